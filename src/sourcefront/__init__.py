@@ -26,7 +26,6 @@ if _TYPE_CHECKING:
     from sourcefront._files.results import load_result as load_result
     from sourcefront._files.results import save_result as save_result
     from sourcefront._files.rules import write_rules as write_rules
-    from sourcefront._methods.solve import solve as solve
     from sourcefront._pareto.general.front import Front as Front
     from sourcefront._pareto.general.run import pareto_front as pareto_front
     from sourcefront._report.decision.write import write_report as write_report
@@ -40,6 +39,7 @@ if _TYPE_CHECKING:
     from sourcefront._robust.products import UncertainProduct as UncertainProduct
     from sourcefront._robust.solve import solve_robust as solve_robust
     from sourcefront._robust.worst_case import worst_cases as worst_cases
+    from sourcefront._solving import solve as solve
     from sourcefront._sourcing.generate import generate as generate
     from sourcefront._sourcing.instance import Instance as Instance
     from sourcefront._sourcing.offer import Offer as Offer
@@ -80,7 +80,7 @@ _MODULE_OF = {
     "save_result": "_files.results",
     "score": "_studies.score",
     "set_uncertainty": "_robust.counterpart",
-    "solve": "_methods.solve",
+    "solve": "_solving",
     "solve_robust": "_robust.solve",
     "sweep": "_studies.sweep.study",
     "tune": "_campaigns",

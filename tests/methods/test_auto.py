@@ -26,7 +26,7 @@ def mixed_rules():
 
 def test_too_many_supplier_sets_leave_small_orders_complete(monkeypatch):
     monkeypatch.setattr("sourcefront._methods.effort.MAX_SETS", 0)
-    monkeypatch.setattr("sourcefront._methods.conflict.explain_conflict", lambda *_: "")
+    monkeypatch.setattr("sourcefront._analysis.conflict.explain_conflict", lambda *_: "")
     for seed in range(24):
         rule = ("supplier_fixed_cost", "order_max_suppliers")[seed % 2]
         instance, gamma, k = rule_case(seed, [rule, *random.Random(seed).sample(FEATURES, 2)])

@@ -7,7 +7,7 @@ from itertools import combinations
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.conflict import explain_conflict, narrowing
+from sourcefront._analysis.conflict import explain_conflict, narrowing
 from sourcefront._solver import Answer, Solver
 from sourcefront._sourcing.problem import Problem
 from sourcefront._watch import Watch

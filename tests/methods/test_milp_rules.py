@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.milp import any_plan, solve_milp
+from sourcefront._methods.milp.front import any_plan, solve_milp
 from sourcefront._solver import Answer, Solver
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet

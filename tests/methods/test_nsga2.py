@@ -11,7 +11,7 @@ from sourcefront._methods.nsga2.population import Population
 from sourcefront._methods.nsga2.run import solve_nsga2
 from sourcefront._methods.nsga2.settings import checked_settings
 from sourcefront._methods.nsga2.state import Catalogue, Workshop
-from sourcefront._methods.solve import run_method
+from sourcefront._solving import run_method
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import offer_tables
 from sourcefront._watch import Watch

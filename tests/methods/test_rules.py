@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.checking import checked_result
-from sourcefront._methods.decompose.job import Job
 from sourcefront._methods.regions.search import RegionSearch
+from sourcefront._methods.shared.checking import checked_result
+from sourcefront._methods.shared.job import Job
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import offer_tables
 from sourcefront._watch import Watch
@@ -21,7 +21,7 @@ RULES = DATA / "reference" / "rules"
 @pytest.fixture
 def unexplained(monkeypatch):
     """Explaining a conflict takes MILP solves, and has tests of its own."""
-    monkeypatch.setattr("sourcefront._methods.conflict.explain_conflict", lambda *_: "")
+    monkeypatch.setattr("sourcefront._analysis.conflict.explain_conflict", lambda *_: "")
 
 
 def assert_exact(seed, features, method):

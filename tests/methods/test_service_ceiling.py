@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.service.ceiling import LARGEST_ORDERS, Ceiling
+from sourcefront._analysis.service.ceiling import LARGEST_ORDERS, Ceiling
 from sourcefront._sourcing.problem import Problem
 
 
@@ -16,7 +16,7 @@ def offer(component, mean=0.93, sd=0.25, supplier="S", **more):
 
 
 def test_the_limiting_component_is_named_without_a_search(monkeypatch):
-    monkeypatch.setattr("sourcefront._methods.solve.run_method", None)
+    monkeypatch.setattr("sourcefront._solving.run_method", None)
     instance = sf.Instance([offer("Safe", 0.9, 0.01), offer("Shaky")], 100)
     result = sf.solve(instance, service_level=0.95, distribution="beta")
     assert result.status == "infeasible"

@@ -3,7 +3,7 @@
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods import solve as solving
+from sourcefront import _solving as solving
 
 
 def offer(component, supplier, **more):

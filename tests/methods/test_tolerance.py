@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import sourcefront as sf
 from sourcefront._methods import auto
-from sourcefront._methods.decompose.job import Job
+from sourcefront._methods.shared.job import Job
 from sourcefront._methods.stages import Stages
 from sourcefront._pareto.grid import Grid
 from tests.outside_data import DATA, needs_data

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods import solve
+from sourcefront import _solving as solve
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.campaign.runner import Answers
 from sourcefront._studies.campaign.trial import Failure, Trial

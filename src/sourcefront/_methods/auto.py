@@ -4,11 +4,11 @@ import math
 from functools import cached_property
 
 from sourcefront._errors import InputError
-from sourcefront._methods.certificate import Limits
-from sourcefront._methods.decompose.job import MAX_POINTS
 from sourcefront._methods.effort import MAX_SETS, effort, effort_apart, too_many_sets
-from sourcefront._methods.outcome import Outcome, no_plans
-from sourcefront._methods.salvage import stopped_outcome
+from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.job import MAX_POINTS
+from sourcefront._methods.shared.outcome import Outcome, no_plans
+from sourcefront._methods.shared.salvage import stopped_outcome
 from sourcefront._methods.stages import Stages
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem

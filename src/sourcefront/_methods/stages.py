@@ -13,13 +13,13 @@ from typing import TypeVar
 import numpy as np
 
 from sourcefront._errors import InputError
-from sourcefront._methods.certificate import ENOUGH_POINTS
-from sourcefront._methods.decompose.job import Job
 from sourcefront._methods.decompose.supplier_sets import front_over_sets
-from sourcefront._methods.findings import Findings
-from sourcefront._methods.levels import ComponentPlans
 from sourcefront._methods.nsga2.settings import checked_settings
-from sourcefront._methods.outcome import Outcome
+from sourcefront._methods.shared.certificate import ENOUGH_POINTS
+from sourcefront._methods.shared.findings import Findings
+from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._methods.shared.transport_caps import ComponentPlans
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
@@ -153,7 +153,7 @@ class Stages:
 
     def milp(self, points: int | None, seconds: float = math.inf) -> Outcome | None:
         def search(watch: Watch) -> Outcome:
-            from sourcefront._methods.milp import solve_milp
+            from sourcefront._methods.milp.front import solve_milp
 
             known = PlanSet.joined(self.findings.plans) if self.findings.plans else None
             return solve_milp(self._problem, points, watch, known, self.findings.floors)
@@ -162,7 +162,7 @@ class Stages:
 
     def any_plan(self) -> Outcome | None:
         def search(watch: Watch) -> Outcome:
-            from sourcefront._methods.milp import any_plan
+            from sourcefront._methods.milp.front import any_plan
 
             return any_plan(self._problem, watch)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sourcefront._errors import InputError, SolverError
-from sourcefront._methods.solve import solve
+from sourcefront._solving import solve
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, front_of
 from sourcefront._sourcing.verify import Verification

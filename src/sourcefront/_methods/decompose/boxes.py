@@ -2,8 +2,8 @@
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel, whole
-from sourcefront._methods.choices import break_of, round_down, round_up
 from sourcefront._methods.decompose.state import Rates
+from sourcefront._methods.shared.choices import break_of, round_down, round_up
 from sourcefront._sourcing.tables import WHOLE_SHARE, OfferTable
 
 _RULE_ROUNDS = 4

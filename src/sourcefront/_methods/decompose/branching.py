@@ -8,8 +8,6 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import kernel, subkernel, whole
-from sourcefront._methods.choices import break_of, completions, round_up
-from sourcefront._methods.cover import worst_case
 from sourcefront._methods.decompose.boxes import find_twins, settle
 from sourcefront._methods.decompose.relaxation import aim_at, relax, sort_pieces
 from sourcefront._methods.decompose.splitting import choose_split
@@ -22,6 +20,8 @@ from sourcefront._methods.decompose.state import (
     Scratch,
     Staircase,
 )
+from sourcefront._methods.shared.choices import break_of, completions, round_up
+from sourcefront._methods.shared.cover import worst_case
 from sourcefront._sourcing.tables import OfferTable
 
 # Trying this many plans costs about as much as bounding a box.

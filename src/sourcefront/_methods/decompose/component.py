@@ -8,7 +8,7 @@ import numpy as np
 from sourcefront._arrays import Ints
 from sourcefront._methods.decompose.branching import ROOM_PER_BREAK, search_boxes
 from sourcefront._methods.decompose.state import Boxes, Rates, Relaxation, Scratch, Staircase
-from sourcefront._methods.levels import ComponentPlans
+from sourcefront._methods.shared.transport_caps import ComponentPlans
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.tables import OfferTable, largest_orders
 
@@ -35,10 +35,10 @@ class Points(NamedTuple):
         return Points(cost[kept], time[kept], plans[kept])
 
 
-def own_levels(table: OfferTable, lowest_level: int) -> list[int]:
+def own_levels(table: OfferTable, lowest_transport_cap: int) -> list[int]:
     """The levels at which a component gains a choice."""
     times = table.transport_time[table.most > 0].tolist()
-    return sorted({lowest_level, *(time for time in times if time > lowest_level)})
+    return sorted({lowest_transport_cap, *(time for time in times if time > lowest_transport_cap)})
 
 
 def at_level(table: OfferTable, level: int) -> OfferTable:
@@ -70,9 +70,9 @@ def searched(
 class ComponentSearch:
     """A level starts from the front of the one below, and searches only its new plans."""
 
-    def __init__(self, table: OfferTable, lowest_level: int) -> None:
+    def __init__(self, table: OfferTable, lowest_transport_cap: int) -> None:
         self._table = table
-        self._levels = own_levels(table, lowest_level)
+        self._levels = own_levels(table, lowest_transport_cap)
         self._fronts = [Points.none(len(table.mean))] * len(self._levels)
         self.tolerance = np.inf
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sourcefront._arrays import Ints
-from sourcefront._methods.book import Book
-from sourcefront._methods.decompose.job import Job
 from sourcefront._methods.decompose.pricer import Pricer, Prices
-from sourcefront._methods.outcome import Outcome, no_plans
+from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.offer_arrays import OfferArrays
+from sourcefront._methods.shared.outcome import Outcome, no_plans
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet, Runs
 from sourcefront._sourcing.tables import UNLIMITED, OfferTable
@@ -14,19 +14,19 @@ from sourcefront._sourcing.tables import UNLIMITED, OfferTable
 
 def deadline_front(tables: list[OfferTable], job: Job) -> Outcome:
     """Each step asks only the components that arrive last to be quicker, until one cannot."""
-    book = Book.of(tables)
-    pricer, prices = Pricer(book, job), Prices(book, book.unit_cost, book.fixed_cost)
+    arrays = OfferArrays.of(tables)
+    pricer, prices = Pricer(arrays, job), Prices(arrays, arrays.unit_cost, arrays.fixed_cost)
     answers, late, deadline = pricer.blank(), pricer.components, UNLIMITED
     changes: list[list[tuple[int, Ints]]] = [[] for _ in tables]
     points: list[tuple[int, int]] = []
     while (
         deadline >= 0
-        and pricer.solve(prices, book.within(deadline, True), 0, answers, late) < np.inf
+        and pricer.solve(prices, arrays.within(deadline, True), 0, answers, late) < np.inf
     ):
         for component in late.tolist():
-            order = answers.plan[book.start[component] : book.start[component + 1]]
+            order = answers.plan[arrays.start[component] : arrays.start[component + 1]]
             changes[component].append((len(points), order.copy()))
-        figures = book.figures(answers.plan, parallel=True)
+        figures = arrays.figures(answers.plan, parallel=True)
         points.append((int(figures.cost.sum()), int(figures.level.max())))
         deadline = points[-1][1] - 1
         late = np.flatnonzero(figures.level > deadline)

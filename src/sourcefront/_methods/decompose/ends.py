@@ -12,9 +12,9 @@ from sourcefront._methods.decompose.component import (
     searched,
     whole_box,
 )
-from sourcefront._methods.decompose.job import Job
-from sourcefront._methods.levels import lowest_level
-from sourcefront._methods.outcome import Outcome, no_plans
+from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.outcome import Outcome, no_plans
+from sourcefront._methods.shared.transport_caps import lowest_transport_cap
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.thinning import sample_gap
 from sourcefront._sourcing.plans import PlanSet
@@ -22,7 +22,7 @@ from sourcefront._sourcing.tables import OfferTable
 
 
 def exact_ends(tables: list[OfferTable], job: Job) -> Outcome:
-    floor = lowest_level(tables)
+    floor = lowest_transport_cap(tables)
     found = job.map(partial(_component_ends, job, floor), tables, "Solving for the ends")
     if any(len(levels) == 0 for levels, _, _ in found):
         return no_plans(tables, "infeasible")

@@ -7,10 +7,10 @@ import numpy as np
 
 from sourcefront._errors import InputError
 from sourcefront._methods.decompose.component import ComponentSearch
-from sourcefront._methods.decompose.job import MAX_POINTS, Job
 from sourcefront._methods.decompose.merge import Group, merged, thinned, whole_front
-from sourcefront._methods.levels import ComponentPlans, lowest_level
-from sourcefront._methods.outcome import Outcome, no_plans
+from sourcefront._methods.shared.job import MAX_POINTS, Job
+from sourcefront._methods.shared.outcome import Outcome, no_plans
+from sourcefront._methods.shared.transport_caps import ComponentPlans, lowest_transport_cap
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.tables import OfferTable
 
@@ -34,7 +34,7 @@ class FrontSearch:
 
     def __init__(self, tables: list[OfferTable], found: list[ComponentPlans | None]) -> None:
         self._tables, self._found = tables, found
-        level = lowest_level(tables)
+        level = lowest_transport_cap(tables)
         self._searches = [ComponentSearch(table, level) for table in tables]
 
     def front(self, tolerance: float, job: Job) -> Outcome:

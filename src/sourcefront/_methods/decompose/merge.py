@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sourcefront._arrays import Ints
-from sourcefront._methods.decompose.job import Job
-from sourcefront._methods.levels import ComponentPlans
+from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.transport_caps import ComponentPlans
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.grid import Grid, GridSum
 from sourcefront._pareto.minkowski import Points, Sums, add_sums

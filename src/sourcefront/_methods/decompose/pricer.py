@@ -3,12 +3,12 @@
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.book import Book
 from sourcefront._methods.decompose.branching import ROOM_PER_BREAK
 from sourcefront._methods.decompose.component import Points
-from sourcefront._methods.decompose.job import Job
 from sourcefront._methods.decompose.state import Boxes, Rates, Relaxation, Scratch, Staircase
 from sourcefront._methods.decompose.weighted import Answers, Space, Task, solve_weighted
+from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 
 # Fewer components than this are not worth a second thread.
 _COMPONENTS_PER_THREAD = 64
@@ -18,27 +18,27 @@ _LARGEST_VALUE = 2.0**58
 class Prices:
     """A value for each unit of each break and for using it, rounded down to scaled integers."""
 
-    def __init__(self, book: Book, unit: Floats | Ints, fixed: Floats | Ints) -> None:
+    def __init__(self, arrays: OfferArrays, unit: Floats | Ints, fixed: Floats | Ints) -> None:
         self.scale = 1.0
         if unit.dtype != np.int64:
-            unit = np.where(book.most > 0, unit, 0)
-            self.scale = _LARGEST_VALUE / (float(unit @ book.most + fixed.sum()) or 1)
+            unit = np.where(arrays.most > 0, unit, 0)
+            self.scale = _LARGEST_VALUE / (float(unit @ arrays.most + fixed.sum()) or 1)
             unit, fixed = (np.maximum(v, 0) * (self.scale * (1 - 1e-14)) for v in (unit, fixed))
         self.unit, self.fixed = unit.astype(np.int64), fixed.astype(np.int64)
 
 
 class Pricer:
-    def __init__(self, book: Book, job: Job) -> None:
-        self.book, self._job = book, job
-        self._zeros = np.zeros_like(book.most)
-        self.components = np.arange(len(book.required))
-        widest, breaks = int(np.diff(book.start).max()), int(np.diff(book.break_start).max())
+    def __init__(self, arrays: OfferArrays, job: Job) -> None:
+        self.arrays, self._job = arrays, job
+        self._zeros = np.zeros_like(arrays.most)
+        self.components = np.arange(len(arrays.required))
+        widest, breaks = int(np.diff(arrays.start).max()), int(np.diff(arrays.break_start).max())
         threads = max(1, min(job.workers, len(self.components) // _COMPONENTS_PER_THREAD))
-        self._spaces = [_space(widest, breaks, int(book.most.max())) for _ in range(threads)]
+        self._spaces = [_space(widest, breaks, int(arrays.most.max())) for _ in range(threads)]
 
     def blank(self) -> Answers:
         count = len(self.components)
-        plan = np.zeros(len(self.book.mean), dtype=np.int64)
+        plan = np.zeros(len(self.arrays.mean), dtype=np.int64)
         return Answers(plan, np.zeros(count, dtype=bool), np.zeros(count))
 
     def starting_from(self, plan: Ints) -> Answers:
@@ -59,7 +59,7 @@ class Pricer:
         spaces = self._spaces[: max(1, len(chosen) // _COMPONENTS_PER_THREAD)]
         parts = list(zip(np.array_split(chosen, len(spaces)), spaces, strict=True))
         self._job.map(
-            lambda part: solve_weighted(self.book, part[0], task, answers, part[1]), parts
+            lambda part: solve_weighted(self.arrays, part[0], task, answers, part[1]), parts
         )
         self._job.checkpoint(0)
         return float(answers.bound.sum()) / prices.scale * (1 - 1e-13)
@@ -75,7 +75,7 @@ class Pricer:
     ) -> None:
         """Solve in turn, each within the suppliers' (capacity left, spend owed), which follow."""
         task = self._task(prices, most, tolerance, left)
-        solve_weighted(self.book, components, task, answers, self._spaces[0])
+        solve_weighted(self.arrays, components, task, answers, self._spaces[0])
         self._job.checkpoint(0)
 
     def _task(

@@ -2,8 +2,8 @@
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel
-from sourcefront._methods.choices import break_of
 from sourcefront._methods.decompose.state import Rates, Relaxation
+from sourcefront._methods.shared.choices import break_of
 from sourcefront._sourcing.tables import OfferTable
 
 _TRACE = 1e-6

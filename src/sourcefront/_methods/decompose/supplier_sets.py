@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from sourcefront._arrays import Flags
-from sourcefront._methods.outcome import Outcome, no_plans
+from sourcefront._methods.shared.outcome import Outcome, no_plans
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.tables import Coupling, OfferTable, largest_orders

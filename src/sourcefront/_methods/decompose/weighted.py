@@ -6,8 +6,6 @@ import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._kernels import kernel, subkernel, whole
-from sourcefront._methods.book import Book
-from sourcefront._methods.choices import break_of, round_down
 from sourcefront._methods.decompose.branching import search_boxes
 from sourcefront._methods.decompose.staircase import record
 from sourcefront._methods.decompose.state import (
@@ -18,6 +16,8 @@ from sourcefront._methods.decompose.state import (
     Scratch,
     Staircase,
 )
+from sourcefront._methods.shared.choices import break_of, round_down
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.tables import OfferTable
 
 _BOXES_PER_TOLERANCE = 4000
@@ -61,42 +61,42 @@ class Space(NamedTuple):
 
 
 @subkernel
-def _weighted_table(book: Book, component: int, task: Task) -> OfferTable:
-    first, last = book.start[component], book.start[component + 1]
-    low, high = book.break_start[component], book.break_start[component + 1]
-    rules = book.rules[component]
+def _weighted_table(arrays: OfferArrays, component: int, task: Task) -> OfferTable:
+    first, last = arrays.start[component], arrays.start[component + 1]
+    low, high = arrays.break_start[component], arrays.break_start[component + 1]
+    rules = arrays.rules[component]
     return OfferTable(
-        book.required[component],
-        book.gamma[component],
+        arrays.required[component],
+        arrays.gamma[component],
         rules[0],
         rules[1],
         rules[2],
         rules[3],
-        book.mean[first:last],
-        book.deviation[first:last],
-        book.supplier[first:last],
-        book.forced[first:last],
-        book.first[first + component : last + component + 1],
-        book.least[low:high],
+        arrays.mean[first:last],
+        arrays.deviation[first:last],
+        arrays.supplier[first:last],
+        arrays.forced[first:last],
+        arrays.first[first + component : last + component + 1],
+        arrays.least[low:high],
         task.most[low:high],
-        book.pack[low:high],
-        book.unit_price[low:high],
+        arrays.pack[low:high],
+        arrays.unit_price[low:high],
         task.unit[low:high],
         task.fixed[low:high],
         task.zeros[low:high],
-        book.transport_time[low:high],
+        arrays.transport_time[low:high],
     )
 
 
 @subkernel
-def _draw(book: Book, component: int, plan: Ints, sign: int, task: Task) -> None:
+def _draw(arrays: OfferArrays, component: int, plan: Ints, sign: int, task: Task) -> None:
     """Take a component's orders from what its suppliers have left; sign -1 puts them back."""
-    for row in range(book.break_start[component], book.break_start[component + 1]):
-        offer = book.offer_of[row]
-        if row + 1 == len(book.offer_of) or book.offer_of[row + 1] != offer:
-            task.capacity[book.supplier[offer]] -= sign * plan[offer]
-        if book.least[row] <= plan[offer] <= book.most[row]:
-            task.spend[book.supplier[offer]] -= sign * plan[offer] * book.unit_price[row]
+    for row in range(arrays.break_start[component], arrays.break_start[component + 1]):
+        offer = arrays.offer_of[row]
+        if row + 1 == len(arrays.offer_of) or arrays.offer_of[row + 1] != offer:
+            task.capacity[arrays.supplier[offer]] -= sign * plan[offer]
+        if arrays.least[row] <= plan[offer] <= arrays.most[row]:
+            task.spend[arrays.supplier[offer]] -= sign * plan[offer] * arrays.unit_price[row]
 
 
 @subkernel
@@ -121,16 +121,16 @@ def _first_box(table: OfferTable, order: Ints, task: Task, boxes: Boxes) -> bool
 
 @kernel
 def solve_weighted(
-    book: Book, components: Ints, task: Task, answers: Answers, space: Space
+    arrays: OfferArrays, components: Ints, task: Task, answers: Answers, space: Space
 ) -> None:
     """A component for which no order is found keeps the one that it had."""
     front, boxes = space.front, space.boxes
     for component in components:
-        table = _weighted_table(book, component, task)
-        first, count = book.start[component], len(table.mean)
+        table = _weighted_table(arrays, component, task)
+        first, count = arrays.start[component], len(table.mean)
         order = answers.plan[first : first + count]
         if task.shared:
-            _draw(book, component, answers.plan, whole(-1), task)
+            _draw(arrays, component, answers.plan, whole(-1), task)
         front.cost[1], front.time[1], front.used[0], front.used[1] = BEYOND, -1, 2, 0
         if _first_box(table, order, task, boxes) and answers.valid[component]:
             record(table, front, order)
@@ -159,4 +159,4 @@ def solve_weighted(
         answers.valid[component] |= found
         answers.bound[component] = front.cost[1] * (1 - shrink) if found else np.inf
         if task.shared:
-            _draw(book, component, answers.plan, whole(1), task)
+            _draw(arrays, component, answers.plan, whole(1), task)

@@ -19,7 +19,7 @@ def deposit(
     random: RandomState,
 ) -> None:
     """Keep an order unless one is as good, and drop those it beats, or a random one if full."""
-    cost, time, level = sums[0], sums[1], max(sums[2], bank.lowest_level)
+    cost, time, level = sums[0], sums[1], max(sums[2], bank.lowest_transport_cap)
     held, size, end = bank.totals[component], bank.size[component], start + len(order)
     for slot in range(size):
         if (held[slot, 0] <= cost) & (held[slot, 1] <= time) & (held[slot, 2] <= level):

@@ -15,7 +15,7 @@ from sourcefront._methods.nsga2.ledger import (
     UNBOUND,
     Ledger,
     Terms,
-    book,
+    arrays,
     refit,
     settled,
 )
@@ -77,7 +77,7 @@ def _cross(catalogue: Catalogue, ledger: Ledger, father: Ints) -> None:
 def _open_accounts(catalogue: Catalogue, ledger: Ledger) -> None:
     for supplier in range(len(ledger.accounts)):
         ledger.accounts[supplier].units = ledger.accounts[supplier].spend = 0
-    book(catalogue, ledger, whole(0), len(ledger.child), whole(1))
+    arrays(catalogue, ledger, whole(0), len(ledger.child), whole(1))
 
 
 @subkernel

@@ -6,7 +6,6 @@ import numpy as np
 from deap import tools
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._methods.certificate import Limits
 from sourcefront._methods.nsga2.breeding import breed
 from sourcefront._methods.nsga2.coupled import CoupledBreeder
 from sourcefront._methods.nsga2.matings import Matchmaker
@@ -14,6 +13,7 @@ from sourcefront._methods.nsga2.population import Generation, Population, rows_o
 from sourcefront._methods.nsga2.settings import Settings
 from sourcefront._methods.nsga2.state import Bank, Catalogue, Workshop
 from sourcefront._methods.nsga2.totals import measure
+from sourcefront._methods.shared.certificate import Limits
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.tables import Coupling
 
@@ -25,7 +25,7 @@ _RETRY_GENES = 2_000
 def evolve(
     catalogue: Catalogue,
     coupling: Coupling,
-    lowest_level: int,
+    lowest_transport_cap: int,
     limits: Limits,
     settings: Settings,
     rng: np.random.Generator,
@@ -35,11 +35,11 @@ def evolve(
     Only feasible plans join the population, which stays empty until there is one.
     """
     work, offers = Workshop.sized(catalogue, rng), len(catalogue.mean)
-    matchmaker = Matchmaker.of(catalogue, lowest_level, settings, rng)
+    matchmaker = Matchmaker.of(catalogue, lowest_transport_cap, settings, rng)
     breeder = (
         CoupledBreeder(catalogue, coupling, work, rng)
         if coupling.ties_components
-        else Bank.empty(catalogue, lowest_level)
+        else Bank.empty(catalogue, lowest_transport_cap)
     )
     seen_cost = seen_time = units = np.zeros(0, dtype=np.int64)
     parents = np.zeros((1, offers), dtype=np.int64)

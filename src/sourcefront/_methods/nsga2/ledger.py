@@ -52,7 +52,7 @@ class Terms(NamedTuple):
 
 
 @subkernel
-def book(catalogue: Catalogue, ledger: Ledger, start: int, end: int, sign: int) -> None:
+def arrays(catalogue: Catalogue, ledger: Ledger, start: int, end: int, sign: int) -> None:
     """Add a range of the child's offers to the accounts, or take them off."""
     for offer in range(start, end):
         quantity = ledger.child[offer]
@@ -163,7 +163,7 @@ def refit(
         descend(part, trial)
     elif not nudge(part, trial, work.random):
         return False
-    book(catalogue, ledger, start, end, whole(-1))
+    arrays(catalogue, ledger, start, end, whole(-1))
     copy_order(trial, ledger.child[start:end])
-    book(catalogue, ledger, start, end, whole(1))
+    arrays(catalogue, ledger, start, end, whole(1))
     return True

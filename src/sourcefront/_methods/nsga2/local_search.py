@@ -2,10 +2,10 @@
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel, whole
-from sourcefront._methods.choices import break_of, round_down, round_up
 from sourcefront._methods.nsga2.chance import below
 from sourcefront._methods.nsga2.orders import NO_QUANTITY, best_quantity, complete, largest, value
 from sourcefront._methods.nsga2.state import Part, RandomState
+from sourcefront._methods.shared.choices import break_of, round_down, round_up
 
 _ROUNDING_PACKS = 3
 # A gain must be more than rounding error, or a descent could go round in a circle.

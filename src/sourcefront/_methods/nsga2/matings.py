@@ -36,7 +36,11 @@ class Matchmaker:
 
     @classmethod
     def of(
-        cls, catalogue: Catalogue, lowest_level: int, settings: Settings, rng: np.random.Generator
+        cls,
+        catalogue: Catalogue,
+        lowest_transport_cap: int,
+        settings: Settings,
+        rng: np.random.Generator,
     ) -> "Matchmaker":
         breaks = catalogue.breaks
         work, levels = breaks["production_time"], breaks["transport_time"]
@@ -44,7 +48,7 @@ class Matchmaker:
             levels = np.array([0, (levels + work * breaks["most"]).max()])
         return cls(
             catalogue.parallel,
-            np.unique(np.maximum(levels, lowest_level)),
+            np.unique(np.maximum(levels, lowest_transport_cap)),
             (work.mean() or 1) / (breaks["unit_cost"].mean() or 1),
             min(_REFIT_RATE, 1 / len(catalogue.components)),
             settings,

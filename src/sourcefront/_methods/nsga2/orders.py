@@ -4,9 +4,9 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel, whole
-from sourcefront._methods.choices import break_of, completions, round_down
-from sourcefront._methods.cover import completing_quantity
 from sourcefront._methods.nsga2.state import Aim, Catalogue, Part, Workshop
+from sourcefront._methods.shared.choices import break_of, completions, round_down
+from sourcefront._methods.shared.cover import completing_quantity
 from sourcefront._sourcing.tables import UNLIMITED
 
 NO_QUANTITY = -1

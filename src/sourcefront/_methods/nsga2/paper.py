@@ -7,7 +7,6 @@ from deap import tools
 
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._kernels import kernel, whole
-from sourcefront._methods.choices import round_down, round_up
 from sourcefront._methods.nsga2.chance import below, shuffle
 from sourcefront._methods.nsga2.orders import complete, copy_order, largest, part_of
 from sourcefront._methods.nsga2.population import Generation, Population, rows_of
@@ -15,6 +14,7 @@ from sourcefront._methods.nsga2.repair import repair
 from sourcefront._methods.nsga2.settings import Settings
 from sourcefront._methods.nsga2.state import Aim, Catalogue, Workshop
 from sourcefront._methods.nsga2.totals import measure
+from sourcefront._methods.shared.choices import round_down, round_up
 from sourcefront._sourcing.tables import UNLIMITED
 
 

@@ -2,10 +2,10 @@
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel, whole
-from sourcefront._methods.choices import round_down, round_up
 from sourcefront._methods.nsga2.chance import below, shuffle, uniform
 from sourcefront._methods.nsga2.orders import complete, largest
 from sourcefront._methods.nsga2.state import Part, RandomState
+from sourcefront._methods.shared.choices import round_down, round_up
 from sourcefront._sourcing.tables import WHOLE_SHARE
 
 _EVEN_SPLITS = 9

@@ -7,14 +7,14 @@ import numpy as np
 
 from sourcefront._arrays import Floats
 from sourcefront._errors import InputError
-from sourcefront._methods.background import run_until_stopped
-from sourcefront._methods.certificate import Limits
-from sourcefront._methods.levels import lowest_level
 from sourcefront._methods.nsga2.population import Generation
 from sourcefront._methods.nsga2.settings import Settings
 from sourcefront._methods.nsga2.state import Catalogue
-from sourcefront._methods.outcome import Outcome
-from sourcefront._methods.salvage import stopped_outcome
+from sourcefront._methods.shared.background import run_until_stopped
+from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._methods.shared.salvage import stopped_outcome
+from sourcefront._methods.shared.transport_caps import lowest_transport_cap
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
@@ -100,7 +100,7 @@ def _generations(
         return paper.evolve(catalogue, coupling.fixed_cost, units, settings, rng)
     from sourcefront._methods.nsga2 import default
 
-    level, limits = lowest_level(tables), Limits.of(problem)
+    level, limits = lowest_transport_cap(tables), Limits.of(problem)
     return default.evolve(catalogue, coupling, level, limits, settings, rng)
 
 

@@ -145,21 +145,21 @@ class Bank(NamedTuple):
     """For each component, the orders seen so far that no other beats in cost, time and level.
 
     Order k of component c has `totals[c, k]`, and that component's columns of `quantities[k]`.
-    Levels below `lowest_level` are all alike, since no whole plan is quicker.
+    Levels below `lowest_transport_cap` are all alike, since no whole plan is quicker.
     """
 
     totals: Ints
     quantities: Ints
     size: Ints
-    lowest_level: int
+    lowest_transport_cap: int
 
     @classmethod
-    def empty(cls, catalogue: Catalogue, lowest_level: int) -> "Bank":
+    def empty(cls, catalogue: Catalogue, lowest_transport_cap: int) -> "Bank":
         components, offers = len(catalogue.components), len(catalogue.mean)
         capacity = max(8, min(_BANK_GENES, _BANK_CELLS // offers))
         return cls(
             np.empty((components, capacity, 3), dtype=np.int64),
             np.empty((capacity, offers), dtype=np.int64),
             np.zeros(components, dtype=np.int64),
-            lowest_level,
+            lowest_transport_cap,
         )

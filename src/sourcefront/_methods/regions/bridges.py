@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.book import Book
 from sourcefront._methods.decompose.component import Points, at_level, searched
-from sourcefront._methods.decompose.job import Job
 from sourcefront._methods.decompose.state import Boxes
 from sourcefront._methods.regions.pool import Pool, Walk
 from sourcefront._methods.regions.region import Region
+from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.factor import factors
 from sourcefront._sourcing.tables import OfferTable
@@ -34,8 +34,8 @@ class _Orders(NamedTuple):
 class Bridges:
     """For components that no rule ties together, under summed time."""
 
-    def __init__(self, tables: list[OfferTable], book: Book, pool: Pool, job: Job) -> None:
-        self._tables, self._start, self._pool, self._job = tables, book.start, pool, job
+    def __init__(self, tables: list[OfferTable], arrays: OfferArrays, pool: Pool, job: Job) -> None:
+        self._tables, self._start, self._pool, self._job = tables, arrays.start, pool, job
 
     def build(self, region: Region, target: float) -> None:
         """Fill the steps that lie beside a part of the region's floor that is still too far off.

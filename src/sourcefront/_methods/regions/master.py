@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array, eye_array, hstack, vstack
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.book import Book
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 
 # A plan's place in the history, and a component: that component's order in that plan.
 Column = tuple[int, int]
@@ -32,8 +32,8 @@ class Master:
     leaves a limit out.
     """
 
-    def __init__(self, book: Book, limits: Ints, penalties: Floats) -> None:
-        self._book, self._suppliers = book, limits.shape[1]
+    def __init__(self, arrays: OfferArrays, limits: Ints, penalties: Floats) -> None:
+        self._arrays, self._suppliers = arrays, limits.shape[1]
         self._rows = np.flatnonzero(penalties.ravel() > 0)
         sizes = np.maximum(limits.ravel()[self._rows], 1)
         self._signs = np.where(self._rows < self._suppliers, 1, -1) / sizes
@@ -48,14 +48,14 @@ class Master:
         side: tuple[Floats, float] | None = None,
     ) -> Mix | None:
         """`amounts[plan]` has each offer's units and spend. `side` is another row and its limit."""
-        start, count, rows = self._book.start, len(columns), len(self._rows)
+        start, count, rows = self._arrays.start, len(columns), len(self._rows)
         plan, component = np.array(columns).T
         widths = np.diff(start)[component]
         column = np.repeat(np.arange(count), widths)
         offer = np.arange(len(column)) + np.repeat(
             start[component] + widths - widths.cumsum(), widths
         )
-        supplier = self._book.supplier[offer]
+        supplier = self._arrays.supplier[offer]
         entries = amounts[plan[column], :, offer].T.ravel().astype(float)
         places = np.concatenate([supplier, supplier + self._suppliers]), np.tile(column, 2)
         usage = coo_array((entries, places), shape=(2 * self._suppliers, count)).tocsr()[self._rows]

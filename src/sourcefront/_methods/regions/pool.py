@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._methods.book import Book, Figures
-from sourcefront._methods.certificate import Limits
+from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.offer_arrays import Figures, OfferArrays
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet, Runs, joined_runs
 from sourcefront._sourcing.tables import Coupling
@@ -26,9 +26,9 @@ class Sketch:
     spend: Ints
 
     @classmethod
-    def of(cls, plan: Ints, book: Book, suppliers: int, parallel: bool) -> "Sketch":
-        units, spend = book.amounts(plan, suppliers)
-        return cls(plan, book.figures(plan, parallel), units, spend)
+    def of(cls, plan: Ints, arrays: OfferArrays, suppliers: int, parallel: bool) -> "Sketch":
+        units, spend = arrays.amounts(plan, suppliers)
+        return cls(plan, arrays.figures(plan, parallel), units, spend)
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,8 @@ class Walk:
 class Pool:
     """Holds only the nondominated points. `state` is replaced whole, so any thread may read it."""
 
-    def __init__(self, book: Book, coupling: Coupling, limits: Limits) -> None:
-        self._book, self._coupling, self._limits = book, coupling, limits
+    def __init__(self, arrays: OfferArrays, coupling: Coupling, limits: Limits) -> None:
+        self._arrays, self._coupling, self._limits = arrays, coupling, limits
         self._paths: list[_Path] = []
         # A component, and an order that takes the place of its path's.
         self._detours: list[tuple[int, Ints]] = []
@@ -127,7 +127,9 @@ class Pool:
         used, path = np.unique(path, return_inverse=True)
         paths = [self._paths[index] for index in used]
         if not paths:
-            return PlanSet.listing(self._book.split(np.zeros((0, len(self._book.mean)), np.int64)))
+            return PlanSet.listing(
+                self._arrays.split(np.zeros((0, len(self._arrays.mean)), np.int64))
+            )
         ends = np.array([plan for own in paths for plan in (own.start, own.end)])
         ranks, every = np.array([own.rank for own in paths]).T.copy(), np.arange(len(step))
         detoured: dict[int, dict[int, Ints]] = defaultdict(dict)
@@ -135,7 +137,9 @@ class Pool:
             component, order = self._detours[detour[plan]]
             detoured[component][plan] = order
         components = []
-        for component, (matrix, rank) in enumerate(zip(self._book.split(ends), ranks, strict=True)):
+        for component, (matrix, rank) in enumerate(
+            zip(self._arrays.split(ends), ranks, strict=True)
+        ):
             # Neighbouring ends mostly hold the same order, which is then kept once.
             differs = np.append(True, (matrix[1:] != matrix[:-1]).any(axis=1))
             orders, rows = matrix[differs], (differs.cumsum() - 1)[2 * path + (rank[path] < step)]

@@ -15,9 +15,9 @@ class Prober:
     def __init__(
         self, pricer: Pricer, coupling: Coupling, parallel: bool, pool: Pool, tolerance: float
     ) -> None:
-        self.pricer, self.book, self.coupling = pricer, pricer.book, coupling
+        self.pricer, self.arrays, self.coupling = pricer, pricer.arrays, coupling
         self.parallel, self.pool, self.tolerance = parallel, pool, tolerance
-        self.supplier_of_break = self.book.supplier[self.book.offer_of]
+        self.supplier_of_break = self.arrays.supplier[self.arrays.offer_of]
 
     def probe(self, region: Region, weights: Weights) -> Probe | None:
         """None if the region has no plan."""
@@ -44,12 +44,17 @@ class Prober:
 
     def most(self, region: Region) -> Ints:
         return (
-            self.book.within(region.highest, self.parallel) * ~region.closed[self.supplier_of_break]
+            self.arrays.within(region.highest, self.parallel)
+            * ~region.closed[self.supplier_of_break]
         )
 
     def prices(self, weights: Weights, surcharge: Floats | float = 0.0) -> Prices:
-        unit = weights[0] * self.book.unit_cost + weights[1] * self.book.production_time + surcharge
-        return Prices(self.book, unit, self.book.fixed_cost.astype(float) * weights[0])
+        unit = (
+            weights[0] * self.arrays.unit_cost
+            + weights[1] * self.arrays.production_time
+            + surcharge
+        )
+        return Prices(self.arrays, unit, self.arrays.fixed_cost.astype(float) * weights[0])
 
     def price(
         self, most: Ints, prices: Prices, start: Sketch | None
@@ -60,7 +65,7 @@ class Prober:
 
     def sketch(self, plan: Ints) -> Sketch:
         """The plan's figures. The pool keeps it if it meets the rules across components."""
-        sketch = Sketch.of(plan.copy(), self.book, len(self.coupling.names), self.parallel)
+        sketch = Sketch.of(plan.copy(), self.arrays, len(self.coupling.names), self.parallel)
         self.pool.add(sketch)
         return sketch
 

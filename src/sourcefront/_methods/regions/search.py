@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from sourcefront._arrays import Floats
-from sourcefront._methods.book import Book
-from sourcefront._methods.certificate import ENOUGH_POINTS, Limits
-from sourcefront._methods.decompose.job import Job
 from sourcefront._methods.decompose.pricer import Pricer
-from sourcefront._methods.levels import lowest_level
-from sourcefront._methods.outcome import Outcome
 from sourcefront._methods.regions.bridges import Bridges
 from sourcefront._methods.regions.pool import Pool
 from sourcefront._methods.regions.prober import Prober, Weights
 from sourcefront._methods.regions.region import Region
+from sourcefront._methods.shared.certificate import ENOUGH_POINTS, Limits
+from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.offer_arrays import OfferArrays
+from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._methods.shared.transport_caps import lowest_transport_cap
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import UNLIMITED, Coupling, OfferTable
@@ -38,19 +38,24 @@ class RegionSearch:
     def __init__(
         self, problem: Problem, tables: list[OfferTable], tolerance: float, job: Job
     ) -> None:
-        book, self._coupling = Book.of(tables), Coupling.of(problem)
+        arrays, self._coupling = OfferArrays.of(tables), Coupling.of(problem)
         self._limits, self._parallel = Limits.of(problem), problem.parallel
         self._tolerance, self._job = tolerance, job
-        self._pool = Pool(book, self._coupling, self._limits)
-        self._bridges = Bridges(tables, book, self._pool, job)
-        self._levels = np.unique(book.transport_time[book.most > 0])
+        self._pool = Pool(arrays, self._coupling, self._limits)
+        self._bridges = Bridges(tables, arrays, self._pool, job)
+        self._levels = np.unique(arrays.transport_time[arrays.most > 0])
         kind, accuracy = Prober, min(tolerance / 8, _PRICING_TOLERANCE)
         if self._coupling.limits_amounts:
             from sourcefront._methods.regions.shared import SharedProber
 
             kind, accuracy = SharedProber, tolerance / 8
-        self._prober = kind(Pricer(book, job), self._coupling, self._parallel, self._pool, accuracy)
-        nobody, lowest = np.zeros(len(self._coupling.names), dtype=bool), lowest_level(tables)
+        self._prober = kind(
+            Pricer(arrays, job), self._coupling, self._parallel, self._pool, accuracy
+        )
+        nobody, lowest = (
+            np.zeros(len(self._coupling.names), dtype=bool),
+            lowest_transport_cap(tables),
+        )
         highest = UNLIMITED if self._parallel else int(self._levels.max(initial=lowest))
         whole = Region(nobody, nobody, 0, lowest, int(min(highest, self._limits.time)))
         self._regions: tuple[Region, ...] = (whole,)

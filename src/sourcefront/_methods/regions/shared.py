@@ -56,7 +56,7 @@ class SharedProber(Prober):
     def probe(self, region: Region, weights: Weights) -> Probe | None:
         most, near = self.most(region), self.nearest(region, weights)
         limits, penalties = self._limits(region, weights)
-        master, sketch = Master(self.book, limits, penalties), near.sketch if near else None
+        master, sketch = Master(self.arrays, limits, penalties), near.sketch if near else None
         prices = np.zeros(limits.shape)
         if near is not None and near.prices is not None:
             ratio = np.dot(weights, (near.cost, near.work)) / (near.bound or 1)
@@ -68,7 +68,7 @@ class SharedProber(Prober):
             if sketch is None:
                 return None
             best = max(best, (bound, prices), key=lambda pair: pair[0])
-            self.history.add(sketch, self.book.spend(sketch.plan))
+            self.history.add(sketch, self.arrays.spend(sketch.plan))
             fresh = self._promising(region, weights, prices) - columns
             if mix is not None and (
                 not fresh or mix.value - best[0] <= 2 * self.tolerance * best[0]
@@ -101,7 +101,7 @@ class SharedProber(Prober):
             weights = (left.work - right.work) / total, (right.cost - left.cost) / total
             limits, penalties = self._limits(region, weights)
             master, columns = (
-                Master(self.book, limits, penalties),
+                Master(self.arrays, limits, penalties),
                 sorted({*left.columns, *right.columns}),
             )
             cost, work = self.history.totals(columns).T
@@ -125,11 +125,11 @@ class SharedProber(Prober):
 
         Spend is worth at most what it costs, so that no order's value turns negative.
         """
-        book, coupling = self.book, self.coupling
+        arrays, coupling = self.arrays, self.coupling
         limits = np.array([coupling.capacity, coupling.min_spend * region.opened])
         dearest = (
-            weights[0] * (book.unit_cost + book.fixed_cost / book.least)
-            + weights[1] * book.production_time
+            weights[0] * (arrays.unit_cost + arrays.fixed_cost / arrays.least)
+            + weights[1] * arrays.production_time
         )
         highest = _PENALTY * (dearest.max() or max(weights))
         return limits, np.array([highest * (limits[0] < UNLIMITED), weights[0] * (limits[1] > 0)])
@@ -138,7 +138,7 @@ class SharedProber(Prober):
         self, most: Ints, weights: Weights, prices: Floats, limits: Ints, start: Sketch | None
     ) -> tuple[float, Sketch | None]:
         on_units, on_spend = prices[:, self.supplier_of_break]
-        surcharged = self.prices(weights, on_units - on_spend * self.book.unit_price)
+        surcharged = self.prices(weights, on_units - on_spend * self.arrays.unit_price)
         bound, sketch = self.price(most, surcharged, start)
         rent, owed = (prices * limits).sum(axis=1)
         return bound - rent + owed - 1e-12 * (rent + owed), sketch
@@ -150,7 +150,7 @@ class SharedProber(Prober):
 
     def _promising(self, region: Region, weights: Weights, prices: Floats) -> set[Column]:
         """Each component's few best distinct orders at these prices, among recent ones that fit."""
-        history, starts, supplier = self.history, self.book.start[:-1], self.book.supplier
+        history, starts, supplier = self.history, self.arrays.start[:-1], self.arrays.supplier
         first = max(0, history.size - _RECENT_PLANS)
         cost, work, level = history.figures[first : history.size].transpose(1, 0, 2)
         units, spend = history.amounts[first : history.size].transpose(1, 0, 2)

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from sourcefront._analysis.service.simulated import Simulator, plan_levels
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.service.simulated import Simulator, plan_levels
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.offer import have_deviations

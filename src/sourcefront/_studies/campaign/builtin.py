@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from sourcefront._methods.auto import Strategy
 from sourcefront._methods.nsga2.run import solve_nsga2
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.outcome import Outcome
-from sourcefront._methods.solve import run_method
+from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._solving import run_method
 from sourcefront._sourcing.generate import generate
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.campaign.trial import Recorder, Trial

@@ -6,7 +6,7 @@ from typing import Any
 
 from sourcefront._errors import SolverError
 from sourcefront._methods.nsga2.settings import Settings, checked_settings
-from sourcefront._methods.solve import solve
+from sourcefront._solving import solve
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result

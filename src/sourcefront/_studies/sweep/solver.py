@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._errors import InputError, SolverError
-from sourcefront._methods.solve import solve
+from sourcefront._solving import solve
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, front_of

@@ -3,9 +3,9 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from sourcefront._methods.conflict.trials import Scope, Trials
-from sourcefront._methods.conflict.written import Levels, Rule
-from sourcefront._methods.one_plan import COST, TIME, units_from
+from sourcefront._analysis.conflict.trials import Scope, Trials
+from sourcefront._analysis.conflict.written import Levels, Rule
+from sourcefront._methods.milp.one_plan import COST, TIME, units_from
 
 _MEASURED = ("capacity", "max_cost", "max_time")
 

@@ -1,5 +1,5 @@
 """Which of the user's rules leave no plan, and what would mend them."""
 
-from sourcefront._methods.conflict.explain import explain_conflict
+from sourcefront._analysis.conflict.explain import explain_conflict
 
 __all__ = ["explain_conflict"]

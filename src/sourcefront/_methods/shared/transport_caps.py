@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._arrays import Ints
-from sourcefront._methods.greedy import worst_case_units
+from sourcefront._methods.shared.greedy import worst_case_units
 from sourcefront._sourcing.tables import OfferTable
 
 
@@ -19,7 +19,7 @@ class ComponentPlans:
     level: Ints
 
 
-def lowest_level(tables: list[OfferTable]) -> int:
+def lowest_transport_cap(tables: list[OfferTable]) -> int:
     """The shortest transport time within which every component can be covered, rules aside."""
     level = 0
     for table in tables:

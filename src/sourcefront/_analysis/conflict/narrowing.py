@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import Literal, NamedTuple
 
-from sourcefront._methods.conflict.trials import Scope, Trials
-from sourcefront._methods.conflict.written import Levels, Rule
+from sourcefront._analysis.conflict.trials import Scope, Trials
+from sourcefront._analysis.conflict.written import Levels, Rule
 
 # The effort spent on proving that no smaller conflict exists, in offers modelled and sets tried.
 _OFFERS_FOR_PROOF = 2000

@@ -2,10 +2,10 @@
 
 import math
 
-from sourcefront._methods.conflict.mending import Mend, mend
-from sourcefront._methods.conflict.narrowing import Conflict, as_written, smallest_conflict
-from sourcefront._methods.conflict.trials import Trials
-from sourcefront._methods.conflict.written import Rule, number_text, quoted, written_rules
+from sourcefront._analysis.conflict.mending import Mend, mend
+from sourcefront._analysis.conflict.narrowing import Conflict, as_written, smallest_conflict
+from sourcefront._analysis.conflict.trials import Trials
+from sourcefront._analysis.conflict.written import Rule, number_text, quoted, written_rules
 from sourcefront._sourcing.parse_rules import heading
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.rules import EVERY_COMPONENT

@@ -3,12 +3,13 @@
 import os
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 
 from sourcefront._checks import check_count
 from sourcefront._errors import InputError, InputWarning
-from sourcefront._methods.checking import checked_result
 from sourcefront._methods.nsga2.settings import Settings, checked_settings
-from sourcefront._methods.outcome import Outcome
+from sourcefront._methods.shared.checking import checked_result
+from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, no_plan
@@ -69,7 +70,7 @@ def solve(
         if shape != "normal":
             warnings.warn("The distribution is unused without a service level.", InputWarning, 2)
         return find(problem)
-    from sourcefront._methods.service.calibration import Calibration
+    from sourcefront._analysis.service.calibration import Calibration
 
     with watch.catching_interrupts():
         return Calibration(problem, service_level, shape, settings.seed, find, workers, watch).run()
@@ -86,7 +87,12 @@ def run_method(
             message = "\n".join([f"No plan covers demand{budget}.", *reasons])
             return no_plan(problem, name, message)
         outcome = search(problem, watch)
-        return checked_result(problem, outcome.method or name, outcome, points, watch)
+        result = checked_result(problem, outcome.method or name, outcome, points, watch)
+        if result.status != "infeasible":
+            return result
+        from sourcefront._analysis.conflict import explain_conflict
+
+        return replace(result, message=explain_conflict(problem, watch), seconds=watch.elapsed)
 
 
 def _loaded(
@@ -95,7 +101,7 @@ def _loaded(
     def search(problem: Problem, watch: Watch) -> Outcome:
         # Pyomo, numba and DEAP are slow to import, so each method loads only its own.
         if method == "milp":
-            from sourcefront._methods.milp import solve_milp
+            from sourcefront._methods.milp.front import solve_milp
 
             return solve_milp(problem, points, watch)
         if method == "nsga2":

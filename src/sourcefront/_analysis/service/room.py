@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from sourcefront._analysis.service.allocation import NO_PROTECTION, Allocation
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
-from sourcefront._methods.guesses import component_alone
-from sourcefront._methods.one_plan import find_plan
-from sourcefront._methods.service.allocation import NO_PROTECTION, Allocation
+from sourcefront._methods.milp.guesses import component_alone
+from sourcefront._methods.milp.one_plan import find_plan
 from sourcefront._solver import StoppedError
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import Coupling

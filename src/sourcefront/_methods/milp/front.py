@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sourcefront._arrays import Floats
-from sourcefront._methods.certificate import empty_corners
-from sourcefront._methods.guesses import greedy_order
-from sourcefront._methods.milp_search import (
+from sourcefront._methods.milp.guesses import greedy_order
+from sourcefront._methods.milp.one_plan import find_plan
+from sourcefront._methods.milp.search import (
     PlanSearch,
     Quantities,
     figures_if_allowed,
     tables_for_highs,
 )
-from sourcefront._methods.one_plan import find_plan
-from sourcefront._methods.outcome import Outcome
+from sourcefront._methods.shared.certificate import empty_corners
+from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.epsilon import Walk, epsilon_front
 from sourcefront._pareto.search import Candidate

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sourcefront._methods.guesses import component_alone, greedy_order, rationed_plan
-from sourcefront._methods.milp_search import (
+from sourcefront._methods.milp.guesses import component_alone, greedy_order, rationed_plan
+from sourcefront._methods.milp.search import (
     OPTIONS,
     PlanSearch,
     Quantities,

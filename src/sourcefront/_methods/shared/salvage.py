@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from sourcefront._arrays import Floats
-from sourcefront._methods.greedy import greedy_orders
-from sourcefront._methods.levels import ComponentPlans, lowest_level
-from sourcefront._methods.outcome import Outcome
+from sourcefront._methods.shared.greedy import greedy_orders
+from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._methods.shared.transport_caps import ComponentPlans, lowest_transport_cap
 from sourcefront._sourcing.plans import PlanSet, Runs
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import StoppedBy
@@ -30,7 +30,7 @@ def stopped_outcome(
     One series is free of transport time, and one keeps to the shortest.
     """
     count = max(2, min(_TRADE_OFFS, _MAX_CHOICES // len(tables) // 2))
-    weights, shortest = _trade_offs(tables, count), lowest_level(tables)
+    weights, shortest = _trade_offs(tables, count), lowest_transport_cap(tables)
     known = dict(enumerate(found))
     unknown = [i for i in range(len(tables)) if (own := known.get(i)) is None or not len(own.cost)]
     series = [

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from sourcefront._analysis.conflict.written import PROTECTION_KEYS, Levels, Rule, unruled
 from sourcefront._errors import InputError
-from sourcefront._methods.conflict.written import PROTECTION_KEYS, Levels, Rule, unruled
-from sourcefront._methods.one_plan import Least, Measure, find_plan, least
+from sourcefront._methods.milp.one_plan import Least, Measure, find_plan, least
 from sourcefront._solver import StoppedError
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem, Protection

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.certificate import Limits
-from sourcefront._methods.outcome import Outcome
+from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem

@@ -8,7 +8,7 @@ from sourcefront._arrays import Floats, Ints
 from sourcefront._sourcing.tables import OfferTable
 
 
-class Book(NamedTuple):
+class OfferArrays(NamedTuple):
     """Component c has the offers from `start[c]` and the breaks from `break_start[c]`.
 
     `rules` holds each one's supplier counts and shares, and `first` its own offsets, which start at
@@ -36,7 +36,7 @@ class Book(NamedTuple):
     offer_of: Ints
 
     @classmethod
-    def of(cls, tables: list[OfferTable]) -> "Book":
+    def of(cls, tables: list[OfferTable]) -> "OfferArrays":
         required, gamma, *columns = zip(*tables, strict=True)
         arrays = [np.concatenate(column) for column in columns[4:]]
         breaks = np.diff(arrays[4])

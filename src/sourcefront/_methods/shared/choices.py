@@ -4,7 +4,7 @@ from typing import Protocol
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._kernels import subkernel
-from sourcefront._methods.cover import Yields, completing_quantity
+from sourcefront._methods.shared.cover import Yields, completing_quantity
 from sourcefront._sourcing.tables import UNLIMITED, WHOLE_SHARE
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sourcefront._analysis.service.allocation import MAX_SHARE_LOST, is_fixed
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
-from sourcefront._methods.service.allocation import MAX_SHARE_LOST, is_fixed
 from sourcefront._sourcing.problem import Component
 from sourcefront._sourcing.reach import MAX_USEFUL_ORDER, useful_orders
 from sourcefront._sourcing.scenarios import Distribution

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from sourcefront._arrays import Ints
-from sourcefront._methods.milp_search import Quantities
+from sourcefront._methods.milp.search import Quantities
 from sourcefront._solver import stop_if_asked
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.order_rows import meets_demand

@@ -7,8 +7,8 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._errors import SolverError
-from sourcefront._methods.certificate import Limits
-from sourcefront._methods.outcome import Outcome
+from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
@@ -65,9 +65,7 @@ def _check_claims(method: str, outcome: Outcome, figures: PlanFigures) -> None:
 def _without_plans(problem: Problem, method: str, outcome: Outcome, watch: Watch) -> Result:
     """Only a finished exact search, or a bound, shows that there is no plan."""
     if outcome.status in ("infeasible", "complete"):
-        from sourcefront._methods.conflict import explain_conflict
-
-        return no_plan(problem, method, explain_conflict(problem, watch))
+        return no_plan(problem, method, "")
     if outcome.stopped_by == "interrupt":
         raise KeyboardInterrupt
     advice = "Allow more time" if method in ("decompose", "lagrangian") else "Try --method auto"

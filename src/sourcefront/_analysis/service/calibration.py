@@ -7,10 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sourcefront._arrays import Floats
-from sourcefront._errors import InputError, InputWarning, SolverError
-from sourcefront._methods.service.allocation import NO_PROTECTION, Allocation, is_fixed
-from sourcefront._methods.service.ceiling import (
+from sourcefront._analysis.service.allocation import NO_PROTECTION, Allocation, is_fixed
+from sourcefront._analysis.service.ceiling import (
     LARGEST_ORDERS,
     MOST_PROTECTED,
     WITHIN_RULES,
@@ -18,7 +16,9 @@ from sourcefront._methods.service.ceiling import (
     largest_orders,
     order_bounds,
 )
-from sourcefront._methods.service.simulated import Simulator
+from sourcefront._analysis.service.simulated import Simulator
+from sourcefront._arrays import Floats
+from sourcefront._errors import InputError, InputWarning, SolverError
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.normal_fit import warn_of_poor_normal_fit
 from sourcefront._sourcing.offer import have_deviations
@@ -178,7 +178,7 @@ class Calibration:
         result = self._solved(risk)
         if result.status == "infeasible":
             # Rules can forbid a protection that the offers could give. Only that needs Pyomo.
-            from sourcefront._methods.service.room import Room
+            from sourcefront._analysis.service.room import Room
 
             self._held_by_rules = True
             self._allocation, risk = Room(self._watch).capped(self._allocation, risk)

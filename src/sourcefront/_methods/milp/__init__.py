@@ -1,0 +1,1 @@
+"""The whole robust model as one MILP, solved by HiGHS."""
