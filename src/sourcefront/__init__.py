@@ -17,14 +17,14 @@ if _TYPE_CHECKING:
     from sourcefront._errors import NoPlanError as NoPlanError
     from sourcefront._errors import SolverError as SolverError
     from sourcefront._errors import SourcefrontError as SourcefrontError
-    from sourcefront._files.estimates import estimate as estimate
     from sourcefront._files.export import export_model as export_model
+    from sourcefront._files.histories.estimates import estimate as estimate
     from sourcefront._files.plans import read_plan as read_plan
     from sourcefront._files.plans import write_plan as write_plan
-    from sourcefront._files.quotes import read_quotes as read_quotes
-    from sourcefront._files.quotes import write_quotes as write_quotes
-    from sourcefront._files.results import load_result as load_result
-    from sourcefront._files.results import save_result as save_result
+    from sourcefront._files.quotes.quote_table import read_quotes as read_quotes
+    from sourcefront._files.quotes.quote_table import write_quotes as write_quotes
+    from sourcefront._files.results.stored import load_result as load_result
+    from sourcefront._files.results.stored import save_result as save_result
     from sourcefront._files.rules import write_rules as write_rules
     from sourcefront._pareto.general.front import Front as Front
     from sourcefront._pareto.general.run import pareto_front as pareto_front
@@ -68,16 +68,16 @@ _MODULE_OF = {
     "UncertainParam": "_robust.parameters",
     "UncertainProduct": "_robust.products",
     "benchmark": "_campaigns",
-    "estimate": "_files.estimates",
+    "estimate": "_files.histories.estimates",
     "export_model": "_files.export",
     "generate": "_sourcing.generate",
-    "load_result": "_files.results",
+    "load_result": "_files.results.stored",
     "pareto_front": "_pareto.general.run",
     "read_plan": "_files.plans",
-    "read_quotes": "_files.quotes",
+    "read_quotes": "_files.quotes.quote_table",
     "reproduce": "_reproduction",
     "robust_counterpart": "_robust.counterpart",
-    "save_result": "_files.results",
+    "save_result": "_files.results.stored",
     "score": "_studies.score",
     "set_uncertainty": "_robust.counterpart",
     "solve": "_solving",
@@ -87,7 +87,7 @@ _MODULE_OF = {
     "verify": "_studies.assessment",
     "worst_cases": "_robust.worst_case",
     "write_plan": "_files.plans",
-    "write_quotes": "_files.quotes",
+    "write_quotes": "_files.quotes.quote_table",
     "write_report": "_report.decision.write",
     "write_rules": "_files.rules",
 }

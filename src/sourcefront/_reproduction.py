@@ -2,7 +2,7 @@
 
 from sourcefront._campaigns import tune
 from sourcefront._files.atomic import FilePath
-from sourcefront._files.quotes import read_quotes
+from sourcefront._files.quotes.quote_table import read_quotes
 from sourcefront._report.paper.folder import PaperFolder
 from sourcefront._studies.campaign.runner import Campaign
 from sourcefront._studies.paper.case_study import FRONT_GAMMA, FULL, QUICK, study_case

@@ -107,7 +107,7 @@ def test_the_answer_is_printed_even_if_it_cannot_be_stored(cli, monkeypatch):
     def fail(*_):
         raise sf.InputError("The disk is full.")
 
-    monkeypatch.setattr("sourcefront._files.results.save_result", fail)
+    monkeypatch.setattr("sourcefront._files.results.stored.save_result", fail)
     ran = cli("solve example:tiny --out r.json")
     assert ran.code == 2
     assert "Status: complete" in ran.out
@@ -119,7 +119,7 @@ def test_ctrl_c_while_saving_still_saves(cli, monkeypatch):
         signal.raise_signal(signal.SIGINT)
         saved(result, path)
 
-    monkeypatch.setattr("sourcefront._files.results.save_result", interrupted)
+    monkeypatch.setattr("sourcefront._files.results.stored.save_result", interrupted)
     assert cli("solve example:tiny --out r.json").code == 130
     assert sf.load_result("r.json").status == "complete"
 

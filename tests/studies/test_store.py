@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._files.run_store import RunStore
+from sourcefront._files.results.run_store import RunStore
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.benchmark import algorithm_of
 from sourcefront._studies.campaign.runner import task_keys

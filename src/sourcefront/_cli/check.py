@@ -11,8 +11,8 @@ from sourcefront._cli.output import show, warn
 from sourcefront._errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from sourcefront._files.cells import Cells
     from sourcefront._files.contents import Contents
+    from sourcefront._files.tables.cells import Cells
 
 
 @click.command(short_help="Show how a table is understood, without solving.")
@@ -30,10 +30,10 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     TABLE is a quote table, a plan, a delivery history or a front. As CSV, the result is the table
     as it was understood. The exit code is 2 if it has faults.
     """
-    from sourcefront._files.cells import Cells
     from sourcefront._files.layouts import LAYOUTS
-    from sourcefront._files.reading import check_one_standard_input, read_table
-    from sourcefront._files.writing import table_text
+    from sourcefront._files.tables.cells import Cells
+    from sourcefront._files.tables.reading import check_one_standard_input, read_table
+    from sourcefront._files.tables.writing import table_text
     from sourcefront._report.check import check_json, check_text
 
     check_one_standard_input([table, model.rules])

@@ -11,7 +11,7 @@ from sourcefront._cli.output import show, tell
 from sourcefront._cli.table_options import TableOptions, table_options
 
 if TYPE_CHECKING:
-    from sourcefront._files.quote_sheet import QuoteSheet
+    from sourcefront._files.histories.quote_sheet import QuoteSheet
 
 
 @click.command(short_help="Find reliabilities from past deliveries.")
@@ -28,8 +28,8 @@ def estimate(
     HISTORY has the columns component, supplier, ordered, received and rejected, and may have
     status, order_date, receipt_date and unit_price. As CSV, the result is the quote table.
     """
-    from sourcefront._files import estimates
-    from sourcefront._files.writing import table_text
+    from sourcefront._files.histories import estimates
+    from sourcefront._files.tables.writing import table_text
     from sourcefront._report import estimation as report
 
     estimation = estimates.estimate(

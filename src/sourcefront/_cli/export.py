@@ -22,8 +22,8 @@ def export(
     import json
 
     from sourcefront._files.atomic import check_output
-    from sourcefront._files.delimited import delimited_text
     from sourcefront._files.export import export_model
+    from sourcefront._files.tables.delimited import delimited_text
     from sourcefront._report.status import model_text
 
     check_output(out, model.inputs(table))

@@ -48,9 +48,9 @@ def generate(
 
     With any of the options it is feasible at any Γ, and the plain table's values stay the same.
     """
-    from sourcefront._files.quotes import quote_table, write_quotes
+    from sourcefront._files.quotes.quote_table import quote_table, write_quotes
     from sourcefront._files.rules import write_rules
-    from sourcefront._files.writing import table_text
+    from sourcefront._files.tables.writing import table_text
     from sourcefront._report.text import counted
     from sourcefront._sourcing.generate import generate as random_instance
 

@@ -12,8 +12,8 @@ from sourcefront._errors import InputWarning
 
 if TYPE_CHECKING:
     from sourcefront._files.atomic import FilePath
-    from sourcefront._files.cells import Cells
-    from sourcefront._files.choices import Choices
+    from sourcefront._files.tables.cells import Cells
+    from sourcefront._files.tables.options import Choices
     from sourcefront._sourcing.problem import Problem
 
 format_option = click.option(
@@ -52,15 +52,15 @@ class ModelOptions:
         `protects` is False where a service level takes the place of Γ and the deviation.
         """
         from sourcefront._files.layouts import QUOTES
-        from sourcefront._files.reading import check_one_standard_input, read_cells
+        from sourcefront._files.tables.reading import check_one_standard_input, read_cells
 
         check_one_standard_input([table, self.rules])
         cells = read_cells(table, QUOTES, choices or self.reading.choices(QUOTES))
         return self.problem(cells, protects=protects)
 
     def problem(self, cells: "Cells", *, protects: bool = True) -> "Problem":
-        from sourcefront._files.quote_columns import fill_values
-        from sourcefront._files.quotes import instance_from
+        from sourcefront._files.quotes.empty_cells import fill_values
+        from sourcefront._files.quotes.quote_table import instance_from
         from sourcefront._sourcing.problem import Problem
 
         fills = fill_values(self.fill, self.demand)

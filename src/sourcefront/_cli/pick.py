@@ -33,8 +33,8 @@ def pick(
     """
     from sourcefront._files.atomic import check_output
     from sourcefront._files.plans import PLAN_HEADINGS, plan_rows, write_plan
-    from sourcefront._files.results import load_result
-    from sourcefront._files.writing import table_text
+    from sourcefront._files.results.stored import load_result
+    from sourcefront._files.tables.writing import table_text
     from sourcefront._report.plan import plan_json, plan_text
 
     if out is not None:

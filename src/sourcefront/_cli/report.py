@@ -34,8 +34,8 @@ def report(
     from sourcefront._files.atomic import check_output
     from sourcefront._files.layouts import PLAN
     from sourcefront._files.plans import plan_from
-    from sourcefront._files.reading import read_cells
-    from sourcefront._files.results import load_result
+    from sourcefront._files.results.stored import load_result
+    from sourcefront._files.tables.reading import read_cells
     from sourcefront._report.decision.write import check_report_name, leading, write_report
     from sourcefront._report.plan import totals_text
     from sourcefront._sourcing.result import front_of

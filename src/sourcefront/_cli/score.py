@@ -18,9 +18,9 @@ def score(front: str, reference: str, reading: TableOptions, form: str) -> int:
 
     Each front is a table with the columns cost and time, or a stored result.
     """
-    from sourcefront._files.fronts import read_front
     from sourcefront._files.layouts import FRONT
-    from sourcefront._files.reading import check_one_standard_input
+    from sourcefront._files.results.fronts import read_front
+    from sourcefront._files.tables.reading import check_one_standard_input
     from sourcefront._report import score as report
     from sourcefront._studies.score import score_given
 

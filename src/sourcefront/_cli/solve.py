@@ -78,7 +78,7 @@ def solve(
     from sourcefront._cli.plot import check_plot
     from sourcefront._cli.progress import showing_progress
     from sourcefront._files.atomic import check_output
-    from sourcefront._files.results import check_result_name, save_result
+    from sourcefront._files.results.stored import check_result_name, save_result
     from sourcefront._solving import solve as find_front
     from sourcefront._sourcing.result import front_of
     from sourcefront._watch import Watch

@@ -10,8 +10,8 @@ from sourcefront._cli.option_groups import option_group
 from sourcefront._errors import InputError
 
 if TYPE_CHECKING:
-    from sourcefront._files.choices import Choices
-    from sourcefront._files.layout import Layout
+    from sourcefront._files.tables.layout import Layout
+    from sourcefront._files.tables.options import Choices
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class TableOptions:
 
     def choices(self, *layouts: "Layout") -> "Choices":
         """For a command that reads one file of each of these layouts."""
-        from sourcefront._files.choices import Choices
+        from sourcefront._files.tables.options import Choices
 
         return Choices(layouts, self.column, self.sheet, self.decimal_mark)
 

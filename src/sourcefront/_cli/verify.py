@@ -42,7 +42,7 @@ def verify(
     """
     from sourcefront._files.layouts import PLAN, QUOTES
     from sourcefront._files.plans import plan_from
-    from sourcefront._files.reading import check_one_standard_input, read_cells
+    from sourcefront._files.tables.reading import check_one_standard_input, read_cells
     from sourcefront._report import verification as report
     from sourcefront._studies.assessment import assess_plan
 

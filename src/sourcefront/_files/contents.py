@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from sourcefront._files.cells import Cells
 from sourcefront._files.layouts import FRONT, HISTORY, PLAN
 from sourcefront._files.plans import plan_from, plan_rows
-from sourcefront._files.quotes import quote_table
-from sourcefront._files.writing import Row
+from sourcefront._files.quotes.quote_table import quote_table
+from sourcefront._files.tables.cells import Cells
+from sourcefront._files.tables.writing import Row
 from sourcefront._sourcing.instance import Instance
 
 
@@ -27,8 +27,8 @@ def quote_contents(instance: Instance) -> Contents:
 
 def other_contents(cells: Cells) -> Contents:
     """Of a plan, a history or a front."""
-    from sourcefront._files.fronts import front_from
-    from sourcefront._files.history import history_from
+    from sourcefront._files.histories.history import history_from
+    from sourcefront._files.results.fronts import front_from
 
     if cells.table.layout is PLAN:
         plan = plan_from(cells, None)

@@ -1,6 +1,6 @@
 """The four kinds of table, under the headings that buyers and their systems give them."""
 
-from sourcefront._files.layout import Layout
+from sourcefront._files.tables.layout import Layout
 from sourcefront._sourcing.offer import AMOUNTS, SHARES
 
 KEYS = ("component", "supplier")

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 from sourcefront._files.atomic import FilePath
-from sourcefront._files.cells import Cells
-from sourcefront._files.choices import Choices
 from sourcefront._files.layouts import PLAN
-from sourcefront._files.reading import read_cells
-from sourcefront._files.table import appearance, nearest, shown
-from sourcefront._files.writing import Row, write_table
+from sourcefront._files.tables.cells import Cells
+from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.reading import read_cells
+from sourcefront._files.tables.table import appearance, nearest, shown
+from sourcefront._files.tables.writing import Row, write_table
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.offer import checked_number
 from sourcefront._sourcing.plans import Orders

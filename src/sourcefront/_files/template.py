@@ -7,10 +7,10 @@ from typing import Any
 
 from sourcefront._files.atomic import FilePath, replacing
 from sourcefront._files.layouts import KEYS, LAYOUTS
-from sourcefront._files.table import column_letter
+from sourcefront._files.tables.table import column_letter
+from sourcefront._files.tables.workbook_table import heading_cell
+from sourcefront._files.tables.writing import write_table
 from sourcefront._files.template_columns import EXPLAINED, REQUIRED, Explained
-from sourcefront._files.workbook_table import heading_cell
-from sourcefront._files.writing import write_table
 from sourcefront._sourcing.offer import SHARES
 
 _REQUIRED_COLOUR = "FCE4B0"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sourcefront._errors import InputError
 from sourcefront._files.atomic import FilePath, check_output, write_text
-from sourcefront._files.run_store import RunStore
+from sourcefront._files.results.run_store import RunStore
 from sourcefront._report.runs import runs_csv, scores_json
 from sourcefront._studies.benchmark import Benchmark
 from sourcefront._studies.experiment import Scores

@@ -3,10 +3,10 @@
 import json
 from collections.abc import Sequence
 
-from sourcefront._files.cells import Cells
 from sourcefront._files.contents import Contents
 from sourcefront._files.layouts import PLAN, QUOTES
-from sourcefront._files.table import Table, column_letter
+from sourcefront._files.tables.cells import Cells
+from sourcefront._files.tables.table import Table, column_letter
 from sourcefront._report.text import columns, counted, paragraph, sections
 
 _KINDS = {

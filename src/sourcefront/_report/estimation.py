@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from dataclasses import asdict, fields
 
-from sourcefront._files.estimates import Estimation
+from sourcefront._files.histories.estimates import Estimation
 from sourcefront._report.text import columns, counted, paragraph, sections
 from sourcefront._studies.estimate import OfferEstimate
 from sourcefront._studies.shrinkage import PRIOR_DELIVERIES

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 
-from sourcefront._files.writing import table_text
+from sourcefront._files.tables.writing import table_text
 from sourcefront._report.text import counted, name_text, paragraph
 from sourcefront._studies.experiment import Run, Scores, Yardstick
 

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, astuple, fields
 
-from sourcefront._files.writing import table_text
+from sourcefront._files.tables.writing import table_text
 from sourcefront._report.service import percent
 from sourcefront._report.text import columns, counted, paragraph, sections
 from sourcefront._studies.sweep.rows import OBJECTIVES, Row

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, astuple, fields
 
-from sourcefront._files.delimited import delimited_text
+from sourcefront._files.tables.delimited import delimited_text
 from sourcefront._report.comparison import comparison_text
 from sourcefront._report.service import (
     interval_text,

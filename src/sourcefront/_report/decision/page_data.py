@@ -9,7 +9,7 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._files.plans import PLAN_HEADINGS
-from sourcefront._files.writing import table_text
+from sourcefront._files.tables.writing import table_text
 from sourcefront._report.decision.exhibit import Exhibit, whole_tenths
 from sourcefront._report.decision.wording import TIME_HINTS, shortened
 from sourcefront._report.figures import look

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
-from sourcefront._files.workbook_text import text_cell
+from sourcefront._files.tables.workbook_text import text_cell
 
 Value = str | Decimal | float | None
 

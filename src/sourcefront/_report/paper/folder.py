@@ -5,8 +5,8 @@ from pathlib import Path
 
 from sourcefront._errors import InputError
 from sourcefront._files.atomic import FilePath, check_output, write_text
-from sourcefront._files.run_store import RunStore
-from sourcefront._files.writing import write_table
+from sourcefront._files.results.run_store import RunStore
+from sourcefront._files.tables.writing import write_table
 from sourcefront._report.paper.page import FIGURE_FILE, FINDINGS_FILE, TABLE_FILE, index_page
 from sourcefront._report.paper.tables import tables
 from sourcefront._report.paper.verdicts import findings_csv

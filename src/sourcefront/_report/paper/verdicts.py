@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-from sourcefront._files.writing import table_text
+from sourcefront._files.tables.writing import table_text
 from sourcefront._report.text import columns, paragraph, sections
 from sourcefront._studies.paper.case_study import SOURCES
 from sourcefront._studies.paper.findings import Evidence, Finding

@@ -1,0 +1,1 @@
+"""Delivery histories, and the quote tables estimated from them."""

@@ -1,0 +1,1 @@
+"""Quotes: from a table's cells to an instance, and back."""

@@ -1,0 +1,1 @@
+"""Stored results, the runs of a campaign, and fronts from other programs."""

@@ -1,0 +1,1 @@
+"""Any table, however untidy: from a file to its cells, and back."""

@@ -1,0 +1,66 @@
+"""Text above, among and below a table's rows, which is no part of its data."""
+
+import re
+
+from sourcefront._files.tables.table import Record, Table, and_more, shown
+from sourcefront._files.tables.units import unit_of, words
+
+# Also with a currency before it, and a formula that stands for one.
+NUMBER_START = re.compile(r"=|(?!per\b)[^\d/]{0,4}\d", re.IGNORECASE)
+
+_CODE_FENCE = "```"
+_SCALED = re.compile(
+    r"\bper (?:100+|1[,.' ]000|hundred|thousand|dozen)\b"
+    r"|\bin (?:thousands|millions|cents|pence)\b|(?<![\w.,])['’]?000s?\b"
+    r"|\b[kt] ?(?P<currency>[a-z]{3}\b|[$€£])",
+    re.IGNORECASE,
+)
+
+
+def note_scaled_titles(table: Table, titles: list[Record]) -> None:
+    for number, cells in titles:
+        for found in _SCALED.finditer("\n".join(cells)):
+            if not found["currency"] or unit_of(words(found["currency"])).currency:
+                remark = "but numbers are read as they stand. Give them in plain units"
+                table.note(number, f"a title says {shown(found[0])}, {remark}")
+                return
+
+
+def drop_footnotes(table: Table, body: list[Record]) -> None:
+    """Rows at the end with a single cell of text, or with no numbers and set off by a gap."""
+    numbers = _number_positions(table)
+    end = len(body)
+    for index in range(len(body) - 1, 0, -1):
+        number, cells = body[index]
+        filled = [position for position, cell in enumerate(cells) if cell]
+        if any(position in numbers and NUMBER_START.match(cells[position]) for position in filled):
+            break
+        lone = len(filled) == 1
+        if not lone and (not numbers or numbers.intersection(filled)):
+            break
+        if (lone and end == index + 1) or body[index - 1][0] < number - 1:
+            end = index
+    texts = ((number, next(filter(None, cells))) for number, cells in body[end:])
+    if notes := [(number, text) for number, text in texts if text != _CODE_FENCE]:
+        number, text = notes[0]
+        remark = "stands alone below the table, and is left out as a note"
+        table.note(number, f"{shown(text)}{and_more(len(notes))} {remark}")
+    del body[end:]
+
+
+def drop_section_titles(table: Table) -> None:
+    """Rows with one cell of text, in the table's first column, above a row with more."""
+    first = next(position for position, heading in enumerate(table.headings) if heading)
+    if first in _number_positions(table):
+        return
+    rows, empty = table.rows, len(table.headings) - 1
+    lone = {n for n, row in enumerate(rows) if row.count("") == empty and row[first]}
+    if titles := {n for n in lone if n + 1 not in lone and n + 1 < len(rows)}:
+        text = f"{shown(rows[min(titles)][first])}{and_more(len(titles))}"
+        remark = "stands alone in its row, and is left out as the title of a section"
+        table.note(table.row_numbers[min(titles)], f"{text} {remark}")
+        table.drop_rows(titles)
+
+
+def _number_positions(table: Table) -> set[int]:
+    return {place for name, (place, _) in table.columns.items() if name in table.layout.numbers}

@@ -1,0 +1,106 @@
+"""Finding a table's header among the rows of a grid, and the column under each heading."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice, zip_longest
+from typing import NamedTuple
+
+from sourcefront._files.tables.layout import Fit, Layout, Match
+from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.table import (
+    Column,
+    Record,
+    Table,
+    column_letter,
+    letters,
+    nearest,
+    shown,
+)
+
+# How many rows that are not empty are searched for the header.
+HEADER_SEARCH_ROWS = 100
+_HEADER_SEARCH_COLUMNS = 1000
+
+
+class Header(NamedTuple):
+    """`complete` if it has every required column. `known` counts those that it surely names."""
+
+    complete: bool
+    known: int
+    place: int
+
+
+def find_header(records: Iterable[Record], layout: Layout, choices: Choices) -> Header:
+    """The first row that names every required column, or else the one that names most."""
+    best = Header(False, 0, 0)
+    for place, (_, cells) in enumerate(islice(records, HEADER_SEARCH_ROWS)):
+        worded = (cell for cell in cells[:_HEADER_SEARCH_COLUMNS] if not cell[-1:].isdigit())
+        likely = cells[:_HEADER_SEARCH_COLUMNS] if choices.headings else worded
+        matches = [match for cell in likely if (match := choices.match(layout, cell))]
+        known = len({match.column for match in matches if match.fit < Fit.LOOSE_NAME})
+        if {match.column for match in matches}.issuperset(layout.required):
+            return Header(True, known, place)
+        if known > best.known:
+            best = Header(False, known, place)
+    return best
+
+
+def under_groups(
+    groups: Sequence[str], headings: Sequence[str], layout: Layout, choices: Choices
+) -> list[str]:
+    """The headings, each joined to the group above it where only both name a column."""
+    joined, group = [], ""
+    for above, heading in zip_longest(groups, headings, fillvalue=""):
+        group = above or group
+        alone, both = choices.match(layout, heading), layout.match(f"{group} {heading}")
+        unsure = alone is None or alone.fit == Fit.LOOSE_NAME
+        # A group that is a column's name by itself does not reach over its neighbours.
+        reaches = bool(above) or not layout.match(group)
+        joined.append(f"{group} {heading}" if heading and unsure and both and reaches else heading)
+    return joined
+
+
+def assign_columns(table: Table, choices: Choices) -> None:
+    """Give each column of the layout its heading, or record why that cannot be done."""
+    candidates: dict[str, dict[int, Match]] = {}
+    for position, heading in enumerate(table.headings):
+        if match := choices.match(table.layout, heading):
+            candidates.setdefault(match.column, {})[position] = match
+    for column, matches in candidates.items():
+        position = _likeliest(table, column, matches)
+        table.columns[column] = Column(position, matches[position].unit)
+        if matches[position].fit == Fit.CHOSEN:
+            choices.used_columns.add(column)
+    for column, heading in choices.headings.items():
+        fits = [match.fit for match in candidates.get(column, {}).values()]
+        needed = not choices.shared or (column in table.layout.required and not fits)
+        if needed and Fit.CHOSEN not in fits:
+            near = shown(nearest(heading, table.headings))
+            reason = f"there is no heading {shown(heading)} for --column {column}"
+            table.fault(table.header_row, f"{reason}; the nearest is {near}")
+
+
+def _likeliest(table: Table, column: str, matches: dict[int, Match]) -> int:
+    best, *others = sorted(matches, key=lambda position: matches[position].fit)
+    fit, heading = matches[best].fit, table.headings[best]
+    rivals = [other for other in others if matches[other].fit <= max(fit, Fit.COMMON_NAME)]
+    if fit == Fit.CHOSEN:
+        rivals = [other for other in rivals if matches[other].fit == fit]
+    if not rivals:
+        if fit == Fit.LOOSE_NAME and column in table.layout.numbers:
+            advice = f"If it is not, rename it, or use --column {column}=HEADING"
+            table.note(table.header_row, f"{shown(heading)} is taken as {column}. {advice}")
+        return best
+    rival = table.headings[rivals[0]]
+    first, second = (
+        f"{shown(table.headings[position])} (column {column_letter(position)})"
+        for position in (best, rivals[0])
+    )
+    if letters(heading) == letters(rival):
+        reason = f"the column {column} appears twice, as {first} and {second}. Keep one"
+        table.fault(table.header_row, reason)
+    elif fit < matches[rivals[0]].fit and (heading == column or column in table.layout.names):
+        table.note(table.header_row, f"{first} is taken as {column}, and {second} is not")
+    else:
+        advice = f"Choose one, as with --column {column}={shown(heading)}"
+        table.fault(table.header_row, f"{first} and {second} could both be {column}. {advice}")
+    return best

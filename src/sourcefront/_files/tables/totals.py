@@ -1,0 +1,135 @@
+"""Telling rows of totals from rows of data, where a supplier too may be called Total."""
+
+import math
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+
+from sourcefront._files.tables.numbers import rough_value
+from sourcefront._files.tables.table import Table, and_more, shown
+
+_WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe)?|totale|totaal|average|合计|合計"
+_HINT = re.compile("tota|sum|gesamt|average|合", re.IGNORECASE)
+_LABEL = re.compile(rf"\W{{0,4}}(?:{_WORD})\W{{0,4}}", re.IGNORECASE)
+# Such as "Total for Acme" and "Bolt total".
+_LONG_LABEL = re.compile(rf"^\W{{0,4}}(?:{_WORD})\b|\b(?:{_WORD})\W{{0,4}}$", re.IGNORECASE)
+_NO_NAME = re.compile(r"[-–—]*|all(?: \w+)?", re.IGNORECASE)
+_SUM_FORMULA = re.compile(r"=(?:SUM|SUBTOTAL)\(", re.IGNORECASE)
+
+
+def drop_totals(table: Table, spanning: Sequence[str]) -> None:
+    """`spanning` are the names that a row of data may leave to the row above."""
+    totals = _Totals(table, spanning).find()
+    if totals:
+        first = table.row_numbers[min(totals)]
+        table.remarks.append(f"Row {first}{and_more(len(totals))} holds totals, and is left out.")
+        table.drop_rows(totals)
+
+
+class _Totals:
+    def __init__(self, table: Table, spanning: Sequence[str]) -> None:
+        self._table = table
+        layout, places = table.layout, {name: at for name, (at, _) in table.columns.items()}
+        self._keys = [places[name] for name in layout.keys]
+        self._spanning = {places[name] for name in spanning}
+        self._numbers = [places[name] for name in layout.numbers if name in places]
+        self._required = [places[name] for name in layout.numbers if name in layout.required]
+        self._suspects = self._suspect_rows()
+        self._sums: dict[tuple[int, str], list[float]] = {}
+
+    def find(self) -> set[int]:
+        totals, start = set(), 0
+        for index in sorted(self._suspects):
+            if self._is_total(index, start):
+                totals.add(index)
+                start = index + 1
+        return totals
+
+    def _suspect_rows(self) -> set[int]:
+        rows = self._table.rows
+        if not self._keys:
+            labelled = (n for n, row in enumerate(rows) if _LABEL.fullmatch(row[0]))
+            return set(labelled)
+        suspects = set()
+        for position in self._keys:
+            names = [row[position] for row in rows]
+            if labels := set(filter(_LONG_LABEL.search, filter(_HINT.search, set(names)))):
+                suspects |= {
+                    index
+                    for index, name in enumerate(names)
+                    if name in labels and (_LABEL.fullmatch(name) or not all(self._names(index)))
+                }
+        first, second = self._keys
+        return suspects | {n for n, row in enumerate(rows) if not (row[first] or row[second])}
+
+    def _names(self, index: int) -> list[str]:
+        return [self._table.rows[index][position] for position in self._keys]
+
+    @cached_property
+    def _full_names(self) -> set[tuple[int, str]]:
+        """Those that some row gives together with its other name."""
+        rows = (row for row in self._table.rows if all(row[key] for key in self._keys))
+        return {(key, row[key]) for row in rows for key in self._keys}
+
+    def _is_total(self, index: int, start: int) -> bool:
+        row, names = self._table.rows[index], self._names(index)
+        if not any(names):
+            return any(map(_LABEL.fullmatch, row)) or self._adds_up(index, start, 2)
+        if all(names):
+            return self._is_named_total(index, start)
+        [(position, label)] = ((key, row[key]) for key in self._keys if row[key])
+        if (position, label) in self._full_names:
+            return False
+        if self._adds_up(index, start, 1):
+            return True
+        number, plain = self._table.row_numbers[index], bool(_LABEL.fullmatch(label))
+        may_span = bool(self._spanning - {position})
+        if may_span and all(row[required] for required in self._required):
+            if plain:
+                advice = "Write both its component and its supplier, or delete it"
+                reason = f"{shown(label)} could be a name or a row of totals. {advice}"
+                self._table.fault(number, reason)
+            return plain
+        if not plain and any(row[other] for other in self._numbers):
+            self._table.note(number, f"{shown(label)} is taken as a row of totals, and left out")
+        return plain or any(row[other] for other in range(len(row)) if other != position)
+
+    def _is_named_total(self, index: int, start: int) -> bool:
+        names, adds_up = self._names(index), self._adds_up(index, start, 2)
+        if adds_up and any(map(_NO_NAME.fullmatch, names)):
+            return True
+        label = next(filter(_LABEL.fullmatch, names))
+        if not adds_up and label.casefold() == "total":
+            return False
+        remark = (
+            f"{shown(label)} is read as a name, but the row looks like totals. If so, delete it"
+        )
+        self._table.note(self._table.row_numbers[index], remark)
+        return False
+
+    def _adds_up(self, index: int, start: int, fewest_rows: int) -> bool:
+        """Whether the row sums the rows since the last totals, or all rows above it."""
+        row = self._table.rows[index]
+        filled = [position for position in self._numbers if row[position]]
+        if any(_SUM_FORMULA.match(row[position]) for position in filled):
+            return True
+        for first in (start, 0):
+            for mark in ".," if filled and index - first >= fewest_rows else ():
+                agrees = {at: self._is_sum(at, mark, first, index) for at in filled}
+                # One row's price can equal the next one's, so then every number must agree.
+                telling = filled if index - first == 1 else set(filled) & set(self._required)
+                if all(agrees[at] for at in telling) and any(agrees.values()):
+                    return True
+        return False
+
+    def _is_sum(self, position: int, mark: str, first: int, index: int) -> bool:
+        rows = self._table.rows
+        if (position, mark) not in self._sums:
+            values = (
+                0 if n in self._suspects else rough_value(row[position], mark)
+                for n, row in enumerate(rows)
+            )
+            self._sums[position, mark] = list(accumulate(values, initial=0.0))
+        sums, total = self._sums[position, mark], rough_value(rows[index][position], mark)
+        return total > 0 and math.isclose(total, sums[index] - sums[first], rel_tol=1e-7)

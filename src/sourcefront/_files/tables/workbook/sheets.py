@@ -1,0 +1,84 @@
+"""Choosing the sheet that holds the table."""
+
+from collections.abc import Sequence
+
+from sourcefront._errors import InputError
+from sourcefront._files.tables.header import HEADER_SEARCH_ROWS, Header, find_header
+from sourcefront._files.tables.layout import Layout
+from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.table import Grid, and_more, appearance, shown
+from sourcefront._files.tables.workbook.book import Book, Sheet
+from sourcefront._files.tables.workbook.rows import SheetRows
+
+
+def chosen_sheet(
+    source: str, content: bytes, layouts: Sequence[Layout], choices: Choices
+) -> tuple[Grid, Layout]:
+    book = Book(source, content)
+    named = {s: name for name in choices.sheets for s in book.sheets if _same(s.name, name)}
+    if not choices.shared and (absent := set(choices.sheets) - set(named.values())):
+        raise InputError(
+            f"{source} has no sheet {shown(min(absent))}; it has {_listed(book.sheets)}."
+        )
+    sheets = list(named) if named and not choices.shared else book.sheets
+    starts = {sheet: SheetRows(book, sheet, HEADER_SEARCH_ROWS).records for sheet in sheets}
+
+    def headers(layout: Layout) -> dict[Sheet, Header]:
+        return {sheet: find_header(starts[sheet], layout, choices) for sheet in sheets}
+
+    def fit(layout: Layout) -> tuple[bool, bool, int]:
+        return max(
+            (header.complete, header.complete and _same(sheet.name, layout.sheet), header.known)
+            for sheet, header in headers(layout).items()
+        )
+
+    layout = max(layouts, key=fit)
+    found = headers(layout)
+    fitting = [sheet for sheet in sheets if found[sheet].complete]
+    # Of the sheets that fit, those that were asked for, that show, and that have rows to read.
+    fitting = [s for s in fitting if s in named] or fitting
+    fitting = [s for s in fitting if not s.hidden] or fitting
+    fitting = [s for s in fitting if len(starts[s]) > found[s].place + 1] or fitting
+    ours = [sheet for sheet in fitting if _same(sheet.name, layout.sheet)]
+    if len(fitting) > 1 and not ours:
+        raise InputError(
+            f"{source}: the sheets {_listed(fitting)} could each be the table. "
+            "Choose one with --sheet NAME."
+        )
+    nearest = max(sheets, key=lambda s: (s in named, found[s].known, bool(starts[s])))
+    sheet = [*ours, *fitting, nearest][0]
+    grid = _grid(book, sheet)
+    if sheet in named:
+        choices.used_sheets.add(named[sheet])
+    elif sheet.hidden:
+        grid.notes.append(f"{grid.source}: this sheet is hidden, but no other fits better.")
+    if others := [other for other in fitting if other != sheet]:
+        advice = f"For {_listed(others)} instead, use --sheet NAME"
+        grid.notes.append(f"{source}: only the sheet {shown(sheet.name)} is read. {advice}.")
+    return grid, layout
+
+
+def _grid(book: Book, sheet: Sheet) -> Grid:
+    rows, source = SheetRows(book, sheet), book.archive.source
+    if len(book.sheets) > 1:
+        source += f", sheet {shown(sheet.name)}"
+    grid = Grid(source, "a workbook", rows.records, typed=True)
+    if rows.hidden:
+        grid.notes.append(
+            f"{source}, row {rows.hidden[0]}{and_more(len(rows.hidden))}: the row is hidden or "
+            "filtered out, but is read. To leave it out, delete it."
+        )
+    if rows.struck:
+        grid.notes.append(
+            f"{source}, row {min(rows.struck)}{and_more(len(rows.struck))}: a cell is struck "
+            "through, but is read. To leave it out, delete it."
+        )
+    return grid
+
+
+def _same(first: str, second: str) -> bool:
+    return appearance(first).casefold() == appearance(second).casefold()
+
+
+def _listed(sheets: Sequence[Sheet]) -> str:
+    return ", ".join(shown(sheet.name) for sheet in sheets)
