@@ -21,7 +21,20 @@ def reproduce(
 ) -> tuple[Finding, ...]:
     """Write the paper's Tables 3 to 9 and Figures 2 to 6 to the folder `out`, and test its claims.
 
-    Finished runs are stored there, so after a KeyboardInterrupt the same call resumes.
+    Args:
+        out: The folder, which is made if need be. Its index.html shows everything.
+        quick: Run NSGA-II small and with two seeds, at whole Γ only, as a check of the machinery.
+        workers: How many cores to use; by default all.
+        progress: Called with a `Progress` as the runs finish.
+
+    Returns:
+        One `Finding` for each claim: how it is tested, and its evidence in the paper's own tables,
+        in our NSGA-II runs and in the exact fronts.
+
+    Raises:
+        InputError: The folder cannot be written, or `workers` is not a positive whole number.
+        SolverError: A run failed. The same call tries it again.
+        KeyboardInterrupt: On Ctrl-C. Finished runs are stored in `out`, so the same call resumes.
     """
     campaign, effort = Campaign(workers, progress=progress), QUICK if quick else FULL
     folder, instance = PaperFolder(out), read_quotes(_CASE)

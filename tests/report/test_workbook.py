@@ -5,17 +5,17 @@ import pytest
 from openpyxl import load_workbook
 
 import sourcefront as sf
-from sourcefront._report.decision import workbook
+from sourcefront._report.decision import workbook as workbook_module
 from tests.report.cases import wasteful_plan
 
 
-def table(book, title):
-    headings, *rows = book[title].values
+def table(workbook, title):
+    headings, *rows = workbook[title].values
     return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
-def facts(book):
-    return {row[0]: row[1] for row in reversed(list(book["Summary"].values))}
+def facts(workbook):
+    return {row[0]: row[1] for row in reversed(list(workbook["Summary"].values))}
 
 
 @pytest.mark.parametrize(
@@ -31,17 +31,17 @@ def test_the_orders_are_those_picked_and_read_back(cli, stored, command, name, c
     assert cli(f"{command} {choice} --out plan.xlsx", stored(name)).code == 0
     picked = cli(f"pick {choice} --format json", stored(name)).json
     plan = {(o["component"], o["supplier"]): o["quantity"] for o in picked["orders"]}
-    book = load_workbook("plan.xlsx")
-    orders, summary = table(book, "Orders"), facts(book)
+    workbook = load_workbook("plan.xlsx")
+    orders, summary = table(workbook, "Orders"), facts(workbook)
     assert {(o["Component"], o["Supplier"]): o["Quantity"] for o in orders} == plan
     suppliers = [order["Supplier"] for order in orders]
     assert suppliers == sorted(suppliers, key=str.casefold)
     assert (summary["Total cost"], summary["Time"]) == (picked["cost"], picked["time"])
     fixed = sum(picked["supplier_fixed_costs"].values())
     assert sum(order["Cost"] for order in orders) + fixed == pytest.approx(picked["cost"])
-    totals = [row[5] for row in book["By supplier"].values if row[0] == "Total"]
+    totals = [row[5] for row in workbook["By supplier"].values if row[0] == "Total"]
     assert len(totals) == len(set(suppliers)) and sum(totals) == pytest.approx(picked["cost"])
-    assert {c.data_type for sheet in book for row in sheet.rows for c in row} <= {"s", "n"}
+    assert {c.data_type for sheet in workbook for row in sheet.rows for c in row} <= {"s", "n"}
     assert sf.read_plan("plan.xlsx") == plan
 
 
@@ -80,25 +80,25 @@ def test_the_saving_and_the_changes(stored):
     result = sf.load_result(stored("workshop"))
     current = wasteful_plan(result)
     sf.write_report(result, "plan.xlsx", baseline=current)
-    book, saving = load_workbook("plan.xlsx"), sf.verify(result.instance, current).cost
+    workbook, saving = load_workbook("plan.xlsx"), sf.verify(result.instance, current).cost
     saving -= result.pick().cost
-    assert facts(book)["Saving"] == pytest.approx(saving)
-    assert sum(row["Cost change"] for row in table(book, "Changes")) == pytest.approx(-saving)
+    assert facts(workbook)["Saving"] == pytest.approx(saving)
+    assert sum(row["Cost change"] for row in table(workbook, "Changes")) == pytest.approx(-saving)
     covers = sf.verify(result.instance, result.pick()).components
-    assert [row["Worst-case good units"] for row in table(book, "Cover")] == pytest.approx(
+    assert [row["Worst-case good units"] for row in table(workbook, "Cover")] == pytest.approx(
         [cover.worst_case_units for cover in covers], abs=0.1
     )
 
 
 def test_fronts_are_listed_charted_and_thinned(stored, monkeypatch):
     results = {name: sf.load_result(stored(name)) for name in ("workshop", "impossible", "case")}
-    monkeypatch.setattr(workbook, "MAX_POINTS", 500)
+    monkeypatch.setattr(workbook_module, "MAX_POINTS", 500)
     sf.write_report(results, "fronts.xlsx")
-    book = load_workbook("fronts.xlsx")
+    workbook = load_workbook("fronts.xlsx")
     for title, name, size in (("Front", "workshop", 52), ("Front 2", "case", 251)):
-        listed = [row[:3] for row in book[title].values][1:]
+        listed = [row[:3] for row in workbook[title].values][1:]
         assert len(listed) == size
         assert all(results[name].points[point - 1] == (cost, time) for point, cost, time in listed)
-    assert "thinned to 251 of its 7,842" in facts(book)["Sheet Front 2"]
+    assert "thinned to 251 of its 7,842" in facts(workbook)["Sheet Front 2"]
     chart = zipfile.ZipFile("fronts.xlsx").read("xl/charts/chart1.xml").decode()
     assert "'Front'!$B$2:$B$53" in chart and "'Front 2'!$C$2:$C$252" in chart

@@ -10,9 +10,9 @@ from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.drawing.line import LineProperties
 
 from sourcefront._arrays import Ints
-from sourcefront._report.decision.exhibit import Exhibit
 from sourcefront._report.decision.priced_plan import PricedPlan
-from sourcefront._report.decision.sheet import WHOLE, Column, Sheet, decimals
+from sourcefront._report.decision.reported_result import ReportedResult
+from sourcefront._report.decision.sheet import WHOLE, SheetColumn, SheetWriter, decimals
 from sourcefront._report.figures import look
 from sourcefront._report.plan import exact_point
 from sourcefront._report.text import TIME_TITLES
@@ -24,14 +24,14 @@ _LINE_WIDTH = 22_000
 
 
 def add_fronts(
-    book: Any, fronts: Sequence[tuple[Exhibit, Ints]], marked: dict[str, PricedPlan]
+    workbook: Any, fronts: Sequence[tuple[ReportedResult, Ints]], marked: dict[str, PricedPlan]
 ) -> None:
     """A sheet for each front. The first has the chart of them all, and of the `marked` plans."""
     chart = ScatterChart(scatterStyle="lineMarker")
     sheets, ends = [], [(plan.cost, plan.time) for plan in marked.values()]
-    for place, (exhibit, kept) in enumerate(fronts):
-        sheet = _front_sheet(book, front_title(place), exhibit, kept)
-        series = _series(sheet, 2, len(kept) + 1, exhibit.name)
+    for place, (reported, kept) in enumerate(fronts):
+        sheet = _front_sheet(workbook, front_title(place), reported, kept)
+        series = _series(sheet, 2, len(kept) + 1, reported.name)
         colour = look(place)[0].removeprefix("#")
         if len(kept) <= _MAX_POINTS_MARKED:
             _mark(series, _MARKERS[place % len(_MARKERS)], colour, 6)
@@ -42,8 +42,8 @@ def add_fronts(
             series.graphicalProperties.line = line
         chart.series.append(series)
         sheets.append(sheet)
-        ends += [exact_point(exhibit.front, 0), exact_point(exhibit.front, -1)]
-    points = Sheet(book, "Chart points", [16, 16, 16])
+        ends += [exact_point(reported.front, 0), exact_point(reported.front, -1)]
+    points = SheetWriter(workbook, "Chart points", [16, 16, 16])
     points.cells.sheet_state = "hidden"
     # Two plans are often close, so their labels point away from each other.
     by_time = sorted(marked, key=lambda title: marked[title].time)
@@ -55,7 +55,7 @@ def add_fronts(
         hidden = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent"), False)
         series.dLbls = DataLabelList(dLblPos=sides[title], showSerName=True, **hidden)
         chart.series.append(series)
-    titles = {TIME_TITLES[exhibit.problem.instance.time_model] for exhibit, _ in fronts}
+    titles = {TIME_TITLES[reported.problem.instance.time_model] for reported, _ in fronts}
     _fit(chart.x_axis, "Total cost", [cost for cost, _ in ends])
     _fit(chart.y_axis, titles.pop() if len(titles) == 1 else "Time", [time for _, time in ends])
     chart.x_axis.axPos, chart.legend.position, chart.roundedCorners = "b", "b", False
@@ -71,19 +71,19 @@ def front_title(place: int) -> str:
     return f"Front {place + 1}" if place else "Front"
 
 
-def _front_sheet(book: Any, title: str, exhibit: Exhibit, kept: Ints) -> Sheet:
-    sheet, problem = Sheet(book, title, [10, 18, 14, 3]), exhibit.problem
+def _front_sheet(workbook: Any, title: str, reported: ReportedResult, kept: Ints) -> SheetWriter:
+    sheet, problem = SheetWriter(workbook, title, [10, 18, 14, 3]), reported.problem
     columns = [
-        Column("Point", WHOLE),
-        Column("Cost", decimals(max(2, problem.cost_scale.places))),
-        Column("Time", decimals(problem.time_scale.places)),
+        SheetColumn("Point", WHOLE),
+        SheetColumn("Cost", decimals(max(2, problem.cost_scale.places))),
+        SheetColumn("Time", decimals(problem.time_scale.places)),
     ]
-    sheet.table(columns, ([i + 1, *exact_point(exhibit.front, i)] for i in kept.tolist()))
+    sheet.table(columns, ([i + 1, *exact_point(reported.front, i)] for i in kept.tolist()))
     sheet.cells.freeze_panes = "A2"
     return sheet
 
 
-def _series(sheet: Sheet, first_row: int, last_row: int, title: str) -> Any:
+def _series(sheet: SheetWriter, first_row: int, last_row: int, title: str) -> Any:
     cost, time = (Reference(sheet.cells, column, first_row, column, last_row) for column in (2, 3))
     series = Series(time, cost, title=title)
     series.smooth = False

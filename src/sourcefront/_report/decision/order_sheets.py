@@ -4,14 +4,14 @@ from typing import Any
 
 from openpyxl.worksheet.pagebreak import Break
 
-from sourcefront._report.decision.exhibit import whole_tenths
 from sourcefront._report.decision.priced_plan import PricedPlan
+from sourcefront._report.decision.reported_result import whole_tenths
 from sourcefront._report.decision.sheet import (
     PERCENT,
     TENTHS,
     WHOLE,
-    Column,
-    Sheet,
+    SheetColumn,
+    SheetWriter,
     Value,
     name_width,
     signed,
@@ -24,18 +24,20 @@ _FIXED_COST = "Supplier's fixed cost"
 _MAX_PAGE_BREAKS = 1023
 
 
-def add_orders(book: Any, plan: PricedPlan) -> None:
+def add_orders(workbook: Any, plan: PricedPlan) -> None:
     """One plain table, which reads back as a plan file."""
-    sheet = Sheet(book, "Orders", [name_width(plan.by_supplier), _width(plan), *_LINE_WIDTHS])
+    sheet = SheetWriter(
+        workbook, "Orders", [name_width(plan.by_supplier), _width(plan), *_LINE_WIDTHS]
+    )
     lines = (line for own in plan.by_supplier.values() for line in own)
     rows = ([line.supplier, *_line_values(plan, line)] for line in lines)
-    sheet.table([Column("Supplier"), *_line_columns(plan)], rows)
+    sheet.table([SheetColumn("Supplier"), *_line_columns(plan)], rows)
     sheet.keep_header_in_view()
 
 
-def add_supplier_lists(book: Any, plan: PricedPlan) -> None:
+def add_supplier_lists(workbook: Any, plan: PricedPlan) -> None:
     """Each supplier prints on a page of its own, so that none sees another's prices."""
-    sheet = Sheet(book, "By supplier", [_width(plan), *_LINE_WIDTHS])
+    sheet = SheetWriter(workbook, "By supplier", [_width(plan), *_LINE_WIDTHS])
     for number, (supplier, lines) in enumerate(plan.by_supplier.items()):
         if 0 < number <= _MAX_PAGE_BREAKS:
             sheet.cells.row_breaks.append(Break(id=sheet.rows + 1))
@@ -50,21 +52,21 @@ def add_supplier_lists(book: Any, plan: PricedPlan) -> None:
         )
 
 
-def add_cover(book: Any, plan: PricedPlan) -> None:
-    sheet = Sheet(book, "Cover", [_width(plan), 13, 18, 24, 26, 17, 16])
+def add_cover(workbook: Any, plan: PricedPlan) -> None:
+    sheet = SheetWriter(workbook, "Cover", [_width(plan), 13, 18, 24, 26, 17, 16])
     ordered: dict[str, int] = {}
     for line in plan.lines:
         ordered[line.component.name] = ordered.get(line.component.name, 0) + line.quantity
-    parts = zip(plan.problem.components, plan.figures, plan.component_levels, strict=True)
+    parts = zip(plan.problem.components, plan.figures, plan.component_service_levels, strict=True)
     whole = all(isinstance(component.demand, int) for component in plan.problem.components)
     columns = [
-        Column("Component"),
-        Column("Demand", WHOLE if whole else "#,##0.0#####"),
-        Column("Ordered in all", WHOLE),
-        Column("Expected good units", TENTHS),
-        Column("Worst-case good units", TENTHS),
-        Column("Service level", PERCENT),
-        Column("Cost", plan.cost_form),
+        SheetColumn("Component"),
+        SheetColumn("Demand", WHOLE if whole else "#,##0.0#####"),
+        SheetColumn("Ordered in all", WHOLE),
+        SheetColumn("Expected good units", TENTHS),
+        SheetColumn("Worst-case good units", TENTHS),
+        SheetColumn("Service level", PERCENT),
+        SheetColumn("Cost", plan.cost_form),
     ]
     rows: list[list[Value]] = [
         [
@@ -73,16 +75,16 @@ def add_cover(book: Any, plan: PricedPlan) -> None:
             ordered.get(component.name, 0),
             whole_tenths(figures.expected_units[0]),
             whole_tenths(figures.worst_case_units[0]),
-            level,
+            service_level,
             plan.money(int(figures.cost.sum())),
         ]
-        for component, figures, level in parts
+        for component, figures, service_level in parts
     ]
     sheet.table(columns, rows)
     sheet.keep_header_in_view()
 
 
-def add_changes(book: Any, plan: PricedPlan, current: PricedPlan) -> None:
+def add_changes(workbook: Any, plan: PricedPlan, current: PricedPlan) -> None:
     before, after = (
         {(line.component.name, line.supplier): (line.quantity, line.cost) for line in own.lines}
         for own in (current, plan)
@@ -96,14 +98,14 @@ def add_changes(book: Any, plan: PricedPlan, current: PricedPlan) -> None:
         change = plan.fixed_costs.get(supplier, 0) - current.fixed_costs.get(supplier, 0)
         rows.append([_FIXED_COST, supplier, None, None, None, plan.money(change)])
     suppliers = name_width([*plan.by_supplier, *current.by_supplier])
-    sheet = Sheet(book, "Changes", [_width(plan), suppliers, 15, 15, 12, 17])
+    sheet = SheetWriter(workbook, "Changes", [_width(plan), suppliers, 15, 15, 12, 17])
     columns = [
-        Column("Component"),
-        Column("Supplier"),
-        Column("Current plan", WHOLE),
-        Column("Chosen plan", WHOLE),
-        Column("Change", signed(WHOLE)),
-        Column("Cost change", signed(plan.cost_form)),
+        SheetColumn("Component"),
+        SheetColumn("Supplier"),
+        SheetColumn("Current plan", WHOLE),
+        SheetColumn("Chosen plan", WHOLE),
+        SheetColumn("Change", signed(WHOLE)),
+        SheetColumn("Cost change", signed(plan.cost_form)),
     ]
     sheet.table(columns, rows)
     sheet.keep_header_in_view()
@@ -114,13 +116,13 @@ def _width(plan: PricedPlan) -> int:
     return name_width([*instance.components, _FIXED_COST if instance.rules.suppliers else ""])
 
 
-def _line_columns(plan: PricedPlan) -> list[Column]:
+def _line_columns(plan: PricedPlan) -> list[SheetColumn]:
     amounts = ("Unit price", "Goods", "Transport and fixed", "Cost")
     return [
-        Column("Component"),
-        Column("Quantity", WHOLE),
-        *(Column(heading, plan.cost_form) for heading in amounts),
-        Column("Transport time", "General"),
+        SheetColumn("Component"),
+        SheetColumn("Quantity", WHOLE),
+        *(SheetColumn(heading, plan.cost_form) for heading in amounts),
+        SheetColumn("Transport time", "General"),
     ]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from sourcefront._arrays import Floats, Ints
 from sourcefront._files.plans import PLAN_HEADINGS
 from sourcefront._files.tables.writing import table_text
-from sourcefront._report.decision.exhibit import Exhibit, whole_tenths
+from sourcefront._report.decision.reported_result import ReportedResult, whole_tenths
 from sourcefront._report.decision.wording import TIME_HINTS, shortened
 from sourcefront._report.figures import look
 from sourcefront._report.order_lines import unit_prices
@@ -28,23 +28,23 @@ _BYTES_PER_ROW = 40
 _BYTES_PER_ORDER = 36
 
 
-def points_that_fit(exhibit: Exhibit, chosen: int | None, size: int) -> Ints:
+def points_that_fit(reported: ReportedResult, chosen: int | None, size: int) -> Ints:
     """All the points, or as many as take about `size` bytes."""
-    count = min(exhibit.plans, size // _BYTES_PER_POINT)
+    count = min(reported.plans, size // _BYTES_PER_POINT)
     while True:
-        kept = exhibit.sample(count, chosen)
-        needed = _bytes(exhibit.front.plans.select(kept))
+        kept = reported.sample(count, chosen)
+        needed = _bytes(reported.front.plans.select(kept))
         if needed <= size or count <= 2:
             return kept
         count = int(count * min(0.85, size / needed))
 
 
 def page_data(
-    exhibits: Sequence[Exhibit], kept: dict[int, Ints], opening: int
+    results: Sequence[ReportedResult], kept: dict[int, Ints], opening: int
 ) -> dict[str, object]:
-    """`kept` has the points to show for each exhibit that has any, by its place in the list."""
-    encoder = _Encoder([exhibits[place].problem for place in kept])
-    titles = {TIME_TITLES[exhibits[place].problem.instance.time_model] for place in kept}
+    """`kept` has the points to show for each result that has any, by its place in the list."""
+    encoder = _Encoder([results[place].problem for place in kept])
+    titles = {TIME_TITLES[results[place].problem.instance.time_model] for place in kept}
     return {
         "names": [[name_text(name), _csv_cell(name)] for name in encoder.numbers],
         "csvHeader": table_text(PLAN_HEADINGS, [], "csv"),
@@ -52,7 +52,7 @@ def page_data(
         "timePlaces": encoder.time.places,
         "timeTitle": titles.pop() if len(titles) == 1 else "Time",
         "opening": int(np.searchsorted(kept[min(kept)], opening)),
-        "results": [encoder.result(exhibits[place], place, own) for place, own in kept.items()],
+        "results": [encoder.result(results[place], place, own) for place, own in kept.items()],
     }
 
 
@@ -66,37 +66,42 @@ class _Encoder:
         self.cost = Scale(max(2, *(problem.cost_scale.places for problem in problems)))
         self.time = Scale(max(problem.time_scale.places for problem in problems))
 
-    def result(self, exhibit: Exhibit, place: int, kept: Ints) -> dict[str, object]:
-        instance, baseline = exhibit.problem.instance, exhibit.baseline
+    def result(self, reported: ReportedResult, place: int, kept: Ints) -> dict[str, object]:
+        instance, baseline = reported.problem.instance, reported.baseline
         return {
-            "name": exhibit.name,
+            "name": reported.name,
             "look": place,
             "colour": look(place)[0],
-            "size": exhibit.plans,
-            "compromise": int(np.searchsorted(kept, exhibit.compromise)),
+            "size": reported.plans,
+            "compromise": int(np.searchsorted(kept, reported.compromise)),
             "timeHint": TIME_HINTS[instance.time_model],
-            "uncertain": exhibit.uncertain,
+            "uncertain": reported.uncertain,
             "fixedCosts": [
                 [self.numbers[supplier], str(self.cost.steps(rules.fixed_cost))]
                 for supplier, rules in instance.rules.suppliers
                 if rules.fixed_cost
             ],
-            "plans": self._plans(exhibit, exhibit.front.select(kept), (kept + 1).tolist()),
-            "baseline": baseline and self._plans(exhibit, baseline, [0]),
-            "violations": shortened(exhibit.violations),
+            "plans": self._plans(reported, reported.front.select(kept), (kept + 1).tolist()),
+            "baseline": baseline and self._plans(reported, baseline, [0]),
+            "violations": shortened(reported.violations),
         }
 
-    def _plans(self, exhibit: Exhibit, front: Front, numbers: list[int]) -> dict[str, object]:
-        problem, simulated = front.problem, exhibit.simulated(front)
+    def _plans(
+        self, reported: ReportedResult, front: Front, numbers: list[int]
+    ) -> dict[str, object]:
+        problem, simulated = front.problem, reported.simulated(front)
         parts = zip(
-            problem.components, front.plans.components, simulated.component_levels, strict=True
+            problem.components,
+            front.plans.components,
+            simulated.component_service_levels,
+            strict=True,
         )
-        warned = (simulated.levels < LOW_LEVEL) & (exhibit.result.service is None)
+        warned = (simulated.service_levels < LOW_LEVEL) & (reported.result.service is None)
         return {
             "numbers": numbers,
             "cost": _rescaled(front.cost, problem.cost_scale, self.cost),
             "time": _rescaled(front.time, problem.time_scale, self.time),
-            "service": [percent(level) for level in simulated.levels.tolist()],
+            "service": [percent(level) for level in simulated.service_levels.tolist()],
             "risky": warned.astype(int).tolist(),
             "components": [self._component(problem, *part) for part in parts],
         }

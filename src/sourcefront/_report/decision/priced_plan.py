@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from sourcefront._report.decision.exhibit import Exhibit
+from sourcefront._report.decision.reported_result import ReportedResult
 from sourcefront._report.decision.sheet import decimals
 from sourcefront._report.order_lines import OrderLine, order_lines, supplier_fixed_costs
 from sourcefront._report.plan import exact_point
@@ -13,8 +13,8 @@ from sourcefront._sourcing.result import Front
 class PricedPlan:
     """`front` holds just this plan. `by_supplier` is in alphabetical order."""
 
-    def __init__(self, exhibit: Exhibit, front: Front) -> None:
-        problem, plan, simulated = front.problem, front.plan(0), exhibit.simulated(front)
+    def __init__(self, reported: ReportedResult, front: Front) -> None:
+        problem, plan, simulated = front.problem, front.plan(0), reported.simulated(front)
         self.problem = problem
         self.cost, self.time = exact_point(front, 0)
         self.cost_form = decimals(max(2, problem.cost_scale.places))
@@ -24,8 +24,10 @@ class PricedPlan:
         self.by_supplier: dict[str, list[OrderLine]] = {}
         for line in sorted(self.lines, key=lambda line: (line.supplier.casefold(), line.supplier)):
             self.by_supplier.setdefault(line.supplier, []).append(line)
-        self.service_level = float(simulated.levels[0])
-        self.component_levels = [float(levels[0]) for levels in simulated.component_levels]
+        self.service_level = float(simulated.service_levels[0])
+        self.component_service_levels = [
+            float(levels[0]) for levels in simulated.component_service_levels
+        ]
         self.figures = [
             evaluate_component(problem, component, runs.quantities)
             for component, runs in zip(problem.components, front.plans.components, strict=True)

@@ -24,7 +24,7 @@ _MAX_ROW_HEIGHT = 409
 _PORTRAIT = 110
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     """`form` is a number format, or empty for text."""
 
     heading: str
@@ -43,9 +43,9 @@ def name_width(names: Iterable[str]) -> int:
     return min(44, max(14, max(map(len, names), default=0) + 3))
 
 
-class Sheet:
-    def __init__(self, book: Any, title: str, widths: Sequence[int]) -> None:
-        self.cells = book.create_sheet(title)
+class SheetWriter:
+    def __init__(self, workbook: Any, title: str, widths: Sequence[int]) -> None:
+        self.cells = workbook.create_sheet(title)
         self.rows = 0
         self._widths = widths
         for number, width in enumerate(widths, start=1):
@@ -70,16 +70,16 @@ class Sheet:
         cells[1].alignment = Alignment("left", "top", wrap_text=isinstance(value, str))
         cells[2].alignment = Alignment(vertical="top")
         if isinstance(value, str):
-            row, room = self.rows, sum(self._widths[1:])
+            row, width = self.rows, sum(self._widths[1:])
             self.cells.merge_cells(f"B{row}:{get_column_letter(len(self._widths))}{row}")
             # A merged cell does not grow to fit its text.
-            lines = sum(math.ceil(len(line) / room) for line in value.split("\n"))
+            lines = sum(math.ceil(len(line) / width) for line in value.split("\n"))
             lines = max(lines, math.ceil(len(label) / self._widths[0]))
-            self._make_room(lines)
+            self._set_height(lines)
 
     def table(
         self,
-        columns: Sequence[Column],
+        columns: Sequence[SheetColumn],
         rows: Iterable[Sequence[Value]],
         total: Sequence[Value] = (),
     ) -> None:
@@ -121,9 +121,9 @@ class Sheet:
                 parts = cell.value.split("\n")
                 lines = max(lines, sum(len(textwrap.wrap(part, width - 2)) for part in parts))
         if lines > 1:
-            self._make_room(lines)
+            self._set_height(lines)
             for cell in cells:
                 cell.alignment = Alignment(vertical="top", wrap_text=cell.data_type == "s")
 
-    def _make_room(self, lines: int) -> None:
+    def _set_height(self, lines: int) -> None:
         self.cells.row_dimensions[self.rows].height = min(_MAX_ROW_HEIGHT, _LINE_HEIGHT * lines + 2)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from sourcefront._arrays import Ints
 from sourcefront._pareto.thinning import thinning_gap
-from sourcefront._report.decision.exhibit import Exhibit
+from sourcefront._report.decision.reported_result import ReportedResult
 from sourcefront._report.service import LOW_LEVEL
 from sourcefront._report.single_point import single_point_reason
 from sourcefront._report.status import aim_text, protection_text, status_text
@@ -45,8 +45,8 @@ _RULES = {
 }
 
 
-def headline(exhibit: Exhibit) -> str:
-    instance = exhibit.problem.instance
+def headline(reported: ReportedResult) -> str:
+    instance = reported.problem.instance
     suppliers = {offer.supplier for offer in instance.offers}
     return (
         f"{counted(len(instance.components), 'component')} and "
@@ -54,33 +54,36 @@ def headline(exhibit: Exhibit) -> str:
     )
 
 
-def caption(exhibit: Exhibit) -> str:
-    result = exhibit.result
-    plans = counted(exhibit.plans, "plan") if exhibit.plans else "No plan"
+def caption(reported: ReportedResult) -> str:
+    result = reported.result
+    plans = counted(reported.plans, "plan") if reported.plans else "No plan"
     return f"{plans} at {aim_text(result)} ({result.status})"
 
 
-def assumptions(exhibits: Sequence[Exhibit]) -> list[tuple[str, list[tuple[str, str]]]]:
+def assumptions(results: Sequence[ReportedResult]) -> list[tuple[str, list[tuple[str, str]]]]:
     """Titled lists of (heading, text). What holds for several results alike is said once."""
-    lists = [_assumptions(exhibit) for exhibit in exhibits]
+    lists = [_assumptions(reported) for reported in results]
     alike = [item for item in lists[0][1:] if all(item in own for own in lists)]
     if len(lists) == 1 or not alike:
-        return [(exhibit.name, own) for exhibit, own in zip(exhibits, lists, strict=True)]
+        return [(reported.name, own) for reported, own in zip(results, lists, strict=True)]
     rest = ([item for item in own if item not in alike] for own in lists)
-    return [*zip((exhibit.name for exhibit in exhibits), rest, strict=True), ("All results", alike)]
+    return [
+        *zip((reported.name for reported in results), rest, strict=True),
+        ("All results", alike),
+    ]
 
 
-def _assumptions(exhibit: Exhibit) -> list[tuple[str, str]]:
-    result, problem = exhibit.result, exhibit.problem
+def _assumptions(reported: ReportedResult) -> list[tuple[str, str]]:
+    result, problem = reported.result, reported.problem
     status = " ".join(status_text(result).split()).removeprefix("Status: ")
     items = [("Status", f"{status[0].upper()}{status[1:]} Method: {result.method}.")]
-    if exhibit.plans == 1 and result.status in ("complete", "sampled"):
-        items.append(("One plan", single_point_reason(exhibit.front)))
-    if exhibit.plans:
+    if reported.plans == 1 and result.status in ("complete", "sampled"):
+        items.append(("One plan", single_point_reason(reported.front)))
+    if reported.plans:
         items += [
             ("Gap", _gap_text(result.gap)),
-            ("Worst case", _worst_case_text(exhibit)),
-            ("Service level", _service_text(exhibit)),
+            ("Worst case", _worst_case_text(reported)),
+            ("Service level", _service_text(reported)),
             ("Cost", "Unit prices and transport costs of all units ordered, plus any fixed costs."),
             ("Time", TIME_MEANINGS[problem.instance.time_model]),
         ]
@@ -89,15 +92,15 @@ def _assumptions(exhibit: Exhibit) -> list[tuple[str, str]]:
     return items
 
 
-def thinning_note(exhibit: Exhibit, kept: Ints) -> str:
+def thinning_note(reported: ReportedResult, kept: Ints) -> str:
     """Empty where nothing was left out."""
-    if len(kept) == exhibit.plans:
+    if len(kept) == reported.plans:
         return ""
-    gap = thinning_gap(exhibit.front.cost, exhibit.front.time, kept)
+    gap = thinning_gap(reported.front.cost, reported.front.time, kept)
     loss = "" if gap is None else f" None left out beats them all by more than {gap_percent(gap)}."
     return (
-        f"The front of {exhibit.name} is thinned to {len(kept):,} of its {exhibit.plans:,} plans, "
-        f"to keep this file small.{loss} The pick command chooses among them all."
+        f"The front of {reported.name} is thinned to {len(kept):,} of its {reported.plans:,} "
+        f"plans, to keep this file small.{loss} The pick command chooses among them all."
     )
 
 
@@ -117,13 +120,13 @@ def _gap_text(gap: float | None) -> str:
     )
 
 
-def _worst_case_text(exhibit: Exhibit) -> str:
-    if not exhibit.uncertain:
+def _worst_case_text(reported: ReportedResult) -> str:
+    if not reported.uncertain:
         return NO_DEVIATIONS
-    problem = exhibit.problem
+    problem = reported.problem
     if not any(part.gamma and part.deviation for part in problem.components):
         return f"At {protection_text(problem)}, demand is covered only on average, with no reserve."
-    gammas, deviations = zip(*exhibit.result.protection.values(), strict=True)
+    gammas, deviations = zip(*reported.result.protection.values(), strict=True)
     how_many = f"up to {_range_text(gammas)} of its deliveries (Γ)"
     if all(part.gamma == len(part.offers) for part in problem.components):
         how_many = "all its deliveries"
@@ -139,12 +142,12 @@ def _range_text(values: Sequence[float]) -> str:
     return "–".join(dict.fromkeys(f"{round(end(values), 2):g}" for end in (min, max)))
 
 
-def _service_text(exhibit: Exhibit) -> str:
+def _service_text(reported: ReportedResult) -> str:
     # The standard error of a share is largest at one half.
-    margin = 100 * 0.98 / math.sqrt(exhibit.scenarios)
+    margin = 100 * 0.98 / math.sqrt(reported.scenarios)
     return (
-        f"The chance that every demand is met in full, from {exhibit.scenarios:,} simulated "
-        f"scenarios with {exhibit.service.distribution} yields; it is good to about {margin:.1g} "
+        f"The chance that every demand is met in full, from {reported.scenarios:,} simulated "
+        f"scenarios with {reported.service.distribution} yields; it is good to about {margin:.1g} "
         "percentage points. Deliveries are taken to fail independently, even those of one supplier."
     )
 

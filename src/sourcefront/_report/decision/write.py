@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sourcefront._errors import InputError
 from sourcefront._files.atomic import FilePath, check_output, write_text
-from sourcefront._report.decision.exhibit import Exhibit
+from sourcefront._report.decision.reported_result import ReportedResult
 from sourcefront._report.text import name_text
 from sourcefront._sourcing.plans import Orders, Plan
 from sourcefront._sourcing.result import Result
@@ -22,22 +22,33 @@ def write_report(
 ) -> None:
     """Write a page to explore (.html) or a workbook to hand on (.xlsx).
 
-    Several results are overlaid, under their names if they come as a mapping. `plan` is one that
-    the first result's `pick` gave, by default the compromise. `baseline` is the current plan.
+    Args:
+        results: A result of `solve`, or several to compare side by side: a list, or a mapping from
+            the name to show for each. An infeasible one appears with its reason.
+        path: The file to write or replace. Its suffix chooses between the page and the workbook.
+        plan: The plan at which the page opens, and whose orders the workbook lists. It comes from
+            `pick` on the first result that has plans, and is by default the compromise.
+        baseline: The current plan, as {(component, supplier): quantity} or from `read_plan`. The
+            report then shows what the chosen plan changes and saves.
+
+    Raises:
+        InputError: The suffix is unknown, the file cannot be written, `plan` is not a plan of that
+            result, or the baseline names an offer that a result does not have.
+        NoPlanError: No result has a plan.
     """
     check_report_name(path)
     check_output(path)
     named = _named(results)
     chosen = _index(leading([result for _, result in named]), plan)
-    exhibits = [_exhibit(name, result, baseline) for name, result in named]
+    reported = [_reported(name, result, baseline) for name, result in named]
     if Path(path).suffix.lower() == ".xlsx":
         from sourcefront._report.decision.workbook import write_workbook
 
-        write_workbook(path, exhibits, chosen)
+        write_workbook(path, reported, chosen)
     else:
         from sourcefront._report.decision.page import page_text
 
-        write_text(path, page_text(exhibits, chosen).encode(errors="replace").decode())
+        write_text(path, page_text(reported, chosen).encode(errors="replace").decode())
 
 
 def check_report_name(path: FilePath) -> None:
@@ -75,8 +86,8 @@ def _index(result: Result, plan: Plan | None) -> int:
     return plan.point - 1
 
 
-def _exhibit(name: str, result: Result, baseline: Orders | None) -> Exhibit:
+def _reported(name: str, result: Result, baseline: Orders | None) -> ReportedResult:
     try:
-        return Exhibit(name, result, baseline)
+        return ReportedResult(name, result, baseline)
     except InputError as error:
         raise InputError(f"The baseline does not fit {name}. {error.problems[0]}") from None

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from sourcefront._report.paper.tables import Cell, Table, best_levels
+from sourcefront._report.paper.tables import Cell, PaperTable, best_settings
 from sourcefront._report.paper.verdicts import QUICK_WARNING, evidence_of, verdict
 from sourcefront._studies.paper.case_study import SOURCES, CaseStudy
 from sourcefront._studies.paper.findings import Evidence, Finding
@@ -44,7 +44,9 @@ was not fitted, so only patterns can be compared and not absolute figures. Time 
 summed workload plus the longest transport, not a delivery date.</p>"""
 
 
-def index_page(study: CaseStudy, tables: Mapping[int, Table], findings: Sequence[Finding]) -> str:
+def index_page(
+    study: CaseStudy, tables: Mapping[int, PaperTable], findings: Sequence[Finding]
+) -> str:
     settings = study.effort.settings
     parts = [
         _HEAD,
@@ -59,18 +61,18 @@ def index_page(study: CaseStudy, tables: Mapping[int, Table], findings: Sequence
         if number in _FIGURES:
             parts.append(_figure(*_FIGURES[number]))
         if number == 3:
-            levels = best_levels(study)
-            parts.append(_section(levels.title, levels, "tuning/runs.csv"))
+            best = best_settings(study)
+            parts.append(_section(best.title, best, "tuning/runs.csv"))
     return "\n".join([*filter(None, parts), "</html>\n"])
 
 
-def _findings_table(findings: Sequence[Finding]) -> Table:
+def _findings_table(findings: Sequence[Finding]) -> PaperTable:
     def cell(evidence: Evidence | None) -> Cell:
         return None if evidence is None else f"{verdict(evidence).title()}: {evidence.figures}"
 
     rows = [[each.claim, each.test, *map(cell, evidence_of(each))] for each in findings]
     note = "The tests are ours. The paper's own tables take them too."
-    return Table("Findings", note, ["Finding", "Test", *SOURCES.values()], rows)
+    return PaperTable("Findings", note, ["Finding", "Test", *SOURCES.values()], rows)
 
 
 def _figure(number: int, title: str) -> str:
@@ -78,7 +80,7 @@ def _figure(number: int, title: str) -> str:
     return f"<h2>Figure {number}. {escape(title)}</h2>\n{image}"
 
 
-def _section(heading: str, table: Table, data: str) -> str:
+def _section(heading: str, table: PaperTable, data: str) -> str:
     wordy = [any(isinstance(c, str) for c in column) for column in zip(*table.rows, strict=True)]
     rows = [_row("th", table.headings, wordy), *(_row("td", row, wordy) for row in table.rows)]
     return "\n".join(

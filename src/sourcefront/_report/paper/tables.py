@@ -25,14 +25,14 @@ _STATISTICS = {"max": "max", "min": "min", "mean": "mean", "sd": "SD", "cv": "CV
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     title: str
     note: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
 
-def tables(study: CaseStudy) -> dict[int, Table]:
+def tables(study: CaseStudy) -> dict[int, PaperTable]:
     """By their numbers in the paper."""
     plans = _spread_plans(study)
     return {
@@ -44,13 +44,13 @@ def tables(study: CaseStudy) -> dict[int, Table]:
     }
 
 
-def best_levels(study: CaseStudy) -> Table:
+def best_settings(study: CaseStudy) -> PaperTable:
     choices = {"Paper": published.BEST_LEVELS} | {
         f"Ours, by {RESPONSE_TITLES[name].lower()}": response.best
         for name, response in study.tuning.responses.items()
     }
-    return Table(
-        "The best levels",
+    return PaperTable(
+        "The best settings",
         "The paper gives no values for its Figure 2, only this choice. A response that scores "
         "every row alike chooses nothing. The runs below take the paper's rates.",
         ["Source", *FACTOR_TITLES.values()],
@@ -65,14 +65,14 @@ def _fixed(value: float | None, places: int = 2) -> Decimal | None:
     return None if value is None else Decimal(f"{value:z.{places}f}")
 
 
-def _design(study: CaseStudy) -> Table:
+def _design(study: CaseStudy) -> PaperTable:
     responses = [word for title in RESPONSE_TITLES.values() for word in (title, f"{title} S/N")]
     rows: list[list[Cell]] = []
     for number, row in enumerate(study.tuning.rows, start=1):
         rows.append([number, *(Decimal(str(level)) for level in row.settings.values())])
         for name in RESPONSE_TITLES:
             rows[-1] += [_fixed(row.means[name], 3), _fixed(row.ratios[name], 3)]
-    return Table(
+    return PaperTable(
         "The L9 design",
         f"The paper lists the design alone. The responses are our means over {study.effort.seeds} "
         f"runs at Γ = {FRONT_GAMMA:g}, against the exact front, and their signal-to-noise ratios.",
@@ -88,7 +88,7 @@ def _spread_plans(study: CaseStudy) -> list[Plan]:
     return [front.plan(int(index)) for index in chosen[::-1]]
 
 
-def _points(study: CaseStudy, plans: Sequence[Plan]) -> Table:
+def _points(study: CaseStudy, plans: Sequence[Plan]) -> PaperTable:
     undominated = nondominated(*np.array(published.POINTS).T)
     rows: list[list[Cell]] = []
     for index, (cost, time) in enumerate(published.POINTS):
@@ -102,7 +102,7 @@ def _points(study: CaseStudy, plans: Sequence[Plan]) -> Table:
         rows[-1] += [_fixed(ours.cost, 1), _fixed(ours.time)]
         rows[-1] += [_fixed(exact.cost, 1), _fixed(exact.time), _fixed(ours.cost - exact.cost, 1)]
     ours_and_exact = ["NSGA-II cost", "NSGA-II time", "Exact cost", "Exact time", "Saving"]
-    return Table(
+    return PaperTable(
         "Points of the front",
         f"Ours are spread along the {len(study.heuristic_front.points):,} points of seed 1 at "
         f"Γ = {FRONT_GAMMA:g}, fastest first. Beside each is the cheapest of the "
@@ -113,7 +113,7 @@ def _points(study: CaseStudy, plans: Sequence[Plan]) -> Table:
     )
 
 
-def _orders(study: CaseStudy, ours: Plan) -> Table:
+def _orders(study: CaseStudy, ours: Plan) -> PaperTable:
     instance = study.exact_front.instance
     exact = study.exact_front.pick(max_time=ours.time)
     papers = {
@@ -129,7 +129,7 @@ def _orders(study: CaseStudy, ours: Plan) -> Table:
             row += [plan.get((cover.component, supplier), 0) for supplier in _SUPPLIERS]
             row.append(_fixed(cover.expected_units, 1) if known else None)
     parts = (*_SUPPLIERS, "good")
-    return Table(
+    return PaperTable(
         "One plan",
         f"The plans of row {published.PLAN_ROW} of Table 4, with their expected good units for a "
         "demand of 260. The paper orders 260, and so falls short wherever its offers are known.",
@@ -148,8 +148,8 @@ def _line(rows: Sequence[Row], member: str) -> list[Cell]:
     return [None if value is None else _fixed(value * scale) for value in values]
 
 
-def _statistics(study: CaseStudy) -> Table:
-    return Table(
+def _statistics(study: CaseStudy) -> PaperTable:
+    return PaperTable(
         "Cost and time at each Γ",
         f"NSGA-II's statistics are over the means of its {study.effort.seeds} runs, as we read the "
         "paper's. The exact ones are over the points of the one front, so their spread is its "
@@ -164,7 +164,7 @@ def _statistics(study: CaseStudy) -> Table:
     )
 
 
-def _prices(study: CaseStudy, uncertain: str) -> Table:
+def _prices(study: CaseStudy, uncertain: str) -> PaperTable:
     ends = {place: f"Exact, {title.lower()}" for place, title in PLACES.items() if place}
     exact = study.exact_sweeps[uncertain]
     rows: list[list[Cell]] = []
@@ -175,7 +175,7 @@ def _prices(study: CaseStudy, uncertain: str) -> Table:
         rows += [[title, name, *_line(exact.rows, place + member)] for place, name in ends.items()]
     for place, name in ({"": "Exact"} | ends).items():
         rows.append(["Service level, %", name, *_line(exact.rows, f"{place}service_level")])
-    return Table(
+    return PaperTable(
         f"The price of robustness, with {UNCERTAIN_TITLES[uncertain]}",
         "A price is the rise over Γ = 0, of the mean unless a plan is named. The service level is "
         f"the share of {exact.scenarios:,} {exact.distribution} scenarios in which every demand is "

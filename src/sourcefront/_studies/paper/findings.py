@@ -43,7 +43,7 @@ def findings(study: CaseStudy) -> tuple[Finding, ...]:
     sources: list[Sweeps] = [published.published_rows]
     sources += [partial(study.rows, source) for source in ("nsga2", "exact")]
     on_prices = (Finding(claim, test, *map(judge, sources)) for claim, test, judge in _PRICE_CLAIMS)
-    return (*on_prices, _stable(study), _on_the_front(study), _best_levels(study))
+    return (*on_prices, _stable(study), _on_the_front(study), _best_settings(study))
 
 
 def _prices(rows: Sequence[Row]) -> Floats:
@@ -183,7 +183,7 @@ def _on_the_front(study: CaseStudy) -> Finding:
     )
 
 
-def _best_levels(study: CaseStudy) -> Finding:
+def _best_settings(study: CaseStudy) -> Finding:
     best = study.tuning.best or {}
     by = (study.tuning.best_by or "no response").replace("_", " ")
     return Finding(

@@ -31,11 +31,11 @@ class Simulated:
     """Plans with their service levels: in all, and for each row of each component."""
 
     front: Front
-    levels: Floats
-    component_levels: list[Floats]
+    service_levels: Floats
+    component_service_levels: list[Floats]
 
 
-class Exhibit:
+class ReportedResult:
     """`baseline` is the current plan, held to this result's prices, protection and rules."""
 
     def __init__(self, name: str, result: Result, baseline: Orders | None) -> None:
