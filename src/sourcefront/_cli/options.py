@@ -13,7 +13,7 @@ from sourcefront._errors import InputWarning
 if TYPE_CHECKING:
     from sourcefront._files.atomic import FilePath
     from sourcefront._files.tables.cells import Cells
-    from sourcefront._files.tables.options import Choices
+    from sourcefront._files.tables.options import ReadingChoices
     from sourcefront._sourcing.problem import Problem
 
 format_option = click.option(
@@ -45,7 +45,7 @@ class ModelOptions:
     reading: TableOptions
 
     def read(
-        self, table: str, choices: "Choices | None" = None, *, protects: bool = True
+        self, table: str, choices: "ReadingChoices | None" = None, *, protects: bool = True
     ) -> "Problem":
         """`choices` are given where they are shared with the command's other tables.
 

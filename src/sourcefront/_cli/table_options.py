@@ -11,7 +11,7 @@ from sourcefront._errors import InputError
 
 if TYPE_CHECKING:
     from sourcefront._files.tables.layout import Layout
-    from sourcefront._files.tables.options import Choices
+    from sourcefront._files.tables.options import ReadingChoices
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,11 @@ class TableOptions:
     sheet: tuple[str, ...]
     decimal_mark: str | None
 
-    def choices(self, *layouts: "Layout") -> "Choices":
+    def choices(self, *layouts: "Layout") -> "ReadingChoices":
         """For a command that reads one file of each of these layouts."""
-        from sourcefront._files.tables.options import Choices
+        from sourcefront._files.tables.options import ReadingChoices
 
-        return Choices(layouts, self.column, self.sheet, self.decimal_mark)
+        return ReadingChoices(layouts, self.column, self.sheet, self.decimal_mark)
 
 
 def by_column(

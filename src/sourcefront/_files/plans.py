@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from sourcefront._files.atomic import FilePath
 from sourcefront._files.layouts import PLAN
 from sourcefront._files.tables.cells import Cells
-from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.reading import read_cells
 from sourcefront._files.tables.table import appearance, nearest, shown
 from sourcefront._files.tables.writing import Row, write_table
@@ -27,11 +27,22 @@ def read_plan(
     sheet: str | None = None,
     decimal_mark: str | None = None,
 ) -> dict[tuple[str, str], int]:
-    """Read {(component, supplier): quantity}. With `instance`, each must be an offer in it.
+    """Read a plan file, with the columns component, supplier and quantity.
 
-    The file and the other options are as for `read_quotes`.
+    Args:
+        path: A CSV, TSV, xlsx or JSON file, or "-" for standard input.
+        instance: If given, each order must be for one of its offers.
+        columns: The heading that a column has in the file, as in {"quantity": "Buy"}.
+        sheet: The workbook's sheet, where several could be the plan.
+        decimal_mark: "." or ",", where the numbers do not show it, as with 1,250.
+
+    Returns:
+        {(component, supplier): quantity}, without the quantities of 0.
+
+    Raises:
+        InputError: The file cannot be read or has faults. One error lists them all.
     """
-    cells = read_cells(path, PLAN, Choices([PLAN], columns, sheet, decimal_mark))
+    cells = read_cells(path, PLAN, ReadingChoices([PLAN], columns, sheet, decimal_mark))
     return plan_from(cells, instance)
 
 
@@ -57,7 +68,16 @@ def plan_from(cells: Cells, instance: Instance | None) -> dict[tuple[str, str], 
 
 
 def write_plan(plan: Orders, path: FilePath) -> None:
-    """Write a plan file: xlsx, TSV or JSON if the name ends so, and otherwise CSV."""
+    """Write a plan file, which `read_plan` and the command `verify` read.
+
+    Args:
+        plan: {(component, supplier): quantity}, such as the plan of a result's point.
+        path: The file, which is replaced whole or not at all. It is xlsx, TSV or JSON if its
+            name ends so, and otherwise CSV.
+
+    Raises:
+        InputError: A quantity is no whole number from 0 up, or the file cannot be written.
+    """
     write_table(path, PLAN_HEADINGS, plan_rows(plan), sheet=PLAN.sheet)
 
 

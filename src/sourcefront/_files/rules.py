@@ -29,7 +29,15 @@ def read_rules(path: FilePath, offered: Mapping[str, Collection[str]]) -> Rules:
 
 
 def write_rules(instance: Instance, path: FilePath) -> None:
-    """Write an instance's rules as a TOML file, which `read_quotes` takes as `rules`."""
+    """Write an instance's rules as a TOML file, which `read_quotes` takes as `rules`.
+
+    Args:
+        instance: Whose rules to write. With none, the file is empty.
+        path: The file, which is replaced whole or not at all.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     document = instance.rules.document()
     tables = {"[order]": document["order"]} if "order" in document else {}
     for section in ("components", "suppliers"):

@@ -26,12 +26,12 @@ def write_template(kind: str, path: FilePath) -> None:
         return
     from openpyxl import Workbook
 
-    book = Workbook()
-    book.active.title = LAYOUTS[kind].sheet
-    _fill_table(book.active, columns)
-    _fill_guide(book.create_sheet("Guide"), columns, LAYOUTS[kind].sheet)
+    workbook = Workbook()
+    workbook.active.title = LAYOUTS[kind].sheet
+    _fill_table(workbook.active, columns)
+    _fill_guide(workbook.create_sheet("Guide"), columns, LAYOUTS[kind].sheet)
     with replacing(path) as draft:
-        book.save(draft)
+        workbook.save(draft)
 
 
 def _fill_table(sheet: Any, columns: Sequence[Explained]) -> None:

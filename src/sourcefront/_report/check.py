@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sourcefront._files.contents import Contents
 from sourcefront._files.layouts import PLAN, QUOTES
 from sourcefront._files.tables.cells import Cells
-from sourcefront._files.tables.table import Table, column_letter
+from sourcefront._files.tables.table import TextTable, column_letter
 from sourcefront._report.text import columns, counted, paragraph, sections
 
 _KINDS = {
@@ -90,7 +90,7 @@ def _column_text(cells: Cells, contents: Contents | None) -> str:
     return columns("<<<<", lines)
 
 
-def _absent_text(table: Table) -> str:
+def _absent_text(table: TextTable) -> str:
     if table.layout is PLAN:
         # With its price under an unknown heading, a quote table has just the columns of a plan.
         matched = {match.column for match in map(QUOTES.match, table.headings) if match}

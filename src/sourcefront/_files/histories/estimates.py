@@ -11,7 +11,7 @@ from sourcefront._files.examples import located
 from sourcefront._files.histories.history import history_from
 from sourcefront._files.histories.quote_sheet import QuoteSheet, priced_sheet, read_sheet
 from sourcefront._files.layouts import HISTORY, QUOTES
-from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.reading import check_one_standard_input, read_cells
 from sourcefront._files.tables.table import shown
 from sourcefront._files.tables.writing import write_table
@@ -53,7 +53,7 @@ def estimate(
     check_one_standard_input(inputs)
     if out is not None:
         check_output(out, inputs)
-    choices = Choices([HISTORY, QUOTES][: len(inputs)], columns, sheet, decimal_mark)
+    choices = ReadingChoices([HISTORY, QUOTES][: len(inputs)], columns, sheet, decimal_mark)
     quoted = None if table is None else read_sheet(table, choices)
     cells = read_cells(history, HISTORY, choices)
     past = history_from(cells, list(quoted.offers) if quoted else None)

@@ -17,7 +17,7 @@ _Dates = list[date | None]
 
 
 @dataclass(frozen=True)
-class History:
+class DeliveryHistory:
     """`prices` has each offer that was ever ordered from, with its latest price if it has one."""
 
     deliveries: list[Delivery]
@@ -26,7 +26,7 @@ class History:
     prices: dict[Key, Decimal | None]
 
 
-def history_from(cells: Cells, quoted: Sequence[Key] | None) -> History:
+def history_from(cells: Cells, quoted: Sequence[Key] | None) -> DeliveryHistory:
     """With `quoted`, names take the quote table's spelling, and prices are not read."""
     for column in KEYS:
         cells.require(column)
@@ -55,7 +55,7 @@ def history_from(cells: Cells, quoted: Sequence[Key] | None) -> History:
         cells.table_fault("there is no finished order to estimate from. Give one row for each")
     cells.finish()
     counts = Counter(states)
-    return History(deliveries, counts["open"], counts["cancelled"], prices)
+    return DeliveryHistory(deliveries, counts["open"], counts["cancelled"], prices)
 
 
 def _names(cells: Cells, column: str, quoted: set[str]) -> list[str]:

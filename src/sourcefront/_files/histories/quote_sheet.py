@@ -10,9 +10,9 @@ from sourcefront._files.layouts import KEYS, QUOTES
 from sourcefront._files.quotes.side_columns import check_side_columns
 from sourcefront._files.tables.cells import Cells
 from sourcefront._files.tables.layout import Fit
-from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.reading import read_table
-from sourcefront._files.tables.table import Stored, Table
+from sourcefront._files.tables.table import Stored, TextTable
 from sourcefront._studies.estimate import Key
 
 Cell = str | Decimal | None
@@ -47,7 +47,7 @@ class QuoteSheet:
             self.rows[index][self.positions[column]] = Decimal(str(value))
 
 
-def read_sheet(path: FilePath, choices: Choices) -> QuoteSheet:
+def read_sheet(path: FilePath, choices: ReadingChoices) -> QuoteSheet:
     """Only names and numbers are checked, since the table need not be complete yet."""
     table = read_table(path, [QUOTES], choices)
     cells = Cells(table, choices.decimal_mark, keeps_unknown=True)
@@ -83,7 +83,7 @@ def priced_sheet(prices: dict[Key, Decimal | None]) -> QuoteSheet:
     return QuoteSheet(list(positions), rows, offers, positions)
 
 
-def _headings(table: Table, choices: Choices) -> list[str]:
+def _headings(table: TextTable, choices: ReadingChoices) -> list[str]:
     """The author's, except where the copy would then need options, or be misread as percent."""
     headings = []
     for position, heading in enumerate(table.headings):

@@ -56,7 +56,7 @@ class PriceBreaks:
         return sources
 
     def note_unusable(self, columns: Mapping[str, Values]) -> None:
-        """Warn of rows whose limits, or the next break, leave no room for a whole pack."""
+        """Warn of rows whose limits, or the next break, admit no whole pack."""
         ends = {lower: self._least[higher] - 1 for lower, higher in self._steps}
         unusable = []
         for index, (pack, most) in enumerate(

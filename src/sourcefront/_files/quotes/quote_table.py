@@ -13,7 +13,7 @@ from sourcefront._files.quotes.price_breaks import PriceBreaks, Values
 from sourcefront._files.quotes.side_columns import check_side_columns
 from sourcefront._files.rules import read_rules
 from sourcefront._files.tables.cells import Cells
-from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.reading import read_cells
 from sourcefront._files.tables.table import shown
 from sourcefront._files.tables.writing import Row, write_table
@@ -36,16 +36,29 @@ def read_quotes(
     sheet: str | None = None,
     decimal_mark: str | None = None,
 ) -> Instance:
-    """Read a quote table: CSV, TSV, xlsx or JSON, "-" for standard input, or "example:case".
+    """Read a quote table, with one row for each offer or price break.
 
-    `demand` is for components whose rows give none, and `fill` gives a column's value for its
-    empty cells. `rules` is a TOML file, or nested dictionaries of the same shape. `time_model` is
-    "serial" or "parallel". `columns` gives a column's heading, as in {"unit_price": "Net EUR"}; it,
-    `sheet` and `decimal_mark` are needed only where the file leaves doubt. One InputError lists
-    every fault of a file.
+    Args:
+        path: A CSV, TSV, xlsx or JSON file, "-" for standard input, or a bundled table such as
+            "example:case".
+        demand: The demand of each component whose rows give none.
+        fill: The value of a column's empty cells, as in {"transport_time": 30}.
+        rules: A TOML file of sourcing rules, or nested dictionaries of the same shape.
+        time_model: "serial" for the suppliers' summed workload, or "parallel" for the latest
+            arrival.
+        columns: The heading that a column has in the file, as in {"unit_price": "Net EUR"}.
+        sheet: The workbook's sheet, where several could be the table.
+        decimal_mark: "." or ",", where the numbers do not show it, as with 1,250.
+
+    Returns:
+        The instance, ready for `solve`.
+
+    Raises:
+        InputError: The file cannot be read or has faults. One error lists them all, each with
+            its row and column. What is only doubtful is reported as an `InputWarning`.
     """
     fills = fill_values(fill or {}, demand)
-    cells = read_cells(path, QUOTES, Choices([QUOTES], columns, sheet, decimal_mark))
+    cells = read_cells(path, QUOTES, ReadingChoices([QUOTES], columns, sheet, decimal_mark))
     return instance_from(cells, fills, rules, time_model)
 
 
@@ -73,9 +86,15 @@ def instance_from(
 
 
 def write_quotes(instance: Instance, path: FilePath) -> None:
-    """Write a quote table: xlsx, TSV or JSON if the name ends so, and otherwise CSV.
+    """Write an instance's offers and demands as a table that `read_quotes` reads back.
 
-    The instance's rules are no part of it; `write_rules` writes those.
+    Args:
+        instance: What to write. Its rules are no part of the table; `write_rules` writes those.
+        path: The file, which is replaced whole or not at all. It is xlsx, TSV or JSON if its
+            name ends so, and otherwise CSV.
+
+    Raises:
+        InputError: The file cannot be written, or the table is too large for a workbook.
     """
     write_table(path, *quote_table(instance), sheet=QUOTES.sheet)
 

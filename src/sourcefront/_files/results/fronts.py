@@ -14,7 +14,7 @@ from sourcefront._files.layouts import FRONT
 from sourcefront._files.limits import MAX_TABLE_MEGABYTES
 from sourcefront._files.results.stored import FORMAT, MAX_RESULT_MEGABYTES, parse_result
 from sourcefront._files.tables.cells import Cells
-from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.reading import parse_table
 from sourcefront._files.text import decode, read_bytes, source_name
 from sourcefront._pareto.status import Status
@@ -24,8 +24,8 @@ _RESULT_START = re.compile(rf'\W*\{{\s*"format":\s*"{FORMAT}"'.encode())
 _START_LENGTH = 400
 
 
-def read_front(path: FilePath, choices: Choices | None = None) -> GivenFront:
-    source, choices = source_name(path), choices or Choices([FRONT])
+def read_front(path: FilePath, choices: ReadingChoices | None = None) -> GivenFront:
+    source, choices = source_name(path), choices or ReadingChoices([FRONT])
     content = read_bytes(path, _max_megabytes(path))
     if _is_result(content):
         return GivenFront.of(parse_result(source, content))

@@ -22,7 +22,15 @@ MAX_RESULT_MEGABYTES = 2000
 
 
 def save_result(result: Result, path: FilePath) -> None:
-    """Store a result with its instance, its settings and every point's plan."""
+    """Store a result as JSON, with its instance, its settings and every point's plan.
+
+    Args:
+        result: What `solve` returned.
+        path: The file, which is replaced whole or not at all.
+
+    Raises:
+        InputError: The name is that of a table or a page, or the file cannot be written.
+    """
     if not isinstance(result, Result):
         raise InputError(f"Expected a Result and then a path, not {type(result).__name__} first.")
     check_result_name(path)
@@ -40,7 +48,17 @@ def check_result_name(path: FilePath) -> None:
 
 
 def load_result(path: FilePath) -> Result:
-    """Open a stored result. Every plan is evaluated again, and a damaged file is refused."""
+    """Open a result that `save_result` or `solve --out` stored, in this or an earlier version.
+
+    Args:
+        path: The file, or "-" for standard input. The quote table is not needed.
+
+    Returns:
+        The result, after every plan has been evaluated again from the stored instance.
+
+    Raises:
+        InputError: The file is no stored result, is damaged or edited, or has a newer format.
+    """
     return parse_result(source_name(path), read_bytes(path, MAX_RESULT_MEGABYTES))
 
 

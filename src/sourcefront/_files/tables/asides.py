@@ -2,7 +2,7 @@
 
 import re
 
-from sourcefront._files.tables.table import Record, Table, and_more, shown
+from sourcefront._files.tables.table import Record, TextTable, and_more, shown
 from sourcefront._files.tables.units import unit_of, words
 
 # Also with a currency before it, and a formula that stands for one.
@@ -17,7 +17,7 @@ _SCALED = re.compile(
 )
 
 
-def note_scaled_titles(table: Table, titles: list[Record]) -> None:
+def note_scaled_titles(table: TextTable, titles: list[Record]) -> None:
     for number, cells in titles:
         for found in _SCALED.finditer("\n".join(cells)):
             if not found["currency"] or unit_of(words(found["currency"])).currency:
@@ -26,7 +26,7 @@ def note_scaled_titles(table: Table, titles: list[Record]) -> None:
                 return
 
 
-def drop_footnotes(table: Table, body: list[Record]) -> None:
+def drop_footnotes(table: TextTable, body: list[Record]) -> None:
     """Rows at the end with a single cell of text, or with no numbers and set off by a gap."""
     numbers = _number_positions(table)
     end = len(body)
@@ -48,7 +48,7 @@ def drop_footnotes(table: Table, body: list[Record]) -> None:
     del body[end:]
 
 
-def drop_section_titles(table: Table) -> None:
+def drop_section_titles(table: TextTable) -> None:
     """Rows with one cell of text, in the table's first column, above a row with more."""
     first = next(position for position, heading in enumerate(table.headings) if heading)
     if first in _number_positions(table):
@@ -62,5 +62,5 @@ def drop_section_titles(table: Table) -> None:
         table.drop_rows(titles)
 
 
-def _number_positions(table: Table) -> set[int]:
+def _number_positions(table: TextTable) -> set[int]:
     return {place for name, (place, _) in table.columns.items() if name in table.layout.numbers}

@@ -1,71 +1,21 @@
-"""A table's columns of names and numbers, and every fault found in them."""
+"""A table's columns, read as names and numbers."""
 
-import re
-import warnings
-from collections.abc import Iterable
 from decimal import Decimal
-from operator import itemgetter
 
-from sourcefront._errors import InputError, InputWarning
 from sourcefront._files.tables.names import check_names
 from sourcefront._files.tables.number_columns import NumberColumns
-from sourcefront._files.tables.table import Table, Unusable, and_more, as_seen, nearest, shown
-
-_MAX_LISTED = 200
-# Typed for "none", and also how a spreadsheet's accounting formats show a 0.
-_DASH = re.compile(r"[$€£¥]?\s*[-–—]\s*[$€£¥]?")
-# Not for a price, a time or a reliability, where a gap would win the award.
-_DASH_MEANS = {
-    **dict.fromkeys(("transport_cost", "fixed_cost", "quantity", "rejected"), "0"),
-    **dict.fromkeys(("min_order", "max_order", "pack_size"), ""),
-}
+from sourcefront._files.tables.table import TextTable
+from sourcefront._files.tables.text_columns import TextColumns
 
 
-class Cells:
-    """A table's known columns. Faults are gathered, so that `finish` can list them all at once."""
+class Cells(TextColumns):
+    """What the reader of each kind of table works on."""
 
-    def __init__(self, table: Table, decimal_mark: str | None, keeps_unknown: bool = False) -> None:
-        self.table = table
-        self.source = table.grid.source
-        self.size = len(table.rows)
-        self.row_numbers = table.row_numbers
-        self.number_columns = NumberColumns(self, decimal_mark)
-        self._faults = table.grid.faults
-        self._notes = table.grid.notes
-        self._columns = {
-            name: list(map(itemgetter(position), table.rows))
-            for name, (position, _) in table.columns.items()
-        }
-        for name in filter(self.__contains__, table.layout.names):
-            self._tidy_names(name)
-        for name in filter(self.__contains__, _DASH_MEANS):
-            self._read_dashes(name)
-        incomplete = not all(map(self.__contains__, table.layout.required))
-        if incomplete or (table.layout.warns_of_unknown and not keeps_unknown):
-            self._note_unknown_columns()
-
-    def __contains__(self, column: str) -> bool:
-        return column in self._columns
-
-    @property
-    def faultless(self) -> bool:
-        return not self._faults
-
-    def texts(self, column: str) -> list[str]:
-        return self._columns[column] if column in self else [""] * self.size
-
-    def require(
-        self, column: str, advice: str | None = None, among: Iterable[int] | None = None
+    def __init__(
+        self, table: TextTable, decimal_mark: str | None, keeps_unknown: bool = False
     ) -> None:
-        """Record a fault if the column is absent, or else for each empty cell of these rows."""
-        if column not in self:
-            advice = advice or f"Add it, or name its heading with --column {column}=HEADING"
-            self.table_fault(f"there is no column {column}. {advice}")
-            return
-        texts = self.texts(column)
-        for index in range(self.size) if among is None else among:
-            if not texts[index]:
-                self.fault(index, column, "the cell is empty. Fill it in, or delete the row")
+        super().__init__(table, keeps_unknown)
+        self.number_columns = NumberColumns(self, decimal_mark)
 
     def numbers(self, column: str) -> list[Decimal | None]:
         """None for an empty cell, and for one whose fault is recorded."""
@@ -73,73 +23,3 @@ class Cells:
 
     def check_similar_names(self, column: str) -> None:
         check_names(self, column)
-
-    def fault(self, index: int, column: str, reason: str) -> None:
-        self._faults.append((self.row_numbers[index], f"{self._place(index, column)}: {reason}."))
-
-    def table_fault(self, reason: str) -> None:
-        self._faults.append((0, f"{self.source}: {reason}."))
-
-    def note(self, indices: list[int], column: str, remark: str) -> None:
-        """One warning for all the given cells, if there are any."""
-        if indices:
-            place = self._place(indices[0], column)
-            self._notes.append(f"{place}{and_more(len(indices))}: {remark}.")
-
-    def table_note(self, remark: str) -> None:
-        self._notes.append(f"{self.source}: {remark}.")
-
-    def finish(self) -> None:
-        """Turn the notes into warnings, and raise the faults in the order of their rows."""
-        for note in self._listed(self._notes, "warnings"):
-            warnings.warn(note, InputWarning, stacklevel=4)
-        if self._faults:
-            faults = [text for _, text in sorted(self._faults, key=itemgetter(0))]
-            raise InputError(*self._listed(faults, "faults"))
-
-    def _listed(self, messages: list[str], noun: str) -> list[str]:
-        rest = len(messages) - _MAX_LISTED
-        more = [f"{self.source}: {rest:,} more {noun} are not listed."] if rest > 0 else []
-        return messages[:_MAX_LISTED] + more
-
-    def _place(self, index: int, column: str) -> str:
-        place = f"{self.source}, row {self.row_numbers[index]}, column {column}"
-        if column not in self:
-            return place
-        heading = self.table.headings[self.table.columns[column].position]
-        return place if heading == column else f"{place} ({shown(heading)})"
-
-    def _tidy_names(self, column: str) -> None:
-        texts = self._columns[column]
-        if self.table.grid.typed:
-            for index, text in enumerate(texts):
-                if isinstance(text, Unusable):
-                    self.fault(index, column, f"{shown(text)} {text.reason}")
-            texts = list(map(str, texts))
-        names = set(texts)
-        composed = {name: as_seen(name) for name in names}
-        if twins := {name: to for name, to in composed.items() if to != name and to in names}:
-            texts = [twins.get(text, text) for text in texts]
-        self._columns[column] = texts
-
-    def _read_dashes(self, column: str) -> None:
-        texts, meaning = self._columns[column], _DASH_MEANS[column]
-        if dashes := set(filter(_DASH.fullmatch, set(texts))):
-            indices = [index for index, text in enumerate(texts) if text in dashes]
-            remark = f"{shown(texts[indices[0]])} is read as {meaning or 'an empty cell'}"
-            self.note(indices, column, remark)
-            for index in indices:
-                texts[index] = meaning
-
-    def _note_unknown_columns(self) -> None:
-        table = self.table
-        for position, heading in table.unread():
-            # A heading that lost its column to another has had its own message, if it needs one.
-            if table.layout.match(heading):
-                continue
-            if heading:
-                known = nearest(heading, table.layout.columns, 0.55)
-                hint = f"; the nearest known name is {known}" if known else ""
-                self.table_note(f"the unknown column {shown(heading)} is ignored{hint}")
-            elif any(row[position] for row in table.rows):
-                self.table_note(f"column {position + 1} has no heading, and is ignored")

@@ -9,7 +9,7 @@ from itertools import islice
 
 from sourcefront._errors import InputError
 from sourcefront._files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
-from sourcefront._files.tables.table import Grid, Record
+from sourcefront._files.tables.table import CellGrid, Record
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SAMPLE_LENGTH = 50_000
@@ -25,7 +25,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 def parse_delimited(
     source: str, text: str, encoding: str, header_fit: Callable[[list[Record]], tuple[bool, int]]
-) -> Grid:
+) -> CellGrid:
     """The delimiter is the one under which the first lines hold the header that fits best."""
     check_limit(source, max(text.count("\n"), text.count("\r")), MAX_ROWS, "rows")
     if declared := _DECLARED_DELIMITER.match(text):
@@ -38,7 +38,7 @@ def parse_delimited(
     check_limit(source, text.count(delimiter), MAX_CELLS, "cells")
     form = f"{encoding} text with {_DELIMITERS.get(delimiter, repr(delimiter))} between the cells"
     records = _records(source, text, delimiter)
-    return Grid(source, form, records, delimiter, point_may_group=delimiter != ",")
+    return CellGrid(source, form, records, delimiter, point_may_group=delimiter != ",")
 
 
 def delimited_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:

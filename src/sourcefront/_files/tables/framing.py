@@ -13,21 +13,21 @@ from sourcefront._files.tables.asides import (
 )
 from sourcefront._files.tables.header import assign_columns, find_header, under_groups
 from sourcefront._files.tables.layout import Layout
-from sourcefront._files.tables.options import Choices
-from sourcefront._files.tables.table import Grid, Record, Table, Unusable, and_more, shown
+from sourcefront._files.tables.options import ReadingChoices
+from sourcefront._files.tables.table import CellGrid, Record, TextTable, Unusable, and_more, shown
 from sourcefront._files.tables.totals import drop_totals
 from sourcefront._files.tables.units import unit_of, words
 
 _DITTO = re.compile(r"""-? ?(?:["”“„〃]|''|ditto) ?-?|(?:same )?as above""", re.IGNORECASE)
 
 
-def frame(grid: Grid, layout: Layout, choices: Choices) -> Table:
+def frame(grid: CellGrid, layout: Layout, choices: ReadingChoices) -> TextTable:
     if not grid.records:
         needed = ", ".join(layout.required)
         raise InputError(f"{grid.source} is empty. It needs the columns {needed}.")
     place = find_header(grid.records, layout, choices).place
     (number, header), body = grid.records[place], grid.records[place + 1 :]
-    table = Table(grid, layout, number, list(map(str, header)))
+    table = TextTable(grid, layout, number, list(map(str, header)))
     if place:
         table.remarks.append(f"The rows above row {number} are titles.")
         note_scaled_titles(table, grid.records[:place])
@@ -53,7 +53,7 @@ def frame(grid: Grid, layout: Layout, choices: Choices) -> Table:
     return table
 
 
-def _continues_header(table: Table, cells: list[str], choices: Choices) -> bool:
+def _continues_header(table: TextTable, cells: list[str], choices: ReadingChoices) -> bool:
     """Whether a row has neither names nor numbers, as a row of units has not."""
     layout, said = table.layout, []
     for heading, cell in zip(table.headings, cells, strict=False):
@@ -69,7 +69,7 @@ def _continues_header(table: Table, cells: list[str], choices: Choices) -> bool:
     return bool(said) and (bool(layout.keys) or not unit_of(words(" ".join(said))).others)
 
 
-def _with_units(table: Table, lower: list[str], choices: Choices) -> list[str]:
+def _with_units(table: TextTable, lower: list[str], choices: ReadingChoices) -> list[str]:
     joined = under_groups(table.headings, lower, table.layout, choices)
     headings = []
     for top, below, both in zip_longest(table.headings, lower, joined, fillvalue=""):
@@ -80,11 +80,11 @@ def _with_units(table: Table, lower: list[str], choices: Choices) -> list[str]:
     return headings
 
 
-def _is_chosen(table: Table, heading: str, choices: Choices) -> bool:
+def _is_chosen(table: TextTable, heading: str, choices: ReadingChoices) -> bool:
     return choices.match(table.layout, heading) != table.layout.match(heading)
 
 
-def _add_rows(table: Table, header: list[str], body: list[Record]) -> None:
+def _add_rows(table: TextTable, header: list[str], body: list[Record]) -> None:
     delimiter = table.grid.delimiter
     if not delimiter:
         # In a sheet no value can have slipped, so one beyond the header merely has no heading.
@@ -125,7 +125,7 @@ def _add_rows(table: Table, header: list[str], body: list[Record]) -> None:
         )
 
 
-def _spanning_keys(table: Table) -> list[str]:
+def _spanning_keys(table: TextTable) -> list[str]:
     """The names that may be written once for several rows: the supplier only if it comes first."""
     if not table.layout.keys:
         return []
@@ -134,11 +134,11 @@ def _spanning_keys(table: Table) -> list[str]:
     return ["supplier", "component"] if grouped else ["component"]
 
 
-def _repeats(table: Table, position: int) -> bool:
+def _repeats(table: TextTable, position: int) -> bool:
     return any(one[position] == two[position] != "" for one, two in pairwise(table.rows))
 
 
-def _resolve_dittos(table: Table, key: str) -> None:
+def _resolve_dittos(table: TextTable, key: str) -> None:
     position = table.columns[key].position
     marks = set(filter(_DITTO.fullmatch, {row[position] for row in table.rows}))
     name, taken = "", []
@@ -153,7 +153,7 @@ def _resolve_dittos(table: Table, key: str) -> None:
         table.note(table.row_numbers[taken[0]], f"{mark} is taken as the {key} {shown(name)}")
 
 
-def _name_price_breaks(table: Table) -> None:
+def _name_price_breaks(table: TextTable) -> None:
     """Give its supplier to each row that has a min_order of its own, but neither name."""
     if "min_order" not in table.columns:
         return
@@ -171,7 +171,7 @@ def _name_price_breaks(table: Table) -> None:
         table.note(named[0], f"the row without names{and_more(len(named))} {remark}")
 
 
-def _fill_down(table: Table, key: str) -> None:
+def _fill_down(table: TextTable, key: str) -> None:
     position = table.columns[key].position
     if all(row[position] for row in table.rows):
         return
@@ -198,7 +198,7 @@ def _fill_down(table: Table, key: str) -> None:
     table.drop_rows(captions)
 
 
-def _hand_down_caption(table: Table, above: list[str], row: list[str]) -> bool:
+def _hand_down_caption(table: TextTable, above: list[str], row: list[str]) -> bool:
     """Whether `above` has only one name and at most a demand, which then goes to `row`."""
     filled = [name for name, (position, _) in table.columns.items() if above[position]]
     if set(filled) != {"component", "demand"}:

@@ -5,11 +5,11 @@ from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from sourcefront._files.tables.layout import Fit, Layout, Match
-from sourcefront._files.tables.options import Choices
+from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.table import (
-    Column,
+    FoundColumn,
     Record,
-    Table,
+    TextTable,
     column_letter,
     letters,
     nearest,
@@ -29,7 +29,7 @@ class Header(NamedTuple):
     place: int
 
 
-def find_header(records: Iterable[Record], layout: Layout, choices: Choices) -> Header:
+def find_header(records: Iterable[Record], layout: Layout, choices: ReadingChoices) -> Header:
     """The first row that names every required column, or else the one that names most."""
     best = Header(False, 0, 0)
     for place, (_, cells) in enumerate(islice(records, HEADER_SEARCH_ROWS)):
@@ -45,7 +45,7 @@ def find_header(records: Iterable[Record], layout: Layout, choices: Choices) -> 
 
 
 def under_groups(
-    groups: Sequence[str], headings: Sequence[str], layout: Layout, choices: Choices
+    groups: Sequence[str], headings: Sequence[str], layout: Layout, choices: ReadingChoices
 ) -> list[str]:
     """The headings, each joined to the group above it where only both name a column."""
     joined, group = [], ""
@@ -59,7 +59,7 @@ def under_groups(
     return joined
 
 
-def assign_columns(table: Table, choices: Choices) -> None:
+def assign_columns(table: TextTable, choices: ReadingChoices) -> None:
     """Give each column of the layout its heading, or record why that cannot be done."""
     candidates: dict[str, dict[int, Match]] = {}
     for position, heading in enumerate(table.headings):
@@ -67,7 +67,7 @@ def assign_columns(table: Table, choices: Choices) -> None:
             candidates.setdefault(match.column, {})[position] = match
     for column, matches in candidates.items():
         position = _likeliest(table, column, matches)
-        table.columns[column] = Column(position, matches[position].unit)
+        table.columns[column] = FoundColumn(position, matches[position].unit)
         if matches[position].fit == Fit.CHOSEN:
             choices.used_columns.add(column)
     for column, heading in choices.headings.items():
@@ -79,7 +79,7 @@ def assign_columns(table: Table, choices: Choices) -> None:
             table.fault(table.header_row, f"{reason}; the nearest is {near}")
 
 
-def _likeliest(table: Table, column: str, matches: dict[int, Match]) -> int:
+def _likeliest(table: TextTable, column: str, matches: dict[int, Match]) -> int:
     best, *others = sorted(matches, key=lambda position: matches[position].fit)
     fit, heading = matches[best].fit, table.headings[best]
     rivals = [other for other in others if matches[other].fit <= max(fit, Fit.COMMON_NAME)]

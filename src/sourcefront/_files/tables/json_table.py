@@ -10,7 +10,7 @@ from itertools import accumulate
 from sourcefront._errors import InputError
 from sourcefront._files.limits import MAX_CELLS, MAX_COLUMNS, MAX_NESTING, MAX_ROWS, check_limit
 from sourcefront._files.tables.layout import Layout
-from sourcefront._files.tables.table import Grid, Stored, Unusable, letters, shown
+from sourcefront._files.tables.table import CellGrid, Stored, Unusable, letters, shown
 
 # JSON can escape these, but no text file can hold them.
 _NO_TEXT = re.compile(r"[\x00\ud800-\udfff]")
@@ -22,7 +22,7 @@ class _Members(list[tuple[str, object]]):
     """A JSON object as its pairs, so that a repeated key is seen."""
 
 
-def parse_json_table(source: str, text: str, layouts: Sequence[Layout]) -> Grid:
+def parse_json_table(source: str, text: str, layouts: Sequence[Layout]) -> CellGrid:
     _check_size(source, text)
     objects = _objects(source, _parsed(source, text), layouts)
     keys = dict.fromkeys(key for members in objects for key, _ in members)
@@ -32,7 +32,7 @@ def parse_json_table(source: str, text: str, layouts: Sequence[Layout]) -> Grid:
     heading_of = {key: spellings.setdefault(letters(key), key) for key in keys}
     headings = list(spellings.values()) or list(layouts[0].required)
     header = [_NO_TEXT.sub("\ufffd", heading).strip() for heading in headings]
-    grid = Grid(source, "JSON", [(0, header)], point_may_group=False, typed=True)
+    grid = CellGrid(source, "JSON", [(0, header)], point_may_group=False, typed=True)
     for number, members in enumerate(objects, start=1):
         cells: dict[str, str] = {}
         for key, value in members:

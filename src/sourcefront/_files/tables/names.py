@@ -2,12 +2,9 @@
 
 import re
 import unicodedata
-from typing import TYPE_CHECKING
 
 from sourcefront._files.tables.table import appearance, shown
-
-if TYPE_CHECKING:
-    from sourcefront._files.tables.cells import Cells
+from sourcefront._files.tables.text_columns import TextColumns
 
 # What a word processor makes of a typed hyphen, apostrophe or inch sign.
 _TYPOGRAPHY = str.maketrans("\u2010\u2012–—−\u2018’“”", "-----''\"\"")
@@ -21,7 +18,7 @@ _SUMMARY = re.compile(
 )
 
 
-def check_names(cells: "Cells", column: str) -> None:
+def check_names(cells: TextColumns, column: str) -> None:
     """Each name is reported once, in its first row."""
     texts = cells.texts(column)
     faults, doubts = {}, {}

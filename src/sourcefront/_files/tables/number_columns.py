@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from sourcefront._files.tables.numbers import (
     MONEY,
@@ -16,11 +15,9 @@ from sourcefront._files.tables.numbers import (
     taken_apart,
 )
 from sourcefront._files.tables.table import Stored, Unusable, and_more, shown
+from sourcefront._files.tables.text_columns import TextColumns
 from sourcefront._files.tables.units import meanings, unit_of, words
 from sourcefront._sourcing.offer import QUANTITIES, SHARES
-
-if TYPE_CHECKING:
-    from sourcefront._files.tables.cells import Cells
 
 _WHOLE = (*QUANTITIES, "quantity")
 _PER_UNIT = ("unit_price", "transport_cost", "production_time")
@@ -34,7 +31,7 @@ _Key = str | tuple[type, str]
 class NumberColumns:
     """Each distinct cell of a column is read once. Faults and doubts go to `cells`."""
 
-    def __init__(self, cells: "Cells", decimal_mark: str | None) -> None:
+    def __init__(self, cells: TextColumns, decimal_mark: str | None) -> None:
         self._cells = cells
         self._given_mark = decimal_mark
         self._parts: dict[str, dict[_Key, tuple[str, Typed | None]]] = {}

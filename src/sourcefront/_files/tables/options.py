@@ -8,7 +8,7 @@ from sourcefront._files.tables.table import letters, nearest, shown
 from sourcefront._files.tables.units import Unit, unit_of, words
 
 
-class Choices:
+class ReadingChoices:
     """--column, --sheet and --decimal-mark, for the tables of one command.
 
     With several `layouts`, one for each file, a choice applies to the files that it fits, and

@@ -13,8 +13,8 @@ from sourcefront._files.tables.framing import frame
 from sourcefront._files.tables.header import find_header
 from sourcefront._files.tables.json_table import parse_json_table
 from sourcefront._files.tables.layout import Layout
-from sourcefront._files.tables.options import Choices
-from sourcefront._files.tables.table import Grid, Record, Table
+from sourcefront._files.tables.options import ReadingChoices
+from sourcefront._files.tables.table import CellGrid, Record, TextTable
 from sourcefront._files.text import decoded, encoding_notes, read_bytes, source_name
 
 _ZIP_START = b"PK\x03\x04"
@@ -23,17 +23,19 @@ _JSON_START = re.compile(r'\s*(?:\[\s*[\[\]{]|\{\s*["}])')
 _MARKUP_START = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
-def read_cells(path: FilePath, layout: Layout, choices: Choices) -> Cells:
+def read_cells(path: FilePath, layout: Layout, choices: ReadingChoices) -> Cells:
     return Cells(read_table(path, [layout], choices), choices.decimal_mark)
 
 
-def read_table(path: FilePath, layouts: Sequence[Layout], choices: Choices) -> Table:
+def read_table(path: FilePath, layouts: Sequence[Layout], choices: ReadingChoices) -> TextTable:
     """Every column, known or not, as text, under the one of `layouts` that fits best."""
     path = located(path)
     return parse_table(source_name(path), read_bytes(path, MAX_TABLE_MEGABYTES), layouts, choices)
 
 
-def parse_table(source: str, content: bytes, layouts: Sequence[Layout], choices: Choices) -> Table:
+def parse_table(
+    source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
+) -> TextTable:
     check_limit(source, -(-len(content) // MEGABYTE), MAX_TABLE_MEGABYTES, "MB")
     if content.startswith(_ZIP_START):
         from sourcefront._files.tables.workbook.sheets import chosen_sheet
@@ -51,7 +53,9 @@ def check_one_standard_input(paths: Iterable[FilePath | None]) -> None:
         raise InputError("Only one file can come from standard input; name the others.")
 
 
-def _text_grid(source: str, content: bytes, layouts: Sequence[Layout], choices: Choices) -> Grid:
+def _text_grid(
+    source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
+) -> CellGrid:
     def header_fit(records: list[Record]) -> tuple[bool, int]:
         return max(find_header(records, layout, choices)[:2] for layout in layouts)
 

@@ -36,7 +36,7 @@ class Unusable(str):
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """The rows of a file or a sheet that are not empty, and what was found in reading them."""
 
     source: str
@@ -52,23 +52,23 @@ class Grid:
     notes: list[str] = field(default_factory=list)
 
 
-class Column(NamedTuple):
+class FoundColumn(NamedTuple):
     position: int
     unit: Unit
 
 
 @dataclass
-class Table:
+class TextTable:
     """The rows of data in a grid, each with one cell for each heading.
 
     `remarks` say what was passed over or filled in where there is no doubt about it.
     """
 
-    grid: Grid
+    grid: CellGrid
     layout: Layout
     header_row: int
     headings: list[str]
-    columns: dict[str, Column] = field(default_factory=dict)
+    columns: dict[str, FoundColumn] = field(default_factory=dict)
     rows: list[list[str]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from sourcefront._files.tables.numbers import rough_value
-from sourcefront._files.tables.table import Table, and_more, shown
+from sourcefront._files.tables.table import TextTable, and_more, shown
 
 _WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe)?|totale|totaal|average|合计|合計"
 _HINT = re.compile("tota|sum|gesamt|average|合", re.IGNORECASE)
@@ -18,7 +18,7 @@ _NO_NAME = re.compile(r"[-–—]*|all(?: \w+)?", re.IGNORECASE)
 _SUM_FORMULA = re.compile(r"=(?:SUM|SUBTOTAL)\(", re.IGNORECASE)
 
 
-def drop_totals(table: Table, spanning: Sequence[str]) -> None:
+def drop_totals(table: TextTable, spanning: Sequence[str]) -> None:
     """`spanning` are the names that a row of data may leave to the row above."""
     totals = _Totals(table, spanning).find()
     if totals:
@@ -28,7 +28,7 @@ def drop_totals(table: Table, spanning: Sequence[str]) -> None:
 
 
 class _Totals:
-    def __init__(self, table: Table, spanning: Sequence[str]) -> None:
+    def __init__(self, table: TextTable, spanning: Sequence[str]) -> None:
         self._table = table
         layout, places = table.layout, {name: at for name, (at, _) in table.columns.items()}
         self._keys = [places[name] for name in layout.keys]

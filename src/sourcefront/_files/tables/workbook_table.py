@@ -28,8 +28,8 @@ def write_workbook(
     if any(isinstance(value, str) and len(value) > _MAX_TEXT for row in rows for value in row):
         raise InputError(f"Cannot write {path}: a cell holds {_MAX_TEXT:,} characters. Use .csv.")
     with replacing(path) as draft:
-        book = Workbook(write_only=True)
-        sheet = book.create_sheet(title)
+        workbook = Workbook(write_only=True)
+        sheet = workbook.create_sheet(title)
         sheet.freeze_panes = "A2"
         for position, column in enumerate(zip(headings, *rows[:_WIDTH_SAMPLE_ROWS], strict=True)):
             width = min(max(len(str(value)) for value in column) + 3, _MAX_WIDTH)
@@ -37,7 +37,7 @@ def write_workbook(
         sheet.append([heading_cell(sheet, heading) for heading in headings])
         for row in rows:
             sheet.append([_cell(sheet, value) for value in row])
-        book.save(draft)
+        workbook.save(draft)
 
 
 def heading_cell(sheet: Any, heading: str, colour: str = "DDE5EE") -> Any:

@@ -33,7 +33,7 @@ class Listener(Protocol):
     def end(self, tag: str, text: str) -> None: ...
 
 
-class Archive:
+class ZipPackage:
     def __init__(self, source: str, content: bytes) -> None:
         self.source = source
         check_limit(source, content.count(_DIRECTORY_ENTRY), MAX_WORKBOOK_PARTS, "parts")

@@ -8,8 +8,8 @@ from openpyxl.utils.cell import column_index_from_string
 from sourcefront._files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
 from sourcefront._files.tables.table import Record, Unusable
 from sourcefront._files.tables.workbook.archive import Attributes
-from sourcefront._files.tables.workbook.book import TRUE, Book, Sheet, Strings
 from sourcefront._files.tables.workbook.formats import NumberFormat
+from sourcefront._files.tables.workbook.parts import TRUE, SheetEntry, Strings, WorkbookParts
 from sourcefront._files.tables.workbook_text import cell_text
 
 _RANGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
@@ -20,12 +20,14 @@ _UNSAVED = "is a formula with no saved value; open the workbook in a spreadsheet
 class SheetRows:
     """The rows that are not empty. With `at_least`, reading stops soon after that many."""
 
-    def __init__(self, book: Book, sheet: Sheet, at_least: int = MAX_ROWS + 1) -> None:
+    def __init__(
+        self, workbook: WorkbookParts, sheet: SheetEntry, at_least: int = MAX_ROWS + 1
+    ) -> None:
         self.records: list[Record] = []
         self.hidden: list[int] = []
         self.struck: set[int] = set()
-        self._book = book
-        self._source = book.archive.source
+        self._workbook = workbook
+        self._source = workbook.archive.source
         self._inline = Strings()
         self._numbers: dict[tuple[str, str], str] = {}
         self._merged: list[str] = []
@@ -35,7 +37,7 @@ class SheetRows:
         self._cell: Attributes = {}
         self._saved: str | None = None
         self._formula: str | None = None
-        book.archive.parse(sheet.part, self, lambda: len(self.records) >= at_least)
+        workbook.archive.parse(sheet.part, self, lambda: len(self.records) >= at_least)
         self._spread_merged()
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -60,7 +62,7 @@ class SheetRows:
             check_limit(self._source, self._column, MAX_COLUMNS, "columns")
             if value := self._value():
                 self._put(self._row, self._column - 1, value)
-                if self._cell.get("s") in self._book.struck:
+                if self._cell.get("s") in self._workbook.struck:
                     self.struck.add(self._number)
         elif tag == "f":
             self._formula = text
@@ -77,17 +79,17 @@ class SheetRows:
             return self._inline.found.pop()
         if self._formula is not None:
             missing = saved is None or (not saved and kind != "str")
-            if missing or (saved == "0" and self._book.uncalculated):
+            if missing or (saved == "0" and self._workbook.uncalculated):
                 return Unusable(f"={self._formula}", _UNSAVED)
         if not saved:
             return ""
         if kind == "n":
             key = self._cell.get("s", "0"), saved
             if key not in self._numbers:
-                self._numbers[key] = self._book.formats.get(key[0], _GENERAL).cell(saved)
+                self._numbers[key] = self._workbook.formats.get(key[0], _GENERAL).cell(saved)
             return self._numbers[key]
         if kind == "s":
-            return self._book.strings[int(saved)]
+            return self._workbook.strings[int(saved)]
         if kind == "e":
             return Unusable(saved, "is a formula's error; correct the formula, or write the value")
         if kind == "b":

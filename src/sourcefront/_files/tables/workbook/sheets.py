@@ -5,25 +5,25 @@ from collections.abc import Sequence
 from sourcefront._errors import InputError
 from sourcefront._files.tables.header import HEADER_SEARCH_ROWS, Header, find_header
 from sourcefront._files.tables.layout import Layout
-from sourcefront._files.tables.options import Choices
-from sourcefront._files.tables.table import Grid, and_more, appearance, shown
-from sourcefront._files.tables.workbook.book import Book, Sheet
+from sourcefront._files.tables.options import ReadingChoices
+from sourcefront._files.tables.table import CellGrid, and_more, appearance, shown
+from sourcefront._files.tables.workbook.parts import SheetEntry, WorkbookParts
 from sourcefront._files.tables.workbook.rows import SheetRows
 
 
 def chosen_sheet(
-    source: str, content: bytes, layouts: Sequence[Layout], choices: Choices
-) -> tuple[Grid, Layout]:
-    book = Book(source, content)
-    named = {s: name for name in choices.sheets for s in book.sheets if _same(s.name, name)}
+    source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
+) -> tuple[CellGrid, Layout]:
+    workbook = WorkbookParts(source, content)
+    named = {s: name for name in choices.sheets for s in workbook.sheets if _same(s.name, name)}
     if not choices.shared and (absent := set(choices.sheets) - set(named.values())):
         raise InputError(
-            f"{source} has no sheet {shown(min(absent))}; it has {_listed(book.sheets)}."
+            f"{source} has no sheet {shown(min(absent))}; it has {_listed(workbook.sheets)}."
         )
-    sheets = list(named) if named and not choices.shared else book.sheets
-    starts = {sheet: SheetRows(book, sheet, HEADER_SEARCH_ROWS).records for sheet in sheets}
+    sheets = list(named) if named and not choices.shared else workbook.sheets
+    starts = {sheet: SheetRows(workbook, sheet, HEADER_SEARCH_ROWS).records for sheet in sheets}
 
-    def headers(layout: Layout) -> dict[Sheet, Header]:
+    def headers(layout: Layout) -> dict[SheetEntry, Header]:
         return {sheet: find_header(starts[sheet], layout, choices) for sheet in sheets}
 
     def fit(layout: Layout) -> tuple[bool, bool, int]:
@@ -47,7 +47,7 @@ def chosen_sheet(
         )
     nearest = max(sheets, key=lambda s: (s in named, found[s].known, bool(starts[s])))
     sheet = [*ours, *fitting, nearest][0]
-    grid = _grid(book, sheet)
+    grid = _grid(workbook, sheet)
     if sheet in named:
         choices.used_sheets.add(named[sheet])
     elif sheet.hidden:
@@ -58,11 +58,11 @@ def chosen_sheet(
     return grid, layout
 
 
-def _grid(book: Book, sheet: Sheet) -> Grid:
-    rows, source = SheetRows(book, sheet), book.archive.source
-    if len(book.sheets) > 1:
+def _grid(workbook: WorkbookParts, sheet: SheetEntry) -> CellGrid:
+    rows, source = SheetRows(workbook, sheet), workbook.archive.source
+    if len(workbook.sheets) > 1:
         source += f", sheet {shown(sheet.name)}"
-    grid = Grid(source, "a workbook", rows.records, typed=True)
+    grid = CellGrid(source, "a workbook", rows.records, typed=True)
     if rows.hidden:
         grid.notes.append(
             f"{source}, row {rows.hidden[0]}{and_more(len(rows.hidden))}: the row is hidden or "
@@ -80,5 +80,5 @@ def _same(first: str, second: str) -> bool:
     return appearance(first).casefold() == appearance(second).casefold()
 
 
-def _listed(sheets: Sequence[Sheet]) -> str:
+def _listed(sheets: Sequence[SheetEntry]) -> str:
     return ", ".join(shown(sheet.name) for sheet in sheets)

@@ -5,22 +5,22 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sourcefront._errors import InputError
-from sourcefront._files.tables.workbook.archive import Archive, Attributes
+from sourcefront._files.tables.workbook.archive import Attributes, ZipPackage
 from sourcefront._files.tables.workbook.formats import NumberFormat, number_formats, struck_styles
 from sourcefront._files.tables.workbook_text import cell_text
 
 TRUE = ("1", "true")
 
 
-class Sheet(NamedTuple):
+class SheetEntry(NamedTuple):
     name: str
     part: str
     hidden: bool
 
 
-class Book:
+class WorkbookParts:
     def __init__(self, source: str, content: bytes) -> None:
-        self.archive = Archive(source, content)
+        self.archive = ZipPackage(source, content)
         main = self._related("", "officeDocument")
         self._main = next(iter(main.values()), "xl/workbook.xml")
         found = []
@@ -28,7 +28,9 @@ class Book:
             found = self.archive.elements(self._main, "sheet", "workbookPr", "calcPr")
         parts = self._related(self._main, "worksheet")
         self.sheets = [
-            Sheet(cell_text(at.get("name", "")), parts[at["id"]], "idden" in at.get("state", ""))
+            SheetEntry(
+                cell_text(at.get("name", "")), parts[at["id"]], "idden" in at.get("state", "")
+            )
             for tag, at in found
             if tag == "sheet" and at.get("id") in parts
         ]
