@@ -24,8 +24,8 @@ def optimum(model, uncertainty):
 
 def extreme_shares(size, gamma):
     """Every vertex of a budget's set, and a few points more."""
-    levels = {0, 1, -1, gamma % 1, -(gamma % 1)}
-    return [u for u in itertools.product(levels, repeat=size) if sum(map(abs, u)) <= gamma + 1e-9]
+    shares = {0, 1, -1, gamma % 1, -(gamma % 1)}
+    return [u for u in itertools.product(shares, repeat=size) if sum(map(abs, u)) <= gamma + 1e-9]
 
 
 class RandomModel:

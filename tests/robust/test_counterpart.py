@@ -101,8 +101,8 @@ def test_a_constraint_has_its_own_size_which_changes_without_a_rebuild(kind, own
 def test_right_hand_sides_in_indexed_blocks():
     def fill(block, index):
         block.x = pyo.Var()
-        block.room = sf.UncertainParam(nominal=10 * index, deviation=2)
-        block.fits = pyo.Constraint(expr=block.x <= block.room)
+        block.capacity = sf.UncertainParam(nominal=10 * index, deviation=2)
+        block.fits = pyo.Constraint(expr=block.x <= block.capacity)
 
     model = pyo.ConcreteModel()
     model.protection = pyo.Block([1, 2], rule=fill)
@@ -122,20 +122,20 @@ def test_mutable_params_fixed_variables_and_bounds_stay_live(full):
     model = pyo.ConcreteModel()
     model.a = sf.UncertainParam(nominal=2, deviation=1)
     model.scale = pyo.Param(initialize=0, mutable=True)
-    model.room = pyo.Param(initialize=20, mutable=True)
+    model.capacity = pyo.Param(initialize=20, mutable=True)
     model.x = pyo.Var(bounds=(1, 1))
     model.y = pyo.Var(within=pyo.NonNegativeReals)
     model.y.fix(0)
     model.z = pyo.Var()
     model.use = pyo.Expression(expr=model.a * (model.scale * model.x + model.y))
-    model.fits = pyo.Constraint(expr=model.use + model.z <= model.room)
+    model.fits = pyo.Constraint(expr=model.use + model.z <= model.capacity)
     model.most = pyo.Objective(expr=model.z, sense=pyo.maximize)
     robust = sf.robust_counterpart(model, full)
     for change, expected in [
         (lambda: None, 20),
         (lambda: robust.y.fix(2), 20 - 3 * 2),
         (lambda: robust.scale.set_value(1), 20 - 3 * 3),
-        (lambda: robust.room.set_value(30), 30 - 3 * 3),
+        (lambda: robust.capacity.set_value(30), 30 - 3 * 3),
         (lambda: robust.scale.set_value(-5), 30 + 1 * 3),
         (lambda: robust.y.fix(9), 30 - 3 * 4),
         (lambda: robust.y.unfix(), 30 + 1 * 5),

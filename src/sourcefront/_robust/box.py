@@ -14,10 +14,16 @@ from sourcefront._robust.terms import UncertainTerm
 
 @dataclass(frozen=True)
 class Box:
-    """Every parameter can be anywhere within its deviation, whatever the others are."""
+    """Soyster's uncertainty set: every parameter anywhere in its interval, whatever the others are.
+
+    It is the most conservative set. Give it to `robust_counterpart`; the counterpart is linear.
+    """
 
     def violation_bound(self, parameters: int) -> float:
-        """0, provided that no parameter goes beyond its deviation."""
+        """The chance of violating a protected row: 0, if no parameter leaves its interval.
+
+        Raises `InputError` unless `parameters`, the number of them in the row, is 1 or more.
+        """
         check_parameters(parameters)
         return 0.0
 

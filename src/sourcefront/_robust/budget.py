@@ -19,9 +19,18 @@ Formula = Literal["binomial", "exponential"]
 
 @dataclass(frozen=True)
 class Budget:
-    """In each constraint, the parameters' deviations, as shares of their largest, sum to at most Γ.
+    """The uncertainty set of Bertsimas and Sim: at most Γ of a row's parameters deviate in full.
 
-    `per_constraint` gives a constraint, a whole indexed one or an objective its own Γ, by name.
+    In each constraint or objective, the parameters' deviations, as shares of their largest, sum to
+    at most Γ. Give it to `robust_counterpart`; the counterpart is linear.
+
+    Args:
+        gamma: Γ, any number from 0 (the nominal model) to infinity (the box).
+        per_constraint: Another Γ for a row, a whole indexed constraint or an objective, under
+            the component's `.name`.
+
+    Raises:
+        ModelError: A Γ is negative or no number.
     """
 
     gamma: float
@@ -34,7 +43,11 @@ class Budget:
     def for_bound(
         cls, probability: float, parameters: int, *, formula: Formula = "binomial"
     ) -> "Budget":
-        """The smallest budget whose `violation_bound(parameters)` is at most `probability`."""
+        """The smallest budget whose `violation_bound` is at most `probability`.
+
+        `parameters` and `formula` are as for `violation_bound`. Raises `InputError` for a
+        probability outside 0 to 1.
+        """
         bounds.check_probability(probability)
         _check_bound(parameters, formula)
         if formula == "binomial":
@@ -44,9 +57,16 @@ class Budget:
         return cls(float(parameters) if radius == root else radius * root)
 
     def violation_bound(self, parameters: int, *, formula: Formula = "binomial") -> float:
-        """The most that the chance of violating a row with this many parameters can be, at `gamma`.
+        """An upper bound on the chance of violating a row that is protected at `gamma`.
 
-        The parameters must be independent, symmetric, and never beyond their deviations.
+        It assumes parameters that are independent, symmetric and within their intervals.
+
+        Args:
+            parameters: The number of uncertain parameters in the row.
+            formula: "binomial", or the looser "exponential", exp(−Γ²/2n).
+
+        Raises:
+            InputError: `parameters` is below 1, or the formula is unknown.
         """
         _check_bound(parameters, formula)
         if formula == "binomial" or self.gamma >= parameters:

@@ -13,7 +13,7 @@ from pyomo.core.expr.visitor import replace_expressions
 from sourcefront._errors import InputWarning, ModelError
 from sourcefront._robust.parameters import UncertainParam, uncertain_entries
 from sourcefront._robust.sides import (
-    Side,
+    ProtectedSide,
     UncertaintySet,
     check_model,
     check_uncertainty,
@@ -31,9 +31,23 @@ from sourcefront._robust.units import protection_unit
 
 
 def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
-    """A copy of `model` in which each uncertain constraint and objective is at its worst case.
+    """A copy of a Pyomo model in which each uncertain row and objective is at its worst case.
 
-    Components keep their names. What the one named "c" needs is in the block `protection["c"]`.
+    Args:
+        model: A ConcreteModel that is linear in its variables and in its `UncertainParam`s. It is
+            left as it is.
+        uncertainty: The uncertainty set: `Box()`, `Budget(gamma)` or `Ellipsoid(theta)`.
+
+    Returns:
+        A ConcreteModel, for `solve_robust` or `pareto_front`. Components keep their names. The
+        variables and rows added for the one named "c" are in the block `protection["c"]`.
+
+    Raises:
+        ModelError: The model has an uncertain equality, a nonlinear term beside an uncertain
+            parameter, or an uncertain parameter outside its constraints and objectives.
+
+    Warns:
+        InputWarning: The model has nothing to protect.
     """
     check_model(model)
     if sides_of(model):
@@ -85,7 +99,15 @@ def make_robust(model: Any, uncertainty: UncertaintySet) -> None:
 
 
 def set_uncertainty(robust: Any, uncertainty: UncertaintySet) -> None:
-    """Give a counterpart another set of the same kind. Only mutable Params change."""
+    """Change a counterpart's Γ or θ in place, without building it again.
+
+    Args:
+        robust: What `robust_counterpart` returned. Only its mutable Params change.
+        uncertainty: A set of the kind that it was built for. It replaces every row's size.
+
+    Raises:
+        ModelError: The model is no counterpart, or the set is of another kind.
+    """
     sides = counterpart_sides(robust)
     check_uncertainty(uncertainty, (side.component for side in sides))
     if not isinstance(uncertainty, kind := type(sides[0].uncertainty)):
@@ -147,7 +169,7 @@ def _binds(sign: int, bound: Any) -> bool:
 
 def _add_side(
     block: Any, component: Any, sign: int, quantity: Any, uncertainty: UncertaintySet
-) -> Side:
+) -> ProtectedSide:
     part = pyo.Block()
     block.add_component("lower" if sign == 1 else "upper", part)
     terms = uncertain_terms(quantity, component.name)
@@ -157,7 +179,9 @@ def _add_side(
     protection = uncertainty._protection(part, [term.in_units_of(unit) for term in terms])
     if unit != 1:
         protection = unit * protection
-    part.side = side = Side(component, sign, part, nominal, terms, uncertainty, protection, unit)
+    part.side = side = ProtectedSide(
+        component, sign, part, nominal, terms, uncertainty, protection, unit
+    )
     return side
 
 

@@ -17,11 +17,11 @@ import pyomo.environ as pyo
 
 from sourcefront._robust.ellipsoid import Ellipsoid
 from sourcefront._robust.rays import Rays
-from sourcefront._robust.sides import Side, refuse_stale_protection, sides_of
+from sourcefront._robust.sides import ProtectedSide, refuse_stale_protection, sides_of
 from sourcefront._solver import StoppedError
 from sourcefront._watch import Watch
 
-Cone = tuple[Side, Ellipsoid]
+Cone = tuple[ProtectedSide, Ellipsoid]
 
 
 def needs_cuts(model: Any) -> bool:

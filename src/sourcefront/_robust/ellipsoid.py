@@ -20,10 +20,21 @@ _SAME_SLOPE = 1e-7
 
 @dataclass(frozen=True)
 class Ellipsoid:
-    """In each constraint, the shares u of the parameters' deviations have ‖u‖₂ ≤ θ and ‖u‖∞ ≤ 1.
+    """The uncertainty set of Ben-Tal and Nemirovski: a ball of radius θ, cut by the box.
 
-    Cutting planes stop once no row's worst case is underrated by more than `tolerance` times its
-    protection, or times 1 if that is more. `per_constraint` is as for a Budget.
+    In each constraint or objective, the shares u of the parameters' deviations have ‖u‖₂ ≤ θ and
+    ‖u‖∞ ≤ 1. Give it to `robust_counterpart`; the counterpart has second-order cones, and is solved
+    by `solve_robust` or `pareto_front`.
+
+    Args:
+        theta: θ, any number from 0 (the nominal model) to infinity (the box).
+        per_constraint: Another θ for a row, a whole indexed constraint or an objective, under
+            the component's `.name`.
+        tolerance: Cutting planes stop once no row's worst case is underrated by more than this
+            times its protection (the distance from nominal to worst), or times 1 if that is more.
+
+    Raises:
+        ModelError: A θ is negative or no number, or `tolerance` is outside 1e-7 to 0.1.
     """
 
     theta: float
@@ -36,13 +47,20 @@ class Ellipsoid:
 
     @classmethod
     def for_bound(cls, probability: float, parameters: int) -> "Ellipsoid":
-        """The smallest ellipsoid whose `violation_bound(parameters)` is at most `probability`."""
+        """The smallest ellipsoid whose `violation_bound(parameters)` is at most `probability`.
+
+        Raises `InputError` for a probability outside 0 to 1, or fewer than 1 parameter.
+        """
         bounds.check_probability(probability)
         bounds.check_parameters(parameters)
         return cls(bounds.least_radius(probability, parameters))
 
     def violation_bound(self, parameters: int) -> float:
-        """exp(−θ²/2), if the parameters are independent, symmetric and within their deviations."""
+        """exp(−θ²/2), an upper bound on the chance of violating a row protected at `theta`.
+
+        It assumes parameters that are independent, symmetric and within their intervals. Raises
+        `InputError` unless `parameters`, the number of them in the row, is 1 or more.
+        """
         bounds.check_parameters(parameters)
         return bounds.exponential_bound(self.theta, parameters)
 
@@ -100,9 +118,9 @@ class Ellipsoid:
         if self.theta >= math.sqrt(len(rising)):
             return 0.0
         # With the k largest at their limit, the others share θ² − k.
-        room = self.theta**2 - np.arange(len(rising))[::-1]
-        thresholds = np.sqrt(np.cumsum(rising**2)[room > 0] / room[room > 0])
-        fitting = thresholds[thresholds >= rising[room > 0] * (1 - 1e-12)]
+        rest = self.theta**2 - np.arange(len(rising))[::-1]
+        thresholds = np.sqrt(np.cumsum(rising**2)[rest > 0] / rest[rest > 0])
+        fitting = thresholds[thresholds >= rising[rest > 0] * (1 - 1e-12)]
         return float(fitting[-1]) if len(fitting) else math.inf
 
     def _tighten(self, block: Any, losses: Floats) -> None:

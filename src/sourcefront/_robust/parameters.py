@@ -69,10 +69,19 @@ def checked_number(
 
 
 class UncertainParam(Param):  # type: ignore[misc]
-    """A Param whose every entry lies within `nominal` ± `deviation`.
+    """A Pyomo Param whose every entry lies within `nominal` ± `deviation`.
 
-    Each is a number, a mapping or a rule, as for a Param's `initialize`. Evaluating an entry gives
-    its nominal value, with a warning.
+    Use it like any Param, and give the model to `robust_counterpart`. Evaluating an entry gives
+    its nominal value, with an `InputWarning`.
+
+    Args:
+        indexes: Its index sets; none for a scalar.
+        nominal: A number, a mapping, a Param or a rule, as for a Param's `initialize`.
+        deviation: The same, and 0 or more.
+        doc: A description, as for any Pyomo component.
+
+    Raises:
+        ModelError: A value is missing or not finite, or a key is outside the index set.
     """
 
     _scalar_class: ClassVar[type]
@@ -91,12 +100,12 @@ class UncertainParam(Param):  # type: ignore[misc]
 
     @property
     def nominal(self) -> Mapping[Any, float]:
-        """By index, which is None for a scalar."""
+        """Each entry's nominal value, by index, which is None for a scalar."""
         return MappingProxyType({index: nominal_of(e) for index, e in self._data.items()})
 
     @property
     def deviation(self) -> Mapping[Any, float]:
-        """By index, which is None for a scalar."""
+        """Each entry's deviation, by index, which is None for a scalar."""
         return MappingProxyType(self._deviations)
 
     def construct(self, data: Any = None) -> None:

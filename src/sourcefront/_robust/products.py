@@ -16,10 +16,21 @@ _NOT_NEGATIVE = "a finite number, 0 or more"
 
 
 class UncertainProduct(UncertainParam):
-    """An UncertainParam for X·Y: the product's mean, give or take `k` standard deviations of it.
+    """An `UncertainParam` for a product X·Y: its mean, give or take `k` standard deviations.
 
-    A factor is `(means, standard deviations)`, or a mapping or a rule that gives a pair for each
-    index. `correlation` is Pearson's, between an entry's own two factors.
+    The moments are exact for jointly normal factors. Different entries are independent.
+
+    Args:
+        indexes: Its index sets; none for a scalar.
+        first: X, as `(means, standard deviations)`, or as a mapping or a rule that gives such a
+            pair for each index.
+        second: Y, in the same way.
+        correlation: Pearson's, between an entry's own two factors.
+        k: The deviation, in standard deviations of the product.
+        doc: A description, as for any Pyomo component.
+
+    Raises:
+        ModelError: A value is missing or out of range, or a key is outside the index set.
     """
 
     def __init__(

@@ -26,7 +26,7 @@ UncertaintySet = Budget | Box | Ellipsoid
 
 
 @dataclass(eq=False)
-class Side:
+class ProtectedSide:
     """One bound of a constraint, or an objective, as a quantity that is better when larger.
 
     That is `sign` times an objective, or times a row's body less its bound. `nominal` is the
@@ -75,9 +75,9 @@ class Side:
         return float(self.uncertainty._worst_shares(losses) @ losses)
 
 
-def sides_of(model: Any) -> list[Side]:
+def sides_of(model: Any) -> list[ProtectedSide]:
     found = (getattr(block, "side", None) for block in model.block_data_objects())
-    return [side for side in found if isinstance(side, Side)]
+    return [side for side in found if isinstance(side, ProtectedSide)]
 
 
 def is_active(component: Any) -> bool:
@@ -134,7 +134,7 @@ def refuse_stale_protection(model: Any) -> None:
             )
 
 
-def counterpart_sides(model: Any) -> list[Side]:
+def counterpart_sides(model: Any) -> list[ProtectedSide]:
     check_model(model)
     if not (sides := sides_of(model)):
         raise ModelError(

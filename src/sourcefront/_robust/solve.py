@@ -21,9 +21,13 @@ _REPAIR_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Solution:
-    """`value` is the objective's worst case at the solution, which the model's variables hold.
+    """What `solve_robust` found. The solution itself is in the model's variables.
 
-    A `partial` solution is robust, but the search stopped before it was proven optimal.
+    Attributes:
+        status: "optimal"; "partial", for a robust solution that is not proven optimal; or
+            "infeasible".
+        value: The objective's worst case at the solution, or None if there is none.
+        solves: How often a solver was called.
     """
 
     status: Literal["optimal", "partial", "infeasible"]
@@ -34,9 +38,19 @@ class Solution:
 def solve_robust(
     robust: Any, objective: Any = None, *, time_limit: float | None = None
 ) -> Solution:
-    """Optimise one Objective with HiGHS, by default the active one, adding cuts where needed.
+    """Optimise one objective of a robust counterpart, and leave the solution in its variables.
 
-    Without a solution, the variables keep the values that they had.
+    Args:
+        robust: What `robust_counterpart` returned, or any linear or mixed-integer model.
+        objective: One of its Objectives; by default the active one.
+        time_limit: Seconds, after which the best robust solution so far is returned.
+
+    Returns:
+        A `Solution`. If it is infeasible, the variables keep the values that they had.
+
+    Raises:
+        ModelError: The model is nonlinear or unbounded, or holds an unprotected uncertain row.
+        SolverError: The solver failed, or time ran out, before a robust solution was found.
     """
     watch = Watch(time_limit)
     check_model(robust)

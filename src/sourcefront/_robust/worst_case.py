@@ -12,7 +12,12 @@ from pyomo.core.expr.visitor import identify_variables
 from sourcefront._errors import ModelError
 from sourcefront._robust.ellipsoid import Ellipsoid
 from sourcefront._robust.parameters import deviation_of, nominal_of
-from sourcefront._robust.sides import Side, UncertaintySet, check_uncertainty, counterpart_sides
+from sourcefront._robust.sides import (
+    ProtectedSide,
+    UncertaintySet,
+    check_uncertainty,
+    counterpart_sides,
+)
 
 _SOLVER_TOLERANCE = 1e-6
 _KEYS_SHOWN = 3
@@ -20,11 +25,14 @@ _KEYS_SHOWN = 3
 
 @dataclass(frozen=True)
 class WorstCase:
-    """A constraint's slack, or an objective's value: at its `worst`, and at the `nominal` values.
+    """What the uncertainty can do to one constraint or objective, at a given solution.
 
-    `realisation` holds each parameter's value in the worst case, by name. `violation_bound` is the
-    most that the chance of breaking the constraint, or of an objective worse than `worst`, can be.
-    It is None where the worst slack is negative, since the solution then has no guarantee.
+    Attributes:
+        worst: A constraint's least slack, negative if it can be broken; an objective's worst value.
+        nominal: The slack, or the value, with every parameter at its nominal value.
+        realisation: Each parameter's value in the worst case, by name.
+        violation_bound: An upper bound on the chance of breaking the constraint, or of an objective
+            worse than `worst`. None where the worst slack is negative, and nothing is guaranteed.
     """
 
     worst: float
@@ -57,10 +65,18 @@ def _name(key: Any) -> Any:
 
 
 def worst_cases(robust: Any, uncertainty: UncertaintySet | None = None) -> dict[str, WorstCase]:
-    """The worst case of each uncertain constraint and objective, by name, at the present values.
+    """The worst case of each uncertain constraint and objective, at the variables' present values.
 
-    `uncertainty` tries the solution against another set than the counterpart's own.
-    A component can be given in place of its name.
+    Args:
+        robust: What `robust_counterpart` returned, with a solution from anywhere in its variables.
+        uncertainty: Another set to try the solution against; by default the counterpart's own.
+
+    Returns:
+        A `WorstCase` under each component's name. The component itself serves as a key too.
+
+    Raises:
+        ModelError: The model is no counterpart, a variable has no value, or a protected component
+            was rewritten.
     """
     sides = counterpart_sides(robust)
     if uncertainty is not None:
@@ -73,7 +89,7 @@ def worst_cases(robust: Any, uncertainty: UncertaintySet | None = None) -> dict[
     return _ByName({component.name: _tighter(cases) for component, cases in ends.items()})
 
 
-def _worst_case(side: Side) -> WorstCase:
+def _worst_case(side: ProtectedSide) -> WorstCase:
     if side.is_rewritten:
         raise ModelError(
             f"{side.component.name} was rewritten after it was protected. Change it on the "
@@ -94,16 +110,18 @@ def _worst_case(side: Side) -> WorstCase:
         term.entry.name: nominal_of(term.entry) + share * deviation_of(term.entry)
         for term, share in zip(side.terms, shares.tolist(), strict=True)
     }
-    room = loss if side.is_objective else nominal
-    bound = _violation_bound(side, room, loss, float(np.abs(moves).sum()))
+    slack = loss if side.is_objective else nominal
+    bound = _violation_bound(side, slack, loss, float(np.abs(moves).sum()))
     return WorstCase(sign * (nominal - loss), sign * nominal, realisation, bound)
 
 
-def _violation_bound(side: Side, room: float, loss: float, largest_loss: float) -> float | None:
+def _violation_bound(
+    side: ProtectedSide, slack: float, loss: float, largest_loss: float
+) -> float | None:
     own = side.uncertainty.tolerance if isinstance(side.uncertainty, Ellipsoid) else 0.0
-    if loss - room > (_SOLVER_TOLERANCE + own) * max(side.least_scale, loss):
+    if loss - slack > (_SOLVER_TOLERANCE + own) * max(side.least_scale, loss):
         return None
-    if room >= largest_loss or not side.terms:
+    if slack >= largest_loss or not side.terms:
         return 0.0
     return side.uncertainty.violation_bound(len(side.terms))
 

@@ -13,13 +13,13 @@ from pyomo.repn import generate_standard_repn
 from sourcefront._arrays import Floats, Ints
 from sourcefront._robust.ellipsoid import Ellipsoid
 from sourcefront._robust.form import ROUNDING, ROW_TOLERANCE, Form
-from sourcefront._robust.sides import Side, is_active, sides_of
+from sourcefront._robust.sides import ProtectedSide, is_active, sides_of
 
 
 class WholeSide:
     """`columns` are the places of the side's variables in the form."""
 
-    def __init__(self, side: Side, places: dict[int, int]) -> None:
+    def __init__(self, side: ProtectedSide, places: dict[int, int]) -> None:
         self.name = str(side.component.name)
         self._side = side
         parts = [side.nominal, *(term.expression for term in side.terms)]
