@@ -10,7 +10,7 @@ from sourcefront._methods import auto, stages
 from sourcefront._methods.decompose import fronts
 from sourcefront._methods.regions.bridges import Bridges
 from sourcefront._methods.regions.search import RegionSearch
-from sourcefront._pareto.search import Search
+from sourcefront._pareto.epsilon.search import Search
 from sourcefront._sourcing.problem import Problem
 from sourcefront._watch import Watch
 from tests.rule_cases import FEATURES, brute_force_with_rules, rule_case

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import sourcefront as sf
-from sourcefront._pareto.search import Search
+from sourcefront._pareto.epsilon.search import Search
 from sourcefront._solver import Answer, Solver
 from tests.brute_force import brute_force_front
 from tests.outside_data import DATA, needs_data, read_front, read_rows

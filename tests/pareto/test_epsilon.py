@@ -6,9 +6,9 @@ import pyomo.environ as pyo
 import pytest
 
 from sourcefront._errors import ModelError
-from sourcefront._pareto import base_search
-from sourcefront._pareto.epsilon import epsilon_front
-from sourcefront._pareto.search import Candidate, Rejection, Search
+from sourcefront._pareto.epsilon import base_search
+from sourcefront._pareto.epsilon.front import epsilon_front
+from sourcefront._pareto.epsilon.search import Candidate, Rejection, Search
 from sourcefront._solver import Answer, Solver
 from sourcefront._watch import Watch
 from tests.brute_force import undominated

@@ -10,10 +10,10 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
-from sourcefront._pareto.archive import Archive
-from sourcefront._pareto.general.bench import Bench
+from sourcefront._pareto.archive import NondominatedArchive
+from sourcefront._pareto.general.local_search import LocalSearch
+from sourcefront._pareto.general.model_search import ModelSearch
 from sourcefront._pareto.general.named_solver import NamedSolver
-from sourcefront._pareto.general.neighbours import Neighbours
 from sourcefront._solver import Answer, WarmSolver
 from tests.pareto.general_models import Case, rows, two_goals, undominated
 
@@ -40,8 +40,10 @@ def break_solver(monkeypatch, answer, is_broken):
 
 def record_solutions(monkeypatch):
     """Every feasible solution that any solver or the local search comes upon."""
-    seen, add = [], Archive.add
-    monkeypatch.setattr(Archive, "add", lambda a, c: (seen.append(c.solution), add(a, c)))
+    seen, add = [], NondominatedArchive.add
+    monkeypatch.setattr(
+        NondominatedArchive, "add", lambda a, c: (seen.append(c.solution), add(a, c))
+    )
     return seen
 
 
@@ -64,7 +66,7 @@ def test_a_solver_that_breaks_at_any_call_completes_nothing_and_loses_nothing(
             break_solver(patch, Answer(ending), lambda call, first=first: call >= first)
             seen = record_solutions(patch)
             front = sf.pareto_front(model, model.goal, **options)
-        # A helper's last task may be one that the proof turns out not to need.
+        # A worker's last task may be one that the proof turns out not to need.
         if front.status == "complete" and "workers" in options:
             assert rows(front) == case.front()
             continue
@@ -95,14 +97,14 @@ def test_a_solver_that_gives_nothing_at_all_is_an_error(monkeypatch, ending, mes
 
 
 def test_a_solution_that_breaks_a_row_is_never_listed(monkeypatch):
-    judge, calls = Bench._judge, itertools.count()
+    judge, calls = ModelSearch._judge, itertools.count()
 
-    def spoil(bench):
+    def spoil(search):
         if next(calls):
-            bench._copy.write(np.zeros(2))
-        return judge(bench)
+            search._copy.write(np.zeros(2))
+        return judge(search)
 
-    monkeypatch.setattr(Bench, "_judge", spoil)
+    monkeypatch.setattr(ModelSearch, "_judge", spoil)
     front = sf.pareto_front(*two_goals(lambda x, y: x + y / 4, lambda x, y: y))
     assert (front.status, rows(front)) == ("partial", [(0.75, 3)])
     assert "broke the constraint enough" in front.message
@@ -149,7 +151,7 @@ def other_solver(request):
 @pytest.mark.parametrize("unaided", [False, True])
 def test_another_solver_finds_the_same_fronts(monkeypatch, other_solver, unaided):
     if unaided:
-        monkeypatch.setattr(Neighbours, "explore", lambda _: None)
+        monkeypatch.setattr(LocalSearch, "explore", lambda _: None)
         monkeypatch.setattr(NamedSolver, "_bound", lambda *_: -np.inf)
     case = Case(2, 3, size=3, largest=3)
     model = case.model()
@@ -185,7 +187,7 @@ def test_workers_are_in_pyomo_one_at_a_time_but_in_highs_together(monkeypatch):
         monkeypatch.setattr(owner, name, slow)
         return crowds
 
-    in_pyomo, in_highs = crowds_in(Bench, "_judge"), crowds_in(highspy.Highs, "run")
+    in_pyomo, in_highs = crowds_in(ModelSearch, "_judge"), crowds_in(highspy.Highs, "run")
     model = Case(2, 3, size=3, largest=3).model()
     assert sf.pareto_front(model, model.goal, workers=3).status == "complete"
     assert max(in_pyomo) == 1 < max(in_highs)

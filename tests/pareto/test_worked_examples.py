@@ -87,9 +87,9 @@ def test_the_knapsacks_fronts_equal_enumeration(run):
         """The largest Σ u·loss with ‖u‖₂ ≤ 1.5 and u ≤ 1, where at most two u can be 1."""
         best = 0.0
         for full in range(3):
-            rest, room = np.linalg.norm(losses[full:]), (1.5**2 - full) ** 0.5
-            if losses[full] * room <= rest:
-                best = max(best, losses[:full].sum() + room * rest)
+            rest, radius = np.linalg.norm(losses[full:]), (1.5**2 - full) ** 0.5
+            if losses[full] * radius <= rest:
+                best = max(best, losses[:full].sum() + radius * rest)
         return best
 
     protections = {

@@ -21,7 +21,7 @@ class Candidate(Generic[S]):
     solution: S
 
 
-class Archive(Mapping[Values, Candidate[S]]):
+class NondominatedArchive(Mapping[Values, Candidate[S]]):
     """Of solutions with equal values, the first stays. `table` has a row of values for each.
 
     `kind` is float, or object for whole values that floats would round.

@@ -9,8 +9,8 @@ from sourcefront._arrays import Ints
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.shared.transport_caps import ComponentPlans
 from sourcefront._pareto.dominance import nondominated
-from sourcefront._pareto.grid import Grid, GridSum
-from sourcefront._pareto.minkowski import Points, Sums, add_sums
+from sourcefront._pareto.sums.grid import CellGrid, GridSum
+from sourcefront._pareto.sums.minkowski import Summand, Sums, add_sums
 from sourcefront._sourcing.plans import PlanSet, Runs, joined_runs
 
 _FEW_POINTS = 64
@@ -64,7 +64,7 @@ def merged(
     """
     if max(len(left.cost), len(right.cost)) < _FEW_POINTS:
         tolerance = 0
-    if grid := Grid.fitting((left.cost, left.time), (right.cost, right.time), tolerance):
+    if grid := CellGrid.fitting((left.cost, left.time), (right.cost, right.time), tolerance):
         return _joined(left, right, _on_grid(left, right, grid, job, alone)), grid.exact
     fewer = thinned(left, tolerance), thinned(right, tolerance)
     return _joined(*fewer, _by_walking(*fewer, job)), fewer[0] is left and fewer[1] is right
@@ -81,7 +81,9 @@ def _joined(left: Group, right: Group, found: Iterator[_NewSums]) -> Group:
     )
 
 
-def _on_grid(left: Group, right: Group, grid: Grid, job: Job, alone: bool) -> Iterator[_NewSums]:
+def _on_grid(
+    left: Group, right: Group, grid: CellGrid, job: Job, alone: bool
+) -> Iterator[_NewSums]:
     def run(task: Callable[[int], None], starts: Sequence[int]) -> None:
         def checked(start: int) -> None:
             job.checkpoint(0)
@@ -134,8 +136,8 @@ def _front_at(group: Group, level: int, below: Ints) -> Ints:
     return ids[nondominated(group.cost[ids], group.time[ids])]
 
 
-def _points(group: Group, ids: Ints) -> Points:
-    return Points(group.cost[ids], group.time[ids], ids)
+def _points(group: Group, ids: Ints) -> Summand:
+    return Summand(group.cost[ids], group.time[ids], ids)
 
 
 def _runs(makeup: _Pairing | Ints, starts: Ints, ids: Ints) -> list[Runs]:

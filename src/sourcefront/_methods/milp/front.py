@@ -16,8 +16,8 @@ from sourcefront._methods.milp.search import (
 from sourcefront._methods.shared.certificate import empty_corners
 from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._pareto.dominance import nondominated
-from sourcefront._pareto.epsilon import Walk, epsilon_front
-from sourcefront._pareto.search import Candidate
+from sourcefront._pareto.epsilon.front import EpsilonResult, epsilon_front
+from sourcefront._pareto.epsilon.search import Candidate
 from sourcefront._pareto.thinning import sample_gap, spread
 from sourcefront._solver import StoppedError
 from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
@@ -53,7 +53,7 @@ def solve_milp(
     is spent on what lies below one of the `floors`.
     """
     tables = tables_for_highs(problem)
-    walk: Walk[Quantities]
+    walk: EpsilonResult[Quantities]
     starts = [] if known is None else list(_best_of(problem, known))
     try:
         model = PlanModel(problem, tables, watch)
@@ -68,7 +68,7 @@ def solve_milp(
                 search.rule_out(tuple(corner))
         walk = epsilon_front(search, points, watch)
     except StoppedError as stop:
-        walk = Walk(starts, "partial", stop.reason, stop.detail)
+        walk = EpsilonResult(starts, "partial", stop.reason, stop.detail)
     return _outcome(problem, walk)
 
 
@@ -77,12 +77,14 @@ def any_plan(problem: Problem, watch: Watch) -> Outcome:
     try:
         plan = find_plan(problem, watch)
     except StoppedError as stop:
-        return _outcome(problem, Walk([], "partial", stop.reason, stop.detail))
+        return _outcome(problem, EpsilonResult([], "partial", stop.reason, stop.detail))
     if plan is None:
-        return _outcome(problem, Walk([], "infeasible"))
+        return _outcome(problem, EpsilonResult([], "infeasible"))
     figures = figures_if_allowed(problem, plan)
     assert figures is not None, "find_plan evaluates what it returns"
-    return _outcome(problem, Walk([Candidate(_cost_and_time(plan, figures), plan)], "heuristic"))
+    return _outcome(
+        problem, EpsilonResult([Candidate(_cost_and_time(plan, figures), plan)], "heuristic")
+    )
 
 
 def _cost_and_time(_: Quantities, figures: PlanFigures) -> tuple[int, int]:
@@ -101,7 +103,7 @@ def _best_of(problem: Problem, plans: PlanSet) -> Iterator[Candidate[Quantities]
         yield Candidate((int(figures.cost[index]), int(figures.time[index])), plan)
 
 
-def _outcome(problem: Problem, walk: Walk[Quantities]) -> Outcome:
+def _outcome(problem: Problem, walk: EpsilonResult[Quantities]) -> Outcome:
     cost, time = np.array([p.values for p in walk.points], dtype=np.int64).reshape(-1, 2).T
     plans = PlanSet.from_quantities(
         [

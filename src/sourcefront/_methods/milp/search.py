@@ -8,7 +8,7 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._errors import InputError
-from sourcefront._pareto.search import MAX_PROVABLE_TOTAL, Candidate, Rejection, Search
+from sourcefront._pareto.epsilon.search import MAX_PROVABLE_TOTAL, Candidate, Rejection, Search
 from sourcefront._solver import Option, WarmSolver
 from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
 from sourcefront._sourcing.model import PlanModel

@@ -27,11 +27,22 @@ class Solutions:
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """What `pareto_front` found.
+    """The points that `pareto_front` found, with a solution for each.
 
-    `values` has a row for each point, best in the first objective first, and a column for each of
-    `objectives`. Row i of `payoff` is the point that is best in objective i. `steps` are those that
-    the proof rests on, or None for each if the objectives were taken as continuous.
+    Attributes:
+        status: "complete" if every nondominated point is listed; "sampled" if every listed point
+            is nondominated; "partial" if the search was stopped, so that points are feasible but
+            may be dominated; "infeasible" if the model is proven to have no solution.
+        objectives: The objectives' names.
+        values: A read-only array with a row for each point and a column for each objective. The
+            best in the first objective comes first.
+        payoff: The payoff table: row i is the listed point that is best in objective i.
+        steps: The steps that the proof rests on, or None for each objective if they were taken as
+            continuous.
+        solver_calls: How often the solver ran.
+        seconds: The wall time of the call.
+        stopped_by: Why a front is partial: "time_limit", "interrupt" or "solver_error".
+        message: In words, why the front is not complete.
     """
 
     status: Status
@@ -49,7 +60,10 @@ class Front:
         return len(self.values)
 
     def variables(self, row: int) -> dict[str, float]:
-        """Every variable's value at the point `values[row]`, by name. Integers are `int`."""
+        """Every variable's value at the point `values[row]`, by name. Integers are `int`.
+
+        Rows count from 0, and one that the front does not have raises `InputError`.
+        """
         if not isinstance(row, Integral) or not -len(self) <= row < len(self):
             raise InputError(
                 f"The front has {len(self)} points, so there is no row {row!r}. Rows count from 0."
@@ -60,7 +74,11 @@ class Front:
         return {**free, **known.fixed}
 
     def load(self, row: int, model: Any) -> None:
-        """Set a model's variables to the point: those of the model solved, or of its original."""
+        """Set a model's variables to the point: those of the model solved, or of its original.
+
+        `row` is as for `variables`. A variable that the front does not know raises `ModelError`,
+        and then nothing is changed.
+        """
         check_model(model)
         values = self.variables(row)
         variables = list(model.component_data_objects(pyo.Var))

@@ -10,12 +10,13 @@ import numpy as np
 from sourcefront._arrays import Floats
 from sourcefront._checks import check_count
 from sourcefront._errors import ModelError, SolverError
-from sourcefront._pareto.epsilon import Walk, epsilon_front
+from sourcefront._pareto.epsilon.front import EpsilonResult, epsilon_front
 from sourcefront._pareto.general.arguments import check_solver, checked_objectives, checked_steps
-from sourcefront._pareto.general.bench import AnySolver, Bench, Copy
 from sourcefront._pareto.general.front import Front, Solutions, payoff_table
+from sourcefront._pareto.general.local_search import LocalSearch
+from sourcefront._pareto.general.model_copy import ModelCopy
+from sourcefront._pareto.general.model_search import AnySolver, ModelSearch
 from sourcefront._pareto.general.named_solver import NamedSolver
-from sourcefront._pareto.general.neighbours import Neighbours
 from sourcefront._pareto.general.scales import STEP_TOLERANCE, Scales, TooManyStepsError
 from sourcefront._pareto.general.steps import Step, infer_steps
 from sourcefront._robust.sides import check_model
@@ -42,11 +43,34 @@ def pareto_front(
     solver_options: Mapping[str, Option] | None = None,
     progress: ProgressCallback | None = None,
 ) -> Front:
-    """The nondominated points of two or more of the model's Objectives, active or not.
+    """Find the nondominated points of a linear or mixed-integer Pyomo model.
 
-    The front is complete if every objective moves in steps, which are inferred where possible and
-    can be declared in `steps`. Otherwise, or with `points`, it is a sample. The time limit, Ctrl-C
-    and a failing solver give a partial front. The model is left as it is.
+    The front is complete if every objective moves in steps, such as whole cents. Otherwise, or with
+    `points`, it is a sample. The time limit, Ctrl-C and a failing solver give a partial front. The
+    model is left as it is.
+
+    Args:
+        model: A ConcreteModel, which may be a robust counterpart.
+        objectives: Two or more of its Objectives, minimised or maximised, active or not. An
+            indexed one stands for its members.
+        steps: For each objective, a number of which it is a whole multiple at every nondominated
+            point, apart from its constant term; or None to infer one.
+        points: Find only this many points, each objective's best among them.
+        time_limit: Seconds for the whole call.
+        workers: Threads that share the solves of a complete front.
+        solver: "highs", or a name that Pyomo's SolverFactory knows.
+        solver_options: The solver's own options, by name.
+        progress: Called with a `Progress` as the search goes on.
+
+    Returns:
+        A `Front`, whose `status` says what is proven of it. A model with no solution gives an
+        empty one, with the status "infeasible".
+
+    Raises:
+        ModelError: The model is not linear, an objective is unbounded, or a declared step is false.
+        InputError: An argument is out of range, or Pyomo cannot run the solver.
+        SolverError: The solver failed or time ran out before any solution was found.
+        KeyboardInterrupt: Ctrl-C came before any solution was found.
     """
     watch = Watch(time_limit, progress)
     check_model(model)
@@ -96,73 +120,73 @@ class _Run:
                 )
         return self._front(copy, Scales.of_reals(copy.form), note)
 
-    def _copy(self) -> Copy:
-        return Copy(self.model, self.objectives, self.watch, self.stack)
+    def _copy(self) -> ModelCopy:
+        return ModelCopy(self.model, self.objectives, self.watch, self.stack)
 
-    def _bench(self, copy: Copy, scales: Scales) -> Bench:
+    def _search(self, copy: ModelCopy, scales: Scales) -> ModelSearch:
         solver: AnySolver
         if self.solver == "highs":
             solver = WarmSolver(self.watch, self.options)
         else:
             solver = NamedSolver(self.solver, self.watch, self.options)
         self.solvers.append(solver)
-        return Bench(copy, scales, solver, self.watch)
+        return ModelSearch(copy, scales, solver, self.watch)
 
-    def _walk(self, copy: Copy, scales: Scales) -> Walk[Floats]:
-        helpers = self.workers if self.workers > 1 and scales.stepped and not self.points else 0
+    def _solve(self, copy: ModelCopy, scales: Scales) -> EpsilonResult[Floats]:
+        workers = self.workers if self.workers > 1 and scales.stepped and not self.points else 0
         try:
-            search = self._bench(copy, scales).search
-            crew = [self._bench(self._copy(), scales).search for _ in range(helpers)]
+            search = self._search(copy, scales).search
+            pool = [self._search(self._copy(), scales).search for _ in range(workers)]
         except StoppedError as stop:
-            return Walk([], "partial", stop.reason)
+            return EpsilonResult([], "partial", stop.reason)
         if copy.is_curved:
-            return epsilon_front(search, self.points, self.watch, crew)
-        neighbours = Neighbours(copy.form, scales, search, self.watch)
-        return epsilon_front(search, self.points, self.watch, crew, neighbours.explore)
+            return epsilon_front(search, self.points, self.watch, pool)
+        local = LocalSearch(copy.form, scales, search, self.watch)
+        return epsilon_front(search, self.points, self.watch, pool, local.explore)
 
-    def _front(self, copy: Copy, scales: Scales, note: str = "") -> Front:
-        walk = self._walk(copy, scales)
-        self._refuse_what_is_no_front(walk)
-        solutions = [point.solution for point in walk.points]
-        if walk.stopped_by is None and scales.stepped:
+    def _front(self, copy: ModelCopy, scales: Scales, note: str = "") -> Front:
+        result = self._solve(copy, scales)
+        self._refuse_what_is_no_front(result)
+        solutions = [point.solution for point in result.points]
+        if result.stopped_by is None and scales.stepped:
             self._refuse_false_steps(solutions, copy, scales)
         rows = [scales.in_model_units(x, copy.form, self.objectives) for x in solutions]
         values = np.array(rows, dtype=float).reshape(-1, len(self.objectives))
         payoff = payoff_table(values, [int(objective.sense) for objective in self.objectives])
         values.flags.writeable = payoff.flags.writeable = False
-        if walk.stopped_by is not None:
-            note = f"{_stop(walk)}. The points are feasible, but may be dominated."
-        elif walk.status == "infeasible":
+        if result.stopped_by is not None:
+            note = f"{_stop(result)}. The points are feasible, but may be dominated."
+        elif result.status == "infeasible":
             note = "No solution meets the model's constraints."
         return Front(
-            walk.status,
+            result.status,
             tuple(objective.name for objective in self.objectives),
             values,
             payoff,
             tuple(None if step is None else float(step) for step in scales.steps()),
             sum(solver.runs for solver in self.solvers),
             self.watch.elapsed,
-            walk.stopped_by,
+            result.stopped_by,
             note,
             Solutions(copy.names, copy.form.is_integer, solutions, copy.fixed),
         )
 
-    def _refuse_what_is_no_front(self, walk: Walk[Floats]) -> None:
-        if walk.unbounded is not None:
+    def _refuse_what_is_no_front(self, result: EpsilonResult[Floats]) -> None:
+        if result.unbounded is not None:
             raise ModelError(
-                f"The objective {self.objectives[walk.unbounded].name} is unbounded. Add the "
+                f"The objective {self.objectives[result.unbounded].name} is unbounded. Add the "
                 "constraint or the bound that is missing, or check its sense."
             )
-        if walk.stopped_by is None or walk.points:
+        if result.stopped_by is None or result.points:
             return
-        if walk.stopped_by == "interrupt":
+        if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         advice = "raise time_limit"
-        if walk.stopped_by == "solver_error":
+        if result.stopped_by == "solver_error":
             advice = "rescale the model, make any big-M smaller, or try another solver"
-        raise SolverError(f"{_stop(walk)} before any solution was found; {advice}.")
+        raise SolverError(f"{_stop(result)} before any solution was found; {advice}.")
 
-    def _refuse_false_steps(self, solutions: list[Floats], copy: Copy, scales: Scales) -> None:
+    def _refuse_false_steps(self, solutions: list[Floats], copy: ModelCopy, scales: Scales) -> None:
         for x in solutions:
             totals = scales.weights @ x
             for place in np.flatnonzero(np.abs(totals - totals.round()) > 2 * STEP_TOLERANCE):
@@ -174,5 +198,5 @@ class _Run:
                 )
 
 
-def _stop(walk: Walk[Floats]) -> str:
-    return _STOPS[str(walk.stopped_by)].format(walk.detail)
+def _stop(result: EpsilonResult[Floats]) -> str:
+    return _STOPS[str(result.stopped_by)].format(result.detail)

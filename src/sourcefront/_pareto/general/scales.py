@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats
+from sourcefront._pareto.epsilon.search import MAX_PROVABLE_TOTAL
 from sourcefront._pareto.general.steps import Step, as_fraction
 from sourcefront._pareto.limits import BASE
-from sourcefront._pareto.search import MAX_PROVABLE_TOTAL
 from sourcefront._robust.form import Form
 
 # The share of a step by which a continuous variable may miss it.

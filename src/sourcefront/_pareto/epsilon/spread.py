@@ -3,8 +3,8 @@
 import numpy as np
 
 from sourcefront._pareto.archive import Candidate, S, Values
-from sourcefront._pareto.base_search import STAGE, BaseSearch
-from sourcefront._pareto.zones import Zones
+from sourcefront._pareto.epsilon.base_search import STAGE, BaseSearch
+from sourcefront._pareto.epsilon.zones import Zones
 from sourcefront._watch import Watch
 
 

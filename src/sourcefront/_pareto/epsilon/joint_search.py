@@ -12,9 +12,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sourcefront._pareto.archive import Candidate, S, Values
-from sourcefront._pareto.base_search import limits_below
+from sourcefront._pareto.epsilon.base_search import limits_below
+from sourcefront._pareto.epsilon.search import Search
 from sourcefront._pareto.limits import BASE, movable_rows
-from sourcefront._pareto.search import Search
 
 # Larger groups save nothing more for each zone.
 MOST_ZONES = 8

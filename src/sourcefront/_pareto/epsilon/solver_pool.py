@@ -10,7 +10,7 @@ from types import TracebackType
 from typing import Generic, NamedTuple, Self
 
 from sourcefront._pareto.archive import Candidate, S, Values
-from sourcefront._pareto.base_search import BaseSearch, limits_below
+from sourcefront._pareto.epsilon.base_search import BaseSearch, limits_below
 from sourcefront._solver import StoppedError, taking_turns
 from sourcefront._watch import Watch
 
@@ -18,32 +18,32 @@ from sourcefront._watch import Watch
 _TASKS_PER_THREAD = 3
 
 
-class Task(NamedTuple):
+class ZoneTask(NamedTuple):
     objective: int
     corners: tuple[Values, ...]
 
 
 @dataclass(frozen=True)
-class _Report(Generic[S]):
+class _TaskResult(Generic[S]):
     found: list[Candidate[S]]
     proofs: list[Values]
     stop: StoppedError | None
 
 
-class Crew(Generic[S]):
-    """Gathers all results in `search`, which does the solves itself if it has no helpers.
+class SolverPool(Generic[S]):
+    """Gathers all results in `search`, which does the solves itself if it has no workers.
 
-    Tasks go to the helpers in turn and are collected in the order given, so that the outcome does
+    Tasks go to the workers in turn and are collected in the order given, so that the outcome does
     not depend on which thread is faster. HiGHS runs without Python's lock.
     """
 
     def __init__(
-        self, search: BaseSearch[S], helpers: Sequence[BaseSearch[S]], watch: Watch
+        self, search: BaseSearch[S], workers: Sequence[BaseSearch[S]], watch: Watch
     ) -> None:
         self._search, self._watch = search, watch
-        self._threads = deque((helper, ThreadPoolExecutor(1)) for helper in helpers)
-        self._waiting: dict[Task, Future[_Report[S]] | None] = {}
-        self._probed: set[Task] = set()
+        self._threads = deque((worker, ThreadPoolExecutor(1)) for worker in workers)
+        self._waiting: dict[ZoneTask, Future[_TaskResult[S]] | None] = {}
+        self._bisected: set[ZoneTask] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -67,17 +67,17 @@ class Crew(Generic[S]):
     def busy(self) -> set[Values]:
         return {corner for task in self._waiting for corner in task.corners}
 
-    def assign(self, tasks: Iterator[Task], probes: Iterator[Task]) -> None:
-        """Take on the first tasks that there is room for, and probes if a thread would be idle."""
-        room = max(1, _TASKS_PER_THREAD * len(self._threads)) - len(self._waiting)
-        for task in islice(tasks, room):
+    def assign(self, tasks: Iterator[ZoneTask], bisections: Iterator[ZoneTask]) -> None:
+        """Take on the first tasks that fit in the queue, and bisections for idle threads."""
+        free = max(1, _TASKS_PER_THREAD * len(self._threads)) - len(self._waiting)
+        for task in islice(tasks, free):
             self._submit(task)
-        fresh = (task for task in probes if task not in self._probed)
+        fresh = (task for task in bisections if task not in self._bisected)
         for task in islice(fresh, max(0, len(self._threads) - len(self._waiting))):
-            self._probed.add(task)
+            self._bisected.add(task)
             self._submit(task)
 
-    def collect(self) -> Task:
+    def collect(self) -> ZoneTask:
         """Finish the oldest task."""
         task = next(iter(self._waiting))
         if (future := self._waiting.pop(task)) is None:
@@ -91,32 +91,32 @@ class Crew(Generic[S]):
             self._search.rule_out(corner)
         return task
 
-    def _submit(self, task: Task) -> None:
+    def _submit(self, task: ZoneTask) -> None:
         if task in self._waiting:
             return
         self._waiting[task] = None
         if self._threads:
-            helper, thread = self._threads[0]
+            worker, thread = self._threads[0]
             self._threads.rotate()
             start = self._search.found.best(
                 task.objective, limits_below(task.corners[0], task.objective)
             )
             assert start is not None
-            self._waiting[task] = thread.submit(_work, helper, task, start)
+            self._waiting[task] = thread.submit(_work, worker, task, start)
 
-    def _keep(self, report: _Report[S]) -> None:
+    def _keep(self, report: _TaskResult[S]) -> None:
         for candidate in report.found:
             self._search.keep(candidate)
 
 
-def _work(helper: BaseSearch[S], task: Task, start: Candidate[S]) -> _Report[S]:
-    mark, proven, stop = helper.found.mark, len(helper.proofs), None
+def _work(worker: BaseSearch[S], task: ZoneTask, start: Candidate[S]) -> _TaskResult[S]:
+    mark, proven, stop = worker.found.mark, len(worker.proofs), None
     try:
-        helper.keep(start)
+        worker.keep(start)
         with taking_turns():
-            helper.clear(*task)
+            worker.clear(*task)
     except StoppedError as error:
         stop = error
-    return _Report(
-        helper.found.since(mark), list(map(tuple, helper.proofs[proven:].tolist())), stop
+    return _TaskResult(
+        worker.found.since(mark), list(map(tuple, worker.proofs[proven:].tolist())), stop
     )

@@ -14,7 +14,7 @@ from sourcefront._kernels import kernel, subkernel
 EMPTY = 2**62
 
 
-class Side(NamedTuple):
+class BlockedFront(NamedTuple):
     """A front by cell, in blocks of `size` cells, with an empty block at either end.
 
     Line b holds a height and a slope, and lies under `span` blocks from block b on. `fresh` says
@@ -30,23 +30,23 @@ class Side(NamedTuple):
 
 
 @kernel
-def admit(side: Side, cells: Ints, values: Ints, ids: Ints, bits: int) -> None:
+def admit(front: BlockedFront, cells: Ints, values: Ints, ids: Ints, bits: int) -> None:
     """Add points, drop the dominated ones, and draw the lines."""
-    held, lines, fresh, size = side.values, side.lines, side.fresh, side.size
+    held, lines, fresh, size = front.values, front.lines, front.fresh, front.size
     for line in range(len(fresh)):
         fresh[line] = False
     for point in ids:
         cell = cells[point] + size
         if values[point] << bits < held[cell]:
-            held[cell], side.ids[cell] = values[point] << bits, point
-            fresh[cell // size] = fresh[cell // size + 1 - side.span] = True
+            held[cell], front.ids[cell] = values[point] << bits, point
+            fresh[cell // size] = fresh[cell // size + 1 - front.span] = True
     least = EMPTY
     for cell in range(len(held) if len(ids) else 0):
         value = held[cell]
         held[cell], least = value if value < least else EMPTY, min(value, least)
     for line in range(len(fresh)):
         if fresh[line]:
-            own = held[line * size : (line + side.span) * size]
+            own = held[line * size : (line + front.span) * size]
             lines[line, 0], lines[line, 1] = _line_under(own, bits)
 
 
@@ -81,7 +81,9 @@ def _line_over(sums: Ints, before: int, bits: int) -> tuple[float, float]:
 
 
 @subkernel
-def _least_lead(rows: Side, columns: Side, row: int, line: int, slope: float) -> float:
+def _least_lead(
+    rows: BlockedFront, columns: BlockedFront, row: int, line: int, slope: float
+) -> float:
     """A bound on sum − slope · cell, for a row block's sums within one block of the result."""
     rise, size = columns.lines[line, 1], rows.size
     across = min(rows.lines[row, 1] - rise, 0.0) + min(rise - slope, 0.0)
@@ -89,7 +91,7 @@ def _least_lead(rows: Side, columns: Side, row: int, line: int, slope: float) ->
 
 
 @subkernel
-def _likeliest(rows: Side, columns: Side, block: int, low: int, high: int) -> int:
+def _likeliest(rows: BlockedFront, columns: BlockedFront, block: int, low: int, high: int) -> int:
     """The row block whose lines give the least sum in the middle of a block."""
     likeliest, least = low, np.inf
     for row in range(low, high + 1):
@@ -114,7 +116,13 @@ def _add_block(rows: Ints, columns: Ints, sums: Ints, row: int, line: int) -> No
 
 @kernel
 def convolve(
-    rows: Side, columns: Side, sums: Ints, start: int, end: int, bits: int, spare: Ints
+    rows: BlockedFront,
+    columns: BlockedFront,
+    sums: Ints,
+    start: int,
+    end: int,
+    bits: int,
+    spare: Ints,
 ) -> None:
     """Lower the blocks of `sums` from `start` to `end`, wherever a fresh point can.
 

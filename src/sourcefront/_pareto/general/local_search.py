@@ -11,7 +11,7 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._pareto.archive import Candidate
-from sourcefront._pareto.base_search import BaseSearch
+from sourcefront._pareto.epsilon.base_search import BaseSearch
 from sourcefront._pareto.general.scales import Scales
 from sourcefront._robust.form import Form
 from sourcefront._solver import stop_if_asked
@@ -26,7 +26,7 @@ _MOST_CELLS = 2_000_000
 _TOLERANCE = 1e-9
 
 
-class Neighbours:
+class LocalSearch:
     """Changes up to three integer variables of each known solution by 1, and keeps the best."""
 
     def __init__(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._arrays import Ints
-from sourcefront._pareto.grid_kernels import EMPTY, Side, admit, collect, convolve
+from sourcefront._pareto.sums.grid_kernels import EMPTY, BlockedFront, admit, collect, convolve
 
 # Sparser fronts are quicker to walk pair by pair.
 _CELLS_PER_POINT = 200
@@ -27,7 +27,7 @@ Mapper = Callable[[Callable[[int], None], Sequence[int]], object]
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """Cells of `width` along objective `axis`. With `exact`, each holds a single value of it."""
 
     axis: int
@@ -36,7 +36,7 @@ class Grid:
     exact: bool
 
     @classmethod
-    def fitting(cls, left: Objectives, right: Objectives, tolerance: float) -> "Grid | None":
+    def fitting(cls, left: Objectives, right: Objectives, tolerance: float) -> "CellGrid | None":
         """One to match every sum within a factor 1 + `tolerance`, unless it would be sparse."""
         lows = [
             (int(ours.min()), int(theirs.min())) for ours, theirs in zip(left, right, strict=True)
@@ -49,8 +49,8 @@ class Grid:
             # Either side loses less than a cell.
             width = max(step, int(tolerance * sum(low) / 2) // step * step)
             cells = span // width + 1
-            room = min(_MAX_VALUE_BITS, EMPTY.bit_length() - 1 - cells.bit_length())
-            if cells <= most and spans[1 - axis].bit_length() <= room:
+            bits = min(_MAX_VALUE_BITS, EMPTY.bit_length() - 1 - cells.bit_length())
+            if cells <= most and spans[1 - axis].bit_length() <= bits:
                 grids.append(cls(axis, width, cells, width == step))
         return min(grids, key=lambda grid: grid.cells, default=None)
 
@@ -66,7 +66,7 @@ def _common_step(left: Ints, right: Ints) -> int:
 class GridSum:
     """Points are named by their place in `left` and `right`, and count once they are added."""
 
-    def __init__(self, grid: Grid, left: Objectives, right: Objectives, mapper: Mapper) -> None:
+    def __init__(self, grid: CellGrid, left: Objectives, right: Objectives, mapper: Mapper) -> None:
         self._mapper, self._bits = mapper, grid.cells.bit_length()
         # Every pair of blocks is looked at, so their number grows only as the root of the cells.
         self._size = max(_LEAST_BLOCK, 2 ** (self._bits // 2 - 2))
@@ -74,8 +74,8 @@ class GridSum:
             (own[grid.axis] - own[grid.axis].min()) // grid.width for own in (left, right)
         ]
         self._values = [own[1 - grid.axis] - own[1 - grid.axis].min() for own in (left, right)]
-        self._rows = _empty_side(int(self._cells[0].max()) + 1, self._size, span=1)
-        self._columns = _empty_side(int(self._cells[1].max()) + 1, self._size, span=2)
+        self._rows = _empty_front(int(self._cells[0].max()) + 1, self._size, span=1)
+        self._columns = _empty_front(int(self._cells[1].max()) + 1, self._size, span=2)
         self._blocks = -(-grid.cells // self._size)
         self._sums = np.full(self._blocks * self._size, EMPTY)
         self._pairs = np.empty((2, len(self._sums)), dtype=np.int64)
@@ -94,9 +94,9 @@ class GridSum:
         convolve(self._rows, self._columns, self._sums, start, end, self._bits, spare)
 
 
-def _empty_side(cells: int, size: int, span: int) -> Side:
+def _empty_front(cells: int, size: int, span: int) -> BlockedFront:
     blocks = -(-cells // size) + 2
     lines, fresh = np.zeros((blocks, 2)), np.zeros(blocks, dtype=bool)
     lines[:, 0] = np.inf
     ids = np.empty(blocks * size, dtype=np.int64)
-    return Side(np.full(blocks * size, EMPTY), ids, lines, fresh, size, span)
+    return BlockedFront(np.full(blocks * size, EMPTY), ids, lines, fresh, size, span)

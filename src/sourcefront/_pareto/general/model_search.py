@@ -1,8 +1,6 @@
-"""One search's own copy of the user's model, and the check of each solution on it."""
+"""The user's model joined to the ε-constraint engine, with each solution checked outside it."""
 
-import math
 from collections.abc import Sequence
-from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -10,54 +8,18 @@ import pyomo.environ as pyo
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._pareto.archive import Candidate
-from sourcefront._pareto.base_search import BaseSearch, Rejection
+from sourcefront._pareto.epsilon.base_search import BaseSearch, Rejection
+from sourcefront._pareto.epsilon.joint_search import JointSearch
+from sourcefront._pareto.epsilon.real_search import RealSearch
+from sourcefront._pareto.general.model_copy import ModelCopy
 from sourcefront._pareto.general.named_solver import NamedSolver
 from sourcefront._pareto.general.scales import STEP_TOLERANCE, Scales, TooManyStepsError
-from sourcefront._pareto.general.whole_sides import whole_sides
-from sourcefront._pareto.joint_search import JointSearch
-from sourcefront._pareto.real_search import RealSearch
-from sourcefront._robust.cuts import add_violated_cuts, cutting_planes, needs_cuts
-from sourcefront._robust.form import ROW_TOLERANCE, read_form
-from sourcefront._robust.linear import bounds_of
-from sourcefront._robust.sides import sides_of, tighten_protection
+from sourcefront._robust.cuts import add_violated_cuts
+from sourcefront._robust.sides import tighten_protection
 from sourcefront._solver import WarmSolver
 from sourcefront._watch import Watch
 
 AnySolver = WarmSolver | NamedSolver
-
-
-class Copy:
-    """A model that may be changed, with only its linear rows active until `stack` is closed."""
-
-    def __init__(
-        self, model: Any, objectives: Sequence[Any], watch: Watch, stack: ExitStack
-    ) -> None:
-        copies: dict[int, Any] = {}
-        self.model = model.clone(copies)
-        own = [copies[id(objective)] for objective in objectives]
-        self.is_curved = needs_cuts(self.model)
-        self.is_robust = bool(sides_of(self.model))
-        stack.enter_context(cutting_planes(self.model, own, watch))
-        _round_bounds(self.model)
-        self.form = read_form(self.model, own)
-        self.whole_sides = list(whole_sides(self.model, self.form))
-        stack.enter_context(self.form.rescaled_rows())
-        for objective in self.model.component_data_objects(pyo.Objective):
-            objective.deactivate()
-        self.names = [variable.name for variable in self.form.variables]
-        # A named solver makes the model a block of its own, which changes every name.
-        self.row_names = [row.name for row in self.form.constraints]
-        variables = self.model.component_data_objects(pyo.Var)
-        self.fixed = {variable.name: variable.value for variable in variables if variable.fixed}
-        # A variable that nothing uses is never given a value by a solver.
-        self.write(np.clip(0.0, self.form.least, self.form.most))
-
-    def read(self) -> Floats:
-        return np.array([variable.value for variable in self.form.variables], dtype=float)
-
-    def write(self, x: Floats) -> None:
-        for variable, value in zip(self.form.variables, x.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
 
 
 class _CheckedSearch(JointSearch[Floats]):
@@ -69,14 +31,14 @@ class _CheckedSearch(JointSearch[Floats]):
         return True
 
 
-class Bench:
+class ModelSearch:
     """Sets up a search on a copy. A solution is the values of the form's variables.
 
     The terms of an objective that are not whole steps by themselves are bounded by a new integer,
     which takes their place. Where the step holds, that changes no nondominated point.
     """
 
-    def __init__(self, copy: Copy, scales: Scales, solver: AnySolver, watch: Watch) -> None:
+    def __init__(self, copy: ModelCopy, scales: Scales, solver: AnySolver, watch: Watch) -> None:
         self._copy, self._form, self._scales, self._solver = copy, copy.form, scales, solver
         self._own = pyo.Block(concrete=True)
         copy.model.add_component(_unused_name(copy.model), self._own)
@@ -163,17 +125,6 @@ class Bench:
                 flips = (1 - form.variables[j] if x[j] else form.variables[j] for j in columns)
                 rows.append(self._own.rows.add(sum(flips) >= 1))
         return rows
-
-
-def _round_bounds(model: Any) -> None:
-    """GLPK refuses an integer variable with a fractional bound."""
-    for variable in model.component_data_objects(pyo.Var):
-        if variable.is_integer() and not variable.fixed:
-            least, most = bounds_of(variable)
-            if least is not None and least % 1:
-                variable.setlb(math.ceil(least - ROW_TOLERANCE))
-            if most is not None and most % 1:
-                variable.setub(math.floor(most + ROW_TOLERANCE))
 
 
 def _unused_name(model: Any) -> str:

@@ -4,8 +4,8 @@ import math
 from itertools import pairwise
 
 from sourcefront._pareto.archive import S, Values
-from sourcefront._pareto.base_search import STAGE
-from sourcefront._pareto.search import Search
+from sourcefront._pareto.epsilon.base_search import STAGE
+from sourcefront._pareto.epsilon.search import Search
 from sourcefront._solver import StoppedError
 from sourcefront._watch import Watch
 
@@ -44,7 +44,7 @@ def sample_pairs(search: Search[S], count: int, watch: Watch) -> tuple[list[Valu
 
 
 def _open_stretches(clear: dict[Values, float]) -> list[tuple[Values, Values]]:
-    """Neighbours that may have a point between them."""
+    """LocalSearch that may have a point between them."""
     return [
         (left, right)
         for left, right in pairwise(sorted(clear))
@@ -52,7 +52,7 @@ def _open_stretches(clear: dict[Values, float]) -> list[tuple[Values, Values]]:
     ]
 
 
-def survey(search: Search[S], count: int, watch: Watch) -> None:
+def unproven_sample(search: Search[S], count: int, watch: Watch) -> None:
     """Good solutions at evenly spaced limits, with no claim to be optimal."""
     start, end = search.estimate(0), search.estimate(1)
     if start is None or end is None:

@@ -12,17 +12,17 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from sourcefront._pareto.archive import S, Values
-from sourcefront._pareto.base_search import STAGE, BaseSearch, limits_below
-from sourcefront._pareto.crew import Crew, Task
-from sourcefront._pareto.joint_search import MOST_ZONES
-from sourcefront._pareto.zones import Zones
+from sourcefront._pareto.epsilon.base_search import STAGE, BaseSearch, limits_below
+from sourcefront._pareto.epsilon.joint_search import MOST_ZONES
+from sourcefront._pareto.epsilon.solver_pool import SolverPool, ZoneTask
+from sourcefront._pareto.epsilon.zones import Zones
 from sourcefront._watch import Watch
 
 
-def clear_region(
+def enumerate_front(
     search: BaseSearch[S],
     watch: Watch,
-    helpers: Sequence[BaseSearch[S]],
+    workers: Sequence[BaseSearch[S]],
     explore: Callable[[], None],
 ) -> None:
     """Leave the whole front in `search.found`, given the first objective's optimum."""
@@ -32,7 +32,7 @@ def clear_region(
     zones = Zones(search.size, search.found.table.dtype)
     seen = closed = 0
     proven = spoilt = 0
-    with Crew(search, helpers, watch) as crew:
+    with SolverPool(search, workers, watch) as pool:
         while True:
             explore()
             for candidate in search.found.since(seen):
@@ -45,8 +45,8 @@ def clear_region(
             watch.report(STAGE, len(optima))
             # A new point spoils a whole group's proof, so groups are small where those are common.
             group = min(1 + proven // (3 * spoilt + 3), MOST_ZONES)
-            crew.assign(_tasks(search, zones, crew.busy, group), _probes(search, zones))
-            objective, corners = crew.collect()
+            pool.assign(_tasks(search, zones, pool.busy, group), _bisections(search, zones))
+            objective, corners = pool.collect()
             for corner in corners if len(search.proofs) - closed > 1 else corners[:1]:
                 if best := search.found.best(objective, limits_below(corner, objective)):
                     optima.add(best.values)
@@ -55,7 +55,9 @@ def clear_region(
     watch.report(STAGE, len(search.found), len(search.found))
 
 
-def _tasks(search: BaseSearch[S], zones: Zones, busy: set[Values], group: int) -> Iterator[Task]:
+def _tasks(
+    search: BaseSearch[S], zones: Zones, busy: set[Values], group: int
+) -> Iterator[ZoneTask]:
     """Each zone that is not yet taken, with up to `group` − 1 of its nearest neighbours."""
     table = zones.corners[np.argsort(zones.corners[:, 0], kind="stable")]
     places = np.nan_to_num(table.astype(float), posinf=1e30)
@@ -66,13 +68,15 @@ def _tasks(search: BaseSearch[S], zones: Zones, busy: set[Values], group: int) -
         free = (c for c in map(tuple, nearest.tolist()) if c != first and c not in busy)
         corners = (first, *[corner for corner in free if search.can_join(first, corner)])[:group]
         busy.update(corners)
-        yield Task(next(i for i, value in enumerate(first) if value < math.inf), corners)
+        yield ZoneTask(next(i for i, value in enumerate(first) if value < math.inf), corners)
 
 
-def _probes(search: BaseSearch[S], zones: Zones) -> Iterator[Task]:
+def _bisections(search: BaseSearch[S], zones: Zones) -> Iterator[ZoneTask]:
     """Solves that look halfway into a zone, to split it when there are too few to go round."""
     for objective, (corner,) in _tasks(search, zones, set(), 1):
         known = search.found.best(objective, limits_below(corner, objective))
         assert known is not None
         pairs = zip(known.values, corner, strict=True)
-        yield Task(objective, (tuple(x if x == math.inf else (v + x + 1) // 2 for v, x in pairs),))
+        yield ZoneTask(
+            objective, (tuple(x if x == math.inf else (v + x + 1) // 2 for v, x in pairs),)
+        )

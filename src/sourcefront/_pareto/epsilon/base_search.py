@@ -10,8 +10,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._arrays import Floats
-from sourcefront._pareto.archive import Archive, S, Values
 from sourcefront._pareto.archive import Candidate as Candidate
+from sourcefront._pareto.archive import NondominatedArchive, S, Values
 from sourcefront._pareto.limits import at_most_zero, movable_rows
 from sourcefront._solver import Answer, Minimiser, StoppedError
 from sourcefront._watch import Watch
@@ -69,7 +69,9 @@ class BaseSearch(ABC, Generic[S]):
         self._own.limit = pyo.Block(range(self.size))
         self._own.cut = pyo.Block(pyo.NonNegativeIntegers)
         self._limits = self._make_limits(list(self._own.limit.values()))
-        self.found: Archive[S] = Archive(self.size, float if self._fits_floats() else object)
+        self.found: NondominatedArchive[S] = NondominatedArchive(
+            self.size, float if self._fits_floats() else object
+        )
         # No solution is below a row of these in every objective.
         self.proofs: Floats = self.found.table.copy()
         for block in (model, self._own):

@@ -14,7 +14,7 @@ _ROUND_GROWTH = 4
 _PAIRS_IN_FIRST_ROUND = 1024
 
 
-class Points(NamedTuple):
+class Summand(NamedTuple):
     """A front: `first` rises and `second` falls. `ids` are the caller's names for the points."""
 
     first: Ints
@@ -31,7 +31,7 @@ class Sums(NamedTuple):
     right: Ints
 
 
-def add_sums(front: Sums, left: Points, right: Points, checkpoint: Callable[[int], None]) -> Sums:
+def add_sums(front: Sums, left: Summand, right: Summand, checkpoint: Callable[[int], None]) -> Sums:
     """The nondominated points of `front` and of all sums. Of equal points, those of `front` stay.
 
     The shorter side is taken in ever finer strides, so that an early, rough front already rules

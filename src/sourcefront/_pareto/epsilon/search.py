@@ -7,8 +7,8 @@ from typing import Any
 
 from sourcefront._pareto.archive import Candidate as Candidate
 from sourcefront._pareto.archive import S, Values
-from sourcefront._pareto.base_search import BaseSearch, fault_of, replaced, within
-from sourcefront._pareto.base_search import Rejection as Rejection
+from sourcefront._pareto.epsilon.base_search import BaseSearch, fault_of, replaced, within
+from sourcefront._pareto.epsilon.base_search import Rejection as Rejection
 from sourcefront._pareto.limits import BASE, ExactLimit, RoughLimit, WholeSum
 
 # Past this a float's last bit is coarser than HiGHS's feasibility tolerance.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sourcefront._pareto.archive import Candidate, S, Values
-from sourcefront._pareto.base_search import BaseSearch, fault_of, replaced, within
+from sourcefront._pareto.epsilon.base_search import BaseSearch, fault_of, replaced, within
 from sourcefront._pareto.limits import RealLimit
 
 # Ten times a solver's usual tolerances, so that its noise is not taken for a fault.

@@ -1,0 +1,62 @@
+"""One search's own copy of the user's model."""
+
+import math
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from sourcefront._arrays import Floats
+from sourcefront._pareto.general.whole_sides import whole_sides
+from sourcefront._robust.cuts import cutting_planes, needs_cuts
+from sourcefront._robust.form import ROW_TOLERANCE, read_form
+from sourcefront._robust.linear import bounds_of
+from sourcefront._robust.sides import sides_of
+from sourcefront._watch import Watch
+
+
+class ModelCopy:
+    """A model that may be changed, with only its linear rows active until `stack` is closed."""
+
+    def __init__(
+        self, model: Any, objectives: Sequence[Any], watch: Watch, stack: ExitStack
+    ) -> None:
+        copies: dict[int, Any] = {}
+        self.model = model.clone(copies)
+        own = [copies[id(objective)] for objective in objectives]
+        self.is_curved = needs_cuts(self.model)
+        self.is_robust = bool(sides_of(self.model))
+        stack.enter_context(cutting_planes(self.model, own, watch))
+        _round_bounds(self.model)
+        self.form = read_form(self.model, own)
+        self.whole_sides = list(whole_sides(self.model, self.form))
+        stack.enter_context(self.form.rescaled_rows())
+        for objective in self.model.component_data_objects(pyo.Objective):
+            objective.deactivate()
+        self.names = [variable.name for variable in self.form.variables]
+        # A named solver makes the model a block of its own, which changes every name.
+        self.row_names = [row.name for row in self.form.constraints]
+        variables = self.model.component_data_objects(pyo.Var)
+        self.fixed = {variable.name: variable.value for variable in variables if variable.fixed}
+        # A variable that nothing uses is never given a value by a solver.
+        self.write(np.clip(0.0, self.form.least, self.form.most))
+
+    def read(self) -> Floats:
+        return np.array([variable.value for variable in self.form.variables], dtype=float)
+
+    def write(self, x: Floats) -> None:
+        for variable, value in zip(self.form.variables, x.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def _round_bounds(model: Any) -> None:
+    """GLPK refuses an integer variable with a fractional bound."""
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.is_integer() and not variable.fixed:
+            least, most = bounds_of(variable)
+            if least is not None and least % 1:
+                variable.setlb(math.ceil(least - ROW_TOLERANCE))
+            if most is not None and most % 1:
+                variable.setub(math.floor(most + ROW_TOLERANCE))

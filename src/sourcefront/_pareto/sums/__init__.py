@@ -1,0 +1,1 @@
+"""The nondominated part of the Minkowski sum of two fronts."""
