@@ -8,7 +8,7 @@ import sourcefront as sf
 from sourcefront._methods import auto
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.stages import Stages
-from sourcefront._pareto.sums.grid import CellGrid
+from sourcefront._pareto.sums.grid import SumGrid
 from tests.outside_data import DATA, needs_data
 
 FEATURES = ["breaks", "fixed_costs", "packs", "dual_sourcing", "supplier_fixed_costs"]
@@ -93,7 +93,7 @@ def test_steps_are_bridged_without_the_components_own_fronts(monkeypatch):
 def test_the_grid_and_the_walk_give_the_same_front(monkeypatch):
     instance = sf.generate(30, 4, seed=5, breaks=2)
     on_grid = sf.solve(instance)
-    monkeypatch.setattr(CellGrid, "fitting", lambda *_: None)
+    monkeypatch.setattr(SumGrid, "fitting", lambda *_: None)
     assert sf.solve(instance).points == on_grid.points
 
 

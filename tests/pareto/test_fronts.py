@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.factor import worst_factor
-from sourcefront._pareto.sums.grid import CellGrid, GridSum
+from sourcefront._pareto.sums.grid import GridConvolution, SumGrid
 from sourcefront._pareto.sums.minkowski import Summand, Sums, add_sums
 from sourcefront._pareto.thinning import sample_gap, spread, thinning_gap
 from tests.brute_force import undominated
@@ -61,9 +61,11 @@ def all_sums(left, right, left_ids, right_ids):
 def test_sums_on_a_grid_match_all_pairs_as_points_are_added(seed, tolerance):
     rng = np.random.default_rng(seed)
     left, right = (bowed_cloud(rng, rng.integers(1, 700)) for _ in range(2))
-    grid = CellGrid.fitting(left, right, tolerance)
+    grid = SumGrid.fitting(left, right, tolerance)
     assume(grid is not None)
-    total = GridSum(grid, left, right, lambda task, starts: [task(s) for s in reversed(starts)])
+    total = GridConvolution(
+        grid, left, right, lambda task, starts: [task(s) for s in reversed(starts)]
+    )
     turns = [np.append(0, rng.integers(0, 3, len(side[0]) - 1)) for side in (left, right)]
     found = np.zeros((0, 2), dtype=np.int64)
     for turn in range(3):
@@ -83,7 +85,7 @@ def test_sums_on_a_grid_match_all_pairs_as_points_are_added(seed, tolerance):
 
 def test_no_grid_fits_points_far_apart():
     front = np.array([0, 1, 10**9]), np.array([10**9, 1, 0])
-    assert CellGrid.fitting(front, front, 0) is None
+    assert SumGrid.fitting(front, front, 0) is None
 
 
 @seeded

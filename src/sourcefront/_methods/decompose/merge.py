@@ -9,7 +9,7 @@ from sourcefront._arrays import Ints
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.shared.transport_caps import ComponentPlans
 from sourcefront._pareto.dominance import nondominated
-from sourcefront._pareto.sums.grid import CellGrid, GridSum
+from sourcefront._pareto.sums.grid import GridConvolution, SumGrid
 from sourcefront._pareto.sums.minkowski import Summand, Sums, add_sums
 from sourcefront._sourcing.plans import PlanSet, Runs, joined_runs
 
@@ -64,7 +64,7 @@ def merged(
     """
     if max(len(left.cost), len(right.cost)) < _FEW_POINTS:
         tolerance = 0
-    if grid := CellGrid.fitting((left.cost, left.time), (right.cost, right.time), tolerance):
+    if grid := SumGrid.fitting((left.cost, left.time), (right.cost, right.time), tolerance):
         return _joined(left, right, _on_grid(left, right, grid, job, alone)), grid.exact
     fewer = thinned(left, tolerance), thinned(right, tolerance)
     return _joined(*fewer, _by_walking(*fewer, job)), fewer[0] is left and fewer[1] is right
@@ -81,9 +81,7 @@ def _joined(left: Group, right: Group, found: Iterator[_NewSums]) -> Group:
     )
 
 
-def _on_grid(
-    left: Group, right: Group, grid: CellGrid, job: Job, alone: bool
-) -> Iterator[_NewSums]:
+def _on_grid(left: Group, right: Group, grid: SumGrid, job: Job, alone: bool) -> Iterator[_NewSums]:
     def run(task: Callable[[int], None], starts: Sequence[int]) -> None:
         def checked(start: int) -> None:
             job.checkpoint(0)
@@ -91,7 +89,7 @@ def _on_grid(
 
         job.map(checked, starts) if alone else list(map(checked, starts))
 
-    total = GridSum(grid, (left.cost, left.time), (right.cost, right.time), run)
+    total = GridConvolution(grid, (left.cost, left.time), (right.cost, right.time), run)
     for level in _levels(left, right):
         pairs = total.add(left.new_at(level), right.new_at(level))
         if not grid.exact:

@@ -27,7 +27,7 @@ Mapper = Callable[[Callable[[int], None], Sequence[int]], object]
 
 
 @dataclass(frozen=True)
-class CellGrid:
+class SumGrid:
     """Cells of `width` along objective `axis`. With `exact`, each holds a single value of it."""
 
     axis: int
@@ -36,7 +36,7 @@ class CellGrid:
     exact: bool
 
     @classmethod
-    def fitting(cls, left: Objectives, right: Objectives, tolerance: float) -> "CellGrid | None":
+    def fitting(cls, left: Objectives, right: Objectives, tolerance: float) -> "SumGrid | None":
         """One to match every sum within a factor 1 + `tolerance`, unless it would be sparse."""
         lows = [
             (int(ours.min()), int(theirs.min())) for ours, theirs in zip(left, right, strict=True)
@@ -63,10 +63,10 @@ def _common_step(left: Ints, right: Ints) -> int:
     return step or 1
 
 
-class GridSum:
+class GridConvolution:
     """Points are named by their place in `left` and `right`, and count once they are added."""
 
-    def __init__(self, grid: CellGrid, left: Objectives, right: Objectives, mapper: Mapper) -> None:
+    def __init__(self, grid: SumGrid, left: Objectives, right: Objectives, mapper: Mapper) -> None:
         self._mapper, self._bits = mapper, grid.cells.bit_length()
         # Every pair of blocks is looked at, so their number grows only as the root of the cells.
         self._size = max(_LEAST_BLOCK, 2 ** (self._bits // 2 - 2))
