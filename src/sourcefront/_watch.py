@@ -17,7 +17,13 @@ StopReason = Literal["time_limit", "interrupt"]
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a stage of a run has come. `total` is None where it is not known."""
+    """How far a run has come. A function given as `progress=` is called with one of these.
+
+    Attributes:
+        stage: What is being done, in words for a person. The wording may change between releases.
+        done: How many of the stage's steps are finished.
+        total: How many steps the stage has, or None where that is not known.
+    """
 
     stage: str
     done: int = 0
