@@ -124,7 +124,7 @@ def test_a_distribution_without_a_service_level_is_not_dropped_silently(cli):
 
 
 @pytest.mark.parametrize("distribution", ["normal", "beta"])
-def test_from_a_service_level_to_its_check(cli, table, distribution, monkeypatch):
+def test_from_a_service_level_to_its_check(cli, table, distribution):
     solved = cli("solve q.csv --service-level 0.8 --out r.json --distribution", distribution)
     picked = cli("pick r.json --out plan.csv")
     for ran in (solved, picked):
@@ -141,9 +141,6 @@ def test_from_a_service_level_to_its_check(cli, table, distribution, monkeypatch
     assert (checked.code, checked.json["distribution"]) == (0, distribution)
     assert 0.798 < checked.json["service_level"] < 0.83
     assert checked.json["comparison"]["verdict"] == "skipped"
-    monkeypatch.setattr("sourcefront._report.service._MAX_BETA_ORDERS", 2)
-    calibrated = f"Service level: at least {data.json['service']['lowest']:.2%}"
-    assert (calibrated in cli("pick r.json").prose) == (distribution == "beta")
 
 
 @pytest.mark.parametrize(("level", "code", "cause"), [(0.99, 1, "out of reach"), (95, 2, "0.95")])

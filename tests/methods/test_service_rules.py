@@ -1,9 +1,10 @@
 """A service level together with rules that limit the protection."""
 
+import signal
+
 import pytest
 
 import sourcefront as sf
-from sourcefront import _solving as solving
 
 
 def offer(component, supplier, **more):
@@ -72,21 +73,18 @@ def test_plans_that_partly_reach_the_level_do_not_order_all_they_can():
     assert result.pick()["W", "Free"] < 1500
 
 
-def test_a_solve_that_is_stopped_without_a_plan_keeps_the_earlier_trials(monkeypatch):
-    run_method, calls = solving.run_method, []
+def test_an_interrupt_keeps_the_earlier_trials():
+    stages = []
 
-    def stopping(problem, name, search, watch, points):
-        calls.append(problem)
-        if len(calls) < 3:
-            return run_method(problem, name, search, watch, points)
-        watch.interrupt()
-        raise KeyboardInterrupt
+    def interrupt_the_second_trial(progress):
+        if "Simulating deliveries" in stages:
+            signal.raise_signal(signal.SIGINT)
+        stages.append(progress.stage)
 
-    monkeypatch.setattr(solving, "run_method", stopping)
     # One more unit is such a large step that the first trial overshoots.
     instance = sf.Instance([offer("A", "S")], 10)
     try:
-        result = sf.solve(instance, service_level=0.8)
+        result = sf.solve(instance, service_level=0.8, progress=interrupt_the_second_trial)
     except KeyboardInterrupt:
         pytest.fail("the trial that reached the level was lost")
     assert (result.status, result.stopped_by) == ("partial", "interrupt")

@@ -8,7 +8,7 @@ from scipy import stats
 import sourcefront as sf
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.intervals import share_interval
-from sourcefront._studies.simulate import glance, simulate_plan
+from sourcefront._studies.simulate import quick_service_level, simulate_plan
 
 
 def offer(component="A", supplier="S", mean=0.9, sd=0.05):
@@ -112,10 +112,10 @@ def test_memory_does_not_grow_with_the_scenarios(monkeypatch):
 
 
 @pytest.mark.parametrize("demand", [60, 78, 95])
-def test_a_glance_is_the_simulation_on_fewer_scenarios(demand):
+def test_the_quick_level_is_the_simulation_on_fewer_scenarios(demand):
     offers = [offer(f"P{n}") for n in range(200)]
     problem, plan = Problem(sf.Instance(offers, demand)), {(o.component, "S"): 100 for o in offers}
-    seen = glance(problem, plan)
+    seen = quick_service_level(problem, plan)
     assert seen.service_level == simulate_plan(problem, plan, seen.scenarios).service_level
 
 

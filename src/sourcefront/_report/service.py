@@ -7,11 +7,11 @@ from sourcefront._sourcing.offer import have_deviations
 from sourcefront._sourcing.plans import Plan
 from sourcefront._sourcing.result import Result, Service, front_of
 from sourcefront._studies.intervals import Interval
-from sourcefront._studies.simulate import Glance, Simulation, glance
+from sourcefront._studies.simulate import SampledServiceLevel, Simulation, quick_service_level
 
 LOW_LEVEL = 0.9
 _SUPPLIERS_SHOWN = 5
-# Each beta factor needs a table of quantiles, so a glance at more orders would take seconds.
+# Each beta factor needs a table of quantiles, so simulating more orders would take seconds.
 _MAX_BETA_ORDERS = 400
 
 
@@ -35,7 +35,7 @@ def reached_text(service: Service) -> str:
     return " to ".join(dict.fromkeys(percent(end, 2) for end in (service.lowest, service.highest)))
 
 
-def level_places(simulated: Glance) -> int:
+def level_places(simulated: SampledServiceLevel) -> int:
     return 1 if simulated.scenarios < 100_000 else 2
 
 
@@ -43,7 +43,7 @@ def plan_service_text(result: Result, plan: Plan) -> str:
     """What a plan of a result buys, so that nobody takes a budget for a probability."""
     problem, service = front_of(result).problem, result.service
     if service is None:
-        seen = glance(problem, plan)
+        seen = quick_service_level(problem, plan)
         if not have_deviations(problem.instance.offers):
             return paragraph(
                 f"Service level: {seen.service_level:.0%}, but only because the table has no "
@@ -56,7 +56,7 @@ def plan_service_text(result: Result, plan: Plan) -> str:
     )
     if service.distribution == "beta" and len(plan) > _MAX_BETA_ORDERS:
         return paragraph(f"Service level: at least {percent(service.lowest, 2)}. {solved}")
-    seen = glance(problem, plan, service.distribution, service.seed)
+    seen = quick_service_level(problem, plan, service.distribution, service.seed)
     return paragraph(f"{_level_text(seen)} {solved}")
 
 
@@ -95,7 +95,7 @@ def risks_text(simulation: Simulation) -> str:
     return "\n".join(lines)
 
 
-def _level_text(simulated: Glance) -> str:
+def _level_text(simulated: SampledServiceLevel) -> str:
     places = level_places(simulated)
     scenarios = counted(simulated.scenarios, f"simulated {simulated.distribution} scenario")
     return (
@@ -104,7 +104,7 @@ def _level_text(simulated: Glance) -> str:
     )
 
 
-def _advice(simulated: Glance) -> str:
+def _advice(simulated: SampledServiceLevel) -> str:
     if simulated.service_level >= LOW_LEVEL:
         return ""
     options = "--service-level 0.95"

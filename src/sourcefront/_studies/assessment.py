@@ -12,7 +12,7 @@ from sourcefront._sourcing.plans import Orders
 from sourcefront._sourcing.problem import Component, Problem
 from sourcefront._sourcing.scenarios import checked_distribution
 from sourcefront._sourcing.verify import Verification, verify_plan
-from sourcefront._studies.comparison import Comparison, compare_plan
+from sourcefront._studies.comparison import FrontComparison, compare_plan
 from sourcefront._studies.simulate import Simulation, simulate_plan
 
 
@@ -28,12 +28,29 @@ class ShortDelivery:
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment(Verification):
+    """What `verify` found out about a plan.
+
+    Attributes:
+        feasible: Whether the plan keeps every limit and rule, and covers worst-case demand.
+        cost, time: Its two objectives, also where it is infeasible.
+        violations: A sentence for each limit, rule or demand that it breaks.
+        components: For each, `component`, `demand`, `expected_units` and `worst_case_units`.
+        worst_case: The orders that fall short in the worst case that Γ allows, each with
+            `component`, `supplier`, `quantity` and `lost_units`.
+        simulation: None without `simulate`. Otherwise `service_level` and `expected_shortfall`,
+            each with a 95% `..._interval`; the same for each of `components`; and `suppliers`,
+            by their share of the missed demands.
+        comparison: Its `verdict` is "beaten", "unbeaten", "unproven", "no_plan" or "skipped", and
+            `alternatives` has the cost and time of better plans.
+    """
+
     worst_case: tuple[ShortDelivery, ...]
     simulation: Simulation | None
-    comparison: Comparison
+    comparison: FrontComparison
 
     @property
     def service_level(self) -> float | None:
+        """The share of simulated scenarios that meet every demand; None without `simulate`."""
         return self.simulation.service_level if self.simulation else None
 
 
@@ -48,10 +65,26 @@ def verify(
     seed: int = 0,
     compare_seconds: float = 0,
 ) -> Assessment:
-    """Evaluate a plan, given as {(component, supplier): quantity}, from the offers alone.
+    """Check any plan against the offers and rules, and optionally simulate its deliveries.
 
-    `simulate` is a number of random scenarios, for the service level. With `compare_seconds`, the
-    front is searched for at most that long for a plan that beats this one.
+    Args:
+        instance: The offers, demands and rules, as from `read_quotes`.
+        plan: {(component, supplier): quantity}, as from `read_plan` or `Result.pick`. Offers
+            left out are 0.
+        gamma: How many of a component's orders may fall short at once in the worst case.
+        deviation: By how many standard deviations each of those falls short.
+        simulate: A number of random scenarios, up to 10⁹, from which to find the service level:
+            the probability that every demand is met. `gamma` and `deviation` play no part in it.
+        distribution: Of the simulated yields: "normal", or "beta", which stays within 0 and 1.
+        seed: Of the scenarios.
+        compare_seconds: How long to search the front for a plan that beats this one; 0 skips that.
+
+    Returns:
+        An `Assessment`. An infeasible plan is no error: see its `feasible` and `violations`.
+
+    Raises:
+        InputError: The plan names an unknown offer or a quantity that is no whole number, or an
+            argument is out of range.
     """
     problem = Problem(instance, gamma, deviation)
     return assess_plan(problem, plan, simulate, distribution, seed, compare_seconds)
@@ -80,7 +113,7 @@ def assess_plan(
         if distribution == "normal":
             ordered = (o for o in problem.instance.offers if orders.get((o.component, o.supplier)))
             warn_of_poor_normal_fit(ordered)
-    comparison = Comparison("skipped")
+    comparison = FrontComparison("skipped")
     if compare_seconds:
         comparison = compare_plan(problem, check, compare_seconds, simulation)
     worst_case = (short for part in problem.components for short in _worst_case(part, orders))

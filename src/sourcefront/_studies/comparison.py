@@ -9,7 +9,7 @@ from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, front_of
 from sourcefront._sourcing.verify import Verification
 from sourcefront._studies.reservation import reservation
-from sourcefront._studies.simulate import Glance, glance
+from sourcefront._studies.simulate import SampledServiceLevel, quick_service_level
 
 Verdict = Literal["beaten", "unbeaten", "unproven", "no_plan", "skipped"]
 
@@ -26,7 +26,7 @@ class Alternative:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class FrontComparison:
     """`complete` says whether the whole front was found, which makes the savings the largest.
 
     A beaten plan has as `alternatives` the cheapest plan that is no slower and the fastest that is
@@ -41,8 +41,8 @@ class Comparison:
 
 
 def compare_plan(
-    problem: Problem, check: Verification, seconds: float, simulated: Glance | None
-) -> Comparison:
+    problem: Problem, check: Verification, seconds: float, simulated: SampledServiceLevel | None
+) -> FrontComparison:
     """With `simulated`, the alternatives get service levels under the same distribution."""
     stages: set[str] = set()
     try:
@@ -55,11 +55,11 @@ def compare_plan(
         )
     except (InputError, SolverError) as error:
         # A table that is too large to solve can still be checked.
-        return Comparison("skipped", message=str(error))
+        return FrontComparison("skipped", message=str(error))
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     if result.status == "infeasible":
-        return Comparison("no_plan", complete=True, message=result.message)
+        return FrontComparison("no_plan", complete=True, message=result.message)
     complete = result.status == "complete"
     no_slower = [n for n, point in enumerate(result.points) if point.time <= check.time]
     better = [
@@ -73,17 +73,17 @@ def compare_plan(
         shown = no_slower[:1] or [len(result.points) - 1]
     alternatives = tuple(_alternative(result, index, check, simulated) for index in shown)
     cause = " The first run also has to compile the search." if "Compiling" in stages else ""
-    return Comparison(
+    return FrontComparison(
         verdict, complete, alternatives, "" if complete else reservation(result) + cause
     )
 
 
 def _alternative(
-    result: Result, index: int, check: Verification, simulated: Glance | None
+    result: Result, index: int, check: Verification, simulated: SampledServiceLevel | None
 ) -> Alternative:
     front = front_of(result)
     problem, plan = front.problem, front.plan(index)
-    seen = simulated and glance(problem, plan, simulated.distribution, simulated.seed)
+    seen = simulated and quick_service_level(problem, plan, simulated.distribution, simulated.seed)
     return Alternative(
         plan.cost,
         plan.time,

@@ -1,6 +1,6 @@
 """Each offer's mean and covariance, drawn towards its supplier's and then towards everyone's.
 
-A belief passes down three levels: the other suppliers' deliveries, this supplier's for other
+A belief passes down three tiers: the other suppliers' deliveries, this supplier's for other
 components, and the offer's own. So every delivery counts once, and a supplier with one offer does
 not confirm itself.
 """
@@ -11,7 +11,7 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 
-# The most deliveries that the level above counts as.
+# The most deliveries that the tier above counts as.
 PRIOR_DELIVERIES = 4.0
 
 

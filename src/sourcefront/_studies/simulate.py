@@ -27,8 +27,8 @@ MAX_SCENARIOS = 10**9
 
 # Each block has its own random numbers, so the figures do not depend on the number of threads.
 _SCENARIOS_PER_BLOCK = 2**16
-_GLANCE_DELIVERIES = 1_500_000
-_GLANCE_SCENARIOS = (300, 20_000)
+_QUICK_DELIVERIES = 1_500_000
+_QUICK_SCENARIOS = (300, 20_000)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class SupplierRisk:
 
 
 @dataclass(frozen=True)
-class Glance:
+class SampledServiceLevel:
     """The share of scenarios in which every demand is met."""
 
     scenarios: int
@@ -64,7 +64,7 @@ class Glance:
 
 
 @dataclass(frozen=True)
-class Simulation(Glance):
+class Simulation(SampledServiceLevel):
     """A missed demand is divided among its causes, in proportion to the units that each lost.
 
     The causes are the deliveries below their mean, and a plan whose expected units are too few,
@@ -135,10 +135,12 @@ def simulate_plan(
     )
 
 
-def glance(problem: Problem, orders: Orders, distribution: str = "normal", seed: int = 0) -> Glance:
+def quick_service_level(
+    problem: Problem, orders: Orders, distribution: str = "normal", seed: int = 0
+) -> SampledServiceLevel:
     """The service level that `simulate_plan` finds, on as few scenarios as cost next to nothing."""
-    shape, (fewest, most) = checked_distribution(distribution), _GLANCE_SCENARIOS
-    scenarios = min(max(_GLANCE_DELIVERIES // max(len(orders), 1) // 100 * 100, fewest), most)
+    shape, (fewest, most) = checked_distribution(distribution), _QUICK_SCENARIOS
+    scenarios = min(max(_QUICK_DELIVERIES // max(len(orders), 1) // 100 * 100, fewest), most)
     survivors = scenarios
     for number, group in enumerate(order_groups(problem, orders, shape)):
         waiting, survivors = survivors, 0
@@ -149,7 +151,7 @@ def glance(problem: Problem, orders: Orders, distribution: str = "normal", seed:
         if not survivors:
             break
     interval = share_interval(survivors, scenarios)
-    return Glance(scenarios, shape, seed, survivors / scenarios, interval)
+    return SampledServiceLevel(scenarios, shape, seed, survivors / scenarios, interval)
 
 
 def _stream(seed: int, group: int, block: int) -> np.random.Generator:

@@ -2,8 +2,8 @@
 
 Every component takes its full Γ, since under a smaller one the best plans shift to where Γ
 understates the risk. An order's protection is then k·Σ s·x, and its standard deviation is the
-length of s·x. Their ratio, the `reach`, turns k into a normal score. A Γ or a k that the rules give
-a component stands.
+length of s·x. The ratio of these two norms turns k into a normal score (a safety factor). A Γ or a
+k that the rules give a component stands.
 """
 
 from dataclasses import dataclass, replace
@@ -28,38 +28,42 @@ NO_PROTECTION = 1e12
 
 
 @dataclass(frozen=True)
-class Allocation:
-    """For each component: its typical reach, its share of the risk, and its largest feasible k."""
+class RiskAllocation:
+    """For each component: its typical norm ratio, its share of the risk, and its largest k."""
 
     problem: Problem
-    reach: Floats
+    norm_ratio: Floats
     share: Floats
-    most: Floats
+    max_deviation: Floats
 
     @classmethod
-    def even(cls, problem: Problem) -> "Allocation":
+    def even(cls, problem: Problem) -> "RiskAllocation":
         """A first guess, before any plan is known."""
         components = problem.components
-        reach = np.sqrt([min(len(part.offers), _USUAL_SUPPLIERS) for part in components])
-        most = np.array(list(map(_largest_deviation, components)))
-        return cls(problem, reach, np.full(len(components), 1 / len(components)), most)
+        norm_ratio = np.sqrt([min(len(part.offers), _USUAL_SUPPLIERS) for part in components])
+        max_deviation = np.array(list(map(_largest_deviation, components)))
+        return cls(
+            problem, norm_ratio, np.full(len(components), 1 / len(components)), max_deviation
+        )
 
-    def fitted(self, front: Front, risk: float) -> "Allocation":
+    def fitted(self, front: Front, risk: float) -> "RiskAllocation":
         """The allocation that costs least on plans like those of this front."""
         points = spread(front.cost, front.time, _POINTS)
-        reaches, price = [], []
+        ratios, price = [], []
         for component, runs in zip(self.problem.components, front.plans.components, strict=True):
             orders = runs.orders_of(points)
             losses = orders * [offer.yield_sd for offer in component.offers]
-            reaches.append(_reach(component, losses))
+            ratios.append(_norm_ratio(component, losses))
             price.append(_price_of_a_score(front, component, orders, losses, points))
-        # An order with no uncertain offer has no reach, and no risk.
-        uncertain = np.array(reaches) > 0
-        typical = np.sum(reaches, axis=1) / np.maximum(uncertain.sum(axis=1), 1)
+        # An order with no uncertain offer has no ratio, and no risk.
+        uncertain = np.array(ratios) > 0
+        typical = np.sum(ratios, axis=1) / np.maximum(uncertain.sum(axis=1), 1)
         typical[typical == 0] = 1
         scores = self.scores(risk)[:, None]
-        profile = np.exp(log_ndtr(-scores * reaches / typical[:, None]) - log_ndtr(-scores))
-        return replace(self, reach=typical, share=_balanced(profile * uncertain, np.array(price)))
+        profile = np.exp(log_ndtr(-scores * ratios / typical[:, None]) - log_ndtr(-scores))
+        return replace(
+            self, norm_ratio=typical, share=_balanced(profile * uncertain, np.array(price))
+        )
 
     def scores(self, risk: float) -> Floats:
         """The normal score at which each component fails with its share of −log(service level)."""
@@ -67,7 +71,9 @@ class Allocation:
         return scores
 
     def deviations(self, risk: float) -> Floats:
-        deviations: Floats = np.minimum(np.round(self.scores(risk) / self.reach, 4), self.most)
+        deviations: Floats = np.minimum(
+            np.round(self.scores(risk) / self.norm_ratio, 4), self.max_deviation
+        )
         return deviations
 
     def protected(self, risk: float) -> Problem:
@@ -88,11 +94,11 @@ def _gamma(component: Component) -> float:
     return len(component.offers) if component.rules.gamma is None else component.gamma
 
 
-def _reach(component: Component, losses: Floats) -> Floats:
+def _norm_ratio(component: Component, losses: Floats) -> Floats:
     counted = np.clip(_gamma(component) - np.arange(losses.shape[1]), 0, 1)
     protection = np.sort(losses, axis=1)[:, ::-1] @ counted
-    reach: Floats = protection / np.maximum(np.linalg.norm(losses, axis=1), 1e-300)
-    return reach
+    norm_ratio: Floats = protection / np.maximum(np.linalg.norm(losses, axis=1), 1e-300)
+    return norm_ratio
 
 
 def _price_of_a_score(

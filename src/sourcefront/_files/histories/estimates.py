@@ -23,7 +23,17 @@ _FACTORS = (("production_reliability", "production_sd"), ("transport_reliability
 
 @dataclass(frozen=True)
 class Estimation:
-    """`offers` has the figures that the table holds. The counts are of rows of the history."""
+    """What `estimate` found. The counts are of rows of the history.
+
+    Attributes:
+        deliveries: The finished orders that the estimates rest on.
+        open_orders, cancelled_orders: Those left out.
+        over_deliveries: Deliveries above their order, each counted as exactly in full.
+        unquoted_deliveries: Deliveries that match no offer of `quotes`.
+        offers: For each offer of the table: `component`, `supplier`, the estimates under their
+            column names, the `deliveries` behind them, and their `basis`, which is "deliveries",
+            "supplier", "overall" or "quoted".
+    """
 
     deliveries: int
     open_orders: int
@@ -43,10 +53,25 @@ def estimate(
     sheet: str | Sequence[str] | None = None,
     decimal_mark: str | None = None,
 ) -> Estimation:
-    """Estimate each offer's yield from a file of past deliveries, and write a quote table to `out`.
+    """Estimate each offer's yield and lead time from a file of past deliveries.
 
-    It is a copy of `quotes` with the estimates in it, or else has the history's offers and prices.
-    `columns`, `sheet` and `decimal_mark` are as for `read_quotes`, and apply to the file they fit.
+    An offer with few deliveries is drawn towards its supplier's figures, and those towards all.
+
+    Args:
+        history: A table with a row for each line of a past order: `component`, `supplier`,
+            `ordered`, `received` and `rejected`, and perhaps `status`, `order_date`,
+            `receipt_date` and `unit_price`.
+        quotes: A quote table to put the estimates into. Without it, the offers are those of the
+            history, at the latest prices paid.
+        out: Where to write the quote table with the estimates. No input is overwritten.
+        columns, sheet, decimal_mark: As for `read_quotes`. Each applies to the file that it fits.
+
+    Returns:
+        An `Estimation`, with each offer's figures and the counts of rows used and left out.
+
+    Raises:
+        InputError: A file cannot be read or written, or the history has no finished order. The
+            message names the file, row and column.
     """
     table = None if quotes is None else located(quotes)
     inputs = [history] if table is None else [history, table]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sourcefront._analysis.service.simulated import Simulator, plan_levels
+from sourcefront._analysis.service.front_simulation import FrontSimulation, plan_levels
 from sourcefront._arrays import Floats, Ints
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.evaluate import evaluate_plans
@@ -73,13 +73,15 @@ class ReportedResult:
         return Simulated(front, plan_levels(plans, by_component).round(9), by_component)
 
     @cached_property
-    def _simulator(self) -> Simulator:
+    def _simulator(self) -> FrontSimulation:
         service, workers = self.service, os.cpu_count() or 1
         shape = checked_distribution(service.distribution)
         # A service level is shown on as many scenarios as confirmed it.
         affordable = min(_SCENARIOS, _DRAWS // len(self.problem.instance.offers) // 1000 * 1000)
         usual = service.scenarios if self.result.service else affordable
-        return Simulator(self.problem, service.target, shape, service.seed, workers, Watch(), usual)
+        return FrontSimulation(
+            self.problem, service.target, shape, service.seed, workers, Watch(), usual
+        )
 
 
 def whole_tenths(units: float) -> float:

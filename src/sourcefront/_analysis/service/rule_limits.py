@@ -1,4 +1,4 @@
-"""How much protection the sourcing rules leave room for, component by component.
+"""The most protection that the sourcing rules allow, component by component.
 
 A rule that holds one component back must not hold back the others, which can then take less of the
 risk. Each question here asks only for one plan, which is far quicker than a front.
@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sourcefront._analysis.service.allocation import NO_PROTECTION, Allocation
+from sourcefront._analysis.service.allocation import NO_PROTECTION, RiskAllocation
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
 from sourcefront._methods.milp.guesses import component_alone
@@ -27,15 +27,15 @@ _ROUNDS = 8
 _SECONDS_PER_QUESTION = 5.0
 
 
-class Room:
-    """For a problem that has a plan without protection. An open question counts as "no room"."""
+class ProtectionLimits:
+    """For a problem that has a plan without protection. An undecided question counts as no."""
 
     def __init__(self, watch: Watch) -> None:
         self._watch = watch
 
-    def capped(self, allocation: Allocation, risk: float) -> tuple[Allocation, float]:
+    def capped(self, allocation: RiskAllocation, risk: float) -> tuple[RiskAllocation, float]:
         """An allocation that has a plan at `risk`, and the largest risk that protects as much."""
-        allocation = replace(allocation, most=self._most_alone(allocation, risk))
+        allocation = replace(allocation, max_deviation=self._most_alone(allocation, risk))
         works = NO_PROTECTION
         coupling = Coupling.of(allocation.problem)
         for _ in range(_ROUNDS):
@@ -49,12 +49,14 @@ class Room:
                 break
             reached, further = allocation.deviations(works), allocation.deviations(works / _STEP)
             held = self._held_back(allocation, reached, further)
-            allocation = replace(allocation, most=np.where(held, reached, allocation.most))
-        return replace(allocation, most=allocation.deviations(works)), works
+            allocation = replace(
+                allocation, max_deviation=np.where(held, reached, allocation.max_deviation)
+            )
+        return replace(allocation, max_deviation=allocation.deviations(works)), works
 
-    def _most_alone(self, allocation: Allocation, risk: float) -> Floats:
+    def _most_alone(self, allocation: RiskAllocation, risk: float) -> Floats:
         """Each component's largest k under its own rules and its suppliers' capacities."""
-        problem, most = allocation.protected(risk), allocation.most.copy()
+        problem, most = allocation.protected(risk), allocation.max_deviation.copy()
         suppliers = dict(problem.instance.rules.suppliers)
         for index, component in enumerate(problem.components):
             capacities = {
@@ -74,14 +76,14 @@ class Room:
             works, fails = (middle, fails) if fits else (works, middle)
         return works
 
-    def _least_risk(self, allocation: Allocation, works: float, fails: float) -> float:
+    def _least_risk(self, allocation: RiskAllocation, works: float, fails: float) -> float:
         while works > fails * _RISK_PRECISION:
             middle = math.sqrt(works) * math.sqrt(fails)
             fits = self._allows(allocation, allocation.deviations(middle))
             works, fails = (middle, fails) if fits else (works, middle)
         return works
 
-    def _held_back(self, allocation: Allocation, reached: Floats, further: Floats) -> Floats:
+    def _held_back(self, allocation: RiskAllocation, reached: Floats, further: Floats) -> Floats:
         """1 for each component that cannot go `further`, found by raising ever smaller groups."""
         held, raised = np.zeros(len(reached)), reached
         groups: list[Ints] = [np.flatnonzero(further > reached)]
@@ -96,7 +98,7 @@ class Room:
                 held[group] = 1
         return held
 
-    def _allows(self, allocation: Allocation, deviations: Floats) -> bool:
+    def _allows(self, allocation: RiskAllocation, deviations: Floats) -> bool:
         return self._has_plan(allocation.under(deviations))
 
     def _has_plan(self, problem: Problem) -> bool:

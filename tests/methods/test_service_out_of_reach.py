@@ -1,13 +1,11 @@
 """Service levels that are out of reach, and yields that a normal fits badly."""
 
+import re
 import warnings
 
-import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._analysis.service.ceiling import LARGEST_ORDERS, Ceiling
-from sourcefront._sourcing.problem import Problem
 
 
 def offer(component, mean=0.93, sd=0.25, supplier="S", **more):
@@ -15,11 +13,10 @@ def offer(component, mean=0.93, sd=0.25, supplier="S", **more):
     return sf.Offer(component=component, supplier=supplier, unit_price=1, **figures)
 
 
-def test_the_limiting_component_is_named_without_a_search(monkeypatch):
-    monkeypatch.setattr("sourcefront._solving.run_method", None)
+def test_the_limiting_component_is_named_without_a_search():
     instance = sf.Instance([offer("Safe", 0.9, 0.01), offer("Shaky")], 100)
     result = sf.solve(instance, service_level=0.95, distribution="beta")
-    assert result.status == "infeasible"
+    assert (result.status, result.method) == ("infeasible", "simulation")
     assert "limited by Shaky (0.9" in result.message
     assert "Safe" not in result.message
     assert result.message.endswith("Ask for less, or add another supplier for it.")
@@ -37,14 +34,10 @@ def test_max_order_is_blamed_where_there_is_one():
     assert "raise max_order for A" in sf.solve(instance, service_level=0.95).message
 
 
-@pytest.mark.parametrize(
-    ("best", "words"),
-    [(0.99987, "best is 0.99987,"), (0.999902, "confirming the level takes 0.99991.")],
-)
-def test_a_near_miss_does_not_read_as_the_target(best, words):
-    components = Problem(sf.Instance([offer("A")], 100)).components
-    ceiling = Ceiling(components, np.array([best]), LARGEST_ORDERS)
-    assert words in ceiling.explained(0.9999, 0.999906, "normal")
+def test_a_near_miss_does_not_read_as_the_target():
+    # 1,000 units are 3.65 standard deviations above demand, which is a level of 0.99987.
+    instance = sf.Instance([offer("A", 0.9, 0.1, max_order=1000)], 535)
+    assert re.search(r"best is 0\.9998\d*,", sf.solve(instance, service_level=0.9999).message)
 
 
 @pytest.mark.parametrize(

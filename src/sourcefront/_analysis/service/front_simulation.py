@@ -20,7 +20,7 @@ _CELLS_PER_PRODUCT = 2**22
 _BOUND_SHARE = 0.1
 
 
-class Simulator:
+class FrontSimulation:
     """Components are independent, so a plan's service level is the product of theirs."""
 
     def __init__(

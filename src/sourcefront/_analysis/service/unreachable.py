@@ -1,16 +1,14 @@
-"""The most that orders can do for a service level, and what to say when that is too little."""
+"""What to say when the best orders found miss the service level: how far, why, and what to do."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from sourcefront._analysis.service.allocation import MAX_SHARE_LOST, is_fixed
-from sourcefront._arrays import Floats, Ints
+from sourcefront._analysis.service.allocation import is_fixed
+from sourcefront._arrays import Floats
 from sourcefront._errors import InputError
 from sourcefront._sourcing.problem import Component
-from sourcefront._sourcing.reach import MAX_USEFUL_ORDER, useful_orders
 from sourcefront._sourcing.scenarios import Distribution
 
 LARGEST_ORDERS = "the largest orders from every supplier"
@@ -21,28 +19,9 @@ _NAMED = 5
 _PLACES = range(4, 10)
 
 
-def largest_orders(component: Component) -> Ints:
-    """One row: each offer's max_order, or the most that can be of use where it has none."""
-    largest = []
-    for (*_, top), useful in zip(component.breaks, useful_orders(component), strict=True):
-        limited = useful and top.max_order is not None
-        largest.append((top.max_order or 0) // top.pack_size * top.pack_size if limited else useful)
-    return np.array([largest])
-
-
-def order_bounds(component: Component) -> Ints:
-    """The largest orders, with each unlimited one as large as any protection would make it."""
-    bounds: Ints = largest_orders(component)[0]
-    for index, (*_, top) in enumerate(component.breaks):
-        if bounds[index] and top.max_order is None and top.yield_mean:
-            units = component.demand / ((1 - MAX_SHARE_LOST) * top.yield_mean)
-            bounds[index] = max(bounds[index], math.ceil(min(units, MAX_USEFUL_ORDER)))
-    return bounds
-
-
 @dataclass(frozen=True)
-class Ceiling:
-    """Each component's level under the best orders found, which `source` describes."""
+class BestAttained:
+    """Each component's service level under the best orders found, which `source` describes."""
 
     components: Sequence[Component]
     levels: Floats

@@ -1,0 +1,29 @@
+"""The largest order from each offer, which bounds the service level of any plan from above."""
+
+import math
+
+import numpy as np
+
+from sourcefront._analysis.service.allocation import MAX_SHARE_LOST
+from sourcefront._arrays import Ints
+from sourcefront._sourcing.problem import Component
+from sourcefront._sourcing.reach import MAX_USEFUL_ORDER, useful_orders
+
+
+def largest_orders(component: Component) -> Ints:
+    """One row: each offer's max_order, or the most that can be of use where it has none."""
+    largest = []
+    for (*_, top), useful in zip(component.breaks, useful_orders(component), strict=True):
+        limited = useful and top.max_order is not None
+        largest.append((top.max_order or 0) // top.pack_size * top.pack_size if limited else useful)
+    return np.array([largest])
+
+
+def order_bounds(component: Component) -> Ints:
+    """The largest orders, with each unlimited one as large as any protection would make it."""
+    bounds: Ints = largest_orders(component)[0]
+    for index, (*_, top) in enumerate(component.breaks):
+        if bounds[index] and top.max_order is None and top.yield_mean:
+            units = component.demand / ((1 - MAX_SHARE_LOST) * top.yield_mean)
+            bounds[index] = max(bounds[index], math.ceil(min(units, MAX_USEFUL_ORDER)))
+    return bounds

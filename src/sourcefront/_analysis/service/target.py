@@ -1,0 +1,28 @@
+"""Checking a service level that is asked for, and warning of what it cannot mean."""
+
+import warnings
+
+from sourcefront._errors import InputError, InputWarning
+from sourcefront._sourcing.normal_fit import warn_of_poor_normal_fit
+from sourcefront._sourcing.offer import have_deviations
+from sourcefront._sourcing.problem import Problem
+from sourcefront._sourcing.scenarios import Distribution
+
+# Beyond this, confirming a level would take many millions of scenarios.
+MAX_LEVEL = 0.9999
+
+
+def check_target(problem: Problem, target: float, distribution: Distribution) -> None:
+    if not (isinstance(target, int | float) and 0 < target <= MAX_LEVEL):
+        raise InputError(
+            f"The service level is {target!r}, but must be above 0 and at most {MAX_LEVEL}, "
+            "such as 0.95."
+        )
+    if (problem.gamma, problem.deviation) != (1, 1):
+        remark = "A service level chooses each component's Γ and deviation; those given are unused."
+        warnings.warn(remark, InputWarning, stacklevel=4)
+    if not have_deviations(problem.instance.offers):
+        remark = "A service level says nothing here, since the table has no deviations."
+        warnings.warn(remark, InputWarning, stacklevel=4)
+    if distribution == "normal":
+        warn_of_poor_normal_fit(problem.instance.offers)
