@@ -13,7 +13,7 @@ import sourcefront as sf
 from sourcefront._files.results.run_store import RunStore
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.benchmark import algorithm_of
-from sourcefront._studies.campaign.runner import task_keys
+from sourcefront._studies.campaign.keys import task_keys
 from sourcefront._studies.campaign.trial import Snapshot, Task, Trial
 
 TINY = sf.read_quotes("example:tiny")

@@ -9,9 +9,12 @@ from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._solving import run_method
 from sourcefront._sourcing.generate import generate
 from sourcefront._sourcing.problem import Problem
+from sourcefront._studies.campaign.keys import Keyed
 from sourcefront._studies.campaign.trial import Recorder, Trial
 from sourcefront._studies.score import GivenFront
 from sourcefront._watch import ProgressCallback, Watch
+
+_SETTINGS = ("preset", "seed", "population", "generations", "crossover_rate", "mutation_rate")
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Nsga2:
 
     @property
     def identity(self) -> str:
-        return repr(("nsga2", self.settings, self.time_limit))
+        return repr(("nsga2", Keyed("Settings", self.settings, _SETTINGS), self.time_limit))
 
     def run(self, problem: Problem, seed: int, progress: ProgressCallback | None = None) -> Trial:
         rehearsal = replace(self.settings, population=4, generations=2)

@@ -1,22 +1,20 @@
 """Running the tasks that a store does not hold yet."""
 
-import hashlib
 import os
 import queue
 from collections.abc import Sequence
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, fields
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 from sourcefront._checks import check_count
 from sourcefront._errors import InputError
-from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.campaign.cluster import cluster_workers
+from sourcefront._studies.campaign.keys import task_keys
 from sourcefront._studies.campaign.processes import Submit, local_workers
 from sourcefront._studies.campaign.trial import Failure, Task, Trial
-from sourcefront._version import __version__
 from sourcefront._watch import Progress, ProgressCallback, Watch
 
 _POLL_SECONDS = 0.05
@@ -86,27 +84,6 @@ class Campaign:
         if self.scheduler is not None:
             return cluster_workers(self.scheduler)
         return local_workers(min(self.workers or _cores(), tasks), notify)
-
-
-def task_keys(tasks: Sequence[Task]) -> list[str]:
-    """Digests of all that decides each task's answer. A table's name is no part of that."""
-
-    @cache
-    def problem_key(problem: Problem) -> str:
-        # An instance's repr gives only its size.
-        members = [getattr(problem, field.name) for field in fields(problem)]
-        instance = problem.instance
-        terms = (instance.rules.document(), instance.time_model)
-        return _digest(instance.offers, dict(instance.demand), terms, members)
-
-    return [
-        _digest(__version__, problem_key(task.problem), task.algorithm.identity, task.seed)
-        for task in tasks
-    ]
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
 
 
 def _answer(future: Future[Trial | Failure]) -> Trial | Failure:
