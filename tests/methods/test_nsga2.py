@@ -10,7 +10,8 @@ from sourcefront._methods.nsga2 import paper
 from sourcefront._methods.nsga2.population import Population
 from sourcefront._methods.nsga2.run import solve_nsga2
 from sourcefront._methods.nsga2.settings import checked_settings
-from sourcefront._methods.nsga2.state import Catalogue, Workshop
+from sourcefront._methods.nsga2.workspace import Workspace
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._solving import run_method
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import offer_tables
@@ -142,7 +143,7 @@ def test_crowding_and_roulette_by_hand():
     assert paper.roulette(crowding) == pytest.approx([1 / 3, 1 / 6, 1 / 6, 1 / 3])
 
 
-def test_elitism_drops_repeats_then_goes_by_level_and_crowding():
+def test_elitism_drops_repeats_then_goes_by_rank_and_crowding():
     points = [(1, 9), (1, 9), (9, 1), (2, 20), (3, 19), (4, 18), (20, 10), (30, 30)]
     pool = Population(np.arange(8)[:, None], *np.array(points).T)
     kept, _ = paper.elite(pool, 5, (1, 1))
@@ -151,13 +152,13 @@ def test_elitism_drops_repeats_then_goes_by_level_and_crowding():
 
 def test_crossover_and_mutation_each_touch_one_component():
     instance, rng = sf.generate(5, 4, seed=1), np.random.default_rng(0)
-    catalogue = Catalogue.of(offer_tables(Problem(instance)))
+    arrays = OfferArrays.of(offer_tables(Problem(instance)))
     free = np.zeros(4, dtype=np.int64)
-    first = next(paper.evolve(catalogue, free, (1, 1), checked_settings(population=40), rng))
+    first = next(paper.evolve(arrays, False, free, (1, 1), checked_settings(population=40), rng))
     parents = first.population.quantities
     crossed, mutated = parents.copy(), parents.copy()
-    paper.cross(catalogue, crossed, 1, rng)
-    paper.mutate(catalogue, mutated, 1, rng, Workshop.sized(catalogue, rng))
+    paper.cross(arrays, crossed, 1, rng)
+    paper.mutate(arrays, mutated, 1, rng, Workspace.sized(arrays, False, rng))
     assert np.array_equal(crossed[::2] + crossed[1::2], parents[::2] + parents[1::2])
     for children in (crossed, mutated):
         changed = (children != parents).reshape(40, 5, 4).any(axis=2).sum(axis=1)

@@ -3,7 +3,7 @@
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel, whole
 from sourcefront._methods.decompose.state import Rates
-from sourcefront._methods.shared.choices import break_of, round_down, round_up
+from sourcefront._methods.shared.choices import break_of, has_rules, round_down, round_up
 from sourcefront._sourcing.tables import WHOLE_SHARE, OfferTable
 
 _RULE_ROUNDS = 4
@@ -128,12 +128,6 @@ def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: 
         changed |= (bottom != low[offer]) | (top != high[offer])
         low[offer], high[offer] = bottom, top
     return changed
-
-
-@subkernel
-def has_rules(table: OfferTable) -> bool:
-    counts = table.min_suppliers > 0 or table.max_suppliers < len(table.mean)
-    return counts or table.min_share > 0 or table.max_share < WHOLE_SHARE
 
 
 @subkernel

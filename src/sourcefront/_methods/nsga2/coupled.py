@@ -3,90 +3,93 @@
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._methods.nsga2.coupled_breeding import Market, breed_coupled
-from sourcefront._methods.nsga2.ledger import BARRED, CLOSED, OPEN
-from sourcefront._methods.nsga2.matings import NO_LEVEL
-from sourcefront._methods.nsga2.state import Catalogue, Records, Workshop, records
+from sourcefront._methods.nsga2.activities import BARRED, CLOSED, OPEN
+from sourcefront._methods.nsga2.coupled_breeding import RepairSettings, breed_coupled
+from sourcefront._methods.nsga2.matings import NO_CAP
+from sourcefront._methods.nsga2.workspace import Records, Workspace, records
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.tables import Coupling
 
 _PATIENCE = 1
-_TOLL_ROUNDS = 2
-# Founders have no tolls to start from.
+_MULTIPLIER_ROUNDS = 2
+# Founders have no multipliers to start from.
 _FOUNDING_EFFORT = 6
 _SUPPLIER_CHANGE_RATE = 0.1
-# A change of suppliers or level refits every component, so large tables get fewer.
+# A change of suppliers or cap refits every component, so large tables get fewer.
 _REFITS_PER_CHILD = 1
-# Tolls must be able to tell apart even offers that are priced alike.
+# Multipliers must be able to tell apart even offers that are priced alike.
 _LEAST_SPREAD = 0.02
 
 
 class CoupledBreeder:
-    """Each member of the population has tolls of its own, which its children start from."""
+    """Each member of the population has multipliers of its own, which its children start from."""
 
     def __init__(
-        self, catalogue: Catalogue, coupling: Coupling, work: Workshop, rng: np.random.Generator
+        self, arrays: OfferArrays, coupling: Coupling, work: Workspace, rng: np.random.Generator
     ) -> None:
-        self._catalogue, self._coupling, self._work, self._rng = catalogue, coupling, work, rng
-        self._tolls = self._new_tolls = np.zeros((0, len(coupling.names), 2))
+        self._arrays, self._coupling, self._work, self._rng = arrays, coupling, work, rng
+        self._multipliers = self._new_multipliers = np.zeros((0, len(coupling.names), 2))
         self._tried = False
         limited = coupling.max_suppliers < len(coupling.names)
         self._optional = (coupling.fixed_cost > 0) | (coupling.min_spend > 0) | limited
-        self._change_rate = min(
-            _SUPPLIER_CHANGE_RATE, _REFITS_PER_CHILD / len(catalogue.components)
-        )
-        self._market = Market(
+        self._change_rate = min(_SUPPLIER_CHANGE_RATE, _REFITS_PER_CHILD / len(arrays.required))
+        self._settings = RepairSettings(
             records(capacity=coupling.capacity, min_spend=coupling.min_spend, units=0, spend=0),
             coupling.max_suppliers,
             _PATIENCE,
-            _TOLL_ROUNDS * coupling.limits_amounts,
-            _spread(catalogue, "unit_cost"),
-            _spread(catalogue, "production_time"),
-            float(catalogue.breaks["unit_price"].mean() or 1),
-            np.zeros(len(catalogue.mean), dtype=np.int64),
+            _MULTIPLIER_ROUNDS * coupling.limits_amounts,
+            _spread(arrays, arrays.unit_cost),
+            _spread(arrays, arrays.production_time),
+            float(arrays.unit_price.mean() or 1),
+            np.zeros(len(arrays.mean), dtype=np.int64),
         )
 
     def breed(self, parents: Ints, units: Ints, matings: Records, children: Ints) -> Flags:
         """Fill `children`, and say which are feasible. `units` are the parents', by supplier."""
-        market = self._market
-        if len(self._tolls) == 0:
-            market = market._replace(
-                patience=2 * len(market.accounts), toll_rounds=_FOUNDING_EFFORT * market.toll_rounds
+        settings = self._settings
+        if len(self._multipliers) == 0:
+            settings = settings._replace(
+                patience=2 * len(settings.suppliers),
+                multiplier_rounds=_FOUNDING_EFFORT * settings.multiplier_rounds,
             )
-            standings, tolls = self._founding(len(matings))
+            standings, multipliers = self._founding(len(matings))
         else:
-            standings, tolls = self._standings(units, matings), self._tolls[matings["mother"]]
+            standings, multipliers = (
+                self._standings(units, matings),
+                self._multipliers[matings["mother"]],
+            )
         feasible = np.empty(len(children), dtype=bool)
         breed_coupled(
-            self._catalogue,
-            market,
+            self._arrays,
+            settings,
             parents,
             matings,
             standings,
-            tolls,
+            multipliers,
             children,
             feasible,
             self._work,
         )
-        self._new_tolls = tolls[feasible]
+        self._new_multipliers = multipliers[feasible]
         return feasible
 
     def keep(self, rows: Ints) -> None:
         """Follow the survivors, given as rows of the parents and then the feasible children."""
-        self._tolls = np.concatenate([self._tolls, self._new_tolls])[rows]
+        self._multipliers = np.concatenate([self._multipliers, self._new_multipliers])[rows]
 
     def _founding(self, count: int) -> tuple[Ints, Floats]:
-        """Every supplier open and free of tolls. Where that has failed before, random ones."""
+        """Every supplier open, and multipliers of 0. Where that has failed, random ones."""
         shape, noise = (count, len(self._optional)), float(self._tried)
         self._tried = True
         closed = self._optional & (self._rng.random(shape) < noise * self._rng.random((count, 1)))
-        tolls = np.zeros((*shape, 2))
-        tolls[..., 0] = noise * self._rng.exponential(size=shape)
-        return np.where(closed, CLOSED, OPEN), tolls
+        multipliers = np.zeros((*shape, 2))
+        multipliers[..., 0] = noise * self._rng.exponential(size=shape)
+        return np.where(closed, CLOSED, OPEN), multipliers
 
     def _standings(self, units: Ints, matings: Records) -> Ints:
         """The mother's suppliers, now and then with one opened, one closed, or both.
 
-        Marks the children that gain a supplier or a level, to have every component refitted.
+        Marks the children that gain a supplier or a cap, to have every component refitted.
         """
         rng, count = self._rng, len(matings)
         used = units[matings["mother"]] > 0
@@ -100,19 +103,18 @@ class CoupledBreeder:
         ):
             rows = np.flatnonzero(changing & wanted & candidates.any(axis=1))
             standings[rows, candidates[rows].argmax(axis=1)] = standing
-            matings["old_level"][rows] = NO_LEVEL
-        if not self._catalogue.parallel:
-            self._ration_level_changes(matings)
+            matings["old_cap"][rows] = NO_CAP
+        if not self._work.parallel:
+            self._ration_cap_changes(matings)
         return standings
 
-    def _ration_level_changes(self, matings: Records) -> None:
-        moving = (matings["level"] != matings["old_level"]) & (matings["old_level"] != NO_LEVEL)
+    def _ration_cap_changes(self, matings: Records) -> None:
+        moving = (matings["cap"] != matings["old_cap"]) & (matings["old_cap"] != NO_CAP)
         allowed = self._rng.random(len(matings)) < self._change_rate / _SUPPLIER_CHANGE_RATE
-        matings["level"][moving & ~allowed] = matings["old_level"][moving & ~allowed]
-        matings["old_level"][moving & allowed] = NO_LEVEL
+        matings["cap"][moving & ~allowed] = matings["old_cap"][moving & ~allowed]
+        matings["old_cap"][moving & allowed] = NO_CAP
 
 
-def _spread(catalogue: Catalogue, field: str) -> float:
-    values = catalogue.breaks[field].astype(float)
-    by_component = np.split(values, catalogue.first[catalogue.start[1:-1]])
+def _spread(arrays: OfferArrays, values: Ints) -> float:
+    by_component = np.split(values.astype(float), arrays.break_start[1:-1])
     return float(np.mean([own.std() for own in by_component]) + _LEAST_SPREAD * values.mean())

@@ -6,43 +6,44 @@ import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._kernels import kernel, subkernel, whole
-from sourcefront._methods.nsga2.chance import below, uniform
-from sourcefront._methods.nsga2.ledger import (
+from sourcefront._methods.nsga2.activities import (
     DESCEND,
     KICK,
     NUDGE,
     OPEN,
     UNBOUND,
-    Ledger,
-    Terms,
-    arrays,
+    Activities,
+    RefitOptions,
+    add_activity,
+    all_rules_hold,
     refit,
-    settled,
 )
-from sourcefront._methods.nsga2.matings import NO_LEVEL
-from sourcefront._methods.nsga2.orders import copy_order
-from sourcefront._methods.nsga2.settling import (
+from sourcefront._methods.nsga2.coupled_repair import (
     can_help,
     close_suppliers,
-    mend,
     place,
-    set_tolls,
+    restore_feasibility,
     sweep,
+    update_multipliers,
 )
-from sourcefront._methods.nsga2.state import Aim, Catalogue, Records, Workshop
-from sourcefront._methods.nsga2.totals import totals
+from sourcefront._methods.nsga2.draws import below, uniform
+from sourcefront._methods.nsga2.matings import NO_CAP
+from sourcefront._methods.nsga2.orders import copy_order
+from sourcefront._methods.nsga2.totals import plan_totals, totals
+from sourcefront._methods.nsga2.workspace import Records, Scalarisation, Workspace
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 
 _PARTNERS = 3
 _TRADES = 2
 
 
-class Market(NamedTuple):
-    """What every child's ledger starts from. A spread is how much a component's offers differ."""
+class RepairSettings(NamedTuple):
+    """What every child's repair starts from. A spread is how much a component's offers differ."""
 
-    accounts: Records
+    suppliers: Records
     max_suppliers: int
     patience: int
-    toll_rounds: int
+    multiplier_rounds: int
     cost_spread: float
     time_spread: float
     typical_price: float
@@ -50,111 +51,113 @@ class Market(NamedTuple):
 
 
 @subkernel
-def _value(catalogue: Catalogue, aim: Aim, start: int, order: Ints) -> float:
-    """The weighted value, which is infinite above the level."""
-    cost, time, level = totals(catalogue.breaks, catalogue.first, catalogue.parallel, start, order)
-    return aim.on_cost * cost + aim.on_time * time if level <= aim.level else np.inf
+def _value(goal: Scalarisation, sums: tuple[int, int, int]) -> float:
+    """The weighted value, which is infinite above the cap."""
+    cost, time, cap = sums
+    return goal.cost_weight * cost + goal.time_weight * time if cap <= goal.cap else np.inf
 
 
 @subkernel
-def _cross(catalogue: Catalogue, ledger: Ledger, father: Ints) -> None:
-    """Take each component in which the father is better, tolls included, at open suppliers."""
-    child = ledger.child
-    for component in range(len(catalogue.components)):
-        start, end = catalogue.start[component], catalogue.start[component + 1]
+def _cross(arrays: OfferArrays, state: Activities, father: Ints, parallel: bool) -> None:
+    """Take each component in which the father is better, multipliers included, if open."""
+    child = state.child
+    for component in range(len(arrays.required)):
+        start, end = arrays.start[component], arrays.start[component + 1]
         advantage, allowed = 0.0, True
         for offer in range(start, end):
-            supplier = catalogue.offers[offer].supplier
-            toll = ledger.tolls[supplier, 0] - ledger.tolls[supplier, 1]
-            advantage += ledger.toll_unit * toll * (child[offer] - father[offer])
-            allowed &= father[offer] == 0 or ledger.standing[supplier] == OPEN
-        advantage += _value(catalogue, ledger.aim, start, child[start:end])
-        if allowed and advantage > _value(catalogue, ledger.aim, start, father[start:end]):
+            supplier = arrays.supplier[offer]
+            multiplier = state.multipliers[supplier, 0] - state.multipliers[supplier, 1]
+            advantage += state.multiplier_unit * multiplier * (child[offer] - father[offer])
+            allowed &= father[offer] == 0 or state.standing[supplier] == OPEN
+        advantage += _value(state.goal, totals(arrays, parallel, component, child[start:end]))
+        rival = totals(arrays, parallel, component, father[start:end])
+        if allowed and advantage > _value(state.goal, rival):
             copy_order(father[start:end], child[start:end])
 
 
 @subkernel
-def _open_accounts(catalogue: Catalogue, ledger: Ledger) -> None:
-    for supplier in range(len(ledger.accounts)):
-        ledger.accounts[supplier].units = ledger.accounts[supplier].spend = 0
-    arrays(catalogue, ledger, whole(0), len(ledger.child), whole(1))
+def _recount(arrays: OfferArrays, state: Activities) -> None:
+    for supplier in range(len(state.suppliers)):
+        state.suppliers[supplier].units = state.suppliers[supplier].spend = 0
+    for component in range(len(arrays.required)):
+        add_activity(arrays, state, component, whole(1))
 
 
 @subkernel
 def _trade(
-    catalogue: Catalogue, ledger: Ledger, greedy: bool, backup: Ints, work: Workshop
+    arrays: OfferArrays, state: Activities, greedy: bool, backup: Ints, work: Workspace
 ) -> None:
     """Change one component regardless of the others, and let a few of them make way.
 
     Undone if a rule stays broken, or if it is greedy and gains nothing.
     """
-    count, random, admitted = len(catalogue.components), work.random, whole(OPEN)
-    copy_order(ledger.child, backup)
+    count, random, admitted = len(arrays.required), work.random, whole(OPEN)
+    copy_order(state.child, backup)
     leader, weight = below(random, count), uniform(random) * 1.5
     change = below(random, whole(2)) * KICK if greedy else whole(NUDGE)
-    if not refit(catalogue, ledger, leader, Terms(UNBOUND, weight, 0.0, admitted, change), work):
+    if not refit(arrays, state, leader, RefitOptions(UNBOUND, weight, 0.0, admitted, change), work):
         return
     for step in range(_PARTNERS + 1):
-        if settled(ledger.accounts, ledger.max_suppliers):
+        if all_rules_hold(state.suppliers, state.max_suppliers):
             break
         partner = below(random, count) if step < _PARTNERS else leader
-        if can_help(catalogue, ledger, partner):
-            terms = Terms(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
-            refit(catalogue, ledger, partner, terms, work)
-    keep = settled(ledger.accounts, ledger.max_suppliers)
+        if can_help(arrays, state, partner):
+            options = RefitOptions(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
+            refit(arrays, state, partner, options, work)
+    keep = all_rules_hold(state.suppliers, state.max_suppliers)
     if keep and greedy:
-        refit(catalogue, ledger, leader, Terms(0.0, 0.0, 0.0, admitted, whole(DESCEND)), work)
-        before = _value(catalogue, ledger.aim, whole(0), backup)
-        keep = _value(catalogue, ledger.aim, whole(0), ledger.child) <= before
+        refit(arrays, state, leader, RefitOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND)), work)
+        before = _value(state.goal, plan_totals(arrays, work.parallel, backup))
+        keep = _value(state.goal, plan_totals(arrays, work.parallel, state.child)) <= before
     if not keep:
-        copy_order(backup, ledger.child)
-        _open_accounts(catalogue, ledger)
+        copy_order(backup, state.child)
+        _recount(arrays, state)
 
 
 @kernel
 def breed_coupled(
-    catalogue: Catalogue,
-    market: Market,
+    arrays: OfferArrays,
+    settings: RepairSettings,
     parents: Ints,
     matings: Records,
     standings: Ints,
-    tolls: Floats,
+    multipliers: Floats,
     children: Ints,
     feasible: Flags,
-    work: Workshop,
+    work: Workspace,
 ) -> None:
-    """Fill each row of `children` and adjust its tolls, and say if it meets every rule."""
+    """Fill each row of `children` and adjust its multipliers, and say if it meets every rule."""
     for row in range(len(children)):
         mating = matings[row]
-        aim = Aim(mating.on_cost, mating.on_time, mating.level)
-        ledger = Ledger(
+        goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
+        state = Activities(
             children[row],
-            aim,
-            market.accounts,
+            goal,
+            settings.suppliers,
             standings[row],
-            tolls[row],
-            aim.on_cost * market.cost_spread + aim.on_time * market.time_spread,
-            market.typical_price,
-            market.max_suppliers,
-            market.patience,
+            multipliers[row],
+            goal.cost_weight * settings.cost_spread + goal.time_weight * settings.time_spread,
+            settings.typical_price,
+            settings.max_suppliers,
+            settings.patience,
         )
-        afresh = mating.old_level == NO_LEVEL
-        copy_order(parents[mating.mother], ledger.child)
-        _cross(catalogue, ledger, parents[mating.father])
-        _open_accounts(catalogue, ledger)
+        afresh = mating.old_cap == NO_CAP
+        copy_order(parents[mating.mother], state.child)
+        _cross(arrays, state, parents[mating.father], work.parallel)
+        _recount(arrays, state)
         feasible[row] = False
-        if not place(catalogue, ledger, afresh * len(catalogue.components), work):
+        if not place(arrays, state, afresh * len(arrays.required), work):
             continue
-        if not close_suppliers(catalogue, ledger, 0.0, work):
+        if not close_suppliers(arrays, state, 0.0, work):
             continue
-        rounds = market.toll_rounds * afresh
-        set_tolls(catalogue, ledger, rounds, work)
-        if not mend(catalogue, ledger, work):
+        rounds = settings.multiplier_rounds * afresh
+        update_multipliers(arrays, state, rounds, work)
+        if not restore_feasibility(arrays, state, work):
             continue
-        # Falling tolls hand what room is left to the components that gain most by it.
+        # Falling multipliers hand what capacity is left to the components that gain most by it.
         for step in range(3 if rounds else 0):
             weight = 0.8 - 0.4 * step
-            sweep(catalogue, ledger, Terms(0.0, weight, 0.0, whole(OPEN), whole(DESCEND)), work)
+            sweep(arrays, state, RefitOptions(0.0, weight, 0.0, whole(OPEN), whole(DESCEND)), work)
         for _ in range((_TRADES if mating.greedy else 1) * mating.mutated):
-            _trade(catalogue, ledger, mating.greedy, market.backup, work)
-        feasible[row] = settled(ledger.accounts, ledger.max_suppliers)
+            _trade(arrays, state, mating.greedy, settings.backup, work)
+        feasible[row] = all_rules_hold(state.suppliers, state.max_suppliers)

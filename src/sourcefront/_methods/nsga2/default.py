@@ -8,12 +8,13 @@ from deap import tools
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._methods.nsga2.breeding import breed
 from sourcefront._methods.nsga2.coupled import CoupledBreeder
-from sourcefront._methods.nsga2.matings import Matchmaker
+from sourcefront._methods.nsga2.matings import MatingSelection
 from sourcefront._methods.nsga2.population import Generation, Population, rows_of
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.nsga2.state import Bank, Catalogue, Workshop
 from sourcefront._methods.nsga2.totals import measure
+from sourcefront._methods.nsga2.workspace import EliteArchive, Workspace
 from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.tables import Coupling
 
@@ -23,7 +24,8 @@ _RETRY_GENES = 2_000
 
 
 def evolve(
-    catalogue: Catalogue,
+    arrays: OfferArrays,
+    parallel: bool,
     coupling: Coupling,
     lowest_transport_cap: int,
     limits: Limits,
@@ -34,33 +36,31 @@ def evolve(
 
     Only feasible plans join the population, which stays empty until there is one.
     """
-    work, offers = Workshop.sized(catalogue, rng), len(catalogue.mean)
-    matchmaker = Matchmaker.of(catalogue, lowest_transport_cap, settings, rng)
+    work, offers = Workspace.sized(arrays, parallel, rng), len(arrays.mean)
+    selection = MatingSelection.of(arrays, parallel, lowest_transport_cap, settings, rng)
     breeder = (
-        CoupledBreeder(catalogue, coupling, work, rng)
+        CoupledBreeder(arrays, coupling, work, rng)
         if coupling.ties_components
-        else Bank.empty(catalogue, lowest_transport_cap)
+        else EliteArchive.empty(arrays, lowest_transport_cap)
     )
     seen_cost = seen_time = units = np.zeros(0, dtype=np.int64)
     parents = np.zeros((1, offers), dtype=np.int64)
     population = Population(parents[:0], seen_cost, seen_time)
-    matings = matchmaker.founding(min(settings.population, _FOUNDERS))
+    matings = selection.founding(min(settings.population, _FOUNDERS))
     while True:
         children = np.empty((len(matings), offers), dtype=np.int64)
-        if isinstance(breeder, Bank):
+        if isinstance(breeder, EliteArchive):
             feasible = np.empty(len(matings), dtype=bool)
-            breed(
-                catalogue, breeder, parents, matings, seen_cost, seen_time, children, feasible, work
-            )
+            breed(arrays, breeder, parents, matings, seen_cost, seen_time, children, feasible, work)
         else:
             feasible = breeder.breed(parents, units, matings, children)
         work.evaluations[0] += len(children)
         children = children if feasible.all() else children[feasible]
-        born = measure(catalogue, coupling.fixed_cost, children)
+        born = measure(arrays, parallel, coupling.fixed_cost, children)
         pool = population.joined(Population(children, born.cost, born.time))
         if len(pool) == 0:
             yield Generation(pool, int(work.evaluations[0]))
-            matings = matchmaker.founding(min(settings.population, 2 + _RETRY_GENES // offers))
+            matings = selection.founding(min(settings.population, 2 + _RETRY_GENES // offers))
             continue
         rows = pool.distinct()
         rows = rows[~_dominated(pool.cost[rows], pool.time[rows], seen_cost, seen_time)]
@@ -73,8 +73,8 @@ def evolve(
         seen_cost, seen_time = seen_cost[best], seen_time[best]
         yield Generation(population, int(work.evaluations[0]))
         parents = population.quantities
-        _, _, levels, units = measure(catalogue, coupling.fixed_cost, parents)
-        matings = matchmaker.mating(population, crowding, levels)
+        _, _, caps, units = measure(arrays, parallel, coupling.fixed_cost, parents)
+        matings = selection.mating(population, crowding, caps)
 
 
 def _dominated(cost: Ints, time: Ints, seen_cost: Ints, seen_time: Ints) -> Flags:

@@ -2,10 +2,10 @@
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel, whole
-from sourcefront._methods.nsga2.chance import below
+from sourcefront._methods.nsga2.draws import below
 from sourcefront._methods.nsga2.orders import NO_QUANTITY, best_quantity, complete, largest, value
-from sourcefront._methods.nsga2.state import Part, RandomState
-from sourcefront._methods.shared.choices import break_of, round_down, round_up
+from sourcefront._methods.nsga2.workspace import RandomState, Subproblem
+from sourcefront._methods.shared.choices import break_of, has_rules, round_down, round_up
 
 _ROUNDING_PACKS = 3
 # A gain must be more than rounding error, or a descent could go round in a circle.
@@ -14,55 +14,55 @@ _DEAD_END, _NO_GAIN, _GAIN = range(3)
 
 
 @subkernel
-def _shifted(part: Part, offer: int, quantity: int, step: int) -> int:
+def _shifted(sub: Subproblem, offer: int, quantity: int, step: int) -> int:
     """A quantity moved by at least a step, to one that the offer takes, as far as there is one."""
     if step > 0:
-        return min(round_up(part, offer, quantity + step), largest(part, offer))
-    moved = round_down(part, offer, quantity + step)
+        return min(round_up(sub, offer, quantity + step), largest(sub, offer))
+    moved = round_down(sub, offer, quantity + step)
     if moved:
         return moved
-    least = round_up(part, offer, whole(1))
-    return least if part.forced[offer] or (quantity > least and quantity + step > 0) else 0
+    least = round_up(sub, offer, whole(1))
+    return least if sub.forced[offer] or (quantity > least and quantity + step > 0) else 0
 
 
 @subkernel
-def _try(part: Part, order: Ints, moved: int, quantity: int, filler: int) -> int:
+def _try(sub: Subproblem, order: Ints, moved: int, quantity: int, filler: int) -> int:
     """Set one quantity and let another complete the order. Undo that unless it gains."""
     held, order[moved] = order[moved], quantity
-    filled = best_quantity(part, order, filler)
+    filled = best_quantity(sub, order, filler)
     order[moved] = held
     if filled == NO_QUANTITY:
         return _DEAD_END
-    before = value(part, moved, held) + value(part, filler, order[filler])
-    if value(part, moved, quantity) + value(part, filler, filled) < before * _CLEARLY_LESS:
+    before = value(sub, moved, held) + value(sub, filler, order[filler])
+    if value(sub, moved, quantity) + value(sub, filler, filled) < before * _CLEARLY_LESS:
         order[moved], order[filler] = quantity, filled
         return _GAIN
     return _NO_GAIN if filled else _DEAD_END
 
 
 @subkernel
-def _exchange(part: Part, order: Ints, moved: int, filler: int, step: int) -> bool:
+def _exchange(sub: Subproblem, order: Ints, moved: int, filler: int, step: int) -> bool:
     """Step one quantity on, with another making up for it. True if that gained.
 
     Steps grow threefold, so the work rises only with the logarithm of the demand.
     """
     raised, lowered = (moved, filler) if step > 0 else (filler, moved)
     up, down = (
-        break_of(part, raised, max(order[raised], 1)),
-        break_of(part, lowered, order[lowered]),
+        break_of(sub, raised, max(order[raised], 1)),
+        break_of(sub, lowered, order[lowered]),
     )
-    worst = part.mean[lowered] - min(part.gamma, 1) * part.deviation[lowered]
-    reach = 3 * largest(part, moved)
-    if part.rate[up] * worst >= part.rate[down] * part.mean[raised] and not part.ruled:
+    worst = sub.mean[lowered] - min(sub.gamma, 1) * sub.deviation[lowered]
+    reach = 3 * largest(sub, moved)
+    if sub.rate[up] * worst >= sub.rate[down] * sub.mean[raised] and not has_rules(sub):
         # A dearer offer can still gain by rounding, but only in small steps.
-        reach = _ROUNDING_PACKS * max(part.pack[up], part.pack[down])
-        if order[raised] == 0 and part.least[up] > reach:
+        reach = _ROUNDING_PACKS * max(sub.pack[up], sub.pack[down])
+        if order[raised] == 0 and sub.least[up] > reach:
             return False
     gained, tried = False, order[moved]
     while abs(step) <= reach:
-        quantity = _shifted(part, moved, order[moved], step)
+        quantity = _shifted(sub, moved, order[moved], step)
         if quantity != tried:
-            outcome = _try(part, order, moved, quantity, filler)
+            outcome = _try(sub, order, moved, quantity, filler)
             if outcome == _DEAD_END:
                 break
             gained, tried = gained or outcome == _GAIN, quantity
@@ -71,22 +71,22 @@ def _exchange(part: Part, order: Ints, moved: int, filler: int, step: int) -> bo
 
 
 @subkernel
-def _jump(part: Part, order: Ints, moved: int, filler: int) -> bool:
+def _jump(sub: Subproblem, order: Ints, moved: int, filler: int) -> bool:
     """Try 0 and both ends of each break for one quantity. True if that gained."""
     gained = False
-    for end in range(2 * part.first[moved] - 1 + part.forced[moved], 2 * part.first[moved + 1]):
+    for end in range(2 * sub.first[moved] - 1 + sub.forced[moved], 2 * sub.first[moved + 1]):
         row, quantity = end // 2, whole(0)
-        if row >= part.first[moved]:
-            quantity = part.most[row] if end % 2 else min(part.least[row], part.most[row])
+        if row >= sub.first[moved]:
+            quantity = sub.most[row] if end % 2 else min(sub.least[row], sub.most[row])
             if not quantity:
                 continue
         if quantity < order[moved] or (quantity > order[moved] and order[filler]):
-            gained |= _try(part, order, moved, quantity, filler) == _GAIN
+            gained |= _try(sub, order, moved, quantity, filler) == _GAIN
     return gained
 
 
 @subkernel
-def descend(part: Part, order: Ints) -> None:
+def descend(sub: Subproblem, order: Ints) -> None:
     """Move units between two offers for as long as that lowers the weighted value."""
     pairs = len(order) * len(order)
     moved = filler = idle = whole(0)
@@ -95,10 +95,10 @@ def descend(part: Part, order: Ints) -> None:
         if moved != filler and (order[moved] or order[filler]):
             for step in range(-1, 2, 2):
                 raised, lowered = (moved, filler) if step > 0 else (filler, moved)
-                movable = order[lowered] and order[raised] < largest(part, raised)
-                if movable and _exchange(part, order, moved, filler, step):
+                movable = order[lowered] and order[raised] < largest(sub, raised)
+                if movable and _exchange(sub, order, moved, filler, step):
                     idle = 0
-            if part.stepped and _jump(part, order, moved, filler):
+            if (sub.stepped or has_rules(sub)) and _jump(sub, order, moved, filler):
                 idle = 0
         filler += 1
         if filler == len(order):
@@ -106,24 +106,24 @@ def descend(part: Part, order: Ints) -> None:
 
 
 @subkernel
-def nudge(part: Part, order: Ints, random: RandomState) -> bool:
+def nudge(sub: Subproblem, order: Ints, random: RandomState) -> bool:
     """Step one or two random quantities, mostly by little, and let a third complete the order.
 
     False if it cannot, which leaves the order infeasible.
     """
     for _ in range(1 + below(random, whole(2))):
         offer = below(random, len(order))
-        reach = 1 + (largest(part, offer) >> below(random, whole(9)))
+        reach = 1 + (largest(sub, offer) >> below(random, whole(9)))
         if below(random, whole(2)):
             reach = whole(3)
         step = (1 + below(random, reach)) * (2 * below(random, whole(2)) - 1)
-        order[offer] = _shifted(part, offer, order[offer], step)
-    return complete(part, order, below(random, len(order)))
+        order[offer] = _shifted(sub, offer, order[offer], step)
+    return complete(sub, order, below(random, len(order)))
 
 
 @subkernel
-def kick(part: Part, order: Ints, random: RandomState) -> None:
+def kick(sub: Subproblem, order: Ints, random: RandomState) -> None:
     """Send some random quantities to 0 or to their largest. The order then needs a repair."""
     for _ in range(1 + below(random, len(order))):
         offer = below(random, len(order))
-        order[offer] = below(random, whole(2)) * largest(part, offer)
+        order[offer] = below(random, whole(2)) * largest(sub, offer)

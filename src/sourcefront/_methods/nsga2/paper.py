@@ -7,19 +7,21 @@ from deap import tools
 
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._kernels import kernel, whole
-from sourcefront._methods.nsga2.chance import below, shuffle
-from sourcefront._methods.nsga2.orders import complete, copy_order, largest, part_of
+from sourcefront._methods.nsga2.draws import below, shuffle
+from sourcefront._methods.nsga2.orders import complete, copy_order, largest, subproblem_of
 from sourcefront._methods.nsga2.population import Generation, Population, rows_of
 from sourcefront._methods.nsga2.repair import repair
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.nsga2.state import Aim, Catalogue, Workshop
 from sourcefront._methods.nsga2.totals import measure
+from sourcefront._methods.nsga2.workspace import Scalarisation, Workspace
 from sourcefront._methods.shared.choices import round_down, round_up
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.tables import UNLIMITED
 
 
 def evolve(
-    catalogue: Catalogue,
+    arrays: OfferArrays,
+    parallel: bool,
     supplier_costs: Ints,
     units: tuple[float, float],
     settings: Settings,
@@ -28,12 +30,12 @@ def evolve(
     """Yield each generation. `units` are the sizes of one step of cost and of time."""
 
     def measured(quantities: Ints) -> Population:
-        return Population(quantities, *measure(catalogue, supplier_costs, quantities)[:2])
+        return Population(quantities, *measure(arrays, parallel, supplier_costs, quantities)[:2])
 
-    work, size = Workshop.sized(catalogue, rng), settings.population
-    first = np.zeros((size, len(catalogue.mean)), dtype=np.int64)
-    missing = np.ones(len(catalogue.components), dtype=bool)
-    while _start(catalogue, first, missing, work):
+    work, size = Workspace.sized(arrays, parallel, rng), settings.population
+    first = np.zeros((size, len(arrays.mean)), dtype=np.int64)
+    missing = np.ones(len(arrays.required), dtype=bool)
+    while _start(arrays, first, missing, work):
         yield Generation(measured(first[:0]), 0)
     population, crowding = elite(measured(first), size, units)
     evaluations = size
@@ -42,30 +44,30 @@ def evolve(
         # An even number of parents, so that each has a mate.
         parents = rng.choice(len(population), size + size % 2, p=roulette(crowding))
         children = population.quantities[parents]
-        cross(catalogue, children, settings.crossover_rate, rng)
+        cross(arrays, children, settings.crossover_rate, rng)
         children = children[:size]
-        mutate(catalogue, children, settings.mutation_rate, rng, work)
+        mutate(arrays, children, settings.mutation_rate, rng, work)
         population, crowding = elite(population.joined(measured(children)), size, units)
         evaluations += size
 
 
-def _start(catalogue: Catalogue, first: Ints, missing: Flags, work: Workshop) -> bool:
+def _start(arrays: OfferArrays, first: Ints, missing: Flags, work: Workspace) -> bool:
     """Draw the components that are `missing`, and say if any still has no feasible order.
 
     A chromosome whose draw cannot be made to meet the rules shares the order of another.
     """
     rows = np.arange(len(first))
     for component in np.flatnonzero(missing):
-        drawn = _draw(catalogue, first, rows, np.full_like(rows, component), 0 * rows, work)
+        drawn = _draw(arrays, first, rows, np.full_like(rows, component), 0 * rows, work)
         if drawn.any():
-            genes = slice(catalogue.start[component], catalogue.start[component + 1])
+            genes = slice(arrays.start[component], arrays.start[component + 1])
             first[~drawn, genes] = first[np.resize(rows[drawn], (~drawn).sum()), genes]
             missing[component] = False
     return bool(missing.any())
 
 
 def crowding_distances(values: Floats) -> Floats:
-    """Eq. 50 for one level's points, in order along it: unscaled, and infinite at both ends."""
+    """Eq. 50 for one rank's points, in order along it: unscaled, and infinite at both ends."""
     distances = np.full(len(values), np.inf)
     distances[1:-1] = np.abs(values[2:] - values[:-2]).mean(axis=1)
     return distances
@@ -80,10 +82,10 @@ def roulette(crowding: Floats) -> Floats:
 
 
 def elite(pool: Population, size: int, units: tuple[float, float]) -> tuple[Population, Floats]:
-    """Steps 4, 5 and 9: the best distinct chromosomes, by level and then by crowding distance."""
+    """Steps 4, 5 and 9: the best distinct chromosomes, by rank and then by crowding distance."""
     chosen, distances = [], []
-    for level in tools.sortLogNondominated(pool.individuals(pool.distinct()), size):
-        rows = rows_of(level)
+    for rank in tools.sortLogNondominated(pool.individuals(pool.distinct()), size):
+        rows = rows_of(rank)
         rows = rows[np.argsort(pool.cost[rows])]
         crowding = crowding_distances(pool.values(rows, units))
         loosest_first = np.argsort(-crowding, kind="stable")
@@ -92,43 +94,41 @@ def elite(pool: Population, size: int, units: tuple[float, float]) -> tuple[Popu
     return pool.take(np.concatenate(chosen)[:size]), np.concatenate(distances)[:size]
 
 
-def cross(catalogue: Catalogue, children: Ints, rate: float, rng: np.random.Generator) -> None:
+def cross(arrays: OfferArrays, children: Ints, rate: float, rng: np.random.Generator) -> None:
     """Step 7: each pair, at the given rate, exchanges the genes of one random component."""
     pairs = 2 * np.flatnonzero(rng.random(len(children) // 2) < rate)
-    for row, component in zip(
-        pairs, rng.choice(len(catalogue.components), len(pairs)), strict=True
-    ):
-        genes = slice(catalogue.start[component], catalogue.start[component + 1])
+    for row, component in zip(pairs, rng.choice(len(arrays.required), len(pairs)), strict=True):
+        genes = slice(arrays.start[component], arrays.start[component + 1])
         children[[row, row + 1], genes] = children[[row + 1, row], genes]
 
 
 def mutate(
-    catalogue: Catalogue, children: Ints, rate: float, rng: np.random.Generator, work: Workshop
+    arrays: OfferArrays, children: Ints, rate: float, rng: np.random.Generator, work: Workspace
 ) -> None:
     """Step 8: at the given rate, redraw one random component's genes after a random cut."""
     rows = np.flatnonzero(rng.random(len(children)) < rate)
-    components = rng.choice(len(catalogue.components), len(rows))
-    cuts = rng.integers(np.diff(catalogue.start)[components])
-    _draw(catalogue, children, rows, components, cuts, work)
+    components = rng.choice(len(arrays.required), len(rows))
+    cuts = rng.integers(np.diff(arrays.start)[components])
+    _draw(arrays, children, rows, components, cuts, work)
 
 
 def _draw(
-    catalogue: Catalogue, children: Ints, rows: Ints, components: Ints, cuts: Ints, work: Workshop
+    arrays: OfferArrays, children: Ints, rows: Ints, components: Ints, cuts: Ints, work: Workspace
 ) -> Flags:
     drawn = np.empty(len(rows), dtype=bool)
-    _redraw(catalogue, children, rows, components, cuts, drawn, work)
+    _redraw(arrays, children, rows, components, cuts, drawn, work)
     return drawn
 
 
 @kernel
 def _redraw(
-    catalogue: Catalogue,
+    arrays: OfferArrays,
     children: Ints,
     rows: Ints,
     components: Ints,
     cuts: Ints,
     drawn: Flags,
-    work: Workshop,
+    work: Workspace,
 ) -> None:
     """Step 2: suppliers in random order get random quantities, until demand is just covered.
 
@@ -136,32 +136,32 @@ def _redraw(
     then breaks a rule is repaired, and failing that the genes stay as they were.
     """
     # With no weights, an order is completed by the least quantity, whatever its price.
-    aim, random = Aim(0.0, 0.0, whole(UNLIMITED)), work.random
+    goal, random = Scalarisation(0.0, 0.0, whole(UNLIMITED)), work.random
     for task in range(len(rows)):
-        part, cut = part_of(catalogue, components[task], aim, work), cuts[task]
-        start, size = catalogue.start[components[task]], len(part.mean)
+        sub, cut = subproblem_of(arrays, components[task], goal, work), cuts[task]
+        start, size = arrays.start[components[task]], len(sub.mean)
         genes, order = children[rows[task]][start : start + size], work.spare[:size]
         for offer in range(size):
             order[offer] = genes[offer] if offer < cut else 0
-            if part.forced[offer] and not order[offer]:
-                order[offer] = min(round_up(part, offer, whole(1)), largest(part, offer))
+            if sub.forced[offer] and not order[offer]:
+                order[offer] = min(round_up(sub, offer, whole(1)), largest(sub, offer))
         suppliers, covered = work.queue[: size - cut], False
         for compensating in range(2):
             shuffle(suppliers, random)
             for place in suppliers:
                 offer = cut + place
-                most = largest(part, offer)
+                most = largest(sub, offer)
                 if covered or not most:
                     continue
-                covered = complete(part, order, offer)
+                covered = complete(sub, order, offer)
                 if not covered:
                     order[offer] = most
-                least = round_up(part, offer, whole(1))
-                quantity = round_down(part, offer, least + below(random, most - least + 1))
+                least = round_up(sub, offer, whole(1))
+                quantity = round_down(sub, offer, least + below(random, most - least + 1))
                 if not compensating and quantity < order[offer]:
                     order[offer], covered = quantity, False
         for offer in range(size):
-            covered &= order[offer] > 0 or not part.forced[offer]
-        drawn[task] = covered or repair(part, order, work.queue, random)
+            covered &= order[offer] > 0 or not sub.forced[offer]
+        drawn[task] = covered or repair(sub, order, work.queue, random)
         if drawn[task]:
             copy_order(order, genes)

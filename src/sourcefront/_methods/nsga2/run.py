@@ -9,9 +9,9 @@ from sourcefront._arrays import Floats
 from sourcefront._errors import InputError
 from sourcefront._methods.nsga2.population import Generation
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.nsga2.state import Catalogue
 from sourcefront._methods.shared.background import run_until_stopped
 from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._methods.shared.salvage import stopped_outcome
 from sourcefront._methods.shared.transport_caps import lowest_transport_cap
@@ -92,16 +92,16 @@ def _refuse_shared_limits(problem: Problem) -> None:
 def _generations(
     problem: Problem, tables: list[OfferTable], units: tuple[float, float], settings: Settings
 ) -> Iterator[Generation]:
-    catalogue, coupling = Catalogue.of(tables, problem.parallel), Coupling.of(problem)
+    arrays, coupling = OfferArrays.of(tables), Coupling.of(problem)
     rng = np.random.default_rng(settings.seed)
     if settings.preset == "paper":
         from sourcefront._methods.nsga2 import paper
 
-        return paper.evolve(catalogue, coupling.fixed_cost, units, settings, rng)
+        return paper.evolve(arrays, problem.parallel, coupling.fixed_cost, units, settings, rng)
     from sourcefront._methods.nsga2 import default
 
-    level, limits = lowest_transport_cap(tables), Limits.of(problem)
-    return default.evolve(catalogue, coupling, level, limits, settings, rng)
+    cap, limits = lowest_transport_cap(tables), Limits.of(problem)
+    return default.evolve(arrays, problem.parallel, coupling, cap, limits, settings, rng)
 
 
 def _outcome(

@@ -1,13 +1,14 @@
-"""The mutation that is not greedy: banked orders, chosen to lead the best points seen so far."""
+"""The mutation that is not greedy: archived orders, chosen to lead the best points seen so far."""
 
 import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel, whole
-from sourcefront._methods.nsga2.bank import best_held, withdraw
-from sourcefront._methods.nsga2.chance import below
-from sourcefront._methods.nsga2.state import SWAPS, Aim, Bank, Catalogue, Workshop
-from sourcefront._methods.nsga2.totals import totals
+from sourcefront._methods.nsga2.draws import below
+from sourcefront._methods.nsga2.elite_archive import best_elite, copy_elite
+from sourcefront._methods.nsga2.totals import plan_totals, totals
+from sourcefront._methods.nsga2.workspace import SWAPS, EliteArchive, Scalarisation, Workspace
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 
 _COMBINATIONS = 96
 
@@ -30,33 +31,31 @@ def _lead(cost: int, time: int, seen_cost: Ints, seen_time: Ints) -> float:
 
 @subkernel
 def swap_in(
-    catalogue: Catalogue,
-    bank: Bank,
+    arrays: OfferArrays,
+    archive: EliteArchive,
     child: Ints,
-    aim: Aim,
+    goal: Scalarisation,
     seen_cost: Ints,
     seen_time: Ints,
-    work: Workshop,
+    work: Workspace,
 ) -> None:
-    """Try up to three good banked orders at a time, and keep those that lead the front most."""
-    breaks, first, starts, random = catalogue.breaks, catalogue.first, catalogue.start, work.random
-    cost, time, level = totals(breaks, first, catalogue.parallel, starts[0], child)
+    """Try up to three good archived orders at a time, and keep those that lead the front most."""
+    starts, random = arrays.start, work.random
+    cost, time, cap = plan_totals(arrays, work.parallel, child)
     swaps, count = work.swaps, whole(1)
     # Row 0 is the swap that changes nothing.
     swaps[0, 0], swaps[0, 1], swaps[0, 2], swaps[0, 3], swaps[0, 4] = 0, -1, 0, 0, 0
     for _ in range(SWAPS - 1):
-        component = below(random, len(catalogue.components))
-        slot = best_held(bank, component, aim, 1 << below(random, whole(7)), random)
+        component = below(random, len(arrays.required))
+        slot = best_elite(archive, component, goal, 1 << below(random, whole(7)), random)
         if slot >= 0:
             order = child[starts[component] : starts[component + 1]]
-            own_cost, own_time, _ = totals(
-                breaks, first, catalogue.parallel, starts[component], order
-            )
-            held, swap = bank.totals[component, slot], swaps[count]
+            own_cost, own_time, _ = totals(arrays, work.parallel, component, order)
+            held, swap = archive.totals[component, slot], swaps[count]
             swap[0], swap[1], swap[4] = component, slot, held[2]
             swap[2], swap[3] = held[0] - own_cost, held[1] - own_time
             count += 1
-    best, chosen = _lead(cost, time + level, seen_cost, seen_time), (0, 0, 0)
+    best, chosen = _lead(cost, time + cap, seen_cost, seen_time), (0, 0, 0)
     for attempt in range(_COMBINATIONS):
         a = below(random, count)
         b = below(random, count) if attempt % 4 > 0 else 0
@@ -68,11 +67,11 @@ def swap_in(
             cost + swaps[a, 2] + swaps[b, 2] + swaps[c, 2],
             time
             + (swaps[a, 3] + swaps[b, 3] + swaps[c, 3])
-            + max(level, swaps[a, 4], swaps[b, 4], swaps[c, 4]),
+            + max(cap, swaps[a, 4], swaps[b, 4], swaps[c, 4]),
             seen_cost,
             seen_time,
         )
         if lead >= best:
             best, chosen = lead, (a, b, c)
     for row in chosen:
-        withdraw(bank, swaps[row, 1], starts[swaps[row, 0]], starts[swaps[row, 0] + 1], child)
+        copy_elite(archive, swaps[row, 1], starts[swaps[row, 0]], starts[swaps[row, 0] + 1], child)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import kernel, subkernel
-from sourcefront._methods.nsga2.state import Catalogue, Records
+from sourcefront._methods.shared.offer_arrays import OfferArrays
 
 
 class Measures(NamedTuple):
@@ -14,65 +14,62 @@ class Measures(NamedTuple):
 
     cost: Ints
     time: Ints
-    level: Ints
+    cap: Ints
     units: Ints
 
 
 @subkernel
-def break_at(breaks: Records, first: Ints, offer: int, quantity: int) -> int:
-    """The catalogue's break for a positive quantity that the offer takes."""
-    row = first[offer]
-    while quantity > breaks[row].most:
+def break_at(arrays: OfferArrays, component: int, offer: int, quantity: int) -> int:
+    """The break for a positive quantity that the offer takes. Both count from the first of all."""
+    row = arrays.break_start[component] + arrays.first[offer + component]
+    while quantity > arrays.most[row]:
         row += 1
     return int(row)
 
 
 @subkernel
 def totals(
-    breaks: Records, first: Ints, parallel: bool, start: int, order: Ints
+    arrays: OfferArrays, parallel: bool, component: int, order: Ints
 ) -> tuple[int, int, int]:
-    """Cost, summed production time and level of the offers from `start` on."""
-    cost = time = level = 0
+    """Cost, summed production time and the least cap of one component's order."""
+    cost = time = cap = 0
     for offer in range(len(order)):
         quantity = order[offer]
         if quantity:
-            terms = breaks[break_at(breaks, first, start + offer, quantity)]
-            work = terms.production_time * quantity
-            cost += terms.unit_cost * quantity + terms.fixed_cost
+            row = break_at(arrays, component, arrays.start[component] + offer, quantity)
+            work = arrays.production_time[row] * quantity
+            cost += arrays.unit_cost[row] * quantity + arrays.fixed_cost[row]
             time += 0 if parallel else work
-            level = max(level, terms.transport_time + (work if parallel else 0))
-    return cost, time, level
+            cap = max(cap, arrays.transport_time[row] + (work if parallel else 0))
+    return cost, time, cap
 
 
-def measure(catalogue: Catalogue, supplier_costs: Ints, quantities: Ints) -> Measures:
+@subkernel
+def plan_totals(arrays: OfferArrays, parallel: bool, plan: Ints) -> tuple[int, int, int]:
+    """As `totals`, over all components."""
+    cost = time = cap = 0
+    for component in range(len(arrays.required)):
+        order = plan[arrays.start[component] : arrays.start[component + 1]]
+        own = totals(arrays, parallel, component, order)
+        cost, time, cap = cost + own[0], time + own[1], max(cap, own[2])
+    return cost, time, cap
+
+
+def measure(
+    arrays: OfferArrays, parallel: bool, supplier_costs: Ints, quantities: Ints
+) -> Measures:
     """`supplier_costs` are the suppliers' own fixed costs."""
     sums = np.empty((3, len(quantities)), dtype=np.int64)
     units = np.zeros((len(quantities), len(supplier_costs)), dtype=np.int64)
-    _add_up(
-        catalogue.breaks,
-        catalogue.first,
-        catalogue.parallel,
-        catalogue.offers,
-        quantities,
-        sums,
-        units,
-    )
-    cost, work, level = sums
-    return Measures(cost + (units > 0) @ supplier_costs, work + level, level, units)
+    _add_up(arrays, parallel, quantities, sums, units)
+    cost, work, cap = sums
+    return Measures(cost + (units > 0) @ supplier_costs, work + cap, cap, units)
 
 
 @kernel
-def _add_up(
-    breaks: Records,
-    first: Ints,
-    parallel: bool,
-    offers: Records,
-    quantities: Ints,
-    sums: Ints,
-    units: Ints,
-) -> None:
+def _add_up(arrays: OfferArrays, parallel: bool, quantities: Ints, sums: Ints, units: Ints) -> None:
     for row in range(len(quantities)):
         plan = quantities[row]
-        sums[0, row], sums[1, row], sums[2, row] = totals(breaks, first, parallel, first[0], plan)
+        sums[0, row], sums[1, row], sums[2, row] = plan_totals(arrays, parallel, plan)
         for offer in range(len(plan)):
-            units[row, offers[offer].supplier] += plan[offer]
+            units[row, arrays.supplier[offer]] += plan[offer]

@@ -32,6 +32,13 @@ class Choices(Yields, Protocol):
 
 
 @subkernel
+def has_rules(table: Choices) -> bool:
+    """Whether supplier counts or shares tie the component's offers together."""
+    counts = table.min_suppliers > 0 or table.max_suppliers < len(table.mean)
+    return counts or table.min_share > 0 or table.max_share < WHOLE_SHARE
+
+
+@subkernel
 def round_up(table: Choices, offer: int, quantity: int) -> int:
     """The least positive quantity that the offer takes from `quantity` up, or UNLIMITED."""
     for row in range(table.first[offer], table.first[offer + 1]):

@@ -4,7 +4,7 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import subkernel
-from sourcefront._methods.nsga2.state import RandomState
+from sourcefront._methods.nsga2.workspace import RandomState
 
 
 @subkernel
