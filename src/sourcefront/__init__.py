@@ -18,6 +18,7 @@ if _TYPE_CHECKING:
     from sourcefront._errors import SolverError as SolverError
     from sourcefront._errors import SourcefrontError as SourcefrontError
     from sourcefront._files.export import export_model as export_model
+    from sourcefront._files.histories.estimates import Estimation as Estimation
     from sourcefront._files.histories.estimates import estimate as estimate
     from sourcefront._files.plans import read_plan as read_plan
     from sourcefront._files.plans import write_plan as write_plan
@@ -28,6 +29,7 @@ if _TYPE_CHECKING:
     from sourcefront._files.rules import write_rules as write_rules
     from sourcefront._pareto.general.front import Front as Front
     from sourcefront._pareto.general.run import pareto_front as pareto_front
+    from sourcefront._pareto.indicators import Indicators as Indicators
     from sourcefront._report.decision.write import write_report as write_report
     from sourcefront._reproduction import reproduce as reproduce
     from sourcefront._robust.box import Box as Box
@@ -37,7 +39,9 @@ if _TYPE_CHECKING:
     from sourcefront._robust.ellipsoid import Ellipsoid as Ellipsoid
     from sourcefront._robust.parameters import UncertainParam as UncertainParam
     from sourcefront._robust.products import UncertainProduct as UncertainProduct
+    from sourcefront._robust.solve import Solution as Solution
     from sourcefront._robust.solve import solve_robust as solve_robust
+    from sourcefront._robust.worst_case import WorstCase as WorstCase
     from sourcefront._robust.worst_case import worst_cases as worst_cases
     from sourcefront._solving import solve as solve
     from sourcefront._sourcing.generate import generate as generate
@@ -45,16 +49,28 @@ if _TYPE_CHECKING:
     from sourcefront._sourcing.offer import Offer as Offer
     from sourcefront._sourcing.plans import Plan as Plan
     from sourcefront._sourcing.result import Result as Result
+    from sourcefront._sourcing.rules import Rules as Rules
+    from sourcefront._studies.assessment import Assessment as Assessment
     from sourcefront._studies.assessment import verify as verify
+    from sourcefront._studies.benchmark import Benchmark as Benchmark
+    from sourcefront._studies.paper.findings import Finding as Finding
     from sourcefront._studies.score import score as score
+    from sourcefront._studies.sweep.study import Sweep as Sweep
     from sourcefront._studies.sweep.study import sweep as sweep
+    from sourcefront._studies.tune import Tuning as Tuning
+    from sourcefront._watch import Progress as Progress
 
 # Loaded on first use, so that `--help` does not wait for numpy, numba or Pyomo.
 _MODULE_OF = {
+    "Assessment": "_studies.assessment",
+    "Benchmark": "_studies.benchmark",
     "Box": "_robust.box",
     "Budget": "_robust.budget",
     "Ellipsoid": "_robust.ellipsoid",
+    "Estimation": "_files.histories.estimates",
+    "Finding": "_studies.paper.findings",
     "Front": "_pareto.general.front",
+    "Indicators": "_pareto.indicators",
     "InputError": "_errors",
     "InputWarning": "_errors",
     "Instance": "_sourcing.instance",
@@ -62,11 +78,17 @@ _MODULE_OF = {
     "NoPlanError": "_errors",
     "Offer": "_sourcing.offer",
     "Plan": "_sourcing.plans",
+    "Progress": "_watch",
     "Result": "_sourcing.result",
+    "Rules": "_sourcing.rules",
+    "Solution": "_robust.solve",
     "SolverError": "_errors",
     "SourcefrontError": "_errors",
+    "Sweep": "_studies.sweep.study",
+    "Tuning": "_studies.tune",
     "UncertainParam": "_robust.parameters",
     "UncertainProduct": "_robust.products",
+    "WorstCase": "_robust.worst_case",
     "benchmark": "_campaigns",
     "estimate": "_files.histories.estimates",
     "export_model": "_files.export",

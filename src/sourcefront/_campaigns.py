@@ -39,8 +39,32 @@ def benchmark(
 ) -> Benchmark:
     """Run each algorithm on each instance with the seeds 1 to `seeds`, and score every run.
 
-    An algorithm is a preset's name, or a callable `(instance, *, gamma, deviation, seed)` that
-    returns plans. Mappings give names. With `out`, finished runs are stored and never repeated.
+    Args:
+        instances: One `Instance`, several, or {name: instance}.
+        algorithms: One, several, or {name: algorithm}. Each is "default" or "paper" (the presets of
+            NSGA-II), a function, or its place as "module:function" or "file.py:function". A
+            function takes the instance, and whichever of gamma, deviation, seed, population,
+            generations, time_limit and observe it names. It returns plans, as
+            {(component, supplier): quantity}.
+        gamma: The budget Γ: how many of a component's deliveries may fall short at once.
+        deviation: By how many standard deviations a delivery may fall short.
+        seeds: The number of runs of each algorithm on each instance.
+        population: The population of each run; by default 250.
+        generations: The generations of each run; by default 300.
+        time_limit: Seconds for each run.
+        reference_time_limit: Seconds for each exact front. Past them, runs are scored against the
+            best points that any of them found, and the result says so.
+        workers: The number of local processes; by default one for each core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        out: A folder for the runs, tables and plots. Runs that it holds already are not repeated.
+        progress: Called with a `Progress` as runs end.
+
+    Returns:
+        A `Benchmark`. A failed run and Ctrl-C show in it, and do not raise.
+
+    Raises:
+        InputError: An argument is wrong, or `out` cannot be written.
+        NoPlanError: An instance has no feasible plan.
     """
     campaign, limit = Campaign(workers, scheduler, progress), _seconds("time limit", time_limit)
     experiment = Experiment(
@@ -71,7 +95,26 @@ def tune(
 ) -> Tuning:
     """Find NSGA-II's best population, generations and rates by the paper's Taguchi L9 design.
 
-    `levels` replaces the paper's three levels of any factor, as {"population": (20, 40, 60)}.
+    Args:
+        instance: The `Instance` to tune on, or {name: instance} to name it in the output.
+        gamma: The budget Γ: how many of a component's deliveries may fall short at once.
+        deviation: By how many standard deviations a delivery may fall short.
+        preset: The operators to tune: "paper" or "default".
+        levels: Three values that replace the paper's for a factor, as {"population": (20, 40, 60)}.
+            The factors are population, generations, crossover_rate and mutation_rate.
+        seeds: The number of runs of each of the design's nine rows.
+        reference_time_limit: Seconds for the exact front. Past them, the best points stand in.
+        workers: The number of local processes; by default one for each core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        out: A folder for the runs and plots. Runs that it holds already are not repeated.
+        progress: Called with a `Progress` as runs end.
+
+    Returns:
+        A `Tuning`, whose `best` can be given to `solve`. Ctrl-C shows in it, and does not raise.
+
+    Raises:
+        InputError: An argument is wrong, or `out` cannot be written.
+        NoPlanError: The instance has no feasible plan.
     """
     campaign, chosen = Campaign(workers, scheduler, progress), checked_levels(levels)
     problems = _problems(instance, gamma, deviation)

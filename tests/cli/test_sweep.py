@@ -82,7 +82,9 @@ def test_an_approximate_front_gives_its_gap_and_is_not_called_exact(cli, at_gamm
 
 
 def test_a_service_level_just_short_of_all_is_not_shown_as_all(cli, monkeypatch):
-    monkeypatch.setattr(solver.Simulator, "levels", lambda *_: solver.ServiceLevels(*[0.9997] * 3))
+    monkeypatch.setattr(
+        solver.SweepSimulation, "service_levels", lambda *_: solver.ServiceLevels(*[0.9997] * 3)
+    )
     prose = cli("sweep example:tiny --gammas 1").prose
     assert ">99.9%" in prose
     assert "100.0%" not in prose

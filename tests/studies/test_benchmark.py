@@ -12,8 +12,8 @@ from sourcefront._studies.benchmark import summarised
 from sourcefront._studies.campaign import builtin
 from sourcefront._studies.campaign.custom import Custom
 from sourcefront._studies.campaign.runner import Campaign
-from sourcefront._studies.campaign.trial import Failure, Task
-from sourcefront._studies.experiment import Run, Scores, Yardstick
+from sourcefront._studies.campaign.trial import Failure, PlannedRun
+from sourcefront._studies.experiment import InstanceReference, Run, Scores
 from sourcefront._watch import Progress
 
 TINY = sf.read_quotes("example:tiny")
@@ -96,7 +96,7 @@ def test_rank_tests_are_corrected_over_instances_and_name_the_better():
         for name, start in (("weak", 0.5), ("strong", 0.9))
         for seed in range(5)
     )
-    references = tuple(Yardstick(name, "exact", 1, "", None) for name in "ab")
+    references = tuple(InstanceReference(name, "exact", 1, "", None) for name in "ab")
     study = summarised(Scores(1, 1, references, runs, 20, False))
     tests = [each for each in study.comparisons if each.indicator == "hypervolume_ratio"]
     assert [(each.instance, each.first_wins) for each in tests] == [("a", 0), ("b", 0), (None, 0)]
@@ -145,7 +145,7 @@ class Compiling:
 
 def test_a_worker_passes_on_only_its_notice_of_compiling():
     heard = []
-    answers = Campaign(1, progress=heard.append).run([Task(Problem(TINY), Compiling(), 1)])
+    answers = Campaign(1, progress=heard.append).run([PlannedRun(Problem(TINY), Compiling(), 1)])
     assert answers.each == [Failure("Done.")]
     assert {each.stage for each in heard} == {"Runs", "Compiling the kernels"}
 
@@ -158,5 +158,7 @@ def test_a_presets_rehearsal_can_report(monkeypatch):
     monkeypatch.setattr(builtin, "solve_nsga2", compile_and_stop)
     heard = []
     with pytest.raises(EOFError):
-        Task(Problem(TINY), builtin.Nsga2("paper", checked_settings("paper")), 1)(heard.append)
+        PlannedRun(Problem(TINY), builtin.Nsga2("paper", checked_settings("paper")), 1)(
+            heard.append
+        )
     assert heard == [Progress("Compiling")]

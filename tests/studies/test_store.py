@@ -14,14 +14,14 @@ from sourcefront._files.results.run_store import RunStore
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.benchmark import algorithm_of
 from sourcefront._studies.campaign.keys import task_keys
-from sourcefront._studies.campaign.trial import Snapshot, Task, Trial
+from sourcefront._studies.campaign.trial import PlannedRun, Snapshot, Trial
 
 TINY = sf.read_quotes("example:tiny")
 SAMPLE = Path(__file__).with_name("run_version_1.json")
 
 
 def key(given="paper", instance=TINY, model=(), budget=(None, None, None), seed=1, name="a"):
-    task = Task(Problem(instance, *model), algorithm_of(name, given, *budget), seed)
+    task = PlannedRun(Problem(instance, *model), algorithm_of(name, given, *budget), seed)
     return task_keys([task])[0]
 
 

@@ -10,7 +10,7 @@ import pytest
 import sourcefront as sf
 from sourcefront import _solving as solve
 from sourcefront._sourcing.problem import Problem
-from sourcefront._studies.campaign.runner import Answers
+from sourcefront._studies.campaign.runner import CampaignResults
 from sourcefront._studies.campaign.trial import Failure, Trial
 from sourcefront._studies.sweep import solver
 from sourcefront._studies.sweep.rows import priced_rows
@@ -130,7 +130,7 @@ def test_a_row_says_which_runs_it_lacks():
 def test_an_interrupt_drops_a_budget_with_only_some_of_its_runs():
     class Stopped:
         def run(self, tasks, store):
-            return Answers([front((1, 1))] * 3 + [None], interrupted=True)
+            return CampaignResults([front((1, 1))] * 3 + [None], interrupted=True)
 
     problems = [Problem(one_offer(), gamma) for gamma in (0, 1)]
     answers, interrupted = repeated_runs(problems, None, 2, Stopped())

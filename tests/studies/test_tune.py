@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from sourcefront._report.tune import tuning_text
-from sourcefront._studies.experiment import Run, Scores, Yardstick
+from sourcefront._studies.experiment import InstanceReference, Run, Scores
 from sourcefront._studies.tune import L9, PAPER_LEVELS, analysed, design, response
 
 
@@ -13,7 +13,7 @@ def tuning(error_ratios, hypervolumes):
         Run("t", f"row {row}", 1, "heuristic", "exact", 5, 0, error, volume)
         for row, (error, volume) in enumerate(zip(error_ratios, hypervolumes, strict=True), 1)
     )
-    scores = Scores(1, 1, (Yardstick("t", "exact", 5, "", None),), runs, 9, False)
+    scores = Scores(1, 1, (InstanceReference("t", "exact", 5, "", None),), runs, 9, False)
     return analysed(scores, "paper", PAPER_LEVELS)
 
 

@@ -17,7 +17,16 @@ _HYPERVOLUME_CORNER = (1.1, 1.1)
 
 @dataclass(frozen=True)
 class Indicators:
-    """Each is None where it is undefined. `better_points` are those that the reference lacks."""
+    """How close a front comes to a reference. Each figure is None where it is undefined.
+
+    Attributes:
+        error_ratio: The share of the front's distinct points that are not on the reference.
+        hypervolume_ratio: Its hypervolume as a share of the reference's. Objectives are scaled so
+            that the reference spans [0, 1], and the volume is measured up to 1.1 in each.
+        igd_plus: The mean distance, on that scale, by which it falls behind a reference point.
+        epsilon: The multiplicative ε-indicator less 1: the largest share by which it falls behind.
+        better_points: Its points that no point of the reference is as good as.
+    """
 
     error_ratio: float | None
     hypervolume_ratio: float | None

@@ -2,7 +2,7 @@
 
 from sourcefront._report.runs import reference_text
 from sourcefront._report.text import columns, counted, paragraph, sections
-from sourcefront._studies.benchmark import Benchmark, Comparison, Summary
+from sourcefront._studies.benchmark import Benchmark, RankTest, Summary
 from sourcefront._studies.statistics import Spread
 
 _SIGNIFICANCE = 0.05
@@ -70,7 +70,7 @@ def _tests(benchmark: Benchmark) -> str:
     return f"{heading}\n{columns('<<><', rows)}"
 
 
-def _test_row(test: Comparison) -> tuple[str, str, str, str]:
+def _test_row(test: RankTest) -> tuple[str, str, str, str]:
     better = "undecided"
     if test.p_adjusted < _SIGNIFICANCE and test.first_wins != 0.5:
         better = test.first if test.first_wins > 0.5 else test.second

@@ -43,9 +43,9 @@ class CampaignFolder:
     def _draw(self, study: Scores) -> None:
         from sourcefront._report import campaign_plots
 
-        for yardstick, (fronts, convergence) in zip(study.references, self._plots, strict=True):
-            campaign_plots.plot_fronts(fronts, yardstick, study.runs)
-            campaign_plots.plot_convergence(convergence, yardstick, study.runs)
+        for target, (fronts, convergence) in zip(study.references, self._plots, strict=True):
+            campaign_plots.plot_fronts(fronts, target, study.runs)
+            campaign_plots.plot_convergence(convergence, target, study.runs)
         if isinstance(study, Tuning) and study.responses:
             campaign_plots.plot_effects(self._path / _EFFECTS, study)
 

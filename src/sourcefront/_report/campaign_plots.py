@@ -13,7 +13,7 @@ from sourcefront._pareto.indicators import Reference
 from sourcefront._report.figures import add_legend, drawing, label, look
 from sourcefront._report.tune import FACTOR_TITLES, RESPONSE_TITLES, inseparable
 from sourcefront._studies.campaign.trial import Trial
-from sourcefront._studies.experiment import Run, Yardstick, reference_of, trial_of
+from sourcefront._studies.experiment import InstanceReference, Run, reference_of, trial_of
 from sourcefront._studies.tune import Tuning
 
 _REFERENCES = {"exact": "exact front", "best_known": "best known front (not exact)"}
@@ -21,11 +21,11 @@ _TIMES = {"serial": "Time (summed workload)", "parallel": "Time (latest arrival)
 _CURVE_STEPS = 60
 
 
-def plot_fronts(path: FilePath, yardstick: Yardstick, runs: Sequence[Run]) -> None:
-    title = f"{label(yardstick.instance)}\nEach algorithm's median run, by hypervolume"
+def plot_fronts(path: FilePath, target: InstanceReference, runs: Sequence[Run]) -> None:
+    title = f"{label(target.instance)}\nEach algorithm's median run, by hypervolume"
     with drawing(path, title, (8, 5.5)) as figure:
         axes = figure.subplots()
-        best = reference_of(yardstick).points
+        best = reference_of(target).points
         axes.plot(
             *best.T,
             color="black",
@@ -33,25 +33,25 @@ def plot_fronts(path: FilePath, yardstick: Yardstick, runs: Sequence[Run]) -> No
             drawstyle="steps-post",
             marker="+" if len(best) < 50 else "",
             zorder=3,
-            label=_REFERENCES[yardstick.kind],
+            label=_REFERENCES[target.kind],
         )
-        for index, own in _finished(yardstick, runs):
+        for index, own in _finished(target, runs):
             run = sorted(own, key=lambda run: run.hypervolume_ratio or 0)[(len(own) - 1) // 2]
             colour, marker = look(index)
             name = f"{label(run.algorithm)}, seed {run.seed}"
             points = np.reshape(run.front, (-1, 2))
             axes.plot(*points.T, marker, color=colour, markersize=4, fillstyle="none", label=name)
-        axes.set(xlabel="Cost", ylabel=_TIMES[yardstick.time_model])
+        axes.set(xlabel="Cost", ylabel=_TIMES[target.time_model])
         add_legend(axes)
 
 
-def plot_convergence(path: FilePath, yardstick: Yardstick, runs: Sequence[Run]) -> None:
-    title = f"{label(yardstick.instance)}\nMedian and quartiles, against the "
-    with drawing(path, title + _REFERENCES[yardstick.kind], (10, 4.8)) as figure:
+def plot_convergence(path: FilePath, target: InstanceReference, runs: Sequence[Run]) -> None:
+    title = f"{label(target.instance)}\nMedian and quartiles, against the "
+    with drawing(path, title + _REFERENCES[target.kind], (10, 4.8)) as figure:
         by_evaluations, by_seconds = figure.subplots(1, 2, sharey=True)
-        for index, own in _finished(yardstick, runs):
+        for index, own in _finished(target, runs):
             trials = filter(None, map(trial_of, own))
-            curves = [_curve(trial, reference_of(yardstick)) for trial in trials]
+            curves = [_curve(trial, reference_of(target)) for trial in trials]
             for axes, column in ((by_evaluations, 0), (by_seconds, 1)):
                 _band(axes, [curve[:, [column, 2]] for curve in curves], index, own[0].algorithm)
         by_evaluations.set(xlabel="Evaluations, with local search", ylabel="Hypervolume ratio")
@@ -60,10 +60,10 @@ def plot_convergence(path: FilePath, yardstick: Yardstick, runs: Sequence[Run]) 
 
 
 def plot_effects(path: FilePath, tuning: Tuning) -> None:
-    yardstick = tuning.references[0]
+    target = tuning.references[0]
     title = (
-        f"{label(yardstick.instance)}\nMain effects on the signal-to-noise ratio: {tuning.preset} "
-        f"preset, against the {_REFERENCES[yardstick.kind]}"
+        f"{label(target.instance)}\nMain effects on the signal-to-noise ratio: {tuning.preset} "
+        f"preset, against the {_REFERENCES[target.kind]}"
     )
     with drawing(path, title, (10, 7.5)) as figure:
         grid = figure.subplots(3, 4, sharex="col", sharey="row")
@@ -95,11 +95,11 @@ def _effect(axes: Axes, effects: Sequence[float], best: int | None) -> None:
             axes.text(level, height, text, ha="center", transform=axes.get_xaxis_transform())
 
 
-def _finished(yardstick: Yardstick, runs: Sequence[Run]) -> list[tuple[int, list[Run]]]:
+def _finished(target: InstanceReference, runs: Sequence[Run]) -> list[tuple[int, list[Run]]]:
     """Each algorithm's runs on one instance, with a number that is the same in every plot."""
     groups: dict[str, list[Run]] = {run.algorithm: [] for run in runs}
     for run in runs:
-        if run.instance == yardstick.instance and trial_of(run):
+        if run.instance == target.instance and trial_of(run):
             groups[run.algorithm].append(run)
     return [(index, own) for index, own in enumerate(groups.values()) if own]
 

@@ -8,7 +8,7 @@ from dataclasses import fields, is_dataclass
 
 from sourcefront._files.tables.writing import table_text
 from sourcefront._report.text import counted, name_text, paragraph
-from sourcefront._studies.experiment import Run, Scores, Yardstick
+from sourcefront._studies.experiment import InstanceReference, Run, Scores
 
 _MAX_TROUBLES = 10
 
@@ -24,9 +24,9 @@ def scores_json(scores: Scores) -> str:
     return json.dumps(_plain(scores), allow_nan=False) + "\n"
 
 
-def reference_text(yardstick: Yardstick) -> str:
-    name, points = name_text(yardstick.instance), counted(yardstick.points, "point")
-    if yardstick.kind == "exact":
+def reference_text(target: InstanceReference) -> str:
+    name, points = name_text(target.instance), counted(target.points, "point")
+    if target.kind == "exact":
         return paragraph(f"{name}, against its exact front of {points}:")
     return paragraph(f"{name}, against the best known front of {points}, which is NOT exact:")
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, astuple, fields
 from sourcefront._files.tables.writing import table_text
 from sourcefront._report.service import percent
 from sourcefront._report.text import columns, counted, paragraph, sections
-from sourcefront._studies.sweep.rows import OBJECTIVES, Row
+from sourcefront._studies.sweep.rows import OBJECTIVES, SweepRow
 from sourcefront._studies.sweep.study import Sweep
 
 UNCERTAIN_TITLES = {
@@ -22,7 +22,7 @@ _LOW_SERVICE = 0.9
 
 
 def sweep_csv(sweep: Sweep) -> str:
-    return table_text([field.name for field in fields(Row)], map(astuple, sweep.rows), "csv")
+    return table_text([field.name for field in fields(SweepRow)], map(astuple, sweep.rows), "csv")
 
 
 def sweep_json(sweep: Sweep) -> str:

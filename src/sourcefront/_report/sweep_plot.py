@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from sourcefront._files.atomic import FilePath
 from sourcefront._report.figures import add_legend, drawing, label, look
 from sourcefront._report.sweep import PLACES, UNCERTAIN_TITLES
-from sourcefront._studies.sweep.rows import Row
+from sourcefront._studies.sweep.rows import SweepRow
 from sourcefront._studies.sweep.study import Sweep
 
 PRICE_TITLES = {"price_cost": "Price in cost", "price_time": "Price in time"}
@@ -37,7 +37,7 @@ def draw_service(axes: Axes, sweep: Sweep, first_look: int = 0) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _draw_places(axes: Axes, rows: Sequence[Row], member: str, first_look: int = 0) -> None:
+def _draw_places(axes: Axes, rows: Sequence[SweepRow], member: str, first_look: int = 0) -> None:
     """A line each for the mean, the cheapest plan and the fastest."""
     for index, (place, title) in enumerate(PLACES.items(), start=first_look):
         values = [getattr(row, place + member) for row in rows]
@@ -53,7 +53,7 @@ def draw_series(
     axes.set_xlabel("Γ")
 
 
-def _mark_statuses(axes: Axes, rows: Sequence[Row]) -> None:
+def _mark_statuses(axes: Axes, rows: Sequence[SweepRow]) -> None:
     for row in rows:
         if row.status not in ("complete", "heuristic"):
             axes.axvline(row.gamma, color="grey", linestyle=":")

@@ -13,10 +13,18 @@ from sourcefront._sourcing.rules import Rules, TimeModel
 
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
-    """Validated once. `demand` is one number, or one for each component.
+    """An order to place. It is checked when it is made, and cannot be changed.
 
-    Offers of one supplier for one component are its price breaks. `rules` has the shape of a rules
-    file, as nested dictionaries.
+    Args:
+        offers: The `Offer`s. Those of one supplier for one component are its price breaks.
+        demand: The good units needed: one number for every component, or {component: units}.
+        rules: Sourcing rules, as nested dictionaries in the shape of a rules file, or the `Rules`
+            of another instance.
+        time_model: "serial" for the suppliers' summed workload plus the longest transport, or
+            "parallel" for the latest arrival.
+
+    Raises:
+        InputError: The offers, demands and rules do not fit together. Every fault is listed.
     """
 
     offers: tuple[Offer, ...]

@@ -64,7 +64,31 @@ def checked_number(field: str, value: Any, owner: str) -> Decimal:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Offer:
-    """A row of the quote table. Costs and times are kept as decimals, rounded to six places."""
+    """One supplier's quote for one component: a row of the quote table.
+
+    Costs and times are kept as decimals, rounded to six places. Several offers of one supplier for
+    one component, with different `min_order`, are its price breaks.
+
+    Args:
+        component: What is bought.
+        supplier: Who sells it. One name is one supplier in every component.
+        unit_price: For each unit ordered.
+        min_order: The least that can be ordered, other than nothing.
+        max_order: The most, or None for no limit.
+        transport_cost: For each unit ordered.
+        production_time: For each unit ordered.
+        transport_time: For each shipment.
+        production_reliability: The mean share of units that are made well.
+        transport_reliability: The mean share of those that arrive well.
+        production_sd: The standard deviation of the first share.
+        transport_sd: That of the second.
+        correlation: Pearson's, between the two shares.
+        fixed_cost: Paid once if anything is ordered.
+        pack_size: Quantities are multiples of it.
+
+    Raises:
+        InputError: A value is out of range. Every fault is listed.
+    """
 
     component: str
     supplier: str

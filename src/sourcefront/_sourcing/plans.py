@@ -12,7 +12,16 @@ Orders = Mapping[tuple[str, str], int]
 
 
 class Plan(Mapping[tuple[str, str], int]):
-    """A point's orders, as {(component, supplier): quantity}. Offers left out are 0."""
+    """A point's orders, as a mapping {(component, supplier): quantity}. Offers left out are 0.
+
+    `Result.pick` makes one. Functions that take a plan also take a plain dictionary.
+
+    Args:
+        orders: The quantities.
+        point: Its number on the front, from 1 for the cheapest.
+        cost: Its total cost.
+        time: Its time, by the instance's time model.
+    """
 
     def __init__(self, orders: Orders, *, point: int, cost: float, time: float) -> None:
         self._orders = dict(orders)

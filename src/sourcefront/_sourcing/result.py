@@ -83,7 +83,21 @@ class Front:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """What `solve` found. `status` says what the points promise, and `message` why."""
+    """What `solve` found: a front of (cost, time) `points`, and a plan for each from `pick`.
+
+    Attributes:
+        status: What the points promise. "complete": every nondominated pair is listed. "sampled":
+            some are, with both ends. "approximate": within `gap`. "heuristic": feasible plans.
+            "partial": feasible plans, from a search that was stopped. "infeasible": there is none.
+        method: The method that found them.
+        gap: Proven, or None: every feasible plan has a listed point within a factor 1 + gap of it
+            in both cost and time.
+        message: Why the status is not "complete".
+        stopped_by: "time_limit", "interrupt", "size_limit", "solver_error" or None.
+        seconds: How long it took.
+        evolution: For NSGA-II, the settings that repeat the run, and its `evaluations`.
+        service: With a service level, its `target`, and the `lowest` and `highest` simulated.
+    """
 
     _front: Front
     status: Status
@@ -134,8 +148,15 @@ class Result:
     ) -> Plan:
         """One plan, chosen in at most one way; with none, the equal-weight compromise.
 
-        `point` counts from 1. `max_cost` gives the fastest plan within it, and `max_time` the
-        cheapest. `weights` are for cost and time, each scaled to the front's range.
+        Args:
+            point: Its number, from 1 for the cheapest.
+            max_cost: Take the fastest plan that costs no more.
+            max_time: Take the cheapest plan that takes no longer.
+            weights: Those of cost and of time, each scaled to the front's range.
+
+        Raises:
+            InputError: The choice is not valid, or there are several.
+            NoPlanError: No plan is within the limit, or the result has none.
         """
         if sum(choice is not None for choice in (point, max_cost, max_time, weights)) > 1:
             raise InputError("Choose by only one of point, max_cost, max_time and weights.")

@@ -37,7 +37,7 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RankTest:
     """`first_wins` is the share of pairs in which the first is better, with ties as halves."""
 
     instance: str | None
@@ -51,8 +51,25 @@ class Comparison:
 
 @dataclass(frozen=True, repr=False)
 class Benchmark(Scores):
+    """What `benchmark` found.
+
+    Attributes:
+        gamma: The budget Γ of every run.
+        deviation: The standard deviations by which a delivery may fall short.
+        references: What each instance's runs were scored against: `instance`, `kind` ("exact" or
+            "best_known"), the number of `points`, and a `message`.
+        runs: Each has `instance`, `algorithm`, `seed`, `status`, the four `Indicators`, `points`,
+            `infeasible_plans`, `evaluations`, `seconds`, `message` and its `front`.
+        planned: The number of runs asked for.
+        interrupted: Whether Ctrl-C left fewer.
+        summaries: For each `instance` (None for all together) and `algorithm`, each measure's
+            `median`, and its `lower` and `upper` quartile.
+        comparisons: Rank tests of each pair of algorithms, `first` and `second`, on each
+            `indicator`: `first_wins` (a share), `p_value`, and Holm's `p_adjusted`.
+    """
+
     summaries: tuple[Summary, ...]
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[RankTest, ...]
 
     def __repr__(self) -> str:
         return f"<Benchmark: {len(self.runs)} of {self.planned} runs>"
@@ -90,12 +107,12 @@ def summarised(scores: Scores) -> Benchmark:
         for instance, group in groups.items()
         for algorithm, runs in group.items()
     )
-    comparisons: list[Comparison] = []
+    comparisons: list[RankTest] = []
     for indicator in INDICATORS:
         tests = list(_tests(groups, indicator))
         adjusted = holm([p_value for *_, p_value in tests])
         comparisons += [
-            Comparison(test[0], indicator, *test[1:], p_adjusted)
+            RankTest(test[0], indicator, *test[1:], p_adjusted)
             for test, p_adjusted in zip(tests, adjusted, strict=True)
         ]
     return Benchmark(**vars(scores), summaries=summaries, comparisons=tuple(comparisons))

@@ -8,7 +8,7 @@ from sourcefront._solving import solve
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, front_of
 from sourcefront._sourcing.verify import Verification
-from sourcefront._studies.reservation import reservation
+from sourcefront._studies.caveat import caveat
 from sourcefront._studies.simulate import SampledServiceLevel, quick_service_level
 
 Verdict = Literal["beaten", "unbeaten", "unproven", "no_plan", "skipped"]
@@ -74,7 +74,7 @@ def compare_plan(
     alternatives = tuple(_alternative(result, index, check, simulated) for index in shown)
     cause = " The first run also has to compile the search." if "Compiling" in stages else ""
     return FrontComparison(
-        verdict, complete, alternatives, "" if complete else reservation(result) + cause
+        verdict, complete, alternatives, "" if complete else caveat(result) + cause
     )
 
 

@@ -18,14 +18,14 @@ from sourcefront._sourcing.shortfall import shortfalls
 from sourcefront._sourcing.tables import offer_tables
 from sourcefront._studies.campaign.builtin import Exact, Nsga2
 from sourcefront._studies.campaign.runner import Campaign, Store
-from sourcefront._studies.campaign.trial import Algorithm, Failure, Task, Trial
+from sourcefront._studies.campaign.trial import Algorithm, Failure, PlannedRun, Trial
 
 INDICATORS = ("error_ratio", "hypervolume_ratio", "igd_plus", "epsilon")
 MAX_SEEDS = 10_000
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class InstanceReference:
     """What an instance's runs are scored against: its "exact" front, or the "best_known" points."""
 
     instance: str
@@ -68,7 +68,7 @@ class Scores:
 
     gamma: float
     deviation: float
-    references: tuple[Yardstick, ...]
+    references: tuple[InstanceReference, ...]
     runs: tuple[Run, ...]
     planned: int
     interrupted: bool
@@ -100,11 +100,13 @@ class Experiment:
         problems, seeds = self.problems, range(1, self.seeds + 1)
         # Seed by seed, so that an interrupted campaign is still a fair comparison.
         cells = list(product(seeds, problems, range(len(self.algorithms))))
-        tasks = [Task(p, Exact(self.reference_time_limit), 0) for p in problems.values()]
-        tasks += [Task(problems[name], self.algorithms[index], seed) for seed, name, index in cells]
+        tasks = [PlannedRun(p, Exact(self.reference_time_limit), 0) for p in problems.values()]
+        tasks += [
+            PlannedRun(problems[name], self.algorithms[index], seed) for seed, name, index in cells
+        ]
         answers = campaign.run(tasks, store)
         answer_of = dict(zip(cells, answers.each[len(problems) :], strict=True))
-        yardsticks, runs = [], []
+        references, runs = [], []
         for name, exact in zip(problems, answers.each, strict=False):
             ended = [
                 (algorithm.name, seed, answer)
@@ -112,13 +114,15 @@ class Experiment:
                 if (answer := answer_of[seed, name, index])
             ]
             found = [answer.points for *_, answer in ended if isinstance(answer, Trial)]
-            yardsticks.append(_yardstick(name, problems[name].instance.time_model, exact, found))
-            runs += [_scored(yardsticks[-1], *run) for run in ended]
+            references.append(
+                _instance_reference(name, problems[name].instance.time_model, exact, found)
+            )
+            runs += [_scored(references[-1], *run) for run in ended]
         model = next(iter(problems.values()))
         return Scores(
             model.gamma,
             model.deviation,
-            tuple(yardsticks),
+            tuple(references),
             tuple(runs),
             len(cells),
             answers.interrupted,
@@ -130,15 +134,17 @@ def trial_of(run: Run) -> Trial | None:
     return run._trial
 
 
-def reference_of(yardstick: Yardstick) -> Reference:
-    return yardstick._reference
+def reference_of(target: InstanceReference) -> Reference:
+    return target._reference
 
 
-def _yardstick(
+def _instance_reference(
     name: str, time_model: str, exact: Trial | Failure | None, found: list[Floats]
-) -> Yardstick:
+) -> InstanceReference:
     if isinstance(exact, Trial) and exact.status == "complete":
-        return Yardstick(name, "exact", len(exact.points), "", Reference(exact.points), time_model)
+        return InstanceReference(
+            name, "exact", len(exact.points), "", Reference(exact.points), time_model
+        )
     if isinstance(exact, Trial):
         found, message = [exact.points, *found], exact.message
     elif exact is None:
@@ -146,28 +152,28 @@ def _yardstick(
     else:
         message = f"The exact search failed. {exact.message}"
     reference = Reference(np.concatenate([np.zeros((0, 2)), *found]))
-    return Yardstick(name, "best_known", len(reference.points), message, reference, time_model)
+    return InstanceReference(
+        name, "best_known", len(reference.points), message, reference, time_model
+    )
 
 
-def _scored(yardstick: Yardstick, algorithm: str, seed: int, answer: Trial | Failure) -> Run:
+def _scored(target: InstanceReference, algorithm: str, seed: int, answer: Trial | Failure) -> Run:
     if isinstance(answer, Failure):
-        return Run(
-            yardstick.instance, algorithm, seed, "failed", yardstick.kind, message=answer.message
-        )
-    scores = reference_of(yardstick).compare(answer.points)
+        return Run(target.instance, algorithm, seed, "failed", target.kind, message=answer.message)
+    scores = reference_of(target).compare(answer.points)
     if scores.better_points:
         warnings.warn(
             f"{algorithm} with seed {seed} has a verified plan that beats the exact front of "
-            f"{yardstick.instance}. This is a fault in sourcefront.",
+            f"{target.instance}. This is a fault in sourcefront.",
             InputWarning,
             stacklevel=1,
         )
     return Run(
-        yardstick.instance,
+        target.instance,
         algorithm,
         seed,
         answer.status,
-        yardstick.kind,
+        target.kind,
         len(answer.points),
         answer.infeasible_plans,
         scores.error_ratio,

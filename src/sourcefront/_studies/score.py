@@ -40,7 +40,18 @@ class GivenFront:
 
 
 def score(front: Result | Pairs, reference: Result | Pairs) -> Indicators:
-    """The error ratio, hypervolume ratio, IGD+ and ε of a front, against a reference front."""
+    """The error ratio, hypervolume ratio, IGD+ and ε of a front, against a reference front.
+
+    Args:
+        front: A `Result`, or (cost, time) pairs from any algorithm.
+        reference: The best front known, in the same form.
+
+    Returns:
+        The `Indicators`. A point that beats the reference also gives an `InputWarning`.
+
+    Raises:
+        InputError: A front is not pairs of finite numbers, or the reference is empty.
+    """
     return score_given(GivenFront.of(front), GivenFront.of(reference))
 
 

@@ -60,10 +60,10 @@ def signed_rank_test(first: Sequence[float], second: Sequence[float]) -> tuple[f
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Adjusted so that the chance of any false finding among them all stays within the level."""
-    adjusted, floor = [1.0] * len(p_values), 0.0
+    """Adjusted so that the chance of any false finding among them all stays within α."""
+    adjusted, largest = [1.0] * len(p_values), 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        adjusted[index] = floor = min(1.0, max(floor, (len(p_values) - rank) * p_values[index]))
+        adjusted[index] = largest = min(1.0, max(largest, (len(p_values) - rank) * p_values[index]))
     return adjusted
 
 

@@ -35,7 +35,7 @@ _PLACES = 9
 
 
 @dataclass(frozen=True)
-class Row:
+class DesignRow:
     """A row of the array. `means` and `ratios` are by response, and empty if no run finished."""
 
     name: str
@@ -61,11 +61,29 @@ class Response:
 
 @dataclass(frozen=True, repr=False)
 class Tuning(Scores):
-    """`best` is by the response `best_by`, and None until every row has a finished run."""
+    """What `tune` found.
+
+    Attributes:
+        gamma: The budget Γ of every run.
+        deviation: The standard deviations by which a delivery may fall short.
+        references: What each instance's runs were scored against: `instance`, `kind` ("exact" or
+            "best_known"), the number of `points`, and a `message`.
+        runs: Each has `instance`, `algorithm`, `seed`, `status`, the four `Indicators`, `points`,
+            `infeasible_plans`, `evaluations`, `seconds`, `message` and its `front`.
+        planned: The number of runs asked for.
+        interrupted: Whether Ctrl-C left fewer.
+        preset: The operators that were tuned.
+        levels: Each factor's three values.
+        rows: The design's nine rows, with their `settings`, and each response's `means` and
+            signal-to-noise `ratios`.
+        responses: For each response, the factors' main `effects` and its own `best` settings.
+        best: The best settings, as arguments of `solve`. None until every row has a finished run.
+        best_by: The response that chose them.
+    """
 
     preset: str
     levels: Levels
-    rows: tuple[Row, ...]
+    rows: tuple[DesignRow, ...]
     responses: dict[str, Response]
     best: dict[str, float] | None
     best_by: str | None
@@ -152,10 +170,10 @@ def _merit(ratios: list[float]) -> tuple[int, float]:
     return ratios.count(math.inf), round(math.fsum(filter(math.isfinite, ratios)), _PLACES)
 
 
-def _row(algorithm: Nsga2, runs: Sequence[Run]) -> Row:
+def _row(algorithm: Nsga2, runs: Sequence[Run]) -> DesignRow:
     own = [run for run in runs if run.algorithm == algorithm.name and run.status != "failed"]
     values = {name: [getattr(run, name) for run in own] for name in _LARGER_IS_BETTER if own}
-    return Row(
+    return DesignRow(
         algorithm.name,
         {factor: getattr(algorithm.settings, factor) for factor in L9},
         len(own),

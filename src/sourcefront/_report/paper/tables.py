@@ -15,7 +15,7 @@ from sourcefront._sourcing.result import front_of
 from sourcefront._studies.assessment import verify
 from sourcefront._studies.paper import published
 from sourcefront._studies.paper.case_study import FRONT_GAMMA, SOURCES, CaseStudy
-from sourcefront._studies.sweep.rows import OBJECTIVES, Row
+from sourcefront._studies.sweep.rows import OBJECTIVES, SweepRow
 
 Cell = str | int | Decimal | None
 
@@ -142,7 +142,7 @@ def _by_gamma(study: CaseStudy, *first: str) -> list[str]:
     return [*first, *(f"Γ = {gamma:g}" for gamma in study.effort.gammas)]
 
 
-def _line(rows: Sequence[Row], member: str) -> list[Cell]:
+def _line(rows: Sequence[SweepRow], member: str) -> list[Cell]:
     scale = 100 if member.startswith("cv") or member.endswith("service_level") else 1
     values = [getattr(row, member) for row in rows]
     return [None if value is None else _fixed(value * scale) for value in values]

@@ -28,8 +28,8 @@ class Nsga2:
         return repr(("nsga2", Keyed("Settings", self.settings, _SETTINGS), self.time_limit))
 
     def run(self, problem: Problem, seed: int, progress: ProgressCallback | None = None) -> Trial:
-        rehearsal = replace(self.settings, population=4, generations=2)
-        solve_nsga2(_rehearsal_problem(), rehearsal, Watch(progress=progress))
+        warm_up = replace(self.settings, population=4, generations=2)
+        solve_nsga2(_warm_up_problem(), warm_up, Watch(progress=progress))
         settings, recorder = replace(self.settings, seed=seed), Recorder()
         result = run_method(
             problem,
@@ -61,12 +61,12 @@ class Exact:
         def search(problem: Problem, watch: Watch) -> Outcome:
             return Strategy(problem, 0, None, 1, watch).run()
 
-        search(_rehearsal_problem(), Watch(progress=progress))
+        search(_warm_up_problem(), Watch(progress=progress))
         result = run_method(problem, "decompose", search, Watch(self.time_limit, progress))
         points = GivenFront.of(result).points
         return Trial(points, result.status, result.seconds, message=result.message)
 
 
-def _rehearsal_problem() -> Problem:
+def _warm_up_problem() -> Problem:
     """Solved first, so that imports and compilation are off the clock."""
     return Problem(generate(2, 4, seed=0))

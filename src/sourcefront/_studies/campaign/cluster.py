@@ -9,7 +9,7 @@ from typing import Any
 from sourcefront._errors import InputError, InputWarning
 from sourcefront._studies.campaign.custom import Custom
 from sourcefront._studies.campaign.processes import Submit, Worker
-from sourcefront._studies.campaign.trial import Failure, Task, Trial
+from sourcefront._studies.campaign.trial import Failure, PlannedRun, Trial
 from sourcefront._version import __version__
 
 CONNECT_SECONDS = 10
@@ -57,7 +57,7 @@ def _connected(address: str) -> Any:
         ) from None
 
 
-def _on_cluster(task: Task, version: str) -> Trial | Failure:
+def _on_cluster(task: PlannedRun, version: str) -> Trial | Failure:
     if version != __version__:
         return Failure(f"Its worker has sourcefront {__version__}, but needs {version}.")
     if not isinstance(task.algorithm, Custom):

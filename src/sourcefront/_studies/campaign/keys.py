@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any
 
 from sourcefront._sourcing.problem import Problem
-from sourcefront._studies.campaign.trial import Task
+from sourcefront._studies.campaign.trial import PlannedRun
 from sourcefront._version import __version__
 
 # The fields of version 1 of the store, which are in every key.
@@ -36,7 +36,7 @@ class Keyed:
         return f"{self.name}({', '.join(f'{name}={value!r}' for name, value in given)})"
 
 
-def task_keys(tasks: Sequence[Task]) -> list[str]:
+def task_keys(tasks: Sequence[PlannedRun]) -> list[str]:
     """Digests of all that decides each task's answer. A table's name is no part of that."""
 
     @cache

@@ -16,10 +16,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from sourcefront._studies.campaign.trial import Failure, Task, Trial
+from sourcefront._studies.campaign.trial import Failure, PlannedRun, Trial
 from sourcefront._watch import Progress, ProgressCallback
 
-Submit = Callable[[Task], Future[Trial | Failure]]
+Submit = Callable[[PlannedRun], Future[Trial | Failure]]
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def local_workers(count: int, notify: ProgressCallback | None = None) -> Iterato
     for worker in workers:
         idle.put(worker)
 
-    def run(task: Task) -> Trial | Failure:
+    def run(task: PlannedRun) -> Trial | Failure:
         worker = idle.get()
         try:
             return worker.run(task, notify)
@@ -55,7 +55,7 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
-    def run(self, task: Task, notify: ProgressCallback | None = None) -> Trial | Failure:
+    def run(self, task: PlannedRun, notify: ProgressCallback | None = None) -> Trial | Failure:
         """`notify` hears when the worker has to compile."""
         with self._lock:
             if self._closed:
@@ -113,7 +113,7 @@ def _serve() -> None:
     # What an algorithm prints must get into neither the answers nor the command's output.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+    tasks: queue.SimpleQueue[PlannedRun] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
     # Kernels may be compiled on another thread.
     sending = threading.Lock()
@@ -136,7 +136,7 @@ def _serve() -> None:
         send(answer)
 
 
-def _listen(requests: BinaryIO, tasks: "queue.SimpleQueue[Task]") -> None:
+def _listen(requests: BinaryIO, tasks: "queue.SimpleQueue[PlannedRun]") -> None:
     """The pipe closes however the parent ends, so a killed parent leaves no worker behind."""
     try:
         while True:

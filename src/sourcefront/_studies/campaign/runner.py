@@ -14,7 +14,7 @@ from sourcefront._errors import InputError
 from sourcefront._studies.campaign.cluster import cluster_workers
 from sourcefront._studies.campaign.keys import task_keys
 from sourcefront._studies.campaign.processes import Submit, local_workers
-from sourcefront._studies.campaign.trial import Failure, Task, Trial
+from sourcefront._studies.campaign.trial import Failure, PlannedRun, Trial
 from sourcefront._watch import Progress, ProgressCallback, Watch
 
 _POLL_SECONDS = 0.05
@@ -27,7 +27,7 @@ class Store(Protocol):
 
 
 @dataclass(frozen=True)
-class Answers:
+class CampaignResults:
     """One for each task, in order: None where an interrupt came first."""
 
     each: list[Trial | Failure | None]
@@ -47,7 +47,7 @@ class Campaign:
         if self.scheduler is not None and self.workers is not None:
             raise InputError("Give workers or a scheduler, not both: a cluster has its own.")
 
-    def run(self, tasks: Sequence[Task], store: Store | None = None) -> Answers:
+    def run(self, tasks: Sequence[PlannedRun], store: Store | None = None) -> CampaignResults:
         """Failures are not stored, so the next campaign tries them again."""
         keys = task_keys(tasks)
         distinct = dict(zip(keys, tasks, strict=True))
@@ -78,7 +78,7 @@ class Campaign:
                         watch.report("Runs", len(done), len(distinct))
                     while not notices.empty():
                         watch.report(notices.get().stage)
-        return Answers([done.get(key) for key in keys], watch.stop_reason is not None)
+        return CampaignResults([done.get(key) for key in keys], watch.stop_reason is not None)
 
     def _workers(self, tasks: int, notify: ProgressCallback) -> AbstractContextManager[Submit]:
         if self.scheduler is not None:

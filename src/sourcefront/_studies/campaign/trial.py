@@ -55,7 +55,7 @@ class Algorithm(Protocol):
 
 
 @dataclass(frozen=True)
-class Task:
+class PlannedRun:
     problem: Problem
     algorithm: Algorithm
     seed: int

@@ -14,7 +14,7 @@ from sourcefront._studies.campaign.builtin import Nsga2
 from sourcefront._studies.campaign.runner import Campaign, Store
 from sourcefront._studies.paper.published import BEST_LEVELS, published_rows
 from sourcefront._studies.sweep.inputs import PAPER_GAMMAS, UNCERTAIN, with_uncertain
-from sourcefront._studies.sweep.rows import Row, priced_rows
+from sourcefront._studies.sweep.rows import SweepRow, priced_rows
 from sourcefront._studies.sweep.study import Sweep, repeated_runs, sweep
 from sourcefront._studies.tune import PAPER_LEVELS, Levels, Tuning
 from sourcefront._watch import Watch
@@ -57,10 +57,10 @@ class CaseStudy:
     tuning: Tuning
     heuristic_front: Result
     exact_front: Result
-    heuristic_sweeps: Mapping[str, Sequence[Row]]
+    heuristic_sweeps: Mapping[str, Sequence[SweepRow]]
     exact_sweeps: Mapping[str, Sweep]
 
-    def rows(self, source: str, uncertain: str = "both") -> Sequence[Row]:
+    def rows(self, source: str, uncertain: str = "both") -> Sequence[SweepRow]:
         """One of `SOURCES`, at the budgets that were run."""
         if source == "paper":
             return [row for row in published_rows(uncertain) if row.gamma in self.effort.gammas]
@@ -109,7 +109,7 @@ def _check_finished(interrupted: bool, failures: Sequence[str]) -> None:
 
 def _heuristic_sweep(
     instance: Instance, effort: Effort, campaign: Campaign, store: Store
-) -> list[Row]:
+) -> list[SweepRow]:
     problems = [Problem(instance, gamma) for gamma in effort.gammas]
     algorithm = Nsga2("paper", effort.settings)
     answers, interrupted = repeated_runs(problems, algorithm, effort.seeds, campaign, store)

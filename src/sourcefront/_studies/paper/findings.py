@@ -12,7 +12,7 @@ from sourcefront._studies.paper import published
 from sourcefront._studies.paper.case_study import CaseStudy
 from sourcefront._studies.score import score
 from sourcefront._studies.sweep.inputs import UNCERTAIN
-from sourcefront._studies.sweep.rows import Row
+from sourcefront._studies.sweep.rows import SweepRow
 
 _SINGLE = ("production", "transport")
 
@@ -25,7 +25,17 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Finding:
-    """Evidence is None where the claim is not about that source."""
+    """One of the paper's claims, checked on three sources of figures.
+
+    Each source's evidence has `holds` and `figures`, or is None if the claim is not about it.
+
+    Attributes:
+        claim: What the paper says.
+        test: How it is checked.
+        paper: The evidence of the paper's own tables.
+        nsga2: That of our runs of its algorithm.
+        exact: That of the exact fronts.
+    """
 
     claim: str
     test: str
@@ -35,7 +45,7 @@ class Finding:
 
 
 # A source's rows, by what is uncertain.
-Sweeps = Callable[[str], Sequence[Row]]
+Sweeps = Callable[[str], Sequence[SweepRow]]
 
 
 def findings(study: CaseStudy) -> tuple[Finding, ...]:
@@ -46,7 +56,7 @@ def findings(study: CaseStudy) -> tuple[Finding, ...]:
     return (*on_prices, _stable(study), _on_the_front(study), _best_settings(study))
 
 
-def _prices(rows: Sequence[Row]) -> Floats:
+def _prices(rows: Sequence[SweepRow]) -> Floats:
     """Budgets × objectives."""
     return np.array([(row.price_cost, row.price_time) for row in rows], dtype=float)
 
@@ -58,7 +68,7 @@ def _shares(sweeps: Sweeps, uncertain: str = "both") -> Floats:
     return shares
 
 
-def _added(rows: Sequence[Row], start: float, end: float) -> Floats:
+def _added(rows: Sequence[SweepRow], start: float, end: float) -> Floats:
     at = dict(zip((row.gamma for row in rows), _prices(rows), strict=True))
     added: Floats = at[end] - at[start]
     return added
@@ -153,7 +163,7 @@ _PRICE_CLAIMS: tuple[tuple[str, str, Callable[[Sweeps], Evidence]], ...] = (
 
 
 def _stable(study: CaseStudy) -> Finding:
-    def judged(rows: Sequence[Row]) -> Evidence:
+    def judged(rows: Sequence[SweepRow]) -> Evidence:
         percent = [round(100 * (row.cv_cost or 0), 2) for row in rows]
         return Evidence(max(percent) <= 0.2, f"{min(percent):.2f}% to {max(percent):.2f}%")
 

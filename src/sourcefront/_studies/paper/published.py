@@ -7,7 +7,7 @@ uncertainties applied to supplier selection" (2022), under CC BY 4.0.
 from typing import Any
 
 from sourcefront._studies.sweep.inputs import PAPER_GAMMAS
-from sourcefront._studies.sweep.rows import OBJECTIVES, Row
+from sourcefront._studies.sweep.rows import OBJECTIVES, SweepRow
 
 BEST_LEVELS = {"population": 250, "generations": 300, "crossover_rate": 0.4, "mutation_rate": 0.4}
 # Table 5 is the plan of this row of Table 4, which is also the third fastest.
@@ -70,7 +70,7 @@ _PRICES = {
 # fmt: on
 
 
-def published_rows(uncertain: str) -> tuple[Row, ...]:
+def published_rows(uncertain: str) -> tuple[SweepRow, ...]:
     """As a sweep's rows. With one uncertainty the paper gives only the prices."""
     columns = dict(_STATISTICS) if uncertain == "both" else {}
     for objective, prices in zip(OBJECTIVES, _PRICES[uncertain], strict=True):
@@ -81,5 +81,5 @@ def published_rows(uncertain: str) -> tuple[Row, ...]:
             name: values[index] / (100 if name.startswith("cv") else 1)
             for name, values in columns.items()
         }
-        rows.append(Row(gamma, "heuristic", **figures))
+        rows.append(SweepRow(gamma, "heuristic", **figures))
     return tuple(rows)

@@ -24,7 +24,7 @@ _DECIMALS = 6
 
 
 @dataclass(frozen=True)
-class Row:
+class SweepRow:
     """One budget. `status` is that of `solve`, or "failed". Without plans, figures are None."""
 
     gamma: float
@@ -57,7 +57,9 @@ class Row:
     message: str = ""
 
 
-def priced_rows(answers: Mapping[float, Sequence[Answer]], over_runs: bool) -> dict[float, Row]:
+def priced_rows(
+    answers: Mapping[float, Sequence[Answer]], over_runs: bool
+) -> dict[float, SweepRow]:
     """Statistics are over the means of repeated runs, or else over the one front's points."""
     rows = {gamma: _row(gamma, each, over_runs) for gamma, each in answers.items()}
     if 0 not in rows:
@@ -65,13 +67,13 @@ def priced_rows(answers: Mapping[float, Sequence[Answer]], over_runs: bool) -> d
     return {gamma: _priced(row, rows[0]) for gamma, row in rows.items()}
 
 
-def _row(gamma: float, answers: Sequence[Answer], over_runs: bool) -> Row:
+def _row(gamma: float, answers: Sequence[Answer], over_runs: bool) -> SweepRow:
     statuses = {each.status if isinstance(each, Trial) else "failed" for each in answers}
     status = statuses.pop() if len(statuses) == 1 else "partial"
     message = next((each.message for each in answers if each.message), "")
     trials = [each for each in answers if isinstance(each, Trial) and len(each.points)]
     if not trials:
-        return Row(gamma, status, message=message)
+        return SweepRow(gamma, status, message=message)
     if troubled := over_runs and sum(bool(each.message) for each in answers):
         message = f"{troubled:,} of {len(answers):,} runs did not finish. The first: {message}"
     fronts = [trial.points for trial in trials]
@@ -83,7 +85,7 @@ def _row(gamma: float, answers: Sequence[Answer], over_runs: bool) -> Row:
             values[place] = _rounded(np.mean([front[end, column] for front in fronts]))
         figures |= {f"{name}_{objective}": value for name, value in values.items()}
     points = sum(map(len, fronts)) / len(fronts) if over_runs else len(fronts[0])
-    return Row(gamma, status, len(trials), points, message=message, **figures)
+    return SweepRow(gamma, status, len(trials), points, message=message, **figures)
 
 
 def _statistics(values: Floats, over_runs: bool) -> dict[str, float | None]:
@@ -107,7 +109,7 @@ def _service_levels(trials: Sequence[Trial]) -> dict[str, float]:
     return dict(zip(names, map(_rounded, np.mean(levels, axis=0)), strict=True))
 
 
-def _priced(row: Row, baseline: Row) -> Row:
+def _priced(row: SweepRow, baseline: SweepRow) -> SweepRow:
     if not (row.runs and baseline.runs):
         return row
     prices: dict[str, Any] = {

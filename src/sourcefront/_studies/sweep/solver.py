@@ -13,7 +13,7 @@ from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, front_of
 from sourcefront._sourcing.scenarios import Distribution
 from sourcefront._studies.campaign.trial import Failure, Trial
-from sourcefront._studies.reservation import reservation
+from sourcefront._studies.caveat import caveat
 from sourcefront._studies.score import GivenFront
 from sourcefront._studies.simulate import simulate_plan
 from sourcefront._watch import Progress, ProgressCallback, Watch
@@ -37,7 +37,7 @@ class Refusal(Failure):
 
 
 @dataclass(frozen=True)
-class Simulator:
+class SweepSimulation:
     """Deliveries follow the whole `instance`, also where plans guard against one factor alone."""
 
     instance: Instance
@@ -45,7 +45,7 @@ class Simulator:
     distribution: Distribution
     seed: int
 
-    def levels(self, result: Result) -> ServiceLevels:
+    def service_levels(self, result: Result) -> ServiceLevels:
         """The mean is over plans at equal steps in the list of points, both ends among them."""
         front = front_of(result)
         problem = replace(front.problem, instance=self.instance)
@@ -60,11 +60,11 @@ class Simulator:
 
 
 @dataclass(frozen=True)
-class Solver:
+class SweepAlgorithm:
     """`solve` with a sweep's options, as an algorithm that a campaign can run."""
 
     name: str
-    simulator: Simulator
+    simulator: SweepSimulation
     tolerance: float | None
     time_limit: float | None
     workers: int | None
@@ -93,10 +93,10 @@ class Solver:
         finally:
             if watch.stop_reason:
                 raise KeyboardInterrupt
-        points, status, message = GivenFront.of(result).points, result.status, reservation(result)
+        points, status, message = GivenFront.of(result).points, result.status, caveat(result)
         if len(points) == 0:
             return Trial(points, status, result.seconds, message=message)
-        service = self.simulator.levels(result)
+        service = self.simulator.service_levels(result)
         return SimulatedTrial(points, status, result.seconds, message=message, service=service)
 
     def _solve(self, problem: Problem, seed: int, progress: ProgressCallback | None) -> Result:

@@ -12,11 +12,11 @@ from sourcefront._sourcing.offer import have_deviations
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.scenarios import checked_distribution
 from sourcefront._studies.campaign.runner import Campaign, Store
-from sourcefront._studies.campaign.trial import Algorithm, Task
+from sourcefront._studies.campaign.trial import Algorithm, PlannedRun
 from sourcefront._studies.experiment import MAX_SEEDS
 from sourcefront._studies.sweep.inputs import PAPER_GAMMAS, checked_gammas, with_uncertain
-from sourcefront._studies.sweep.rows import Answer, Row, priced_rows
-from sourcefront._studies.sweep.solver import Refusal, Simulator, Solver
+from sourcefront._studies.sweep.rows import Answer, SweepRow, priced_rows
+from sourcefront._studies.sweep.solver import Refusal, SweepAlgorithm, SweepSimulation
 from sourcefront._watch import ProgressCallback, Watch
 
 _PAPER_SEEDS = 10
@@ -27,7 +27,23 @@ _Found = tuple[dict[float, list[Answer]], bool]
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """`baseline` is the row of Γ = 0. An interrupt leaves fewer `rows` than were `planned`."""
+    """What `sweep` found.
+
+    Attributes:
+        method: The method of each solve.
+        uncertain: The factor of the yield that the plans guard against.
+        deviation: The standard deviations by which a delivery may fall short.
+        time_model: "serial" or "parallel".
+        statistics_over: "points" of one front, or the means of several "runs".
+        scenarios: The number simulated for each plan.
+        distribution: That of the simulated yields.
+        seed: That of the simulation.
+        planned: The number of budgets asked for.
+        interrupted: Whether Ctrl-C left fewer rows.
+        baseline: The row of Γ = 0, from which prices are counted.
+        rows: One for each budget: `gamma`, `status`, `mean_cost`, `mean_time`, their rises over the
+            baseline `price_cost` and `price_time`, `service_level`, and more statistics.
+    """
 
     method: str
     uncertain: str
@@ -39,8 +55,8 @@ class Sweep:
     seed: int
     planned: int
     interrupted: bool
-    baseline: Row | None
-    rows: tuple[Row, ...]
+    baseline: SweepRow | None
+    rows: tuple[SweepRow, ...]
 
     def __repr__(self) -> str:
         return f"<Sweep: {len(self.rows)} of {self.planned} budgets by {self.method}>"
@@ -67,12 +83,33 @@ def sweep(
     mutation_rate: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Sweep:
-    """What each budget in `gammas` adds to cost and time over Γ = 0, and the service it buys.
+    """The price of robustness: what each budget adds to cost and time, and the service it buys.
 
-    `uncertain` is "both", "production" or "transport". `simulate`, `distribution` and `seed` give
-    the scenarios. The method "nsga2" runs with the seeds 1 to `seeds`. `tolerance` and
-    `time_limit` are for each solve. An infeasible budget, the time limit and Ctrl-C show in the
-    result.
+    Args:
+        instance: The order to solve.
+        gammas: The budgets Γ. Γ = 0 is solved too, as the baseline.
+        uncertain: What the plans guard against: "both", "production" or "transport".
+        deviation: By how many standard deviations a delivery may fall short.
+        method: As for `solve`.
+        tolerance: The proven gap at which each solve may stop.
+        time_limit: Seconds for each solve.
+        workers: Threads for an exact method, and processes for "nsga2"; by default all cores.
+        simulate: The number of scenarios from which a plan's service level is estimated.
+        distribution: That of the simulated yields: "normal" or "beta".
+        seed: That of the simulation.
+        seeds: "nsga2" runs with the seeds 1 to this number at each budget; by default 10.
+        preset: For "nsga2", as in `solve`.
+        population: Likewise.
+        generations: Likewise.
+        crossover_rate: Likewise.
+        mutation_rate: Likewise.
+        progress: Called with a `Progress` as budgets or runs end.
+
+    Returns:
+        A `Sweep`. An infeasible budget, the time limit and Ctrl-C show in it, and do not raise.
+
+    Raises:
+        InputError: An argument is wrong, or the table is past a limit of the method.
     """
     budgets = checked_gammas(instance, gammas)
     unprotected = Problem(with_uncertain(instance, uncertain), 0, deviation)
@@ -83,8 +120,8 @@ def sweep(
     repeated = method == "nsga2"
     if seeds is not None and not repeated:
         raise InputError("Seeds need the method nsga2; an exact front is the same every time.")
-    simulator = Simulator(instance, int(simulate), checked_distribution(distribution), seed)
-    solver = Solver(method, simulator, tolerance, time_limit, workers, preset, *tuning)
+    simulator = SweepSimulation(instance, int(simulate), checked_distribution(distribution), seed)
+    solver = SweepAlgorithm(method, simulator, tolerance, time_limit, workers, preset, *tuning)
     watch, campaign = Watch(time_limit, progress), Campaign(workers, progress=progress)
     idle = have_deviations(instance.offers) and not have_deviations(unprotected.instance.offers)
     if budgets[-1] > 0 and idle:
@@ -124,7 +161,9 @@ def repeated_runs(
     store: Store | None = None,
 ) -> _Found:
     """Budget by budget, so that an interrupt leaves whole rows."""
-    tasks = [Task(problem, algorithm, seed) for problem in problems for seed in range(1, seeds + 1)]
+    tasks = [
+        PlannedRun(problem, algorithm, seed) for problem in problems for seed in range(1, seeds + 1)
+    ]
     answers = campaign.run(tasks, store)
     ended: dict[float, list[Answer]] = {}
     for task, answer in zip(tasks, answers.each, strict=True):
@@ -134,7 +173,10 @@ def repeated_runs(
 
 
 def _one_by_one(
-    problems: Sequence[Problem], solver: Solver, watch: Watch, progress: ProgressCallback | None
+    problems: Sequence[Problem],
+    solver: SweepAlgorithm,
+    watch: Watch,
+    progress: ProgressCallback | None,
 ) -> _Found:
     answers: dict[float, list[Answer]] = {}
     try:

@@ -4,7 +4,7 @@ from sourcefront._sourcing.result import Result
 from sourcefront._sourcing.wording import gap_percent
 
 
-def reservation(result: Result) -> str:
+def caveat(result: Result) -> str:
     """The result's message, after its gap if it has one."""
     if not result.gap:
         return result.message
