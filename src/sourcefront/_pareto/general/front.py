@@ -74,7 +74,7 @@ class Front:
         return {**free, **known.fixed}
 
     def load(self, row: int, model: Any) -> None:
-        """Set a model's variables to the point: those of the model solved, or of its original.
+        """Set the variables of `model` to the point: the model solved, or its original.
 
         `row` is as for `variables`. A variable that the front does not know raises `ModelError`,
         and then nothing is changed.
