@@ -1,0 +1,6 @@
+"""How numba kernels are compiled and cached."""
+
+from sourcefront._kernels.compiling import kernel, shared_subkernel, subkernel, whole
+from sourcefront._kernels.notice import announcing_compilation
+
+__all__ = ["announcing_compilation", "kernel", "shared_subkernel", "subkernel", "whole"]
