@@ -9,7 +9,7 @@ from sourcefront._report.service import plan_service_text
 from sourcefront._report.single_point import single_point_reason
 from sourcefront._report.status import model_members, model_text, status_text, time_meaning
 from sourcefront._report.text import columns, counted, figure, paragraph, sections
-from sourcefront._sourcing.result import Front, Result, front_of
+from sourcefront._sourcing.result import PlanFront, Result, front_of
 
 _POINTS_SHOWN = 10
 
@@ -61,7 +61,7 @@ def front_json(result: Result) -> str:
     return json.dumps(document) + "\n"
 
 
-def _overview(front: Front, compromise: int) -> str:
+def _overview(front: PlanFront, compromise: int) -> str:
     marks = {0: "cheapest", front.plans.size - 1: "fastest"}
     marks[compromise] = f"{marks[compromise]}, compromise" if compromise in marks else "compromise"
     rows = [

@@ -8,7 +8,7 @@ from sourcefront._arrays import Ints
 from sourcefront._sourcing.evaluate import ComponentFigures, evaluate_component
 from sourcefront._sourcing.plans import Plan
 from sourcefront._sourcing.problem import Component, Problem
-from sourcefront._sourcing.result import Front
+from sourcefront._sourcing.result import PlanFront
 
 
 class OrderLine(NamedTuple):
@@ -23,7 +23,7 @@ class OrderLine(NamedTuple):
     unit_price: int
 
 
-def order_lines(front: Front, plan: Plan) -> list[OrderLine]:
+def order_lines(front: PlanFront, plan: Plan) -> list[OrderLine]:
     problem, lines = front.problem, []
     for component, quantities in zip(
         problem.components, front.plans.quantities(plan.point - 1), strict=True

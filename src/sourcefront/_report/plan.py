@@ -9,7 +9,7 @@ from sourcefront._report.service import plan_service_text
 from sourcefront._report.status import model_members, model_text, time_meaning
 from sourcefront._report.text import columns, counted, figure, paragraph, sections
 from sourcefront._sourcing.plans import Plan
-from sourcefront._sourcing.result import Front, Result, front_of
+from sourcefront._sourcing.result import PlanFront, Result, front_of
 
 _MAX_COMPONENTS_IN_FULL = 30
 _COMPONENTS_IN_BRIEF = 12
@@ -41,7 +41,7 @@ def plan_text(result: Result, plan: Plan) -> str:
     )
 
 
-def plan_summary(front: Front, plan: Plan) -> str:
+def plan_summary(front: PlanFront, plan: Plan) -> str:
     """A line for each component, or for the costliest where there are many."""
     orders: dict[str, list[str]] = {}
     costs: dict[str, int] = {}
@@ -63,7 +63,7 @@ def plan_summary(front: Front, plan: Plan) -> str:
     return columns("<><", [("Component", "Cost", "Orders"), *rows]) + rest if rows else ""
 
 
-def totals_text(front: Front, plan: Plan) -> str:
+def totals_text(front: PlanFront, plan: Plan) -> str:
     cost, time = exact_point(front, plan.point - 1)
     suppliers = {supplier for _, supplier in plan}
     return (
@@ -72,7 +72,7 @@ def totals_text(front: Front, plan: Plan) -> str:
     )
 
 
-def exact_point(front: Front, index: int) -> tuple[Decimal, Decimal]:
+def exact_point(front: PlanFront, index: int) -> tuple[Decimal, Decimal]:
     return (
         front.problem.cost_scale.exact(int(front.cost[index])),
         front.problem.time_scale.exact(int(front.time[index])),
@@ -114,5 +114,5 @@ def _shortened(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}..{name[1 - half :]}"
 
 
-def _cost_text(front: Front, steps: int) -> str:
+def _cost_text(front: PlanFront, steps: int) -> str:
     return figure(front.problem.cost_scale.exact(steps))

@@ -4,12 +4,12 @@ from sourcefront._report.order_lines import OrderLine, order_lines
 from sourcefront._report.text import figure, name_text
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Front
+from sourcefront._sourcing.result import PlanFront
 from sourcefront._sourcing.rules import given
 from sourcefront._sourcing.shortfall import coverable
 
 
-def single_point_reason(front: Front) -> str:
+def single_point_reason(front: PlanFront) -> str:
     """For a front that is proven to have one point."""
     order = given(front.problem.instance.rules.order)
     limits = [f"{key} = {figure(order[key])}" for key in ("max_cost", "max_time") if key in order]
@@ -18,7 +18,7 @@ def single_point_reason(front: Front) -> str:
     return " ".join(["There is nothing to trade off.", *_reasons(front)])
 
 
-def _reasons(front: Front) -> list[str]:
+def _reasons(front: PlanFront) -> list[str]:
     problem, plan = front.problem, front.plan(0)
     offers, rules = problem.instance.offers, problem.instance.rules
     if not plan:

@@ -53,7 +53,7 @@ class Service:
 
 
 @dataclass(frozen=True)
-class Front:
+class PlanFront:
     """Evaluated plans, cheapest first, with cost and time in the problem's scaled steps."""
 
     problem: Problem
@@ -61,8 +61,10 @@ class Front:
     cost: Ints
     time: Ints
 
-    def select(self, points: Ints) -> "Front":
-        return Front(self.problem, self.plans.select(points), self.cost[points], self.time[points])
+    def select(self, points: Ints) -> "PlanFront":
+        return PlanFront(
+            self.problem, self.plans.select(points), self.cost[points], self.time[points]
+        )
 
     def plan(self, index: int) -> Plan:
         orders = {
@@ -99,7 +101,7 @@ class Result:
         service: With a service level, its `target`, and the `lowest` and `highest` simulated.
     """
 
-    _front: Front
+    _front: PlanFront
     status: Status
     method: str
     gap: float | None
@@ -219,7 +221,7 @@ class Result:
         return f"<Result: {self.status}, {size} points by {self.method}, gamma {self.gamma:g}>"
 
 
-def front_of(result: Result) -> Front:
+def front_of(result: Result) -> PlanFront:
     """A result's exact figures, for the rest of the package."""
     return result._front
 
@@ -229,10 +231,10 @@ def no_plan(problem: Problem, method: str, message: str) -> Result:
         [np.zeros((0, len(component.offers)), dtype=np.int64) for component in problem.components]
     )
     nothing = np.zeros(0, dtype=np.int64)
-    return Result(Front(problem, plans, nothing, nothing), "infeasible", method, None, message)
+    return Result(PlanFront(problem, plans, nothing, nothing), "infeasible", method, None, message)
 
 
-def _numbered(front: Front, point: object) -> int:
+def _numbered(front: PlanFront, point: object) -> int:
     if not isinstance(point, Integral) or not 1 <= int(point) <= front.plans.size:
         raise InputError(f"There is no point {point}; choose from 1 to {front.plans.size}.")
     return int(point) - 1
@@ -248,7 +250,7 @@ def _fraction(name: str, value: Number) -> Fraction:
     return Fraction(number)
 
 
-def _compromise(front: Front, weights: Sequence[float]) -> int:
+def _compromise(front: PlanFront, weights: Sequence[float]) -> int:
     """The least weighted sum, in exact arithmetic; of equals, the cheapest."""
     exact = [_fraction("A weight", weight) for weight in weights]
     if len(exact) != 2 or min(exact) < 0 or max(exact) == 0:

@@ -14,7 +14,7 @@ from scipy.special import log_ndtr, ndtri_exp
 from sourcefront._arrays import Floats, Ints
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.problem import Component, Problem, Protection
-from sourcefront._sourcing.result import Front
+from sourcefront._sourcing.result import PlanFront
 from sourcefront._sourcing.shortfall import coverable
 
 _POINTS = 64
@@ -46,7 +46,7 @@ class RiskAllocation:
             problem, norm_ratio, np.full(len(components), 1 / len(components)), max_deviation
         )
 
-    def fitted(self, front: Front, risk: float) -> "RiskAllocation":
+    def fitted(self, front: PlanFront, risk: float) -> "RiskAllocation":
         """The allocation that costs least on plans like those of this front."""
         points = spread(front.cost, front.time, _POINTS)
         ratios, price = [], []
@@ -102,7 +102,7 @@ def _norm_ratio(component: Component, losses: Floats) -> Floats:
 
 
 def _price_of_a_score(
-    front: Front, component: Component, orders: Ints, losses: Floats, points: Ints
+    front: PlanFront, component: Component, orders: Ints, losses: Floats, points: Ints
 ) -> float:
     """The share of the whole plan's cost and time that one more standard deviation adds."""
     growth = np.linalg.norm(losses, axis=1) / (component.demand or 1)

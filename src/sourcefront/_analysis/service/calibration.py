@@ -22,7 +22,7 @@ from sourcefront._errors import SolverError
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Front, Result, Service, front_of, no_plan
+from sourcefront._sourcing.result import PlanFront, Result, Service, front_of, no_plan
 from sourcefront._sourcing.scenarios import Distribution
 from sourcefront._sourcing.shortfall import shortfalls
 from sourcefront._watch import Watch
@@ -125,7 +125,7 @@ class Calibration:
             elif (
                 largest := self._search.simulated(plans, _CONFIRMATIONS + 1)
             ).max() > levels.max():
-                front = Front(front.problem, plans, figures.cost, figures.time)
+                front = PlanFront(front.problem, plans, figures.cost, figures.time)
                 levels, stream, source = largest, _CONFIRMATIONS + 1, LARGEST_ORDERS
         if levels.max() < wanted:
             return self._out_of_reach(self._best(front, levels, stream, source), result.method)
@@ -133,7 +133,7 @@ class Calibration:
         result = replace(result, _front=front, status="heuristic", message=message)
         return self._only_reaching(result, levels, wanted)
 
-    def _best(self, front: Front, levels: Floats, stream: int, source: str) -> BestAttained:
+    def _best(self, front: PlanFront, levels: Floats, stream: int, source: str) -> BestAttained:
         own = self._simulation.levels_within(front.plans, int(levels.argmax()), stream)
         if self._watch.stop_reason:
             raise SearchStoppedError

@@ -15,7 +15,7 @@ from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.offer import Offer
 from sourcefront._sourcing.plans import PlanSet, Runs
 from sourcefront._sourcing.problem import Problem, Protection
-from sourcefront._sourcing.result import Evolution, Front, Result, Service, StoppedBy, front_of
+from sourcefront._sourcing.result import Evolution, PlanFront, Result, Service, StoppedBy, front_of
 
 Document = dict[str, Any]
 
@@ -99,7 +99,7 @@ def _runs(document: Document, offers: int, size: int) -> Runs:
     return Runs(quantities, lengths.cumsum() - lengths, rows)
 
 
-def _front(document: Document) -> Front:
+def _front(document: Document) -> PlanFront:
     settings = document["settings"]
     protection = tuple(Protection(*pair) for pair in settings.get("protection", ()))
     instance = _instance(document["instance"])
@@ -119,7 +119,7 @@ def _front(document: Document) -> Front:
         "a plan does not have its point's cost and time",
     )
     _expect((np.diff(cost) > 0).all() and (np.diff(time) < 0).all(), "its points are no front")
-    return Front(problem, plans, cost, time)
+    return PlanFront(problem, plans, cost, time)
 
 
 def _steps(document: Document, scale: Scale) -> Ints:

@@ -13,7 +13,7 @@ from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Front, Result, no_plan
+from sourcefront._sourcing.result import PlanFront, Result, no_plan
 from sourcefront._watch import Watch
 
 
@@ -36,7 +36,7 @@ def checked_result(
         gap = None if math.isinf(gap) else gap
     if status == "approximate" and gap is None:
         status = "heuristic"
-    front = Front(problem, outcome.plans.select(kept), figures.cost[kept], figures.time[kept])
+    front = PlanFront(problem, outcome.plans.select(kept), figures.cost[kept], figures.time[kept])
     message, stopped_by, evolution = _message(outcome, watch), outcome.stopped_by, outcome.evolution
     return Result(front, status, method, gap, message, stopped_by, watch.elapsed, evolution)
 

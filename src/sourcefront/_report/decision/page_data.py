@@ -20,7 +20,7 @@ from sourcefront._sourcing.decimals import Scale
 from sourcefront._sourcing.evaluate import covers_demand, evaluate_component
 from sourcefront._sourcing.plans import PlanSet, Runs
 from sourcefront._sourcing.problem import Component, Problem
-from sourcefront._sourcing.result import Front
+from sourcefront._sourcing.result import PlanFront
 
 _BYTES_PER_POINT = 45
 _BYTES_PER_RUN = 10
@@ -87,7 +87,7 @@ class _Encoder:
         }
 
     def _plans(
-        self, reported: ReportedResult, front: Front, numbers: list[int]
+        self, reported: ReportedResult, front: PlanFront, numbers: list[int]
     ) -> dict[str, object]:
         problem, simulated = front.problem, reported.simulated(front)
         parts = zip(

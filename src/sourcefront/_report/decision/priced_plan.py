@@ -7,13 +7,13 @@ from sourcefront._report.decision.sheet import decimals
 from sourcefront._report.order_lines import OrderLine, order_lines, supplier_fixed_costs
 from sourcefront._report.plan import exact_point
 from sourcefront._sourcing.evaluate import covers_demand, evaluate_component
-from sourcefront._sourcing.result import Front
+from sourcefront._sourcing.result import PlanFront
 
 
 class PricedPlan:
     """`front` holds just this plan. `by_supplier` is in alphabetical order."""
 
-    def __init__(self, reported: ReportedResult, front: Front) -> None:
+    def __init__(self, reported: ReportedResult, front: PlanFront) -> None:
         problem, plan, simulated = front.problem, front.plan(0), reported.simulated(front)
         self.problem = problem
         self.cost, self.time = exact_point(front, 0)

@@ -14,7 +14,7 @@ from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.offer import have_deviations
 from sourcefront._sourcing.plans import Orders, PlanSet
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Front, Result, Service, front_of
+from sourcefront._sourcing.result import PlanFront, Result, Service, front_of
 from sourcefront._sourcing.scenarios import checked_distribution
 from sourcefront._sourcing.verify import verify_plan
 from sourcefront._watch import Watch
@@ -30,7 +30,7 @@ _NO_TARGET = Service(0.5, "normal", 0, _SCENARIOS, 0, 1)
 class Simulated:
     """Plans with their service levels: in all, and for each row of each component."""
 
-    front: Front
+    front: PlanFront
     service_levels: Floats
     component_service_levels: list[Floats]
 
@@ -44,7 +44,7 @@ class ReportedResult:
         self.service = result.service or _NO_TARGET
         self.uncertain = have_deviations(result.instance.offers)
         self.violations: tuple[str, ...] = ()
-        self.baseline: Front | None = None
+        self.baseline: PlanFront | None = None
         if baseline is not None and self.plans:
             self.violations = verify_plan(self.problem, baseline).violations
             self.baseline = _evaluated(self.problem, baseline)
@@ -62,7 +62,7 @@ class ReportedResult:
         kept = [self.compromise] if chosen is None else [self.compromise, chosen]
         return np.union1d(spread(self.front.cost, self.front.time, max(2, count)), kept)
 
-    def simulated(self, front: Front) -> Simulated:
+    def simulated(self, front: PlanFront) -> Simulated:
         """All plans meet the same scenarios, so that a difference between two is not noise."""
         # A baseline's quantities are Python's integers, for the sake of its totals.
         runs = (
@@ -89,7 +89,7 @@ def whole_tenths(units: float) -> float:
     return math.floor(units * 10 + 1e-6) / 10
 
 
-def _evaluated(problem: Problem, orders: Orders) -> Front:
+def _evaluated(problem: Problem, orders: Orders) -> PlanFront:
     plans = PlanSet.listing(
         [
             np.array([[int(orders.get((part.name, o.supplier), 0)) for o in part.offers]], object)
@@ -97,4 +97,4 @@ def _evaluated(problem: Problem, orders: Orders) -> Front:
         ]
     )
     figures = evaluate_plans(problem, plans)
-    return Front(problem, plans, figures.cost, figures.time)
+    return PlanFront(problem, plans, figures.cost, figures.time)
