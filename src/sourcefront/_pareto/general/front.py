@@ -1,6 +1,6 @@
 """The front of a Pyomo model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
@@ -21,7 +21,7 @@ class Solutions:
 
     names: list[str]
     is_integer: Flags
-    rows: list[Floats]
+    rows: Sequence[Floats]
     fixed: Mapping[str, float]
 
 
@@ -43,6 +43,10 @@ class Front:
         seconds: The wall time of the call.
         stopped_by: Why a front is partial: "time_limit", "interrupt" or "solver_error".
         message: In words, why the front is not complete.
+        senses: "min" or "max" for each objective.
+        gap: A proof, or None: for every feasible solution, some listed point is worse by at most
+            `gap` times the listed points' range, in each objective. It is 0 for a complete front.
+        segments: Pairs of rows between which every mixture is nondominated too.
     """
 
     status: Status
@@ -55,6 +59,9 @@ class Front:
     stopped_by: Halt | None
     message: str
     _solutions: Solutions = field(repr=False)
+    senses: tuple[str, ...] = ()
+    gap: float | None = None
+    segments: tuple[tuple[int, int], ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.values)

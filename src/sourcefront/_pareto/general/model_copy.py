@@ -9,15 +9,25 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._arrays import Floats
+from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.whole_sides import whole_sides
-from sourcefront._robust.cuts import cutting_planes, needs_cuts
-from sourcefront._robust.form import ROW_TOLERANCE, read_form
+from sourcefront._robust.cuts import add_violated_cuts, cutting_planes, needs_cuts
+from sourcefront._robust.form import ROW_TOLERANCE
 from sourcefront._robust.linear import bounds_of
-from sourcefront._robust.sides import sides_of
+from sourcefront._robust.sides import sides_of, tighten_protection
 from sourcefront._watch import Watch
 
 
-class ModelCopy:
+def read_model(
+    model: Any, objectives: Sequence[Any], watch: Watch, stack: ExitStack
+) -> LinearModel:
+    """Only a robust counterpart is copied, since checking its solutions writes to the model."""
+    if sides_of(model):
+        return ModelCopy(model, objectives, watch, stack)
+    return LinearModel(model, objectives)
+
+
+class ModelCopy(LinearModel):
     """A model that may be changed, with only its linear rows active until `stack` is closed."""
 
     def __init__(
@@ -30,18 +40,25 @@ class ModelCopy:
         self.is_robust = bool(sides_of(self.model))
         stack.enter_context(cutting_planes(self.model, own, watch))
         _round_bounds(self.model)
-        self.form = read_form(self.model, own)
+        super().__init__(self.model, own)
         self.whole_sides = list(whole_sides(self.model, self.form))
         stack.enter_context(self.form.rescaled_rows())
         for objective in self.model.component_data_objects(pyo.Objective):
             objective.deactivate()
-        self.names = [variable.name for variable in self.form.variables]
         # A named solver makes the model a block of its own, which changes every name.
         self.row_names = [row.name for row in self.form.constraints]
-        variables = self.model.component_data_objects(pyo.Var)
-        self.fixed = {variable.name: variable.value for variable in variables if variable.fixed}
         # A variable that nothing uses is never given a value by a solver.
         self.write(np.clip(0.0, self.form.least, self.form.most))
+
+    def checked(self, x: Floats) -> Floats | None:
+        """Also takes the slack out of the protection, so that objectives show their worst case."""
+        if super().checked(x) is None or any(side.is_broken(x) for side in self.whole_sides):
+            return None
+        self.write(x)
+        if self.is_curved and add_violated_cuts(self.model):
+            return None
+        tighten_protection(self.model)
+        return self.read()
 
     def read(self) -> Floats:
         return np.array([variable.value for variable in self.form.variables], dtype=float)

@@ -12,7 +12,8 @@ from sourcefront._checks import check_count
 from sourcefront._errors import ModelError, SolverError
 from sourcefront._pareto.epsilon.front import EpsilonResult, epsilon_front
 from sourcefront._pareto.general.arguments import check_solver, checked_objectives, checked_steps
-from sourcefront._pareto.general.front import Front, Solutions, payoff_table
+from sourcefront._pareto.general.building import build_front
+from sourcefront._pareto.general.front import Front
 from sourcefront._pareto.general.local_search import LocalSearch
 from sourcefront._pareto.general.model_copy import ModelCopy
 from sourcefront._pareto.general.model_search import AnySolver, ModelSearch
@@ -100,8 +101,6 @@ class _Run:
     def front(self, declared: list[Step]) -> Front:
         self.watch.report("Reading the model")
         copy = self._copy()
-        if not copy.form.costs.any():
-            raise ModelError("No objective has a variable that is free to change; unfix some.")
         inferred = infer_steps(copy.form, all_rows_known=not copy.is_curved)
         steps = [known or given for known, given in zip(inferred, declared, strict=True)]
         if unknown := [o.name for o, s in zip(self.objectives, steps, strict=True) if s is None]:
@@ -150,25 +149,20 @@ class _Run:
         solutions = [point.solution for point in result.points]
         if result.stopped_by is None and scales.stepped:
             self._refuse_false_steps(solutions, copy, scales)
-        rows = [scales.in_model_units(x, copy.form, self.objectives) for x in solutions]
-        values = np.array(rows, dtype=float).reshape(-1, len(self.objectives))
-        payoff = payoff_table(values, [int(objective.sense) for objective in self.objectives])
-        values.flags.writeable = payoff.flags.writeable = False
         if result.stopped_by is not None:
             note = f"{_stop(result)}. The points are feasible, but may be dominated."
         elif result.status == "infeasible":
             note = "No solution meets the model's constraints."
-        return Front(
+        return build_front(
+            copy,
+            solutions,
             result.status,
-            tuple(objective.name for objective in self.objectives),
-            values,
-            payoff,
-            tuple(None if step is None else float(step) for step in scales.steps()),
-            sum(solver.runs for solver in self.solvers),
-            self.watch.elapsed,
-            result.stopped_by,
-            note,
-            Solutions(copy.names, copy.form.is_integer, solutions, copy.fixed),
+            self.watch,
+            scales=scales,
+            solver_calls=sum(solver.runs for solver in self.solvers),
+            stopped_by=result.stopped_by,
+            message=note,
+            gap=0.0 if result.status == "complete" else None,
         )
 
     def _refuse_what_is_no_front(self, result: EpsilonResult[Floats]) -> None:
