@@ -7,8 +7,6 @@ import pytest
 
 import sourcefront as sf
 
-UNFINISHED = {"Rules", "Rules.of_component", "export_model", "generate", "solve"}
-
 
 def public_callables():
     for name in sf.__all__:
@@ -24,8 +22,6 @@ def public_callables():
 
 @pytest.mark.parametrize("thing", list(public_callables()))
 def test_a_docstring_names_each_argument(thing):
-    if thing.__qualname__ in UNFINISHED:
-        pytest.skip("its docstring is being rewritten")
     function = thing.__init__ if inspect.isclass(thing) else thing
     parameters = inspect.signature(function).parameters if inspect.isroutine(function) else {}
     names = [name for name in parameters if name != "self" and not name.startswith("_")]

@@ -1,25 +1,20 @@
-"""From a problem to a result: run a method, then check and order what it found."""
+"""The public `solve`: a front, with its service level, or the reason why there is none."""
 
 import os
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 
 from sourcefront._checks import check_count
 from sourcefront._errors import InputError, InputWarning
-from sourcefront._methods.nsga2.settings import Settings, checked_settings
-from sourcefront._methods.shared.checking import checked_result
-from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._methods.nsga2.settings import checked_settings
+from sourcefront._methods.registry import check_method
+from sourcefront._methods.shared.method import Request
+from sourcefront._methods.solve import find_front
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Result, no_plan
+from sourcefront._sourcing.result import Result
 from sourcefront._sourcing.scenarios import checked_distribution
-from sourcefront._sourcing.shortfall import shortfalls
 from sourcefront._watch import ProgressCallback, Watch
-
-METHODS = ("auto", "decompose", "milp", "nsga2")
-
-Method = Callable[[Problem, Watch], Outcome]
 
 
 def solve(
@@ -44,13 +39,33 @@ def solve(
 ) -> Result:
     """Find the best trade-offs between cost and time that cover demand within the budget `gamma`.
 
-    The time limit and Ctrl-C both end the search early, with a `partial` result. The arguments
-    from `preset` to `mutation_rate` are those of the method "nsga2". With `service_level`, each
-    component's protection is chosen so that every plan meets all demand with that probability.
+    Args:
+        instance: The offers, demands and rules.
+        gamma: Γ, how many of a component's deliveries may fall short at once.
+        deviation: By how many standard deviations a delivery may fall short.
+        method: "auto" gives the complete front where that is quick, and else proves a gap. The
+            others are those of `sourcefront solve --help`.
+        points: Keep this many points, both ends among them.
+        tolerance: Accept a front proven to be within this share of the best; 0 for all of it.
+        service_level: Choose each component's protection, in place of `gamma` and `deviation`, so
+            that every plan meets all demand with this probability.
+        distribution: Of the yields, for a service level: "normal" or "beta".
+        time_limit: Seconds. The limit and Ctrl-C both end the search with a `partial` result.
+        workers: Threads to use; all cores by default. The plans do not depend on it.
+        seed: Of the random numbers of NSGA-II and of a service level's scenarios.
+        preset: NSGA-II's operators: "default" or "paper".
+        population, generations, crossover_rate, mutation_rate: NSGA-II's settings.
+        progress: Called with a `Progress` now and then, from any thread.
+
+    Returns:
+        A `Result`. Where no plan exists its status is "infeasible", and its message says why.
+
+    Raises:
+        InputError: An argument is out of range, or the method cannot take the instance.
+        SolverError: The solver failed, or time ran out before any plan was found.
     """
     problem = Problem(instance, gamma, deviation)
-    if method not in METHODS:
-        raise InputError(f"There is no method {method!r}; choose from {', '.join(METHODS)}.")
+    check_method(method)
     check_count("points", points, least=2)
     check_count("workers", workers, least=1)
     tuning = (population, generations, crossover_rate, mutation_rate)
@@ -59,11 +74,11 @@ def solve(
         raise InputError("A preset, population, generations and rates need the method nsga2.")
     _check_tolerance(tolerance, method)
     workers = workers or os.cpu_count() or 1
-    search = _loaded(method, tolerance, points, workers, settings)
+    request = Request(tolerance, points, workers, settings=settings)
     watch = Watch(time_limit, progress)
 
     def find(trial: Problem) -> Result:
-        return run_method(trial, "decompose" if method == "auto" else method, search, watch, points)
+        return explained_front(trial, method, request, watch)
 
     shape = checked_distribution(distribution)
     if service_level is None:
@@ -76,45 +91,15 @@ def solve(
         return Calibration(problem, service_level, shape, settings.seed, find, workers, watch).run()
 
 
-def run_method(
-    problem: Problem, name: str, search: Method, watch: Watch, points: int | None = None
-) -> Result:
-    """Run a method, then re-evaluate, filter and thin its plans, or say why there are none."""
+def explained_front(problem: Problem, method: str, request: Request, watch: Watch) -> Result:
+    """The front, or a result whose message says why there is none."""
     with watch.catching_interrupts():
-        if reasons := shortfalls(problem):
-            alike = all(part.rules.gamma is None for part in problem.components)
-            budget = f" at Γ = {problem.gamma:g}" if alike else ""
-            message = "\n".join([f"No plan covers demand{budget}.", *reasons])
-            return no_plan(problem, name, message)
-        outcome = search(problem, watch)
-        result = checked_result(problem, outcome.method or name, outcome, points, watch)
-        if result.status != "infeasible":
+        result = find_front(problem, method, request, watch)
+        if result.status != "infeasible" or result.message:
             return result
         from sourcefront._analysis.conflict import explain_conflict
 
         return replace(result, message=explain_conflict(problem, watch), seconds=watch.elapsed)
-
-
-def _loaded(
-    method: str, tolerance: float | None, points: int | None, workers: int, settings: Settings
-) -> Method:
-    def search(problem: Problem, watch: Watch) -> Outcome:
-        # Pyomo, numba and DEAP are slow to import, so each method loads only its own.
-        if method == "milp":
-            from sourcefront._methods.milp.front import solve_milp
-
-            return solve_milp(problem, points, watch)
-        if method == "nsga2":
-            from sourcefront._methods.nsga2.run import solve_nsga2
-
-            return solve_nsga2(problem, settings, watch)
-        from sourcefront._methods.auto import Strategy
-
-        if method == "decompose":
-            return Strategy(problem, tolerance or 0, points, workers, watch).decompose()
-        return Strategy(problem, tolerance, points, workers, watch).run()
-
-    return search
 
 
 def _check_tolerance(tolerance: object, method: str) -> None:

@@ -23,11 +23,13 @@ class Progress:
         stage: What is being done, in words for a person. The wording may change between releases.
         done: How many of the stage's steps are finished.
         total: How many steps the stage has, or None where that is not known.
+        note: True for a line that says which method starts or has ended, as `--verbose` prints.
     """
 
     stage: str
     done: int = 0
     total: int | None = None
+    note: bool = False
 
 
 ProgressCallback = Callable[[Progress], None]
@@ -104,6 +106,10 @@ class Watch:
     def report(self, stage: str, done: int = 0, total: int | None = None) -> None:
         if self._progress is not None:
             self._progress(Progress(stage, done, total))
+
+    def note(self, line: str) -> None:
+        if self._progress is not None:
+            self._progress(Progress(line, note=True))
 
     def interrupt(self) -> None:
         self._interrupted[0] = True

@@ -10,7 +10,7 @@ GOOD = "component,supplier,demand,unit_price,transport_sd\nA,S,5,2,0.1\n"
 
 @pytest.fixture
 def no_solving(monkeypatch):
-    monkeypatch.setattr("sourcefront._solving.run_method", lambda *_: pytest.fail("it solved"))
+    monkeypatch.setattr("sourcefront._solving.find_front", lambda *_: pytest.fail("it solved"))
 
 
 def test_every_fault_of_a_table_is_listed_at_once(cli):
@@ -99,7 +99,7 @@ def test_a_solver_failure_exits_with_3(cli, monkeypatch):
     def fail(*_):
         raise sf.SolverError("The solver gave up.")
 
-    monkeypatch.setattr("sourcefront._solving.run_method", fail)
+    monkeypatch.setattr("sourcefront._solving.find_front", fail)
     assert cli("solve example:tiny") == (3, "", "Error: The solver gave up.\n")
 
 

@@ -7,7 +7,7 @@ from itertools import combinations
 import pytest
 
 import sourcefront as sf
-from sourcefront._analysis.conflict import explain_conflict, narrowing
+from sourcefront._analysis.conflict import explain_conflict, infeasible_set
 from sourcefront._solver import Answer, Solver
 from sourcefront._sourcing.problem import Problem
 from sourcefront._watch import Watch
@@ -121,7 +121,7 @@ def test_the_smaller_of_two_conflicts_is_named_and_the_other_admitted():
 
 
 def test_smallest_is_not_claimed_without_a_proof(monkeypatch):
-    monkeypatch.setattr(narrowing, "_SETS_FOR_PROOF", 0)
+    monkeypatch.setattr(infeasible_set, "_SETS_FOR_PROOF", 0)
     assert explained(two_conflicts())[0].endswith("none can be dropped from the list:")
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.decompose import job
+from sourcefront._methods.shared import job
 from tests.brute_force import brute_force_front
 from tests.enumeration import enumerated_front
 from tests.outside_data import DATA, needs_data, read_front, read_rows

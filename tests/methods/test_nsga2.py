@@ -8,11 +8,11 @@ import pytest
 import sourcefront as sf
 from sourcefront._methods.nsga2 import paper
 from sourcefront._methods.nsga2.population import Population
-from sourcefront._methods.nsga2.run import solve_nsga2
 from sourcefront._methods.nsga2.settings import checked_settings
 from sourcefront._methods.nsga2.workspace import Workspace
+from sourcefront._methods.shared.method import Request
 from sourcefront._methods.shared.offer_arrays import OfferArrays
-from sourcefront._solving import run_method
+from sourcefront._methods.solve import find_front
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import offer_tables
 from sourcefront._watch import Watch
@@ -79,7 +79,7 @@ def test_an_interrupt_keeps_the_latest_generation(preset):
             watch.interrupt()
 
     settings = checked_settings(preset, population=20)
-    result = run_method(problem, "nsga2", lambda p, w: solve_nsga2(p, settings, w, observe), watch)
+    result = find_front(problem, "nsga2", Request(settings=settings, observe=observe), watch)
     assert (result.status, result.stopped_by) == ("partial", "interrupt")
     assert "3 of 300 generations" in result.message
     assert np.allclose(result.points, seen[-1])

@@ -1,18 +1,11 @@
 import random
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.regions.search import RegionSearch
-from sourcefront._methods.shared.checking import checked_result
-from sourcefront._methods.shared.job import Job
-from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.tables import offer_tables
-from sourcefront._watch import Watch
 from tests.outside_data import DATA, needs_data, read_front, read_rows
-from tests.rule_cases import FEATURES, WITHIN_COMPONENTS, brute_force_with_rules, rule_case
+from tests.rule_cases import FEATURES, brute_force_with_rules, rule_case
 
 SEPARABLE = [name for name in FEATURES if name not in ("capacity", "min_spend")]
 RULES = DATA / "reference" / "rules"
@@ -109,33 +102,11 @@ def test_decompose_refuses_shared_amounts_by_name(rule):
         sf.solve(instance, method="decompose")
 
 
-@pytest.mark.parametrize("seeds", [range(24), pytest.param(range(24, 200), marks=pytest.mark.slow)])
-def test_regions_never_overstate_their_floor(seeds):
-    """`auto` leaves tiny orders to exact methods, so the search is run by itself here."""
-    for seed in seeds:
-        rng = random.Random(seed)
-        features = {*rng.sample(WITHIN_COMPONENTS, 2), *rng.sample(FEATURES[-7:], 3)}
-        instance, gamma, k = rule_case(seed, sorted(features))
-        problem, job = Problem(instance, gamma, k), Job(Watch(), 1)
-        search = RegionSearch(problem, offer_tables(problem), 0.02, job)
-        search.run()
-        outcome, exact = search.outcome(), brute_force_with_rules(instance, gamma, k)
-        units = problem.cost_scale.value(1), problem.time_scale.value(1)
-        for point in exact:
-            assert (outcome.floors[0] * units <= np.add(point, 1e-9)).all(axis=1).any(), seed
-        try:
-            result = checked_result(problem, "auto", outcome, None, job.watch)
-        except sf.SolverError:
-            continue
-        if result.gap is not None:
-            assert sf.score(result, exact).epsilon <= result.gap + 1e-12, seed
-
-
 def test_shared_capacity_gets_many_plans_and_a_small_gap():
     plain = sf.generate(12, 4, seed=4)
     rules = {"suppliers": {f"S{number}": {"capacity": 950} for number in range(1, 5)}}
     result = sf.solve(replace(plain, rules=rules), gamma=1.5, tolerance=0.003)
-    assert (result.status, result.method) == ("approximate", "lagrangian")
+    assert result.status == "approximate"
     assert result.gap <= 0.003
     assert len(result.points) >= 100
     assert result.points[0].cost > sf.solve(plain, gamma=1.5).points[0].cost

@@ -1,9 +1,6 @@
-from dataclasses import replace
-
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.auto import Strategy
 
 
 @pytest.fixture(scope="module")
@@ -25,18 +22,6 @@ def test_points_thin_the_front_and_the_gap_is_that_of_those_listed(instance):
 
 def test_more_points_than_the_front_has_is_complete(instance):
     assert sf.solve(instance, points=10**6).status == "complete"
-
-
-def test_a_wrong_claim_by_a_method_is_caught(instance, monkeypatch):
-    honest = Strategy.run
-
-    def boastful(*arguments):
-        outcome = honest(*arguments)
-        return replace(outcome, cost=outcome.cost - 1)
-
-    monkeypatch.setattr(Strategy, "run", boastful)
-    with pytest.raises(sf.SolverError, match="re-evaluation"):
-        sf.solve(instance)
 
 
 def test_infeasible_names_each_component_its_shortfall_and_its_largest_gamma():

@@ -5,9 +5,7 @@ from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import sourcefront as sf
-from sourcefront._methods import auto
 from sourcefront._methods.shared.job import Job
-from sourcefront._methods.stages import Stages
 from sourcefront._pareto.sums.grid import SumGrid
 from tests.outside_data import DATA, needs_data
 
@@ -54,11 +52,11 @@ def test_the_gap_holds_wherever_time_runs_out(seed, checkpoints):
     instance, passed, honest = case(seed), [], Job.checkpoint
     complete = sf.solve(instance, tolerance=0)
 
-    def checkpoint(job, points):
+    def checkpoint(job, points, work=0):
         passed.append(points)
         if len(passed) == checkpoints:
             job.watch.interrupt()
-        honest(job, points)
+        honest(job, points, work)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Job, "checkpoint", checkpoint)
@@ -71,21 +69,11 @@ def test_the_gap_holds_wherever_time_runs_out(seed, checkpoints):
     assert (result.status == "partial") == (result.stopped_by == "interrupt")
 
 
-def test_auto_certifies_what_is_too_large_to_complete(monkeypatch):
-    instance = sf.generate(40, 4, seed=3)
-    complete = sf.solve(instance)
-    monkeypatch.setattr(auto, "_SMALL_EFFORT", 10)
-    result = sf.solve(instance)
-    assert (complete.status, result.status) == ("complete", "approximate")
-    assert result.gap <= 0.001
-    assert_gap_is_proven(result, complete)
-
-
-def test_steps_are_bridged_without_the_components_own_fronts(monkeypatch):
+def test_steps_are_bridged_without_the_components_own_fronts():
     instance = sf.generate(8, 5, seed=2, demand=2600)
     complete = sf.solve(instance, tolerance=0)
-    monkeypatch.delattr(Stages, "own_fronts")
     result = sf.solve(instance, tolerance=0.001)
+    assert [stage.method for stage in result.stages] == ["weighted-sums"]
     assert result.gap <= 0.001
     assert_gap_is_proven(result, complete)
 

@@ -18,10 +18,10 @@ _QUIET_SECONDS = 1.0
 
 
 @contextmanager
-def showing_progress() -> Iterator[ProgressCallback]:
+def showing_progress(verbose: bool = False) -> Iterator[ProgressCallback]:
     """Yield a callback that any thread may call, even after the block has ended."""
     with ExitStack() as cleanup:
-        display = _Display()
+        display = _Display(verbose)
         if sys.stderr is not None and sys.stderr.isatty():
             # Pyomo diverts standard error itself while the solver runs.
             descriptor, encoding = os.dup(sys.stderr.fileno()), sys.stderr.encoding
@@ -36,7 +36,8 @@ def showing_progress() -> Iterator[ProgressCallback]:
 
 
 class _Display:
-    def __init__(self) -> None:
+    def __init__(self, verbose: bool) -> None:
+        self._verbose = verbose
         self._lock = threading.Lock()
         self._latest, self._started = Progress("Solving"), time.monotonic()
         self._bar: rich.progress.Progress | None = None
@@ -47,15 +48,21 @@ class _Display:
         with self._lock:
             if self._closed:
                 return
-            if not progress.stage.startswith("Compiling"):
+            if progress.note:
+                if self._verbose:
+                    self._print(progress.stage)
+            elif not progress.stage.startswith("Compiling"):
                 self._latest = progress
                 self._draw()
             elif not self._told_of_compiling:
                 self._told_of_compiling = True
-                if self._bar is None:
-                    tell(progress.stage)
-                else:
-                    self._bar.console.print(progress.stage, markup=False, highlight=False)
+                self._print(progress.stage)
+
+    def _print(self, line: str) -> None:
+        if self._bar is None:
+            tell(line)
+        else:
+            self._bar.console.print(line, markup=False, highlight=False)
 
     def open_bar(self, terminal: TextIO) -> None:
         from rich import progress

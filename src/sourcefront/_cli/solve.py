@@ -11,6 +11,7 @@ from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
 from sourcefront._cli.output import show, tell
 from sourcefront._errors import InputError
+from sourcefront._methods.registry import AUTO, CHOICES, METHODS
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.result import Result
@@ -21,10 +22,11 @@ if TYPE_CHECKING:
 @model_options
 @click.option(
     "--method",
-    type=click.Choice(["auto", "decompose", "milp", "nsga2"]),
-    default="auto",
-    help="auto, the default, is exact where that is quick, and else proves a gap. decompose and "
-    "milp are exact; nsga2 is heuristic.",
+    type=click.Choice(CHOICES),
+    default=AUTO,
+    help="auto, the default, is exact where that is quick, and else proves a gap; "
+    + "; ".join(f"{name} {method.summary}" for name, method in METHODS.items())
+    + ".",
 )
 @click.option("--points", type=int, metavar="N", help="Keep N points, both ends among them.")
 @click.option(
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
 @click.option("--mutation-rate", type=float, metavar="MR", help="For nsga2, from 0 to 1.")
 @click.option("--out", metavar="RESULT", help="Store the result, as JSON, for pick.")
 @click.option("--plot", metavar="FILE", help="Draw the front, as .png, .svg or .pdf.")
+@click.option("--verbose", is_flag=True, help="Show each stage as it runs, and why.")
 @format_option
 def solve(
     table: str,
@@ -69,6 +72,7 @@ def solve(
     mutation_rate: float | None,
     out: str | None,
     plot: str | None,
+    verbose: bool,
     form: str,
 ) -> int:
     """Find every best trade-off between cost and time for the quotes in TABLE.
@@ -91,7 +95,7 @@ def solve(
         if out is not None and os.path.realpath(out) == os.path.realpath(plot):
             raise InputError(f"--out and --plot both name {plot}; give each its own file.")
     problem = model.read(table, protects=service_level is None)
-    with showing_progress() as progress:
+    with showing_progress(verbose) as progress:
         result = find_front(
             problem.instance,
             gamma=model.gamma,
@@ -172,6 +176,8 @@ def _given_arguments() -> list[str]:
             continue
         if isinstance(parameter, click.Argument):
             words.append(value)
+        elif value is True:
+            words.append(flag)
         elif isinstance(value, dict):
             words += [word for pair in value.items() for word in (flag, "=".join(pair))]
         else:

@@ -12,6 +12,7 @@ from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
 from sourcefront._cli.output import show, tell, warn
 from sourcefront._errors import InputError
+from sourcefront._methods.registry import CHOICES
 
 if TYPE_CHECKING:
     from sourcefront._studies.sweep.study import Sweep
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 @model_options
 @click.option(
     "--method",
-    type=click.Choice(["auto", "decompose", "milp", "nsga2"]),
+    type=click.Choice(CHOICES),
     default="auto",
     help="As in solve. nsga2 is run several times at each budget.",
 )

@@ -10,7 +10,7 @@ from sourcefront._errors import InputError
 from sourcefront._files.atomic import replacing
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.tables import Coupling, offer_tables
+from sourcefront._sourcing.tables import offer_tables
 from sourcefront._watch import Watch
 
 # Keeps a whole name far below the 255 characters that LP readers take.
@@ -23,14 +23,22 @@ def export_model(
     """Write the robust counterpart, minimising cost, as `.lp` or `.mps`.
 
     The variable `quantity_7_P2_S3` is the order from S3 for P2, whose first row is the 7th.
+
+    Args:
+        instance: The offers, demands and rules.
+        path: The file to write. Its ending gives the format.
+        gamma, deviation: The protection, as for `solve`.
+
+    Raises:
+        InputError: The ending is neither, the file cannot be written, or a total is too large.
     """
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
     if kind not in ("lp", "mps"):
         raise InputError(f"Cannot tell a model format from {str(path)!r}; end it in .lp or .mps.")
     problem = Problem(instance, gamma, deviation)
-    model = _cost_model(problem)
-    names = _names(problem, model)
+    model, labels = _cost_model(problem)
+    names = _names(problem, model, labels)
     options: dict[str, Any] = {"labeler": lambda item: names.get(id(item)) or _plain(item.name)}
     if kind == "mps":
         # Minimising is the default, and not every reader knows the section that says so.
@@ -46,7 +54,7 @@ def _write(model: Any, path: Path, kind: str, options: dict[str, Any]) -> None:
     writer(model, str(path), lambda _capability: True, options)
 
 
-def _cost_model(problem: Problem) -> Any:
+def _cost_model(problem: Problem) -> tuple[Any, tuple[str, ...]]:
     # Pyomo is slow to import, and most commands never need it.
     import pyomo.environ as pyo
 
@@ -61,16 +69,15 @@ def _cost_model(problem: Problem) -> Any:
         # Neither format can hold an objective with no variable.
         model.nothing = cost = pyo.Var(bounds=(0, 0))
     model.cost = pyo.Objective(expr=cost)
-    return model
+    return model, plan_model.links.labels
 
 
-def _names(problem: Problem, model: Any) -> dict[int, str]:
+def _names(problem: Problem, model: Any, labels: tuple[str, ...]) -> dict[int, str]:
     """Names by `id`. The numbers in them keep them apart, whatever is left of the table's text."""
     row: dict[tuple[str, str], int] = {}
     for number, offer in enumerate(problem.instance.offers, start=1):
         row.setdefault((offer.component, offer.supplier), number)
-    suppliers = Coupling.of(problem).names
-    names = {id(x): f"engaged_{s + 1}_{_short(suppliers[s])}" for s, x in model.engaged.items()}
+    names = {id(x): _plain(labels[v])[: 2 * _LONGEST_NAME_PART] for v, x in model.linking.items()}
     for index, component in enumerate(problem.components):
         part = model.part[index]
         robust = part.protection["demand"].lower

@@ -1,6 +1,5 @@
 """Rules files, read and written."""
 
-import json
 import re
 import tomllib
 import warnings
@@ -13,8 +12,9 @@ from sourcefront._files.atomic import FilePath, write_text
 from sourcefront._files.examples import located
 from sourcefront._files.text import decode, read_bytes
 from sourcefront._sourcing.instance import Instance
-from sourcefront._sourcing.parse_rules import heading, parse_rules
 from sourcefront._sourcing.rules import Rules
+from sourcefront._sourcing.rules.parse import parse_rules
+from sourcefront._sourcing.rules.values import heading, toml_value
 
 MAX_RULES_MEGABYTES = 50
 
@@ -40,14 +40,13 @@ def write_rules(instance: Instance, path: FilePath) -> None:
     """
     document = instance.rules.document()
     tables = {"[order]": document["order"]} if "order" in document else {}
-    for section in ("components", "suppliers"):
-        tables |= {heading(section, name): keys for name, keys in document.get(section, {}).items()}
+    for section in (name for name in document if name != "order"):
+        tables |= {heading(section, name): keys for name, keys in document[section].items()}
     blocks = (
-        "".join([f"{title}\n", *(f"{key} = {_value_text(value)}\n" for key, value in keys.items())])
+        "".join([f"{title}\n", *(f"{key} = {toml_value(value)}\n" for key, value in keys.items())])
         for title, keys in tables.items()
     )
-    # TOML's strings are JSON's, except that they must escape this character too.
-    write_text(path, "\n".join(blocks).replace("\x7f", "\\u007f"))
+    write_text(path, "\n".join(blocks))
 
 
 def _document(path: FilePath) -> dict[str, Any]:
@@ -76,9 +75,3 @@ def _hint(text: str, error: str) -> str:
     if re.search(r"=\s*[0-9.]+(\s*%|,[0-9])", line):
         return " Write a plain number, such as 0.6 or 1500."
     return ""
-
-
-def _value_text(value: object) -> str:
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    return json.dumps(value, ensure_ascii=False)

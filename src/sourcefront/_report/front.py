@@ -52,6 +52,7 @@ def front_json(result: Result) -> str:
         "method": result.method,
         **model_members(front_of(result).problem),
         "gap": result.gap,
+        "stages": [asdict(stage) for stage in result.stages],
         "stopped_by": result.stopped_by,
         "message": result.message,
         "evolution": result.evolution and asdict(result.evolution),

@@ -44,6 +44,11 @@ class Scale:
         numerator, denominator = value.as_integer_ratio()
         return int(numerator * 10**self.places // denominator)
 
+    def steps_reaching(self, value: Decimal) -> int:
+        """The whole steps in `value`, rounded up."""
+        numerator, denominator = value.as_integer_ratio()
+        return int(-(-numerator * 10**self.places // denominator))
+
     def exact(self, steps: int) -> Decimal:
         return Decimal(f"{steps}e-{self.places}")
 

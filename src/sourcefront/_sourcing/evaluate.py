@@ -3,22 +3,18 @@
 Quantities come as arrays of rows × offers. With dtype object, totals are Python's exact integers.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._sourcing.plans import PlanSet, Runs
+from sourcefront._sourcing.order_limits import offer_checks
+from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.rule_checks import (
-    Check,
-    component_checks,
-    limit_checks,
-    offer_checks,
-    order_size_check,
-    supplier_checks,
-)
+from sourcefront._sourcing.rules.base import Check, LinkingRule
+from sourcefront._sourcing.rules.objective_limit import ObjectiveLimit
+from sourcefront._sourcing.totals import OfferOrders, PlanTotals, RunningSums, latest_times
 from sourcefront._sourcing.wording import units_text
 
 # Above the methods' own allowance, so that rounding never fails a plan that they accept.
@@ -27,8 +23,10 @@ _ROUNDING_ALLOWANCE = 2e-14
 
 @dataclass(frozen=True)
 class ComponentFigures:
-    """One component's orders. The first four are rows × offers, and the rest have a row each."""
+    """One component's orders. The first five are rows × offers, and the rest have a row each."""
 
+    # The place of the row that applies, among all the component's. One row may stand for all.
+    applying: Ints
     cost: Ints
     spend: Ints
     production_time: Ints
@@ -90,6 +88,7 @@ def evaluate_component(
         )
 
     return ComponentFigures(
+        applying=chosen,
         cost=quantities * (price + freight) + used * fixed,
         spend=quantities * price,
         production_time=quantities * work,
@@ -98,7 +97,7 @@ def evaluate_component(
         worst_case_units=worst,
         checks=[
             *offer_checks(rows, chosen, quantities),
-            *component_checks(component, quantities),
+            *(c for rule in component.own_rules for c in rule.checks(component.offers, quantities)),
             Check(~covers_demand(component, worst), shortfall),
         ],
     )
@@ -106,11 +105,11 @@ def evaluate_component(
 
 def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
     """Evaluate each distinct partial plan once, and add them up along the runs."""
-    dtype, rules = plans.components[0].quantities.dtype, problem.instance.rules
-    sums = _RunningSums(3, plans.size, dtype)
+    dtype, rules = plans.components[0].quantities.dtype, problem.instance.rules.each
+    linking = [rule for rule in rules if isinstance(rule, LinkingRule)]
+    sums = RunningSums(3, plans.size, dtype)
     latest = []
-    counted = {name for name, _ in rules.suppliers}
-    orders: dict[str, list[tuple[Runs, Ints]]] = {}
+    orders: dict[str, list[OfferOrders]] = {}
     for component, runs in zip(problem.components, plans.components, strict=True):
         figures = evaluate_component(problem, component, runs.quantities)
         broken = np.logical_or.reduce([check.broken for check in figures.checks])
@@ -119,17 +118,22 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
             work, arrival = 0 * work, work + arrival
         sums.add(runs, np.array([figures.cost.sum(axis=1), work.sum(axis=1), broken], dtype))
         latest.append((runs.starts, arrival.max(axis=1)[runs.rows]))
-        for column, offer in enumerate(component.offers if rules else ()):
-            if offer.supplier in counted or rules.order.max_suppliers is not None:
-                amounts = np.array([runs.quantities[:, column], figures.spend[:, column]])
-                orders.setdefault(offer.supplier, []).append((runs, amounts))
+        if linking:
+            rows = [row for own in component.breaks for row in own]
+            columns = zip(runs.quantities.T, figures.spend.T, figures.applying.T, strict=True)
+            for offer, (quantities, spend, applying) in zip(component.offers, columns, strict=True):
+                own = OfferOrders(component.name, runs, quantities, spend, rows, applying)
+                orders.setdefault(offer.supplier, []).append(own)
     cost, work, faults = sums.totals()
-    time = work + _latest(latest, plans.size, dtype)
-    fixed_cost, checks = _across_components(problem, orders, plans.size, dtype)
-    limits = list(limit_checks(problem, cost + fixed_cost, time))
+    totals = PlanTotals(problem, orders, cost, work + latest_times(latest, plans.size, dtype))
+    totals.cost = cost + sum(rule.cost(totals) for rule in linking)
+    # Those of the whole order come last.
+    linking.sort(key=lambda rule: rule.section == "order")
+    checks = [check for rule in linking for check in rule.checks(totals)]
+    limits = [rule.check(totals) for rule in rules if isinstance(rule, ObjectiveLimit)]
     feasible = _none_broken(checks, plans.size) & (faults == 0)
     within = _none_broken(limits, plans.size)
-    return PlanFigures(cost + fixed_cost, time, feasible, within, checks + limits)
+    return PlanFigures(totals.cost, totals.time, feasible, within, checks + limits)
 
 
 def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:
@@ -143,58 +147,6 @@ def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:
     return chosen
 
 
-class _RunningSums:
-    """Sums over components, for each plan, that only look at the places where a run starts."""
-
-    def __init__(self, count: int, size: int, dtype: np.dtype) -> None:
-        self._changes = np.zeros((count, size), dtype=dtype)
-
-    def add(self, runs: Runs, values_by_row: Ints) -> None:
-        values = values_by_row[:, runs.rows]
-        values[:, 1:] -= values_by_row[:, runs.rows[:-1]]
-        self._changes[:, runs.starts] += values
-
-    def totals(self) -> Ints:
-        return self._changes.cumsum(axis=1)
-
-
-def _across_components(
-    problem: Problem, orders: dict[str, list[tuple[Runs, Ints]]], size: int, dtype: np.dtype
-) -> tuple[Ints, list[Check]]:
-    """The suppliers' fixed costs, and the checks of their rules and of their number."""
-    policies = dict(problem.instance.rules.suppliers)
-    checks: list[Check] = []
-    fixed_cost, suppliers = np.zeros((2, size), dtype=dtype)
-    for supplier, own in orders.items():
-        sums = _RunningSums(2, size, dtype)
-        for runs, amounts in own:
-            sums.add(runs, amounts)
-        units, spend = sums.totals()
-        used = (units > 0).astype(np.int64).astype(dtype)
-        suppliers += used
-        if policy := policies.get(supplier):
-            checks += supplier_checks(problem, supplier, policy, units, spend)
-            if policy.fixed_cost:
-                fixed_cost += used * problem.cost_scale.steps(policy.fixed_cost)
-    return fixed_cost, [*checks, *order_size_check(problem, suppliers)]
-
-
 def _none_broken(checks: Sequence[Check], size: int) -> Flags:
     broken: Flags = np.logical_or.reduce([np.zeros(size, dtype=bool), *(c.broken for c in checks)])
     return ~broken
-
-
-def _latest(times: list[tuple[Ints, Ints]], size: int, dtype: np.dtype) -> Ints:
-    latest = np.zeros(size, dtype=dtype)
-    for own in _deciding(times, size) if size else ():
-        np.maximum(latest, own, out=latest)
-    return latest
-
-
-def _deciding(times: list[tuple[Ints, Ints]], size: int) -> Iterator[Ints | int]:
-    """Each plan's time in those components that can have the latest."""
-    floor = max(int(own.min()) for _, own in times)
-    yield floor
-    for starts, own in times:
-        if own.max() > floor:
-            yield np.repeat(own, np.diff(starts, append=size))

@@ -51,11 +51,23 @@ def generate(
 ) -> Instance:
     """A random instance with components P1, P2, … that each have suppliers S1, S2, ….
 
-    `breaks` is the number of rows for each offer. The last four arguments add rules. None of them
-    changes a value that the seed gives without it.
+    Its values are made up. No option changes a value that the seed gives without it.
 
     It is feasible at any Γ, at the default deviation: the worst offer possible still yields 0.72
     of its order, and any four max_orders add up to at least 384 ÷ 260 of the demand.
+
+    Args:
+        components, suppliers: How many of each.
+        seed: The same seed gives the same instance.
+        demand: Of each component. Order limits scale with it.
+        breaks: The number of price breaks of each offer.
+        fixed_costs, packs: Give offers a fixed cost, or a pack size.
+        dual_sourcing: Add rules that spread each component over two suppliers or more.
+        supplier_fixed_costs, capacities: Add these rules for each supplier.
+        max_suppliers: Add this limit on the suppliers of the whole order.
+
+    Raises:
+        InputError: A number is out of range, or the options leave no feasible order.
     """
     counts = (("components", components, 1), ("suppliers", suppliers, 1), ("seed", seed, 0))
     for name, value, least in counts:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any, cast, get_args
+from typing import Any, Literal, cast, get_args
 
 from sourcefront._errors import InputError
 from sourcefront._sourcing.offer import SHARES, Offer, checked_number
-from sourcefront._sourcing.parse_rules import parse_rules
-from sourcefront._sourcing.rules import Rules, TimeModel
+from sourcefront._sourcing.rules import Rules
+from sourcefront._sourcing.rules.parse import parse_rules
+
+TimeModel = Literal["serial", "parallel"]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -49,10 +51,9 @@ class Instance:
         if faults := list(_faults(grouped, given)):
             raise InputError(*faults)
         checked = {name: _checked_demand(name, given[name]) for name in grouped}
-        document = rules.document() if isinstance(rules, Rules) else rules
         object.__setattr__(self, "offers", offers)
         object.__setattr__(self, "demand", MappingProxyType(checked))
-        object.__setattr__(self, "rules", parse_rules(document, grouped) if document else Rules())
+        object.__setattr__(self, "rules", parse_rules(rules, grouped) if rules else Rules())
         object.__setattr__(self, "time_model", cast(TimeModel, time_model))
 
     @property

@@ -7,15 +7,10 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sourcefront._solver import stop_if_asked
+from sourcefront._sourcing.model_links import add_linking_rows
 from sourcefront._sourcing.order_rows import Part
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.rule_rows import (
-    add_component_rules,
-    add_supplier_rules,
-    quotes_by_supplier,
-    units_ordered,
-)
-from sourcefront._sourcing.tables import Coupling, OfferTable
+from sourcefront._sourcing.tables import OfferTable, linking_rows
 from sourcefront._sourcing.time_rows import add_parallel_time, add_serial_time
 from sourcefront._sourcing.whole_rows import WholeRows
 from sourcefront._watch import Watch
@@ -29,14 +24,15 @@ class PlanModel:
         self.pyomo = model = pyo.ConcreteModel(name="sourcefront")
         model.part = pyo.Block(range(len(tables)))
         self.parts: list[Part] = []
-        for index, table in enumerate(tables):
+        for index, (component, table) in enumerate(zip(problem.components, tables, strict=True)):
             stop_if_asked(watch)
             watch.report("Building the model", index, len(tables))
-            self.parts.append(Part(model.part[index], table))
-            add_component_rules(self.parts[-1])
-        self.coupling, self._rows = Coupling.of(problem), WholeRows(model)
-        self._quotes = quotes_by_supplier(self.parts, self.coupling)
-        self.cost = add_supplier_rules(model, self._rows, self._quotes, self.coupling)
+            suppliers = [offer.supplier for offer in component.offers]
+            self.parts.append(Part(model.part[index], table, suppliers))
+            for rule in component.own_rules:
+                rule.add_rows(self.parts[-1])
+        self.links, self._rows = linking_rows(problem, tables), WholeRows(model)
+        self.cost = add_linking_rows(model, self._rows, self.parts, self.links)
         self.cost += sum(p.total(p.table.unit_cost, p.table.fixed_cost) for p in self.parts)
         limits = problem.instance.rules.order
         if limits.max_cost is not None:
@@ -55,4 +51,5 @@ class PlanModel:
         return max(rows.largest_total for rows in (self._rows, *(p.rows for p in self.parts)))
 
     def units_from(self, supplier: str) -> Any:
-        return units_ordered(self._quotes[self.coupling.names.index(supplier)])
+        pairs = (pair for p in self.parts for pair in zip(p.suppliers, p.quantity, strict=True))
+        return sum(quantity for name, quantity in pairs if name == supplier)

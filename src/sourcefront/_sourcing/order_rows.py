@@ -24,7 +24,8 @@ class Part:
     one break and no packs, those are the offer's own two variables.
     """
 
-    def __init__(self, block: Any, table: OfferTable) -> None:
+    def __init__(self, block: Any, table: OfferTable, suppliers: list[str]) -> None:
+        self.suppliers, self.has_demand = suppliers, table.required > 0
         self.block, self.table, self.rows = block, table, WholeRows(block)
         spans = pairwise(table.first.tolist())
         self.breaks = [[b for b in range(*span) if table.most[b]] for span in spans]
@@ -34,6 +35,11 @@ class Part:
         self.chosen: dict[int, Any] = {}
         self._add_orders()
         self._add_demand()
+        self.quantity, self.used = list(block.quantity.values()), list(block.used.values())
+        self.ordered = block.ordered
+
+    def at_most(self, name: str, left: Any, right: Any) -> None:
+        self.rows.at_most(name, left, right)
 
     def total(self, per_unit: Ints, once: Ints | None = None, offer: int | None = None) -> Any:
         """Σ per_unit·x, plus `once` for each break in use: over one offer, or all of them."""
@@ -106,11 +112,3 @@ class Part:
             expr=sum(block.yields[j] * block.quantity[j] for j in self.offers) >= table.required
         )
         make_robust(block, Budget(table.gamma))
-
-
-def meets_demand(table: OfferTable, quantities: Ints) -> bool:
-    """The demand constraint without a solver's tolerance."""
-    by_loss = np.argsort(-table.deviation * quantities)
-    hit = np.clip(table.gamma - np.arange(len(by_loss)), 0, 1)
-    assured = table.mean[by_loss] - hit * table.deviation[by_loss]
-    return bool(assured @ quantities[by_loss] >= table.required)

@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from sourcefront._errors import InputError
 from sourcefront._sourcing.decimals import Scale
 from sourcefront._sourcing.instance import Instance, grouped_offers
 from sourcefront._sourcing.offer import Offer
-from sourcefront._sourcing.rules import ComponentRules
+from sourcefront._sourcing.rules import RuleTable
+from sourcefront._sourcing.rules.base import ComponentRule
 
 # A shortfall of at most this share of the demand counts as met.
 SHORTFALL_TOLERANCE = 1e-9
@@ -32,7 +33,11 @@ class Component:
     breaks: tuple[tuple[Offer, ...], ...]
     gamma: float
     deviation: float
-    rules: ComponentRules
+    rules: RuleTable
+
+    @property
+    def own_rules(self) -> tuple[ComponentRule, ...]:
+        return cast(tuple[ComponentRule, ...], self.rules.each)
 
     @cached_property
     def offers(self) -> tuple[Offer, ...]:
@@ -94,10 +99,14 @@ class Problem:
         )
 
     @cached_property
+    def suppliers(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(offer.supplier for offer in self.instance.offers))
+
+    @cached_property
     def cost_scale(self) -> Scale:
-        offers, suppliers = self.instance.offers, self.instance.rules.suppliers
+        offers, rules = self.instance.offers, self.instance.rules.each
         amounts = [v for o in offers for v in (o.unit_price, o.transport_cost, o.fixed_cost)]
-        return Scale.fitting(amounts + [t.fixed_cost for _, t in suppliers if t.fixed_cost])
+        return Scale.fitting(amounts + [v for rule in rules for v in rule.amounts(offers)])
 
     @cached_property
     def time_scale(self) -> Scale:

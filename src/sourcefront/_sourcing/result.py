@@ -28,6 +28,15 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Stage:
+    """A method that ran, for how long, and the gap that was proven after it, or None."""
+
+    method: str
+    seconds: float
+    gap: float | None
+
+
+@dataclass(frozen=True)
 class Evolution:
     """The settings that repeat an NSGA-II run, and its evaluations, local search included."""
 
@@ -99,6 +108,7 @@ class Result:
         seconds: How long it took.
         evolution: For NSGA-II, the settings that repeat the run, and its `evaluations`.
         service: With a service level, its `target`, and the `lowest` and `highest` simulated.
+        stages: What ran, in order: each with its `method`, `seconds` and the `gap` after it.
     """
 
     _front: PlanFront
@@ -110,6 +120,7 @@ class Result:
     seconds: float = 0.0
     evolution: Evolution | None = None
     service: Service | None = None
+    stages: tuple[Stage, ...] = ()
 
     @property
     def instance(self) -> Instance:

@@ -8,8 +8,8 @@ import numpy as np
 from sourcefront._sourcing.evaluate import covers_demand, worst_case_units
 from sourcefront._sourcing.offer import MAX_QUANTITY
 from sourcefront._sourcing.problem import Component, Problem, Protection
-from sourcefront._sourcing.reach import useful_orders
-from sourcefront._sourcing.rules import ComponentRules, given
+from sourcefront._sourcing.quantity_bounds import useful_orders
+from sourcefront._sourcing.rules import RuleTable, given
 from sourcefront._sourcing.wording import units_text
 
 _GAMMA_STEPS = 1000
@@ -19,7 +19,7 @@ def shortfalls(problem: Problem) -> list[str]:
     """A sentence for each component whose offers cannot cover it, whatever the rules."""
     parts = bare = problem.components
     if problem.instance.rules:
-        bare = tuple(replace(part, rules=ComponentRules()) for part in parts)
+        bare = tuple(replace(part, rules=RuleTable()) for part in parts)
     return [
         _explain(component, part.rules)
         for component, part in zip(bare, parts, strict=True)
@@ -48,7 +48,7 @@ def coverable(component: Component) -> bool:
     return bool(covers_demand(component, np.array(_capacity(component))))
 
 
-def _explain(component: Component, rules: ComponentRules) -> str:
+def _explain(component: Component, rules: RuleTable) -> str:
     capacity = _capacity(component)
     unprotected = replace(component, gamma=0.0)
     if coverable(unprotected):

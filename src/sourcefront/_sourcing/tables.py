@@ -1,6 +1,7 @@
 """A problem as plain arrays of scaled integers, with finite order limits, for the methods."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -10,15 +11,19 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
-from sourcefront._sourcing.decimals import MAX_PLACES
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.reach import MAX_USEFUL_ORDER, useful_ranges
-from sourcefront._sourcing.rules import SupplierRules
+from sourcefront._sourcing.quantity_bounds import MAX_USEFUL_ORDER, Ranges, useful_ranges
+from sourcefront._sourcing.rules import Rule, RuleTable
+from sourcefront._sourcing.rules.base import WHOLE_SHARE as WHOLE_SHARE
+from sourcefront._sourcing.rules.base import ComponentRule, KernelLimits, LinkingRule
+from sourcefront._sourcing.rules.linking import (
+    MAX_TOTAL_STEPS,
+    Breaks,
+    LinkingRows,
+    LinkingRowsBuilder,
+)
+from sourcefront._sourcing.rules.objective_limit import ObjectiveLimit
 
-# Leaves room in 64 bits for the sum of two totals.
-MAX_TOTAL_STEPS = 2**61
-# Shares are counted in parts of this.
-WHOLE_SHARE = 10**MAX_PLACES
 UNLIMITED = MAX_TOTAL_STEPS
 # So that a shortfall of exactly the tolerance is met, however its sum was rounded.
 _ROUNDING_ALLOWANCE = 1e-14
@@ -38,7 +43,7 @@ class OfferTable(NamedTuple):
     max_suppliers: int
     min_share: int
     max_share: int
-    # One entry for each offer. `supplier` indexes the arrays of `Coupling`.
+    # One entry for each offer. Suppliers are numbered in the order of their first rows.
     mean: Floats
     deviation: Floats
     supplier: Ints
@@ -67,9 +72,9 @@ class Coupling:
 
     @classmethod
     def of(cls, problem: Problem) -> "Coupling":
-        names, rules, scale = _supplier_names(problem), problem.instance.rules, problem.cost_scale
+        names, rules, scale = problem.suppliers, problem.instance.rules, problem.cost_scale
         own = dict(rules.suppliers)
-        policies = [own.get(name, SupplierRules()) for name in names]
+        policies = [own.get(name, RuleTable()) for name in names]
         spends = [math.ceil(Fraction(p.min_spend or 0) * 10**scale.places) for p in policies]
         fixed_costs = [scale.steps(p.fixed_cost) if p.fixed_cost else 0 for p in policies]
         capacities = [UNLIMITED if p.capacity is None else p.capacity for p in policies]
@@ -104,11 +109,12 @@ def largest_orders(table: OfferTable) -> Ints:
 
 def offer_tables(problem: Problem) -> list[OfferTable]:
     """One table for each component. Refuses a problem whose totals cannot be held exactly."""
-    numbers = {name: number for number, name in enumerate(_supplier_names(problem))}
-    policies = dict(problem.instance.rules.suppliers)
-    tables = [_offer_table(problem, part, numbers, policies) for part in problem.components]
+    numbers = {name: number for number, name in enumerate(problem.suppliers)}
+    parts = zip(problem.components, useful_ranges(problem), strict=True)
+    tables = [_offer_table(problem, part, numbers, ranges) for part, ranges in parts]
     cost = sum(_exact_dot(t.unit_cost, t.most) + sum(t.fixed_cost.tolist()) for t in tables)
-    cost += sum(problem.cost_scale.steps(p.fixed_cost) for p in policies.values() if p.fixed_cost)
+    offers, rules = problem.instance.offers, problem.instance.rules.each
+    cost += sum(problem.cost_scale.steps(v) for rule in rules for v in rule.amounts(offers))
     time = sum(_exact_dot(table.production_time, table.most) for table in tables)
     time += max(max(table.transport_time.tolist()) for table in tables)
     for name, total, scale in (
@@ -125,22 +131,45 @@ def offer_tables(problem: Problem) -> list[OfferTable]:
     return tables
 
 
-def _supplier_names(problem: Problem) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(offer.supplier for offer in problem.instance.offers))
+def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
+    """The rules across components, over the breaks of these tables."""
+    rules = [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]
+    # Without such rules nothing looks at the breaks, which may be very many.
+    count = len(tables) if rules else 0
+    quotes = [own for part in problem.components[:count] for own in part.breaks]
+    nothing = np.zeros(0, dtype=np.int64)
+    breaks = Breaks(
+        [row for own in quotes for row in own],
+        np.repeat(np.arange(len(quotes)), [len(own) for own in quotes]),
+        np.concatenate([nothing, *(table.most for table in tables[:count])]),
+        np.concatenate([nothing, *(table.unit_price for table in tables[:count])]),
+    )
+    rows = LinkingRowsBuilder(breaks, problem.cost_scale)
+    for rule in rules:
+        rule.add_linking_rows(rows)
+    return rows.finished()
+
+
+def kernels_honour(rule: Rule) -> bool:
+    """Whether a method that keeps to the tables, and whose front is cut afterwards, meets it."""
+    if isinstance(rule, ComponentRule):
+        return rule.restrict(KernelLimits(0, 0))
+    return isinstance(rule, ObjectiveLimit)
 
 
 def _offer_table(
     problem: Problem,
     component: Component,
     numbers: dict[str, int],
-    policies: dict[str, SupplierRules],
+    ranges: Ranges,
 ) -> OfferTable:
-    cost, time, rules = problem.cost_scale.steps, problem.time_scale.steps, component.rules
+    cost, time = problem.cost_scale.steps, problem.time_scale.steps
     rows = [row for own in component.breaks for row in own]
-    ranges = [pair for own in useful_ranges(component, policies) for pair in own]
-    min_share = int((rules.min_share or 0) * WHOLE_SHARE)
-    max_share = WHOLE_SHARE if rules.max_share is None else int(rules.max_share * WHOLE_SHARE)
-    has_shares = min_share > 0 or max_share < WHOLE_SHARE
+    count, names = len(component.offers), [offer.supplier for offer in component.offers]
+    limits = KernelLimits(0, count)
+    for rule in component.own_rules:
+        rule.restrict(limits)
+    has_shares = limits.min_share > 0 or limits.max_share < WHOLE_SHARE
     limit = MAX_TOTAL_STEPS // WHOLE_SHARE if has_shares else MAX_USEFUL_ORDER
     if (units := sum(most for _, most in ranges)) > limit:
         raise InputError(
@@ -159,18 +188,17 @@ def _offer_table(
         )
         for row, pair in zip(rows, ranges, strict=True)
     ]
-    count, names = len(component.offers), [offer.supplier for offer in component.offers]
     return OfferTable(
         component.demand * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE),
         component.gamma,
-        min(rules.min_suppliers or 0, count + 1),
-        count if rules.max_suppliers is None else min(rules.max_suppliers, count),
-        min_share,
-        max_share,
+        min(limits.min_suppliers, count + 1),
+        min(limits.max_suppliers, count),
+        limits.min_share,
+        limits.max_share,
         np.array(component.yield_means),
         np.array(component.yield_deviations),
         np.array([numbers[name] for name in names]),
-        np.array([name in (rules.require or ()) for name in names], dtype=np.int64),
+        np.array([name in limits.forced for name in names], dtype=np.int64),
         np.array([0, *accumulate(map(len, component.breaks))]),
         *np.array(list(zip(*by_break, strict=True))),
     )

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._pareto.limits import BASE
 from sourcefront._solver import stop_if_asked
-from sourcefront._sourcing.order_rows import Part, meets_demand
-from sourcefront._sourcing.tables import OfferTable
+from sourcefront._sourcing.order_rows import Part
+from sourcefront._sourcing.worst_case import lowest_transport_cap
 from sourcefront._watch import Watch
 
 # HiGHS handles an integer with a much wider range than this badly.
@@ -20,24 +19,24 @@ _WIDEST_INTEGER = 10**6
 def add_serial_time(model: Any, parts: Sequence[Part], watch: Watch) -> Any:
     """`reaches[t]` is 1 if some offer in use takes a transport time of t or longer."""
     tables = [part.table for part in parts]
-    floor = max(map(_least_transport_time, tables))
+    lowest = lowest_transport_cap(tables)
     times = {int(time) for table in tables for time in table.transport_time[table.most > 0]}
-    levels = sorted(time for time in times if time > floor)
-    model.reaches = pyo.Var(levels, within=pyo.Binary)
+    caps = sorted(time for time in times if time > lowest)
+    model.reaches = pyo.Var(caps, within=pyo.Binary)
     model.in_order = pyo.ConstraintList()
-    for shorter, longer in pairwise(levels):
+    for shorter, longer in pairwise(caps):
         model.in_order.add(model.reaches[longer] <= model.reaches[shorter])
     for part in parts:
         stop_if_asked(watch)
         part.block.transport = pyo.ConstraintList()
         for breaks in part.breaks:
             own = {b: int(part.table.transport_time[b]) for b in breaks}
-            for level in sorted(time for time in set(own.values()) if time > floor):
-                slow = sum(part.chosen[b] for b, time in own.items() if time >= level)
-                part.block.transport.add(slow <= model.reaches[level])
+            for cap in sorted(time for time in set(own.values()) if time > lowest):
+                slow = sum(part.chosen[b] for b, time in own.items() if time >= cap)
+                part.block.transport.add(slow <= model.reaches[cap])
     production = sum(part.total(part.table.production_time) for part in parts)
-    rises = sum((high - low) * model.reaches[high] for low, high in pairwise([floor, *levels]))
-    return production + floor + rises
+    rises = sum((high - low) * model.reaches[high] for low, high in pairwise([lowest, *caps]))
+    return production + lowest + rises
 
 
 def add_parallel_time(model: Any, parts: Sequence[Part], watch: Watch) -> Any:
@@ -59,12 +58,3 @@ def add_parallel_time(model: Any, parts: Sequence[Part], watch: Watch) -> Any:
             arrival = part.total(part.table.production_time, part.table.transport_time, offer)
             part.rows.at_most("arrival", arrival, deadline)
     return deadline
-
-
-def _least_transport_time(table: OfferTable) -> int:
-    """No plan covers this component with only faster offers."""
-    for time in sorted({0, *table.transport_time.tolist()}):
-        in_time = table.most * (table.transport_time <= time)
-        if meets_demand(table, np.maximum.reduceat(in_time, table.first[:-1])):
-            break
-    return int(time)

@@ -11,7 +11,7 @@ from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.offer import checked_number
 from sourcefront._sourcing.plans import Orders, PlanSet
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.rule_checks import Check
+from sourcefront._sourcing.rules.base import Check
 
 
 @dataclass(frozen=True)

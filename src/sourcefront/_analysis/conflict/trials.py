@@ -2,22 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
-from sourcefront._analysis.conflict.written import PROTECTION_KEYS, Levels, Rule, unruled
+from sourcefront._analysis.conflict.written import Loosened, Restriction, unruled
 from sourcefront._errors import InputError
 from sourcefront._methods.milp.one_plan import Least, Measure, find_plan, least
 from sourcefront._solver import StoppedError
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem, Protection
-from sourcefront._sourcing.rules import given
+from sourcefront._sourcing.rules import Rule, Rules, given
+from sourcefront._sourcing.rules.base import ComponentRule, LinkingRule
+from sourcefront._sourcing.rules.objective_limit import MaxTime
 from sourcefront._watch import Watch
 
 # One component's index, or None for the whole order.
 Scope = int | None
 _T = TypeVar("_T")
-# Limits on the whole order that are worth trying on each component. A minimum spend binds none.
-_COUNTING = ("capacity", "max_suppliers")
 
 
 class Trials:
@@ -27,7 +28,7 @@ class Trials:
         self.problem, self._watch = problem, watch
         self.offers_tried = 0
         self._deadline = self._longest_trial = 0.0
-        self._answers: dict[Scope, list[tuple[Levels, bool]]] = defaultdict(list)
+        self._answers: dict[Scope, list[tuple[Loosened, bool]]] = defaultdict(list)
 
     def allow(self, seconds: float, longest_trial: float) -> None:
         self._deadline, self._longest_trial = self._watch.elapsed + seconds, longest_trial
@@ -36,55 +37,56 @@ class Trials:
     def out_of_time(self) -> bool:
         return self._watch.stop_reason is not None or self._watch.elapsed >= self._deadline
 
-    def record(self, levels: Levels, scope: Scope, feasible: bool) -> None:
-        self._answers[scope].append((dict(levels), feasible))
+    def record(self, in_force: Loosened, scope: Scope, feasible: bool) -> None:
+        self._answers[scope].append((dict(in_force), feasible))
 
-    def feasible(self, levels: Levels, scope: Scope = None) -> bool | None:
-        levels = self.bearing_on(levels, scope)
-        if not levels:
+    def feasible(self, in_force: Loosened, scope: Scope = None) -> bool | None:
+        in_force = self.bearing_on(in_force, scope)
+        if not in_force:
             return True
         for known, answer in self._answers[scope]:
-            if _no_tighter(levels, known) if answer else _no_tighter(known, levels):
+            if _no_tighter(in_force, known) if answer else _no_tighter(known, in_force):
                 return answer
-        if scope is None and not self.couples(levels):
+        if scope is None and not self.couples(in_force):
             answers = set()
-            for index in self.components_of(levels):
-                answers.add(self.feasible(levels, index))
+            for index in self.components_of(in_force):
+                answers.add(self.feasible(in_force, index))
                 if False in answers:
                     return False
             return None if None in answers else True
-        found = self._attempt(levels, scope, lambda p, watch: find_plan(p, watch) is not None)
+        found = self._attempt(in_force, scope, lambda p, watch: find_plan(p, watch) is not None)
         if found is not None:
-            self.record(levels, scope, found)
+            self.record(in_force, scope, found)
         return found
 
-    def least(self, levels: Levels, measure: Measure, scope: Scope) -> Least | None:
+    def least(self, in_force: Loosened, measure: Measure, scope: Scope) -> Least | None:
         return self._attempt(
-            self.bearing_on(levels, scope), scope, lambda p, watch: least(p, measure, watch)
+            self.bearing_on(in_force, scope), scope, lambda p, watch: least(p, measure, watch)
         )
 
-    def couples(self, levels: Levels) -> bool:
-        return any(len(rule.components) > 1 and not self._separates(rule) for rule in levels)
+    def couples(self, in_force: Loosened) -> bool:
+        return any(len(rule.components) > 1 and not self._separates(rule) for rule in in_force)
 
-    def components_of(self, levels: Levels) -> list[int]:
-        return sorted({index for rule in levels for index in rule.components})
+    def components_of(self, in_force: Loosened) -> list[int]:
+        return sorted({index for rule in in_force for index in rule.components})
 
-    def bearing_on(self, levels: Levels, scope: Scope) -> Levels:
+    def bearing_on(self, in_force: Loosened, scope: Scope) -> Loosened:
         """The rules that a component must meet by itself, whatever the others order."""
         if scope is None:
-            return levels
+            return in_force
         return {
-            rule: level
-            for rule, level in levels.items()
+            rule: steps
+            for rule, steps in in_force.items()
             if scope in rule.components
-            and (len(rule.components) == 1 or self._separates(rule) or rule.key in _COUNTING)
+            and (len(rule.components) == 1 or self._separates(rule) or _binds_each(rule.rule))
         }
 
-    def _separates(self, rule: Rule) -> bool:
-        return rule.section == "components" or (rule.key == "max_time" and self.problem.parallel)
+    def _separates(self, rule: Restriction) -> bool:
+        deadline = isinstance(rule.rule, MaxTime) and self.problem.parallel
+        return deadline or isinstance(rule.rule, ComponentRule)
 
     def _attempt(
-        self, levels: Levels, scope: Scope, solve: Callable[[Problem, Watch], _T]
+        self, in_force: Loosened, scope: Scope, solve: Callable[[Problem, Watch], _T]
     ) -> _T | None:
         seconds = min(
             self._watch.remaining, self._deadline - self._watch.elapsed, self._longest_trial
@@ -97,17 +99,21 @@ class Trials:
         try:
             with self._watch.cancelling(own.interrupt):
                 self._watch.report("Looking for the rules that conflict")
-                return solve(_under(self.problem, levels, indices), own)
+                return solve(_under(self.problem, in_force, indices), own)
         # Without a rule, the quantities may grow past what HiGHS can hold.
         except (StoppedError, InputError):
             return None
 
 
-def _no_tighter(levels: Levels, other: Levels) -> bool:
-    return all(rule in other and level >= other[rule] for rule, level in levels.items())
+def _binds_each(rule: Rule) -> bool:
+    return isinstance(rule, LinkingRule) and rule.binds_each_component
 
 
-def _under(problem: Problem, levels: Levels, indices: Sequence[int]) -> Problem:
+def _no_tighter(in_force: Loosened, other: Loosened) -> bool:
+    return all(rule in other and steps >= other[rule] for rule, steps in in_force.items())
+
+
+def _under(problem: Problem, in_force: Loosened, indices: Sequence[int]) -> Problem:
     """Some of the components, with these rules only.
 
     Each component gets a table of its own, so that leaving out an override does not bring back the
@@ -115,35 +121,28 @@ def _under(problem: Problem, levels: Levels, indices: Sequence[int]) -> Problem:
     """
     parts = [problem.components[index] for index in indices]
     offers = [row for part in parts for rows in part.breaks for row in rows]
-    quoting = {offer.supplier for offer in offers}
-    document: dict[str, Any] = {
-        "order": {},
-        "components": {part.name: {} for part in parts},
-        "suppliers": {
-            name: {"fixed_cost": table.fixed_cost or 0}
-            for name, table in problem.instance.rules.suppliers
-            if name in quoting
-        },
-    }
-    for rule, level in levels.items():
-        if rule.section == "order":
-            document["order"][rule.key] = rule.at(level)
-        elif rule.section == "suppliers":
-            document["suppliers"][rule.name][rule.key] = rule.at(level)
-        else:
-            for index in rule.components.intersection(indices):
-                table = document["components"][problem.components[index].name]
-                if isinstance(rule.value, str):
-                    table.setdefault(rule.key, []).append(rule.value)
-                else:
-                    table[rule.key] = rule.at(level)
+    offered = {part.name: [offer.supplier for offer in part.offers] for part in parts}
+    rules = [rule for rule in problem.instance.rules.each if not rule.restricts]
+    own: dict[tuple[str, str], Rule] = {}
+    for restriction, steps in in_force.items():
+        if not isinstance(rule := restriction.loosened(steps), ComponentRule):
+            rules.append(rule)
+            continue
+        for index in sorted(restriction.components.intersection(indices)):
+            name = problem.components[index].name
+            # The names of one list are restrictions of their own.
+            value = (
+                own[name, rule.key].value + rule.value if (name, rule.key) in own else rule.value
+            )
+            own[name, rule.key] = replace(rule, name=name, value=value)
+    kept = [*own.values(), *filter(None, (rule.confined_to(offered) for rule in rules))]
     demand = {part.name: part.demand for part in parts}
-    instance = Instance(offers, demand, document, problem.instance.time_model)
+    instance = Instance(offers, demand, Rules(tuple(kept)), problem.instance.time_model)
     protection = tuple(Protection(*_least_protection(problem, index)) for index in indices)
     return Problem(instance, protection=protection)
 
 
 def _least_protection(problem: Problem, index: int) -> Iterator[float]:
     own = given(problem.components[index].rules)
-    for key in PROTECTION_KEYS:
+    for key in Protection._fields:
         yield min(common := unruled(problem, index, key), own.get(key, common))

@@ -1,65 +1,56 @@
-"""The rules as the user wrote them, one by one, and the looser values that each could take."""
+"""The rules that restrict a plan, one by one, and the looser values that each could take."""
 
-import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any
 
-from sourcefront._sourcing.parse_rules import heading
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.rules import EVERY_COMPONENT, given
+from sourcefront._sourcing.rules import EVERY_COMPONENT, Rule, given
+from sourcefront._sourcing.rules.base import Loosening
+from sourcefront._sourcing.rules.protection import OwnProtection
 
-PROTECTION_KEYS = ("gamma", "deviation")
-_SHARE_STEP = Decimal("0.001")
 _PROTECTION_STEP = Decimal("0.01")
+_FIXED = Loosening(Decimal(0), Decimal(0))
+_NARROWEST_FIRST = ("components", "suppliers", "groups", "order")
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
-    """One key of one table; `require` and `exclude` give a rule for each name in their list.
+class Restriction:
+    """A rule, or one name of a rule's list. `components` are the indices of those it bears on."""
 
-    `components` are the indices of those that it bears on. Level 0 is its value as written, and
-    each level is one `step` looser, up to the `loosest` value, where it no longer restricts.
-    """
-
-    section: str
-    name: str
-    key: str
-    value: Any
+    rule: Rule
     components: frozenset[int] = field(repr=False)
-    step: Decimal = Decimal(0)
-    loosest: Decimal = Decimal(0)
+    loosening: Loosening = _FIXED
 
     @property
-    def heading(self) -> str:
-        return "[order]" if self.section == "order" else heading(self.section, self.name)
+    def value(self) -> Decimal:
+        """For a rule whose value is a number."""
+        return Decimal(str(self.rule.value))
 
     @property
-    def top_level(self) -> int:
-        if not self.step:
-            return 0
-        return max(0, math.ceil(self.loosest / self.step) - math.floor(self.value / self.step))
+    def most_steps(self) -> int:
+        step, loosest = self.loosening
+        return max(0, math.ceil(loosest / step) - math.floor(self.value / step)) if step else 0
 
-    def at(self, level: int) -> Any:
-        if not level:
+    def value_after(self, steps: int) -> Decimal:
+        if not steps:
             return self.value
-        value = (math.floor(self.value / self.step) + level) * self.step
-        return min(value, self.loosest) if self.step > 0 else max(value, self.loosest)
+        step, loosest = self.loosening
+        value = (math.floor(self.value / step) + steps) * step
+        return min(value, loosest) if step > 0 else max(value, loosest)
+
+    def loosened(self, steps: int) -> Rule:
+        return replace(self.rule, value=self.value_after(steps)) if steps else self.rule
 
     def __str__(self) -> str:
-        if isinstance(self.value, str):
-            return f"{self.heading} {self.key} = [{quoted(self.value)}]"
-        return f"{self.heading} {self.key} = {number_text(self.value)}"
+        if isinstance(self.rule.value, tuple):
+            return str(self.rule)
+        return f"{self.rule.heading} {self.rule.key} = {number_text(self.value)}"
 
 
-# Each rule in force, with its level. Leaving one out is looser than any level.
-Levels = Mapping[Rule, int]
-
-
-def quoted(name: str) -> str:
-    return json.dumps(name, ensure_ascii=False)
+# Each restriction in force, with the steps by which it is loosened. To leave one out is loosest.
+Loosened = Mapping[Restriction, int]
 
 
 def number_text(value: Decimal) -> str:
@@ -68,10 +59,21 @@ def number_text(value: Decimal) -> str:
     return text.rstrip("0").removesuffix(".") if "." in text else text
 
 
-def written_rules(problem: Problem) -> list[Rule]:
-    """Those that can restrict a plan, from the narrowest to the widest."""
-    rules = (*_of_components(problem), *_of_suppliers(problem), *_of_order(problem))
-    return [rule for rule in rules if rule.components]
+def restrictions(problem: Problem) -> list[Restriction]:
+    """From the narrowest to the widest."""
+    places = {component.name: index for index, component in enumerate(problem.components)}
+    overrides = {name: given(table) for name, table in problem.instance.rules.components}
+    found: list[Restriction] = []
+    for rule in problem.instance.rules.each:
+        governed = list(places.values())
+        if rule.section == "components" and rule.name == EVERY_COMPONENT:
+            governed = [i for name, i in places.items() if rule.key not in overrides.get(name, ())]
+        elif rule.section == "components":
+            governed = [places[rule.name]]
+        if rule.restricts:
+            found += _restrictions_of(rule, governed, problem)
+    found.sort(key=lambda own: _NARROWEST_FIRST.index(own.rule.section))
+    return [own for own in found if own.components]
 
 
 def unruled(problem: Problem, index: int, key: str) -> float:
@@ -79,58 +81,28 @@ def unruled(problem: Problem, index: int, key: str) -> float:
     return float(getattr(problem.protection[index] if problem.protection else problem, key))
 
 
-def _of_components(problem: Problem) -> Iterator[Rule]:
-    tables = {name: given(table) for name, table in problem.instance.rules.components}
-    places = {component.name: index for index, component in enumerate(problem.components)}
-    for name, keys in tables.items():
-        for key, value in keys.items():
-            governed = (
-                frozenset(i for own, i in places.items() if key not in tables.get(own, ()))
-                if name == EVERY_COMPONENT
-                else frozenset([places[name]])
+def _restrictions_of(rule: Rule, governed: list[int], problem: Problem) -> Iterator[Restriction]:
+    if isinstance(rule, OwnProtection):
+        # Less protection than the order's own never restricts.
+        own = {i: k for i in governed if rule.value > (k := unruled(problem, i, rule.key))}
+        lowest = Decimal(str(min(own.values(), default=0)))
+        yield Restriction(rule, frozenset(own), Loosening(-_PROTECTION_STEP, lowest))
+        return
+    listed = isinstance(rule.value, tuple)
+    for part in [replace(rule, value=(name,)) for name in rule.value] if listed else [rule]:
+        quoting = {
+            index: names
+            for index in governed
+            if (
+                names := {
+                    offer.supplier
+                    for offer in problem.components[index].offers
+                    if part.concerns(offer.component, offer.supplier)
+                }
             )
-            if isinstance(value, tuple):
-                for supplier in value:
-                    yield Rule("components", name, key, supplier, governed & _of(problem, supplier))
-                continue
-            if key in PROTECTION_KEYS:
-                # Less protection than the order's own never restricts.
-                governed = frozenset(i for i in governed if value > unruled(problem, i, key))
-            step, loosest = _loosening(problem, key, governed)
-            yield Rule("components", name, key, Decimal(str(value)), governed, step, loosest)
-
-
-def _loosening(problem: Problem, key: str, governed: frozenset[int]) -> tuple[Decimal, Decimal]:
-    if key in PROTECTION_KEYS:
-        lowest = min((unruled(problem, index, key) for index in governed), default=0)
-        return -_PROTECTION_STEP, Decimal(str(lowest))
-    most_offers = max((len(problem.components[index].offers) for index in governed), default=0)
-    return {
-        "min_suppliers": (Decimal(-1), Decimal(0)),
-        "max_suppliers": (Decimal(1), Decimal(most_offers)),
-        "min_share": (-_SHARE_STEP, Decimal(0)),
-        "max_share": (_SHARE_STEP, Decimal(1)),
-    }[key]
-
-
-def _of_suppliers(problem: Problem) -> Iterator[Rule]:
-    for name, table in problem.instance.rules.suppliers:
-        if table.capacity is not None:
-            yield Rule("suppliers", name, "capacity", Decimal(table.capacity), _of(problem, name))
-        if table.min_spend:
-            step = -problem.cost_scale.exact(1)
-            yield Rule("suppliers", name, "min_spend", table.min_spend, _of(problem, name), step)
-
-
-def _of_order(problem: Problem) -> Iterator[Rule]:
-    every = frozenset(range(len(problem.components)))
-    suppliers = Decimal(len({offer.supplier for offer in problem.instance.offers}))
-    for key, value in given(problem.instance.rules.order).items():
-        loosening = (Decimal(1), suppliers) if key == "max_suppliers" else ()
-        yield Rule("order", "", key, Decimal(value), every, *loosening)
-
-
-def _of(problem: Problem, supplier: str) -> frozenset[int]:
-    """The components that a supplier quotes for."""
-    parts = enumerate(problem.components)
-    return frozenset(i for i, part in parts if any(o.supplier == supplier for o in part.offers))
+        }
+        suppliers = len(set().union(*quoting.values()))
+        if rule.section == "components":
+            suppliers = max(map(len, quoting.values()), default=0)
+        loosening = part.loosening(suppliers, problem.cost_scale) or _FIXED
+        yield Restriction(part, frozenset(quoting), loosening)

@@ -7,7 +7,7 @@ import numpy as np
 from sourcefront._analysis.service.allocation import MAX_SHARE_LOST
 from sourcefront._arrays import Ints
 from sourcefront._sourcing.problem import Component
-from sourcefront._sourcing.reach import MAX_USEFUL_ORDER, useful_orders
+from sourcefront._sourcing.quantity_bounds import MAX_USEFUL_ORDER, useful_orders
 
 
 def largest_orders(component: Component) -> Ints:

@@ -15,7 +15,15 @@ from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.offer import Offer
 from sourcefront._sourcing.plans import PlanSet, Runs
 from sourcefront._sourcing.problem import Problem, Protection
-from sourcefront._sourcing.result import Evolution, PlanFront, Result, Service, StoppedBy, front_of
+from sourcefront._sourcing.result import (
+    Evolution,
+    PlanFront,
+    Result,
+    Service,
+    Stage,
+    StoppedBy,
+    front_of,
+)
 
 Document = dict[str, Any]
 
@@ -30,6 +38,7 @@ def result_document(result: Result) -> Document:
         "message": result.message,
         "stopped_by": result.stopped_by,
         "seconds": round(result.seconds, 3),
+        "stages": [asdict(stage) for stage in result.stages],
         "evolution": result.evolution and asdict(result.evolution),
         "service": result.service and asdict(result.service),
         "settings": {
@@ -55,7 +64,10 @@ def result_from_document(document: Document) -> Result:
     evolution = Evolution(**document["evolution"]) if document.get("evolution") else None
     service = Service(**document["service"]) if document.get("service") else None
     seconds = float(document["seconds"])
-    return Result(front, status, method, gap, message, stopped_by, seconds, evolution, service)
+    stages = tuple(Stage(**stage) for stage in document.get("stages", ()))
+    return Result(
+        front, status, method, gap, message, stopped_by, seconds, evolution, service, stages
+    )
 
 
 def _instance_document(instance: Instance) -> Document:

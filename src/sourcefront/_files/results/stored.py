@@ -17,7 +17,7 @@ from sourcefront._sourcing.result import Result
 from sourcefront._version import __version__
 
 FORMAT = "sourcefront-result"
-VERSION = 1
+VERSION = 2
 MAX_RESULT_MEGABYTES = 2000
 
 

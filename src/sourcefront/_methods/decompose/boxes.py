@@ -36,7 +36,7 @@ def find_twins(table: OfferTable, twin: Ints) -> None:
 
 
 @subkernel
-def _level_twins(twin: Ints, low: Ints, high: Ints) -> None:
+def _equalise_twins(twin: Ints, low: Ints, high: Ints) -> None:
     """Worst-case units are concave, so twins do best sharing equally.
 
     Of two that are used the earlier takes the same or one more, and the later is never used alone.
@@ -98,7 +98,7 @@ def _affordable_units(rates: Ints, limit: int, low: Ints, high: Ints) -> int:
 @subkernel
 def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: Rates) -> int:
     """Narrow by supplier counts and shares. Returns -1 if the box is empty, and 1 if it changed."""
-    used = usable = fewest = largest = room = 0
+    used = usable = fewest = largest = available = 0
     best_yield = 1e-300
     most = min(
         _affordable_units(rates.cost, window[0] - rates.base[0], low, high),
@@ -106,25 +106,29 @@ def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: 
     )
     for offer in range(len(low)):
         used, usable = used + (low[offer] > 0), usable + (high[offer] > 0)
-        fewest, largest, room = fewest + low[offer], max(largest, low[offer]), room + high[offer]
+        fewest, largest, available = (
+            fewest + low[offer],
+            max(largest, low[offer]),
+            available + high[offer],
+        )
         best_yield = max(best_yield, table.mean[offer] if high[offer] else 0.0)
         if low[offer] and table.min_share:
             most = min(most, high[offer] * WHOLE_SHARE // table.min_share)
-    fewest = max(fewest, int(min(table.required / best_yield, room + 1.0)))
+    fewest = max(fewest, int(min(table.required / best_yield, available + 1.0)))
     if table.max_share < WHOLE_SHARE:
         fewest = max(fewest, largest * WHOLE_SHARE // max(table.max_share, 1))
     if used > table.max_suppliers or usable < table.min_suppliers or fewest > most:
         return -1
-    floor = -(-table.min_share * fewest // WHOLE_SHARE) if table.min_share else 0
+    smallest = -(-table.min_share * fewest // WHOLE_SHARE) if table.min_share else 0
     ceiling = table.max_share * most // WHOLE_SHARE if table.max_share < WHOLE_SHARE else most
     changed = 0
     for offer in range(len(low)):
-        bottom, top = max(low[offer], fewest - room + high[offer]), min(high[offer], ceiling)
+        bottom, top = max(low[offer], fewest - available + high[offer]), min(high[offer], ceiling)
         if usable == table.min_suppliers and high[offer]:
             bottom = max(bottom, 1)
-        if top < floor or (used == table.max_suppliers and low[offer] == 0):
+        if top < smallest or (used == table.max_suppliers and low[offer] == 0):
             top = 0
-        bottom = max(bottom, floor) if bottom else 0
+        bottom = max(bottom, smallest) if bottom else 0
         changed |= (bottom != low[offer]) | (top != high[offer])
         low[offer], high[offer] = bottom, top
     return changed
@@ -133,7 +137,7 @@ def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: 
 @subkernel
 def settle(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: Rates) -> bool:
     """Narrow a box and set its rates. False if it holds no plan of interest."""
-    _level_twins(rates.twin, low, high)
+    _equalise_twins(rates.twin, low, high)
     rounds = whole(_RULE_ROUNDS) if has_rules(table) else 0
     while _snap(table, low, high, rates):
         changed = _apply_rules(table, low, high, window, rates) if rounds else 0

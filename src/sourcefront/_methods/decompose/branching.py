@@ -27,7 +27,7 @@ from sourcefront._sourcing.tables import OfferTable
 # Trying this many plans costs about as much as bounding a box.
 SMALL_BOX = 32
 # The most plans that one box can add to the staircase, for each break of an offer.
-ROOM_PER_BREAK = SMALL_BOX + MAX_RELAXATIONS
+PLANS_PER_BREAK = SMALL_BOX + MAX_RELAXATIONS
 
 
 @subkernel
@@ -86,15 +86,15 @@ def _round_solution(
     row: int,
     scratch: Scratch,
 ) -> None:
-    """Record a plan near a relaxed solution. The offer with most room takes up the difference."""
-    loosest, most_room = whole(0), -np.inf
+    """Record a plan near a relaxed solution. The offer with most slack takes up the difference."""
+    loosest, most_slack = whole(0), -np.inf
     for offer in range(len(low)):
         relaxed = lp.solution[row, offer]
         quantity = max(min(int(relaxed + 0.5), high[offer]), low[offer])
         scratch.plan[offer] = round_up(table, offer, quantity) if quantity else 0
-        room = min(relaxed - low[offer], high[offer] - relaxed)
-        if room > most_room and low[offer] < high[offer]:
-            loosest, most_room = offer, room
+        slack = min(relaxed - low[offer], high[offer] - relaxed)
+        if slack > most_slack and low[offer] < high[offer]:
+            loosest, most_slack = offer, slack
     _complete(table, front, low, high, loosest, scratch)
 
 
@@ -198,11 +198,11 @@ def search_boxes(
     Returns what is left of the budget.
     """
     find_twins(table, rates.twin)
-    room = 0
+    spare = 0
     for offer in range(len(table.mean)):
-        room = max(room, ROOM_PER_BREAK * (table.first[offer + 1] - table.first[offer]))
+        spare = max(spare, PLANS_PER_BREAK * (table.first[offer + 1] - table.first[offer]))
     top = boxes.height[0] - 1
-    while top >= 0 and budget > 0 and front.used[1] + room <= len(front.plans):
+    while top >= 0 and budget > 0 and front.used[1] + spare <= len(front.plans):
         budget -= 1
         low, high = boxes.low[top][: len(table.mean)], boxes.high[top][: len(table.mean)]
         window = boxes.window[top]

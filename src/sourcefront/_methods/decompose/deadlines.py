@@ -27,9 +27,9 @@ def deadline_front(tables: list[OfferTable], job: Job) -> Outcome:
             order = answers.plan[arrays.start[component] : arrays.start[component + 1]]
             changes[component].append((len(points), order.copy()))
         figures = arrays.figures(answers.plan, parallel=True)
-        points.append((int(figures.cost.sum()), int(figures.level.max())))
+        points.append((int(figures.cost.sum()), int(figures.cap.max())))
         deadline = points[-1][1] - 1
-        late = np.flatnonzero(figures.level > deadline)
+        late = np.flatnonzero(figures.cap > deadline)
         job.watch.report("Tightening the deadline", len(points))
         job.checkpoint(len(points))
     if not points:

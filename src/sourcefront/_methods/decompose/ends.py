@@ -6,58 +6,58 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._methods.decompose.component import (
-    Points,
-    at_level,
-    own_levels,
+    ComponentFront,
+    own_caps,
     searched,
     whole_box,
+    within_cap,
 )
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.shared.outcome import Outcome, no_plans
-from sourcefront._methods.shared.transport_caps import lowest_transport_cap
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.thinning import sample_gap
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.tables import OfferTable
+from sourcefront._sourcing.worst_case import lowest_transport_cap
 
 
 def exact_ends(tables: list[OfferTable], job: Job) -> Outcome:
-    floor = lowest_transport_cap(tables)
-    found = job.map(partial(_component_ends, job, floor), tables, "Solving for the ends")
-    if any(len(levels) == 0 for levels, _, _ in found):
+    lowest_cap = lowest_transport_cap(tables)
+    found = job.map(partial(_component_ends, job, lowest_cap), tables, "Solving for the ends")
+    if any(len(caps) == 0 for caps, _, _ in found):
         return no_plans(tables, "infeasible")
-    levels = np.unique(np.concatenate([own for own, _, _ in found]))
-    levels = levels[levels >= max(own[0] for own, _, _ in found)]
-    rows = [np.searchsorted(own, levels, side="right") - 1 for own, _, _ in found]
+    caps = np.unique(np.concatenate([own for own, _, _ in found]))
+    caps = caps[caps >= max(own[0] for own, _, _ in found)]
+    rows = [np.searchsorted(own, caps, side="right") - 1 for own, _, _ in found]
     totals = sum(own[row] for (_, own, _), row in zip(found, rows, strict=True))
     assert isinstance(totals, np.ndarray)
-    cost, time = totals[..., 0].ravel(), (totals[..., 1] + levels[:, None]).ravel()
+    cost, time = totals[..., 0].ravel(), (totals[..., 1] + caps[:, None]).ravel()
     ends = nondominated(cost, time)[[0, -1]]
     ends = ends[: 1 if ends[0] == ends[1] else 2]
-    level, side = np.divmod(ends, 2)
+    cap, side = np.divmod(ends, 2)
     plans = PlanSet.listing(
-        [own[row[level], side] for (_, _, own), row in zip(found, rows, strict=True)]
+        [own[row[cap], side] for (_, _, own), row in zip(found, rows, strict=True)]
     )
     if len(ends) == 1:
         return Outcome(plans, cost[ends], time[ends], "complete", gap=0.0)
     return Outcome(plans, cost[ends], time[ends], "sampled", sample_gap(cost[ends], time[ends]))
 
 
-def _component_ends(job: Job, floor: int, table: OfferTable) -> tuple[Ints, Ints, Ints]:
-    """The levels that have a plan, and for each and both ends, (cost, time) and the order."""
-    levels, totals, orders = [], [], []
-    for level in own_levels(table, floor):
-        ends = [_end(at_level(table, level), side, job) for side in (0, 1)]
+def _component_ends(job: Job, lowest_cap: int, table: OfferTable) -> tuple[Ints, Ints, Ints]:
+    """The caps that have a plan, and for each and both ends, (cost, time) and the order."""
+    caps, totals, orders = [], [], []
+    for cap in own_caps(table, lowest_cap):
+        ends = [_end(within_cap(table, cap), side, job) for side in (0, 1)]
         if len(ends[0].cost):
-            levels.append(level)
+            caps.append(cap)
             totals.append([(end.cost[0], end.time[0]) for end in ends])
             orders.append([end.plans[0] for end in ends])
-    return np.array(levels), np.array(totals), np.array(orders)
+    return np.array(caps), np.array(totals), np.array(orders)
 
 
-def _end(table: OfferTable, side: int, job: Job) -> Points:
+def _end(table: OfferTable, side: int, job: Job) -> ComponentFront:
     """Minimise one objective alone, then the other among the plans that equal it."""
-    zeros, none = np.zeros_like(table.most), Points.none(len(table.mean))
+    zeros, none = np.zeros_like(table.most), ComponentFront.none(len(table.mean))
     alone = table._replace(production_time=zeros)
     if side:
         alone = alone._replace(unit_cost=table.production_time, fixed_cost=zeros)
@@ -67,4 +67,4 @@ def _end(table: OfferTable, side: int, job: Job) -> Points:
     boxes = whole_box(table)
     boxes.window[0, side] = best.cost[0]
     front = searched(table, boxes, none, 0, job.checkpoint)
-    return Points(*(values[[-side]] for values in front))
+    return ComponentFront(*(values[[-side]] for values in front))

@@ -8,11 +8,12 @@ import numpy as np
 from sourcefront._errors import InputError
 from sourcefront._methods.decompose.component import ComponentSearch
 from sourcefront._methods.decompose.merge import Group, merged, thinned, whole_front
+from sourcefront._methods.shared.component_plans import ComponentPlans
 from sourcefront._methods.shared.job import MAX_POINTS, Job
 from sourcefront._methods.shared.outcome import Outcome, no_plans
-from sourcefront._methods.shared.transport_caps import ComponentPlans, lowest_transport_cap
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.tables import OfferTable
+from sourcefront._sourcing.worst_case import lowest_transport_cap
 
 # Each pass starts from the front of the last, so that the final one has good bounds from the start
 # and an early stop has good plans for every component.
@@ -34,8 +35,8 @@ class FrontSearch:
 
     def __init__(self, tables: list[OfferTable], found: list[ComponentPlans | None]) -> None:
         self._tables, self._found = tables, found
-        level = lowest_transport_cap(tables)
-        self._searches = [ComponentSearch(table, level) for table in tables]
+        cap = lowest_transport_cap(tables)
+        self._searches = [ComponentSearch(table, cap) for table in tables]
 
     def front(self, tolerance: float, job: Job) -> Outcome:
         """Every plan is matched within a factor 1 + `tolerance` by one of those returned."""
@@ -62,10 +63,10 @@ class FrontSearch:
         (whole,) = groups
         if factor == 1:
             return Outcome(*whole_front(whole), "complete", gap=0.0)
-        floor = np.column_stack([whole.cost, whole.time + whole.level]) / (factor * (1 + 1e-13))
-        floor = floor[nondominated(floor[:, 0], floor[:, 1])]
+        lower_bound = np.column_stack([whole.cost, whole.time + whole.cap]) / (factor * (1 + 1e-13))
+        lower_bound = lower_bound[nondominated(lower_bound[:, 0], lower_bound[:, 1])]
         plans, _, _ = whole_front(thinned(whole, listing))
-        return Outcome(plans, None, None, "approximate", floors=(floor,))
+        return Outcome(plans, None, None, "approximate", lower_bounds=(lower_bound,))
 
     def _refine(self, job: Job, tolerance: float, index: int) -> None:
         self._searches[index].refine(tolerance, job.checkpoint)
@@ -79,7 +80,7 @@ class FrontSearch:
         moved = cost_range = time_range = 0
         for plans in self._found:
             if plans is not None:
-                order = np.lexsort((plans.cost, plans.level))
+                order = np.lexsort((plans.cost, plans.cap))
                 steps = np.abs(np.diff(plans.quantities[order], axis=0)).max(axis=1, initial=0)
                 moved += int(np.where(steps > 0, np.minimum(steps, _longest(plans)), 0).sum())
                 cost_range += int(np.ptp(plans.cost))

@@ -1,4 +1,4 @@
-"""Summing the components' fronts in a balanced tree, over all transport-time levels at once."""
+"""Summing the components' fronts in a balanced tree, over all transport caps at once."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sourcefront._arrays import Ints
+from sourcefront._methods.shared.component_plans import ComponentPlans
 from sourcefront._methods.shared.job import Job
-from sourcefront._methods.shared.transport_caps import ComponentPlans
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.sums.grid import GridConvolution, SumGrid
 from sourcefront._pareto.sums.minkowski import Summand, Sums, add_sums
@@ -15,7 +15,7 @@ from sourcefront._sourcing.plans import PlanSet, Runs, joined_runs
 
 _FEW_POINTS = 64
 
-# A level, and the sums new at it as a row of left ids and a row of right ids.
+# A cap, and the sums new at it as a row of left ids and a row of right ids.
 _NewSums = tuple[int, Ints]
 
 
@@ -31,28 +31,28 @@ class _Pairing:
 
 @dataclass(frozen=True)
 class Group:
-    """Each plan for some components that is on their front at some level, from that level on.
+    """Each plan for some components that is on their front at some cap, from that cap on.
 
-    Levels rise. `makeup` leads back to the plans: a single component's quantities, or a pairing.
+    Caps rise. `makeup` leads back to the plans: a single component's quantities, or a pairing.
     """
 
     cost: Ints
     time: Ints
-    level: Ints
+    cap: Ints
     makeup: _Pairing | Ints
 
     @classmethod
     def of(cls, plans: ComponentPlans) -> "Group":
-        return cls(plans.cost, plans.time, plans.level, plans.quantities)
+        return cls(plans.cost, plans.time, plans.cap, plans.quantities)
 
-    def new_at(self, level: int) -> Ints:
-        return np.arange(*self.level.searchsorted([level, level + 1]))
+    def new_at(self, cap: int) -> Ints:
+        return np.arange(*self.cap.searchsorted([cap, cap + 1]))
 
 
-def _levels(*groups: Group) -> list[int]:
-    last_of_each = (np.append(own.level[1:] != own.level[:-1], True) for own in groups)
+def _caps(*groups: Group) -> list[int]:
+    last_of_each = (np.append(own.cap[1:] != own.cap[:-1], True) for own in groups)
     pairs = zip(groups, last_of_each, strict=True)
-    return sorted({level for own, last in pairs for level in own.level[last].tolist()})
+    return sorted({cap for own, last in pairs for cap in own.cap[last].tolist()})
 
 
 def merged(
@@ -71,12 +71,12 @@ def merged(
 
 
 def _joined(left: Group, right: Group, found: Iterator[_NewSums]) -> Group:
-    levels, pairs = zip(*found, strict=True)
+    caps, pairs = zip(*found, strict=True)
     left_ids, right_ids = np.concatenate(pairs, axis=1)
     return Group(
         left.cost[left_ids] + right.cost[right_ids],
         left.time[left_ids] + right.time[right_ids],
-        np.repeat(levels, [own.shape[1] for own in pairs]),
+        np.repeat(caps, [own.shape[1] for own in pairs]),
         _Pairing(left.makeup, right.makeup, left_ids, right_ids),
     )
 
@@ -90,44 +90,44 @@ def _on_grid(left: Group, right: Group, grid: SumGrid, job: Job, alone: bool) ->
         job.map(checked, starts) if alone else list(map(checked, starts))
 
     total = GridConvolution(grid, (left.cost, left.time), (right.cost, right.time), run)
-    for level in _levels(left, right):
-        pairs = total.add(left.new_at(level), right.new_at(level))
+    for cap in _caps(left, right):
+        pairs = total.add(left.new_at(cap), right.new_at(cap))
         if not grid.exact:
             ours, theirs = pairs
             cost, time = left.cost[ours] + right.cost[theirs], left.time[ours] + right.time[theirs]
             pairs = pairs[:, nondominated(cost, time)]
         job.checkpoint(pairs.shape[1])
-        yield level, pairs
+        yield cap, pairs
 
 
 def _by_walking(left: Group, right: Group, job: Job) -> Iterator[_NewSums]:
-    """Level by level, add only the sums that hold a point which is new at that level."""
+    """Cap by cap, add only the sums that hold a point which is new at that cap."""
     nothing = np.zeros(0, dtype=np.int64)
     front = Sums(nothing, nothing, nothing, nothing)
     left_ids = right_ids = nothing
-    for level in _levels(left, right):
-        left_ids, right_ids = _front_at(left, level, left_ids), _front_at(right, level, right_ids)
-        left_new, right_new = left.level[left_ids] == level, right.level[right_ids] == level
+    for cap in _caps(left, right):
+        left_ids, right_ids = _front_at(left, cap, left_ids), _front_at(right, cap, right_ids)
+        left_new, right_new = left.cap[left_ids] == cap, right.cap[right_ids] == cap
         for from_left, from_right in (
             (left_ids[left_new], right_ids),
             (left_ids[~left_new], right_ids[right_new]),
         ):
             sides = _points(left, from_left), _points(right, from_right)
             front = add_sums(front, *sides, job.checkpoint)
-        new = (left.level[front.left] == level) | (right.level[front.right] == level)
-        yield level, np.array([front.left[new], front.right[new]])
+        new = (left.cap[front.left] == cap) | (right.cap[front.right] == cap)
+        yield cap, np.array([front.left[new], front.right[new]])
 
 
 def whole_front(group: Group) -> tuple[PlanSet, Ints, Ints]:
     """The plans, costs and times of the front of a group that holds every component."""
-    time = group.time + group.level
+    time = group.time + group.cap
     kept = nondominated(group.cost, time)
     plans = PlanSet(len(kept), tuple(_runs(group.makeup, np.arange(len(kept)), kept)))
     return plans, group.cost[kept], time[kept]
 
 
-def _front_at(group: Group, level: int, below: Ints) -> Ints:
-    new = group.new_at(level)
+def _front_at(group: Group, cap: int, below: Ints) -> Ints:
+    new = group.new_at(cap)
     if len(new) == 0:
         return below
     ids = np.concatenate([below, new])
@@ -148,16 +148,16 @@ def _runs(makeup: _Pairing | Ints, starts: Ints, ids: Ints) -> list[Runs]:
 
 
 def thinned(group: Group, tolerance: float) -> Group:
-    """Of each level's points, enough to match all within a factor 1 + `tolerance`."""
+    """Of each cap's points, enough to match all within a factor 1 + `tolerance`."""
     if tolerance == 0 or len(group.cost) < _FEW_POINTS:
         return group
-    kept = np.lexsort((group.cost, group.level))
+    kept = np.lexsort((group.cost, group.cap))
     # The last of a band of costs is its fastest, and the first of a band of times its cheapest.
     for values, direction in ((group.cost, -1), (group.time, 1)):
         kept = kept[::direction]
         band = np.floor(np.log(np.maximum(values[kept], 0.25)) / np.log1p(min(tolerance, 1)))
         opens = np.ones(len(kept), dtype=bool)
-        opens[1:] = (np.diff(band) != 0) | (np.diff(group.level[kept]) != 0)
+        opens[1:] = (np.diff(band) != 0) | (np.diff(group.cap[kept]) != 0)
         kept = kept[opens][::direction]
     if len(kept) == len(group.cost):
         return group
@@ -166,4 +166,4 @@ def thinned(group: Group, tolerance: float) -> Group:
         makeup = replace(makeup, left_ids=makeup.left_ids[kept], right_ids=makeup.right_ids[kept])
     else:
         makeup = makeup[kept]
-    return Group(group.cost[kept], group.time[kept], group.level[kept], makeup)
+    return Group(group.cost[kept], group.time[kept], group.cap[kept], makeup)

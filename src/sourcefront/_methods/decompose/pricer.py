@@ -3,10 +3,15 @@
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.decompose.branching import ROOM_PER_BREAK
-from sourcefront._methods.decompose.component import Points
+from sourcefront._methods.decompose.branching import PLANS_PER_BREAK
+from sourcefront._methods.decompose.component import ComponentFront
 from sourcefront._methods.decompose.state import Boxes, Rates, Relaxation, Scratch, Staircase
-from sourcefront._methods.decompose.weighted import Answers, Space, Task, solve_weighted
+from sourcefront._methods.decompose.weighted import (
+    PricedOrders,
+    PricingSpace,
+    PricingTask,
+    solve_weighted,
+)
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 
@@ -36,21 +41,21 @@ class Pricer:
         threads = max(1, min(job.workers, len(self.components) // _COMPONENTS_PER_THREAD))
         self._spaces = [_space(widest, breaks, int(arrays.most.max())) for _ in range(threads)]
 
-    def blank(self) -> Answers:
+    def blank(self) -> PricedOrders:
         count = len(self.components)
         plan = np.zeros(len(self.arrays.mean), dtype=np.int64)
-        return Answers(plan, np.zeros(count, dtype=bool), np.zeros(count))
+        return PricedOrders(plan, np.zeros(count, dtype=bool), np.zeros(count))
 
-    def starting_from(self, plan: Ints) -> Answers:
+    def starting_from(self, plan: Ints) -> PricedOrders:
         count = len(self.components)
-        return Answers(plan.copy(), np.ones(count, dtype=bool), np.zeros(count))
+        return PricedOrders(plan.copy(), np.ones(count, dtype=bool), np.zeros(count))
 
     def solve(
         self,
         prices: Prices,
         most: Ints,
         tolerance: float,
-        answers: Answers,
+        answers: PricedOrders,
         components: Ints | None = None,
     ) -> float:
         """Improve `answers` in place. Returns the plan's bound: infinite if there is none."""
@@ -69,7 +74,7 @@ class Pricer:
         prices: Prices,
         most: Ints,
         tolerance: float,
-        answers: Answers,
+        answers: PricedOrders,
         components: Ints,
         left: tuple[Ints, Ints],
     ) -> None:
@@ -80,16 +85,18 @@ class Pricer:
 
     def _task(
         self, prices: Prices, most: Ints, tolerance: float, left: tuple[Ints, Ints] | None
-    ) -> Task:
+    ) -> PricingTask:
         capacity, spend = left or (self._zeros, self._zeros)
         shrink, halt = tolerance / (1 + tolerance), self._job.halt
         unit, fixed, zeros = prices.unit, prices.fixed, self._zeros
-        return Task(unit, fixed, most, zeros, shrink, left is not None, capacity, spend, halt)
+        return PricingTask(
+            unit, fixed, most, zeros, shrink, left is not None, capacity, spend, halt
+        )
 
 
-def _space(offers: int, breaks: int, largest: int) -> Space:
-    front = Staircase.holding(*Points.none(offers), room=4 * ROOM_PER_BREAK * breaks)
+def _space(offers: int, breaks: int, largest: int) -> PricingSpace:
+    front = Staircase.holding(*ComponentFront.none(offers), spare=4 * PLANS_PER_BREAK * breaks)
     high = np.full(offers, largest)
     boxes = Boxes.single(0 * high, high, breaks)
     scratch = Scratch.sized(offers, len(front.cost))
-    return Space(front, boxes, Rates.sized(offers), Relaxation.sized(offers), scratch)
+    return PricingSpace(front, boxes, Rates.sized(offers), Relaxation.sized(offers), scratch)

@@ -45,8 +45,8 @@ class Staircase(NamedTuple):
     used: Ints
 
     @classmethod
-    def holding(cls, cost: Ints, time: Ints, plans: Ints, room: int) -> "Staircase":
-        size, capacity = len(cost), len(cost) + room
+    def holding(cls, cost: Ints, time: Ints, plans: Ints, spare: int) -> "Staircase":
+        size, capacity = len(cost), len(cost) + spare
         columns = np.empty((3, capacity + 2), dtype=np.int64)
         columns[:, 0] = -1, BEYOND, -1
         columns[:, 1 : size + 1] = cost, time, np.arange(size)

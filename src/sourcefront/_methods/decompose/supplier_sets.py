@@ -1,26 +1,59 @@
 """Suppliers' fixed costs and a limit on their number: within one set, components separate."""
 
 from collections.abc import Callable, Iterator
-from itertools import combinations
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, islice
 
 import numpy as np
 
-from sourcefront._arrays import Flags
+from sourcefront._arrays import Flags, Ints
 from sourcefront._methods.shared.outcome import Outcome, no_plans
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet
-from sourcefront._sourcing.tables import Coupling, OfferTable, largest_orders
+from sourcefront._sourcing.problem import Problem
+from sourcefront._sourcing.rules import Rule
+from sourcefront._sourcing.rules.fixed_cost import FixedCost
+from sourcefront._sourcing.rules.supplier_count import OrderMaxSuppliers
+from sourcefront._sourcing.tables import OfferTable, largest_orders
+
+MAX_SETS = 4096
 
 
-def supplier_sets(coupling: Coupling) -> Iterator[Flags]:
+@dataclass(frozen=True)
+class SupplierSets:
     """Each choice of the suppliers that charge, filled up to the limit with those that do not."""
-    charging, free = (np.flatnonzero((coupling.fixed_cost > 0) == side) for side in (True, False))
-    for count in range(min(len(charging), coupling.max_suppliers), -1, -1):
-        for paid in combinations(charging, count):
-            for others in combinations(free, min(len(free), coupling.max_suppliers - count)):
-                chosen = np.zeros(len(coupling.names), dtype=bool)
-                chosen[[*paid, *others]] = True
-                yield chosen
+
+    fixed_cost: Ints
+    limit: int
+
+    @staticmethod
+    def stand_for(rule: Rule) -> bool:
+        return isinstance(rule, FixedCost | OrderMaxSuppliers)
+
+    @classmethod
+    def of(cls, problem: Problem) -> "SupplierSets":
+        costs = dict.fromkeys(problem.suppliers, 0)
+        limit = len(costs)
+        for rule in problem.instance.rules.each:
+            if isinstance(rule, FixedCost):
+                costs[rule.name] = problem.cost_scale.steps(rule.value)
+            elif isinstance(rule, OrderMaxSuppliers):
+                limit = min(limit, rule.value)
+        return cls(np.array(list(costs.values())), limit)
+
+    @cached_property
+    def too_many(self) -> bool:
+        return next(islice(self, MAX_SETS, None), None) is not None
+
+    def __iter__(self) -> Iterator[Flags]:
+        charging, free = (np.flatnonzero((self.fixed_cost > 0) == side) for side in (True, False))
+        for count in range(min(len(charging), self.limit), -1, -1):
+            for paid in combinations(charging, count):
+                for others in combinations(free, min(len(free), self.limit - count)):
+                    chosen = np.zeros(len(self.fixed_cost), dtype=bool)
+                    chosen[[*paid, *others]] = True
+                    yield chosen
 
 
 def restricted(tables: list[OfferTable], chosen: Flags) -> list[OfferTable] | None:
@@ -38,30 +71,30 @@ def restricted(tables: list[OfferTable], chosen: Flags) -> list[OfferTable] | No
 
 def front_over_sets(
     tables: list[OfferTable],
-    coupling: Coupling,
+    sets: SupplierSets,
     complete_front: Callable[[list[OfferTable]], Outcome],
-    finished: list[PlanSet],
+    keep: Callable[[PlanSet], None],
 ) -> Outcome:
-    """The best of all sets' complete fronts. `finished` gains each set's plans as it goes.
+    """The best of all sets' complete fronts. `keep` is given the best plans after each set.
 
     A plan that leaves a charging supplier unused is overpriced here, and loses to itself in the
     smaller set.
     """
     best = no_plans(tables, "infeasible")
-    for chosen in supplier_sets(coupling):
+    for chosen in sets:
         if (narrowed := restricted(tables, chosen)) is None:
             continue
         own = complete_front(narrowed)
         if own.plans.size == 0:
             continue
-        if chosen.all() and not coupling.fixed_cost.any():
+        if chosen.all() and not sets.fixed_cost.any():
             return own
         assert own.cost is not None and own.time is not None
         assert best.cost is not None and best.time is not None
-        cost = np.concatenate([best.cost, own.cost + coupling.fixed_cost[chosen].sum()])
+        cost = np.concatenate([best.cost, own.cost + sets.fixed_cost[chosen].sum()])
         time = np.concatenate([best.time, own.time])
         kept = nondominated(cost, time)
         plans = PlanSet.joined([best.plans, own.plans]).select(kept)
         best = Outcome(plans, cost[kept], time[kept], "complete", gap=0.0)
-        finished[:] = [plans]
+        keep(plans)
     return best

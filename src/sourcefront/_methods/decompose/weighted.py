@@ -24,7 +24,7 @@ _BOXES_PER_TOLERANCE = 4000
 _MAX_SHRINK = 0.5
 
 
-class Task(NamedTuple):
+class PricingTask(NamedTuple):
     """`unit`, `fixed` and `most` stand in for the breaks' own, and `zeros` for their times.
 
     A component that takes long is allowed an ever wider tolerance, unless `shrink` is 0. With
@@ -42,7 +42,7 @@ class Task(NamedTuple):
     halt: Flags
 
 
-class Answers(NamedTuple):
+class PricedOrders(NamedTuple):
     """`plan` holds feasible orders where `valid`. `bound` is infinite where there can be none."""
 
     plan: Ints
@@ -50,7 +50,7 @@ class Answers(NamedTuple):
     bound: Floats
 
 
-class Space(NamedTuple):
+class PricingSpace(NamedTuple):
     """Working space for the widest component."""
 
     front: Staircase
@@ -61,7 +61,7 @@ class Space(NamedTuple):
 
 
 @subkernel
-def _weighted_table(arrays: OfferArrays, component: int, task: Task) -> OfferTable:
+def _weighted_table(arrays: OfferArrays, component: int, task: PricingTask) -> OfferTable:
     first, last = arrays.start[component], arrays.start[component + 1]
     low, high = arrays.break_start[component], arrays.break_start[component + 1]
     rules = arrays.rules[component]
@@ -89,7 +89,7 @@ def _weighted_table(arrays: OfferArrays, component: int, task: Task) -> OfferTab
 
 
 @subkernel
-def _draw(arrays: OfferArrays, component: int, plan: Ints, sign: int, task: Task) -> None:
+def _draw(arrays: OfferArrays, component: int, plan: Ints, sign: int, task: PricingTask) -> None:
     """Take a component's orders from what its suppliers have left; sign -1 puts them back."""
     for row in range(arrays.break_start[component], arrays.break_start[component + 1]):
         offer = arrays.offer_of[row]
@@ -100,7 +100,7 @@ def _draw(arrays: OfferArrays, component: int, plan: Ints, sign: int, task: Task
 
 
 @subkernel
-def _first_box(table: OfferTable, order: Ints, task: Task, boxes: Boxes) -> bool:
+def _first_box(table: OfferTable, order: Ints, task: PricingTask, boxes: Boxes) -> bool:
     """Stack the box of all allowed orders, and say whether the present order lies in it."""
     inside = True
     for offer in range(len(order)):
@@ -121,7 +121,11 @@ def _first_box(table: OfferTable, order: Ints, task: Task, boxes: Boxes) -> bool
 
 @kernel
 def solve_weighted(
-    arrays: OfferArrays, components: Ints, task: Task, answers: Answers, space: Space
+    arrays: OfferArrays,
+    components: Ints,
+    task: PricingTask,
+    answers: PricedOrders,
+    space: PricingSpace,
 ) -> None:
     """A component for which no order is found keeps the one that it had."""
     front, boxes = space.front, space.boxes

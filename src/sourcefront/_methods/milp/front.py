@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sourcefront._arrays import Floats
-from sourcefront._methods.milp.guesses import greedy_order
 from sourcefront._methods.milp.one_plan import find_plan
 from sourcefront._methods.milp.search import (
     PlanSearch,
@@ -13,7 +12,8 @@ from sourcefront._methods.milp.search import (
     figures_if_allowed,
     tables_for_highs,
 )
-from sourcefront._methods.shared.certificate import empty_corners
+from sourcefront._methods.shared.constructive import greedy_plan
+from sourcefront._methods.shared.lower_bounds import empty_corners
 from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.epsilon.front import EpsilonResult, epsilon_front
@@ -45,12 +45,12 @@ def solve_milp(
     points: int | None,
     watch: Watch,
     known: PlanSet | None = None,
-    floors: Sequence[Floats] = (),
+    lower_bounds: Sequence[Floats] = (),
 ) -> Outcome:
     """The whole front within `max_cost` and `max_time`, or `points` of it.
 
     Solves start from the `known` plans. Those that break a rule or a limit are left out. No solve
-    is spent on what lies below one of the `floors`.
+    is spent on what lies below a lower bound set.
     """
     tables = tables_for_highs(problem)
     walk: EpsilonResult[Quantities]
@@ -58,13 +58,13 @@ def solve_milp(
     try:
         model = PlanModel(problem, tables, watch)
         # On a large table HiGHS needs many seconds for its first plan; an early stop may give this.
-        fallback = [greedy_order(table, watch) for table in tables]
+        fallback = greedy_plan(tables)
         search = PlanSearch(model, (model.cost, model.time), _cost_and_time, watch)
         for start in starts:
             search.keep(start)
         search.offer(fallback)
-        for floor in floors if search.provable else ():
-            for corner in empty_corners(floor)[:_MAX_PROOFS].tolist():
+        for lower_bound in lower_bounds if search.provable else ():
+            for corner in empty_corners(lower_bound)[:_MAX_PROOFS].tolist():
                 search.rule_out(tuple(corner))
         walk = epsilon_front(search, points, watch)
     except StoppedError as stop:

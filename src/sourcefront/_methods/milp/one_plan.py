@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sourcefront._methods.milp.guesses import component_alone, greedy_order, rationed_plan
+from sourcefront._methods.milp.guesses import component_alone, rationed_plan
 from sourcefront._methods.milp.search import (
     OPTIONS,
     PlanSearch,
@@ -14,13 +14,15 @@ from sourcefront._methods.milp.search import (
     figures_if_allowed,
     tables_for_highs,
 )
+from sourcefront._methods.shared.constructive import greedy_plan
 from sourcefront._solver import StoppedError
 from sourcefront._sourcing.decimals import Scale
 from sourcefront._sourcing.evaluate import PlanFigures
 from sourcefront._sourcing.model import PlanModel
-from sourcefront._sourcing.order_rows import meets_demand
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.tables import Coupling, OfferTable, largest_orders
+from sourcefront._sourcing.rules.base import LinkingRule
+from sourcefront._sourcing.tables import OfferTable, largest_orders, linking_rows
+from sourcefront._sourcing.worst_case import meets_demand
 from sourcefront._watch import Watch
 
 # With any gap allowed, HiGHS stops at its first solution.
@@ -111,18 +113,18 @@ def _plainly_infeasible(problem: Problem, tables: Sequence[OfferTable]) -> bool:
         return True
     if (budget := problem.instance.rules.order.max_cost) is None:
         return False
-    floor = 0.0
+    least_cost = 0.0
     for table in (table for table in tables if table.required > 0):
         mean = np.repeat(table.mean, np.diff(table.first))
         usable = (table.most > 0) & (mean > 0)
-        floor += table.required * (table.unit_cost[usable] / mean[usable]).min()
-    return floor * (1 - _ROUNDING) > problem.cost_scale.steps(budget)
+        least_cost += table.required * (table.unit_cost[usable] / mean[usable]).min()
+    return least_cost * (1 - _ROUNDING) > problem.cost_scale.steps(budget)
 
 
 def _guess(problem: Problem, tables: Sequence[OfferTable], watch: Watch) -> Quantities | None:
-    if figures_if_allowed(problem, greedy := [greedy_order(table, watch) for table in tables]):
+    if figures_if_allowed(problem, greedy := greedy_plan(tables)):
         return greedy
-    if len(tables) == 1 or not Coupling.of(problem).ties_components:
+    if len(tables) == 1 or not linking_rows(problem, tables).ties_components:
         return None
     plan = rationed_plan(problem, tables, lambda part: find_plan(part, watch))
     return plan if plan and figures_if_allowed(problem, plan) else None
@@ -130,7 +132,8 @@ def _guess(problem: Problem, tables: Sequence[OfferTable], watch: Watch) -> Quan
 
 def _separates(problem: Problem, measure: Measure) -> bool:
     """Whether several components are tied by nothing but `max_cost`."""
-    if len(problem.components) == 1 or Coupling.of(problem).ties_components:
+    rules = problem.instance.rules.each
+    if len(problem.components) == 1 or any(isinstance(r, LinkingRule) for r in rules):
         return False
     if measure is TIME:
         return problem.parallel

@@ -12,10 +12,10 @@ from sourcefront._pareto.epsilon.search import MAX_PROVABLE_TOTAL, Candidate, Re
 from sourcefront._solver import Option, WarmSolver
 from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
 from sourcefront._sourcing.model import PlanModel
-from sourcefront._sourcing.order_rows import meets_demand
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import OfferTable, largest_orders, offer_tables
+from sourcefront._sourcing.worst_case import meets_demand
 from sourcefront._watch import Watch
 
 # HiGHS counts an integer's range in 32 bits.

@@ -13,7 +13,7 @@ from sourcefront._methods.nsga2.population import Generation, Population, rows_o
 from sourcefront._methods.nsga2.settings import Settings
 from sourcefront._methods.nsga2.totals import measure
 from sourcefront._methods.nsga2.workspace import EliteArchive, Workspace
-from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.lower_bounds import Limits
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.tables import Coupling

@@ -1,6 +1,7 @@
 """The nsga2 method: evolve until the last generation, the time limit or an interrupt."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -10,16 +11,16 @@ from sourcefront._errors import InputError
 from sourcefront._methods.nsga2.population import Generation
 from sourcefront._methods.nsga2.settings import Settings
 from sourcefront._methods.shared.background import run_until_stopped
-from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.constructive import constructed_outcome
+from sourcefront._methods.shared.lower_bounds import Limits
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._methods.shared.outcome import Outcome
-from sourcefront._methods.shared.salvage import stopped_outcome
-from sourcefront._methods.shared.transport_caps import lowest_transport_cap
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Evolution
 from sourcefront._sourcing.tables import UNLIMITED, Coupling, OfferTable, offer_tables
+from sourcefront._sourcing.worst_case import lowest_transport_cap
 from sourcefront._watch import Watch
 
 MAX_GENES = 50_000_000
@@ -70,7 +71,7 @@ def solve_nsga2(
     run_until_stopped(evolve, lambda: watch.stop_reason is not None)
     if not latest:
         message = "The run was stopped before its first generation, so these are greedy plans."
-        return stopped_outcome(problem, tables, watch.stop_reason, message)
+        return replace(constructed_outcome(tables), stopped_by=watch.stop_reason, message=message)
     return _outcome(tables, settings, *latest[0], watch)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._errors import SolverError
-from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.lower_bounds import Limits
+from sourcefront._methods.shared.method import Request
 from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.thinning import spread
@@ -18,7 +19,7 @@ from sourcefront._watch import Watch
 
 
 def checked_result(
-    problem: Problem, method: str, outcome: Outcome, points: int | None, watch: Watch
+    problem: Problem, method: str, outcome: Outcome, request: Request, watch: Watch
 ) -> Result:
     figures = evaluate_plans(problem, outcome.plans)
     _check_claims(method, outcome, figures)
@@ -26,13 +27,23 @@ def checked_result(
     kept = allowed[nondominated(figures.cost[allowed], figures.time[allowed])]
     if len(kept) == 0:
         return replace(_without_plans(problem, method, outcome, watch), seconds=watch.elapsed)
-    status, gap, floors = outcome.status, outcome.gap, outcome.floors
-    if points is not None and len(kept) > points:
+    status, gap, lower_bounds = outcome.status, outcome.gap, outcome.lower_bounds
+    if (points := request.points) is not None and len(kept) > points:
         if status == "complete":
-            status, floors = "sampled", (_points(figures, kept).astype(float),)
+            status, lower_bounds = "sampled", (_points(figures, kept).astype(float),)
         kept, gap = kept[spread(figures.cost[kept], figures.time[kept], points)], None
-    if floors:
-        gap = Limits.of(problem).gap(_points(figures, kept).astype(float), floors)
+    if request.cheapest_only:
+        # Time is left out of the gap, by making the plan's as short as can be.
+        kept, status = kept[:1], "sampled" if status == "complete" and len(kept) > 1 else status
+        cheapest = np.array([[figures.cost[kept[0]], 0.0]])
+        gap = (
+            0.0
+            if status in ("complete", "sampled")
+            else Limits.of(problem).gap(cheapest, lower_bounds)
+        )
+        gap = None if math.isinf(gap) else gap
+    elif lower_bounds:
+        gap = Limits.of(problem).gap(_points(figures, kept).astype(float), lower_bounds)
         gap = None if math.isinf(gap) else gap
     if status == "approximate" and gap is None:
         status = "heuristic"
@@ -68,7 +79,7 @@ def _without_plans(problem: Problem, method: str, outcome: Outcome, watch: Watch
         return no_plan(problem, method, "")
     if outcome.stopped_by == "interrupt":
         raise KeyboardInterrupt
-    advice = "Allow more time" if method in ("decompose", "lagrangian") else "Try --method auto"
+    advice = "Allow more time" if method not in ("milp", "nsga2") else "Try --method auto"
     raise SolverError(
         f"{_message(outcome, watch)} No plan was found, though one may exist. {advice}.".strip()
     )

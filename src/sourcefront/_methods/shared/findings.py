@@ -1,42 +1,56 @@
-"""The plans and floors that the stages of one run have found between them."""
+"""The problem, with the plans and lower bounds that the stages of one run have found so far."""
+
+from functools import cached_property
 
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.component_plans import ComponentPlans
+from sourcefront._methods.shared.lower_bounds import Limits
 from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
+from sourcefront._sourcing.rules.linking import LinkingRows
+from sourcefront._sourcing.tables import linking_rows, offer_tables
 
 
 class Findings:
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.limits = Limits.of(problem)
-        self.plans: list[PlanSet] = []
-        self.floors: list[Floats] = []
-        # By place in `plans`, which only grows.
-        self._evaluated: dict[int, Ints] = {}
+        self.problem, self.limits = problem, Limits.of(problem)
+        self.tables = offer_tables(problem)
+        self.outcomes: list[Outcome] = []
+        self._evaluated: list[Ints] = []
 
-    def add(self, outcome: Outcome) -> None:
-        self.plans.append(outcome.plans)
-        self.floors += outcome.floors
+    @cached_property
+    def links(self) -> LinkingRows:
+        return linking_rows(self.problem, self.tables)
+
+    @property
+    def plans(self) -> list[PlanSet]:
+        """Candidates, some of which may break a rule."""
+        return [outcome.plans for outcome in self.outcomes if outcome.plans.size]
+
+    @property
+    def lower_bounds(self) -> list[Floats]:
+        return [own for outcome in self.outcomes for own in outcome.lower_bounds]
+
+    @property
+    def unfinished(self) -> tuple[ComponentPlans | None, ...]:
+        return next((own.unfinished for own in reversed(self.outcomes) if own.unfinished), ())
 
     def front(self, *more: PlanSet) -> Floats:
         """Of the feasible plans within the limits, with `more` besides."""
-        for place, plans in enumerate(self.plans):
-            if place not in self._evaluated:
-                self._evaluated[place] = self._feasible_points(plans)
-        points = [*self._evaluated.values(), *map(self._feasible_points, more)]
+        self._evaluated += map(self._feasible_points, self.plans[len(self._evaluated) :])
+        points = [*self._evaluated, *map(self._feasible_points, more)]
         return self.limits.front(*np.hstack([np.zeros((2, 0), dtype=np.int64), *points]))
 
     def gap(self) -> float:
-        return self.limits.gap(self.front(), self.floors)
+        return self.limits.gap(self.front(), self.lower_bounds)
 
     def prove_no_plan(self) -> bool:
-        return self.limits.gap(np.zeros((0, 2)), self.floors) == 0
+        return self.limits.gap(np.zeros((0, 2)), self.lower_bounds) == 0
 
     def _feasible_points(self, plans: PlanSet) -> Ints:
-        figures = evaluate_plans(self._problem, plans)
+        figures = evaluate_plans(self.problem, plans)
         return np.array([figures.cost, figures.time])[:, figures.feasible]

@@ -1,5 +1,8 @@
 """One stage of a search, run in the background so that it can be left at any moment."""
 
+import math
+import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -23,15 +26,23 @@ class _AbandonedError(Exception):
 class Job:
     """`halt` is for kernels, which cannot ask the watch."""
 
-    def __init__(self, watch: Watch, workers: int) -> None:
+    def __init__(self, watch: Watch, workers: int, work_limit: int | None = None) -> None:
         self.watch, self.workers = watch, workers
         self.halt = np.zeros(1, dtype=bool)
         self._threads = ThreadPoolExecutor(workers)
         self._too_large = False
+        self._work_limit = math.inf if work_limit is None else work_limit
+        # Each thread counts its own.
+        self._work: Counter[int] = Counter()
+
+    @property
+    def out_of_work(self) -> bool:
+        return sum(list(self._work.values())) > self._work_limit
 
     @property
     def stopped_by(self) -> StoppedBy | None:
-        reason: StoppedBy | None = "size_limit" if self._too_large else self.watch.stop_reason
+        too_large = self._too_large or self.out_of_work
+        reason: StoppedBy | None = "size_limit" if too_large else self.watch.stop_reason
         self.halt[0] = reason is not None
         return reason
 
@@ -49,7 +60,9 @@ class Job:
 
         return run_until_stopped(guarded, lambda: self.stopped_by)
 
-    def checkpoint(self, points: int) -> None:
+    def checkpoint(self, points: int, work: int = 0) -> None:
+        """Unwinds a stopped job. `work` is what was done since the last call."""
+        self._work[threading.get_ident()] += work
         if points > MAX_POINTS:
             self._too_large = True
         if self.stopped_by:

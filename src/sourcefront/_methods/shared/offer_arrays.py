@@ -80,12 +80,12 @@ class OfferArrays(NamedTuple):
         within = np.minimum(most, limit) // self.pack * self.pack
         return np.where(within >= self.least, within, 0)
 
-    def within(self, level: int, parallel: bool) -> Ints:
-        """Each break's largest quantity under a level: a transport time, or else a deadline."""
-        most = np.where(self.transport_time <= level, self.most, 0)
+    def within(self, cap: int, parallel: bool) -> Ints:
+        """Each break's largest quantity under a cap: a transport time, or else a deadline."""
+        most = np.where(self.transport_time <= cap, self.most, 0)
         if not parallel:
             return most
-        units = (level - self.transport_time) // np.maximum(self.production_time, 1)
+        units = (cap - self.transport_time) // np.maximum(self.production_time, 1)
         return self.capped(most, np.where(self.production_time > 0, units, most))
 
     def figures(self, plan: Ints, parallel: bool) -> "Figures":
@@ -104,8 +104,8 @@ class OfferArrays(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """A plan's components. Its time is the sum of `work` and the largest `level`."""
+    """A plan's components. Its time is the sum of `work` and the largest `cap`."""
 
     cost: Ints
     work: Ints
-    level: Ints
+    cap: Ints

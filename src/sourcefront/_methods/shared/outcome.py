@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
+from sourcefront._methods.shared.component_plans import ComponentPlans
 from sourcefront._pareto.status import Status
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.result import Evolution, StoppedBy
@@ -15,8 +16,8 @@ from sourcefront._sourcing.tables import OfferTable
 class Outcome:
     """Plans, with the cost and time in scaled steps that the method claims for each.
 
-    Without such claims the plans are only candidates, and any that break a rule are dropped. Each
-    of `floors` has rows of (cost, time) such that every feasible plan is at or above one of them.
+    Without such claims the plans are only candidates, and any that break a rule are dropped. A
+    lower bound set has rows of (cost, time), and every feasible plan is at or above one of them.
     """
 
     plans: PlanSet
@@ -27,8 +28,11 @@ class Outcome:
     stopped_by: StoppedBy | None = None
     message: str = ""
     evolution: Evolution | None = None
-    floors: tuple[Floats, ...] = ()
-    method: str = ""
+    lower_bounds: tuple[Floats, ...] = ()
+    # Whether it has the gap that was asked for, and enough points to choose from.
+    sufficient: bool = False
+    # Each component's orders so far, where the search was stopped before it joined them.
+    unfinished: tuple[ComponentPlans | None, ...] = ()
 
 
 def no_plans(tables: list[OfferTable], status: Status) -> Outcome:

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from sourcefront._methods.auto import Strategy
 from sourcefront._methods.nsga2.run import solve_nsga2
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.shared.outcome import Outcome
-from sourcefront._solving import run_method
+from sourcefront._methods.shared.method import Request
+from sourcefront._solving import explained_front
 from sourcefront._sourcing.generate import generate
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.campaign.keys import Keyed
@@ -31,12 +30,8 @@ class Nsga2:
         warm_up = replace(self.settings, population=4, generations=2)
         solve_nsga2(_warm_up_problem(), warm_up, Watch(progress=progress))
         settings, recorder = replace(self.settings, seed=seed), Recorder()
-        result = run_method(
-            problem,
-            "nsga2",
-            lambda problem, watch: solve_nsga2(problem, settings, watch, recorder.observe),
-            Watch(self.time_limit, progress),
-        )
+        request = Request(settings=settings, observe=recorder.observe)
+        result = explained_front(problem, "nsga2", request, Watch(self.time_limit, progress))
         return Trial(
             GivenFront.of(result).points,
             result.status,
@@ -58,11 +53,9 @@ class Exact:
 
     def run(self, problem: Problem, seed: int, progress: ProgressCallback | None = None) -> Trial:
         # One thread, so that the runs beside it keep their cores.
-        def search(problem: Problem, watch: Watch) -> Outcome:
-            return Strategy(problem, 0, None, 1, watch).run()
-
-        search(_warm_up_problem(), Watch(progress=progress))
-        result = run_method(problem, "decompose", search, Watch(self.time_limit, progress))
+        request = Request(tolerance=0, workers=1)
+        explained_front(_warm_up_problem(), "auto", request, Watch(progress=progress))
+        result = explained_front(problem, "auto", request, Watch(self.time_limit, progress))
         points = GivenFront.of(result).points
         return Trial(points, result.status, result.seconds, message=result.message)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._methods.shared.certificate import Limits
+from sourcefront._methods.shared.lower_bounds import Limits
 from sourcefront._methods.shared.offer_arrays import Figures, OfferArrays
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet, Runs, joined_runs
@@ -45,14 +45,14 @@ class Walk:
     """From one plan to a faster one, switching `components` in turn.
 
     Row k of `points` is the cost and time after k of them. They may be overstated, since they pay
-    for the suppliers of both ends and for their `level`.
+    for the suppliers of both ends and for their `cap`.
     """
 
     cheap: Sketch
     fast: Sketch
     components: Ints
     points: Ints
-    level: int
+    cap: int
 
     @cached_property
     def path(self) -> _Path:
@@ -87,10 +87,10 @@ class Pool:
 
     def add(self, sketch: Sketch) -> None:
         if self.allows(sketch):
-            cost, work, level = sketch.figures
+            cost, work, cap = sketch.figures
             cost = cost.sum() + self._fixed_cost(sketch.units > 0)
             path = _Path(sketch.plan, sketch.plan, np.zeros(len(work), dtype=np.int64))
-            self._keep(path, np.array([[cost, work.sum() + level.max(), 0, _NO_DETOUR]]))
+            self._keep(path, np.array([[cost, work.sum() + cap.max(), 0, _NO_DETOUR]]))
 
     def walk(self, cheap: Sketch, fast: Sketch) -> Walk | None:
         """The best savings of time first. None where plans on the way could break a rule."""
@@ -100,10 +100,10 @@ class Pool:
         paid, saved = fast.figures.cost - cheap.figures.cost, cheap.figures.work - fast.figures.work
         differing = np.flatnonzero(saved > 0)
         order = differing[np.argsort(paid[differing] / saved[differing], kind="stable")]
-        level = int(max(cheap.figures.level.max(), fast.figures.level.max()))
+        cap = int(max(cheap.figures.cap.max(), fast.figures.cap.max()))
         cost = np.append(cheap.figures.cost.sum() + self._fixed_cost(used), paid[order])
-        time = np.append(cheap.figures.work.sum() + level, -saved[order])
-        return Walk(cheap, fast, order, np.column_stack([cost, time]).cumsum(axis=0), level)
+        time = np.append(cheap.figures.work.sum() + cap, -saved[order])
+        return Walk(cheap, fast, order, np.column_stack([cost, time]).cumsum(axis=0), cap)
 
     def add_between(self, cheap: Sketch, fast: Sketch, count: int) -> None:
         """Up to `count` plans of the walk between two."""

@@ -41,30 +41,32 @@ class Limits:
         kept = nondominated(cost, time)
         return self.cut(np.column_stack([cost[kept], time[kept]]).astype(float))
 
-    def gap(self, front: Floats, floors: Iterable[Floats]) -> float:
-        """By the best of the floors; infinite where they prove nothing."""
-        factors = (worst_factor(front, self.cut(_whole(floor))) for floor in floors)
+    def gap(self, front: Floats, lower_bounds: Iterable[Floats]) -> float:
+        """By the best of the lower bound sets; infinite where they prove nothing."""
+        factors = (
+            worst_factor(front, self.cut(_whole(lower_bound))) for lower_bound in lower_bounds
+        )
         factor = min(factors, default=math.inf)
         return 0.0 if factor <= 1 else factor - 1 + 1e-12
 
-    def gives_a_choice(self, front: Floats, floor: Floats) -> bool:
-        """Whether the points are many, and dominate nearly all the area that the floor does."""
+    def gives_a_choice(self, front: Floats, lower_bound: Floats) -> bool:
+        """Whether the points are many, and dominate nearly all the area that the bound does."""
         if len(front) < ENOUGH_POINTS:
             return False
-        best = self.front(*_whole(floor).T)
+        best = self.front(*_whole(lower_bound).T)
         corner = front.max(axis=0) + 0.1 * np.ptp(front, axis=0)
         return _area(front, corner) >= _ENOUGH_AREA * _area(best, corner)
 
 
-def empty_corners(floor: Floats) -> Floats:
+def empty_corners(lower_bound: Floats) -> Floats:
     """Points such that no plan is below one of them in both objectives."""
-    cost, time = Limits().front(*_whole(floor).T).T
+    cost, time = Limits().front(*_whole(lower_bound).T).T
     return np.column_stack([np.append(cost, np.inf), np.append(np.inf, time)])
 
 
-def _whole(floor: Floats) -> Floats:
+def _whole(lower_bound: Floats) -> Floats:
     """Totals are whole steps, so a bound between two holds for the higher."""
-    return np.ceil(floor * (1 - 1e-15) - 1e-6).clip(min=0)
+    return np.ceil(lower_bound * (1 - 1e-15) - 1e-6).clip(min=0)
 
 
 def _area(front: Floats, corner: Floats) -> float:

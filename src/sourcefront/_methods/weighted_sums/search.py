@@ -7,18 +7,18 @@ import numpy as np
 
 from sourcefront._arrays import Floats
 from sourcefront._methods.decompose.pricer import Pricer
-from sourcefront._methods.regions.bridges import Bridges
-from sourcefront._methods.regions.pool import Pool
-from sourcefront._methods.regions.prober import Prober, Weights
-from sourcefront._methods.regions.region import Region
-from sourcefront._methods.shared.certificate import ENOUGH_POINTS, Limits
 from sourcefront._methods.shared.job import Job
+from sourcefront._methods.shared.lower_bounds import ENOUGH_POINTS, Limits
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._methods.shared.outcome import Outcome
-from sourcefront._methods.shared.transport_caps import lowest_transport_cap
+from sourcefront._methods.weighted_sums.bridges import Bridges
+from sourcefront._methods.weighted_sums.pool import Pool
+from sourcefront._methods.weighted_sums.prober import Prober, Weights
+from sourcefront._methods.weighted_sums.region import Region
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.tables import UNLIMITED, Coupling, OfferTable
+from sourcefront._sourcing.worst_case import lowest_transport_cap
 
 _MAX_REGIONS = 2000
 _MAX_SEPARATE_REGIONS = 16
@@ -43,10 +43,10 @@ class RegionSearch:
         self._tolerance, self._job = tolerance, job
         self._pool = Pool(arrays, self._coupling, self._limits)
         self._bridges = Bridges(tables, arrays, self._pool, job)
-        self._levels = np.unique(arrays.transport_time[arrays.most > 0])
+        self._caps = np.unique(arrays.transport_time[arrays.most > 0])
         kind, accuracy = Prober, min(tolerance / 8, _PRICING_TOLERANCE)
         if self._coupling.limits_amounts:
-            from sourcefront._methods.regions.shared import SharedProber
+            from sourcefront._methods.weighted_sums.shared import SharedProber
 
             kind, accuracy = SharedProber, tolerance / 8
         self._prober = kind(
@@ -56,7 +56,7 @@ class RegionSearch:
             np.zeros(len(self._coupling.names), dtype=bool),
             lowest_transport_cap(tables),
         )
-        highest = UNLIMITED if self._parallel else int(self._levels.max(initial=lowest))
+        highest = UNLIMITED if self._parallel else int(self._caps.max(initial=lowest))
         whole = Region(nobody, nobody, 0, lowest, int(min(highest, self._limits.time)))
         self._regions: tuple[Region, ...] = (whole,)
         self._summed = not (self._coupling.ties_components or self._parallel)
@@ -85,7 +85,7 @@ class RegionSearch:
 
     def outcome(self) -> Outcome:
         floor = self._floor()
-        return Outcome(self._pool.plans(), None, None, "approximate", floors=(floor,))
+        return Outcome(self._pool.plans(), None, None, "approximate", lower_bounds=(floor,))
 
     def _floor(self) -> Floats:
         return np.concatenate([np.zeros((0, 2)), *(region.floor for region in self._regions)])
@@ -195,11 +195,11 @@ class RegionSearch:
         """The upper part keeps the region's probes, since all its offers are still allowed."""
         lowest, highest = region.lowest, region.highest
         if self._parallel:
-            reached = int(region.probes[0].sketch.figures.level.max())
+            reached = int(region.probes[0].sketch.figures.cap.max())
             middle = max(lowest, min((lowest + min(highest, reached)) // 2, reached - 1))
             above = middle + 1
         else:
-            inner = self._levels[(lowest < self._levels) & (self._levels <= highest)]
+            inner = self._caps[(lowest < self._caps) & (self._caps <= highest)]
             above = int(inner[len(inner) // 2]) if len(inner) else highest + 1
             middle = int(inner[len(inner) // 2 - 1]) if len(inner) > 1 else lowest
         if above > highest or highest - lowest < min(gap, 1) / 8 * region.floor[-1, 1]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._methods.decompose.pricer import Pricer
-from sourcefront._methods.regions.master import Column, Master
-from sourcefront._methods.regions.pool import Pool, Sketch
-from sourcefront._methods.regions.prober import Prober, Weights, stretch
-from sourcefront._methods.regions.region import Probe, Region
-from sourcefront._methods.regions.rounding import round_mix
+from sourcefront._methods.weighted_sums.master import Column, Master
+from sourcefront._methods.weighted_sums.pool import Pool, Sketch
+from sourcefront._methods.weighted_sums.prober import Prober, Weights, stretch
+from sourcefront._methods.weighted_sums.region import Probe, Region
+from sourcefront._methods.weighted_sums.rounding import round_mix
 from sourcefront._pareto.factor import worst_factor
 from sourcefront._sourcing.tables import UNLIMITED, Coupling
 
@@ -152,12 +152,12 @@ class SharedProber(Prober):
         """Each component's few best distinct orders at these prices, among recent ones that fit."""
         history, starts, supplier = self.history, self.arrays.start[:-1], self.arrays.supplier
         first = max(0, history.size - _RECENT_PLANS)
-        cost, work, level = history.figures[first : history.size].transpose(1, 0, 2)
+        cost, work, cap = history.figures[first : history.size].transpose(1, 0, 2)
         units, spend = history.amounts[first : history.size].transpose(1, 0, 2)
         rent = np.add.reduceat(units * prices[0, supplier] - spend * prices[1, supplier], starts, 1)
         barred = np.add.reduceat(units * region.closed[supplier], starts, 1) > 0
         values = np.where(
-            barred | (level > region.highest), np.inf, weights[0] * cost + weights[1] * work + rent
+            barred | (cap > region.highest), np.inf, weights[0] * cost + weights[1] * work + rent
         )
         order = np.argsort(values, axis=0, kind="stable")
         ranked = np.take_along_axis(values, order, axis=0)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.decompose.component import Points, at_level, searched
+from sourcefront._methods.decompose.component import ComponentFront, searched, within_cap
 from sourcefront._methods.decompose.state import Boxes
-from sourcefront._methods.regions.pool import Pool, Walk
-from sourcefront._methods.regions.region import Region
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.shared.offer_arrays import OfferArrays
+from sourcefront._methods.weighted_sums.pool import Pool, Walk
+from sourcefront._methods.weighted_sums.region import Region
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.factor import factors
 from sourcefront._sourcing.tables import OfferTable
@@ -28,7 +28,7 @@ class _Orders(NamedTuple):
     component: Ints
     cost: Ints
     work: Ints
-    level: Ints
+    cap: Ints
 
 
 class Bridges:
@@ -61,11 +61,13 @@ class Bridges:
     def _across(self, walk: Walk, step: int, gap: float) -> _Orders:
         """Only the quantities between a step's two orders are searched, and few of them differ."""
         component, ends = int(walk.components[step]), (walk.cheap, walk.fast)
-        table = at_level(self._tables[component], walk.level)
+        table = within_cap(self._tables[component], walk.cap)
         offers = slice(self._start[component], self._start[component + 1])
         orders = np.array([end.plan[offers] for end in ends])
         own = np.array([(end.figures.cost[component], end.figures.work[component]) for end in ends])
-        found = Points.none(orders.shape[1]).joined(Points(own[:, 0], own[:, 1], orders))
+        found = ComponentFront.none(orders.shape[1]).joined(
+            ComponentFront(own[:, 0], own[:, 1], orders)
+        )
         if (np.abs(own[1] - own[0]) > gap * walk.points[step]).all():
             # The component is a small part of the totals, so its own tolerance is that much wider.
             tolerance = gap * (walk.points[step] / np.maximum(own.max(axis=0), 1)).min()
@@ -73,7 +75,7 @@ class Bridges:
             found = searched(table, box, found, float(tolerance), self._job.checkpoint)
         numbers = self._pool.numbered(component, found.plans)
         alike = np.ones_like(numbers)
-        return _Orders(numbers, component * alike, found.cost, found.time, walk.level * alike)
+        return _Orders(numbers, component * alike, found.cost, found.time, walk.cap * alike)
 
 
 def _beside(walk: Walk, far: Floats) -> list[int]:
@@ -90,7 +92,7 @@ def _within(walk: Walk, step: int, orders: _Orders) -> Ints:
         held = walk.figures(end)
         cost = walk.points[end, 0] + orders.cost - held.cost[orders.component]
         time = walk.points[end, 1] + orders.work - held.work[orders.component]
-        time += np.maximum(orders.level - walk.level, 0)
+        time += np.maximum(orders.cap - walk.cap, 0)
         inside = np.flatnonzero((cost < dearest) & (time < slowest))
         steps = np.full(len(inside), end)
         rows.append(np.column_stack([cost[inside], time[inside], steps, orders.number[inside]]))

@@ -4,8 +4,8 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._methods.decompose.pricer import Pricer, Prices
-from sourcefront._methods.regions.pool import Pool, Sketch
-from sourcefront._methods.regions.region import Probe, Region
+from sourcefront._methods.weighted_sums.pool import Pool, Sketch
+from sourcefront._methods.weighted_sums.region import Probe, Region
 from sourcefront._sourcing.tables import Coupling
 
 Weights = tuple[float, float]

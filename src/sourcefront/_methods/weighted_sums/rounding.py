@@ -3,9 +3,9 @@
 import numpy as np
 
 from sourcefront._arrays import Ints
-from sourcefront._methods.regions.master import Mix
-from sourcefront._methods.regions.prober import Prober, Weights
-from sourcefront._methods.regions.region import Region
+from sourcefront._methods.weighted_sums.master import Mix
+from sourcefront._methods.weighted_sums.prober import Prober, Weights
+from sourcefront._methods.weighted_sums.region import Region
 
 _SQUEEZES = 3
 

@@ -1,11 +1,11 @@
-"""From all the rules to a few that leave no plan."""
+"""An irreducible infeasible set of rules, by a deletion filter."""
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import Literal, NamedTuple
 
 from sourcefront._analysis.conflict.trials import Scope, Trials
-from sourcefront._analysis.conflict.written import Levels, Rule
+from sourcefront._analysis.conflict.written import Loosened, Restriction
 
 # The effort spent on proving that no smaller conflict exists, in offers modelled and sets tried.
 _OFFERS_FOR_PROOF = 2000
@@ -18,19 +18,19 @@ Proof = Literal["smallest", "irreducible", "none"]
 class Conflict(NamedTuple):
     """Rules that are proven to leave no plan, and what else is proven of them."""
 
-    rules: list[Rule]
+    rules: list[Restriction]
     scope: Scope
     proof: Proof
 
 
-def as_written(rules: Iterable[Rule]) -> Levels:
+def as_written(rules: Iterable[Restriction]) -> Loosened:
     return dict.fromkeys(rules, 0)
 
 
-def smallest_conflict(rules: list[Rule], trials: Trials) -> Conflict:
+def smallest_conflict(rules: list[Restriction], trials: Trials) -> Conflict:
     """`rules` are known to leave no plan."""
     trials.record(as_written(rules), None, False)
-    conflict = _narrowed(rules, trials)
+    conflict = _irreducible(rules, trials)
     budget = trials.offers_tried + _OFFERS_FOR_PROOF
     while conflict.proof == "irreducible":
         # Any smaller conflict lies within some set of one rule fewer.
@@ -40,20 +40,20 @@ def smallest_conflict(rules: list[Rule], trials: Trials) -> Conflict:
             if (answer := trials.feasible(as_written(fewer))) is None:
                 return conflict
             if not answer:
-                conflict = _narrowed(list(fewer), trials)
+                conflict = _irreducible(list(fewer), trials)
                 break
         else:
             return conflict._replace(proof="smallest")
     return conflict
 
 
-def _narrowed(rules: list[Rule], trials: Trials) -> Conflict:
+def _irreducible(rules: list[Restriction], trials: Trials) -> Conflict:
     """Drop every rule that the conflict does not need, within one component where possible."""
     scope = _failing_component(rules, trials)
     kept = list(trials.bearing_on(as_written(rules), scope))
     settled = True
 
-    def drop(group: Sequence[Rule]) -> None:
+    def drop(group: Sequence[Restriction]) -> None:
         nonlocal kept, settled
         dropped = set(group)
         rest = [rule for rule in kept if rule not in dropped]
@@ -71,21 +71,21 @@ def _narrowed(rules: list[Rule], trials: Trials) -> Conflict:
         # A rule that this component needs may be idle in another's conflict.
         rest = [other for other in kept if other is not rule]
         if (answer := trials.feasible(as_written(rest))) is False:
-            return _narrowed(rest, trials)
+            return _irreducible(rest, trials)
         settled &= answer is True
     proof: Proof = "smallest" if len(kept) == 1 else "irreducible" if settled else "none"
     return Conflict(kept, scope, proof)
 
 
-def _split(rules: Sequence[Rule]) -> list[Sequence[Rule]]:
+def _split(rules: Sequence[Restriction]) -> list[Sequence[Restriction]]:
     if len(rules) <= _FEW_RULES:
         return [[rule] for rule in rules]
     return [rules[: len(rules) // 2], rules[len(rules) // 2 :]]
 
 
-def _failing_component(rules: list[Rule], trials: Trials) -> Scope:
-    levels = as_written(rules)
-    for index in trials.components_of(levels):
-        if trials.feasible(levels, index) is False:
+def _failing_component(rules: list[Restriction], trials: Trials) -> Scope:
+    in_force = as_written(rules)
+    for index in trials.components_of(in_force):
+        if trials.feasible(in_force, index) is False:
             return index
     return None

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats
-from sourcefront._methods.regions.pool import Sketch
+from sourcefront._methods.weighted_sums.pool import Sketch
 
 _DISTINCT = 1 + 1e-6
 
@@ -36,9 +36,9 @@ class Probe:
 
 @dataclass(eq=False)
 class Region:
-    """The plans that use every `opened` supplier and no `closed` one, with a level in a range.
+    """The plans that use every `opened` supplier and no `closed` one, with a cap in a range.
 
-    Cost and work leave out the suppliers' fixed costs and the level, which is the longest transport
+    Cost and work leave out the suppliers' fixed costs and the cap, which is the longest transport
     time or, under parallel time, the latest arrival. `inherited` probes are of an enclosing region.
     """
 

@@ -1,0 +1,35 @@
+"""The methods that can be asked for by name. Each is imported only when it is used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from sourcefront._errors import InputError
+
+if TYPE_CHECKING:
+    from sourcefront._methods.shared.method import Method
+
+
+class Registered(NamedTuple):
+    """`folder` holds a module `method`, whose METHOD this is."""
+
+    folder: str
+    summary: str
+
+
+AUTO = "auto"
+METHODS = {
+    "decompose": Registered("decompose", "is exact where components are independent"),
+    "milp": Registered("milp", "is exact, and slow"),
+    "nsga2": Registered("nsga2", "is a heuristic"),
+}
+CHOICES = (AUTO, *METHODS)
+
+
+def check_method(name: object) -> None:
+    if name not in CHOICES:
+        raise InputError(f"There is no method {name!r}; choose from {', '.join(CHOICES)}.")
+
+
+def method_named(name: str) -> "Method":
+    method: Method = import_module(f"{__package__}.{METHODS[name].folder}.method").METHOD
+    return method

@@ -1,0 +1,21 @@
+"""Every kind of rule, in the order in which tables list their keys."""
+
+from sourcefront._sourcing.rules.base import Rule
+from sourcefront._sourcing.rules.capacity import Capacity
+from sourcefront._sourcing.rules.fixed_cost import FixedCost
+from sourcefront._sourcing.rules.min_spend import MinSpend
+from sourcefront._sourcing.rules.objective_limit import MaxCost, MaxTime
+from sourcefront._sourcing.rules.presence import Exclude, Require
+from sourcefront._sourcing.rules.protection import Deviation, Gamma
+from sourcefront._sourcing.rules.share import MaxShare, MinShare
+from sourcefront._sourcing.rules.supplier_count import (
+    MaxSuppliers,
+    MinSuppliers,
+    OrderMaxSuppliers,
+)
+
+KINDS: tuple[type[Rule], ...] = (
+    *(OrderMaxSuppliers, MaxCost, MaxTime),
+    *(MinSuppliers, MaxSuppliers, MinShare, MaxShare, Gamma, Deviation, Require, Exclude),
+    *(FixedCost, Capacity, MinSpend),
+)

@@ -1,0 +1,164 @@
+"""Rules across components in one linear form, so that a method that takes it takes them all."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._arrays import Ints
+from sourcefront._errors import InputError
+from sourcefront._sourcing.decimals import Scale
+from sourcefront._sourcing.offer import Offer
+
+# Leaves space in 64 bits for the sum of two totals.
+MAX_TOTAL_STEPS = 2**61
+
+
+class Entries(NamedTuple):
+    """The nonzeros of a sparse matrix, by rising row."""
+
+    row: Ints
+    column: Ints
+    value: Ints
+
+
+@dataclass(frozen=True)
+class LinkingRows:
+    """units·x + used·u + variables·y ≤ limit, in whole numbers.
+
+    x is the quantity in each price break, u is 1 where x > 0, and the breaks are those of all the
+    components, end to end. Each y is a whole number from 0 to `upper`, and adds `cost` a unit to
+    the plan's cost. An *indicator* is a binary y that must be 1 if any of its offers is used.
+    """
+
+    keys: tuple[str, ...]
+    limit: Ints
+    units: Entries
+    used: Entries
+    variables: Entries
+    labels: tuple[str, ...]
+    cost: Ints
+    upper: Ints
+    # Rows are indicators, and columns their offers.
+    indicators: Entries
+
+    @property
+    def ties_components(self) -> bool:
+        return bool(len(self.limit) or len(self.cost))
+
+    @property
+    def limits_amounts(self) -> bool:
+        """Whether the rows look at more than which indicators are 1."""
+        return bool(len(self.units.row) or len(self.used.row))
+
+
+class Breaks(NamedTuple):
+    """Every price break, in the order of `LinkingRows`. `offer` numbers the offers likewise."""
+
+    rows: Sequence[Offer]
+    offer: Ints
+    most: Ints
+    unit_price: Ints
+
+
+_Terms = tuple[Ints, Ints | int]
+_NO_TERMS = np.zeros(0, dtype=np.int64), 0
+
+
+class LinkingRowsBuilder:
+    def __init__(self, breaks: Breaks, cost_scale: Scale) -> None:
+        self.cost_scale, self.most, self.unit_price = cost_scale, breaks.most, breaks.unit_price
+        self._breaks = breaks
+        quoted: dict[str, list[int]] = {}
+        for place, row in enumerate(breaks.rows):
+            quoted.setdefault(row.supplier, []).append(place)
+        self._quoted = {name: np.array(own) for name, own in quoted.items()}
+        self.suppliers = tuple(quoted)
+        self._rows: list[tuple[str, int, _Terms, _Terms, Mapping[int, int]]] = []
+        self._labels: list[str] = []
+        self._cost: list[int] = []
+        self._upper: list[int] = []
+        self._indicators: dict[bytes, tuple[int, Ints]] = {}
+
+    def breaks(self, suppliers: Collection[str], components: Collection[str] | None = None) -> Ints:
+        """The places of these suppliers' breaks, for these components or for all."""
+        places = np.concatenate([_NO_TERMS[0], *(self._quoted[name] for name in suppliers)])
+        if components is not None:
+            wanted, rows = set(components), self._breaks.rows
+            places = places[np.array([rows[p].component in wanted for p in places.tolist()], bool)]
+        usable: Ints = places[self.most[places] > 0]
+        return usable
+
+    def largest_units(self, breaks: Ints) -> int:
+        """An offer takes only one of its breaks, and those rise."""
+        offers, most = self._breaks.offer[breaks].tolist(), self.most[breaks].tolist()
+        return sum(dict(zip(offers, most, strict=True)).values())
+
+    def amounts(self, breaks: Ints, per_unit: Callable[[Offer], Decimal]) -> Ints:
+        steps = [self.cost_scale.steps(per_unit(self._breaks.rows[b])) for b in breaks.tolist()]
+        return np.array(steps, dtype=np.int64)
+
+    def variable(self, label: str, upper: int, cost: int = 0) -> int:
+        self._labels.append(label)
+        self._cost.append(cost)
+        self._upper.append(upper)
+        return len(self._labels) - 1
+
+    def indicator(self, supplier: str, components: Collection[str] | None = None) -> int:
+        """A variable that is 1 if the supplier has an order for any of these components."""
+        offers = np.unique(self._breaks.offer[self.breaks([supplier], components)])
+        if (key := supplier.encode() + b"\0" + offers.tobytes()) not in self._indicators:
+            label = f"engaged_{self.suppliers.index(supplier) + 1}_{supplier}"
+            if components is not None:
+                label = f"engaged_in_group_{len(self._labels)}_{supplier}"
+            self._indicators[key] = self.variable(label, int(len(offers) > 0)), offers
+        return self._indicators[key][0]
+
+    def charge(self, variable: int, cost: int) -> None:
+        self._cost[variable] += cost
+
+    def at_most(
+        self,
+        key: str,
+        limit: int,
+        *,
+        units: _Terms = _NO_TERMS,
+        used: _Terms = _NO_TERMS,
+        variables: Mapping[int, int] | None = None,
+    ) -> None:
+        """Add a row. `units` and `used` are the places of breaks, and their coefficients."""
+        if max(map(abs, [limit, *(variables or {}).values()])) > MAX_TOTAL_STEPS:
+            raise InputError(f"A rule's {key} is too large to be held exactly; lower it.")
+        self._rows.append((key, limit, units, used, variables or {}))
+
+    def finished(self) -> LinkingRows:
+        """A variable that costs nothing, and only ever loosens rows, is fixed at its largest."""
+        held = {v for *_, own in self._rows for v, value in own.items() if value > 0}
+        kept = [v for v, cost in enumerate(self._cost) if cost or v in held]
+        place = {variable: index for index, variable in enumerate(kept)}
+        limits, terms = [], []
+        for _, limit, _, _, own in self._rows:
+            limits.append(limit - sum(c * self._upper[v] for v, c in own.items() if v not in place))
+            pairs = [(place[v], value) for v, value in own.items() if v in place]
+            columns, coefficients = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+            terms.append((columns, coefficients))
+        offers = dict(self._indicators.values())
+        return LinkingRows(
+            tuple(row[0] for row in self._rows),
+            np.array(limits, dtype=np.int64),
+            _entries([row[2] for row in self._rows]),
+            _entries([row[3] for row in self._rows]),
+            _entries(terms),
+            tuple(self._labels[v] for v in kept),
+            np.array([self._cost[v] for v in kept], dtype=np.int64),
+            np.array([self._upper[v] for v in kept], dtype=np.int64),
+            _entries([(offers[v], 1) if v in offers else _NO_TERMS for v in kept]),
+        )
+
+
+def _entries(rows: Sequence[_Terms]) -> Entries:
+    parts = [np.broadcast_arrays(row, *terms) for row, terms in enumerate(rows)]
+    entries = np.hstack([np.zeros((3, 0), dtype=np.int64), *map(np.array, parts)])
+    return Entries(*np.ascontiguousarray(entries[:, entries[2] != 0]))
