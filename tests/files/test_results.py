@@ -83,8 +83,8 @@ def test_an_edit_that_keeps_every_plan_valid_is_still_found(tmp_path):
 
 
 def test_a_newer_version_asks_for_an_upgrade(tmp_path):
-    with pytest.raises(sf.InputError, match=r"version 2.*Upgrade"):
-        sf.load_result(edited(tmp_path, ["version"], 2, sealed=False))
+    with pytest.raises(sf.InputError, match=r"version 99.*Upgrade"):
+        sf.load_result(edited(tmp_path, ["version"], 99, sealed=False))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._methods.features import Features
-from sourcefront._methods.schedule import Policy, schedule
+from sourcefront._methods.policy import Policy
+from sourcefront._methods.schedule import schedule
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.method import Request
 from sourcefront._methods.solve import find_front

@@ -177,7 +177,7 @@ def test_ctrl_c_stops_the_model_from_being_built():
     built = []
 
     def press(progress):
-        built.append(progress.done)
+        built.extend([progress.done] * (not progress.note))
         if progress.done == 3:
             signal.raise_signal(signal.SIGINT)
 

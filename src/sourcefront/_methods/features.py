@@ -39,7 +39,7 @@ class Features:
 
     @classmethod
     def of(cls, known: Findings) -> "Features":
-        problem, links, rules = known.problem, known.links, known.problem.instance.rules.each
+        problem, links, rules = known.problem, known.links, known.rules
         sets, apart = SupplierSets.of(problem), _effort_apart(known.tables, problem.parallel)
         return cls(
             offers=len(problem.instance.offers),

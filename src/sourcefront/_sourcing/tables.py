@@ -145,9 +145,13 @@ def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
         np.concatenate([nothing, *(table.unit_price for table in tables[:count])]),
     )
     rows = LinkingRowsBuilder(breaks, problem.cost_scale)
+    idle = []
     for rule in rules:
+        before = rows.additions
         rule.add_linking_rows(rows)
-    return rows.finished()
+        if rows.additions == before:
+            idle.append(rule.dotted_key)
+    return rows.finished(idle)
 
 
 def kernels_honour(rule: Rule) -> bool:

@@ -11,6 +11,7 @@ from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
+from sourcefront._sourcing.rules import Rule
 from sourcefront._sourcing.rules.linking import LinkingRows
 from sourcefront._sourcing.tables import linking_rows, offer_tables
 
@@ -25,6 +26,12 @@ class Findings:
     @cached_property
     def links(self) -> LinkingRows:
         return linking_rows(self.problem, self.tables)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """Those that a method has to know."""
+        written = self.problem.instance.rules.each
+        return [rule for rule in written if rule.dotted_key not in self.links.idle]
 
     @property
     def plans(self) -> list[PlanSet]:

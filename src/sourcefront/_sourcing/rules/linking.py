@@ -34,6 +34,8 @@ class LinkingRows:
     """
 
     keys: tuple[str, ...]
+    # The dotted keys of the rules that no plan within the quantity bounds can break, or pay for.
+    idle: frozenset[str]
     limit: Ints
     units: Entries
     used: Entries
@@ -133,7 +135,12 @@ class LinkingRowsBuilder:
             raise InputError(f"A rule's {key} is too large to be held exactly; lower it.")
         self._rows.append((key, limit, units, used, variables or {}))
 
-    def finished(self) -> LinkingRows:
+    @property
+    def additions(self) -> tuple[int, int]:
+        """Changes whenever a row or a cost is added."""
+        return len(self._rows), sum(map(abs, self._cost))
+
+    def finished(self, idle: Collection[str]) -> LinkingRows:
         """A variable that costs nothing, and only ever loosens rows, is fixed at its largest."""
         held = {v for *_, own in self._rows for v, value in own.items() if value > 0}
         kept = [v for v, cost in enumerate(self._cost) if cost or v in held]
@@ -147,6 +154,7 @@ class LinkingRowsBuilder:
         offers = dict(self._indicators.values())
         return LinkingRows(
             tuple(row[0] for row in self._rows),
+            frozenset(idle),
             np.array(limits, dtype=np.int64),
             _entries([row[2] for row in self._rows]),
             _entries([row[3] for row in self._rows]),

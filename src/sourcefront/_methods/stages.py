@@ -1,0 +1,77 @@
+"""Running methods one after another, and recording what each achieved."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from sourcefront._errors import InputError
+from sourcefront._methods.shared.checking import checked_result
+from sourcefront._methods.shared.findings import Findings
+from sourcefront._methods.shared.method import Method, Request, refuse_unsupported
+from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._sourcing.result import Result, Stage
+from sourcefront._sourcing.wording import gap_percent
+from sourcefront._watch import Watch
+
+_PROVEN = ("complete", "sampled", "infeasible")
+# Stages that a result reports as the method that they belong to.
+_PART_OF = {"weighted-sums": "decompose", "decompose-relaxed": "decompose"}
+
+
+@dataclass(frozen=True)
+class Step:
+    """One stage. It is skipped unless `when` holds. A stage that proves the front ends a run."""
+
+    method: Method
+    request: Request
+    reason: str
+    when: Callable[[Findings], bool] = lambda _: True
+    # Of the time that is left.
+    share: float = 1.0
+    # Whether a problem too large for it is passed on, and not refused.
+    optional: bool = False
+
+
+class StageRunner:
+    def __init__(self, known: Findings, watch: Watch) -> None:
+        self.known, self._watch = known, watch
+        self._stages: list[Stage] = []
+
+    def follow(self, steps: Sequence[Step], watch: Watch) -> Outcome | None:
+        """The outcome that proves the front, if one does."""
+        for step in steps:
+            if watch.stop_reason or self.known.prove_no_plan():
+                break
+            if not step.when(self.known):
+                continue
+            try:
+                own = watch.within(watch.remaining * step.share if step.share < 1 else math.inf)
+                outcome = self.stage(step.method, step.request, own, step.reason)
+            except InputError:
+                if not step.optional:
+                    raise
+                continue
+            if outcome.status in _PROVEN:
+                return outcome
+        return None
+
+    def stage(self, method: Method, request: Request, watch: Watch, reason: str) -> Outcome:
+        refuse_unsupported(method, self.known.rules)
+        watch.note(f"Stage {len(self._stages) + 1}, {method.name}: {reason}")
+        started = watch.elapsed
+        outcome = method.run(self.known, request, watch)
+        self.known.outcomes.append(outcome)
+        gap = outcome.gap
+        if gap is None and outcome.status not in _PROVEN and self.known.lower_bounds:
+            gap = None if math.isinf(gap := self.known.gap()) else gap
+        self._stages.append(stage := Stage(method.name, round(watch.elapsed - started, 3), gap))
+        proof = "no proven gap" if gap is None else f"gap {gap_percent(gap)}"
+        proof = "no plan exists" if outcome.status == "infeasible" else proof
+        watch.note(f"  {stage.seconds:.2f} s, {proof}")
+        return outcome
+
+    def result(self, outcome: Outcome, request: Request) -> Result:
+        name = self._stages[-1].method if self._stages else "decompose"
+        problem, name = self.known.problem, _PART_OF.get(name, name)
+        result = checked_result(problem, name, outcome, request, self._watch)
+        return replace(result, stages=tuple(self._stages))
