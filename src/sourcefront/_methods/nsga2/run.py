@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 
 from sourcefront._arrays import Floats
+from sourcefront._background import run_until_stopped
 from sourcefront._errors import InputError
 from sourcefront._methods.nsga2.population import Generation
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.shared.background import run_until_stopped
 from sourcefront._methods.shared.constructive import constructed_outcome
 from sourcefront._methods.shared.lower_bounds import Limits
 from sourcefront._methods.shared.offer_arrays import OfferArrays

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from sourcefront._methods.shared.background import run_until_stopped
+from sourcefront._background import run_until_stopped
 from sourcefront._sourcing.result import StoppedBy
 from sourcefront._watch import Watch
 
