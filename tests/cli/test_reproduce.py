@@ -37,7 +37,10 @@ def test_the_quick_form_resumes_and_builds_every_table_and_figure(cli, monkeypat
     assert (ran.code, ran.json["quick"]) == (0, True)
     assert before.items() < stored().items()
     page = Path("out/index.html").read_text("utf-8")
-    assert "quick form" in page
+    assert "quick form" in page and "Infinity" not in page + Path("out/table-3.csv").read_text()
+    assert {each["nsga2"]["holds"] for each in ran.json["findings"]} == {None}
+    assert page.count("Not tested: ") == len(ran.json["findings"])
+    assert "Fails: at 1 of 16 prices: in time at Γ = 0.5, 34.43 against 40.00" in page
     assert re.findall(r"<h2>Table (\d)", page) == list("3456789")
     assert re.findall(r"<h2>Figure (\d)", page) == list("23456")
     for name in re.findall(r'(?:href|src)="([^":]+)"', page):

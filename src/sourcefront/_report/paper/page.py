@@ -68,7 +68,7 @@ def index_page(
 
 def _findings_table(findings: Sequence[Finding]) -> PaperTable:
     def cell(evidence: Evidence | None) -> Cell:
-        return None if evidence is None else f"{verdict(evidence).title()}: {evidence.figures}"
+        return None if evidence is None else f"{verdict(evidence).capitalize()}: {evidence.figures}"
 
     rows = [[each.claim, each.test, *map(cell, evidence_of(each))] for each in findings]
     note = "The tests are ours. The paper's own tables take them too."

@@ -1,5 +1,6 @@
 """Tables 3 to 9, each with the paper's figures, NSGA-II's and the exact ones."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -62,7 +63,7 @@ def best_settings(study: CaseStudy) -> PaperTable:
 
 
 def _fixed(value: float | None, places: int = 2) -> Decimal | None:
-    return None if value is None else Decimal(f"{value:z.{places}f}")
+    return None if value is None or math.isinf(value) else Decimal(f"{value:z.{places}f}")
 
 
 def _design(study: CaseStudy) -> PaperTable:
@@ -75,7 +76,8 @@ def _design(study: CaseStudy) -> PaperTable:
     return PaperTable(
         "The L9 design",
         f"The paper lists the design alone. The responses are our means over {study.effort.seeds} "
-        f"runs at Γ = {FRONT_GAMMA:g}, against the exact front, and their signal-to-noise ratios.",
+        f"runs at Γ = {FRONT_GAMMA:g}, against the exact front, and their signal-to-noise ratios. "
+        "A response of 0 has no such ratio.",
         ["Row", *FACTOR_TITLES.values(), *responses],
         rows,
     )

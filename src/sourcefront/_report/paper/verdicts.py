@@ -11,8 +11,9 @@ from sourcefront._studies.paper.findings import Evidence, Finding
 
 QUICK_WARNING = (
     "This is the quick form: NSGA-II ran with a small population, few generations and two seeds, "
-    "so its figures and verdicts say little. The exact ones are sound, at whole Γ only."
+    "so its figures say little and test no claim. The exact ones are sound, at whole Γ only."
 )
+_VERDICTS = {True: "holds", False: "fails", None: "not tested"}
 
 
 def evidence_of(finding: Finding) -> list[Evidence | None]:
@@ -20,14 +21,21 @@ def evidence_of(finding: Finding) -> list[Evidence | None]:
 
 
 def verdict(evidence: Evidence | None) -> str:
-    return "-" if evidence is None else "holds" if evidence.holds else "fails"
+    return "-" if evidence is None else _VERDICTS[evidence.holds]
 
 
 def findings_text(findings: Sequence[Finding], quick: bool) -> str:
     rows = [[*map(verdict, evidence_of(finding)), finding.claim] for finding in findings]
+    exceptions = [
+        paragraph(f"{finding.claim} ({source}): {evidence.figures}.")
+        for finding in findings
+        for source, evidence in zip(SOURCES.values(), evidence_of(finding), strict=True)
+        if evidence and evidence.holds is False
+    ]
     return sections(
         paragraph("The paper's findings, on its own tables and on the reconstructed case:"),
         columns("<<<<", [[*SOURCES.values(), "Finding"], *rows]),
+        "\n".join(["Where a finding fails:", *exceptions]) if exceptions else "",
         paragraph(QUICK_WARNING if quick else ""),
     )
 

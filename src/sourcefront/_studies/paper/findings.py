@@ -1,7 +1,7 @@
 """The paper's claims, each put to one test on its own tables, on NSGA-II and on exact fronts."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,15 +11,18 @@ from sourcefront._pareto.dominance import nondominated
 from sourcefront._studies.paper import published
 from sourcefront._studies.paper.case_study import CaseStudy
 from sourcefront._studies.score import score
-from sourcefront._studies.sweep.inputs import UNCERTAIN
-from sourcefront._studies.sweep.rows import SweepRow
+from sourcefront._studies.sweep.inputs import PAPER_GAMMAS, UNCERTAIN
+from sourcefront._studies.sweep.rows import OBJECTIVES, SweepRow
 
 _SINGLE = ("production", "transport")
+_EXCEPTIONS_NAMED = 3
 
 
 @dataclass(frozen=True)
 class Evidence:
-    holds: bool
+    """`holds` is None where the claim was not tested."""
+
+    holds: bool | None
     figures: str
 
 
@@ -28,6 +31,7 @@ class Finding:
     """One of the paper's claims, checked on three sources of figures.
 
     Each source's evidence has `holds` and `figures`, or is None if the claim is not about it.
+    `holds` is None for a claim that was not tested, as NSGA-II's are in the quick form.
 
     Attributes:
         claim: What the paper says.
@@ -53,7 +57,12 @@ def findings(study: CaseStudy) -> tuple[Finding, ...]:
     sources: list[Sweeps] = [published.published_rows]
     sources += [partial(study.rows, source) for source in ("nsga2", "exact")]
     on_prices = (Finding(claim, test, *map(judge, sources)) for claim, test, judge in _PRICE_CLAIMS)
-    return (*on_prices, _stable(study), _on_the_front(study), _best_settings(study))
+    found = (*on_prices, _stable(study), _on_the_front(study), _best_settings(study))
+    if not study.effort.quick:
+        return found
+    # Small runs say nothing for or against a claim about runs with the paper's settings.
+    untested = Evidence(None, "the quick form does not run the paper's settings")
+    return tuple(replace(finding, nsga2=untested) for finding in found)
 
 
 def _prices(rows: Sequence[SweepRow]) -> Floats:
@@ -74,6 +83,16 @@ def _added(rows: Sequence[SweepRow], start: float, end: float) -> Floats:
     return added
 
 
+def _every(sweeps: Sweeps, count: int, what: str, exceptions: list[str], detail: str) -> Evidence:
+    """For a claim about every Γ. It names the cases against it, and those that were not run."""
+    if exceptions:
+        rest = len(exceptions) - _EXCEPTIONS_NAMED
+        named = "; ".join(exceptions[:_EXCEPTIONS_NAMED] + [f"and {rest} more"] * (rest > 0))
+        return Evidence(False, f"at {len(exceptions)} of {count} {what}: {named}")
+    untested = "; half steps of Γ are not tested" * (len(sweeps("both")) < len(PAPER_GAMMAS))
+    return Evidence(True, f"all {count} {what}; {detail}{untested}")
+
+
 def _rises(objective: int, sweeps: Sweeps) -> Evidence:
     steps = [
         (rise, f"{rise:+,.2f} at Γ = {row.gamma:g} ({each})")
@@ -82,21 +101,20 @@ def _rises(objective: int, sweeps: Sweeps) -> Evidence:
             sweeps(each)[1:], np.diff(_prices(sweeps(each))[:, objective]), strict=True
         )
     ]
-    rising = sum(bool(rise > 0) for rise, _ in steps)
-    return Evidence(
-        rising == len(steps), f"{rising} of {len(steps)} steps rise; the least is {min(steps)[1]}"
-    )
+    exceptions = [text for rise, text in steps if rise <= 0]
+    return _every(sweeps, len(steps), "steps", exceptions, f"the least is {min(steps)[1]}")
 
 
 def _two_cost_more(sweeps: Sweeps) -> Evidence:
     both = _prices(sweeps("both"))[1:]
     alone = np.max([_prices(sweeps(each))[1:] for each in _SINGLE], axis=0)
-    above = both > alone
-    return Evidence(
-        bool(above.all()),
-        f"{above.sum()} of {above.size} prices; at Γ = 4, {both[-1, 0]:,.0f} against "
-        f"{alone[-1, 0]:,.0f} in cost",
-    )
+    exceptions = [
+        f"in {OBJECTIVES[objective]} at Γ = {sweeps('both')[step + 1].gamma:g}, "
+        f"{both[step, objective]:,.2f} against {alone[step, objective]:,.2f}"
+        for step, objective in np.argwhere(both <= alone)
+    ]
+    last = f"at Γ = 4, {both[-1, 0]:,.0f} against {alone[-1, 0]:,.0f} in cost"
+    return _every(sweeps, both.size, "prices", exceptions, last)
 
 
 def _steady(sweeps: Sweeps) -> Evidence:
@@ -178,12 +196,13 @@ def _stable(study: CaseStudy) -> Finding:
 
 def _on_the_front(study: CaseStudy) -> Finding:
     listed = len(published.POINTS)
-    dominated = listed - len(nondominated(*np.array(published.POINTS).T))
+    dominated = np.setdiff1d(range(listed), nondominated(*np.array(published.POINTS).T))
+    rows = ", ".join(str(index + 1) for index in dominated)
     scores = score(study.heuristic_front, study.exact_front)
     return Finding(
         "NSGA-II's solutions lie on the Pareto front",
         "No plan is known that dominates a point of Figure 3",
-        Evidence(not dominated, f"{dominated} of Table 4's {listed} points are dominated"),
+        Evidence(not rows, f"of Table 4's {listed} points, those of rows {rows} are dominated"),
         Evidence(
             scores.error_ratio == 0,
             f"error ratio {scores.error_ratio:.2f}, hypervolume ratio "
