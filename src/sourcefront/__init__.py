@@ -27,8 +27,8 @@ if _TYPE_CHECKING:
     from sourcefront._files.results.stored import load_result as load_result
     from sourcefront._files.results.stored import save_result as save_result
     from sourcefront._files.rules import write_rules as write_rules
+    from sourcefront._fronts import pareto_front as pareto_front
     from sourcefront._pareto.general.front import Front as Front
-    from sourcefront._pareto.general.run import pareto_front as pareto_front
     from sourcefront._pareto.indicators import Indicators as Indicators
     from sourcefront._report.decision.write import write_report as write_report
     from sourcefront._reproduction import reproduce as reproduce
@@ -94,7 +94,7 @@ _MODULE_OF = {
     "export_model": "_files.export",
     "generate": "_sourcing.generate",
     "load_result": "_files.results.stored",
-    "pareto_front": "_pareto.general.run",
+    "pareto_front": "_fronts",
     "read_plan": "_files.plans",
     "read_quotes": "_files.quotes.quote_table",
     "reproduce": "_reproduction",

@@ -31,8 +31,9 @@ class Front:
 
     Attributes:
         status: "complete" if every nondominated point is listed; "sampled" if every listed point
-            is nondominated; "partial" if the search was stopped, so that points are feasible but
-            may be dominated; "infeasible" if the model is proven to have no solution.
+            is nondominated; "heuristic" if NSGA-II found them, or "partial" if the search was
+            stopped, so that points are feasible but may be dominated; "infeasible" if the model is
+            proven to have no solution.
         objectives: The objectives' names.
         values: A read-only array with a row for each point and a column for each objective. The
             best in the first objective comes first.
@@ -47,6 +48,7 @@ class Front:
         gap: A proof, or None: for every feasible solution, some listed point is worse by at most
             `gap` times the listed points' range, in each objective. It is 0 for a complete front.
         segments: Pairs of rows between which every mixture is nondominated too.
+        evaluations: How many solutions NSGA-II made, or None for the exact method.
     """
 
     status: Status
@@ -62,6 +64,7 @@ class Front:
     senses: tuple[str, ...] = ()
     gap: float | None = None
     segments: tuple[tuple[int, int], ...] = field(default=(), repr=False)
+    evaluations: int | None = None
 
     def __len__(self) -> int:
         return len(self.values)

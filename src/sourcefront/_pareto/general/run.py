@@ -1,6 +1,6 @@
-"""`pareto_front`: the front of any linear or mixed-integer Pyomo model."""
+"""The exact front of any linear or mixed-integer Pyomo model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from sourcefront._arrays import Floats
-from sourcefront._checks import check_count
 from sourcefront._errors import ModelError, SolverError
 from sourcefront._pareto.epsilon.front import EpsilonResult, epsilon_front
-from sourcefront._pareto.general.arguments import check_solver, checked_objectives, checked_steps
 from sourcefront._pareto.general.building import build_front
 from sourcefront._pareto.general.front import Front
 from sourcefront._pareto.general.local_search import LocalSearch
@@ -20,10 +18,8 @@ from sourcefront._pareto.general.model_search import AnySolver, ModelSearch
 from sourcefront._pareto.general.named_solver import NamedSolver
 from sourcefront._pareto.general.scales import STEP_TOLERANCE, Scales, TooManyStepsError
 from sourcefront._pareto.general.steps import Step, infer_steps
-from sourcefront._robust.sides import check_model
-from sourcefront._robust.terms import refuse_uncertainty
 from sourcefront._solver import Option, StoppedError, WarmSolver
-from sourcefront._watch import ProgressCallback, Watch
+from sourcefront._watch import Watch
 
 _STOPS = {
     "time_limit": "The time limit ended the search",
@@ -32,58 +28,20 @@ _STOPS = {
 }
 
 
-def pareto_front(
+def exact_front(
     model: Any,
-    objectives: Any,
-    *,
-    steps: Sequence[float | None] | None = None,
-    points: int | None = None,
-    time_limit: float | None = None,
-    workers: int = 1,
-    solver: str = "highs",
-    solver_options: Mapping[str, Option] | None = None,
-    progress: ProgressCallback | None = None,
+    objectives: list[Any],
+    steps: list[Step],
+    points: int | None,
+    workers: int,
+    solver: str,
+    options: Mapping[str, Option],
+    watch: Watch,
 ) -> Front:
-    """Find the nondominated points of a linear or mixed-integer Pyomo model.
-
-    The front is complete if every objective moves in steps, such as whole cents. Otherwise, or with
-    `points`, it is a sample. The time limit, Ctrl-C and a failing solver give a partial front. The
-    model is left as it is.
-
-    Args:
-        model: A ConcreteModel, which may be a robust counterpart.
-        objectives: Two or more of its Objectives, minimised or maximised, active or not. An
-            indexed one stands for its members.
-        steps: For each objective, a number of which it is a whole multiple at every nondominated
-            point, apart from its constant term; or None to infer one.
-        points: Find only this many points, each objective's best among them.
-        time_limit: Seconds for the whole call.
-        workers: Threads that share the solves of a complete front.
-        solver: "highs", or a name that Pyomo's SolverFactory knows.
-        solver_options: The solver's own options, by name.
-        progress: Called with a `Progress` as the search goes on.
-
-    Returns:
-        A `Front`, whose `status` says what is proven of it. A model with no solution gives an
-        empty one, with the status "infeasible".
-
-    Raises:
-        ModelError: The model is not linear, an objective is unbounded, or a declared step is false.
-        InputError: An argument is out of range, or Pyomo cannot run the solver.
-        SolverError: The solver failed or time ran out before any solution was found.
-        KeyboardInterrupt: Ctrl-C came before any solution was found.
-    """
-    watch = Watch(time_limit, progress)
-    check_model(model)
-    chosen = checked_objectives(model, objectives)
-    declared = checked_steps(steps, chosen)
-    check_count("points", points, least=len(chosen))
-    check_count("workers", workers, least=1)
-    check_solver(solver, solver_options, workers or 1)
-    refuse_uncertainty(model)
-    run = _Run(model, chosen, points, workers or 1, solver, solver_options or {}, watch)
-    with watch.catching_interrupts(), run.stack:
-        return run.front(declared)
+    """The arguments are those of `pareto_front`, checked."""
+    run = _Run(model, objectives, points, workers, solver, options, watch)
+    with run.stack:
+        return run.front(steps)
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""NSGA-II on DEAP: one loop, for any problem that registers its operators."""

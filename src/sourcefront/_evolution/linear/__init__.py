@@ -1,0 +1,1 @@
+"""The operators with which NSGA-II solves any linear or mixed-integer Pyomo model."""
