@@ -35,6 +35,7 @@ def solve(
     generations: int | None = None,
     crossover_rate: float | None = None,
     mutation_rate: float | None = None,
+    evaluations: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> Result:
     """Find the best trade-offs between cost and time that cover demand within the budget `gamma`.
@@ -55,6 +56,7 @@ def solve(
         seed: Of the random numbers of NSGA-II and of a service level's scenarios.
         preset: NSGA-II's operators: "default" or "paper".
         population, generations, crossover_rate, mutation_rate: NSGA-II's settings.
+        evaluations: End NSGA-II with the generation that reaches this many evaluations.
         progress: Called with a `Progress` now and then, from any thread.
 
     Returns:
@@ -68,10 +70,12 @@ def solve(
     check_method(method)
     check_count("points", points, least=2)
     check_count("workers", workers, least=1)
-    tuning = (population, generations, crossover_rate, mutation_rate)
+    tuning = (population, generations, crossover_rate, mutation_rate, evaluations)
     settings = checked_settings(preset, seed, *tuning)
     if method != "nsga2" and any(value is not None for value in (preset, *tuning)):
-        raise InputError("A preset, population, generations and rates need the method nsga2.")
+        raise InputError(
+            "A preset, population, generations, evaluations and rates need the method nsga2."
+        )
     _check_tolerance(tolerance, method)
     workers = workers or os.cpu_count() or 1
     request = Request(tolerance, points, workers, settings=settings)

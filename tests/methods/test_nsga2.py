@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
+from sourcefront._evolution.loop import distinct
 from sourcefront._methods.nsga2 import paper
-from sourcefront._methods.nsga2.population import Population
+from sourcefront._methods.nsga2.population import PlanChromosome, quantities_of
 from sourcefront._methods.nsga2.settings import checked_settings
 from sourcefront._methods.nsga2.workspace import Workspace
 from sourcefront._methods.shared.method import Request
@@ -114,6 +115,17 @@ def test_settings_for_nsga2_are_not_ignored_by_an_exact_method():
         sf.solve(sf.generate(1, 2, seed=1), population=50)
 
 
+@both_presets
+def test_a_budget_of_evaluations_ends_the_run(preset):
+    instance, budget = sf.generate(3, 3, seed=1), 1_001
+    result = evolve(instance, preset=preset, population=2, evaluations=budget)
+    ran = result.evolution
+    before = evolve(instance, preset=preset, population=2, generations=ran.generations - 1)
+    assert result.status == "heuristic"
+    assert before.evolution.evaluations < budget <= ran.evaluations
+    assert preset == "default" or ran.evaluations == budget
+
+
 def test_a_stored_run_keeps_its_settings(tmp_path):
     result = evolve(sf.generate(2, 3, seed=1), preset="paper", generations=4)
     sf.save_result(result, tmp_path / "run.json")
@@ -145,17 +157,20 @@ def test_crowding_and_roulette_by_hand():
 
 def test_elitism_drops_repeats_then_goes_by_rank_and_crowding():
     points = [(1, 9), (1, 9), (9, 1), (2, 20), (3, 19), (4, 18), (20, 10), (30, 30)]
-    pool = Population(np.arange(8)[:, None], *np.array(points).T)
-    kept, _ = paper.elite(pool, 5, (1, 1))
-    assert sorted(kept.quantities[:, 0]) == [0, 2, 3, 5, 6]
+    pool = [PlanChromosome(np.array([number])) for number in range(8)]
+    for plan, point in zip(pool, points, strict=True):
+        plan.fitness.values = point
+    kept = paper.elite(distinct(pool), 5, (1, 1))
+    assert sorted(quantities_of(kept)[:, 0]) == [0, 2, 3, 5, 6]
 
 
 def test_crossover_and_mutation_each_touch_one_component():
     instance, rng = sf.generate(5, 4, seed=1), np.random.default_rng(0)
     arrays = OfferArrays.of(offer_tables(Problem(instance)))
-    free = np.zeros(4, dtype=np.int64)
-    first = next(paper.evolve(arrays, False, free, (1, 1), checked_settings(population=40), rng))
-    parents = first.population.quantities
+    parents = np.zeros((40, 20), dtype=np.int64)
+    for seed, parent in enumerate(parents):
+        plan = evolve(instance, preset="paper", seed=seed, population=2, generations=0).pick()
+        parent[:] = [plan.get((o.component, o.supplier), 0) for o in instance.offers]
     crossed, mutated = parents.copy(), parents.copy()
     paper.cross(arrays, crossed, 1, rng)
     paper.mutate(arrays, mutated, 1, rng, Workspace.sized(arrays, False, rng))

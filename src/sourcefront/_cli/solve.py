@@ -48,6 +48,7 @@ if TYPE_CHECKING:
 @click.option("--seed", type=int, metavar="N", help="Of the random numbers.  [default: 0]")
 @click.option("--population", type=int, metavar="N", help="For nsga2.  [default: 250]")
 @click.option("--generations", type=int, metavar="N", help="For nsga2.  [default: 300]")
+@click.option("--evaluations", type=int, metavar="N", help="For nsga2: end after this many.")
 @click.option("--crossover-rate", type=float, metavar="CR", help="For nsga2, from 0 to 1.")
 @click.option("--mutation-rate", type=float, metavar="MR", help="For nsga2, from 0 to 1.")
 @click.option("--out", metavar="RESULT", help="Store the result, as JSON, for pick.")
@@ -68,6 +69,7 @@ def solve(
     seed: int | None,
     population: int | None,
     generations: int | None,
+    evaluations: int | None,
     crossover_rate: float | None,
     mutation_rate: float | None,
     out: str | None,
@@ -111,6 +113,7 @@ def solve(
             seed=seed,
             population=population,
             generations=generations,
+            evaluations=evaluations,
             crossover_rate=crossover_rate,
             mutation_rate=mutation_rate,
             progress=progress,

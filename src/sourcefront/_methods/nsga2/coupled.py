@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from sourcefront._arrays import Flags, Floats, Ints
+from sourcefront._arrays import Floats, Ints
 from sourcefront._methods.nsga2.activities import BARRED, CLOSED, OPEN
 from sourcefront._methods.nsga2.coupled_breeding import RepairSettings, breed_coupled
 from sourcefront._methods.nsga2.matings import NO_CAP
+from sourcefront._methods.nsga2.population import PlanChromosome
 from sourcefront._methods.nsga2.workspace import Records, Workspace, records
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.tables import Coupling
@@ -28,7 +29,6 @@ class CoupledBreeder:
         self, arrays: OfferArrays, coupling: Coupling, work: Workspace, rng: np.random.Generator
     ) -> None:
         self._arrays, self._coupling, self._work, self._rng = arrays, coupling, work, rng
-        self._multipliers = self._new_multipliers = np.zeros((0, len(coupling.names), 2))
         self._tried = False
         limited = coupling.max_suppliers < len(coupling.names)
         self._optional = (coupling.fixed_cost > 0) | (coupling.min_spend > 0) | limited
@@ -44,10 +44,12 @@ class CoupledBreeder:
             np.zeros(len(arrays.mean), dtype=np.int64),
         )
 
-    def breed(self, parents: Ints, units: Ints, matings: Records, children: Ints) -> Flags:
-        """Fill `children`, and say which are feasible. `units` are the parents', by supplier."""
+    def breed(
+        self, population: list[PlanChromosome], parents: Ints, units: Ints, matings: Records
+    ) -> list[PlanChromosome]:
+        """The feasible children. `units` are the parents', by supplier."""
         settings = self._settings
-        if len(self._multipliers) == 0:
+        if not population:
             settings = settings._replace(
                 patience=2 * len(settings.suppliers),
                 multiplier_rounds=_FOUNDING_EFFORT * settings.multiplier_rounds,
@@ -56,8 +58,9 @@ class CoupledBreeder:
         else:
             standings, multipliers = (
                 self._standings(units, matings),
-                self._multipliers[matings["mother"]],
+                np.array([population[row].multipliers for row in matings["mother"]]),
             )
+        children = np.empty((len(matings), parents.shape[1]), dtype=np.int64)
         feasible = np.empty(len(children), dtype=bool)
         breed_coupled(
             self._arrays,
@@ -70,12 +73,10 @@ class CoupledBreeder:
             feasible,
             self._work,
         )
-        self._new_multipliers = multipliers[feasible]
-        return feasible
-
-    def keep(self, rows: Ints) -> None:
-        """Follow the survivors, given as rows of the parents and then the feasible children."""
-        self._multipliers = np.concatenate([self._multipliers, self._new_multipliers])[rows]
+        born = [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]
+        for child, own in zip(born, multipliers[feasible], strict=True):
+            child.multipliers = own.copy()
+        return born
 
     def _founding(self, count: int) -> tuple[Ints, Floats]:
         """Every supplier open, and multipliers of 0. Where that has failed, random ones."""

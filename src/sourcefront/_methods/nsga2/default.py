@@ -1,80 +1,101 @@
 """The default preset: NSGA-II whose offspring are bred and improved component by component."""
 
-from collections.abc import Iterator
-
 import numpy as np
-from deap import tools
+from deap import base, tools
 
-from sourcefront._arrays import Flags, Floats, Ints
+from sourcefront._arrays import Flags, Ints
 from sourcefront._methods.nsga2.breeding import breed
 from sourcefront._methods.nsga2.coupled import CoupledBreeder
 from sourcefront._methods.nsga2.matings import MatingSelection
-from sourcefront._methods.nsga2.population import Generation, Population, rows_of
+from sourcefront._methods.nsga2.population import (
+    PlanChromosome,
+    crowding_of,
+    objectives_of,
+    quantities_of,
+)
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.nsga2.totals import measure
-from sourcefront._methods.nsga2.workspace import EliteArchive, Workspace
+from sourcefront._methods.nsga2.totals import PlanObjectives
+from sourcefront._methods.nsga2.workspace import EliteArchive, Records, Workspace
 from sourcefront._methods.shared.lower_bounds import Limits
-from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._pareto.dominance import nondominated
-from sourcefront._sourcing.tables import Coupling
 
 _FOUNDERS = 16
 # Founders × offers in each further generation, while there is no feasible plan.
 _RETRY_GENES = 2_000
 
+# The population, its quantities, and a record for each child that is to be made of it.
+MatingPool = tuple[list[PlanChromosome], Ints, Records]
 
-def evolve(
-    arrays: OfferArrays,
-    parallel: bool,
-    coupling: Coupling,
-    lowest_transport_cap: int,
-    limits: Limits,
-    settings: Settings,
-    rng: np.random.Generator,
-) -> Iterator[Generation]:
-    """Yield each generation, starting with a few founders along the trade-off.
 
-    Only feasible plans join the population, which stays empty until there is one.
-    """
-    work, offers = Workspace.sized(arrays, parallel, rng), len(arrays.mean)
-    selection = MatingSelection.of(arrays, parallel, lowest_transport_cap, settings, rng)
-    breeder = (
-        CoupledBreeder(arrays, coupling, work, rng)
-        if coupling.ties_components
-        else EliteArchive.empty(arrays, lowest_transport_cap)
-    )
-    seen_cost = seen_time = units = np.zeros(0, dtype=np.int64)
-    parents = np.zeros((1, offers), dtype=np.int64)
-    population = Population(parents[:0], seen_cost, seen_time)
-    matings = selection.founding(min(settings.population, _FOUNDERS))
-    while True:
-        children = np.empty((len(matings), offers), dtype=np.int64)
-        if isinstance(breeder, EliteArchive):
-            feasible = np.empty(len(matings), dtype=bool)
-            breed(arrays, breeder, parents, matings, seen_cost, seen_time, children, feasible, work)
-        else:
-            feasible = breeder.breed(parents, units, matings, children)
-        work.evaluations[0] += len(children)
-        children = children if feasible.all() else children[feasible]
-        born = measure(arrays, parallel, coupling.fixed_cost, children)
-        pool = population.joined(Population(children, born.cost, born.time))
-        if len(pool) == 0:
-            yield Generation(pool, int(work.evaluations[0]))
-            matings = selection.founding(min(settings.population, 2 + _RETRY_GENES // offers))
-            continue
-        rows = pool.distinct()
-        rows = rows[~_dominated(pool.cost[rows], pool.time[rows], seen_cost, seen_time)]
-        rows, crowding = _survivors(pool, _within(pool, rows, limits), settings.population)
-        population = pool.take(rows)
-        if isinstance(breeder, CoupledBreeder):
-            breeder.keep(rows)
-        seen_cost, seen_time = np.append(seen_cost, pool.cost), np.append(seen_time, pool.time)
-        best = nondominated(seen_cost, seen_time)
-        seen_cost, seen_time = seen_cost[best], seen_time[best]
-        yield Generation(population, int(work.evaluations[0]))
-        parents = population.quantities
-        _, _, caps, units = measure(arrays, parallel, coupling.fixed_cost, parents)
-        matings = selection.mating(population, crowding, caps)
+class DefaultPreset:
+    def __init__(
+        self,
+        objectives: PlanObjectives,
+        lowest_transport_cap: int,
+        limits: Limits,
+        settings: Settings,
+        rng: np.random.Generator,
+    ) -> None:
+        self._objectives, self._limits = objectives, limits
+        self._arrays = arrays = objectives.arrays
+        self._work = Workspace.sized(arrays, objectives.parallel, rng)
+        self._mating = MatingSelection.of(
+            arrays, objectives.parallel, lowest_transport_cap, settings, rng
+        )
+        self._breeder = (
+            CoupledBreeder(arrays, objectives.coupling, self._work, rng)
+            if objectives.coupling.ties_components
+            else EliteArchive.empty(arrays, lowest_transport_cap)
+        )
+        self._founders = _FOUNDERS
+        # The front of every plan so far.
+        self._seen_cost = self._seen_time = np.zeros(0, dtype=np.int64)
+
+    def toolbox(self) -> base.Toolbox:
+        toolbox = base.Toolbox()
+        toolbox.register("populate", self._populate)
+        toolbox.register("select_parents", self._select_parents)
+        toolbox.register("vary", self._vary)
+        toolbox.register("evaluate", self._objectives.evaluate)
+        toolbox.register("select", self._select)
+        toolbox.register("evaluations", lambda: int(self._work.evaluations[0]))
+        return toolbox
+
+    def _populate(self, births: int) -> list[PlanChromosome]:
+        """A few children of the empty plan, along the trade-off."""
+        offers, matings = len(self._arrays.mean), self._mating.founding(min(births, self._founders))
+        self._founders = 2 + _RETRY_GENES // offers
+        return self._vary(([], np.zeros((1, offers), dtype=np.int64), matings), len(matings))
+
+    def _select_parents(self, population: list[PlanChromosome], births: int) -> MatingPool:
+        parents, crowding = quantities_of(population), crowding_of(population)
+        caps = self._objectives.measure(parents).cap
+        matings = self._mating.mating(objectives_of(population), crowding, caps, births)
+        return population, parents, matings
+
+    def _vary(self, pool: MatingPool, births: int) -> list[PlanChromosome]:
+        """One kernel does the crossover, mutation and repair of a whole generation."""
+        population, parents, matings = pool
+        self._work.evaluations[0] += births
+        if isinstance(self._breeder, CoupledBreeder):
+            units = self._objectives.measure(parents).units
+            return self._breeder.breed(population, parents, units, matings)
+        children, feasible = np.empty((births, parents.shape[1]), np.int64), np.empty(births, bool)
+        seen = self._seen_cost, self._seen_time
+        breed(self._arrays, self._breeder, parents, matings, *seen, children, feasible, self._work)
+        return [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]
+
+    def _select(self, plans: list[PlanChromosome], size: int) -> list[PlanChromosome]:
+        """NSGA-II's selection among those that no earlier plan dominates, by rising cost."""
+        cost, time = objectives_of(plans)
+        eligible = ~_dominated(cost, time, self._seen_cost, self._seen_time)
+        within = eligible & (cost <= self._limits.cost) & (time <= self._limits.time)
+        rows = np.flatnonzero(within if within.any() else eligible).tolist()
+        cost, time = np.append(self._seen_cost, cost), np.append(self._seen_time, time)
+        best = nondominated(cost, time)
+        self._seen_cost, self._seen_time = cost[best], time[best]
+        chosen = tools.selNSGA2([plans[row] for row in rows], size, nd="log")
+        return sorted(chosen, key=lambda plan: -plan.fitness.wvalues[0])
 
 
 def _dominated(cost: Ints, time: Ints, seen_cost: Ints, seen_time: Ints) -> Flags:
@@ -84,18 +105,3 @@ def _dominated(cost: Ints, time: Ints, seen_cost: Ints, seen_time: Ints) -> Flag
     equal = (seen_cost[before] == cost) & (seen_time[before] == time)
     dominated: Flags = (before >= 0) & (seen_time[before] <= time) & ~equal
     return dominated
-
-
-def _within(pool: Population, rows: Ints, limits: Limits) -> Ints:
-    """The rows within both limits, or all of them as long as there is none."""
-    inside = (pool.cost[rows] <= limits.cost) & (pool.time[rows] <= limits.time)
-    return rows[inside] if inside.any() else rows
-
-
-def _survivors(pool: Population, rows: Ints, size: int) -> tuple[Ints, Floats]:
-    """NSGA-II's selection, by rising cost, and each survivor's crowding distance."""
-    chosen = tools.selNSGA2(pool.individuals(rows), size, nd="log")
-    rows = rows_of(chosen)
-    order = np.argsort(pool.cost[rows], kind="stable")
-    crowding = np.array([individual.fitness.crowding_dist for individual in chosen])
-    return rows[order], crowding[order]

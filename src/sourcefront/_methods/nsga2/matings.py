@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.nsga2.population import Population
 from sourcefront._methods.nsga2.settings import Settings
 from sourcefront._methods.nsga2.workspace import Records, records
 from sourcefront._methods.shared.offer_arrays import OfferArrays
@@ -75,9 +74,9 @@ class MatingSelection:
             at_end=False,
         )
 
-    def mating(self, population: Population, crowding: Floats, own_caps: Ints) -> Records:
+    def mating(self, objectives: Ints, crowding: Floats, own_caps: Ints, count: int) -> Records:
         """Mothers win a crowded tournament, and fathers live near them on the front."""
-        rng, count, last = self.rng, self.settings.population, len(population) - 1
+        rng, last = self.rng, len(crowding) - 1
         own_caps = np.maximum(own_caps, self.caps[0])
         one, other = rng.integers(last + 1, size=(2, count))
         mother = np.where(crowding[one] >= crowding[other], one, other)
@@ -87,7 +86,7 @@ class MatingSelection:
         father = np.where(rng.random(count) < self.settings.crossover_rate, neighbour, mother)
         side = rng.integers(4, size=count)
         to_cheapest, to_fastest = (mother == 0) & (side == 0), (mother == last) & (side == 1)
-        slope = self._slopes(population, own_caps)[mother] * rng.lognormal(0, 0.1, count)
+        slope = self._slopes(objectives, own_caps)[mother] * rng.lognormal(0, 0.1, count)
         slope[to_cheapest] *= _EXTREME_SLOPE
         slope[to_fastest] /= _EXTREME_SLOPE
         mutated, at_end = rng.random(count) < self.settings.mutation_rate, to_cheapest | to_fastest
@@ -113,12 +112,12 @@ class MatingSelection:
             at_end=at_end,
         )
 
-    def _slopes(self, population: Population, caps: Ints) -> Floats:
+    def _slopes(self, objectives: Ints, caps: Ints) -> Floats:
         """The production time that the front trades for a step of cost, near each member."""
-        place = np.arange(len(population))
+        (cost, time), place = objectives, np.arange(len(caps))
         left, right = np.maximum(place - 2, 0), np.minimum(place + 2, place[-1])
-        work = population.time - caps
-        saved, paid = work[left] - work[right], population.cost[right] - population.cost[left]
+        work = time - caps
+        saved, paid = work[left] - work[right], cost[right] - cost[left]
         return np.where((saved > 0) & (paid > 0), saved / np.maximum(paid, 1), self.typical_slope)
 
     def _deadlines(self, own_caps: Ints, mother: Ints) -> Ints:

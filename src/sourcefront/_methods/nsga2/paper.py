@@ -1,54 +1,68 @@
-"""Steps 1 to 11 of section 4.4 of Che, Chiang and Tsai (2022)."""
-
-from collections.abc import Iterator
+"""The operators of section 4.4 of Che, Chiang and Tsai (2022), for the loop's steps 1 to 11."""
 
 import numpy as np
-from deap import tools
+from deap import base, tools
 
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._kernels import kernel, whole
 from sourcefront._methods.nsga2.draws import below, shuffle
 from sourcefront._methods.nsga2.orders import complete, copy_order, largest, subproblem_of
-from sourcefront._methods.nsga2.population import Generation, Population, rows_of
+from sourcefront._methods.nsga2.population import (
+    PlanChromosome,
+    crowding_of,
+    objectives_of,
+    quantities_of,
+)
 from sourcefront._methods.nsga2.repair import repair
 from sourcefront._methods.nsga2.settings import Settings
-from sourcefront._methods.nsga2.totals import measure
+from sourcefront._methods.nsga2.totals import PlanObjectives
 from sourcefront._methods.nsga2.workspace import Scalarisation, Workspace
 from sourcefront._methods.shared.choices import round_down, round_up
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.tables import UNLIMITED
 
 
-def evolve(
-    arrays: OfferArrays,
-    parallel: bool,
-    supplier_costs: Ints,
-    units: tuple[float, float],
-    settings: Settings,
-    rng: np.random.Generator,
-) -> Iterator[Generation]:
-    """Yield each generation. `units` are the sizes of one step of cost and of time."""
+class PaperPreset:
+    """`units` are the sizes of one step of cost and of time."""
 
-    def measured(quantities: Ints) -> Population:
-        return Population(quantities, *measure(arrays, parallel, supplier_costs, quantities)[:2])
+    def __init__(
+        self,
+        objectives: PlanObjectives,
+        units: tuple[float, float],
+        settings: Settings,
+        rng: np.random.Generator,
+    ) -> None:
+        self._objectives, self._units, self._settings, self._rng = objectives, units, settings, rng
+        self._arrays = arrays = objectives.arrays
+        self._work = Workspace.sized(arrays, objectives.parallel, rng)
+        self._first = np.zeros((settings.population, len(arrays.mean)), dtype=np.int64)
+        self._missing = np.ones(len(arrays.required), dtype=bool)
+        self._evaluations = 0
 
-    work, size = Workspace.sized(arrays, parallel, rng), settings.population
-    first = np.zeros((size, len(arrays.mean)), dtype=np.int64)
-    missing = np.ones(len(arrays.required), dtype=bool)
-    while _start(arrays, first, missing, work):
-        yield Generation(measured(first[:0]), 0)
-    population, crowding = elite(measured(first), size, units)
-    evaluations = size
-    while True:
-        yield Generation(population, evaluations)
-        # An even number of parents, so that each has a mate.
-        parents = rng.choice(len(population), size + size % 2, p=roulette(crowding))
-        children = population.quantities[parents]
-        cross(arrays, children, settings.crossover_rate, rng)
-        children = children[:size]
-        mutate(arrays, children, settings.mutation_rate, rng, work)
-        population, crowding = elite(population.joined(measured(children)), size, units)
-        evaluations += size
+    def toolbox(self) -> base.Toolbox:
+        toolbox = base.Toolbox()
+        toolbox.register("populate", self._populate)  # Step 2
+        toolbox.register("evaluate", self._objectives.evaluate)  # Step 3
+        toolbox.register("select_parents", spin_roulette, rng=self._rng)  # Step 6
+        toolbox.register("vary", self._vary)  # Steps 7 and 8
+        toolbox.register("select", elite, units=self._units)  # Steps 4, 5 and 9
+        toolbox.register("evaluations", lambda: self._evaluations)
+        return toolbox
+
+    def _populate(self, births: int) -> list[PlanChromosome]:
+        first = self._first[:births]
+        return [] if _start(self._arrays, first, self._missing, self._work) else self._born(first)
+
+    def _vary(self, parents: list[PlanChromosome], births: int) -> list[PlanChromosome]:
+        children = quantities_of(parents)
+        cross(self._arrays, children, self._settings.crossover_rate, self._rng)
+        children = children[:births]
+        mutate(self._arrays, children, self._settings.mutation_rate, self._rng, self._work)
+        return self._born(children)
+
+    def _born(self, children: Ints) -> list[PlanChromosome]:
+        self._evaluations += len(children)
+        return list(map(PlanChromosome, children))
 
 
 def _start(arrays: OfferArrays, first: Ints, missing: Flags, work: Workspace) -> bool:
@@ -81,17 +95,26 @@ def roulette(crowding: Floats) -> Floats:
     return chances
 
 
-def elite(pool: Population, size: int, units: tuple[float, float]) -> tuple[Population, Floats]:
-    """Steps 4, 5 and 9: the best distinct chromosomes, by rank and then by crowding distance."""
-    chosen, distances = [], []
-    for rank in tools.sortLogNondominated(pool.individuals(pool.distinct()), size):
-        rows = rows_of(rank)
-        rows = rows[np.argsort(pool.cost[rows])]
-        crowding = crowding_distances(pool.values(rows, units))
-        loosest_first = np.argsort(-crowding, kind="stable")
-        chosen.append(rows[loosest_first])
-        distances.append(crowding[loosest_first])
-    return pool.take(np.concatenate(chosen)[:size]), np.concatenate(distances)[:size]
+def spin_roulette(
+    population: list[PlanChromosome], births: int, rng: np.random.Generator
+) -> list[PlanChromosome]:
+    """An even number of parents, so that each has a mate."""
+    chances = roulette(crowding_of(population))
+    return [population[row] for row in rng.choice(len(chances), births + births % 2, p=chances)]
+
+
+def elite(
+    plans: list[PlanChromosome], size: int, units: tuple[float, float]
+) -> list[PlanChromosome]:
+    """Steps 4, 5 and 9: the best chromosomes, by nondomination rank and then crowding distance."""
+    chosen = []
+    for rank in tools.sortLogNondominated(plans, size):
+        rank.sort(key=lambda plan: -plan.fitness.wvalues[0])
+        crowding = crowding_distances(objectives_of(rank).T * np.array(units))
+        for plan, distance in zip(rank, crowding.tolist(), strict=True):
+            plan.fitness.crowding_dist = distance
+        chosen += sorted(rank, key=lambda plan: -plan.fitness.crowding_dist)
+    return chosen[:size]
 
 
 def cross(arrays: OfferArrays, children: Ints, rate: float, rng: np.random.Generator) -> None:

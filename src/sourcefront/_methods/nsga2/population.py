@@ -1,72 +1,36 @@
-"""A population as arrays, and the view of it that DEAP sorts and selects."""
+"""A plan as an individual of the NSGA-II loop, and lists of them as arrays."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
-from deap import base
 
 from sourcefront._arrays import Floats, Ints
+from sourcefront._evolution.loop import Objectives
 
 
-@dataclass(frozen=True)
-class Population:
-    """A chromosome is a row of `quantities`, with a gene for each offer."""
+class PlanChromosome:
+    """Step 1: a gene for each offer, which is its quantity.
 
-    quantities: Ints
-    cost: Ints
-    time: Ints
+    Where rules tie the components, its children start from its `multipliers`.
+    """
 
-    def __len__(self) -> int:
-        return len(self.cost)
+    __slots__ = ("fitness", "multipliers", "quantities")
+    multipliers: Floats
 
-    def take(self, rows: Ints) -> "Population":
-        return Population(self.quantities[rows], self.cost[rows], self.time[rows])
-
-    def joined(self, other: "Population") -> "Population":
-        return Population(
-            np.concatenate([self.quantities, other.quantities]),
-            np.concatenate([self.cost, other.cost]),
-            np.concatenate([self.time, other.time]),
-        )
-
-    def values(self, rows: Ints, units: tuple[float, float]) -> Floats:
-        """(cost, time) rows in the table's own units, given the size of a step of each."""
-        return np.column_stack([self.cost[rows] * units[0], self.time[rows] * units[1]])
-
-    def distinct(self) -> Ints:
-        """The first row of each (cost, time) pair. Repeats would wreck the crowding distances."""
-        order = np.lexsort((self.time, self.cost))
-        first = np.ones(len(order), dtype=bool)
-        first[1:] = (np.diff(self.cost[order]) != 0) | (np.diff(self.time[order]) != 0)
-        return order[first]
-
-    def individuals(self, rows: Ints) -> list["Individual"]:
-        values = zip(rows.tolist(), self.cost[rows].tolist(), self.time[rows].tolist(), strict=True)
-        return [Individual(row, cost, time) for row, cost, time in values]
+    def __init__(self, quantities: Ints) -> None:
+        # A view would keep its whole generation in memory.
+        self.quantities, self.fitness = quantities.copy(), Objectives()
 
 
-@dataclass(frozen=True)
-class Generation:
-    """A population, and the evaluations spent so far: of whole plans and in local search."""
-
-    population: Population
-    evaluations: int
+def quantities_of(plans: Sequence[PlanChromosome]) -> Ints:
+    return np.array([plan.quantities for plan in plans])
 
 
-class _Fitness(base.Fitness):  # type: ignore[misc]
-    # Integer weights keep large totals exact when DEAP compares them.
-    weights = (-1, -1)
+def objectives_of(plans: Sequence[PlanChromosome]) -> Ints:
+    """A row of their costs and a row of their times, in the problem's scaled steps."""
+    weighted = np.array([plan.fitness.wvalues for plan in plans], dtype=np.int64)
+    return -weighted.reshape(-1, 2).T
 
 
-class Individual:
-    """A plain class, since those made by DEAP's creator do not survive spawned workers."""
-
-    __slots__ = ("fitness", "row")
-
-    def __init__(self, row: int, cost: int, time: int) -> None:
-        self.row = row
-        self.fitness = _Fitness((cost, time))
-
-
-def rows_of(individuals: list[Individual]) -> Ints:
-    return np.array([individual.row for individual in individuals], dtype=np.int64)
+def crowding_of(plans: Sequence[PlanChromosome]) -> Floats:
+    return np.array([plan.fitness.crowding_dist for plan in plans])

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
 from sourcefront._arrays import Floats
 from sourcefront._background import run_until_stopped
 from sourcefront._errors import InputError
-from sourcefront._methods.nsga2.population import Generation
+from sourcefront._evolution.loop import Generation, Termination, nsga2
+from sourcefront._methods.nsga2.population import objectives_of, quantities_of
 from sourcefront._methods.nsga2.settings import Settings
 from sourcefront._methods.shared.constructive import constructed_outcome
 from sourcefront._methods.shared.lower_bounds import Limits
@@ -49,22 +49,24 @@ def solve_nsga2(
     if settings.preset == "paper":
         _refuse_shared_limits(problem)
     units = problem.cost_scale.value(1), problem.time_scale.value(1)
-    latest: list[tuple[int, Generation]] = []
+    latest: list[Generation] = []
 
     def evolve() -> None:
         from sourcefront._kernels import announcing_compilation
 
         with announcing_compilation(watch):
-            generations = islice(
-                _generations(problem, tables, units, settings), settings.generations + 1
-            )
-            for number, generation in enumerate(generations):
-                latest[:] = [(number, generation)]
-                watch.report("Generations", number, settings.generations)
-                if observe is not None and len(generation.population):
-                    members = generation.population
-                    front = members.values(nondominated(members.cost, members.time), units)
-                    observe(generation.evaluations, front)
+            for generation in _generations(problem, tables, units, settings):
+                latest[:] = [generation]
+                if settings.evaluations is None:
+                    watch.report("Generations", generation.number, settings.generations)
+                else:
+                    spent = min(generation.evaluations, settings.evaluations)
+                    watch.report("Evaluations", spent, settings.evaluations)
+                if observe is not None and generation.population:
+                    values = objectives_of(generation.population)
+                    observe(
+                        generation.evaluations, values.T[nondominated(*values)] * np.array(units)
+                    )
                 if watch.stop_reason:
                     return
 
@@ -72,7 +74,7 @@ def solve_nsga2(
     if not latest:
         message = "The run was stopped before its first generation, so these are greedy plans."
         return replace(constructed_outcome(tables), stopped_by=watch.stop_reason, message=message)
-    return _outcome(tables, settings, *latest[0], watch)
+    return _outcome(tables, settings, latest[0], watch)
 
 
 def _refuse_shared_limits(problem: Problem) -> None:
@@ -93,33 +95,44 @@ def _refuse_shared_limits(problem: Problem) -> None:
 def _generations(
     problem: Problem, tables: list[OfferTable], units: tuple[float, float], settings: Settings
 ) -> Iterator[Generation]:
-    arrays, coupling = OfferArrays.of(tables), Coupling.of(problem)
+    from sourcefront._methods.nsga2.totals import PlanObjectives
+
+    objectives = PlanObjectives(OfferArrays.of(tables), problem.parallel, Coupling.of(problem))
     rng = np.random.default_rng(settings.seed)
     if settings.preset == "paper":
-        from sourcefront._methods.nsga2 import paper
+        from sourcefront._methods.nsga2.paper import PaperPreset
 
-        return paper.evolve(arrays, problem.parallel, coupling.fixed_cost, units, settings, rng)
-    from sourcefront._methods.nsga2 import default
+        toolbox = PaperPreset(objectives, units, settings, rng).toolbox()
+    else:
+        from sourcefront._methods.nsga2.default import DefaultPreset
 
-    cap, limits = lowest_transport_cap(tables), Limits.of(problem)
-    return default.evolve(arrays, problem.parallel, coupling, cap, limits, settings, rng)
+        cap, limits = lowest_transport_cap(tables), Limits.of(problem)
+        toolbox = DefaultPreset(objectives, cap, limits, settings, rng).toolbox()
+    termination = Termination(settings.generations, settings.evaluations)
+    return nsga2(toolbox, settings.population, termination)
 
 
 def _outcome(
-    tables: list[OfferTable], settings: Settings, number: int, last: Generation, watch: Watch
+    tables: list[OfferTable], settings: Settings, generation: Generation, watch: Watch
 ) -> Outcome:
-    front = last.population.take(nondominated(last.population.cost, last.population.time))
-    ends = np.cumsum([len(table.mean) for table in tables[:-1]], dtype=np.int64)
-    finished = number == settings.generations
-    message = "" if finished else f"It ran {number:,} of {settings.generations:,} generations."
-    if finished and len(front) == 0:
-        message = _NONE_FOUND
+    """Step 11: the nondominated part of the last population."""
+    cost, time = objectives_of(generation.population)
+    front = nondominated(cost, time)
+    ends = np.cumsum([len(table.mean) for table in tables], dtype=np.int64)
+    quantities = quantities_of(generation.population).reshape(-1, ends[-1]).astype(np.int64)
+    message = "" if len(front) else _NONE_FOUND
+    if not generation.last:
+        message = f"It ran {generation.number:,} of {settings.generations:,} generations."
+        if settings.evaluations is not None:
+            message = f"It made {generation.evaluations:,} of {settings.evaluations:,} evaluations."
+    ran = generation.number if generation.last else settings.generations
+    spent = replace(settings, generations=ran, evaluations=generation.evaluations)
     return Outcome(
-        PlanSet.from_quantities(np.split(front.quantities, ends, axis=1)),
-        front.cost,
-        front.time,
-        "heuristic" if finished else "partial",
-        stopped_by=None if finished else watch.stop_reason,
+        PlanSet.from_quantities(np.split(quantities[front], ends[:-1], axis=1)),
+        cost[front],
+        time[front],
+        "heuristic" if generation.last else "partial",
+        stopped_by=None if generation.last else watch.stop_reason,
         message=message,
-        evolution=Evolution(**vars(settings), evaluations=last.evaluations),
+        evolution=Evolution(**vars(spent)),
     )

@@ -19,6 +19,8 @@ class Settings:
     generations: int
     crossover_rate: float
     mutation_rate: float
+    # A budget beside `generations`.
+    evaluations: int | None = None
 
 
 def checked_settings(
@@ -28,21 +30,27 @@ def checked_settings(
     generations: int | None = None,
     crossover_rate: float | None = None,
     mutation_rate: float | None = None,
+    evaluations: int | None = None,
 ) -> Settings:
-    """Validate what was given, and take the rest from the preset."""
+    """Validate what was given, and take the rest from the preset.
+
+    A budget of evaluations lifts the default limit on generations.
+    """
     preset = "default" if preset is None else preset
     if preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}; choose {' or '.join(PRESETS)}.")
     check_count("seed", seed, least=0)
     check_count("population", population, least=2, most=MAX_POPULATION)
     check_count("generations", generations, least=0)
+    check_count("evaluations", evaluations, least=1)
     return Settings(
         preset,
         seed=int(seed or 0),
         population=int(population or 250),
-        generations=300 if generations is None else int(generations),
+        generations=int((evaluations or 300) if generations is None else generations),
         crossover_rate=_rate("crossover", crossover_rate, PRESETS[preset][0]),
         mutation_rate=_rate("mutation", mutation_rate, PRESETS[preset][1]),
+        evaluations=None if evaluations is None else int(evaluations),
     )
 
 

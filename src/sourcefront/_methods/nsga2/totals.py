@@ -1,12 +1,16 @@
 """The cost and time of one component's order, and of whole chromosomes."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._kernels import kernel, subkernel
+from sourcefront._methods.nsga2.population import PlanChromosome, quantities_of
 from sourcefront._methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.tables import Coupling
 
 
 class Measures(NamedTuple):
@@ -55,15 +59,24 @@ def plan_totals(arrays: OfferArrays, parallel: bool, plan: Ints) -> tuple[int, i
     return cost, time, cap
 
 
-def measure(
-    arrays: OfferArrays, parallel: bool, supplier_costs: Ints, quantities: Ints
-) -> Measures:
-    """`supplier_costs` are the suppliers' own fixed costs."""
-    sums = np.empty((3, len(quantities)), dtype=np.int64)
-    units = np.zeros((len(quantities), len(supplier_costs)), dtype=np.int64)
-    _add_up(arrays, parallel, quantities, sums, units)
-    cost, work, cap = sums
-    return Measures(cost + (units > 0) @ supplier_costs, work + cap, cap, units)
+@dataclass(frozen=True)
+class PlanObjectives:
+    """Step 3: the cost and time of whole plans."""
+
+    arrays: OfferArrays
+    parallel: bool
+    coupling: Coupling
+
+    def evaluate(self, plans: Sequence[PlanChromosome]) -> list[tuple[int, int]]:
+        cost, time, *_ = self.measure(quantities_of(plans))
+        return list(zip(cost.tolist(), time.tolist(), strict=True))
+
+    def measure(self, quantities: Ints) -> Measures:
+        sums = np.empty((3, len(quantities)), dtype=np.int64)
+        units = np.zeros((len(quantities), len(self.coupling.names)), dtype=np.int64)
+        _add_up(self.arrays, self.parallel, quantities, sums, units)
+        cost, work, cap = sums
+        return Measures(cost + (units > 0) @ self.coupling.fixed_cost, work + cap, cap, units)
 
 
 @kernel
