@@ -12,7 +12,7 @@ from sourcefront._methods.shared.method import Request
 from sourcefront._methods.solve import find_front
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Result
+from sourcefront._sourcing.result import Result, Uncovered
 from sourcefront._sourcing.scenarios import checked_distribution
 from sourcefront._watch import ProgressCallback, Watch
 
@@ -27,6 +27,7 @@ def solve(
     tolerance: float | None = None,
     service_level: float | None = None,
     distribution: str = "normal",
+    partial: bool = False,
     time_limit: float | None = None,
     workers: int | None = None,
     preset: str | None = None,
@@ -51,6 +52,8 @@ def solve(
         service_level: Choose each component's protection, in place of `gamma` and `deviation`, so
             that every plan meets all demand with this probability.
         distribution: Of the yields, for a service level: "normal" or "beta".
+        partial: Leave out each component that has no feasible order even by itself, and list it
+            in the result's `uncovered`.
         time_limit: Seconds. The limit and Ctrl-C both end the search with a `partial` result.
         workers: Threads to use; all cores by default. The plans do not depend on it.
         seed: Of the random numbers of NSGA-II and of a service level's scenarios.
@@ -81,6 +84,16 @@ def solve(
     request = Request(tolerance, points, workers, settings=settings)
     watch = Watch(time_limit, progress)
 
+    uncovered: tuple[Uncovered, ...] = ()
+    if partial:
+        from sourcefront._analysis.partial_award import coverable_part
+
+        # A service level chooses the protection, so only what no protection covers is left out.
+        least = problem if service_level is None else replace(problem, gamma=0)
+        with watch.catching_interrupts():
+            instance, uncovered = coverable_part(least, watch)
+        problem = replace(problem, instance=instance)
+
     def find(trial: Problem) -> Result:
         return explained_front(trial, method, request, watch)
 
@@ -88,11 +101,14 @@ def solve(
     if service_level is None:
         if shape != "normal":
             warnings.warn("The distribution is unused without a service level.", InputWarning, 2)
-        return find(problem)
+        return replace(find(problem), uncovered=uncovered)
     from sourcefront._analysis.service.calibration import Calibration
 
     with watch.catching_interrupts():
-        return Calibration(problem, service_level, shape, settings.seed, find, workers, watch).run()
+        found = Calibration(
+            problem, service_level, shape, settings.seed, find, workers, watch
+        ).run()
+    return replace(found, uncovered=uncovered)
 
 
 def explained_front(problem: Problem, method: str, request: Request, watch: Watch) -> Result:

@@ -8,7 +8,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show
+from sourcefront._cli.output import show, warn
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
 
 if TYPE_CHECKING:
@@ -32,10 +32,11 @@ def pick(
     front's range.
     """
     from sourcefront._files.atomic import check_output
-    from sourcefront._files.plans import PLAN_HEADINGS, plan_rows, write_plan
+    from sourcefront._files.layouts import PLAN
     from sourcefront._files.results.stored import load_result
-    from sourcefront._files.tables.writing import table_text
-    from sourcefront._report.plan import plan_json, plan_text
+    from sourcefront._files.tables.writing import table_text, write_table
+    from sourcefront._report.plan import plan_json, plan_table, plan_text
+    from sourcefront._report.status import uncovered_text
 
     if out is not None:
         check_output(out, [stored])
@@ -46,15 +47,17 @@ def pick(
 
         write_report({Path(stored).stem: result}, out, plan=plan)
     elif out is not None:
-        write_plan(plan, out)
+        write_table(out, *plan_table(result, plan), sheet=PLAN.sheet)
     if form == "csv":
-        show(table_text(PLAN_HEADINGS, plan_rows(plan), form), form)
+        show(table_text(*plan_table(result, plan), form), form)
     elif form == "json":
         show(plan_json(result, plan), form)
     else:
         show(plan_text(result, plan))
         if out is not None:
             show(_next_step(out, result))
+    if result.uncovered and form != "text":
+        warn(uncovered_text(result))
     return exit_codes.SUCCESS
 
 

@@ -9,7 +9,7 @@ from click.core import ParameterSource
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import show, tell
+from sourcefront._cli.output import show, tell, warn
 from sourcefront._errors import InputError
 from sourcefront._methods.registry import AUTO, CHOICES, METHODS
 
@@ -42,6 +42,11 @@ if TYPE_CHECKING:
     help="Choose the protection so that every plan meets all demand with probability P.",
 )
 @distribution_option
+@click.option(
+    "--partial",
+    is_flag=True,
+    help="Leave out the components that cannot be covered, and name them.",
+)
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop and keep what was found.")
 @click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: all cores]")
 @click.option("--preset", type=click.Choice(["default", "paper"]), help="nsga2's operators.")
@@ -63,6 +68,7 @@ def solve(
     tolerance: float | None,
     service_level: float | None,
     distribution: str,
+    partial: bool,
     time_limit: float | None,
     workers: int | None,
     preset: str | None,
@@ -87,6 +93,7 @@ def solve(
     from sourcefront._files.results.stored import check_result_name, save_result
     from sourcefront._solving import solve as find_front
     from sourcefront._sourcing.result import front_of
+    from sourcefront._sourcing.shortfall import shortfalls
     from sourcefront._watch import Watch
 
     if out is not None:
@@ -107,6 +114,7 @@ def solve(
             tolerance=tolerance,
             service_level=service_level,
             distribution=distribution,
+            partial=partial,
             time_limit=time_limit,
             workers=workers,
             preset=preset,
@@ -128,6 +136,10 @@ def solve(
         # A full disk should not cost the user the answer too.
         _print(result, form)
     if result.status == "infeasible":
+        if not partial and 0 < len(shortfalls(problem)) < len(
+            {*problem.instance.unquoted, *problem.instance.demand}
+        ):
+            tell("To award the other components, add --partial.")
         return exit_codes.NO_PLAN
     if plot is not None:
         from sourcefront._report.front_plot import plot_front
@@ -141,7 +153,7 @@ def solve(
 
 def _print(result: "Result", form: str) -> None:
     from sourcefront._report.front import front_csv, front_json, front_text
-    from sourcefront._report.status import status_text
+    from sourcefront._report.status import status_text, uncovered_text
 
     if form != "text":
         show(front_csv(result) if form == "csv" else front_json(result), form)
@@ -151,6 +163,10 @@ def _print(result: "Result", form: str) -> None:
         show(front_text(result))
     elif result.status == "partial":
         tell(status_text(result))
+    if result.uncovered:
+        names = ", ".join(each.component for each in result.uncovered)
+        in_full = form == "text" and result.status != "infeasible"
+        warn(f"The plans do not cover {names}." if in_full else uncovered_text(result))
 
 
 def _next_step(out: str | None, has_choice: bool) -> str:
@@ -179,8 +195,10 @@ def _given_arguments() -> list[str]:
             continue
         if isinstance(parameter, click.Argument):
             words.append(value)
-        elif value is True:
+        elif value is True or value is True:
             words.append(flag)
+        elif isinstance(value, tuple):
+            words += [word for each in value for word in (flag, each)]
         elif isinstance(value, dict):
             words += [word for pair in value.items() for word in (flag, "=".join(pair))]
         else:

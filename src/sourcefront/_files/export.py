@@ -37,6 +37,8 @@ def export_model(
     if kind not in ("lp", "mps"):
         raise InputError(f"Cannot tell a model format from {str(path)!r}; end it in .lp or .mps.")
     problem = Problem(instance, gamma, deviation)
+    if instance.unquoted:
+        raise InputError(f"{next(iter(instance.unquoted))!r} has no offer, so it has no model.")
     model, labels = _cost_model(problem)
     names = _names(problem, model, labels)
     options: dict[str, Any] = {"labeler": lambda item: names.get(id(item)) or _plain(item.name)}

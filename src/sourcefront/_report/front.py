@@ -7,7 +7,14 @@ from sourcefront._pareto.thinning import spread
 from sourcefront._report.plan import exact_point, plan_summary, service_members, totals_text
 from sourcefront._report.service import plan_service_text
 from sourcefront._report.single_point import single_point_reason
-from sourcefront._report.status import model_members, model_text, status_text, time_meaning
+from sourcefront._report.status import (
+    model_members,
+    model_text,
+    status_text,
+    time_meaning,
+    uncovered_members,
+    uncovered_text,
+)
 from sourcefront._report.text import columns, counted, figure, paragraph, sections
 from sourcefront._sourcing.result import PlanFront, Result, front_of
 
@@ -31,6 +38,7 @@ def front_text(result: Result) -> str:
         overview, title = paragraph(single_point_reason(front)) if proven else "", "The plan"
     return sections(
         f"{paragraph(heading)}\n{status_text(result)}",
+        uncovered_text(result),
         overview,
         f"{title} (point {plan.point}): {totals_text(front, plan)}",
         plan_summary(front, plan),
@@ -57,6 +65,7 @@ def front_json(result: Result) -> str:
         "message": result.message,
         "evolution": result.evolution and asdict(result.evolution),
         **service_members(result),
+        **uncovered_members(result),
         "points": [{"cost": cost, "time": time} for cost, time in result.points],
     }
     return json.dumps(document) + "\n"

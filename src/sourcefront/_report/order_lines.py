@@ -1,11 +1,14 @@
 """The parts that a plan's cost and time are made of, as the evaluator finds them."""
 
+from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._sourcing.evaluate import ComponentFigures, evaluate_component
+from sourcefront._sourcing.offer import Offer
 from sourcefront._sourcing.plans import Plan
 from sourcefront._sourcing.problem import Component, Problem
 from sourcefront._sourcing.result import PlanFront
@@ -22,6 +25,12 @@ class OrderLine(NamedTuple):
     transport_time: int
     unit_price: int
 
+    @property
+    def offer(self) -> Offer:
+        """The row of the quotes that applies."""
+        column = [offer.supplier for offer in self.component.offers].index(self.supplier)
+        return self.component.row_for(column, self.quantity)
+
 
 def order_lines(front: PlanFront, plan: Plan) -> list[OrderLine]:
     problem, lines = front.problem, []
@@ -37,6 +46,23 @@ def order_lines(front: PlanFront, plan: Plan) -> list[OrderLine]:
             if quantities[column]
         ]
     return lines
+
+
+def order_extras(lines: Sequence[OrderLine]) -> tuple[list[str], list[list[str | Decimal | None]]]:
+    """Headings and a row for each line: its code, its own price, and the columns carried through.
+
+    A column that no line fills is left out.
+    """
+    offers = [line.offer for line in lines]
+    columns: dict[str, list[str | Decimal | None]] = {
+        name: [getattr(offer, name) or None for offer in offers]
+        for name in ("order_code", "quoted_price", "currency")
+    }
+    details = [dict(offer.details) for offer in offers]
+    for heading in dict.fromkeys(heading for own in details for heading in own):
+        columns.setdefault(heading, [own.get(heading) for own in details])
+    headings = [heading for heading, cells in columns.items() if any(cells)]
+    return headings, [[columns[heading][n] for heading in headings] for n in range(len(lines))]
 
 
 def unit_prices(figures: ComponentFigures, quantities: Ints) -> Ints:

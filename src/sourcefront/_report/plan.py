@@ -1,12 +1,27 @@
 """One plan of a result, as text and as JSON."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from decimal import Decimal
 
-from sourcefront._report.order_lines import order_lines, supplier_fixed_costs
+from sourcefront._files.layouts import PLAN
+from sourcefront._files.tables.layout import Fit
+from sourcefront._files.tables.writing import Row
+from sourcefront._report.order_lines import (
+    OrderLine,
+    order_extras,
+    order_lines,
+    supplier_fixed_costs,
+)
 from sourcefront._report.service import plan_service_text
-from sourcefront._report.status import model_members, model_text, time_meaning
+from sourcefront._report.status import (
+    model_members,
+    model_text,
+    time_meaning,
+    uncovered_members,
+    uncovered_text,
+)
 from sourcefront._report.text import columns, counted, figure, paragraph, sections
 from sourcefront._sourcing.plans import Plan
 from sourcefront._sourcing.result import PlanFront, Result, front_of
@@ -18,23 +33,32 @@ _NOT_COMPLETE = (
 )
 _LONGEST_NAME = 40
 _FIXED_COST = "(fixed cost)"
+_TITLES = {"order_code": "Order code", "quoted_price": "Quoted price", "currency": "Currency"}
 
 
 def plan_text(result: Result, plan: Plan) -> str:
     """Every order."""
     front = front_of(result)
+    lines = order_lines(front, plan)
+    more, extras = order_extras(lines)
     rows = [
-        (line.component.name, line.supplier, f"{line.quantity:,}", _cost_text(front, line.cost))
-        for line in order_lines(front, plan)
+        (
+            *(line.component.name, line.supplier, f"{line.quantity:,}"),
+            _cost_text(front, line.cost),
+            *(figure(cell) if isinstance(cell, Decimal) else cell or "" for cell in extra),
+        )
+        for line, extra in zip(lines, extras, strict=True)
     ]
+    headings = ("Component", "Supplier", "Quantity", "Cost", *(_TITLES.get(h, h) for h in more))
     rows += [
-        (_FIXED_COST, supplier, "", _cost_text(front, cost))
+        (_FIXED_COST, supplier, "", _cost_text(front, cost), *[""] * len(more))
         for supplier, cost in supplier_fixed_costs(front.problem, plan).items()
     ]
     return sections(
         f"Point {plan.point} of {front.plans.size:,} ({result.status}, at "
         f"{model_text(front.problem)}): {totals_text(front, plan)}",
-        columns("<<>>", [("Component", "Supplier", "Quantity", "Cost"), *rows]) if rows else "",
+        columns("<<>>" + "<" * len(more), [headings, *rows]) if rows else "",
+        uncovered_text(result),
         plan_service_text(result, plan),
         "" if result.status == "complete" else paragraph(_NOT_COMPLETE),
         time_meaning(front.problem),
@@ -92,9 +116,33 @@ def plan_json(result: Result, plan: Plan) -> str:
             supplier: problem.cost_scale.value(cost)
             for supplier, cost in supplier_fixed_costs(problem, plan).items()
         },
-        "orders": plan.records(),
+        **uncovered_members(result),
+        "orders": list(map(_order_members, plan.records(), order_lines(front_of(result), plan))),
     }
     return json.dumps(document) + "\n"
+
+
+def _order_members(order: Mapping[str, object], line: OrderLine) -> dict[str, object]:
+    offer, members = line.offer, dict(order)
+    if offer.order_code:
+        members["order_code"] = offer.order_code
+    if offer.quoted_price is not None:
+        members |= {"quoted_price": float(offer.quoted_price), "currency": offer.currency}
+    if offer.details:
+        members["details"] = dict(offer.details)
+    return members
+
+
+def plan_table(result: Result, plan: Plan) -> tuple[list[str], list[Row]]:
+    """A plan file, with what the orders carry but for what would be read as one of its columns."""
+    lines = order_lines(front_of(result), plan)
+    more, extras = order_extras(lines)
+    kept = [n for n, m in enumerate(map(PLAN.match, more)) if not m or m.fit == Fit.LOOSE_NAME]
+    rows: list[Row] = [
+        (line.component.name, line.supplier, line.quantity, *(extra[n] for n in kept))
+        for line, extra in zip(lines, extras, strict=True)
+    ]
+    return [*PLAN.required, *(more[n] for n in kept)], rows
 
 
 def service_members(result: Result) -> dict[str, object]:

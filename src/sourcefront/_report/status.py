@@ -33,6 +33,24 @@ def status_text(result: Result) -> str:
     return paragraph(" ".join([*sentences, result.message]))
 
 
+def uncovered_text(result: Result) -> str:
+    """What a partial award leaves out, with a line for each component. Empty if nothing."""
+    if not result.uncovered:
+        return ""
+    count = len(result.uncovered)
+    opening = f"This award is partial: {counted(count, 'component')} cannot be covered."
+    return "\n".join([opening, *(f"  {name_text(each.reason)}" for each in result.uncovered)])
+
+
+def uncovered_members(result: Result) -> dict[str, object]:
+    """For JSON: what is left out, and the units of the figures."""
+    return {
+        "uncovered": [each._asdict() for each in result.uncovered],
+        "currency": result.instance.currency,
+        "time_unit": result.instance.time_unit,
+    }
+
+
 def model_text(problem: Problem) -> str:
     """For a heading, after "at": the protection, and whether rules and parallel time apply."""
     terms = ["sourcing rules"] * bool(problem.instance.rules) + ["parallel time"] * problem.parallel

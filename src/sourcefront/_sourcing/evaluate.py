@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._sourcing.order_limits import offer_checks
+from sourcefront._sourcing.order_limits import offer_checks, place_of_row
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.rules.base import Check, LinkingRule
@@ -130,6 +130,8 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
     # Those of the whole order come last.
     linking.sort(key=lambda rule: rule.section == "order")
     checks = [check for rule in linking for check in rule.checks(totals)]
+    if problem.instance.unquoted:
+        checks.append(Check(np.ones(plans.size, dtype=bool), lambda _: _unquoted_lines(problem)))
     limits = [rule.check(totals) for rule in rules if isinstance(rule, ObjectiveLimit)]
     feasible = _none_broken(checks, plans.size) & (faults == 0)
     within = _none_broken(limits, plans.size)
@@ -137,14 +139,27 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
 
 
 def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:
-    """Each quantity's row, among all the component's: that of the largest min_order within it."""
+    """Each quantity's row, among all the component's."""
     if all(len(own) == 1 for own in component.breaks):
         return np.arange(len(component.breaks))[None]
     chosen, first = np.zeros(quantities.shape, dtype=np.int64), 0
     for column, own in enumerate(component.breaks):
-        chosen[:, column] = first + sum(quantities[:, column] >= row.min_order for row in own[1:])
+        ordered = quantities[:, column]
+        if len({row.order_code for row in own}) > 1:
+            distinct, each = np.unique(ordered, return_inverse=True)
+            places = [place_of_row(own, quantity) for quantity in distinct.tolist()]
+            chosen[:, column] = first + np.array(places, dtype=np.int64)[each]
+        else:
+            chosen[:, column] = first + sum(ordered >= row.min_order for row in own[1:])
         first += len(own)
     return chosen
+
+
+def _unquoted_lines(problem: Problem) -> list[str]:
+    return [
+        f"{name}: there is no offer for the demand of {demand:,}"
+        for name, demand in problem.instance.unquoted.items()
+    ]
 
 
 def _none_broken(checks: Sequence[Check], size: int) -> Flags:

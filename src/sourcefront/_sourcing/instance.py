@@ -1,7 +1,7 @@
 """An order to place: the offers, each component's demand, the rules, and what time means."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, Literal, cast, get_args
 
@@ -24,6 +24,10 @@ class Instance:
             of another instance.
         time_model: "serial" for the suppliers' summed workload plus the longest transport, or
             "parallel" for the latest arrival.
+        unquoted: {component: units} for what is needed but has no offer. No plan exists then,
+            unless `solve` is asked for a partial one.
+        currency: That of every cost, such as "EUR", if it is known. It only labels figures.
+        time_unit: Likewise for times, such as "days".
 
     Raises:
         InputError: The offers, demands and rules do not fit together. Every fault is listed.
@@ -33,6 +37,9 @@ class Instance:
     demand: Mapping[str, float]
     rules: Rules
     time_model: TimeModel
+    unquoted: Mapping[str, float]
+    currency: str | None = field(compare=False)
+    time_unit: str | None = field(compare=False)
 
     def __init__(
         self,
@@ -40,6 +47,9 @@ class Instance:
         demand: Mapping[str, float] | float,
         rules: Rules | Mapping[str, Any] | None = None,
         time_model: str = "serial",
+        unquoted: Mapping[str, float] | None = None,
+        currency: str | None = None,
+        time_unit: str | None = None,
     ) -> None:
         offers = tuple(offers)
         if strangers := [offer for offer in offers if type(offer) is not Offer]:
@@ -51,6 +61,13 @@ class Instance:
         if faults := list(_faults(grouped, given)):
             raise InputError(*faults)
         checked = {name: _checked_demand(name, given[name]) for name in grouped}
+        lacking = {name: _checked_demand(name, units) for name, units in (unquoted or {}).items()}
+        if quoted := [name for name in lacking if name in grouped]:
+            raise InputError(f"Component {quoted[0]!r} has offers, so it is not unquoted.")
+        lacking = {name: units for name, units in lacking.items() if units}
+        object.__setattr__(self, "unquoted", MappingProxyType(lacking))
+        object.__setattr__(self, "currency", currency)
+        object.__setattr__(self, "time_unit", time_unit)
         object.__setattr__(self, "offers", offers)
         object.__setattr__(self, "demand", MappingProxyType(checked))
         object.__setattr__(self, "rules", parse_rules(rules, grouped) if rules else Rules())
@@ -69,7 +86,8 @@ class Instance:
 
     def __reduce__(self) -> tuple[type["Instance"], tuple[object, ...]]:
         # A mapping proxy cannot be pickled.
-        return Instance, (self.offers, dict(self.demand), self.rules, self.time_model)
+        labels = dict(self.unquoted), self.currency, self.time_unit
+        return Instance, (self.offers, dict(self.demand), self.rules, self.time_model, *labels)
 
 
 def grouped_offers(offers: Iterable[Offer]) -> dict[str, dict[str, list[Offer]]]:
@@ -94,9 +112,11 @@ def _faults(
         for supplier, rows in suppliers.items():
             if len(rows) == 1:
                 continue
-            if len({row.min_order for row in rows}) < len(rows):
+            if len({(row.order_code, row.min_order) for row in rows}) < len(rows):
                 yield f"{supplier!r} has two offers for {component!r} at one min_order; keep one."
-            for field in (f for f in SHARES if len({getattr(row, f) for row in rows}) > 1):
-                yield f"The price breaks of {supplier!r} for {component!r} must share one {field}."
+            if len({(r.order_code, r.stock) for r in rows}) > len({r.order_code for r in rows}):
+                yield f"The price breaks of {supplier!r} for {component!r} must share one stock."
+            for name in (f for f in SHARES if len({getattr(row, f) for row in rows}) > 1):
+                yield f"The price breaks of {supplier!r} for {component!r} must share one {name}."
     yield from (f"Component {name!r} has no demand." for name in grouped if name not in demand)
     yield from (f"Component {name!r} has no offers." for name in demand if name not in grouped)

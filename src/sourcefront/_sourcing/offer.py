@@ -3,7 +3,9 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
+from dataclasses import field as dataclass_field
 from decimal import Decimal, InvalidOperation
+from itertools import repeat
 from typing import Any
 
 from sourcefront._errors import InputError
@@ -14,7 +16,7 @@ MAX_QUANTITY = 10**12
 MAX_AMOUNT = 10**12
 MAX_TOTAL = 10**19
 
-QUANTITIES = ("min_order", "max_order", "pack_size")
+QUANTITIES = ("min_order", "max_order", "pack_size", "stock")
 AMOUNTS = ("unit_price", "transport_cost", "production_time", "transport_time", "fixed_cost")
 TOTALS = ("cost", "time")
 SHARES = (
@@ -27,6 +29,7 @@ SHARES = (
 _CONVERSIONS: dict[str, Callable[[Decimal], object]] = {
     **dict.fromkeys(QUANTITIES, int),
     **dict.fromkeys(AMOUNTS, rounded),
+    "quoted_price": Decimal,
     **dict.fromkeys(SHARES, float),
 }
 
@@ -85,6 +88,12 @@ class Offer:
         correlation: Pearson's, between the two shares.
         fixed_cost: Paid once if anything is ordered.
         pack_size: Quantities are multiples of it.
+        stock: The most that can be ordered under its code, whatever the break, or None.
+        order_code: The supplier's own code. Each code has its own breaks, packs and stock, and a
+            quantity takes the cheapest code that can supply it; of equals, the fastest.
+        currency: The supplier's own currency, where `unit_price` was converted from it.
+        quoted_price: The price of one unit in that currency.
+        details: (heading, text) pairs, such as a description, that are shown on its orders.
 
     Raises:
         InputError: A value is out of range. Every fault is listed.
@@ -105,6 +114,11 @@ class Offer:
     correlation: float = 0.0
     fixed_cost: Decimal = Decimal(0)
     pack_size: int = 1
+    stock: int | None = None
+    order_code: str = ""
+    currency: str = dataclass_field(default="", compare=False)
+    quoted_price: Decimal | None = dataclass_field(default=None, compare=False)
+    details: tuple[tuple[str, str], ...] = dataclass_field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         owner = f"Offer of {self.supplier!r} for {self.component!r}"
@@ -139,9 +153,15 @@ class Offer:
             name = getattr(self, field)
             if not isinstance(name, str) or not name.strip():
                 yield f"{owner}: {field} must be text that is not empty."
+        if not (isinstance(self.order_code, str) and isinstance(self.currency, str)):
+            yield f"{owner}: order_code and currency must be text."
+        try:
+            object.__setattr__(self, "details", tuple((str(k), str(v)) for k, v in self.details))
+        except (TypeError, ValueError):
+            yield f"{owner}: details must be (heading, text) pairs."
         for field, convert in _CONVERSIONS.items():
             value = getattr(self, field)
-            if value is None and field == "max_order":
+            if value is None and field in ("max_order", "stock", "quoted_price"):
                 continue
             try:
                 object.__setattr__(self, field, convert(checked_number(field, value, owner)))
@@ -163,6 +183,7 @@ def offers_from_columns(
     components: Sequence[str],
     suppliers: Sequence[str],
     numbers: Mapping[str, Sequence[Decimal | None]],
+    others: Mapping[str, Sequence[object]],
 ) -> list[Offer]:
     """The offers of a table that has passed the checks of `Offer`. None is a field's default.
 
@@ -171,14 +192,16 @@ def offers_from_columns(
     offers = [object.__new__(Offer) for _ in components]
     columns: dict[str, Iterable[object]] = {"component": components, "supplier": suppliers}
     for field in fields(Offer):
-        if convert := _CONVERSIONS.get(field.name):
-            values = numbers[field.name]
+        if values := numbers.get(field.name):
+            convert = _CONVERSIONS[field.name]
             # By identity, since 1.30 equals 1.3 but is written back differently.
             converted = {
                 key: field.default if value is None else convert(value)
                 for key, value in dict(zip(map(id, values), values, strict=True)).items()
             }
             columns[field.name] = map(converted.__getitem__, map(id, values))
+        elif field.name not in columns:
+            columns[field.name] = others.get(field.name) or repeat(field.default)
     for name, column in columns.items():
         deque(map(getattr(Offer, name).__set__, offers, column), maxlen=0)
     return offers

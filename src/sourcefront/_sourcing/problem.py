@@ -10,6 +10,8 @@ from sourcefront._errors import InputError
 from sourcefront._sourcing.decimals import Scale
 from sourcefront._sourcing.instance import Instance, grouped_offers
 from sourcefront._sourcing.offer import Offer
+from sourcefront._sourcing.order_codes import order_limit
+from sourcefront._sourcing.order_limits import place_of_row
 from sourcefront._sourcing.rules import RuleTable
 from sourcefront._sourcing.rules.base import ComponentRule
 
@@ -26,7 +28,7 @@ class Protection(NamedTuple):
 
 @dataclass(frozen=True)
 class Component:
-    """What one component's suppliers must cover. `breaks` has each one's rows, lowest first."""
+    """What one component's suppliers must cover. `breaks` has each one's rows, by min_order."""
 
     name: str
     demand: float
@@ -43,6 +45,16 @@ class Component:
     def offers(self) -> tuple[Offer, ...]:
         """Each supplier's lowest row, which has the yield that all its rows share."""
         return tuple(rows[0] for rows in self.breaks)
+
+    @cached_property
+    def order_limits(self) -> tuple[int | None, ...]:
+        """Each supplier's largest order, or None for no limit."""
+        return tuple(map(order_limit, self.breaks))
+
+    def row_for(self, column: int, quantity: int) -> Offer:
+        """The row of the supplier in this column that prices a quantity."""
+        rows = self.breaks[column]
+        return rows[place_of_row(rows, quantity)]
 
     @cached_property
     def yield_means(self) -> tuple[float, ...]:

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from sourcefront._sourcing.offer import Offer
+from sourcefront._sourcing.order_codes import Break, code_breaks, has_codes, in_packs
 from sourcefront._sourcing.problem import Component, Problem
 from sourcefront._sourcing.rules.base import LinkingRule, Rule
 
 # Floats count whole units exactly up to here.
 MAX_USEFUL_ORDER = 2**52
 
-# For each break of a component, its least and most quantity in whole packs; most 0 for none.
-Ranges = list[tuple[int, int]]
+# For each supplier of a component, its breaks by rising quantity.
+Ranges = list[list[Break]]
 
 
 def useful_ranges(problem: Problem) -> list[Ranges]:
@@ -27,8 +28,7 @@ def useful_ranges(problem: Problem) -> list[Ranges]:
 
 def useful_orders(component: Component) -> list[int]:
     """Each supplier's largest useful quantity, leaving aside the rules across components."""
-    ranges = iter(_ranges(component, {}, ()))
-    return [max(next(ranges)[1] for _ in own) for own in component.breaks]
+    return [max(most for _, _, most in own) for own in _ranges(component, {}, ())]
 
 
 def _ranges(
@@ -44,28 +44,44 @@ def _ranges(
     for rule in component.own_rules:
         bounds = rule.raised_bounds(rows, bounds)
     ranges: Ranges = []
+    first = 0
     for own, rules in zip(component.breaks, bearing, strict=True):
-        needed = bounds[len(ranges) : len(ranges) + len(own)]
-        unwanted = None if any(needed) else 0
-        ends = [*(row.min_order - 1 for row in own[1:]), None]
-        for row, units, end in zip(own, needed, ends, strict=True):
-            limits = [row.max_order, end, unwanted, *(rule.quantity_limit(row) for rule in rules)]
-            ranges.append(_range(row, units, limits))
+        needed = bounds[first : first + len(own)]
+        first += len(own)
+        if not any(needed):
+            ranges.append([_break(row, 0, 0, ()) for row in own])
+        elif has_codes(own):
+            ranges.append(_coded_breaks(own, needed, rules))
+        else:
+            ends = [*(row.min_order - 1 for row in own[1:]), None]
+            ranges.append([_break(*each, rules) for each in zip(own, needed, ends, strict=True)])
     return ranges
 
 
-def _range(row: Offer, enough: int, limits: Iterable[int | None]) -> tuple[int, int]:
+def _break(row: Offer, enough: int, end: int | None, rules: Iterable[Rule]) -> Break:
     pack = row.pack_size
-    least = _packed(max(row.min_order, 1), pack)
-    most = max(least, _packed(enough, pack))
+    least = in_packs(max(row.min_order, 1), pack)
+    limits = [row.max_order, row.stock, end, *(rule.quantity_limit(row) for rule in rules)]
+    return _limited(row, least, max(least, in_packs(enough, pack)), limits)
+
+
+def _coded_breaks(rows: Sequence[Offer], needed: list[int], rules: Sequence[Rule]) -> list[Break]:
+    """A rule's limit comes last, since it has no say in which code a quantity takes."""
+    limits = {id(row): [rule.quantity_limit(row) for rule in rules] for row in rows}
+    enough = [
+        min(n for n in (units, *limits[id(row)]) if n is not None)
+        for row, units in zip(rows, needed, strict=True)
+    ]
+    breaks = code_breaks(rows, enough, all(rule.allows_surplus for rule in rules))
+    limited = (_limited(row, least, most, limits[id(row)]) for row, least, most in breaks)
+    return [each for each in limited if each[2]] or [_break(rows[0], 0, 0, ())]
+
+
+def _limited(row: Offer, least: int, most: int, limits: Iterable[int | None]) -> Break:
     for limit in limits:
         if limit is not None and limit < most:
-            most = limit // pack * pack
-    return least, most if most >= least else 0
-
-
-def _packed(quantity: int, pack: int) -> int:
-    return -(-quantity // pack) * pack
+            most = limit // row.pack_size * row.pack_size
+    return row, least, most if most >= least else 0
 
 
 def _covering_alone(component: Component) -> list[int]:

@@ -36,6 +36,14 @@ class Stage:
     gap: float | None
 
 
+class Uncovered(NamedTuple):
+    """A component that a partial award leaves out, and why."""
+
+    component: str
+    demand: float
+    reason: str
+
+
 @dataclass(frozen=True)
 class Evolution:
     """The settings that repeat an NSGA-II run, and its evaluations, local search included."""
@@ -109,6 +117,8 @@ class Result:
         evolution: For NSGA-II, the settings that repeat the run, and its `evaluations`.
         service: With a service level, its `target`, and the `lowest` and `highest` simulated.
         stages: What ran, in order: each with its `method`, `seconds` and the `gap` after it.
+        uncovered: What `partial=True` left out: each with its `component`, `demand` and `reason`.
+            The plans and `instance` are for the rest.
     """
 
     _front: PlanFront
@@ -121,6 +131,7 @@ class Result:
     evolution: Evolution | None = None
     service: Service | None = None
     stages: tuple[Stage, ...] = ()
+    uncovered: tuple[Uncovered, ...] = ()
 
     @property
     def instance(self) -> Instance:
@@ -213,6 +224,8 @@ class Result:
         aim = f"service level {self.service.target:g}" if self.service else f"Γ = {self.gamma:g}"
         gap = "no proven gap" if self.gap is None else f"gap {self.gap:.3%}"
         summary = f"{size:,} point{'s' * (size != 1)} by {self.method} at {aim}, {gap}."
+        if self.uncovered:
+            summary += f" Not covered: {', '.join(each.component for each in self.uncovered)}."
         text = f"<p><b>Result: {self.status}.</b> {escape(f'{summary} {self.message}')}</p>"
         if not size:
             return text

@@ -17,14 +17,22 @@ _GAMMA_STEPS = 1000
 
 def shortfalls(problem: Problem) -> list[str]:
     """A sentence for each component whose offers cannot cover it, whatever the rules."""
+    return list(shortfall_reasons(problem).values())
+
+
+def shortfall_reasons(problem: Problem) -> dict[str, str]:
+    """The same sentences, by component."""
     parts = bare = problem.components
     if problem.instance.rules:
         bare = tuple(replace(part, rules=RuleTable()) for part in parts)
-    return [
-        _explain(component, part.rules)
+    return {
+        name: f"{name} has no offer for its demand of {demand:,}."
+        for name, demand in problem.instance.unquoted.items()
+    } | {
+        part.name: _explain(component, part.rules)
         for component, part in zip(bare, parts, strict=True)
         if not coverable(component)
-    ]
+    }
 
 
 def _capacity(component: Component) -> float:
@@ -37,7 +45,7 @@ def _plainly_coverable(component: Component) -> bool:
     units = 0.0
     yields = zip(component.yield_means, component.yield_deviations, strict=True)
     for (*_, top), (mean, deviation) in zip(component.breaks, yields, strict=True):
-        if top.pack_size == 1 and mean > deviation:
+        if top.pack_size == 1 and top.stock is None and mean > deviation:
             units += (mean - deviation) * (MAX_QUANTITY if top.max_order is None else top.max_order)
     return units >= component.demand and not component.rules.exclude
 

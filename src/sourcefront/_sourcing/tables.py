@@ -11,6 +11,7 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
+from sourcefront._sourcing.order_codes import has_codes
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.quantity_bounds import MAX_USEFUL_ORDER, Ranges, useful_ranges
 from sourcefront._sourcing.rules import Rule, RuleTable
@@ -137,6 +138,9 @@ def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
     # Without such rules nothing looks at the breaks, which may be very many.
     count = len(tables) if rules else 0
     quotes = [own for part in problem.components[:count] for own in part.breaks]
+    if any(map(has_codes, quotes)):
+        ranges = useful_ranges(problem)
+        quotes = [tuple(row for row, _, _ in own) for part in ranges for own in part]
     nothing = np.zeros(0, dtype=np.int64)
     breaks = Breaks(
         [row for own in quotes for row in own],
@@ -168,21 +172,22 @@ def _offer_table(
     ranges: Ranges,
 ) -> OfferTable:
     cost, time = problem.cost_scale.steps, problem.time_scale.steps
-    rows = [row for own in component.breaks for row in own]
+    breaks = [each for own in ranges for each in own]
     count, names = len(component.offers), [offer.supplier for offer in component.offers]
     limits = KernelLimits(0, count)
     for rule in component.own_rules:
         rule.restrict(limits)
     has_shares = limits.min_share > 0 or limits.max_share < WHOLE_SHARE
     limit = MAX_TOTAL_STEPS // WHOLE_SHARE if has_shares else MAX_USEFUL_ORDER
-    if (units := sum(most for _, most in ranges)) > limit:
+    if (units := sum(most for _, _, most in breaks)) > limit:
         raise InputError(
             f"Orders for {component.name!r} could reach {units:.3g} units, and the limit is "
             f"{limit:.3g}. Give its offers a max_order, above all those with a low yield."
         )
     by_break = [
         (
-            *pair,
+            least,
+            most,
             row.pack_size,
             price := cost(row.unit_price),
             price + cost(row.transport_cost),
@@ -190,7 +195,7 @@ def _offer_table(
             time(row.production_time),
             time(row.transport_time),
         )
-        for row, pair in zip(rows, ranges, strict=True)
+        for row, least, most in breaks
     ]
     return OfferTable(
         component.demand * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE),
@@ -203,7 +208,7 @@ def _offer_table(
         np.array(component.yield_deviations),
         np.array([numbers[name] for name in names]),
         np.array([name in limits.forced for name in names], dtype=np.int64),
-        np.array([0, *accumulate(map(len, component.breaks))]),
+        np.array([0, *accumulate(map(len, ranges))]),
         *np.array(list(zip(*by_break, strict=True))),
     )
 

@@ -12,18 +12,15 @@ from sourcefront._sourcing.quantity_bounds import MAX_USEFUL_ORDER, useful_order
 
 def largest_orders(component: Component) -> Ints:
     """One row: each offer's max_order, or the most that can be of use where it has none."""
-    largest = []
-    for (*_, top), useful in zip(component.breaks, useful_orders(component), strict=True):
-        limited = useful and top.max_order is not None
-        largest.append((top.max_order or 0) // top.pack_size * top.pack_size if limited else useful)
-    return np.array([largest])
+    both = zip(component.order_limits, useful_orders(component), strict=True)
+    return np.array([[limit if useful and limit else useful for limit, useful in both]])
 
 
 def order_bounds(component: Component) -> Ints:
     """The largest orders, with each unlimited one as large as any protection would make it."""
     bounds: Ints = largest_orders(component)[0]
-    for index, (*_, top) in enumerate(component.breaks):
-        if bounds[index] and top.max_order is None and top.yield_mean:
+    for index, top in enumerate(component.offers):
+        if bounds[index] and component.order_limits[index] is None and top.yield_mean:
             units = component.demand / ((1 - MAX_SHARE_LOST) * top.yield_mean)
             bounds[index] = max(bounds[index], math.ceil(min(units, MAX_USEFUL_ORDER)))
     return bounds

@@ -83,6 +83,6 @@ class BestAttained:
         capped = [
             self.components[index].name
             for index in named
-            if any(top.max_order is not None for *_, top in self.components[index].breaks)
+            if any(limit is not None for limit in self.components[index].order_limits)
         ]
         return f"raise max_order for {', '.join(capped)}, or {supplier}" if capped else supplier

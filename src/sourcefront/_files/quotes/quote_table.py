@@ -194,4 +194,4 @@ def _offers(cells: Cells, columns: _Columns) -> list[Offer]:
                 cells.fault(index, "correlation", reason)
     if not cells.faultless:
         return []
-    return offers_from_columns(cells.texts("component"), cells.texts("supplier"), columns)
+    return offers_from_columns(cells.texts("component"), cells.texts("supplier"), columns, {})

@@ -22,10 +22,14 @@ from sourcefront._sourcing.result import (
     Service,
     Stage,
     StoppedBy,
+    Uncovered,
     front_of,
 )
 
 Document = dict[str, Any]
+
+# Fields of an offer that are stored only where some offer departs from the default.
+_OCCASIONAL = {"stock": None, "order_code": "", "currency": "", "quoted_price": None, "details": ()}
 
 
 def result_document(result: Result) -> Document:
@@ -39,6 +43,7 @@ def result_document(result: Result) -> Document:
         "stopped_by": result.stopped_by,
         "seconds": round(result.seconds, 3),
         "stages": [asdict(stage) for stage in result.stages],
+        "uncovered": [each._asdict() for each in result.uncovered],
         "evolution": result.evolution and asdict(result.evolution),
         "service": result.service and asdict(result.service),
         "settings": {
@@ -65,8 +70,19 @@ def result_from_document(document: Document) -> Result:
     service = Service(**document["service"]) if document.get("service") else None
     seconds = float(document["seconds"])
     stages = tuple(Stage(**stage) for stage in document.get("stages", ()))
+    uncovered = tuple(Uncovered(**each) for each in document.get("uncovered", ()))
     return Result(
-        front, status, method, gap, message, stopped_by, seconds, evolution, service, stages
+        front,
+        status,
+        method,
+        gap,
+        message,
+        stopped_by,
+        seconds,
+        evolution,
+        service,
+        stages,
+        uncovered,
     )
 
 
@@ -75,12 +91,16 @@ def _instance_document(instance: Instance) -> Document:
     offers = {
         name: [str(value) if isinstance(value, Decimal) else value for value in values]
         for name, values in columns.items()
+        if name not in _OCCASIONAL or any(value != _OCCASIONAL[name] for value in values)
     }
     return {
         "demand": dict(instance.demand),
         "offers": offers,
         "rules": json.loads(json.dumps(instance.rules.document(), default=str)),
         "time_model": instance.time_model,
+        "unquoted": dict(instance.unquoted),
+        "currency": instance.currency,
+        "time_unit": instance.time_unit,
     }
 
 
@@ -89,7 +109,8 @@ def _instance(document: Document) -> Instance:
     rows = zip(*columns.values(), strict=True)
     offers = [Offer(**dict(zip(columns, row, strict=True))) for row in rows]
     rules, time_model = document.get("rules"), document.get("time_model", "serial")
-    return Instance(offers, document["demand"], rules, time_model)
+    later = map(document.get, ("unquoted", "currency", "time_unit"))
+    return Instance(offers, document["demand"], rules, time_model, *later)
 
 
 def _runs_document(runs: Runs, size: int) -> Document:

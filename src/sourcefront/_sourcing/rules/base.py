@@ -71,6 +71,8 @@ class Rule(ABC):
     key: ClassVar[str]
     # False for terms that only change what a plan costs.
     restricts: ClassVar[bool] = True
+    # True if a plan that meets it still does when one of its orders grows at no greater cost.
+    allows_surplus: ClassVar[bool] = False
 
     @staticmethod
     @abstractmethod
@@ -169,6 +171,9 @@ class ComponentRule(Rule):
     @abstractmethod
     def add_rows(self, order: OrderVariables) -> None:
         """For the Pyomo model."""
+
+    def confined_to(self, offered: Offered) -> Self | None:
+        return self if self.name == EVERY_COMPONENT or self.name in offered else None
 
     def unmet_in(self, governed: Offered, offered: Offered) -> Iterable[str]:
         """Why a rule for every component cannot apply to those that do not override it."""

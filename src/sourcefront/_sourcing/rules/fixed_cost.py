@@ -13,6 +13,7 @@ from sourcefront._sourcing.rules.linking import LinkingRowsBuilder
 class FixedCost(LinkingRule):
     section, key = "suppliers", "fixed_cost"
     restricts = False
+    allows_surplus = True
     read = staticmethod(values.amount)
 
     def quantity_bound(self, row: Offer) -> int:

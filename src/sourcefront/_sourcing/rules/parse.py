@@ -13,17 +13,24 @@ from sourcefront._sourcing.rules.base import (
     suppliers_of,
 )
 from sourcefront._sourcing.rules.kinds import KINDS
-from sourcefront._sourcing.rules.ruleset import Rules, given
+from sourcefront._sourcing.rules.ruleset import Rules, confined, given
 from sourcefront._sourcing.rules.values import heading, nearest
 
 
-def parse_rules(written: object, offered: Offered) -> Rules:
-    """`offered` gives each component's suppliers. One InputError lists every fault."""
+def parse_rules(written: object, offered: Offered, named: Offered | None = None) -> Rules:
+    """`offered` gives each component's suppliers. One InputError lists every fault.
+
+    `named` also has the offers that were left out of the order, which a rule may still name.
+    """
     kinds = KINDS
     if isinstance(written, Rules):
         kinds, written = (*dict.fromkeys([*KINDS, *map(type, written.each)]),), written.document()
     parser = _Parser(kinds)
-    rules = Rules(tuple(parser.rules(written, offered)))
+    rules = Rules(tuple(parser.rules(written, named or offered)))
+    if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):
+        rules = confined(rules, offered)
+    elif named:
+        offered = named
     if faults := parser.faults + list(_faults_among(rules, offered)):
         raise InputError(*faults)
     return rules

@@ -1,8 +1,9 @@
 """Suppliers that must, or must not, get an order for a component."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from sourcefront._arrays import Ints
 from sourcefront._sourcing.offer import Offer
@@ -20,6 +21,7 @@ from sourcefront._sourcing.rules.base import (
 
 class _Presence(ComponentRule):
     read = staticmethod(values.names)
+    allows_surplus = True
 
     def unknown_names(self, offered: Offered) -> Iterator[str]:
         common = self.name == EVERY_COMPONENT
@@ -82,6 +84,12 @@ class Exclude(_Presence):
     """Its `quantity_limit` leaves the model and the kernels nothing more to do."""
 
     key = "exclude"
+
+    def confined_to(self, offered: Offered) -> Self | None:
+        if super().confined_to(offered) is None:
+            return None
+        known = suppliers_of(offered) if self.name == EVERY_COMPONENT else offered[self.name]
+        return replace(self, value=tuple(name for name in self.value if name in known))
 
     def quantity_bound(self, row: Offer) -> int:
         return 0

@@ -10,6 +10,8 @@ from sourcefront._sourcing.rules.base import ComponentRule, KernelLimits, OrderV
 
 
 class OwnProtection(ComponentRule):
+    allows_surplus = True
+
     @staticmethod
     def read(value: Any) -> float:
         return float(values.number(value))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sourcefront._sourcing.rules.base import EVERY_COMPONENT, Rule
+from sourcefront._sourcing.rules.base import EVERY_COMPONENT, Offered, Rule
 from sourcefront._sourcing.rules.kinds import KINDS
 
 _KEYS = frozenset(kind.key for kind in KINDS)
@@ -89,3 +89,8 @@ class Rules:
 
 
 _NO_RULES = RuleTable()
+
+
+def confined(rules: Rules, offered: Offered) -> Rules:
+    """The rules for the part of an order that has only these offers."""
+    return Rules(tuple(filter(None, (rule.confined_to(offered) for rule in rules.each))))

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from fractions import Fraction
+from itertools import groupby
 
 import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._sourcing.decimals import Scale
 from sourcefront._sourcing.offer import Offer
+from sourcefront._sourcing.order_codes import has_codes, in_packs, last_change_to_faster
 from sourcefront._sourcing.rules import values
 from sourcefront._sourcing.rules.base import (
     WHOLE_SHARE,
@@ -63,7 +66,22 @@ class _UnitShare(Share, ComponentRule):
             return bounds
         ceiling = max(*bounds, *(row.min_order for row in rows), 1)
         pack = math.lcm(*(row.pack_size for row in rows))
-        return [-(-ceiling // pack) * pack] * len(rows)
+        offers = [list(own) for _, own in groupby(rows, key=lambda row: row.supplier)]
+        changes = [last_change_to_faster(own) for own in offers if has_codes(own)]
+        if known := [change for change in changes if change is not None]:
+            # The ceiling itself may fall to a slower code. So orders are cut by whole multiples
+            # of `pack` instead, which keeps their codes, until neighbours differ by less than one.
+            spread = len(offers) * pack
+            ceiling = max(ceiling, *known, self._least_order_despite(spread)) + spread
+        return [in_packs(ceiling, pack)] * len(rows)
+
+    def _least_order_despite(self, spread: int) -> int:
+        """Orders of this size keep to the share, if they differ by `spread` and equal ones do."""
+        share = Fraction(self.value)
+        if not share:
+            return 0
+        count = math.ceil(1 / share) - 1 if self.is_least else math.floor(1 / share) + 1
+        return math.ceil(spread / abs(share * count - 1))
 
 
 class MinShare(_UnitShare):

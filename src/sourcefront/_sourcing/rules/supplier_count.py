@@ -24,6 +24,7 @@ from sourcefront._sourcing.rules.linking import LinkingRowsBuilder
 
 class SupplierCount(Rule):
     read = staticmethod(values.count)
+    allows_surplus = True
 
     @property
     def _is_least(self) -> bool:

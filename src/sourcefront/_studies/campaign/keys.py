@@ -59,5 +59,5 @@ def _digest(*parts: object) -> str:
 
 
 def _keyed_fields(record: Any, always: Collection[str]) -> dict[str, object]:
-    values = ((field, getattr(record, field.name)) for field in fields(record))
+    values = ((f, getattr(record, f.name)) for f in fields(record) if f.compare)
     return {f.name: value for f, value in values if f.name in always or value != f.default}
