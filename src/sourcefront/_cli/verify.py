@@ -15,6 +15,9 @@ from sourcefront._cli.output import show, tell, warn
 @click.option(
     "--simulate", type=int, metavar="N", help="Find the service level from N random scenarios."
 )
+@click.option(
+    "--due", type=float, metavar="T", help="Find the chance that the plan's time is at most T."
+)
 @distribution_option
 @click.option("--seed", type=int, default=0, metavar="N", help="Of the scenarios.  [default: 0]")
 @click.option(
@@ -30,6 +33,7 @@ def verify(
     plan: str,
     model: ModelOptions,
     simulate: int | None,
+    due: float | None,
     distribution: str,
     seed: int,
     compare_seconds: float,
@@ -44,10 +48,11 @@ def verify(
     from sourcefront._files.plans import plan_from
     from sourcefront._files.tables.reading import check_one_standard_input, read_cells
     from sourcefront._report import verification as report
+    from sourcefront._report.service import on_time_text
     from sourcefront._studies.assessment import assess_plan
 
     for name in ("distribution", "seed"):
-        if simulate is None and _given(name):
+        if simulate is None and due is None and _given(name):
             warn(f"--{name} is not used without --simulate N.")
     if form == "csv":
         if _given("compare_seconds") and compare_seconds:
@@ -58,11 +63,13 @@ def verify(
     problem = model.read(table, choices)
     orders = plan_from(read_cells(plan, PLAN, choices), problem.instance)
     choices.check_used()
-    check = assess_plan(problem, orders, simulate, distribution, seed, compare_seconds)
+    check = assess_plan(problem, orders, simulate, distribution, seed, compare_seconds, due)
     if form == "csv":
         show(report.verification_csv(check), form)
         for violation in check.violations:
             tell(violation)
+        if due is not None:
+            tell(on_time_text(problem, check))
     elif form == "json":
         show(report.verification_json(problem, check), form)
     else:

@@ -6,8 +6,12 @@ from sourcefront._sourcing.offer import AMOUNTS, SHARES
 KEYS = ("component", "supplier")
 ORDER_LIMITS = ("min_order", "max_order")
 # Written only where some offer departs from the default that is given here.
-OCCASIONAL = {"fixed_cost": 0, "pack_size": 1}
-OFFER_NUMBERS = (*ORDER_LIMITS, *(n for n in AMOUNTS if n not in OCCASIONAL), *SHARES, *OCCASIONAL)
+OCCASIONAL = {"fixed_cost": 0, "pack_size": 1, "disruption_probability": 0, "transport_time_sd": 0}
+OFFER_NUMBERS = (
+    *ORDER_LIMITS,
+    *(n for n in (*AMOUNTS, *SHARES) if n not in OCCASIONAL),
+    *OCCASIONAL,
+)
 DELIVERY_QUANTITIES = ("ordered", "received", "rejected")
 RECEIPT_DATES = ("receipt_date", "received_date")
 
@@ -59,6 +63,10 @@ QUOTES = Layout(
         "production deviation, production reliability sd",
         "transport_sd": "transport std, transport std dev, transport standard deviation, "
         "transport deviation, transport reliability sd, transportation sd",
+        # Not "failure rate", which usually means defects.
+        "disruption_probability": "probability of disruption, disruption chance, disruption prob",
+        "transport_time_sd": "lead time sd, lead time std, lead time std dev, "
+        "lead time standard deviation, transport time std, transport time standard deviation",
         "fixed_cost": "fixed costs, setup cost, fixed charge",
         "pack_size": "pack quantity, pack qty, package size, order multiple, spq",
     },

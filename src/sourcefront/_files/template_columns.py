@@ -94,6 +94,18 @@ _QUOTES = (
         "0",
         (0.2, 0, 0),
     ),
+    Explained(
+        "disruption_probability",
+        "The chance that the supplier delivers nothing at all. One value for each supplier.",
+        "0",
+        (0, 0, 0),
+    ),
+    Explained(
+        "transport_time_sd",
+        "The standard deviation of transport_time, for a date that can be promised.",
+        f"0. {_ALL_OR_NONE}",
+        (3, 1, 1),
+    ),
 )
 _PLAN = (
     _COMPONENT,

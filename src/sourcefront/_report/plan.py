@@ -149,9 +149,12 @@ def service_members(result: Result) -> dict[str, object]:
     """For JSON: the service level solved for, and the protection chosen in place of one Γ."""
     return {
         "service": result.service and asdict(result.service),
+        "doubts": result.doubts,
         "protection": [
             {"component": name, **chosen._asdict()}
-            for name, chosen in (result.protection.items() if result.service else ())
+            for name, chosen in (
+                result.protection.items() if front_of(result).problem.protection else ()
+            )
         ],
     }
 

@@ -1,13 +1,21 @@
 """Simulated service levels, in words."""
 
 import math
+from typing import TYPE_CHECKING
 
+from sourcefront._report.supplier_failure import failures_summary, surplus_text
 from sourcefront._report.text import columns, counted, paragraph
-from sourcefront._sourcing.offer import have_deviations
+from sourcefront._sourcing.doubts import poor_normal_fit
+from sourcefront._sourcing.offer import disruption_probabilities, have_deviations
 from sourcefront._sourcing.plans import Plan
+from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, Service, front_of
+from sourcefront._sourcing.supplier_failure import supplier_failures
 from sourcefront._studies.intervals import Interval
 from sourcefront._studies.simulate import SampledServiceLevel, Simulation, quick_service_level
+
+if TYPE_CHECKING:
+    from sourcefront._studies.assessment import Assessment
 
 LOW_LEVEL = 0.9
 _SUPPLIERS_SHOWN = 5
@@ -41,23 +49,48 @@ def level_places(simulated: SampledServiceLevel) -> int:
 
 def plan_service_text(result: Result, plan: Plan) -> str:
     """What a plan of a result buys, so that nobody takes a budget for a probability."""
-    problem, service = front_of(result).problem, result.service
-    if service is None:
+    problem, offers = front_of(result).problem, result.instance.offers
+    if not have_deviations(offers):
+        return paragraph(
+            f"Service level: {quick_service_level(problem, plan).service_level:.0%}, but only "
+            "because the table has no deviations. The estimate command finds them from past "
+            "deliveries."
+        )
+    if result.service:
+        parts = [_solved_text(problem, plan, result.service), *result.doubts]
+    else:
         seen = quick_service_level(problem, plan)
-        if not have_deviations(problem.instance.offers):
-            return paragraph(
-                f"Service level: {seen.service_level:.0%}, but only because the table has no "
-                "deviations. The estimate command finds them from past deliveries."
-            )
-        return paragraph(f"{_level_text(seen)} {_advice(seen)}")
+        ordered = [offer for offer in offers if (offer.component, offer.supplier) in plan]
+        parts = [f"{_level_text(seen)} {_advice(seen)}", *poor_normal_fit(ordered)]
+    lines = list(map(paragraph, parts))
+    if disruption_probabilities(offers):
+        lines.append(failures_summary(supplier_failures(problem, plan)))
+    if result.service:
+        lines.append(surplus_text(problem, plan))
+    return "\n".join(filter(None, lines))
+
+
+def _solved_text(problem: Problem, plan: Plan, service: Service) -> str:
     solved = (
         f"It was solved for {service.target * 100:g}%, and the front's plans reached "
         f"{reached_text(service)} in {service.scenarios:,} {service.distribution} scenarios."
     )
     if service.distribution == "beta" and len(plan) > _MAX_BETA_ORDERS:
-        return paragraph(f"Service level: at least {percent(service.lowest, 2)}. {solved}")
+        return f"Service level: at least {percent(service.lowest, 2)}. {solved}"
     seen = quick_service_level(problem, plan, service.distribution, service.seed)
-    return paragraph(f"{_level_text(seen)} {solved}")
+    return f"{_level_text(seen)} {solved}"
+
+
+def on_time_text(problem: Problem, check: "Assessment") -> str:
+    if check.due is None or check.on_time is None or check.on_time_in_full is None:
+        return ""
+    certain = not any(offer.transport_time_sd for offer in problem.instance.offers)
+    return paragraph(
+        f"On time: the plan's time is at most {check.due:,.12g} with a probability of "
+        f"{percent(check.on_time)}, and on time in full with {percent(check.on_time_in_full)}."
+        + " The table has no transport_time_sd, so its times are taken as certain."
+        * certain
+    )
 
 
 def simulation_text(simulation: Simulation) -> str:

@@ -28,8 +28,10 @@ def status_text(result: Result) -> str:
         sentences.append(
             f"For a service level of {service.target:g}, the plans met all demand in "
             f"{reached_text(service)} of {service.scenarios:,} "
-            f"{service.distribution} scenarios. The status holds for the protection chosen."
+            f"{service.distribution} scenarios."
         )
+        if front_of(result).problem.protection:
+            sentences.append("The status holds for the protection chosen.")
     return paragraph(" ".join([*sentences, result.message]))
 
 
@@ -54,6 +56,8 @@ def uncovered_members(result: Result) -> dict[str, object]:
 def model_text(problem: Problem) -> str:
     """For a heading, after "at": the protection, and whether rules and parallel time apply."""
     terms = ["sourcing rules"] * bool(problem.instance.rules) + ["parallel time"] * problem.parallel
+    if problem.on_time:
+        terms.append(f"times kept with {problem.on_time * 100:g}%")
     return protection_text(problem) + (f", with {' and '.join(terms)}" if terms else "")
 
 
@@ -88,7 +92,13 @@ def protection_text(problem: Problem) -> str:
 
 
 def time_meaning(problem: Problem) -> str:
-    return paragraph(TIME_MEANINGS[problem.instance.time_model])
+    meaning = TIME_MEANINGS[problem.instance.time_model]
+    if problem.on_time:
+        meaning += (
+            f" It is a promise: the least that the plan keeps with a probability of "
+            f"{problem.on_time * 100:g}%, if transport times are lognormal and independent."
+        )
+    return paragraph(meaning)
 
 
 def model_members(problem: Problem) -> dict[str, object]:
@@ -97,6 +107,7 @@ def model_members(problem: Problem) -> dict[str, object]:
         "gamma": problem.gamma,
         "deviation": problem.deviation,
         "time_model": problem.instance.time_model,
+        "on_time": problem.on_time,
         "rules": json.loads(json.dumps(problem.instance.rules.document(), default=float)),
     }
 

@@ -2,18 +2,21 @@
 
 import json
 from dataclasses import asdict, astuple, fields
+from typing import Any
 
 from sourcefront._files.tables.delimited import delimited_text
 from sourcefront._report.comparison import comparison_text
 from sourcefront._report.service import (
     interval_text,
     level_places,
+    on_time_text,
     percent,
     risks_text,
     simulation_text,
 )
 from sourcefront._report.status import model_members, model_text, time_meaning
-from sourcefront._report.text import columns, name_text, sections
+from sourcefront._report.supplier_failure import failures_text
+from sourcefront._report.text import columns, name_text, paragraph, sections
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.verify import Cover
 from sourcefront._studies.assessment import Assessment
@@ -31,7 +34,13 @@ def verification_text(problem: Problem, check: Assessment) -> str:
     time = f"{check.time:,.{problem.time_scale.places}f}"
     simulation = check.simulation
     simulated = (
-        (simulation_text(simulation), _levels(simulation), risks_text(simulation))
+        (
+            simulation_text(simulation),
+            *map(paragraph, check.doubts),
+            on_time_text(problem, check),
+            _levels(simulation),
+            risks_text(simulation),
+        )
         if simulation
         else ("To see how often the plan meets demand, add --simulate 100000.",)
     )
@@ -41,6 +50,7 @@ def verification_text(problem: Problem, check: Assessment) -> str:
         "\n".join(f"  - {name_text(violation)}" for violation in check.violations),
         _covers(check),
         *simulated,
+        failures_text(check.supplier_failures),
         comparison_text(problem, check),
         time_meaning(problem),
     )
@@ -58,8 +68,9 @@ def verification_csv(check: Assessment) -> str:
 
 
 def verification_json(problem: Problem, check: Assessment) -> str:
-    document = asdict(check)
-    document |= model_members(problem)
+    document: dict[str, Any] = model_members(problem) | asdict(check)
+    if check.due is None:
+        del document["due"], document["on_time"], document["on_time_in_full"]
     if simulation := document.pop("simulation"):
         for cover, risk in zip(document["components"], simulation.pop("components"), strict=True):
             cover |= risk

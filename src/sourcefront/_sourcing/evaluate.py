@@ -5,6 +5,7 @@ Quantities come as arrays of rows × offers. With dtype object, totals are Pytho
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from sourcefront._sourcing.rules.base import Check, LinkingRule
 from sourcefront._sourcing.rules.objective_limit import ObjectiveLimit
 from sourcefront._sourcing.totals import OfferOrders, PlanTotals, RunningSums, latest_times
 from sourcefront._sourcing.wording import units_text
+
+if TYPE_CHECKING:
+    from sourcefront._sourcing.arrivals import Arrivals
 
 # Above the methods' own allowance, so that rounding never fails a plan that they accept.
 _ROUNDING_ALLOWANCE = 2e-14
@@ -103,12 +107,20 @@ def evaluate_component(
     )
 
 
+def arrivals_of(problem: Problem, component: Component, figures: ComponentFigures) -> "Arrivals":
+    # scipy is slow to import, and only uncertain times need it.
+    from sourcefront._sourcing.arrivals import Arrivals
+
+    times = figures.production_time, figures.transport_time
+    return Arrivals.of(problem, component, figures.applying, *times)
+
+
 def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
     """Evaluate each distinct partial plan once, and add them up along the runs."""
     dtype, rules = plans.components[0].quantities.dtype, problem.instance.rules.each
     linking = [rule for rule in rules if isinstance(rule, LinkingRule)]
     sums = RunningSums(3, plans.size, dtype)
-    latest = []
+    latest, arrivals = [], []
     orders: dict[str, list[OfferOrders]] = {}
     for component, runs in zip(problem.components, plans.components, strict=True):
         figures = evaluate_component(problem, component, runs.quantities)
@@ -118,6 +130,8 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
             work, arrival = 0 * work, work + arrival
         sums.add(runs, np.array([figures.cost.sum(axis=1), work.sum(axis=1), broken], dtype))
         latest.append((runs.starts, arrival.max(axis=1)[runs.rows]))
+        if problem.on_time:
+            arrivals.append((runs, arrivals_of(problem, component, figures)))
         if linking:
             rows = [row for own in component.breaks for row in own]
             columns = zip(runs.quantities.T, figures.spend.T, figures.applying.T, strict=True)
@@ -125,7 +139,13 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
                 own = OfferOrders(component.name, runs, quantities, spend, rows, applying)
                 orders.setdefault(offer.supplier, []).append(own)
     cost, work, faults = sums.totals()
-    totals = PlanTotals(problem, orders, cost, work + latest_times(latest, plans.size, dtype))
+    if problem.on_time:
+        from sourcefront._sourcing.arrivals import promised_arrivals
+
+        last = promised_arrivals(arrivals, plans.size, problem.on_time).astype(dtype)
+    else:
+        last = latest_times(latest, plans.size, dtype)
+    totals = PlanTotals(problem, orders, cost, work + last)
     totals.cost = cost + sum(rule.cost(totals) for rule in linking)
     # Those of the whole order come last.
     linking.sort(key=lambda rule: rule.section == "order")

@@ -1,12 +1,12 @@
 """An order to place: the offers, each component's demand, the rules, and what time means."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any, Literal, cast, get_args
 
 from sourcefront._errors import InputError
-from sourcefront._sourcing.offer import SHARES, Offer, checked_number
+from sourcefront._sourcing.offer import SHARES, Offer, checked_number, disruption_probabilities
 from sourcefront._sourcing.rules import Rules
 from sourcefront._sourcing.rules.parse import parse_rules
 
@@ -56,6 +56,7 @@ class Instance:
             raise InputError(f"Expected Offer objects, not {type(strangers[0]).__name__}.")
         if time_model not in get_args(TimeModel):
             raise InputError(f"There is no time model {time_model!r}; choose serial or parallel.")
+        offers = _sharing_disruptions(offers)
         grouped = grouped_offers(offers)
         given = demand if isinstance(demand, Mapping) else dict.fromkeys(grouped, demand)
         if faults := list(_faults(grouped, given)):
@@ -96,6 +97,22 @@ def grouped_offers(offers: Iterable[Offer]) -> dict[str, dict[str, list[Offer]]]
     for offer in offers:
         grouped.setdefault(offer.component, {}).setdefault(offer.supplier, []).append(offer)
     return grouped
+
+
+def _sharing_disruptions(offers: tuple[Offer, ...]) -> tuple[Offer, ...]:
+    """Every offer of a supplier takes the disruption probability that any of them gives."""
+    chances = disruption_probabilities(offers)
+    lacking = [o for o in offers if o.disruption_probability != chances.get(o.supplier, 0)]
+    if differing := dict.fromkeys(o.supplier for o in lacking if o.disruption_probability):
+        raise InputError(
+            *(
+                f"The offers of {name!r} must share one disruption_probability."
+                for name in differing
+            )
+        )
+    if not lacking:
+        return offers
+    return tuple(replace(o, disruption_probability=chances.get(o.supplier, 0)) for o in offers)
 
 
 def _checked_demand(component: str, demand: float) -> float:

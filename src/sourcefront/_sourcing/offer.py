@@ -1,5 +1,6 @@
 """One supplier's quote for one component."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -17,7 +18,14 @@ MAX_AMOUNT = 10**12
 MAX_TOTAL = 10**19
 
 QUANTITIES = ("min_order", "max_order", "pack_size", "stock")
-AMOUNTS = ("unit_price", "transport_cost", "production_time", "transport_time", "fixed_cost")
+AMOUNTS = (
+    "unit_price",
+    "transport_cost",
+    "production_time",
+    "transport_time",
+    "fixed_cost",
+    "transport_time_sd",
+)
 TOTALS = ("cost", "time")
 SHARES = (
     "production_reliability",
@@ -25,6 +33,7 @@ SHARES = (
     "production_sd",
     "transport_sd",
     "correlation",
+    "disruption_probability",
 )
 _CONVERSIONS: dict[str, Callable[[Decimal], object]] = {
     **dict.fromkeys(QUANTITIES, int),
@@ -94,6 +103,9 @@ class Offer:
         currency: The supplier's own currency, where `unit_price` was converted from it.
         quoted_price: The price of one unit in that currency.
         details: (heading, text) pairs, such as a description, that are shown on its orders.
+        disruption_probability: The chance that the supplier delivers nothing, of any component.
+            The shares above describe its other deliveries. One offer gives it for all of them.
+        transport_time_sd: The standard deviation of `transport_time`, which is then its mean.
 
     Raises:
         InputError: A value is out of range. Every fault is listed.
@@ -119,6 +131,8 @@ class Offer:
     currency: str = dataclass_field(default="", compare=False)
     quoted_price: Decimal | None = dataclass_field(default=None, compare=False)
     details: tuple[tuple[str, str], ...] = dataclass_field(default=(), compare=False)
+    disruption_probability: float = 0.0
+    transport_time_sd: Decimal = Decimal(0)
 
     def __post_init__(self) -> None:
         owner = f"Offer of {self.supplier!r} for {self.component!r}"
@@ -130,7 +144,7 @@ class Offer:
 
     @property
     def yield_mean(self) -> float:
-        """μ: the share of an order that is expected to arrive good."""
+        """μ: the share of an order that is expected to arrive good, disruptions included."""
         return self._yield_moments()[0]
 
     @property
@@ -138,7 +152,23 @@ class Offer:
         """s: the standard deviation of that share."""
         return self._yield_moments()[1]
 
+    @property
+    def delivery_mean(self) -> float:
+        """The mean good share where the supplier is not disrupted."""
+        return self._delivery_moments()[0]
+
+    @property
+    def delivery_sd(self) -> float:
+        """The standard deviation of that share."""
+        return self._delivery_moments()[1]
+
     def _yield_moments(self) -> tuple[float, float]:
+        mean, sd = self._delivery_moments()
+        if not (chance := self.disruption_probability):
+            return mean, sd
+        return (1 - chance) * mean, math.sqrt((1 - chance) * (sd**2 + chance * mean**2))
+
+    def _delivery_moments(self) -> tuple[float, float]:
         return product_moments(
             self.production_reliability,
             self.production_sd,
@@ -171,12 +201,20 @@ class Offer:
     def _conflicts(self) -> Iterator[str]:
         if self.max_order is not None and self.min_order > self.max_order:
             yield f"min_order {self.min_order} is above max_order {self.max_order}"
-        if self.correlation < 0 and self.yield_mean < 0:
+        if self.transport_time_sd and not self.transport_time:
+            yield f"transport_time_sd {self.transport_time_sd} needs a transport_time above 0"
+        if self.correlation < 0 and self.delivery_mean < 0:
             yield f"correlation {self.correlation} makes the mean yield negative"
 
 
 def have_deviations(offers: Iterable[Offer]) -> bool:
-    return any(offer.production_sd or offer.transport_sd for offer in offers)
+    """Whether any yield is uncertain."""
+    return any(o.production_sd or o.transport_sd or o.disruption_probability for o in offers)
+
+
+def disruption_probabilities(offers: Iterable[Offer]) -> dict[str, float]:
+    """Of the suppliers that can fail whole."""
+    return {o.supplier: o.disruption_probability for o in offers if o.disruption_probability}
 
 
 def offers_from_columns(

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import NamedTuple, cast
 
 from sourcefront._errors import InputError
-from sourcefront._sourcing.decimals import Scale
+from sourcefront._sourcing.decimals import MAX_PLACES, Scale
 from sourcefront._sourcing.instance import Instance, grouped_offers
 from sourcefront._sourcing.offer import Offer
 from sourcefront._sourcing.order_codes import order_limit
@@ -74,13 +74,15 @@ class Problem:
     """Everything that defines a front.
 
     A component's protection comes from its rules, else from its entry in `protection`, if that is
-    given, else from `gamma` and `deviation`.
+    given, else from `gamma` and `deviation`. With `on_time`, a plan's time is the least that it
+    keeps with that probability. Only the evaluator knows such times, and no method does.
     """
 
     instance: Instance
     gamma: float = 1.0
     deviation: float = 1.0
     protection: tuple[Protection, ...] = ()
+    on_time: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.instance, Instance):
@@ -93,6 +95,13 @@ class Problem:
             if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
                 raise InputError(f"{name} is {value!r}, but must be a finite number, 0 or more.")
             object.__setattr__(self, name, float(value))
+        if (chance := self.on_time) is not None:
+            if not isinstance(chance, Real) or not 0 < float(chance) < 1:
+                raise InputError(
+                    f"The on-time probability is {chance!r}, but must be above 0 and below 1, "
+                    "such as 0.9."
+                )
+            object.__setattr__(self, "on_time", float(chance))
 
     @property
     def parallel(self) -> bool:
@@ -123,7 +132,11 @@ class Problem:
     @cached_property
     def time_scale(self) -> Scale:
         offers = self.instance.offers
-        return Scale.fitting(v for o in offers for v in (o.production_time, o.transport_time))
+        scale = Scale.fitting(v for o in offers for v in (o.production_time, o.transport_time))
+        if self.on_time and (widest := max(offer.transport_time_sd for offer in offers)):
+            # A promise is rounded up: to hundredths, or to three digits of the largest deviation.
+            return Scale(min(max(scale.places, 2, 2 - widest.adjusted()), MAX_PLACES))
+        return scale
 
     def _component(self, name: str, rows: list[list[Offer]], common: Protection) -> Component:
         rules = self.instance.rules.of_component(name)

@@ -15,6 +15,7 @@ from sourcefront._arrays import Ints
 from sourcefront._errors import InputError, NoPlanError
 from sourcefront._pareto.status import Status
 from sourcefront._sourcing.decimals import Number, Scale, to_decimal
+from sourcefront._sourcing.doubts import service_doubts
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.plans import Plan, PlanSet
 from sourcefront._sourcing.problem import Problem, Protection
@@ -144,6 +145,18 @@ class Result:
     @property
     def deviation(self) -> float:
         return self._front.problem.deviation
+
+    @property
+    def on_time(self) -> float | None:
+        """The probability with which each plan keeps its time, if the times are promises."""
+        return self._front.problem.on_time
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Sentences to pass on with the service level: why it may not come true."""
+        return (
+            service_doubts(self.instance.offers, self.service.distribution) if self.service else ()
+        )
 
     @property
     def protection(self) -> dict[str, Protection]:

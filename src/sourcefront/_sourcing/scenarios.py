@@ -1,24 +1,28 @@
-"""Random deliveries. Offers are independent; an offer's two factors are correlated."""
+"""Random deliveries. A disruption stops all of a supplier's; yields are otherwise independent."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sourcefront._arrays import Floats
+from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
 from sourcefront._sourcing.offer import Offer
 
 Distribution = Literal["normal", "beta"]
 Draws = NDArray[np.float32]
+# For each supplier that can fail, the scenarios in which it does, in rising order.
+Disruptions = Mapping[str, Ints]
 
 _CELLS_PER_BATCH = 2**17
 _REUSED_BYTES = 2**24
 # Beta quantiles are interpolated between these normal scores.
 _SCORES = np.linspace(-6.5, 6.5, 1301)
+# So that single precision never fails a demand which the other suppliers meet exactly.
+LOST_SHARE = 1 - 2.0**-22
 _FIGURES = attrgetter(
     "production_reliability",
     "production_sd",
@@ -34,15 +38,24 @@ def checked_distribution(name: str) -> Distribution:
     raise InputError(f"There is no distribution {name!r}; choose normal or beta.")
 
 
+def draw_disruptions(
+    chances: Mapping[str, float], count: int, rng: np.random.Generator
+) -> Disruptions:
+    return {
+        supplier: np.sort(rng.choice(count, rng.binomial(count, chance), replace=False))
+        for supplier, chance in chances.items()
+    }
+
+
 class Deliveries:
-    """Draws each offer's yield as its departure from the mean μ, which is exactly 0 if certain.
+    """Draws each offer's yield as its departure from `delivery_mean`, exactly 0 if certain.
 
     `normal` factors are not clipped, since that would move the moments that plans are built on.
     `beta` factors stay within [0, 1], and are joined by a Gaussian copula.
     """
 
     def __init__(self, offers: Sequence[Offer], distribution: Distribution) -> None:
-        self._size = len(offers)
+        self._size, self._offers = len(offers), offers
         self._uncertain = [i for i, o in enumerate(offers) if o.production_sd or o.transport_sd]
         figures = np.array([_FIGURES(offers[i]) for i in self._uncertain]).reshape(-1, 5)
         ex, sx, ey, sy, correlation = figures.T
@@ -54,7 +67,15 @@ class Deliveries:
 
     def draw(self, count: int, rng: np.random.Generator) -> Draws:
         """An array of offers × scenarios."""
-        scores = _correlated_scores(self._lag, count, rng)
+        return self._departures(_correlated_scores(self._lag, count, rng))
+
+    def at_scores(self, first: Floats, second: Floats) -> Draws:
+        """As `draw`, with every offer at the same pairs of independent standard normal scores."""
+        mixed = np.cos(self._lag) * first + np.sin(self._lag) * second
+        own = np.broadcast_to(first, mixed.shape)
+        return self._departures((own.astype(np.float32), mixed.astype(np.float32)))
+
+    def _departures(self, scores: tuple[Draws, Draws]) -> Draws:
         first, second = self._production(scores[0]), self._transport(scores[1])
         # (Ex + first)·(Ey + second) − μ, without a difference of nearly equal numbers.
         first *= second + self._ey
@@ -63,18 +84,29 @@ class Deliveries:
         first -= self._covariance
         if len(first) == self._size:
             return first
-        departures = np.zeros((self._size, count), dtype=np.float32)
+        departures = np.zeros((self._size, first.shape[1]), dtype=np.float32)
         departures[self._uncertain] = first
         return departures
 
-    def batches(self, count: int, rng: np.random.Generator) -> Iterator[Draws]:
+    def batches(
+        self, count: int, rng: np.random.Generator, disruptions: Disruptions | None = None
+    ) -> Iterator[Draws]:
         """`count` scenarios, in bounded memory."""
         # Once glibc has freed a block this large it keeps smaller ones for reuse. Otherwise each
         # batch gets fresh pages from the system, which takes as long as the arithmetic.
         np.empty(_REUSED_BYTES, dtype=np.uint8)
         size = max(1024, _CELLS_PER_BATCH // max(1, self._size))
+        lost = [
+            (index, disruptions[offer.supplier], -offer.delivery_mean * LOST_SHARE)
+            for index, offer in enumerate(self._offers)
+            if disruptions and offer.supplier in disruptions
+        ]
         for done in range(0, count, size):
-            yield self.draw(min(size, count - done), rng)
+            departures = self.draw(min(size, count - done), rng)
+            for index, scenarios, loss in lost:
+                first, last = scenarios.searchsorted((done, done + size))
+                departures[index, scenarios[first:last] - done] = loss
+            yield departures
 
 
 def _correlated_scores(lag: Draws, count: int, rng: np.random.Generator) -> tuple[Draws, Draws]:

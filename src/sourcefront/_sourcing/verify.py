@@ -1,12 +1,15 @@
 """Checking one plan, wherever it came from, against a quote table."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from sourcefront._arrays import Ints
 from sourcefront._errors import InputError
-from sourcefront._sourcing.evaluate import evaluate_component, evaluate_plans
+from sourcefront._sourcing.decimals import to_decimal
+from sourcefront._sourcing.evaluate import arrivals_of, evaluate_component, evaluate_plans
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.offer import checked_number
 from sourcefront._sourcing.plans import Orders, PlanSet
@@ -37,10 +40,7 @@ class Verification:
 
 def verify_plan(problem: Problem, plan: Orders) -> Verification:
     orders = _checked_orders(problem.instance, plan)
-    rows = [
-        np.array([[orders.get((part.name, o.supplier), 0) for o in part.offers]], dtype=object)
-        for part in problem.components
-    ]
+    rows = _quantities(problem, orders)
     checks, covers = [], []
     for component, quantities in zip(problem.components, rows, strict=True):
         figures = evaluate_component(problem, component, quantities)
@@ -56,6 +56,24 @@ def verify_plan(problem: Problem, plan: Orders) -> Verification:
         violations=violations,
         components=tuple(covers),
     )
+
+
+def on_time_probability(problem: Problem, orders: Orders, due: float) -> float:
+    """That the plan's time is at most `due`."""
+    parts = [
+        (part, evaluate_component(problem, part, quantities))
+        for part, quantities in zip(problem.components, _quantities(problem, orders), strict=True)
+    ]
+    work = 0 if problem.parallel else sum(own.production_time.sum() for _, own in parts)
+    deadline = float(to_decimal(due).scaleb(problem.time_scale.places) - work)
+    return math.exp(-sum(arrivals_of(problem, *p).lateness_risk(deadline).sum() for p in parts))
+
+
+def _quantities(problem: Problem, orders: Orders) -> list[Ints]:
+    return [
+        np.array([[orders.get((part.name, o.supplier), 0) for o in part.offers]], dtype=object)
+        for part in problem.components
+    ]
 
 
 def _checked_orders(instance: Instance, plan: Orders) -> Orders:

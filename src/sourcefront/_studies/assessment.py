@@ -1,19 +1,26 @@
 """All that can be said of one plan: its check, its worst case, its odds and its rivals."""
 
+import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 
 from sourcefront._checks import check_count
-from sourcefront._errors import InputError
+from sourcefront._errors import InputError, InputWarning
+from sourcefront._sourcing.doubts import poor_normal_fit
 from sourcefront._sourcing.instance import Instance
-from sourcefront._sourcing.normal_fit import warn_of_poor_normal_fit
 from sourcefront._sourcing.plans import Orders
 from sourcefront._sourcing.problem import Component, Problem
 from sourcefront._sourcing.scenarios import checked_distribution
-from sourcefront._sourcing.verify import Verification, verify_plan
+from sourcefront._sourcing.supplier_failure import SupplierFailure, supplier_failures
+from sourcefront._sourcing.verify import Verification, on_time_probability, verify_plan
 from sourcefront._studies.comparison import FrontComparison, compare_plan
 from sourcefront._studies.simulate import Simulation, simulate_plan
+
+# For `due`, where no number is given.
+_USUAL_SCENARIOS = 100_000
 
 
 @dataclass(frozen=True)
@@ -42,11 +49,23 @@ class Assessment(Verification):
             by their share of the missed demands.
         comparison: Its `verdict` is "beaten", "unbeaten", "unproven", "no_plan" or "skipped", and
             `alternatives` has the cost and time of better plans.
+        supplier_failures: For each supplier of the plan, what is short if it delivers nothing
+            while the others deliver their means: `shortfall` in all, the same by `components`,
+            and whether it is thus a `single_point_of_failure`. The largest shortfall is first.
+        doubts: Sentences to pass on with the service level: why it may not come true.
+        due: The time that was asked about, or None, as the next two are then.
+        on_time: The probability that the plan's time is at most `due`.
+        on_time_in_full: The probability that every demand is met as well.
     """
 
     worst_case: tuple[ShortDelivery, ...]
     simulation: Simulation | None
     comparison: FrontComparison
+    supplier_failures: tuple[SupplierFailure, ...] = ()
+    doubts: tuple[str, ...] = ()
+    due: float | None = None
+    on_time: float | None = None
+    on_time_in_full: float | None = None
 
     @property
     def service_level(self) -> float | None:
@@ -64,6 +83,7 @@ def verify(
     distribution: str = "normal",
     seed: int = 0,
     compare_seconds: float = 0,
+    due: float | None = None,
 ) -> Assessment:
     """Check any plan against the offers and rules, and optionally simulate its deliveries.
 
@@ -78,6 +98,8 @@ def verify(
         distribution: Of the simulated yields: "normal", or "beta", which stays within 0 and 1.
         seed: Of the scenarios.
         compare_seconds: How long to search the front for a plan that beats this one; 0 skips that.
+        due: A time, to find the probability of keeping it, given each `transport_time_sd`. It
+            implies `simulate=100_000`, unless that is given.
 
     Returns:
         An `Assessment`. An infeasible plan is no error: see its `feasible` and `violations`.
@@ -87,7 +109,7 @@ def verify(
             argument is out of range.
     """
     problem = Problem(instance, gamma, deviation)
-    return assess_plan(problem, plan, simulate, distribution, seed, compare_seconds)
+    return assess_plan(problem, plan, simulate, distribution, seed, compare_seconds, due)
 
 
 def assess_plan(
@@ -97,6 +119,7 @@ def assess_plan(
     distribution: str,
     seed: int,
     compare_seconds: float,
+    due: float | None = None,
 ) -> Assessment:
     checked_distribution(distribution)
     check_count("seed", seed, least=0)
@@ -105,20 +128,39 @@ def assess_plan(
             f"The time to compare with the front is {compare_seconds!r}; give a number of seconds, "
             "or 0 to skip it."
         )
+    if due is not None and not (isinstance(due, Real | Decimal) and 0 <= float(due) < math.inf):
+        raise InputError(f"The due time is {due!r}, but must be a number, 0 or more.")
+    if due is not None and scenarios is None:
+        scenarios = _USUAL_SCENARIOS
     check = verify_plan(problem, plan)
     orders = {key: int(float(quantity)) for key, quantity in plan.items()}
-    simulation = None
+    simulation = on_time = in_full = None
+    doubts: tuple[str, ...] = ()
     if scenarios is not None:
         simulation = simulate_plan(problem, orders, scenarios, distribution, seed)
         if distribution == "normal":
             ordered = (o for o in problem.instance.offers if orders.get((o.component, o.supplier)))
-            warn_of_poor_normal_fit(ordered)
+            doubts = poor_normal_fit(list(ordered))
+        if due is not None:
+            on_time = on_time_probability(problem, orders, due)
+            # Transport times are independent of what arrives.
+            in_full = on_time * simulation.service_level
+    for doubt in doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=3)
     comparison = FrontComparison("skipped")
     if compare_seconds:
         comparison = compare_plan(problem, check, compare_seconds, simulation)
     worst_case = (short for part in problem.components for short in _worst_case(part, orders))
     return Assessment(
-        **vars(check), worst_case=tuple(worst_case), simulation=simulation, comparison=comparison
+        **vars(check),
+        worst_case=tuple(worst_case),
+        simulation=simulation,
+        comparison=comparison,
+        supplier_failures=supplier_failures(problem, orders),
+        doubts=doubts,
+        due=None if due is None else float(due),
+        on_time=on_time,
+        on_time_in_full=in_full,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sourcefront._sourcing.plans import Orders
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.scenarios import Deliveries, Distribution, Draws
+from sourcefront._sourcing.scenarios import Deliveries, Disruptions, Distribution, Draws
 
 _ORDERS_PER_GROUP = 64
 # As in the evaluator, so that certain yields pass here exactly where they pass there.
@@ -30,7 +30,7 @@ class OrderGroup:
         self.offers = [offer for _, offer, _ in placed]
         self.owners = np.array([index for index, _, _ in placed], dtype=np.intp)
         quantities = np.array([quantity for _, _, quantity in placed], dtype=float)
-        means = [offer.yield_mean for offer in self.offers]
+        means = [offer.delivery_mean for offer in self.offers]
         expected = np.bincount(self.owners, quantities * means, minlength=len(components))
         required = np.array([component.demand for component in components]) * _REQUIRED_SHARE
         # Negative where more is expected than is needed.
@@ -39,9 +39,11 @@ class OrderGroup:
         self._rows = list(pairwise(np.searchsorted(self.owners, range(len(components) + 1))))
         self._deliveries = Deliveries(self.offers, distribution)
 
-    def gains(self, count: int, rng: np.random.Generator) -> Iterator[Draws]:
+    def gains(
+        self, count: int, rng: np.random.Generator, disruptions: Disruptions
+    ) -> Iterator[Draws]:
         """The good units that each order delivers beyond its mean, in batches of scenarios."""
-        for departures in self._deliveries.batches(count, rng):
+        for departures in self._deliveries.batches(count, rng, disruptions):
             departures *= self._quantities
             yield departures
 

@@ -1,25 +1,27 @@
-"""How often one plan meets demand, by how much it misses, and who is the cause.
-
-Groups of components are independent, so their scenarios may be paired in any order. Each group
-pairs its first scenarios with those that have met every demand so far, and so the whole order needs
-only a count of survivors and not a flag for each scenario.
-"""
+"""How often one plan meets demand, by how much it misses, and who is the cause."""
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
 from sourcefront._arrays import Floats
 from sourcefront._checks import check_count
+from sourcefront._sourcing.offer import disruption_probabilities
 from sourcefront._sourcing.plans import Orders
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.scenarios import Distribution, Draws, checked_distribution
+from sourcefront._sourcing.scenarios import (
+    Disruptions,
+    Distribution,
+    checked_distribution,
+    draw_disruptions,
+)
 from sourcefront._studies.intervals import Interval, mean_interval, share_interval
 from sourcefront._studies.order_groups import OrderGroup, order_groups
 
@@ -79,11 +81,17 @@ class Simulation(SampledServiceLevel):
 
 
 class _Tally(NamedTuple):
-    survivors: int
+    """Sums over scenarios."""
+
+    met: int
+    squared_shortfall: float
     # Misses, missing units and their squares.
     by_component: Floats
     # The misses and the missing units that each is the cause of.
     by_order: Floats
+
+    def plus(self, other: "_Tally") -> "_Tally":
+        return _Tally(*map(add, self, other))
 
 
 def simulate_plan(
@@ -92,21 +100,20 @@ def simulate_plan(
     check_count("The number of scenarios", scenarios, least=1, most=MAX_SCENARIOS)
     check_count("seed", seed, least=0)
     shape, scenarios, seed = checked_distribution(distribution), int(scenarios), int(seed)
+    groups = list(order_groups(problem, orders, shape))
+    chances = disruption_probabilities(problem.instance.offers)
     starts = range(0, scenarios, _SCENARIOS_PER_BLOCK)
-    sizes = survivors = [min(_SCENARIOS_PER_BLOCK, scenarios - start) for start in starts]
-    by_component, by_order, keys = [], [], []
+    sizes = [min(_SCENARIOS_PER_BLOCK, scenarios - start) for start in starts]
     with ThreadPoolExecutor(min(os.cpu_count() or 1, len(sizes))) as pool:
-        for number, group in enumerate(order_groups(problem, orders, shape)):
-            streams = (_stream(seed, number, block) for block in range(len(sizes)))
-            tallies = list(pool.map(partial(_tally, group), sizes, survivors, streams))
-            survivors = [tally.survivors for tally in tallies]
-            by_component.append(np.sum([tally.by_component for tally in tallies], axis=0))
-            by_order.append(np.sum([tally.by_order for tally in tallies], axis=0))
-            keys += [(offer.component, offer.supplier) for offer in group.offers]
-    misses, units, squares = np.hstack(by_component)
+        blocks = pool.map(partial(_tally, groups, chances, seed), range(len(sizes)), sizes)
+        tally = reduce(_Tally.plus, blocks)
+    keys = [(offer.component, offer.supplier) for group in groups for offer in group.offers]
+    misses, units, squares = tally.by_component
     means = units / scenarios
     variances = np.maximum(squares / scenarios - means**2, 0)
-    caused_misses, caused_units = np.hstack(by_order)
+    shortfall = float(means.sum())
+    variance = max(tally.squared_shortfall / scenarios - shortfall**2, 0)
+    caused_misses, caused_units = tally.by_order
     shares = caused_misses / max(misses.sum(), 1)
     underordered = misses.any() and shares.sum() < 1 - 1e-5
     figures = zip(
@@ -116,10 +123,10 @@ def simulate_plan(
         scenarios,
         shape,
         seed,
-        service_level=sum(survivors) / scenarios,
-        service_level_interval=share_interval(sum(survivors), scenarios),
-        expected_shortfall=float(means.sum()),
-        expected_shortfall_interval=mean_interval(float(means.sum()), variances.sum(), scenarios),
+        service_level=tally.met / scenarios,
+        service_level_interval=share_interval(tally.met, scenarios),
+        expected_shortfall=shortfall,
+        expected_shortfall_interval=mean_interval(shortfall, variance, scenarios),
         underorder_share=float(1 - shares.sum()) if underordered else 0.0,
         suppliers=_supplier_risks(keys, shares.tolist(), (caused_units / scenarios).tolist()),
         components=tuple(
@@ -141,17 +148,19 @@ def quick_service_level(
     """The service level that `simulate_plan` finds, on as few scenarios as cost next to nothing."""
     shape, (fewest, most) = checked_distribution(distribution), _QUICK_SCENARIOS
     scenarios = min(max(_QUICK_DELIVERIES // max(len(orders), 1) // 100 * 100, fewest), most)
-    survivors = scenarios
+    disruptions = _disruptions(
+        disruption_probabilities(problem.instance.offers), seed, 0, scenarios
+    )
+    missed = np.zeros(scenarios, dtype=bool)
     for number, group in enumerate(order_groups(problem, orders, shape)):
-        waiting, survivors = survivors, 0
-        for gains in group.gains(scenarios, _stream(seed, number, 0)):
-            survivors += _whole(group.missing(gains), waiting)
-            if (waiting := waiting - gains.shape[1]) <= 0:
-                break
-        if not survivors:
+        batches = group.gains(scenarios, _stream(seed, number, 0), disruptions)
+        missed |= np.concatenate([group.missing(gains).any(axis=0) for gains in batches])
+        if missed.all():
             break
-    interval = share_interval(survivors, scenarios)
-    return SampledServiceLevel(scenarios, shape, seed, survivors / scenarios, interval)
+    met = scenarios - int(missed.sum())
+    return SampledServiceLevel(
+        scenarios, shape, seed, met / scenarios, share_interval(met, scenarios)
+    )
 
 
 def _stream(seed: int, group: int, block: int) -> np.random.Generator:
@@ -159,26 +168,32 @@ def _stream(seed: int, group: int, block: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(group, block)))
 
 
-def _whole(missing: Draws, first: int) -> int:
-    """How many of the first scenarios meet every demand."""
-    return int(np.count_nonzero(~missing[:, : max(first, 0)].any(axis=0)))
+def _disruptions(chances: Mapping[str, float], seed: int, block: int, count: int) -> Disruptions:
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
+    return draw_disruptions(chances, count, rng)
 
 
-def _tally(group: OrderGroup, count: int, waiting: int, rng: np.random.Generator) -> _Tally:
-    survivors = 0
-    by_component, by_order = np.zeros((3, len(group.components))), np.zeros((2, len(group.offers)))
-    for gains in group.gains(count, rng):
-        missing = group.missing(gains)
-        survivors += _whole(missing, waiting)
-        waiting -= gains.shape[1]
-        missed = missing > 0
-        by_component += missed.sum(axis=1), missing.sum(axis=1), np.square(missing).sum(axis=1)
-        losses = np.maximum(-gains, 0)
-        causes = group.totals(losses) + np.maximum(group.deficit, 0)
-        weights = missed / np.maximum(causes, 1e-30)
-        for sums, weight in zip(by_order, (weights, weights * missing), strict=True):
-            sums += np.einsum("ij,ij->i", losses, weight[group.owners])
-    return _Tally(survivors, by_component, by_order)
+def _tally(
+    groups: list[OrderGroup], chances: Mapping[str, float], seed: int, block: int, count: int
+) -> _Tally:
+    disruptions, shortfall = _disruptions(chances, seed, block, count), np.zeros(count)
+    by_component = [np.zeros((3, len(group.components))) for group in groups]
+    by_order = [np.zeros((2, len(group.offers))) for group in groups]
+    for number, group in enumerate(groups):
+        done = 0
+        for gains in group.gains(count, _stream(seed, number, block), disruptions):
+            missing = group.missing(gains)
+            shortfall[done : done + gains.shape[1]] += missing.sum(axis=0)
+            done += gains.shape[1]
+            missed = missing > 0
+            by_component[number] += [each.sum(axis=1) for each in (missed, missing, missing**2)]
+            losses = np.maximum(-gains, 0)
+            causes = group.totals(losses) + np.maximum(group.deficit, 0)
+            weights = missed / np.maximum(causes, 1e-30)
+            for sums, weight in zip(by_order[number], (weights, weights * missing), strict=True):
+                sums += np.einsum("ij,ij->i", losses, weight[group.owners])
+    met = count - int(np.count_nonzero(shortfall))
+    return _Tally(met, float(shortfall @ shortfall), np.hstack(by_component), np.hstack(by_order))
 
 
 def _supplier_risks(

@@ -92,10 +92,10 @@ class Calibration:
             # Demand cannot be covered at all, which the first solve explains better.
             return None
         components = allocation.protected(LEAST_RISK).components
-        levels, error = self._simulation.upper_bounds(list(map(order_bounds, components)))
-        if self._watch.stop_reason or levels.prod() + _PLAINLY * error >= self._target:
+        best, levels, error = self._simulation.upper_bounds(list(map(order_bounds, components)))
+        if self._watch.stop_reason or best + _PLAINLY * error >= self._target:
             return None
-        return BestAttained(components, levels, LARGEST_ORDERS)
+        return BestAttained(components, best, levels, LARGEST_ORDERS)
 
     def _above_target(self, errors: float) -> float:
         return self._target + errors * self._simulation.standard_error
@@ -137,7 +137,7 @@ class Calibration:
         own = self._simulation.levels_within(front.plans, int(levels.argmax()), stream)
         if self._watch.stop_reason:
             raise SearchStoppedError
-        return BestAttained(front.problem.components, own, source)
+        return BestAttained(front.problem.components, float(levels.max()), own, source)
 
     def _out_of_reach(self, best: BestAttained, method: str) -> Result:
         needed = self._above_target(_CONFIRMED)

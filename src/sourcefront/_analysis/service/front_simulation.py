@@ -4,11 +4,19 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sourcefront._arrays import Floats, Ints
+from sourcefront._sourcing.offer import disruption_probabilities
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.scenarios import Deliveries, Distribution
+from sourcefront._sourcing.scenarios import (
+    LOST_SHARE,
+    Deliveries,
+    Distribution,
+    Draws,
+    draw_disruptions,
+)
 from sourcefront._watch import Watch
 
 _SCENARIOS = 400_000
@@ -16,12 +24,16 @@ _FEWEST_SCENARIOS = 20_000
 _DRAWS_PER_PASS = 100_000_000
 _FAILURES_TO_SEE = 400
 _CELLS_PER_PRODUCT = 2**22
+_SCENARIOS_PER_BLOCK = 10_000
 # A bound gets this share of a pass's draws, and of its failures to see.
 _BOUND_SHARE = 0.1
 
 
 class FrontSimulation:
-    """Components are independent, so a plan's service level is the product of theirs."""
+    """Where no supplier fails whole, a plan's service level is the product of its components'.
+
+    Otherwise a disruption ties them, and whole scenarios are counted.
+    """
 
     def __init__(
         self,
@@ -40,16 +52,19 @@ class FrontSimulation:
         few = max(affordable * _BOUND_SHARE, needed * _BOUND_SHARE, _FEWEST_SCENARIOS)
         self._bound_scenarios = min(self.scenarios, int(few))
         self._components = problem.components
-        self._deliveries = [Deliveries(part.offers, distribution) for part in self._components]
+        self._chances = disruption_probabilities(problem.instance.offers)
+        self.deliveries = [Deliveries(part.offers, distribution) for part in self._components]
         self._seed, self._workers, self._watch = seed, workers, watch
 
     def levels(self, plans: PlanSet, stream: int) -> Floats | None:
         """For each plan; None if stopped. Each `stream` is a separate set of scenarios."""
-        by_component = self.component_levels(plans, stream)
-        return None if self._watch.stop_reason else plan_levels(plans, by_component)
+        levels, _ = self.plan_and_component_levels(plans, stream)
+        return None if self._watch.stop_reason else levels
 
-    def component_levels(self, plans: PlanSet, stream: int) -> list[Floats]:
-        """For each component, the level of each row of its quantities."""
+    def plan_and_component_levels(self, plans: PlanSet, stream: int) -> tuple[Floats, list[Floats]]:
+        """Each plan's service level, and for each component that of each row of its quantities."""
+        if self._chances:
+            return self._counted(plans, stream, self.scenarios)
 
         def levels(index: int) -> Floats:
             rng = np.random.default_rng([self._seed, stream, index])
@@ -57,39 +72,61 @@ class FrontSimulation:
             return 1 - failures / self.scenarios
 
         with ThreadPoolExecutor(self._workers) as pool:
-            return list(pool.map(levels, range(len(self._components))))
+            by_component = list(pool.map(levels, range(len(self._components))))
+        return _products(plans, by_component), by_component
 
     def levels_within(self, plans: PlanSet, point: int, stream: int) -> Floats:
         """Each component's level in one plan."""
         orders = [runs.orders_of(np.array([point])) for runs in plans.components]
-        return np.concatenate(self.component_levels(PlanSet.from_quantities(orders), stream))
+        return np.concatenate(self.plan_and_component_levels(PlanSet.listing(orders), stream)[1])
 
-    def upper_bounds(self, largest: list[Ints]) -> tuple[Floats, float]:
-        """Each component's most with orders up to these, and their product's standard error.
+    def upper_bounds(self, largest: list[Ints]) -> tuple[float, Floats, float]:
+        """The best service level with orders up to these, each component's, and a standard error.
 
         Negative yields count as 0, so that no smaller order can do better.
         """
-        count = self._bound_scenarios
+        plan, count = PlanSet.listing([orders[None] for orders in largest]), self._bound_scenarios
+        whole, own = self._counted(plan, 0, count, clipped=True)
+        error = self.standard_error * math.sqrt(self.scenarios / count)
+        return float(whole[0]), np.concatenate(own), error
 
-        def bound(index: int) -> float:
-            component, orders = self._components[index], largest[index]
-            rng, failures = np.random.default_rng([self._seed, 0, index]), 0
-            whole_loss = -np.array(component.yield_means)[:, None]
-            surplus = expected_surplus(component, orders)
-            for departures in self._deliveries[index].batches(count, rng):
+    def _counted(
+        self, plans: PlanSet, stream: int, scenarios: int, clipped: bool = False
+    ) -> tuple[Floats, list[Floats]]:
+        """From whole scenarios, with a bit for each that a plan misses."""
+        every = np.arange(plans.size)
+
+        def misses(first: int) -> list[Ints]:
+            count = min(_SCENARIOS_PER_BLOCK, scenarios - first)
+            rng = np.random.default_rng([self._seed, stream, first, 1])
+            disruptions = draw_disruptions(self._chances, count, rng)
+            missed = np.zeros((plans.size, -(-count // 8)), dtype=np.uint8)
+            by_row = [np.zeros(len(runs.quantities), dtype=np.int64) for runs in plans.components]
+            for index, runs in enumerate(plans.components):
                 if self._watch.stop_reason:
                     break
-                failures += int((orders @ np.maximum(departures, whole_loss) < -surplus).sum())
-            return 1 - failures / count
+                part = self._components[index]
+                departures = np.hstack(
+                    list(self.deliveries[index].batches(count, rng, disruptions))
+                )
+                if clipped:
+                    np.maximum(departures, -_means(part)[:, None] * LOST_SHARE, out=departures)
+                bits = _shortfall_bits(part, runs.quantities, departures)
+                missed |= bits[runs.rows_of(every)]
+                by_row[index] += np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
+            return [np.bitwise_count(missed).sum(axis=1, dtype=np.int64), *by_row]
 
         with ThreadPoolExecutor(self._workers) as pool:
-            levels = np.array(list(pool.map(bound, range(len(largest)))))
-        return levels, self.standard_error * math.sqrt(self.scenarios / count)
+            blocks = pool.map(misses, range(0, scenarios, _SCENARIOS_PER_BLOCK))
+            whole, *by_component = (
+                1 - np.sum(own, axis=0) / scenarios for own in zip(*blocks, strict=True)
+            )
+        return whole, by_component
 
     def _failures(self, index: int, orders: Ints, rng: np.random.Generator) -> Floats:
         component = self._components[index]
         surplus = expected_surplus(component, orders)
-        sd = np.array([offer.yield_sd for offer in component.offers])
+        sd = np.array([offer.delivery_sd for offer in component.offers])
         if not sd.any():
             return np.where(surplus < 0, float(self.scenarios), 0.0)
         # By Cauchy–Schwarz, no order fails unless the standardised losses are at least this long.
@@ -97,7 +134,7 @@ class FrontSimulation:
         shortest = max(0.0, float((surplus / np.maximum(spread, 1e-30)).min()))
         scale = np.divide(1, sd, out=np.zeros_like(sd), where=sd > 0).astype(np.float32)[:, None]
         failures = np.zeros(len(orders))
-        for departures in self._deliveries[index].batches(self.scenarios, rng):
+        for departures in self.deliveries[index].batches(self.scenarios, rng):
             if self._watch.stop_reason:
                 break
             lengths = np.square(np.minimum(departures, 0) * scale).sum(axis=0)
@@ -109,7 +146,15 @@ class FrontSimulation:
         return failures
 
 
-def plan_levels(plans: PlanSet, by_component: list[Floats]) -> Floats:
+def _shortfall_bits(component: Component, orders: Ints, departures: Draws) -> NDArray[np.uint8]:
+    """For each row of orders, a bit for each scenario, which is 1 where demand is missed."""
+    least = -expected_surplus(component, orders).astype(np.float32)[:, None]
+    units, step = orders.astype(np.float32), _CELLS_PER_PRODUCT // _SCENARIOS_PER_BLOCK
+    chunks = (slice(first, first + step) for first in range(0, len(orders), step))
+    return np.vstack([np.packbits(units[own] @ departures < least[own], axis=1) for own in chunks])
+
+
+def _products(plans: PlanSet, by_component: list[Floats]) -> Floats:
     changes = np.zeros(plans.size)
     for runs, own in zip(plans.components, by_component, strict=True):
         changes[runs.starts] += np.diff(np.log(np.maximum(own, 1e-30))[runs.rows], prepend=0)
@@ -117,7 +162,11 @@ def plan_levels(plans: PlanSet, by_component: list[Floats]) -> Floats:
     return levels
 
 
+def _means(component: Component) -> Floats:
+    return np.array([offer.delivery_mean for offer in component.offers])
+
+
 def expected_surplus(component: Component, orders: Ints) -> Floats:
     required = component.demand * (1 - SHORTFALL_TOLERANCE - 2e-14)
-    surplus: Floats = orders @ np.array(component.yield_means) - required
+    surplus: Floats = orders @ _means(component) - required
     return surplus

@@ -3,8 +3,7 @@
 import warnings
 
 from sourcefront._errors import InputError, InputWarning
-from sourcefront._sourcing.normal_fit import warn_of_poor_normal_fit
-from sourcefront._sourcing.offer import have_deviations
+from sourcefront._sourcing.doubts import service_doubts
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.scenarios import Distribution
 
@@ -21,8 +20,5 @@ def check_target(problem: Problem, target: float, distribution: Distribution) ->
     if (problem.gamma, problem.deviation) != (1, 1):
         remark = "A service level chooses each component's Γ and deviation; those given are unused."
         warnings.warn(remark, InputWarning, stacklevel=4)
-    if not have_deviations(problem.instance.offers):
-        remark = "A service level says nothing here, since the table has no deviations."
-        warnings.warn(remark, InputWarning, stacklevel=4)
-    if distribution == "normal":
-        warn_of_poor_normal_fit(problem.instance.offers)
+    for doubt in service_doubts(problem.instance.offers, distribution):
+        warnings.warn(doubt, InputWarning, stacklevel=4)

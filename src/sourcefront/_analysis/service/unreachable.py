@@ -21,9 +21,10 @@ _PLACES = range(4, 10)
 
 @dataclass(frozen=True)
 class BestAttained:
-    """Each component's service level under the best orders found, which `source` describes."""
+    """The service level of the best orders found, which `source` describes, and each part's."""
 
     components: Sequence[Component]
+    level: float
     levels: Floats
     source: str
 
@@ -34,7 +35,7 @@ class BestAttained:
 
     def explained(self, target: float, needed: float, distribution: Distribution) -> str:
         """`needed` is the target with the margin that confirming it takes."""
-        best = float(self.levels.prod())
+        best = self.level
         missed = target if best < target else needed
         places = next((n for n in _PLACES if round(best, n) < round(missed, n)), _PLACES[-1])
         margin = f", but confirming the level takes {needed:.{places}f}" if best >= target else ""
@@ -47,8 +48,8 @@ class BestAttained:
         shown = f"{best:.{places}f}" if best >= 0.0001 else "below 0.0001"
         return (
             f"A service level of {target:g} {verdict} is {shown}, with "
-            f"{self.source} and {distribution} yields{margin}. It is the product of the "
-            f"components' own levels, and is limited by {self._named(limiting, places)}. "
+            f"{self.source} and {distribution} yields{margin}. It is "
+            f"limited by {self._named(limiting, places)}. "
             f"Ask for less, or {self._remedy(limiting[:_NAMED])}."
         )
 

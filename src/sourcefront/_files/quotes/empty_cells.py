@@ -20,6 +20,7 @@ _NO_GAPS = (
     "transport_reliability",
     "production_sd",
     "transport_sd",
+    "transport_time_sd",
 )
 
 

@@ -10,6 +10,7 @@ from sourcefront._files.atomic import FilePath
 from sourcefront._files.layouts import KEYS, OCCASIONAL, OFFER_NUMBERS, ORDER_LIMITS, QUOTES
 from sourcefront._files.quotes.empty_cells import fill_values, offer_column
 from sourcefront._files.quotes.price_breaks import PriceBreaks, Values
+from sourcefront._files.quotes.risk_columns import check_time_deviations, disruption_column
 from sourcefront._files.quotes.side_columns import check_side_columns
 from sourcefront._files.rules import read_rules
 from sourcefront._files.tables.cells import Cells
@@ -120,8 +121,11 @@ def _offer_columns(cells: Cells, fills: Mapping[str, Decimal]) -> _Columns:
     breaks = PriceBreaks(cells, columns["min_order"])
     _check_order_limits(cells, columns)
     for name in OFFER_NUMBERS:
-        if name not in ORDER_LIMITS:
+        if name == "disruption_probability":
+            columns[name] = disruption_column(cells, fills.get(name))
+        elif name not in ORDER_LIMITS:
             columns[name] = offer_column(cells, name, fills.get(name), breaks)
+    check_time_deviations(cells, columns)
     breaks.note_unusable(columns)
     return columns
 

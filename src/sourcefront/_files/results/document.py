@@ -50,6 +50,7 @@ def result_document(result: Result) -> Document:
             "gamma": problem.gamma,
             "deviation": problem.deviation,
             "protection": problem.protection,
+            "on_time": problem.on_time,
         },
         "instance": _instance_document(problem.instance),
         "cost": {"decimals": problem.cost_scale.places, "steps": front.cost.tolist()},
@@ -136,7 +137,9 @@ def _front(document: Document) -> PlanFront:
     settings = document["settings"]
     protection = tuple(Protection(*pair) for pair in settings.get("protection", ()))
     instance = _instance(document["instance"])
-    problem = Problem(instance, settings["gamma"], settings["deviation"], protection)
+    problem = Problem(
+        instance, settings["gamma"], settings["deviation"], protection, settings.get("on_time")
+    )
     cost = _steps(document["cost"], problem.cost_scale)
     time = _steps(document["time"], problem.time_scale)
     _expect(len(document["plans"]) == len(problem.components), "a component has no plans")

@@ -11,7 +11,7 @@ from sourcefront._files.tables.units import Unit, unit_of, words
 from sourcefront._sourcing.offer import SHARES, number_fault
 
 MONEY = ("unit_price", "transport_cost", "fixed_cost", "cost")
-TIMES = ("production_time", "transport_time", "time")
+TIMES = ("production_time", "transport_time", "transport_time_sd", "time")
 
 _MAX_LENGTH = 400
 _NO_UNIT = Unit()

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sourcefront._analysis.service.front_simulation import FrontSimulation, plan_levels
+from sourcefront._analysis.service.front_simulation import FrontSimulation
 from sourcefront._arrays import Floats, Ints
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.evaluate import evaluate_plans
@@ -69,8 +69,8 @@ class ReportedResult:
             r._replace(quantities=r.quantities.astype(np.int64)) for r in front.plans.components
         )
         plans = PlanSet(front.plans.size, tuple(runs))
-        by_component = self._simulator.component_levels(plans, _STREAM)
-        return Simulated(front, plan_levels(plans, by_component).round(9), by_component)
+        whole, by_component = self._simulator.plan_and_component_levels(plans, _STREAM)
+        return Simulated(front, whole.round(9), by_component)
 
     @cached_property
     def _simulator(self) -> FrontSimulation:
