@@ -20,17 +20,21 @@ if _TYPE_CHECKING:
     from sourcefront._files.export import export_model as export_model
     from sourcefront._files.histories.estimates import Estimation as Estimation
     from sourcefront._files.histories.estimates import estimate as estimate
+    from sourcefront._files.mps.model import read_mop as read_mop
     from sourcefront._files.plans import read_plan as read_plan
     from sourcefront._files.plans import write_plan as write_plan
     from sourcefront._files.quotes.quote_table import read_quotes as read_quotes
     from sourcefront._files.quotes.quote_table import write_quotes as write_quotes
     from sourcefront._files.results.stored import load_result as load_result
     from sourcefront._files.results.stored import save_result as save_result
+    from sourcefront._files.results.stored_front import load_front as load_front
+    from sourcefront._files.results.stored_front import save_front as save_front
     from sourcefront._files.rules import write_rules as write_rules
     from sourcefront._fronts import pareto_front as pareto_front
     from sourcefront._pareto.general.front import Front as Front
     from sourcefront._pareto.indicators import Indicators as Indicators
     from sourcefront._report.decision.write import write_report as write_report
+    from sourcefront._report.objective_plot import plot_front as plot_front
     from sourcefront._reproduction import reproduce as reproduce
     from sourcefront._robust.box import Box as Box
     from sourcefront._robust.budget import Budget as Budget
@@ -93,12 +97,16 @@ _MODULE_OF = {
     "estimate": "_files.histories.estimates",
     "export_model": "_files.export",
     "generate": "_sourcing.generate",
+    "load_front": "_files.results.stored_front",
     "load_result": "_files.results.stored",
     "pareto_front": "_fronts",
+    "plot_front": "_report.objective_plot",
+    "read_mop": "_files.mps.model",
     "read_plan": "_files.plans",
     "read_quotes": "_files.quotes.quote_table",
     "reproduce": "_reproduction",
     "robust_counterpart": "_robust.counterpart",
+    "save_front": "_files.results.stored_front",
     "save_result": "_files.results.stored",
     "score": "_studies.score",
     "set_uncertainty": "_robust.counterpart",

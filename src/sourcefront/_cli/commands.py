@@ -13,6 +13,7 @@ from sourcefront._cli.benchmark import benchmark
 from sourcefront._cli.check import check
 from sourcefront._cli.estimate import estimate
 from sourcefront._cli.export import export
+from sourcefront._cli.front import front
 from sourcefront._cli.generate import generate
 from sourcefront._cli.output import tell, warn
 from sourcefront._cli.pick import pick
@@ -39,6 +40,7 @@ from sourcefront._version import __version__
         estimate,
         generate,
         export,
+        front,
         score,
         benchmark,
         tune,

@@ -1,22 +1,51 @@
 """sourcefront score"""
 
+from collections.abc import Callable
+
 import click
 
 from sourcefront._cli import exit_codes
+from sourcefront._cli.option_groups import Command
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show
 from sourcefront._cli.table_options import TableOptions, table_options
 
 
+def listed(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str]:
+    return [] if text is None else [part.strip() for part in text.split(",")]
+
+
+def senses_option(purpose: str) -> Callable[[Command], Command]:
+    def senses(context: click.Context, option: click.Parameter, text: str | None) -> object:
+        return listed(context, option, text) if text and "," in text else text
+
+    return click.option("--senses", metavar="min,max", callback=senses, help=purpose)
+
+
 @click.command(short_help="Score any algorithm's front against a reference.")
 @click.argument("front")
 @click.option("--reference", required=True, metavar="FRONT", help="The best front known.")
+@senses_option("For each objective, or one for all, where no stored front says.  [default: min]")
+@click.option(
+    "--objectives",
+    metavar="A,B,...",
+    callback=listed,
+    help="The headings of the columns to score.  [default: cost and time, or else all]",
+)
 @table_options
 @format_option
-def score(front: str, reference: str, reading: TableOptions, form: str) -> int:
+def score(
+    front: str,
+    reference: str,
+    senses: str | list[str] | None,
+    objectives: list[str],
+    reading: TableOptions,
+    form: str,
+) -> int:
     """Give the error ratio, hypervolume ratio, IGD+ and epsilon of FRONT.
 
-    Each front is a table with the columns cost and time, or a stored result.
+    Each front is a table with a row for each point and a column for each objective, or what solve
+    or front printed or stored.
     """
     from sourcefront._files.layouts import FRONT
     from sourcefront._files.results.fronts import read_front
@@ -26,11 +55,13 @@ def score(front: str, reference: str, reading: TableOptions, form: str) -> int:
 
     check_one_standard_input([front, reference])
     choices = reading.choices(FRONT, FRONT)
-    scored, best = read_front(front, choices), read_front(reference, choices)
+    scored, best = (read_front(path, choices, objectives) for path in (front, reference))
     choices.check_used()
-    indicators = score_given(scored, best)
+    indicators = score_given(scored, best, senses)
     if form == "text":
         show(report.score_text(indicators, len(scored.points), len(best.points)))
+    elif form == "csv":
+        show(report.score_csv(indicators), form)
     else:
-        show((report.score_csv if form == "csv" else report.score_json)(indicators), form)
+        show(report.score_json(indicators, best.objectives or scored.objectives), form)
     return exit_codes.SUCCESS

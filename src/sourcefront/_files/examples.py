@@ -19,6 +19,6 @@ def located(path: FilePath, suffix: str = ".csv") -> FilePath:
         folder = package.parents[1] / "instances"
     examples = {_PREFIX + file.stem: file for file in sorted(folder.glob(f"*{suffix}"))}
     if str(path) not in examples:
-        kind = "" if suffix == ".csv" else "rules file "
+        kind = {".toml": "rules file ", ".mop": "model file "}.get(suffix, "")
         raise InputError(f"There is no {kind}{path}; choose from {', '.join(examples)}.")
     return examples[str(path)]

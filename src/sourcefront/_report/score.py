@@ -1,15 +1,17 @@
 """A front's indicators, as text, CSV and JSON."""
 
 import json
+from collections.abc import Sequence
 
 from sourcefront._pareto.indicators import Indicators
 from sourcefront._report.text import columns, counted, sections
 
 _MEANINGS = {
     "error_ratio": ("Error ratio", "the share of points that are not on the reference; best 0"),
-    "hypervolume_ratio": ("Hypervolume ratio", "the share of the reference's area; best 1"),
+    "hypervolume_ratio": ("Hypervolume ratio", "the share of the reference's volume; best 1"),
     "igd_plus": ("IGD+", "the mean scaled distance from the reference; best 0"),
     "epsilon": ("Epsilon", "the largest share by which it falls behind; best 0"),
+    "additive_epsilon": ("Additive epsilon", "the same, as a share of the range; best 0"),
 }
 
 
@@ -26,12 +28,18 @@ def score_text(indicators: Indicators, points: int, reference_points: int) -> st
 
 def score_csv(indicators: Indicators) -> str:
     cells = _values(indicators) | {"better_points": len(indicators.better_points)}
+    # Last, so that the older columns keep their places.
+    cells["additive_epsilon"] = cells.pop("additive_epsilon")
     row = ("" if value is None else str(value) for value in cells.values())
     return f"{','.join(cells)}\n{','.join(row)}\n"
 
 
-def score_json(indicators: Indicators) -> str:
-    better = [{"cost": cost, "time": time} for cost, time in indicators.better_points]
+def score_json(indicators: Indicators, objectives: Sequence[str]) -> str:
+    """A point is an object where the objectives have names, and otherwise a list."""
+    better = [
+        dict(zip(objectives, point, strict=True)) if objectives else point
+        for point in indicators.better_points
+    ]
     return json.dumps({**_values(indicators), "better_points": better}) + "\n"
 
 

@@ -1,77 +1,63 @@
 """Scoring any algorithm's front against a reference."""
 
 import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from sourcefront._arrays import Floats
 from sourcefront._errors import InputError, InputWarning
-from sourcefront._pareto.indicators import Indicators, Reference
-from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Result, front_of
-
-Pairs = Iterable[Sequence[float]]
+from sourcefront._pareto.indicators import Indicators
+from sourcefront._studies.given_front import AnyFront, GivenFront, aligned
 
 
-@dataclass(frozen=True)
-class GivenFront:
-    """Rows of (cost, time), with what their source says about them."""
-
-    points: Floats
-    problem: Problem | None = None
-    status: str | None = None
-
-    @classmethod
-    def of(cls, source: Result | Pairs) -> "GivenFront":
-        if isinstance(source, Result):
-            points = np.array(source.points, dtype=float).reshape(-1, 2)
-            return cls(points, front_of(source).problem, source.status)
-        try:
-            points = np.array([(cost, time) for cost, time in source], dtype=float).reshape(-1, 2)
-        except (TypeError, ValueError):
-            raise InputError(
-                "A front must be a Result, or (cost, time) pairs of numbers."
-            ) from None
-        if not (np.isfinite(points) & (points >= 0)).all():
-            raise InputError("A front's costs and times must be finite and not negative.")
-        return cls(points)
-
-
-def score(front: Result | Pairs, reference: Result | Pairs) -> Indicators:
+def score(
+    front: AnyFront, reference: AnyFront, *, senses: Sequence[str] | str | None = None
+) -> Indicators:
     """The error ratio, hypervolume ratio, IGD+ and ε of a front, against a reference front.
 
     Args:
-        front: A `Result`, or (cost, time) pairs from any algorithm.
-        reference: The best front known, in the same form.
+        front: A `Result`, a `Front`, or a row of objective values for each point, from any
+            algorithm. There may be any number of objectives, of any sign.
+        reference: The best front known, in any of those forms. A `Front`'s segments count too.
+        senses: "min" or "max" for each objective, or one word for all. A `Result` or a `Front`
+            knows its own, which then hold for the other too. Otherwise all are minimised.
 
     Returns:
         The `Indicators`. A point that beats the reference also gives an `InputWarning`.
 
     Raises:
-        InputError: A front is not pairs of finite numbers, or the reference is empty.
+        InputError: A value is no finite number, the reference is empty, or the two differ in their
+            senses or their number of objectives.
     """
-    return score_given(GivenFront.of(front), GivenFront.of(reference))
+    return score_given(GivenFront.of(front), GivenFront.of(reference), senses)
 
 
-def score_given(front: GivenFront, reference: GivenFront) -> Indicators:
+def score_given(front: GivenFront, reference: GivenFront, senses: object = None) -> Indicators:
     if len(reference.points) == 0:
         raise InputError("The reference front has no points, so nothing can be scored against it.")
     if front.problem and reference.problem and front.problem != reference.problem:
         _warn("The front and the reference differ in their quote table or model options.")
-    indicators = Reference(reference.points).compare(front.points)
+    assumed = senses is None and not front.senses and not reference.senses
+    reference, front = aligned([reference, front], senses)
+    reference = replace(reference, tolerance=max(front.tolerance, reference.tolerance))
+    indicators = reference.reference().compare(front.points, front.segments)
     if better := indicators.better_points:
         beats = "1 point beats" if len(better) == 1 else f"{len(better):,} points beat"
+        hint = " Every objective was taken as minimised; if one is not, give the senses."
         _warn(
-            f"{beats} the reference front, first at cost {better[0][0]} and time {better[0][1]}. "
-            f"{_verdict(reference)}"
+            f"{beats} the reference front, first at {_point_text(better[0], front.objectives)}. "
+            f"{_verdict(reference)}{hint * assumed}"
         )
     return indicators
 
 
+def _point_text(point: tuple[float, ...], objectives: tuple[str, ...]) -> str:
+    if not objectives:
+        return str(point)
+    return " and ".join(f"{name} {value}" for name, value in zip(objectives, point, strict=True))
+
+
 def _verdict(reference: GivenFront) -> str:
-    check = "verify that plan, and check that both have the same table and Γ."
+    check = "verify that solution, and check that both fronts are of the same problem."
     if reference.status == "complete":
         return f"The reference is complete, so one of the two is wrong: {check}"
     if reference.status is None:

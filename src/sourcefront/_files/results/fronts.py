@@ -1,7 +1,8 @@
-"""Fronts that any program wrote: a table of cost and time, or one of our own results."""
+"""Fronts that any program wrote: a table of objective values, or one of our own stored files."""
 
 import json
-import re
+import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
@@ -9,32 +10,66 @@ from typing import get_args
 
 import numpy as np
 
+from sourcefront._errors import InputError, InputWarning
 from sourcefront._files.atomic import STANDARD_INPUT, FilePath
 from sourcefront._files.layouts import FRONT
 from sourcefront._files.limits import MAX_TABLE_MEGABYTES
-from sourcefront._files.results.stored import FORMAT, MAX_RESULT_MEGABYTES, parse_result
+from sourcefront._files.results.sealed import START_LENGTH
+from sourcefront._files.results.stored import MAX_RESULT_MEGABYTES, STORED_RESULT, parse_result
+from sourcefront._files.results.stored_front import STORED_FRONT, parse_front
+from sourcefront._files.results.value_tables import read_values
 from sourcefront._files.tables.cells import Cells
 from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.reading import parse_table
+from sourcefront._files.tables.table import TextTable
 from sourcefront._files.text import decode, read_bytes, source_name
 from sourcefront._pareto.status import Status
-from sourcefront._studies.score import GivenFront
-
-_RESULT_START = re.compile(rf'\W*\{{\s*"format":\s*"{FORMAT}"'.encode())
-_START_LENGTH = 400
+from sourcefront._studies.given_front import COST_AND_TIME, GivenFront
 
 
-def read_front(path: FilePath, choices: ReadingChoices | None = None) -> GivenFront:
+def read_front(
+    path: FilePath, choices: ReadingChoices | None = None, objectives: Sequence[str] = ()
+) -> GivenFront:
+    """A table with cost and time gives those, unless other `objectives` are named."""
     source, choices = source_name(path), choices or ReadingChoices([FRONT])
     content = read_bytes(path, _max_megabytes(path))
-    if _is_result(content):
+    if STORED_RESULT.starts(content):
         return GivenFront.of(parse_result(source, content))
-    table = parse_table(source, content, [FRONT], choices)
-    points = front_from(Cells(table, choices.decimal_mark))
+    if STORED_FRONT.starts(content):
+        return GivenFront.of(parse_front(source, content))
+    if objectives:
+        return read_values(source, content, objectives, choices.decimal_mark)
+    # A workbook, or --column, can only mean cost and time.
+    of_costs = bool(choices.headings) or content.startswith(b"PK")
+    try:
+        table = parse_table(source, content, [FRONT], choices)
+        of_costs = of_costs or set(FRONT.required) <= set(table.columns)
+        if of_costs:
+            return _costs_and_times(table, content, choices)
+    except InputError as error:
+        if of_costs:
+            # A model's objectives may have these names too, and be negative.
+            if "negative" not in str(error):
+                raise
+            with suppress(InputError):
+                return read_values(source, content, (), choices.decimal_mark)
+            raise
+    return read_values(source, content, (), choices.decimal_mark)
+
+
+def _costs_and_times(table: TextTable, content: bytes, choices: ReadingChoices) -> GivenFront:
+    source = table.grid.source
+    points = np.array(front_from(Cells(table, choices.decimal_mark)), dtype=float).T
+    if others := [heading for _, heading in table.unread() if heading]:
+        message = (
+            f"Of {source}, only cost and time are scored. If {others[0]} is an objective too, "
+            "name them all with --objectives."
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
     document = json.loads(decode(source, content)[0]) if table.grid.form == "JSON" else None
     status = document.get("status") if isinstance(document, dict) else None
     known = status if status in get_args(Status) else None
-    return GivenFront(np.array(points, dtype=float).T, status=known)
+    return GivenFront(points, status=known, objectives=COST_AND_TIME)
 
 
 def front_from(cells: Cells) -> list[list[Decimal | None]]:
@@ -51,11 +86,7 @@ def _max_megabytes(path: FilePath) -> int:
     if path == STANDARD_INPUT or not Path(path).is_file():
         return MAX_RESULT_MEGABYTES
     with suppress(OSError), Path(path).open("rb") as file:
-        if _is_result(file.read(_START_LENGTH)):
+        start = file.read(START_LENGTH)
+        if STORED_RESULT.starts(start) or STORED_FRONT.starts(start):
             return MAX_RESULT_MEGABYTES
     return MAX_TABLE_MEGABYTES
-
-
-def _is_result(content: bytes) -> bool:
-    # Without its zero bytes, UTF-16 reads as ASCII.
-    return _RESULT_START.match(content[:_START_LENGTH].replace(b"\0", b"")) is not None

@@ -3,7 +3,6 @@
 As with results, a file of any earlier version must stay readable.
 """
 
-import hashlib
 import json
 import warnings
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 from sourcefront._arrays import Floats
 from sourcefront._errors import InputError, InputWarning
 from sourcefront._files.atomic import check_output, write_text
+from sourcefront._files.results.sealed import checksum, compact_json
 from sourcefront._studies.campaign.trial import Snapshot, Trial
 
 FORMAT = "sourcefront-run"
@@ -33,7 +33,7 @@ class RunStore:
         snapshots = [s._asdict() | {"points": s.points.tolist()} for s in trial.snapshots]
         run = vars(trial) | {"points": trial.points.tolist(), "snapshots": snapshots}
         document = {"format": FORMAT, "version": VERSION, "key": key, "run": run}
-        write_text(self._path(key), _compact(document | {"sha256": _digest(document)}) + "\n")
+        write_text(self._path(key), compact_json(document | {"sha256": _digest(document)}) + "\n")
 
     def load(self, key: str) -> Trial | None:
         """None where the run is absent, or cannot be trusted and so must be repeated."""
@@ -74,9 +74,5 @@ def _points(pairs: list[list[float]]) -> Floats:
     return np.array(pairs, dtype=float).reshape(-1, 2)
 
 
-def _compact(document: dict[str, Any]) -> str:
-    return json.dumps(document, separators=(",", ":"))
-
-
 def _digest(document: dict[str, Any]) -> str:
-    return hashlib.sha256(_compact(document).encode()).hexdigest()
+    return checksum(compact_json(document))

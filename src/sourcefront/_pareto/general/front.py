@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from sourcefront._arrays import Flags, Floats
 from sourcefront._errors import InputError, ModelError
 from sourcefront._pareto.status import Status
-from sourcefront._robust.sides import check_model
-from sourcefront._solver import Halt
+
+if TYPE_CHECKING:
+    from sourcefront._solver import Halt
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Front:
     steps: tuple[float | None, ...]
     solver_calls: int
     seconds: float
-    stopped_by: Halt | None
+    stopped_by: "Halt | None"
     message: str
     _solutions: Solutions = field(repr=False)
     senses: tuple[str, ...] = ()
@@ -83,12 +83,28 @@ class Front:
         free = {name: round(value) if whole else value + 0.0 for name, value, whole in entries}
         return {**free, **known.fixed}
 
+    def records(self, *, variables: bool = False) -> list[dict[str, float]]:
+        """A row for each point, with each objective by name, as `pandas.DataFrame` takes them.
+
+        With `variables`, each row has its solution's values too.
+        """
+        return [
+            dict(zip(self.objectives, values, strict=True))
+            | (self.variables(row) if variables else {})
+            for row, values in enumerate(self.values.tolist())
+        ]
+
     def load(self, row: int, model: Any) -> None:
         """Set the variables of `model` to the point: the model solved, or its original.
 
         `row` is as for `variables`. A variable that the front does not know raises `ModelError`,
         and then nothing is changed.
         """
+        # A stored front is opened and scored without Pyomo.
+        import pyomo.environ as pyo
+
+        from sourcefront._robust.sides import check_model
+
         check_model(model)
         values = self.variables(row)
         variables = list(model.component_data_objects(pyo.Var))

@@ -10,7 +10,7 @@ from sourcefront._sourcing.generate import generate
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.campaign.keys import Keyed
 from sourcefront._studies.campaign.trial import Recorder, Trial
-from sourcefront._studies.score import GivenFront
+from sourcefront._studies.given_front import GivenFront
 from sourcefront._watch import ProgressCallback, Watch
 
 _SETTINGS = ("preset", "seed", "population", "generations", "crossover_rate", "mutation_rate")

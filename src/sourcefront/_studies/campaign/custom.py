@@ -14,7 +14,7 @@ from sourcefront._sourcing.result import Result
 from sourcefront._studies.campaign.returned import verified
 from sourcefront._studies.campaign.trial import Failure, Recorder, Trial
 from sourcefront._studies.campaign.user_code import Function, UserCode
-from sourcefront._studies.score import GivenFront, Pairs
+from sourcefront._studies.given_front import GivenFront, Rows
 from sourcefront._watch import ProgressCallback
 
 OFFERED = ("gamma", "deviation", "seed", "population", "generations", "time_limit", "observe")
@@ -62,7 +62,7 @@ class Custom:
     def run(
         self, problem: Problem, seed: int, progress: ProgressCallback | None = None
     ) -> Trial | Failure:
-        def observe(evaluations: int, front: Pairs = ()) -> None:
+        def observe(evaluations: int, front: Rows = ()) -> None:
             recorder.observe(int(evaluations), GivenFront.of(front).points)
 
         model = {"gamma": problem.gamma, "deviation": problem.deviation}

@@ -14,7 +14,7 @@ from sourcefront._sourcing.result import Result, front_of
 from sourcefront._sourcing.scenarios import Distribution
 from sourcefront._studies.campaign.trial import Failure, Trial
 from sourcefront._studies.caveat import caveat
-from sourcefront._studies.score import GivenFront
+from sourcefront._studies.given_front import GivenFront
 from sourcefront._studies.simulate import simulate_plan
 from sourcefront._watch import Progress, ProgressCallback, Watch
 

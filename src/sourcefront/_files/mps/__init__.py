@@ -1,0 +1,1 @@
+"""Multi-objective MPS files (.mop), in which every N row is an objective."""
