@@ -6,6 +6,7 @@ import threading
 import time
 
 import highspy
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
@@ -177,3 +178,29 @@ def test_loading_stops_part_way():
     with pytest.raises(StoppedError, match="interrupt"):
         Solver(watch).add(rows())
     assert len(model.rows) < 5000
+
+
+def test_earlier_solves_of_an_lp_do_not_use_up_the_time_of_the_next():
+    rng = random.Random(2)
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(30), within=pyo.NonNegativeReals)
+    model.row = pyo.Constraint(
+        range(30), rule=lambda m, _: sum(rng.random() * x for x in m.x.values()) >= 1
+    )
+
+    class AlwaysNearlyOver(Watch):
+        remaining = 0.3
+
+    solver, total = loaded(model, AlwaysNearlyOver()), sum(model.x.values())
+    while solver._highs.getRunTime() < 0.35:
+        assert solver.minimise(total).ending == "optimal"
+
+
+def test_a_restriction_holds_for_one_solve():
+    model = small_model()
+    solver, cost = loaded(model), 2 * model.x + 3 * model.z + 1
+    solver.restrict([model.z], np.array([2.0]), np.array([3.0]))
+    assert solver.minimise(cost).bound == 12
+    solver.restrict([model.z], np.array([2.0]), np.array([3.0]), cutoff=12.5)
+    assert solver.minimise(cost).bound == 12
+    assert solver.minimise(cost).bound == 10

@@ -28,6 +28,7 @@ from sourcefront._robust.terms import (
     uncertain_terms,
 )
 from sourcefront._robust.units import protection_unit
+from sourcefront._solver.thread_safe import clone
 
 
 def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
@@ -55,7 +56,7 @@ def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
             "The model is already a robust counterpart. Give the original, or change Γ or θ with "
             "set_uncertainty."
         )
-    robust = model.clone()
+    robust = clone(model)
     make_robust(robust, uncertainty)
     if not any(side.terms for side in sides_of(robust)):
         warnings.warn(

@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
-from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from sourcefront._errors import ModelError
+from sourcefront._solver.thread_safe import variables_in
 
 
 def linear_form(expression: Any, name: str) -> tuple[float, list[tuple[float, Any]]]:
     """The constant, and each coefficient with its variable, at the Params' present values."""
     if expression is None:
         raise ModelError(f"{name} has no expression; give it one.")
-    for variable in identify_variables(expression):
+    for variable in variables_in(expression):
         if variable.fixed and variable.value is None:
             raise ModelError(f"{name} uses {variable.name}, which is fixed at no value; give one.")
     with _evaluating(name):

@@ -11,9 +11,9 @@ from pyomo.common.modeling import NOTSET
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.base.param import IndexedParam, Param, ParamData, ScalarParam
 from pyomo.core.expr.numvalue import NumericValue, is_potentially_variable
-from pyomo.core.expr.visitor import identify_mutable_parameters
 
 from sourcefront._errors import InputWarning, ModelError
+from sourcefront._solver.thread_safe import mutable_parameters_in
 
 Values = float | Mapping[Any, float] | Callable[..., float]
 
@@ -44,7 +44,7 @@ class UncertainEntry(ParamData):  # type: ignore[misc]
 
 
 def uncertain_entries(expression: Any) -> list[Any]:
-    return [e for e in identify_mutable_parameters(expression) if isinstance(e, UncertainEntry)]
+    return [e for e in mutable_parameters_in(expression) if isinstance(e, UncertainEntry)]
 
 
 def nominal_of(entry: Any) -> float:

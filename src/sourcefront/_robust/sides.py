@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr.visitor import identify_variables
 
 from sourcefront._arrays import Floats
 from sourcefront._errors import ModelError
@@ -15,6 +14,7 @@ from sourcefront._robust.budget import Budget
 from sourcefront._robust.ellipsoid import Ellipsoid
 from sourcefront._robust.sizes import names_of
 from sourcefront._robust.terms import UncertainTerm, keeps_sign
+from sourcefront._solver.thread_safe import variables_in
 
 # Each has the same private methods, for a row whose terms' absolute values are `losses`:
 #   _of            the set that applies to one component
@@ -69,7 +69,7 @@ class ProtectedSide:
         return np.array([pyo.value(term.expression) for term in self.terms], dtype=float)
 
     def variables(self) -> list[Any]:
-        return [v for term in self.terms for v in identify_variables(term.expression)]
+        return [v for term in self.terms for v in variables_in(term.expression)]
 
     def worst_loss(self, losses: Floats) -> float:
         return float(self.uncertainty._worst_shares(losses) @ losses)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
-from pyomo.core.expr.visitor import identify_variables
 
 from sourcefront._errors import ModelError
 from sourcefront._robust.ellipsoid import Ellipsoid
@@ -18,6 +17,7 @@ from sourcefront._robust.sides import (
     check_uncertainty,
     counterpart_sides,
 )
+from sourcefront._solver.thread_safe import variables_in
 
 _SOLVER_TOLERANCE = 1e-6
 _KEYS_SHOWN = 3
@@ -95,7 +95,7 @@ def _worst_case(side: ProtectedSide) -> WorstCase:
             f"{side.component.name} was rewritten after it was protected. Change it on the "
             "original model and call robust_counterpart again, or give it a mutable Param."
         )
-    for variable in (*identify_variables(side.nominal), *side.variables()):
+    for variable in (*variables_in(side.nominal), *side.variables()):
         if variable.value is None:
             raise ModelError(
                 f"{variable.name}, in {side.component.name}, has no value. Solve the counterpart "

@@ -27,16 +27,11 @@ _SECONDS_BETWEEN_CHECKS = 0.05
 
 
 def new_highs(options: Mapping[str, Option] | None = None) -> Any:
-    """An empty HiGHS model that is silent, uses one thread and can be cancelled."""
-    highs = highspy.Highs()
-    configure(highs, options or {})
-    return highs
-
-
-def configure(highs: Any, options: Mapping[str, Option]) -> None:
+    """An empty HiGHS model that is silent and uses one thread."""
     check_version()
-    highs.HandleUserInterrupt = True
-    set_options(highs, {**_BASE_OPTIONS, **options})
+    highs = highspy.Highs()
+    set_options(highs, {**_BASE_OPTIONS, **(options or {})})
+    return highs
 
 
 def check_version() -> None:
@@ -55,13 +50,15 @@ def set_options(highs: Any, options: Mapping[str, Option]) -> None:
             raise SolverError(f"HiGHS refused the option {name} = {value!r}; check both.")
 
 
-def run(highs: Any, watch: Watch) -> None:
+def run(highs: Any, watch: Watch, is_mip: bool = False) -> None:
     """Solve until the watch says stop, in a new thread so that this one can receive Ctrl-C.
 
     HiGHS fixes its number of threads once for each calling thread, so this also keeps clear of
     whatever else in the process uses it.
     """
-    set_options(highs, {"time_limit": watch.remaining})
+    # An LP's clock runs on from one solve to the next (HiGHS #1331), and a MIP's starts again.
+    spent = 0.0 if is_mip else highs.getRunTime()
+    set_options(highs, {"time_limit": spent + watch.remaining})
     # Not Thread.join: once a KeyboardInterrupt has cut that short, it no longer waits.
     finished = threading.Event()
 

@@ -29,8 +29,6 @@ class MatrixModel:
 
     def __init__(self, watch: Watch, options: Mapping[str, Option] | None = None) -> None:
         self._watch, self._highs = watch, new_highs(options)
-        # The callback would take the interpreter's lock in every iteration.
-        self._highs.HandleUserInterrupt = False
         self._has_integers = False
 
     @property
@@ -85,7 +83,7 @@ class MatrixModel:
         if self._watch.stop_reason is not None:
             return Answer("stopped")
         if threading.current_thread() is threading.main_thread():
-            run(self._highs, self._watch)
+            run(self._highs, self._watch, self._has_integers)
             return answer_of(self._highs)
         # An LP's clock runs on from one solve to the next.
         spent = 0.0 if self._has_integers else self._highs.getRunTime()

@@ -1,18 +1,19 @@
 """The constraints of a Pyomo model, held in HiGHS from one solve to the next."""
 
-from collections.abc import Iterable, Mapping
-from itertools import islice
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.contrib.solver.solvers.highs import Highs
 
-from sourcefront._errors import ModelError
+from sourcefront._arrays import Floats
 from sourcefront._solver.answer import Answer, Option
-from sourcefront._solver.highs import answer_of, configure, run, set_options
+from sourcefront._solver.highs import answer_of, new_highs, run, set_options
 from sourcefront._solver.stopping import stop_if_asked
+from sourcefront._solver.translation import LinearRow, Translation
 from sourcefront._watch import Watch
 
 _ROWS_BETWEEN_CHECKS = 500
@@ -21,33 +22,40 @@ _ROWS_BETWEEN_CHECKS = 500
 class Solver:
     """Constraints held in HiGHS from one solve to the next, which follow their mutable Params.
 
-    Pyomo's persistent interface keeps HiGHS's copy of the model. Its `solve` is not used, because
-    that redirects the process's output, swallows Ctrl-C and rescans the whole model every time.
+    Pyomo's own interface is not used. It redirects the whole process's output, on which threads
+    block, swallows Ctrl-C, and does not notice the coefficients that HiGHS drops.
     """
 
     def __init__(self, watch: Watch, options: Mapping[str, Option] | None = None) -> None:
         options = options or {}
         self.runs = 0
         self._watch = watch
-        self._link = Highs()
-        self._link.set_instance(pyo.ConcreteModel())
-        self._highs = self._link._solver_model
+        self._highs = new_highs(options)
+        self._translation = Translation(self._highs)
+        self._columns = self._translation.columns
         self._objective: Any = None
         self._presolves = options.get("presolve") != "off"
-        configure(self._highs, options)
+        self._is_simplex = "solver" not in options
+        self._holds_integers = False
+        self._restriction: tuple[Sequence[Any], Floats, Floats, float] | None = None
 
     def add(self, constraints: Iterable[Any]) -> None:
-        waiting = iter(constraints)
-        while batch := list(islice(waiting, _ROWS_BETWEEN_CHECKS)):
-            stop_if_asked(self._watch)
-            expected = self._highs.getNumRow() + len(batch)
-            self._link.add_constraints(batch)
-            # HiGHS drops the whole batch over one bad row, and Pyomo does not notice.
-            if self._highs.getNumRow() != expected:
-                raise ModelError(
-                    f"HiGHS refused a constraint from {batch[0].name} to {batch[-1].name}. It "
-                    "takes no coefficient of 1e15 or more; rescale the model."
-                )
+        rows: list[LinearRow] = []
+        for constraint in constraints:
+            if len(rows) % _ROWS_BETWEEN_CHECKS == 0:
+                stop_if_asked(self._watch)
+            rows.append(LinearRow.of(constraint))
+        if rows:
+            self._translation.add(rows)
+
+    def restrict(
+        self, variables: Sequence[Any], least: Floats, most: Floats, cutoff: float = math.inf
+    ) -> None:
+        """For the next `minimise` only, give integer variables these bounds instead of their own.
+
+        That solve may also pass over the solutions whose objective is above `cutoff`.
+        """
+        self._restriction = variables, least, most, cutoff
 
     def minimise(
         self, expression: Any, *, gap: float = 0.0, second_opinion: bool = False
@@ -59,9 +67,10 @@ class Solver:
         if self._watch.stop_reason is not None:
             return Answer("stopped")
         self._prepare(expression, gap, second_opinion)
-        self._solve(second_opinion)
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kUnboundedOrInfeasible:
-            return self._answer()
+        with self._restricted():
+            self._solve(second_opinion)
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kUnboundedOrInfeasible:
+                return self._answer()
         # With nothing to minimise, only one of the two is possible.
         self._prepare(0, gap, second_opinion)
         self._solve(second_opinion)
@@ -73,37 +82,42 @@ class Solver:
         if self._watch.stop_reason is not None:
             return Answer("stopped")
         self._prepare(self._objective if expression is None else expression, 0.0, False)
-        held = {column: x for column, x in self._columns() if x.is_integer()}
-        columns = np.array(list(held), dtype=np.int32)
-        values = np.array([variable.value for variable in held.values()], dtype=float)
-        self._highs.changeColsBounds(len(held), columns, values, values)
-        self._highs.changeColsIntegrality(len(held), columns, np.zeros(len(held), np.uint8))
+        held = np.flatnonzero(self._columns.is_integer).tolist()
+        values = np.array([self._columns.variables[place].value for place in held], dtype=float)
+        self._columns.set_integer(held, False)
+        self._holds_integers = True
         try:
-            self._highs.clearSolver()
-            self._run()
-            return self._answer()
+            with self._columns.within(held, values, values):
+                self._highs.clearSolver()
+                self._run()
+                return self._answer()
         finally:
-            self._link.update_variables(list(held.values()))
+            self._columns.set_integer(held, True)
+            self._holds_integers = False
 
-    def _columns(self) -> list[tuple[int, Any]]:
-        link = self._link
-        return [(at, link._vars[key][0]) for key, at in link._pyomo_var_to_solver_var_map.items()]
+    @contextmanager
+    def _restricted(self) -> Iterator[None]:
+        if self._restriction is None:
+            yield
+            return
+        (variables, least, most, cutoff), self._restriction = self._restriction, None
+        places = np.array([self._columns.places.get(id(x), -1) for x in variables], dtype=np.int64)
+        known = places >= 0
+        set_options(self._highs, {"objective_bound": cutoff * self._translation.objective_factor})
+        try:
+            with self._columns.within(places[known].tolist(), least[known], most[known]):
+                yield
+        finally:
+            set_options(self._highs, {"objective_bound": math.inf})
 
     def _prepare(self, expression: Any, gap: float, second_opinion: bool) -> None:
         if expression is not self._objective:
-            holder = pyo.ConcreteModel()
-            holder.objective = pyo.Objective(expr=expression)
-            self._link.set_objective(holder.objective)
+            self._translation.set_objective(expression)
             self._objective = expression
-        self._link.update_parameters()
+        self._translation.follow_parameters()
         # Options outlive a solve, so each one that can vary is set every time.
-        set_options(
-            self._highs,
-            {
-                "mip_rel_gap": gap,
-                "presolve": "off" if self._presolves == second_opinion else "on",
-            },
-        )
+        presolve = "off" if self._presolves == second_opinion else "on"
+        set_options(self._highs, {"mip_rel_gap": gap, "presolve": presolve})
 
     def _solve(self, second_opinion: bool) -> None:
         self._highs.clearSolver()
@@ -111,18 +125,14 @@ class Solver:
 
     def _run(self) -> None:
         self.runs += 1
-        run(self._highs, self._watch)
+        is_mip = not self._holds_integers and any(self._columns.is_integer)
+        # The simplex method stops by its clock, and the callback would slow every iteration.
+        if self._highs.HandleUserInterrupt != (listens := is_mip or not self._is_simplex):
+            self._highs.HandleUserInterrupt = listens
+        run(self._highs, self._watch, is_mip)
 
     def _answer(self) -> Answer:
         answer = answer_of(self._highs)
         if answer.has_solution:
-            self._load_solution()
-        return answer
-
-    def _load_solution(self) -> None:
-        values = self._highs.getSolution().col_value
-        for column, variable in self._columns():
-            value = values[column]
-            variable.set_value(
-                round(value) if variable.is_integer() else value, skip_validation=True
-            )
+            self._columns.load_solution()
+        return replace(answer, bound=answer.bound / self._translation.objective_factor)

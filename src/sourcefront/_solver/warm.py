@@ -51,8 +51,9 @@ class WarmSolver(Solver):
         self._start = {id(x): value for x, value in zip(variables, values, strict=True)}
 
     def _solve(self, second_opinion: bool) -> None:
-        columns = self._link._pyomo_var_to_solver_var_map
-        start = {columns[key]: value for key, value in self._start.items() if key in columns}
+        places, units = self._columns.places, self._columns.units
+        known = ((places[key], value) for key, value in self._start.items() if key in places)
+        start = {place: value / units[place] for place, value in known}
         if second_opinion:
             start = {}
         if start and self._credit > 0:
@@ -68,7 +69,7 @@ class WarmSolver(Solver):
     def _solve_from(self, start: Mapping[int, float], light: bool) -> None:
         set_options(self._highs, {name: pair[not light] for name, pair in self._efforts.items()})
         self._highs.clearSolver()
-        if start and any(variable.is_integer() for _, variable in self._columns()):
+        if start and any(self._columns.is_integer):
             columns = np.array(list(start), dtype=np.int32)
             self._highs.setSolution(len(start), columns, np.array(list(start.values()), float))
         self._run()

@@ -15,6 +15,7 @@ from sourcefront._robust.cuts import add_violated_cuts, cutting_planes, needs_cu
 from sourcefront._robust.form import ROW_TOLERANCE
 from sourcefront._robust.linear import bounds_of
 from sourcefront._robust.sides import sides_of, tighten_protection
+from sourcefront._solver.thread_safe import clone
 from sourcefront._watch import Watch
 
 
@@ -34,7 +35,7 @@ class ModelCopy(LinearModel):
         self, model: Any, objectives: Sequence[Any], watch: Watch, stack: ExitStack
     ) -> None:
         copies: dict[int, Any] = {}
-        self.model = model.clone(copies)
+        self.model = clone(model, copies)
         own = [copies[id(objective)] for objective in objectives]
         self.is_curved = needs_cuts(self.model)
         self.is_robust = bool(sides_of(self.model))

@@ -1,7 +1,8 @@
 """Any solver that Pyomo knows by name, in the place of HiGHS."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,8 +10,10 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
-from sourcefront._errors import InputError
+from sourcefront._errors import InputError, ModelError
 from sourcefront._solver import Answer, Ending, Option
+from sourcefront._solver.thread_safe import pyomo_lock
+from sourcefront._solver.translation import DROPPED, LinearRow, is_negligible
 from sourcefront._watch import Watch
 
 # Unless it is 0, a solver calls a solution optimal that is only nearly so.
@@ -22,6 +25,8 @@ _GAP_OPTIONS = {
     "highs": "mip_rel_gap",
     "scip": "limits/gap",
 }
+# Pyomo's direct interfaces to these solvers ignore its `timelimit`.
+_TIME_OPTIONS = {"cplex": "timelimit", "gurobi": "TimeLimit"}
 _ENDINGS: Mapping[Any, Ending] = {
     TerminationCondition.optimal: "optimal",
     TerminationCondition.globallyOptimal: "optimal",
@@ -32,6 +37,7 @@ _ENDINGS: Mapping[Any, Ending] = {
 }
 # GLPK says "other" of a problem whose relaxation is infeasible or unbounded.
 _UNDECIDED = (TerminationCondition.infeasibleOrUnbounded, TerminationCondition.other)
+_SECONDS_BETWEEN_CHECKS = 0.05
 
 
 class NamedSolver:
@@ -47,7 +53,8 @@ class NamedSolver:
         self._failure: Answer | None = None
         self._root = pyo.ConcreteModel()
         self._root.objective = pyo.Objective(expr=0)
-        with LoggingIntercept(module="pyomo"):
+        self._has_rows = False
+        with pyomo_lock, LoggingIntercept(module="pyomo"):
             if not pyo.SolverFactory(name).available(exception_flag=False):
                 raise InputError(
                     f"Pyomo cannot run the solver {name!r}. Check its name and that it is "
@@ -56,7 +63,23 @@ class NamedSolver:
 
     def add(self, constraints: Iterable[Any]) -> None:
         for constraint in list(constraints):
+            if "highs" in self._name and not self._has_rows:
+                self._refuse_what_highs_drops(constraint)
             self.adopt(constraint.model())
+        self._has_rows = True
+
+    def _refuse_what_highs_drops(self, constraint: Any) -> None:
+        row = LinearRow.of(constraint)
+        weights = row.weights()
+        largest = max(map(abs, weights), default=0.0)
+        for weight, variable in zip(weights, row.variables, strict=True):
+            if abs(weight) <= DROPPED and not is_negligible(weight, variable, largest):
+                # The first part of a name is that of the block that adopted the model.
+                term, name = (part.name.split(".", 1)[-1] for part in (variable, constraint))
+                raise ModelError(
+                    f"{self._name} would drop the coefficient of {term} in the constraint {name}, "
+                    f"as it is {DROPPED:g} or less. Leave `solver` out, and the model is scaled."
+                )
 
     def adopt(self, model: Any) -> None:
         if model is not self._root and model.parent_block() is None:
@@ -104,12 +127,19 @@ class NamedSolver:
         return [x for x in self._root.component_data_objects(pyo.Var) if not x.fixed]
 
     def _solve(self, expression: Any, warm: bool) -> Answer:
-        if self._watch.stop_reason is not None:
-            return Answer("stopped")
+        while self._watch.stop_reason is None:
+            if pyomo_lock.acquire(timeout=_SECONDS_BETWEEN_CHECKS):
+                try:
+                    return self._solve_alone(expression, warm)
+                finally:
+                    pyomo_lock.release()
+        return Answer("stopped")
+
+    def _solve_alone(self, expression: Any, warm: bool) -> Answer:
         self._root.objective.expr = expression
         self.runs += 1
         try:
-            with LoggingIntercept(module="pyomo"):
+            with LoggingIntercept(module="pyomo"), _without_free_rows(self._root):
                 return self._answer(self._run(warm))
         # Each of Pyomo's interfaces has its own exceptions, and none may lose the points found.
         except Exception as error:
@@ -119,7 +149,7 @@ class NamedSolver:
     def _run(self, warm: bool) -> Any:
         # A persistent solver would never bind a limit that was infinite when it first saw it.
         solver = pyo.SolverFactory(self._name)
-        arguments: dict[str, Any] = {"load_solutions": False, "options": self._options}
+        arguments: dict[str, Any] = {"load_solutions": False, "options": self._timed_options()}
         if self._watch.remaining < math.inf:
             arguments["timelimit"] = math.ceil(self._watch.remaining)
         if warm and getattr(solver, "warm_start_capable", bool)():
@@ -128,9 +158,24 @@ class NamedSolver:
             solver.set_instance(self._root)
         return solver.solve(self._root, **arguments)
 
+    def _timed_options(self) -> dict[str, Option]:
+        options, remaining = dict(self._options), self._watch.remaining
+        for family, option in _TIME_OPTIONS.items():
+            if family in self._name and remaining < math.inf:
+                own = [
+                    float(options.pop(key))
+                    for key in self._options
+                    if key.lower() == option.lower()
+                ]
+                options[option] = min([remaining, *own])
+        return options
+
     def _answer(self, results: Any) -> Answer:
         condition = results.solver.termination_condition
         ending = _ENDINGS.get(condition, "failed")
+        # A solver in this process takes Ctrl-C for itself.
+        if condition == TerminationCondition.userInterrupt:
+            self._watch.interrupt()
         # A solver that is cut short may say "infeasible", or anything else.
         if self._watch.stop_reason is not None:
             ending = "stopped"
@@ -152,3 +197,17 @@ class NamedSolver:
         if self._has_no_gap:
             return value
         return min(float(reported), value) if isinstance(reported, int | float) else -math.inf
+
+
+@contextmanager
+def _without_free_rows(model: Any) -> Iterator[None]:
+    """Some interfaces refuse a row with no finite bound, such as a limit that is lifted."""
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    free = [row for row in rows if not (row.has_lb() or row.has_ub())]
+    for row in free:
+        row.deactivate()
+    try:
+        yield
+    finally:
+        for row in free:
+            row.activate()
