@@ -68,7 +68,7 @@ def test_the_paper_preset_honours_features_together():
 @pytest.mark.parametrize(
     ("rules", "name"),
     [
-        ({"suppliers": {"S1": {"capacity": 500}}}, "capacity"),
+        ({"suppliers": {"S1": {"capacity": 100}}}, "capacity"),
         ({"suppliers": {"S1": {"min_spend": 500}}}, "min_spend"),
         ({"order": {"max_suppliers": 4}}, "max_suppliers"),
     ],

@@ -1,185 +1,165 @@
-"""Kernels that keep a child's constraint activities, and refit one component against them."""
+"""Kernels that keep a child's constraint activities: the left-hand sides of the linking rows."""
 
 from typing import NamedTuple
 
-import numpy as np
-
 from sourcefront._arrays import Floats, Ints
 from sourcefront._kernels import shared_subkernel, subkernel, whole
-from sourcefront._methods.nsga2.local_search import descend, kick, nudge
-from sourcefront._methods.nsga2.orders import copy_order, subproblem_of
-from sourcefront._methods.nsga2.repair import repair
+from sourcefront._methods.nsga2.row_index import RowIndex
 from sourcefront._methods.nsga2.totals import break_at
-from sourcefront._methods.nsga2.workspace import Records, Scalarisation, Subproblem, Workspace
+from sourcefront._methods.nsga2.workspace import Records, Scalarisation
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 
-# A supplier's standing. A search admits those up to a given one.
-OPEN, CLOSED, BARRED = range(3)
-# How a refit changes an order once it is repaired.
-DESCEND, KICK, NUDGE = range(3)
-# As a push, this leaves capacities and minimum spends to the multipliers alone.
-UNBOUND = -1.0
+# A binary variable's standing. It is 1 if it is HELD, or if it indicates an offer in use. A search
+# admits offers whose indicators stand no higher than a given one.
+HELD, OPEN, CLOSED, BARRED = range(4)
 
 
 class Activities(NamedTuple):
-    """One child, with an entry for each supplier.
+    """One child. `rows` has each row's `activity`, and the `price` that a rebate puts on it.
 
-    `suppliers` has each one's `capacity` and `min_spend`, and the child's `units` and `spend`.
-    `multipliers` has the Lagrange multipliers of the two, in multiples of `multiplier_unit`.
+    A variable has a `standing`, and the `units` of the offers that it indicates. `multipliers` are
+    the rows' Lagrange multipliers, in multiples of `multiplier_unit`. `broken` is the number of
+    violated rows, and then the sum of their relative violations.
     """
 
     child: Ints
     goal: Scalarisation
-    suppliers: Records
+    rows: Records
     standing: Ints
+    units: Ints
     multipliers: Floats
     multiplier_unit: float
-    typical_price: float
-    max_suppliers: int
+    broken: Floats
     patience: int
 
 
-class RefitOptions(NamedTuple):
-    """How a refit treats the suppliers' rules.
-
-    It keeps those that hold, and must remove the share `push` of each that is broken.
-    """
-
-    push: float
-    multiplier_weight: float
-    penalty: float
-    admitted: int
-    change: int
+@subkernel
+def is_one(state: Activities, variable: int) -> bool:
+    return bool(state.units[variable] > 0 or state.standing[variable] == HELD)
 
 
 @subkernel
-def add_activity(arrays: OfferArrays, state: Activities, component: int, sign: int) -> None:
-    """Add one component's order to the activities, or take it off."""
-    for offer in range(arrays.start[component], arrays.start[component + 1]):
-        quantity = state.child[offer]
-        if quantity:
-            row = break_at(arrays, component, offer, quantity)
-            activity = state.suppliers[arrays.supplier[offer]]
-            activity.units += sign * quantity
-            activity.spend += sign * quantity * arrays.unit_price[row]
+def excess(index: RowIndex, state: Activities, row: int) -> int:
+    return int(state.rows[row].activity - index.rows[row].limit)
 
 
 @subkernel
-def spend_shortfall(suppliers: Records, supplier: int) -> int:
-    """By how much a supplier in use is under its minimum spend."""
-    activity = suppliers[supplier]
-    return int(max(activity.min_spend - activity.spend, 0)) if activity.units else 0
+def _add(index: RowIndex, state: Activities, row: int, amount: int) -> None:
+    before = max(excess(index, state, row), 0)
+    state.rows[row].activity += amount
+    after = max(excess(index, state, row), 0)
+    if after != before:
+        state.broken[0] += (after > 0) - (before > 0)
+        state.broken[1] += (after - before) / index.rows[row].size
 
 
 @subkernel
-def all_rules_hold(suppliers: Records, max_suppliers: int) -> bool:
-    """Whether every rule across components holds."""
-    used = 0
-    for supplier in range(len(suppliers)):
-        if suppliers[supplier].units > suppliers[supplier].capacity or spend_shortfall(
-            suppliers, supplier
-        ):
-            return False
-        used += suppliers[supplier].units > 0
-    return used <= max_suppliers
+def _follow(index: RowIndex, state: Activities, variable: int, was_one: bool) -> None:
+    """Bring the activities up to date with a variable that may have changed."""
+    if is_one(state, variable) != was_one:
+        for term in index.variable_terms[
+            index.variables[variable].first : index.variables[variable].end
+        ]:
+            _add(index, state, term.row, -term.coefficient if was_one else term.coefficient)
 
 
 @subkernel
-def augmented_multipliers(
-    suppliers: Records, multipliers: Floats, supplier: int, penalty: float
-) -> tuple[float, float]:
-    """A supplier's two multipliers, moved by how far it is from its limits."""
-    activity = suppliers[supplier]
-    over = min(activity.units / max(activity.capacity, 1) - 1, 1.0)
-    under = max(1 - activity.spend / activity.min_spend, -1.0) if activity.min_spend else 0.0
-    return (
-        max(multipliers[supplier, 0] + penalty * over, 0.0),
-        max(multipliers[supplier, 1] + penalty * under, 0.0),
-    )
+def set_standing(index: RowIndex, state: Activities, variable: int, standing: int) -> None:
+    was_one = is_one(state, variable)
+    state.standing[variable] = standing
+    _follow(index, state, variable, was_one)
 
 
 @subkernel
-def _bind(
-    arrays: OfferArrays, state: Activities, component: int, sub: Subproblem, options: RefitOptions
+def offer_standing(index: RowIndex, state: Activities, offer: int) -> int:
+    standing = whole(OPEN)
+    for place in range(index.offers[offer].first_indicator, index.offers[offer].end_indicator):
+        standing = max(standing, state.standing[index.indicators[place]])
+    return standing
+
+
+@subkernel
+def break_number(arrays: OfferArrays, component: int, offer: int, quantity: int) -> int:
+    """Which of the offer's own breaks a quantity falls in."""
+    first = arrays.break_start[component] + arrays.first[offer + component]
+    return int(break_at(arrays, component, offer, quantity) - first)
+
+
+@subkernel
+def term_of(index: RowIndex, link: int, number: int, quantity: int) -> int:
+    """What a quantity in one of an offer's breaks adds to a link's row."""
+    term = index.break_terms[index.links[link].first + number]
+    return int(term.per_unit * quantity + term.per_use) if quantity else 0
+
+
+@subkernel
+def _count(
+    arrays: OfferArrays, index: RowIndex, state: Activities, component: int, offer: int, sign: int
 ) -> None:
-    """Price the offers by the multipliers, and narrow them to what the other components leave."""
-    start, dearest = arrays.start[component], 0.0
-    prices = arrays.unit_price[arrays.break_start[component] :]
-    for row in range(sub.first[0], sub.first[len(sub.mean)]):
-        dearest += sub.rate[row] * sub.most[row] + sub.fee[row]
-    for offer in range(len(sub.mean)):
-        supplier, held = arrays.supplier[start + offer], state.child[start + offer]
-        activity, standing = state.suppliers[supplier], state.standing[supplier]
-        on_units, on_spend = augmented_multipliers(
-            state.suppliers, state.multipliers, supplier, options.penalty
-        )
-        allowed, spend = activity.capacity, whole(0)
-        if options.push != UNBOUND:
-            slack = activity.capacity - activity.units
-            allowed = held + (
-                slack if slack >= 0 else -int(np.ceil(options.push * min(-slack, held)))
-            )
-            if activity.min_spend:
-                own = held * arrays.unit_price[break_at(arrays, component, start + offer, held)]
-                spend = _spend_needed(sub, prices, state, supplier, offer, own, options.push)
-                if spend > 0 and activity.units > held:
-                    sub.forced[offer] = 1
-        for row in range(sub.first[offer], sub.first[offer + 1]):
-            price, pack = prices[row], sub.pack[row]
-            multiplier = on_units - on_spend * price / state.typical_price
-            sub.rate[row] = max(
-                sub.rate[row] + options.multiplier_weight * state.multiplier_unit * multiplier, 0.0
-            )
-            if standing != OPEN:
-                sub.fee[row] += dearest
-            if spend > 0 and price:
-                sub.least[row] = max(sub.least[row], -(-spend // (price * pack)) * pack)
-            if allowed < sub.most[row]:
-                sub.most[row] = allowed // pack * pack
-            futile = spend > 0 and not price
-            if futile or standing > options.admitted or sub.most[row] < sub.least[row]:
-                sub.most[row] = 0
-
-
-@subkernel
-def _spend_needed(
-    sub: Subproblem,
-    prices: Ints,
-    state: Activities,
-    supplier: int,
-    offer: int,
-    own: int,
-    push: float,
-) -> int:
-    """What one offer, if it is used, must spend in place of its `own` spend now."""
-    activity = state.suppliers[supplier]
-    lacking = spend_shortfall(state.suppliers, supplier)
-    if not lacking:
-        return int(activity.min_spend - activity.spend + own)
-    possible = 0
-    for row in range(sub.first[offer], sub.first[offer + 1]):
-        possible = max(possible, sub.most[row] * prices[row])
-    return int(own + np.ceil(push * min(lacking, possible - own)))
+    """Add one of the child's orders to the activities, or take it off."""
+    quantity, own = state.child[offer], index.offers[offer]
+    number = break_number(arrays, component, offer, quantity)
+    for link in range(own.first, own.end):
+        _add(index, state, index.links[link].row, sign * term_of(index, link, number, quantity))
+    for variable in index.indicators[own.first_indicator : own.end_indicator]:
+        was_one = is_one(state, variable)
+        state.units[variable] += sign * quantity
+        _follow(index, state, variable, was_one)
 
 
 @shared_subkernel
-def refit(
-    arrays: OfferArrays, state: Activities, component: int, options: RefitOptions, work: Workspace
-) -> bool:
-    """Repair and change one component's order. False, with nothing changed, if that fails."""
-    start, end = arrays.start[component], arrays.start[component + 1]
-    sub, trial = subproblem_of(arrays, component, state.goal, work), work.spare[: end - start]
-    _bind(arrays, state, component, sub, options)
-    copy_order(state.child[start:end], trial)
-    if options.change == KICK:
-        kick(sub, trial, work.random)
-    if not repair(sub, trial, work.queue, work.random):
-        return False
-    if options.change != NUDGE:
-        descend(sub, trial)
-    elif not nudge(sub, trial, work.random):
-        return False
-    add_activity(arrays, state, component, whole(-1))
-    copy_order(trial, state.child[start:end])
-    add_activity(arrays, state, component, whole(1))
-    return True
+def set_order(
+    arrays: OfferArrays, index: RowIndex, state: Activities, component: int, order: Ints
+) -> None:
+    start = arrays.start[component]
+    for offer in range(start, start + len(order)):
+        if state.child[offer] != order[offer - start]:
+            for sign in range(-1, 2, 2):
+                if sign > 0:
+                    state.child[offer] = order[offer - start]
+                if state.child[offer]:
+                    _count(arrays, index, state, component, offer, sign)
+
+
+@subkernel
+def set_plan(arrays: OfferArrays, index: RowIndex, state: Activities, plan: Ints) -> None:
+    for component in range(len(arrays.required)):
+        start, end, differs = arrays.start[component], arrays.start[component + 1], False
+        for offer in range(start, end):
+            differs |= state.child[offer] != plan[offer]
+        if differs:
+            set_order(arrays, index, state, component, plan[start:end])
+
+
+@subkernel
+def count_afresh(arrays: OfferArrays, index: RowIndex, state: Activities) -> None:
+    state.broken[0] = state.broken[1] = 0.0
+    for row in range(len(state.rows)):
+        state.rows[row].activity = index.rows[row].limit
+        _add(index, state, row, -index.rows[row].limit)
+    for variable in range(len(state.units)):
+        state.units[variable] = 0
+        _follow(index, state, variable, False)
+    for component in range(len(arrays.required)):
+        for offer in range(arrays.start[component], arrays.start[component + 1]):
+            if state.child[offer]:
+                _count(arrays, index, state, component, offer, whole(1))
+
+
+@subkernel
+def planned_excess(index: RowIndex, state: Activities, row: int) -> int:
+    """A row's excess if every open indicator were 1."""
+    total = excess(index, state, row)
+    for term in index.row_terms[index.rows[row].first : index.rows[row].end]:
+        if state.standing[term.variable] == OPEN and not state.units[term.variable]:
+            total += term.coefficient
+    return total
+
+
+@subkernel
+def augmented_multiplier(index: RowIndex, state: Activities, row: int, penalty: float) -> float:
+    """A row's multiplier, moved by the penalty parameter times its relative excess."""
+    if not penalty:
+        return float(state.multipliers[row])
+    over = min(max(planned_excess(index, state, row) / index.rows[row].size, -1.0), 1.0)
+    return float(max(state.multipliers[row] + penalty * over, 0.0))

@@ -1,15 +1,16 @@
-"""The default preset's breeder for coupled orders: which suppliers each child may use."""
+"""The default preset's breeder for coupled orders: which suppliers and tiers a child may use."""
 
 import numpy as np
 
-from sourcefront._arrays import Floats, Ints
-from sourcefront._methods.nsga2.activities import BARRED, CLOSED, OPEN
-from sourcefront._methods.nsga2.coupled_breeding import RepairSettings, breed_coupled
+from sourcefront._arrays import Flags, Floats, Ints
+from sourcefront._methods.nsga2.activities import BARRED, CLOSED, HELD, OPEN
+from sourcefront._methods.nsga2.coupled_breeding import Offspring, RepairSettings, breed_coupled
 from sourcefront._methods.nsga2.matings import NO_CAP
 from sourcefront._methods.nsga2.population import PlanChromosome
+from sourcefront._methods.nsga2.row_index import RowIndex
 from sourcefront._methods.nsga2.workspace import Records, Workspace, records
 from sourcefront._methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.tables import Coupling
+from sourcefront._sourcing.rules.linking import LinkingRows
 
 _PATIENCE = 1
 _MULTIPLIER_ROUNDS = 2
@@ -26,85 +27,90 @@ class CoupledBreeder:
     """Each member of the population has multipliers of its own, which its children start from."""
 
     def __init__(
-        self, arrays: OfferArrays, coupling: Coupling, work: Workspace, rng: np.random.Generator
+        self, arrays: OfferArrays, linking: LinkingRows, work: Workspace, rng: np.random.Generator
     ) -> None:
-        self._arrays, self._coupling, self._work, self._rng = arrays, coupling, work, rng
+        self._arrays, self._work, self._rng = arrays, work, rng
+        self._index = index = RowIndex.of(linking, arrays)
         self._tried = False
-        limited = coupling.max_suppliers < len(coupling.names)
-        self._optional = (coupling.fixed_cost > 0) | (coupling.min_spend > 0) | limited
+        self._binary, self._indicates = index.variables["binary"], index.variables["indicates"]
         self._change_rate = min(_SUPPLIER_CHANGE_RATE, _REFITS_PER_CHILD / len(arrays.required))
+        # The rows that limit how many indicators are 1, as a dense matrix.
+        terms = linking.variables
+        counted = (
+            index.rows["counts"][terms.row] & self._indicates[terms.column] & (terms.value > 0)
+        )
+        rows, places = np.unique(terms.row[counted], return_inverse=True)
+        self._counts = np.zeros((len(rows), len(self._binary)))
+        self._counts[places, terms.column[counted]] = terms.value[counted]
+        self._most = index.rows["limit"][rows]
         self._settings = RepairSettings(
-            records(capacity=coupling.capacity, min_spend=coupling.min_spend, units=0, spend=0),
-            coupling.max_suppliers,
             _PATIENCE,
-            _MULTIPLIER_ROUNDS * coupling.limits_amounts,
+            _MULTIPLIER_ROUNDS * linking.limits_amounts,
             _spread(arrays, arrays.unit_cost),
             _spread(arrays, arrays.production_time),
-            float(arrays.unit_price.mean() or 1),
+            records(activity=0 * linking.limit, price=np.zeros(len(linking.limit))),
+            np.zeros(len(self._binary), dtype=np.int64),
+            np.zeros(2),
             np.zeros(len(arrays.mean), dtype=np.int64),
         )
 
     def breed(
-        self, population: list[PlanChromosome], parents: Ints, units: Ints, matings: Records
+        self, population: list[PlanChromosome], parents: Ints, matings: Records
     ) -> list[PlanChromosome]:
-        """The feasible children. `units` are the parents', by supplier."""
-        settings = self._settings
-        if not population:
+        """The feasible children. `parents` are the population's quantities."""
+        settings, count = self._settings, len(matings)
+        if population:
+            mothers = [population[row] for row in matings["mother"].tolist()]
+            standings = self._standings(np.array([own.ones for own in mothers]), matings)
+            multipliers = np.array([own.multipliers for own in mothers])
+        else:
             settings = settings._replace(
-                patience=2 * len(settings.suppliers),
+                patience=2 * len(self._binary),
                 multiplier_rounds=_FOUNDING_EFFORT * settings.multiplier_rounds,
             )
-            standings, multipliers = self._founding(len(matings))
-        else:
-            standings, multipliers = (
-                self._standings(units, matings),
-                np.array([population[row].multipliers for row in matings["mother"]]),
-            )
-        children = np.empty((len(matings), parents.shape[1]), dtype=np.int64)
-        feasible = np.empty(len(children), dtype=bool)
-        breed_coupled(
-            self._arrays,
-            settings,
-            parents,
-            matings,
+            standings, multipliers = self._founding(count)
+        offspring = Offspring(
             standings,
             multipliers,
-            children,
-            feasible,
-            self._work,
+            np.empty((count, parents.shape[1]), dtype=np.int64),
+            np.empty(standings.shape, dtype=bool),
+            np.empty(count, dtype=bool),
         )
-        born = [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]
-        for child, own in zip(born, multipliers[feasible], strict=True):
-            child.multipliers = own.copy()
+        breed_coupled(self._arrays, self._index, settings, parents, matings, offspring, self._work)
+        born = []
+        for row in np.flatnonzero(offspring.feasible).tolist():
+            child = PlanChromosome(offspring.quantities[row])
+            child.ones, child.multipliers = offspring.ones[row].copy(), multipliers[row].copy()
+            born.append(child)
         return born
 
     def _founding(self, count: int) -> tuple[Ints, Floats]:
-        """Every supplier open, and multipliers of 0. Where that has failed, random ones."""
-        shape, noise = (count, len(self._optional)), float(self._tried)
+        """Every indicator open, and multipliers of 0. Where that has failed, random ones."""
+        rng, noise = self._rng, float(self._tried)
         self._tried = True
-        closed = self._optional & (self._rng.random(shape) < noise * self._rng.random((count, 1)))
-        multipliers = np.zeros((*shape, 2))
-        multipliers[..., 0] = noise * self._rng.exponential(size=shape)
-        return np.where(closed, CLOSED, OPEN), multipliers
+        closed = rng.random((count, len(self._binary))) < noise * rng.random((count, 1))
+        multipliers = noise * rng.exponential(size=(count, len(self._index.rows)))
+        return np.where(closed | ~self._indicates, CLOSED, OPEN), multipliers
 
-    def _standings(self, units: Ints, matings: Records) -> Ints:
-        """The mother's suppliers, now and then with one opened, one closed, or both.
+    def _standings(self, ones: Flags, matings: Records) -> Ints:
+        """The mother's binary variables, now and then with one more, one fewer, or both.
 
-        Marks the children that gain a supplier or a cap, to have every component refitted.
+        Marks the children that change in this or in their cap, to have every component refitted.
         """
         rng, count = self._rng, len(matings)
-        used = units[matings["mother"]] > 0
-        standings = np.where(used | ~self._optional, OPEN, CLOSED)
+        standings = np.where(ones & self._indicates, OPEN, CLOSED)
         changing = matings["mutated"] & (rng.random(count) < self._change_rate)
-        kind, draws = rng.integers(3, size=count), rng.random(used.shape) * self._optional
-        full = used.sum(axis=1) >= self._coupling.max_suppliers
+        kind, draws = rng.integers(3, size=count), rng.random(ones.shape) * self._binary
+        full = (ones @ self._counts.T >= self._most).any(axis=1)
         for wanted, candidates, standing in (
-            (kind > 0, draws * ~used, OPEN),
-            ((kind < 2) | full, draws * used, BARRED),
+            (kind > 0, draws * ~ones, np.where(self._indicates, OPEN, HELD)),
+            ((kind < 2) | full, draws * ones, np.full(len(self._binary), BARRED)),
         ):
             rows = np.flatnonzero(changing & wanted & candidates.any(axis=1))
-            standings[rows, candidates[rows].argmax(axis=1)] = standing
-            matings["old_cap"][rows] = NO_CAP
+            if len(rows):
+                chosen = candidates[rows].argmax(axis=1)
+                standings[rows, chosen] = standing[chosen]
+                matings["old_cap"][rows] = NO_CAP
         if not self._work.parallel:
             self._ration_cap_changes(matings)
         return standings

@@ -1,4 +1,4 @@
-"""The kernel that makes offspring where rules or fixed costs tie the components together."""
+"""The kernel that makes offspring where linking rows or fixed costs tie the components together."""
 
 from typing import NamedTuple
 
@@ -7,29 +7,39 @@ import numpy as np
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._kernels import kernel, subkernel, whole
 from sourcefront._methods.nsga2.activities import (
-    DESCEND,
-    KICK,
-    NUDGE,
     OPEN,
-    UNBOUND,
     Activities,
-    RefitOptions,
-    add_activity,
-    all_rules_hold,
-    refit,
+    break_number,
+    count_afresh,
+    is_one,
+    offer_standing,
+    set_order,
+    set_plan,
+    term_of,
 )
 from sourcefront._methods.nsga2.coupled_repair import (
     can_help,
-    close_suppliers,
     place,
     restore_feasibility,
+    settle_counts,
     sweep,
     update_multipliers,
 )
 from sourcefront._methods.nsga2.draws import below, uniform
 from sourcefront._methods.nsga2.matings import NO_CAP
 from sourcefront._methods.nsga2.orders import copy_order
+from sourcefront._methods.nsga2.refitting import (
+    DESCEND,
+    KICK,
+    NUDGE,
+    UNBOUND,
+    RefitOptions,
+    refit,
+    row_price,
+)
+from sourcefront._methods.nsga2.row_index import RowIndex
 from sourcefront._methods.nsga2.totals import plan_totals, totals
+from sourcefront._methods.nsga2.variables import claim_rebates, priced_cost
 from sourcefront._methods.nsga2.workspace import Records, Scalarisation, Workspace
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 
@@ -38,16 +48,30 @@ _TRADES = 2
 
 
 class RepairSettings(NamedTuple):
-    """What every child's repair starts from. A spread is how much a component's offers differ."""
+    """What every child's repair starts from, and its working space.
 
-    suppliers: Records
-    max_suppliers: int
+    A spread is how much a component's offers differ. `rows`, `units` and `broken` are as in
+    `Activities`.
+    """
+
     patience: int
     multiplier_rounds: int
     cost_spread: float
     time_spread: float
-    typical_price: float
+    rows: Records
+    units: Ints
+    broken: Floats
     backup: Ints
+
+
+class Offspring(NamedTuple):
+    """A row for each child. It starts from its `standings` and `multipliers`, and sets the rest."""
+
+    standings: Ints
+    multipliers: Floats
+    quantities: Ints
+    ones: Flags
+    feasible: Flags
 
 
 @subkernel
@@ -58,106 +82,129 @@ def _value(goal: Scalarisation, sums: tuple[int, int, int]) -> float:
 
 
 @subkernel
-def _cross(arrays: OfferArrays, state: Activities, father: Ints, parallel: bool) -> None:
-    """Take each component in which the father is better, multipliers included, if open."""
-    child = state.child
-    for component in range(len(arrays.required)):
-        start, end = arrays.start[component], arrays.start[component + 1]
-        advantage, allowed = 0.0, True
-        for offer in range(start, end):
-            supplier = arrays.supplier[offer]
-            multiplier = state.multipliers[supplier, 0] - state.multipliers[supplier, 1]
-            advantage += state.multiplier_unit * multiplier * (child[offer] - father[offer])
-            allowed &= father[offer] == 0 or state.standing[supplier] == OPEN
-        advantage += _value(state.goal, totals(arrays, parallel, component, child[start:end]))
-        rival = totals(arrays, parallel, component, father[start:end])
-        if allowed and advantage > _value(state.goal, rival):
-            copy_order(father[start:end], child[start:end])
+def _priced_value(
+    arrays: OfferArrays,
+    index: RowIndex,
+    state: Activities,
+    parallel: bool,
+    component: int,
+    plan: Ints,
+) -> float:
+    """One component of a plan, with what its orders add to the rows at the child's prices."""
+    start, end = arrays.start[component], arrays.start[component + 1]
+    value = _value(state.goal, totals(arrays, parallel, component, plan[start:end]))
+    for offer in range(start, end):
+        if plan[offer]:
+            number = break_number(arrays, component, offer, plan[offer])
+            for link in range(index.offers[offer].first, index.offers[offer].end):
+                price = row_price(index, state, index.links[link].row, 1.0, 0.0)
+                value += price * term_of(index, link, number, plan[offer])
+    return value
 
 
 @subkernel
-def _recount(arrays: OfferArrays, state: Activities) -> None:
-    for supplier in range(len(state.suppliers)):
-        state.suppliers[supplier].units = state.suppliers[supplier].spend = 0
+def _cross(
+    arrays: OfferArrays, index: RowIndex, state: Activities, father: Ints, parallel: bool
+) -> None:
+    """Take each component in which the father is better, if all his offers in it are open."""
     for component in range(len(arrays.required)):
-        add_activity(arrays, state, component, whole(1))
+        start, end = arrays.start[component], arrays.start[component + 1]
+        differs, allowed = False, True
+        for offer in range(start, end):
+            if father[offer] != state.child[offer]:
+                differs = True
+                allowed &= not father[offer] or offer_standing(index, state, offer) == OPEN
+        if differs and allowed:
+            own = _priced_value(arrays, index, state, parallel, component, state.child)
+            if own > _priced_value(arrays, index, state, parallel, component, father):
+                set_order(arrays, index, state, component, father[start:end])
 
 
 @subkernel
 def _trade(
-    arrays: OfferArrays, state: Activities, greedy: bool, backup: Ints, work: Workspace
+    arrays: OfferArrays,
+    index: RowIndex,
+    state: Activities,
+    greedy: bool,
+    backup: Ints,
+    work: Workspace,
 ) -> None:
     """Change one component regardless of the others, and let a few of them make way.
 
-    Undone if a rule stays broken, or if it is greedy and gains nothing.
+    Undone if a row stays violated, or if it is greedy and gains nothing.
     """
     count, random, admitted = len(arrays.required), work.random, whole(OPEN)
     copy_order(state.child, backup)
-    leader, weight = below(random, count), uniform(random) * 1.5
+    leader, weight, extra = below(random, count), uniform(random) * 1.5, priced_cost(index, state)
     change = below(random, whole(2)) * KICK if greedy else whole(NUDGE)
-    if not refit(arrays, state, leader, RefitOptions(UNBOUND, weight, 0.0, admitted, change), work):
+    options = RefitOptions(UNBOUND, weight, 0.0, admitted, change)
+    if not refit(arrays, index, state, leader, options, work):
         return
     for step in range(_PARTNERS + 1):
-        if all_rules_hold(state.suppliers, state.max_suppliers):
+        if not state.broken[0]:
             break
         partner = below(random, count) if step < _PARTNERS else leader
-        if can_help(arrays, state, partner):
+        if can_help(arrays, index, state, partner):
             options = RefitOptions(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
-            refit(arrays, state, partner, options, work)
-    keep = all_rules_hold(state.suppliers, state.max_suppliers)
+            refit(arrays, index, state, partner, options, work)
+    keep = not state.broken[0]
     if keep and greedy:
-        refit(arrays, state, leader, RefitOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND)), work)
+        options = RefitOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND))
+        refit(arrays, index, state, leader, options, work)
         before = _value(state.goal, plan_totals(arrays, work.parallel, backup))
+        before += state.goal.cost_weight * (extra - priced_cost(index, state))
         keep = _value(state.goal, plan_totals(arrays, work.parallel, state.child)) <= before
     if not keep:
-        copy_order(backup, state.child)
-        _recount(arrays, state)
+        set_plan(arrays, index, state, backup)
 
 
 @kernel
 def breed_coupled(
     arrays: OfferArrays,
+    index: RowIndex,
     settings: RepairSettings,
     parents: Ints,
     matings: Records,
-    standings: Ints,
-    multipliers: Floats,
-    children: Ints,
-    feasible: Flags,
+    offspring: Offspring,
     work: Workspace,
 ) -> None:
-    """Fill each row of `children` and adjust its multipliers, and say if it meets every rule."""
-    for row in range(len(children)):
+    """Make each child, adjust its multipliers, and say if it meets every row."""
+    for row in range(len(matings)):
         mating = matings[row]
         goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
         state = Activities(
-            children[row],
+            offspring.quantities[row],
             goal,
-            settings.suppliers,
-            standings[row],
-            multipliers[row],
+            settings.rows,
+            offspring.standings[row],
+            settings.units,
+            offspring.multipliers[row],
             goal.cost_weight * settings.cost_spread + goal.time_weight * settings.time_spread,
-            settings.typical_price,
-            settings.max_suppliers,
+            settings.broken,
             settings.patience,
         )
         afresh = mating.old_cap == NO_CAP
         copy_order(parents[mating.mother], state.child)
-        _cross(arrays, state, parents[mating.father], work.parallel)
-        _recount(arrays, state)
-        feasible[row] = False
-        if not place(arrays, state, afresh * len(arrays.required), work):
+        count_afresh(arrays, index, state)
+        claim_rebates(index, state)
+        _cross(arrays, index, state, parents[mating.father], work.parallel)
+        offspring.feasible[row] = False
+        if not place(arrays, index, state, afresh * len(arrays.required), work):
             continue
-        if not close_suppliers(arrays, state, 0.0, work):
+        if not settle_counts(arrays, index, state, 0.0, work):
             continue
         rounds = settings.multiplier_rounds * afresh
-        update_multipliers(arrays, state, rounds, work)
-        if not restore_feasibility(arrays, state, work):
+        if afresh:
+            claim_rebates(index, state)
+        update_multipliers(arrays, index, state, rounds, work)
+        if not restore_feasibility(arrays, index, state, work):
             continue
-        # Falling multipliers hand what capacity is left to the components that gain most by it.
+        # Falling multipliers hand what slack is left to the components that gain most by it.
         for step in range(3 if rounds else 0):
-            weight = 0.8 - 0.4 * step
-            sweep(arrays, state, RefitOptions(0.0, weight, 0.0, whole(OPEN), whole(DESCEND)), work)
+            options = RefitOptions(0.0, 0.8 - 0.4 * step, 0.0, whole(OPEN), whole(DESCEND))
+            sweep(arrays, index, state, options, work)
         for _ in range((_TRADES if mating.greedy else 1) * mating.mutated):
-            _trade(arrays, state, mating.greedy, settings.backup, work)
-        feasible[row] = all_rules_hold(state.suppliers, state.max_suppliers)
+            _trade(arrays, index, state, mating.greedy, settings.backup, work)
+        offspring.feasible[row] = not state.broken[0]
+        for variable in range(len(state.units)):
+            offspring.ones[row, variable] = is_one(state, variable)

@@ -1,144 +1,166 @@
-"""Kernels that bring a child within the rules across components."""
+"""Kernels that bring a child within the linking rows."""
 
-from sourcefront._kernels import subkernel, whole
+from sourcefront._kernels import shared_subkernel, subkernel, whole
 from sourcefront._methods.nsga2.activities import (
     BARRED,
     CLOSED,
-    DESCEND,
+    HELD,
     OPEN,
-    UNBOUND,
     Activities,
-    RefitOptions,
-    all_rules_hold,
-    augmented_multipliers,
-    refit,
-    spend_shortfall,
+    augmented_multiplier,
+    excess,
+    is_one,
+    offer_standing,
+    set_standing,
 )
 from sourcefront._methods.nsga2.draws import below, uniform
+from sourcefront._methods.nsga2.refitting import DESCEND, UNBOUND, RefitOptions, refit
+from sourcefront._methods.nsga2.row_index import RowIndex
 from sourcefront._methods.nsga2.totals import totals
-from sourcefront._methods.nsga2.workspace import Workspace
+from sourcefront._methods.nsga2.variables import is_free
+from sourcefront._methods.nsga2.workspace import RandomState, Workspace
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 
 _REPAIR_ROUNDS = 5
 _PENALTY_PARAMETER = 2.0
 
 
-@subkernel
-def place(arrays: OfferArrays, state: Activities, afresh: int, work: Workspace) -> bool:
-    """Refit the first `afresh` components, and those above the cap or at a supplier not open.
+@shared_subkernel
+def place(
+    arrays: OfferArrays, index: RowIndex, state: Activities, afresh: int, work: Workspace
+) -> bool:
+    """Refit the first `afresh` components, and those above the cap or with an offer not open.
 
-    One that the open suppliers cannot serve opens others. False if even that fails.
+    One that the open offers cannot serve opens others. False if even that fails.
     """
     for component in range(len(arrays.required)):
         start, end = arrays.start[component], arrays.start[component + 1]
-        order = state.child[start:end]
-        cap = totals(arrays, work.parallel, component, order)[2]
+        cap = totals(arrays, work.parallel, component, state.child[start:end])[2]
         misfit = component < afresh or cap > state.goal.cap
         for offer in range(start, end):
             if state.child[offer]:
-                misfit |= state.standing[arrays.supplier[offer]] != OPEN
+                misfit |= offer_standing(index, state, offer) > OPEN
         if not misfit:
             continue
-        admitted = whole(OPEN)
-        while not refit(
-            arrays,
-            state,
-            component,
-            RefitOptions(UNBOUND, 1.0, 0.0, admitted, whole(DESCEND)),
-            work,
-        ):
-            admitted += 1
-            if admitted > BARRED:
+        options = RefitOptions(UNBOUND, 1.0, 0.0, whole(OPEN), whole(DESCEND))
+        while not refit(arrays, index, state, component, options, work):
+            if options.admitted == BARRED:
                 return False
+            options = RefitOptions(UNBOUND, 1.0, 0.0, options.admitted + 1, whole(DESCEND))
         for offer in range(start, end):
-            if state.child[offer]:
-                state.standing[arrays.supplier[offer]] = OPEN
+            own = index.offers[offer]
+            for variable in index.indicators[own.first_indicator : own.end_indicator]:
+                if state.child[offer]:
+                    state.standing[variable] = min(state.standing[variable], OPEN)
     return True
 
 
 @subkernel
-def close_suppliers(
-    arrays: OfferArrays, state: Activities, urgency: float, work: Workspace
-) -> bool:
-    """Close little-used suppliers while too many are open, and by chance those short of spend.
+def _next_change(
+    index: RowIndex, state: Activities, urgency: float, random: RandomState
+) -> tuple[int, int, int]:
+    """How far the counting rows are over, a variable to change or -1, and its new standing.
 
-    A closing that opens as many again is a setback. False after too many.
+    A row that counts too few holds one more. One that counts too many, with all that are open,
+    bars a little-used one. With the chance `urgency`, so does any other violated row.
     """
-    suppliers, standing = state.suppliers, state.standing
-    setbacks, fewest = 0, len(suppliers) + 1
+    total, chosen, standing = 0, -1, BARRED
+    for row in range(len(state.rows)):
+        own, over = index.rows[row], excess(index, state, row)
+        if not own.counts and (over <= 0 or uniform(random) >= urgency):
+            continue
+        closing, least, holding, best = -1, 0.0, -1, 0.0
+        for term in index.row_terms[own.first : own.end]:
+            variable = term.variable
+            if term.coefficient > 0 and state.standing[variable] <= OPEN:
+                over += 0 if is_one(state, variable) else term.coefficient
+                use = (1 + state.units[variable]) * uniform(random)
+                if closing < 0 or use < least:
+                    closing, least = variable, use
+            elif term.coefficient < 0 and index.variables[variable].binary:
+                merit = uniform(random) + is_free(index, state, variable)
+                merit += 2 * (state.standing[variable] != BARRED)
+                if merit > best and not is_one(state, variable):
+                    holding, best = variable, merit
+        total += max(over, 0) if own.counts else 0
+        if over > 0 and holding >= 0 and (closing < 0 or uniform(random) < 0.5):
+            chosen, standing = holding, HELD
+        elif over > 0 and closing >= 0:
+            chosen, standing = closing, BARRED
+    return total, chosen, standing
+
+
+@shared_subkernel
+def settle_counts(
+    arrays: OfferArrays, index: RowIndex, state: Activities, urgency: float, work: Workspace
+) -> bool:
+    """Close and hold variables until the rows that only count them hold, as `max_suppliers` does.
+
+    A change that brings them no nearer is a setback. False after too many.
+    """
+    setbacks, nearest = 0, -1
     while True:
-        opened, smallest, least, short = 0, -1, 0.0, -1
-        for supplier in range(len(suppliers)):
-            if standing[supplier] == OPEN:
-                opened += 1
-                use = suppliers[supplier].units * uniform(work.random)
-                if smallest < 0 or use < least:
-                    smallest, least = supplier, use
-                if spend_shortfall(suppliers, supplier) and uniform(work.random) < urgency:
-                    short = supplier
-        setbacks, fewest = setbacks + (opened >= fewest), min(opened, fewest)
-        allowed = opened <= state.max_suppliers
-        if (allowed and short < 0) or setbacks > state.patience:
-            return allowed
-        closing = smallest if short < 0 else short
-        standing[closing] = BARRED
-        if not place(arrays, state, whole(0), work):
-            return False
-        standing[closing] = min(standing[closing], CLOSED)
+        over, variable, standing = _next_change(index, state, urgency, work.random)
+        if 0 <= nearest <= over:
+            setbacks += 1
+        else:
+            nearest = over
+        if variable < 0 or setbacks > state.patience:
+            return over == 0
+        set_standing(index, state, variable, standing)
+        if standing == BARRED and index.variables[variable].indicates:
+            if not place(arrays, index, state, whole(0), work):
+                return False
+            state.standing[variable] = min(state.standing[variable], CLOSED)
 
 
 @subkernel
-def sweep(arrays: OfferArrays, state: Activities, options: RefitOptions, work: Workspace) -> None:
+def sweep(
+    arrays: OfferArrays, index: RowIndex, state: Activities, options: RefitOptions, work: Workspace
+) -> None:
     count = len(arrays.required)
     first = below(work.random, count)
     for step in range(count):
-        refit(arrays, state, (first + step) % count, options, work)
+        refit(arrays, index, state, (first + step) % count, options, work)
 
 
 @subkernel
 def update_multipliers(
-    arrays: OfferArrays, state: Activities, rounds: int, work: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, rounds: int, work: Workspace
 ) -> None:
     """The method of multipliers: they rise until the components, each for itself, nearly fit."""
+    options = RefitOptions(UNBOUND, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
     for _ in range(rounds):
-        sweep(
-            arrays,
-            state,
-            RefitOptions(UNBOUND, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND)),
-            work,
-        )
-        for supplier in range(len(state.suppliers)):
-            if state.standing[supplier] == OPEN:
-                multipliers = augmented_multipliers(
-                    state.suppliers, state.multipliers, supplier, _PENALTY_PARAMETER
-                )
-                state.multipliers[supplier, 0], state.multipliers[supplier, 1] = multipliers
+        sweep(arrays, index, state, options, work)
+        for row in range(len(state.rows)):
+            state.multipliers[row] = augmented_multiplier(index, state, row, _PENALTY_PARAMETER)
 
 
 @subkernel
-def can_help(arrays: OfferArrays, state: Activities, component: int) -> bool:
-    """Whether a component uses a supplier over its capacity, or could use one short of spend."""
+def can_help(arrays: OfferArrays, index: RowIndex, state: Activities, component: int) -> bool:
+    """Whether a component has an offer that could lower the activity of a violated row."""
     for offer in range(arrays.start[component], arrays.start[component + 1]):
-        supplier = arrays.supplier[offer]
-        over = state.suppliers[supplier].units > state.suppliers[supplier].capacity
-        if (over and state.child[offer]) or spend_shortfall(state.suppliers, supplier):
-            return True
+        for link in index.links[index.offers[offer].first : index.offers[offer].end]:
+            if (state.child[offer] or link.can_lower) and excess(index, state, link.row) > 0:
+                return True
     return False
 
 
 @subkernel
-def restore_feasibility(arrays: OfferArrays, state: Activities, work: Workspace) -> bool:
-    """Make components give way, one by one, until every rule holds. False if they do not."""
+def restore_feasibility(
+    arrays: OfferArrays, index: RowIndex, state: Activities, work: Workspace
+) -> bool:
+    """Make components give way, one by one, until every row holds. False if they do not."""
     count = len(arrays.required)
     for attempt in range(_REPAIR_ROUNDS):
         first = below(work.random, count)
         for step in range(count):
-            if all_rules_hold(state.suppliers, state.max_suppliers):
+            if not state.broken[0]:
                 return True
-            if can_help(arrays, state, (first + step) % count):
+            if can_help(arrays, index, state, (first + step) % count):
                 push = 1.0 if attempt % 2 == 0 else uniform(work.random)
                 options = RefitOptions(push, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
-                refit(arrays, state, (first + step) % count, options, work)
-        if not close_suppliers(arrays, state, attempt / (_REPAIR_ROUNDS - 1), work):
+                refit(arrays, index, state, (first + step) % count, options, work)
+        if not settle_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), work):
             return False
-    return all_rules_hold(state.suppliers, state.max_suppliers)
+    return not state.broken[0]

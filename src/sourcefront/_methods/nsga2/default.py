@@ -38,13 +38,13 @@ class DefaultPreset:
     ) -> None:
         self._objectives, self._limits = objectives, limits
         self._arrays = arrays = objectives.arrays
-        self._work = Workspace.sized(arrays, objectives.parallel, rng)
+        self._work = Workspace.sized(arrays, objectives.problem.parallel, rng)
         self._mating = MatingSelection.of(
-            arrays, objectives.parallel, lowest_transport_cap, settings, rng
+            arrays, objectives.problem.parallel, lowest_transport_cap, settings, rng
         )
         self._breeder = (
-            CoupledBreeder(arrays, objectives.coupling, self._work, rng)
-            if objectives.coupling.ties_components
+            CoupledBreeder(arrays, objectives.linking, self._work, rng)
+            if objectives.linking.ties_components
             else EliteArchive.empty(arrays, lowest_transport_cap)
         )
         self._founders = _FOUNDERS
@@ -69,7 +69,7 @@ class DefaultPreset:
 
     def _select_parents(self, population: list[PlanChromosome], births: int) -> MatingPool:
         parents, crowding = quantities_of(population), crowding_of(population)
-        caps = self._objectives.measure(parents).cap
+        caps = self._objectives.sums(parents)[2]
         matings = self._mating.mating(objectives_of(population), crowding, caps, births)
         return population, parents, matings
 
@@ -78,8 +78,7 @@ class DefaultPreset:
         population, parents, matings = pool
         self._work.evaluations[0] += births
         if isinstance(self._breeder, CoupledBreeder):
-            units = self._objectives.measure(parents).units
-            return self._breeder.breed(population, parents, units, matings)
+            return self._breeder.breed(population, parents, matings)
         children, feasible = np.empty((births, parents.shape[1]), np.int64), np.empty(births, bool)
         seen = self._seen_cost, self._seen_time
         breed(self._arrays, self._breeder, parents, matings, *seen, children, feasible, self._work)

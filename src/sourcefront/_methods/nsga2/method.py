@@ -4,10 +4,7 @@ from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.method import Request
 from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._sourcing.rules import Rule
-from sourcefront._sourcing.rules.capacity import Capacity
-from sourcefront._sourcing.rules.fixed_cost import FixedCost
-from sourcefront._sourcing.rules.min_spend import MinSpend
-from sourcefront._sourcing.rules.supplier_count import OrderMaxSuppliers
+from sourcefront._sourcing.rules.base import LinkingRule
 from sourcefront._sourcing.tables import kernels_honour
 from sourcefront._watch import Watch
 
@@ -16,8 +13,7 @@ class Nsga2Method:
     name = "nsga2"
 
     def supports(self, rule: Rule) -> bool:
-        across = FixedCost | Capacity | MinSpend | OrderMaxSuppliers
-        return kernels_honour(rule) or isinstance(rule, across)
+        return kernels_honour(rule) or isinstance(rule, LinkingRule)
 
     def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
         from sourcefront._methods.nsga2.run import solve_nsga2

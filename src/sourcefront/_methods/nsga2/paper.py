@@ -34,7 +34,7 @@ class PaperPreset:
     ) -> None:
         self._objectives, self._units, self._settings, self._rng = objectives, units, settings, rng
         self._arrays = arrays = objectives.arrays
-        self._work = Workspace.sized(arrays, objectives.parallel, rng)
+        self._work = Workspace.sized(arrays, objectives.problem.parallel, rng)
         self._first = np.zeros((settings.population, len(arrays.mean)), dtype=np.int64)
         self._missing = np.ones(len(arrays.required), dtype=bool)
         self._evaluations = 0

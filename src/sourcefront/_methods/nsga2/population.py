@@ -4,18 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sourcefront._arrays import Floats, Ints
+from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._evolution.loop import Objectives
 
 
 class PlanChromosome:
     """Step 1: a gene for each offer, which is its quantity.
 
-    Where rules tie the components, its children start from its `multipliers`.
+    Where rules tie the components, its children start from its `multipliers`, and from which
+    of the linking rows' binary variables are `ones`.
     """
 
-    __slots__ = ("fitness", "multipliers", "quantities")
+    __slots__ = ("fitness", "multipliers", "ones", "quantities")
     multipliers: Floats
+    ones: Flags
 
     def __init__(self, quantities: Ints) -> None:
         # A view would keep its whole generation in memory.

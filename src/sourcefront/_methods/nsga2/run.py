@@ -19,7 +19,9 @@ from sourcefront._pareto.dominance import nondominated
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Evolution
-from sourcefront._sourcing.tables import UNLIMITED, Coupling, OfferTable, offer_tables
+from sourcefront._sourcing.rules.base import LinkingRule
+from sourcefront._sourcing.rules.linking import LinkingRows
+from sourcefront._sourcing.tables import OfferTable, linking_rows, offer_tables
 from sourcefront._sourcing.worst_case import lowest_transport_cap
 from sourcefront._watch import Watch
 
@@ -46,8 +48,9 @@ def solve_nsga2(
 ) -> Outcome:
     tables = offer_tables(problem)
     check_size(problem, settings)
+    linking = linking_rows(problem, tables)
     if settings.preset == "paper":
-        _refuse_shared_limits(problem)
+        _refuse_shared_limits(problem, linking)
     units = problem.cost_scale.value(1), problem.time_scale.value(1)
     latest: list[Generation] = []
 
@@ -55,7 +58,7 @@ def solve_nsga2(
         from sourcefront._kernels import announcing_compilation
 
         with announcing_compilation(watch):
-            for generation in _generations(problem, tables, units, settings):
+            for generation in _generations(problem, tables, linking, units, settings):
                 latest[:] = [generation]
                 if settings.evaluations is None:
                     watch.report("Generations", generation.number, settings.generations)
@@ -77,27 +80,31 @@ def solve_nsga2(
     return _outcome(tables, settings, latest[0], watch)
 
 
-def _refuse_shared_limits(problem: Problem) -> None:
+def _refuse_shared_limits(problem: Problem, linking: LinkingRows) -> None:
     """The paper's operators change one component at a time, with no regard to the others."""
-    coupling = Coupling.of(problem)
-    binding = {
-        "a supplier's capacity": (coupling.capacity < UNLIMITED).any(),
-        "a supplier's min_spend": coupling.min_spend.any(),
-        "the order's max_suppliers": coupling.max_suppliers < len(coupling.names),
-    }
-    if refused := [rule for rule, given in binding.items() if given]:
+    refused = [
+        rule.dotted_key
+        for rule in problem.instance.rules.each
+        if isinstance(rule, LinkingRule) and rule.restricts and rule.dotted_key not in linking.idle
+    ]
+    if refused:
+        named = refused[0] + (f" and {len(refused) - 1} more" if refused[1:] else "")
         raise InputError(
-            f"The paper preset cannot honour {' or '.join(refused)}, since its operators treat "
+            f"The paper preset cannot honour {named}, since its operators treat "
             "each component alone. Use the default preset."
         )
 
 
 def _generations(
-    problem: Problem, tables: list[OfferTable], units: tuple[float, float], settings: Settings
+    problem: Problem,
+    tables: list[OfferTable],
+    linking: LinkingRows,
+    units: tuple[float, float],
+    settings: Settings,
 ) -> Iterator[Generation]:
     from sourcefront._methods.nsga2.totals import PlanObjectives
 
-    objectives = PlanObjectives(OfferArrays.of(tables), problem.parallel, Coupling.of(problem))
+    objectives = PlanObjectives(problem, OfferArrays.of(tables), linking)
     rng = np.random.default_rng(settings.seed)
     if settings.preset == "paper":
         from sourcefront._methods.nsga2.paper import PaperPreset

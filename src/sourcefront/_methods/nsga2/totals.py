@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,16 +9,10 @@ from sourcefront._arrays import Ints
 from sourcefront._kernels import kernel, subkernel
 from sourcefront._methods.nsga2.population import PlanChromosome, quantities_of
 from sourcefront._methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.tables import Coupling
-
-
-class Measures(NamedTuple):
-    """An entry for each chromosome. `units` has a column for each supplier."""
-
-    cost: Ints
-    time: Ints
-    cap: Ints
-    units: Ints
+from sourcefront._sourcing.evaluate import evaluate_plans
+from sourcefront._sourcing.plans import PlanSet
+from sourcefront._sourcing.problem import Problem
+from sourcefront._sourcing.rules.linking import LinkingRows
 
 
 @subkernel
@@ -63,26 +56,33 @@ def plan_totals(arrays: OfferArrays, parallel: bool, plan: Ints) -> tuple[int, i
 class PlanObjectives:
     """Step 3: the cost and time of whole plans."""
 
+    problem: Problem
     arrays: OfferArrays
-    parallel: bool
-    coupling: Coupling
+    linking: LinkingRows
 
     def evaluate(self, plans: Sequence[PlanChromosome]) -> list[tuple[int, int]]:
-        cost, time, *_ = self.measure(quantities_of(plans))
+        quantities, (variable, offer, _) = quantities_of(plans), self.linking.indicators
+        indicators, starts = np.unique(variable, return_index=True)
+        if np.delete(self.linking.cost, indicators).any():
+            # Only the rules themselves know the values of other variables, such as rebates.
+            figures = evaluate_plans(self.problem, PlanSet.listing(self.arrays.split(quantities)))
+            cost, time = figures.cost, figures.time
+        else:
+            cost, work, cap = self.sums(quantities)
+            time = work + cap
+            if self.linking.cost.any():
+                used = np.logical_or.reduceat((quantities > 0)[:, offer], starts, axis=1)
+                cost = cost + used @ self.linking.cost[indicators]
         return list(zip(cost.tolist(), time.tolist(), strict=True))
 
-    def measure(self, quantities: Ints) -> Measures:
+    def sums(self, quantities: Ints) -> Ints:
+        """Rows of each plan's cost in its offers alone, its production time and its least cap."""
         sums = np.empty((3, len(quantities)), dtype=np.int64)
-        units = np.zeros((len(quantities), len(self.coupling.names)), dtype=np.int64)
-        _add_up(self.arrays, self.parallel, quantities, sums, units)
-        cost, work, cap = sums
-        return Measures(cost + (units > 0) @ self.coupling.fixed_cost, work + cap, cap, units)
+        _add_up(self.arrays, self.problem.parallel, quantities, sums)
+        return sums
 
 
 @kernel
-def _add_up(arrays: OfferArrays, parallel: bool, quantities: Ints, sums: Ints, units: Ints) -> None:
+def _add_up(arrays: OfferArrays, parallel: bool, quantities: Ints, sums: Ints) -> None:
     for row in range(len(quantities)):
-        plan = quantities[row]
-        sums[0, row], sums[1, row], sums[2, row] = plan_totals(arrays, parallel, plan)
-        for offer in range(len(plan)):
-            units[row, arrays.supplier[offer]] += plan[offer]
+        sums[0, row], sums[1, row], sums[2, row] = plan_totals(arrays, parallel, quantities[row])
