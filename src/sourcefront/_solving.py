@@ -119,7 +119,10 @@ def explained_front(problem: Problem, method: str, request: Request, watch: Watc
             return result
         from sourcefront._analysis.conflict import explain_conflict
 
-        return replace(result, message=explain_conflict(problem, watch), seconds=watch.elapsed)
+        result = replace(result, message=explain_conflict(problem, watch), seconds=watch.elapsed)
+        return (
+            replace(result, stopped_by="interrupt") if watch.stop_reason == "interrupt" else result
+        )
 
 
 def _check_tolerance(tolerance: object, method: str) -> None:

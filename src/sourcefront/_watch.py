@@ -6,8 +6,9 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from types import FrameType
 from typing import Literal
 
 from sourcefront._errors import InputError
@@ -125,15 +126,23 @@ class Watch:
         finally:
             self._cancellers.remove(cancel)
 
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
+    def catching_interrupts(self) -> AbstractContextManager[None]:
         """Turn Ctrl-C into a request to stop, so that what was found is kept."""
+        return self._hearing_interrupts(passes_on=False)
+
+    def noticing_interrupts(self) -> AbstractContextManager[None]:
+        """Hear of Ctrl-C, also where an inner run catches it, and leave its effect as it is."""
+        return self._hearing_interrupts(passes_on=True)
+
+    @contextmanager
+    def _hearing_interrupts(self, passes_on: bool) -> Iterator[None]:
         if threading.current_thread() is not threading.main_thread():
             yield
             return
         previous = signal.getsignal(signal.SIGINT)
         enclosing = previous.watches if isinstance(previous, _Interrupter) else ()
-        signal.signal(signal.SIGINT, _Interrupter((*enclosing, self)))
+        then = previous if passes_on and callable(previous) else None
+        signal.signal(signal.SIGINT, _Interrupter((*enclosing, self), then))
         try:
             yield
         finally:
@@ -145,7 +154,10 @@ class _Interrupter:
     """Enclosing runs hear Ctrl-C too, since an inner one may finish as if nothing had happened."""
 
     watches: tuple[Watch, ...]
+    then: Callable[[int, FrameType | None], object] | None
 
-    def __call__(self, _signal: int, _frame: object) -> None:
+    def __call__(self, number: int, frame: FrameType | None) -> None:
         for watch in self.watches:
             watch.interrupt()
+        if self.then is not None:
+            self.then(number, frame)

@@ -27,6 +27,7 @@ from sourcefront._cli.tune import tune
 from sourcefront._cli.verify import verify
 from sourcefront._errors import InputError, InputWarning, NoPlanError, SolverError
 from sourcefront._version import __version__
+from sourcefront._watch import Watch
 
 
 @click.group(
@@ -57,6 +58,14 @@ def sourcefront() -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit code."""
+    watch = Watch()
+    with watch.noticing_interrupts():
+        code = _exit_code(arguments)
+    # Whatever was cut short, a script must not take the outcome for that of a whole run.
+    return exit_codes.INTERRUPTED if watch.stop_reason else code
+
+
+def _exit_code(arguments: Sequence[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_: warn(str(message))
@@ -65,7 +74,10 @@ def run(arguments: Sequence[str]) -> int:
         except click.ClickException as error:
             error.show()
             return exit_codes.BAD_INPUT
-        except click.Abort:
+        except click.Abort as abort:
+            # click takes the end of any file for the user's wish to leave a prompt.
+            if isinstance(abort.__cause__, EOFError):
+                raise abort.__cause__ from None
             tell("Interrupted.")
             return exit_codes.INTERRUPTED
         except InputError as error:

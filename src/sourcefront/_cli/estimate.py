@@ -1,11 +1,10 @@
 """sourcefront estimate"""
 
-import shlex
 from typing import TYPE_CHECKING
 
 import click
 
-from sourcefront._cli import exit_codes
+from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show, tell
 from sourcefront._cli.table_options import TableOptions, table_options
@@ -59,4 +58,4 @@ def _next_step(out: str | None, has_quotes: bool, sheet: "QuoteSheet") -> str:
     step = "Next" if priced else "Fill in the missing unit_price, and then"
     has_demand = any(sheet.given(offer, "demand") is not None for offer in sheet.offers)
     demand = "" if has_demand else " --demand N"
-    return f"\nWrote {out}{lacks}. {step}:\n  sourcefront solve {shlex.quote(out)}{demand}\n"
+    return f"\nWrote {out}{lacks}. {step}:\n  sourcefront solve {shell.quote(out)}{demand}\n"

@@ -1,11 +1,10 @@
 """sourcefront generate"""
 
 import os
-import shlex
 
 import click
 
-from sourcefront._cli import exit_codes
+from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show
 from sourcefront._errors import InputError
@@ -80,7 +79,7 @@ def generate(
     rows = f" in {counted(len(instance.offers), 'row')}" if breaks > 1 else ""
     show(f"Wrote {counted(components * suppliers, 'offer')}{rows} to {out}.\n")
     if rules_out is not None:
-        solve = shlex.join(["sourcefront", "solve", out, "--rules", rules_out])
+        solve = shell.join(["sourcefront", "solve", out, "--rules", rules_out])
         show(f"Wrote the rules to {rules_out}. To solve under them:\n  {solve}\n")
     return exit_codes.SUCCESS
 

@@ -7,9 +7,15 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from types import FrameType
 from typing import NoReturn
 
 from sourcefront._cli.exit_codes import INTERRUPTED, SOLVER_FAILED
+
+# How a scheduler, a closed terminal and Windows' Ctrl-Break ask a process to end.
+_ENDINGS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+]
 
 
 def main() -> NoReturn:
@@ -44,9 +50,15 @@ def _exit_code() -> int:
 
     sys.unraisablehook = unraisable
     signal.signal(signal.SIGINT, interrupt)
+    # One that is ignored, as under nohup, stays so.
+    endings = [number for number in _ENDINGS if signal.getsignal(number) == signal.SIG_DFL]
+    for number in endings:
+        signal.signal(number, _as_ctrl_c)
     try:
         from sourcefront._cli.commands import run
+        from sourcefront._cli.output import spell_out_what_cannot_be_encoded
 
+        spell_out_what_cannot_be_encoded()
         return run(sys.argv[1:])
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -58,4 +70,10 @@ def _exit_code() -> int:
         # Python's own code, 1, would tell a script that no plan exists.
         return SOLVER_FAILED
     finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        for number in (signal.SIGINT, *endings):
+            signal.signal(number, signal.SIG_IGN)
+
+
+def _as_ctrl_c(_signal: int, frame: FrameType | None) -> None:
+    if callable(handler := signal.getsignal(signal.SIGINT)):
+        handler(signal.SIGINT, frame)

@@ -1,5 +1,7 @@
 """Standard output and standard error, whatever their encoding and whoever reads them."""
 
+import codecs
+import errno
 import io
 import os
 import sys
@@ -8,6 +10,25 @@ from typing import TextIO
 
 from sourcefront._errors import InputError
 from sourcefront._report.text import printable
+
+_SPELL_OUT = "sourcefront.spell_out"
+_SPELLINGS = {"Γ": "Gamma", "ε": "epsilon", "−": "-", "–": "-", "×": "x", "≥": ">=", "≤": "<="}
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    characters = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(each) or ascii(each)[1:-1] for each in characters), error.end
+
+
+codecs.register_error(_SPELL_OUT, _spelled_out)
+
+
+def spell_out_what_cannot_be_encoded() -> None:
+    """For text that others print, such as --help. A pipe on Windows is cp1252, which has no Γ."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELL_OUT)
 
 
 def show(text: str, form: str = "text") -> None:
@@ -21,10 +42,10 @@ def show(text: str, form: str = "text") -> None:
         text = _readable(text, stream)
     try:
         _write(text, stream)
-    except BrokenPipeError:
-        # The reader, such as `head`, has all that it wants.
-        pass
     except OSError as error:
+        # The reader, such as `head`, has all that it wants. Windows reports that as EINVAL.
+        if error.errno == errno.EPIPE or (error.errno, sys.platform) == (errno.EINVAL, "win32"):
+            return
         raise InputError(f"Cannot write to standard output: {error.strerror}.") from error
 
 
@@ -40,9 +61,7 @@ def warn(message: str) -> None:
 
 def _readable(text: str, stream: TextIO) -> str:
     encoding = stream.encoding or "utf-8"
-    if not "Γ".encode(encoding, "ignore"):
-        text = text.replace("Γ", "Gamma")
-    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
+    return printable(text).encode(encoding, _SPELL_OUT).decode(encoding)
 
 
 def _write(text: str, stream: TextIO) -> None:

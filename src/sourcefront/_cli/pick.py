@@ -1,12 +1,11 @@
 """sourcefront pick"""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from sourcefront._cli import exit_codes
+from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show, warn
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
@@ -77,5 +76,5 @@ def _next_step(out: str, result: "Result") -> str:
         options += " --compare-seconds 0"
     return (
         f"\nWrote {out}. To check it, or an edited copy, name {files}:"
-        f"\n  sourcefront verify TABLE {shlex.quote(out)} {options}\n"
+        f"\n  sourcefront verify TABLE {shell.quote(out)} {options}\n"
     )

@@ -1,13 +1,12 @@
 """sourcefront solve"""
 
 import os
-import shlex
 from typing import TYPE_CHECKING
 
 import click
 from click.core import ParameterSource
 
-from sourcefront._cli import exit_codes
+from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
 from sourcefront._cli.output import show, tell, warn
 from sourcefront._errors import InputError
@@ -174,13 +173,13 @@ def _next_step(out: str | None, has_choice: bool) -> str:
         choice = ", or choose another with --point, --max-cost or --max-time" if has_choice else ""
         return (
             f"\nNext, write out that plan{choice}:"
-            f"\n  sourcefront pick {shlex.quote(out)} --out plan.csv"
+            f"\n  sourcefront pick {shell.quote(out)} --out plan.csv"
             "\nOr explore the front in a browser:"
-            f"\n  sourcefront report {shlex.quote(out)} --out report.html\n"
+            f"\n  sourcefront report {shell.quote(out)} --out report.html\n"
         )
     return (
         "\nNext, store the front and pick a plan from it:"
-        f"\n  sourcefront solve {shlex.join(_given_arguments())} --out result.json"
+        f"\n  sourcefront solve {shell.join(_given_arguments())} --out result.json"
         "\n  sourcefront pick result.json --out plan.csv\n"
     )
 

@@ -1,11 +1,10 @@
 """sourcefront template"""
 
 import os
-import shlex
 
 import click
 
-from sourcefront._cli import exit_codes
+from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.output import show
 from sourcefront._errors import InputError
 
@@ -31,6 +30,6 @@ def template(kind: str, out: str | None) -> int:
     write_template(kind, out)
     show(
         f"Wrote {out}. Replace its example rows with your own. Next:\n"
-        f"  sourcefront check {shlex.quote(out)}\n"
+        f"  sourcefront check {shell.quote(out)}\n"
     )
     return exit_codes.SUCCESS

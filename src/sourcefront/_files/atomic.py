@@ -70,7 +70,19 @@ def _draft_folder(path: FilePath) -> Path:
         raise PermissionError(errno.EACCES, "it is read-only")
     if _is_stream(target):
         return Path(tempfile.gettempdir())
+    _refuse_if_locked(target)
     return Path(os.path.realpath(target)).parent
+
+
+def _refuse_if_locked(target: Path) -> None:
+    """Windows lets nobody write or replace a file that Excel has open."""
+    try:
+        os.close(os.open(target, os.O_WRONLY))
+    except FileNotFoundError:
+        pass
+    except PermissionError:
+        reason = "another program, such as Excel, may have it open; close it there"
+        raise PermissionError(errno.EACCES, reason) from None
 
 
 def _is_stream(target: Path) -> bool:

@@ -11,6 +11,7 @@ from sourcefront._errors import InputError, InputWarning
 from sourcefront._files.atomic import FilePath, write_text
 from sourcefront._files.examples import located
 from sourcefront._files.text import decode, read_bytes
+from sourcefront._files.toml_errors import explained
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.rules import Rules
 from sourcefront._sourcing.rules.parse import parse_rules
@@ -23,9 +24,12 @@ def read_rules(path: FilePath, offered: Mapping[str, Collection[str]]) -> Rules:
     """`offered` gives each component's suppliers. Every fault names the file."""
     document = _document(path)
     try:
-        return parse_rules(document, offered)
+        rules = parse_rules(document, offered)
     except InputError as error:
         raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+    if not rules.document():
+        warnings.warn(f"{path} holds no rules, so none apply.", InputWarning, stacklevel=3)
+    return rules
 
 
 def write_rules(instance: Instance, path: FilePath) -> None:
@@ -58,20 +62,6 @@ def _document(path: FilePath) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.{_hint(text, str(error))}") from None
+        raise InputError(f"{path} is not valid TOML: {explained(text, str(error))}") from None
     except (ValueError, ArithmeticError, RecursionError):
         raise InputError(f"{path} holds a number or a list too large to be a rule.") from None
-
-
-def _hint(text: str, error: str) -> str:
-    """For the slips that TOML's own messages do not explain."""
-    place = re.search(r"at line (\d+)", error)
-    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-    line = line.partition("#")[0].strip()
-    if re.match(r"\[\s*(components|suppliers)\s*\.[^\"']*[^\w\"'\]-][^\"']*\]", line, re.ASCII):
-        return ' Put a name with spaces or signs in quotes, as in [components."*"].'
-    if re.match(r"(require|exclude)\s*=", line):
-        return ' Write a list of names in quotes, such as ["S1"].'
-    if re.search(r"=\s*[0-9.]+(\s*%|,[0-9])", line):
-        return " Write a plain number, such as 0.6 or 1500."
-    return ""

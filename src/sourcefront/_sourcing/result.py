@@ -19,6 +19,7 @@ from sourcefront._sourcing.doubts import service_doubts
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.plans import Plan, PlanSet
 from sourcefront._sourcing.problem import Problem, Protection
+from sourcefront._sourcing.wording import gap_percent
 
 StoppedBy = Literal["time_limit", "interrupt", "size_limit", "solver_error"]
 
@@ -235,7 +236,7 @@ class Result:
         """What a notebook shows."""
         problem, size = self._front.problem, self._front.plans.size
         aim = f"service level {self.service.target:g}" if self.service else f"Γ = {self.gamma:g}"
-        gap = "no proven gap" if self.gap is None else f"gap {self.gap:.3%}"
+        gap = "no proven gap" if self.gap is None else f"gap {gap_percent(self.gap)}"
         summary = f"{size:,} point{'s' * (size != 1)} by {self.method} at {aim}, {gap}."
         if self.uncovered:
             summary += f" Not covered: {', '.join(each.component for each in self.uncovered)}."
@@ -288,11 +289,21 @@ def _fraction(name: str, value: Number) -> Fraction:
 
 
 def _compromise(front: PlanFront, weights: Sequence[float]) -> int:
-    """The least weighted sum, in exact arithmetic; of equals, the cheapest."""
+    """The least weighted sum, in exact arithmetic.
+
+    Of equals it is the cheapest, or with equal weights the one nearest the middle of both ranges.
+    """
     exact = [_fraction("A weight", weight) for weight in weights]
     if len(exact) != 2 or min(exact) < 0 or max(exact) == 0:
         raise InputError("Give two weights, for cost and for time: not negative, and not both 0.")
     cost, time = front.cost.tolist(), front.time.tolist()
     on_cost = exact[0].numerator * exact[1].denominator * (time[0] - time[-1])
     on_time = exact[1].numerator * exact[0].denominator * (cost[-1] - cost[0])
-    return min(range(len(cost)), key=lambda index: on_cost * cost[index] + on_time * time[index])
+    sums = [on_cost * c + on_time * t for c, t in zip(cost, time, strict=True)]
+    least = min(sums)
+    equals = [index for index, value in enumerate(sums) if value == least]
+    if exact[0] != exact[1]:
+        return equals[0]
+    return min(
+        equals, key=lambda i: abs(on_cost * (cost[i] - cost[0]) - on_time * (time[i] - time[-1]))
+    )

@@ -98,11 +98,15 @@ def _spawn() -> "subprocess.Popen[bytes]":
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         # Ctrl-C then reaches the parent alone, and a worker's own children can be ended with it.
         start_new_session=True,
+        # Windows has no sessions, and this is its way.
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
 
 def _kill(worker: int) -> None:
     if sys.platform == "win32":
+        with suppress(OSError):
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(worker)], capture_output=True)
         os.kill(worker, signal.SIGTERM)
     else:
         os.killpg(worker, signal.SIGKILL)
