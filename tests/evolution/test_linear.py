@@ -10,6 +10,7 @@ from deap import base, tools
 
 import sourcefront as sf
 from tests.pareto.general_models import Case, dot, rows, two_goals, undominated
+from tests.test_rescaling import rescalings
 
 
 def evolve(model, objectives=None, **options):
@@ -184,3 +185,11 @@ def test_a_wrong_operator_is_named(name, text):
     toolbox.register(name, lambda child: (child[1:],))
     with pytest.raises(sf.InputError, match=f"{name}.*{text}"):
         evolve(knapsack(), toolbox=toolbox)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_ends_do_not_depend_on_units(seed):
+    case, variants = rescalings(seed, 1)
+    for variant, factor in variants:
+        best = evolve(variant.model(), population=12, generations=2).values.min(0, initial=np.inf)
+        assert best / [factor, 1] == pytest.approx([case.least(0), case.least(1)], rel=2e-3)

@@ -70,7 +70,11 @@ class LinearOperators:
         for relaxed, direction in self._relaxed.explore():
             self._evaluations += 1
             guide = program.rounded(relaxed)
-            x = self._model.checked(guide) if np.abs(guide - relaxed).max() <= WHOLE else None
+            x = (
+                self._model.checked(guide)
+                if np.abs(guide - relaxed)[program.is_integer].max(initial=0) <= WHOLE
+                else None
+            )
             if x is None:
                 x = self._repair.first_feasible(guide, direction)
                 rounded += 1

@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from sourcefront._arrays import Floats, Ints
+from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.model_copy import ModelCopy
 from sourcefront._robust.cuts import add_violated_cuts
 from sourcefront._robust.linear import linear_row
 from sourcefront._solver import Ending, Option, stop_if_asked
 from sourcefront._solver.matrix import Compressed, MatrixModel
+from sourcefront._solver.scaling import row_factor
 from sourcefront._watch import Watch
 
 # A range of 1 would be too fine for a solver's absolute tolerances.
@@ -39,8 +41,9 @@ class Solved(NamedTuple):
 class ScalarisedRelaxation:
     """The relaxation over some `columns`. The other variables keep their values in `base`.
 
-    Every x that goes in or out is a whole solution. `integers` are the integer variables that are
-    free here. An extra variable, with a row for each objective, is the Chebyshev distance.
+    Every x that goes in or out is a whole solution, in the model's own units. `integers` are the
+    integer variables that are free here. An extra variable, with a row for each objective, is the
+    Chebyshev distance.
     """
 
     def __init__(
@@ -53,19 +56,22 @@ class ScalarisedRelaxation:
         self._own_integers = np.flatnonzero(program.is_integer[columns])
         self.integers = columns[self._own_integers]
         self.least, self.most = program.least[self.integers], program.most[self.integers]
-        self._bounds = np.column_stack(
-            [[program.least[columns], program.most[columns]], [-np.inf, np.inf]]
-        )
-        self._matrix = program.matrix[:, columns]
+        self._units = units = program.variable_units[columns]
+        bounds = np.array([program.least, program.most])[:, columns] / units
+        self._bounds = np.column_stack([bounds, [-np.inf, np.inf]])
+        matrix = sparse.csr_array(program.matrix[:, columns] @ sparse.diags_array(units))
+        self._factors = _row_factors(matrix, program.is_integer[columns])
+        self._matrix = sparse.csr_array(sparse.diags_array(self._factors) @ matrix)
         self._matrix.resize(len(program.lower), len(columns) + 1)
-        self._sides = np.array([program.lower, program.upper]) - program.matrix @ self._base
+        sides = np.array([program.lower, program.upper]) - program.matrix @ self._base
+        self._sides = sides * self._factors
         self._objective = np.zeros(len(columns) + 1)
         self._distance_rows: Ints | None = None
         self._lp = self._in_solver({})
 
     def set_costs(self, costs: Floats) -> None:
         """The scaled objectives. They can change until a reference point is first used."""
-        self._costs = _RANGE_IN_SOLVER * costs[:, self._columns]
+        self._costs = _RANGE_IN_SOLVER * costs[:, self._columns] * self._units
         self._offsets = costs @ self._base
 
     def scalarise(
@@ -106,7 +112,7 @@ class ScalarisedRelaxation:
             x = self._whole(found.values())
             if not (cutting and self.cut_off(x)):
                 duals = found.row_duals()[: len(self._model.program.lower)]
-                return Solved(ending, x, duals / _RANGE_IN_SOLVER)
+                return Solved(ending, x, duals * self._factors / _RANGE_IN_SOLVER)
 
     def branch(self, options: Mapping[str, Option]) -> Solved:
         """Solve with integrality, as far as the solver's `options` let it."""
@@ -132,7 +138,7 @@ class ScalarisedRelaxation:
         for row, (lower, terms, upper) in enumerate(map(linear_row, cuts)):
             rows[row, [place[id(variable)] for _, variable in terms]] = [w for w, _ in terms]
             sides[:, row] = -np.inf if lower is None else lower, np.inf if upper is None else upper
-        self._add_rows(rows, *sides)
+        self._add_rows(rows * np.append(self._units, 1), *sides)
         return True
 
     def _in_solver(self, options: Mapping[str, Option]) -> MatrixModel:
@@ -153,8 +159,17 @@ class ScalarisedRelaxation:
 
     def _whole(self, x: Floats) -> Floats:
         whole = self._base.copy()
-        whole[self._columns] = x[:-1]
+        whole[self._columns] = x[:-1] * self._units
         return whole
+
+
+def _row_factors(matrix: Any, is_integer: Flags) -> Floats:
+    rows = (slice(*ends) for ends in pairwise(matrix.indptr.tolist()))
+    factors = [
+        row_factor(matrix.data[row].tolist(), bool(is_integer[matrix.indices[row]].all()))
+        for row in rows
+    ]
+    return np.array(factors, dtype=float)
 
 
 def _compressed(matrix: Any) -> Compressed:

@@ -47,7 +47,7 @@ class RelaxedFront:
         everything, base = np.arange(costs.shape[1]), np.zeros(costs.shape[1])
         self.whole = ScalarisedRelaxation(model, everything, base, watch, effort)
         self.relaxation = self.whole
-        sizes = np.abs(costs).max(axis=1)
+        sizes = np.abs(costs * model.program.variable_units).max(axis=1)
         sizes[sizes == 0] = 1
         self.whole.set_costs(costs / sizes[:, None])
         ranges = np.ptp([costs @ self._end(place) for place in range(len(costs))], axis=0)
@@ -64,7 +64,8 @@ class RelaxedFront:
         With more than two objectives, it bisects simplices of weights along one edge at a time.
         """
         count, points = len(self.costs), self._points
-        for weights in np.eye(count):
+        # The last objective first, since the solver has just been there.
+        for weights in np.eye(count)[::-1]:
             yield self._add_point(weights)
         between: dict[tuple[int, int], int] = {}
         simplices = [self._widest_edge(tuple(range(count)))]

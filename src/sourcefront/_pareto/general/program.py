@@ -9,6 +9,7 @@ from scipy import sparse
 
 from sourcefront._arrays import Flags, Floats
 from sourcefront._robust.form import ROUNDING, ROW_TOLERANCE, Form
+from sourcefront._solver.scaling import Entries, column_units
 
 # The share of a continuous term that a solver's printed digits can change.
 _PRINTED_DIGITS = 1e-7
@@ -62,6 +63,13 @@ class LinearProgram:
         """A solver's values within their bounds, with whole numbers for the integers."""
         whole: Floats = np.where(self.is_integer, x.round(), x)
         return whole.clip(self.least, self.most) + 0.0
+
+    @cached_property
+    def variable_units(self) -> Floats:
+        """The size of each variable's values, where that is far from 1."""
+        entries = self.matrix.tocoo()
+        matrix = Entries(entries.row, entries.col, entries.data)
+        return column_units(matrix, self.lower, self.upper, self.least, self.most, self.is_integer)
 
     @cached_property
     def _noise(self) -> Any:
