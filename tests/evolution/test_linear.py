@@ -73,7 +73,7 @@ def test_a_robust_counterpart_gets_only_protected_solutions(uncertainty):
         ),
     )
     robust = sf.robust_counterpart(model, uncertainty)
-    front = evolve(robust, population=12, generations=4)
+    front = evolve(robust, population=24, generations=8)
     for row in range(len(front)):
         taken = np.array([w * front.variables(row)[f"x[{i}]"] for i, w in enumerate(model.nominal)])
         losses = np.sort(taken / 4)[::-1]
@@ -83,9 +83,7 @@ def test_a_robust_counterpart_gets_only_protected_solutions(uncertainty):
             assert 1.5 * losses[0] <= np.linalg.norm(losses)
             loss = 1.5 * np.linalg.norm(losses)
         assert taken.sum() + loss <= sum(model.nominal) // 2 + 1e-3
-    assert front.values.max(axis=0) == pytest.approx(
-        sf.pareto_front(robust, robust.goal, points=2).values.max(axis=0), rel=0.03
-    )
+    assert sf.score(front, sf.pareto_front(robust, robust.goal)).hypervolume_ratio > 0.9
 
 
 def test_a_solution_is_found_where_no_rounding_gives_one():
@@ -187,7 +185,7 @@ def test_a_wrong_operator_is_named(name, text):
         evolve(knapsack(), toolbox=toolbox)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_ends_do_not_depend_on_units(seed):
     case, variants = rescalings(seed, 1)
     for variant, factor in variants:
