@@ -27,6 +27,7 @@ def solve(
     tolerance: float | None = None,
     service_level: float | None = None,
     distribution: str = "normal",
+    on_time: float | None = None,
     partial: bool = False,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -49,9 +50,11 @@ def solve(
             others are those of `sourcefront solve --help`.
         points: Keep this many points, both ends among them.
         tolerance: Accept a front proven to be within this share of the best; 0 for all of it.
-        service_level: Choose each component's protection, in place of `gamma` and `deviation`, so
-            that every plan meets all demand with this probability.
+        service_level: Find plans that meet all demand with this probability, in place of `gamma`
+            and `deviation`. It allows for suppliers that fail whole.
         distribution: Of the yields, for a service level: "normal" or "beta".
+        on_time: Make each point's time a promise: the least that its plan keeps with this
+            probability, given each offer's `transport_time_sd`.
         partial: Leave out each component that has no feasible order even by itself, and list it
             in the result's `uncovered`.
         time_limit: Seconds. The limit and Ctrl-C both end the search with a `partial` result.
@@ -69,7 +72,7 @@ def solve(
         InputError: An argument is out of range, or the method cannot take the instance.
         SolverError: The solver failed, or time ran out before any plan was found.
     """
-    problem = Problem(instance, gamma, deviation)
+    problem = Problem(instance, gamma, deviation, on_time=on_time)
     check_method(method)
     check_count("points", points, least=2)
     check_count("workers", workers, least=1)
@@ -91,23 +94,29 @@ def solve(
         # A service level chooses the protection, so only what no protection covers is left out.
         least = problem if service_level is None else replace(problem, gamma=0)
         with watch.catching_interrupts():
-            instance, uncovered = coverable_part(least, watch)
+            instance, uncovered = coverable_part(replace(least, on_time=None), watch)
         problem = replace(problem, instance=instance)
 
     def find(trial: Problem) -> Result:
-        return explained_front(trial, method, request, watch)
+        if trial.on_time is None:
+            return explained_front(trial, method, request, watch)
+        from sourcefront._analysis.on_time import promised_front
+
+        return promised_front(trial, find, points, watch)
 
     shape = checked_distribution(distribution)
-    if service_level is None:
-        if shape != "normal":
-            warnings.warn("The distribution is unused without a service level.", InputWarning, 2)
-        return replace(find(problem), uncovered=uncovered)
-    from sourcefront._analysis.service.calibration import Calibration
-
+    if service_level is None and shape != "normal":
+        warnings.warn("The distribution is unused without a service level.", InputWarning, 2)
+    if on_time is not None and not any(offer.transport_time_sd for offer in instance.offers):
+        remark = "The table has no transport_time_sd, so every time is taken as certain."
+        warnings.warn(remark, InputWarning, 2)
     with watch.catching_interrupts():
-        found = Calibration(
-            problem, service_level, shape, settings.seed, find, workers, watch
-        ).run()
+        if service_level is None:
+            found = find(problem)
+        else:
+            from sourcefront._analysis.service.solve import service_level_front
+
+            found = service_level_front(problem, service_level, shape, find, request, watch)
     return replace(found, uncovered=uncovered)
 
 

@@ -54,13 +54,13 @@ def pick(
     else:
         show(plan_text(result, plan))
         if out is not None:
-            show(_next_step(out, result))
+            show(_next_step(out, result, plan.time))
     if result.uncovered and form != "text":
         warn(uncovered_text(result))
     return exit_codes.SUCCESS
 
 
-def _next_step(out: str, result: "Result") -> str:
+def _next_step(out: str, result: "Result", time: float) -> str:
     options = f"--gamma {result.gamma}"
     if result.deviation != 1:
         options += f" --deviation {result.deviation}"
@@ -70,6 +70,8 @@ def _next_step(out: str, result: "Result") -> str:
         files += " and your rules file as RULES"
     if result.instance.time_model != "serial":
         options += f" --time-model {result.instance.time_model}"
+    if result.on_time:
+        options += f" --due {time}"
     if service := result.service:
         # No one Γ describes such a plan, and the front at Γ = 0 is no rival to it.
         options += f" --simulate {service.scenarios} --distribution {service.distribution}"

@@ -38,9 +38,15 @@ if TYPE_CHECKING:
     "--service-level",
     type=float,
     metavar="P",
-    help="Choose the protection so that every plan meets all demand with probability P.",
+    help="Find plans that meet all demand with probability P.",
 )
 @distribution_option
+@click.option(
+    "--on-time",
+    type=float,
+    metavar="Q",
+    help="Make each time a promise that its plan keeps with probability Q.",
+)
 @click.option(
     "--partial",
     is_flag=True,
@@ -67,6 +73,7 @@ def solve(
     tolerance: float | None,
     service_level: float | None,
     distribution: str,
+    on_time: float | None,
     partial: bool,
     time_limit: float | None,
     workers: int | None,
@@ -113,6 +120,7 @@ def solve(
             tolerance=tolerance,
             service_level=service_level,
             distribution=distribution,
+            on_time=on_time,
             partial=partial,
             time_limit=time_limit,
             workers=workers,

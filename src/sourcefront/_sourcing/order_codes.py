@@ -50,7 +50,7 @@ def order_limit(rows: Sequence[Offer]) -> int | None:
     """The largest order that one supplier's rows take, or None if there is no limit."""
     if len(rows) == 1 and rows[0].max_order is None and rows[0].stock is None:
         return None
-    ends = [end for _, least, end in _spans(rows) if least < end]
+    ends = [end for _, least, end in spans(rows) if least < end]
     return None if _ENDLESS in ends else max(ends, default=1) - 1
 
 
@@ -161,7 +161,7 @@ def _dominated(supply: _Supply, best: _Supply, start: int, end: int) -> range:
     return range(start, (end - 1) // pack * pack + 1)
 
 
-def _spans(rows: Sequence[Offer]) -> Iterator[tuple[Offer, int, int]]:
+def spans(rows: Sequence[Offer]) -> Iterator[tuple[Offer, int, int]]:
     """For rows by rising min_order: each one's least order, and one more than its largest."""
     for place, row in enumerate(rows):
         higher = (other for other in rows[place + 1 :] if other.order_code == row.order_code)
@@ -181,7 +181,7 @@ def _supplies(rows: Sequence[Offer]) -> list[_Supply]:
             _Line(Fraction(row.unit_price + row.transport_cost), Fraction(row.fixed_cost)),
             _Line(Fraction(row.production_time), Fraction(row.transport_time)),
         )
-        for place, (row, least, end) in enumerate(_spans(rows))
+        for place, (row, least, end) in enumerate(spans(rows))
         if least < end
     ]
 

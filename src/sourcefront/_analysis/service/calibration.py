@@ -8,31 +8,25 @@ import numpy as np
 
 from sourcefront._analysis.service.allocation import NO_PROTECTION, RiskAllocation, is_fixed
 from sourcefront._analysis.service.front_simulation import FrontSimulation
-from sourcefront._analysis.service.order_bounds import largest_orders, order_bounds
-from sourcefront._analysis.service.risk_search import LEAST_RISK, RiskSearch, SearchStoppedError
-from sourcefront._analysis.service.target import check_target
+from sourcefront._analysis.service.order_bounds import largest_orders
+from sourcefront._analysis.service.risk_search import RiskSearch, SearchStoppedError
+from sourcefront._analysis.service.target import ACCEPTED, CONFIRMED
 from sourcefront._analysis.service.unreachable import (
     LARGEST_ORDERS,
     MOST_PROTECTED,
     WITHIN_RULES,
     BestAttained,
+    out_of_reach,
 )
 from sourcefront._arrays import Floats
 from sourcefront._errors import SolverError
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import PlanFront, Result, Service, front_of, no_plan
-from sourcefront._sourcing.scenarios import Distribution
-from sourcefront._sourcing.shortfall import shortfalls
+from sourcefront._sourcing.result import PlanFront, Result, front_of
 from sourcefront._watch import Watch
 
 _CONFIRMATIONS = 6
-# In standard errors above the target: what the search aims for, and what confirmation demands.
-_ACCEPTED = 2.0
-_CONFIRMED = 1.0
-# In standard errors below the target: where no search is tried.
-_PLAINLY = 4.0
 
 
 class Calibration:
@@ -41,21 +35,13 @@ class Calibration:
     def __init__(
         self,
         problem: Problem,
-        target: float,
-        distribution: Distribution,
-        seed: int,
         solve: Callable[[Problem], Result],
-        workers: int,
+        simulation: FrontSimulation,
         watch: Watch,
     ) -> None:
-        check_target(problem, target, distribution)
-        self._problem = replace(problem, gamma=0.0, deviation=1.0)
-        self._target, self._distribution, self._seed = target, distribution, seed
-        self._solve, self._watch = solve, watch
-        self._simulation = FrontSimulation(problem, target, distribution, seed, workers, watch)
-        self._search = RiskSearch(
-            RiskAllocation.even(self._problem), solve, self._simulation, watch
-        )
+        self._problem, self._solve, self._watch = problem, solve, watch
+        self._simulation, self._target = simulation, simulation.target
+        self._search = RiskSearch(RiskAllocation.even(problem), solve, simulation, watch)
 
     def run(self) -> Result:
         try:
@@ -66,54 +52,27 @@ class Calibration:
 
     def _calibrated(self) -> Result:
         risk, allocation = -math.log(self._target), self._search.allocation
-        if best := self._plainly_too_low(allocation):
-            return self._out_of_reach(best, "simulation")
         result = self._solve(allocation.protected(risk))
         if result.status == "infeasible":
             result = self._solve(allocation.protected(NO_PROTECTION))
         if result.status == "infeasible":
             return result
         self._search.allocation = allocation.fitted(front_of(result), risk)
-        wanted = self._above_target(_ACCEPTED)
+        wanted = self._simulation.above_target(ACCEPTED)
         # Scenario stream 0 calibrates. Each confirmation has a stream that nothing has seen.
         for stream in range(1, _CONFIRMATIONS + 1):
             trial = self._search.riskiest_reaching(wanted)
             levels = self._search.simulated(front_of(trial.result).plans, stream)
-            if levels.min() >= self._above_target(_CONFIRMED):
-                return self._with_service(trial.result, levels)
+            if levels.min() >= self._simulation.above_target(CONFIRMED):
+                return replace(trial.result, service=self._simulation.summary(levels))
             if trial.levels.min() < wanted:
                 break
             wanted = trial.levels.min() + self._simulation.standard_error
         return self._at_the_limit(trial.result, levels, stream)
 
-    def _plainly_too_low(self, allocation: RiskAllocation) -> BestAttained | None:
-        """A short simulation of the largest orders can spare the whole search."""
-        if shortfalls(self._problem):
-            # Demand cannot be covered at all, which the first solve explains better.
-            return None
-        components = allocation.protected(LEAST_RISK).components
-        best, levels, error = self._simulation.upper_bounds(list(map(order_bounds, components)))
-        if self._watch.stop_reason or best + _PLAINLY * error >= self._target:
-            return None
-        return BestAttained(components, best, levels, LARGEST_ORDERS)
-
-    def _above_target(self, errors: float) -> float:
-        return self._target + errors * self._simulation.standard_error
-
-    def _with_service(self, result: Result, levels: Floats) -> Result:
-        service = Service(
-            self._target,
-            self._distribution,
-            self._seed,
-            self._simulation.scenarios,
-            lowest=float(levels.min()),
-            highest=float(levels.max()),
-        )
-        return replace(result, service=service)
-
     def _at_the_limit(self, result: Result, levels: Floats, stream: int) -> Result:
         """No protection lifts the whole front. Some plans, or the largest orders, may still do."""
-        front, wanted = front_of(result), self._above_target(_CONFIRMED)
+        front, wanted = front_of(result), self._simulation.above_target(CONFIRMED)
         source = WITHIN_RULES if self._search.held_by_rules else MOST_PROTECTED
         if levels.max() < wanted:
             if any(map(is_fixed, front.problem.components)):
@@ -128,7 +87,12 @@ class Calibration:
                 front = PlanFront(front.problem, plans, figures.cost, figures.time)
                 levels, stream, source = largest, _CONFIRMATIONS + 1, LARGEST_ORDERS
         if levels.max() < wanted:
-            return self._out_of_reach(self._best(front, levels, stream, source), result.method)
+            return out_of_reach(
+                self._problem,
+                self._best(front, levels, stream, source),
+                self._simulation,
+                result.method,
+            )
         message = "No choice of Γ lifts a whole front to the service level; these plans reach it."
         result = replace(result, _front=front, status="heuristic", message=message)
         return self._only_reaching(result, levels, wanted)
@@ -139,16 +103,9 @@ class Calibration:
             raise SearchStoppedError
         return BestAttained(front.problem.components, float(levels.max()), own, source)
 
-    def _out_of_reach(self, best: BestAttained, method: str) -> Result:
-        needed = self._above_target(_CONFIRMED)
-        message = best.explained(self._target, needed, self._distribution)
-        if not best.proven:
-            raise SolverError(message)
-        return no_plan(self._problem, method, message)
-
     def _unconfirmed(self) -> Result:
         """After a stop: the plans that reached the target in calibration, if any did."""
-        reason, wanted = self._watch.stop_reason, self._above_target(_ACCEPTED)
+        reason, wanted = self._watch.stop_reason, self._simulation.above_target(ACCEPTED)
         trial = max(self._search.trials, key=lambda t: (t.levels >= wanted).mean(), default=None)
         if trial is None or trial.levels.max() < wanted:
             if reason == "interrupt":
@@ -161,4 +118,4 @@ class Calibration:
     def _only_reaching(self, result: Result, levels: Floats, wanted: float) -> Result:
         kept = np.flatnonzero(levels >= wanted)
         result = replace(result, _front=front_of(result).select(kept), gap=None)
-        return self._with_service(result, levels[kept])
+        return replace(result, service=self._simulation.summary(levels[kept]))

@@ -1,5 +1,6 @@
 """The simulated service level of every plan of a front at once."""
 
+import copy
 import math
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,6 +11,7 @@ from sourcefront._arrays import Floats, Ints
 from sourcefront._sourcing.offer import disruption_probabilities
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
+from sourcefront._sourcing.result import Service
 from sourcefront._sourcing.scenarios import (
     LOST_SHARE,
     Deliveries,
@@ -47,14 +49,33 @@ class FrontSimulation:
     ) -> None:
         affordable = _DRAWS_PER_PASS // len(problem.instance.offers)
         needed = math.ceil(_FAILURES_TO_SEE / (1 - target))
-        self.scenarios = max(min(usual_scenarios, affordable), _FEWEST_SCENARIOS, needed)
-        self.standard_error = math.sqrt(target * (1 - target) / self.scenarios)
+        self._fewest = max(_FEWEST_SCENARIOS, needed)
+        self.scenarios = max(min(usual_scenarios, affordable), self._fewest)
         few = max(affordable * _BOUND_SHARE, needed * _BOUND_SHARE, _FEWEST_SCENARIOS)
         self._bound_scenarios = min(self.scenarios, int(few))
         self._components = problem.components
         self._chances = disruption_probabilities(problem.instance.offers)
         self.deliveries = [Deliveries(part.offers, distribution) for part in self._components]
-        self._seed, self._workers, self._watch = seed, workers, watch
+        self.target, self.distribution, self.seed = target, distribution, seed
+        self._workers, self._watch = workers, watch
+
+    @property
+    def standard_error(self) -> float:
+        return math.sqrt(self.target * (1 - self.target) / self.scenarios)
+
+    def shortest(self) -> "FrontSimulation":
+        """One with the fewest scenarios that the target allows, which nothing stops."""
+        short = copy.copy(self)
+        short.scenarios, short._watch = self._fewest, Watch()
+        return short
+
+    def above_target(self, errors: float) -> float:
+        """The target, raised by so many standard errors."""
+        return self.target + errors * self.standard_error
+
+    def summary(self, levels: Floats) -> Service:
+        lowest, highest = float(levels.min()), float(levels.max())
+        return Service(self.target, self.distribution, self.seed, self.scenarios, lowest, highest)
 
     def levels(self, plans: PlanSet, stream: int) -> Floats | None:
         """For each plan; None if stopped. Each `stream` is a separate set of scenarios."""
@@ -67,7 +88,7 @@ class FrontSimulation:
             return self._counted(plans, stream, self.scenarios)
 
         def levels(index: int) -> Floats:
-            rng = np.random.default_rng([self._seed, stream, index])
+            rng = np.random.default_rng([self.seed, stream, index])
             failures = self._failures(index, plans.components[index].quantities, rng)
             return 1 - failures / self.scenarios
 
@@ -98,7 +119,7 @@ class FrontSimulation:
 
         def misses(first: int) -> list[Ints]:
             count = min(_SCENARIOS_PER_BLOCK, scenarios - first)
-            rng = np.random.default_rng([self._seed, stream, first, 1])
+            rng = np.random.default_rng([self.seed, stream, first, 1])
             disruptions = draw_disruptions(self._chances, count, rng)
             missed = np.zeros((plans.size, -(-count // 8)), dtype=np.uint8)
             by_row = [np.zeros(len(runs.quantities), dtype=np.int64) for runs in plans.components]

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sourcefront._analysis.on_time import stand_in
 from sourcefront._analysis.service.allocation import NO_PROTECTION, RiskAllocation
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
@@ -16,7 +17,7 @@ from sourcefront._methods.milp.guesses import component_alone
 from sourcefront._methods.milp.one_plan import find_plan
 from sourcefront._solver import StoppedError
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.tables import Coupling
+from sourcefront._sourcing.rules.base import LinkingRule
 from sourcefront._watch import Watch
 
 _DEVIATION_PRECISION = 0.002
@@ -37,14 +38,14 @@ class ProtectionLimits:
         """An allocation that has a plan at `risk`, and the largest risk that protects as much."""
         allocation = replace(allocation, max_deviation=self._most_alone(allocation, risk))
         works = NO_PROTECTION
-        coupling = Coupling.of(allocation.problem)
+        tied = any(isinstance(rule, LinkingRule) for rule in allocation.problem.instance.rules.each)
         for _ in range(_ROUNDS):
             if self._allows(allocation, allocation.deviations(risk)):
                 if np.array_equal(allocation.deviations(risk), allocation.deviations(works)):
                     return allocation, works
                 return allocation, risk
             works = self._least_risk(allocation, works, risk)
-            if not coupling.ties_components:
+            if not tied:
                 # What is left is a limit on total cost or time, which holds all back alike.
                 break
             reached, further = allocation.deviations(works), allocation.deviations(works / _STEP)
@@ -104,6 +105,8 @@ class ProtectionLimits:
     def _has_plan(self, problem: Problem) -> bool:
         if self._watch.stop_reason:
             return False
+        if problem.on_time:
+            problem = stand_in(problem, problem.on_time, keeps_max_time=True)
         self._watch.report("Finding the protection that the rules allow")
         try:
             return find_plan(problem, self._watch.within(_SECONDS_PER_QUESTION)) is not None

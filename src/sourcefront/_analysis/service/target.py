@@ -9,6 +9,9 @@ from sourcefront._sourcing.scenarios import Distribution
 
 # Beyond this, confirming a level would take many millions of scenarios.
 MAX_LEVEL = 0.9999
+# In standard errors above the target: what a search aims for, and what confirmation demands.
+ACCEPTED = 2.0
+CONFIRMED = 1.0
 
 
 def check_target(problem: Problem, target: float, distribution: Distribution) -> None:

@@ -5,16 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sourcefront._analysis.service.allocation import is_fixed
+from sourcefront._analysis.service.allocation import RiskAllocation, is_fixed
+from sourcefront._analysis.service.front_simulation import FrontSimulation
+from sourcefront._analysis.service.order_bounds import order_bounds
+from sourcefront._analysis.service.risk_search import LEAST_RISK
+from sourcefront._analysis.service.target import CONFIRMED
 from sourcefront._arrays import Floats
-from sourcefront._errors import InputError
-from sourcefront._sourcing.problem import Component
+from sourcefront._errors import InputError, SolverError
+from sourcefront._sourcing.problem import Component, Problem
+from sourcefront._sourcing.result import Result, no_plan
 from sourcefront._sourcing.scenarios import Distribution
 
 LARGEST_ORDERS = "the largest orders from every supplier"
 WITHIN_RULES = "the most protected plans that the rules allow"
 MOST_PROTECTED = "the most protected plans"
 
+# In standard errors below the target: where no search is tried.
+_PLAINLY = 4.0
 _NAMED = 5
 _PLACES = range(4, 10)
 
@@ -87,3 +94,22 @@ class BestAttained:
             if any(limit is not None for limit in self.components[index].order_limits)
         ]
         return f"raise max_order for {', '.join(capped)}, or {supplier}" if capped else supplier
+
+
+def of_largest_orders(problem: Problem, simulation: FrontSimulation) -> tuple[BestAttained, bool]:
+    """An upper bound from a short simulation, and whether it is plainly below the target."""
+    components = RiskAllocation.even(problem).protected(LEAST_RISK).components
+    best, levels, error = simulation.upper_bounds(list(map(order_bounds, components)))
+    too_low = best + _PLAINLY * error < simulation.target
+    return BestAttained(components, best, levels, LARGEST_ORDERS), too_low
+
+
+def out_of_reach(
+    problem: Problem, best: BestAttained, simulation: FrontSimulation, method: str
+) -> Result:
+    """Only a proof makes a result infeasible. Anything less is an error."""
+    needed = simulation.above_target(CONFIRMED)
+    message = best.explained(simulation.target, needed, simulation.distribution)
+    if not best.proven:
+        raise SolverError(message)
+    return no_plan(problem, method, message)
