@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from sourcefront._version import __version__ as __version__
 
 if _TYPE_CHECKING:
+    from sourcefront._analysis.explanation.explain import Explanation as Explanation
+    from sourcefront._analysis.explanation.explain import explain as explain
     from sourcefront._campaigns import benchmark as benchmark
     from sourcefront._campaigns import tune as tune
     from sourcefront._errors import InputError as InputError
@@ -72,6 +74,7 @@ _MODULE_OF = {
     "Budget": "_robust.budget",
     "Ellipsoid": "_robust.ellipsoid",
     "Estimation": "_files.histories.estimates",
+    "Explanation": "_analysis.explanation.explain",
     "Finding": "_studies.paper.findings",
     "Front": "_pareto.general.front",
     "Indicators": "_pareto.indicators",
@@ -95,6 +98,7 @@ _MODULE_OF = {
     "WorstCase": "_robust.worst_case",
     "benchmark": "_campaigns",
     "estimate": "_files.histories.estimates",
+    "explain": "_analysis.explanation.explain",
     "export_model": "_files.export",
     "generate": "_sourcing.generate",
     "load_front": "_files.results.stored_front",

@@ -12,6 +12,7 @@ from sourcefront._cli import exit_codes
 from sourcefront._cli.benchmark import benchmark
 from sourcefront._cli.check import check
 from sourcefront._cli.estimate import estimate
+from sourcefront._cli.explain import explain
 from sourcefront._cli.export import export
 from sourcefront._cli.front import front
 from sourcefront._cli.generate import generate
@@ -36,6 +37,7 @@ from sourcefront._watch import Watch
         check,
         solve,
         pick,
+        explain,
         report,
         verify,
         estimate,

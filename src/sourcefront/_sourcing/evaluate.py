@@ -52,6 +52,8 @@ class PlanFigures:
     feasible: Flags
     within_limits: Flags
     checks: list[Check]
+    # To ask one linking rule for its own checks or cost.
+    totals: PlanTotals
 
 
 def worst_case_units(component: Component, quantities: Ints) -> Floats:
@@ -155,7 +157,7 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
     limits = [rule.check(totals) for rule in rules if isinstance(rule, ObjectiveLimit)]
     feasible = _none_broken(checks, plans.size) & (faults == 0)
     within = _none_broken(limits, plans.size)
-    return PlanFigures(totals.cost, totals.time, feasible, within, checks + limits)
+    return PlanFigures(totals.cost, totals.time, feasible, within, checks + limits, totals)
 
 
 def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:

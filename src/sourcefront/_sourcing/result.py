@@ -264,6 +264,15 @@ def front_of(result: Result) -> PlanFront:
     return result._front
 
 
+def chosen_index(result: Result, plan: Plan | None) -> int:
+    """The place of a plan that `pick` gave, or of the compromise."""
+    if plan is None:
+        return result.pick().point - 1
+    if not isinstance(plan, Plan) or result.pick(point=plan.point) != plan:
+        raise InputError("plan must come from the first result's pick().")
+    return plan.point - 1
+
+
 def no_plan(problem: Problem, method: str, message: str) -> Result:
     plans = PlanSet.from_quantities(
         [np.zeros((0, len(component.offers)), dtype=np.int64) for component in problem.components]

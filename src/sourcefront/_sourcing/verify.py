@@ -69,6 +69,11 @@ def on_time_probability(problem: Problem, orders: Orders, due: float) -> float:
     return math.exp(-sum(arrivals_of(problem, *p).lateness_risk(deadline).sum() for p in parts))
 
 
+def plan_set(problem: Problem, orders: Orders) -> PlanSet:
+    """One plan, for the evaluator."""
+    return PlanSet.listing(_quantities(problem, orders))
+
+
 def _quantities(problem: Problem, orders: Orders) -> list[Ints]:
     return [
         np.array([[orders.get((part.name, o.supplier), 0) for o in part.offers]], dtype=object)

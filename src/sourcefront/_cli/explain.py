@@ -1,0 +1,57 @@
+"""sourcefront explain"""
+
+import click
+
+from sourcefront._cli import exit_codes
+from sourcefront._cli.options import format_option
+from sourcefront._cli.output import show
+from sourcefront._cli.plan_choice import PlanChoice, choice_options
+
+
+@click.command(short_help="Say what each rule costs, and what price would have won.")
+@click.argument("stored", metavar="RESULT")
+@choice_options
+@click.option("--supplier", metavar="NAME", help="Also price each offer that this supplier lost.")
+@click.option(
+    "--time-limit",
+    type=float,
+    default=50.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="For all the solves. What is left open gets a range.",
+)
+@click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: all cores]")
+@format_option
+def explain(
+    stored: str,
+    choice: PlanChoice,
+    supplier: str | None,
+    time_limit: float,
+    workers: int | None,
+    form: str,
+) -> int:
+    """Say how much cheaper the chosen plan of RESULT could be without each of its rules.
+
+    Every figure is about the cheapest plan that is no slower than the chosen one. With no choice
+    that is the compromise.
+    """
+    from sourcefront._analysis.explanation.explain import explain as find_explanation
+    from sourcefront._cli.progress import showing_progress
+    from sourcefront._files.results.stored import load_result
+    from sourcefront._report.explanation import explanation_csv, explanation_json, explanation_text
+
+    result = load_result(stored)
+    with showing_progress() as progress:
+        found = find_explanation(
+            result,
+            choice.plan_of(result),
+            supplier=supplier,
+            time_limit=time_limit,
+            workers=workers,
+            progress=progress,
+        )
+    if form == "text":
+        show(explanation_text(result, found))
+    else:
+        show(explanation_csv(found) if form == "csv" else explanation_json(found), form)
+    return exit_codes.SUCCESS
