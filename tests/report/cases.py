@@ -1,5 +1,7 @@
 """Instances and plans that the tests of reports share."""
 
+from decimal import Decimal
+
 import sourcefront as sf
 
 HOSTILE_COMPONENTS = ("=SUM(A1)", "</script><script>alert(1)</script>", 'Bolt; M6, "fine"', "007")
@@ -30,3 +32,27 @@ def hostile_instance():
 def wasteful_plan(result):
     """The workshop's cheapest plan, with more motors from Elm Supply than are needed."""
     return {**result.pick(point=1), ("Motor", "Elm Supply"): 70}
+
+
+def detailed_instance():
+    """In euros and days, with a code, a converted price, a carried column and an unquoted part."""
+    rows = [
+        ("Bolt", "Acme", 10, 9, {"order_code": "A-1", "details": (("Finish", "Zinc, bright"),)}),
+        ("Bolt", "Birch", 12, 2, {"currency": "USD", "quoted_price": Decimal("13.2")}),
+        ("Nut", "Acme", 3, 1, {"transport_cost": "0.25", "fixed_cost": 7}),
+        ("Nut", "Cedar", 9, 5, {}),
+    ]
+    offers = [
+        sf.Offer(component=name, supplier=supplier, unit_price=price, transport_time=days, **more)
+        for name, supplier, price, days, more in rows
+    ]
+    return sf.Instance(offers, 100, unquoted={"Washer": 40}, currency="EUR", time_unit="days")
+
+
+def requoted(**risks):
+    """1,000 bolts, for which the quotes are now 12 and 11."""
+    offers = [
+        sf.Offer(component="Bolt", supplier="Acme", unit_price=12),
+        sf.Offer(component="Bolt", supplier="Birch", unit_price=11, **risks),
+    ]
+    return sf.solve(sf.Instance(offers, 1000), gamma=0)

@@ -1,5 +1,3 @@
-import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -7,9 +5,9 @@ from playwright.sync_api import sync_playwright
 
 import sourcefront as sf
 from tests.cli.conftest import cli, in_scratch_folder  # noqa: F401
-from tests.report.cases import hostile_instance
+from tests.report.browsers import installed
+from tests.report.cases import detailed_instance, hostile_instance
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -27,6 +25,7 @@ def stored(tmp_path_factory):
         "safe": lambda: sf.solve(workshop(), service_level=0.95, distribution="beta"),
         "parallel": lambda: sf.solve(workshop(time_model="parallel")),
         "hostile": lambda: sf.solve(hostile_instance()),
+        "detailed": lambda: sf.solve(detailed_instance(), partial=True),
         "impossible": lambda: sf.solve(workshop(), gamma=4, deviation=90),
     }
 
@@ -42,10 +41,7 @@ def stored(tmp_path_factory):
 # Not for the session: Playwright keeps an event loop running, which other tests must not find.
 @pytest.fixture(scope="module")
 def browser():
-    program = next(filter(None, map(shutil.which, _BROWSERS)), None)
-    if program is None:
-        stop = pytest.fail if os.environ.get("SOURCEFRONT_REQUIRE_BROWSER") else pytest.skip
-        stop("Chromium is not on PATH; install it to test the page")
+    program = installed("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=_QUIET)
 
@@ -56,13 +52,16 @@ def report_page(browser, cli):  # noqa: F811
     context, faults = browser.new_context(viewport={"width": 1280, "height": 800}), []
 
     def report_page(*arguments):
-        ran = cli("report --out report.html", *arguments)
+        # The last value of an option counts, so a test can still ask for the rules' costs.
+        ran = cli("report --out report.html --explain-seconds 0", *arguments)
         assert ran.code == 0, ran.err
         page, address = context.new_page(), Path("report.html").resolve().as_uri()
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", faults.append)
         page.on("dialog", faults.append)
-        page.on("request", lambda request: request.url == address or faults.append(request.url))
+        page.on(
+            "request", lambda request: request.url.startswith("file:") or faults.append(request.url)
+        )
         page.goto(address)
         return page
 

@@ -61,7 +61,11 @@ def test_wrong_arguments_from_python(stored):
     ],
 )
 def test_status_gap_and_rules_in_words(stored, status, gap, words):
-    sf.write_report(replace(sf.load_result(stored("workshop")), status=status, gap=gap), "r.html")
+    sf.write_report(
+        replace(sf.load_result(stored("workshop")), status=status, gap=gap),
+        "r.html",
+        explain_seconds=0,
+    )
     text = Path("r.html").read_text("utf-8")
     for phrase in (*words, "at most 80% of the units", "Seal kit: nothing from Delta Overseas"):
         assert phrase in text

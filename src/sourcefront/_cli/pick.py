@@ -44,7 +44,7 @@ def pick(
     if out is not None and Path(out).suffix.lower() == ".xlsx":
         from sourcefront._report.decision.write import write_report
 
-        write_report({Path(stored).stem: result}, out, plan=plan)
+        write_report({Path(stored).stem: result}, out, plan=plan, explain_seconds=0)
     elif out is not None:
         write_table(out, *plan_table(result, plan), sheet=PLAN.sheet)
     if form == "csv":

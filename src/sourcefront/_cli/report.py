@@ -15,7 +15,19 @@ from sourcefront._cli.table_options import TableOptions, table_options
 @click.argument("stored", metavar="RESULT...", nargs=-1, required=True)
 @click.option("--out", required=True, metavar="FILE", help="The report, as .html or .xlsx.")
 @click.option(
-    "--baseline", metavar="PLAN", help="The current plan, to show changes and the saving."
+    "--baseline",
+    metavar="PLAN",
+    help="The current plan, with any unit_price paid, to show the saving.",
+)
+@click.option("--currency", metavar="CODE", help="A label for amounts, if the table named none.")
+@click.option("--time-unit", metavar="UNIT", help="A label for times, such as days, likewise.")
+@click.option(
+    "--explain-seconds",
+    type=click.FloatRange(min=0),
+    default=50.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="The most to spend on what each rule costs. 0 leaves that out.",
 )
 @table_options
 @choice_options
@@ -23,20 +35,27 @@ def report(
     stored: tuple[str, ...],
     out: str,
     baseline: str | None,
+    currency: str | None,
+    time_unit: str | None,
+    explain_seconds: float,
     reading: TableOptions,
     choice: PlanChoice,
 ) -> int:
-    """Write a report on RESULT, a file from solve --out. Several results are overlaid.
+    """Write a report on RESULT, a file from solve --out. Several stand side by side.
 
     The page opens at the chosen plan of the first result, and the workbook lists its orders. With
     no choice it is the compromise.
     """
+    from sourcefront._cli.progress import showing_progress
     from sourcefront._files.atomic import check_output
-    from sourcefront._files.layouts import PLAN
-    from sourcefront._files.plans import plan_from
+    from sourcefront._files.baseline import BASELINE
     from sourcefront._files.results.stored import load_result
-    from sourcefront._files.tables.reading import read_cells
-    from sourcefront._report.decision.write import check_report_name, leading, write_report
+    from sourcefront._report.decision.write import (
+        check_report_name,
+        current_plan,
+        leading,
+        write_report,
+    )
     from sourcefront._report.plan import totals_text
     from sourcefront._sourcing.result import front_of
 
@@ -45,11 +64,20 @@ def report(
     results = {name: load_result(path) for name, path in _names(stored).items()}
     first = leading(list(results.values()))
     plan = choice.plan_of(first)
-    current, choices = None, reading.choices(PLAN)
-    if baseline is not None:
-        current = plan_from(read_cells(baseline, PLAN, choices), first.instance)
+    choices = reading.choices(BASELINE)
+    current = None if baseline is None else current_plan(baseline, choices, first)
     choices.check_used()
-    write_report(results, out, plan=plan, baseline=current)
+    with showing_progress() as progress:
+        write_report(
+            results,
+            out,
+            plan=plan,
+            baseline=current,
+            currency=currency,
+            time_unit=time_unit,
+            explain_seconds=explain_seconds,
+            progress=progress,
+        )
     for name, result in results.items():
         if result.status == "infeasible":
             warn(f"{name} has no plans, so the report only says why.")

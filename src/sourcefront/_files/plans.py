@@ -1,6 +1,6 @@
 """Plan files, read and written."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from sourcefront._files.atomic import FilePath
 from sourcefront._files.layouts import PLAN
@@ -47,6 +47,13 @@ def read_plan(
 
 
 def plan_from(cells: Cells, instance: Instance | None) -> dict[tuple[str, str], int]:
+    return {key: quantity for key, quantity in order_rows(cells, instance) if quantity}
+
+
+def order_rows(
+    cells: Cells, instance: Instance | None, free: Collection[int] = (), advice: str = ""
+) -> list[tuple[tuple[str, str], int]]:
+    """The rows at the indices `free` need not be offers. `advice` is for others that are none."""
     for column in PLAN_HEADINGS:
         cells.require(column)
     keys = list(zip(cells.texts("component"), cells.texts("supplier"), strict=True))
@@ -62,9 +69,10 @@ def plan_from(cells: Cells, instance: Instance | None) -> dict[tuple[str, str], 
             earlier = f"already has an order for {shown(key[0])} in row {cells.row_numbers[first]}"
             cells.fault(index, "supplier", f"{shown(key[1])} {earlier}. Keep one row")
     if instance is not None:
-        _check_offered(cells, first_index, instance)
+        bound = {key: index for key, index in first_index.items() if index not in free}
+        _check_offered(cells, bound, instance, advice)
     cells.finish()
-    return {key: int(quantity) for key, quantity in zip(keys, quantities, strict=True) if quantity}
+    return [(key, int(quantity or 0)) for key, quantity in zip(keys, quantities, strict=True)]
 
 
 def write_plan(plan: Orders, path: FilePath) -> None:
@@ -95,7 +103,9 @@ def _as_quoted(keys: list[tuple[str, str]], instance: Instance) -> list[tuple[st
     return [found[0] if len(found) == 1 else key for key, found in zip(keys, matches, strict=True)]
 
 
-def _check_offered(cells: Cells, orders: dict[tuple[str, str], int], instance: Instance) -> None:
+def _check_offered(
+    cells: Cells, orders: dict[tuple[str, str], int], instance: Instance, advice: str
+) -> None:
     suppliers: dict[str, set[str]] = {name: set() for name in instance.components}
     for offer in instance.offers:
         suppliers[offer.component].add(offer.supplier)
@@ -109,4 +119,4 @@ def _check_offered(cells: Cells, orders: dict[tuple[str, str], int], instance: I
             reason = f"{shown(component)} is not in the quote table"
         if count < _MAX_SUGGESTIONS:
             reason += f"; the nearest name is {shown(nearest(name, known))}"
-        cells.fault(orders[component, supplier], column, reason)
+        cells.fault(orders[component, supplier], column, reason + advice)

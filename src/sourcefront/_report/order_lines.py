@@ -53,7 +53,10 @@ def order_extras(lines: Sequence[OrderLine]) -> tuple[list[str], list[list[str |
 
     A column that no line fills is left out.
     """
-    offers = [line.offer for line in lines]
+    return offer_extras([line.offer for line in lines])
+
+
+def offer_extras(offers: Sequence[Offer]) -> tuple[list[str], list[list[str | Decimal | None]]]:
     columns: dict[str, list[str | Decimal | None]] = {
         name: [getattr(offer, name) or None for offer in offers]
         for name in ("order_code", "quoted_price", "currency")
@@ -62,7 +65,7 @@ def order_extras(lines: Sequence[OrderLine]) -> tuple[list[str], list[list[str |
     for heading in dict.fromkeys(heading for own in details for heading in own):
         columns.setdefault(heading, [own.get(heading) for own in details])
     headings = [heading for heading, cells in columns.items() if any(cells)]
-    return headings, [[columns[heading][n] for heading in headings] for n in range(len(lines))]
+    return headings, [[columns[heading][n] for heading in headings] for n in range(len(offers))]
 
 
 def unit_prices(figures: ComponentFigures, quantities: Ints) -> Ints:

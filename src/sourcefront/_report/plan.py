@@ -33,7 +33,7 @@ _NOT_COMPLETE = (
 )
 _LONGEST_NAME = 40
 _FIXED_COST = "(fixed cost)"
-_TITLES = {"order_code": "Order code", "quoted_price": "Quoted price", "currency": "Currency"}
+EXTRA_TITLES = {"order_code": "Order code", "quoted_price": "Quoted price", "currency": "Currency"}
 
 
 def plan_text(result: Result, plan: Plan) -> str:
@@ -49,7 +49,13 @@ def plan_text(result: Result, plan: Plan) -> str:
         )
         for line, extra in zip(lines, extras, strict=True)
     ]
-    headings = ("Component", "Supplier", "Quantity", "Cost", *(_TITLES.get(h, h) for h in more))
+    headings = (
+        "Component",
+        "Supplier",
+        "Quantity",
+        "Cost",
+        *(EXTRA_TITLES.get(h, h) for h in more),
+    )
     rows += [
         (_FIXED_COST, supplier, "", _cost_text(front, cost), *[""] * len(more))
         for supplier, cost in supplier_fixed_costs(front.problem, plan).items()
@@ -137,12 +143,17 @@ def plan_table(result: Result, plan: Plan) -> tuple[list[str], list[Row]]:
     """A plan file, with what the orders carry but for what would be read as one of its columns."""
     lines = order_lines(front_of(result), plan)
     more, extras = order_extras(lines)
-    kept = [n for n, m in enumerate(map(PLAN.match, more)) if not m or m.fit == Fit.LOOSE_NAME]
+    kept = [n for n, heading in enumerate(more) if fits_plan_file(heading)]
     rows: list[Row] = [
         (line.component.name, line.supplier, line.quantity, *(extra[n] for n in kept))
         for line, extra in zip(lines, extras, strict=True)
     ]
     return [*PLAN.required, *(more[n] for n in kept)], rows
+
+
+def fits_plan_file(heading: str) -> bool:
+    match = PLAN.match(heading)
+    return not match or match.fit == Fit.LOOSE_NAME
 
 
 def service_members(result: Result) -> dict[str, object]:

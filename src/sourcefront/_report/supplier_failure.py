@@ -49,8 +49,7 @@ def surplus_text(problem: Problem, orders: Orders) -> str:
     by_reason: dict[str, list[tuple[float, str]]] = {}
     for part in problem.components:
         placed = [(o, q) for o in part.offers if (q := orders.get((part.name, o.supplier)))]
-        ratio = sum(q * o.yield_mean for o, q in placed) / part.demand if part.demand else 0
-        if ratio >= _LARGE_SURPLUS:
+        if (ratio := _ratio(part, placed)) >= _LARGE_SURPLUS:
             by_reason.setdefault(_reason(part, placed), []).append((ratio, part.name))
     sentences = []
     for reason, found in by_reason.items():
@@ -58,6 +57,17 @@ def surplus_text(problem: Problem, orders: Orders) -> str:
         ratios = " to ".join(dict.fromkeys(f"{found[end][0]:,.1f}" for end in (-1, 0)))
         sentences.append(f"{ratios} times the demand for {_some([n for _, n in found])}, {reason}")
     return paragraph(f"Surplus: the plan buys {'; and '.join(sentences)}.") if sentences else ""
+
+
+def surplus_remark(part: Component, quantities: Sequence[int]) -> str:
+    """The same for one component, with a quantity for each offer. Empty for an ordinary order."""
+    placed = [(o, q) for o, q in zip(part.offers, quantities, strict=True) if q]
+    ratio = _ratio(part, placed)
+    return f"{ratio:,.1f} times the demand, {_reason(part, placed)}" * (ratio >= _LARGE_SURPLUS)
+
+
+def _ratio(part: Component, placed: list[tuple[Offer, int]]) -> float:
+    return sum(q * o.yield_mean for o, q in placed) / part.demand if part.demand else 0
 
 
 def _reason(part: Component, placed: list[tuple[Offer, int]]) -> str:

@@ -12,10 +12,17 @@ from openpyxl.drawing.line import LineProperties
 from sourcefront._arrays import Ints
 from sourcefront._report.decision.priced_plan import PricedPlan
 from sourcefront._report.decision.reported_result import ReportedResult
-from sourcefront._report.decision.sheet import WHOLE, SheetColumn, SheetWriter, decimals
+from sourcefront._report.decision.sheet import (
+    WHOLE,
+    SheetColumn,
+    SheetWriter,
+    decimals,
+    money_form,
+    time_form,
+)
+from sourcefront._report.decision.wording import axis_titles
 from sourcefront._report.figures import look
 from sourcefront._report.plan import exact_point
-from sourcefront._report.text import TIME_TITLES
 
 _MARKERS = ("circle", "square", "triangle", "diamond")
 _DASHES = ("solid", "dash", "sysDot", "dashDot")
@@ -55,9 +62,9 @@ def add_fronts(
         hidden = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent"), False)
         series.dLbls = DataLabelList(dLblPos=sides[title], showSerName=True, **hidden)
         chart.series.append(series)
-    titles = {TIME_TITLES[reported.problem.instance.time_model] for reported, _ in fronts}
-    _fit(chart.x_axis, "Total cost", [cost for cost, _ in ends])
-    _fit(chart.y_axis, titles.pop() if len(titles) == 1 else "Time", [time for _, time in ends])
+    cost_title, time_title = axis_titles([reported for reported, _ in fronts])
+    _fit(chart.x_axis, cost_title, [cost for cost, _ in ends])
+    _fit(chart.y_axis, time_title, [time for _, time in ends])
     chart.x_axis.axPos, chart.legend.position, chart.roundedCorners = "b", "b", False
     chart.width, chart.height, chart.varyColors = 21, 12, False
     cells = sheets[0].cells
@@ -72,11 +79,11 @@ def front_title(place: int) -> str:
 
 
 def _front_sheet(workbook: Any, title: str, reported: ReportedResult, kept: Ints) -> SheetWriter:
-    sheet, problem = SheetWriter(workbook, title, [10, 18, 14, 3]), reported.problem
+    sheet, problem = SheetWriter(workbook, title, [10, 21, 19, 3]), reported.problem
     columns = [
         SheetColumn("Point", WHOLE),
-        SheetColumn("Cost", decimals(max(2, problem.cost_scale.places))),
-        SheetColumn("Time", decimals(problem.time_scale.places)),
+        SheetColumn("Cost", money_form(reported.units, reported.cost_places)),
+        SheetColumn("Time", time_form(reported.units, decimals(problem.time_scale.places))),
     ]
     sheet.table(columns, ([i + 1, *exact_point(reported.front, i)] for i in kept.tolist()))
     sheet.cells.freeze_panes = "A2"

@@ -2,21 +2,26 @@
 
 import math
 import os
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from sourcefront._analysis.explanation.explain import Explanation
 from sourcefront._analysis.service.front_simulation import FrontSimulation
 from sourcefront._arrays import Floats, Ints
 from sourcefront._pareto.thinning import spread
+from sourcefront._report.decision.baseline import Baseline
+from sourcefront._report.supplier_failure import surplus_remark
+from sourcefront._report.units import FigureUnits
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.offer import have_deviations
-from sourcefront._sourcing.plans import Orders, PlanSet
-from sourcefront._sourcing.problem import Problem
+from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.result import PlanFront, Result, Service, front_of
+from sourcefront._sourcing.rules.base import LinkingRule
+from sourcefront._sourcing.rules.fixed_cost import FixedCost
 from sourcefront._sourcing.scenarios import checked_distribution
-from sourcefront._sourcing.verify import verify_plan
 from sourcefront._watch import Watch
 
 _SCENARIOS = 100_000
@@ -36,30 +41,51 @@ class Simulated:
 
 
 class ReportedResult:
-    """`baseline` is the current plan, held to this result's prices, protection and rules."""
+    """`chosen` is the index of the plan that the report is about, and `explanation` is of that."""
 
-    def __init__(self, name: str, result: Result, baseline: Orders | None) -> None:
-        self.name, self.result, self.front = name, result, front_of(result)
+    def __init__(self, name: str, result: Result, units: FigureUnits) -> None:
+        self.name, self.result, self.front, self.units = name, result, front_of(result), units
         self.problem, self.plans = self.front.problem, self.front.plans.size
         self.service = result.service or _NO_TARGET
         self.uncertain = have_deviations(result.instance.offers)
-        self.violations: tuple[str, ...] = ()
-        self.baseline: PlanFront | None = None
-        if baseline is not None and self.plans:
-            self.violations = verify_plan(self.problem, baseline).violations
-            self.baseline = _evaluated(self.problem, baseline)
+        self.uncovered = result.uncovered
+        self.chosen = 0
+        self.baseline: Baseline | None = None
+        self.explanation: Explanation | None = None
 
     @property
     def scenarios(self) -> int:
         return self._simulator.scenarios
 
+    @property
+    def cost_places(self) -> int:
+        return max(2, self.problem.cost_scale.places, self.baseline.places if self.baseline else 0)
+
+    @property
+    def clock(self) -> tuple[object, ...]:
+        """Two results' times can be compared if this is the same."""
+        return self.problem.parallel, self.problem.on_time, self.units.time
+
     @cached_property
     def compromise(self) -> int:
         return self.result.pick().point - 1
 
-    def sample(self, count: int, chosen: int | None) -> Ints:
+    @cached_property
+    def quoted(self) -> dict[str, int]:
+        """How many components each supplier quotes for."""
+        return Counter(offer.supplier for part in self.problem.components for offer in part.offers)
+
+    def counterpart(self, other: "ReportedResult") -> int:
+        """The index of the cheapest plan no slower than the other's chosen one, or the fastest."""
+        if self.clock != other.clock:
+            return self.compromise
+        deadline = other.problem.time_scale.exact(int(other.front.time[other.chosen]))
+        slower = int((self.front.time > self.problem.time_scale.steps(deadline)).sum())
+        return min(slower, self.plans - 1)
+
+    def sample(self, count: int) -> Ints:
         """About `count` indices, with both ends, the compromise and the chosen point among them."""
-        kept = [self.compromise] if chosen is None else [self.compromise, chosen]
+        kept = [self.compromise, self.chosen]
         return np.union1d(spread(self.front.cost, self.front.time, max(2, count)), kept)
 
     def simulated(self, front: PlanFront) -> Simulated:
@@ -71,6 +97,16 @@ class ReportedResult:
         plans = PlanSet(front.plans.size, tuple(runs))
         whole, by_component = self._simulator.plan_and_component_levels(plans, _STREAM)
         return Simulated(front, whole.round(9), by_component)
+
+    def surplus_reasons(self, front: PlanFront) -> list[list[str]]:
+        """For each row of each component: why it buys far more than demand, or nothing."""
+        return [
+            [
+                surplus_remark(part, row) if self.result.service else ""
+                for row in runs.quantities.tolist()
+            ]
+            for part, runs in zip(self.problem.components, front.plans.components, strict=True)
+        ]
 
     @cached_property
     def _simulator(self) -> FrontSimulation:
@@ -84,17 +120,19 @@ class ReportedResult:
         )
 
 
+def supplier_amounts(front: PlanFront) -> tuple[dict[str, Ints], dict[str, Ints]]:
+    """Each supplier's fixed cost and its rebate, for each plan, in steps of cost."""
+    rules = front.problem.instance.rules.each
+    terms = [rule for rule in rules if isinstance(rule, LinkingRule) and not rule.restricts]
+    if not terms:
+        return {}, {}
+    totals, zeros = evaluate_plans(front.problem, front.plans).totals, 0 * front.cost
+    return (
+        {rule.name: zeros + rule.cost(totals) for rule in terms if isinstance(rule, FixedCost)},
+        {rule.name: zeros - rule.cost(totals) for rule in terms if not isinstance(rule, FixedCost)},
+    )
+
+
 def whole_tenths(units: float) -> float:
     """Rounded down, so that a shortfall never looks like enough."""
     return math.floor(units * 10 + 1e-6) / 10
-
-
-def _evaluated(problem: Problem, orders: Orders) -> PlanFront:
-    plans = PlanSet.listing(
-        [
-            np.array([[int(orders.get((part.name, o.supplier), 0)) for o in part.offers]], object)
-            for part in problem.components
-        ]
-    )
-    figures = evaluate_plans(problem, plans)
-    return PlanFront(problem, plans, figures.cost, figures.time)

@@ -4,12 +4,14 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import compress
 from typing import Any, NamedTuple
 
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 from sourcefront._files.tables.workbook_text import text_cell
+from sourcefront._report.units import FigureUnits
 
 Value = str | Decimal | float | None
 
@@ -33,6 +35,19 @@ class SheetColumn(NamedTuple):
 
 def decimals(places: int) -> str:
     return f"{WHOLE}.{'0' * places}" if places else WHOLE
+
+
+def money_form(units: FigureUnits, places: int) -> str:
+    return _literal(units.sign) + decimals(places)
+
+
+def time_form(units: FigureUnits, form: str) -> str:
+    return form + _literal(units.time and f" {units.time}")
+
+
+def _literal(text: str) -> str:
+    """Text within a number format."""
+    return '"{}"'.format(text.replace('"', "")) if text else ""
 
 
 def signed(form: str) -> str:
@@ -82,17 +97,25 @@ class SheetWriter:
         columns: Sequence[SheetColumn],
         rows: Iterable[Sequence[Value]],
         total: Sequence[Value] = (),
+        without_empty: bool = False,
     ) -> None:
+        if without_empty and (rows := list(rows)):
+            filled = [any(cell is not None for cell in cells) for cells in zip(*rows, strict=True)]
+            columns, total = list(compress(columns, filled)), list(compress(total, filled))
+            rows = [list(compress(row, filled)) for row in rows]
         forms = [column.form for column in columns]
         for cell, form in zip(self.add([c.heading for c in columns]), forms, strict=True):
             cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
             cell.fill = PatternFill("solid", fgColor=_ACCENT)
             cell.alignment = Alignment("right" if form else "left", "center", wrap_text=True)
         for row in rows:
-            self._wrap(self.add(row, forms))
+            self.row(row, forms)
         for cell in self.add(total, forms) if total else ():
             cell.font = Font(name="Calibri", size=11, bold=True)
             cell.border = Border(top=Side("thin"))
+
+    def row(self, values: Sequence[Value], forms: Sequence[str]) -> None:
+        self._wrap(self.add(values, forms))
 
     def keep_header_in_view(self) -> None:
         """For a sheet that is one table."""

@@ -2,15 +2,25 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from decimal import Decimal
 
+from sourcefront._analysis.explanation.explain import why_unexplained
 from sourcefront._arrays import Ints
 from sourcefront._pareto.thinning import thinning_gap
 from sourcefront._report.decision.reported_result import ReportedResult
 from sourcefront._report.service import LOW_LEVEL
 from sourcefront._report.single_point import single_point_reason
-from sourcefront._report.status import aim_text, protection_text, status_text
-from sourcefront._report.text import TIME_MEANINGS, counted, figure, name_text
+from sourcefront._report.status import (
+    aim_text,
+    protection_text,
+    status_text,
+    time_meaning,
+    uncovered_text,
+)
+from sourcefront._report.text import TIME_TITLES, counted, figure, name_text
+from sourcefront._sourcing.doubts import service_doubts
+from sourcefront._sourcing.offer import disruption_probabilities
 from sourcefront._sourcing.rules import EVERY_COMPONENT, Rules, given
 from sourcefront._sourcing.wording import gap_percent
 
@@ -22,7 +32,7 @@ NO_DEVIATIONS = (
     "The quotes give no deviations, so every delivery is taken as certain. The worst case and the "
     "service level say nothing about risk."
 )
-TIME_HINTS = {
+_TIME_HINTS = {
     "serial": "summed workload, not a delivery date",
     "parallel": "until the last arrival",
 }
@@ -49,7 +59,7 @@ def headline(reported: ReportedResult) -> str:
     instance = reported.problem.instance
     suppliers = {offer.supplier for offer in instance.offers}
     return (
-        f"{counted(len(instance.components), 'component')} and "
+        f"{counted(len(instance.components) + len(reported.uncovered), 'component')} and "
         f"{counted(len(suppliers), 'supplier')}."
     )
 
@@ -58,6 +68,58 @@ def caption(reported: ReportedResult) -> str:
     result = reported.result
     plans = counted(reported.plans, "plan") if reported.plans else "No plan"
     return f"{plans} at {aim_text(result)} ({result.status})"
+
+
+def status_caption(reported: ReportedResult) -> str:
+    gap = reported.result.gap
+    return f"{counted(reported.plans, 'plan')}, {reported.result.status}" + (
+        f", gap {gap_percent(gap)}" if gap else ""
+    )
+
+
+def one_plan_text(reported: ReportedResult) -> str:
+    """Empty unless the result has a single plan."""
+    if reported.plans != 1:
+        return ""
+    if reported.result.status in ("complete", "sampled"):
+        return single_point_reason(reported.front)
+    return (
+        "There is nothing to trade off: only one plan was found. The result is "
+        f"{reported.result.status}, so a cheaper or a faster one may exist."
+    )
+
+
+def time_hint(reported: ReportedResult) -> str:
+    hint, chance = _TIME_HINTS[reported.problem.instance.time_model], reported.problem.on_time
+    return f"{hint}; kept with a chance of {chance * 100:g}%" if chance else hint
+
+
+def service_hint(reported: ReportedResult) -> str:
+    demands = "every covered demand" if reported.uncovered else "every demand"
+    return f"simulated chance that {demands} is met"
+
+
+def axis_titles(results: Sequence[ReportedResult]) -> tuple[str, str]:
+    """For cost and for time, with what all the results have in common."""
+
+    def shared(values: set[str]) -> str:
+        return values.pop() if len(values) == 1 else ""
+
+    time = shared({TIME_TITLES[own.problem.instance.time_model] for own in results}) or "Time"
+    currency = shared({own.units.currency for own in results})
+    unit = shared({own.units.time for own in results})
+    return "Total cost" + f", {currency}" * bool(currency), time + f", {unit}" * bool(unit)
+
+
+def cautions(reported: ReportedResult) -> list[str]:
+    """What must be read beside the figures of any of its plans."""
+    result = reported.result
+    partial = "\n".join(shortened(uncovered_text(result).splitlines()))
+    doubts = service_doubts(result.instance.offers, reported.service.distribution)
+    return [
+        *[partial] * bool(partial),
+        *map(name_text, doubts if reported.uncertain else [NO_DEVIATIONS]),
+    ]
 
 
 def assumptions(results: Sequence[ReportedResult]) -> list[tuple[str, list[tuple[str, str]]]]:
@@ -77,19 +139,29 @@ def _assumptions(reported: ReportedResult) -> list[tuple[str, str]]:
     result, problem = reported.result, reported.problem
     status = " ".join(status_text(result).split()).removeprefix("Status: ")
     items = [("Status", f"{status[0].upper()}{status[1:]} Method: {result.method}.")]
-    if reported.plans == 1 and result.status in ("complete", "sampled"):
-        items.append(("One plan", single_point_reason(reported.front)))
     if reported.plans:
         items += [
             ("Gap", _gap_text(result.gap)),
             ("Worst case", _worst_case_text(reported)),
             ("Service level", _service_text(reported)),
-            ("Cost", "Unit prices and transport costs of all units ordered, plus any fixed costs."),
-            ("Time", TIME_MEANINGS[problem.instance.time_model]),
+            ("Cost", _cost_text(reported)),
+            ("Time", " ".join(time_meaning(problem).split())),
         ]
     if problem.instance.rules:
         items.append(("Rules", "\n".join(shortened(list(_rule_lines(problem.instance.rules))))))
+        if reason := why_unexplained(result):
+            items.append(("Their cost", f"Not shown. {reason}"))
     return items
+
+
+def _cost_text(reported: ReportedResult) -> str:
+    text = "Unit prices and transport costs of all units ordered, plus fixed costs, less rebates."
+    unnamed = [
+        what
+        for what, unit in zip(("currency", "unit of time"), astuple(reported.units), strict=True)
+        if not unit
+    ]
+    return text + f" The quote table names no {' and no '.join(unnamed)}." * bool(unnamed)
 
 
 def thinning_note(reported: ReportedResult, kept: Ints) -> str:
@@ -104,9 +176,9 @@ def thinning_note(reported: ReportedResult, kept: Ints) -> str:
     )
 
 
-def shortened(lines: list[str] | tuple[str, ...]) -> list[str]:
-    rest = len(lines) - _MAX_LISTED
-    return [*map(name_text, lines[:_MAX_LISTED]), *[f"And {rest:,} more."] * (rest > 0)]
+def shortened(lines: Sequence[str], most: int = _MAX_LISTED) -> list[str]:
+    rest = len(lines) - most
+    return [*map(name_text, lines[:most]), *[f"And {rest:,} more."] * (rest > 0)]
 
 
 def _gap_text(gap: float | None) -> str:
@@ -124,6 +196,8 @@ def _worst_case_text(reported: ReportedResult) -> str:
     if not reported.uncertain:
         return NO_DEVIATIONS
     problem = reported.problem
+    if reported.result.service and not problem.protection:
+        return "None is planned for: the plans were chosen by their chance of meeting demand."
     if not any(part.gamma and part.deviation for part in problem.components):
         return f"At {protection_text(problem)}, demand is covered only on average, with no reserve."
     gammas, deviations = zip(*reported.result.protection.values(), strict=True)
@@ -145,10 +219,13 @@ def _range_text(values: Sequence[float]) -> str:
 def _service_text(reported: ReportedResult) -> str:
     # The standard error of a share is largest at one half.
     margin = 100 * 0.98 / math.sqrt(reported.scenarios)
+    dependence = "Deliveries are taken to fail independently, even those of one supplier."
+    if disruption_probabilities(reported.problem.instance.offers):
+        dependence = "A disrupted supplier loses all its orders; other losses are independent."
     return (
         f"The chance that every demand is met in full, from {reported.scenarios:,} simulated "
         f"scenarios with {reported.service.distribution} yields; it is good to about {margin:.1g} "
-        "percentage points. Deliveries are taken to fail independently, even those of one supplier."
+        f"percentage points. {dependence}"
     )
 
 

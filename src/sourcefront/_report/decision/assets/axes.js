@@ -55,11 +55,13 @@ class Axis {
     const step = [1, 2, 5, 10].map((n) => n * 10 ** power).find((size) => size >= rough);
     const minimumFractionDigits = Math.max(0, this.scale.places - Math.floor(Math.log10(step)));
     const first = Math.max(0, Math.ceil(this.low / step));
-    return Array.from({ length: wanted + 1 }, (_, count) => (first + count) * step)
+    const ticks = Array.from({ length: wanted + 1 }, (_, count) => (first + count) * step)
       .filter((steps) => steps <= this.high)
       .map((steps) => ({
         steps,
         text: this.scale.value(steps).toLocaleString("en-US", { minimumFractionDigits }),
       }));
+    // One tick alone gives no scale.
+    return ticks.length < 2 && rough > 1 ? this.ticks(wanted + 1) : ticks;
   }
 }

@@ -1,55 +1,51 @@
 // What the chosen plan changes from a pinned plan, or from the buyer's current one.
 
-function showChanges(report, { plan, pinned }) {
+function showChanges(table, { report, plan, pinned }) {
   const reference = pinned ?? plan.result.baseline;
-  byId("changes").hidden = byId("saving").hidden = !reference;
+  byId("changes").hidden = byId("saving").hidden = byId("to-changes").hidden = !reference;
   if (!reference) return;
-  const source = reference.result === plan.result ? "" : ` in ${reference.result.name}`;
-  const name = pinned ? `pinned plan ${countText(pinned.number)}${source}` : "the current plan";
-  const violations = pinned ? [] : plan.result.violations;
-  const sameClock = reference.result.timeHint === plan.result.timeHint;
-  const changes = changedOrders(reference, plan);
-  const saving = reference.cost - plan.cost;
-  const difference = (figure, scale) => scale.signed(plan[figure] - reference[figure]);
-  const row = (label, text, change) =>
-    tableRow(nameCell(label), [text(reference), text(plan), change].map(numberCell));
-
+  const name = pinned ? `pinned ${planName(report, pinned)}` : "the current plan";
+  const side = pinned ? "Pinned" : "Current";
+  const { violations = [], notes = [] } = reference;
   setContent(
     "saving",
-    html("b", {}, savingText(report, saving, reference.cost)),
-    ` ${saving < 0 ? "than" : "against"} ${name}${sameClock ? timeText(report, reference, plan) : ""}.`,
-    violations.length ? " The current plan does not meet the same requirements." : "",
+    savingNodes(savingSentences(reference, name, plan)),
+    violations.length && html("p", {}, "The current plan does not meet the same requirements."),
   );
   setContent("changes-title", `Changes from ${name}`);
-  for (const heading of document.querySelectorAll(".reference")) {
-    heading.textContent = pinned ? "Pinned" : "Current";
-  }
+  setContent("reference", side);
+  setContent("change-totals", changedTotals(reference, plan, side));
+  setContent("baseline-notes", notes.map((text) => html("p", { class: "warning" }, text)));
   byId("violations").hidden = !violations.length;
   setContent("violation-list", violations.map((text) => html("li", {}, text)));
-  setContent(
-    "change-totals",
-    row("Total cost", (own) => report.cost.text(own.cost), difference("cost", report.cost)),
-    row("Time", (own) => report.time.text(own.time), sameClock ? difference("time", report.time) : "not comparable"),
-    row("Service level", (own) => own.service, ""),
-    row("Worst-case cover", coverText, ""),
-    row("Suppliers", (own) => countText(own.suppliers.length), ""),
-  );
-  byId("changed-orders").hidden = !changes.length;
-  setContent("change-count", changes.length ? `${counted(changes.length, "order")} to change` : "The orders are the same.");
-  setContent("change-rows", changes.map((change) => changeRow(report, change)), fixedCostRow(report, reference, plan));
+  showChangedOrders(table, reference, plan, side);
 }
 
-function savingText(report, saving, before) {
-  if (!saving) return "No change in cost";
-  const share = before ? ` (${shareText(saving, before)})` : "";
-  const amount = report.cost.text(saving) + share;
-  return saving > 0 ? `Saves ${amount}` : `Costs ${amount} more`;
-}
-
-function timeText(report, reference, plan) {
-  const gain = reference.time - plan.time;
-  if (!gain) return ", in the same time";
-  return `, and takes ${report.time.brief(gain)} ${gain > 0 ? "less" : "more"} time`;
+function changedTotals(reference, plan, side) {
+  const { result } = plan;
+  const row = (label, ...texts) =>
+    html(
+      "tr",
+      {},
+      labelledCell({ kind: "name" }, label, true),
+      [side, "Chosen", "Change"].map((heading, at) => labelledCell({ heading, kind: "number" }, texts[at])),
+    );
+  const both = (text) => [isKnown(reference) ? text(reference) : "not known", text(plan)];
+  const costRow = (label, before) => {
+    const change = sameCurrency(reference.result, result) ? result.cost.signed(plan.cost - before) : "not comparable";
+    return row(label, reference.result.cost.text(before), result.cost.text(plan.cost), change);
+  };
+  const gain = plan.time - reference.time;
+  const timeChange = sameClock(reference.result, result) ? signOf(gain) + result.time.brief(gain) : "not comparable";
+  const paid = reference.paid ?? null;
+  return [
+    paid !== null && costRow("Total cost, as paid", paid),
+    costRow(paid === null ? "Total cost" : "Total cost, at today’s quotes", reference.cost),
+    row("Time", ...both((own) => own.result.time.brief(own.time)), isKnown(reference) && timeChange),
+    row("Service level", ...both((own) => own.service)),
+    row("Worst-case cover", ...both(coverText)),
+    row("Suppliers", countText(reference.suppliers.size), countText(plan.suppliers.size)),
+  ];
 }
 
 function changedOrders(reference, plan) {
@@ -59,28 +55,45 @@ function changedOrders(reference, plan) {
     for (const order of orders) {
       const { component, supplier } = order;
       const key = `${component.rank} ${supplier.rank}`;
-      if (!changes.has(key)) changes.set(key, { component, supplier, before: none, after: none });
+      const paid = reference.pricesPaid?.get(key) ?? null;
+      if (!changes.has(key)) changes.set(key, { component, supplier, paid, before: none, after: none });
       changes.get(key)[side] = order;
     }
   }
+  const repriced = ({ paid, after }) => paid !== null && paid !== after.price;
   return [...changes.values()]
-    .filter(({ before, after }) => before.quantity !== after.quantity || before.cost !== after.cost)
+    .filter((own) => own.before.quantity !== own.after.quantity || own.before.cost !== own.after.cost || repriced(own))
     .sort((a, b) => a.component.rank - b.component.rank || a.supplier.rank - b.supplier.rank);
 }
 
-function fixedCostRow(report, reference, plan) {
-  const change = costOf(plan.fixedCosts) - costOf(reference.fixedCosts);
-  const label = html("th", { scope: "row", colspan: 4 }, "Suppliers’ fixed costs");
-  return change ? [tableRow(label, ["", report.cost.signed(change)].map(numberCell))] : [];
-}
-
-function changeRow(report, { component, supplier, before, after }) {
-  const units = after.quantity - before.quantity;
-  return tableRow(
-    nameCell(component.text),
-    html("td", { class: "name" }, supplier.text),
-    [before, after].map(({ quantity }) => numberCell(quantity ? countText(quantity) : "–")),
-    numberCell(signOf(units) + countText(magnitude(units))),
-    numberCell(report.cost.signed(after.cost - before.cost)),
+function showChangedOrders(table, reference, plan, side) {
+  const { result } = plan;
+  const units = (heading, value) => countColumn(heading, value, { text: (count) => (count ? countText(count) : "–") });
+  const price = (heading, value) =>
+    reference.pricesPaid?.size &&
+    numberColumn(heading, (own) => value(own) ?? -1n, (steps) => (steps < 0 ? "–" : result.cost.text(steps)));
+  const earlier = supplierAmounts(reference);
+  const compares = sameCurrency(reference.result, result);
+  table.show(
+    [
+      textColumn("Component", (own) => own.component.text),
+      textColumn("Supplier", (own) => own.supplier.text),
+      units(`${side} units`, (own) => own.before.quantity),
+      units("Chosen units", (own) => own.after.quantity),
+      countColumn("Change", (own) => own.after.quantity - own.before.quantity, {
+        text: (count) => signOf(count) + countText(magnitude(count)),
+      }),
+      price("Price paid", (own) => own.paid),
+      price("Price today", (own) => own.after.price ?? own.before.price),
+      compares &&
+        moneyColumn("Cost change", result, (own) => own.after.cost - own.before.cost, {
+          text: (steps) => result.cost.signed(steps),
+        }),
+    ],
+    changedOrders(reference, plan),
+    {
+      extras: compares ? supplierAmounts(plan).map(([label, amount], at) => [label, amount - earlier[at][1]]) : [],
+      extrasUnder: "Cost change",
+    },
   );
 }

@@ -15,7 +15,7 @@ class Chart {
       report.results.flatMap(({ plans, baseline }) => [
         plans[objective][0],
         plans[objective].at(-1),
-        ...(baseline ? [baseline[objective]] : []),
+        ...(baseline?.stillQuoted ? [baseline[objective]] : []),
       ]);
     this.x = new Axis(ends("cost"), report.cost);
     this.y = new Axis(ends("time"), report.time);
@@ -46,7 +46,7 @@ class Chart {
         label(left - 7, this.y.place(steps) + 4, "end", text),
       ]),
       svg("path", { d: `M${left} ${top}V${bottom}H${right}`, class: "axis" }),
-      title(`translate(${(left + right) / 2} ${height - 5})`, "Total cost"),
+      title(`translate(${(left + right) / 2} ${height - 5})`, this.report.costTitle),
       title(`translate(13 ${(top + bottom) / 2}) rotate(-90)`, this.report.timeTitle),
       this.report.results.flatMap((result) => this.front(result)),
       this.hover,
@@ -93,9 +93,19 @@ class Chart {
     return [lineOf(result, path), ...marks];
   }
 
-  show({ plan, pinned, limit }) {
-    const { baseline } = plan.result;
-    const axis = limit?.objective === "cost" ? this.x : this.y;
+  // Shades what a budget or a deadline rules out.
+  beyond(objective, steps) {
+    const { x, y } = this;
+    const axis = objective === "cost" ? x : y;
+    if (steps === null || steps > axis.high) return [];
+    const edge = axis.place(Math.max(Number(steps), axis.low));
+    const [left, bottom] = objective === "cost" ? [edge, y.start] : [x.start, edge];
+    const shade = svg("path", { d: `M${left} ${bottom}H${x.end}V${y.end}H${left}z`, class: "beyond" });
+    return [shade, axis.holds(steps) && this.rule(objective, steps, "limit")];
+  }
+
+  show({ plan, pinned, limits }) {
+    const baseline = plan.result.baseline?.stillQuoted && plan.result.baseline;
     const flags = [
       [plan, `Plan ${countText(plan.number)}`, MARKS[0], "chosen", -1],
       [pinned, "Pinned", "M-7-7h14v14h-14z", "pinned", 1],
@@ -106,7 +116,7 @@ class Chart {
       return { left: x - 9, right: x + 9, top: y - 9, bottom: y + 9 };
     });
     const parts = [
-      limit && axis.holds(limit.steps) && this.rule(limit.objective, limit.steps, "limit"),
+      ...Object.entries(limits).flatMap(([objective, { steps }]) => this.beyond(objective, steps)),
       ...flags.map((flag) => this.flag(...flag, taken)).reverse(),
     ];
     this.flags.replaceChildren(...parts.filter(Boolean));

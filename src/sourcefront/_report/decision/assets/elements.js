@@ -4,7 +4,7 @@ const byId = (id) => document.getElementById(id);
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  for (const child of children.flat()) node.append(child);
+  for (const child of children.flat()) if (child) node.append(child);
   return node;
 }
 
@@ -18,9 +18,16 @@ function setContent(id, ...children) {
   byId(id).replaceChildren(filled(document.createDocumentFragment(), {}, children));
 }
 
-const nameCell = (name) => html("th", { scope: "row", class: "name" }, name);
-const numberCell = (text) => html("td", { class: "number" }, text);
-const tableRow = (...cells) => html("tr", {}, ...cells);
+// An element with nothing to say is hidden.
+function setOptional(id, ...children) {
+  setContent(id, ...children);
+  byId(id).hidden = !byId(id).hasChildNodes();
+}
+
+function isInView(node) {
+  const { top, bottom } = node.getBoundingClientRect();
+  return bottom > byId("bar").getBoundingClientRect().bottom && top < window.innerHeight;
+}
 
 function download(fileName, text) {
   const address = URL.createObjectURL(new Blob([text], { type: "text/csv;charset=utf-8" }));

@@ -1,76 +1,140 @@
-// The chosen plan: its totals, and its orders by component and by supplier.
+// The chosen plan: its totals, and its orders by supplier, by component and line by line.
 
-const MANY_ORDERS = 200;
+const figureValue = (text) => parseFloat(text.replaceAll(",", ""));
 
-const coverText = ({ components }) =>
-  `${countText(components.filter((own) => own.covered).length)} of ${countText(components.length)}`;
+// Components that the result left out count as not covered.
+function coverText({ components, result }) {
+  const covered = components.filter((own) => own.covered).length;
+  return `${countText(covered)} of ${countText(components.length + result.uncovered)}`;
+}
 
-function showTotals(report, plan) {
+const planName = (report, plan) =>
+  `plan ${countText(plan.number)}${report.results.length > 1 ? ` in ${plan.result.name}` : ""}`;
+
+// The suppliers' fixed costs and rebates, which belong to no one order.
+const supplierAmounts = ({ supplierTerms }) => [
+  ["Suppliers’ fixed costs", sumOf(supplierTerms, (own) => own.fixed)],
+  ["Rebates", -sumOf(supplierTerms, (own) => own.rebate)],
+];
+
+function showTotals(plan) {
   const { result } = plan;
-  const source = report.results.length > 1 ? ` in ${result.name}` : "";
-  setContent("plan-number", countText(plan.number));
-  setContent("plan-place", `of ${countText(result.size)}${source}`);
-  setContent("plan-cost", report.cost.text(plan.cost));
-  setContent("plan-time", report.time.text(plan.time));
-  setContent("plan-service", plan.service);
+  const figures = {
+    number: countText(plan.number),
+    place: `of ${countText(result.size)} in ${result.name}`,
+    cost: result.cost.text(plan.cost),
+    time: result.time.brief(plan.time),
+    service: plan.service,
+  };
+  for (const [name, text] of Object.entries(figures)) {
+    setContent(`plan-${name}`, text);
+    setContent(`bar-${name}`, text);
+  }
+  byId("totals").style.setProperty("--letters", Math.max(figures.cost.length, figures.time.length));
   setContent("plan-cover", coverText(plan));
   setContent("time-hint", result.timeHint);
-  setContent("plan-size", `${counted(plan.orders.length, "order")}, ${counted(plan.suppliers.length, "supplier")}`);
-  byId("service-warning").hidden = !result.plans.stored.risky[plan.index];
-  byId("certain-warning").hidden = result.uncertain;
+  setContent("service-hint", result.serviceHint);
+  setContent("plan-size", `${counted(plan.orders.length, "order")}, ${counted(plan.suppliers.size, "supplier")}`);
+  const warnings = [...result.warnings, result.plans.stored.risky[plan.index] && result.lowService];
+  setContent("warnings", warnings.filter(Boolean).map((text) => html("p", { class: "warning" }, text)));
 }
 
-function showComponents(report, plan) {
-  const orderText = ({ supplier, quantity }) =>
+// One for each supplier that quotes or that `reference` orders from, the largest first.
+function supplierSummaries(plan, reference) {
+  const summaries = new Map();
+  const of = (name) => {
+    if (!summaries.has(name)) summaries.set(name, { name, quoted: 0, orders: [], fixed: 0n, rebate: 0n, before: 0n });
+    return summaries.get(name);
+  };
+  for (const { name, quoted } of plan.result.suppliers) of(name).quoted = quoted;
+  for (const order of plan.orders) of(order.supplier).orders.push(order);
+  for (const { supplier, fixed, rebate } of plan.supplierTerms) Object.assign(of(supplier), { fixed, rebate });
+  for (const { supplier, cost } of reference?.orders ?? []) of(supplier).before += cost;
+  for (const { supplier, fixed, rebate } of reference?.supplierTerms ?? []) of(supplier).before += fixed - rebate;
+  return [...summaries.values()]
+    .map((own) => ({ ...own, cost: costOf(own.orders) + own.fixed - own.rebate }))
+    .sort((a, b) => compared(b.cost, a.cost) || a.name.rank - b.name.rank);
+}
+
+function showSuppliers(table, plan, reference, side) {
+  const { result } = plan;
+  const compares = reference && sameCurrency(reference.result, result);
+  const goods = (own) => sumOf(own.orders, (order) => order.goods);
+  const rows = supplierSummaries(plan, compares ? reference : null);
+  const other = (own) => costOf(own.orders) - goods(own) + own.fixed;
+  const [hasOther, hasRebates] = [rows.some(other), result.plans.stored.rebates.length];
+  table.show(
+    [
+      textColumn("Supplier", (own) => own.name.text),
+      countColumn("Components quoted", (own) => own.quoted),
+      countColumn("Awarded", (own) => own.orders.length, { text: (count) => (count ? countText(count) : "none") }),
+      countColumn("Units", (own) => sumOf(own.orders, (order) => order.quantity)),
+      (hasOther || hasRebates) && moneyColumn("Goods", result, goods),
+      hasOther && moneyColumn("Transport and fixed", result, other),
+      hasRebates && moneyColumn("Rebate", result, (own) => -own.rebate),
+      moneyColumn("Cost", result, (own) => own.cost),
+      numberColumn("Share", (own) => own.cost, (cost) => shareText(cost, plan.cost)),
+      compares && moneyColumn(`Change from ${side}`, result, (own) => own.cost - own.before, { text: (steps) => result.cost.signed(steps) }),
+      countColumn("Short if it fails", (own) => own.orders.filter((order) => order.vital).length, { total: false }),
+    ],
+    rows,
+  );
+}
+
+function showComponents(table, plan) {
+  const orderItem = ({ supplier, quantity }) =>
     html("li", {}, html("b", {}, countText(quantity)), " ", html("span", { class: "name" }, supplier.text));
-  const rows = plan.components.map((own) =>
-    tableRow(
-      nameCell(own.name.text),
-      html("td", {}, own.orders.length ? html("ul", { class: "orders" }, own.orders.map(orderText)) : "None"),
-      [own.demand, own.worst, own.expected, own.service].map(numberCell),
-      numberCell(report.cost.text(costOf(own.orders))),
-    ),
-  );
-  const total = (label, cost) =>
-    tableRow(html("th", { scope: "row", colspan: 6 }, label), numberCell(report.cost.text(cost)));
-  const fixed = plan.fixedCosts.length ? [total("Suppliers’ fixed costs", costOf(plan.fixedCosts))] : [];
-  setContent("component-rows", rows);
-  setContent("component-totals", fixed, total("Total", plan.cost));
-}
-
-function showSuppliers(report, plan) {
-  const orders = new Map(plan.suppliers.map((supplier) => [supplier, []]));
-  for (const order of plan.orders) orders.get(order.supplier).push(order);
-  byId("suppliers").classList.toggle("many", plan.orders.length > MANY_ORDERS);
-  setContent(
-    "suppliers",
-    [...orders].map(([supplier, own]) => supplierCard(report, plan, supplier, own)),
+  const orders = (own) => own.orders.map(({ supplier, quantity }) => `${supplier.text} ${quantity}`).join(", ");
+  const units = (heading, member) => numberColumn(heading, (own) => figureValue(own[member]), (_, own) => own[member]);
+  table.show(
+    [
+      textColumn("Component", (own) => own.name.text),
+      textColumn("Units ordered, and from whom", orders, {
+        node: (own) => (own.orders.length ? html("ul", { class: "orders" }, own.orders.map(orderItem)) : "None"),
+      }),
+      units("Demand", "demand"),
+      units("Worst case", "worst"),
+      units("Expected", "expected"),
+      numberColumn("Service level", (own) => percentValue(own.service), (_, own) => own.service),
+      moneyColumn("Cost", plan.result, (own) => costOf(own.orders)),
+      plan.components.some((own) => own.remark) && textColumn("Surplus", (own) => own.remark),
+    ],
+    plan.components,
+    { extras: supplierAmounts(plan), extrasUnder: "Cost" },
   );
 }
 
-function supplierCard(report, plan, supplier, orders) {
-  const card = byId("supplier-card").content.firstElementChild.cloneNode(true);
-  const fixed = plan.fixedCosts.filter((own) => own.supplier === supplier);
-  const cost = costOf([...orders, ...fixed]);
-  const units = orders.reduce((sum, order) => sum + order.quantity, 0);
-  const share = plan.cost ? `, ${shareText(cost, plan.cost)} of the cost` : "";
-  const row = (label, ...figures) => tableRow(nameCell(label), figures.map(numberCell));
-  card.style.setProperty("--orders", orders.length);
-  card.querySelector("h3").append(supplier.text);
-  card.querySelector("p").append(counted(orders.length, "order") + share);
-  const rows = orders.map((order) =>
-    row(
-      order.component.text,
-      countText(order.quantity),
-      report.cost.text(order.price),
-      report.time.brief(order.transportTime),
-      report.cost.text(order.cost),
-    ),
+function showOrderLines(table, plan) {
+  const { result } = plan;
+  const filter = byId("line-supplier");
+  const wanted = filter.selectedOptions[0];
+  // The supplier asked for stays in the list, even where this plan orders nothing from it.
+  const names = new Map([...plan.suppliers].map(({ rank, text }) => [String(rank), text]));
+  if (wanted?.value) names.set(wanted.value, wanted.text);
+  const options = [...names].sort((a, b) => a[0] - b[0]).map(([value, text]) => html("option", { value }, text));
+  filter.replaceChildren(html("option", { value: "" }, "All suppliers"), ...options);
+  filter.value = wanted?.value ?? "";
+  const ifAny = (heading, member) =>
+    plan.orders.some((order) => order[member]) && moneyColumn(heading, result, (order) => order[member]);
+  const additions = [ifAny("+ Transport", "transport"), ifAny("+ Fixed cost", "fixed")];
+  table.show(
+    [
+      textColumn("Supplier", (order) => order.supplier.text),
+      textColumn("Component", (order) => order.component.text),
+      countColumn("Quantity", (order) => order.quantity),
+      moneyColumn("× Unit price", result, (order) => order.price, { total: false }),
+      additions.some(Boolean) && moneyColumn("= Goods", result, (order) => order.goods),
+      ...additions,
+      moneyColumn("= Cost", result, (order) => order.cost),
+      numberColumn("Transport time", (order) => order.transportTime, (steps) => result.time.brief(steps)),
+      ...detailsOf(plan).map(({ heading, at }) => textColumn(heading, (order) => order.details[at].text)),
+    ],
+    [...plan.orders].sort((a, b) => a.supplier.rank - b.supplier.rank),
+    {
+      extras: supplierAmounts(plan),
+      extrasUnder: "= Cost",
+      keep: (order) => !filter.value || filter.value === String(order.supplier.rank),
+      kept: () => filter.value && `from ${filter.selectedOptions[0].text}`,
+    },
   );
-  filled(card.querySelector("tbody"), {}, [rows]);
-  card.querySelector("tfoot").append(
-    ...fixed.map((own) => row("Fixed cost", "", "", "", report.cost.text(own.cost))),
-    row("Total", countText(units), "", "", report.cost.text(cost)),
-  );
-  return card;
 }

@@ -1,6 +1,6 @@
 // Looks plans up. Every figure was evaluated before the page was written; here they are only added.
 
-const costOf = (lines) => lines.reduce((sum, line) => sum + line.cost, 0n);
+const costOf = (lines) => sumOf(lines, (line) => line.cost);
 
 class PlanList {
   constructor(stored, result, names) {
@@ -12,63 +12,117 @@ class PlanList {
     this.size = this.cost.length;
   }
 
-  // These two give -1 where no plan is within the limit.
+  // -1 where every plan is dearer.
   fastestWithin(budget) {
     return leadingCount(this.size, (index) => this.cost[index] <= budget) - 1;
   }
 
+  // `size` where every plan is slower.
   cheapestWithin(deadline) {
-    const index = leadingCount(this.size, (index) => this.time[index] > deadline);
-    return index < this.size ? index : -1;
+    return leadingCount(this.size, (index) => this.time[index] > deadline);
   }
 
   plan(index) {
-    const components = this.stored.components.map((runs) => this.component(runs, index));
+    const { stored, result } = this;
+    const components = stored.components.map((runs) => this.component(runs, index));
     const orders = components.flatMap((component) => component.orders);
     const used = new Set(orders.map((order) => order.supplier));
+    const rebates = new Map(stored.rebates.map(([name, own]) => [this.names[name], BigInt(own[index])]));
     return {
-      result: this.result,
+      result,
       index,
-      number: this.stored.numbers[index],
+      number: stored.numbers[index],
       cost: this.cost[index],
       time: this.time[index],
-      service: this.stored.service[index],
+      service: stored.service[index],
       components,
       orders,
-      suppliers: [...used].sort((first, second) => first.rank - second.rank),
-      fixedCosts: this.result.fixedCosts
-        .map(([supplier, cost]) => ({ supplier: this.names[supplier], cost: BigInt(cost) }))
-        .filter(({ supplier }) => used.has(supplier)),
+      suppliers: used,
+      // What is paid or taken off for a supplier as a whole, and not for one order.
+      supplierTerms: result.suppliers
+        .filter(({ name }) => used.has(name))
+        .map(({ name, fixed }) => ({ supplier: name, fixed, rebate: rebates.get(name) ?? 0n })),
     };
   }
 
-  component({ name, demand, starts, rows, parts }, index) {
+  component({ name, demand, starts, rows, parts, quotes }, index) {
     const run = leadingCount(starts.length, (run) => starts[run] <= index) - 1;
-    const [lines, expected, worst, covered, service] = parts[rows[run]];
-    const orders = lines.map(([supplier, quantity, price, cost, transportTime]) => ({
-      component: this.names[name],
-      supplier: this.names[supplier],
-      quantity,
-      price: BigInt(price),
-      cost: BigInt(cost),
-      transportTime: BigInt(transportTime),
-    }));
-    return { name: this.names[name], demand, orders, expected, worst, covered, service };
+    const [lines, expected, worst, covered, service, remark] = parts[rows[run]];
+    const orders = lines.map(([quote, quantity, cost, vital]) => {
+      const [supplier, price, fixed, transportTime, ...details] = quotes[quote];
+      const goods = BigInt(price) * BigInt(quantity);
+      return {
+        component: this.names[name],
+        supplier: this.names[supplier],
+        quantity,
+        price: BigInt(price),
+        goods,
+        transport: BigInt(cost) - goods - BigInt(fixed),
+        fixed: BigInt(fixed),
+        cost: BigInt(cost),
+        transportTime: BigInt(transportTime),
+        details: details.map((text) => this.names[text]),
+        vital,
+      };
+    });
+    return { name: this.names[name], demand, orders, expected, worst, covered, service, remark: remark ? this.names[remark].text : "" };
   }
+}
+
+// An order that is no longer quoted has no time and no yield, and counts at the price paid.
+function loadBaseline({ plans, unquoted, prices, paid, today, notes, violations }, result, names) {
+  const plan = new PlanList(plans, result, names).plan(0);
+  const lapsed = unquoted.map(([component, supplier, quantity, cost]) => ({
+    component: names[component],
+    supplier: names[supplier],
+    quantity,
+    cost: BigInt(cost),
+  }));
+  const orders = [...plan.orders, ...lapsed];
+  return {
+    ...plan,
+    orders,
+    suppliers: new Set(orders.map((order) => order.supplier)),
+    cost: BigInt(today),
+    paid: paid === null ? null : BigInt(paid),
+    pricesPaid: new Map(prices.map(([component, supplier, price]) => [`${component} ${supplier}`, BigInt(price)])),
+    stillQuoted: !lapsed.length,
+    notes,
+    violations,
+  };
 }
 
 function loadReport(stored) {
   const names = stored.names.map(([text, csv], rank) => ({ text, csv, rank }));
   const results = stored.results.map((own) => {
-    const result = { ...own };
+    const result = {
+      ...own,
+      cost: new Scale(stored.costPlaces, { currency: own.currencySign, code: own.currency }),
+      time: new Scale(stored.timePlaces, { unit: own.timeUnit }),
+      suppliers: own.suppliers.map(([name, quoted, fixed]) => ({ name: names[name], quoted, fixed: BigInt(fixed) })),
+    };
     result.plans = new PlanList(own.plans, result, names);
-    result.baseline = own.baseline && new PlanList(own.baseline, result, names).plan(0);
+    result.baseline = own.baseline && loadBaseline(own.baseline, result, names);
     return result;
   });
   return { ...stored, results, cost: new Scale(stored.costPlaces), time: new Scale(stored.timePlaces) };
 }
 
+const sameCurrency = (a, b) => a.currency === b.currency;
+const sameClock = (a, b) => a.timeHint === b.timeHint && a.timeUnit === b.timeUnit;
+
+// The order codes, own prices and carried columns that any of the plan's orders has.
+const detailsOf = ({ result, orders }) =>
+  result.details
+    .map(([heading, csv], at) => ({ heading, csv, at }))
+    .filter(({ at }) => orders.some((order) => order.details[at].text));
+
 function planCsv(report, plan) {
-  const line = (order) => `${order.component.csv},${order.supplier.csv},${order.quantity}\n`;
-  return report.csvHeader + plan.orders.map(line).join("");
+  const details = detailsOf(plan).filter(({ csv }) => csv);
+  const line = (order) => [
+    ...[order.component.csv, order.supplier.csv, order.quantity],
+    ...details.map(({ at }) => order.details[at].csv),
+  ];
+  const rows = [[report.csvHeader, ...details.map(({ csv }) => csv)], ...plan.orders.map(line)];
+  return rows.map((cells) => `${cells.join(",")}\n`).join("");
 }
