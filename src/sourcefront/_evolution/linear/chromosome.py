@@ -26,7 +26,7 @@ class SearchDirection(NamedTuple):
 class Chromosome(array.array):  # type: ignore[type-arg]
     """The integer variables' values, with their `names`. Slices are copies, as DEAP expects.
 
-    `reals` holds the continuous variables, once they have been solved for.
+    `reals` holds the continuous variables, as they were last solved for.
     """
 
     names: list[str]
@@ -43,7 +43,7 @@ class Chromosome(array.array):  # type: ignore[type-arg]
 
     def __deepcopy__(self, _memo: object) -> "Chromosome":
         copy = Chromosome(self.genes, self.names, self.direction)
-        copy.fitness.wvalues = self.fitness.wvalues
+        copy.fitness.wvalues, copy.reals = self.fitness.wvalues, self.reals
         return copy
 
     @property

@@ -105,7 +105,7 @@ class ScalarisedRelaxation:
             stop_if_asked(self._watch)
             ending, found = self._lp.solve().ending, self._lp.solution()
             size = self._matrix.nnz
-            self._count(200 + sum(self._matrix.shape) + found.iterations * (5 + size / 300))
+            self._count(600 + sum(self._matrix.shape) + found.iterations * (5 + size / 300))
             if ending != "optimal":
                 stop_if_asked(self._watch)
                 return Solved(ending)

@@ -41,11 +41,11 @@ class AdaptiveRepair:
         self._model, self._relaxed, self._effort, self._rng = model, relaxed, effort, rng
         self._front = np.zeros((0, len(relaxed.costs)))
         is_integer = model.program.is_integer
-        self._heuristics: list[Heuristic] = [self.completed]
-        if is_integer.all():
-            self._heuristics = [*self._tabu_search(watch), self._dive, self._rins]
-        elif is_integer.any():
-            self._heuristics = [self._dive, self._rins, self.completed]
+        self._heuristics: list[Heuristic] = []
+        if is_integer.any():
+            self._heuristics += [*self._tabu_search(watch), self._dive, self._rins]
+        if not is_integer.all():
+            self._heuristics.append(self.completed)
         self._gain, self._work, self._due = np.zeros((3, len(self._heuristics)))
 
     def start_generation(self, values: Floats) -> None:
@@ -104,7 +104,7 @@ class AdaptiveRepair:
                 program, guide, direction.weights, direction.duals, self._front, moves, self._rng
             )
             self._effort.work += 150 + visited / 250 + len(guide) / 40
-            return None if x is None else self._model.checked(x)
+            return self.completed(x, direction)
 
         blank = self._model.program.rounded(np.zeros(len(program.least)))
         weights, duals = np.ones(len(self._relaxed.costs)), np.zeros(len(program.lower))

@@ -1,4 +1,4 @@
-"""A compiled tabu search with constraint weighting, for programs with no continuous variables.
+"""A compiled tabu search with constraint weighting.
 
 It oscillates about the border of the feasible region. While the objective is no better than the
 best so far, it makes the move that gains most for the violation that it adds. Otherwise it repairs
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sourcefront._arrays import Floats, Ints
+from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._kernels import kernel, subkernel
 from sourcefront._pareto.general.program import LinearProgram
 
@@ -34,7 +34,10 @@ class SparseVectors(NamedTuple):
 
 
 class ScaledProgram(NamedTuple):
-    """Each row is divided by its `row_size`. `costs` has a row for each variable."""
+    """Each row is divided by its `row_size`. `costs` has a row for each variable.
+
+    A variable's `stride` is 1 if it is `whole`, and else the step that moves a row by at most 1.
+    """
 
     rows: SparseVectors
     columns: SparseVectors
@@ -43,6 +46,8 @@ class ScaledProgram(NamedTuple):
     row_size: Floats
     least: Floats
     most: Floats
+    whole: Flags
+    stride: Floats
     costs: Floats
 
     @classmethod
@@ -51,6 +56,8 @@ class ScaledProgram(NamedTuple):
         size = abs(matrix).sum(axis=1) / np.maximum(np.diff(matrix.indptr), 1)
         size[size == 0] = 1
         scaled = sparse.csr_array(sparse.diags_array(1 / size) @ matrix)
+        largest = np.zeros(len(program.least))
+        np.maximum.at(largest, scaled.indices, np.abs(scaled.data))
         return cls(
             SparseVectors.of(scaled),
             SparseVectors.of(scaled.tocsc()),
@@ -59,6 +66,8 @@ class ScaledProgram(NamedTuple):
             size,
             program.least,
             program.most,
+            program.is_integer,
+            1 / np.where(program.is_integer | (largest == 0), 1, largest),
             np.ascontiguousarray(costs.T),
         )
 
@@ -125,11 +134,17 @@ def _added_violation(program: ScaledProgram, walk: _Walk, variable: int, step: f
 
 
 @subkernel
+def _within_bounds(program: ScaledProgram, walk: _Walk, variable: int, step: float) -> float:
+    value = walk.x[variable]
+    return float(min(max(step, program.least[variable] - value), program.most[variable] - value))
+
+
+@subkernel
 def _can_improve(program: ScaledProgram, walk: _Walk, variable: int) -> bool:
     cost, value = walk.cost[variable], walk.x[variable]
     return bool(
-        (cost > 0 and value > program.least[variable])
-        or (cost < 0 and value < program.most[variable])
+        (cost > 0 and value > program.least[variable] + _TINY)
+        or (cost < 0 and value < program.most[variable] - _TINY)
     )
 
 
@@ -158,15 +173,16 @@ def _move(program: ScaledProgram, walk: _Walk, variable: int, step: float) -> No
 
 @subkernel
 def _improving_move(program: ScaledProgram, walk: _Walk, now: int) -> tuple[int, float]:
-    """The unit step that adds the least violation for what it gains. The variable is -1 if none."""
-    chosen, best = -1, np.inf
+    """The stride that adds the least violation for what it gains. The variable is -1 if none."""
+    chosen, chosen_step, best = -1, 0.0, np.inf
     for variable in walk.improvable[: walk.counts[0]]:
         if walk.free_from[variable] <= now:
-            cost = walk.cost[variable]
-            added = _added_violation(program, walk, variable, -1.0 if cost > 0 else 1.0)
-            if (added + _TINY) / abs(cost) < best:
-                chosen, best = variable, (added + _TINY) / abs(cost)
-    return chosen, -1.0 if chosen >= 0 and walk.cost[chosen] > 0 else 1.0
+            cost, stride = walk.cost[variable], program.stride[variable]
+            step = _within_bounds(program, walk, variable, -stride if cost > 0 else stride)
+            ratio = (_added_violation(program, walk, variable, step) + _TINY) / abs(cost * step)
+            if ratio < best:
+                chosen, chosen_step, best = variable, step, ratio
+    return chosen, chosen_step
 
 
 @subkernel
@@ -176,12 +192,11 @@ def _repairing_move(program: ScaledProgram, walk: _Walk, row: int, now: int) -> 
     missing = min(max(activity, program.lower[row]), program.upper[row]) - activity
     chosen, chosen_step, best = -1, 0.0, -np.inf
     for entry in range(rows.start[row], rows.start[row + 1]):
-        variable, exact = rows.place[entry], missing / rows.value[entry]
-        if exact > 0:
-            step = min(np.ceil(exact - _TINY), program.most[variable] - walk.x[variable])
-        else:
-            step = max(np.floor(exact + _TINY), program.least[variable] - walk.x[variable])
-        if step and walk.free_from[variable] <= now:
+        variable, step = rows.place[entry], missing / rows.value[entry]
+        if program.whole[variable]:
+            step = np.sign(step) * np.ceil(abs(step) - _TINY)
+        step = _within_bounds(program, walk, variable, step)
+        if abs(step) > _TINY and walk.free_from[variable] <= now:
             removed = -_added_violation(program, walk, variable, step)
             price = max(step * walk.cost[variable], _TINY)
             merit = removed / price if removed > 0 else removed - price
