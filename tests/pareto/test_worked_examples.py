@@ -110,10 +110,13 @@ def test_the_knapsacks_fronts_equal_enumeration(run):
 
 def test_the_tutorial_prints_what_it_shows(capsys):
     page = (REPOSITORY / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    code, output = re.findall(r"```(?:python|text)\n(.*?)```", page, re.DOTALL)
-    names = {}
-    exec(code, names)
-    assert capsys.readouterr().out == output
+    blocks, names = re.findall(r"```(?:python|text)\n(.*?)```", page, re.DOTALL), {}
+    for code, output in zip(blocks[::2], blocks[1::2], strict=True):
+        exec(code, names)
+        assert capsys.readouterr().out == output
+    page = (REPOSITORY / "docs" / "nsga2.md").read_text(encoding="utf-8")
+    exec(*re.findall(r"```python\n(.*?)```", page, re.DOTALL), names)
+    assert rows(names["own"]) == rows(names["heuristic"]) == rows(names["front"])
     points = [
         (90 * tables + 40 * chairs, (25 * tables + 4 * chairs) / 10)
         for tables, chairs in itertools.product(range(14), repeat=2)
