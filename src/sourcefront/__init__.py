@@ -38,13 +38,18 @@ if _TYPE_CHECKING:
     from sourcefront._report.decision.write import write_report as write_report
     from sourcefront._report.objective_plot import plot_front as plot_front
     from sourcefront._reproduction import reproduce as reproduce
+    from sourcefront._robust.adjustable import AdjustableVar as AdjustableVar
+    from sourcefront._robust.adjustable import DecisionRule as DecisionRule
     from sourcefront._robust.box import Box as Box
     from sourcefront._robust.budget import Budget as Budget
     from sourcefront._robust.counterpart import robust_counterpart as robust_counterpart
     from sourcefront._robust.counterpart import set_uncertainty as set_uncertainty
     from sourcefront._robust.ellipsoid import Ellipsoid as Ellipsoid
     from sourcefront._robust.parameters import UncertainParam as UncertainParam
+    from sourcefront._robust.polyhedron import Polyhedron as Polyhedron
     from sourcefront._robust.products import UncertainProduct as UncertainProduct
+    from sourcefront._robust.simulation import RobustSimulation as RobustSimulation
+    from sourcefront._robust.simulation import simulate_robust as simulate_robust
     from sourcefront._robust.solve import Solution as Solution
     from sourcefront._robust.solve import solve_robust as solve_robust
     from sourcefront._robust.worst_case import WorstCase as WorstCase
@@ -68,10 +73,12 @@ if _TYPE_CHECKING:
 
 # Loaded on first use, so that `--help` does not wait for numpy, numba or Pyomo.
 _MODULE_OF = {
+    "AdjustableVar": "_robust.adjustable",
     "Assessment": "_studies.assessment",
     "Benchmark": "_studies.benchmark",
     "Box": "_robust.box",
     "Budget": "_robust.budget",
+    "DecisionRule": "_robust.adjustable",
     "Ellipsoid": "_robust.ellipsoid",
     "Estimation": "_files.histories.estimates",
     "Explanation": "_analysis.explanation.explain",
@@ -85,8 +92,10 @@ _MODULE_OF = {
     "NoPlanError": "_errors",
     "Offer": "_sourcing.offer",
     "Plan": "_sourcing.plans",
+    "Polyhedron": "_robust.polyhedron",
     "Progress": "_watch",
     "Result": "_sourcing.result",
+    "RobustSimulation": "_robust.simulation",
     "Rules": "_sourcing.rules",
     "Solution": "_robust.solve",
     "SolverError": "_errors",
@@ -114,6 +123,7 @@ _MODULE_OF = {
     "save_result": "_files.results.stored",
     "score": "_studies.score",
     "set_uncertainty": "_robust.counterpart",
+    "simulate_robust": "_robust.simulation",
     "solve": "_solving",
     "solve_robust": "_robust.solve",
     "sweep": "_studies.sweep.study",

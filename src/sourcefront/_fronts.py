@@ -9,8 +9,8 @@ from sourcefront._evolution.linear.settings import LinearSettings
 from sourcefront._pareto.general.arguments import check_solver, checked_objectives, checked_steps
 from sourcefront._pareto.general.front import Front
 from sourcefront._pareto.general.run import exact_front
+from sourcefront._robust.refusals import refuse_uncertainty
 from sourcefront._robust.sides import check_model
-from sourcefront._robust.terms import refuse_uncertainty
 from sourcefront._solver import Option
 from sourcefront._watch import ProgressCallback, Watch
 

@@ -86,21 +86,55 @@ def test_the_first_cuts_do_not_make_a_bounded_model_unbounded():
         optimum(ball_model(gains), sf.Ellipsoid(0.99))
 
 
-def test_the_tolerance_holds_and_a_looser_one_saves_solves():
-    solves = []
-    for tolerance in (1e-2, 1e-6):
-        model = pyo.ConcreteModel()
-        model.x = pyo.Var(range(20), bounds=(0, 1000))
-        model.a = sf.UncertainParam(range(20), nominal=0, deviation=lambda _, j: 1 + j / 5)
-        model.row = pyo.Constraint(expr=pyo.sum_product(model.a, model.x) <= 100)
-        model.most = pyo.Objective(expr=sum(model.x.values()), sense=pyo.maximize)
-        robust = sf.robust_counterpart(model, sf.Ellipsoid(1, tolerance=tolerance))
-        solution = sf.solve_robust(robust)
-        exact = 100 * math.hypot(*(1 / d for d in model.a.deviation.values()))
-        assert exact * (1 - 1e-9) <= solution.value <= exact * (1 + 1.1 * tolerance)
-        assert add_violated_cuts(robust) == []
-        solves.append(solution.solves)
-    assert solves[0] < solves[1]
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-6])
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_the_tolerance_holds(tolerance, domain):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(20), bounds=(0, 1000))
+    model.other = pyo.Var(within=domain, bounds=(0, 1))
+    model.a = sf.UncertainParam(range(20), nominal=0, deviation=lambda _, j: 1 + j / 5)
+    model.row = pyo.Constraint(expr=pyo.sum_product(model.a, model.x) <= 100 * model.other)
+    model.most = pyo.Objective(expr=sum(model.x.values()), sense=pyo.maximize)
+    robust = sf.robust_counterpart(model, sf.Ellipsoid(1, tolerance=tolerance))
+    solution = sf.solve_robust(robust)
+    exact = 100 * math.hypot(*(1 / d for d in model.a.deviation.values()))
+    assert exact * (1 - 1e-6) <= solution.value <= exact * (1 + 1.1 * tolerance)
+    assert add_violated_cuts(robust) == []
+    # The conic optimum's duals give all the cuts that are needed.
+    assert solution.solves <= 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mixed_models_agree_with_conic_solves_of_every_integer_value(seed):
+    case = RandomModel(seed, integers=False)
+    robust, values = sf.robust_counterpart(case.uncertain(), sf.Ellipsoid(1.2)), []
+    for value in range(case.bounds[0][0], case.bounds[0][1] + 1):
+        robust.x[0].fix(value)
+        values.append(sf.solve_robust(robust).value)
+    best = (min if case.sense == pyo.minimize else max)(v for v in values if v is not None)
+    case.integer[0] = True
+    assert optimum(case.uncertain(), sf.Ellipsoid(1.2)) == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize(("limit", "status"), [(14.15, "optimal"), (14.14, "infeasible")])
+def test_only_the_cone_decides_whether_there_is_a_solution(limit, status):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=lambda _, j: ([6, 8, 10][j], None))
+    model.a = sf.UncertainParam(range(3), nominal=0, deviation=1)
+    model.ball = pyo.Constraint(expr=pyo.sum_product(model.a, model.x) <= limit)
+    model.cost = pyo.Objective(expr=model.x[0])
+    assert sf.solve_robust(sf.robust_counterpart(model, sf.Ellipsoid(1))).status == status
+
+
+@pytest.mark.parametrize("size", [1e-4, 1, 1e6, 1e10])
+@pytest.mark.parametrize("bound", [None, 1e12])
+def test_quantities_of_any_size(size, bound):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(0, bound))
+    model.a = sf.UncertainParam(range(3), nominal=0, deviation=[1, 2, 2])
+    model.ball = pyo.Constraint(expr=pyo.sum_product(model.a, model.x) <= size)
+    model.most = pyo.Objective(expr=sum(model.x.values()), sense=pyo.maximize)
+    assert optimum(model, sf.Ellipsoid(1)) == pytest.approx(size * math.sqrt(1.5), rel=1e-5)
 
 
 def test_the_same_cut_is_not_added_twice():

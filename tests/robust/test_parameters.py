@@ -69,7 +69,7 @@ def test_an_entry_left_out_cannot_be_used_or_set():
     [
         (1, -0.1, r"deviation of bad\[1\] is -0.1"),
         (1, math.nan, "is nan"),
-        (1, None, "is None"),
+        (1, lambda m, i: None, "is None"),
         (1, {1: 0.1}, r"bad\[2\] has no deviation"),
         (math.inf, 0, "finite nominal"),
         ("7", 0, "finite nominal"),

@@ -1,9 +1,10 @@
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
 from sourcefront._solver import Answer, Solver
-from tests.robust.small_models import RandomModel, cover_model
+from tests.robust.small_models import cover_model
 
 
 @pytest.fixture
@@ -49,25 +50,34 @@ def test_the_objective_must_be_one_of_the_models_own(robust):
     ("component", "message"),
     [
         (lambda m: pyo.Constraint(expr=m.x["a"] * m.x["b"] >= 1), "bad is not linear"),
+        (lambda m: pyo.Constraint(expr=m.zero * m.x["a"] * m.x["b"] >= -1), "bad is not linear"),
         (lambda m: pyo.SOSConstraint(var=m.x, sos=1), "bad is a SOSConstraint"),
     ],
 )
 def test_what_highs_cannot_take_is_named(robust, component, message):
+    robust.zero = pyo.Param(initialize=0, mutable=True)
     robust.bad = component(robust)
     with pytest.raises(sf.ModelError, match=message):
         sf.solve_robust(robust)
 
 
 @pytest.mark.parametrize("ending", ["stopped", "failed"])
-def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending):
+@pytest.mark.parametrize("is_mixed", [False, True])
+def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending, is_mixed):
     def counterpart():
-        return sf.robust_counterpart(RandomModel(1, integers=False).uncertain(), sf.Ellipsoid(1.2))
+        model = pyo.ConcreteModel()
+        model.x = x = pyo.Var(range(6), within=pyo.NonNegativeIntegers, bounds=(0, 3))
+        x[0].domain = pyo.NonNegativeReals if is_mixed else x[0].domain
+        rng = np.random.default_rng(7)
+        model.a = sf.UncertainParam(range(6), nominal=2, deviation=rng.uniform(1, 9, 6))
+        model.fits = pyo.Constraint(expr=pyo.sum_product(model.a, x) <= 24)
+        gain = sum(own * x[j] for j, own in enumerate(rng.uniform(1, 2, 6)))
+        model.gain = pyo.Objective(expr=gain, sense=pyo.maximize)
+        return sf.robust_counterpart(model, sf.Ellipsoid(1.2))
 
-    needed = sf.solve_robust(counterpart()).solves
-    assert needed > 1
-    minimise = Solver.minimise
-    for allowed in range(needed):
-        calls = iter(range(allowed))
+    minimise, outcomes = Solver.minimise, []
+    while "optimal" not in outcomes:
+        calls = iter(range(len(outcomes)))
 
         def failing(self, expression, calls=calls, **options):
             if next(calls, None) is None:
@@ -76,9 +86,15 @@ def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending):
 
         monkeypatch.setattr(Solver, "minimise", failing)
         robust = counterpart()
-        with pytest.raises(sf.SolverError):
-            sf.solve_robust(robust)
-        assert robust.x[0].value is None
+        try:
+            outcomes.append(sf.solve_robust(robust).status)
+        except sf.SolverError:
+            outcomes.append("error")
+            assert robust.x[0].value is None
+        else:
+            assert sf.worst_cases(robust)["fits"].worst > -1e-5
+    # With a continuous variable, a conic solve completes each round's integers.
+    assert outcomes[:2] == ["error", "partial" if is_mixed else "error"]
 
 
 def test_a_robust_solution_that_is_not_proven_best_is_partial(monkeypatch, robust):
@@ -144,6 +160,19 @@ def test_a_big_m_that_leaks_never_gives_a_broken_solution():
     robust.x[2].fix(0)
     with pytest.raises(sf.SolverError, match=r"broke the constraint link\[.\] .* big-M"):
         sf.solve_robust(robust)
+
+
+@pytest.mark.parametrize("in_objective", [False, True])
+def test_a_product_behind_a_param_of_zero_is_refused_by_a_front_too(in_objective):
+    model = pyo.ConcreteModel()
+    model.p = pyo.Param(initialize=0, mutable=True)
+    model.x = x = pyo.Var(range(2), within=pyo.Binary)
+    product = model.p * x[0] * x[1]
+    model.row = pyo.Constraint(expr=x[0] + x[1] + (0 if in_objective else product) >= 1)
+    model.goal = pyo.Objective([0, 1], rule=lambda _, i: x[i] + (product if in_objective else 0))
+    for call in (sf.pareto_front, lambda m, goals: sf.solve_robust(m, goals[0])):
+        with pytest.raises(sf.ModelError, match=r"(row|goal\[0\]) is not linear"):
+            call(model, model.goal)
 
 
 def test_a_model_with_no_variable_is_named():

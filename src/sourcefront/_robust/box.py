@@ -1,6 +1,5 @@
 """Soyster's box: every parameter at its worst at once."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._arrays import Floats
+from sourcefront._robust.losses import Losses
 from sourcefront._robust.probability import check_parameters
-from sourcefront._robust.terms import UncertainTerm
 
 
 @dataclass(frozen=True)
@@ -30,16 +29,18 @@ class Box:
     def _of(self, component: Any) -> "Box":
         return self
 
-    def _protection(self, block: Any, terms: Sequence[UncertainTerm]) -> Any:
+    def _protection(self, block: Any, losses: Losses) -> Any:
         """The sum of the losses. Only one of unknown sign needs a variable."""
-        unsigned = [index for index, term in enumerate(terms) if not term.sign]
+        unsigned = [index for index, loss in enumerate(losses) if len(loss) > 1]
+        known = sum(loss[0] for loss in losses if len(loss) == 1)
+        if not unsigned:
+            return known
         block.excess = pyo.Var(unsigned, within=pyo.NonNegativeReals)
         block.covers = pyo.ConstraintList()
         for index in unsigned:
-            for loss in terms[index].magnitudes():
+            for loss in losses[index]:
                 block.covers.add(block.excess[index] >= loss)
-        signed = sum(term.sign * term.expression for term in terms if term.sign)
-        return signed + sum(block.excess.values())
+        return known + sum(block.excess.values())
 
     def _resize(self, block: Any) -> None:
         """A box has one size."""
@@ -48,4 +49,5 @@ class Box:
         return np.ones_like(losses)
 
     def _tighten(self, block: Any, losses: Floats) -> None:
-        block.excess.set_values({index: float(losses[index]) for index in block.excess})
+        for index, excess in getattr(block, "excess", {}).items():
+            excess.value = float(losses[index])

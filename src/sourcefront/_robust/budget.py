@@ -1,7 +1,7 @@
 """The budget of uncertainty of Bertsimas and Sim, and its protection in linear form."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 from sourcefront._arrays import Floats
 from sourcefront._errors import InputError
 from sourcefront._robust import probability as bounds
+from sourcefront._robust.losses import Losses
 from sourcefront._robust.sizes import check_sizes, size_of
-from sourcefront._robust.terms import UncertainTerm
 
 Formula = Literal["binomial", "exponential"]
 
@@ -21,8 +21,8 @@ Formula = Literal["binomial", "exponential"]
 class Budget:
     """The uncertainty set of Bertsimas and Sim: at most Γ of a row's parameters deviate in full.
 
-    In each constraint or objective, the parameters' deviations, as shares of their largest, sum to
-    at most Γ. Give it to `robust_counterpart`; the counterpart is linear.
+    In each constraint or objective, the parameters' deviations, as shares of the largest on
+    their own side, sum to at most Γ. Its counterpart, from `robust_counterpart`, is linear.
 
     Args:
         gamma: Γ, any number from 0 (the nominal model) to infinity (the box).
@@ -76,14 +76,14 @@ class Budget:
     def _of(self, component: Any) -> "Budget":
         return Budget(size_of(component, self.gamma, self.per_constraint))
 
-    def _protection(self, block: Any, terms: Sequence[UncertainTerm]) -> Any:
+    def _protection(self, block: Any, losses: Losses) -> Any:
         """The LP dual of choosing the worst Γ losses: Γ·z + Σ p, with z + p ≥ loss and z, p ≥ 0."""
         block.gamma = pyo.Param(initialize=0, mutable=True, within=pyo.NonNegativeReals)
         block.threshold = pyo.Var(within=pyo.NonNegativeReals)
-        block.excess = pyo.Var(range(len(terms)), within=pyo.NonNegativeReals)
+        block.excess = pyo.Var(range(len(losses)), within=pyo.NonNegativeReals)
         block.covers = pyo.ConstraintList()
-        for index, term in enumerate(terms):
-            for loss in term.magnitudes():
+        for index, candidates in enumerate(losses):
+            for loss in candidates:
                 block.covers.add(block.threshold + block.excess[index] >= loss)
         self._resize(block)
         return block.gamma * block.threshold + sum(block.excess.values())

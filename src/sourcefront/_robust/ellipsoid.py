@@ -10,12 +10,14 @@ import pyomo.environ as pyo
 
 from sourcefront._arrays import Floats
 from sourcefront._robust import probability as bounds
+from sourcefront._robust.losses import Losses
 from sourcefront._robust.parameters import checked_number
 from sourcefront._robust.sizes import check_sizes, size_of
-from sourcefront._robust.terms import UncertainTerm
 
 # A solver cannot tell apart two tangents whose slopes are closer than this.
 _SAME_SLOPE = 1e-7
+# All tangents with n·slope² below this are together worth less than the finest tolerance.
+_LEAST_COEFFICIENT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -68,34 +70,24 @@ class Ellipsoid:
         theta = size_of(component, self.theta, self.per_constraint)
         return Ellipsoid(theta, tolerance=self.tolerance)
 
-    def _protection(self, block: Any, terms: Sequence[UncertainTerm]) -> Any:
+    def _protection(self, block: Any, losses: Losses) -> Any:
         """The dual of the worst case: θ·t + Σ p, with w + p ≥ loss, ‖w‖₂ ≤ t and w, p ≥ 0.
 
-        `cone` is ‖w‖₂ ≤ t itself, so a solver either honours the set or refuses the model. The
-        cuts describe it term by term, as s ≥ n·w²/t with Σ s ≤ n·t, which takes far fewer rounds
-        than tangents to the whole cone. The factor n keeps n rows' tolerances from adding up.
+        `cone` is ‖w‖₂ ≤ t itself, so a solver either honours the set or refuses the model.
         """
-        indexes = range(len(terms))
+        indexes = range(len(losses))
         block.theta = pyo.Param(initialize=0, mutable=True, within=pyo.NonNegativeReals)
         block.norm = pyo.Var(within=pyo.NonNegativeReals)
-        block.pooled = pyo.Var(indexes, within=pyo.NonNegativeReals)
         block.excess = pyo.Var(indexes, within=pyo.NonNegativeReals)
-        block.square = pyo.Var(indexes, within=pyo.NonNegativeReals)
+        block.pooled = pyo.Var(block.excess.index_set(), within=pyo.NonNegativeReals)
+        block.square = pyo.Var(block.excess.index_set(), within=pyo.NonNegativeReals)
         block.covers = pyo.ConstraintList()
-        for index, term in enumerate(terms):
-            for loss in term.magnitudes():
+        for index, candidates in enumerate(losses):
+            for loss in candidates:
                 block.covers.add(block.pooled[index] + block.excess[index] >= loss)
-        block.cone = pyo.ConstraintList()
-        block.cuts = pyo.ConstraintList()
-        block.slopes = [[0.0] for _ in terms]
-        if terms:
-            block.cone.add(sum(pooled**2 for pooled in block.pooled.values()) <= block.norm**2)
-            block.squares = pyo.Constraint(
-                expr=sum(block.square.values()) <= len(terms) * block.norm
-            )
-            # Exact where one loss stands alone, and where all are equal.
-            for slope in (1.0, 1 / math.sqrt(len(terms))):
-                _add_tangents(block, [slope] * len(terms))
+        if losses:
+            squares = sum(pooled**2 for pooled in block.pooled.values())
+            block.cone = pyo.Constraint(expr=squares <= block.norm**2)
         self._resize(block)
         return block.theta * block.norm + sum(block.excess.values())
 
@@ -106,7 +98,7 @@ class Ellipsoid:
         """Tangents that make the protection exact at these losses. They hold for every θ."""
         shares = self._worst_shares(losses)
         length = float(np.linalg.norm(shares))
-        return _add_tangents(block, (shares / length).tolist()) if length else []
+        return add_tangents(block, (shares / length).tolist()) if length else []
 
     def _worst_shares(self, losses: Floats) -> Floats:
         threshold = self._threshold(losses)
@@ -125,20 +117,49 @@ class Ellipsoid:
 
     def _tighten(self, block: Any, losses: Floats) -> None:
         pooled = np.minimum(losses, self._threshold(losses))
-        block.norm.value = norm = float(np.linalg.norm(pooled))
-        square = len(losses) * pooled**2 / (norm or 1.0)
-        block.pooled.set_values(dict(enumerate(pooled.tolist())))
-        block.square.set_values(dict(enumerate(square.tolist())))
+        block.norm.value = float(np.linalg.norm(pooled))
+        set_pooled(block, pooled)
         block.excess.set_values(dict(enumerate((losses - pooled).tolist())))
 
 
-def _add_tangents(block: Any, slopes: Sequence[float]) -> list[Any]:
+def set_pooled(block: Any, pooled: Floats) -> None:
+    """Set a cone's members, and the squares that its cuts are written in."""
+    squares = len(pooled) * pooled**2 / (block.norm.value or 1.0)
+    for variables, values in ((block.pooled, pooled), (block.square, squares)):
+        for variable, value in zip(variables.values(), values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def add_tangents(block: Any, slopes: Sequence[float] = ()) -> list[Any]:
+    """Add rows of the cone's outer approximation: its first ones, and those along a unit vector.
+
+    They describe it term by term, as s ≥ n·w²/t with Σ s ≤ n·t, which takes far fewer rounds than
+    tangents to the whole cone. The factor n keeps n rows' tolerances from adding up.
+    """
+    cuts, size = [], len(block.pooled)
+    if not hasattr(block, "cuts"):
+        block.cuts, block.slopes = pyo.ConstraintList(), [[] for _ in range(size)]
+        cuts.append(block.cuts.add(sum(block.square.values()) <= size * block.norm))
+        # Exact where one loss stands alone, and where all are equal.
+        for slope in (1.0, 1 / math.sqrt(size)):
+            cuts += _tangents(block, [slope] * size)
+    return cuts + _tangents(block, slopes) if slopes else cuts
+
+
+def remove_tangents(block: Any) -> None:
+    if hasattr(block, "cuts"):
+        del block.cuts, block.slopes
+
+
+def _tangents(block: Any, slopes: Sequence[float]) -> list[Any]:
     """For each term, the tangent to s ≥ n·w²/t where w/t is its slope, unless it is there."""
     cuts = []
     for index, (slope, known) in enumerate(zip(slopes, block.slopes, strict=True)):
+        weight = len(slopes) * slope
+        if weight * slope < _LEAST_COEFFICIENT:
+            continue
         if all(abs(slope - other) > _SAME_SLOPE for other in known):
             known.append(slope)
-            weight = len(slopes) * slope
             tangent = 2 * weight * block.pooled[index] - weight * slope * block.norm
             cuts.append(block.cuts.add(block.square[index] >= tangent))
     return cuts

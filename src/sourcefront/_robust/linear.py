@@ -1,65 +1,84 @@
 """Reading a component as a linear form."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
 from numbers import Real
 from typing import Any
 
+import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from sourcefront._errors import ModelError
-from sourcefront._solver.thread_safe import variables_in
+from sourcefront._solver.thread_safe import leaves_of
+
+Terms = list[tuple[float, Any]]
 
 
-def linear_form(expression: Any, name: str) -> tuple[float, list[tuple[float, Any]]]:
+def linear_form(expression: Any, name: str) -> tuple[float, Terms]:
     """The constant, and each coefficient with its variable, at the Params' present values."""
     if expression is None:
         raise ModelError(f"{name} has no expression; give it one.")
-    for variable in variables_in(expression):
-        if variable.fixed and variable.value is None:
-            raise ModelError(f"{name} uses {variable.name}, which is fixed at no value; give one.")
-    with _evaluating(name):
-        form = generate_standard_repn(expression, quadratic=False)
+    # Evaluated at once, p·x·y would pass for linear while a mutable p is 0.
+    try:
+        form = generate_standard_repn(expression, quadratic=False, compute_values=False)
+    except (ValueError, ArithmeticError) as error:
+        raise _no_value(name, error) from None
     if not form.is_linear():
         raise ModelError(
             f"{name} is not linear. Write each term as a number or a Param times at most one "
             "variable."
         )
-    numbers = (form.constant, *form.linear_coefs)
-    if not all(isinstance(n, Real) and abs(float(n)) < 1e15 for n in numbers):
+    constant, *weights = (
+        number if number.__class__ in (float, int) else _evaluated(number, name)
+        for number in (form.constant, *form.linear_coefs)
+    )
+    if not all(abs(number) < 1e15 for number in (constant, *weights)):
         raise ModelError(
             f"{name} holds a number that is missing, not finite, or 1e15 or more. Check its data, "
             "or rescale it."
         )
-    pairs = zip(form.linear_coefs, form.linear_vars, strict=True)
-    return float(form.constant), [(float(weight), x) for weight, x in pairs if weight]
+    pairs = zip(weights, form.linear_vars, strict=True)
+    return float(constant), [(float(weight), x) for weight, x in pairs if weight]
 
 
-def linear_row(row: Any) -> tuple[float | None, list[tuple[float, Any]], float | None]:
+def _evaluated(number: Any, name: str) -> float:
+    for leaf in leaves_of(number):
+        if leaf.is_variable_type() and leaf.value is None:
+            raise ModelError(f"{name} uses {leaf.name}, which is fixed at no value; give one.")
+    try:
+        value = pyo.value(number)
+    except (ValueError, ArithmeticError) as error:
+        raise _no_value(name, error) from None
+    return float(value) if isinstance(value, Real) else math.nan
+
+
+def linear_row(row: Any) -> tuple[float | None, Terms, float | None]:
     """A constraint's terms between its bounds, which take up its constant."""
     name = f"The constraint {row.name}"
     try:
-        body = row.to_bounded_expression()[1]
+        least, body, most = row.to_bounded_expression()
     except ValueError:
         raise ModelError(
             f"{name} has a variable in one of its two bounds. Write it as two constraints."
         ) from None
     constant, terms = linear_form(body, name)
-    lower, upper = (None if end is None else end - constant for end in bounds_of(row))
+    if not all(
+        end is None or (end.__class__ in (float, int) and math.isfinite(end))
+        for end in (least, most)
+    ):
+        least, most = bounds_of(row)
+    lower, upper = (None if end is None else end - constant for end in (least, most))
     return lower, terms, upper
 
 
 def bounds_of(component: Any) -> tuple[float | None, float | None]:
-    with _evaluating(f"A bound of {component.name}"):
-        return component.lb, component.ub
-
-
-@contextmanager
-def _evaluating(name: str) -> Iterator[None]:
     try:
-        yield
+        return component.lb, component.ub
     except (ValueError, ArithmeticError) as error:
-        reason = str(error).splitlines()[0].rstrip(":.")
-        raise ModelError(
-            f"{name} has no value ({reason}). Check its data, and that each Param in it is set."
-        ) from None
+        raise _no_value(f"A bound of {component.name}", error) from None
+
+
+def _no_value(name: str, error: Exception) -> ModelError:
+    reason = str(error).splitlines()[0].rstrip(":.")
+    return ModelError(
+        f"{name} has no value ({reason}). Check its data, and that each Param in it is set."
+    )

@@ -1,10 +1,13 @@
 """Coefficients that are each the product of two uncertain, correlated factors."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from pyomo.core.base.param import IndexedParam, ScalarParam
 
+from sourcefront._arrays import Floats
 from sourcefront._errors import ModelError
 from sourcefront._robust.moments import product_moments
 from sourcefront._robust.parameters import UncertainEntry, UncertainParam, Values, checked_number
@@ -49,15 +52,25 @@ class UncertainProduct(UncertainParam):
             else:
                 sources[f"{which} factor"] = factor
         self._declare(indexes, doc, {**sources, "correlation": correlation, "k": k})
+        self._factors: dict[Any, tuple[float, float, float, float, float]] = {}
 
-    def _interval(self, values: Mapping[str, Any], name: str) -> tuple[float, float]:
+    def _set_interval(self, index: Any, values: Mapping[str, Any], name: str) -> float:
         correlation = checked_number(
             values["correlation"], f"The correlation of {name}", "a number from -1 to 1", -1, 1
         )
-        mean, sd = product_moments(
-            *_factor(values, "first", name), *_factor(values, "second", name), correlation
-        )
-        return mean, sd * checked_number(values["k"], f"k of {name}", _NOT_NEGATIVE, 0)
+        factors = (*_factor(values, "first", name), *_factor(values, "second", name), correlation)
+        mean, sd = product_moments(*factors)
+        k = checked_number(values["k"], f"k of {name}", _NOT_NEGATIVE, 0)
+        self._factors[index], self._deviations[index] = factors, k * sd
+        return mean
+
+    def _draw(self, index: Any, count: int, random: np.random.Generator) -> Floats:
+        """Products of jointly normal factors, which are not clipped to the interval."""
+        first_mean, first_sd, second_mean, second_sd, correlation = self._factors[index]
+        first, other = random.standard_normal((2, count))
+        second = correlation * first + math.sqrt(1 - correlation**2) * other
+        products: Floats = (first_mean + first_sd * first) * (second_mean + second_sd * second)
+        return products
 
 
 def _factor(values: Mapping[str, Any], which: str, name: str) -> Pair:

@@ -1,22 +1,21 @@
 """Solving a robust counterpart for one objective."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
 
-from sourcefront._errors import ModelError, SolverError
-from sourcefront._robust.cuts import add_violated_cuts, cutting_planes
+from sourcefront._errors import ModelError
+from sourcefront._robust.cone_solver import ConeSolver
+from sourcefront._robust.cuts import cutting_planes, is_conic, linear_rows
+from sourcefront._robust.cutting_solver import CuttingSolver, no_solution
 from sourcefront._robust.form import Form, read_form
-from sourcefront._robust.sides import check_model, tighten_protection
-from sourcefront._robust.terms import refuse_uncertainty
+from sourcefront._robust.refusals import refuse_uncertainty
+from sourcefront._robust.sides import check_model, sides_of, tighten_protection
 from sourcefront._robust.units import row_unit
-from sourcefront._solver import Answer, Solver, StoppedError
+from sourcefront._solver import Solver, StoppedError
 from sourcefront._watch import Watch
-
-# How far from the solver's bound a repaired solution may be, and still be optimal.
-_REPAIR_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,9 @@ def solve_robust(
 ) -> Solution:
     """Optimise one objective of a robust counterpart, and leave the solution in its variables.
 
+    HiGHS solves a linear or mixed-integer counterpart, at gap 0. With an `Ellipsoid`, Clarabel
+    solves a continuous one, and an integer one is solved by outer approximation.
+
     Args:
         robust: What `robust_counterpart` returned, or any linear or mixed-integer model.
         objective: One of its Objectives; by default the active one.
@@ -59,12 +61,16 @@ def solve_robust(
     before = [(variable, variable.value) for variable in robust.component_data_objects(pyo.Var)]
     solution = None
     try:
-        with cutting_planes(robust, [objective], watch):
+        conic = is_conic(robust)
+        with linear_rows(robust) if conic else cutting_planes(robust, [objective], watch):
             form = read_form(robust, [objective])
+            _start_unset(robust, form)
             with form.rescaled_rows():
-                solution = _solve(robust, objective, form, watch)
+                solver = ConeSolver(robust, [objective], watch) if conic else Solver(watch)
+                checked = CuttingSolver(robust, form, solver, watch)
+                solution = _solve(robust, objective, form, checked)
     except StoppedError:
-        raise _no_solution("stopped") from None
+        raise no_solution("stopped") from None
     finally:
         if solution is None or solution.value is None:
             for variable, value in before:
@@ -72,51 +78,16 @@ def solve_robust(
     return solution
 
 
-class _CuttingSolver:
-    """Answers only with solutions that break no row once rounded, and violate no cut."""
-
-    def __init__(self, model: Any, form: Form, watch: Watch) -> None:
-        self._model, self._form = model, form
-        self._solver = Solver(watch)
-        self._solver.add(form.constraints)
-        self.solves = 0
-
-    def minimise(self, expression: Any) -> Answer:
-        while True:
-            answer = self._solver.minimise(expression)
-            self.solves += 1
-            if answer.ending in ("infeasible", "failed"):
-                answer = self._solver.minimise(expression, second_opinion=True)
-                self.solves += 1
-            if answer.ending == "unbounded" or not answer.has_solution:
-                return answer
-            if (row := self._broken_row()) is not None:
-                answer = self._repaired(answer, row)
-            if not (cuts := add_violated_cuts(self._model)):
-                return answer
-            self._solver.add(cuts)
-
-    def _broken_row(self) -> Any:
-        x = np.array([variable.value for variable in self._form.variables], dtype=float)
-        return next((self._form.constraints[row] for row in self._form.broken_rows(x)), None)
-
-    def _repaired(self, answer: Answer, row: Any) -> Answer:
-        """HiGHS takes 0.0000001 for 0, which beside a big-M leaves a switch open."""
-        repair = self._solver.minimise_continuous()
-        self.solves += 1
-        if repair.ending == "stopped":
-            raise _no_solution("stopped")
-        if repair.ending != "optimal" or self._broken_row() is not None:
-            raise SolverError(
-                f"HiGHS's solution broke the constraint {row.name} once rounded; rescale the "
-                "model, or make any big-M smaller."
-            )
-        is_best = repair.bound - answer.bound <= _REPAIR_TOLERANCE * max(1.0, abs(repair.bound))
-        return answer if is_best else replace(answer, ending="failed")
+def _start_unset(model: Any, form: Form) -> None:
+    """A solver never sees a variable whose weights are all 0 for now, but its row has a value."""
+    used = {id(variable) for side in sides_of(model) for variable in side.variables()}
+    starts = np.clip(0.0, form.least, form.most).tolist()
+    for variable, start in zip(form.variables, starts, strict=True):
+        if variable.value is None and id(variable) in used:
+            variable.set_value(start, skip_validation=True)
 
 
-def _solve(model: Any, objective: Any, form: Form, watch: Watch) -> Solution:
-    solver = _CuttingSolver(model, form, watch)
+def _solve(model: Any, objective: Any, form: Form, solver: CuttingSolver) -> Solution:
     unit = row_unit(float(np.abs(form.costs).max(initial=0)))
     answer = solver.minimise(int(objective.sense) / unit * objective.expr)
     # HiGHS may not tell unbounded from infeasible, and cuts may turn the one into the other.
@@ -132,8 +103,8 @@ def _solve(model: Any, objective: Any, form: Form, watch: Watch) -> Solution:
     if answer.detail == "Empty":
         raise ModelError(f"Neither {objective.name} nor any constraint has a variable; add one.")
     if not answer.has_solution:
-        raise _no_solution(answer.ending, answer.detail)
-    tighten_protection(model)
+        raise no_solution(answer.ending, answer.detail)
+    tighten_protection(model, objectives_only=True)
     value = float(pyo.value(objective))
     return Solution("optimal" if answer.ending == "optimal" else "partial", value, solver.solves)
 
@@ -155,9 +126,3 @@ def _chosen(model: Any, objective: Any) -> Any:
             f"own, robust.{objective.name}."
         )
     return objective
-
-
-def _no_solution(ending: str, detail: str = "") -> SolverError:
-    if ending == "stopped":
-        return SolverError("Time ran out before a robust solution was found; raise time_limit.")
-    return SolverError(f"HiGHS failed ({detail}); rescale the model's coefficients.")

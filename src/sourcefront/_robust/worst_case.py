@@ -1,26 +1,25 @@
 """What the uncertainty can do to a solution, worked out from the variables' values alone."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
-from sourcefront._errors import ModelError
+from sourcefront._robust.by_name import ByName
 from sourcefront._robust.ellipsoid import Ellipsoid
-from sourcefront._robust.parameters import deviation_of, nominal_of
+from sourcefront._robust.polytope import Polytope
 from sourcefront._robust.sides import (
     ProtectedSide,
     UncertaintySet,
-    check_uncertainty,
     counterpart_sides,
+    own_set,
+    refuse_changed_sets,
 )
-from sourcefront._solver.thread_safe import variables_in
 
 _SOLVER_TOLERANCE = 1e-6
-_KEYS_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -30,38 +29,17 @@ class WorstCase:
     Attributes:
         worst: A constraint's least slack, negative if it can be broken; an objective's worst value.
         nominal: The slack, or the value, with every parameter at its nominal value.
-        realisation: Each parameter's value in the worst case, by name.
+        realisation: Each parameter's value in the worst case, by name. Under a `Polyhedron`
+            it has those that its rows link to them too.
         violation_bound: An upper bound on the chance of breaking the constraint, or of an objective
-            worse than `worst`. None where the worst slack is negative, and nothing is guaranteed.
+            worse than `worst`. None where the worst slack is negative, or where no bound is
+            known: under a `Polyhedron`, or with an interval that is not symmetric.
     """
 
     worst: float
     nominal: float
     realisation: Mapping[str, float]
     violation_bound: float | None
-
-
-class _ByName(dict[str, WorstCase]):
-    """Takes a component in place of its name."""
-
-    def __getitem__(self, key: object) -> WorstCase:
-        return super().__getitem__(_name(key))
-
-    def __contains__(self, key: object) -> bool:
-        return super().__contains__(_name(key))
-
-    def get(self, key: object, default: Any = None) -> Any:
-        return super().get(_name(key), default)
-
-    def __missing__(self, name: str) -> WorstCase:
-        members = [key for key in self if key.startswith(f"{name}[")]
-        fault = "is indexed" if members else "is no active constraint or objective with uncertainty"
-        keys = ", ".join(map(repr, (members or list(self))[:_KEYS_SHOWN]))
-        raise KeyError(f"{name} {fault}" + (f"; use a key such as {keys}." if keys else "."))
-
-
-def _name(key: Any) -> Any:
-    return key.name if hasattr(key, "ctype") else key
 
 
 def worst_cases(robust: Any, uncertainty: UncertaintySet | None = None) -> dict[str, WorstCase]:
@@ -80,38 +58,25 @@ def worst_cases(robust: Any, uncertainty: UncertaintySet | None = None) -> dict[
     """
     sides = counterpart_sides(robust)
     if uncertainty is not None:
-        check_uncertainty(uncertainty, (side.component for side in sides))
-        sides = [replace(side, uncertainty=uncertainty._of(side.component)) for side in sides]
+        within = own_set(uncertainty, robust, (side.component for side in sides))
+        sides = [replace(side, uncertainty=within._of(side.component)) for side in sides]
+    refuse_changed_sets(sides)
     ends = ComponentMap()
     for side in sides:
         if side.is_in_use:
             ends.setdefault(side.component, []).append(_worst_case(side))
-    return _ByName({component.name: _tighter(cases) for component, cases in ends.items()})
+    tighter = {component.name: _tighter(cases) for component, cases in ends.items()}
+    return ByName(tighter, "active constraint or objective with uncertainty")
 
 
 def _worst_case(side: ProtectedSide) -> WorstCase:
-    if side.is_rewritten:
-        raise ModelError(
-            f"{side.component.name} was rewritten after it was protected. Change it on the "
-            "original model and call robust_counterpart again, or give it a mutable Param."
-        )
-    for variable in (*variables_in(side.nominal), *side.variables()):
-        if variable.value is None:
-            raise ModelError(
-                f"{variable.name}, in {side.component.name}, has no value. Solve the counterpart "
-                "first, or set the variable's value."
-            )
+    side.refuse_unsolved(side.terms)
     moves = side.moves()
-    shares = -np.sign(moves) * side.uncertainty._worst_shares(np.abs(moves))
+    loss, realisation = side.worst_realisation(moves)
     nominal = float(pyo.value(side.nominal))
-    loss = -float(shares @ moves)
     sign = side.sign if side.is_objective else 1
-    realisation = {
-        term.entry.name: nominal_of(term.entry) + share * deviation_of(term.entry)
-        for term, share in zip(side.terms, shares.tolist(), strict=True)
-    }
     slack = loss if side.is_objective else nominal
-    bound = _violation_bound(side, slack, loss, float(np.abs(moves).sum()))
+    bound = _violation_bound(side, slack, loss, float(side.losses(moves).sum()))
     return WorstCase(sign * (nominal - loss), sign * nominal, realisation, bound)
 
 
@@ -119,10 +84,14 @@ def _violation_bound(
     side: ProtectedSide, slack: float, loss: float, largest_loss: float
 ) -> float | None:
     own = side.uncertainty.tolerance if isinstance(side.uncertainty, Ellipsoid) else 0.0
-    if loss - slack > (_SOLVER_TOLERANCE + own) * max(side.least_scale, loss):
+    allowed = (_SOLVER_TOLERANCE + own) * max(side.least_scale, abs(loss))
+    if loss - slack > allowed:
         return None
     if slack >= largest_loss or not side.terms:
         return 0.0
+    is_skewed = any(not math.isclose(term.down, term.up) for term in side.terms)
+    if side.is_matched or is_skewed or isinstance(side.uncertainty, Polytope):
+        return 0.0 if largest_loss - slack <= allowed else None
     return side.uncertainty.violation_bound(len(side.terms))
 
 

@@ -1,7 +1,6 @@
 """Stand-ins for the parts of Pyomo that threads cannot use at once, even on separate models."""
 
 import threading
-from collections.abc import Iterator
 from typing import Any
 
 # Pyomo's `clone` and its solver interfaces keep process-wide stacks: of paused garbage collection,
@@ -17,23 +16,25 @@ def clone(model: Any, copies: dict[int, Any] | None = None) -> Any:
 
 def variables_in(expression: Any) -> list[Any]:
     """As Pyomo's `identify_variables`, whose one visitor is shared by the whole process."""
-    return list({id(x): x for x in _leaves(expression) if x.is_variable_type()}.values())
+    return [leaf for leaf in leaves_of(expression) if leaf.is_variable_type()]
 
 
-def mutable_parameters_in(expression: Any) -> list[Any]:
-    """As Pyomo's `identify_mutable_parameters`."""
-    leaves = (leaf for leaf in _leaves(expression) if not leaf.is_variable_type())
-    return list({id(p): p for p in leaves if p.is_fixed() and not p.is_constant()}.values())
+def leaves_of(expression: Any, *, not_within: Any = None) -> list[Any]:
+    """Each variable and Param once, from left to right.
 
-
-def _leaves(expression: Any) -> Iterator[Any]:
-    """From left to right, without plain numbers."""
-    waiting = [expression]
+    Named expressions of the ctype `not_within` are passed over.
+    """
+    found, named, waiting = {}, set(), [expression]
     while waiting:
         node = waiting.pop()
         if not hasattr(node, "is_expression_type"):
             continue
-        if node.is_expression_type():
-            waiting.extend(reversed(node.args))
-        else:
-            yield node
+        if not node.is_expression_type():
+            found[id(node)] = node
+            continue
+        if node.is_named_expression_type():
+            if id(node) in named or node.ctype is not_within:
+                continue
+            named.add(id(node))
+        waiting += reversed(node.args)
+    return list(found.values())

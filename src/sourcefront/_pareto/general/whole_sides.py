@@ -40,7 +40,7 @@ class WholeSide:
         terms = self._weights * x[self._places]
         totals = self._constants + np.bincount(self._parts, terms, len(self._constants))
         noise = ROUNDING * (np.abs(terms).sum() + np.abs(self._constants).sum())
-        shortfall = self._side.worst_loss(np.abs(totals[1:])) - totals[0]
+        shortfall = self._side.worst_loss(totals[1:]) - totals[0]
         return bool(shortfall > ROW_TOLERANCE * self._side.least_scale + noise)
 
 
