@@ -37,6 +37,7 @@ if _TYPE_CHECKING:
     from sourcefront._pareto.indicators import Indicators as Indicators
     from sourcefront._report.decision.write import write_report as write_report
     from sourcefront._report.objective_plot import plot_front as plot_front
+    from sourcefront._report.publication import benchmark_tables as benchmark_tables
     from sourcefront._reproduction import reproduce as reproduce
     from sourcefront._robust.adjustable import AdjustableVar as AdjustableVar
     from sourcefront._robust.adjustable import DecisionRule as DecisionRule
@@ -64,8 +65,12 @@ if _TYPE_CHECKING:
     from sourcefront._studies.assessment import Assessment as Assessment
     from sourcefront._studies.assessment import verify as verify
     from sourcefront._studies.benchmark import Benchmark as Benchmark
+    from sourcefront._studies.campaign.pymoo_adapter import from_pymoo as from_pymoo
+    from sourcefront._studies.evaluation.evaluator import Evaluator as Evaluator
+    from sourcefront._studies.evaluation.space import Evaluation as Evaluation
     from sourcefront._studies.paper.findings import Finding as Finding
     from sourcefront._studies.score import score as score
+    from sourcefront._studies.suite import suite as suite
     from sourcefront._studies.sweep.study import Sweep as Sweep
     from sourcefront._studies.sweep.study import sweep as sweep
     from sourcefront._studies.tune import Tuning as Tuning
@@ -81,6 +86,8 @@ _MODULE_OF = {
     "DecisionRule": "_robust.adjustable",
     "Ellipsoid": "_robust.ellipsoid",
     "Estimation": "_files.histories.estimates",
+    "Evaluation": "_studies.evaluation.space",
+    "Evaluator": "_studies.evaluation.evaluator",
     "Explanation": "_analysis.explanation.explain",
     "Finding": "_studies.paper.findings",
     "Front": "_pareto.general.front",
@@ -106,9 +113,11 @@ _MODULE_OF = {
     "UncertainProduct": "_robust.products",
     "WorstCase": "_robust.worst_case",
     "benchmark": "_campaigns",
+    "benchmark_tables": "_report.publication",
     "estimate": "_files.histories.estimates",
     "explain": "_analysis.explanation.explain",
     "export_model": "_files.export",
+    "from_pymoo": "_studies.campaign.pymoo_adapter",
     "generate": "_sourcing.generate",
     "load_front": "_files.results.stored_front",
     "load_result": "_files.results.stored",
@@ -126,6 +135,7 @@ _MODULE_OF = {
     "simulate_robust": "_robust.simulation",
     "solve": "_solving",
     "solve_robust": "_robust.solve",
+    "suite": "_studies.suite",
     "sweep": "_studies.sweep.study",
     "tune": "_campaigns",
     "verify": "_studies.assessment",

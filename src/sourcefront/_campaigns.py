@@ -3,60 +3,74 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sourcefront._errors import InputError
 from sourcefront._files.atomic import FilePath
-from sourcefront._report.campaign_folder import CampaignFolder
+from sourcefront._report.campaign_folder import FIGURE_FORMATS, CampaignFolder
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
-from sourcefront._studies.benchmark import Benchmark, algorithm_of, summarised
+from sourcefront._studies.algorithms import algorithm_of
+from sourcefront._studies.benchmark import Benchmark, summarised
 from sourcefront._studies.campaign.runner import Campaign
+from sourcefront._studies.campaign.trial import RunLimits
 from sourcefront._studies.campaign.user_code import Function
 from sourcefront._studies.experiment import Experiment, Scores
+from sourcefront._studies.given_front import AnyFront
+from sourcefront._studies.problems import given_references, named_problems
 from sourcefront._studies.tune import Levels, Tuning, analysed, checked_levels, design
 from sourcefront._watch import ProgressCallback
 
 _Study = TypeVar("_Study", Benchmark, Tuning)
 _Given = str | Function
+BOTH_PRESETS: tuple[str, ...] = ("default", "paper")
 
 
 def benchmark(
-    instances: Instance | Iterable[Instance] | Mapping[str, Instance],
-    algorithms: _Given | Iterable[_Given] | Mapping[str, _Given] = ("default", "paper"),
+    instances: Any,
+    algorithms: _Given | Iterable[_Given] | Mapping[str, _Given] = BOTH_PRESETS,
     *,
     gamma: float = 1.0,
     deviation: float = 1.0,
     seeds: int = 10,
     population: int | None = None,
     generations: int | None = None,
+    evaluations: int | None = None,
     time_limit: float | None = None,
+    references: AnyFront | Mapping[str, AnyFront] | None = None,
     reference_time_limit: float | None = 60.0,
     workers: int | None = None,
     scheduler: str | None = None,
     out: FilePath | None = None,
+    figures: str = "png",
     progress: ProgressCallback | None = None,
 ) -> Benchmark:
     """Run each algorithm on each instance with the seeds 1 to `seeds`, and score every run.
 
     Args:
-        instances: One `Instance`, several, or {name: instance}.
-        algorithms: One, several, or {name: algorithm}. Each is "default" or "paper" (the presets of
-            NSGA-II), a function, or its place as "module:function" or "file.py:function". A
-            function takes the instance, and whichever of gamma, deviation, seed, population,
-            generations, time_limit and observe it names. It returns plans, as
-            {(component, supplier): quantity}.
+        instances: One, several, or {name: instance}, as `suite` gives them. Each is an `Instance`;
+            or each is a linear Pyomo model, with all its Objectives or as (model, objectives).
+        algorithms: One, several, or {name: algorithm}. Each is a name, a pymoo algorithm, a
+            function, or its place as "module:function" or "file.py:function". The names are
+            "default" (our NSGA-II) and "exact", and for an `Instance` also "paper" and the methods
+            of `solve`. A function takes the instance, and whichever of gamma, deviation,
+            objectives, evaluator, seed, population, generations, evaluations, time_limit and
+            observe it names. It returns solutions, as dictionaries or as the evaluator's rows.
         gamma: The budget Γ: how many of a component's deliveries may fall short at once.
         deviation: By how many standard deviations a delivery may fall short.
         seeds: The number of runs of each algorithm on each instance.
         population: The population of each run; by default 250.
         generations: The generations of each run; by default 300.
+        evaluations: A budget of evaluations for each run, which lifts that default.
         time_limit: Seconds for each run.
+        references: Fronts to score against in place of the exact ones, such as published ones:
+            {name: front}, or one front for one instance.
         reference_time_limit: Seconds for each exact front. Past them, runs are scored against the
             best points that any of them found, and the result says so.
         workers: The number of local processes; by default one for each core.
         scheduler: The address of a Dask scheduler to run on instead.
         out: A folder for the runs, tables and plots. Runs that it holds already are not repeated.
+        figures: The format of those plots: "png", "pdf" or "svg".
         progress: Called with a `Progress` as runs end.
 
     Returns:
@@ -66,17 +80,20 @@ def benchmark(
         InputError: An argument is wrong, or `out` cannot be written.
         NoPlanError: An instance has no feasible plan.
     """
-    campaign, limit = Campaign(workers, scheduler, progress), _seconds("time limit", time_limit)
+    campaign = Campaign(workers, scheduler, progress)
+    limits = RunLimits(population, generations, evaluations, _seconds("time limit", time_limit))
+    problems = named_problems(instances, gamma, deviation)
+    for_models = not all(isinstance(problem, Problem) for problem in problems.values())
+    # The paper's operators are for the supplier model alone.
+    listed = "default" if for_models and algorithms is BOTH_PRESETS else algorithms
     experiment = Experiment(
-        _problems(instances, gamma, deviation),
-        [
-            algorithm_of(name, given, population, generations, limit)
-            for name, given in _named_algorithms(algorithms).items()
-        ],
+        problems,
+        [algorithm_of(*each, limits, for_models) for each in _named_algorithms(listed).items()],
         seeds,
         _seconds("reference time limit", reference_time_limit),
+        given_references(references, problems),
     )
-    return _carried_out(experiment, campaign, out, summarised)
+    return _carried_out(experiment, campaign, out, figures, lambda s: summarised(s, evaluations))
 
 
 def tune(
@@ -91,6 +108,7 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     out: FilePath | None = None,
+    figures: str = "png",
     progress: ProgressCallback | None = None,
 ) -> Tuning:
     """Find NSGA-II's best population, generations and rates by the paper's Taguchi L9 design.
@@ -107,6 +125,7 @@ def tune(
         workers: The number of local processes; by default one for each core.
         scheduler: The address of a Dask scheduler to run on instead.
         out: A folder for the runs and plots. Runs that it holds already are not repeated.
+        figures: The format of those plots: "png", "pdf" or "svg".
         progress: Called with a `Progress` as runs end.
 
     Returns:
@@ -117,35 +136,31 @@ def tune(
         NoPlanError: The instance has no feasible plan.
     """
     campaign, chosen = Campaign(workers, scheduler, progress), checked_levels(levels)
-    problems = _problems(instance, gamma, deviation)
+    problems = named_problems(instance, gamma, deviation)
     if len(problems) != 1:
         raise InputError(f"Tuning takes one instance, not {len(problems)}.")
+    if not all(isinstance(problem, Problem) for problem in problems.values()):
+        raise InputError("Tuning is for the supplier model's presets, and takes an Instance.")
     limit = _seconds("reference time limit", reference_time_limit)
     experiment = Experiment(problems, design(preset, chosen), seeds, limit)
-    return _carried_out(experiment, campaign, out, lambda scores: analysed(scores, preset, chosen))
+    return _carried_out(experiment, campaign, out, figures, lambda s: analysed(s, preset, chosen))
 
 
 def _carried_out(
     experiment: Experiment,
     campaign: Campaign,
     out: FilePath | None,
+    figures: str,
     analyse: Callable[[Scores], _Study],
 ) -> _Study:
+    if figures not in FIGURE_FORMATS:
+        raise InputError(f"figures is {figures!r}; choose from {', '.join(FIGURE_FORMATS)}.")
     if out is None:
         return analyse(experiment.run(campaign))
-    folder = CampaignFolder(out, experiment.problems)
+    folder = CampaignFolder(out, experiment.problems, figures)
     study = analyse(experiment.run(campaign, folder.store))
     folder.write(study)
     return study
-
-
-def _problems(
-    given: Instance | Iterable[Instance] | Mapping[str, Instance], gamma: float, deviation: float
-) -> dict[str, Problem]:
-    if not isinstance(given, Mapping):
-        listed = given if isinstance(given, Iterable) else [given]
-        given = {f"instance {number}": each for number, each in enumerate(listed, start=1)}
-    return {str(name): Problem(instance, gamma, deviation) for name, instance in given.items()}
 
 
 def _named_algorithms(given: _Given | Iterable[_Given] | Mapping[str, _Given]) -> dict[str, _Given]:

@@ -36,7 +36,9 @@ def test_names_stay_text_in_every_output(cli):
     for column in ("seconds", "error_ratio", "hypervolume_ratio", "igd_plus", "epsilon"):
         assert float(rows[0][column]) == ran.json["runs"][0][column]
     plots = sorted(Path("out").glob("*.png"))
-    assert [plot.name for plot in plots] == ["convergence-1-no.png", "fronts-1-no.png"]
+    assert [plot.name for plot in plots] == [
+        f"{kind}-1-no.png" for kind in ("attainment", "convergence", "fronts")
+    ]
 
 
 def test_the_time_limit_stops_runs_and_is_said_to(cli):
@@ -118,10 +120,10 @@ def test_an_unreachable_scheduler_and_a_missing_extra(cli, monkeypatch):
     assert "pip install '.[dask]'" in missing.err
 
 
-def test_the_documented_algorithm_takes_offers_without_a_limit():
-    page = (Path(__file__).parents[2] / "docs" / "benchmarking.md").read_text(encoding="utf-8")
-    names = {}
-    exec(page.split("```python")[1].split("```")[0], names)
-    instance = sf.Instance([sf.Offer(component="A", supplier="S", unit_price=1)], 10)
-    plan = next(names["search"](instance, 1, print))
-    assert sf.verify(instance, plan, gamma=0).feasible
+def test_a_model_file_against_a_published_front_as_a_latex_table(cli):
+    Path("best.txt").write_text("\n".join(f"{p} {j}" for p, j in [(700, 400), (400, 700)]))
+    line = "benchmark example:knapsack --reference best.txt --seeds 1 --workers 1 --format latex"
+    ran = cli(line, "--algorithm", "exact")
+    assert (ran.code, "Instance & exact" in ran.out) == (0, True)
+    assert "beats the given front of example:knapsack" in ran.err
+    assert "once for each of the 1 instances" in cli(line, "--reference", "best.txt").err

@@ -13,7 +13,8 @@ from sourcefront._studies.campaign import builtin
 from sourcefront._studies.campaign.custom import Custom
 from sourcefront._studies.campaign.runner import Campaign
 from sourcefront._studies.campaign.trial import Failure, PlannedRun
-from sourcefront._studies.experiment import InstanceReference, Run, Scores
+from sourcefront._studies.experiment import Run, Scores
+from sourcefront._studies.references import InstanceReference
 from sourcefront._watch import Progress
 
 TINY = sf.read_quotes("example:tiny")
@@ -150,7 +151,7 @@ def test_a_worker_passes_on_only_its_notice_of_compiling():
     assert {each.stage for each in heard} == {"Runs", "Compiling the kernels"}
 
 
-def test_a_presets_rehearsal_can_report(monkeypatch):
+def test_a_presets_warm_up_can_report(monkeypatch):
     def compile_and_stop(_problem, _settings, watch):
         watch.report("Compiling")
         raise EOFError

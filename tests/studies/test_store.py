@@ -12,16 +12,18 @@ import pytest
 import sourcefront as sf
 from sourcefront._files.results.run_store import RunStore
 from sourcefront._sourcing.problem import Problem
-from sourcefront._studies.benchmark import algorithm_of
+from sourcefront._studies.algorithms import algorithm_of
 from sourcefront._studies.campaign.keys import task_keys
-from sourcefront._studies.campaign.trial import PlannedRun, Snapshot, Trial
+from sourcefront._studies.campaign.trial import PlannedRun, RunLimits, Snapshot, Trial
 
 TINY = sf.read_quotes("example:tiny")
 SAMPLE = Path(__file__).with_name("run_version_1.json")
 
 
-def key(given="paper", instance=TINY, model=(), budget=(None, None, None), seed=1, name="a"):
-    task = PlannedRun(Problem(instance, *model), algorithm_of(name, given, *budget), seed)
+def key(given="paper", instance=TINY, model=(), budget=(), seed=1, name="a"):
+    task = PlannedRun(
+        Problem(instance, *model), algorithm_of(name, given, RunLimits(*budget)), seed
+    )
     return task_keys([task])[0]
 
 
@@ -40,9 +42,9 @@ def test_every_input_is_in_the_key_but_names_are_not():
         key(instance=replace(TINY, time_model="parallel")),
         *(key(instance=replace(TINY, rules={"order": {"max_suppliers": n}})) for n in (1, 2)),
         *(key(model=model) for model in [(0.5, 1), (1, 0.5)]),
-        *(key(budget=budget) for budget in [(9, None, None), (None, 9, None), (None, None, 9)]),
+        *(key(budget=budget) for budget in np.where(np.eye(4), 9, None).tolist()),
         *(key(partial(tuned, rate=rate)) for rate in (1, 2)),
-        *(key(lambda instance, population: [], budget=(size, None, None)) for size in (8, 9)),
+        *(key(lambda instance, population: [], budget=(size,)) for size in (8, 9)),
     ]
     assert len(set(keys)) == len(keys)
     assert key(instance=sf.read_quotes("example:tiny"), name="b") == keys[0]

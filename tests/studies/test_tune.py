@@ -4,7 +4,8 @@ from itertools import combinations
 import pytest
 
 from sourcefront._report.tune import tuning_text
-from sourcefront._studies.experiment import InstanceReference, Run, Scores
+from sourcefront._studies.experiment import Run, Scores
+from sourcefront._studies.references import InstanceReference
 from sourcefront._studies.tune import L9, PAPER_LEVELS, analysed, design, response
 
 
@@ -18,7 +19,7 @@ def tuning(error_ratios, hypervolumes):
 
 
 def test_the_design_is_the_papers_table_3_and_is_orthogonal():
-    assert [tuple(vars(row.settings).values())[2:] for row in design("paper", PAPER_LEVELS)] == [
+    assert [tuple(vars(row.settings).values())[2:6] for row in design("paper", PAPER_LEVELS)] == [
         (150, 100, 0.4, 0.1),
         (150, 200, 0.6, 0.2),
         (150, 300, 0.8, 0.4),

@@ -1,9 +1,15 @@
 """sourcefront benchmark"""
 
+from functools import partial
+from typing import Any
+
 import click
+from click.core import ParameterSource
 
 from sourcefront._cli.campaign import campaign_options, conclude, read_instances
-from sourcefront._cli.options import ModelOptions, format_option, model_options
+from sourcefront._cli.options import ModelOptions, model_options
+from sourcefront._errors import InputError
+from sourcefront._methods.registry import CHOICES
 
 
 @click.command(short_help="Hold algorithms to the exact front, over many seeds.")
@@ -15,52 +21,86 @@ from sourcefront._cli.options import ModelOptions, format_option, model_options
     multiple=True,
     default=("default", "paper"),
     metavar="NAME",
-    help="default, paper, module:function or file.py:function. May be repeated.  "
-    "[default: both presets]",
+    help=f"default, paper, exact, {', '.join(CHOICES)}, pymoo:NAME, module:function or "
+    "file.py:function. May be repeated.  [default: both presets]",
 )
 @click.option("--population", type=int, metavar="N", help="Of each run.  [default: 250]")
 @click.option("--generations", type=int, metavar="N", help="Of each run.  [default: 300]")
+@click.option("--evaluations", type=int, metavar="N", help="Of each run, in place of generations.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Of each run.")
+@click.option(
+    "--reference",
+    "references",
+    multiple=True,
+    metavar="FRONT",
+    help="A known front to score against, in place of the exact one. One for each TABLE, in order.",
+)
 @campaign_options
-@format_option
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "csv", "json", "markdown", "latex"]),
+    default="text",
+    show_default=True,
+    help="How to print the result.",
+)
 def benchmark(
     tables: tuple[str, ...],
     model: ModelOptions,
     algorithms: tuple[str, ...],
     population: int | None,
     generations: int | None,
+    evaluations: int | None,
     time_limit: float | None,
+    references: tuple[str, ...],
     seeds: int,
     reference_time_limit: float,
     workers: int | None,
     scheduler: str | None,
     out: str | None,
+    figures: str,
     form: str,
 ) -> int:
     """Run each algorithm on each TABLE, and score its fronts against the exact one.
+
+    A TABLE may also be suite:v1, or a family or member of it, or a model in a .mop file.
 
     Your own algorithm is a function such as search(instance, gamma, deviation, seed) that returns
     plans, each as {(component, supplier): quantity}. They are verified before they are scored.
     """
     from sourcefront import _campaigns
     from sourcefront._cli.progress import showing_progress
+    from sourcefront._files.results.fronts import read_front
     from sourcefront._report.benchmark import benchmark_text
+    from sourcefront._report.publication import benchmark_tables
 
     instances = read_instances(tables, model, out)
+    if len(references) not in (0, len(instances)):
+        raise InputError(
+            f"Give --reference once for each of the {len(instances)} instances, or never."
+        )
+    known: dict[str, Any] = dict(zip(instances, map(read_front, references), strict=False))
+    chosen = _campaigns.BOTH_PRESETS
+    if click.get_current_context().get_parameter_source("algorithms") != ParameterSource.DEFAULT:
+        chosen = algorithms
     with showing_progress() as progress:
         study = _campaigns.benchmark(
             instances,
-            algorithms,
+            chosen,
             gamma=model.gamma,
             deviation=model.deviation,
             seeds=seeds,
             population=population,
             generations=generations,
+            evaluations=evaluations,
             time_limit=time_limit,
+            references=known,
             reference_time_limit=reference_time_limit,
             workers=workers,
             scheduler=scheduler,
             out=out,
+            figures=figures,
             progress=progress,
         )
-    return conclude(study, benchmark_text, form, out)
+    text = benchmark_text if form == "text" else partial(benchmark_tables, form=form)
+    return conclude(study, text, form, out)

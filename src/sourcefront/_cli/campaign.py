@@ -1,8 +1,9 @@
 """What the commands that run campaigns share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -13,14 +14,13 @@ from sourcefront._cli.output import show, tell, warn
 from sourcefront._errors import InputError
 
 if TYPE_CHECKING:
-    from sourcefront._sourcing.instance import Instance
     from sourcefront._studies.experiment import Scores
 
 _Study = TypeVar("_Study", bound="Scores")
 
 
 def campaign_options(command: Command) -> Command:
-    """Adds the parameters seeds, reference_time_limit, workers, scheduler and out."""
+    """Adds the parameters seeds, reference_time_limit, workers, scheduler, out and figures."""
     options = [
         click.option(
             "--seeds", default=10, metavar="N", help="Run with the seeds 1 to N.  [default: 10]"
@@ -38,36 +38,65 @@ def campaign_options(command: Command) -> Command:
         click.option(
             "--out", metavar="DIR", help="Store the runs and plots; the same command then resumes."
         ),
+        click.option(
+            "--figures",
+            type=click.Choice(["png", "pdf", "svg"]),
+            default="png",
+            show_default=True,
+            help="The format of the plots in --out.",
+        ),
     ]
     return with_options(command, options)
 
 
-def read_instances(
-    tables: Sequence[str],
-    model: ModelOptions,
-    out: str | None,
-) -> dict[str, "Instance"]:
+def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) -> dict[str, Any]:
+    """Each is a quote table, a model file, or a name in the suite."""
     from sourcefront._files.atomic import check_output
     from sourcefront._files.layouts import QUOTES
     from sourcefront._report.campaign_folder import RUNS, SUMMARY
+    from sourcefront._studies.suite import PREFIX, suite
 
-    instances, choices = {}, model.reading.choices(*[QUOTES] * len(tables))
+    quoted = [name for name in tables if not name.startswith(PREFIX) and not _is_model_file(name)]
+    changed = model.rules or model.demand or model.fill or model.time_model != "serial"
+    if changed and len(quoted) < len(tables):
+        raise InputError(
+            "--rules, --demand, --fill and --time-model are for quote tables, and cannot change "
+            "the suite or a model file. For the suite's tables, run: sourcefront suite --out DIR"
+        )
+    instances: dict[str, Any] = {}
+    choices = model.reading.choices(*[QUOTES] * len(quoted))
     for table in tables:
-        if table in instances:
-            raise InputError(f"{table} is given twice; keep one.")
-        instances[table] = model.read(table, choices).instance
+        if table in quoted:
+            read: Mapping[str, Any] = {table: model.read(table, choices).instance}
+        elif table.startswith(PREFIX):
+            read = suite(table.removeprefix(PREFIX))
+        else:
+            from sourcefront._files.mps.model import read_mop
+
+            read = {table: read_mop(table)}
+        if twice := [name for name in read if name in instances]:
+            raise InputError(f"{twice[0]} is given twice; keep one.")
+        instances |= read
     choices.check_used()
     if out and Path(out).is_dir():
         for name in (RUNS, SUMMARY):
-            check_output(Path(out, name), model.inputs(*tables))
+            check_output(Path(out, name), model.inputs(*quoted))
     return instances
+
+
+def _is_model_file(name: str) -> bool:
+    from sourcefront._files.examples import located
+
+    with suppress(InputError):
+        name = str(located(name, ".mop"))
+    return name.lower().removesuffix(".gz").endswith((".mop", ".mps"))
 
 
 def conclude(study: _Study, text: Callable[[_Study], str], form: str, out: str | None) -> int:
     """Print a study and its troubles, and return the exit code."""
     from sourcefront._report.runs import runs_csv, scores_json, troubles
 
-    show({"text": text, "csv": runs_csv, "json": scores_json}[form](study), form)
+    show({"csv": runs_csv, "json": scores_json}.get(form, text)(study), form)
     for trouble in troubles(study):
         warn(trouble)
     finished = sum(run.status != "failed" for run in study.runs)

@@ -22,6 +22,7 @@ from sourcefront._cli.report import report
 from sourcefront._cli.reproduce import reproduce
 from sourcefront._cli.score import score
 from sourcefront._cli.solve import solve
+from sourcefront._cli.suite import suite
 from sourcefront._cli.sweep import sweep
 from sourcefront._cli.template import template
 from sourcefront._cli.tune import tune
@@ -46,6 +47,7 @@ from sourcefront._watch import Watch
         front,
         score,
         benchmark,
+        suite,
         tune,
         sweep,
         reproduce,

@@ -55,6 +55,7 @@ def tune(
     workers: int | None,
     scheduler: str | None,
     out: str | None,
+    figures: str,
     form: str,
 ) -> int:
     """Run the paper's L9 design on TABLE, and give the best level of each setting."""
@@ -75,6 +76,7 @@ def tune(
             workers=workers,
             scheduler=scheduler,
             out=out,
+            figures=figures,
             progress=progress,
         )
     return conclude(study, tuning_text, form, out)

@@ -1,4 +1,4 @@
-"""Plots of fronts, of convergence and of main effects."""
+"""Plots of fronts, of attainment, of convergence and of main effects."""
 
 import math
 import textwrap
@@ -10,39 +10,97 @@ from matplotlib.axes import Axes
 from sourcefront._arrays import Floats
 from sourcefront._files.atomic import FilePath
 from sourcefront._pareto.indicators import Reference
+from sourcefront._report.attainment import attainment_surfaces
 from sourcefront._report.figures import add_legend, drawing, label, look
+from sourcefront._report.objective_plot import (
+    add_shared_legend,
+    axis_titles,
+    draw_points,
+    figure_size,
+    panels,
+    thinned,
+)
+from sourcefront._report.text import TIME_TITLES
 from sourcefront._report.tune import FACTOR_TITLES, RESPONSE_TITLES, inseparable
 from sourcefront._studies.campaign.trial import Trial
-from sourcefront._studies.experiment import InstanceReference, Run, reference_of, trial_of
+from sourcefront._studies.experiment import Run, trial_of
+from sourcefront._studies.references import InstanceReference, reference_of
 from sourcefront._studies.tune import Tuning
 
-_REFERENCES = {"exact": "exact front", "best_known": "best known front (not exact)"}
-_TIMES = {"serial": "Time (summed workload)", "parallel": "Time (latest arrival)"}
+_REFERENCES = {
+    "exact": "exact front",
+    "given": "given front",
+    "best_known": "best known front (not exact)",
+}
 _CURVE_STEPS = 60
+_PANELS_ACROSS = 3
+_SURFACE_LINES = {"best": "--", "median": "-", "worst": ":"}
+_SURFACE_TITLES = {"best": "some run", "median": "half of the runs", "worst": "every run"}
 
 
 def plot_fronts(path: FilePath, target: InstanceReference, runs: Sequence[Run]) -> None:
     title = f"{label(target.instance)}\nEach algorithm's median run, by hypervolume"
-    with drawing(path, title, (8, 5.5)) as figure:
-        axes = figure.subplots()
-        best = reference_of(target).points
-        axes.plot(
-            *best.T,
-            color="black",
-            linewidth=0.9,
-            drawstyle="steps-post",
-            marker="+" if len(best) < 50 else "",
-            zorder=3,
-            label=_REFERENCES[target.kind],
-        )
-        for index, own in _finished(target, runs):
-            run = sorted(own, key=lambda run: run.hypervolume_ratio or 0)[(len(own) - 1) // 2]
-            colour, marker = look(index)
-            name = f"{label(run.algorithm)}, seed {run.seed}"
-            points = np.reshape(run.front, (-1, 2))
-            axes.plot(*points.T, marker, color=colour, markersize=4, fillstyle="none", label=name)
-        axes.set(xlabel="Cost", ylabel=_TIMES[target.time_model])
-        add_legend(axes)
+    with drawing(path, title, figure_size(len(target.objectives))) as figure:
+        for axes, pair in panels(figure, _axis_titles(target)):
+            _draw_reference(axes, target, pair)
+            for index, own in _finished(target, runs):
+                run = sorted(own, key=lambda run: run.hypervolume_ratio or 0)[(len(own) - 1) // 2]
+                colour, marker = look(index)
+                points = np.reshape(run.front, (-1, len(target.objectives)))[:, pair]
+                draw_points(
+                    axes, points, marker, colour, f"{label(run.algorithm)}, seed {run.seed}"
+                )
+        add_shared_legend(figure)
+
+
+def plot_attainment(path: FilePath, target: InstanceReference, runs: Sequence[Run]) -> None:
+    """A panel for each algorithm, since their surfaces would hide each other."""
+    groups, titles = _finished(target, runs), _axis_titles(target)
+    across = max(1, min(len(groups), _PANELS_ACROSS))
+    down = max(1, -(-len(groups) // across))
+    title = f"{label(target.instance)}\nAttainment surfaces: what the runs match or beat"
+    with drawing(path, title, (1.5 + 4 * across, 1 + 3.8 * down)) as figure:
+        grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
+        for axes, (index, own) in zip(grid, groups, strict=False):
+            _draw_reference(axes, target, [0, 1])
+            fronts = [np.reshape(run.front, (-1, 2)) for run in own]
+            for name, corners in attainment_surfaces(fronts, reference_of(target).signs).items():
+                axes.step(
+                    *thinned(corners).T,
+                    _SURFACE_LINES[name],
+                    where="post",
+                    marker="." if len(corners) == 1 else "",
+                    color=look(index)[0],
+                    label=_SURFACE_TITLES[name],
+                )
+            axes.set_title(f"{label(own[0].algorithm)}, {len(own)} runs", parse_math=False)
+            axes.locator_params("x", nbins=4)
+            add_legend(axes)
+        for axes in grid[len(groups) :]:
+            axes.set_visible(False)
+        figure.supxlabel(titles[0], parse_math=False)
+        figure.supylabel(titles[1], parse_math=False)
+
+
+def _axis_titles(target: InstanceReference) -> list[str]:
+    if target.time_model is None:
+        return axis_titles(target.objectives, target.senses)
+    return ["Cost", TIME_TITLES[target.time_model]]
+
+
+def _draw_reference(axes: Axes, target: InstanceReference, pair: list[int]) -> None:
+    """Two objectives make a staircase. A projection of more has no order to join points in."""
+    best, flat = thinned(reference_of(target).outline)[:, pair], len(target.objectives) == 2
+    axes.plot(
+        *best.T,
+        color="black",
+        linewidth=0.9 if flat else 0,
+        drawstyle="steps-post",
+        marker="+" if len(best) < 50 or not flat else "",
+        markersize=4,
+        zorder=3 if flat else 1,
+        label=_REFERENCES[target.kind],
+    )
 
 
 def plot_convergence(path: FilePath, target: InstanceReference, runs: Sequence[Run]) -> None:
@@ -67,9 +125,9 @@ def plot_effects(path: FilePath, tuning: Tuning) -> None:
     )
     with drawing(path, title, (10, 7.5)) as figure:
         grid = figure.subplots(3, 4, sharex="col", sharey="row")
-        for panels, (name, response) in zip(grid, tuning.responses.items(), strict=True):
-            panels[0].set_ylabel(f"{RESPONSE_TITLES[name]}, S/N in dB")
-            for axes, (factor, effects) in zip(panels, response.effects.items(), strict=True):
+        for row, (name, response) in zip(grid, tuning.responses.items(), strict=True):
+            row[0].set_ylabel(f"{RESPONSE_TITLES[name]}, S/N in dB")
+            for axes, (factor, effects) in zip(row, response.effects.items(), strict=True):
                 levels = tuning.levels[factor]
                 axes.set(xticks=range(3), xticklabels=map(str, levels), xlim=(-0.3, 2.3))
                 if response.best:
@@ -80,7 +138,7 @@ def plot_effects(path: FilePath, tuning: Tuning) -> None:
                     axes.grid(visible=False)
             if not response.best:
                 note = textwrap.fill(inseparable(tuning, name), 24)
-                panels[0].text(0.05, 0.5, note, va="center", transform=panels[0].transAxes)
+                row[0].text(0.05, 0.5, note, va="center", transform=row[0].transAxes)
         for axes, factor_title in zip(grid[-1], FACTOR_TITLES.values(), strict=True):
             axes.set_xlabel(factor_title)
 

@@ -8,9 +8,13 @@ from dataclasses import fields, is_dataclass
 
 from sourcefront._files.tables.writing import table_text
 from sourcefront._report.text import counted, name_text, paragraph
-from sourcefront._studies.experiment import InstanceReference, Run, Scores
+from sourcefront._studies.benchmark import Benchmark
+from sourcefront._studies.experiment import Run, Scores
+from sourcefront._studies.references import InstanceReference
 
 _MAX_TROUBLES = 10
+# A run may finish the generation in which its budget ends.
+_OVERSPENT = 1.05
 
 
 def runs_csv(scores: Scores) -> str:
@@ -26,8 +30,11 @@ def scores_json(scores: Scores) -> str:
 
 def reference_text(target: InstanceReference) -> str:
     name, points = name_text(target.instance), counted(target.points, "point")
+    if target.kind == "given":
+        return paragraph(f"{name}, against the given front of {points}:")
     if target.kind == "exact":
-        return paragraph(f"{name}, against its exact front of {points}:")
+        checked = ", which matches the suite's digest" if target.suite else ""
+        return paragraph(f"{name}, against its exact front of {points}{checked}:")
     return paragraph(f"{name}, against the best known front of {points}, which is NOT exact:")
 
 
@@ -37,7 +44,7 @@ def troubles(scores: Scores) -> list[str]:
         f"{each.instance} is scored against the best points that any run found, which flatters "
         f"the runs. {each.message}"
         for each in scores.references
-        if each.kind != "exact"
+        if each.kind == "best_known"
     ]
     failures = Counter(
         (run.algorithm, run.instance, run.message) for run in scores.runs if run.status == "failed"
@@ -48,14 +55,19 @@ def troubles(scores: Scores) -> list[str]:
     ]
     if len(failures) > _MAX_TROUBLES:
         notes.append("More runs failed; --format csv gives each one's message.")
+    budget = scores.evaluations if isinstance(scores, Benchmark) else None
     for algorithm in dict.fromkeys(run.algorithm for run in scores.runs):
         own = [run for run in scores.runs if run.algorithm == algorithm]
         if faulty := [run for run in own if run.infeasible_plans]:
-            plans = counted(sum(run.infeasible_plans or 0 for run in faulty), "infeasible plan")
+            noun = "infeasible plan" if scores.references[0].time_model else "infeasible solution"
+            plans = counted(sum(run.infeasible_plans or 0 for run in faulty), noun)
             notes.append(
                 f"{algorithm} returned {plans}, left out of its scores. The first, on "
                 f"{faulty[0].instance} with seed {faulty[0].seed}: {faulty[0].message}"
             )
+        most = max(run.evaluations or 0 for run in own)
+        if budget and most > budget * _OVERSPENT:
+            notes.append(f"{algorithm} took up to {most:,} evaluations, of a budget of {budget:,}.")
         if stopped := sum(run.status == "partial" for run in own):
             notes.append(f"The time limit stopped {counted(stopped, 'run')} of {algorithm}.")
     return notes

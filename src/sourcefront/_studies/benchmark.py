@@ -6,16 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from sourcefront._errors import InputError
-from sourcefront._methods.nsga2.settings import PRESETS, checked_settings
-from sourcefront._studies.campaign.builtin import Nsga2
-from sourcefront._studies.campaign.custom import Custom
-from sourcefront._studies.campaign.trial import Algorithm
-from sourcefront._studies.campaign.user_code import Function, given_code, named_code
 from sourcefront._studies.experiment import INDICATORS, Run, Scores
 from sourcefront._studies.statistics import Spread, holm, quantile, rank_sum_test, signed_rank_test
 
 MEASURES = ("points", *INDICATORS, "evaluations", "seconds")
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,6 +29,7 @@ class Summary:
     epsilon: Spread
     evaluations: Spread
     seconds: Spread
+    additive_epsilon: Spread
 
 
 @dataclass(frozen=True)
@@ -54,14 +50,16 @@ class Benchmark(Scores):
     """What `benchmark` found.
 
     Attributes:
-        gamma: The budget Γ of every run.
+        gamma: The budget Γ of every run. For Pyomo models, this and `deviation` are 0.
         deviation: The standard deviations by which a delivery may fall short.
-        references: What each instance's runs were scored against: `instance`, `kind` ("exact" or
-            "best_known"), the number of `points`, and a `message`.
-        runs: Each has `instance`, `algorithm`, `seed`, `status`, the four `Indicators`, `points`,
+        references: What each instance's runs were scored against: `instance`, `kind` ("exact",
+            "given" or "best_known"), the number of `points`, its `objectives` and `senses`, and
+            for an exact one its `digest` and the member of the `suite` that this matches.
+        runs: Each has `instance`, `algorithm`, `seed`, `status`, the `Indicators`, `points`,
             `infeasible_plans`, `evaluations`, `seconds`, `message` and its `front`.
         planned: The number of runs asked for.
         interrupted: Whether Ctrl-C left fewer.
+        evaluations: The budget of evaluations for each run, if there is one.
         summaries: For each `instance` (None for all together) and `algorithm`, each measure's
             `median`, and its `lower` and `upper` quartile.
         comparisons: Rank tests of each pair of algorithms, `first` and `second`, on each
@@ -70,32 +68,13 @@ class Benchmark(Scores):
 
     summaries: tuple[Summary, ...]
     comparisons: tuple[RankTest, ...]
+    evaluations: int | None = None
 
     def __repr__(self) -> str:
         return f"<Benchmark: {len(self.runs)} of {self.planned} runs>"
 
 
-def algorithm_of(
-    name: str,
-    given: str | Function,
-    population: int | None,
-    generations: int | None,
-    time_limit: float | None,
-) -> Algorithm:
-    preset = given if isinstance(given, str) and given in PRESETS else None
-    settings = checked_settings(preset, population=population, generations=generations)
-    if preset:
-        return Nsga2(name, settings, time_limit)
-    if isinstance(given, str) and ":" not in given:
-        raise InputError(
-            f"There is no algorithm {given!r}; give {', '.join(PRESETS)}, module:function or "
-            "file.py:function."
-        )
-    code = named_code(given) if isinstance(given, str) else given_code(name, given)
-    return Custom.of(name, code, settings, time_limit)
-
-
-def summarised(scores: Scores) -> Benchmark:
+def summarised(scores: Scores, evaluations: int | None = None) -> Benchmark:
     groups: dict[str | None, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in scores.runs:
         groups[run.instance][run.algorithm].append(run)
@@ -115,7 +94,9 @@ def summarised(scores: Scores) -> Benchmark:
             RankTest(test[0], indicator, *test[1:], p_adjusted)
             for test, p_adjusted in zip(tests, adjusted, strict=True)
         ]
-    return Benchmark(**vars(scores), summaries=summaries, comparisons=tuple(comparisons))
+    return Benchmark(
+        **vars(scores), summaries=summaries, comparisons=tuple(comparisons), evaluations=evaluations
+    )
 
 
 def _summary(instance: str | None, algorithm: str, runs: list[Run]) -> Summary:

@@ -6,34 +6,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
-import numpy as np
-
-from sourcefront._arrays import Floats
 from sourcefront._checks import check_count
 from sourcefront._errors import InputError, InputWarning, NoPlanError
 from sourcefront._methods.nsga2.run import check_size
-from sourcefront._pareto.indicators import Reference
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.shortfall import shortfalls
 from sourcefront._sourcing.tables import offer_tables
 from sourcefront._studies.campaign.builtin import Exact, Nsga2
 from sourcefront._studies.campaign.runner import Campaign, Store
-from sourcefront._studies.campaign.trial import Algorithm, Failure, PlannedRun, Trial
+from sourcefront._studies.campaign.trial import Algorithm, AnyProblem, Failure, PlannedRun, Trial
+from sourcefront._studies.given_front import GivenFront
+from sourcefront._studies.references import InstanceReference, instance_reference, reference_of
 
-INDICATORS = ("error_ratio", "hypervolume_ratio", "igd_plus", "epsilon")
+INDICATORS = ("error_ratio", "hypervolume_ratio", "igd_plus", "epsilon", "additive_epsilon")
 MAX_SEEDS = 10_000
-
-
-@dataclass(frozen=True)
-class InstanceReference:
-    """What an instance's runs are scored against: its "exact" front, or the "best_known" points."""
-
-    instance: str
-    kind: str
-    points: int
-    message: str
-    _reference: Reference = field(repr=False, compare=False)
-    time_model: str = "serial"
 
 
 @dataclass(frozen=True)
@@ -54,11 +40,12 @@ class Run:
     evaluations: int | None = None
     seconds: float | None = None
     message: str = ""
+    additive_epsilon: float | None = None
     _trial: Trial | None = field(default=None, repr=False, compare=False)
 
     @cached_property
-    def front(self) -> tuple[tuple[float, float], ...]:
-        """(cost, time) pairs, cheapest first."""
+    def front(self) -> tuple[tuple[float, ...], ...]:
+        """Each point's objective values, the best in the first objective first."""
         return tuple(map(tuple, self._trial.points.tolist())) if self._trial else ()
 
 
@@ -76,57 +63,58 @@ class Scores:
 
 @dataclass(frozen=True)
 class Experiment:
-    """Checked when it is made, so that bad input is refused before any work."""
+    """Checked when it is made, so that bad input is refused before any work.
 
-    problems: Mapping[str, Problem]
+    Its problems are all supplier problems, or all models. Those in `given` need no exact search.
+    """
+
+    problems: Mapping[str, AnyProblem]
     algorithms: Sequence[Algorithm]
     seeds: int
     reference_time_limit: float | None
+    given: Mapping[str, GivenFront] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_count("seeds", self.seeds or 0, least=1, most=MAX_SEEDS)
         if not self.problems or not self.algorithms:
             raise InputError("Give at least one instance and one algorithm.")
         for name, problem in self.problems.items():
-            if reasons := shortfalls(problem):
-                heading = f"{name}: no plan covers demand at Γ = {problem.gamma:g}."
-                raise NoPlanError("\n".join([heading, *reasons]))
-            offer_tables(problem)
-            for algorithm in self.algorithms:
-                if isinstance(algorithm, Nsga2):
-                    check_size(problem, algorithm.settings)
+            if isinstance(problem, Problem):
+                self._check(name, problem)
+
+    def _check(self, name: str, problem: Problem) -> None:
+        if reasons := shortfalls(problem):
+            heading = f"{name}: no plan covers demand at Γ = {problem.gamma:g}."
+            raise NoPlanError("\n".join([heading, *reasons]))
+        offer_tables(problem)
+        for algorithm in self.algorithms:
+            if isinstance(algorithm, Nsga2):
+                check_size(problem, algorithm.settings)
 
     def run(self, campaign: Campaign, store: Store | None = None) -> Scores:
         problems, seeds = self.problems, range(1, self.seeds + 1)
+        unknown = [name for name in problems if name not in self.given]
         # Seed by seed, so that an interrupted campaign is still a fair comparison.
         cells = list(product(seeds, problems, range(len(self.algorithms))))
-        tasks = [PlannedRun(p, Exact(self.reference_time_limit), 0) for p in problems.values()]
-        tasks += [
-            PlannedRun(problems[name], self.algorithms[index], seed) for seed, name, index in cells
-        ]
+        tasks = [PlannedRun(problems[n], Exact(self.reference_time_limit), 0) for n in unknown]
+        tasks += [PlannedRun(problems[n], self.algorithms[index], seed) for seed, n, index in cells]
         answers = campaign.run(tasks, store)
-        answer_of = dict(zip(cells, answers.each[len(problems) :], strict=True))
+        answer_of = dict(zip(cells, answers.each[len(unknown) :], strict=True))
+        sources = {**dict(zip(unknown, answers.each, strict=False)), **self.given}
         references, runs = [], []
-        for name, exact in zip(problems, answers.each, strict=False):
+        for name, problem in problems.items():
             ended = [
                 (algorithm.name, seed, answer)
                 for (index, algorithm), seed in product(enumerate(self.algorithms), seeds)
                 if (answer := answer_of[seed, name, index])
             ]
             found = [answer.points for *_, answer in ended if isinstance(answer, Trial)]
-            references.append(
-                _instance_reference(name, problems[name].instance.time_model, exact, found)
-            )
+            references.append(instance_reference(name, problem, sources[name], found))
             runs += [_scored(references[-1], *run) for run in ended]
-        model = next(iter(problems.values()))
-        return Scores(
-            model.gamma,
-            model.deviation,
-            tuple(references),
-            tuple(runs),
-            len(cells),
-            answers.interrupted,
-        )
+        first = next(iter(problems.values()))
+        gamma, deviation = (first.gamma, first.deviation) if isinstance(first, Problem) else (0, 0)
+        planned, interrupted = len(cells), answers.interrupted
+        return Scores(gamma, deviation, tuple(references), tuple(runs), planned, interrupted)
 
 
 def trial_of(run: Run) -> Trial | None:
@@ -134,37 +122,17 @@ def trial_of(run: Run) -> Trial | None:
     return run._trial
 
 
-def reference_of(target: InstanceReference) -> Reference:
-    return target._reference
-
-
-def _instance_reference(
-    name: str, time_model: str, exact: Trial | Failure | None, found: list[Floats]
-) -> InstanceReference:
-    if isinstance(exact, Trial) and exact.status == "complete":
-        return InstanceReference(
-            name, "exact", len(exact.points), "", Reference(exact.points), time_model
-        )
-    if isinstance(exact, Trial):
-        found, message = [exact.points, *found], exact.message
-    elif exact is None:
-        message = "The exact search was interrupted."
-    else:
-        message = f"The exact search failed. {exact.message}"
-    reference = Reference(np.concatenate([np.zeros((0, 2)), *found]))
-    return InstanceReference(
-        name, "best_known", len(reference.points), message, reference, time_model
-    )
-
-
 def _scored(target: InstanceReference, algorithm: str, seed: int, answer: Trial | Failure) -> Run:
     if isinstance(answer, Failure):
         return Run(target.instance, algorithm, seed, "failed", target.kind, message=answer.message)
-    scores = reference_of(target).compare(answer.points)
-    if scores.better_points:
+    scores = reference_of(target).compare(answer.points, answer.segments)
+    if scores.better_points and target.kind != "best_known":
+        verdict = "This is a fault in sourcefront."
+        if target.kind == "given":
+            verdict = "That front is not complete, or is of another problem."
         warnings.warn(
-            f"{algorithm} with seed {seed} has a verified plan that beats the exact front of "
-            f"{target.instance}. This is a fault in sourcefront.",
+            f"{algorithm} with seed {seed} has a verified solution that beats the {target.kind} "
+            f"front of {target.instance}. {verdict}",
             InputWarning,
             stacklevel=1,
         )
@@ -176,12 +144,9 @@ def _scored(target: InstanceReference, algorithm: str, seed: int, answer: Trial 
         target.kind,
         len(answer.points),
         answer.infeasible_plans,
-        scores.error_ratio,
-        scores.hypervolume_ratio,
-        scores.igd_plus,
-        scores.epsilon,
-        answer.evaluations,
-        round(answer.seconds, 4),
-        answer.message,
-        answer,
+        **{indicator: getattr(scores, indicator) for indicator in INDICATORS},
+        evaluations=answer.evaluations,
+        seconds=round(answer.seconds, 4),
+        message=answer.message,
+        _trial=answer,
     )

@@ -20,18 +20,23 @@ FORMAT = "sourcefront-run"
 VERSION = 1
 
 
+def made_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+    return folder
+
+
 class RunStore:
     def __init__(self, folder: Path) -> None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
-        self._folder = folder
+        self._folder = made_folder(folder)
         check_output(self._path("run"))
 
     def save(self, key: str, trial: Trial) -> None:
         snapshots = [s._asdict() | {"points": s.points.tolist()} for s in trial.snapshots]
         run = vars(trial) | {"points": trial.points.tolist(), "snapshots": snapshots}
+        run["objectives"] = trial.points.shape[1]
         document = {"format": FORMAT, "version": VERSION, "key": key, "run": run}
         write_text(self._path(key), compact_json(document | {"sha256": _digest(document)}) + "\n")
 
@@ -55,23 +60,26 @@ class RunStore:
 
 
 def _trial(run: dict[str, Any]) -> Trial:
+    width = run.get("objectives", 2)
     snapshots = (
-        Snapshot(each["evaluations"], each["seconds"], _points(each["points"]))
+        Snapshot(each["evaluations"], each["seconds"], _points(each["points"], width))
         for each in run["snapshots"]
     )
     return Trial(
-        _points(run["points"]),
+        _points(run["points"], width),
         run["status"],
         run["seconds"],
         run["evaluations"],
         run["infeasible_plans"],
         run["message"],
         tuple(snapshots),
+        tuple((first, second) for first, second in run.get("segments", ())),
+        run.get("gap"),
     )
 
 
-def _points(pairs: list[list[float]]) -> Floats:
-    return np.array(pairs, dtype=float).reshape(-1, 2)
+def _points(rows: list[list[float]], width: int) -> Floats:
+    return np.array(rows, dtype=float).reshape(-1, width)
 
 
 def _digest(document: dict[str, Any]) -> str:

@@ -4,20 +4,26 @@ from dataclasses import dataclass, replace
 
 from sourcefront._methods.nsga2.run import solve_nsga2
 from sourcefront._methods.nsga2.settings import Settings
+from sourcefront._methods.registry import AUTO
 from sourcefront._methods.shared.method import Request
+from sourcefront._pareto.general.front import Front
 from sourcefront._solving import explained_front
-from sourcefront._sourcing.generate import generate
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.campaign.keys import Keyed
-from sourcefront._studies.campaign.trial import Recorder, Trial
+from sourcefront._studies.campaign.model_problem import ModelProblem
+from sourcefront._studies.campaign.trial import AnyProblem, Recorder, RunLimits, Trial
+from sourcefront._studies.campaign.warm_up import warm_up_model, warm_up_problem
 from sourcefront._studies.given_front import GivenFront
 from sourcefront._watch import ProgressCallback, Watch
 
+EXACT = "exact"
 _SETTINGS = ("preset", "seed", "population", "generations", "crossover_rate", "mutation_rate")
 
 
 @dataclass(frozen=True)
 class Nsga2:
+    """A preset, on supplier instances."""
+
     name: str
     settings: Settings
     time_limit: float | None = None
@@ -26,9 +32,12 @@ class Nsga2:
     def identity(self) -> str:
         return repr(("nsga2", Keyed("Settings", self.settings, _SETTINGS), self.time_limit))
 
-    def run(self, problem: Problem, seed: int, progress: ProgressCallback | None = None) -> Trial:
+    def run(
+        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
+    ) -> Trial:
+        assert isinstance(problem, Problem)
         warm_up = replace(self.settings, population=4, generations=2)
-        solve_nsga2(_warm_up_problem(), warm_up, Watch(progress=progress))
+        solve_nsga2(warm_up_problem(), warm_up, Watch(progress=progress))
         settings, recorder = replace(self.settings, seed=seed), Recorder()
         request = Request(settings=settings, observe=recorder.observe)
         result = explained_front(problem, "nsga2", request, Watch(self.time_limit, progress))
@@ -43,23 +52,70 @@ class Nsga2:
 
 
 @dataclass(frozen=True)
-class Exact:
-    time_limit: float | None
-    name: str = "exact"
+class ModelNsga2:
+    """`pareto_front`'s NSGA-II, on Pyomo models."""
+
+    name: str
+    limits: RunLimits
 
     @property
     def identity(self) -> str:
-        return repr(("exact", self.time_limit))
+        return repr(("model nsga2", self.limits))
 
-    def run(self, problem: Problem, seed: int, progress: ProgressCallback | None = None) -> Trial:
+    def run(
+        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
+    ) -> Trial:
+        from sourcefront._evolution.linear.run import nsga2_front
+        from sourcefront._evolution.linear.settings import LinearSettings
+
+        assert isinstance(problem, ModelProblem)
+        nsga2_front(*warm_up_model(), LinearSettings(0, 4, 1), Watch(progress=progress))
+        population, generations, evaluations, time_limit = self.limits
+        settings = LinearSettings(seed, population, generations, evaluations)
+        model, objectives = problem.opened()
+        recorder = Recorder()
+        front = nsga2_front(model, objectives, settings, Watch(time_limit), recorder.observe)
+        return replace(_trial(front), snapshots=tuple(recorder.snapshots))
+
+
+@dataclass(frozen=True)
+class Exact:
+    """The complete front, or else what one of `solve`'s methods finds by default."""
+
+    time_limit: float | None
+    name: str = EXACT
+    method: str = EXACT
+
+    @property
+    def identity(self) -> str:
+        return repr((self.method, self.time_limit))
+
+    def run(
+        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
+    ) -> Trial:
+        if isinstance(problem, ModelProblem):
+            return self._model_trial(problem)
         # One thread, so that the runs beside it keep their cores.
-        request = Request(tolerance=0, workers=1)
-        explained_front(_warm_up_problem(), "auto", request, Watch(progress=progress))
-        result = explained_front(problem, "auto", request, Watch(self.time_limit, progress))
+        request = Request(tolerance=0 if self.method == EXACT else None, workers=1)
+        method = AUTO if self.method == EXACT else self.method
+        explained_front(warm_up_problem(), method, request, Watch(progress=progress))
+        result = explained_front(problem, method, request, Watch(self.time_limit, progress))
         points = GivenFront.of(result).points
-        return Trial(points, result.status, result.seconds, message=result.message)
+        return Trial(points, result.status, result.seconds, message=result.message, gap=result.gap)
+
+    def _model_trial(self, problem: ModelProblem) -> Trial:
+        from sourcefront._fronts import pareto_front
+
+        return _trial(pareto_front(*problem.opened(), time_limit=self.time_limit))
 
 
-def _warm_up_problem() -> Problem:
-    """Solved first, so that imports and compilation are off the clock."""
-    return Problem(generate(2, 4, seed=0))
+def _trial(front: Front) -> Trial:
+    return Trial(
+        front.values,
+        front.status,
+        front.seconds,
+        front.evaluations,
+        message=front.message,
+        segments=front.segments,
+        gap=front.gap,
+    )

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any
 
 from sourcefront._sourcing.problem import Problem
-from sourcefront._studies.campaign.trial import PlannedRun
+from sourcefront._studies.campaign.trial import AnyProblem, PlannedRun
 from sourcefront._version import __version__
 
 # The fields of version 1 of the store, which are in every key.
@@ -40,7 +40,9 @@ def task_keys(tasks: Sequence[PlannedRun]) -> list[str]:
     """Digests of all that decides each task's answer. A table's name is no part of that."""
 
     @cache
-    def problem_key(problem: Problem) -> str:
+    def problem_key(problem: AnyProblem) -> str:
+        if not isinstance(problem, Problem):
+            return problem.digest
         # An instance's repr gives only its size.
         members = list(_keyed_fields(problem, _PROBLEM_FIELDS).values())
         instance = problem.instance

@@ -1,4 +1,4 @@
-"""Verifying what a user's algorithm returned."""
+"""Verifying what a user's algorithm returned for a supplier instance."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -26,7 +26,7 @@ class Verified(NamedTuple):
     fault: str
 
 
-def verified(problem: Problem, returned: object) -> Verified:
+def verified_plans(problem: Problem, returned: object) -> Verified:
     if isinstance(returned, Result):
         if returned.instance != problem.instance:
             raise InputError("It returned the Result of another instance.")
@@ -34,7 +34,7 @@ def verified(problem: Problem, returned: object) -> Verified:
         cost, time, feasible = figures.cost, figures.time, figures.feasible & figures.within_limits
         plan_at = front_of(returned).plan
     else:
-        plans = _plans(returned)
+        plans = _plans(problem, returned)
         cost, time, feasible = _totals(problem, plans)
         plan_at = plans.__getitem__  # type: ignore[assignment]
     cost, time, failed = cost[feasible], time[feasible], np.flatnonzero(~feasible)
@@ -46,9 +46,17 @@ def verified(problem: Problem, returned: object) -> Verified:
     return Verified(np.array(points, dtype=float).reshape(-1, 2), len(failed), fault)
 
 
-def _plans(returned: object) -> list[Orders]:
+def _plans(problem: Problem, returned: object) -> list[Orders]:
     if isinstance(returned, Mapping):
         return [returned]
+    if isinstance(returned, list):
+        offers = [(o.component, o.supplier) for part in problem.components for o in part.offers]
+        returned = [
+            dict(zip(offers, plan.tolist(), strict=True))
+            if isinstance(plan, np.ndarray) and plan.shape == (len(offers),)
+            else plan
+            for plan in returned
+        ]
     if not isinstance(returned, list):
         found = type(returned).__name__
     elif others := [plan for plan in returned if not isinstance(plan, Mapping)]:
@@ -56,7 +64,8 @@ def _plans(returned: object) -> list[Orders]:
     else:
         return returned
     raise InputError(
-        f"It returned {found}, but must return plans, each as {{(component, supplier): quantity}}."
+        f"It returned {found}, but must return plans, each as {{(component, supplier): quantity}} "
+        "or as a numpy row in the evaluator's order."
     )
 
 
@@ -78,6 +87,8 @@ def _totals(problem: Problem, plans: list[Orders]) -> _Totals:
 
 
 def _whole(quantity: object) -> int:
+    if isinstance(quantity, float) and quantity.is_integer():
+        quantity = int(quantity)
     if type(quantity) is int and 0 <= quantity <= MAX_QUANTITY:
         return quantity
     return int(checked_number("quantity", quantity, "An order"))

@@ -6,13 +6,25 @@ from typing import NamedTuple, Protocol
 
 from sourcefront._arrays import Floats
 from sourcefront._sourcing.problem import Problem
+from sourcefront._studies.campaign.model_problem import ModelProblem
 from sourcefront._watch import ProgressCallback
+
+AnyProblem = Problem | ModelProblem
 
 _SNAPSHOT_GROWTH = 1.4
 
 
+class RunLimits(NamedTuple):
+    """What each run of a benchmark may spend. None leaves it to the algorithm."""
+
+    population: int | None = None
+    generations: int | None = None
+    evaluations: int | None = None
+    time_limit: float | None = None
+
+
 class Snapshot(NamedTuple):
-    """A run's front on its way, as (cost, time) rows."""
+    """A run's front on its way, as rows of objective values."""
 
     evaluations: int
     seconds: float
@@ -21,7 +33,7 @@ class Snapshot(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """The nondominated (cost, time) rows of a run's verified plans, not yet scored."""
+    """The nondominated objective values of a run's verified solutions, not yet scored."""
 
     points: Floats
     status: str
@@ -30,6 +42,8 @@ class Trial:
     infeasible_plans: int = 0
     message: str = ""
     snapshots: tuple[Snapshot, ...] = ()
+    segments: tuple[tuple[int, int], ...] = ()
+    gap: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,13 +64,13 @@ class Algorithm(Protocol):
         """Everything but the problem and the seed that can change a run."""
 
     def run(
-        self, problem: Problem, seed: int, progress: ProgressCallback | None = None
+        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
     ) -> Trial | Failure: ...
 
 
 @dataclass(frozen=True)
 class PlannedRun:
-    problem: Problem
+    problem: AnyProblem
     algorithm: Algorithm
     seed: int
 

@@ -62,6 +62,11 @@ def given_code(name: str, function: Function) -> UserCode:
 
 def _signature(name: str, function: Function) -> inspect.Signature:
     try:
+        if sys.version_info >= (3, 14):
+            from annotationlib import Format
+
+            # Annotations are evaluated only now, and may name what is imported for type checkers.
+            return inspect.signature(function, annotation_format=Format.FORWARDREF)
         return inspect.signature(function)
     except (TypeError, ValueError):
         raise InputError(f"The algorithm {name} is not a Python function.") from None
@@ -105,7 +110,8 @@ def _files_of(code: object) -> list[Path]:
         code = code.func
     module = code if inspect.ismodule(code) else sys.modules.get(getattr(code, "__module__", ""))
     file = getattr(module, "__file__", None)
-    return [Path(file)] if file else []
+    # This package is known by its version.
+    return [Path(file)] if file and not Path(file).is_relative_to(Path(__file__).parents[2]) else []
 
 
 def _digest(start: bytes, files: list[Path]) -> str:

@@ -12,7 +12,7 @@ from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, front_of
 from sourcefront._sourcing.scenarios import Distribution
-from sourcefront._studies.campaign.trial import Failure, Trial
+from sourcefront._studies.campaign.trial import AnyProblem, Failure, Trial
 from sourcefront._studies.caveat import caveat
 from sourcefront._studies.given_front import GivenFront
 from sourcefront._studies.simulate import simulate_plan
@@ -79,9 +79,10 @@ class SweepAlgorithm:
         return repr(self)
 
     def run(
-        self, problem: Problem, seed: int, progress: ProgressCallback | None = None
+        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
     ) -> Trial | Failure:
         """Raises KeyboardInterrupt on Ctrl-C, since half a front has no meaningful mean."""
+        assert isinstance(problem, Problem)
         watch = Watch()
         try:
             with watch.catching_interrupts():

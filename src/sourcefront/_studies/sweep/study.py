@@ -166,9 +166,9 @@ def repeated_runs(
     ]
     answers = campaign.run(tasks, store)
     ended: dict[float, list[Answer]] = {}
-    for task, answer in zip(tasks, answers.each, strict=True):
+    for place, answer in enumerate(answers.each):
         if answer is not None:
-            ended.setdefault(task.problem.gamma, []).append(_accepted(answer))
+            ended.setdefault(problems[place // seeds].gamma, []).append(_accepted(answer))
     return {gamma: each for gamma, each in ended.items() if len(each) == seeds}, answers.interrupted
 
 

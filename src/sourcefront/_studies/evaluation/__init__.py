@@ -1,0 +1,1 @@
+"""Evaluating and repairing whole populations, for algorithms that others write."""
