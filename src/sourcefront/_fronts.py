@@ -6,7 +6,12 @@ from typing import Any
 from sourcefront._checks import check_count
 from sourcefront._errors import InputError
 from sourcefront._evolution.linear.settings import LinearSettings
-from sourcefront._pareto.general.arguments import check_solver, checked_objectives, checked_steps
+from sourcefront._pareto.general.arguments import (
+    check_solver,
+    check_tolerance,
+    checked_objectives,
+    checked_steps,
+)
 from sourcefront._pareto.general.front import Front
 from sourcefront._pareto.general.run import exact_front
 from sourcefront._robust.refusals import refuse_uncertainty
@@ -22,6 +27,7 @@ def pareto_front(
     method: str = "exact",
     steps: Sequence[float | None] | None = None,
     points: int | None = None,
+    tolerance: float | None = None,
     time_limit: float | None = None,
     workers: int = 1,
     solver: str = "highs",
@@ -36,8 +42,8 @@ def pareto_front(
     """Find the nondominated points of a linear or mixed-integer Pyomo model.
 
     The front is complete if every objective moves in steps, such as whole cents. Otherwise, or with
-    `points`, it is a sample. The time limit, Ctrl-C and a failing solver give a partial front. The
-    model is left as it is.
+    `points`, it is a sample. The time limit, Ctrl-C and a failing solver give a partial front. Its
+    `gap` says how far any of these can be from the whole front. The model is left as it is.
 
     Args:
         model: A ConcreteModel, which may be a robust counterpart.
@@ -48,6 +54,9 @@ def pareto_front(
         steps: For each objective, a number of which it is a whole multiple at every nondominated
             point, apart from its constant term; or None to infer one.
         points: Find only this many points, each objective's best among them.
+        tolerance: Stop once the front's `gap` is proven to be at most this share of the ranges,
+            such as 0.001; `points` then thins the result. With 0, a linear program with two
+            objectives gives its vertices and the `segments` between them.
         time_limit: Seconds for the whole call.
         workers: Threads that share the solves of a complete front.
         solver: "highs", or a name that Pyomo's SolverFactory knows.
@@ -78,12 +87,14 @@ def pareto_front(
     declared = checked_steps(steps, chosen)
     check_count("points", points, least=len(chosen))
     check_count("workers", workers, least=1)
+    check_tolerance(tolerance)
     check_solver(solver, solver_options, workers or 1)
     refuse_uncertainty(model)
     settings = LinearSettings(seed, population, generations, evaluations, toolbox)
     exact_only = {
         "steps": steps,
         "points": points,
+        "tolerance": tolerance,
         "solver": None if solver == "highs" else solver,
         "solver_options": solver_options,
     }
@@ -94,7 +105,9 @@ def pareto_front(
 
             return nsga2_front(model, chosen, settings, watch)
         options = solver_options or {}
-        return exact_front(model, chosen, declared, points, workers or 1, solver, options, watch)
+        return exact_front(
+            model, chosen, declared, points, tolerance, workers or 1, solver, options, watch
+        )
 
 
 def _check_method(

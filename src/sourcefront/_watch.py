@@ -96,6 +96,10 @@ class Watch:
         stage._stage_ends = min(self._stage_ends, self._stage_clock.now() + seconds)
         return stage
 
+    def allow(self, seconds: float) -> None:
+        """Let a stage of a whole run end `seconds` from now, even if it had ended already."""
+        self._stage_ends = self._stage_clock.now() + seconds
+
     def hold_stages(self, held: bool) -> None:
         """Stop or restart the stages' clock. The time limit itself runs on."""
         self._stage_clock.hold(held)

@@ -15,6 +15,7 @@ from sourcefront._pareto.general.local_search import LocalSearch
 from sourcefront._pareto.general.model_search import ModelSearch
 from sourcefront._pareto.general.named_solver import NamedSolver
 from sourcefront._solver import Answer, WarmSolver
+from sourcefront._solver.matrix import MatrixModel
 from tests.pareto.general_models import Case, rows, two_goals, undominated
 
 SEARCHES = {
@@ -92,6 +93,7 @@ def test_one_false_answer_at_any_call_is_asked_again(monkeypatch, ending):
 @pytest.mark.parametrize(("ending", "message"), [("failed", "failed"), ("stopped", "time limit")])
 def test_a_solver_that_gives_nothing_at_all_is_an_error(monkeypatch, ending, message):
     break_solver(monkeypatch, Answer(ending), bool)
+    monkeypatch.setattr(MatrixModel, "solve", lambda _: Answer(ending))
     with pytest.raises(sf.SolverError, match=message):
         sf.pareto_front(*two_goals(lambda x, y: x, lambda x, y: y))
 
@@ -106,7 +108,7 @@ def test_a_solution_that_breaks_a_row_is_never_listed(monkeypatch):
 
     monkeypatch.setattr(ModelSearch, "_judge", spoil)
     front = sf.pareto_front(*two_goals(lambda x, y: x + y / 4, lambda x, y: y))
-    assert (front.status, rows(front)) == ("partial", [(0.75, 3)])
+    assert (front.status, rows(front)) == ("partial", [(0.75, 3), (3, 0)])
     assert "broke the constraint enough" in front.message
 
 
@@ -151,7 +153,7 @@ def other_solver(request):
 @pytest.mark.parametrize("unaided", [False, True])
 def test_another_solver_finds_the_same_fronts(monkeypatch, other_solver, unaided):
     if unaided:
-        monkeypatch.setattr(LocalSearch, "explore", lambda _: None)
+        monkeypatch.setattr(LocalSearch, "explore", lambda *_: None)
         monkeypatch.setattr(NamedSolver, "_bound", lambda *_: -np.inf)
     case = Case(2, 3, size=3, largest=3)
     model = case.model()

@@ -39,7 +39,7 @@ def test_equals_enumeration_and_each_point_has_its_solution(seed, objectives):
 @pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize(("seed", "objectives"), [(0, 2), (1, 2), (2, 3), (3, 3)])
 def test_the_solver_alone_finds_the_front_too(monkeypatch, seed, objectives, workers):
-    monkeypatch.setattr(LocalSearch, "explore", lambda _: None)
+    monkeypatch.setattr(LocalSearch, "explore", lambda *_: None)
     case = Case(seed, objectives)
     front = front_of(case, workers=workers)
     assert (front.status, rows(front)) == ("complete", case.front())

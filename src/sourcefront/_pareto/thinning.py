@@ -27,6 +27,23 @@ def spread(first: Ints, second: Ints, count: int) -> Ints:
     return distinct
 
 
+def farthest_first(points: Floats, count: int) -> list[int]:
+    """Up to `count` rows, with any number of objectives: each objective's best, and then always the
+    row that those so far miss by the greatest share of the ranges.
+    """
+    ranges = np.ptp(points, axis=0)
+    shares = points / np.where(ranges > 0, ranges, 1)
+    ends = dict.fromkeys(int(np.lexsort((*points.T[::-1], column))[0]) for column in points.T)
+    chosen: list[int] = []
+    misses = np.full(len(points), math.inf)
+    while len(chosen) < min(count, len(points)):
+        row = list(ends)[len(chosen)] if len(chosen) < len(ends) else int(misses.argmax())
+        chosen.append(row)
+        misses = np.minimum(misses, (shares[row] - shares).max(axis=1))
+        misses[row] = -math.inf
+    return chosen
+
+
 def thinning_gap(first: Ints, second: Ints, kept: Ints) -> float | None:
     """The least g such that each point is within a factor 1 + g of a kept one, in both objectives.
 

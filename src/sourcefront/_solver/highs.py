@@ -70,7 +70,9 @@ def run(highs: Any, watch: Watch, is_mip: bool = False) -> None:
             finished.set()
 
     def cancel() -> None:
-        highs.cancelSolve()
+        # A cancellation lasts, and a model outlives a stage of the watch.
+        if watch.stop_reason != "time_limit":
+            highs.cancelSolve()
         # Presolve and sub-searches ignore the cancellation, but they do watch the clock.
         highs.setOptionValue("time_limit", 0.0)
 

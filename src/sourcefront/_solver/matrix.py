@@ -2,18 +2,21 @@
 
 import math
 import threading
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar, cast
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sourcefront._arrays import Floats, Ints
+from sourcefront._background import run_until_stopped
 from sourcefront._errors import SolverError
 from sourcefront._solver.answer import Answer, Option
 from sourcefront._solver.highs import answer_of, new_highs, run, set_options
 from sourcefront._watch import Watch
+
+_Value = TypeVar("_Value")
 
 
 class Compressed(NamedTuple):
@@ -115,6 +118,15 @@ class MatrixSolution(NamedTuple):
 
     def reduced_costs(self) -> Floats:
         return np.array(self.found.col_dual)
+
+
+def off_the_main_thread(task: Callable[[], _Value], watch: Watch) -> _Value:
+    """Run many short solves in one new thread, rather than each in its own."""
+    try:
+        return cast(_Value, run_until_stopped(task, lambda: False))
+    except KeyboardInterrupt:
+        watch.interrupt()
+        raise
 
 
 def _places(indices: ArrayLike) -> Any:

@@ -3,6 +3,8 @@
 import threading
 from typing import Any
 
+from pyomo.core.expr import MonomialTermExpression
+
 # Pyomo's `clone` and its solver interfaces keep process-wide stacks: of paused garbage collection,
 # of temporary files and of redirected output.
 pyomo_lock = threading.RLock()
@@ -27,6 +29,10 @@ def leaves_of(expression: Any, *, not_within: Any = None) -> list[Any]:
     found, named, waiting = {}, set(), [expression]
     while waiting:
         node = waiting.pop()
+        # Nearly all of a large model is a number times a variable.
+        if type(node) is MonomialTermExpression and type((term := node.args)[0]) in (float, int):
+            found[id(term[1])] = term[1]
+            continue
         if not hasattr(node, "is_expression_type"):
             continue
         if not node.is_expression_type():

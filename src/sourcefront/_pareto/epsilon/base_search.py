@@ -3,15 +3,16 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Generic
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._arrays import Floats
 from sourcefront._pareto.archive import Candidate as Candidate
-from sourcefront._pareto.archive import NondominatedArchive, S, Values
+from sourcefront._pareto.archive import S, Values
+from sourcefront._pareto.epsilon.state import SearchState
 from sourcefront._pareto.limits import at_most_zero, movable_rows
 from sourcefront._solver import Answer, Minimiser, StoppedError
 from sourcefront._watch import Watch
@@ -20,6 +21,7 @@ STAGE = "Solving for points"
 MAX_CUTS_PER_SOLVE = 200
 # A curved constraint takes many planes to approximate, but they do converge.
 MAX_PLANES_PER_SOLVE = 5000
+_DEEPEST = 10
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,18 @@ class Rejection:
     broken: str = "a constraint"
 
 
+class SumBelow(NamedTuple):
+    """The solutions y below `corner` in every objective, with `weights`·y < `bound`.
+
+    Each of them is at or below some mixture of the rows of `vertices`.
+    """
+
+    corner: Floats
+    weights: Floats
+    bound: float
+    vertices: Floats
+
+
 class UnboundedError(StoppedError):
     def __init__(self, objective: int) -> None:
         super().__init__("solver_error", "it found an objective unbounded")
@@ -49,7 +63,13 @@ class BaseSearch(ABC, Generic[S]):
     may be better than the expressions' values, as long as some solution of the model has them.
     `warm_start` is given the best known solution before each solve. The model itself is left as it
     is. Whatever ends a solve early raises `StoppedError`, and `found` still holds the best seen.
+
+    `restrict` is told where the next solve's solutions matter: at or below a mixture of the rows
+    of one of some areas, and under a cutoff. It may use that to shorten the solve.
     """
+
+    # Whether the objectives take only whole values.
+    is_whole = False
 
     def __init__(
         self,
@@ -59,21 +79,23 @@ class BaseSearch(ABC, Generic[S]):
         solver: Minimiser,
         watch: Watch,
         warm_start: Callable[[Candidate[S]], None] = lambda _: None,
+        restrict: Callable[[Sequence[Floats], float], None] = lambda _, __: None,
+        state: SearchState[S] | None = None,
     ) -> None:
         self.size = len(objectives)
         self.no_limits: Values = (math.inf,) * self.size
         self._objectives = list(objectives)
         self._judge, self._solver, self._watch = judge, solver, watch
-        self._warm_start = warm_start
+        self._warm_start, self._restrict = warm_start, restrict
+        # What each objective is divided by, where its weights are too large for a solver.
+        self._scales, self._scaled = [1] * self.size, self._objectives
         self._own = pyo.ConcreteModel()
         self._own.limit = pyo.Block(range(self.size))
         self._own.cut = pyo.Block(pyo.NonNegativeIntegers)
         self._limits = self._make_limits(list(self._own.limit.values()))
-        self.found: NondominatedArchive[S] = NondominatedArchive(
-            self.size, float if self._fits_floats() else object
-        )
-        # No solution is below a row of these in every objective.
-        self.proofs: Floats = self.found.table.copy()
+        self.state = state or SearchState(self.size, float if self._fits_floats() else object)
+        self.found, self.keep = self.state.found, self.state.keep
+        self.rule_out = self.state.rule_out
         for block in (model, self._own):
             solver.add(block.component_data_objects(pyo.Constraint, active=True))
 
@@ -108,18 +130,65 @@ class BaseSearch(ABC, Generic[S]):
         """
         self.optimum(objective, limits_below(corners[0], objective))
 
-    def keep(self, candidate: Candidate[S]) -> None:
-        """Record a feasible solution, from the solver or from anywhere else."""
-        self.found.add(candidate)
-        if (self.proofs > self.found.row(candidate.values)).all(axis=1).any():
-            raise _refuted()
+    @property
+    def proofs(self) -> Floats:
+        return self.state.proofs
 
-    def rule_out(self, corner: Values) -> None:
-        """Record a proof that no solution is below `corner` in every objective."""
-        row = self.found.row(corner)
-        self.proofs = np.vstack([self.proofs, row])
-        if (self.found.table < row).all(axis=1).any():
-            raise _refuted()
+    def search_below(self, area: SumBelow) -> None:
+        """Find the least weighted sum in the area, or prove that no solution lies there."""
+        corner, weights, bound, vertices = area
+        limits = tuple((corner - self.is_whole).tolist())
+        # Between two steps of one objective there is nothing.
+        cutoff = bound - (self.is_whole and np.count_nonzero(weights) == 1) / 2
+        for second_opinion in (False, True):
+            answer, verdict = self._weighted(weights, limits, second_opinion, vertices, cutoff)
+            if answer.ending == "infeasible":
+                self.state.bounds.add(corner, weights, bound)
+                return
+            if answer.ending == "optimal" and isinstance(verdict, Candidate):
+                proven = bound if answer.bound >= cutoff else answer.bound
+                self.state.bounds.add(corner, weights, proven)
+                return
+        raise self._failure(int(weights.argmax()), answer, fault_of(answer, verdict))
+
+    def supported(self, weights: Values) -> Candidate[S]:
+        """The least weighted sum of a model that is known to have solutions."""
+        for second_opinion in (False, True):
+            answer, verdict = self._weighted(np.array(weights), self.no_limits, second_opinion)
+            if answer.ending == "optimal" and isinstance(verdict, Candidate):
+                self.state.bounds.add_half_space(weights, answer.bound)
+                return verdict
+        raise self._failure(int(np.argmax(weights)), answer, fault_of(answer, verdict))
+
+    def improve(self, point: Candidate[S], weights: Floats) -> Candidate[S] | None:
+        """The least weighted sum of the solutions no worse than a point, if it is found."""
+        _, verdict = self._weighted(weights, point.values, False, np.array([point.values]))
+        if not isinstance(verdict, Candidate):
+            return None
+        losses = np.subtract(verdict.values, point.values)
+        noise = np.array([self.tolerance(value) for value in point.values])
+        if verdict.values in self.found and (losses <= noise / 10).all() and losses.any():
+            self.found.discard(point.values)
+        return verdict
+
+    def _weighted(
+        self,
+        weights: Floats,
+        limits: Values,
+        second_opinion: bool,
+        vertices: Floats | None = None,
+        cutoff: float = math.inf,
+    ) -> tuple[Answer, Candidate[S] | Rejection]:
+        terms = weights * self._scales
+        scale = float(terms.max())
+        pairs = zip((terms / scale).tolist(), self._scaled, strict=True)
+        parts = [objective if w == 1 else w * objective for w, objective in pairs if w]
+        self._move_limits(limits)
+        self._start_within(int(weights.argmax()), limits)
+        areas = [] if vertices is None else [vertices]
+        expression = parts[0] if len(parts) == 1 else sum(parts)
+        answer, verdict = self._judged_answer(expression, 0, second_opinion, areas, cutoff / scale)
+        return replace(answer, bound=answer.bound * scale), verdict
 
     def diver(self, ranges: Values) -> Callable[[Values], Candidate[S]]:
         """A function from a corner to the solution furthest below it in all objectives at once.
@@ -127,16 +196,18 @@ class BaseSearch(ABC, Generic[S]):
         Distances are shares of `ranges`. Some known solution must be at or below the corner.
         """
         block = self._own.dive = pyo.Block()
+        # In this unit the depth's coefficients are as near to 1 as they can all be.
+        unit = math.sqrt(min(ranges) * max(ranges))
         # The bounds only keep the solver from meeting a free variable in no binding row.
-        block.depth = pyo.Var(bounds=(-1, 10))
-        shares = [o / size for o, size in zip(self._objectives, ranges, strict=True)]
-        sides = movable_rows(block, [share + block.depth for share in shares])
+        block.depth = pyo.Var(bounds=(-unit, _DEEPEST * unit))
+        pairs = zip(self._objectives, ranges, strict=True)
+        sides = movable_rows(block, [o + size / unit * block.depth for o, size in pairs])
         self._solver.add(block.row.values())
         deepest = -block.depth
 
         def move(corner: Values) -> None:
-            for side, value, size in zip(sides, corner, ranges, strict=True):
-                side.set_value(value / size)
+            for side, value in zip(sides, corner, strict=True):
+                side.set_value(value)
 
         def dive(corner: Values) -> Candidate[S]:
             move(corner)
@@ -146,6 +217,8 @@ class BaseSearch(ABC, Generic[S]):
                 answer, verdict = self._judged_answer(deepest, 0.0, second_opinion)
                 if answer.ending == "optimal" and isinstance(verdict, Candidate):
                     move(self.no_limits)
+                    if (depth := -answer.bound / unit) < _DEEPEST - 1:
+                        self.state.bounds.add_empty_zone(corner - depth * np.array(ranges))
                     return verdict
             raise StoppedError("solver_error", fault_of(answer, verdict))
 
@@ -166,10 +239,17 @@ class BaseSearch(ABC, Generic[S]):
         return StoppedError("solver_error", fault)
 
     def _judged_answer(
-        self, expression: Any, gap: float, second_opinion: bool
+        self,
+        expression: Any,
+        gap: float,
+        second_opinion: bool,
+        areas: Sequence[Floats] = (),
+        cutoff: float = math.inf,
     ) -> tuple[Answer, Candidate[S] | Rejection]:
         cuts = planes = 0
         while cuts < MAX_CUTS_PER_SOLVE and planes < MAX_PLANES_PER_SOLVE:
+            if areas and not second_opinion:
+                self._restrict(areas, cutoff)
             answer = self._solver.minimise(expression, gap=gap, second_opinion=second_opinion)
             usable = answer.has_solution and answer.ending != "unbounded"
             verdict = self._judge() if usable else Rejection()
@@ -221,7 +301,3 @@ def replaced(values: Values, place: int, value: float) -> Values:
 def limits_below(corner: Values, objective: int) -> Values:
     """The limits that keep the other whole-numbered objectives below a corner."""
     return replaced(tuple(value - 1 for value in corner), objective, math.inf)
-
-
-def _refuted() -> StoppedError:
-    return StoppedError("solver_error", "it found a solution better than an earlier optimum")

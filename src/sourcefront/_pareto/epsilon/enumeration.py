@@ -8,15 +8,20 @@ walk from one end of the front to the other.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Generic
 
 import numpy as np
 
-from sourcefront._pareto.archive import S, Values
+from sourcefront._pareto.archive import Candidate, S, Values
 from sourcefront._pareto.epsilon.base_search import STAGE, BaseSearch, limits_below
 from sourcefront._pareto.epsilon.joint_search import MOST_ZONES
 from sourcefront._pareto.epsilon.solver_pool import SolverPool, ZoneTask
+from sourcefront._pareto.epsilon.spread import made_nondominated
 from sourcefront._pareto.epsilon.zones import Zones
+from sourcefront._solver import taking_turns
 from sourcefront._watch import Watch
+
+_MOST_TIES = 3
 
 
 def enumerate_front(
@@ -32,6 +37,7 @@ def enumerate_front(
     zones = Zones(search.size, search.found.table.dtype)
     seen = closed = 0
     proven = spoilt = 0
+    ties = _Ties(search)
     with SolverPool(search, workers, watch) as pool:
         while True:
             explore()
@@ -43,16 +49,35 @@ def enumerate_front(
                 break
             optima.intersection_update(search.found)
             watch.report(STAGE, len(optima))
-            # A new point spoils a whole group's proof, so groups are small where those are common.
-            group = min(1 + proven // (3 * spoilt + 3), MOST_ZONES)
+            # A new point spoils a group's proof, so a group holds about one such point.
+            group = min(max((proven + 8) // (spoilt + 2), 1), MOST_ZONES)
             pool.assign(_tasks(search, zones, pool.busy, group), _bisections(search, zones))
             objective, corners = pool.collect()
             for corner in corners if len(search.proofs) - closed > 1 else corners[:1]:
                 if best := search.found.best(objective, limits_below(corner, objective)):
                     optima.add(best.values)
+                    ties.note(best, objective)
             proven += len(search.proofs) - closed
             spoilt += search.found.mark > seen
     watch.report(STAGE, len(search.found), len(search.found))
+
+
+class _Ties(Generic[S]):
+    """An optimum may be poor in the other objectives, and then improve by only a step a solve."""
+
+    def __init__(self, search: BaseSearch[S]) -> None:
+        self._search = search
+        self._runs: dict[tuple[int, float], tuple[Values, int]] = {}
+
+    def note(self, optimum: Candidate[S], objective: int) -> None:
+        """Once this value has been improved on a few times, go straight to its best point."""
+        key = objective, optimum.values[objective]
+        last, count = self._runs.get(key, (optimum.values, 0))
+        count = 0 if last in self._search.found else count + 1
+        self._runs[key] = optimum.values, count
+        if count >= _MOST_TIES:
+            with taking_turns():
+                made_nondominated(self._search, optimum, objective)
 
 
 def _tasks(

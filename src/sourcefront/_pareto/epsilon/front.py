@@ -68,7 +68,9 @@ def epsilon_front(
         kept = list({p.values: p for p in (*points, *front)}.values())[:count]
         return EpsilonResult(sorted(kept, key=lambda point: point.values), "sampled")
     except StoppedError as stop:
-        unbounded = stop.objective if isinstance(stop, UnboundedError) else None
-        return EpsilonResult(
-            search.found.in_order(), "partial", stop.reason, stop.detail, unbounded
-        )
+        return stopped(search.found.in_order(), stop)
+
+
+def stopped(points: list[Candidate[S]], stop: StoppedError) -> EpsilonResult[S]:
+    unbounded = stop.objective if isinstance(stop, UnboundedError) else None
+    return EpsilonResult(points, "partial", stop.reason, stop.detail, unbounded)

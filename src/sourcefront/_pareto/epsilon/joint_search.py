@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._pareto.archive import Candidate, S, Values
-from sourcefront._pareto.epsilon.base_search import limits_below
+from sourcefront._pareto.epsilon.base_search import limits_below, replaced
 from sourcefront._pareto.epsilon.search import Search
 from sourcefront._pareto.limits import BASE, movable_rows
 
@@ -52,19 +53,24 @@ class JointSearch(Search[S]):
                 block.shift[place, zone] = 0 if lead == math.inf else lead - own
         shifts = (block.shift[objective, zone].value * y for zone, y in block.chosen.items())
         self._start_within(objective, limits)
-        answer, verdict = self._judged_answer(self._objectives[objective] + sum(shifts), 0.0, False)
-        for side in sides:
-            side.set_value(math.inf)
-        block.open.store_values(0)
+        # Each area reaches its corner in `objective`, so that the known solution stays feasible.
+        areas = [np.array([c]) - (np.arange(self.size) != objective) for c in corners]
+        try:
+            total = self._objectives[objective] + sum(shifts)
+            answer, verdict = self._judged_answer(total, 0.0, False, areas)
+        finally:
+            for side in sides:
+                side.set_value(math.inf)
+            block.open.store_values(0)
         if not isinstance(verdict, Candidate):
             return False
-        if any(all(v < c for v, c in zip(verdict.values, z, strict=True)) for z in corners):
-            return True
+        holding = [c for c in corners if all(v < x for v, x in zip(verdict.values, c, strict=True))]
         # A known solution lies exactly on the first corner's side, so a higher bound is false.
-        if answer.ending != "optimal" or not -0.99 < answer.bound - first[objective] < 0.5:
-            return False
-        for corner in corners:
-            self.rule_out(corner)
+        least = min((verdict.values[objective] - c[objective] for c in holding), default=0)
+        if answer.ending != "optimal" or not -0.99 < answer.bound - first[objective] - least < 0.5:
+            return bool(holding)
+        for corner in holding or corners:
+            self.rule_out(replaced(corner, objective, corner[objective] + least))
         return True
 
     @cached_property

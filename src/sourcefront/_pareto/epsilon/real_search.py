@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from sourcefront._pareto.archive import Candidate, S, Values
 from sourcefront._pareto.epsilon.base_search import BaseSearch, fault_of, replaced, within
+from sourcefront._pareto.epsilon.gap import real_tolerance
 from sourcefront._pareto.limits import RealLimit
-
-# Ten times a solver's usual tolerances, so that its noise is not taken for a fault.
-ABSOLUTE_TOLERANCE = 1e-5
-RELATIVE_TOLERANCE = 1e-6
 
 
 class RealSearch(BaseSearch[S]):
@@ -22,7 +21,7 @@ class RealSearch(BaseSearch[S]):
         return [RealLimit(block, o) for block, o in zip(blocks, self._objectives, strict=True)]
 
     def tolerance(self, value: float) -> float:
-        return ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(value)
+        return float(real_tolerance(np.array(value)))
 
     def prove(self, objective: int, limits: Values | None = None) -> Candidate[S] | None:
         limits = limits or self.no_limits
@@ -38,7 +37,9 @@ class RealSearch(BaseSearch[S]):
                 return known
             if answer.ending != "optimal" or not isinstance(verdict, Candidate):
                 continue
+            proof = limits, np.eye(self.size)[objective], answer.bound
             if self.is_curved:
+                self.state.bounds.add(*proof)
                 return verdict
             least = verdict.values[objective] - self.tolerance(verdict.values[objective])
             if known is not None and known.values[objective] < least:
@@ -46,6 +47,7 @@ class RealSearch(BaseSearch[S]):
             elif -math.inf < answer.bound < least:
                 fault = "its solution fell short of its own bound"
             elif within(verdict.values, self._eased(limits, 1)):
+                self.state.bounds.add(*proof)
                 self.rule_out(replaced(self._eased(limits, -1), objective, least))
                 return verdict
         raise self._failure(objective, answer, fault)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from sourcefront._pareto.archive import Candidate as Candidate
 from sourcefront._pareto.archive import S, Values
 from sourcefront._pareto.epsilon.base_search import BaseSearch, fault_of, replaced, within
@@ -18,6 +20,8 @@ UNPROVEN_GAP = 1e-3
 
 class Search(BaseSearch[S]):
     """Each objective is a sum of integer variables with whole weights."""
+
+    is_whole = True
 
     def _make_limits(self, blocks: Sequence[Any]) -> Sequence[Any]:
         self._sums = [WholeSum.of(objective) for objective in self._objectives]
@@ -62,8 +66,12 @@ class Search(BaseSearch[S]):
         """The solver's bound, or infinity if there is no solution, once its answer holds up."""
         self._move_limits(limits)
         self._start_within(objective, limits)
+        areas = []
+        if start := self.found.best(objective, limits):
+            areas = [np.array([replaced(limits, objective, start.values[objective])], dtype=float)]
         for second_opinion in (False, True):
-            answer, verdict = self._judged_answer(self._scaled[objective], gap, second_opinion)
+            expression = self._scaled[objective]
+            answer, verdict = self._judged_answer(expression, gap, second_opinion, areas)
             known = self.found.best(objective, limits)
             fault = fault_of(answer, verdict)
             # Only a cap is meant to leave no solution; anything else is asked twice.

@@ -25,11 +25,12 @@ def spread_points(search: BaseSearch[S], count: int, watch: Watch) -> list[Candi
     # An unbounded objective must show before it is minimised under limits.
     ends = [search.optimum(objective) for objective in range(search.size)]
     for objective, end in enumerate(ends):
-        choose(_nondominated(search, end, objective))
+        choose(made_nondominated(search, end, objective))
     ranges = _ranges(search, chosen)
     dive = search.diver(ranges)
     deepest: dict[Values, Candidate[S]] = {}
-    while 1 < len(chosen) < count:
+    # The last round chooses nothing. Its solves prove the gap of the points chosen.
+    while len(chosen) > 1:
         depths: dict[Values, float] = {}
         for corner in map(tuple, zones.corners.tolist()):
             if any(corner[i] <= end.values[i] for i, end in enumerate(ends)):
@@ -39,13 +40,15 @@ def spread_points(search: BaseSearch[S], count: int, watch: Watch) -> list[Candi
             values = deepest[corner].values
             if all(v + 2 * search.tolerance(v) < c for v, c in zip(values, corner, strict=True)):
                 depths[corner] = float((np.subtract(corner, values) / ranges).min())
-        if not depths:
+        if not depths or len(chosen) >= count:
             break
-        choose(_nondominated(search, deepest[max(depths, key=depths.__getitem__)], None))
+        choose(made_nondominated(search, deepest[max(depths, key=depths.__getitem__)], None))
     return sorted(chosen, key=lambda point: point.values)
 
 
-def _nondominated(search: BaseSearch[S], point: Candidate[S], optimal: int | None) -> Candidate[S]:
+def made_nondominated(
+    search: BaseSearch[S], point: Candidate[S], optimal: int | None
+) -> Candidate[S]:
     """Improve each objective in turn, but for one that is optimal already, at no loss in any."""
     limits = point.values
     for objective in range(search.size):

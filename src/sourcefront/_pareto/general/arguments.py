@@ -52,6 +52,14 @@ def checked_steps(steps: Iterable[float | None] | None, objectives: Sequence[Any
     return [None if s is None else as_fraction(float(s)) or Fraction(float(s)) for s in listed]
 
 
+def check_tolerance(tolerance: float | None) -> None:
+    if tolerance is not None and not (isinstance(tolerance, Real) and 0 <= tolerance < 1):
+        raise InputError(
+            f"tolerance is {tolerance!r}; give a share of the objectives' ranges, at least 0 and "
+            "below 1, such as 0.001."
+        )
+
+
 def check_solver(solver: object, options: object, workers: int) -> None:
     if not isinstance(solver, str):
         raise InputError(f'solver is {solver!r}; give the name of a Pyomo solver, such as "cbc".')

@@ -27,7 +27,7 @@ def build_front(
     segments: Sequence[tuple[int, int]] = (),
 ) -> Front:
     """`solutions` are checked and mutually nondominated, the best in the first objective first."""
-    scales = scales or Scales.of_reals(model.form)
+    scales = scales or Scales.of_reals(model.program)
     senses = [int(objective.sense) for objective in model.objectives]
     rows = [scales.in_model_units(x, model.form, model.objectives) for x in solutions]
     values = np.array(rows, dtype=float).reshape(-1, len(senses))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,23 +31,24 @@ class Front:
 
     Attributes:
         status: "complete" if every nondominated point is listed; "sampled" if every listed point
-            is nondominated; "heuristic" if NSGA-II found them, or "partial" if the search was
-            stopped, so that points are feasible but may be dominated; "infeasible" if the model is
-            proven to have no solution.
+            is nondominated; "approximate" if they are within the proven `gap`; "heuristic" if
+            NSGA-II found them, or "partial" if the search was stopped, so that points are feasible
+            but may be dominated; "infeasible" if the model is proven to have no solution.
         objectives: The objectives' names.
         values: A read-only array with a row for each point and a column for each objective. The
             best in the first objective comes first.
         payoff: The payoff table: row i is the listed point that is best in objective i.
         steps: The steps that the proof rests on, or None for each objective if they were taken as
             continuous.
-        solver_calls: How often the solver ran.
+        solver_calls: How often the solver ran on the model itself, and not on its relaxation.
         seconds: The wall time of the call.
         stopped_by: Why a front is partial: "time_limit", "interrupt" or "solver_error".
         message: In words, why the front is not complete.
         senses: "min" or "max" for each objective.
         gap: A proof, or None: for every feasible solution, some listed point is worse by at most
             `gap` times the listed points' range, in each objective. It is 0 for a complete front.
-        segments: Pairs of rows between which every mixture is nondominated too.
+        segments: Pairs of rows between which every mixture is nondominated too. With them, the
+            vertices of a linear program are its complete front.
         evaluations: How many solutions NSGA-II made, or None for the exact method.
     """
 
@@ -69,17 +70,29 @@ class Front:
     def __len__(self) -> int:
         return len(self.values)
 
-    def variables(self, row: int) -> dict[str, float]:
+    def variables(self, row: int, share: float = 0.0) -> dict[str, float]:
         """Every variable's value at the point `values[row]`, by name. Integers are `int`.
 
-        Rows count from 0, and one that the front does not have raises `InputError`.
+        With a `share` from 0 to 1, they are those at that share of the way to the next row, which
+        one of `segments` must join to this one. Rows count from 0. A row or a segment that the
+        front does not have raises `InputError`.
         """
         if not isinstance(row, Integral) or not -len(self) <= row < len(self):
             raise InputError(
                 f"The front has {len(self)} points, so there is no row {row!r}. Rows count from 0."
             )
-        known = self._solutions
-        entries = zip(known.names, known.rows[row].tolist(), known.is_integer, strict=True)
+        if not (isinstance(share, Real) and 0 <= share <= 1):
+            raise InputError(f"share is {share!r}; give a number from 0 to 1.")
+        known, row = self._solutions, row % len(self)
+        x = known.rows[row]
+        if share:
+            if (row, row + 1) not in self.segments:
+                raise InputError(
+                    f"No segment joins row {row} to the next, so a mixture of them may be "
+                    "infeasible or dominated. Choose the first row of a pair in `segments`."
+                )
+            x = (1 - float(share)) * x + float(share) * known.rows[row + 1]
+        entries = zip(known.names, x.tolist(), known.is_integer, strict=True)
         free = {name: round(value) if whole else value + 0.0 for name, value, whole in entries}
         return {**free, **known.fixed}
 
@@ -94,11 +107,11 @@ class Front:
             for row, values in enumerate(self.values.tolist())
         ]
 
-    def load(self, row: int, model: Any) -> None:
+    def load(self, row: int, model: Any, share: float = 0.0) -> None:
         """Set the variables of `model` to the point: the model solved, or its original.
 
-        `row` is as for `variables`. A variable that the front does not know raises `ModelError`,
-        and then nothing is changed.
+        `row` and `share` are as for `variables`. A variable that the front does not know raises
+        `ModelError`, and then nothing is changed.
         """
         # A stored front is opened and scored without Pyomo.
         import pyomo.environ as pyo
@@ -106,7 +119,7 @@ class Front:
         from sourcefront._robust.sides import check_model
 
         check_model(model)
-        values = self.variables(row)
+        values = self.variables(row, share)
         variables = list(model.component_data_objects(pyo.Var))
         for variable in variables:
             if variable.name not in values:

@@ -28,6 +28,14 @@ class LinearModel:
         variables = model.component_data_objects(pyo.Var)
         self.fixed = {variable.name: variable.value for variable in variables if variable.fixed}
 
+    @property
+    def is_linear_with_two_objectives(self) -> bool:
+        return len(self.objectives) == 2 and not (self.is_curved or self.program.is_integer.any())
+
     def checked(self, x: Floats) -> Floats | None:
         """The solution as it may be listed, or None if it is not feasible."""
         return x if self.program.is_feasible(x) else None
+
+    def tightened(self, x: Floats) -> Floats:
+        """A feasible solution with no slack in a counterpart's protection."""
+        return x

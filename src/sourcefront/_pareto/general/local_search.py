@@ -1,125 +1,147 @@
-"""Local search for warm starts. Nothing that it finds is taken as proven.
+"""Pareto local search (Paquete, Chiarandini and Stützle, 2004). Nothing it finds counts as proven.
 
-A solve that starts from its own optimum has only to prove it, which is several times faster. And
-most points of a front differ from another one in at most three variables.
+A solve that starts from its own optimum has only to prove it, and one solve can prove many known
+points at once. Most points of a front differ from another in a few variables, or by an exchange
+that has been seen before.
 """
-
-from functools import lru_cache
-from itertools import combinations
 
 import numpy as np
 
-from sourcefront._arrays import Floats, Ints
-from sourcefront._pareto.archive import Candidate
-from sourcefront._pareto.epsilon.base_search import BaseSearch
+from sourcefront._arrays import Flags, Floats, Ints
+from sourcefront._pareto.archive import Candidate, Values
+from sourcefront._pareto.epsilon.state import SearchState
+from sourcefront._pareto.general.beam import Moves, feasible_chains
+from sourcefront._pareto.general.dual_bounds import DualBounds
+from sourcefront._pareto.general.exchanges import Exchanges
+from sourcefront._pareto.general.program import LinearProgram
 from sourcefront._pareto.general.scales import Scales
-from sourcefront._robust.form import Form
 from sourcefront._solver import stop_if_asked
 from sourcefront._watch import Watch
 
 # These keep the work between two solves small, whatever the size of the model.
-_MOST_MOVES = 250
-_MOST_MOVES_IN_TRIPLES = 40
+_MOST_MOVES = 100
+_MOST_ENTRIES = 4000
 _MOST_VISITS = 200
-_MOST_CELLS = 2_000_000
+_MOST_CELLS = 1_000_000
+_NEIGHBOURS = 8
 # Far tighter than a solver's, so that it accepts every solution found here.
 _TOLERANCE = 1e-9
 
 
 class LocalSearch:
-    """Changes up to three integer variables of each known solution by 1, and keeps the best."""
+    """Tries on each known solution the exchanges, and chains of changes by 1."""
 
     def __init__(
-        self, form: Form, scales: Scales, search: BaseSearch[Floats], watch: Watch
+        self,
+        program: LinearProgram,
+        scales: Scales,
+        state: SearchState[Floats],
+        duals: DualBounds | None,
+        watch: Watch,
     ) -> None:
-        self._form, self._scales, self._search, self._watch = form, scales, search, watch
-        in_use = np.bincount(form.columns, minlength=len(form.variables)) > 0
-        self._movable = form.is_integer & (in_use | form.costs.any(axis=0))
-        self._most_moves = min(_MOST_MOVES, _MOST_CELLS // max(1, len(form.lower)))
-        self._changes = np.zeros(len(form.variables), dtype=np.int64)
-        self._waiting: list[Candidate[Floats]] = []
+        self._program, self._scales, self._state = program, scales, state
+        self._duals, self._watch = duals, watch
+        self._by_column = program.matrix.tocsc()
+        self._entries = np.diff(self._by_column.indptr)
+        self._movable = program.is_integer & ((self._entries > 0) | scales.weights.any(axis=0))
+        self._changes = np.zeros(len(program.least), dtype=np.int64)
+        self._exchanges = Exchanges(program)
+        self._exchange_effects: Floats = np.empty((0, len(scales.weights)))
+        # Each solution to visit, and whether only the exchanges are new to it.
+        self._waiting: dict[Values, bool] = {}
         self._last: Floats | None = None
         self._mark = 0
 
-    def explore(self) -> None:
-        found = self._search.found
+    def explore(self, enough: float) -> None:
+        """Go on for a while, or until there are `enough` points."""
+        if len(found := self._state.found) >= enough:
+            return
+        self._learn_from(found.since(self._mark))
+        enough = min(enough, len(found) + _MOST_VISITS)
         for _ in range(_MOST_VISITS):
             stop_if_asked(self._watch)
             for candidate in found.since(self._mark):
                 self._changes += self._last is not None and candidate.solution != self._last
                 self._last = candidate.solution
-                self._waiting.append(candidate)
+                self._waiting[candidate.values] = False
             self._mark = found.mark
-            while self._waiting and self._waiting[-1].values not in found:
-                self._waiting.pop()
-            if not self._waiting:
+            while self._waiting and next(reversed(self._waiting)) not in found:
+                self._waiting.popitem()
+            if not self._waiting or len(found) >= enough:
                 return
-            self._visit(self._waiting.pop().solution)
+            values, was_visited = self._waiting.popitem()
+            x = found[values].solution
+            self._exchange(x)
+            if not was_visited:
+                self._chain(x)
 
-    def _visit(self, x: Floats) -> None:
-        columns, signs = self._moves(x)
-        if len(columns) == 1:
+    def _learn_from(self, arrivals: list[Candidate[Floats]]) -> None:
+        """Solutions from elsewhere differ from their neighbours in ways not yet known."""
+        found = self._state.found
+        for candidate in arrivals:
+            stop_if_asked(self._watch)
+            shares = (found.table - candidate.values) / np.ptp(found.table, axis=0).clip(min=1)
+            order = np.argsort(np.abs(shares).sum(axis=1), kind="stable")
+            near = [found[tuple(row)] for row in found.table[order[1 : 1 + _NEIGHBOURS]].tolist()]
+            if near:
+                self._exchanges.learn(np.array([n.solution for n in near]) - candidate.solution)
+            for neighbour in near:
+                self._waiting.setdefault(neighbour.values, True)
+        if arrivals:
+            self._exchanges.gather()
+            self._exchange_effects = self._exchanges.table @ self._scales.weights.T
+
+    def _exchange(self, x: Floats) -> None:
+        table, fitting = self._exchanges.table, self._exchanges.within_bounds(x)
+        totals = self._scales.weights @ x + self._exchange_effects[fitting]
+        chosen = fitting[self._state.found.improving(self._scales.rounded(totals))]
+        if len(chosen := chosen[: _MOST_CELLS // max(self._program.matrix.shape) + 1]):
+            changes, slack = table[chosen].toarray(), self._slack(x)
+            for change in changes[self._fit(changes, slack)]:
+                self._keep(x + change)
+
+    def _chain(self, x: Floats) -> None:
+        start, slack, found = self._scales.weights @ x, self._slack(x), self._state.found
+        prices = None if self._duals is None else self._duals.nearest(start)
+        columns, signs = self._moves(x, None if prices is None else prices.reduced_costs)
+        if not len(columns):
             return
-        sets = self._feasible_sets(x, columns, signs)
-        effects = self._scales.weights[:, columns] * signs
-        totals = (self._scales.weights @ x)[:, None] + sum(effects[:, moves] for moves in sets)
-        values = self._scales.rounded(totals).T
-        for chosen in self._undominated(values).tolist():
-            moved = x.copy()
-            np.add.at(moved, columns[sets[:, chosen]], signs[sets[:, chosen]])
-            if not self._scales.too_large(moved).any():
-                self._search.keep(Candidate(tuple(map(int, values[chosen])), moved))
+        entries = self._by_column[:, columns]
+        owners = np.repeat(np.arange(len(columns)), np.diff(entries.indptr))
+        gains = (self._scales.weights[:, columns] * signs).T
+        moves = Moves(owners, entries.indices, entries.data * signs[owners], gains)
+        weights, duals = prices[:2] if prices else (1 / np.ptp(found.table, 0).clip(min=1), None)
+        for made, states, lasts, gains in feasible_chains(moves, slack, weights, duals):
+            values = self._scales.rounded(start + gains)
+            left = found.improving(values)
+            while len(left):
+                chain = np.append(np.flatnonzero(made[:, states[left[0]]]), lasts[left[0]])
+                change = np.bincount(columns[chain], signs[chain], len(x)).astype(float)
+                if self._fit(change, slack):
+                    self._keep(x + change)
+                left = left[(values[left] < values[left[0]]).any(axis=1)]
 
-    def _moves(self, x: Floats) -> tuple[Ints, Ints]:
-        """The variables that vary most along the front come first. Move 0 changes nothing."""
-        up = np.flatnonzero(self._movable & (x + 1 <= self._form.most))
-        down = np.flatnonzero(self._movable & (x - 1 >= self._form.least))
+    def _keep(self, x: Floats) -> None:
+        if candidate := self._scales.on_steps(x):
+            self._state.keep(candidate)
+
+    def _moves(self, x: Floats, reduced_costs: Floats | None) -> tuple[Ints, Ints]:
+        """The cheapest changes by 1. With no relaxation, those of the variables that vary most."""
+        up = np.flatnonzero(self._movable & (x + 1 <= self._program.most))
+        down = np.flatnonzero(self._movable & (x - 1 >= self._program.least))
         columns, signs = np.concatenate([up, down]), np.repeat([1, -1], [len(up), len(down)])
-        chosen = np.argsort(-self._changes[columns], kind="stable")[: self._most_moves]
-        return np.append(0, columns[chosen]), np.append(0, signs[chosen])
+        ranks = -self._changes[columns] if reduced_costs is None else reduced_costs[columns] * signs
+        chosen = np.argsort(ranks, kind="stable")[:_MOST_MOVES]
+        chosen = chosen[np.cumsum(self._entries[columns[chosen]]) <= _MOST_ENTRIES]
+        return columns[chosen], signs[chosen]
 
-    def _feasible_sets(self, x: Floats, columns: Ints, signs: Ints) -> Ints:
-        """A column of three moves for each neighbour that breaks no row."""
-        form = self._form
-        distinct, places = np.unique(columns, return_inverse=True)
-        entries = np.isin(form.columns, distinct)
-        matrix = np.zeros((len(form.lower), len(distinct)))
-        at = np.searchsorted(distinct, form.columns[entries])
-        matrix[form.rows[entries], at] = form.weights[entries]
-        effects = matrix[:, places] * signs
-        totals = form.row_sums(form.weights * x[form.columns])
-        lower = np.minimum(form.lower - totals, 0) - _TOLERANCE * form.units
-        upper = np.maximum(form.upper - totals, 0) + _TOLERANCE * form.units
-        sets = _move_sets(len(columns), _MOST_MOVES_IN_TRIPLES)
-        may_break = (3 * effects.min(axis=1) < lower) | (3 * effects.max(axis=1) > upper)
-        for row in np.flatnonzero(may_break).tolist():
-            change = effects[row].take(sets).sum(axis=0)
-            sets = sets.compress((lower[row] <= change) & (change <= upper[row]), axis=1)
-            if not sets.size:
-                break
-        return sets
+    def _slack(self, x: Floats) -> tuple[Floats, Floats]:
+        """How far each row may fall and rise."""
+        program, totals = self._program, self._program.matrix @ x
+        lower, upper = np.minimum(program.lower - totals, 0), np.maximum(program.upper - totals, 0)
+        return lower - _TOLERANCE, upper + _TOLERANCE
 
-    def _undominated(self, values: Floats) -> Ints:
-        """Which rows no known solution dominates or equals, the most promising first."""
-        table = self._search.found.table
-        left = np.arange(len(values))
-        if len(values):
-            # The nearest known points rule out nearly all, so that few meet the whole table.
-            nearest = np.argsort(np.abs(table - values.mean(axis=0)).sum(axis=1), kind="stable")
-            for start in range(0, len(table), 64):
-                known = table[nearest[start : start + 64]]
-                covered = np.ones((len(left), len(known)), dtype=bool)
-                for own, others in zip(values[left].T, known.T, strict=True):
-                    covered &= others <= own[:, None]
-                left = left[~covered.any(axis=1)]
-                if not len(left):
-                    break
-        return left[np.argsort(values[left].sum(axis=1), kind="stable")]
-
-
-@lru_cache(maxsize=16)
-def _move_sets(count: int, in_triples: int) -> Ints:
-    """Every single move and every pair, filled up with move 0, and the triples of the first few."""
-    pairs = [(0, *pair) for pair in combinations(range(count), 2)]
-    triples = combinations(range(1, min(count, in_triples + 1)), 3)
-    return np.array([*pairs, *triples], dtype=np.int64).T.copy()
+    def _fit(self, changes: Floats, slack: tuple[Floats, Floats]) -> Flags:
+        effects = (self._program.matrix @ changes.T).T
+        fits: Flags = ((slack[0] <= effects) & (effects <= slack[1])).all(axis=-1)
+        return fits

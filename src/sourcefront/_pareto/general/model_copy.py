@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from sourcefront._arrays import Floats
 from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.whole_sides import whole_sides
-from sourcefront._robust.cuts import add_violated_cuts, cutting_planes, needs_cuts
+from sourcefront._robust.cuts import cutting_planes, needs_cuts, violated_cones
 from sourcefront._robust.form import ROW_TOLERANCE
 from sourcefront._robust.linear import bounds_of
 from sourcefront._robust.sides import sides_of, tighten_protection
@@ -56,8 +56,12 @@ class ModelCopy(LinearModel):
         if super().checked(x) is None or any(side.is_broken(x) for side in self.whole_sides):
             return None
         self.write(x)
-        if self.is_curved and add_violated_cuts(self.model):
+        if self.is_curved and any(violated_cones(self.model)):
             return None
+        return self.tightened(x)
+
+    def tightened(self, x: Floats) -> Floats:
+        self.write(x)
         tighten_protection(self.model)
         return self.read()
 

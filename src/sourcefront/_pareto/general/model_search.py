@@ -1,22 +1,25 @@
 """The user's model joined to the ε-constraint engine, with each solution checked outside it."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._arrays import Floats, Ints
-from sourcefront._pareto.archive import Candidate
+from sourcefront._pareto.archive import Candidate, Values
 from sourcefront._pareto.epsilon.base_search import BaseSearch, Rejection
 from sourcefront._pareto.epsilon.joint_search import JointSearch
 from sourcefront._pareto.epsilon.real_search import RealSearch
+from sourcefront._pareto.epsilon.state import SearchState
+from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.model_copy import ModelCopy
 from sourcefront._pareto.general.named_solver import NamedSolver
 from sourcefront._pareto.general.scales import STEP_TOLERANCE, Scales, TooManyStepsError
 from sourcefront._robust.cuts import add_violated_cuts
 from sourcefront._robust.sides import tighten_protection
-from sourcefront._solver import WarmSolver
+from sourcefront._solver import Answer, WarmSolver
 from sourcefront._watch import Watch
 
 AnySolver = WarmSolver | NamedSolver
@@ -26,6 +29,17 @@ class _CheckedSearch(JointSearch[Floats]):
     """Bounds may be loose or missing, so the size of each solution is checked instead."""
 
     provable = True
+    duals: DualBounds | None = None
+
+    def clear(self, objective: int, corners: Sequence[Values]) -> None:
+        """A zone under the relaxation's front needs no solve."""
+        left = list(corners)
+        for corner in corners:
+            if self.duals is not None and self.duals.excludes(np.subtract(corner, 1)):
+                self.rule_out(corner)
+                left.remove(corner)
+        if left:
+            super().clear(objective, left)
 
     def _fits_floats(self) -> bool:
         return True
@@ -38,25 +52,36 @@ class ModelSearch:
     which takes their place. Where the step holds, that changes no nondominated point.
     """
 
-    def __init__(self, copy: ModelCopy, scales: Scales, solver: AnySolver, watch: Watch) -> None:
+    def __init__(
+        self,
+        copy: ModelCopy,
+        scales: Scales,
+        solver: AnySolver,
+        watch: Watch,
+        state: SearchState[Floats] | None = None,
+        duals: DualBounds | None = None,
+    ) -> None:
         self._copy, self._form, self._scales, self._solver = copy, copy.form, scales, solver
+        self._duals = duals
+        self._integers = list(compress(self._form.variables, self._form.is_integer))
         self._own = pyo.Block(concrete=True)
         copy.model.add_component(_unused_name(copy.model), self._own)
         self._own.steps = pyo.VarList(within=pyo.Integers)
+        self._own.margin = pyo.Param(initialize=STEP_TOLERANCE / 2, mutable=True)
         self._own.rows = pyo.ConstraintList()
         if isinstance(solver, NamedSolver):
             solver.adopt(copy.model)
         self._rest = np.empty((0, len(self._form.variables)))
         self.search: BaseSearch[Floats]
+        hooks = self._judge, solver, watch, self._start, self._restrict, state
         if scales.stepped:
             self._rest = scales.rest[scales.rest.any(axis=1)]
             wholes = [self._whole(i) for i in range(len(scales.weights))]
-            self.search = _CheckedSearch(
-                copy.model, wholes, self._judge, solver, watch, self._start
-            )
+            self.search = _CheckedSearch(copy.model, wholes, *hooks)
+            self.search.duals = duals
         else:
             reals = [self._form.expression(weights.tolist()) for weights in scales.weights]
-            self.search = RealSearch(copy.model, reals, self._judge, solver, watch, self._start)
+            self.search = RealSearch(copy.model, reals, *hooks)
             self.search.is_curved = copy.is_curved
         self._slack = self._form.expression(self._rest.sum(axis=0).tolist())
 
@@ -66,16 +91,27 @@ class ModelSearch:
         if not rest.any():
             return total
         steps = self._own.steps.add()
-        self._own.rows.add(self._form.expression(rest.tolist()) - steps <= STEP_TOLERANCE / 2)
+        self._own.rows.add(self._form.expression(rest.tolist()) - steps <= self._own.margin)
         return total + steps
 
     def _start(self, start: Candidate[Floats]) -> None:
-        steps = self._scales.rounded(self._rest @ start.solution)
+        x = np.asarray(start.solution)
+        steps = self._scales.rounded(self._rest @ x)
         choices = self.search.choices if isinstance(self.search, JointSearch) else ()
         self._solver.suggest(
             [*self._form.variables, *self._own.steps.values(), *choices],
-            [*start.solution.tolist(), *steps.tolist(), *[0] * len(choices)],
+            [*x.tolist(), *steps.tolist(), *[0] * len(choices)],
         )
+
+    def _restrict(self, areas: Sequence[Floats], cutoff: float) -> None:
+        """Reduced-cost fixing leaves only a small part of a large model."""
+        program = self._copy.program
+        if self._integers and isinstance(self._solver, WarmSolver):
+            least, most = program.least, program.most
+            if self._duals is not None:
+                least, most = self._duals.variable_bounds(areas)
+            whole = program.is_integer
+            self._solver.restrict(self._integers, least[whole], most[whole], cutoff)
 
     def _judge(self) -> Candidate[Floats] | Rejection:
         x = self._polished()
@@ -89,8 +125,7 @@ class ModelSearch:
             x = self._copy.read()
         if (large := self._scales.too_large(x)).any():
             raise TooManyStepsError(int(large.argmax()))
-        totals = self._scales.rounded(self._scales.weights @ x).tolist()
-        return Candidate(tuple(map(int, totals) if self._scales.stepped else totals), x)
+        return self._scales.candidate(x)
 
     def _polished(self) -> Floats:
         """Solve again for the continuous variables, if they may have slack or no longer fit."""
@@ -99,7 +134,7 @@ class ModelSearch:
             return x
         # Only its limit holds down an objective that is not being minimised.
         if self._rest[:, ~whole].any():
-            answer = self._solver.minimise_continuous(self._slack)
+            answer = self._without_slack()
         elif len(self._form.broken_rows(x)):
             answer = self._solver.minimise_continuous()
         else:
@@ -108,6 +143,20 @@ class ModelSearch:
             return self._copy.read()
         self._copy.write(x)
         return x
+
+    def _without_slack(self) -> Answer:
+        """A solve may use up the margin by which a step can be missed, so try without it first."""
+        x, steps = self._copy.read(), {i: step.value for i, step in self._own.steps.items()}
+        self._own.margin.set_value(0)
+        try:
+            answer = self._solver.minimise_continuous(self._slack)
+        finally:
+            self._own.margin.set_value(STEP_TOLERANCE / 2)
+        if answer.ending == "optimal":
+            return answer
+        self._copy.write(x)
+        self._own.steps.set_values(steps, skip_validation=True)
+        return self._solver.minimise_continuous(self._slack)
 
     def _broken(self, x: Floats) -> list[tuple[str, Ints]]:
         """The name and the variables of each row that x breaks."""

@@ -61,8 +61,8 @@ class LinearProgram:
 
     def rounded(self, x: Floats) -> Floats:
         """A solver's values within their bounds, with whole numbers for the integers."""
-        whole: Floats = np.where(self.is_integer, x.round(), x)
-        return whole.clip(self.least, self.most) + 0.0
+        within: Floats = np.where(self.is_integer, x.round(), x).clip(self.least, self.most) + 0.0
+        return within
 
     @cached_property
     def variable_units(self) -> Floats:

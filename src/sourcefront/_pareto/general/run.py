@@ -1,31 +1,40 @@
 """The exact front of any linear or mixed-integer Pyomo model."""
 
 from collections.abc import Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass, field
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 from sourcefront._arrays import Floats
-from sourcefront._errors import ModelError, SolverError
-from sourcefront._pareto.epsilon.front import EpsilonResult, epsilon_front
-from sourcefront._pareto.general.building import build_front
+from sourcefront._errors import InputError
+from sourcefront._pareto.epsilon.anytime import AnytimeSearch
+from sourcefront._pareto.epsilon.base_search import STAGE, BaseSearch
+from sourcefront._pareto.epsilon.front import EpsilonResult, epsilon_front, stopped
+from sourcefront._pareto.epsilon.schedule import Schedule
+from sourcefront._pareto.epsilon.state import SearchState
+from sourcefront._pareto.general.conclusion import conclude
+from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.front import Front
-from sourcefront._pareto.general.local_search import LocalSearch
-from sourcefront._pareto.general.model_copy import ModelCopy
+from sourcefront._pareto.general.heuristics import Heuristics
+from sourcefront._pareto.general.linear_front import CheckedSolves, linear_front
+from sourcefront._pareto.general.linear_model import LinearModel
+from sourcefront._pareto.general.model_copy import ModelCopy, read_model
 from sourcefront._pareto.general.model_search import AnySolver, ModelSearch
 from sourcefront._pareto.general.named_solver import NamedSolver
-from sourcefront._pareto.general.scales import STEP_TOLERANCE, Scales, TooManyStepsError
+from sourcefront._pareto.general.relaxation import Relaxation, UnsolvedError, is_well_scaled
+from sourcefront._pareto.general.scales import Scales, TooManyStepsError
 from sourcefront._pareto.general.steps import Step, infer_steps
-from sourcefront._solver import Option, StoppedError, WarmSolver
+from sourcefront._solver import Option, StoppedError, WarmSolver, stop_if_asked
+from sourcefront._solver.matrix import off_the_main_thread
 from sourcefront._watch import Watch
 
-_STOPS = {
-    "time_limit": "The time limit ended the search",
-    "interrupt": "The search was interrupted",
-    "solver_error": "The solver failed ({})",
-}
+# A finer gap in continuous objectives would be lost in a solver's own tolerances.
+FINEST_TOLERANCE = 1e-5
+# Where there is no relaxation, these solves spread a few points before the walk sets out.
+_FIRST_SOLVES = 6
+# How closely a sample that may be cut short lists the slices that it has.
+_SAMPLE_GAP = 0.02
 
 
 def exact_front(
@@ -33,13 +42,14 @@ def exact_front(
     objectives: list[Any],
     steps: list[Step],
     points: int | None,
+    tolerance: float | None,
     workers: int,
     solver: str,
     options: Mapping[str, Option],
     watch: Watch,
 ) -> Front:
     """The arguments are those of `pareto_front`, checked."""
-    run = _Run(model, objectives, points, workers, solver, options, watch)
+    run = _Run(model, objectives, points, tolerance, workers, solver, options, watch)
     with run.stack:
         return run.front(steps)
 
@@ -49,106 +59,117 @@ class _Run:
     model: Any
     objectives: list[Any]
     points: int | None
+    tolerance: float | None
     workers: int
     solver: str
     options: Mapping[str, Option]
     watch: Watch
-    solvers: list[AnySolver] = field(default_factory=list)
+    solvers: list[AnySolver | Relaxation] = field(default_factory=list)
     stack: ExitStack = field(default_factory=ExitStack)
 
     def front(self, declared: list[Step]) -> Front:
         self.watch.report("Reading the model")
-        copy = self._copy()
-        inferred = infer_steps(copy.form, all_rows_known=not copy.is_curved)
+        model = self._read()
+        if self.tolerance is not None and model.is_linear_with_two_objectives:
+            return self._front(model, Scales.of_reals(model.program))
+        inferred = infer_steps(model.form, all_rows_known=not model.is_curved)
         steps = [known or given for known, given in zip(inferred, declared, strict=True)]
         if unknown := [o.name for o, s in zip(self.objectives, steps, strict=True) if s is None]:
-            note = (
-                f"No step is known for {', '.join(unknown)}, so the front is sampled. Where there "
-                "is one, declare it in `steps` to get the complete front."
-            )
+            reason = f"No step is known for {', '.join(unknown)}"
+            advice = "Where there is one, declare it in `steps` to get the complete front."
         else:
             try:
-                return self._front(copy, Scales.of_steps(copy.form, list(filter(None, steps))))
+                return self._front(model, Scales.of_steps(model.form, list(filter(None, steps))))
             except TooManyStepsError as error:
-                name, copy = self.objectives[error.objective].name, self._copy()
-                note = (
-                    f"{name} has too many steps for a solver to tell apart, so the front is "
-                    "sampled. Round its coefficients, or count its variables in larger units."
-                )
-        return self._front(copy, Scales.of_reals(copy.form), note)
+                name, model = self.objectives[error.objective].name, self._read()
+                reason = f"{name} has too many steps for a solver to tell apart"
+                advice = "Round its coefficients, or count its variables in larger units."
+        if self.tolerance is not None and self.tolerance < FINEST_TOLERANCE:
+            raise InputError(
+                f"{reason}, and the model is no linear program with two objectives, so tolerance="
+                f"{self.tolerance:g} cannot be proven. Give at least {FINEST_TOLERANCE:g}; 0.001 "
+                f"is usually enough. {advice}"
+            )
+        note = f"{reason}, so the front is sampled. {advice}" if self.tolerance is None else ""
+        return self._front(model, Scales.of_reals(model.program), note)
 
-    def _copy(self) -> ModelCopy:
-        return ModelCopy(self.model, self.objectives, self.watch, self.stack)
+    def _read(self) -> LinearModel:
+        return read_model(self.model, self.objectives, self.watch, self.stack)
 
-    def _search(self, copy: ModelCopy, scales: Scales) -> ModelSearch:
+    def _front(self, model: LinearModel, scales: Scales, note: str = "") -> Front:
+        state: SearchState[Floats] = SearchState(len(self.objectives))
+        try:
+            if self.tolerance is not None and model.is_linear_with_two_objectives:
+                result = self._linear(model, scales, state)
+            elif self.tolerance is None and (self.points or not scales.stepped):
+                result = self._sample(model, scales, state)
+            else:
+                result = self._anytime(model, scales, state)
+        except StoppedError as stop:
+            result = stopped(state.found.in_order(), stop)
+        most = None if self.tolerance is None else self.points
+        front = conclude(model, scales, state, result, most, note, self.watch)
+        return replace(front, solver_calls=sum(solver.runs for solver in self.solvers))
+
+    def _linear(
+        self, model: LinearModel, scales: Scales, state: SearchState[Floats]
+    ) -> EpsilonResult[Floats]:
+        tolerance = self.tolerance if self.tolerance and self.tolerance >= FINEST_TOLERANCE else 0
+        self.watch.report(STAGE)
+        if self._may_relax and is_well_scaled(model.program, scales.weights):
+            relaxation = Relaxation(model.program, scales.weights, self.watch)
+            self.solvers.append(relaxation)
+            solves = CheckedSolves(model, scales.weights, relaxation, state.bounds)
+            with suppress(UnsolvedError):
+                work = partial(linear_front, solves.minimise, state.bounds, tolerance, solves.check)
+                return off_the_main_thread(work, self.watch)
+        search = self._search(model, scales, self.watch, state)
+        if search.prove(0) is None:
+            return EpsilonResult([], "infeasible")
+        return linear_front(search.supported, state.bounds, tolerance)
+
+    def _sample(
+        self, model: LinearModel, scales: Scales, state: SearchState[Floats]
+    ) -> EpsilonResult[Floats]:
+        heuristics = Heuristics(model, scales, state, self.watch, self._may_relax)
+        if model.program.is_integer.any():
+            heuristics.start()
+            heuristics.improve(_SAMPLE_GAP, 0)
+        search = self._search(model, scales, self.watch, state, heuristics.duals)
+        return epsilon_front(search, self.points, self.watch)
+
+    def _anytime(
+        self, model: LinearModel, scales: Scales, state: SearchState[Floats]
+    ) -> EpsilonResult[Floats]:
+        heuristics = Heuristics(model, scales, state, self.watch, self._may_relax)
+        heuristics.start()
+        schedule, duals = Schedule(self.watch), heuristics.duals
+        search = self._search(model, scales, schedule.stage, state, duals)
+        count = self.workers if self.workers > 1 and scales.stepped else 0
+        workers = [self._search(None, scales, schedule.stage, None, duals) for _ in range(count)]
+        anytime = AnytimeSearch(search, workers, heuristics, schedule, self.tolerance or 0)
+        return anytime.front(0 if len(state.bounds) else _FIRST_SOLVES)
+
+    @property
+    def _may_relax(self) -> bool:
+        return self.solver == "highs"
+
+    def _search(
+        self,
+        model: LinearModel | None,
+        scales: Scales,
+        watch: Watch,
+        state: SearchState[Floats] | None,
+        duals: DualBounds | None = None,
+    ) -> BaseSearch[Floats]:
+        """On a new copy, unless `model` is one."""
         solver: AnySolver
         if self.solver == "highs":
-            solver = WarmSolver(self.watch, self.options)
+            solver = WarmSolver(watch, self.options)
         else:
-            solver = NamedSolver(self.solver, self.watch, self.options)
+            solver = NamedSolver(self.solver, watch, self.options)
         self.solvers.append(solver)
-        return ModelSearch(copy, scales, solver, self.watch)
-
-    def _solve(self, copy: ModelCopy, scales: Scales) -> EpsilonResult[Floats]:
-        workers = self.workers if self.workers > 1 and scales.stepped and not self.points else 0
-        try:
-            search = self._search(copy, scales).search
-            pool = [self._search(self._copy(), scales).search for _ in range(workers)]
-        except StoppedError as stop:
-            return EpsilonResult([], "partial", stop.reason)
-        if copy.is_curved:
-            return epsilon_front(search, self.points, self.watch, pool)
-        local = LocalSearch(copy.form, scales, search, self.watch)
-        return epsilon_front(search, self.points, self.watch, pool, local.explore)
-
-    def _front(self, copy: ModelCopy, scales: Scales, note: str = "") -> Front:
-        result = self._solve(copy, scales)
-        self._refuse_what_is_no_front(result)
-        solutions = [point.solution for point in result.points]
-        if result.stopped_by is None and scales.stepped:
-            self._refuse_false_steps(solutions, copy, scales)
-        if result.stopped_by is not None:
-            note = f"{_stop(result)}. The points are feasible, but may be dominated."
-        elif result.status == "infeasible":
-            note = "No solution meets the model's constraints."
-        return build_front(
-            copy,
-            solutions,
-            result.status,
-            self.watch,
-            scales=scales,
-            solver_calls=sum(solver.runs for solver in self.solvers),
-            stopped_by=result.stopped_by,
-            message=note,
-            gap=0.0 if result.status == "complete" else None,
-        )
-
-    def _refuse_what_is_no_front(self, result: EpsilonResult[Floats]) -> None:
-        if result.unbounded is not None:
-            raise ModelError(
-                f"The objective {self.objectives[result.unbounded].name} is unbounded. Add the "
-                "constraint or the bound that is missing, or check its sense."
-            )
-        if result.stopped_by is None or result.points:
-            return
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        advice = "raise time_limit"
-        if result.stopped_by == "solver_error":
-            advice = "rescale the model, make any big-M smaller, or try another solver"
-        raise SolverError(f"{_stop(result)} before any solution was found; {advice}.")
-
-    def _refuse_false_steps(self, solutions: list[Floats], copy: ModelCopy, scales: Scales) -> None:
-        for x in solutions:
-            totals = scales.weights @ x
-            for place in np.flatnonzero(np.abs(totals - totals.round()) > 2 * STEP_TOLERANCE):
-                value = scales.in_model_units(x, copy.form, self.objectives)[place]
-                raise ModelError(
-                    f"{self.objectives[place].name} does not move in steps of "
-                    f"{float(scales.units[place]):g}: it is {value:.12g} at a point of the front. "
-                    "Declare a finer step, or none for a sampled front."
-                )
-
-
-def _stop(result: EpsilonResult[Floats]) -> str:
-    return _STOPS[str(result.stopped_by)].format(result.detail)
+        stop_if_asked(self.watch)
+        if not isinstance(model, ModelCopy):
+            model = ModelCopy(self.model, self.objectives, self.watch, self.stack)
+        return ModelSearch(model, scales, solver, watch, state, duals).search

@@ -36,8 +36,13 @@ def infer_steps(form: Form, all_rows_known: bool) -> list[Step]:
     steps: dict[int, Fraction] = dict.fromkeys(
         np.flatnonzero(form.is_integer).tolist(), Fraction(1)
     )
+    if form.is_integer.all():
+        distinct = (np.unique(cost).tolist() for cost in form.costs)
+        return [_above_zero(_common(map(as_fraction, costs))) for costs in distinct]
+    if not steps:
+        return [None if cost.any() else Fraction(1) for cost in form.costs]
     rows = _Rows(form, steps)
-    waiting = np.flatnonzero(~form.is_integer).tolist() if steps else []
+    waiting = np.flatnonzero(~form.is_integer).tolist()
     while waiting:
         for column in waiting:
             step = rows.defined_step(column)
@@ -47,8 +52,12 @@ def infer_steps(form: Form, all_rows_known: bool) -> list[Step]:
                 steps[column] = step
         left = [column for column in waiting if column not in steps]
         waiting = left if len(left) < len(waiting) else []
-    totals = [_sum_step(enumerate(cost.tolist()), steps) for cost in form.costs]
-    return [Fraction(1) if step == 0 else step for step in totals]
+    return [_above_zero(_sum_step(enumerate(cost.tolist()), steps)) for cost in form.costs]
+
+
+def _above_zero(step: Step) -> Step:
+    """A constant objective has any step."""
+    return Fraction(1) if step == 0 else step
 
 
 class _Rows:

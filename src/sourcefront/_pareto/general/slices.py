@@ -1,0 +1,108 @@
+"""Points between solutions that differ only in their continuous variables.
+
+With its integers held, a model is a linear program, whose front is a convex chain: a slice. Every
+mixture of two neighbouring vertices is feasible, and costs no further solve.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from sourcefront._arrays import Floats
+from sourcefront._pareto.archive import Candidate, Values
+from sourcefront._pareto.dichotomic import DichotomicSearch
+from sourcefront._pareto.epsilon.state import SearchState
+from sourcefront._pareto.general.program import LinearProgram
+from sourcefront._pareto.general.relaxation import Relaxation, UnsolvedError
+
+# Shares of the gap: for a slice's vertices that are left out, and for the spacing of its points.
+_FOR_VERTICES = 0.1
+_FOR_SPACING = 0.25
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Stands for an array, so that thousands of points take little memory."""
+
+    first: Floats
+    second: Floats
+    share: float
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Floats:
+        return self.first + self.share * (self.second - self.first)
+
+
+class Arrays(Sequence[Floats]):
+    """Solutions, of which a mixture is worked out only when it is read."""
+
+    def __init__(self, solutions: list[Floats]) -> None:
+        self._solutions = solutions
+
+    def __len__(self) -> int:
+        return len(self._solutions)
+
+    def __getitem__(self, row: Any) -> Any:
+        return np.asarray(self._solutions[row])
+
+
+class Slices:
+    """The slice of each solution found. `check` turns a solver's values into a candidate."""
+
+    def __init__(
+        self,
+        program: LinearProgram,
+        relaxation: Relaxation,
+        check: Callable[[Floats], Candidate[Floats] | None],
+        state: SearchState[Floats],
+    ) -> None:
+        self._is_integer, self._relaxation = program.is_integer, relaxation
+        self._check, self._found = check, state.found
+        self._slices: dict[bytes, tuple[Floats, DichotomicSearch[Floats]]] = {}
+        # The spacing at which each slice was last listed, in units of the objectives.
+        self._spacings: dict[bytes, Floats] = {}
+        self._mark = 0
+
+    def extend(self, gap: float) -> None:
+        """List new slices, and those whose points are too far apart for this gap."""
+        for candidate in self._found.since(self._mark):
+            if not isinstance(x := candidate.solution, Mixture):
+                key = (x[self._is_integer] + 0.0).tobytes()
+                self._slices.setdefault(key, (x, DichotomicSearch(self._minimise)))
+        for key, (x, search) in self._slices.items():
+            wanted = gap * np.ptp(self._found.table, axis=0)
+            if (self._spacings.get(key, math.inf) <= 1.5 * wanted).all():
+                continue
+            with suppress(UnsolvedError), self._relaxation.holding_integers(x):
+                search.run(lambda a, b, error: error > _FOR_VERTICES * gap and self._may_add(a, b))
+            self._found.extend(chain := search.vertices())
+            self._spacings[key] = ranges = np.ptp(self._found.table, axis=0) * gap
+            if ranges.all():
+                self._found.extend(list(mixtures(chain, ranges, _FOR_SPACING)))
+        self._mark = self._found.mark
+
+    def _minimise(self, weights: Values) -> Candidate[Floats]:
+        if (candidate := self._check(self._relaxation.minimise(np.array(weights)))) is None:
+            raise UnsolvedError
+        return candidate
+
+    def _may_add(self, left: Candidate[Floats], right: Candidate[Floats]) -> bool:
+        return not (self._found.table <= (left.values[0], right.values[1])).all(axis=1).any()
+
+
+def mixtures(
+    chain: Sequence[Candidate[Floats]], ranges: Floats, depth: float
+) -> Iterator[Candidate[Any]]:
+    """The vertices, and enough points between them to miss no mixture by more than `depth`."""
+    yield from chain
+    for left, right in pairwise(chain):
+        (a, b), (c, d) = left.values, right.values
+        across, down = (c - a) / ranges[0], (b - d) / ranges[1]
+        parts = math.ceil(across * down / (across + down) / depth)
+        for share in np.linspace(0, 1, parts + 1)[1:-1].tolist():
+            values = a + share * (c - a), b + share * (d - b)
+            yield Candidate(values, Mixture(left.solution, right.solution, share))
