@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
     from sourcefront._errors import SolverError as SolverError
     from sourcefront._errors import SourcefrontError as SourcefrontError
     from sourcefront._files.export import export_model as export_model
+    from sourcefront._files.histories.backtests import backtest as backtest
     from sourcefront._files.histories.estimates import Estimation as Estimation
     from sourcefront._files.histories.estimates import estimate as estimate
     from sourcefront._files.mps.model import read_mop as read_mop
@@ -64,6 +65,7 @@ if _TYPE_CHECKING:
     from sourcefront._sourcing.rules import Rules as Rules
     from sourcefront._studies.assessment import Assessment as Assessment
     from sourcefront._studies.assessment import verify as verify
+    from sourcefront._studies.backtest.study import Backtest as Backtest
     from sourcefront._studies.benchmark import Benchmark as Benchmark
     from sourcefront._studies.campaign.pymoo_adapter import from_pymoo as from_pymoo
     from sourcefront._studies.evaluation.evaluator import Evaluator as Evaluator
@@ -81,6 +83,7 @@ _MODULE_OF = {
     "AdjustableVar": "_robust.adjustable",
     "Assessment": "_studies.assessment",
     "Benchmark": "_studies.benchmark",
+    "Backtest": "_studies.backtest.study",
     "Box": "_robust.box",
     "Budget": "_robust.budget",
     "DecisionRule": "_robust.adjustable",
@@ -112,6 +115,7 @@ _MODULE_OF = {
     "UncertainParam": "_robust.parameters",
     "UncertainProduct": "_robust.products",
     "WorstCase": "_robust.worst_case",
+    "backtest": "_files.histories.backtests",
     "benchmark": "_campaigns",
     "benchmark_tables": "_report.publication",
     "estimate": "_files.histories.estimates",

@@ -154,9 +154,6 @@ def test_spellings_of_dates(dates):
         ("A,S,5,4,0,erledigt,,", "row 2, column status: 'erledigt' is no known status"),
         ("A,S,5,4,0,open,,", "no finished order"),
         ("A,S,5,4,0,,01/02/2024,03/04/2024", "column order_date: '01/02/2024' cannot be read"),
-        ("A,S,5,4,0,,2024-02-30,2024-03-01", "'2024-02-30' is no day of the calendar"),
-        ("A,S,5,4,0,,2024-02-01,9999-12-31", "'9999-12-31' has an unlikely year"),
-        ("A,S,5,4,0,,2024-02-01,2024-01-01", "column receipt_date: 2024-01-01 is before"),
     ],
 )
 def test_a_bad_history_is_refused(cli, row, cause):
@@ -180,6 +177,72 @@ def test_a_doubtful_row_gets_a_warning(cli, row, remark):
     ran = cli("estimate h.csv")
     assert ran.code == 0
     assert remark in ran.err
+
+
+def test_returns_and_bad_dates_are_left_out_and_counted(cli):
+    rows = [
+        "A,S,5,5,0,To Bill,2024-02-01,2024-02-11",
+        "A,S,5,2,0,Partially Delivered,2024-02-01,",
+        "A,S,-2,-2,0,complete,2024-02-12,2024-02-13",
+        "A,S,(2),,,complete,,",
+        "A,S,2,2,0,Returned,,",
+        "A,S,5,5,0,complete,Date Not Captured,2024-03-01",
+        "A,S,5,5,0,complete,2024-02-01,9999-12-31",
+        "A,S,5,5,0,Gebucht,2024-02-01,2024-01-01",
+    ]
+    write(h="\n".join([f"{HEADER},status,order_date,receipt_date", *rows]))
+    assert '--status "Gebucht=complete"' in cli("estimate h.csv").err
+    assert "must be complete, rejected" in cli("estimate h.csv --status Gebucht=fine").err
+    ran = cli("estimate h.csv --status gebucht=complete --format json")
+    names = ("deliveries", "open_orders", "returns", "unreadable_dates", "early_receipts")
+    assert [ran.json[name] for name in names] == [4, 1, 3, 2, 1]
+    assert ran.json["offers"][0]["transport_time"] == 10
+    assert "row 7, column order_date: 'Date Not Captured' is no date" in ran.err
+    assert "Also left out: 3 returns" in cli("estimate h.csv --status Gebucht=complete").prose
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "kept"),
+    [
+        ("received", "4", ["production_reliability"]),
+        ("rejected", "1", ["transport_reliability"]),
+        (
+            "order_date,receipt_date",
+            "2024-01-01,2024-01-09",
+            ["production_reliability", "transport_reliability", "disruption_probability"],
+        ),
+    ],
+)
+def test_what_a_history_cannot_show_stays_as_quoted(cli, columns, cells, kept):
+    names = "production_reliability,transport_reliability,disruption_probability"
+    (row,) = merged(
+        cli,
+        f"component,supplier,unit_price,{names}\nA,S,1,0.5,0.5,0.5\n",
+        f"component,supplier,ordered,{columns}\nA,S,5,{cells}\n",
+    )
+    assert [name for name in names.split(",") if row[name] == "0.5"] == kept
+    ran = cli("estimate h.csv")
+    assert "column, it cannot show" in ran.err
+    assert f"The history cannot show {kept[0]}" in ran.prose
+
+
+def test_a_history_of_orders_alone_is_refused(cli):
+    write(h="component,supplier,ordered\nA,S,5\n")
+    assert "nothing to estimate from" in cli("estimate h.csv").err
+
+
+def test_an_estimated_table_has_one_probability_for_each_supplier(cli):
+    merged(
+        cli,
+        "component,supplier,unit_price,transport_time,disruption_probability\n"
+        "A,S,1,9,0.5\nB,S,1,20,\nA,New,1,9,\nB,New,1,9,0.25\n",
+        f"{HEADER},order_date,receipt_date\nA,S,5,5,0,2024-01-01,2024-01-11\n",
+    )
+    tried, untried, new, other = sf.read_quotes("new.csv", demand=1).offers
+    assert tried.disruption_probability == untried.disruption_probability < 0.1
+    assert new.disruption_probability == other.disruption_probability == 0.25
+    assert (tried.transport_time, untried.transport_time) == (10, 20)
+    assert untried.transport_time_sd > tried.transport_time_sd > 0
 
 
 @pytest.mark.parametrize("name", ["h.csv", "q.csv"])

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sourcefront as sf
-from sourcefront._studies.estimate import Delivery, estimate_offers
+from sourcefront._studies.deliveries import Delivery
+from sourcefront._studies.estimate import estimate_offers
 
 FIGURES = (
     "production_reliability",
@@ -69,12 +70,51 @@ def test_few_deliveries_lean_on_the_supplier_and_then_on_everyone():
     assert 0.7 < poor < new < good < 1
 
 
-def test_a_delivery_that_never_came_says_nothing_of_quality():
-    found = estimated(orders(300, rejected=10) + orders(100, received=0))
-    assert (found.production_reliability, found.transport_reliability) == pytest.approx(
-        (0.9, 0.75), abs=0.002
-    )
-    assert found.transport_sd == pytest.approx(0.433, abs=0.003)
+def test_an_order_lost_whole_is_a_disruption_and_no_yield():
+    found = estimated(orders(300, rejected=10) + orders(60, received=0) + orders(40, rejected=100))
+    assert (found.supplier_orders, found.lost_orders) == (400, 100)
+    assert found.disruption_probability == pytest.approx(0.25, abs=0.01)
+    figures = found.production_reliability, found.transport_reliability
+    assert figures == pytest.approx((0.9, 1), abs=0.002)
+
+
+def test_an_order_is_lost_whole_only_with_all_its_lines():
+    def order(number, *received):
+        lines = zip("AB", received, strict=True)
+        return [Delivery((c, "S"), 100, units, 0, None, str(number)) for c, units in lines]
+
+    kinds = [(0, 0)] * 20 + [(0, 100)] * 45 + [(100, 100)] * 135
+    found = estimated([line for n, kind in enumerate(kinds) for line in order(n, *kind)])
+    assert (found.supplier_orders, found.lost_orders) == (200, 20)
+    assert found.transport_reliability == pytest.approx(0.75, abs=0.01)
+
+
+def test_the_suppliers_that_look_best_are_not_overrated():
+    rng = np.random.default_rng(1)
+    rates, past = rng.beta(4, 96, 300), []
+    for name, lost in enumerate(rng.binomial(30, rates).tolist()):
+        past += orders(lost, "A", str(name), received=0) + orders(30 - lost, "A", str(name))
+    found = estimate_offers(past, [("A", str(name)) for name in range(300)])
+    clean = [n for n, offer in enumerate(found) if offer.lost_orders == 0]
+    stated = np.mean([found[n].disruption_probability for n in clean])
+    assert len(clean) > 50
+    assert stated == pytest.approx(rates[clean].mean(), rel=0.25)
+
+
+@pytest.mark.parametrize("count", [4, 40])
+def test_lead_times_keep_their_quantile_on_new_deliveries(count):
+    rng, past, kept = np.random.default_rng(count), [], []
+    laws = {
+        (str(n), str(n % 10)): (rng.normal(3 + n % 10 / 10, 0.1), 0.15 + n % 10 / 40)
+        for n in range(100)
+    }
+    for key, law in laws.items():
+        past += [Delivery(key, 1, 1, 0, days) for days in rng.lognormal(*law, count)]
+    for offer, law in zip(estimate_offers(past, list(laws)), laws.values(), strict=True):
+        variance = np.log1p((offer.transport_time_sd / offer.transport_time) ** 2)
+        promise = offer.transport_time * np.exp(1.2816 * np.sqrt(variance) - variance / 2)
+        kept.append(np.mean(rng.lognormal(*law, 2000) <= promise))
+    assert np.mean(kept) == pytest.approx(0.9, abs=0.025)
 
 
 def test_a_surplus_does_not_make_up_for_a_shortage():

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import click
 
 from sourcefront._cli import exit_codes
+from sourcefront._cli.backtest import backtest
 from sourcefront._cli.benchmark import benchmark
 from sourcefront._cli.check import check
 from sourcefront._cli.estimate import estimate
@@ -42,6 +43,7 @@ from sourcefront._watch import Watch
         report,
         verify,
         estimate,
+        backtest,
         generate,
         export,
         front,

@@ -7,25 +7,40 @@ import click
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show, tell
-from sourcefront._cli.table_options import TableOptions, table_options
+from sourcefront._cli.table_options import TableOptions, by_column, table_options
 
 if TYPE_CHECKING:
     from sourcefront._files.histories.quote_sheet import QuoteSheet
+
+
+status_option = click.option(
+    "--status",
+    multiple=True,
+    callback=by_column('"Booked in=complete"'),
+    metavar="WORD=MEANING",
+    help="What a status means: complete, rejected, open, cancelled or return. May be repeated.",
+)
 
 
 @click.command(short_help="Find reliabilities from past deliveries.")
 @click.argument("history")
 @click.option("--quotes", metavar="TABLE", help="The quote table to put the estimates into.")
 @click.option("--out", metavar="TABLE", help="Write the table with the estimates to this file.")
+@status_option
 @table_options
 @format_option
 def estimate(
-    history: str, quotes: str | None, out: str | None, reading: TableOptions, form: str
+    history: str,
+    quotes: str | None,
+    out: str | None,
+    status: dict[str, str],
+    reading: TableOptions,
+    form: str,
 ) -> int:
-    """Estimate each offer's reliabilities, deviations and lead time from the orders in HISTORY.
+    """Estimate each offer's yield, disruption probability and lead time from the orders in HISTORY.
 
-    HISTORY has the columns component, supplier, ordered, received and rejected, and may have
-    status, order_date, receipt_date and unit_price. As CSV, the result is the quote table.
+    HISTORY has the columns component, supplier and ordered, and any of received, rejected,
+    order_id, status, order_date, receipt_date and unit_price. As CSV, it prints the quote table.
     """
     from sourcefront._files.histories import estimates
     from sourcefront._files.tables.writing import table_text
@@ -35,6 +50,7 @@ def estimate(
         history,
         quotes=quotes,
         out=out,
+        statuses=status,
         columns=reading.column,
         sheet=reading.sheet,
         decimal_mark=reading.decimal_mark,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sourcefront._files.layouts import FRONT, HISTORY, PLAN
+from sourcefront._files.layouts import DELIVERY_QUANTITIES, FRONT, HISTORY, PLAN
 from sourcefront._files.plans import plan_from, plan_rows
 from sourcefront._files.quotes.quote_table import quote_table
 from sourcefront._files.tables.cells import Cells
@@ -39,14 +39,14 @@ def other_contents(cells: Cells) -> Contents:
     past = history_from(cells, None)
     rows: list[Row] = [
         (*offer, *(int(n) if n.is_integer() else n for n in (ordered, received, rejected)), days)
-        for offer, ordered, received, rejected, days in past.deliveries
+        for offer, ordered, received, rejected, days, *_ in past.deliveries
     ]
     counts = {
         "finished order": len(rows),
         "open order": past.open_orders,
         "cancelled order": past.cancelled_orders,
     }
-    return _with_names((*HISTORY.required, "days"), rows, counts)
+    return _with_names((*HISTORY.keys, *DELIVERY_QUANTITIES, "days"), rows, counts)
 
 
 def _with_names(headings: tuple[str, ...], rows: list[Row], counts: dict[str, int]) -> Contents:

@@ -98,7 +98,7 @@ HISTORY = Layout(
         *("ship_date", "due_date", "currency"),
     ),
     numbers=(*DELIVERY_QUANTITIES, "unit_price"),
-    required=(*KEYS, *DELIVERY_QUANTITIES),
+    required=(*KEYS, "ordered"),
     json_member="deliveries",
     sheet="Deliveries",
     common={

@@ -7,9 +7,18 @@ from dataclasses import asdict, fields
 from sourcefront._files.histories.estimates import Estimation
 from sourcefront._report.text import columns, counted, paragraph, sections
 from sourcefront._studies.estimate import OfferEstimate
-from sourcefront._studies.shrinkage import PRIOR_DELIVERIES
 
-_HEADINGS = ("Component", "Supplier", "Deliveries", "Production", "sd", "Transport", "sd", "Corr.")
+# A heading and a format for each column of the quote table.
+_FIGURES = {
+    "production_reliability": ("Production", ".4f"),
+    "production_sd": ("sd", ".4f"),
+    "transport_reliability": ("Transport", ".4f"),
+    "transport_sd": ("sd", ".4f"),
+    "correlation": ("Corr.", ".2f"),
+    "disruption_probability": ("Lost whole", ".2%"),
+    "transport_time": ("Days", ",.1f"),
+    "transport_time_sd": ("sd", ",.1f"),
+}
 _WITHOUT_HISTORY = {
     "quoted": "the quoted figures for {}",
     "supplier": "the supplier's figures for {}",
@@ -18,9 +27,10 @@ _WITHOUT_HISTORY = {
 
 
 def estimation_text(estimation: Estimation) -> str:
-    timed = any(offer.timed_deliveries for offer in estimation.offers)
-    rows = [(*_HEADINGS, "Days" if timed else ""), *(_row(o, timed) for o in estimation.offers)]
-    return sections(columns("<<>>>>>>>", rows), estimation_notes(estimation))
+    shown = [column for column in _FIGURES if column not in estimation.unknown]
+    headings = ("Component", "Supplier", "Deliveries", *(_FIGURES[name][0] for name in shown))
+    rows = [headings, *(_row(offer, shown) for offer in estimation.offers)]
+    return sections(columns("<<>" + ">" * len(shown), rows), estimation_notes(estimation))
 
 
 def estimation_notes(estimation: Estimation) -> str:
@@ -28,16 +38,19 @@ def estimation_notes(estimation: Estimation) -> str:
     notes = [
         f"Counted {counted(estimation.deliveries, 'completed or rejected order')}, and left out "
         f"{estimation.open_orders:,} open and {estimation.cancelled_orders:,} cancelled.",
-        "Each offer is drawn towards its supplier's and then the overall figures, which weigh as "
-        f"much as {PRIOR_DELIVERIES:g} deliveries at most. Deviations are those of one delivery.",
+        _also_left_out(estimation),
+        _disruptions(estimation),
+        "Each offer is drawn towards its supplier's and then the overall figures, the more so the "
+        "less they differ. Deviations are those of the next delivery, with the estimate's error.",
         f"Over-deliveries: {estimation.over_deliveries:,}. Each counts as delivered in full, since "
         "a surplus does not make up for another order's shortage."
         if estimation.over_deliveries
         else "Over-deliveries: none.",
         _without_history(offers),
         _lead_times(offers),
+        _unknown(estimation),
     ]
-    return "\n".join(map(paragraph, notes))
+    return "\n".join(map(paragraph, filter(None, notes)))
 
 
 def estimation_json(estimation: Estimation) -> str:
@@ -46,17 +59,40 @@ def estimation_json(estimation: Estimation) -> str:
     return json.dumps(document | {"offers": list(map(asdict, estimation.offers))}) + "\n"
 
 
-def _row(offer: OfferEstimate, timed: bool) -> tuple[str, ...]:
-    production = (offer.production_reliability, offer.production_sd)
-    transport = (offer.transport_reliability, offer.transport_sd)
+def _row(offer: OfferEstimate, shown: list[str]) -> tuple[str, ...]:
     return (
         offer.component,
         offer.supplier,
         f"{offer.deliveries:,}" if offer.deliveries else f"({offer.basis}) 0",
-        *(f"{share:.4f}" for share in (*production, *transport)),
-        f"{offer.correlation:.2f}",
-        f"{offer.transport_time:,.1f}" if timed else "",
+        *(format(getattr(offer, name), _FIGURES[name][1]) for name in shown),
     )
+
+
+def _also_left_out(estimation: Estimation) -> str:
+    counts = [
+        (estimation.returns, "return", ""),
+        (estimation.unreadable_dates, "lead time", " with an unreadable date"),
+        (estimation.early_receipts, "lead time", " with the receipt before the order"),
+    ]
+    found = ", ".join(counted(count, noun) + rest for count, noun, rest in counts if count)
+    return f"Also left out: {found}." if found else ""
+
+
+def _disruptions(estimation: Estimation) -> str:
+    if "disruption_probability" in estimation.unknown:
+        return ""
+    return (
+        f"Orders lost whole: {estimation.lost_orders:,}. They give each supplier's "
+        "disruption_probability, and the reliabilities describe its other orders."
+    )
+
+
+def _unknown(estimation: Estimation) -> str:
+    names = [name for name in estimation.unknown if not name.startswith("transport_time")]
+    return (
+        f"The history cannot show {', '.join(names)}. Any quoted figures are kept; without them, a "
+        "service level takes no account of such losses."
+    ) * bool(names)
 
 
 def _without_history(offers: tuple[OfferEstimate, ...]) -> str:
@@ -78,7 +114,6 @@ def _lead_times(offers: tuple[OfferEstimate, ...]) -> str:
         " The others keep their quoted time, which must then be in days too, or else take their "
         "supplier's or the overall mean."
     )
-    return (
-        f"Transport times: the mean days from order to receipt, for {counted(timed, 'offer')}."
-        + (rest if timed < len(offers) else "")
+    return f"Transport times: the days from order to receipt, for {counted(timed, 'offer')}." + (
+        rest if timed < len(offers) else ""
     )

@@ -23,7 +23,7 @@ def failures_text(failures: Sequence[SupplierFailure]) -> str:
             each.supplier,
             f"{each.disruption_probability * 100:.3g}%" if rated else "",
             f"{each.shortfall:,.2f}",
-            _some(list(each.components)),
+            some_names(list(each.components)),
         )
         for each in exposed[:_SUPPLIERS_SHOWN]
     ]
@@ -39,7 +39,7 @@ def failures_text(failures: Sequence[SupplierFailure]) -> str:
 def failures_summary(failures: Sequence[SupplierFailure]) -> str:
     exposed = [each.supplier for each in failures if each.single_point_of_failure]
     if exposed:
-        return paragraph(f"Single points of failure: {_some(exposed)}.")
+        return paragraph(f"Single points of failure: {some_names(exposed)}.")
     safe = "No single point of failure: without any one supplier, the others' means meet demand."
     return paragraph(safe) if failures else ""
 
@@ -55,7 +55,9 @@ def surplus_text(problem: Problem, orders: Orders) -> str:
     for reason, found in by_reason.items():
         found.sort(key=lambda pair: -pair[0])
         ratios = " to ".join(dict.fromkeys(f"{found[end][0]:,.1f}" for end in (-1, 0)))
-        sentences.append(f"{ratios} times the demand for {_some([n for _, n in found])}, {reason}")
+        sentences.append(
+            f"{ratios} times the demand for {some_names([n for _, n in found])}, {reason}"
+        )
     return paragraph(f"Surplus: the plan buys {'; and '.join(sentences)}.") if sentences else ""
 
 
@@ -81,6 +83,6 @@ def _reason(part: Component, placed: list[tuple[Offer, int]]) -> str:
     return "because of order limits, packs, price breaks, rules or whole units"
 
 
-def _some(names: Sequence[str]) -> str:
+def some_names(names: Sequence[str]) -> str:
     rest = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(map(name_text, names[:_NAMES_SHOWN])) + rest

@@ -1,37 +1,38 @@
-"""Reliabilities, deviations, correlations and lead times from past deliveries."""
+"""Yields, disruption probabilities and lead times from past deliveries."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
+from sourcefront._studies.deliveries import Delivery, Key, Recorded, is_lost_whole, orders_of
+from sourcefront._studies.disruption_rates import disruption_rates
 from sourcefront._studies.shrinkage import PRIOR_DELIVERIES, shrunk_moments
 
-Key = tuple[str, str]
 Basis = Literal["deliveries", "supplier", "overall", "quoted"]
+
+FACTORS = (("production_reliability", "production_sd"), ("transport_reliability", "transport_sd"))
+_TIMES = ("transport_time", "transport_time_sd")
+ESTIMATED = (*FACTORS[0], *FACTORS[1], "correlation", *_TIMES, "disruption_probability")
 
 # What a history of a few perfect deliveries is weighed against.
 USUAL_RELIABILITY, USUAL_SD = 0.95, 0.05
+# Likewise for lead times, as a share of their mean.
+_USUAL_TIME_SD = 0.25
 _PLACES = 4
-
-
-class Delivery(NamedTuple):
-    """A finished order. `ordered` is above 0, and `days` run from the order to its receipt."""
-
-    offer: Key
-    ordered: float
-    received: float
-    rejected: float
-    days: float | None
+_ALL_RECORDED = Recorded()
 
 
 @dataclass(frozen=True)
 class OfferEstimate:
-    """`basis` is the nearest evidence. Of the `deliveries`, `timed_deliveries` have both dates."""
+    """`basis` is the nearest evidence. Of the `deliveries`, `timed_deliveries` have both dates.
+
+    Of the `supplier_orders`, `lost_orders` were lost whole. The yields are those of the others.
+    """
 
     component: str
     supplier: str
@@ -45,32 +46,75 @@ class OfferEstimate:
     transport_sd: float
     correlation: float
     transport_time: float | None
+    transport_time_sd: float | None = None
+    disruption_probability: float | None = None
+    supplier_orders: int = 0
+    lost_orders: int = 0
 
 
-def estimate_offers(deliveries: Sequence[Delivery], wanted: Sequence[Key]) -> list[OfferEstimate]:
-    """An estimate for each wanted offer. Deliveries of other offers count for their suppliers."""
+def estimate_offers(
+    deliveries: Sequence[Delivery], wanted: Sequence[Key], recorded: Recorded = _ALL_RECORDED
+) -> list[OfferEstimate]:
+    """An estimate for each wanted offer. Deliveries of other offers count for their suppliers.
+
+    A share that is not recorded is given as certain.
+    """
     keys = dict.fromkeys([*wanted, *(delivery.offer for delivery in deliveries)])
     number_of = {key: number for number, key in enumerate(keys)}
     names = {name: n for n, name in enumerate(dict.fromkeys(name for _, name in keys))}
     suppliers = np.array([names[name] for _, name in keys])
-    offers = np.array([number_of[delivery.offer] for delivery in deliveries])
-    ordered, received, rejected, days = np.array([d[1:] for d in deliveries], dtype=float).T
-    counts = np.bincount(offers, minlength=len(keys))
+
+    def offers(lines: Iterable[Delivery]) -> Ints:
+        return np.array([number_of[line.offer] for line in lines], dtype=np.int64)
+
+    orders = orders_of(deliveries)
+    lost = np.array(list(map(is_lost_whole, orders)))
+    placed_with = suppliers[offers(order[0] for order in orders)]
+    placed, failed = (
+        np.bincount(own, minlength=len(names)) for own in (placed_with, placed_with[lost])
+    )
+    rates = disruption_rates(failed, placed).clip(1e-5, 1 - 1e-5).round(5).tolist()
+    others = [line for order, gone in zip(orders, lost, strict=True) if not gone for line in order]
+    ordered, received, rejected = np.array([line[1:4] for line in others], float).reshape(-1, 3).T
+    moments = _moments(ordered, received, rejected, offers(others), suppliers).T.tolist()
+    dated = [line for line in deliveries if line.days is not None]
+    times = _lead_times(np.array([line.days for line in dated], float), offers(dated), suppliers)
+    counts, timed = (Counter(line.offer for line in own) for own in (deliveries, dated))
     by_supplier = Counter(delivery.offer[1] for delivery in deliveries)
-    moments = _moments(ordered, received, rejected, offers, suppliers).T.tolist()
-    dated = ~np.isnan(days)
-    timed = np.bincount(offers[dated], minlength=len(keys))
-    times = _lead_times(days[dated], offers[dated], suppliers)
     estimates = []
     for key in wanted:
-        number = number_of[key]
-        own, supplier = int(counts[number]), by_supplier[key[1]]
-        basis: Basis = "deliveries" if own else "supplier" if supplier else "overall"
-        figures = _rounded(*moments[number])
+        number, supplier = number_of[key], names[key[1]]
+        basis: Basis = (
+            "deliveries" if counts[key] else "supplier" if placed[supplier] else "overall"
+        )
+        ex, sx, ey, sy, correlation = _rounded(*moments[number])
+        ex, sx = (ex, sx) if recorded.rejections else (1.0, 0.0)
+        ey, sy = (ey, sy) if recorded.shortages else (1.0, 0.0)
+        yields = ex, sx, ey, sy, correlation if sx and sy else 0.0
+        evidence = key[0], key[1], counts[key], by_supplier[key[1]], timed[key], basis
         estimates.append(
-            OfferEstimate(*key, own, supplier, int(timed[number]), basis, *figures, times[number])
+            OfferEstimate(
+                *evidence,
+                *yields,
+                *times[number],
+                disruption_probability=rates[supplier] if recorded.whole_losses else None,
+                supplier_orders=int(placed[supplier]),
+                lost_orders=int(failed[supplier]),
+            )
         )
     return estimates
+
+
+def unknown_columns(recorded: Recorded, timed: bool) -> tuple[str, ...]:
+    """Those of `ESTIMATED` that a history cannot show."""
+    shown = {
+        FACTORS[0]: recorded.rejections,
+        FACTORS[1]: recorded.shortages,
+        ("correlation",): recorded.rejections and recorded.shortages,
+        _TIMES: timed,
+        ("disruption_probability",): recorded.whole_losses,
+    }
+    return tuple(column for columns, known in shown.items() if not known for column in columns)
 
 
 def _moments(
@@ -85,7 +129,7 @@ def _moments(
     for shares, owners in ((production, offers[arrived]), (transport, offers)):
         twice = np.array([shares, shares])
         found = shrunk_moments(twice, owners, suppliers, USUAL_RELIABILITY, USUAL_SD**2)
-        rows += [found.mean, found.covariance + found.doubt]
+        rows += [found.mean, found.covariance + found.sampling + found.unknown_mean]
     pairs = np.array([production, transport[arrived]])
     covariance = shrunk_moments(pairs, offers[arrived], suppliers, USUAL_RELIABILITY, 0).covariance
     # The deliveries of nothing add to the transport's variance, but not to the covariance.
@@ -96,16 +140,22 @@ def _moments(
     return np.array([*rows, covariance * paired / every])
 
 
-def _lead_times(days: Floats, offers: Ints, suppliers: Ints) -> list[float | None]:
-    """The mean of the offer's own days, or else of its supplier's, or else of all."""
+def _lead_times(
+    days: Floats, offers: Ints, suppliers: Ints
+) -> list[tuple[float | None, float | None]]:
+    """Each offer's mean, and the deviation of its next delivery, with the error of the estimates.
+
+    Longer times vary more, so deviations are compared between offers as shares of their means.
+    """
     if len(days) == 0:
-        return [None] * len(suppliers)
-    times = np.full(len(suppliers), days.mean())
-    for groups in (suppliers, np.arange(len(suppliers))):
-        count = np.bincount(groups[offers], minlength=len(groups))[groups]
-        total = np.bincount(groups[offers], days, len(groups))[groups]
-        np.divide(total, count, out=times, where=count > 0)
-    return [round(time, 1) for time in times.tolist()]
+        return [(None, None)] * len(suppliers)
+    found = shrunk_moments(np.array([days, days]), offers, suppliers, days.mean(), 0, 1e-9)
+    means = np.maximum(found.mean, 1e-9)
+    ratios = days / means[offers]
+    relative = shrunk_moments(np.array([ratios, ratios]), offers, suppliers, 1, _USUAL_TIME_SD**2)
+    sds = np.sqrt((relative.covariance + relative.sampling) * means**2 + found.unknown_mean)
+    pairs = zip(means.round(1).tolist(), sds.round(2).tolist(), strict=True)
+    return [(mean, sd if mean else 0.0) for mean, sd in pairs]
 
 
 def _rounded(

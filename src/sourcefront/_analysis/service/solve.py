@@ -52,7 +52,9 @@ def service_level_front(
     bound, too_low = of_largest_orders(problem, simulation)
     if too_low and not watch.stop_reason:
         return out_of_reach(problem, bound, simulation, "simulation")
-    calibrated = Calibration(problem, find, simulation, watch).run
+
+    def calibrated() -> Result:
+        return Calibration(problem, find, simulation, watch).run()
 
     def selected() -> Result | None:
         return _selected(problem, find, simulation, request, watch)

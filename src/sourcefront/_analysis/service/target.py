@@ -14,12 +14,16 @@ ACCEPTED = 2.0
 CONFIRMED = 1.0
 
 
-def check_target(problem: Problem, target: float, distribution: Distribution) -> None:
+def check_service_level(target: float) -> None:
     if not (isinstance(target, int | float) and 0 < target <= MAX_LEVEL):
         raise InputError(
             f"The service level is {target!r}, but must be above 0 and at most {MAX_LEVEL}, "
             "such as 0.95."
         )
+
+
+def check_target(problem: Problem, target: float, distribution: Distribution) -> None:
+    check_service_level(target)
     if (problem.gamma, problem.deviation) != (1, 1):
         remark = "A service level chooses each component's Γ and deviation; those given are unused."
         warnings.warn(remark, InputWarning, stacklevel=4)

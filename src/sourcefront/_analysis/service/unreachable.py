@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sourcefront._analysis.service.allocation import RiskAllocation, is_fixed
+from sourcefront._analysis.service.allocation import is_fixed
 from sourcefront._analysis.service.front_simulation import FrontSimulation
 from sourcefront._analysis.service.order_bounds import order_bounds
-from sourcefront._analysis.service.risk_search import LEAST_RISK
 from sourcefront._analysis.service.target import CONFIRMED
 from sourcefront._arrays import Floats
 from sourcefront._errors import InputError, SolverError
@@ -98,7 +97,7 @@ class BestAttained:
 
 def of_largest_orders(problem: Problem, simulation: FrontSimulation) -> tuple[BestAttained, bool]:
     """An upper bound from a short simulation, and whether it is plainly below the target."""
-    components = RiskAllocation.even(problem).protected(LEAST_RISK).components
+    components = problem.components
     best, levels, error = simulation.upper_bounds(list(map(order_bounds, components)))
     too_low = best + _PLAINLY * error < simulation.target
     return BestAttained(components, best, levels, LARGEST_ORDERS), too_low

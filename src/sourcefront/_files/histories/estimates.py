@@ -16,9 +16,14 @@ from sourcefront._files.tables.reading import check_one_standard_input, read_cel
 from sourcefront._files.tables.table import shown
 from sourcefront._files.tables.writing import write_table
 from sourcefront._files.text import source_name
-from sourcefront._studies.estimate import Key, OfferEstimate, estimate_offers
-
-_FACTORS = (("production_reliability", "production_sd"), ("transport_reliability", "transport_sd"))
+from sourcefront._studies.deliveries import Key, is_lost_whole, orders_of
+from sourcefront._studies.estimate import (
+    ESTIMATED,
+    FACTORS,
+    OfferEstimate,
+    estimate_offers,
+    unknown_columns,
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,13 @@ class Estimation:
         unquoted_deliveries: Deliveries that match no offer of `quotes`.
         offers: For each offer of the table: `component`, `supplier`, the estimates under their
             column names, the `deliveries` behind them, and their `basis`, which is "deliveries",
-            "supplier", "overall" or "quoted".
+            "supplier", "overall" or "quoted". `disruption_probability` and the two figures of time
+            are None where the history cannot show them.
+        returns: Rows left out as goods that went back.
+        unreadable_dates, early_receipts: Rows with text for a date, or with a receipt before
+            their order. They give no lead time, but their units count.
+        lost_orders: Orders, not rows, of which nothing good arrived.
+        unknown: The columns of a quote table that the history cannot show.
     """
 
     deliveries: int
@@ -42,6 +53,11 @@ class Estimation:
     unquoted_deliveries: int
     offers: tuple[OfferEstimate, ...] = field(repr=False)
     _sheet: QuoteSheet = field(repr=False, compare=False)
+    returns: int = 0
+    unreadable_dates: int = 0
+    early_receipts: int = 0
+    lost_orders: int = 0
+    unknown: tuple[str, ...] = ()
 
 
 def estimate(
@@ -52,19 +68,22 @@ def estimate(
     columns: Mapping[str, str] | None = None,
     sheet: str | Sequence[str] | None = None,
     decimal_mark: str | None = None,
+    statuses: Mapping[str, str] | None = None,
 ) -> Estimation:
-    """Estimate each offer's yield and lead time from a file of past deliveries.
+    """Estimate each offer's yield, disruption probability and lead time from past deliveries.
 
     An offer with few deliveries is drawn towards its supplier's figures, and those towards all.
 
     Args:
-        history: A table with a row for each line of a past order: `component`, `supplier`,
-            `ordered`, `received` and `rejected`, and perhaps `status`, `order_date`,
+        history: A table with a row for each line of a past order: `component`, `supplier` and
+            `ordered`, and any of `received`, `rejected`, `order_id`, `status`, `order_date`,
             `receipt_date` and `unit_price`.
         quotes: A quote table to put the estimates into. Without it, the offers are those of the
             history, at the latest prices paid.
         out: Where to write the quote table with the estimates. No input is overwritten.
         columns, sheet, decimal_mark: As for `read_quotes`. Each applies to the file that it fits.
+        statuses: What the history's own words mean, as in {"Booked in": "complete"}. The meanings
+            are "complete", "rejected", "open", "cancelled" and "return".
 
     Returns:
         An `Estimation`, with each offer's figures and the counts of rows used and left out.
@@ -81,16 +100,22 @@ def estimate(
     choices = ReadingChoices([HISTORY, QUOTES][: len(inputs)], columns, sheet, decimal_mark)
     quoted = None if table is None else read_sheet(table, choices)
     cells = read_cells(history, HISTORY, choices)
-    past = history_from(cells, list(quoted.offers) if quoted else None)
+    past = history_from(cells, list(quoted.offers) if quoted else None, statuses)
     choices.check_used()
     written = quoted or priced_sheet(past.prices)
-    found = estimate_offers(past.deliveries, list(written.offers))
+    found = estimate_offers(past.deliveries, list(written.offers), past.recorded)
     if written.time_unit not in ("", "days") and any(o.transport_time is not None for o in found):
         raise InputError(
             f"{quotes} has its times in {written.time_unit}, but a history gives days. "
             "Convert the table's times to days."
         )
-    offers = tuple(_merged(written, offer) for offer in found)
+    unknown = unknown_columns(past.recorded, timed=found[0].transport_time is not None)
+    quoted_rates = {
+        key[1]: float(rate)
+        for key in written.offers
+        if (rate := written.given(key, "disruption_probability")) is not None
+    }
+    offers = tuple(_merged(written, offer, unknown, quoted_rates) for offer in found)
     unquoted = [each.offer for each in past.deliveries if each.offer not in written.offers]
     history = source_name(history)
     if unquoted:
@@ -107,25 +132,43 @@ def estimate(
         write_table(out, written.headings, written.rows, sheet=QUOTES.sheet)
     over = sum(each.received > each.ordered for each in past.deliveries)
     counts = (len(past.deliveries), past.open_orders, past.cancelled_orders, over, len(unquoted))
-    return Estimation(*counts, offers, written)
+    return Estimation(
+        *counts,
+        offers,
+        written,
+        past.returns,
+        past.unreadable_dates,
+        past.early_receipts,
+        sum(map(is_lost_whole, orders_of(past.deliveries))),
+        unknown,
+    )
 
 
 def sheet_of(estimation: Estimation) -> QuoteSheet:
     return estimation._sheet
 
 
-def _merged(sheet: QuoteSheet, offer: OfferEstimate) -> OfferEstimate:
+def _merged(
+    sheet: QuoteSheet, offer: OfferEstimate, unknown: tuple[str, ...], rates: Mapping[str, float]
+) -> OfferEstimate:
     """Put the estimate into the sheet, except where a quoted figure is better evidence."""
     key = offer.component, offer.supplier
     quoted = {} if offer.deliveries else _quoted_yield(sheet, key)
     changes: dict[str, Any] = {"basis": "quoted"} if quoted else {}
     if quoted and "correlation" not in quoted:
         changes["correlation"] = 0.0
+    kept = [column for column in unknown if getattr(offer, column) is not None]
     if not offer.timed_deliveries and (time := sheet.given(key, "transport_time")) is not None:
-        quoted["transport_time"] = float(time)
-    offer = replace(offer, **changes, **quoted)
-    for column in (*_FACTORS[0], *_FACTORS[1], "correlation", "transport_time"):
-        if column not in quoted and (value := getattr(offer, column)) is not None:
+        kept += ["transport_time", "transport_time_sd"]
+        if offer.transport_time and offer.transport_time_sd is not None:
+            share = offer.transport_time_sd / offer.transport_time
+            changes["transport_time_sd"] = round(share * float(time), 2)
+    quoted |= {name: float(value) for name in kept if (value := sheet.given(key, name)) is not None}
+    if not offer.supplier_orders and offer.supplier in rates:
+        quoted["disruption_probability"] = rates[offer.supplier]
+    offer = replace(offer, **changes | quoted)
+    for column in ESTIMATED:
+        if column not in (*quoted, *unknown) and (value := getattr(offer, column)) is not None:
             sheet.put(key, column, value)
     return offer
 
@@ -134,7 +177,7 @@ def _quoted_yield(sheet: QuoteSheet, key: Key) -> dict[str, Any]:
     """A reliability of 1 with no deviation says no more than empty cells, and would win unseen."""
     columns = [
         column
-        for reliability, sd in _FACTORS
+        for reliability, sd in FACTORS
         if sheet.given(key, reliability) not in (None, 1) or sheet.given(key, sd)
         for column in (reliability, sd, "correlation")
     ]

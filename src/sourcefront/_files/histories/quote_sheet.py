@@ -13,7 +13,7 @@ from sourcefront._files.tables.layout import Fit
 from sourcefront._files.tables.options import ReadingChoices
 from sourcefront._files.tables.reading import read_table
 from sourcefront._files.tables.table import Stored, TextTable
-from sourcefront._studies.estimate import Key
+from sourcefront._studies.deliveries import Key
 
 Cell = str | Decimal | None
 

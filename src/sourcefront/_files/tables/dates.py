@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 
 from sourcefront._files.tables.cells import Cells
@@ -91,3 +92,15 @@ def _date(year: str, month: int, day: int) -> date:
         return date(full, month, day)
     except ValueError:
         raise _DateError("is no day of the calendar") from None
+
+
+def possible_dates(texts: Iterable[str]) -> dict[str, set[date]]:
+    """What each text can mean: two days where day and month cannot be told apart, or none."""
+    plain = {text: _TIME.sub("", " ".join(text.casefold().split())) for text in texts}
+    day_first = _day_first(plain.values())
+    found: dict[str, set[date]] = {text: set() for text in plain}
+    for text, dates in found.items():
+        for order in (True, False) if day_first is None else (day_first,):
+            with suppress(_DateError):
+                dates.add(_parsed(plain[text], order))
+    return found

@@ -1,0 +1,1 @@
+"""Estimating before a date, planning, and replaying the real deliveries after it."""
