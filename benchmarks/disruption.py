@@ -61,7 +61,7 @@ def others(kit, components):
         ]
     for name, table, target, distribution, scenarios in cases:
         result, seconds = timed(table, service_level=target, distribution=distribution)
-        levels = service_levels(table, plans_along(result, 5), scenarios, distribution == "beta")
+        levels = service_levels(table, plans_along(result, 5), scenarios, distribution)
         print(
             f"| {name} | {target}, {distribution} | {len(result.points)} | {levels.min():.4f} "
             f"| {result.points[0].cost:,.0f} | {seconds:.1f} |",

@@ -26,14 +26,12 @@ UNITS = 1000
 HEADINGS = "order_id,component,supplier,ordered,received,rejected,order_date,receipt_date"
 
 
-def write_history(truth, orders, lines, rng, path):
-    """Each order has a few of its supplier's components. Shares are beta, as real ones are bounded."""
+def write_history(truth, orders, lines, rng, path, law):
+    """Each order has a few of its supplier's components."""
     rows = []
     for supplier in dict.fromkeys(offer.supplier for offer in truth.offers):
         offers = [offer for offer in truth.offers if offer.supplier == supplier]
-        draws = [
-            (*shares(o, orders, rng, beta=True), transport_times(o, orders, rng)) for o in offers
-        ]
+        draws = [(*shares(o, orders, rng, law), transport_times(o, orders, rng)) for o in offers]
         for order in range(orders):
             lost, placed = (
                 rng.random() < offers[0].disruption_probability,
@@ -59,7 +57,14 @@ def simulated(options, folder):
     )
     for seed in range(101, 101 + options.instances):
         truth = risky_table(options.components, 4, seed, limited=False, late=True)
-        write_history(truth, options.orders, options.lines, np.random.default_rng(seed), history)
+        write_history(
+            truth,
+            options.orders,
+            options.lines,
+            np.random.default_rng(seed),
+            history,
+            options.truth,
+        )
         unknown = dict.fromkeys(
             (
                 "production_sd",
@@ -85,7 +90,7 @@ def simulated(options, folder):
         )
         plans = plans_along(result, 12)
         whole, punctual = (
-            service_levels(truth, plans, 40_000, beta=True),
+            service_levels(truth, plans, 40_000, options.truth),
             on_time_shares(truth, plans, 20_000),
         )
         figures = whole.min(), whole.mean(), punctual.min(), punctual.mean(), punctual.max()
@@ -106,7 +111,8 @@ def real():
                 low, high = getattr(test.replayed, f"{figure}_interval")
                 print(
                     f"| {name} | {len({part for part, _ in test.plan})} | {figure} "
-                    f"| {getattr(test.stated, figure):.1%} | {share:.1%} | {low:.1%} to {high:.1%} |"
+                    f"| {getattr(test.stated, figure):.1%} | {share:.1%} "
+                    f"| {low:.1%} to {high:.1%} |"
                 )
 
 
@@ -116,6 +122,7 @@ def main() -> None:
     parser.add_argument("--components", type=int, default=22)
     parser.add_argument("--orders", type=int, default=400, help="of each supplier")
     parser.add_argument("--lines", type=int, default=3, help="of each order")
+    parser.add_argument("--truth", default="clipped", choices=["clipped", "beta"])
     parser.add_argument("--distribution", default="normal", help="in planning")
     parser.add_argument("--no-real", action="store_true", help="skip the two real histories")
     options = parser.parse_args()

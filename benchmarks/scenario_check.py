@@ -25,22 +25,25 @@ def risky_table(components, suppliers, seed, *, limited=True, late=False) -> sf.
     return sf.Instance(offers, dict(table.demand))
 
 
-def shares(offer, count, rng, beta=False):
-    """The production and the transport share of deliveries that are not disrupted."""
+def shares(offer, count, rng, law="normal"):
+    """The production and the transport share of deliveries that are not disrupted.
+
+    `law` is "normal", "beta", or "clipped" for normal shares that are cut off at 1.
+    """
     first, other = rng.standard_normal((2, count))
     second = offer.correlation * first + np.sqrt(1 - offer.correlation**2) * other
     for scores, mean, sd in (
         (first, offer.production_reliability, offer.production_sd),
         (second, offer.transport_reliability, offer.transport_sd),
     ):
-        if beta and sd:
+        if law == "beta" and sd:
             size = max(mean * (1 - mean) / sd**2 - 1, 1e-3)
             # Sorted draws, put in the scores' order, make the same copula.
             yield np.sort(rng.beta(mean * size, (1 - mean) * size, count))[
                 scores.argsort().argsort()
             ]
         else:
-            yield mean + sd * scores
+            yield np.minimum(mean + sd * scores, 1 if law == "clipped" else np.inf)
 
 
 def transport_times(offer, count, rng):
@@ -49,7 +52,7 @@ def transport_times(offer, count, rng):
     return rng.lognormal(np.log(mean) - variance / 2, np.sqrt(variance), count)
 
 
-def service_levels(instance, plans, scenarios=200_000, beta=False):
+def service_levels(instance, plans, scenarios=200_000, law="normal"):
     rng, whole = np.random.default_rng(12345), np.ones((len(plans), scenarios), dtype=bool)
     chances = {offer.supplier: offer.disruption_probability for offer in instance.offers}
     working = {name: rng.random(scenarios) >= chance for name, chance in chances.items()}
@@ -58,7 +61,7 @@ def service_levels(instance, plans, scenarios=200_000, beta=False):
         by_component.setdefault(offer.component, []).append(offer)
     for name, offers in by_component.items():
         yields = [
-            np.prod(list(shares(o, scenarios, rng, beta)), axis=0) * working[o.supplier]
+            np.prod(list(shares(o, scenarios, rng, law)), axis=0) * working[o.supplier]
             for o in offers
         ]
         orders = np.array([[plan.get((name, o.supplier), 0) for o in offers] for plan in plans])

@@ -44,7 +44,7 @@ def exact_level(instance, plan):
 def test_the_whole_front_holds_in_an_independent_simulation(limited, distribution):
     instance = risky_table(2, 4, 7, limited=limited)
     result = solved(instance, distribution=distribution, points=6)
-    levels = service_levels(instance, plans_along(result), 100_000, distribution == "beta")
+    levels = service_levels(instance, plans_along(result), 100_000, distribution)
     assert 0.947 < levels.min() < 0.96
     assert result.service.lowest >= 0.95
 
@@ -134,7 +134,7 @@ def test_all_or_nothing_yields_get_a_second_source_and_not_a_huge_order():
     )
     result = solved(instance, 0.97, distribution="beta")
     assert result.points[0].cost <= 3 * 4 * 102
-    assert service_levels(instance, [result.pick()], 100_000, beta=True)[0] > 0.967
+    assert service_levels(instance, [result.pick()], 100_000, "beta")[0] > 0.967
 
 
 def test_an_interrupt_keeps_the_plans_found():

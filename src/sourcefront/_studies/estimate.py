@@ -11,7 +11,7 @@ import numpy as np
 from sourcefront._arrays import Floats, Ints
 from sourcefront._studies.deliveries import Delivery, Key, Recorded, is_lost_whole, orders_of
 from sourcefront._studies.disruption_rates import disruption_rates
-from sourcefront._studies.shrinkage import PRIOR_DELIVERIES, shrunk_moments
+from sourcefront._studies.shrinkage import PRIOR_DELIVERIES, Moments, shrunk_moments
 
 Basis = Literal["deliveries", "supplier", "overall", "quoted"]
 
@@ -129,7 +129,8 @@ def _moments(
     for shares, owners in ((production, offers[arrived]), (transport, offers)):
         twice = np.array([shares, shares])
         found = shrunk_moments(twice, owners, suppliers, USUAL_RELIABILITY, USUAL_SD**2)
-        rows += [found.mean, found.covariance + found.sampling + found.unknown_mean]
+        error = found.sampling + found.unknown_mean + _variance_error(shares, owners, found)
+        rows += [found.mean, found.covariance + error]
     pairs = np.array([production, transport[arrived]])
     covariance = shrunk_moments(pairs, offers[arrived], suppliers, USUAL_RELIABILITY, 0).covariance
     # The deliveries of nothing add to the transport's variance, but not to the covariance.
@@ -138,6 +139,18 @@ def _moments(
         for owners in (offers[arrived], offers)
     )
     return np.array([*rows, covariance * paired / every])
+
+
+def _variance_error(shares: Floats, offers: Ints, found: Moments) -> Floats:
+    """One standard error of each variance, from the kurtosis of all the offers' deliveries.
+
+    A service level rests on the far tail of the offers that a solver picks, which are those whose
+    bad deliveries happen to be missing from the history.
+    """
+    standardised = (shares - found.mean[offers]) ** 2 / np.maximum(found.covariance[offers], 1e-12)
+    kurtosis = len(shares) * (standardised**2).sum() / max(standardised.sum() ** 2, 1e-12)
+    errors: Floats = found.covariance * np.sqrt((max(kurtosis, 3) - 1) / found.freedom).clip(0, 1)
+    return errors
 
 
 def _lead_times(

@@ -18,12 +18,16 @@ PRIOR_DELIVERIES = 4.0
 
 
 class Moments(NamedTuple):
-    """For each offer. The next delivery also varies by the last two, which are estimation error."""
+    """For each offer. The next delivery also varies by `sampling` and `unknown_mean`.
+
+    Both come from the error of the estimates. `freedom` is the evidence behind the covariance.
+    """
 
     mean: Floats
     covariance: Floats
     sampling: Floats
     unknown_mean: Floats
+    freedom: Floats
 
 
 class _Belief(NamedTuple):
@@ -70,7 +74,13 @@ def shrunk_moments(
     # The sampling error of the mean, and the wider tails of Student's t for an estimated variance.
     sampling = belief.within * ((1 - kept) / belief.deliveries + 2 / np.maximum(belief.freedom, 2))
     # How offers differ from each other matters only as far as this one's mean is still unknown.
-    return Moments(belief.means[0], belief.within, sampling, np.maximum(kept * belief.between, 0))
+    return Moments(
+        belief.means[0],
+        belief.within,
+        sampling,
+        np.maximum(kept * belief.between, 0),
+        belief.freedom,
+    )
 
 
 def _tier_weights(
