@@ -3,6 +3,7 @@
 The brute force is written from the model's definition alone, and only reads the instance.
 """
 
+import functools
 import itertools
 import math
 import random
@@ -29,6 +30,11 @@ WITHIN_COMPONENTS = (
     "identical_offers",
 )
 ACROSS_COMPONENTS = ("supplier_fixed_cost", "capacity", "min_spend", "order_max_suppliers")
+GROUPS_AND_REBATES = (
+    "rebates",
+    *("min_spend_share", "max_spend_share", "min_units", "max_units"),
+    *("group_min_suppliers", "group_max_suppliers"),
+)
 FEATURES = (*WITHIN_COMPONENTS, *ACROSS_COMPONENTS, "max_cost", "max_time", "parallel")
 
 # An offer with no max_order is tried this far. The cases' demands and spends need much less.
@@ -42,9 +48,9 @@ def rule_case(seed, features=None):
     if features is None:
         features = rng.sample(FEATURES, rng.randint(2, 7))
     features = {features} if isinstance(features, str) else set(features)
-    assert features <= set(FEATURES)
+    assert features <= {*FEATURES, *GROUPS_AND_REBATES}
     names = [f"P{number}" for number in range(rng.choice([1, 2, 2, 2, 3]))]
-    if features & set(ACROSS_COMPONENTS):
+    if features & {*ACROSS_COMPONENTS, *GROUPS_AND_REBATES}:
         names = ["P0", "P1"]
     offers = [offer for name in names for offer in _component_offers(rng, name, features)]
     demand = {name: rng.choice([3, 4, 5, 5.5, 6, 7, 8]) for name in names}
@@ -56,6 +62,7 @@ def rule_case(seed, features=None):
         else {},
         "components": _component_rules(rng, names, features),
         "suppliers": _supplier_rules(rng, features),
+        "groups": _group_rules(rng, features),
     }
     time_model = "parallel" if "parallel" in features else "serial"
     gamma, k = rng.choice([0, 0.5, 1, 1, 1.5, 2, 7]), rng.choice([1, 1, 2])
@@ -162,6 +169,33 @@ def _supplier_rules(rng, features):
     for feature, (key, values) in choices.items():
         for supplier in rng.sample(["S0", "S1", "S2"], 2) if feature in features else ():
             tables.setdefault(supplier, {})[key] = rng.choice(values)
+    for supplier in rng.sample(["S0", "S1", "S2"], 2) if "rebates" in features else ():
+        tables.setdefault(supplier, {})["rebates"] = [
+            {"from_spend": rng.choice([0, 8, 14.5, 20, 27]), "rate": rng.choice([0.1, 1 / 8, 0.45])}
+            for _ in range(rng.randint(1, 2))
+        ]
+    return tables
+
+
+def _group_rules(rng, features):
+    choices = {
+        "min_spend_share": [0.3, 0.5, 0.62],
+        "max_spend_share": [0.2, 0.35, 0.65],
+        "min_units": [3, 7, 12],
+        "max_units": [0, 4, 8],
+        "group_min_suppliers": [1, 2, 2],
+        "group_max_suppliers": [0, 1, 1],
+    }
+    tables = {}
+    for feature in sorted(features & set(choices)):
+        if (name := rng.choice("AB")) not in tables:
+            tables[name] = {"suppliers": rng.sample(["S0", "S1", "S2"], rng.choice([1, 2, 2]))}
+            tables[name] |= {"components": [rng.choice(["P0", "P1"])]} if rng.random() < 0.4 else {}
+        key, table = feature.removeprefix("group_"), tables[name]
+        value, opposite = rng.choice(choices[feature]), table.get(key.replace("min_", "max_"), 99)
+        table[key] = min(value, opposite) if key.startswith("min_") else value
+        if table.get(least := key.replace("max_", "min_"), 0) > table[key]:
+            table[key] = table[least]
     return tables
 
 
@@ -170,25 +204,18 @@ def brute_force_with_rules(instance, gamma, k=1.0):
     rules = instance.rules.document()
     order, policies = rules.get("order", {}), rules.get("suppliers", {})
     suppliers = sorted({offer.supplier for offer in instance.offers})
-    # Columns: cost, summed work, latest arrival; then each supplier's units; then its spend.
-    totals = np.zeros((1, 3 + 2 * len(suppliers)), dtype=np.int64)
-    for name in instance.demand:
-        own = _outcomes(instance, name, gamma, k, suppliers)
-        if not policies and "max_suppliers" not in order:
-            own[:, 3:] = totals[:, 3:] = 0
-            own, totals = _undominated_rows(own), _undominated_rows(totals)
-        latest = np.maximum(totals[:, None, 2], own[None, :, 2]).ravel()
-        totals = (totals[:, None] + own[None]).reshape(-1, own.shape[1])
-        totals[:, 2] = latest
-    cost, time = totals[:, 0], totals[:, 1] + totals[:, 2]
-    units, spend = np.split(totals[:, 3:], 2, axis=1)
-    allowed = (units > 0).sum(axis=1) <= order.get("max_suppliers", math.inf)
-    for supplier, policy in policies.items():
-        column = suppliers.index(supplier)
-        used = units[:, column] > 0
-        cost = cost + used * _steps(policy.get("fixed_cost", 0))
-        allowed &= units[:, column] <= policy.get("capacity", math.inf)
-        allowed &= ~used | (spend[:, column] >= _steps(policy.get("min_spend", 0)))
+    separate = not policies and "max_suppliers" not in order and "groups" not in rules
+    outcomes = [_outcomes(instance, name, gamma, k, suppliers) for name in instance.demand]
+    if separate:
+        outcomes = [_undominated_rows(own[:, :3]) for own in outcomes]
+    # Each component's orders lie along an axis of its own, so that sums hold every combination.
+    axes = np.ix_(*(range(len(own)) for own in outcomes))
+    parts = [own.T[:, axis] for own, axis in zip(outcomes, axes, strict=True)]
+    cost, work = (sum(own[column] for own in parts) for column in (0, 1))
+    time = work + functools.reduce(np.maximum, (own[2] for own in parts))
+    allowed = np.ones(cost.shape, dtype=bool)
+    if not separate:
+        cost = cost + _across(instance, suppliers, parts, allowed)
     for key, values in (("max_cost", cost), ("max_time", time)):
         if key in order:
             allowed &= values <= _steps(order[key])
@@ -199,6 +226,42 @@ def brute_force_with_rules(instance, gamma, k=1.0):
     return list(
         zip((cost[faster] / _STEPS).tolist(), (time[faster] / _STEPS).tolist(), strict=True)
     )
+
+
+def _across(instance, suppliers, parts, allowed):
+    """Narrows what is allowed, and returns the cost that suppliers add."""
+    rules, cost = instance.rules.document(), 0
+    by_component = dict(zip(instance.demand, parts, strict=True))
+
+    def amounts(supplier, spend=False, components=instance.demand):
+        column = 3 + suppliers.index(supplier) + spend * len(suppliers)
+        return [by_component[name][column] for name in components]
+
+    if (most := rules.get("order", {}).get("max_suppliers")) is not None:
+        allowed &= sum(sum(amounts(supplier)) > 0 for supplier in suppliers) <= most
+    for supplier, policy in rules.get("suppliers", {}).items():
+        units, spend = sum(amounts(supplier)), sum(amounts(supplier, spend=True))
+        cost = cost + (units > 0) * _steps(policy.get("fixed_cost", 0))
+        allowed &= units <= policy.get("capacity", math.inf)
+        allowed &= (units == 0) | (spend >= _steps(policy.get("min_spend", 0)))
+        rate = 0
+        for tier in policy.get("rebates", ()):
+            rate = np.maximum(rate, (spend >= _steps(tier["from_spend"])) * _steps(tier["rate"]))
+        for x, paid in zip(amounts(supplier), amounts(supplier, spend=True), strict=True):
+            cost = cost - paid // np.maximum(x, 1) * rate // _STEPS * x
+    for group in rules.get("groups", {}).values():
+        scope, members = group.get("components", instance.demand), group.get("suppliers", suppliers)
+        units = [sum(amounts(supplier, False, scope)) for supplier in members]
+        inside, whole = (
+            sum(sum(amounts(supplier, True, scope)) for supplier in names)
+            for names in (members, suppliers)
+        )
+        allowed &= inside * _STEPS >= whole * _steps(group.get("min_spend_share", 0))
+        allowed &= inside * _STEPS <= whole * _steps(group.get("max_spend_share", 1))
+        for noun, total in (("units", sum(units)), ("suppliers", sum(x > 0 for x in units))):
+            allowed &= total >= group.get(f"min_{noun}", 0)
+            allowed &= total <= group.get(f"max_{noun}", math.inf)
+    return cost
 
 
 def _steps(amount):

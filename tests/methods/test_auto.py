@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 from dataclasses import replace
 
@@ -105,8 +106,8 @@ def test_offers_that_tie_get_a_choice_before_the_fine_search():
         sf.Offer(supplier=f"S{n}", unit_price=10 + n, production_time=9 - n, **terms)
         for n in range(8)
     ]
-    watch = Watch(progress=lambda p: "now 0." in p.stage and watch.interrupt())
-    result = find_front(Problem(sf.Instance(offers, 260), 1.5), "auto", Request(), watch)
+    watch = Watch(progress=lambda p: re.search(r"now [01]\.", p.stage) and watch.interrupt())
+    result = find_front(Problem(sf.Instance(offers, 260), 1.5), "auto", Request(0.001), watch)
     assert result.gap < 0.02
     assert len(result.points) >= 50
 

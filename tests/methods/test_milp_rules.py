@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._methods.milp.front import any_plan, solve_milp
-from sourcefront._solver import Answer, Solver
+from sourcefront._methods.milp.front import solve_milp
+from sourcefront._methods.milp.one_plan import find_plan
+from sourcefront._solver import Answer, Solver, StoppedError
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
@@ -32,14 +33,12 @@ def points_of(problem, outcome):
 
 def assert_equals_brute_force(*case):
     front, problem = brute_force_with_rules(*case), Problem(*case)
-    whole, one = solve_milp(problem, None, Watch()), any_plan(problem, Watch())
+    whole, one = solve_milp(problem, None, Watch()), find_plan(problem, Watch())
     assert (whole.status, points_of(problem, whole)) == (
         "complete" if front else "infeasible",
         front,
     )
-    assert (one.status, len(points_of(problem, one))) == (
-        ("heuristic", 1) if front else ("infeasible", 0)
-    )
+    assert bool(one) == bool(front)
 
 
 def stopped_watch():
@@ -115,15 +114,15 @@ def test_known_plans_are_kept_and_change_no_answer():
 @pytest.mark.parametrize(
     "rules",
     [
-        {"suppliers": {f"S{number}": {"capacity": 1100} for number in range(1, 7)}},
+        {"suppliers": {f"S{number}": {"capacity": 3300} for number in range(1, 7)}},
         {"order": {"max_suppliers": 4}},
     ],
 )
-def test_an_order_with_room_to_spare_gets_its_first_plan_without_the_solver(monkeypatch, rules):
-    plain = sf.generate(components=20, suppliers=6, seed=1)
+def test_a_large_tied_order_gets_its_first_plan_without_the_compact_model(monkeypatch, rules):
+    plain = sf.generate(components=60, suppliers=6, seed=1)
     problem = Problem(sf.Instance(plain.offers, plain.demand, rules))
     monkeypatch.setattr(Solver, "minimise", lambda *_, **__: Answer("failed"))
-    assert len(points_of(problem, any_plan(problem, Watch()))) == 1
+    assert find_plan(problem, Watch())
 
 
 def test_a_stop_or_a_failure_is_never_called_infeasible(monkeypatch):
@@ -131,8 +130,13 @@ def test_a_stop_or_a_failure_is_never_called_infeasible(monkeypatch):
     problem = Problem(sf.Instance(offers, 3, {"components": {"P": {"max_share": 0.4}}}))
 
     def endings(watch):
-        outcomes = any_plan(problem, watch), solve_milp(problem, None, watch)
-        return {(outcome.status, outcome.stopped_by, outcome.plans.size) for outcome in outcomes}
+        whole = solve_milp(problem, None, watch)
+        try:
+            assert find_plan(problem, watch) is None
+            one = "infeasible", None, 0
+        except StoppedError as stop:
+            one = "partial", stop.reason, 0
+        return {one, (whole.status, whole.stopped_by, whole.plans.size)}
 
     assert endings(Watch()) == {("infeasible", None, 0)}
     assert endings(stopped_watch()) == {("partial", "interrupt", 0)}
@@ -143,7 +147,8 @@ def test_a_stop_or_a_failure_is_never_called_infeasible(monkeypatch):
 def test_rows_past_the_solvers_precision_prove_nothing():
     offers = [sf.Offer(component="P", supplier=name, unit_price=1) for name in "AB"]
     problem = Problem(sf.Instance(offers, 10**8, {"components": {"P": {"max_share": 0.499999}}}))
-    assert any_plan(problem, Watch()).stopped_by == "size_limit"
+    with pytest.raises(StoppedError, match="size_limit"):
+        find_plan(problem, Watch())
 
 
 @needs_data

@@ -24,6 +24,12 @@ _RULE_OPTIONS = "--dual-sourcing, --supplier-fixed-costs, --max-suppliers or --c
 @click.option("--supplier-fixed-costs", is_flag=True, help="Rule: a fixed cost for each supplier.")
 @click.option("--max-suppliers", type=int, metavar="N", help="Rule: at most N suppliers in all.")
 @click.option("--capacities", is_flag=True, help="Rule: a tight capacity for each supplier.")
+@click.option(
+    "--shape",
+    type=click.Choice(["paper", "bom"]),
+    default="paper",
+    help="bom is a bill of materials with a few of the suppliers for each component, and rules.",
+)
 @click.option("--out", metavar="TABLE", help="Write the table to this file.")
 @click.option("--rules-out", metavar="FILE", help="Write the rules to this file, as TOML.")
 @format_option
@@ -39,6 +45,7 @@ def generate(
     supplier_fixed_costs: bool,
     max_suppliers: int | None,
     capacities: bool,
+    shape: str,
     out: str | None,
     rules_out: str | None,
     form: str,
@@ -54,7 +61,7 @@ def generate(
     from sourcefront._sourcing.generate import generate as random_instance
 
     has_rules = dual_sourcing or supplier_fixed_costs or capacities or max_suppliers is not None
-    _check_outputs(out, rules_out, has_rules)
+    _check_outputs(out, rules_out, has_rules or shape == "bom")
     instance = random_instance(
         components,
         suppliers,
@@ -67,6 +74,7 @@ def generate(
         supplier_fixed_costs=supplier_fixed_costs,
         max_suppliers=max_suppliers,
         capacities=capacities,
+        shape=shape,
     )
     if out is not None:
         write_quotes(instance, out)
@@ -76,8 +84,9 @@ def generate(
         form = "json" if form == "json" else "csv"
         show(table_text(*quote_table(instance), form), form)
         return exit_codes.SUCCESS
-    rows = f" in {counted(len(instance.offers), 'row')}" if breaks > 1 else ""
-    show(f"Wrote {counted(components * suppliers, 'offer')}{rows} to {out}.\n")
+    offers = len({(offer.component, offer.supplier) for offer in instance.offers})
+    rows = f" in {counted(len(instance.offers), 'row')}" if len(instance.offers) > offers else ""
+    show(f"Wrote {counted(offers, 'offer')}{rows} to {out}.\n")
     if rules_out is not None:
         solve = shell.join(["sourcefront", "solve", out, "--rules", rules_out])
         show(f"Wrote the rules to {rules_out}. To solve under them:\n  {solve}\n")

@@ -1,10 +1,11 @@
 """`auto`: follow the schedule, and gather what its stages found if none proves the front."""
 
 import math
+from dataclasses import replace
 
 from sourcefront._methods.features import Features
 from sourcefront._methods.policy import Policy
-from sourcefront._methods.schedule import schedule, target_gap
+from sourcefront._methods.schedule import named_schedule, target_gap
 from sourcefront._methods.shared.constructive import constructed_outcome
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.job import MAX_POINTS
@@ -24,19 +25,27 @@ _STOP_MESSAGES: dict[StoppedBy, str] = {
 }
 
 
-def scheduled_outcome(run: StageRunner, request: Request, watch: Watch, policy: Policy) -> Outcome:
+def scheduled_outcome(
+    run: StageRunner, name: str, request: Request, watch: Watch, policy: Policy
+) -> Outcome:
     known, features = run.known, Features.of(run.known)
+    if name == "decompose":
+        request = replace(request, tolerance=request.tolerance or 0)
     # Only a choice left to us gets our own time limit.
     own_limit = request.tolerance is None and watch.remaining == math.inf
     budget = watch.within(policy.seconds if own_limit else math.inf)
-    if proven := run.follow(schedule(features, request, budget.remaining, policy), budget):
+    if proven := run.follow(
+        named_schedule(name, features, request, budget.remaining, policy), budget
+    ):
         return proven
     if known.prove_no_plan():
         return no_plans(known.tables, "infeasible")
     stopped_by: StoppedBy | None = watch.stop_reason
     message = ""
     if stopped_by is None and not any(outcome.sufficient for outcome in known.outcomes):
-        stopped_by, message = _why_short(known, target_gap(features, request, policy), request)
+        stopped_by, message = _why_short(
+            known, target_gap(features, request, policy) * (request.tolerance != 0), request
+        )
     if own_limit and not watch.stop_reason and (budget.stop_reason or stopped_by == "time_limit"):
         stopped_by = None
         if not known.lower_bounds or known.gap() > target_gap(features, request, policy):

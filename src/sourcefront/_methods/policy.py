@@ -25,6 +25,8 @@ class Policy:
     work_limit: int = 100_000_000
     # An exact search that may fail leaves the rest of a time limit to the stages after it.
     exact_share: float = 0.6
+    # Offers up to which the MILP is tried at all.
+    small_order: int = 200
     # Points × offers up to which the MILP is quicker than loading any other stage.
     tiny_front: int = 1000
     # Points × offers up to which the MILP can finish a front within the default time.

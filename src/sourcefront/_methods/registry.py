@@ -19,9 +19,12 @@ class Registered(NamedTuple):
 AUTO = "auto"
 METHODS = {
     "decompose": Registered("decompose", "is exact where components are independent"),
+    "branch-and-price": Registered("branch_and_price", "proves a gap under any rules"),
     "milp": Registered("milp", "is exact, and slow"),
     "nsga2": Registered("nsga2", "is a heuristic"),
 }
+# These work towards a gap, and so get the defaults and the limits of `auto`.
+SCHEDULED = (AUTO, "decompose", "branch-and-price")
 CHOICES = (AUTO, *METHODS)
 
 

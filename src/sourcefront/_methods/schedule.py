@@ -1,13 +1,13 @@
 """Which stages a run goes through, and why: a list of steps, made from the problem's features."""
 
+import math
 from dataclasses import replace
 
+from sourcefront._methods.branch_and_price.method import METHOD as BRANCH_AND_PRICE
 from sourcefront._methods.decompose.method import METHOD as DECOMPOSE
 from sourcefront._methods.decompose.method import Relaxed
 from sourcefront._methods.features import Features
 from sourcefront._methods.milp.method import METHOD as MILP
-from sourcefront._methods.nsga2.method import METHOD as NSGA2
-from sourcefront._methods.nsga2.settings import checked_settings
 from sourcefront._methods.policy import Policy
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.method import Request
@@ -18,6 +18,19 @@ from sourcefront._methods.weighted_sums.method import METHOD as WEIGHTED_SUMS
 def target_gap(features: Features, request: Request, policy: Policy) -> float:
     default = policy.gap_of_limited_amounts if features.limits_amounts else policy.gap
     return request.tolerance or default
+
+
+def named_schedule(
+    name: str, features: Features, request: Request, seconds: float, policy: Policy
+) -> list[Step]:
+    """With a tolerance, `decompose` stands for every stage that solves components apart."""
+    if name == BRANCH_AND_PRICE.name:
+        gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
+        return [Step(BRANCH_AND_PRICE, replace(request, tolerance=gap), "it was asked for")]
+    if name == DECOMPOSE.name and not request.tolerance:
+        return [Step(DECOMPOSE, request, "it was asked for")]
+    steps = schedule(features, request, seconds, policy)
+    return [step for step in steps if step.method is not MILP or name != DECOMPOSE.name]
 
 
 def schedule(features: Features, request: Request, seconds: float, policy: Policy) -> list[Step]:
@@ -37,8 +50,11 @@ def schedule(features: Features, request: Request, seconds: float, policy: Polic
         optional=True,
     )
     small = features.effort <= affordable
-    if features.tied or features.parallel:
-        return _tied(features, certified, attempt, small, policy)
+    if features.tied:
+        return _tied(features, request.tolerance, certified, attempt, small, policy)
+    if features.parallel:
+        walk = Step(DECOMPOSE, certified, "a gap is quicker to prove than every point")
+        return [attempt, walk] if small else [walk]
     return _summed(features, request, certified, attempt, small, policy)
 
 
@@ -78,7 +94,12 @@ def _summed(
 
 
 def _tied(
-    features: Features, certified: Request, attempt: Step, small: bool, policy: Policy
+    features: Features,
+    asked: float | None,
+    certified: Request,
+    attempt: Step,
+    small: bool,
+    policy: Policy,
 ) -> list[Step]:
     exact = attempt.request
     steps = []
@@ -90,22 +111,17 @@ def _tied(
 
     def milp(size: int, reason: str) -> Step:
         def is_small(known: Findings) -> bool:
-            return any(len(own) * features.offers <= size for own in known.lower_bounds[:1])
+            """The first lower bound set has about as many points as the front."""
+            points = min(map(len, known.lower_bounds[:1]), default=math.inf)
+            return features.offers <= policy.small_order and points * features.offers <= size
 
         return Step(MILP, exact, reason, is_small, policy.exact_share, optional=True)
 
-    def is_open(known: Findings) -> bool:
-        return known.gap() > (certified.tolerance or 0)
-
-    evolve = Request(settings=checked_settings(generations=60))
-    return [
-        *steps,
-        milp(policy.tiny_front, "the front is forecast to be tiny"),
-        Step(WEIGHTED_SUMS, certified, "a gap is quicker to prove than every point", share=0.8),
-        milp(policy.small_front, "the front is small enough to finish"),
-        Step(NSGA2, evolve, "the gap is still open", is_open, optional=True),
-        replace(attempt, when=lambda known: features.decomposes and _wanting(known), share=1),
-    ]
+    steps.append(milp(policy.tiny_front, "the front is forecast to be tiny"))
+    steps.append(Step(BRANCH_AND_PRICE, certified, "rules tie the components together"))
+    if asked is None:
+        steps.append(milp(policy.small_front, "the front is small enough to finish"))
+    return steps
 
 
 def _wanting(known: Findings) -> bool:

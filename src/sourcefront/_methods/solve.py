@@ -1,9 +1,7 @@
 """From a problem to a result: run a method or the schedule of `auto`, and check the plans."""
 
-from dataclasses import replace
-
 from sourcefront._methods.policy import Policy
-from sourcefront._methods.registry import AUTO, method_named
+from sourcefront._methods.registry import AUTO, SCHEDULED, method_named
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.method import Method, Request, refuse_unsupported
 from sourcefront._methods.stages import StageRunner
@@ -34,10 +32,8 @@ def find_front(
         if name != AUTO:
             method = method_named(method) if isinstance(method, str) else method
             refuse_unsupported(method, run.known.rules)
-            if name != "decompose":
+            if name not in SCHEDULED:
                 return run.result(run.stage(method, request, watch, "it was asked for"), request)
-            # With a tolerance, `decompose` stands for every stage that splits the order.
-            request = replace(request, tolerance=request.tolerance or 0)
         from sourcefront._methods.auto import scheduled_outcome
 
-        return run.result(scheduled_outcome(run, request, watch, policy), request)
+        return run.result(scheduled_outcome(run, name, request, watch, policy), request)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from sourcefront._errors import InputError
+from sourcefront._methods.shared.assumed_bounds import allowing_for_larger_orders
 from sourcefront._methods.shared.checking import checked_result
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.method import Method, Request, refuse_unsupported
@@ -53,6 +54,8 @@ class StageRunner:
                 continue
             if outcome.status in _PROVEN:
                 return outcome
+            if self._stages[-1].gap == 0:
+                break
         return None
 
     def stage(self, method: Method, request: Request, watch: Watch, reason: str) -> Outcome:
@@ -73,5 +76,6 @@ class StageRunner:
     def result(self, outcome: Outcome, request: Request) -> Result:
         name = self._stages[-1].method if self._stages else "decompose"
         problem, name = self.known.problem, _PART_OF.get(name, name)
+        outcome = allowing_for_larger_orders(self.known, outcome)
         result = checked_result(problem, name, outcome, request, self._watch)
         return replace(result, stages=tuple(self._stages))

@@ -15,6 +15,7 @@ from sourcefront._report.status import (
     uncovered_members,
     uncovered_text,
 )
+from sourcefront._report.surplus import surplus_orders_text
 from sourcefront._report.text import columns, counted, figure, paragraph, sections
 from sourcefront._sourcing.result import PlanFront, Result, front_of
 
@@ -42,6 +43,7 @@ def front_text(result: Result) -> str:
         overview,
         f"{title} (point {plan.point}): {totals_text(front, plan)}",
         plan_summary(front, plan),
+        surplus_orders_text(front, plan, by_rules_only=True) if instance.rules else "",
         plan_service_text(result, plan),
         time_meaning(front.problem),
     )

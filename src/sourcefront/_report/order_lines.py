@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._arrays import Ints
-from sourcefront._sourcing.evaluate import ComponentFigures, evaluate_component
+from sourcefront._sourcing.evaluate import ComponentFigures, evaluate_component, evaluate_plans
 from sourcefront._sourcing.offer import Offer
 from sourcefront._sourcing.plans import Plan
 from sourcefront._sourcing.problem import Component, Problem
 from sourcefront._sourcing.result import PlanFront
+from sourcefront._sourcing.rules.rebates import Rebates
 
 
 class OrderLine(NamedTuple):
@@ -71,6 +72,15 @@ def offer_extras(offers: Sequence[Offer]) -> tuple[list[str], list[list[str | De
 def unit_prices(figures: ComponentFigures, quantities: Ints) -> Ints:
     prices: Ints = figures.spend // np.maximum(quantities, 1)
     return prices
+
+
+def supplier_rebates(front: PlanFront, plan: Plan) -> dict[str, int]:
+    """What each supplier gives back, in scaled steps."""
+    rules = [rule for rule in front.problem.instance.rules.each if isinstance(rule, Rebates)]
+    if not rules:
+        return {}
+    totals = evaluate_plans(front.problem, front.plans.select(np.array([plan.point - 1]))).totals
+    return {rule.name: -int(added) for rule in rules if (added := rule.cost(totals)[0])}
 
 
 def supplier_fixed_costs(problem: Problem, plan: Plan) -> dict[str, int]:

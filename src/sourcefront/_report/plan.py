@@ -13,6 +13,7 @@ from sourcefront._report.order_lines import (
     order_extras,
     order_lines,
     supplier_fixed_costs,
+    supplier_rebates,
 )
 from sourcefront._report.service import plan_service_text
 from sourcefront._report.status import (
@@ -22,6 +23,7 @@ from sourcefront._report.status import (
     uncovered_members,
     uncovered_text,
 )
+from sourcefront._report.surplus import plan_surplus, surplus_orders_text, surplus_reason
 from sourcefront._report.text import columns, counted, figure, paragraph, sections
 from sourcefront._sourcing.plans import Plan
 from sourcefront._sourcing.result import PlanFront, Result, front_of
@@ -32,7 +34,7 @@ _NOT_COMPLETE = (
     "This is the best of the stored points. The complete front may hold a better choice."
 )
 _LONGEST_NAME = 40
-_FIXED_COST = "(fixed cost)"
+_FIXED_COST, _REBATE = "(fixed cost)", "(rebate)"
 EXTRA_TITLES = {"order_code": "Order code", "quoted_price": "Quoted price", "currency": "Currency"}
 
 
@@ -60,10 +62,15 @@ def plan_text(result: Result, plan: Plan) -> str:
         (_FIXED_COST, supplier, "", _cost_text(front, cost), *[""] * len(more))
         for supplier, cost in supplier_fixed_costs(front.problem, plan).items()
     ]
+    rows += [
+        (_REBATE, supplier, "", _cost_text(front, -rebate), *[""] * len(more))
+        for supplier, rebate in supplier_rebates(front, plan).items()
+    ]
     return sections(
         f"Point {plan.point} of {front.plans.size:,} ({result.status}, at "
         f"{model_text(front.problem)}): {totals_text(front, plan)}",
         columns("<<>>" + "<" * len(more), [headings, *rows]) if rows else "",
+        surplus_orders_text(front, plan),
         uncovered_text(result),
         plan_service_text(result, plan),
         "" if result.status == "complete" else paragraph(_NOT_COMPLETE),
@@ -90,6 +97,9 @@ def plan_summary(front: PlanFront, plan: Plan) -> str:
     if fixed := supplier_fixed_costs(front.problem, plan):
         cost = _cost_text(front, sum(fixed.values()))
         rows.append((_FIXED_COST, cost, f"once for {counted(len(fixed), 'supplier')}"))
+    if rebates := supplier_rebates(front, plan):
+        cost = _cost_text(front, -sum(rebates.values()))
+        rows.append((_REBATE, cost, f"from {counted(len(rebates), 'supplier')}"))
     return columns("<><", [("Component", "Cost", "Orders"), *rows]) + rest if rows else ""
 
 
@@ -122,6 +132,15 @@ def plan_json(result: Result, plan: Plan) -> str:
             supplier: problem.cost_scale.value(cost)
             for supplier, cost in supplier_fixed_costs(problem, plan).items()
         },
+        "supplier_rebates": {
+            supplier: problem.cost_scale.value(rebate)
+            for supplier, rebate in supplier_rebates(front_of(result), plan).items()
+        },
+        "surplus": [
+            {"component": own.component, "supplier": own.supplier, "units": own.units}
+            | {"reason": surplus_reason(own)}
+            for own in plan_surplus(front_of(result), plan)
+        ],
         **uncovered_members(result),
         "orders": list(map(_order_members, plan.records(), order_lines(front_of(result), plan))),
     }

@@ -113,6 +113,9 @@ class MatrixSolution(NamedTuple):
     def values(self) -> Floats:
         return np.array(self.found.col_value)
 
+    def row_activities(self) -> Floats:
+        return np.array(self.found.row_value)
+
     def row_duals(self) -> Floats:
         return np.array(self.found.row_dual)
 

@@ -41,6 +41,8 @@ class Scale:
 
     def steps(self, value: Decimal) -> int:
         """The whole steps in `value`, rounded down."""
+        if not value:
+            return 0
         numerator, denominator = value.as_integer_ratio()
         return int(numerator * 10**self.places // denominator)
 

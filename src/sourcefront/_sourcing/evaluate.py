@@ -123,7 +123,7 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
     linking = [rule for rule in rules if isinstance(rule, LinkingRule)]
     sums = RunningSums(3, plans.size, dtype)
     latest, arrivals = [], []
-    orders: dict[str, list[OfferOrders]] = {}
+    orders: dict[str, list[OfferOrders]] = {name: [] for name in problem.suppliers if linking}
     for component, runs in zip(problem.components, plans.components, strict=True):
         figures = evaluate_component(problem, component, runs.quantities)
         broken = np.logical_or.reduce([check.broken for check in figures.checks])
@@ -136,10 +136,10 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
             arrivals.append((runs, arrivals_of(problem, component, figures)))
         if linking:
             rows = [row for own in component.breaks for row in own]
-            columns = zip(runs.quantities.T, figures.spend.T, figures.applying.T, strict=True)
-            for offer, (quantities, spend, applying) in zip(component.offers, columns, strict=True):
-                own = OfferOrders(component.name, runs, quantities, spend, rows, applying)
-                orders.setdefault(offer.supplier, []).append(own)
+            for column in np.flatnonzero((runs.quantities != 0).any(axis=0)).tolist():
+                amounts = runs.quantities[:, column], figures.spend[:, column]
+                own = OfferOrders(component.name, runs, *amounts, rows, figures.applying[:, column])
+                orders[component.offers[column].supplier].append(own)
     cost, work, faults = sums.totals()
     if problem.on_time:
         from sourcefront._sourcing.arrivals import promised_arrivals
@@ -151,7 +151,7 @@ def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
     totals.cost = cost + sum(rule.cost(totals) for rule in linking)
     # Those of the whole order come last.
     linking.sort(key=lambda rule: rule.section == "order")
-    checks = [check for rule in linking for check in rule.checks(totals)]
+    checks = [check._replace(rule=rule) for rule in linking for check in rule.checks(totals)]
     if problem.instance.unquoted:
         checks.append(Check(np.ones(plans.size, dtype=bool), lambda _: _unquoted_lines(problem)))
     limits = [rule.check(totals) for rule in rules if isinstance(rule, ObjectiveLimit)]

@@ -11,6 +11,7 @@ from sourcefront._checks import check_count
 from sourcefront._errors import InputError
 from sourcefront._sourcing import generate_terms as terms
 from sourcefront._sourcing.decimals import Number, Scale
+from sourcefront._sourcing.generate_bom import bill_of_materials
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.offer import MAX_QUANTITY, Offer, checked_number
 
@@ -20,6 +21,8 @@ MAX_BREAKS = 20
 _PAPER_DEMAND = 260
 _PAPER_SUPPLIERS = 4
 # Values are drawn to the decimals written here, in this order.
+# A bill of materials has 13 rows for each component on average.
+_BOM_ROWS_EACH, _MOST_BOM_SUPPLIERS = 15, 2000
 _RANGES = {
     "min_order": ("5", "15"),
     "max_order": ("96", "146"),
@@ -48,6 +51,7 @@ def generate(
     supplier_fixed_costs: bool = False,
     max_suppliers: int | None = None,
     capacities: bool = False,
+    shape: str = "paper",
 ) -> Instance:
     """A random instance with components P1, P2, … that each have suppliers S1, S2, ….
 
@@ -65,6 +69,10 @@ def generate(
         dual_sourcing: Add rules that spread each component over two suppliers or more.
         supplier_fixed_costs, capacities: Add these rules for each supplier.
         max_suppliers: Add this limit on the suppliers of the whole order.
+        shape: "bom" gives a bill of materials instead: heavy-tailed demands and prices, 2 to 8 of
+            the suppliers for each component, breaks, packs, stock, and suppliers' fixed costs,
+            minimum spends, capacities and a limit on their number. Of the options it takes only
+            `max_suppliers`, which can leave it with no plan.
 
     Raises:
         InputError: A number is out of range, or the options leave no feasible order.
@@ -74,6 +82,12 @@ def generate(
         if not isinstance(value, Integral) or value < least:
             raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more.")
     check_count("breaks", breaks or 0, least=1, most=MAX_BREAKS)
+    if shape != "paper":
+        options = str(demand) != str(_PAPER_DEMAND), breaks != 1, fixed_costs, packs, dual_sourcing
+        _check_bom(shape, components, any([*options, supplier_fixed_costs, capacities]))
+        check_count("max_suppliers", max_suppliers, least=1)
+        check_count("suppliers", suppliers, least=1, most=_MOST_BOM_SUPPLIERS)
+        return bill_of_materials(components, suppliers, int(seed), max_suppliers)
     if (rows := components * suppliers * breaks) > MAX_OFFERS:
         noun = "offers" if breaks == 1 else "rows"
         raise InputError(f"That is {rows:,} {noun}; the limit is {MAX_OFFERS:,}.")
@@ -105,6 +119,14 @@ def generate(
     if breaks > 1:
         offers = list(terms.with_breaks(offers, breaks, seed))
     return Instance(offers, units, rules)
+
+
+def _check_bom(shape: str, components: int, has_options: bool) -> None:
+    if shape != "bom":
+        raise InputError(f"There is no shape {shape!r}; choose paper or bom.")
+    if has_options:
+        raise InputError("The shape bom draws its own demands, terms and rules; leave those out.")
+    check_count("components", components, least=1, most=MAX_OFFERS // _BOM_ROWS_EACH)
 
 
 def _check_rules(at_once: int, dual_sourcing: bool, max_suppliers: int | None) -> None:

@@ -49,7 +49,3 @@ class PlanModel:
     @property
     def largest_row_total(self) -> float:
         return max(rows.largest_total for rows in (self._rows, *(p.rows for p in self.parts)))
-
-    def units_from(self, supplier: str) -> Any:
-        pairs = (pair for p in self.parts for pair in zip(p.suppliers, p.quantity, strict=True))
-        return sum(quantity for name, quantity in pairs if name == supplier)

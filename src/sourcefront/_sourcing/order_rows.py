@@ -108,7 +108,34 @@ class Part:
             nominal=dict(enumerate(table.mean.tolist())),
             deviation=dict(enumerate(table.deviation.tolist())),
         )
+        block.useful = pyo.VarList(within=pyo.NonNegativeReals)
+        block.useful_limits = pyo.ConstraintList()
         block.demand = pyo.Constraint(
-            expr=sum(block.yields[j] * block.quantity[j] for j in self.offers) >= table.required
+            expr=sum(block.yields[j] * self._useful(j) for j in self.offers) >= table.required
         )
         make_robust(block, Budget(table.gamma))
+
+    def _useful(self, offer: int) -> Any:
+        """The offer's quantity, but no more than covers demand alone.
+
+        Otherwise the relaxation takes a sliver of a large order, at that order's low price.
+        """
+        block, table = self.block, self.table
+        assured = table.mean[offer] - min(table.gamma, 1) * table.deviation[offer]
+        # From the demand itself, which `required` is a hair below.
+        enough = math.ceil(table.required * (1 + 2e-9) / assured) if assured > 0 else math.inf
+        if not 0 < enough < self.most[offer]:
+            return block.quantity[offer]
+        useful = 0
+        for b in self.breaks[offer]:
+            units = int(table.pack[b]) * self.packs[b]
+            if table.least[b] >= enough:
+                units = enough * self.chosen[b]
+            elif table.most[b] > enough:
+                capped = block.useful.add()
+                capped.setub(enough)
+                block.useful_limits.add(capped <= units)
+                block.useful_limits.add(capped <= enough * self.chosen[b])
+                units = capped
+            useful += units
+        return useful

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 from sourcefront._sourcing.offer import Offer
 from sourcefront._sourcing.order_codes import Break, code_breaks, has_codes, in_packs
 from sourcefront._sourcing.problem import Component, Problem
-from sourcefront._sourcing.rules.base import LinkingRule, Rule
+from sourcefront._sourcing.rules.base import LinkingRule, OfferSpend, Rule
 
 # Floats count whole units exactly up to here.
 MAX_USEFUL_ORDER = 2**52
@@ -17,12 +18,48 @@ Ranges = list[list[Break]]
 
 def useful_ranges(problem: Problem) -> list[Ranges]:
     """Past the quantity that covers demand alone, more is of use only to meet a rule."""
+    return _all_ranges(problem, bounded_rules(problem))
+
+
+def bounded_rules(problem: Problem) -> list[LinkingRule]:
+    """The rules across components, each ready to give its `quantity_bound`."""
+    rules = [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]
+    if not any(rule.bound_depends_on_others for rule in rules):
+        return rules
+    spends = [
+        _offer_spend(component, rows, breaks, rules)
+        for component, ranges in zip(problem.components, _all_ranges(problem, rules), strict=True)
+        for rows, breaks in zip(component.breaks, ranges, strict=True)
+    ]
+    return [rule.bounded_among(rules, spends) for rule in rules]
+
+
+def _offer_spend(
+    component: Component, rows: Sequence[Offer], breaks: list[Break], rules: Sequence[Rule]
+) -> OfferSpend:
+    names = component.name, rows[0].supplier
+    limits = [rule.quantity_limit(rows[0]) for rule in rules if rule.concerns(*names)]
+    ends = [None] * len(rows) if has_codes(rows) else [*(r.min_order - 1 for r in rows[1:]), None]
+    whole = [_break(row, MAX_USEFUL_ORDER, end, ()) for row, end in zip(rows, ends, strict=True)]
+    whole = [own for own in (_limited(*own, limits) for own in whole) if own[2]]
+    steps = [float(row.unit_price) * row.pack_size for row, _, _ in whole]
+    for (below, _, most), (above, least, _) in pairwise(whole):
+        steps.append(float(above.unit_price * least - below.unit_price * most))
+    step, largest = max(steps, default=0.0), 0.0
+    for row, _, most in whole:
+        unlimited = most >= MAX_USEFUL_ORDER and row.unit_price
+        largest = max(largest, math.inf if unlimited else float(row.unit_price) * most)
+    ordinary = max(float(row.unit_price) * most for row, _, most in breaks) + step
+    entangled = has_codes(rows) or any(rule.raises_bounds for rule in component.own_rules)
+    return OfferSpend(*names, ordinary, step, largest, entangled)
+
+
+def _all_ranges(problem: Problem, rules: Sequence[LinkingRule]) -> list[Ranges]:
     of_supplier: dict[str, list[Rule]] = {}
     others: list[Rule] = []
-    for rule in problem.instance.rules.each:
-        if isinstance(rule, LinkingRule):
-            own = of_supplier.setdefault(rule.name, []) if rule.section == "suppliers" else others
-            own.append(rule)
+    for rule in rules:
+        own = of_supplier.setdefault(rule.name, []) if rule.section == "suppliers" else others
+        own.append(rule)
     return [_ranges(component, of_supplier, others) for component in problem.components]
 
 
@@ -41,7 +78,8 @@ def _ranges(
         rules = [r for r in common if r.concerns(component.name, supplier)]
         bearing.append(rules := rules + of_supplier.get(supplier, []))
         bounds += [max([cover, *(rule.quantity_bound(row) for rule in rules)]) for row in own]
-    for rule in component.own_rules:
+    raising = [rule for rule in component.own_rules if rule.raises_bounds]
+    for rule in raising:
         bounds = rule.raised_bounds(rows, bounds)
     ranges: Ranges = []
     first = 0
@@ -55,7 +93,26 @@ def _ranges(
         else:
             ends = [*(row.min_order - 1 for row in own[1:]), None]
             ranges.append([_break(*each, rules) for each in zip(own, needed, ends, strict=True)])
+            if len(own) > 1 and not raising:
+                _drop_dearer_breaks(ranges[-1], needed)
     return ranges
+
+
+def _drop_dearer_breaks(breaks: list[Break], needed: list[int]) -> None:
+    """A higher break is of no use if its least order costs more than enough from a lower one."""
+    if not all(
+        getattr(above, term) >= getattr(below, term)
+        for (below, _, _), (above, _, _) in pairwise(breaks)
+        for term in ("transport_cost", "fixed_cost", "production_time", "transport_time")
+    ):
+        return
+    cheapest = math.inf
+    for place, ((row, least, most), enough) in enumerate(zip(breaks, needed, strict=True)):
+        # With a margin for rebates, which are rounded down on each unit.
+        if float(row.unit_price) * least > cheapest:
+            breaks[place] = row, least, 0
+        elif most >= max(enough, 1):
+            cheapest = min(cheapest, (float(row.unit_price) + 2e-6) * most * (1 + 1e-12))
 
 
 def _break(row: Offer, enough: int, end: int | None, rules: Iterable[Rule]) -> Break:

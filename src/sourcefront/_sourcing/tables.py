@@ -1,9 +1,6 @@
 """A problem as plain arrays of scaled integers, with finite order limits, for the methods."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -14,7 +11,7 @@ from sourcefront._errors import InputError
 from sourcefront._sourcing.order_codes import has_codes
 from sourcefront._sourcing.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.quantity_bounds import MAX_USEFUL_ORDER, Ranges, useful_ranges
-from sourcefront._sourcing.rules import Rule, RuleTable
+from sourcefront._sourcing.rules import Rule
 from sourcefront._sourcing.rules.base import WHOLE_SHARE as WHOLE_SHARE
 from sourcefront._sourcing.rules.base import ComponentRule, KernelLimits, LinkingRule
 from sourcefront._sourcing.rules.linking import (
@@ -59,48 +56,6 @@ class OfferTable(NamedTuple):
     fixed_cost: Ints
     production_time: Ints
     transport_time: Ints
-
-
-@dataclass(frozen=True)
-class Coupling:
-    """The rules across components, with an entry for each supplier."""
-
-    names: tuple[str, ...]
-    fixed_cost: Ints
-    capacity: Ints
-    min_spend: Ints
-    max_suppliers: int
-
-    @classmethod
-    def of(cls, problem: Problem) -> "Coupling":
-        names, rules, scale = problem.suppliers, problem.instance.rules, problem.cost_scale
-        own = dict(rules.suppliers)
-        policies = [own.get(name, RuleTable()) for name in names]
-        spends = [math.ceil(Fraction(p.min_spend or 0) * 10**scale.places) for p in policies]
-        fixed_costs = [scale.steps(p.fixed_cost) if p.fixed_cost else 0 for p in policies]
-        capacities = [UNLIMITED if p.capacity is None else p.capacity for p in policies]
-        limit = rules.order.max_suppliers
-        fixed_cost, capacity, min_spend = np.array(
-            [[min(v, UNLIMITED) for v in values] for values in (fixed_costs, capacities, spends)]
-        )
-        most = len(names) if limit is None else min(limit, len(names))
-        return cls(names, fixed_cost, capacity, min_spend, most)
-
-    @property
-    def limits_amounts(self) -> bool:
-        """Whether a capacity or a minimum spend ties the components' quantities together."""
-        return bool((self.capacity < UNLIMITED).any() or self.min_spend.any())
-
-    @property
-    def limits_suppliers(self) -> bool:
-        """Whether it matters which suppliers are used at all."""
-        return bool(self.fixed_cost.any() or self.min_spend.any()) or self.max_suppliers < len(
-            self.names
-        )
-
-    @property
-    def ties_components(self) -> bool:
-        return self.limits_amounts or self.limits_suppliers
 
 
 def largest_orders(table: OfferTable) -> Ints:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from sourcefront._analysis.conflict.trials import Scope, Trials
 from sourcefront._analysis.conflict.written import Loosened, Restriction
-from sourcefront._methods.milp.one_plan import COST, TIME, Measure, units_from
+from sourcefront._methods.milp.one_plan import COST, TIME, Measure, units_under
 from sourcefront._sourcing.rules import Rule
 from sourcefront._sourcing.rules.capacity import Capacity
+from sourcefront._sourcing.rules.group import MaxUnits
 from sourcefront._sourcing.rules.objective_limit import MaxCost, MaxTime
 
 
@@ -62,6 +63,6 @@ def _bisected(
 
 
 def _measure(rule: Rule) -> Measure | None:
-    if isinstance(rule, Capacity):
-        return units_from(rule.name)
+    if isinstance(rule, Capacity | MaxUnits):
+        return units_under(rule)
     return COST if isinstance(rule, MaxCost) else TIME if isinstance(rule, MaxTime) else None

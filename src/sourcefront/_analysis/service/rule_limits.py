@@ -13,9 +13,9 @@ from sourcefront._analysis.on_time import stand_in
 from sourcefront._analysis.service.allocation import NO_PROTECTION, RiskAllocation
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import InputError
-from sourcefront._methods.milp.guesses import component_alone
 from sourcefront._methods.milp.one_plan import find_plan
 from sourcefront._solver import StoppedError
+from sourcefront._sourcing.component_alone import component_alone
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.rules.base import LinkingRule
 from sourcefront._watch import Watch

@@ -5,11 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sourcefront._arrays import Floats
-from sourcefront._methods.milp.one_plan import find_plan
 from sourcefront._methods.milp.search import (
     PlanSearch,
     Quantities,
-    figures_if_allowed,
     tables_for_highs,
 )
 from sourcefront._methods.shared.constructive import greedy_plan
@@ -70,21 +68,6 @@ def solve_milp(
     except StoppedError as stop:
         walk = EpsilonResult(starts, "partial", stop.reason, stop.detail)
     return _outcome(problem, walk)
-
-
-def any_plan(problem: Problem, watch: Watch) -> Outcome:
-    """One fairly cheap plan within every rule and limit, or a proof that there is none."""
-    try:
-        plan = find_plan(problem, watch)
-    except StoppedError as stop:
-        return _outcome(problem, EpsilonResult([], "partial", stop.reason, stop.detail))
-    if plan is None:
-        return _outcome(problem, EpsilonResult([], "infeasible"))
-    figures = figures_if_allowed(problem, plan)
-    assert figures is not None, "find_plan evaluates what it returns"
-    return _outcome(
-        problem, EpsilonResult([Candidate(_cost_and_time(plan, figures), plan)], "heuristic")
-    )
 
 
 def _cost_and_time(_: Quantities, figures: PlanFigures) -> tuple[int, int]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sourcefront._methods.milp.guesses import component_alone, rationed_plan
+from sourcefront._methods.branch_and_price.method import METHOD as BRANCH_AND_PRICE
 from sourcefront._methods.milp.search import (
     OPTIONS,
     PlanSearch,
@@ -15,19 +16,26 @@ from sourcefront._methods.milp.search import (
     tables_for_highs,
 )
 from sourcefront._methods.shared.constructive import greedy_plan
+from sourcefront._methods.shared.findings import Findings
+from sourcefront._methods.shared.method import Request, unsupported
 from sourcefront._solver import StoppedError
+from sourcefront._sourcing.component_alone import component_alone
 from sourcefront._sourcing.decimals import Scale
 from sourcefront._sourcing.evaluate import PlanFigures
 from sourcefront._sourcing.model import PlanModel
 from sourcefront._sourcing.problem import Problem
+from sourcefront._sourcing.rules import Rule
 from sourcefront._sourcing.rules.base import LinkingRule
-from sourcefront._sourcing.tables import OfferTable, largest_orders, linking_rows
+from sourcefront._sourcing.tables import OfferTable, largest_orders
 from sourcefront._sourcing.worst_case import meets_demand
 from sourcefront._watch import Watch
 
 # With any gap allowed, HiGHS stops at its first solution.
 _FIRST_SOLUTION = {**OPTIONS, "mip_abs_gap": 1e19}
 _ROUNDING = 1e-9
+# Up to so many rows HiGHS decides sooner than the kernels are loaded.
+_SMALL_ORDER = 200
+_ANY_PLAN = Request(tolerance=1, cheapest_only=True)
 
 
 class Measure(NamedTuple):
@@ -46,12 +54,20 @@ TIME = Measure(
 )
 
 
-def units_from(supplier: str) -> Measure:
-    def value(problem: Problem, plan: Quantities, _: PlanFigures) -> int:
-        orders = zip(problem.components, plan, strict=True)
-        return sum(int(x[[o.supplier == supplier for o in c.offers]].sum()) for c, x in orders)
+def units_under(rule: Rule) -> Measure:
+    """The units of the offers that a rule concerns."""
 
-    return Measure(lambda model: model.units_from(supplier), value, lambda _: Scale(0))
+    def chosen(problem: Problem) -> list[list[bool]]:
+        return [[rule.concerns(c.name, o.supplier) for o in c.offers] for c in problem.components]
+
+    def expression(model: PlanModel) -> Any:
+        parts = zip(model.parts, chosen(model.problem), strict=True)
+        return sum(x for part, own in parts for x in compress(part.quantity, own))
+
+    def value(problem: Problem, plan: Quantities, _: PlanFigures) -> int:
+        return sum(int(x[own].sum()) for x, own in zip(plan, chosen(problem), strict=True))
+
+    return Measure(expression, value, lambda _: Scale(0))
 
 
 class Least(NamedTuple):
@@ -65,8 +81,10 @@ def find_plan(problem: Problem, watch: Watch) -> Quantities | None:
     tables = tables_for_highs(problem)
     if _plainly_infeasible(problem, tables):
         return None
-    if plan := _guess(problem, tables, watch):
+    if figures_if_allowed(problem, plan := greedy_plan(tables)):
         return plan
+    if known := _by_branch_and_price(problem, watch):
+        return _cheapest(known)
     if not _separates(problem, COST):
         search = _search(problem, COST, watch, first_solution=True)
         found = search.estimate(0)
@@ -89,7 +107,9 @@ def least(problem: Problem, measure: Measure, watch: Watch) -> Least | None:
         figures = figures_if_allowed(problem, best[0])
         assert figures is not None, "the components do not interact"
         return Least(measure.scale(problem).exact(measure.value(problem, best[0], figures)), *best)
-    guess = _guess(problem, tables_for_highs(problem), watch)
+    guess: Quantities | None = greedy_plan(tables_for_highs(problem))
+    if (known := _by_branch_and_price(problem, watch)) and not (guess := _cheapest(known)):
+        return None
     search = _search(problem, measure, watch, first_solution=False)
     proven = search.provable
     try:
@@ -121,13 +141,19 @@ def _plainly_infeasible(problem: Problem, tables: Sequence[OfferTable]) -> bool:
     return least_cost * (1 - _ROUNDING) > problem.cost_scale.steps(budget)
 
 
-def _guess(problem: Problem, tables: Sequence[OfferTable], watch: Watch) -> Quantities | None:
-    if figures_if_allowed(problem, greedy := greedy_plan(tables)):
-        return greedy
-    if len(tables) == 1 or not linking_rows(problem, tables).ties_components:
+def _by_branch_and_price(problem: Problem, watch: Watch) -> Findings | None:
+    """For a large tied order: findings with a plan, or with a proof that there is none."""
+    if len(problem.instance.offers) <= _SMALL_ORDER:
         return None
-    plan = rationed_plan(problem, tables, lambda part: find_plan(part, watch))
-    return plan if plan and figures_if_allowed(problem, plan) else None
+    known = Findings(problem)
+    if not known.links.ties_components or unsupported(BRANCH_AND_PRICE, known.rules):
+        return None
+    known.outcomes.append(BRANCH_AND_PRICE.run(known, _ANY_PLAN, watch))
+    return known if len(known.front()) or known.prove_no_plan() else None
+
+
+def _cheapest(known: Findings) -> Quantities | None:
+    return known.plans[0].quantities(0) if known.plans else None
 
 
 def _separates(problem: Problem, measure: Measure) -> bool:

@@ -28,6 +28,12 @@ def checked_result(
     if len(kept) == 0:
         return replace(_without_plans(problem, method, outcome, watch), seconds=watch.elapsed)
     status, gap, lower_bounds = outcome.status, outcome.gap, outcome.lower_bounds
+    limits = Limits.of(problem)
+    if (
+        status == "approximate"
+        and limits.gap(_points(figures, kept).astype(float), lower_bounds) == 0
+    ):
+        status, gap, lower_bounds = "complete", 0.0, ()
     if (points := request.points) is not None and len(kept) > points:
         if status == "complete":
             status, lower_bounds = "sampled", (_points(figures, kept).astype(float),)
@@ -36,14 +42,10 @@ def checked_result(
         # Time is left out of the gap, by making the plan's as short as can be.
         kept, status = kept[:1], "sampled" if status == "complete" and len(kept) > 1 else status
         cheapest = np.array([[figures.cost[kept[0]], 0.0]])
-        gap = (
-            0.0
-            if status in ("complete", "sampled")
-            else Limits.of(problem).gap(cheapest, lower_bounds)
-        )
+        gap = 0.0 if status in ("complete", "sampled") else limits.gap(cheapest, lower_bounds)
         gap = None if math.isinf(gap) else gap
     elif lower_bounds:
-        gap = Limits.of(problem).gap(_points(figures, kept).astype(float), lower_bounds)
+        gap = limits.gap(_points(figures, kept).astype(float), lower_bounds)
         gap = None if math.isinf(gap) else gap
     if status == "approximate" and gap is None:
         status = "heuristic"

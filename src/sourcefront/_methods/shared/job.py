@@ -68,6 +68,9 @@ class Job:
         if self.stopped_by:
             raise _AbandonedError
 
+    def report_gap(self, gap: float) -> None:
+        self.watch.report(f"Closing the gap, now {gap:.3%}" if gap < 1 else "Finding plans")
+
     def map(
         self, function: Callable[[_Item], _Value], items: Sequence[_Item], stage: str = ""
     ) -> list[_Value]:

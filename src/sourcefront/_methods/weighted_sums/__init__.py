@@ -1,1 +1,1 @@
-"""Fronts with a proven gap, from weighted solves and the bounds that they give."""
+"""A certified front by weighted sums, for independent components under serial time."""

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from sourcefront._methods.nsga2.method import METHOD as NSGA2
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.shared.lower_bounds import ENOUGH_POINTS
 from sourcefront._methods.shared.method import Request
 from sourcefront._methods.shared.outcome import Outcome, no_plans
 from sourcefront._sourcing.rules import Rule
+from sourcefront._sourcing.tables import kernels_honour
 from sourcefront._watch import Watch
 
 _MANY_COMPONENTS = 500
@@ -18,21 +18,21 @@ class WeightedSums:
     name = "weighted-sums"
 
     def supports(self, rule: Rule) -> bool:
-        return NSGA2.supports(rule)
+        return kernels_honour(rule)
 
     def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
         job, searches = Job(watch, request.workers), []
 
         def task() -> bool:
-            from sourcefront._methods.weighted_sums.search import RegionSearch
+            from sourcefront._methods.weighted_sums.search import WeightedSumSearch
 
-            assert request.tolerance
-            searches.append(RegionSearch(known.problem, known.tables, request.tolerance, job))
+            assert request.tolerance and not known.problem.parallel
+            searches.append(WeightedSumSearch(known.tables, known.limits, request.tolerance, job))
             return searches[0].run()
 
         reached = job.run(task)
         outcome = searches[0].outcome() if searches else no_plans(known.tables, "partial")
-        # Plans that were overstated in the pool can dominate others once they are evaluated,
+        # Plans that were overstated in the archive can dominate others once they are evaluated,
         # unless the components are so many that a transport time is nothing beside their work.
         if reached and len(known.tables) <= _MANY_COMPONENTS:
             reached = len(known.front(outcome.plans)) >= ENOUGH_POINTS

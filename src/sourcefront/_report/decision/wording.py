@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from decimal import Decimal
+from typing import Any
 
 from sourcefront._analysis.explanation.explain import why_unexplained
 from sourcefront._arrays import Ints
@@ -52,6 +53,12 @@ _RULES = {
     "fixed_cost": "a fixed cost of {} if used",
     "capacity": "at most {} units",
     "min_spend": "a spend of at least {} if used",
+    "min_spend_share": "at least {} of the spend",
+    "max_spend_share": "at most {} of the spend",
+    "min_units": "at least {} units",
+    "max_units": "at most {} units",
+    "suppliers": "from {}",
+    "components": "for {}",
 }
 
 
@@ -237,13 +244,20 @@ def _rule_lines(rules: Rules) -> Iterator[str]:
         ("The whole order", given(rules.order)),
         *((name, given(table)) for name, table in components),
         *((name, given(table)) for name, table in rules.suppliers),
+        *((f"The group {name}", given(table)) for name, table in rules.groups),
     ]
     for name, keys in tables:
         if terms := [_rule_text(key, value) for key, value in keys.items()]:
             yield f"{name}: {'; '.join(terms)}."
 
 
-def _rule_text(key: str, value: tuple[str, ...] | Decimal | float) -> str:
+def _rule_text(key: str, value: tuple[Any, ...] | Decimal | float) -> str:
+    if key == "rebates" and isinstance(value, tuple):
+        tiers = (
+            f"{figure((own['rate'] * 100).normalize())}% from {figure(own['from_spend'])} spent"
+            for own in value
+        )
+        return f"a rebate of {', '.join(tiers) or 'nothing'}"
     if isinstance(value, tuple):
         return _RULES[key].format(", ".join(value)) if value else f"no supplier {key.rstrip('e')}ed"
     number = Decimal(str(value)) * (100 if key.endswith("_share") else 1)

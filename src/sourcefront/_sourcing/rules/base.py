@@ -29,6 +29,7 @@ class Check(NamedTuple):
 
     broken: Flags
     explain: Callable[[int], str | list[str]]
+    rule: "Rule | None" = None
 
 
 class Loosening(NamedTuple):
@@ -36,6 +37,22 @@ class Loosening(NamedTuple):
 
     step: Decimal
     loosest: Decimal
+
+
+class OfferSpend(NamedTuple):
+    """What can be spent on one offer.
+
+    `ordinary` is the most that demand and the rules with bounds of their own can call for. Above it
+    an order can be cut, at no greater cost or time, by a `step` of spend at most. `largest` is the
+    most that the offer allows. An `entangled` order cannot be cut without the component's others.
+    """
+
+    component: str
+    supplier: str
+    ordinary: float
+    step: float
+    largest: float
+    entangled: bool
 
 
 class Totals(Protocol):
@@ -71,6 +88,8 @@ class Rule(ABC):
     key: ClassVar[str]
     # False for terms that only change what a plan costs.
     restricts: ClassVar[bool] = True
+    # Other keys of its table that it reads, each with its reader.
+    qualifiers: ClassVar[tuple[tuple[str, Callable[[Any], Any]], ...]] = ()
     # True if a plan that meets it still does when one of its orders grows at no greater cost.
     allows_surplus: ClassVar[bool] = False
 
@@ -132,7 +151,7 @@ class Rule(ABC):
         return f"{self.heading[1:-1]}.{self.key}"
 
     def __str__(self) -> str:
-        return f"{self.heading} {self.key} = {values.toml_value(self.value)}"
+        return f"{self.heading} {self.key} = {values.toml_value(self.entries()[self.key])}"
 
 
 @dataclass
@@ -183,8 +202,12 @@ class ComponentRule(Rule):
         """For the kernels. False if they cannot keep to the rule, which leaves only the MILP."""
         return False
 
+    @property
+    def raises_bounds(self) -> bool:
+        """Whether one large order can make another of the same component worthwhile."""
+        return False
+
     def raised_bounds(self, rows: Sequence[Offer], bounds: list[int]) -> list[int]:
-        """For a rule under which one large order can make another worthwhile."""
         return bounds
 
 
@@ -193,6 +216,8 @@ class LinkingRule(Rule):
 
     # Whether each component's order must meet it by itself too, whatever the others order.
     binds_each_component: ClassVar[bool] = False
+    # Whether `quantity_bound` is known only after `bounded_among`.
+    bound_depends_on_others: ClassVar[bool] = False
 
     @abstractmethod
     def checks(self, totals: Totals) -> Iterable[Check]:
@@ -201,6 +226,14 @@ class LinkingRule(Rule):
     @abstractmethod
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None: ...
 
+    def bounded_among(self, rules: "Sequence[LinkingRule]", offers: Sequence[OfferSpend]) -> Self:
+        return self
+
+    @property
+    def assumed_spend(self) -> float | None:
+        """Where `quantity_bound` is not proven: the spend on one order that it allows for."""
+        return None
+
     def cost(self, totals: Totals) -> Ints | int:
-        """For the evaluator: what the rule adds to each plan's cost."""
+        """For the evaluator: what a rule that does not restrict adds to each plan's cost."""
         return 0

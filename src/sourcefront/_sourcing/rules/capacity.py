@@ -31,7 +31,7 @@ class Capacity(LinkingRule):
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
         own = rows.breaks([self.name])
-        if self.value < rows.largest_units(own):
+        if self.value < rows.largest_total(own, 1):
             rows.at_most(
                 self.key, 0, units=(own, 1), variables={rows.indicator(self.name): -self.value}
             )

@@ -3,11 +3,19 @@
 from sourcefront._sourcing.rules.base import Rule
 from sourcefront._sourcing.rules.capacity import Capacity
 from sourcefront._sourcing.rules.fixed_cost import FixedCost
+from sourcefront._sourcing.rules.group import (
+    GroupMaxSuppliers,
+    GroupMinSuppliers,
+    MaxUnits,
+    MinUnits,
+)
 from sourcefront._sourcing.rules.min_spend import MinSpend
 from sourcefront._sourcing.rules.objective_limit import MaxCost, MaxTime
 from sourcefront._sourcing.rules.presence import Exclude, Require
 from sourcefront._sourcing.rules.protection import Deviation, Gamma
+from sourcefront._sourcing.rules.rebates import Rebates
 from sourcefront._sourcing.rules.share import MaxShare, MinShare
+from sourcefront._sourcing.rules.spend_share import MaxSpendShare, MinSpendShare
 from sourcefront._sourcing.rules.supplier_count import (
     MaxSuppliers,
     MinSuppliers,
@@ -17,5 +25,6 @@ from sourcefront._sourcing.rules.supplier_count import (
 KINDS: tuple[type[Rule], ...] = (
     *(OrderMaxSuppliers, MaxCost, MaxTime),
     *(MinSuppliers, MaxSuppliers, MinShare, MaxShare, Gamma, Deviation, Require, Exclude),
-    *(FixedCost, Capacity, MinSpend),
+    *(FixedCost, Capacity, MinSpend, Rebates),
+    *(MinSpendShare, MaxSpendShare, MinUnits, MaxUnits, GroupMinSuppliers, GroupMaxSuppliers),
 )

@@ -30,7 +30,9 @@ class LinkingRows:
 
     x is the quantity in each price break, u is 1 where x > 0, and the breaks are those of all the
     components, end to end. Each y is a whole number from 0 to `upper`, and adds `cost` a unit to
-    the plan's cost. An *indicator* is a binary y that must be 1 if any of its offers is used.
+    the plan's cost. An *indicator* is a binary y that must be 1 if any of its offers is used. A y
+    that is no binary must have a cost, be the only such one in its rows, and be whole at its best
+    whenever the rest are, since no method branches on it.
     """
 
     keys: tuple[str, ...]
@@ -93,17 +95,22 @@ class LinkingRowsBuilder:
         usable: Ints = places[self.most[places] > 0]
         return usable
 
-    def largest_units(self, breaks: Ints) -> int:
-        """An offer takes only one of its breaks, and those rise."""
-        offers, most = self._breaks.offer[breaks].tolist(), self.most[breaks].tolist()
-        return sum(dict(zip(offers, most, strict=True)).values())
+    def largest_total(self, breaks: Ints, per_unit: Ints | int) -> int:
+        """An offer takes only one of its breaks."""
+        largest: dict[int, int] = {}
+        columns = np.broadcast_arrays(self._breaks.offer[breaks], self.most[breaks], per_unit)
+        for offer, most, rate in zip(*(column.tolist() for column in columns), strict=True):
+            largest[offer] = max(largest.get(offer, 0), most * rate)
+        return sum(largest.values())
 
     def amounts(self, breaks: Ints, per_unit: Callable[[Offer], Decimal]) -> Ints:
         steps = [self.cost_scale.steps(per_unit(self._breaks.rows[b])) for b in breaks.tolist()]
         return np.array(steps, dtype=np.int64)
 
-    def variable(self, label: str, upper: int, cost: int = 0) -> int:
-        self._labels.append(label)
+    def variable(self, label: str, upper: int, cost: int = 0, number: int | None = None) -> int:
+        """`label` is a word, an underscore and a name. Model files get a number between them."""
+        kind, _, name = label.partition("_")
+        self._labels.append(f"{kind}_{len(self._labels) + 1 if number is None else number}_{name}")
         self._cost.append(cost)
         self._upper.append(upper)
         return len(self._labels) - 1
@@ -112,10 +119,10 @@ class LinkingRowsBuilder:
         """A variable that is 1 if the supplier has an order for any of these components."""
         offers = np.unique(self._breaks.offer[self.breaks([supplier], components)])
         if (key := supplier.encode() + b"\0" + offers.tobytes()) not in self._indicators:
-            label = f"engaged_{self.suppliers.index(supplier) + 1}_{supplier}"
-            if components is not None:
-                label = f"engaged_in_group_{len(self._labels)}_{supplier}"
-            self._indicators[key] = self.variable(label, int(len(offers) > 0)), offers
+            kind = "engaged" if components is None else "grouped"
+            number = self.suppliers.index(supplier) + 1 if components is None else None
+            variable = self.variable(f"{kind}_{supplier}", int(len(offers) > 0), number=number)
+            self._indicators[key] = variable, offers
         return self._indicators[key][0]
 
     def charge(self, variable: int, cost: int) -> None:

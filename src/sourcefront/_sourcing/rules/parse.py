@@ -1,6 +1,7 @@
 """From nested dictionaries, as in a rules file, to rules that are checked against the offers."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -54,15 +55,22 @@ class _Parser:
             kinds = [kind for kind in self._kinds if kind.section == section]
             for name, table in tables.items():
                 read = self._values(table, kinds, heading(section, name))
+                if read and not any(kind.key in table for kind in kinds):
+                    keys = ", ".join(kind.key for kind in kinds)
+                    self.faults.append(
+                        f"{heading(section, name)} sets no limit; add one of {keys}."
+                    )
                 yield from (kind.in_table(name, read) for kind in kinds if kind.key in read)
 
     def _values(self, table: object, kinds: Sequence[type[Rule]], place: str) -> dict[str, Any]:
-        readers, read = {kind.key: kind.read for kind in kinds}, {}
+        readers: dict[str, Callable[[Any], Any]] = {kind.key: kind.read for kind in kinds}
+        readers.update(pair for kind in kinds for pair in kind.qualifiers)
+        read = {}
         for key, value in self._known(table, readers, place, "key").items():
             try:
                 read[key] = readers[key](value)
             except ValueError as error:
-                shown = value if isinstance(value, Decimal) else repr(value)
+                shown = value if isinstance(value, Decimal) else _shown(value)
                 self.faults.append(f"{place}: {key} is {shown}, but must be {error}.")
         return read
 
@@ -90,6 +98,11 @@ class _Parser:
         if homes and noun in ("key", "section"):
             return f"it belongs under {' or '.join(homes)}"
         return f"the nearest is {nearest(name, known)!r}"
+
+
+def _shown(value: object) -> str:
+    """A rules file's numbers are read as decimals, which should not show as such."""
+    return re.sub(r"Decimal\('([^']*)'\)", r"\1", repr(value))
 
 
 def _faults_among(rules: Rules, offered: Offered) -> Iterator[str]:

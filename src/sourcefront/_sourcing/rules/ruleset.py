@@ -32,8 +32,8 @@ class Rules:
     """An order's sourcing rules, as `Instance.rules` gives them and `Instance` takes them.
 
     Write rules as a TOML file or as nested dictionaries. `document()` gives those back, to be
-    changed for another instance. `each` lists the rules one by one, and `order`, `components` and
-    `suppliers` by table.
+    changed for another instance. `each` lists the rules one by one, and `order`, `components`,
+    `suppliers` and `groups` by table.
     """
 
     each: tuple[Rule, ...] = ()
@@ -55,6 +55,11 @@ class Rules:
     def suppliers(self) -> tuple[tuple[str, RuleTable], ...]:
         """(name, table) pairs."""
         return self._section("suppliers")
+
+    @property
+    def groups(self) -> tuple[tuple[str, RuleTable], ...]:
+        """(name, table) pairs."""
+        return self._section("groups")
 
     def of_component(self, name: str) -> RuleTable:
         """The rules of the component `name`: those of every one, overridden key by key."""

@@ -60,10 +60,12 @@ class _UnitShare(Share, ComponentRule):
     def quantity_bound(self, row: Offer) -> int:
         return 0
 
+    @property
+    def raises_bounds(self) -> bool:
+        return self.binds
+
     def raised_bounds(self, rows: Sequence[Offer], bounds: list[int]) -> list[int]:
         """Cutting every order down to one common ceiling never spoils a share."""
-        if not self.binds:
-            return bounds
         ceiling = max(*bounds, *(row.min_order for row in rows), 1)
         pack = math.lcm(*(row.pack_size for row in rows))
         offers = [list(own) for _, own in groupby(rows, key=lambda row: row.supplier)]

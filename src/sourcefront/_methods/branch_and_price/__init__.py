@@ -1,0 +1,1 @@
+"""Branch and price, for orders whose components are tied together by linking rows."""

@@ -1,0 +1,1 @@
+"""Each component's best order for one linear objective, with a proven lower bound."""
