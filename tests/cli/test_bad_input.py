@@ -45,7 +45,6 @@ def test_missing_columns_are_listed_with_the_other_faults(cli):
     ("line", "cause"),
     [
         ("solve absent.csv", "absent.csv: there is no such file"),
-        ("solve .", "Cannot read ."),
         ("solve", "Missing argument"),
         ("solve q.csv --gama 1", "--gamma"),
         ("solve q.csv --gamma -1", "gamma is -1"),

@@ -37,7 +37,7 @@ def test_check_says_how_a_table_was_understood(cli):
         "decimal mark is a comma. The currency is EUR",
         "B Vendor supplier [bold] | Birch",
         "D Net EUR unit_price 1.5 | 2",
-        "E Colour (ignored)",
+        "E Colour (on the orders)",
         "2 offers, 1 component, 2 suppliers. No errors, and 1 warning",
     ):
         assert part in ran.prose

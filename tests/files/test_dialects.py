@@ -10,7 +10,9 @@ import pytest
 import sourcefront as sf
 from tests.files.spreadsheets import save_workbook
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*Windows-1252")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*(Windows-1252|far below its rivals|taken from the row above)"
+)
 
 NAMES = ["Bolt M8", "007", "1E5", "Müller, Söhne", 'Pipe 2"', "a;b", "two\nlines", "Price", "x|y"]
 HEADINGS = {

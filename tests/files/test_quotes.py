@@ -5,7 +5,7 @@ import pytest
 
 import sourcefront as sf
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*far below its rivals")
 
 CLEAN = (
     "component,supplier,demand,max_order,unit_price,transport_time,production_reliability\n"

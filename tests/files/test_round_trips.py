@@ -6,7 +6,7 @@ import pytest
 
 import sourcefront as sf
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*is rounded up to")
 
 NAMES = [
     *("=SUM(A1)", "+1", "-x", "@y", "'=z", "''-z", "'plain", "007", "[bold]", "Γ 道"),

@@ -9,7 +9,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 import sourcefront as sf
 from tests.files.spreadsheets import edit_parts, save_workbook
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*far below its rivals")
 
 HEADER = ["Part", "Vendor", "Demand", "Price"]
 QUOTES = [HEADER, ["Bolt", "Acme", 40, 1.125], ["Bolt", "Birch", 40, 2]]

@@ -64,7 +64,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
             "the suite or a model file. For the suite's tables, run: sourcefront suite --out DIR"
         )
     instances: dict[str, Any] = {}
-    choices = model.reading.choices(*[QUOTES] * len(quoted))
+    choices = model.choices(*[QUOTES] * len(quoted))
     for table in tables:
         if table in quoted:
             read: Mapping[str, Any] = {table: model.read(table, choices).instance}

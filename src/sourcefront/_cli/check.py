@@ -12,6 +12,7 @@ from sourcefront._errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from sourcefront._files.contents import Contents
+    from sourcefront._files.quotes.steps import QuoteRows
     from sourcefront._files.tables.cells import Cells
 
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 @click.argument("table")
 @click.option(
     "--kind",
-    type=click.Choice(["quotes", "plan", "history", "front"]),
+    type=click.Choice(["quotes", "plan", "history", "front", "demands"]),
     help="What the table holds.  [default: what its headings fit best]",
 )
 @model_options
@@ -27,34 +28,28 @@ if TYPE_CHECKING:
 def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     """Show how TABLE is read: its sheet, header, columns, numbers and first rows, and any doubts.
 
-    TABLE is a quote table, a plan, a delivery history or a front. As CSV, the result is the table
-    as it was understood. The exit code is 2 if it has faults.
+    TABLE is a quote table, a plan, a delivery history, a front or demands. As CSV, the result is
+    the table as it was understood. The exit code is 2 if it has faults.
     """
-    from sourcefront._files.layouts import LAYOUTS
-    from sourcefront._files.tables.cells import Cells
-    from sourcefront._files.tables.reading import check_one_standard_input, read_table
+    from sourcefront._files.tables.reading import check_one_standard_input
     from sourcefront._files.tables.writing import table_text
     from sourcefront._report.check import check_json, check_text
 
-    check_one_standard_input([table, model.rules])
-    layouts = list(LAYOUTS.values()) if kind is None else [LAYOUTS[kind]]
-    choices = model.reading.choices(*layouts)
-    # The layouts are candidates for one file, so every choice must fit that file.
-    choices.shared = False
-    cells = Cells(read_table(table, layouts, choices), choices.decimal_mark)
+    check_one_standard_input([table, model.rules, model.shape.demands])
     contents = None
     faults: tuple[str, ...] = ()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
+        reading = _read(table, kind, model)
         try:
-            contents = _contents(cells, model)
+            contents = _contents(reading, model)
         except InputError as error:
             faults = error.problems
     doubts = [str(warning.message) for warning in caught]
     if form == "text":
-        show(check_text(cells, contents, len(doubts)))
+        show(check_text(reading, contents, len(doubts)))
     elif form == "json":
-        show(check_json(cells, contents, doubts, faults), form)
+        show(check_json(reading, contents, doubts, faults), form)
     elif contents is not None:
         show(table_text(contents.headings, contents.rows, form), form)
     for doubt in doubts:
@@ -64,10 +59,21 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     return exit_codes.SUCCESS
 
 
-def _contents(cells: "Cells", model: ModelOptions) -> "Contents":
-    from sourcefront._files.contents import other_contents, quote_contents
-    from sourcefront._files.layouts import QUOTES
+def _read(table: str, kind: str | None, model: ModelOptions) -> "QuoteRows | Cells":
+    from sourcefront._files.contents import candidate_layouts, read_as_best_fits
 
-    if cells.table.layout is QUOTES:
-        return quote_contents(model.problem(cells).instance)
-    return other_contents(cells)
+    options = model.quote_options
+    layouts = candidate_layouts(kind, options)
+    choices = model.choices(*layouts)
+    # The layouts are candidates for one file, so without a second every choice must fit that one.
+    choices.shared = options.demands is not None
+    return read_as_best_fits(table, layouts, choices, options)
+
+
+def _contents(reading: "QuoteRows | Cells", model: ModelOptions) -> "Contents":
+    from sourcefront._files.contents import other_contents, quote_contents
+    from sourcefront._files.tables.cells import Cells
+
+    if isinstance(reading, Cells):
+        return other_contents(reading, model.quote_options)
+    return quote_contents(model.problem(reading).instance)

@@ -2,17 +2,22 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from sourcefront._cli.option_groups import option_group
+from sourcefront._cli.shape_options import ShapeOptions, shape_options
 from sourcefront._cli.table_options import TableOptions, by_column, table_options
 from sourcefront._errors import InputWarning
 
 if TYPE_CHECKING:
     from sourcefront._files.atomic import FilePath
-    from sourcefront._files.tables.cells import Cells
+    from sourcefront._files.quotes.options import QuoteOptions
+    from sourcefront._files.quotes.steps import QuoteRows
+    from sourcefront._files.tables.layout import Layout
     from sourcefront._files.tables.options import ReadingChoices
     from sourcefront._sourcing.problem import Problem
 
@@ -43,6 +48,30 @@ class ModelOptions:
     rules: str | None
     time_model: str
     reading: TableOptions
+    shape: ShapeOptions
+
+    def choices(self, *layouts: "Layout") -> "ReadingChoices":
+        """For a command that reads one file of each of these layouts, and any --demands."""
+        from sourcefront._files.layouts import DEMANDS
+
+        return self.reading.choices(*layouts, *[DEMANDS] * (self.shape.demands is not None))
+
+    @cached_property
+    def quote_options(self) -> "QuoteOptions":
+        from sourcefront._files.quotes.options import quote_options
+
+        shape = self.shape
+        return quote_options(
+            demand=self.demand,
+            fill=self.fill,
+            side_by_side=shape.side_by_side,
+            where=shape.conditions(),
+            demands=shape.demands,
+            build=shape.build,
+            currency=shape.currency,
+            rates=shape.rate,
+            as_of=shape.as_of,
+        )
 
     def read(
         self, table: str, choices: "ReadingChoices | None" = None, *, protects: bool = True
@@ -52,30 +81,37 @@ class ModelOptions:
         `protects` is False where a service level takes the place of Γ and the deviation.
         """
         from sourcefront._files.layouts import QUOTES
-        from sourcefront._files.tables.reading import check_one_standard_input, read_cells
+        from sourcefront._files.quotes.quote_table import read_quote_rows
+        from sourcefront._files.tables.reading import check_one_standard_input
 
-        check_one_standard_input([table, self.rules])
-        cells = read_cells(table, QUOTES, choices or self.reading.choices(QUOTES))
-        return self.problem(cells, protects=protects)
+        check_one_standard_input([table, self.rules, self.shape.demands])
+        own = choices or self.choices(QUOTES)
+        quotes = read_quote_rows(table, own, self.quote_options)
+        if own.shared and choices is None:
+            own.check_used()
+        return self.problem(quotes, protects=protects)
 
-    def problem(self, cells: "Cells", *, protects: bool = True) -> "Problem":
-        from sourcefront._files.quotes.empty_cells import fill_values
-        from sourcefront._files.quotes.quote_table import instance_from
+    def problem(self, quotes: "QuoteRows", *, protects: bool = True) -> "Problem":
+        from sourcefront._files.quotes.instance import instance_from
         from sourcefront._sourcing.problem import Problem
 
-        fills = fill_values(self.fill, self.demand)
-        instance = instance_from(cells, fills, self.rules, self.time_model)
+        instance = instance_from(quotes, self.quote_options, self.rules, self.time_model)
         problem = Problem(instance, self.gamma, self.deviation)
         if protects:
-            _warn_of_idle_protection(problem, cells.source)
+            _warn_of_idle_protection(problem, quotes.rows.source)
         return problem
 
     def inputs(self, *tables: str) -> list["FilePath"]:
         """The files that reading these tables opens, which no output may replace."""
         from sourcefront._files.examples import located
+        from sourcefront._files.tables.sources import folder_entries, is_folder, is_table
 
         rules = [] if self.rules is None else [located(self.rules, ".toml")]
-        return [*map(located, tables), *rules]
+        demands = [] if self.shape.demands is None else [self.shape.demands]
+        entries = (
+            entry for table in filter(is_folder, tables) for entry in folder_entries(Path(table))
+        )
+        return [*map(located, tables), *filter(is_table, entries), *rules, *demands]
 
 
 def _warn_of_idle_protection(problem: "Problem", table: str) -> None:
@@ -140,5 +176,6 @@ model_options = option_group(
             help="serial is the suppliers' summed workload; parallel is the latest arrival.",
         ),
         table_options,
+        shape_options,
     ],
 )

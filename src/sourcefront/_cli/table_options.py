@@ -62,7 +62,8 @@ table_options = option_group(
             "--sheet",
             multiple=True,
             metavar="NAME",
-            help="The workbook's sheet, if several could be the table. Once for each table.",
+            help="The workbook's sheet, if several could be the table. Once for each table. For "
+            'quotes, "*" reads every sheet.',
         ),
         click.option(
             "--decimal-mark",

@@ -58,8 +58,8 @@ def verify(
         if _given("compare_seconds") and compare_seconds:
             warn("CSV has no place for the comparison with the front; use text or JSON.")
         compare_seconds = 0
-    check_one_standard_input([table, plan, model.rules])
-    choices = model.reading.choices(QUOTES, PLAN)
+    check_one_standard_input([table, plan, model.rules, model.shape.demands])
+    choices = model.choices(QUOTES, PLAN)
     problem = model.read(table, choices)
     orders = plan_from(read_cells(plan, PLAN, choices), problem.instance)
     choices.check_used()

@@ -1,5 +1,7 @@
 """How large a table may be. Each limit is checked before the work that it guards against."""
 
+from collections import Counter
+
 from sourcefront._errors import InputError
 
 MEGABYTE = 10**6
@@ -15,6 +17,7 @@ MAX_CELLS = 20_000_000
 # So that a workbook written here unpacks to less than its limit.
 MAX_WRITTEN_CELLS = 3_000_000
 MAX_NESTING = 64
+MAX_FOLDER_FILES = 1000
 
 
 def check_limit(source: str, count: int, limit: int, things: str) -> None:
@@ -23,3 +26,15 @@ def check_limit(source: str, count: int, limit: int, things: str) -> None:
             f"{source} has more than the limit of {limit:,} {things}. "
             "Keep only the table, or split it."
         )
+
+
+class Tally:
+    """Holds several files or sheets, taken together, to the limits of one table."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._counts: Counter[str] = Counter()
+
+    def add(self, count: int, limit: int, things: str, unit: int = 1) -> None:
+        self._counts[things] += count
+        check_limit(self._source, -(-self._counts[things] // unit), limit, things)

@@ -3,7 +3,6 @@
 import re
 import tomllib
 import warnings
-from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -14,20 +13,21 @@ from sourcefront._files.text import decode, read_bytes
 from sourcefront._files.toml_errors import explained
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.rules import Rules
+from sourcefront._sourcing.rules.base import Offered
 from sourcefront._sourcing.rules.parse import parse_rules
 from sourcefront._sourcing.rules.values import heading, toml_value
 
 MAX_RULES_MEGABYTES = 50
 
 
-def read_rules(path: FilePath, offered: Mapping[str, Collection[str]]) -> Rules:
-    """`offered` gives each component's suppliers. Every fault names the file."""
+def read_rules(path: FilePath, offered: Offered, named: Offered | None = None) -> Rules:
+    """The arguments are those of `parse_rules`. Every fault names the file."""
     document = _document(path)
     try:
-        rules = parse_rules(document, offered)
+        rules = parse_rules(document, offered, named)
     except InputError as error:
         raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
-    if not rules.document():
+    if not any(document.values()):
         warnings.warn(f"{path} holds no rules, so none apply.", InputWarning, stacklevel=3)
     return rules
 

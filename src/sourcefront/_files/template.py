@@ -7,11 +7,11 @@ from typing import Any
 
 from sourcefront._files.atomic import FilePath, replacing
 from sourcefront._files.layouts import KEYS, LAYOUTS
+from sourcefront._files.tables.numbers import PERCENTAGES
 from sourcefront._files.tables.table import column_letter
 from sourcefront._files.tables.workbook_table import heading_cell
 from sourcefront._files.tables.writing import write_table
 from sourcefront._files.template_columns import EXPLAINED, REQUIRED, Explained
-from sourcefront._sourcing.offer import SHARES
 
 _REQUIRED_COLOUR = "FCE4B0"
 _GUIDE_WIDTHS = {"Column": 26, "Meaning": 80, "If empty": 36}
@@ -64,7 +64,7 @@ def _number_format(column: str) -> str:
         return "@"
     if column.endswith("_date"):
         return "yyyy-mm-dd"
-    return "0.0%" if column in SHARES and column != "correlation" else "General"
+    return "0.0%" if column in PERCENTAGES and column != "correlation" else "General"
 
 
 def _fill_guide(sheet: Any, columns: Sequence[Explained], title: str) -> None:

@@ -94,6 +94,11 @@ _QUOTES = (
         "0",
         (0.2, 0, 0),
     ),
+    Explained("stock", "The most that can be had, at any price break.", "No limit", (None,) * 3),
+    Explained("price_per", "For how many units the unit_price is, such as 100.", "1", (None,) * 3),
+    Explained(
+        "discount", "The share that is taken off the unit_price, such as 5%.", "0", (None,) * 3
+    ),
     Explained(
         "disruption_probability",
         "The chance that the supplier delivers nothing at all. One value for each supplier.",

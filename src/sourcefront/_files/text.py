@@ -73,7 +73,7 @@ def _size(file: BinaryIO) -> int | None:
 def decode(source: str, content: bytes, advice: str = _ADVICE) -> tuple[str, list[str]]:
     """The text, and a note where its encoding had to be assumed."""
     text, encoding = decoded(source, content, advice)
-    return text, encoding_notes(source, encoding)
+    return text, [f"{note}." for note in encoding_notes(source, encoding)]
 
 
 def decoded(source: str, content: bytes, advice: str = _ADVICE) -> tuple[str, str]:
@@ -94,7 +94,7 @@ def decoded(source: str, content: bytes, advice: str = _ADVICE) -> tuple[str, st
 
 
 def encoding_notes(source: str, encoding: str) -> list[str]:
-    assumed = f"{source} is not UTF-8, and was read as {_ASSUMED}. Check its names."
+    assumed = f"{source} is not UTF-8, and was read as {_ASSUMED}. Check its names"
     return [assumed] if encoding == _ASSUMED else []
 
 

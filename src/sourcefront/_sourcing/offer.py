@@ -49,11 +49,11 @@ def number_fault(field: str, value: Decimal) -> str | None:
         return "must be a finite number"
     if field == "correlation":
         return None if -1 <= value <= 1 else "must be between -1 and 1"
-    if field in SHARES:
+    if field in (*SHARES, "discount"):
         return None if 0 <= value <= 1 else "must be between 0 and 1"
     if value < 0:
         return "must not be negative"
-    if field == "pack_size" and value < 1:
+    if field in ("pack_size", "price_per") and value < 1:
         return "must be at least 1"
     limit = MAX_AMOUNT if field in AMOUNTS else MAX_TOTAL if field in TOTALS else MAX_QUANTITY
     if value > limit:

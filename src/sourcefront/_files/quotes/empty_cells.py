@@ -6,7 +6,7 @@ from decimal import Decimal
 from sourcefront._errors import InputError
 from sourcefront._files.layouts import QUOTES
 from sourcefront._files.quotes.price_breaks import PriceBreaks, Values
-from sourcefront._files.tables.cells import Cells
+from sourcefront._files.tables.joined import JoinedCells
 from sourcefront._files.tables.numbers import NumberError, parse_number
 from sourcefront._files.tables.table import nearest, shown
 from sourcefront._sourcing.decimals import MAX_PLACES, Number, places
@@ -49,7 +49,7 @@ def fill_values(fill: Mapping[str, Number], demand: Number | None) -> dict[str, 
 
 
 def offer_column(
-    cells: Cells, column: str, fill: Decimal | None, breaks: PriceBreaks | None = None
+    cells: JoinedCells, column: str, fill: Decimal | None, breaks: PriceBreaks | None = None
 ) -> Values:
     """The column's values; None leaves a field at its default.
 
@@ -60,7 +60,7 @@ def offer_column(
         return values
     sources: dict[int, int] = {}
     if breaks is not None:
-        shared = column in SHARES
+        shared = column in (*SHARES, "stock")
         sources = breaks.sharing(column, values) if shared else breaks.repeating_below(column)
     gaps = () if all(texts) else enumerate(texts)
     empty = [index for index, text in gaps if not text and index not in sources]
@@ -76,21 +76,27 @@ def offer_column(
     return values
 
 
-def _check_gaps(cells: Cells, column: str, empty: list[int]) -> None:
+def _check_gaps(cells: JoinedCells, column: str, empty: list[int]) -> None:
     if column in QUOTES.required:
         cells.require(column, among=empty)
     elif not any(cells.texts(column)):
         return
     elif column in _NO_GAPS:
+        advice = f"Give a value, or use --fill {column}=VALUE"
         for index in empty:
-            advice = f"Give a value, or use --fill {column}=VALUE"
-            cells.fault(index, column, f"the cell is empty, but other rows fill it. {advice}")
+            if column in (part := cells.origin(index)[0]):
+                cells.fault(index, column, f"the cell is empty, but other rows fill it. {advice}")
+            else:
+                whose = f" for {shown(part.table.grid.name)}" * bool(part.table.grid.extract)
+                part.table_fault(
+                    f"there is no column {column}{whose}, but others give it. {advice}"
+                )
     elif column == "transport_cost":
         remark = "the empty cell is taken as 0. If transport is not free, give its cost"
         cells.note(empty, column, remark)
 
 
-def _note_rounding(cells: Cells, column: str, values: Values) -> None:
+def _note_rounding(cells: JoinedCells, column: str, values: Values) -> None:
     if long := {value for value in set(values) if value and places(value) > MAX_PLACES}:
         indices = [index for index, value in enumerate(values) if value in long]
         value = shown(str(values[indices[0]]))

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from decimal import Decimal
 from itertools import pairwise
 
-from sourcefront._files.tables.cells import Cells
+from sourcefront._files.tables.joined import JoinedCells
 from sourcefront._files.tables.table import shown
 
 Values = list[Decimal | None]
 
 
 class PriceBreaks:
-    """Rows by offer, lowest min_order first. A repeated min_order is recorded as a fault."""
+    """Rows by offer and order code, lowest min_order first. A repeated one is a fault."""
 
-    def __init__(self, cells: Cells, minimums: Values) -> None:
+    def __init__(self, cells: JoinedCells, minimums: Values) -> None:
         self._cells = cells
         self._least = [1 if least is None else int(least) for least in minimums]
         keys = list(zip(cells.texts("component"), cells.texts("supplier"), strict=True))
@@ -21,9 +21,14 @@ class PriceBreaks:
         for index, key in enumerate(keys if len(set(keys)) < len(keys) else ()):
             if all(key):
                 rows.setdefault(key, []).append(index)
-        self._ladders = [
+        self._offers = [
             sorted(own, key=self._least.__getitem__) for own in rows.values() if len(own) > 1
         ]
+        codes, ladders = cells.texts("order_code"), dict[tuple[int, str], list[int]]()
+        for number, own in enumerate(self._offers):
+            for index in own:
+                ladders.setdefault((number, codes[index]), []).append(index)
+        self._ladders = list(ladders.values())
         self._steps = [step for ladder in self._ladders for step in pairwise(ladder)]
         texts = cells.texts("min_order")
         for lower, higher in self._steps:
@@ -36,10 +41,18 @@ class PriceBreaks:
         texts = self._cells.texts(column)
         return {higher: lower for lower, higher in self._steps if not texts[higher]}
 
+    def repeated(self, texts: list[str]) -> list[str]:
+        """With each empty text of a higher break taken from the break below."""
+        texts = list(texts)
+        for lower, higher in self._steps:
+            texts[higher] = texts[higher] or texts[lower]
+        return texts
+
     def sharing(self, column: str, values: Values) -> dict[int, int]:
-        """For each empty cell of a yield, the row that gives it. Rows that differ are faults."""
+        """For each empty cell of a yield or a stock, the row that gives it. Others must agree."""
         texts, sources = self._cells.texts(column), {}
-        for ladder in self._ladders:
+        shared = "stock" if column == "stock" else "yield"
+        for ladder in self._ladders if column == "stock" else self._offers:
             source = next((index for index in ladder if texts[index]), ladder[0])
             for index in (other for other in ladder if other != source):
                 if not texts[index]:
@@ -48,9 +61,9 @@ class PriceBreaks:
                     None not in (values[index], values[source]) and values[index] != values[source]
                 ):
                     reason = (
-                        f"{shown(texts[index])} conflicts with {shown(texts[source])} in row "
-                        f"{self._cells.row_numbers[source]}. An offer's price breaks share one "
-                        "yield, so give it once"
+                        f"{shown(texts[index])} conflicts with {shown(texts[source])} in "
+                        f"{self._cells.row_name(source, index)}. An offer's price breaks share one "
+                        f"{shared}, so give it once"
                     )
                     self._cells.fault(index, column, reason)
         return sources
@@ -73,8 +86,9 @@ class PriceBreaks:
     def _fault_repeat(self, earlier: int, index: int) -> None:
         component, supplier = (self._cells.texts(name)[index] for name in ("component", "supplier"))
         reason = (
-            f"{shown(supplier)} already quotes for {shown(component)} in row "
-            f"{self._cells.row_numbers[earlier]}. Keep one of the repeated rows, or give each "
-            "price break its own min_order"
+            f"{shown(supplier)} already quotes for {shown(component)} in "
+            f"{self._cells.row_name(earlier, index)}. Keep one of the repeated rows, or give each "
+            "price break its own min_order. Rows may also differ in order_code, and --where "
+            "COLUMN=VALUE keeps only some"
         )
         self._cells.fault(index, "supplier", reason)

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from sourcefront._files.quotes.price_breaks import Values
-from sourcefront._files.tables.cells import Cells
+from sourcefront._files.tables.joined import JoinedCells
 from sourcefront._files.tables.table import shown
 
 _COLUMN = "disruption_probability"
 
 
-def disruption_column(cells: Cells, fill: Decimal | None) -> Values:
+def disruption_column(cells: JoinedCells, fill: Decimal | None) -> Values:
     """Each row takes its supplier's value, which any of the supplier's rows may give."""
     values, texts, suppliers = cells.numbers(_COLUMN), cells.texts(_COLUMN), cells.texts("supplier")
     if not any(texts):
@@ -20,8 +20,8 @@ def disruption_column(cells: Cells, fill: Decimal | None) -> Values:
         first = stated_in.setdefault(supplier, index) if texts[index] else index
         if values[first] != values[index] and None not in (values[first], values[index]):
             reason = (
-                f"{shown(texts[index])} conflicts with {shown(texts[first])} in row "
-                f"{cells.row_numbers[first]}. A disruption stops all that {shown(supplier)} "
+                f"{shown(texts[index])} conflicts with {shown(texts[first])} in "
+                f"{cells.row_name(first, index)}. A disruption stops all that {shown(supplier)} "
                 "delivers, so give it one value"
             )
             cells.fault(index, _COLUMN, reason)
@@ -35,7 +35,7 @@ def disruption_column(cells: Cells, fill: Decimal | None) -> Values:
     return [values[stated_in[name]] if name in stated_in else fill for name in suppliers]
 
 
-def check_time_deviations(cells: Cells, columns: Mapping[str, Values]) -> None:
+def check_time_deviations(cells: JoinedCells, columns: Mapping[str, Values]) -> None:
     pairs = zip(columns["transport_time"], columns["transport_time_sd"], strict=True)
     for index, (mean, sd) in enumerate(pairs):
         if sd and not mean:

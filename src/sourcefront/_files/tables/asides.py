@@ -1,6 +1,7 @@
 """Text above, among and below a table's rows, which is no part of its data."""
 
 import re
+from collections.abc import Container
 
 from sourcefront._files.tables.table import Record, TextTable, and_more, shown
 from sourcefront._files.tables.units import unit_of, words
@@ -26,7 +27,7 @@ def note_scaled_titles(table: TextTable, titles: list[Record]) -> None:
                 return
 
 
-def drop_footnotes(table: TextTable, body: list[Record]) -> None:
+def drop_footnotes(table: TextTable, body: list[Record], names: Container[str]) -> None:
     """Rows at the end with a single cell of text, or with no numbers and set off by a gap."""
     numbers = _number_positions(table)
     end = len(body)
@@ -34,6 +35,8 @@ def drop_footnotes(table: TextTable, body: list[Record]) -> None:
         number, cells = body[index]
         filled = [position for position, cell in enumerate(cells) if cell]
         if any(position in numbers and NUMBER_START.match(cells[position]) for position in filled):
+            break
+        if _is_named(table, cells, names):
             break
         lone = len(filled) == 1
         if not lone and (not numbers or numbers.intersection(filled)):
@@ -48,18 +51,24 @@ def drop_footnotes(table: TextTable, body: list[Record]) -> None:
     del body[end:]
 
 
-def drop_section_titles(table: TextTable) -> None:
+def drop_section_titles(table: TextTable, names: Container[str]) -> None:
     """Rows with one cell of text, in the table's first column, above a row with more."""
     first = next(position for position, heading in enumerate(table.headings) if heading)
     if first in _number_positions(table):
         return
     rows, empty = table.rows, len(table.headings) - 1
     lone = {n for n, row in enumerate(rows) if row.count("") == empty and row[first]}
+    lone = {n for n in lone if not _is_named(table, rows[n], names)}
     if titles := {n for n in lone if n + 1 not in lone and n + 1 < len(rows)}:
         text = f"{shown(rows[min(titles)][first])}{and_more(len(titles))}"
         remark = "stands alone in its row, and is left out as the title of a section"
         table.note(table.row_numbers[min(titles)], f"{text} {remark}")
         table.drop_rows(titles)
+
+
+def _is_named(table: TextTable, cells: list[str], names: Container[str]) -> bool:
+    column = table.columns.get("component")
+    return column is not None and any(name in names for name in cells[column.position :][:1])
 
 
 def _number_positions(table: TextTable) -> set[int]:

@@ -22,4 +22,4 @@ class Cells(TextColumns):
         return self.number_columns.values(column)
 
     def check_similar_names(self, column: str) -> None:
-        check_names(self, column)
+        check_names(self, column, self.table.grid.typed)

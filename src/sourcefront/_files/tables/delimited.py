@@ -24,7 +24,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def parse_delimited(
-    source: str, text: str, encoding: str, header_fit: Callable[[list[Record]], tuple[bool, int]]
+    source: str, text: str, encoding: str, header_fit: Callable[[list[Record]], tuple[int, int]]
 ) -> CellGrid:
     """The delimiter is the one under which the first lines hold the header that fits best."""
     check_limit(source, max(text.count("\n"), text.count("\r")), MAX_ROWS, "rows")

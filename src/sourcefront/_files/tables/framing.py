@@ -1,6 +1,7 @@
 """From a grid to its table: without the titles, units, totals and notes around the data."""
 
 import re
+from collections.abc import Container
 from itertools import pairwise, zip_longest
 
 from sourcefront._errors import InputError
@@ -14,14 +15,25 @@ from sourcefront._files.tables.asides import (
 from sourcefront._files.tables.header import assign_columns, find_header, under_groups
 from sourcefront._files.tables.layout import Layout
 from sourcefront._files.tables.options import ReadingChoices
-from sourcefront._files.tables.table import CellGrid, Record, TextTable, Unusable, and_more, shown
+from sourcefront._files.tables.table import (
+    CellGrid,
+    Coded,
+    Record,
+    TextTable,
+    Unusable,
+    and_more,
+    shown,
+)
 from sourcefront._files.tables.totals import drop_totals
 from sourcefront._files.tables.units import unit_of, words
 
 _DITTO = re.compile(r"""-? ?(?:["”“„〃]|''|ditto) ?-?|(?:same )?as above""", re.IGNORECASE)
 
 
-def frame(grid: CellGrid, layout: Layout, choices: ReadingChoices) -> TextTable:
+def frame(
+    grid: CellGrid, layout: Layout, choices: ReadingChoices, names: Container[str] = ()
+) -> TextTable:
+    """A row with nothing but one of `names` is a row of data, and no title or note."""
     if not grid.records:
         needed = ", ".join(layout.required)
         raise InputError(f"{grid.source} is empty. It needs the columns {needed}.")
@@ -37,10 +49,12 @@ def frame(grid: CellGrid, layout: Layout, choices: ReadingChoices) -> TextTable:
     if body and _continues_header(table, body[0][1], choices):
         table.remarks.append(f"Row {body[0][0]} is a part of the header.")
         table.headings = _with_units(table, body.pop(0)[1], choices)
-    assign_columns(table, choices)
+    assign_columns(table, choices, body)
     check_limit(grid.source, len(body) * len(table.headings), MAX_CELLS, "cells")
-    drop_footnotes(table, body)
+    drop_footnotes(table, body, names)
     _add_rows(table, header, body)
+    if grid.typed:
+        _show_codes(table)
     if all(column in table.columns for column in layout.required):
         spanning = _spanning_keys(table)
         drop_totals(table, spanning)
@@ -49,7 +63,7 @@ def frame(grid: CellGrid, layout: Layout, choices: ReadingChoices) -> TextTable:
         _name_price_breaks(table)
         for key in spanning:
             _fill_down(table, key)
-        drop_section_titles(table)
+        drop_section_titles(table, names)
     return table
 
 
@@ -125,9 +139,18 @@ def _add_rows(table: TextTable, header: list[str], body: list[Record]) -> None:
         )
 
 
+def _show_codes(table: TextTable) -> None:
+    """Outside the columns of numbers, a cell is what its format shows."""
+    numbers = {at for name, (at, _) in table.columns.items() if name in table.layout.numbers}
+    for position in set(range(len(table.headings))) - numbers:
+        for row in table.rows:
+            if type(cell := row[position]) is Coded:
+                row[position] = cell.code
+
+
 def _spanning_keys(table: TextTable) -> list[str]:
     """The names that may be written once for several rows: the supplier only if it comes first."""
-    if not table.layout.keys:
+    if len(table.layout.keys) < 2:
         return []
     component, supplier = (table.columns[key].position for key in table.layout.keys)
     grouped = supplier < component and not _repeats(table, supplier)
@@ -154,17 +177,16 @@ def _resolve_dittos(table: TextTable, key: str) -> None:
 
 
 def _name_price_breaks(table: TextTable) -> None:
-    """Give its supplier to each row that has a min_order of its own, but neither name."""
+    """Give the last name above to each row that has a min_order of its own, but no name."""
     if "min_order" not in table.columns:
         return
-    component, supplier, least = (
-        table.columns[name].position for name in (*table.layout.keys, "min_order")
-    )
+    first, last = (table.columns[table.layout.keys[end]].position for end in (0, -1))
+    least = table.columns["min_order"].position
     named = []
     for number, (above, row) in zip(table.row_numbers[1:], pairwise(table.rows), strict=True):
-        nameless = not (row[component] or row[supplier])
-        if nameless and above[supplier] and row[least] not in ("", above[least]):
-            row[supplier] = above[supplier]
+        nameless = not (row[first] or row[last])
+        if nameless and above[last] and row[least] not in ("", above[least]):
+            row[last] = above[last]
             named.append(number)
     if named:
         remark = "is taken as a price break of the offer above"
@@ -177,7 +199,7 @@ def _fill_down(table: TextTable, key: str) -> None:
         return
     [partner] = (table.columns[other].position for other in table.layout.keys if other != key)
     # Where other rows repeat their names, an empty cell may as well be an oversight.
-    doubtful = _repeats(table, position)
+    repeats = _repeats(table, position)
     filled, captions = [], set()
     for index, (above, row) in enumerate(pairwise(table.rows), start=1):
         if row[position] or not row[partner] or not above[position]:
@@ -191,11 +213,26 @@ def _fill_down(table: TextTable, key: str) -> None:
         return
     number, name = table.row_numbers[filled[0]], shown(table.rows[filled[0]][position])
     taken = f"empty {key}{and_more(len(filled))} is taken from the row above, as {name}"
-    if doubtful or key == "supplier":
-        table.note(number, f"the {taken}")
+    if repeats or key == "supplier" or not (captions or _groups_rows(table, filled)):
+        table.note(number, f"the {taken}. If it is another {key}, write its name")
     else:
         table.remarks.append(f"In row {number}, the {taken}.")
     table.drop_rows(captions)
+
+
+def _groups_rows(table: TextTable, filled: list[int]) -> bool:
+    """Whether the table makes a habit of naming a component once for all its rows."""
+    components, demands = table.texts("component"), table.texts("demand")
+    grouped, every = len({components[index] for index in filled}), len(set(components))
+    for position, heading in table.unread():
+        match = table.layout.match(heading)
+        if match and match.column == "component":
+            pairs = ((table.rows[n - 1][position], table.rows[n][position]) for n in filled)
+            if any(above and own not in ("", above) for above, own in pairs):
+                return False
+    if any(demands) and not any(demands[index] for index in filled):
+        return 4 * grouped >= every
+    return 2 * grouped >= every and (grouped > 1 or len(filled) > every)
 
 
 def _hand_down_caption(table: TextTable, above: list[str], row: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Finding a table's header among the rows of a grid, and the column under each heading."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import islice, zip_longest
 from typing import NamedTuple
@@ -10,7 +11,6 @@ from sourcefront._files.tables.table import (
     FoundColumn,
     Record,
     TextTable,
-    column_letter,
     letters,
     nearest,
     shown,
@@ -44,6 +44,14 @@ def find_header(records: Iterable[Record], layout: Layout, choices: ReadingChoic
     return best
 
 
+def layout_fit(
+    records: Iterable[Record], layout: Layout, choices: ReadingChoices
+) -> tuple[int, int]:
+    """Greater for the layout that the rows fit better."""
+    header = find_header(records, layout, choices)
+    return header.complete * (2 - layout.fallback), header.known
+
+
 def under_groups(
     groups: Sequence[str], headings: Sequence[str], layout: Layout, choices: ReadingChoices
 ) -> list[str]:
@@ -59,13 +67,15 @@ def under_groups(
     return joined
 
 
-def assign_columns(table: TextTable, choices: ReadingChoices) -> None:
+def assign_columns(table: TextTable, choices: ReadingChoices, body: Sequence[Record]) -> None:
     """Give each column of the layout its heading, or record why that cannot be done."""
     candidates: dict[str, dict[int, Match]] = {}
     for position, heading in enumerate(table.headings):
         if match := choices.match(table.layout, heading):
             candidates.setdefault(match.column, {})[position] = match
-    for column, matches in candidates.items():
+    for column, found in candidates.items():
+        several = column == "component" and len(found) > 1
+        matches = _naming_parts(table, found, body) if several else found
         position = _likeliest(table, column, matches)
         table.columns[column] = FoundColumn(position, matches[position].unit)
         if matches[position].fit == Fit.CHOSEN:
@@ -79,6 +89,39 @@ def assign_columns(table: TextTable, choices: ReadingChoices) -> None:
             table.fault(table.header_row, f"{reason}; the nearest is {near}")
 
 
+def _naming_parts(
+    table: TextTable, matches: dict[int, Match], body: Sequence[Record]
+) -> dict[int, Match]:
+    """Without the columns that only number the lines or name a material, if another remains."""
+    sure = {at for at, match in matches.items() if match.fit <= Fit.COMMON_NAME}
+    if any(match.fit == Fit.CHOSEN for match in matches.values()):
+        return matches
+    rows = [cells for _, cells in body[:HEADER_SEARCH_ROWS]]
+    names = {at: [row[at] for row in rows if at < len(row) and row[at]] for at in matches}
+    weak = {at for at in sure if _numbers_lines(names[at])}
+    materials = {
+        at
+        for at in sure
+        if letters(table.headings[at]) == "material"
+        and not all(re.search(r"\d{3}", name) for name in names[at])
+    }
+    if sure - weak - materials:
+        return {at: match for at, match in matches.items() if at not in weak | materials}
+    if others := [at for at in matches if at not in sure and materials]:
+        heading, other = (shown(table.headings[at]) for at in (min(materials), others[0]))
+        advice = f"If it says what a part is made of, use --column component={other}"
+        remark = f"{heading} is taken as component, and {other} is not. {advice}"
+        table.note(table.header_row, remark)
+    return matches
+
+
+def _numbers_lines(cells: list[str]) -> bool:
+    """1, 2, 3 or 10, 20, 30, where a number may stand in several rows."""
+    numbers = [cell.lstrip("0") for cell in dict.fromkeys(cells) if cell.isdigit()]
+    counted = ([str(step * n) for n in range(1, len(numbers) + 1)] for step in (1, 10))
+    return bool(numbers) and numbers in counted
+
+
 def _likeliest(table: TextTable, column: str, matches: dict[int, Match]) -> int:
     best, *others = sorted(matches, key=lambda position: matches[position].fit)
     fit, heading = matches[best].fit, table.headings[best]
@@ -88,11 +131,17 @@ def _likeliest(table: TextTable, column: str, matches: dict[int, Match]) -> int:
     if not rivals:
         if fit == Fit.LOOSE_NAME and column in table.layout.numbers:
             advice = f"If it is not, rename it, or use --column {column}=HEADING"
-            table.note(table.header_row, f"{shown(heading)} is taken as {column}. {advice}")
+            remark = f"{shown(heading)} is taken as {column}. {advice}"
+            table.note(table.header_row, remark, f"loose {column}")
+        elif fit != Fit.CHOSEN and others and matches[others[0]].fit == Fit.SECOND_NAME:
+            other = shown(table.headings[others[0]])
+            advice = f"If it is, use --column {column}={other}"
+            remark = f"{shown(heading)} is taken as {column}, and {other} is not. {advice}"
+            table.note(table.header_row, remark)
         return best
     rival = table.headings[rivals[0]]
     first, second = (
-        f"{shown(table.headings[position])} (column {column_letter(position)})"
+        f"{shown(table.headings[position])} (column {table.grid.letter(position)})"
         for position in (best, rivals[0])
     )
     if letters(heading) == letters(rival):

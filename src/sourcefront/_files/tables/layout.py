@@ -20,7 +20,8 @@ class Fit(IntEnum):
     CHOSEN = 0
     OWN_NAME = 1
     COMMON_NAME = 2
-    LOOSE_NAME = 3
+    SECOND_NAME = 3
+    LOOSE_NAME = 4
 
 
 class Match(NamedTuple):
@@ -31,10 +32,10 @@ class Match(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """`common` and `loose` list other headings for a column, with commas between them.
+    """`common`, `second` and `loose` list other headings for a column, with commas between them.
 
-    A loose heading counts only where the table has no better one. `json_member` holds the rows in
-    a JSON object, and `sheet` is the name of the sheet that we write.
+    The last two count only where the table has no better one, and a loose one gets a warning.
+    `json_member` holds the rows in a JSON object, and `sheet` names the sheet that we write.
     """
 
     kind: str
@@ -47,6 +48,11 @@ class Layout:
     loose: Mapping[str, str] = field(default_factory=dict)
     # Where every number is required, an unknown heading cannot be a misspelt option.
     warns_of_unknown: bool = True
+    second: Mapping[str, str] = field(default_factory=dict)
+    # Columns that are known by their cells, since their names begin those of others.
+    by_content: tuple[str, ...] = ()
+    # Such a layout is taken only for a file that no other fits.
+    fallback: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -59,6 +65,8 @@ class Layout:
 
     def column(self, name: str) -> str | None:
         """The column that an option names, in any case and spacing."""
+        if own := [column for column in self.by_content if words(column) == words(name)]:
+            return own[0]
         column, fit = self._known.get("".join(words(name)), (None, Fit.LOOSE_NAME))
         return column if fit < Fit.LOOSE_NAME else None
 
@@ -86,8 +94,8 @@ class Layout:
 
     @cached_property
     def _known(self) -> dict[str, tuple[str, Fit]]:
-        own = {column: column for column in self.columns}
-        tiers = (Fit.LOOSE_NAME, self.loose), (Fit.COMMON_NAME, self.common), (Fit.OWN_NAME, own)
+        own = {column: column for column in self.columns if column not in self.by_content}
+        tiers = zip(reversed(Fit), (self.loose, self.second, self.common, own), strict=False)
         return {
             "".join(words(heading)): (column, fit)
             for fit, headings in tiers

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
+from typing import Protocol
 
 from sourcefront._files.tables.table import appearance, shown
-from sourcefront._files.tables.text_columns import TextColumns
 
 # What a word processor makes of a typed hyphen, apostrophe or inch sign.
 _TYPOGRAPHY = str.maketrans("\u2010\u2012–—−\u2018’“”", "-----''\"\"")
@@ -18,17 +18,23 @@ _SUMMARY = re.compile(
 )
 
 
-def check_names(cells: TextColumns, column: str) -> None:
-    """Each name is reported once, in its first row."""
+class NameColumns(Protocol):
+    def texts(self, column: str) -> list[str]: ...
+
+    def fault(self, index: int, column: str, reason: str) -> None: ...
+
+    def note(self, indices: list[int], column: str, remark: str, kind: str = "") -> None: ...
+
+
+def check_names(cells: NameColumns, column: str, typed: bool) -> None:
+    """Each name is reported once, in its first row. `typed` files mark their formulas' errors."""
     texts = cells.texts(column)
     faults, doubts = {}, {}
     first_spelling: dict[str, str] = {}
     for name in dict.fromkeys(texts):
-        if doubt := _why_no_name(name, column, cells.table.grid.typed):
+        if doubt := _why_no_name(name, column, typed):
             doubts[name] = doubt
-        plain = _folded(name).translate(_TYPOGRAPHY).rstrip(".")
-        if plain.startswith("0") and (zeros := _LEADING_ZEROS.match(plain)):
-            plain = plain[zeros.end() :]
+        plain = plain_name(name)
         if (other := first_spelling.setdefault(plain, name)) == name or not plain:
             continue
         differs = f"differs from {shown(other)} only in"
@@ -45,7 +51,15 @@ def check_names(cells: TextColumns, column: str) -> None:
         if name in faults:
             cells.fault(index, column, f"{shown(name)} {faults.pop(name)}")
         if name in doubts:
-            cells.note([index], column, f"{shown(name)} {doubts.pop(name)}")
+            doubt = doubts.pop(name)
+            cells.note([index], column, f"{shown(name)} {doubt}", doubt.rpartition(" only in ")[2])
+
+
+def plain_name(name: str) -> str:
+    """Equal for names that may well be one name in two spellings."""
+    plain = _folded(name).translate(_TYPOGRAPHY).rstrip(".")
+    zeros = _LEADING_ZEROS.match(plain) if plain.startswith("0") else None
+    return plain[zeros.end() :] if zeros else plain
 
 
 def _folded(name: str) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from sourcefront._files.tables.numbers import (
     MONEY,
+    PERCENTAGES,
     TIMES,
     NumberError,
     Typed,
@@ -16,12 +17,13 @@ from sourcefront._files.tables.numbers import (
 )
 from sourcefront._files.tables.table import Stored, Unusable, and_more, shown
 from sourcefront._files.tables.text_columns import TextColumns
-from sourcefront._files.tables.units import meanings, unit_of, words
-from sourcefront._sourcing.offer import QUANTITIES, SHARES
+from sourcefront._files.tables.units import currency_named, meanings
+from sourcefront._sourcing.offer import QUANTITIES
 
-_WHOLE = (*QUANTITIES, "quantity")
+_WHOLE = (*QUANTITIES, "quantity", "on_hand")
 _PER_UNIT = ("unit_price", "transport_cost", "production_time")
 _PER_LOT = {"shipment", "order", "delivery"}
+_PACKS = {"pack", "box", "case", "carton", "reel", "bag", "pallet"}
 _NO_LIMIT = re.compile(r"unlimited|no limit", re.IGNORECASE)
 
 # The class tells a stored 1.125 from the text "1.125".
@@ -34,6 +36,8 @@ class NumberColumns:
     def __init__(self, cells: TextColumns, decimal_mark: str | None) -> None:
         self._cells = cells
         self._given_mark = decimal_mark
+        # False where the caller asks for each cell's currency, to convert it.
+        self.has_one_currency = True
         self._parts: dict[str, dict[_Key, tuple[str, Typed | None]]] = {}
         # For "currency" and "unit of time": its first spelling, where, and what it can still mean.
         self._units: dict[str, tuple[str, str, frozenset[str]]] = {}
@@ -41,7 +45,19 @@ class NumberColumns:
     @cached_property
     def decimal_mark(self) -> str | None:
         """As given, or as the cells show it."""
-        return self._given_mark or shown_mark(self._texts(*self._cells.table.layout.numbers))
+        return self._given_mark or shown_mark(self.typed_numbers())
+
+    def typed_numbers(self) -> Iterator[Typed]:
+        return self._texts(*self._cells.table.layout.numbers)
+
+    def currencies(self, column: str) -> list[str]:
+        """The sign or code in each cell, or nothing at all if no cell has one."""
+        said = {
+            key: typed.unit.currency
+            for key, (_, typed) in self._taken_apart(column).items()
+            if typed
+        }
+        return [said.get(key, "") for key in self._keys(column)] if any(said.values()) else []
 
     @property
     def units(self) -> dict[str, str]:
@@ -52,7 +68,7 @@ class NumberColumns:
         if not parts:
             return [None] * cells.size
         self._check_heading(column)
-        in_percent = column in SHARES and cells.table.columns[column].unit.percent
+        in_percent = column in PERCENTAGES and cells.table.columns[column].unit.percent
         mark = self._mark_for(column)
         values: dict[_Key, Decimal] = {}
         reasons = {}
@@ -128,7 +144,7 @@ class NumberColumns:
         table = self._cells.table
         position, unit = table.columns[column]
         heading = shown(table.headings[position])
-        if unit.scale or (unit.percent and column not in SHARES):
+        if unit.scale or (unit.percent and column not in PERCENTAGES):
             scale = unit.scale or "%"
             reason = f"{heading} is scaled by {scale!r}. Give {column} in plain units"
             table.fault(table.header_row, f"{reason}, and take that out of the heading")
@@ -144,16 +160,20 @@ class NumberColumns:
         if others:
             per = ", per unit" if column in _PER_UNIT else ""
             remark = f"{heading} is read as {column}{per}, without regard to {' '.join(others)!r}"
+            if column == "transport_cost" and _PER_LOT.intersection(others):
+                remark += f". If it is paid once, use --column fixed_cost={heading}"
+            elif column == "unit_price" and _PACKS.intersection(others):
+                remark += ". If it is for several units, give their number in a column price_per"
             table.note(table.header_row, remark)
 
     def _check_units(self, column: str) -> None:
-        if column not in (*MONEY, *TIMES):
+        if column not in TIMES and not (column in MONEY and self.has_one_currency):
             return
         cells, table, money = self._cells, self._cells.table, column in MONEY
         kind = "currency" if money else "unit of time"
         position, unit = table.columns[column]
         heading = f"the heading {shown(table.headings[position])}"
-        if clash := self._clash(kind, unit.currency if money else unit.time, heading):
+        if clash := self.clash(kind, unit.currency if money else unit.time, heading):
             table.fault(table.header_row, f"{heading} {clash}")
         said = {
             text: spelling
@@ -165,7 +185,7 @@ class NumberColumns:
             self._note_bare_times(column, said)
         if column == "unit_price":
             named = set(cells.texts("currency")) - {""}
-            said = {text: unit_of(words(text)).currency or text for text in named}
+            said = {text: currency_named(text) for text in named}
             self._check_cells(kind, "currency", said)
 
     def _note_bare_times(self, column: str, said: dict[str, str]) -> None:
@@ -188,11 +208,12 @@ class NumberColumns:
                 rows.setdefault(said[text], []).append(index)
         for spelling, indices in rows.items():
             place = f"row {cells.row_numbers[indices[0]]}, column {column}"
-            if clash := self._clash(kind, spelling, place):
+            if clash := self.clash(kind, spelling, place):
                 text = shown(cells.texts(column)[indices[0]])
                 cells.fault(indices[0], column, f"{text}{and_more(len(indices))} {clash}")
 
-    def _clash(self, kind: str, spelling: str, place: str) -> str | None:
+    def clash(self, kind: str, spelling: str, place: str) -> str | None:
+        """Record a currency or unit of time, or say why it cannot stand beside those seen."""
         if not spelling:
             return None
         name = spelling.upper() if kind == "currency" else spelling

@@ -12,6 +12,7 @@ from sourcefront._sourcing.offer import SHARES, number_fault
 
 MONEY = ("unit_price", "transport_cost", "fixed_cost", "cost")
 TIMES = ("production_time", "transport_time", "transport_time_sd", "time")
+PERCENTAGES = (*SHARES, "discount")
 
 _MAX_LENGTH = 400
 _NO_UNIT = Unit()
@@ -105,7 +106,7 @@ def number_value(
         raise NumberError(_why_no_number(column, cell))
     unit, stored = typed.unit, isinstance(cell, Stored)
     if unit is not _NO_UNIT and (
-        (unit.percent and column not in SHARES)
+        (unit.percent and column not in PERCENTAGES)
         or (unit.time and column not in TIMES)
         # A currency format is often dragged over a whole sheet.
         or (unit.currency and column not in MONEY and not stored)
@@ -121,7 +122,7 @@ def number_value(
     if typed.negative and value:
         value = value.copy_negate()
     if fault := number_fault(column, value):
-        if column in SHARES and not (unit.percent or in_percent) and 1 < value <= 100:
+        if column in PERCENTAGES and not (unit.percent or in_percent) and 1 < value <= 100:
             fault += f"; for a percentage write {cell}%, or put (%) in the heading"
         raise NumberError(fault)
     return value

@@ -10,11 +10,11 @@ from sourcefront._files.limits import MAX_TABLE_MEGABYTES, MEGABYTE, check_limit
 from sourcefront._files.tables.cells import Cells
 from sourcefront._files.tables.delimited import parse_delimited
 from sourcefront._files.tables.framing import frame
-from sourcefront._files.tables.header import find_header
+from sourcefront._files.tables.header import layout_fit
 from sourcefront._files.tables.json_table import parse_json_table
 from sourcefront._files.tables.layout import Layout
 from sourcefront._files.tables.options import ReadingChoices
-from sourcefront._files.tables.table import CellGrid, Record, TextTable
+from sourcefront._files.tables.table import CellGrid, Note, Record, TextTable
 from sourcefront._files.text import decoded, encoding_notes, read_bytes, source_name
 
 _ZIP_START = b"PK\x03\x04"
@@ -36,16 +36,27 @@ def read_table(path: FilePath, layouts: Sequence[Layout], choices: ReadingChoice
 def parse_table(
     source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
 ) -> TextTable:
+    return frame(*parse_grid(source, content, layouts, choices), choices)
+
+
+def parse_grid(
+    source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
+) -> tuple[CellGrid, Layout]:
+    """The cells of the file, or of its sheet that fits best, and the layout that they fit."""
     check_limit(source, -(-len(content) // MEGABYTE), MAX_TABLE_MEGABYTES, "MB")
-    if content.startswith(_ZIP_START):
+    if is_workbook(content):
+        from sourcefront._files.tables.workbook.parts import WorkbookParts
         from sourcefront._files.tables.workbook.sheets import chosen_sheet
 
-        return frame(*chosen_sheet(source, content, layouts, choices), choices)
+        return chosen_sheet(WorkbookParts(source, content), layouts, choices)
     if choices.sheets and not choices.shared:
         raise InputError(f"{source} is not a workbook, so it has no sheets. Leave out --sheet.")
     grid = _text_grid(source, content, layouts, choices)
-    layout = max(layouts, key=lambda each: find_header(grid.records, each, choices)[:2])
-    return frame(grid, layout, choices)
+    return grid, max(layouts, key=lambda each: layout_fit(grid.records, each, choices))
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(_ZIP_START)
 
 
 def check_one_standard_input(paths: Iterable[FilePath | None]) -> None:
@@ -56,8 +67,8 @@ def check_one_standard_input(paths: Iterable[FilePath | None]) -> None:
 def _text_grid(
     source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
 ) -> CellGrid:
-    def header_fit(records: list[Record]) -> tuple[bool, int]:
-        return max(find_header(records, layout, choices)[:2] for layout in layouts)
+    def header_fit(records: list[Record]) -> tuple[int, int]:
+        return max(layout_fit(records, layout, choices) for layout in layouts)
 
     text, encoding = decoded(source, content)
     if _MARKUP_START.match(text):
@@ -66,5 +77,5 @@ def _text_grid(
         grid = parse_json_table(source, text, layouts)
     else:
         grid = parse_delimited(source, text, encoding, header_fit)
-    grid.notes += encoding_notes(source, encoding)
+    grid.notes += [Note(source, remark) for remark in encoding_notes("the file", encoding)]
     return grid

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import NamedTuple, Self
 
 from sourcefront._files.tables.layout import Layout
@@ -24,6 +25,17 @@ class Stored(str):
     __slots__ = ()
 
 
+class Coded(Stored):
+    """A stored number that its format shows as a code, such as P0042."""
+
+    code: str
+
+    def __new__(cls, text: str, code: str) -> Self:
+        cell = super().__new__(cls, text)
+        cell.code = code
+        return cell
+
+
 class Unusable(str):
     """A cell that can be neither a name nor a number."""
 
@@ -33,6 +45,30 @@ class Unusable(str):
         cell = super().__new__(cls, text)
         cell.reason = reason
         return cell
+
+
+class Note(NamedTuple):
+    """A doubt about some cells, of which `place` is the first.
+
+    Notes with one `kind`, or else with one remark, become one warning.
+    """
+
+    place: str
+    remark: str
+    cells: int = 1
+    kind: str = ""
+
+
+class Extract(NamedTuple):
+    """Of a grid that holds one supplier's columns: where each is in the sheet that it came from.
+
+    The first `shared` columns belong to every supplier.
+    """
+
+    positions: list[int]
+    shared: int
+    supplier: str
+    name_cell: str
 
 
 @dataclass
@@ -49,7 +85,16 @@ class CellGrid:
     typed: bool = False
     # Each with its row number.
     faults: list[tuple[int, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    # That of the sheet or the file, which is the supplier's where the table names none.
+    name: str = ""
+    extract: Extract | None = None
+
+    def letter(self, position: int) -> str:
+        """Of a column, as the user sees it. Empty for one that was added in reading."""
+        if self.extract is None:
+            return column_letter(position)
+        return "".join(map(column_letter, self.extract.positions[position : position + 1]))
 
 
 class FoundColumn(NamedTuple):
@@ -81,8 +126,36 @@ class TextTable:
     def fault(self, row: int, reason: str) -> None:
         self.grid.faults.append((row, f"{self._place(row)}: {reason}."))
 
-    def note(self, row: int, remark: str) -> None:
-        self.grid.notes.append(f"{self._place(row)}: {remark}.")
+    def note(self, row: int, remark: str, kind: str = "") -> None:
+        self.grid.notes.append(Note(self._place(row), remark, kind=kind))
+
+    def texts(self, column: str) -> list[str]:
+        """Empty cells if the table has no such column."""
+        if column not in self.columns:
+            return [""] * len(self.rows)
+        return list(map(itemgetter(self.columns[column].position), self.rows))
+
+    def add_column(self, column: str, text: str) -> None:
+        """One that the file does not have, with the same text in each row."""
+        self.columns[column] = FoundColumn(len(self.headings), Unit())
+        self.headings.append("")
+        for row in self.rows:
+            row.append(text)
+
+    def cell_place(self, index: int, column: str) -> str:
+        number, extract = self.row_numbers[index], self.grid.extract
+        place = f"{self.grid.source}, row {number}, column {column}"
+        if column not in self.columns:
+            return place
+        position = self.columns[column].position
+        if extract and column == "supplier":
+            return f"{place} (named in cell {extract.name_cell})"
+        if extract and extract.shared <= position < len(extract.positions):
+            return (
+                f"{place} (cell {self.grid.letter(position)}{number}, of {shown(extract.supplier)})"
+            )
+        heading = self.headings[position]
+        return place if heading in (column, "") else f"{place} ({shown(heading)})"
 
     def drop_rows(self, indices: set[int]) -> None:
         self.rows = [row for n, row in enumerate(self.rows) if n not in indices]

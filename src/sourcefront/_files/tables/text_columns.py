@@ -1,21 +1,29 @@
 """A table's known columns as text, and every fault found in them."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from operator import itemgetter
 
-from sourcefront._errors import InputError, InputWarning
-from sourcefront._files.tables.table import TextTable, Unusable, and_more, as_seen, nearest, shown
+from sourcefront._files.tables.findings import report_findings
+from sourcefront._files.tables.table import (
+    Note,
+    TextTable,
+    Unusable,
+    as_seen,
+    nearest,
+    shown,
+)
 
-_MAX_LISTED = 200
 # Typed for "none", and also how a spreadsheet's accounting formats show a 0.
 _DASH = re.compile(r"[$€£¥]?\s*[-–—]\s*[$€£¥]?")
 # Not for a price, a time or a reliability, where a gap would win the award.
 _DASH_MEANS = {
     **dict.fromkeys(("transport_cost", "fixed_cost", "quantity", "rejected"), "0"),
+    **dict.fromkeys(("stock", "discount", "on_hand"), "0"),
     **dict.fromkeys(("min_order", "max_order", "pack_size"), ""),
 }
+_IN_STOCK = re.compile("in stock|available|yes|y|true|unlimited|no limit", re.IGNORECASE)
+_OUT_OF_STOCK = re.compile("out of stock|no stock|not in stock|none|no|n|false", re.IGNORECASE)
 
 
 class TextColumns:
@@ -28,16 +36,16 @@ class TextColumns:
         self.row_numbers = table.row_numbers
         self._faults = table.grid.faults
         self._notes = table.grid.notes
-        self._columns = {
-            name: list(map(itemgetter(position), table.rows))
-            for name, (position, _) in table.columns.items()
-        }
+        self._columns = {name: table.texts(name) for name in table.columns}
         for name in filter(self.__contains__, table.layout.names):
             self._tidy_names(name)
         for name in filter(self.__contains__, _DASH_MEANS):
-            self._read_dashes(name)
+            self._read_as(name, _DASH, _DASH_MEANS[name])
+        if "stock" in self:
+            self._read_as("stock", _IN_STOCK, "")
+            self._read_as("stock", _OUT_OF_STOCK, "0")
         incomplete = not all(map(self.__contains__, table.layout.required))
-        if incomplete or (table.layout.warns_of_unknown and not keeps_unknown):
+        if not keeps_unknown and (incomplete or table.layout.warns_of_unknown):
             self._note_unknown_columns()
 
     def __contains__(self, column: str) -> bool:
@@ -64,39 +72,25 @@ class TextColumns:
                 self.fault(index, column, "the cell is empty. Fill it in, or delete the row")
 
     def fault(self, index: int, column: str, reason: str) -> None:
-        self._faults.append((self.row_numbers[index], f"{self._place(index, column)}: {reason}."))
+        place = self.table.cell_place(index, column)
+        self._faults.append((self.row_numbers[index], f"{place}: {reason}."))
 
     def table_fault(self, reason: str) -> None:
         self._faults.append((0, f"{self.source}: {reason}."))
 
-    def note(self, indices: list[int], column: str, remark: str) -> None:
-        """One warning for all the given cells, if there are any."""
+    def note(self, indices: list[int], column: str, remark: str, kind: str = "") -> None:
+        """One warning for all the given cells, if there are any, and for others of its kind."""
         if indices:
-            place = self._place(indices[0], column)
-            self._notes.append(f"{place}{and_more(len(indices))}: {remark}.")
+            place = self.table.cell_place(indices[0], column)
+            self._notes.append(Note(place, remark, len(indices), kind))
 
     def table_note(self, remark: str) -> None:
-        self._notes.append(f"{self.source}: {remark}.")
+        self._notes.append(Note(self.source, remark))
 
     def finish(self) -> None:
         """Turn the notes into warnings, and raise the faults in the order of their rows."""
-        for note in self._listed(self._notes, "warnings"):
-            warnings.warn(note, InputWarning, stacklevel=4)
-        if self._faults:
-            faults = [text for _, text in sorted(self._faults, key=itemgetter(0))]
-            raise InputError(*self._listed(faults, "faults"))
-
-    def _listed(self, messages: list[str], noun: str) -> list[str]:
-        rest = len(messages) - _MAX_LISTED
-        more = [f"{self.source}: {rest:,} more {noun} are not listed."] if rest > 0 else []
-        return messages[:_MAX_LISTED] + more
-
-    def _place(self, index: int, column: str) -> str:
-        place = f"{self.source}, row {self.row_numbers[index]}, column {column}"
-        if column not in self:
-            return place
-        heading = self.table.headings[self.table.columns[column].position]
-        return place if heading == column else f"{place} ({shown(heading)})"
+        faults = (text for _, text in sorted(self._faults, key=itemgetter(0)))
+        report_findings(self.source, self._notes, faults)
 
     def _tidy_names(self, column: str) -> None:
         texts = self._columns[column]
@@ -111,10 +105,10 @@ class TextColumns:
             texts = [twins.get(text, text) for text in texts]
         self._columns[column] = texts
 
-    def _read_dashes(self, column: str) -> None:
-        texts, meaning = self._columns[column], _DASH_MEANS[column]
-        if dashes := set(filter(_DASH.fullmatch, set(texts))):
-            indices = [index for index, text in enumerate(texts) if text in dashes]
+    def _read_as(self, column: str, words: re.Pattern[str], meaning: str) -> None:
+        texts = self._columns[column]
+        if found := set(filter(words.fullmatch, set(texts))):
+            indices = [index for index, text in enumerate(texts) if text in found]
             remark = f"{shown(texts[indices[0]])} is read as {meaning or 'an empty cell'}"
             self.note(indices, column, remark)
             for index in indices:

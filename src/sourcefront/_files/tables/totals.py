@@ -24,7 +24,20 @@ def drop_totals(table: TextTable, spanning: Sequence[str]) -> None:
     if totals:
         first = table.row_numbers[min(totals)]
         table.remarks.append(f"Row {first}{and_more(len(totals))} holds totals, and is left out.")
-        table.drop_rows(totals)
+        table.drop_rows(totals | _closing_rows(table, max(totals) + 1))
+
+
+def _closing_rows(table: TextTable, start: int) -> set[int]:
+    """Below its last total a bid has such rows as "Bid bond", which have no quantity."""
+    demands = table.texts("demand")
+    if len(table.layout.keys) != 1 or not any(demands) or any(demands[start:]):
+        return set()
+    if start < len(demands):
+        remark = (
+            "this row and those below it follow the totals and have no demand, and are left out"
+        )
+        table.note(table.row_numbers[start], remark)
+    return set(range(start, len(demands)))
 
 
 class _Totals:
@@ -58,10 +71,14 @@ class _Totals:
                 suspects |= {
                     index
                     for index, name in enumerate(names)
-                    if name in labels and (_LABEL.fullmatch(name) or not all(self._names(index)))
+                    if name in labels
+                    and (_LABEL.fullmatch(name) or not self._has_both_names(index))
                 }
-        first, second = self._keys
-        return suspects | {n for n, row in enumerate(rows) if not (row[first] or row[second])}
+        first, last = self._keys[0], self._keys[-1]
+        return suspects | {n for n, row in enumerate(rows) if not (row[first] or row[last])}
+
+    def _has_both_names(self, index: int) -> bool:
+        return len(self._keys) > 1 and all(self._names(index))
 
     def _names(self, index: int) -> list[str]:
         return [self._table.rows[index][position] for position in self._keys]
@@ -74,6 +91,8 @@ class _Totals:
 
     def _is_total(self, index: int, start: int) -> bool:
         row, names = self._table.rows[index], self._names(index)
+        if len(names) == 1:
+            return self._is_total_of_one_name(index, start)
         if not any(names):
             return any(map(_LABEL.fullmatch, row)) or self._adds_up(index, start, 2)
         if all(names):
@@ -94,6 +113,16 @@ class _Totals:
         if not plain and any(row[other] for other in self._numbers):
             self._table.note(number, f"{shown(label)} is taken as a row of totals, and left out")
         return plain or any(row[other] for other in range(len(row)) if other != position)
+
+    def _is_total_of_one_name(self, index: int, start: int) -> bool:
+        """In one supplier's table, or in demands, where a part may be a "Total station"."""
+        row, [name] = self._table.rows[index], self._names(index)
+        if _LABEL.fullmatch(name) or self._adds_up(index, start, 2):
+            return True
+        if not name:
+            return any(map(_LONG_LABEL.search, row))
+        demand = self._table.columns.get("demand")
+        return not all(row[at] for at in (*self._required, *(demand[:1] if demand else ())))
 
     def _is_named_total(self, index: int, start: int) -> bool:
         names, adds_up = self._names(index), self._adds_up(index, start, 2)

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from sourcefront._files.tables.currencies import code_of_name, iso_codes
+
 _SIGNS = {
-    "$": "USD CAD AUD NZD SGD HKD TWD MXN",
+    "$": "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP",
     "€": "EUR",
     "£": "GBP",
     "¥": "JPY CNY",
@@ -37,14 +39,21 @@ _SIGNS = {
     "zł": "PLN",
     "kč": "CZK",
     "ft": "HUF",
-    "rs": "INR PKR",
+    "rs": "INR PKR LKR NPR",
+    "r": "ZAR",
+    "rm": "MYR",
+    "rp": "IDR",
+    "lei": "RON",
+    "s/": "PEN",
+    "mx$": "MXN",
+    "cn¥": "CNY",
+    "jp¥": "JPY",
+    "лв": "BGN",
+    "₴": "UAH",
+    "₦": "NGN",
 }
-_CODES = " ".join([*_SIGNS.values(), "ZAR AED SAR MYR IDR RON BGN UAH EGP NGN KES CLP COP ARS"])
-# Each spelling, with the currencies that it can stand for.
-_CURRENCIES = {
-    **{code.casefold(): frozenset([code]) for code in _CODES.split()},
-    **{sign: frozenset(codes.split()) for sign, codes in _SIGNS.items()},
-}
+# These codes are more often English words.
+_NO_CODES = {"ALL", "BOB", "CUP", "MOP", "SOS", "TOP"}
 _TIME_WORDS = {
     "seconds": "s sec secs second seconds",
     "minutes": "min mins minute minutes",
@@ -58,7 +67,12 @@ _WORKING = ("working", "business", "work")
 _PERCENT = ("%", "percent", "pct")
 _PLAIN = re.compile(r"per|in|units?|pcs?|pieces?|ea|each|items?|stk|net|calendar|optional|required")
 _SCALE = re.compile(r"10+|0{3}|k|thousands?|hundreds?|millions?|dozens?|cents?|ct|pence|‰|ppm")
-_WORD = re.compile(r"(?<![^\W\d_])[a-z]{1,2}\$|[^\W\d_]+|\d+|[$€£¥%‰฿\u20a0-\u20bf]")
+_WORD = re.compile(
+    r"(?<![^\W\d_])(?:[a-z]{1,2}\$|(?:cn|jp)¥|s/(?! ?[^\W\d]))"
+    r"|[^\W\d_]+|\d+|[$€£¥%‰฿\u20a0-\u20bf]"
+)
+# Not the forint.
+_PER_FOOT = re.compile(r"(?:/|\bper\b) ?ft\b")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -75,19 +89,20 @@ class Unit:
 
 def words(text: str) -> list[str]:
     """In lower case, without punctuation. A currency sign or % is a word."""
-    return _WORD.findall(_CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).casefold())
+    plain = _CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).casefold()
+    return _WORD.findall(_PER_FOOT.sub(" per foot", plain))
 
 
 def is_unit_word(word: str) -> bool:
-    known = word in _CURRENCIES or word in _TIMES or word in _PERCENT or word in _WORKING
-    return known or bool(_PLAIN.fullmatch(word) or _SCALE.fullmatch(word))
+    known = word in _TIMES or word in _PERCENT or word in _WORKING
+    return known or bool(_PLAIN.fullmatch(word) or _SCALE.fullmatch(word) or is_currency(word))
 
 
 def unit_of(said: list[str]) -> Unit:
-    currencies = [word for word in said if word in _CURRENCIES]
+    currencies = [word for word in said if is_currency(word)]
     time = next((_TIMES[word] for word in said if word in _TIMES), "")
     return Unit(
-        currency=min(currencies, key=lambda word: len(_CURRENCIES[word]), default=""),
+        currency=min(currencies, key=lambda word: len(meanings(word)), default=""),
         time=f"working {time}" if time and any(word in _WORKING for word in said) else time,
         percent=any(word in _PERCENT for word in said),
         scale=next(filter(_SCALE.fullmatch, said), ""),
@@ -97,4 +112,18 @@ def unit_of(said: list[str]) -> Unit:
 
 def meanings(unit: str) -> frozenset[str]:
     """What a currency or a unit of time can stand for. Two agree if they share a meaning."""
-    return _CURRENCIES.get(unit.casefold(), frozenset([unit.upper()]))
+    return frozenset(_SIGNS.get(unit.casefold(), "").split() or [unit.upper()])
+
+
+def is_currency(word: str) -> bool:
+    if word in _SIGNS:
+        return True
+    code = word.upper()
+    return len(word) == 3 and word.isalpha() and code not in _NO_CODES and code in iso_codes()
+
+
+def currency_named(text: str) -> str:
+    """The sign or code that a cell such as "base.INR" or "US Dollars" gives, or else its text."""
+    if spelling := unit_of(words(text)).currency:
+        return spelling
+    return (code_of_name(text) or text).casefold()

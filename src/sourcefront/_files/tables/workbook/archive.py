@@ -15,6 +15,7 @@ from sourcefront._files.limits import (
     MAX_UNPACKED_MEGABYTES,
     MAX_WORKBOOK_PARTS,
     MEGABYTE,
+    Tally,
     check_limit,
 )
 
@@ -34,7 +35,7 @@ class Listener(Protocol):
 
 
 class ZipPackage:
-    def __init__(self, source: str, content: bytes) -> None:
+    def __init__(self, source: str, content: bytes, tally: Tally | None) -> None:
         self.source = source
         check_limit(source, content.count(_DIRECTORY_ENTRY), MAX_WORKBOOK_PARTS, "parts")
         try:
@@ -45,8 +46,10 @@ class ZipPackage:
             part.filename.replace("\\", "/").casefold(): part for part in self._zip.infolist()
         }
         # zipfile unpacks no more than a part declares, so the declared sizes can be trusted.
-        unpacked = -(-sum(part.file_size for part in self._parts.values()) // MEGABYTE)
-        check_limit(source, unpacked, MAX_UNPACKED_MEGABYTES, "MB when it is unpacked")
+        unpacked = sum(part.file_size for part in self._parts.values())
+        (tally or Tally(source)).add(
+            unpacked, MAX_UNPACKED_MEGABYTES, "MB when it is unpacked", MEGABYTE
+        )
 
     def __contains__(self, part: str) -> bool:
         return part.casefold() in self._parts
@@ -56,14 +59,11 @@ class ZipPackage:
             f"{self.source} is a damaged workbook ({cause}). Open it, and save it again as .xlsx."
         ) from None
 
-    def check_sheet_size(self, part: str) -> None:
+    def check_sheet_size(self, part: str, tally: Tally) -> None:
         """Count tags without parsing them, which is some fifty times as fast."""
-        rows = cells = 0
         for chunk in self._chunks(part):
-            rows += chunk.count(b"<row") or chunk.count(b":row ")
-            cells += chunk.count(b"<c") or chunk.count(b":c ")
-            check_limit(self.source, rows, MAX_ROWS, "rows")
-            check_limit(self.source, cells, MAX_CELLS, "cells")
+            tally.add(chunk.count(b"<row") or chunk.count(b":row "), MAX_ROWS, "rows")
+            tally.add(chunk.count(b"<c") or chunk.count(b":c "), MAX_CELLS, "cells")
 
     def parse(self, part: str, listener: Listener, done: Callable[[], bool] = bool) -> None:
         """Tell the listener of each element, until the part ends or `done` says so."""

@@ -8,8 +8,9 @@ from decimal import Decimal
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from sourcefront._files.tables.table import Stored, Unusable
-from sourcefront._files.tables.units import Unit, unit_of, words
+from sourcefront._files.tables.currencies import UNKNOWN, iso_codes, local_currencies
+from sourcefront._files.tables.table import Coded, Stored, Unusable
+from sourcefront._files.tables.units import Unit, meanings, unit_of, words
 from sourcefront._files.tables.workbook.archive import Attributes
 
 _LITERAL = re.compile(r'"([^"]*)"|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|\\(.)|[_*].|([$€£¥])')
@@ -18,16 +19,25 @@ _BEFORE_DIGITS = re.compile(rf"^(?:{_LITERAL.pattern}| )*")
 _LOCAL_CURRENCY = ("5", "6", "7", "8", "42", "44")
 _EAST_ASIAN_DATES = {str(number) for number in (*range(27, 37), *range(50, 59))}
 _MAX_CODE = 255
+_LOCAL_SIGN = re.compile(r"\[\$([^\]-]+)(?:-([^\],]*))?[^\]]*\]")
+_ELAPSED = re.compile(r"\[(h|m|s)\1*\]", re.IGNORECASE)
+_DURATIONS = {"h": ("hours", 24), "m": ("minutes", 24 * 60), "s": ("seconds", 24 * 60 * 60)}
+# Letters that mean nothing in a format may stand in it without quotes.
+_CODE_PIECE = re.compile(r'([0#])|"([^"]*)"|\\(.)|([-() ACFI-LN-RT-XZ])')
 
 
 @dataclass(frozen=True)
 class NumberFormat:
-    """`epoch` is set for dates, and `width` for codes that are shown with zeros before them."""
+    """`epoch` is set for dates, and `per_day` for durations, which are stored in days.
+
+    `code` has the digits and the text of a format such as "P"0000, which may show a part number.
+    """
 
     epoch: datetime | None = None
     percent: bool = False
     unit: str = ""
-    width: int = 0
+    per_day: int = 0
+    code: tuple[str | int, ...] = ()
     # Why no number in this format can be used.
     fault: str = ""
 
@@ -40,7 +50,19 @@ class NumberFormat:
             return self._date(digits)
         if self.percent:
             return Stored(f"{Decimal(digits).scaleb(2):f}%")
-        return Stored(f"{digits} {self.unit}" if self.unit else digits.zfill(self.width))
+        if self.per_day:
+            digits = f"{float(saved) * self.per_day:.12g}"
+        text = f"{digits} {self.unit}" if self.unit else digits
+        return Coded(text, self._coded(digits)) if self.code and digits.isdigit() else Stored(text)
+
+    def _coded(self, digits: str) -> str:
+        """Digits fill the places from the right, and the first place takes any that are left."""
+        places = [n for n, piece in enumerate(self.code) if isinstance(piece, int)]
+        pieces = [piece if isinstance(piece, str) else "0" * piece for piece in self.code]
+        for place in reversed(places):
+            taken = digits if place == places[0] else digits[-1:]
+            pieces[place], digits = taken or pieces[place], digits[:-1]
+        return "".join(pieces).strip()
 
     def _date(self, digits: str) -> str:
         try:
@@ -96,7 +118,10 @@ def _unit(code: str) -> Unit:
 
 def _format(code: str, epoch: datetime) -> NumberFormat:
     bare = _LITERAL.sub("", code)
-    if "[h" in code.lower():
+    if elapsed := _ELAPSED.search(code):
+        if not bare.strip():
+            time, per_day = _DURATIONS[elapsed[1].lower()]
+            return NumberFormat(unit=time, per_day=per_day)
         return NumberFormat(fault="is formatted as a duration; format it as a number")
     if is_date_format(bare):
         return NumberFormat(epoch=epoch)
@@ -105,6 +130,31 @@ def _format(code: str, epoch: datetime) -> NumberFormat:
     if scale and not re.search(r"[0#],(?![0#])", bare):
         return NumberFormat(fault=f"is scaled by {scale!r} in its format; give it in plain units")
     unit = _unit(code)
-    width = len(code) if re.fullmatch("0+", code) else 0
-    sign = "%" if unit.percent else unit.currency.upper() or unit.time
-    return NumberFormat(percent="%" in bare, unit=sign, width=width)
+    sign = "%" if unit.percent else _currency(code, unit.currency).upper() or unit.time
+    return NumberFormat(percent="%" in bare, unit=sign, code=_code_pieces(code))
+
+
+def _currency(code: str, spelling: str) -> str:
+    """In [$sign-locale], the locale says which of the currencies with that sign is meant."""
+    found = _LOCAL_SIGN.search(code)
+    if not found:
+        # Some programs write a currency's letters without quotes.
+        return spelling or unit_of(words(_LITERAL.sub("", code))).currency
+    sign = found[1].strip()
+    if spelling and len(meanings(spelling)) == 1:
+        return min(meanings(spelling))
+    local = local_currencies(found[2]) if found[2] else {}
+    if spelling:
+        latest = next(iter(local), "")
+        return latest if latest in meanings(spelling) or sign == local.get(latest) else spelling
+    alike = [own for own, written in local.items() if words(written) == words(sign)]
+    return next((own for own in (*alike, *local) if own in iso_codes()), UNKNOWN)
+
+
+def _code_pieces(code: str) -> tuple[str | int, ...]:
+    """Text, 1 for a place that always shows a digit, and 0 for one that need not."""
+    if not re.fullmatch(f"(?:{_CODE_PIECE.pattern})+", code) or code in ("0", "#"):
+        return ()
+    found = _CODE_PIECE.findall(code)
+    pieces = tuple(int(digit == "0") if digit else "".join(text) for digit, *text in found)
+    return pieces if 1 in pieces else ()

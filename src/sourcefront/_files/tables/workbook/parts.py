@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sourcefront._errors import InputError
+from sourcefront._files.limits import Tally
 from sourcefront._files.tables.workbook.archive import Attributes, ZipPackage
 from sourcefront._files.tables.workbook.formats import NumberFormat, number_formats, struck_styles
 from sourcefront._files.tables.workbook_text import cell_text
@@ -19,8 +20,9 @@ class SheetEntry(NamedTuple):
 
 
 class WorkbookParts:
-    def __init__(self, source: str, content: bytes) -> None:
-        self.archive = ZipPackage(source, content)
+    def __init__(self, source: str, content: bytes, tally: Tally | None = None) -> None:
+        """With `tally`, the limits hold for all the sheets together, and else for each."""
+        self.archive = ZipPackage(source, content, tally)
         main = self._related("", "officeDocument")
         self._main = next(iter(main.values()), "xl/workbook.xml")
         found = []
@@ -45,7 +47,7 @@ class WorkbookParts:
         # Programs that cannot calculate ask for this, and save 0 as each formula's value.
         self.uncalculated = any(at.get("fullCalcOnLoad") in TRUE for _, at in found)
         for sheet in self.sheets:
-            self.archive.check_sheet_size(sheet.part)
+            self.archive.check_sheet_size(sheet.part, tally or Tally(source))
 
     @cached_property
     def strings(self) -> list[str]:

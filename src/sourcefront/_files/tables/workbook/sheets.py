@@ -6,15 +6,15 @@ from sourcefront._errors import InputError
 from sourcefront._files.tables.header import HEADER_SEARCH_ROWS, Header, find_header
 from sourcefront._files.tables.layout import Layout
 from sourcefront._files.tables.options import ReadingChoices
-from sourcefront._files.tables.table import CellGrid, and_more, appearance, shown
+from sourcefront._files.tables.table import CellGrid, Note, appearance, shown
 from sourcefront._files.tables.workbook.parts import SheetEntry, WorkbookParts
 from sourcefront._files.tables.workbook.rows import SheetRows
 
 
 def chosen_sheet(
-    source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
+    workbook: WorkbookParts, layouts: Sequence[Layout], choices: ReadingChoices
 ) -> tuple[CellGrid, Layout]:
-    workbook = WorkbookParts(source, content)
+    source = workbook.archive.source
     named = {s: name for name in choices.sheets for s in workbook.sheets if _same(s.name, name)}
     if not choices.shared and (absent := set(choices.sheets) - set(named.values())):
         raise InputError(
@@ -26,9 +26,13 @@ def chosen_sheet(
     def headers(layout: Layout) -> dict[SheetEntry, Header]:
         return {sheet: find_header(starts[sheet], layout, choices) for sheet in sheets}
 
-    def fit(layout: Layout) -> tuple[bool, bool, int]:
+    def fit(layout: Layout) -> tuple[int, bool, int]:
         return max(
-            (header.complete, header.complete and _same(sheet.name, layout.sheet), header.known)
+            (
+                header.complete * (2 - layout.fallback),
+                header.complete and _same(sheet.name, layout.sheet),
+                header.known,
+            )
             for sheet, header in headers(layout).items()
         )
 
@@ -41,38 +45,36 @@ def chosen_sheet(
     fitting = [s for s in fitting if len(starts[s]) > found[s].place + 1] or fitting
     ours = [sheet for sheet in fitting if _same(sheet.name, layout.sheet)]
     if len(fitting) > 1 and not ours:
+        every = ', or read them all with --sheet "*"' if layout.kind == "quotes" else ""
         raise InputError(
             f"{source}: the sheets {_listed(fitting)} could each be the table. "
-            "Choose one with --sheet NAME."
+            f"Choose one with --sheet NAME{every}."
         )
     nearest = max(sheets, key=lambda s: (s in named, found[s].known, bool(starts[s])))
     sheet = [*ours, *fitting, nearest][0]
-    grid = _grid(workbook, sheet)
+    grid = sheet_grid(workbook, sheet)
     if sheet in named:
         choices.used_sheets.add(named[sheet])
     elif sheet.hidden:
-        grid.notes.append(f"{grid.source}: this sheet is hidden, but no other fits better.")
+        grid.notes.append(Note(grid.source, "this sheet is hidden, but no other fits better"))
     if others := [other for other in fitting if other != sheet]:
         advice = f"For {_listed(others)} instead, use --sheet NAME"
-        grid.notes.append(f"{source}: only the sheet {shown(sheet.name)} is read. {advice}.")
+        grid.notes.append(Note(source, f"only the sheet {shown(sheet.name)} is read. {advice}"))
     return grid, layout
 
 
-def _grid(workbook: WorkbookParts, sheet: SheetEntry) -> CellGrid:
+def sheet_grid(workbook: WorkbookParts, sheet: SheetEntry) -> CellGrid:
     rows, source = SheetRows(workbook, sheet), workbook.archive.source
     if len(workbook.sheets) > 1:
         source += f", sheet {shown(sheet.name)}"
-    grid = CellGrid(source, "a workbook", rows.records, typed=True)
-    if rows.hidden:
-        grid.notes.append(
-            f"{source}, row {rows.hidden[0]}{and_more(len(rows.hidden))}: the row is hidden or "
-            "filtered out, but is read. To leave it out, delete it."
-        )
-    if rows.struck:
-        grid.notes.append(
-            f"{source}, row {min(rows.struck)}{and_more(len(rows.struck))}: a cell is struck "
-            "through, but is read. To leave it out, delete it."
-        )
+    grid = CellGrid(source, "a workbook", rows.records, typed=True, name=sheet.name.strip())
+    for numbers, doubt in (
+        (rows.hidden, "the row is hidden or filtered out"),
+        (rows.struck, "a cell is struck through"),
+    ):
+        if numbers:
+            remark = f"{doubt}, but is read. To leave it out, delete it"
+            grid.notes.append(Note(f"{source}, row {min(numbers)}", remark, len(numbers)))
     return grid
 
 

@@ -1,0 +1,66 @@
+"""From quotes in any shape to tables that each have a row for each offer."""
+
+from collections.abc import Collection, Iterator
+
+from sourcefront._errors import InputError
+from sourcefront._files.layouts import QUOTES, SIDE_BY_SIDE, SOME_QUOTES, SUPPLIER_QUOTES
+from sourcefront._files.quotes.options import QuoteOptions
+from sourcefront._files.quotes.price_grid import find_price_grid
+from sourcefront._files.quotes.side_by_side import bidders_grids, find_tabulation
+from sourcefront._files.tables.framing import frame
+from sourcefront._files.tables.header import find_header
+from sourcefront._files.tables.layout import Layout
+from sourcefront._files.tables.options import ReadingChoices
+from sourcefront._files.tables.sources import Sources
+from sourcefront._files.tables.table import CellGrid, Note, TextTable
+
+
+def quote_tables(
+    sources: Sources, choices: ReadingChoices, options: QuoteOptions, needed: Collection[str]
+) -> list[TextTable]:
+    """A table for each file, sheet or supplier. `needed` are components that are known to exist."""
+    shaped = [each for grid in sources.grids for each in _shaped(grid, sources, choices, options)]
+    if not shaped:
+        raise InputError(
+            f"{sources.name} has no table with the columns component and unit_price. Name their "
+            "headings with --column COLUMN=HEADING, or use --side-by-side."
+        )
+    # A part that one supplier leaves unpriced stands alone in its row, as a title would.
+    names = set(needed)
+    for grid, _ in shaped if len(shaped) > 1 else ():
+        names.update(*(cells for _, cells in grid.records if len(cells) - cells.count("") > 1))
+    names.discard("")
+    tables = [frame(grid, layout, choices, names) for grid, layout in shaped]
+    for table in tables:
+        if table.layout.fallback and "supplier" not in table.columns:
+            table.add_column("supplier", table.grid.name)
+        table.layout = QUOTES
+    return tables
+
+
+def _shaped(
+    grid: CellGrid, sources: Sources, choices: ReadingChoices, options: QuoteOptions
+) -> Iterator[tuple[CellGrid, Layout]]:
+    has_suppliers = find_header(grid.records, SOME_QUOTES, choices).complete
+    tabulation = None if has_suppliers else find_tabulation(grid, choices)
+    if options.side_by_side and not (has_suppliers or tabulation):
+        tabulation = find_price_grid(grid, choices, options.where) or find_tabulation(
+            grid, choices, 1
+        )
+    if tabulation:
+        # A choice need fit only some of the suppliers.
+        choices.shared = True
+        yield from ((own, SIDE_BY_SIDE) for own in bidders_grids(grid, tabulation))
+    elif sources.layout:
+        yield grid, QUOTES
+    elif has_suppliers:
+        yield grid, SOME_QUOTES
+    elif (
+        grid.source not in sources.optional
+        or find_header(grid.records, SUPPLIER_QUOTES, choices).complete
+    ):
+        yield grid, SUPPLIER_QUOTES
+    else:
+        advice = "If it holds quotes, name their headings with --column COLUMN=HEADING"
+        remark = f"no row has headings for component and unit_price, so it is left out. {advice}"
+        sources.notes.append(Note(grid.source, remark))
