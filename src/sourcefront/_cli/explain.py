@@ -4,7 +4,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show
+from sourcefront._cli.output import show, warn
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
 
 
@@ -39,6 +39,7 @@ def explain(
     from sourcefront._cli.progress import showing_progress
     from sourcefront._files.results.stored import load_result
     from sourcefront._report.explanation import explanation_csv, explanation_json, explanation_text
+    from sourcefront._report.status import uncovered_text
 
     result = load_result(stored)
     with showing_progress() as progress:
@@ -54,4 +55,6 @@ def explain(
         show(explanation_text(result, found))
     else:
         show(explanation_csv(found) if form == "csv" else explanation_json(found), form)
+    if result.uncovered:
+        warn(uncovered_text(result))
     return exit_codes.SUCCESS
