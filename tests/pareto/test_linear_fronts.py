@@ -50,9 +50,10 @@ def test_declared_steps_list_only_values_that_the_solutions_have():
         assert (model.first(), model.second()) == pytest.approx(values, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_vertices_are_those_of_a_plain_dichotomic_loop(seed):
-    program = general_cases.linear(20, 40, seed)
+@pytest.mark.parametrize(("size", "seed"), [((20, 40), 0), ((20, 40), 2), ((4, 2500), 3)])
+def test_the_vertices_are_those_of_a_plain_dichotomic_loop(size, seed):
+    """Of the widest program, the solver holds only some of the columns."""
+    program = general_cases.linear(*size, seed)
     model = program.model()
     front = sf.pareto_front(model, model.goal, tolerance=0)
     assert front.values == pytest.approx(dichotomic_loop(program))

@@ -35,7 +35,7 @@ class DichotomicSearch(Generic[S]):
     _found: list[Vertex[S]] = field(default_factory=list)
     _open: list[tuple[float, int, Vertex[S], Vertex[S]]] = field(default_factory=list)
     _turns: "count[int]" = field(default_factory=count)
-    _ranges: Values = (0.0, 0.0)
+    ranges: Values = (0.0, 0.0)
     _noise: Values = (0.0, 0.0)
 
     def run(self, is_wanted: Callable[[Candidate[S], Candidate[S], float], bool]) -> None:
@@ -72,7 +72,7 @@ class DichotomicSearch(Generic[S]):
         for weights in ((1.0, 0.0), (0.0, 1.0)):
             self._found.append(Vertex(self.minimise(weights), weights))
         pairs = list(zip(*(end.point.values for end in self._found), strict=True))
-        self._ranges = tuple(abs(a - b) for a, b in pairs)
+        self.ranges = tuple(abs(a - b) for a, b in pairs)
         self._noise = tuple(
             _RANGE_NOISE * abs(a - b) + _VALUE_NOISE * max(abs(a), abs(b)) for a, b in pairs
         )
@@ -96,10 +96,10 @@ class DichotomicSearch(Generic[S]):
     def _error(self, left: Vertex[S], right: Vertex[S]) -> float:
         """The depth of the triangle between the line and the two vertices' own supporting lines."""
         (a, b), (c, d) = left.point.values, right.point.values
-        across, down = (c - a) / self._ranges[0], (b - d) / self._ranges[1]
+        across, down = (c - a) / self.ranges[0], (b - d) / self.ranges[1]
         slope = math.atan2(down, across)
         first, second = (
-            abs(math.atan2(w[0] * self._ranges[0], w[1] * self._ranges[1]) - slope)
+            abs(math.atan2(w[0] * self.ranges[0], w[1] * self.ranges[1]) - slope)
             for w in (left.weights, right.weights)
         )
         if not first * second:

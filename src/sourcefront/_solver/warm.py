@@ -27,6 +27,7 @@ _EFFORTS: Mapping[str, tuple[Option, Option]] = {
     "mip_pool_soft_limit": (1, 10_000),
     "mip_pscost_minreliable": (0, 8),
 }
+LIGHT_OPTIONS = {name: light for name, (light, _) in _EFFORTS.items()}
 # A light solve that runs out of nodes wastes about what this many others have saved.
 _COST_OF_A_MISS = 2
 

@@ -20,10 +20,12 @@ from sourcefront._pareto.epsilon.schedule import Schedule
 from sourcefront._solver import StoppedError
 
 # In shares of the time that is left when the search turns.
-_DIVING = 0.15
+_FIRST_SEARCH = 0.15
 _FIRST_TRY = 0.03
+# The heuristics get this much time for each second of proof.
+_SEARCH_SHARE = 0.5
 # Beyond this many points, their close neighbours add little to an approximation.
-_PLENTY = 1000
+PLENTY = 1000
 # The gap that is reported is rounded up, and must still be within the tolerance.
 _MARGIN = 0.999
 
@@ -31,7 +33,7 @@ _MARGIN = 0.999
 class PrimalHeuristics(Protocol):
     def improve(self, target: float, enough: float) -> None: ...
 
-    def dive_on(self, seconds: float) -> None: ...
+    def search_for(self, seconds: float) -> None: ...
 
 
 class AnytimeSearch(Generic[S]):
@@ -58,7 +60,7 @@ class AnytimeSearch(Generic[S]):
             return result
         try:
             self._schedule.end()
-            self._heuristics.dive_on(_DIVING * self._watch.remaining)
+            self._heuristics.search_for(_FIRST_SEARCH * self._watch.remaining)
             self._halve_the_gap()
         except StoppedError as stop:
             return stopped(self._search.found.in_order(), stop)
@@ -105,9 +107,9 @@ class AnytimeSearch(Generic[S]):
         """A zone whose solve runs long waits its turn, and then gets more time."""
         meter, first_try = self._meter, _FIRST_TRY * self._watch.remaining
         overruns: Counter[Values] = Counter()
-        target = _half(1)
+        target, credit = _half(1), 0.0
         while True:
-            self._heuristics.improve(max(target, self._tolerance), _PLENTY)
+            self._heuristics.improve(max(target, self._tolerance), PLENTY)
             self._measure()
             ranks = meter.depths.clip(max=1)
             for corner, count in overruns.items():
@@ -116,6 +118,7 @@ class AnytimeSearch(Generic[S]):
             corner, target = tuple(meter.corners[zone].tolist()), _half(meter.depths[zone])
             if meter.gap <= 1.5 * self._tolerance or self._is_exact_next(_half(meter.gap)):
                 return
+            started = self._watch.elapsed
             self._schedule.stage.allow(first_try * 2 ** overruns.get(corner, 0))
             try:
                 if self._search.found:
@@ -128,6 +131,11 @@ class AnytimeSearch(Generic[S]):
                 overruns[corner] += 1
             finally:
                 self._schedule.stage.allow(math.inf)
+            credit += _SEARCH_SHARE * (self._watch.elapsed - started)
+            if credit > 0:
+                started = self._watch.elapsed
+                self._heuristics.search_for(credit)
+                credit -= self._watch.elapsed - started
 
     def _measure(self) -> None:
         self._meter.update(self._search.found.table)

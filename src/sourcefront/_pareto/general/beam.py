@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from sourcefront._arrays import Flags, Floats, Ints
 
 _WIDTH = 24
 _DEPTH = 10
 # What breaking a row by a typical coefficient costs beyond its dual, as a share of a typical cost.
-_PENALTY = 0.2
+_PENALTY = 0.25
 # The search is in single precision, so what it takes for feasible must be checked.
 _NEARLY_MET = 1e-4
 
@@ -44,23 +45,28 @@ def feasible_chains(
     lower, upper = (_single(side[rows] / sizes)[:, None] for side in slack)
     changes, prices = _single(moves.changes / sizes[places])[:, None], _single(prices)
     costs, own_lower, own_upper = _single(costs / unit)[:, None], lower[places], upper[places]
-    effects, owns = _single(np.zeros((len(rows), count))), _single(np.zeros((count, len(places))))
-    effects[places, moves.owners], owns[moves.owners, np.arange(len(places))] = changes[:, 0], 1
-    touches, priced = _single(effects.T != 0), owns * prices[places]
+    effects = _single(np.zeros((len(rows), count)))
+    effects[places, moves.owners] = changes[:, 0]
+    # These add up each move's entries, plainly and at their rows' prices.
+    layout = np.arange(len(places)), np.searchsorted(moves.owners, np.arange(count + 1))
+    summed, priced = (
+        sparse.csr_array((factors, *layout), shape=(count, len(places)))
+        for factors in (np.ones_like(changes[:, 0]), prices[places])
+    )
     # A state's key is a hash of its moves, in any order.
     hashes, keys = np.random.default_rng(0).integers(2**62, size=count), np.zeros(1, dtype=np.int64)
     made, activity = np.zeros((count, 1), dtype=bool), _single(np.zeros((len(rows), 1)))
     gains = np.zeros((1, len(weights)))
     for _ in range(_DEPTH):
-        # What each row lacks now, and after each move that touches it.
+        # What each row lacks now, and before and after each move that touches it.
         lack, moved = np.minimum(np.maximum(activity, lower), upper) - activity, activity[places]
         moved += changes
-        lack_then = np.minimum(np.maximum(moved, own_lower), own_upper) - moved
-        broken = owns @ np.abs(lack_then) + (1 - touches) @ np.abs(lack)
+        before, after = lack[places], np.minimum(np.maximum(moved, own_lower), own_upper) - moved
+        broken = summed @ (np.abs(after) - np.abs(before)) + np.abs(lack).sum(axis=0)
         broken[made] = np.inf
         last, state = np.nonzero(broken <= _NEARLY_MET)
         yield made, state, last, gains[state] + moves.gains[last]
-        scores = penalty * broken + priced @ lack_then + ((1 - touches) * prices) @ lack
+        scores = penalty * broken + priced @ (after - before) + prices @ lack
         scores = (scores + costs + _single(gains @ weights / unit)).ravel()
         best = np.argpartition(scores, min(4 * _WIDTH, len(scores) - 1))[: 4 * _WIDTH]
         best = best[np.lexsort((best, scores[best]))]

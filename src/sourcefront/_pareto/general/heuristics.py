@@ -1,20 +1,23 @@
-"""Solutions that cost no integer solve: from the relaxation, slices and local search."""
+"""Primal heuristics: the relaxation, diving, slices, and small and large neighbourhoods."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from sourcefront._arrays import Floats
 from sourcefront._pareto.archive import Candidate, Values
 from sourcefront._pareto.dichotomic import DichotomicSearch
+from sourcefront._pareto.epsilon.anytime import PLENTY
 from sourcefront._pareto.epsilon.state import SearchState
 from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.local_search import LocalSearch
-from sourcefront._pareto.general.relaxation import Relaxation, UnsolvedError, is_well_scaled
+from sourcefront._pareto.general.neighbourhoods import Neighbourhoods
+from sourcefront._pareto.general.relaxation import Relaxation, is_well_scaled
 from sourcefront._pareto.general.scales import Scales
+from sourcefront._pareto.general.sifting import UnsolvedError
 from sourcefront._pareto.general.slices import Slices
 from sourcefront._pareto.thinning import farthest_first
 from sourcefront._solver.matrix import off_the_main_thread
@@ -70,11 +73,26 @@ class Heuristics:
         if self._local is not None:
             self._local.explore(enough)
 
-    def dive_on(self, seconds: float) -> None:
-        """Spend about this long on further dives."""
-        stage = self._watch.within(seconds)
-        while self._dives and stage.stop_reason is None:
-            off_the_main_thread(self._dive, self._watch)
+    def search_for(self, seconds: float) -> None:
+        """Spend about this long on further dives, and on neighbourhoods of the known solutions."""
+        if self.duals is not None and self._model.program.is_integer.any():
+            off_the_main_thread(
+                partial(self._search_until, self._watch.within(seconds)), self._watch
+            )
+
+    def _search_until(self, stage: Watch) -> None:
+        while stage.stop_reason is None and (self._dives or self._state.found):
+            self._dive()
+            x = self._neighbourhoods.search(self._state.found) if self._state.found else None
+            if x is not None and (candidate := self._candidate(x)):
+                self._state.keep(candidate)
+                if self._local is not None:
+                    self._local.explore(PLENTY)
+
+    @cached_property
+    def _neighbourhoods(self) -> Neighbourhoods:
+        assert self.duals is not None
+        return Neighbourhoods(self._model.program, self._scales, self.duals, self._watch)
 
     def _start(self, relaxation: Relaxation) -> None:
         minimise: Callable[[Values], Candidate[bool]] = partial(self._relax, relaxation)

@@ -13,7 +13,8 @@ from sourcefront._pareto.epsilon.gap import proven_gap
 from sourcefront._pareto.epsilon.lower_bounds import LowerBoundSet
 from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.linear_model import LinearModel
-from sourcefront._pareto.general.relaxation import Relaxation, UnsolvedError
+from sourcefront._pareto.general.relaxation import Relaxation
+from sourcefront._pareto.general.sifting import UnsolvedError
 from sourcefront._pareto.general.slices import mixtures
 from sourcefront._solver import StoppedError
 

@@ -19,7 +19,8 @@ from sourcefront._solver import stop_if_asked
 from sourcefront._watch import Watch
 
 # These keep the work between two solves small, whatever the size of the model.
-_MOST_MOVES = 100
+_MOVES = 80
+_MOST_MOVES = 400
 _MOST_ENTRIES = 4000
 _MOST_VISITS = 200
 _MOST_CELLS = 1_000_000
@@ -131,7 +132,7 @@ class LocalSearch:
         down = np.flatnonzero(self._movable & (x - 1 >= self._program.least))
         columns, signs = np.concatenate([up, down]), np.repeat([1, -1], [len(up), len(down)])
         ranks = -self._changes[columns] if reduced_costs is None else reduced_costs[columns] * signs
-        chosen = np.argsort(ranks, kind="stable")[:_MOST_MOVES]
+        chosen = np.argsort(ranks, kind="stable")[: min(_MOVES + len(x) // 10, _MOST_MOVES)]
         chosen = chosen[np.cumsum(self._entries[columns[chosen]]) <= _MOST_ENTRIES]
         return columns[chosen], signs[chosen]
 

@@ -1,6 +1,5 @@
 """The LP relaxation: its weighted sums, the bounds that their duals prove, and diving."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,8 +7,7 @@ import numpy as np
 
 from sourcefront._arrays import Floats
 from sourcefront._pareto.general.program import LinearProgram
-from sourcefront._solver import StoppedError
-from sourcefront._solver.matrix import Compressed, MatrixModel
+from sourcefront._pareto.general.sifting import SiftedLP, UnsolvedError
 from sourcefront._watch import Watch
 
 # HiGHS's tolerance on reduced costs is absolute, so the largest cost is given this size.
@@ -17,12 +15,6 @@ _LARGEST_COST = 1024.0
 _WIDEST_SPREAD = 1e7
 _WHOLE = 1e-6
 _MOST_DIVING_STEPS = 200
-# After a change of costs the primal simplex method is quicker, and after one of bounds the dual.
-_OPTIONS = {"simplex_strategy": 0}
-
-
-class UnsolvedError(Exception):
-    """An LP gave no optimum. That proves nothing here, and is left to the search."""
 
 
 def is_well_scaled(program: LinearProgram, objectives: Floats) -> bool:
@@ -40,23 +32,23 @@ class Relaxation:
     """`objectives` has a row of costs for each. Every solve starts from the last one's basis."""
 
     def __init__(self, program: LinearProgram, objectives: Floats, watch: Watch) -> None:
-        self.runs = 0
-        self._program, self._objectives, self._watch = program, objectives, watch
-        self._columns = np.arange(len(program.least))
+        self._program, self._objectives = program, objectives
         self._integers = np.flatnonzero(program.is_integer)
         self._sizes = np.abs(objectives).max(axis=1)
-        self._lp, matrix = MatrixModel(watch, _OPTIONS), program.matrix
-        self._lp.add_columns(np.zeros(len(self._columns)), program.least, program.most)
-        rows = Compressed(matrix.indptr, matrix.indices, matrix.data)
-        self._lp.add_rows(program.lower, program.upper, rows)
+        self._lp = SiftedLP(program, watch)
+
+    @property
+    def runs(self) -> int:
+        return self._lp.runs
 
     def minimise(self, weights: Floats) -> Floats:
-        self._set_weights(weights)
-        return self._solve()
+        return self.minimise_with_duals(weights)[0]
 
     def minimise_with_duals(self, weights: Floats) -> tuple[Floats, Floats]:
-        scale = self._set_weights(weights)
-        return self._solve(), self._solution.row_duals() / scale
+        scale = _LARGEST_COST / (float(self._sizes @ weights) or 1.0)
+        self._lp.set_costs((scale * weights) @ self._objectives)
+        x, duals = self._lp.solve()
+        return x, duals / scale
 
     def is_whole(self, x: Floats) -> bool:
         values = x[self._integers]
@@ -97,7 +89,7 @@ class Relaxation:
                 upper[:count] = np.floor(values[:count])
             self._lp.set_bounds(self._integers[chosen], lower, upper)
             try:
-                x = self._solve()
+                x, _ = self._lp.solve()
             except UnsolvedError:
                 continue
             least[chosen], most[chosen] = lower, upper
@@ -107,18 +99,3 @@ class Relaxation:
     def _release(self) -> None:
         integers, program = self._integers, self._program
         self._lp.set_bounds(integers, program.least[integers], program.most[integers])
-
-    def _set_weights(self, weights: Floats) -> float:
-        scale = _LARGEST_COST / (float(self._sizes @ weights) or math.inf) or 1.0
-        self._lp.set_costs(self._columns, (scale * weights) @ self._objectives)
-        return scale
-
-    def _solve(self) -> Floats:
-        self.runs += 1
-        ending = self._lp.solve().ending
-        if ending == "stopped":
-            raise StoppedError(self._watch.stop_reason or "time_limit")
-        if ending != "optimal":
-            raise UnsolvedError
-        self._solution = self._lp.solution()
-        return self._solution.values()

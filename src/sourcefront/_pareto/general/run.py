@@ -22,8 +22,9 @@ from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.model_copy import ModelCopy, read_model
 from sourcefront._pareto.general.model_search import AnySolver, ModelSearch
 from sourcefront._pareto.general.named_solver import NamedSolver
-from sourcefront._pareto.general.relaxation import Relaxation, UnsolvedError, is_well_scaled
+from sourcefront._pareto.general.relaxation import Relaxation, is_well_scaled
 from sourcefront._pareto.general.scales import Scales, TooManyStepsError
+from sourcefront._pareto.general.sifting import UnsolvedError
 from sourcefront._pareto.general.steps import Step, infer_steps
 from sourcefront._solver import Option, StoppedError, WarmSolver, stop_if_asked
 from sourcefront._solver.matrix import off_the_main_thread

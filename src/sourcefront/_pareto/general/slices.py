@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -18,7 +19,8 @@ from sourcefront._pareto.archive import Candidate, Values
 from sourcefront._pareto.dichotomic import DichotomicSearch
 from sourcefront._pareto.epsilon.state import SearchState
 from sourcefront._pareto.general.program import LinearProgram
-from sourcefront._pareto.general.relaxation import Relaxation, UnsolvedError
+from sourcefront._pareto.general.relaxation import Relaxation
+from sourcefront._pareto.general.sifting import UnsolvedError
 
 # Shares of the gap: for a slice's vertices that are left out, and for the spacing of its points.
 _FOR_VERTICES = 0.1
@@ -73,12 +75,12 @@ class Slices:
             if not isinstance(x := candidate.solution, Mixture):
                 key = (x[self._is_integer] + 0.0).tobytes()
                 self._slices.setdefault(key, (x, DichotomicSearch(self._minimise)))
+        wanted = gap * np.ptp(self._found.table, axis=0) if self._slices else np.zeros(2)
         for key, (x, search) in self._slices.items():
-            wanted = gap * np.ptp(self._found.table, axis=0)
             if (self._spacings.get(key, math.inf) <= 1.5 * wanted).all():
                 continue
             with suppress(UnsolvedError), self._relaxation.holding_integers(x):
-                search.run(lambda a, b, error: error > _FOR_VERTICES * gap and self._may_add(a, b))
+                search.run(partial(self._may_add, gap, search))
             self._found.extend(chain := search.vertices())
             self._spacings[key] = ranges = np.ptp(self._found.table, axis=0) * gap
             if ranges.all():
@@ -90,8 +92,24 @@ class Slices:
             raise UnsolvedError
         return candidate
 
-    def _may_add(self, left: Candidate[Floats], right: Candidate[Floats]) -> bool:
-        return not (self._found.table <= (left.values[0], right.values[1])).all(axis=1).any()
+    def _may_add(
+        self,
+        gap: float,
+        search: DichotomicSearch[Floats],
+        left: Candidate[Floats],
+        right: Candidate[Floats],
+        error: float,
+    ) -> bool:
+        """Whether a vertex between two could lie clearly outside what known points dominate."""
+        first, second = self._found.table[np.argsort(self._found.table[:, 0])].T
+        reach = error * np.array(search.ranges)
+        if (reach <= _FOR_VERTICES * gap * np.array([np.ptp(first), np.ptp(second)])).all():
+            return False
+        (a, b), (c, d) = left.values, right.values
+        # Each zone's corner, as far as it is within the box of the two vertices.
+        across, up = np.append(first, c).clip(max=c) - a, np.append(b, second).clip(max=b) - d
+        above = (across + reach[0]) / (c - a) + (up + reach[1]) / (b - d)
+        return bool(((across > 0) & (up > 0) & (above > 1)).any())
 
 
 def mixtures(
