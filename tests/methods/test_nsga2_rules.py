@@ -7,9 +7,11 @@ from sourcefront._methods.nsga2.run import solve_nsga2
 from sourcefront._methods.nsga2.settings import checked_settings
 from sourcefront._sourcing.problem import Problem
 from sourcefront._watch import Watch
-from tests.rule_cases import FEATURES, brute_force_with_rules, rule_case
+from tests.outside_data import DATA, read_front, read_rows
+from tests.rule_cases import FEATURES, GROUPS_AND_REBATES, brute_force_with_rules, rule_case
 
 BEYOND_THE_PAPER = ("capacity", "min_spend", "order_max_suppliers")
+GROUPS = DATA / "reference" / "groups"
 
 
 def evolve(instance, **options):
@@ -55,6 +57,23 @@ def test_the_paper_preset_honours_each_feature(feature):
     assert share_of_front_found("paper", (rule_case(seed, feature) for seed in range(8))) > 0.1
 
 
+@pytest.mark.parametrize("feature", GROUPS_AND_REBATES)
+def test_the_default_preset_honours_groups_and_rebates(feature):
+    cases = (rule_case(seed, [feature, *GROUPS_AND_REBATES[seed::7]]) for seed in range(7))
+    assert share_of_front_found("default", cases) > 0.5
+
+
+@pytest.mark.parametrize("case", read_rows(GROUPS / "index.csv"), ids=lambda case: case["table"])
+def test_the_default_preset_finds_the_reference_fronts_of_groups(case):
+    instance = sf.read_quotes(GROUPS / case["table"], rules=GROUPS / case["rules"])
+    result = evolve(instance, gamma=float(case["gamma"]), generations=60)
+    assert list(result.points) == read_front(GROUPS / case["front"])
+
+
+def test_the_paper_preset_counts_rebates():
+    assert share_of_front_found("paper", (rule_case(seed, "rebates") for seed in range(4))) > 0.1
+
+
 def test_the_default_preset_honours_features_together():
     assert share_of_front_found("default", map(rule_case, range(60))) > 0.8
 
@@ -71,6 +90,7 @@ def test_the_paper_preset_honours_features_together():
         ({"suppliers": {"S1": {"capacity": 100}}}, "capacity"),
         ({"suppliers": {"S1": {"min_spend": 500}}}, "min_spend"),
         ({"order": {"max_suppliers": 4}}, "max_suppliers"),
+        ({"groups": {"A": {"suppliers": ["S1"], "min_units": 9}}}, "min_units"),
     ],
 )
 def test_the_paper_preset_refuses_a_shared_limit_by_name(rules, name):

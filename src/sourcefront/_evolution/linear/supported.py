@@ -109,7 +109,9 @@ class RelaxedFront:
         return answer.x if tie_broken is None else tie_broken
 
     def _failure(self, ending: str) -> Exception:
-        return InfeasibleError() if ending == "infeasible" else StoppedError("solver_error", ending)
+        if ending == "infeasible":
+            return InfeasibleError()
+        return StoppedError("solver_error", "it gave no solution of the relaxation")
 
     def _add_point(self, weights: Floats) -> tuple[Floats, SearchDirection]:
         weights = _normalised(weights)
