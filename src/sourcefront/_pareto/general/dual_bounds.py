@@ -14,7 +14,8 @@ from sourcefront._arrays import Floats
 from sourcefront._pareto.general.program import LinearProgram
 
 # Beside the largest cost, a smaller reduced cost of a variable with no bound is taken for 0.
-_NOISE = 1e-9
+_NOISE = 1e-7
+_ROUNDING = 1e-9
 # What a solution may gain by breaking rows within their tolerance, or by missing a step.
 _ROW_SLACK = 1e-5
 _STEP_SLACK = 5e-3
@@ -97,7 +98,7 @@ class DualBounds:
             return 0, math.inf
         is_open = np.isinf(vertices)
         finite = np.where(is_open, 0, vertices)
-        totals = (finite + _STEP_SLACK + _NOISE * np.abs(finite)) @ self._weights.T
+        totals = (finite + _STEP_SLACK + _ROUNDING * np.abs(finite)) @ self._weights.T
         slacks = totals.max(axis=0) - self._bounds
         slacks[self._weights[:, is_open.any(axis=0)].any(axis=1)] = math.inf
         place = int((slacks / (self._weights @ self._sizes)).argmin())

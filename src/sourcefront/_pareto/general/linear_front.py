@@ -22,7 +22,7 @@ from sourcefront._solver import StoppedError
 _FOR_VERTICES = 0.2
 _FOR_SPACING = 0.75
 # How far an optimum may be above its dual bound, as a share of its terms.
-_DUALITY_GAP = 1e-8
+_DUALITY_GAP = 1e-7
 _ROUNDING = 1e-12
 _CELLS_IN_A_BATCH = 50_000
 _ON_THE_LINE = 1e-10

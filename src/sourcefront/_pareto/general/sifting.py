@@ -12,8 +12,12 @@ from sourcefront._solver import StoppedError
 from sourcefront._solver.matrix import Compressed, MatrixModel
 from sourcefront._watch import Watch
 
-# After a change of costs the primal simplex method is quicker, and after one of bounds the dual.
-_OPTIONS = {"simplex_strategy": 0}
+_OPTIONS = {
+    # After a change of costs the primal method is quicker, and after one of bounds the dual.
+    "simplex_strategy": 0,
+    # Errors build up over hundreds of warm starts, unless the basis is factorised afresh in time.
+    "rebuild_refactor_solution_error_tolerance": 1e-11,
+}
 # The working set is cut back to this size once it has doubled.
 _COLUMNS_PER_ROW = 4
 _FEWEST_COLUMNS = 1000
