@@ -185,6 +185,27 @@ def test_a_rule_may_name_what_has_no_offer_in_this_order():
     assert dict(instance.unquoted) == {"B": 7}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ";S;;T;;|Total;Price;Total;Price;Quantity;Item|5;1;10;2;5;A",
+        "Bidder:;;S;;T|Rank;;1;;2|;;1 Main St;;PO Box 9|Item;Qty;Price;Ext;Price;Ext|A;5;1;5;2;10",
+        "Part;Qty;Unit price (EUR);;Lead time;|;;S;T;S;T|A;5;1;2;9;3",
+        ";;Unit price;;Lead time;|Part;Qty;S;T;S;T|A;5;1;2;9;3",
+    ],
+)
+def test_the_names_of_suppliers_side_by_side_are_found(text):
+    instance = read(text, side_by_side="Lead" in text)
+    assert [(o.supplier, o.unit_price) for o in instance.offers] == [("S", 1), ("T", 2)]
+    assert dict(instance.demand) == {"A": 5}
+
+
+def test_a_part_that_nobody_prices_in_a_grid_keeps_its_demand():
+    with pytest.warns(sf.InputWarning, match="no bid"):
+        instance = read("Part;S;T|A;1;2|B;;|C;3;3", side_by_side=True, demand=4)
+    assert dict(instance.unquoted) == {"B": 4}
+
+
 def test_errors_name_the_original_file_and_cell():
     write("bids/S.csv", "Part;Price|A;1|B;1O")
     write("bids/tab.csv", ";T;;U;|Part;Price;Total;Price;Total|A;1;9;-2;9")

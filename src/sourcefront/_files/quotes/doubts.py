@@ -18,6 +18,8 @@ _FAR_BELOW = 5
 _VOLUME, _FAR_BELOW_AT_VOLUME = 10, 20
 # Smaller differences in price are too common to be put down to a pack.
 _LEAST_PACK_RATIO = 1.8
+# Below this, it takes more: divided by their packs, all of a component's prices agree closely.
+_CLEAR_PACK_RATIO, _CLOSE = 4, 1.25
 _FREIGHT_RATIO_IF_SAID_PER_UNIT = 10
 _PER_UNIT = {"unit", "units", "each", "ea", "pc", "pcs", "piece"}
 
@@ -69,6 +71,9 @@ def _note_prices(cells: JoinedCells, offers: Sequence[Offer], components: list[l
             for n in priced
             if lots[n] in ("", "1") and _is_for_a_pack(offers[n], offers[cheapest])
         ]
+        each = [prices[index] / offers[index].pack_size for index in priced]
+        if max(each) > _CLOSE * min(each):
+            dear = [n for n in dear if prices[n] >= _CLEAR_PACK_RATIO * prices[cheapest]]
         packs += [(index, cheapest) for index in dear]
         others = [
             n for n in priced if offers[n].supplier != offers[cheapest].supplier and n not in dear

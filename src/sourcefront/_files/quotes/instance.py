@@ -82,15 +82,10 @@ def _check_names(quotes: QuoteRows) -> None:
         quotes.rows.check_similar_names(column)
     [first, *others] = quotes.rows.parts
     if "component" in first and "supplier" not in first and not others:
-        if "unit_price" in first:
-            advice = (
-                'for one supplier in each file, name their folder; in each sheet, use --sheet "*"'
-            )
-        else:
-            advice = (
-                "if the suppliers stand side by side, each above its prices, use --side-by-side"
-            )
-        first.table_fault(advice)
+        first.table_fault(
+            "if the suppliers stand side by side, use --side-by-side. For one in each file, name "
+            'their folder, and for one in each sheet, use --sheet "*"'
+        )
 
 
 def _offer_columns(

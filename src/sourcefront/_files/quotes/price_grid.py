@@ -6,6 +6,7 @@ a heading above the names.
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import zip_longest
 
 from sourcefront._errors import InputError
 from sourcefront._files.layouts import PRICE_GRID
@@ -39,7 +40,7 @@ def find_price_grid(
     ]
     if not headers:
         return None
-    place = -max(headers)[1]
+    place = _join_names_below(grid, -max(headers)[1], choices)
     number, header = grid.records[place]
     first = [_column(cell, choices) for cell in header].index("component")
     known = set(map(letters, others))
@@ -59,6 +60,20 @@ def find_price_grid(
     taken = {at for bidder in bidders for at in bidder.headings}
     shared = {at: str(heading) for at, heading in enumerate(header) if at not in taken}
     return Tabulation(place, place, shared, bidders)
+
+
+def _join_names_below(grid: CellGrid, place: int, choices: ReadingChoices) -> int:
+    """The place of the header, which is the next row where that names the suppliers."""
+    header = grid.records[place][1]
+    for number, cells in grid.records[place + 1 : place + 2]:
+        pairs = list(zip_longest(header, cells, fillvalue=""))
+        has_component = any(low for top, low in pairs if _column(top, choices) == "component")
+        names = [cell for cell in cells if cell[:1].isalpha() and not says_no_bid(cell)]
+        has_price = "unit_price" in (_column(cell, choices) for cell in header)
+        if has_price and len(set(names)) > 1 and not has_component:
+            grid.records[place + 1] = number, [low or top for top, low in pairs]
+            return place + 1
+    return place
 
 
 def _column(heading: str, choices: ReadingChoices) -> str:

@@ -1,6 +1,7 @@
 """From quotes in any shape to tables that each have a row for each offer."""
 
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 
 from sourcefront._errors import InputError
 from sourcefront._files.layouts import QUOTES, SIDE_BY_SIDE, SOME_QUOTES, SUPPLIER_QUOTES
@@ -29,6 +30,10 @@ def quote_tables(
     names = set(needed)
     for grid, _ in shaped if len(shaped) > 1 else ():
         names.update(*(cells for _, cells in grid.records if len(cells) - cells.count("") > 1))
+    for grid, _ in shaped if "demand" in options.fills and len(shaped) > 1 else ():
+        # With no column of demands, so does one that nobody prices. A note is longer, or set off.
+        rows = (row for (above, _), (number, row) in pairwise(grid.records) if number == above + 1)
+        names.update(cell for row in rows for cell in row if cell.count(" ") < 3)
     names.discard("")
     tables = [frame(grid, layout, choices, names) for grid, layout in shaped]
     for table in tables:

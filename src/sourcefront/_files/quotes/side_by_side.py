@@ -64,6 +64,7 @@ def find_tabulation(grid: CellGrid, choices: ReadingChoices, fewest: int = 2) ->
             position: header[position] or _heading_above(records[row:place], position)
             for position in range(min(bidders[0].headings))
         }
+        shared |= _shared_on_the_right(records[row : place + 1], bidders, choices)
         matches = (choices.match(SIDE_BY_SIDE, heading) for heading in shared.values())
         if any(match and match.column == "component" for match in matches):
             return Tabulation(place, min(named), shared, bidders)
@@ -137,12 +138,12 @@ def _names(
     labels = [
         at
         for at, cell in runs
-        if at and cell and [cell] != header[at : at + 1] and not choices.match(SIDE_BY_SIDE, cell)
+        if cell and [cell] != header[at : at + 1] and not choices.match(SIDE_BY_SIDE, cell)
     ]
     found: list[int] = []
-    for before, price, after in zip([0, *prices], prices, [*prices[1:], len(cells)], strict=False):
+    for before, price, after in zip([-1, *prices], prices, [*prices[1:], len(cells)], strict=False):
         start = max([before, *found[-1:]])
-        left = [at for at in labels if start < at <= price]
+        left = [at for at in labels if start < at <= price and (at or price < 2)]
         if not (own := left[-1:] or [at for at in labels if price < at < after][:1]):
             return []
         found += own
@@ -185,7 +186,9 @@ def _bidders(
 ) -> Iterator[Bidder]:
     # Where the same headings come before every price, they belong to it.
     lead, gap = 0, min((b - a for a, b in pairwise(prices)), default=1)
-    while lead + 1 < min(gap, prices[0]) and _all_alike(header, [at - lead - 1 for at in prices]):
+    while lead + 1 < min(gap, prices[0] + 1) and _all_alike(
+        header, [at - lead - 1 for at in prices]
+    ):
         lead += 1
     starts = [min(price - lead, name) for price, name in zip(prices, names, strict=True)]
     number, cells = row
@@ -202,6 +205,22 @@ def _bidders(
         headings = {n: str(header[n]) for n in range(start, next(others, end))}
         headings[price] += unit
         yield Bidder(name, f"{column_letter(at)}{number}", headings)
+
+
+def _shared_on_the_right(
+    header_rows: Sequence[Record], bidders: list[Bidder], choices: ReadingChoices
+) -> dict[int, str]:
+    """Takes from the suppliers the columns of the component, which stand only once."""
+    width = max(len(cells) for _, cells in header_rows)
+    headings = [_heading_above(header_rows, at) for at in range(width)]
+    shared = {}
+    for at in range(min(bidders[0].headings), width):
+        match = choices.match(SIDE_BY_SIDE, headings[at])
+        if match and match.column in ("component", "demand") and headings.count(headings[at]) == 1:
+            shared[at] = headings[at]
+            for bidder in bidders:
+                bidder.headings.pop(at, None)
+    return shared
 
 
 def _all_alike(header: list[str], positions: list[int]) -> bool:

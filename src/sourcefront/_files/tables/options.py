@@ -7,6 +7,8 @@ from sourcefront._files.tables.layout import MAX_HEADING, Fit, Layout, Match
 from sourcefront._files.tables.table import letters, nearest, shown
 from sourcefront._files.tables.units import Unit, unit_of, words
 
+EVERY_SHEET = "*"
+
 
 class ReadingChoices:
     """--column, --sheet and --decimal-mark, for the tables of one command.

@@ -17,12 +17,10 @@ from sourcefront._files.limits import (
     check_limit,
 )
 from sourcefront._files.tables.layout import Layout
-from sourcefront._files.tables.options import ReadingChoices
+from sourcefront._files.tables.options import EVERY_SHEET, ReadingChoices
 from sourcefront._files.tables.reading import is_workbook, parse_grid
 from sourcefront._files.tables.table import CellGrid, Note
 from sourcefront._files.text import read_bytes, source_name
-
-EVERY_SHEET = "*"
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm")
 # What systems and open spreadsheets leave in a folder, and our own rules files.

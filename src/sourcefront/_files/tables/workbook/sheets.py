@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sourcefront._errors import InputError
 from sourcefront._files.tables.header import HEADER_SEARCH_ROWS, Header, find_header
 from sourcefront._files.tables.layout import Layout
-from sourcefront._files.tables.options import ReadingChoices
+from sourcefront._files.tables.options import EVERY_SHEET, ReadingChoices
 from sourcefront._files.tables.table import CellGrid, Note, appearance, shown
 from sourcefront._files.tables.workbook.parts import SheetEntry, WorkbookParts
 from sourcefront._files.tables.workbook.rows import SheetRows
@@ -57,7 +57,8 @@ def chosen_sheet(
         choices.used_sheets.add(named[sheet])
     elif sheet.hidden:
         grid.notes.append(Note(grid.source, "this sheet is hidden, but no other fits better"))
-    if others := [other for other in fitting if other != sheet]:
+    others = [other for other in fitting if other != sheet]
+    if others and EVERY_SHEET not in choices.sheets:
         advice = f"For {_listed(others)} instead, use --sheet NAME"
         grid.notes.append(Note(source, f"only the sheet {shown(sheet.name)} is read. {advice}"))
     return grid, layout
