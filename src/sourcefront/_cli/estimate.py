@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from sourcefront._files.histories.quote_sheet import QuoteSheet
 
 
+_SERVICE_HINT = (
+    "For a probability of delivery, add --service-level 0.95 --distribution beta, and for a time\n"
+    "that can be promised, --on-time 0.9.\n"
+)
+
 status_option = click.option(
     "--status",
     multiple=True,
@@ -74,4 +79,4 @@ def _next_step(out: str | None, has_quotes: bool, sheet: "QuoteSheet") -> str:
     step = "Next" if priced else "Fill in the missing unit_price, and then"
     has_demand = any(sheet.given(offer, "demand") is not None for offer in sheet.offers)
     demand = "" if has_demand else " --demand N"
-    return f"\nWrote {out}{lacks}. {step}:\n  sourcefront solve {shell.quote(out)}{demand}\n"
+    return f"\nWrote {out}{lacks}. {step}:\n  sourcefront solve {shell.quote(out)}{demand}\n" + _SERVICE_HINT
