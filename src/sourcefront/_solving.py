@@ -97,12 +97,12 @@ def solve(
             instance, uncovered = coverable_part(replace(least, on_time=None), watch)
         problem = replace(problem, instance=instance)
 
-    def find(trial: Problem) -> Result:
+    def find(trial: Problem, request: Request = request) -> Result:
         if trial.on_time is None:
             return explained_front(trial, method, request, watch)
         from sourcefront._analysis.on_time import promised_front
 
-        return promised_front(trial, find, points, watch)
+        return promised_front(trial, lambda own: find(own, request), request.points, watch)
 
     shape = checked_distribution(distribution)
     if service_level is None and shape != "normal":

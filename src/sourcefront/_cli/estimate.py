@@ -79,4 +79,5 @@ def _next_step(out: str | None, has_quotes: bool, sheet: "QuoteSheet") -> str:
     step = "Next" if priced else "Fill in the missing unit_price, and then"
     has_demand = any(sheet.given(offer, "demand") is not None for offer in sheet.offers)
     demand = "" if has_demand else " --demand N"
-    return f"\nWrote {out}{lacks}. {step}:\n  sourcefront solve {shell.quote(out)}{demand}\n" + _SERVICE_HINT
+    command = f"sourcefront solve {shell.quote(out)}{demand}"
+    return f"\nWrote {out}{lacks}. {step}:\n  {command}\n{_SERVICE_HINT}"

@@ -4,8 +4,8 @@ The robust model buys probability with larger orders, and its front can be prove
 insure against a delivery that is lost whole, for which the selection buys a second source.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -31,16 +31,23 @@ from sourcefront._watch import Watch
 _LARGE_SURPLUS = 0.15
 # and is worth the loss of a proven front if it saves this share.
 _WORTH_A_PROOF = 0.01
-_KNOWN_PLANS = 20
+# Under rules across components, the selection starts from a rough front without protection.
+_KNOWN_PLANS, _KNOWN_TOLERANCE = 8, 0.03
 _METHOD = "selection"
 _MESSAGE = "Each component's order was chosen by its cost and its probability of cover."
+
+
+class Find(Protocol):
+    """Solves a problem with the user's method, and by default with the user's request."""
+
+    def __call__(self, trial: Problem, request: Request = ...) -> Result: ...
 
 
 def service_level_front(
     problem: Problem,
     target: float,
     distribution: Distribution,
-    find: Callable[[Problem], Result],
+    find: Find,
     request: Request,
     watch: Watch,
 ) -> Result:
@@ -74,7 +81,7 @@ def service_level_front(
 
 def _selected(
     problem: Problem,
-    find: Callable[[Problem], Result],
+    find: Find,
     simulation: FrontSimulation,
     request: Request,
     watch: Watch,
@@ -83,10 +90,10 @@ def _selected(
 
     known, stages = None, []
     if any(isinstance(rule, LinkingRule) for rule in problem.instance.rules.each):
-        if (unprotected := find(problem)).status == "infeasible":
+        rough = replace(request, tolerance=_KNOWN_TOLERANCE, points=_KNOWN_PLANS)
+        if (unprotected := find(problem, rough)).status == "infeasible":
             return unprotected
-        front = front_of(unprotected)
-        known = front.plans.select(spread(front.cost, front.time, _KNOWN_PLANS))
+        known = front_of(unprotected).plans
         stages = [replace(stage, gap=None) for stage in unprotected.stages]
     started, selection = watch.elapsed, SelectedFront(problem, simulation, known, watch)
     selection.search()

@@ -16,8 +16,8 @@ from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import PlanFront
 from sourcefront._watch import Watch
 
-# In the planner's units. Past it only the ends of the front are still sought.
-_EFFORT = 6_000_000
+# In the planner's units. It is for the points between the two ends.
+_EFFORT = 5_000_000
 _SHARE_OF_TIME_LIMIT = 0.6
 _WEIGHTS, _WEIGHTS_BY_DEADLINE = 24, 3
 _BISECTIONS, _DEADLINES = 6, 12
@@ -41,7 +41,7 @@ class SelectedFront:
         self._planner = Planner(problem, simulation, known, self._search_watch)
         self._aim = simulation.above_target(ACCEPTED + 0.5)
         self.points: list[PlannedPoint] = []
-        self.cut_short = False
+        self.cut_short, self._most_effort = False, 0.0
 
     def search(self) -> None:
         if (cheapest := self._planned(math.inf, 0, [])) is not None:
@@ -49,6 +49,7 @@ class SelectedFront:
             if cheapest.work > 0:
                 weight = _ALL_ON_WORK * max(cheapest.cost, 1) / cheapest.work
                 free += filter(None, [self._planned(math.inf, weight, [])])
+            self._most_effort = self._planner.effort + _EFFORT
             # Whichever of the two can save more time gets the effort first.
             latest, deadlines = max(point.arrival for point in free), self._deadlines()
             if work_first := cheapest.work - free[-1].work > latest - deadlines[0]:
@@ -77,7 +78,10 @@ class SelectedFront:
                     pending += filter(None, [again])
         if not kept:
             return None
-        front, places = best_of(self._problem, plan_set([point.orders for point, _ in kept]))
+        plans = plan_set([point.orders for point, _ in kept])
+        # Stored, neighbours then share their equal orders.
+        plans = PlanSet.from_quantities([runs.quantities for runs in plans.components])
+        front, places = best_of(self._problem, plans)
         return front, np.array([level for _, level in kept])[places]
 
     def reaching_in(self, simulation: FrontSimulation) -> tuple[PlanFront, Floats] | None:
@@ -108,7 +112,7 @@ class SelectedFront:
 
     @property
     def _may_go_on(self) -> bool:
-        return self._planner.effort < _EFFORT and not self._search_watch.stop_reason
+        return self._planner.effort < self._most_effort and not self._search_watch.stop_reason
 
     def _planned(
         self, deadline: float, weight: float, similar: list[PlannedPoint]

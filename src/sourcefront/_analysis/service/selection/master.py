@@ -8,6 +8,7 @@ from scipy.sparse import block_array, csc_array, csr_array
 from sourcefront._analysis.service.selection.candidates import CandidateMaker
 from sourcefront._analysis.service.selection.pool import CandidatePool
 from sourcefront._arrays import Floats, Ints
+from sourcefront._solver.answer import Option
 from sourcefront._solver.matrix import Compressed, MatrixModel
 from sourcefront._sourcing.evaluate import evaluate_component
 from sourcefront._sourcing.problem import Problem
@@ -15,14 +16,24 @@ from sourcefront._sourcing.rules.base import LinkingRule
 from sourcefront._sourcing.rules.linking import Breaks, Entries, LinkingRows, LinkingRowsBuilder
 from sourcefront._watch import Watch
 
-_OPTIONS = {"mip_rel_gap": 0.002, "mip_max_nodes": 30}
+# There are many of these MILPs, and none has to be proven.
+_OPTIONS: dict[str, Option] = {
+    "mip_rel_gap": 0.003,
+    "mip_max_nodes": 10,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 _COLUMNS, _LEAST_PER_COMPONENT = 3000, 12
 # Far above any sum of costs that is scaled to 1, and still well within HiGHS's precision.
 _LARGEST_VALUE = 1e6
 
 
 class LinkedChoice:
-    """`columns_solved` measures the work done. The evaluator has the last word on every plan."""
+    """`effort` is the work done, in about microseconds. The evaluator has the last word."""
 
     def __init__(
         self, problem: Problem, makers: Sequence[CandidateMaker], pool: CandidatePool, watch: Watch
@@ -54,7 +65,7 @@ class LinkedChoice:
         self._lower = np.append(np.full(height + len(pairs), -np.inf), ones)
         self._earlier = np.zeros(0, dtype=np.int64)
         self._last = self._earlier
-        self.columns_solved = 0
+        self.effort = 0.0
 
     @property
     def changes_cost(self) -> bool:
@@ -74,7 +85,6 @@ class LinkedChoice:
         rank = np.arange(len(best)) - owners.searchsorted(owners)
         each = max(_COLUMNS // len(pool.parts), _LEAST_PER_COMPONENT)
         orders = np.union1d(best[rank < each], self._earlier)
-        self.columns_solved += len(orders)
         unit = max(float(least.sum()), float(np.abs(links.cost).max(initial=1)))
         cost = np.minimum(np.append(links.cost, values[orders]) / unit, _LARGEST_VALUE) * 1000
         columns = self._matrix[:, np.append(np.arange(len(links.cost)), len(links.cost) + orders)]
@@ -86,9 +96,11 @@ class LinkedChoice:
         if len(self._last):
             start = np.isin(orders, self._last).astype(float)
             model.suggest(np.arange(len(links.cost), len(cost)), start)
-        if not model.solve().has_solution:
+        answer, solution = model.solve(), model.solution()
+        self.effort += 2000 + 10 * len(orders) + 600 * solution.iterations
+        if not answer.has_solution:
             return None
-        choice: Ints = orders[model.solution().values()[len(links.cost) :] > 0.5]
+        choice: Ints = orders[solution.values()[len(links.cost) :] > 0.5]
         self.include(choice)
         self._last = choice
         return choice

@@ -64,8 +64,8 @@ class Planner:
 
     @property
     def effort(self) -> float:
-        solved = sum(master.columns_solved for master in self._masters.values())
-        return self._search_effort + sum(maker.effort for maker in self.makers) + 300 * solved
+        solved = sum(master.effort for master in self._masters.values())
+        return self._search_effort + sum(maker.effort for maker in self.makers) + solved
 
     def may_reach(self, deadline: float) -> bool:
         return all(maker.may_reach(deadline, self._target) for maker in self.makers)
@@ -195,7 +195,7 @@ class Planner:
             parts.append(own)
         if (key := tuple(map(id, parts))) not in self._pools:
             # Only the latest is kept, since each holds a copy of all its probabilities.
-            self._search_effort += 300 * sum(m.columns_solved for m in self._masters.values())
+            self._search_effort += sum(master.effort for master in self._masters.values())
             self._pools, self._masters = {key: CandidatePool(parts, self._states)}, {}
             self._search_effort += self._pools[key].size / 2
         return self._pools[key]
@@ -206,7 +206,7 @@ class Planner:
 
 
 def plan_set(plans: Sequence[Sequence[Ints]]) -> PlanSet:
-    return PlanSet.from_quantities([np.array(orders) for orders in zip(*plans, strict=True)])
+    return PlanSet.listing([np.array(orders) for orders in zip(*plans, strict=True)])
 
 
 def _lateness_multiplier(pool: CandidatePool, values: Floats, late: Floats, scale: float) -> float:
