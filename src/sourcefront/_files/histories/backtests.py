@@ -66,7 +66,7 @@ def backtest(
     check_one_standard_input([history, quotes])
     shape = checked_distribution(distribution)
     asked = BacktestRequest(_day(split), service_level, on_time, shape, seed, progress)
-    table = None if quotes is None else read_quotes(quotes, demand=demand)
+    table = None if quotes is None else read_quotes(quotes, demand=demand, as_of=asked.split)
     keys = [(offer.component, offer.supplier) for offer in table.offers] if table else None
     cells = read_cells(history, HISTORY, ReadingChoices([HISTORY], columns, sheet, decimal_mark))
     past = history_from(cells, keys, statuses, dated=True)
