@@ -40,7 +40,10 @@ def exact_level(instance, plan):
     return level
 
 
-@pytest.mark.parametrize(("limited", "distribution"), [(True, "normal"), (False, "beta")])
+@pytest.mark.parametrize(
+    ("limited", "distribution"),
+    [(True, "normal"), pytest.param(False, "beta", marks=pytest.mark.slow)],
+)
 def test_the_whole_front_holds_in_an_independent_simulation(limited, distribution):
     instance = risky_table(2, 4, 7, limited=limited)
     result = solved(instance, distribution=distribution, points=6)

@@ -29,7 +29,7 @@ def front_text(result: Result) -> str:
     rows = f" in {len(instance.offers):,} price rows" if len(instance.offers) > offers else ""
     heading = (
         f"{counted(len(instance.components), 'component')} and "
-        f"{counted(offers, 'offer')}{rows} at {model_text(front.problem)}, "
+        f"{counted(offers, 'offer')}{rows} at {model_text(front.problem, result.service)}, "
         f"solved by {result.method}."
     )
     if front.plans.size > 1:

@@ -68,7 +68,7 @@ def plan_text(result: Result, plan: Plan) -> str:
     ]
     return sections(
         f"Point {plan.point} of {front.plans.size:,} ({result.status}, at "
-        f"{model_text(front.problem)}): {totals_text(front, plan)}",
+        f"{model_text(front.problem, result.service)}): {totals_text(front, plan)}",
         columns("<<>>" + "<" * len(more), [headings, *rows]) if rows else "",
         surplus_orders_text(front, plan),
         uncovered_text(result),

@@ -84,12 +84,13 @@ def _solved_text(problem: Problem, plan: Plan, service: Service) -> str:
 def on_time_text(problem: Problem, check: "Assessment") -> str:
     if check.due is None or check.on_time is None or check.on_time_in_full is None:
         return ""
-    certain = not any(offer.transport_time_sd for offer in problem.instance.offers)
+    remark = "The table has no transport_time_sd, so its times are taken as certain."
+    if any(offer.transport_time_sd for offer in problem.instance.offers):
+        remark = "The time given above is with mean transport times."
     return paragraph(
         f"On time: the plan's time is at most {check.due:,.12g} with a probability of "
         f"{percent(check.on_time)}, and on time in full with {percent(check.on_time_in_full)}."
-        + " The table has no transport_time_sd, so its times are taken as certain."
-        * certain
+        f" {remark}"
     )
 
 

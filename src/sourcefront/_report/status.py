@@ -5,7 +5,7 @@ import json
 from sourcefront._report.service import reached_text
 from sourcefront._report.text import TIME_MEANINGS, counted, name_text, paragraph
 from sourcefront._sourcing.problem import Problem, Protection
-from sourcefront._sourcing.result import Result, front_of
+from sourcefront._sourcing.result import Result, Service, front_of
 from sourcefront._sourcing.rules import given
 from sourcefront._sourcing.wording import gap_percent
 
@@ -53,12 +53,18 @@ def uncovered_members(result: Result) -> dict[str, object]:
     }
 
 
-def model_text(problem: Problem) -> str:
+def model_text(problem: Problem, service: Service | None = None) -> str:
     """For a heading, after "at": the protection, and whether rules and parallel time apply."""
     terms = ["sourcing rules"] * bool(problem.instance.rules) + ["parallel time"] * problem.parallel
     if problem.on_time:
         terms.append(f"times kept with {problem.on_time * 100:g}%")
-    return protection_text(problem) + (f", with {' and '.join(terms)}" if terms else "")
+    # Plans that were chosen by their probability have no protection that describes them.
+    selected = (
+        service and not problem.protection and f"a service level of {service.target * 100:g}%"
+    )
+    return (selected or protection_text(problem)) + (
+        f", with {' and '.join(terms)}" if terms else ""
+    )
 
 
 def aim_text(result: Result) -> str:

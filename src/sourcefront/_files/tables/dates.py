@@ -1,12 +1,9 @@
 """Dates as they are typed into cells."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, timedelta
-
-from sourcefront._files.tables.cells import Cells
-from sourcefront._files.tables.table import shown
 
 # Not the calendar module's, which follow the locale.
 _MONTHS = (
@@ -31,29 +28,6 @@ _YEARS = range(1971, 2100)
 
 class _DateError(ValueError):
     """Why a cell cannot be used, in words that follow its value."""
-
-
-def date_columns(cells: Cells, columns: Sequence[str]) -> list[list[date | None]]:
-    """None for an empty cell. Each spelling's fault is recorded once for each column."""
-    distinct = {text for column in columns for text in cells.texts(column)} - {""}
-    plain = {text: _TIME.sub("", " ".join(text.casefold().split())) for text in distinct}
-    day_first = _day_first(plain.values())
-    dates, reasons = {}, {}
-    for text in distinct:
-        try:
-            dates[text] = _parsed(plain[text], day_first)
-        except _DateError as error:
-            reasons[text] = str(error)
-    for column in columns if reasons else ():
-        faulty: dict[str, list[int]] = {}
-        for index, text in enumerate(cells.texts(column)):
-            if text in reasons:
-                faulty.setdefault(reasons[text], []).append(index)
-        for reason, (first, *rest) in faulty.items():
-            more = f" (and {len(rest):,} more)" if rest else ""
-            text = shown(cells.texts(column)[first])
-            cells.fault(first, column, f"{text}{more} {reason}. Write dates as 2024-12-31")
-    return [list(map(dates.get, cells.texts(column))) for column in columns]
 
 
 def _day_first(texts: Iterable[str]) -> bool | None:
