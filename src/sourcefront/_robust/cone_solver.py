@@ -12,6 +12,7 @@ from sourcefront._robust.cuts import (
 )
 from sourcefront._robust.relaxation import ConicRelaxation
 from sourcefront._solver import Answer, Solver
+from sourcefront._solver.translation import LinearRow
 from sourcefront._watch import Watch
 
 
@@ -37,6 +38,10 @@ class ConeSolver:
         added = list(constraints)
         self._conic.add(added)
         self._waiting += added
+
+    def add_rows(self, rows: Sequence[LinearRow]) -> None:
+        self._conic.add_rows(rows)
+        self._waiting += [row.source for row in rows]
 
     def suggest(self, variables: Sequence[Any], values: Sequence[float]) -> None:
         """An interior-point method takes no start."""

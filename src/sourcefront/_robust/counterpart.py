@@ -9,6 +9,8 @@ from pyomo.core.expr.visitor import replace_expressions
 
 from sourcefront._errors import InputWarning, ModelError
 from sourcefront._robust.adjustable import add_rules, adjustable_components
+from sourcefront._robust.collector import collector_paused
+from sourcefront._robust.long_sums import balanced_sums
 from sourcefront._robust.parameters import UncertainParam
 from sourcefront._robust.polyhedron import Polyhedron
 from sourcefront._robust.polytope import Polytope
@@ -23,7 +25,7 @@ from sourcefront._robust.sides import (
     sides_of,
 )
 from sourcefront._robust.terms import uncertain_part
-from sourcefront._solver.thread_safe import clone
+from sourcefront._solver.thread_safe import clone, pyomo_lock
 
 
 def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
@@ -57,8 +59,10 @@ def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
         )
     if isinstance(uncertainty, Polyhedron):
         uncertainty._refuse_other_models(model)
-    robust = clone(model)
-    make_robust(robust, uncertainty)
+    with collector_paused():
+        with pyomo_lock, balanced_sums(model):
+            robust = clone(model)
+        make_robust(robust, uncertainty)
     if not any(side.terms for side in sides_of(robust)):
         warnings.warn(
             "No active constraint or objective holds an uncertain parameter with a deviation "

@@ -30,13 +30,13 @@ class CuttingSolver:
 
     def __init__(self, model: Any, form: Form, solver: Solver | ConeSolver, watch: Watch) -> None:
         self._model, self._form, self._solver, self._watch = model, form, solver, watch
-        solver.add(form.constraints)
+        solver.add_rows(rows := form.linear_rows())
         self.solves = 0
         self._subproblem: ConicRelaxation | None = None
         in_cones = (x for side in sides_of(model) if side.has_cone for x in side.variables())
         if form.is_integer.any() and any(x.is_continuous() and not x.fixed for x in in_cones):
             self._subproblem = ConicRelaxation(cone_blocks(model), watch)
-            self._subproblem.add(form.constraints)
+            self._subproblem.add_rows(rows)
         self._best: tuple[float, list[Any]] = math.inf, []
 
     def minimise(self, expression: Any) -> Answer:
@@ -64,7 +64,8 @@ class CuttingSolver:
                 return answer
             if (row := self._broken_row()) is not None:
                 answer = self._repaired(answer, row)
-            if not (cuts := add_violated_cuts(self._model)):
+            # A ConeSolver has checked the cones itself.
+            if isinstance(self._solver, ConeSolver) or not (cuts := add_violated_cuts(self._model)):
                 return answer
             cuts += self._complete(expression)
             if answer.ending == "optimal" and _is_near(self._best[0], answer.bound):

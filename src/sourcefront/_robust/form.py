@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ import pyomo.environ as pyo
 
 from sourcefront._arrays import Flags, Floats, Ints
 from sourcefront._errors import ModelError
-from sourcefront._robust.linear import bounds_of, linear_form, linear_row
+from sourcefront._robust.linear import Label, bounds_of, linear_form, linear_row
 from sourcefront._robust.units import row_unit
+from sourcefront._solver.translation import LinearRow
 
 _LINEAR_KINDS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 ROW_TOLERANCE = 2e-6
@@ -57,6 +59,19 @@ class Form:
     def expression(self, weights: Sequence[float]) -> Any:
         return pyo.quicksum(w * x for w, x in zip(weights, self.variables, strict=True) if w)
 
+    def linear_rows(self) -> list[LinearRow]:
+        """The constraints in their units, for a solver that need not follow their Params."""
+        ends = np.searchsorted(self.rows, np.arange(len(self.lower) + 1)).tolist()
+        weights = (self.weights / self.units[self.rows]).tolist()
+        variables = [self.variables[column] for column in self.columns.tolist()]
+        sides = (np.array([self.lower, self.upper]) / self.units).T.tolist()
+        return [
+            LinearRow(row, lower, upper, 0.0, weights[a:b], variables[a:b], variables[a:b])
+            for row, (lower, upper), (a, b) in zip(
+                self.constraints, sides, pairwise(ends), strict=True
+            )
+        ]
+
     @contextmanager
     def rescaled_rows(self) -> Iterator[None]:
         """Divide the model's own constraints by their units, for a time."""
@@ -98,10 +113,10 @@ def read_form(model: Any, objectives: Sequence[Any]) -> Form:
     for row, constraint in enumerate(constraints):
         low, terms, high = linear_row(constraint)
         rows += [row] * len(terms)
-        columns += _columns(terms, f"The constraint {constraint.name}", places)
-        weights += [weight for weight, _ in terms]
+        columns += _columns(terms, Label("The constraint", constraint), places)
+        weights += (own := [weight for weight, _ in terms])
         sides.append(_interval(low, high))
-        units.append(row_unit(max((abs(weight) for weight, _ in terms), default=0)))
+        units.append(row_unit(max(map(abs, own), default=0)))
     lower, upper = np.array(sides, dtype=float).reshape(-1, 2).T
     bounds = [_interval(*bounds_of(variable)) for variable in variables]
     least, most = np.array(bounds, dtype=float).reshape(-1, 2).T
@@ -126,13 +141,14 @@ def _interval(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
 
-def _columns(terms: Sequence[tuple[float, Any]], name: str, places: dict[int, int]) -> list[int]:
-    for _, variable in terms:
-        if id(variable) not in places:
-            raise ModelError(
-                f"{name} uses {variable.name}, a variable of another model. Use this model's own."
-            )
-    return [places[id(variable)] for _, variable in terms]
+def _columns(terms: Sequence[tuple[float, Any]], name: object, places: dict[int, int]) -> list[int]:
+    try:
+        return [places[id(variable)] for _, variable in terms]
+    except KeyError:
+        foreign = next(variable for _, variable in terms if id(variable) not in places)
+        raise ModelError(
+            f"{name} uses {foreign.name}, a variable of another model. Use this model's own."
+        ) from None
 
 
 def _refuse_other_kinds(model: Any) -> None:

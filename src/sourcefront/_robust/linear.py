@@ -2,9 +2,11 @@
 
 import math
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 
 from sourcefront._errors import ModelError
@@ -13,10 +15,22 @@ from sourcefront._solver.thread_safe import leaves_of
 Terms = list[tuple[float, Any]]
 
 
-def linear_form(expression: Any, name: str) -> tuple[float, Terms]:
+class Label(NamedTuple):
+    """A component in a message. Its name takes longer to work out than its terms."""
+
+    kind: str
+    component: Any
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.component.name}"
+
+
+def linear_form(expression: Any, name: object) -> tuple[float, Terms]:
     """The constant, and each coefficient with its variable, at the Params' present values."""
     if expression is None:
         raise ModelError(f"{name} has no expression; give it one.")
+    if (plain := _plain_terms(expression)) is not None:
+        return plain
     # Evaluated at once, p·x·y would pass for linear while a mutable p is 0.
     try:
         form = generate_standard_repn(expression, quadratic=False, compute_values=False)
@@ -40,7 +54,29 @@ def linear_form(expression: Any, name: str) -> tuple[float, Terms]:
     return float(constant), [(float(weight), x) for weight, x in pairs if weight]
 
 
-def _evaluated(number: Any, name: str) -> float:
+def _plain_terms(expression: Any) -> tuple[float, Terms] | None:
+    """Most of a counterpart's rows are already numbers times distinct, free variables."""
+    if expression.__class__ is not LinearExpression:
+        return None
+    constant, terms = 0.0, []
+    for term in expression.args:
+        if term.__class__ is MonomialTermExpression:
+            weight, variable = term.args
+        elif term.__class__ is float:
+            constant += term
+            continue
+        elif term.__class__ is VarData:
+            weight, variable = 1.0, term
+        else:
+            return None
+        if weight.__class__ is not float or variable.fixed or not 0 < abs(weight) < 1e15:
+            return None
+        terms.append((weight, variable))
+    is_plain = abs(constant) < 1e15 and len({id(x) for _, x in terms}) == len(terms)
+    return (constant, terms) if is_plain else None
+
+
+def _evaluated(number: Any, name: object) -> float:
     for leaf in leaves_of(number):
         if leaf.is_variable_type() and leaf.value is None:
             raise ModelError(f"{name} uses {leaf.name}, which is fixed at no value; give one.")
@@ -53,7 +89,7 @@ def _evaluated(number: Any, name: str) -> float:
 
 def linear_row(row: Any) -> tuple[float | None, Terms, float | None]:
     """A constraint's terms between its bounds, which take up its constant."""
-    name = f"The constraint {row.name}"
+    name = Label("The constraint", row)
     try:
         least, body, most = row.to_bounded_expression()
     except ValueError:
@@ -77,7 +113,7 @@ def bounds_of(component: Any) -> tuple[float | None, float | None]:
         raise _no_value(f"A bound of {component.name}", error) from None
 
 
-def _no_value(name: str, error: Exception) -> ModelError:
+def _no_value(name: object, error: Exception) -> ModelError:
     reason = str(error).splitlines()[0].rstrip(":.")
     return ModelError(
         f"{name} has no value ({reason}). Check its data, and that each Param in it is set."

@@ -27,11 +27,15 @@ def add_splits(block: Any, terms: Sequence[UncertainTerm], unit: float) -> None:
 def split_sums(block: Any, sums: dict[int, list[Product]], unit: float = 1.0) -> None:
     block.positive = pyo.Var(list(sums), within=pyo.NonNegativeReals)
     block.negative = pyo.Var(block.positive.index_set(), within=pyo.NonNegativeReals)
-    block.splits = pyo.ConstraintList()
-    parts = zip(sums.values(), block.positive.values(), block.negative.values(), strict=True)
-    for products, positive, negative in parts:
-        rest = linear_sum([*products, (-unit, positive), (unit, negative)], 1 / unit)
-        block.splits.add(EqualityExpression((rest, 0)))
+    rests = {
+        index: linear_sum([*sums[index], (-unit, positive), (unit, negative)], 1 / unit)
+        for (index, positive), negative in zip(
+            block.positive.items(), block.negative.values(), strict=True
+        )
+    }
+    block.splits = pyo.Constraint(
+        block.positive.index_set(), rule={i: EqualityExpression((rests[i], 0)) for i in rests}
+    )
 
 
 def set_splits(block: Any, values: Any) -> None:

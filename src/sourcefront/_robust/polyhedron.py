@@ -14,6 +14,7 @@ from pyomo.core.expr.relational_expr import (
 )
 
 from sourcefront._errors import ModelError
+from sourcefront._robust.long_sums import balanced
 from sourcefront._robust.parameters import uncertain_entries
 from sourcefront._robust.terms import with_stand_ins
 from sourcefront._solver.thread_safe import leaves_of
@@ -108,7 +109,7 @@ def _halfspace(number: int, excess: Any) -> Halfspace:
             f"Row {number} of the Polyhedron holds an uncertain parameter that is part of no "
             "model. Assign it to the model first."
         )
-    form, entry_of = with_stand_ins(excess, entries)
+    form, entry_of = with_stand_ins(balanced(excess), entries)
     if not form.is_linear():
         raise ModelError(
             f"Row {number} of the Polyhedron is not linear in the uncertain parameters. Write each "

@@ -8,7 +8,13 @@ from pyomo.common.collections import ComponentSet
 from sourcefront._errors import ModelError
 from sourcefront._robust.adjustable import adjustable_components, slopes_of
 from sourcefront._robust.parameters import UncertainEntry, uncertain_entries
-from sourcefront._robust.sides import ProtectedSide, own_rows, refuse_changed_sets, sides_of
+from sourcefront._robust.sides import (
+    ProtectedSide,
+    own_data,
+    own_rows,
+    refuse_changed_sets,
+    sides_of,
+)
 from sourcefront._robust.terms import keeps_sign, uncertain_part
 
 
@@ -34,7 +40,7 @@ def refuse_uncertainty(model: Any) -> None:
 
 
 def refuse_uncertain_bounds(model: Any) -> None:
-    for variable in model.component_data_objects(pyo.Var):
+    for variable in own_data(model, pyo.Var):
         if any(hasattr(end, "is_fixed") and uncertain_entries(end) for end in _ends(variable)):
             raise ModelError(
                 f"A bound of {variable.name} has an uncertain parameter. Write it as a constraint."

@@ -13,6 +13,7 @@ from sourcefront._robust.linear import bounds_of, linear_form, linear_row
 from sourcefront._solver import Answer, stop_if_asked
 from sourcefront._solver.conic import ConicProgram, ConicResult, solve_conic
 from sourcefront._solver.thread_safe import leaves_of
+from sourcefront._solver.translation import LinearRow
 from sourcefront._watch import Watch
 
 # A dual below this share of the typical one is mostly noise, and its cut would be badly scaled.
@@ -33,22 +34,31 @@ class ConicRelaxation:
         self._members = [
             np.array(self._columns([cone.norm, *cone.pooled.values()])) for cone in cones
         ]
-        self._constraints: list[Any] = []
         self._rows: list[Row] = []
-        self._mutable: list[int] | None = None
+        # Rows by place: those that hold mutable Params, and those not yet searched for any.
+        self._mutable: list[tuple[int, Any]] = []
+        self._unchecked: list[tuple[int, Any]] = []
         self._last = ConicResult(Answer("failed"))
 
     def add(self, constraints: Iterable[Any]) -> None:
         """Tangents to the cones are left out, since the cones imply them."""
-        tangents = {id(getattr(cone, "cuts", None)) for cone in self._cones}
+        tangents = self._tangents()
         for constraint in constraints:
             if id(constraint.parent_component()) in tangents:
                 continue
             if len(self._rows) % _ROWS_BETWEEN_CHECKS == 0:
                 stop_if_asked(self._watch)
-            self._constraints.append(constraint)
+            self._unchecked.append((len(self._rows), constraint))
             self._rows.append(self._read(constraint))
-            self._mutable = None
+
+    def add_rows(self, rows: Sequence[LinearRow]) -> None:
+        """Add constraints that were read already, as plain numbers."""
+        tangents = self._tangents()
+        self._rows += [
+            (row.lower, self._columns(row.variables), list(row.coefficients), row.upper)
+            for row in rows
+            if id(row.source.parent_component()) not in tangents
+        ]
 
     def minimise(
         self, expression: Any, *, second_opinion: bool = False, holding_integers: bool = False
@@ -58,8 +68,7 @@ class ConicRelaxation:
             return Answer("stopped")
         constant, terms = linear_form(expression, "The objective")
         columns = self._columns([variable for _, variable in terms])
-        if self.runs:
-            self._follow_params()
+        self._follow_params()
         costs = np.zeros(len(self._variables))
         costs[columns] = [weight for weight, _ in terms]
         self.runs += 1
@@ -87,15 +96,18 @@ class ConicRelaxation:
                 cuts += add_tangents(cone, slopes.tolist())
         return cuts
 
+    def _tangents(self) -> set[int]:
+        return {id(getattr(cone, "cuts", None)) for cone in self._cones}
+
     def _follow_params(self) -> None:
-        if self._mutable is None:
-            self._mutable = [
-                place
-                for place, constraint in enumerate(self._constraints)
-                if any(leaf.is_parameter_type() for leaf in leaves_of(constraint.expr))
-            ]
-        for place in self._mutable:
-            self._rows[place] = self._read(self._constraints[place])
+        self._mutable += [
+            (place, constraint)
+            for place, constraint in self._unchecked
+            if any(leaf.is_parameter_type() for leaf in leaves_of(constraint.expr))
+        ]
+        self._unchecked = []
+        for place, constraint in self._mutable:
+            self._rows[place] = self._read(constraint)
 
     def _read(self, constraint: Any) -> Row:
         lower, terms, upper = linear_row(constraint)

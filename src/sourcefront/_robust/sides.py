@@ -169,9 +169,13 @@ def sides_of(model: Any) -> list[ProtectedSide]:
 
 def own_rows(model: Any) -> Iterator[Any]:
     """The active constraints, without those that a counterpart added to protect them."""
-    for block in _outer_blocks(model, active=True):
+    return own_data(model, pyo.Constraint, active=True)
+
+
+def own_data(model: Any, ctype: Any, active: bool | None = None) -> Iterator[Any]:
+    for block in _outer_blocks(model, active):
         if not _is_protection(block):
-            yield from block.component_data_objects(pyo.Constraint, active=True, descend_into=False)
+            yield from block.component_data_objects(ctype, active=active, descend_into=False)
 
 
 def _outer_blocks(block: Any, active: bool | None) -> Iterator[Any]:

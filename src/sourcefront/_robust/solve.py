@@ -7,12 +7,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._errors import ModelError
+from sourcefront._robust.collector import collector_paused
 from sourcefront._robust.cone_solver import ConeSolver
 from sourcefront._robust.cuts import cutting_planes, is_conic, linear_rows
 from sourcefront._robust.cutting_solver import CuttingSolver, no_solution
 from sourcefront._robust.form import Form, read_form
 from sourcefront._robust.refusals import refuse_uncertainty
-from sourcefront._robust.sides import check_model, sides_of, tighten_protection
+from sourcefront._robust.sides import check_model, tighten_protection
 from sourcefront._robust.units import row_unit
 from sourcefront._solver import Solver, StoppedError
 from sourcefront._watch import Watch
@@ -63,12 +64,12 @@ def solve_robust(
     try:
         conic = is_conic(robust)
         with linear_rows(robust) if conic else cutting_planes(robust, [objective], watch):
-            form = read_form(robust, [objective])
-            _start_unset(robust, form)
-            with form.rescaled_rows():
+            with collector_paused():
+                form = read_form(robust, [objective])
                 solver = ConeSolver(robust, [objective], watch) if conic else Solver(watch)
                 checked = CuttingSolver(robust, form, solver, watch)
-                solution = _solve(robust, objective, form, checked)
+            _start_unset(form)
+            solution = _solve(robust, objective, form, checked)
     except StoppedError:
         raise no_solution("stopped") from None
     finally:
@@ -78,12 +79,11 @@ def solve_robust(
     return solution
 
 
-def _start_unset(model: Any, form: Form) -> None:
-    """A solver never sees a variable whose weights are all 0 for now, but its row has a value."""
-    used = {id(variable) for side in sides_of(model) for variable in side.variables()}
+def _start_unset(form: Form) -> None:
+    """A solver never sees a variable whose weights are all 0 for now, but its rows need a value."""
     starts = np.clip(0.0, form.least, form.most).tolist()
     for variable, start in zip(form.variables, starts, strict=True):
-        if variable.value is None and id(variable) in used:
+        if variable.value is None:
             variable.set_value(start, skip_validation=True)
 
 

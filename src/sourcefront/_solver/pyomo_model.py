@@ -45,6 +45,10 @@ class Solver:
             if len(rows) % _ROWS_BETWEEN_CHECKS == 0:
                 stop_if_asked(self._watch)
             rows.append(LinearRow.of(constraint))
+        self.add_rows(rows)
+
+    def add_rows(self, rows: Sequence[LinearRow]) -> None:
+        """Add constraints that were read already."""
         if rows:
             self._translation.add(rows)
 
