@@ -2,7 +2,7 @@
 
 python benchmarks/robust.py [peer] [growth] [--repeats N]
 
-`peer` needs rsome and ecos, from the `benchmarks` extra. The two programs take turns in one process.
+`peer` needs rsome and ecos, from the `benchmarks` extra. The programs take turns in one process.
 Times are CPU seconds, from the empty model to the optimum, and leave out imports.
 """
 

@@ -14,6 +14,10 @@ EXPECTED = {
     "robust_knapsack.py": ["Nominal: complete front of 15", "Box: complete front of 18"],
     "supplier_selection.py": ["complete front of 12 points, in steps of (0.1, 0.01)"],
     "inventory.py": ["Box: worst cost 44,272.827", "Ellipsoid: worst cost 39,449.08"],
+    "multi_period_purchasing.py": [
+        "cost 7,304 with a warehouse of 231",
+        "8,304 with a warehouse of 90",
+    ],
     "portfolio.py": ["Γ = 5: robust return 1.17089", "Box: robust return 1.12668"],
     "two_uncertain_factors.py": ["Γ = 0: profit 32330", "Γ = 1.5: profit 28680", "profit 28280"],
 }

@@ -137,3 +137,42 @@ FACTORS = {"first": (1, 0.1), "second": (1, 0.1)}
 def test_a_stray_key_is_refused_in_any_argument(kind, arguments):
     with pytest.raises(sf.ModelError, match="value for 7, which is not in its index set"):
         pyo.ConcreteModel().a = kind(range(2), **arguments)
+
+
+def test_lists_and_arrays_follow_the_order_of_the_index_sets():
+    model = pyo.ConcreteModel()
+    model.a = sf.UncertainParam(["y", "x"], nominal=[1, 2], deviation=np.array([3, 4]))
+    assert (model.a.lower, model.a.upper) == ({"y": -2, "x": -2}, {"y": 4, "x": 6})
+    table = [[1, 2, 3], [4, 5, 6]]
+    model.b = sf.UncertainParam(["y", "x"], pyo.RangeSet(3), lower=table, upper=3 * np.array(table))
+    assert (model.b.nominal["x", 1], model.b.deviation["y", 3]) == (8, 3)
+    model.c = sf.UncertainProduct(["y", "x"], first=[(1, 0), (2, 0)], second=([3, 4], 0))
+    assert model.c.nominal == {"y": 3, "x": 8}
+
+
+def test_limits_stay_where_they_are_when_the_nominal_value_moves():
+    model = pyo.ConcreteModel()
+    model.a = sf.UncertainParam(nominal=1, lower=0, upper=4)
+    model.x = pyo.Var()
+    model.row = pyo.Constraint(expr=model.x >= model.a)
+    model.cost = pyo.Objective(expr=model.x)
+    assert optimum(model, sf.Budget(0.5)) == pytest.approx(2.5)
+    model.a = 3
+    assert optimum(model, sf.Budget(0.5)) == pytest.approx(3.5)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"nominal": 1}, "takes nominal and deviation, or else both"),
+        ({"nominal": 1, "upper": 2}, "For a deviation to one side only"),
+        ({"nominal": 1, "deviation": 1, "lower": 0, "upper": 2}, "or else both"),
+        ({"lower": 3, "upper": 2}, "no less than the lower value 3"),
+        ({"lower": 0, "upper": math.inf}, r"upper value of a\[1\] is inf"),
+        ({"nominal": 5, "lower": 0, "upper": 2}, "between its lower and upper values, 0 and 2"),
+        ({"lower": [0, 1, 2], "upper": 5}, "lower value of a has 3 values for 2 indexes"),
+    ],
+)
+def test_bad_intervals_are_named(values, message):
+    with pytest.raises(sf.ModelError, match=message):
+        pyo.ConcreteModel().a = sf.UncertainParam([1, 2], **values)

@@ -10,7 +10,7 @@ from pyomo.core.expr.visitor import replace_expressions
 from sourcefront._errors import InputWarning, ModelError
 from sourcefront._robust.adjustable import add_rules, adjustable_components
 from sourcefront._robust.collector import collector_paused
-from sourcefront._robust.long_sums import balanced_sums
+from sourcefront._robust.long_sums import balanced_clone
 from sourcefront._robust.parameters import UncertainParam
 from sourcefront._robust.polyhedron import Polyhedron
 from sourcefront._robust.polytope import Polytope
@@ -25,7 +25,6 @@ from sourcefront._robust.sides import (
     sides_of,
 )
 from sourcefront._robust.terms import uncertain_part
-from sourcefront._solver.thread_safe import clone, pyomo_lock
 
 
 def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
@@ -60,8 +59,7 @@ def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
     if isinstance(uncertainty, Polyhedron):
         uncertainty._refuse_other_models(model)
     with collector_paused():
-        with pyomo_lock, balanced_sums(model):
-            robust = clone(model)
+        robust = balanced_clone(model)
         make_robust(robust, uncertainty)
     if not any(side.terms for side in sides_of(robust)):
         warnings.warn(

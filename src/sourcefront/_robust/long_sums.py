@@ -4,25 +4,30 @@ Its `clone` and its linear forms recurse, so they fail or hang on a few hundred 
 balanced tree has the same value, and is shallow.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr.numeric_expr import NPV_SumExpression
 from pyomo.core.expr.visitor import replace_expressions
 
+from sourcefront._solver.thread_safe import clone, pyomo_lock
+
 _LONGEST = 40
 
 
-def balanced(expression: Any) -> Any:
-    """The expression itself, unless it has a long sum outside its named expressions."""
+def balanced(expression: Any, replaced: list[Any] | None = None) -> Any:
+    """The expression itself, unless it has long sums outside its named expressions.
+
+    Those are added to `replaced`.
+    """
     trees, waiting = {}, [expression]
     while waiting:
         node = waiting.pop()
         if node.__class__ is NPV_SumExpression:
             if len(terms := _terms(node)) > _LONGEST:
-                trees[id(node)] = _tree([balanced(term) for term in terms])
+                trees[id(node)] = _tree([balanced(term, replaced) for term in terms])
+                if replaced is not None:
+                    replaced.append(node)
             else:
                 waiting += terms
         elif _is_operation(node):
@@ -34,19 +39,22 @@ def balanced(expression: Any) -> Any:
     )
 
 
-@contextmanager
-def balanced_sums(model: Any) -> Iterator[None]:
-    """Balance a model's long sums for a time, so that it can be copied."""
-    written = []
-    try:
-        for owner in model.component_data_objects((pyo.Constraint, pyo.Objective, pyo.Expression)):
-            if (shallow := balanced(expression := owner.expr)) is not expression:
-                written.append((owner, expression))
-                owner.set_value(shallow)
-        yield
-    finally:
-        for owner, expression in written:
-            owner.set_value(expression)
+def balanced_clone(model: Any) -> Any:
+    """A copy of a model, with its long sums balanced."""
+    written: list[tuple[Any, Any]] = []
+    replaced: list[Any] = []
+    owners = model.component_data_objects((pyo.Constraint, pyo.Objective, pyo.Expression))
+    with pyomo_lock:
+        try:
+            for owner in owners:
+                if (shallow := balanced(expression := owner.expr, replaced)) is not expression:
+                    written.append((owner, expression))
+                    owner.set_value(shallow)
+            # A component also keeps what it was declared with, which a built copy never reads.
+            return clone(model, dict.fromkeys(map(id, replaced), 0))
+        finally:
+            for owner, expression in written:
+                owner.set_value(expression)
 
 
 def _is_operation(node: Any) -> bool:

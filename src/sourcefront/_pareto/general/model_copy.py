@@ -11,7 +11,13 @@ import pyomo.environ as pyo
 from sourcefront._arrays import Floats
 from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.whole_sides import whole_sides
-from sourcefront._robust.cuts import cutting_planes, needs_cuts, violated_cones
+from sourcefront._robust.cuts import (
+    cutting_planes,
+    is_conic,
+    linear_rows,
+    needs_cuts,
+    violated_cones,
+)
 from sourcefront._robust.form import ROW_TOLERANCE
 from sourcefront._robust.linear import bounds_of
 from sourcefront._robust.sides import sides_of, tighten_protection
@@ -20,26 +26,36 @@ from sourcefront._watch import Watch
 
 
 def read_model(
-    model: Any, objectives: Sequence[Any], watch: Watch, stack: ExitStack
+    model: Any, objectives: Sequence[Any], watch: Watch, stack: ExitStack, cones: bool = False
 ) -> LinearModel:
     """Only a robust counterpart is copied, since checking its solutions writes to the model."""
     if sides_of(model):
-        return ModelCopy(model, objectives, watch, stack)
+        return ModelCopy(model, objectives, watch, stack, cones)
     return LinearModel(model, objectives)
 
 
 class ModelCopy(LinearModel):
-    """A model that may be changed, with only its linear rows active until `stack` is closed."""
+    """A model that may be changed, with only its linear rows active until `stack` is closed.
+
+    With `cones`, the caller has a conic solver, so a continuous model gets no cutting planes.
+    """
 
     def __init__(
-        self, model: Any, objectives: Sequence[Any], watch: Watch, stack: ExitStack
+        self,
+        model: Any,
+        objectives: Sequence[Any],
+        watch: Watch,
+        stack: ExitStack,
+        cones: bool = False,
     ) -> None:
         copies: dict[int, Any] = {}
         self.model = clone(model, copies)
         own = [copies[id(objective)] for objective in objectives]
         self.is_curved = needs_cuts(self.model)
         self.is_robust = bool(sides_of(self.model))
-        stack.enter_context(cutting_planes(self.model, own, watch))
+        self.is_conic = cones and is_conic(self.model)
+        rows = linear_rows(self.model) if self.is_conic else cutting_planes(self.model, own, watch)
+        stack.enter_context(rows)
         _round_bounds(self.model)
         super().__init__(self.model, own)
         self.whole_sides = list(whole_sides(self.model, self.form))

@@ -17,12 +17,13 @@ from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.model_copy import ModelCopy
 from sourcefront._pareto.general.named_solver import NamedSolver
 from sourcefront._pareto.general.scales import STEP_TOLERANCE, Scales, TooManyStepsError
+from sourcefront._robust.cone_solver import ConeSolver
 from sourcefront._robust.cuts import add_violated_cuts
 from sourcefront._robust.sides import tighten_protection
 from sourcefront._solver import Answer, WarmSolver
 from sourcefront._watch import Watch
 
-AnySolver = WarmSolver | NamedSolver
+AnySolver = WarmSolver | NamedSolver | ConeSolver
 
 
 class _CheckedSearch(JointSearch[Floats]):

@@ -26,6 +26,7 @@ from sourcefront._pareto.general.relaxation import Relaxation, is_well_scaled
 from sourcefront._pareto.general.scales import Scales, TooManyStepsError
 from sourcefront._pareto.general.sifting import UnsolvedError
 from sourcefront._pareto.general.steps import Step, infer_steps
+from sourcefront._robust.cone_solver import ConeSolver
 from sourcefront._solver import Option, StoppedError, WarmSolver, stop_if_asked
 from sourcefront._solver.matrix import off_the_main_thread
 from sourcefront._watch import Watch
@@ -70,7 +71,7 @@ class _Run:
 
     def front(self, declared: list[Step]) -> Front:
         self.watch.report("Reading the model")
-        model = self._read()
+        model = self._read(cones=self.solver == "highs" and not self.options and not any(declared))
         if self.tolerance is not None and model.is_linear_with_two_objectives:
             return self._front(model, Scales.of_reals(model.program))
         inferred = infer_steps(model.form, all_rows_known=not model.is_curved)
@@ -94,8 +95,8 @@ class _Run:
         note = f"{reason}, so the front is sampled. {advice}" if self.tolerance is None else ""
         return self._front(model, Scales.of_reals(model.program), note)
 
-    def _read(self) -> LinearModel:
-        return read_model(self.model, self.objectives, self.watch, self.stack)
+    def _read(self, cones: bool = False) -> LinearModel:
+        return read_model(self.model, self.objectives, self.watch, self.stack, cones)
 
     def _front(self, model: LinearModel, scales: Scales, note: str = "") -> Front:
         state: SearchState[Floats] = SearchState(len(self.objectives))
@@ -165,7 +166,9 @@ class _Run:
     ) -> BaseSearch[Floats]:
         """On a new copy, unless `model` is one."""
         solver: AnySolver
-        if self.solver == "highs":
+        if isinstance(model, ModelCopy) and model.is_conic:
+            solver = ConeSolver(model.model, model.objectives, watch)
+        elif self.solver == "highs":
             solver = WarmSolver(watch, self.options)
         else:
             solver = NamedSolver(self.solver, watch, self.options)
