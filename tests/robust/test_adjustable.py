@@ -52,6 +52,7 @@ def test_every_way_to_say_what_is_seen():
         ([model.d, model.e, model.d[1]], [*both, "e"]),
         ({"a": model.d[1]}, ["d[1]"]),
         (lambda m, _: m.d[:], both),
+        (model.d[:], both),
         ([], []),
     ]
     for number, (depends_on, _) in enumerate(forms):

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.initializer import Initializer
 from pyomo.core.base.var import IndexedVar, ScalarVar, Var
+from pyomo.core.pyomoobject import PyomoObject
 
 from sourcefront._errors import ModelError
 from sourcefront._robust.parameters import (
@@ -224,11 +225,11 @@ def _refuse_discrete(variable: Any) -> None:
 
 
 def _is_rule(source: Any) -> bool:
-    return callable(source) and not hasattr(source, "is_component_type")
+    return callable(source) and not isinstance(source, PyomoObject | Iterable)
 
 
 def _listed(source: Any) -> list[Any]:
-    is_one = hasattr(source, "ctype") or isinstance(source, str) or not isinstance(source, Iterable)
+    is_one = isinstance(source, PyomoObject | str) or not isinstance(source, Iterable)
     return [source] if is_one else list(source)
 
 
