@@ -178,6 +178,11 @@ def test_a_lifted_ban_gets_a_warning_and_an_excluded_estimate_none():
     assert "so 'Estimate' can win 'A'" in doubts(path, rules=rules)[-1]
 
 
+def test_a_minimum_for_a_group_that_made_no_bid_does_not_lapse_in_silence():
+    rules = {"groups": {"Local": {"suppliers": ["T"], "min_units": 3}}}
+    assert "not applied" in doubts(write("q.csv", TOP + "|A;S;9;5|A;T;9;no bid"), rules=rules)[-1]
+
+
 def test_a_rule_may_name_what_has_no_offer_in_this_order():
     rules = {"components": {"*": {"exclude": ["T"]}, "B": {"gamma": 1}}}
     with pytest.warns(sf.InputWarning, match="no bid"):
@@ -191,6 +196,7 @@ def test_a_rule_may_name_what_has_no_offer_in_this_order():
         ";S;;T;;|Total;Price;Total;Price;Quantity;Item|5;1;10;2;5;A",
         "Bidder:;;S;;T|Rank;;1;;2|;;1 Main St;;PO Box 9|Item;Qty;Price;Ext;Price;Ext|A;5;1;5;2;10",
         "Part;Qty;Unit price (EUR);;Lead time;|;;S;T;S;T|A;5;1;2;9;3",
+        "S;T;Lead time;Qty;Part|1;2;9;5;A",
         ";;Unit price;;Lead time;|Part;Qty;S;T;S;T|A;5;1;2;9;3",
     ],
 )

@@ -62,6 +62,7 @@ RULES = [
         {"components": {"P": {"min_share": 0.4}}},
         lambda x, y, spend: not (x and y) or 5 * min(x, y) >= 2 * (x + y),
     ),
+    ({"groups": {"G": {"suppliers": ["S"], "min_units": 6}}}, lambda x, y, spend: x >= 6),
     ({"suppliers": {"S": {"capacity": 7}}}, lambda x, y, spend: x <= 7),
     ({"suppliers": {"S": {"min_spend": 30}}}, lambda x, y, spend: not x or spend >= 30),
 ]

@@ -1,7 +1,7 @@
 """Quotes that can be read in only one way, but that may win or lose the award by a slip."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import median
 
@@ -26,21 +26,18 @@ _PER_UNIT = {"unit", "units", "each", "ea", "pc", "pcs", "piece"}
 
 def note_doubts(cells: JoinedCells, instance: Instance) -> None:
     """`cells` has a row for each of the instance's offers. One that cannot win raises no doubt."""
-    offers, rivals = instance.offers, dict[str, list[int]]()
-    barred = {
-        name: instance.rules.of_component(name).exclude or () if instance.rules else ()
-        for name in instance.demand
-    }
-    for index, offer in enumerate(offers):
-        if offer.supplier not in barred[offer.component] and 0 not in (
-            offer.max_order,
-            offer.stock,
-        ):
-            rivals.setdefault(offer.component, []).append(index)
-    able = sorted(index for own in rivals.values() for index in own)
+    offers, rivals = instance.offers, defaultdict[str, list[int]](list)
+    able = [index for index, offer in enumerate(offers) if offer.max_order != 0 != offer.stock]
+    if instance.rules:
+        barred = {name: instance.rules.of_component(name).exclude or () for name in instance.demand}
+        able = [n for n in able if offers[n].supplier not in barred[offers[n].component]]
+    components = cells.texts("component")
+    for index in able:
+        rivals[components[index]].append(index)
     _note_estimates(cells, offers, able)
     _note_prices(cells, offers, list(rivals.values()))
-    _note_freight(cells, offers, [n for n in able if instance.demand[offers[n].component] > 1])
+    if "transport_cost" in cells:
+        _note_freight(cells, offers, [n for n in able if instance.demand[components[n]] > 1])
 
 
 def _note_estimates(cells: JoinedCells, offers: Sequence[Offer], able: list[int]) -> None:
@@ -55,7 +52,8 @@ def _note_estimates(cells: JoinedCells, offers: Sequence[Offer], able: list[int]
 
 
 def _note_prices(cells: JoinedCells, offers: Sequence[Offer], components: list[list[int]]) -> None:
-    prices, lots = [float(offer.unit_price) for offer in offers], cells.texts("price_per")
+    exact, lots = [offer.unit_price for offer in offers], cells.texts("price_per")
+    prices = list(map({price: float(price) for price in set(exact)}.__getitem__, exact))
     free: list[int] = []
     packs: list[tuple[int, int]] = []
     low: list[tuple[int, int]] = []

@@ -44,18 +44,16 @@ def find_price_grid(
     number, header = grid.records[place]
     first = [_column(cell, choices) for cell in header].index("component")
     known = set(map(letters, others))
-    candidates = [
-        at
-        for at in range(first + 1, len(header))
-        if header[at] and letters(header[at]) not in known
-    ]
-    bidders = _bidders(grid, place, candidates, choices)
+    columns = [at for at, heading in enumerate(header) if heading and letters(heading) not in known]
+    # Numbers to the left of the component are more likely its line or lot, if there are others.
+    bidders = _bidders(grid, place, [at for at in columns if at > first], choices)
+    bidders = bidders or _bidders(grid, place, [at for at in columns if at < first], choices)
     if not bidders:
         if "unit_price" in (_column(cell, choices) for cell in header):
             return None
         raise InputError(
-            f"{grid.source}, row {number}: --side-by-side finds no column of prices to the right "
-            f"of {shown(header[first])}. Give each supplier one, under its name."
+            f"{grid.source}, row {number}: --side-by-side finds no column of prices beside "
+            f"{shown(header[first])}. Give each supplier one, under its name."
         )
     taken = {at for bidder in bidders for at in bidder.headings}
     shared = {at: str(heading) for at, heading in enumerate(header) if at not in taken}

@@ -1,11 +1,12 @@
 """From nested dictionaries, as in a rules file, to rules that are checked against the offers."""
 
 import re
+import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from sourcefront._errors import InputError
+from sourcefront._errors import InputError, InputWarning
 from sourcefront._sourcing.rules.base import (
     EVERY_COMPONENT,
     ComponentRule,
@@ -29,12 +30,20 @@ def parse_rules(written: object, offered: Offered, named: Offered | None = None)
     parser = _Parser(kinds)
     rules = Rules(tuple(parser.rules(written, named or offered)))
     if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):
+        _warn_of_lapsed_minimums(rules, offered)
         rules = confined(rules, offered)
     elif named:
         offered = named
     if faults := parser.faults + list(_faults_among(rules, offered)):
         raise InputError(*faults)
     return rules
+
+
+def _warn_of_lapsed_minimums(rules: Rules, offered: Offered) -> None:
+    minimums = (r for r in rules.each if r.section == "groups" and r.key.startswith("min_"))
+    if lapsed := [str(rule) for rule in minimums if rule.confined_to(offered) is None]:
+        message = f"{'; '.join(lapsed)}: not applied, since the group has no offer in this order."
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 class _Parser:
