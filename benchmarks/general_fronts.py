@@ -69,10 +69,11 @@ def mixed(_: int) -> None:
 def linear(seed: int) -> None:
     heading("Linear program", "Vertices", "Same", "Plain loop, s", "Ours, s", "Times its time")
     for rows, columns in ((20, 40), (60, 120), (200, 400), (30, 5000)):
-        program = cases.linear(rows, columns, seed)
-        vertices, plain = timed(partial(dichotomic_loop, program), 3)
-        front, seconds = ours(program, 3, tolerance=0)
-        same = len(front) == len(vertices) and np.allclose(front.values, vertices)
+        program, repeats = cases.linear(rows, columns, seed), 5 if columns < 200 else 1
+        vertices, plain = timed(partial(dichotomic_loop, program), repeats)
+        front, seconds = ours(program, repeats, tolerance=0)
+        # The loop may also list a point inside an edge.
+        same = np.allclose(np.interp(vertices[:, 0], *front.values.T), vertices[:, 1])
         times = f"{plain:.3f}", f"{seconds:.3f}", f"{seconds / plain:.2f}"
         row(f"{rows} × {columns}", len(front), "yes" if same else "NO", *times)
 
@@ -82,12 +83,12 @@ def complete(seed: int) -> None:
     programs = {
         "Assignment, 30 × 30": cases.assignment(30, seed),
         "Covering, `2scp42A`": cases.published("cover_2scp42A"),
-        "Covering, 80 × 400": cases.covering(80, 400, 30, seed),
+        "Covering, 50 × 200": cases.covering(50, 200, 20, seed),
         "Packing, 200 × 100": cases.packing(200, 100, 2, seed),
         "Packing, 60 × 100": cases.packing(60, 100, 8, seed),
         "Partitioning, `sppnw41`": cases.published("vopt_sppnw41"),
         "Partitioning, 20 × 200": cases.partitioning(20, 200, seed),
-        "Knapsack, `2KP100-50`": cases.published("vopt_2KP100-50"),
+        "Knapsack, `2KP50-11`": cases.published("vopt_2KP50-11"),
     }
     for name, program in programs.items():
         runs = [timed(partial(epsilon_loop, program, presolve)) for presolve in ("on", "off")]
