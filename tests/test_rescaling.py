@@ -132,9 +132,10 @@ def test_a_coefficient_that_highs_would_drop_counts(on_y, also_small):
 
 
 def test_a_coefficient_that_no_scaling_saves_is_refused_by_name():
-    model = with_a_tiny_coefficient(1e7)
+    model = with_a_tiny_coefficient(2)
     model.x.domain = pyo.NonNegativeIntegers
-    with pytest.raises(sf.ModelError, match="constraint enough, the coefficient 1e-09 of x"):
+    model.slight = pyo.Constraint(expr=1e-13 * model.x + model.y >= 1e-4)
+    with pytest.raises(sf.ModelError, match="constraint slight, the coefficient 1e-13 of x"):
         sf.solve_robust(model)
 
 
@@ -153,3 +154,29 @@ def test_a_front_of_billions_has_the_points_asked_for():
     model.goal = pyo.Objective(range(2), rule=lambda _, i: model.x[i])
     front = sf.pareto_front(model, model.goal, points=10)
     assert front.values.sum(axis=1) == pytest.approx([2e9] * 10)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_rows_with_tiny_terms_do_not_mislead_the_scaling(seed):
+    """Tangents to a cone, some of them nearly parallel to an axis. Those add next to nothing."""
+    rng = np.random.default_rng(seed)
+
+    def largest_share(tiny):
+        model = pyo.ConcreteModel()
+        model.t = pyo.Var(within=pyo.NonNegativeReals)
+        model.least = pyo.Var(bounds=(-1, 100))
+        for name in "xwes":
+            model.add_component(name, pyo.Var(range(2), within=pyo.NonNegativeReals))
+        model.rows = pyo.ConstraintList()
+        model.rows.add(sum(model.e.values()) + model.t <= 10)
+        model.rows.add(sum(model.s.values()) <= 2 * model.t)
+        for i in range(2):
+            model.rows.add(model.x[i] <= model.w[i] + model.e[i])
+            model.rows.add(model.least <= model.x[i])
+            for slope in (2, 2**0.5, *tiny[i]):
+                model.rows.add(2 * slope * model.w[i] - slope**2 / 2 * model.t <= model.s[i])
+        model.goal = pyo.Objective(expr=model.least, sense=pyo.maximize)
+        return sf.solve_robust(model).value
+
+    tiny = (10 ** rng.uniform(-8, -3, (2, 2))).tolist()
+    assert largest_share(tiny) == pytest.approx(largest_share([[], []]))

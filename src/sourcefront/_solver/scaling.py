@@ -19,12 +19,12 @@ INFINITE = 1e20
 _SMALLEST_SIZE, _LARGEST_SIZE = 2.0**-7, 2.0**13
 # Rows further than this from any known size are rare, and are left as they are.
 _MOST_ROUNDS = 50
-# A row's coefficients are kept from the first of these to the second where that can be done, and
-# else above the third, which is just clear of what HiGHS drops.
-_SMALL, _LARGE, _SMALLEST = 2.0**-20, 2.0**20, 2.0**-27
-_SMALL_COST = 2.0**-10
-# The most that a row's largest coefficient can be of its smallest.
-WIDEST_RATIO = 1e15
+# Just clear of what HiGHS drops.
+_SMALLEST_COEFFICIENT = 2.0**-27
+# Multiplying a row divides its dual value, and HiGHS takes a small dual value for optimality.
+_LARGEST_LIFT = 2.0**10
+# A cost must be further from 0, as its tolerance counts for every unit of its variable.
+_SMALLEST_COST, _LARGEST_COST = 2.0**-10, 2.0**20
 
 
 class Entries(NamedTuple):
@@ -58,7 +58,10 @@ def column_units(
     typical = np.sqrt(smallest) * np.sqrt(largest)
     # A larger unit loosens the tolerances, so it is never more than any size suggested.
     coarser = np.maximum(1.0, np.minimum(typical / _LARGEST_SIZE, smallest))
-    units: Floats = np.exp2(np.round(np.log2(np.where(typical < _SMALLEST_SIZE, typical, coarser))))
+    # One tiny coefficient suggests a tiny size, so every suggestion must be small.
+    is_small = (typical < _SMALLEST_SIZE) & (largest < 1)
+    finer = np.maximum(typical, largest / _LARGEST_SIZE)
+    units: Floats = np.exp2(np.round(np.log2(np.where(is_small, finer, coarser))))
     return units
 
 
@@ -68,28 +71,31 @@ def row_factor(weights: Sequence[float], is_whole: bool) -> float:
     A row `is_whole` if all its variables are integers. It is then never made smaller, so that the
     tolerance stays less than any difference between two of its totals.
     """
-    return _factor(weights, is_whole, _SMALL)
+    sizes = [abs(weight) for weight in weights if weight]
+    factor = _towards_one(sizes, is_whole)
+    lifts = (_SMALLEST_COEFFICIENT / (size * factor) for size in sizes)
+    return factor * _power_of_two(max([1.0, *(lift for lift in lifts if lift <= _LARGEST_LIFT)]))
 
 
 def objective_factor(costs: Sequence[float], is_whole: bool) -> float:
-    """As `row_factor`. A cost must be further from 0, as its tolerance counts for every unit."""
-    return _factor(costs, is_whole, _SMALL_COST)
-
-
-def _factor(weights: Sequence[float], is_whole: bool, small: float) -> float:
-    sizes = [abs(weight) for weight in weights if weight]
-    if not sizes:
+    """As `row_factor`, for an objective."""
+    if not (sizes := [abs(cost) for cost in costs if cost]):
         return 1.0
-    smallest, largest = min(sizes), max(sizes)
-    if largest < 0.1:
-        factor = 1 / largest
-    elif smallest > 2**10 and not is_whole:
-        factor = 1 / smallest
-    else:
-        factor = 1.0
-    smallest = max(smallest, largest / WIDEST_RATIO)
-    factor = max(factor, min(small / smallest, max(_LARGE / largest, _SMALLEST / smallest)))
-    return 2.0 ** math.ceil(math.log2(factor))
+    lifted = min(_SMALLEST_COST / min(sizes), _LARGEST_COST / max(sizes))
+    return max(_towards_one(sizes, is_whole), _power_of_two(lifted))
+
+
+def _towards_one(sizes: list[float], is_whole: bool) -> float:
+    """1, unless all the sizes are small or all are large."""
+    if sizes and max(sizes) < 0.1:
+        return _power_of_two(1 / max(sizes))
+    if sizes and min(sizes) > 2**10 and not is_whole:
+        return _power_of_two(1 / min(sizes))
+    return 1.0
+
+
+def _power_of_two(least: float) -> float:
+    return 2.0 ** math.ceil(math.log2(least))
 
 
 def _size(bounds: Floats) -> Floats:

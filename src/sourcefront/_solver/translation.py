@@ -14,7 +14,6 @@ from sourcefront._errors import ModelError
 from sourcefront._solver.columns import Columns, interval, is_mutable
 from sourcefront._solver.scaling import (
     INFINITE,
-    WIDEST_RATIO,
     Entries,
     column_units,
     objective_factor,
@@ -26,6 +25,8 @@ from sourcefront._solver.thread_safe import variables_in
 DROPPED, _REFUSED = 1e-9, 1e15
 # A row with no larger number is taken for what rounding left of a difference.
 _NOISE = 1e-12
+# So is a coefficient up to this, which is about the least that a row's factor can save.
+_NOISY_COEFFICIENT = 1e-11
 
 
 @dataclass
@@ -158,7 +159,7 @@ class Translation:
             if abs(held) <= DROPPED and not is_negligible(weight, variable, largest):
                 raise ModelError(
                     f"In the constraint {row.source}, the coefficient {weight:g} of "
-                    f"{variable.name} is less than {1 / WIDEST_RATIO:g} of the largest, and HiGHS "
+                    f"{variable.name} is so small beside the others that HiGHS "
                     "would drop it. Count the variable in larger units, or leave the term out."
                 )
         if max(sides[0], -sides[1]) * row.factor >= INFINITE:
@@ -193,4 +194,6 @@ class Translation:
 def is_negligible(weight: float, variable: Any, largest: float) -> bool:
     """Beside its row's `largest` coefficient. With no bound, only an error of rounding is."""
     reach = max(map(abs, interval(*variable.bounds)))
-    return abs(weight) <= _NOISE if reach == math.inf else abs(weight) * reach <= DROPPED * largest
+    if reach == math.inf:
+        return abs(weight) <= _NOISY_COEFFICIENT
+    return abs(weight) * reach <= DROPPED * largest
