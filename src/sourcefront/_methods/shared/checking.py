@@ -10,6 +10,7 @@ from sourcefront._errors import SolverError
 from sourcefront._methods.shared.lower_bounds import Limits
 from sourcefront._methods.shared.method import Request
 from sourcefront._methods.shared.outcome import Outcome
+from sourcefront._methods.shared.ties import with_ties_broken
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
@@ -50,6 +51,9 @@ def checked_result(
     if status == "approximate" and gap is None:
         status = "heuristic"
     front = PlanFront(problem, outcome.plans.select(kept), figures.cost[kept], figures.time[kept])
+    # The paper's algorithm is a baseline, so its points stay as it found them.
+    is_baseline = outcome.evolution is not None and outcome.evolution.preset == "paper"
+    front = with_ties_broken(front, watch, may_improve=not is_baseline)
     message, stopped_by, evolution = _message(outcome, watch), outcome.stopped_by, outcome.evolution
     return Result(front, status, method, gap, message, stopped_by, watch.elapsed, evolution)
 
