@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: .venv/.installed
 	$(BIN)/sourcefront solve example:case --gamma 1.5
 
 test: .venv/.installed-test
 	$(BIN)/pytest -n auto
+
+# Each dependency at the lowest version that pyproject.toml allows, in an environment of its own.
+test-lowest: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable ".[test]"
+	.venv/lowest/bin/pytest $(or $(TESTS),-n auto)
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

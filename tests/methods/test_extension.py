@@ -84,7 +84,9 @@ def test_a_rule_that_does_not_bound_its_over_ordering_cannot_be_made():
 
 
 def test_a_new_method_has_its_plans_evaluated_and_its_stage_recorded():
-    result = find_front(Problem(sf.Instance(OFFERS, 4)), LargestOrders(), Request(), Watch())
+    # Without the rule, one supplier alone would take the place of each split.
+    split = sf.Instance(OFFERS, 4, {"components": {"*": {"min_suppliers": 2}}})
+    result = find_front(Problem(split), LargestOrders(), Request(), Watch())
     assert (result.status, result.points) == ("heuristic", ((44, 0),))
     assert [stage.method for stage in result.stages] == ["largest-orders"]
 

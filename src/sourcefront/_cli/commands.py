@@ -28,6 +28,7 @@ from sourcefront._cli.sweep import sweep
 from sourcefront._cli.template import template
 from sourcefront._cli.tune import tune
 from sourcefront._cli.verify import verify
+from sourcefront._cli.warm_up import warm_up
 from sourcefront._errors import InputError, InputWarning, NoPlanError, SolverError
 from sourcefront._version import __version__
 from sourcefront._watch import Watch
@@ -53,6 +54,7 @@ from sourcefront._watch import Watch
         tune,
         sweep,
         reproduce,
+        warm_up,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Try: sourcefront solve example:case --gamma 1.5",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._arrays import Ints
+from sourcefront._kernels import interpretable
 from sourcefront._methods.decompose.branching import PLANS_PER_BREAK, search_boxes
 from sourcefront._methods.decompose.state import Boxes, Rates, Relaxation, Scratch, Staircase
 from sourcefront._methods.shared.component_plans import ComponentPlans
@@ -14,6 +15,7 @@ from sourcefront._sourcing.tables import OfferTable, largest_orders
 
 # Boxes × offers between two looks at the clock.
 _WORK_PER_CALL = 40_000
+_search_boxes = interpretable(search_boxes)
 
 # Called often with a front's size and the work since the last call. It raises to stop the search.
 Checkpoint = Callable[[int, int], None]
@@ -61,7 +63,7 @@ def searched(
     while boxes.height[0]:
         front = Staircase.holding(*known, spare=max(len(known.cost), spare))
         scratch = Scratch.sized(offers, len(front.cost))
-        left = search_boxes(table, front, boxes, rates, relaxation, scratch, shrink, budget)
+        left = _search_boxes(table, front, boxes, rates, relaxation, scratch, shrink, budget)
         known = ComponentFront(*front.contents())
         checkpoint(len(known.cost), (budget - left) * offers)
     return known

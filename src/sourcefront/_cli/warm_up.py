@@ -1,0 +1,33 @@
+"""sourcefront warm-up"""
+
+import warnings
+
+import click
+
+from sourcefront._cli import exit_codes
+from sourcefront._cli.output import show, tell
+from sourcefront._errors import InputError
+from sourcefront._watch import Watch
+
+
+@click.command("warm-up", short_help="Compile the methods now, and not on their first use.")
+def warm_up() -> int:
+    """Compile every method's kernels and store them, so that no later run waits for that.
+
+    Run it once after installing, as the user who installed: in an image's build, or for an install
+    that others share. It takes about a minute. NUMBA_CACHE_DIR names another folder for them.
+    """
+    from sourcefront._kernels.cache import KernelCacheWarning
+    from sourcefront._warm_up import warm_up_runs
+
+    with warnings.catch_warnings(record=True) as caught, (watch := Watch()).noticing_interrupts():
+        warnings.simplefilter("always", KernelCacheWarning)
+        for name, run in warm_up_runs():
+            tell(f"Preparing {name}")
+            run()
+            if watch.stop_reason:
+                raise KeyboardInterrupt
+            if unstored := [each for each in caught if each.category is KernelCacheWarning]:
+                raise InputError(str(unstored[0].message))
+    show("Every method is compiled and stored.\n")
+    return exit_codes.SUCCESS

@@ -1,0 +1,47 @@
+"""Compiling every kernel ahead of its first use, by running each method on tiny made-up orders."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import pyomo.environ as pyo
+
+import sourcefront as sf
+from sourcefront._methods.registry import METHODS
+
+
+def warm_up_runs() -> Iterator[tuple[str, Callable[[], object]]]:
+    """Each with a name to show. They are runs of the public interface, so no kernel is listed."""
+    for method in METHODS:
+        yield f"--method {method}", partial(_solve_each_kind, method)
+    yield "the repair of your own algorithm's plans", _repair
+    yield "NSGA-II for general models", _evolve_a_model
+
+
+def _solve_each_kind(method: str) -> None:
+    tied = sf.generate(2, 3, seed=1, demand=8, supplier_fixed_costs=True, capacities=True)
+    plain = sf.generate(2, 3, seed=1, demand=8)
+    if method == "nsga2":
+        for instance, preset in ((plain, "default"), (tied, "default"), (plain, "paper")):
+            sf.solve(instance, method=method, preset=preset, population=8, generations=2)
+        return
+    large = sf.generate(6, 3, seed=1, demand=10_000)
+    for instance, tolerance in ((plain, None), (tied, None), (large, 0.01)):
+        # A method that refuses an order has no kernel for it.
+        with suppress(sf.InputError):
+            sf.solve(instance, method=method, tolerance=tolerance, points=3)
+
+
+def _repair() -> None:
+    evaluator = sf.Evaluator(sf.generate(2, 3, seed=1, demand=8))
+    evaluator.repair(evaluator.lower)
+
+
+def _evolve_a_model() -> None:
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(4), within=pyo.Binary)
+    model.enough = pyo.Constraint(expr=sum(model.x.values()) >= 2)
+    model.goal = pyo.Objective(
+        (1, -1), rule=lambda _, slope: sum((5 + slope * j) * model.x[j] for j in model.x)
+    )
+    sf.pareto_front(model, model.goal, method="nsga2", population=8, generations=2)
