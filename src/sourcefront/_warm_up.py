@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 
 import pyomo.environ as pyo
@@ -26,7 +28,12 @@ def _solve_each_kind(method: str) -> None:
             sf.solve(instance, method=method, preset=preset, population=8, generations=2)
         return
     large = sf.generate(6, 3, seed=1, demand=10_000)
-    for instance, tolerance in ((plain, None), (tied, None), (large, 0.01)):
+    # Prices in millionths are too fine for a grid, and their fronts are added in another way.
+    offers = [
+        replace(o, unit_price=o.unit_price + Decimal(n) / 10**6) for n, o in enumerate(plain.offers)
+    ]
+    fine = replace(plain, offers=tuple(offers))
+    for instance, tolerance in ((plain, None), (fine, None), (tied, None), (large, 0.01)):
         # A method that refuses an order has no kernel for it.
         with suppress(sf.InputError):
             sf.solve(instance, method=method, tolerance=tolerance, points=3)
