@@ -22,7 +22,7 @@ def repaired_orders(
     covered = np.zeros((len(plans), len(arrays.required)), dtype=bool)
     goal, work = Scalarisation(1.0, 0.0, UNLIMITED), Workspace.sized(arrays, False, rng)
     _repair_plans(arrays, plans, allowed.copy(), covered, goal, work)
-    return plans, covered.all(axis=1)
+    return plans, np.asarray(covered.all(axis=1))
 
 
 @kernel

@@ -25,7 +25,7 @@ class RowIndex(NamedTuple):
 
     offers → links: the rows that an offer is in, each with the `chance` that it binds the offer in
     a refit. From a link's `first`, `break_terms` has the coefficients of the offer's breaks.
-    `indicators` lists each offer's, from its `first_indicator`.
+    Its `weight` is the largest. `indicators` lists each offer's, from its `first_indicator`.
     """
 
     rows: Records
@@ -48,7 +48,6 @@ class RowIndex(NamedTuple):
         gainful[terms.row[earns[terms.column] & (terms.value > 0)]] = True
         earns[terms.column[gainful[terms.row] & (terms.value < 0)]] = True
         offer, links, break_terms = _links(linking, arrays)
-        unit = _means(linking.units, rows)
         by_variable = np.argsort(terms.column, kind="stable")
         by_offer = np.argsort(linking.indicators.column, kind="stable")
         own = _ranges(linking.indicators.column[by_offer], len(arrays.mean))
@@ -56,8 +55,8 @@ class RowIndex(NamedTuple):
             records(
                 **_ranges(terms.row, rows),
                 limit=limit,
-                unit=unit,
-                size=_sizes(linking, arrays, limit, unit, offer, links["row"]),
+                unit=_means(linking.units, rows),
+                size=_sizes(linking, arrays, limit, offer, links),
                 counts=~np.isin(np.arange(rows), links["row"]),
             ),
             records(variable=terms.column, coefficient=terms.value),
@@ -115,6 +114,7 @@ def _links(linking: LinkingRows, arrays: OfferArrays) -> tuple[Ints, Records, Re
     np.maximum.at(heaviest, sharing, weight)
     links = records(
         row=row,
+        weight=weight,
         first=first[:-1],
         chance=np.where(counts[sharing] > 1, _SHARED_ROW_CHANCE * weight / heaviest[sharing], 1.0),
         can_lower=np.minimum.reduceat(coefficients.min(axis=0), first[:-1]) < 0,
@@ -123,12 +123,13 @@ def _links(linking: LinkingRows, arrays: OfferArrays) -> tuple[Ints, Records, Re
 
 
 def _sizes(
-    linking: LinkingRows, arrays: OfferArrays, limit: Ints, unit: Floats, offer: Ints, row: Ints
+    linking: LinkingRows, arrays: OfferArrays, limit: Ints, offer: Ints, links: Records
 ) -> Floats:
     """The right-hand side with every variable at 1, or where that is 0, that of an even split."""
     terms, component = linking.variables, _components(arrays, offer)
     binary = linking.upper[terms.column] == 1
     side = np.abs(limit - np.bincount(terms.row, terms.value * binary, len(limit)))
     even = arrays.required[component] / np.diff(arrays.start)[component]
-    sizes: Floats = np.where(side > 0, side, unit * np.bincount(row, even, len(limit)))
+    typical = np.bincount(links["row"], links["weight"] * even, len(limit))
+    sizes: Floats = np.where(side > 0, side, typical)
     return sizes.clip(min=1.0)
