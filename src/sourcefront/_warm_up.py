@@ -28,15 +28,21 @@ def _solve_each_kind(method: str) -> None:
             sf.solve(instance, method=method, preset=preset, population=8, generations=2)
         return
     large = sf.generate(6, 3, seed=1, demand=10_000)
-    # Prices in millionths are too fine for a grid, and their fronts are added in another way.
-    offers = [
-        replace(o, unit_price=o.unit_price + Decimal(n) / 10**6) for n, o in enumerate(plain.offers)
-    ]
-    fine = replace(plain, offers=tuple(offers))
+    fine = _in_millionths(plain)
     for instance, tolerance in ((plain, None), (fine, None), (tied, None), (large, 0.01)):
         # A method that refuses an order has no kernel for it.
         with suppress(sf.InputError):
             sf.solve(instance, method=method, tolerance=tolerance, points=3)
+
+
+def _in_millionths(instance: sf.Instance) -> sf.Instance:
+    """Costs and times too fine for a grid, whose fronts are added in another way."""
+    offers = []
+    for number, offer in enumerate(instance.offers):
+        little = Decimal(number) / 10**6
+        price, time = offer.unit_price + little, offer.production_time + little
+        offers.append(replace(offer, unit_price=price, production_time=time))
+    return replace(instance, offers=tuple(offers))
 
 
 def _repair() -> None:
