@@ -12,10 +12,12 @@ import sourcefront as sf
 from benchmarks import general_cases
 from benchmarks.plain_loops import epsilon_loop
 from sourcefront import _watch
-from sourcefront._solver import WarmSolver
+from sourcefront._pareto.general.local_search import LocalSearch
+from sourcefront._solver import Answer, WarmSolver
 from sourcefront._solver.matrix import MatrixModel
 from tests.outside_data import needs_data
 from tests.pareto.general_models import Case, rows, two_goals, undominated
+from tests.pareto.test_front_failures import break_solver
 from tests.pareto.test_pareto_front import knapsack_with_uncertain_profit
 
 
@@ -47,30 +49,21 @@ def problem(kind, seed):
     return model, model.goal, np.array(case.values(choices.T)).T
 
 
-def before_each_solve(monkeypatch, action):
-    for owner, name in ((WarmSolver, "minimise"), (MatrixModel, "solve")):
-
-        def solve(*arguments, original=getattr(owner, name), **options):  # noqa: B008
-            action()
-            return original(*arguments, **options)
-
-        monkeypatch.setattr(owner, name, solve)
-
-
-def front_after(monkeypatch, solves, *arguments, glance=0, **options):
-    """On a clock where each solve takes a minute, and each look at it `glance` seconds.
+def front_after(monkeypatch, solves, *arguments, stall=0, **options):
+    """On a clock where each solve takes a minute, and the model's first one `stall` more.
 
     The front is None if nothing is found by then. Also returns the minutes taken.
     """
-    clock = [0.0]
-
-    def wait(seconds):
-        clock[0] += seconds
-        return clock[0]
-
+    clock, stalls = [0.0], {WarmSolver: stall}
     with monkeypatch.context() as patch:
-        patch.setattr(_watch, "time", SimpleNamespace(monotonic=lambda: wait(glance)))
-        before_each_solve(patch, lambda: wait(60))
+        patch.setattr(_watch, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+        for owner, name in ((WarmSolver, "minimise"), (MatrixModel, "solve")):
+
+            def solve(solver, *given, original=getattr(owner, name), **named):  # noqa: B008
+                clock[0] += 60 * (1 + stalls.pop(type(solver), 0))
+                return original(solver, *given, **named)
+
+            patch.setattr(owner, name, solve)
         try:
             front = sf.pareto_front(*arguments, time_limit=60 * solves + 30, **options)
             return front, clock[0] / 60
@@ -112,27 +105,29 @@ def test_the_gap_is_never_below_the_true_one_wherever_the_solver_is_stopped(
     assert len(proven) > 1 or len(whole) == 1
 
 
+@pytest.mark.parametrize("ending", ["infeasible", "failed"])
+def test_one_false_answer_proves_no_gap(monkeypatch, ending):
+    model, goals, feasible = problem("budget", 1)
+    for broken in range(1, sf.pareto_front(model, goals, tolerance=0.01).solver_calls, 2):
+        with monkeypatch.context() as patch:
+            break_solver(patch, Answer(ending), broken.__eq__)
+            front = sf.pareto_front(model, goals, tolerance=0.01)
+        assert true_gap(front, feasible) <= front.gap <= 0.01
+
+
 def test_a_search_that_cannot_finish_spreads_its_points(monkeypatch):
     model, goals = two_goals(lambda x, y: x, lambda x, y: y, bounds=(0, None))
     model.enough.set_value(model.x + model.y >= 10**8)
-    front, _ = front_after(monkeypatch, 80, model, goals, glance=5)
+    monkeypatch.setattr(LocalSearch, "explore", lambda *_: None)
+    front, _ = front_after(monkeypatch, 80, model, goals)
     assert (front.status, front.stopped_by) == ("partial", "time_limit")
-    assert true_gap(front, [(x, 10**8 - x) for x in range(0, 10**8, 10**6)]) <= front.gap < 0.25
+    assert true_gap(front, [(x, 10**8 - x) for x in range(0, 10**8, 10**6)]) <= front.gap < 0.05
 
 
 def test_a_search_that_turns_to_the_gap_lists_only_solutions_and_keeps_its_proof(monkeypatch):
     program = general_cases.packing(40, 40, 4, seed=2)
     model, exact = program.model(), epsilon_loop(program, "off")
-    minimise = WarmSolver.minimise
-
-    def slow_at_first(solver, *arguments, **options):
-        for _ in range(0 if solver.runs or waited else 1500):
-            waited.append(_watch.time.monotonic())
-        return minimise(solver, *arguments, **options)
-
-    waited = []
-    monkeypatch.setattr(WarmSolver, "minimise", slow_at_first)
-    front, _ = front_after(monkeypatch, 200, model, model.goal, glance=3)
+    front, _ = front_after(monkeypatch, 100, model, model.goal, stall=30)
     assert true_gap(front, exact) <= front.gap < 0.5
     for row, values in enumerate(front.values.tolist()):
         x = np.array(list(front.variables(row).values()))

@@ -142,7 +142,8 @@ class BaseSearch(ABC, Generic[S]):
         cutoff = bound - (self.is_whole and np.count_nonzero(weights) == 1) / 2
         for second_opinion in (False, True):
             answer, verdict = self._weighted(weights, limits, second_opinion, vertices, cutoff)
-            if answer.ending == "infeasible":
+            known = self.found.best(0, limits)
+            if answer.ending == "infeasible" and second_opinion and known is None:
                 self.state.bounds.add(corner, weights, bound)
                 return
             if answer.ending == "optimal" and isinstance(verdict, Candidate):

@@ -80,7 +80,9 @@ class Refinement(Generic[S]):
                 wider[end] = min(max(span[end] + direction * stride, 0), len(corners) - 1)
                 line = wider != span and self._line(corners[wider[0] : wider[1] + 1], target)
                 if line:
-                    span, best = wider, line
+                    span = wider
+                    # A known point within the limits is a warm start, and a check on the solver.
+                    best = line if (meter.points < line.corner).all(axis=1).any() else best
                 is_growing = is_growing and bool(line)
                 stride = 2 * stride if is_growing else stride // 2
         return best

@@ -64,6 +64,7 @@ class ModelSearch:
     ) -> None:
         self._copy, self._form, self._scales, self._solver = copy, copy.form, scales, solver
         self._duals = duals
+        self._last_start: Floats | None = None
         self._integers = list(compress(self._form.variables, self._form.is_integer))
         self._own = pyo.Block(concrete=True)
         copy.model.add_component(_unused_name(copy.model), self._own)
@@ -96,7 +97,7 @@ class ModelSearch:
         return total + steps
 
     def _start(self, start: Candidate[Floats]) -> None:
-        x = np.asarray(start.solution)
+        x = self._last_start = np.asarray(start.solution)
         steps = self._scales.rounded(self._rest @ x)
         choices = self.search.choices if isinstance(self.search, JointSearch) else ()
         self._solver.suggest(
@@ -111,6 +112,9 @@ class ModelSearch:
             least, most = program.least, program.most
             if self._duals is not None:
                 least, most = self._duals.variable_bounds(areas)
+            # With its start left feasible, a solve that says "infeasible" is known to be wrong.
+            if (start := self._last_start) is not None:
+                least, most = np.minimum(least, start), np.maximum(most, start)
             whole = program.is_integer
             self._solver.restrict(self._integers, least[whole], most[whole], cutoff)
 
