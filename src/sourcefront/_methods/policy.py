@@ -21,8 +21,8 @@ class Policy:
     noticeable_effort: float = 400
     # Up to this effort a relaxed front costs next to nothing.
     slight_effort: float = 50
-    # Boxes × offers after which an exact search has belied its forecast: about ten seconds.
-    work_limit: int = 100_000_000
+    # Boxes × offers after which an exact search has belied its forecast: about 15 s of a core.
+    work_limit: int = 40_000_000
     # An exact search that may fail leaves the rest of a time limit to the stages after it.
     exact_share: float = 0.6
     # Offers up to which the MILP is tried at all.

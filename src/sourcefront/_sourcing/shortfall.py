@@ -22,9 +22,8 @@ def shortfalls(problem: Problem) -> list[str]:
 
 def shortfall_reasons(problem: Problem) -> dict[str, str]:
     """The same sentences, by component."""
-    parts = bare = problem.components
-    if problem.instance.rules:
-        bare = tuple(replace(part, rules=RuleTable()) for part in parts)
+    parts = problem.components
+    bare = [replace(part, rules=RuleTable()) if part.rules.each else part for part in parts]
     return {
         name: f"{name} has no offer for its demand of {demand:,}."
         for name, demand in problem.instance.unquoted.items()
@@ -45,8 +44,9 @@ def _plainly_coverable(component: Component) -> bool:
     units = 0.0
     yields = zip(component.yield_means, component.yield_deviations, strict=True)
     for (*_, top), (mean, deviation) in zip(component.breaks, yields, strict=True):
-        if top.pack_size == 1 and top.stock is None and mean > deviation:
-            units += (mean - deviation) * (MAX_QUANTITY if top.max_order is None else top.max_order)
+        most = MAX_QUANTITY if top.max_order is None else top.max_order
+        if top.stock is None and (most := most - most % top.pack_size) >= top.min_order:
+            units += (mean - deviation) * most
     return units >= component.demand and not component.rules.exclude
 
 

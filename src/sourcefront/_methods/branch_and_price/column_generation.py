@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from sourcefront._methods.branch_and_price.smoothed_dual import SmoothedDual
 
 # From this size on, a master with free indicators takes seconds for each solve.
-_MANY_OFFERS, _OFFERS_EACH = 15_000, 15
+_MANY_OFFERS, _OFFERS_EACH = 25_000, 15
 _MAX_ROUNDS = 400
 # Far above the rounding error of a bound, relative to the size of its terms.
 _SAFETY = 1e-13
@@ -106,7 +106,7 @@ class ColumnGeneration:
         overhead = self._rounds * (300 + len(self.model.unit_cost) // 30)
         return (
             self.master.work
-            + self.pricer.work // 8
+            + self.pricer.work // 3
             + overhead
             + (self._dual.work if self._dual else 0)
         )
@@ -196,6 +196,8 @@ class ColumnGeneration:
             # Far from the optimum, rough prices give columns that are as good.
             proven = known if best is None else max(known, _bound_on(goal, best))
             rough = min((solution.objective - proven) / size / 4, 10 * accuracy)
+            if best is None and self.model.has_work and not incomplete and solution.objective - known <= accuracy * size:
+                return solution, self._unpriced(solution)
             lagrangian = self.lagrangian(
                 node, ranges, solution.multipliers, max(accuracy, rough * exploring)
             )
@@ -213,6 +215,12 @@ class ColumnGeneration:
                 exploring = False
         assert solution is not None and best is not None
         return solution, best
+
+    def _unpriced(self, solution: MasterSolution) -> LagrangianBound:
+        """Where the known columns come close enough to a known bound, no new one is needed."""
+        prices, variable_prices = self.model.prices(solution.multipliers)
+        own = solution.component_values
+        return LagrangianBound(-math.inf, solution.multipliers, prices, variable_prices, own)
 
     def lagrangian(
         self, node: Node, ranges: Ranges, multipliers: Multipliers, accuracy: float

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
+from sourcefront._methods.branch_and_price.annealing import annealed
 from sourcefront._methods.branch_and_price.branching import fractional
 from sourcefront._methods.branch_and_price.column_generation import (
     ColumnGeneration,
@@ -16,6 +17,7 @@ from sourcefront._methods.branch_and_price.incumbents import Incumbents
 from sourcefront._methods.branch_and_price.integer_master import (
     Effort,
     IntegerSolution,
+    promising_columns,
     solve_integer,
 )
 from sourcefront._methods.branch_and_price.node import Node
@@ -29,16 +31,20 @@ _CORE, _NODES = 300, 30
 _COLUMNS_FOR_A_COVER = 20
 _NODES_FOR_A_PROOF = 200
 _DEAD_ENDS = 3
+_COLUMNS_TO_ANNEAL, _ANNEALING_ROUNDS = 4, (40, 1000)
 # Above these, a dive rounds up several indicators at once, and any other binary.
 _LIKELY, _NEARLY_REACHED = 0.6, 0.85
 # The share of the work that the integer master may take where there is a plan without it.
 _INTEGER_SHARE = 0.25
+# And the share that listing may take, after about a second.
+_LISTING_SHARE, _FREE_WORK = 0.5, 1_000_000
 
 
 class Heuristics:
     def __init__(self, generation: ColumnGeneration, incumbents: Incumbents, watch: Watch) -> None:
         self._generation, self._incumbents, self._watch = generation, incumbents, watch
-        self.work = self._integer_work = self._cover_work = 0
+        self.work = self._integer_work = self._cover_work = self._listing_work = 0
+        self._rng = np.random.default_rng(0)
 
     def round(self, node: Node, relaxation: NodeRelaxation, target: Target) -> bool:
         """For whole binaries: repair the mix, and ask the integer master if that loses too much.
@@ -46,17 +52,28 @@ class Heuristics:
         Returns whether a plan is within the target's loss of the relaxation.
         """
         repair = Repair(self._generation, node, relaxation, target.loss / 8)
-        best = min(self._offer(plan, repair.variables, relaxation) for plan in repair.rounded())
-        good = relaxation.objective + target.loss * relaxation.size
+        best, good = math.inf, relaxation.objective + target.loss * relaxation.size
+        for rounded in repair.rounded():
+            best = min(best, self._offer(rounded, repair.variables, relaxation))
+            if best <= good and self._generation.model.has_work:
+                break
         if best <= good:
             return True
         affordable = self._integer_work <= _INTEGER_SHARE * (self.work + self._generation.work)
         if affordable or min(best, target.useless) == math.inf:
-            effort = Effort(min(target.useless, best), target.loss, _CORE, _NODES)
-            found = self._integer(repair.node, relaxation, effort)
-            self._integer_work += found.work
-            for plan in () if found.plan is None else repair.improved(found.plan):
-                best = min(best, self._offer(plan, repair.variables, relaxation))
+            before, cutoff = self.work, min(target.useless, best)
+            if (
+                self._generation.model.single_sources_suffice
+                and not self._generation.model.has_work
+            ):
+                plan = self._annealed(repair, relaxation, cutoff)
+            else:
+                plan = self._integer(
+                    repair.node, relaxation, Effort(cutoff, target.loss, _CORE, _NODES)
+                ).plan
+            self._integer_work += self.work - before
+            for own in () if plan is None else repair.improved(plan):
+                best = min(best, self._offer(own, repair.variables, relaxation))
         return best <= good
 
     def dive(self, node: Node, relaxation: NodeRelaxation, target: Target) -> None:
@@ -77,10 +94,14 @@ class Heuristics:
 
         The integer master's bound is then the node's.
         """
+        if self._listing_work > _LISTING_SHARE * (self.work + self._generation.work) + _FREE_WORK:
+            return
         best = self._incumbents.least_cost(max(node.reached or 0, node.earliest))
         gap, on_cost = target.tolerance / 2, relaxation.goal.on_cost
         effort = Effort((best - 0.5) * on_cost / (1 + gap), gap, math.inf, _NODES_FOR_A_PROOF)
-        node.add_line(on_cost, 0, self._integer(node, relaxation, effort).bound)
+        found = self._integer(node, relaxation, effort)
+        self._listing_work += found.work
+        node.add_line(on_cost, 0, found.bound)
 
     def _whole(
         self, node: Node, relaxation: NodeRelaxation, target: Target
@@ -100,6 +121,16 @@ class Heuristics:
                 return None
             node, relaxation = child, solved
         return node, relaxation
+
+    def _annealed(self, repair: Repair, relaxation: NodeRelaxation, cutoff: float) -> Ints | None:
+        """Each search may be as long as a share of all the work before it."""
+        generation, model = self._generation, self._generation.model
+        allowance, most = cutoff - relaxation.bound, _COLUMNS_TO_ANNEAL * model.components
+        columns = promising_columns(generation, repair.node, relaxation, allowance, most)
+        rounds = int(np.clip((self.work + generation.work) / columns.size / 10, *_ANNEALING_ROUNDS))
+        plan, moves = annealed(model, relaxation, columns, repair.variables, rounds, self._rng)
+        self.work += moves // 10
+        return plan
 
     def _integer(self, node: Node, relaxation: NodeRelaxation, effort: Effort) -> IntegerSolution:
         found = solve_integer(self._generation, node, relaxation, effort, self._watch)

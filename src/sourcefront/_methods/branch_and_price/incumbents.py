@@ -50,8 +50,11 @@ class Incumbents:
         self._keep(np.array([[total, work.sum() + arrival.max()]]), [plan.copy()])
         return total, float(work.sum())
 
-    def absorb(self, other: "Incumbents") -> None:
+    def absorb(self, other: "Incumbents") -> bool:
+        """Whether the other had a plan that is new to this front."""
+        before = self.front
         self._keep(*other._state)
+        return self.front is not before
 
     def _keep(self, points: Floats, plans: "list[Ints | None]") -> None:
         held = len(self.front)

@@ -49,7 +49,7 @@ class Effort(NamedTuple):
     nodes: int
 
 
-def _promising_columns(
+def promising_columns(
     generation: ColumnGeneration,
     node: Node,
     relaxation: NodeRelaxation,
@@ -85,7 +85,7 @@ def solve_integer(
 ) -> IntegerSolution:
     model, goal, (cutoff, gap, _, nodes) = generation.model, relaxation.goal, effort
     allowance = (cutoff - relaxation.bound) * (1 + 1e-9)
-    columns = _promising_columns(generation, node, relaxation, allowance, effort.columns)
+    columns = promising_columns(generation, node, relaxation, allowance, effort.columns)
     options = {**_OPTIONS, "mip_rel_gap": gap, "mip_max_nodes": nodes, "objective_bound": cutoff}
     program = MasterProgram(model, generation.scaling, watch, options, elastic=False)
     program.aim_at(

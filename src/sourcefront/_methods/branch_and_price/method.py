@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 # Work is in about microseconds. A tolerance that takes longer than this is out of reach.
 _MOST_WORK = 600_000_000
 _EXTRA_WORK = 500_000
-_SMALLEST_GAP = 1e-9
+# About what bounds in floating point can prove.
+_SMALLEST_GAP = 1e-8
 
 
 class BranchAndPrice:
@@ -52,7 +53,8 @@ def _go_further(search: "TreeSearch", gap: float) -> None:
     """A small gap is no choice of plans, and a front of a few points is often quick to prove."""
     limit = search.work + max(search.work * search.model.is_continuous, _EXTRA_WORK)
     if not search.model.is_continuous and search.work < 2 * _EXTRA_WORK:
-        search.close_to(0, _EXTRA_WORK)
+        reached = search.close_to(_SMALLEST_GAP, _EXTRA_WORK)
+        search.close_to(0, reached * _EXTRA_WORK / 10)
     while search.model.is_continuous and search.points < ENOUGH_POINTS and gap > _SMALLEST_GAP:
         if not search.close_to(gap := gap / 2, limit - search.work):
             return

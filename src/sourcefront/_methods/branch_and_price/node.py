@@ -54,6 +54,8 @@ class Node:
 
     def add_line(self, on_cost: float, on_work: float, bound: float) -> None:
         """The first two lines bound cost alone and work alone."""
+        if bound == -math.inf:
+            return
         lines = self.lines.copy()
         if on_cost and on_work:
             lines = np.vstack([lines[:2], lines[2:][1 - _MOST_LINES :], (on_cost, on_work, bound)])

@@ -7,6 +7,7 @@ the tree and a master problem of its own, so that they run at once, and alike on
 import heapq
 import math
 from dataclasses import replace
+from functools import partial
 from itertools import count, pairwise
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from sourcefront._arrays import Flags
 from sourcefront._methods.branch_and_price.column_generation import ColumnGeneration
 from sourcefront._methods.branch_and_price.corners import FAR, Corners
+from sourcefront._methods.branch_and_price.covering_rows import with_covering_rows
 from sourcefront._methods.branch_and_price.incumbents import Incumbents
 from sourcefront._methods.branch_and_price.node import Node
 from sourcefront._methods.branch_and_price.program import Scaling
@@ -28,9 +30,10 @@ from sourcefront._sourcing.worst_case import lowest_transport_cap
 
 # The front is cut up once its gap is this small, unless little work is left by then.
 _FIRST_GAP = 0.02
-_WINDOWS = 2
+# The windows with the widest gaps take a turn together.
+_WINDOWS, _AT_ONCE = 4, 2
 # Windows exchange their plans after this much work, about half a second.
-_WORK_BETWEEN_EXCHANGES = 500_000
+_WORK_OF_A_TURN = 400_000
 
 
 class _Tree:
@@ -41,8 +44,8 @@ class _Tree:
         # The nodes whose gap nothing could narrow, with that gap.
         self._stuck: dict[Node, float] = {}
 
-    def close_to(self, target: float, work: float, job: Job) -> float | None:
-        """Returns the gap that is left if the work runs out first, and else None."""
+    def close_to(self, target: float, work: float, job: Job) -> float:
+        """Returns the gap that is left if the work runs out first, and else 0."""
         incumbents, order, limit = self.worker.incumbents, count(), self.worker.work + work
         waiting = [(-math.inf, -own.depth, -next(order), own) for own in self.nodes]
         heapq.heapify(waiting)
@@ -63,7 +66,7 @@ class _Tree:
                 self._stuck[node] = gap
                 continue
             if self.worker.work > limit:
-                return gap
+                return max(gap, 1e-15)
             job.checkpoint(0)
             job.report_gap(gap)
             if (parts := self.worker.refine(node, corners, worst[1], gap)) is None:
@@ -74,7 +77,7 @@ class _Tree:
                 del self.nodes[node]
             for part in parts:
                 heapq.heappush(waiting, (-gap, -part.depth, -next(order), part))
-        return None
+        return 0
 
     def _in_window(self, corners: Corners) -> Flags:
         return (self.window[0] < corners.points[:, 1]) & (corners.points[:, 1] <= self.window[1])
@@ -85,7 +88,9 @@ class TreeSearch:
 
     def __init__(self, known: Findings, job: Job, cheapest_only: bool) -> None:
         arrays, self._job = OfferArrays.of(known.tables), job
-        self.model = model = Reformulation(arrays, known.links, known.problem.parallel)
+        self.model = model = Reformulation(
+            arrays, with_covering_rows(arrays, known.links), known.problem.parallel
+        )
         self._limits, self._cheapest_only, self._target = known.limits, cheapest_only, 0.0
         upper, latest = known.links.upper.astype(float), int(min(UNLIMITED, known.limits.time))
         root = Node(0 * upper, upper, lowest_transport_cap(known.tables), latest)
@@ -109,13 +114,17 @@ class TreeSearch:
         if len(self._trees) == 1 and target < _FIRST_GAP and self.model.is_continuous:
             self._trees[0].close_to(_FIRST_GAP, work, job)
             self._cut_into_windows()
-        self._target, before = target, -1
-        while before < self.work < limit:
-            before, share = self.work, (limit - self.work) / len(self._trees)
-            turn = min(share, _WORK_BETWEEN_EXCHANGES if len(self._trees) > 1 else math.inf)
-            job.map(lambda tree, turn=turn: tree.close_to(target, turn, job), self._trees)  # type: ignore[misc]
-            for tree, other in (*pairwise(self._trees[::-1]), *pairwise(self._trees)):
-                other.worker.incumbents.absorb(tree.worker.incumbents)
+        self._target, gaps = target, dict.fromkeys(self._trees, math.inf)
+        while gaps and self.work < limit:
+            turn = min(limit - self.work, _WORK_OF_A_TURN if len(self._trees) > 1 else math.inf)
+            chosen = sorted(gaps, key=gaps.__getitem__, reverse=True)[:_AT_ONCE]
+            left = job.map(partial(_Tree.close_to, target=target, work=turn, job=job), chosen)
+            gaps.update(zip(chosen, left, strict=True))
+            for tree in self._trees:
+                # A plan from a neighbour can bring a new corner into a window.
+                if sum(tree.worker.incumbents.absorb(own.worker.incumbents) for own in chosen):
+                    gaps[tree] = tree.close_to(target, -1, job)
+            gaps = {tree: gap for tree, gap in gaps.items() if gap}
         corners = self._trees[0].worker.incumbents.corners(target)
         return not corners.still_open(self._covers())[: 1 if self._cheapest_only else None].any()
 

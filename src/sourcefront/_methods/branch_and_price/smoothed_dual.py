@@ -8,7 +8,7 @@ follow from one value for each component: an offer pays its indicator what it sa
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 from scipy.sparse import csr_array
 
 from sourcefront._arrays import Floats
@@ -22,7 +22,7 @@ from sourcefront._methods.pricing.state import Ranges
 # iterations for each. The first solve goes through all, and later ones through the last two.
 _STAGES: tuple[tuple[float, int], ...] = ((30.0, 40), (10.0, 40), (3.0, 60), (1.0, 60))
 # Columns this far above their component's value are left out until the next stage.
-_REACH = 40.0
+_REACH = 15.0
 
 
 class DualEstimate(NamedTuple):
@@ -60,7 +60,7 @@ class SmoothedDual:
             priced = cost + usage @ point[model.components :]
             own = np.maximum(point[: model.components], np.minimum.reduceat(priced, starts))
             point[: model.components] = own
-            near = priced < own[columns.component] + _REACH + 10 * smoothing
+            near = priced < own[columns.component] + _REACH + 2 * smoothing
             dual = _Dual(self, node, columns.where(near), cost[near], usage[near], smoothing)
             point = dual.maximised(point, iterations)
             self.work += dual.calls * (150 + int(near.sum()) // 40) + columns.size // 10
@@ -113,7 +113,7 @@ class _Dual:
             value, gradient = self._at(scaled * scale)
             return -value, -gradient * scale
 
-        bounds = [(0.0, None)] * len(point)
+        bounds = Bounds(0, np.inf)
         options = {"maxiter": iterations, "maxfun": 2 * iterations, "ftol": 1e-9}
         found = minimize(
             negated, point / scale, jac=True, method="L-BFGS-B", bounds=bounds, options=options
