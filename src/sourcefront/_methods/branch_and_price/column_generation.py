@@ -196,7 +196,12 @@ class ColumnGeneration:
             # Far from the optimum, rough prices give columns that are as good.
             proven = known if best is None else max(known, _bound_on(goal, best))
             rough = min((solution.objective - proven) / size / 4, 10 * accuracy)
-            if best is None and self.model.has_work and not incomplete and solution.objective - known <= accuracy * size:
+            if (
+                best is None
+                and self.model.has_work
+                and not incomplete
+                and solution.objective - known <= accuracy * size
+            ):
                 return solution, self._unpriced(solution)
             lagrangian = self.lagrangian(
                 node, ranges, solution.multipliers, max(accuracy, rough * exploring)

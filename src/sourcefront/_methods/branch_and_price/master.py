@@ -15,9 +15,10 @@ from sourcefront._solver import Option
 from sourcefront._solver.matrix import MatrixSolution
 from sourcefront._watch import Watch
 
+# Primal or dual simplex as the last change suits, with Devex pricing, which restarts cheaply.
 _OPTIONS: Mapping[str, Option] = {
     "presolve": "off",
-    "simplex_strategy": 1,
+    "simplex_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
 }
 TRACE = 1e-7
