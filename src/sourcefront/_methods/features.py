@@ -28,6 +28,8 @@ class Features:
     # Whether any rule ties components together, and whether one limits units or spend.
     tied: bool
     limits_amounts: bool
+    # Whether a rule can take something off the cost, so that leaving it out is no relaxation.
+    lowers_cost: bool
     limits_objectives: bool
     few_supplier_sets: bool
     # Whether `decompose` honours every rule, and the sets of suppliers are few enough for it.
@@ -47,6 +49,7 @@ class Features:
             kernels_suffice=all(kernels_honour(r) or isinstance(r, LinkingRule) for r in rules),
             tied=links.ties_components,
             limits_amounts=links.limits_amounts,
+            lowers_cost=bool((links.cost < 0).any()),
             limits_objectives=known.limits != Limits(),
             few_supplier_sets=not sets.too_many,
             decomposes=not (sets.too_many or unsupported(DECOMPOSE, rules)),

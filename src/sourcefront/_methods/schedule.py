@@ -14,6 +14,8 @@ from sourcefront._methods.shared.method import Request
 from sourcefront._methods.stages import Step
 from sourcefront._methods.weighted_sums.method import METHOD as WEIGHTED_SUMS
 
+_QUICKER = "a gap is quicker to prove than every point"
+
 
 def target_gap(features: Features, request: Request, policy: Policy) -> float:
     default = policy.gap_of_limited_amounts if features.limits_amounts else policy.gap
@@ -53,8 +55,8 @@ def schedule(features: Features, request: Request, seconds: float, policy: Polic
     if features.tied:
         return _tied(features, request.tolerance, certified, attempt, small, policy)
     if features.parallel:
-        walk = Step(DECOMPOSE, certified, "a gap is quicker to prove than every point")
-        return [attempt, walk] if small else [walk]
+        by_deadline = Step(BRANCH_AND_PRICE, certified, _QUICKER)
+        return [attempt, by_deadline] if small else [by_deadline]
     return _summed(features, request, certified, attempt, small, policy)
 
 
@@ -62,10 +64,10 @@ def _complete(features: Features, request: Request) -> list[Step]:
     asked = "the complete front was asked for"
     if features.decomposes:
         return [Step(DECOMPOSE, request, asked)]
-    relaxed = Relaxed(over_sets=features.few_supplier_sets)
-    return [
-        Step(relaxed, request, "the rules across components may not bind", optional=True),
-        Step(MILP, replace(request, points=None), asked),
+    reason = "the rules across components may not bind"
+    relaxed = Step(Relaxed(over_sets=features.few_supplier_sets), request, reason, optional=True)
+    return [relaxed] * (not features.lowers_cost) + [
+        Step(MILP, replace(request, points=None), asked)
     ]
 
 
@@ -88,7 +90,7 @@ def _summed(
         return [*steps, Step(DECOMPOSE, request, "only the two ends were asked for")]
     return [
         *steps,
-        Step(WEIGHTED_SUMS, certified, "a gap is quicker to prove than every point", _wanting),
+        Step(WEIGHTED_SUMS, certified, _QUICKER, _wanting),
         Step(DECOMPOSE, certified, "weighted sums left a wide gap, or few points", _wanting),
     ]
 
@@ -105,7 +107,7 @@ def _tied(
     steps = []
     if small and features.decomposes:
         steps.append(attempt)
-    elif small or features.effort_apart <= policy.slight_effort:
+    elif (small or features.effort_apart <= policy.slight_effort) and not features.lowers_cost:
         reason = "the rules across components may not bind"
         steps.append(replace(attempt, method=Relaxed(over_sets=small), reason=reason))
 

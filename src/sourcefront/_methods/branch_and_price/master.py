@@ -50,7 +50,7 @@ class Master:
         self._keys: set[int] = set()
         self._active: Flags = np.zeros(0, dtype=bool)
         self._last_used: Ints = np.zeros(0, dtype=np.int64)
-        self._solves, self._upper = 0, model.links.upper.astype(float)
+        self._solves, self._lower, self._upper = 0, *np.zeros((2, len(model.variable_cost)))
         # In about microseconds.
         self.work = 0
 
@@ -67,7 +67,7 @@ class Master:
         self._program.aim_at(goal)
 
     def bound_variables(self, lower: Floats, upper: Floats) -> None:
-        self._upper = upper
+        self._lower, self._upper = lower, upper
         self._program.bound_variables(lower, upper)
 
     def restrict(self, ranges: Ranges) -> Flags:
@@ -103,7 +103,7 @@ class Master:
         rows, columns = program.highs.shape
         self.work += 400 + (rows + columns) // 2 + solved.iterations * (15 + rows // 50)
         variables, excess, shares = program.split(solved.values())
-        variables = self._raised(variables, solved)
+        variables = self._raised(variables, solved).clip(self._lower, self._upper)
         self._last_used[shares > TRACE] = self._solves
         duals = solved.row_duals()
         prices = np.maximum(-duals[model.components :], 0)

@@ -60,7 +60,9 @@ class Target(NamedTuple):
                 scaling.on_cost, 0, max(time - node.earliest, 0), penalty * (1 + 99 * exactly)
             )
         weight = goal.on_cost or goal.on_work
-        accuracy = _FINEST if exactly else float(np.clip(gap / 10, _FINEST, _COARSEST))
+        # A front of single points keeps each bound to the end, so that is made good enough at once.
+        coarsest = _COARSEST if has_work else float(np.clip(corners.gap / 5, 1e-5, _COARSEST))
+        accuracy = _FINEST if exactly else float(np.clip(gap / 10, _FINEST, coarsest))
         loss = float(np.clip(gap / 3, _FINEST, max(corners.gap / 2, _COARSEST)))
         # Totals are whole steps, so half a step keeps rounding out of the comparison.
         settling, useless = (settling + 0.5) * weight, _opened(useless - 0.5) * weight

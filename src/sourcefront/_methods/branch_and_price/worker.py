@@ -78,9 +78,11 @@ class NodeWorker:
         # With one point to a node, solving it again later would cost more than going on now.
         if (self._model.has_work or relaxation.bound > target.settling) and narrowed():
             return [node]
-        if self._arrival_matters(node, target):
-            return self._by_arrival(node, halfway=True)
         whole = relaxation.is_exact and not len(fractional(self.generation, relaxation.variables))
+        if self._arrival_matters(node, target):
+            if whole and not self._model.has_work:
+                self._heuristics.round(node, relaxation, target)
+            return self._by_arrival(node, halfway=True)
         front = self.incumbents.front
         attained = self._look_for_plans(node, relaxation, target, whole) and self._model.has_work
         if self.incumbents.front is not front and (attained or narrowed()):

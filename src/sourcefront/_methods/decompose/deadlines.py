@@ -1,13 +1,10 @@
-"""The front under parallel time: the cheapest plan for each deadline, latest first."""
-
-import math
-from fractions import Fraction
+"""The complete front under parallel time: the cheapest plan for each deadline, latest first."""
 
 import numpy as np
 
 from sourcefront._arrays import Ints
 from sourcefront._methods.pricing.pricer import Pricer
-from sourcefront._methods.pricing.state import PricedOrders, Prices, Ranges
+from sourcefront._methods.pricing.state import PricedOrders, Ranges
 from sourcefront._methods.shared.job import Job
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._methods.shared.outcome import Outcome, no_plans
@@ -16,30 +13,23 @@ from sourcefront._sourcing.plans import PlanSet, Runs
 from sourcefront._sourcing.tables import UNLIMITED, OfferTable
 
 
-def deadline_front(tables: list[OfferTable], job: Job, gap: float = 0) -> Outcome:
-    """Each step asks only the components that arrive last to be quicker, until one cannot.
-
-    With a gap, orders are only that close to the cheapest, and a step is that share of the time.
-    """
+def deadline_front(tables: list[OfferTable], job: Job) -> Outcome:
+    """Each step asks only the components that arrive last to be quicker, until one cannot."""
     arrays = OfferArrays.of(tables)
-    pricer, answers = Pricer(arrays, job, job.workers), PricedOrders.blank(arrays)
-    prices = (
-        Prices(arrays.unit_cost.astype(float), arrays.fixed_cost.astype(float)) if gap else None
-    )
-    late, deadline, bounds = pricer.components, UNLIMITED, []
+    pricer = Pricer(arrays, job, job.workers)
+    answers, late, deadline = PricedOrders.blank(arrays), pricer.components, UNLIMITED
     changes: list[list[tuple[int, Ints]]] = [[] for _ in tables]
     points: list[tuple[int, int]] = []
     while deadline >= 0:
         ranges = Ranges.up_to(arrays, arrays.within(deadline, parallel=True))
-        if (least := pricer.solve(prices, ranges, gap / 2, answers, late)) == np.inf:
+        if pricer.solve(None, ranges, 0, answers, late) == np.inf:
             break
         for component in late.tolist():
             order = answers.plan[arrays.start[component] : arrays.start[component + 1]]
             changes[component].append((len(points), order.copy()))
         figures = arrays.figures(answers.plan, parallel=True)
         points.append((int(figures.cost.sum()), int(figures.cap.max())))
-        deadline = math.ceil(Fraction(points[-1][1]) / Fraction(1 + gap)) - 1
-        bounds.append((least, deadline + 1))
+        deadline = points[-1][1] - 1
         late = np.flatnonzero(figures.cap > deadline)
         job.watch.report("Tightening the deadline", len(points))
         job.checkpoint(len(points))
@@ -56,6 +46,4 @@ def deadline_front(tables: list[OfferTable], job: Job, gap: float = 0) -> Outcom
     cost, time = np.array(points).T
     kept = nondominated(cost, time)
     plans = PlanSet(len(points), tuple(runs)).select(kept)
-    if gap:
-        return Outcome(plans, None, None, "approximate", lower_bounds=(np.array(bounds),))
     return Outcome(plans, cost[kept], time[kept], "complete", gap=0.0)

@@ -20,8 +20,6 @@ from sourcefront._sourcing.tables import OfferTable, kernels_honour
 from sourcefront._watch import Watch
 
 _FINEST_TOLERANCE = 1e-9
-# Below this step between deadlines, or with so few components, the exact walk is no slower.
-_FINEST_STEP, _FEW = 1e-6, 100
 
 
 class Decompose:
@@ -39,14 +37,8 @@ class Decompose:
                 "--method auto with a tolerance above 0, or --method milp."
             )
         search = _Search(known, request, watch)
-        if known.links.ties_components:
+        if known.problem.parallel or known.links.ties_components:
             return search.complete(sets)
-        if known.problem.parallel:
-            return (
-                search.by_deadline(request.tolerance)
-                if request.tolerance
-                else search.complete(sets)
-            )
         if (request.points == 2 or request.cheapest_only) and known.limits == Limits():
             return search.ends()
         return search.within(request.tolerance) if request.tolerance else search.complete(sets)
@@ -66,8 +58,7 @@ class Relaxed:
         return isinstance(rule, ComponentRule | LinkingRule) or kernels_honour(rule)
 
     def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
-        if (known.links.cost < 0).any():
-            raise InputError("Leaving out a rule that lowers the cost gives no lower bound.")
+        assert (known.links.cost >= 0).all(), "without a rebate, plans are dearer and bound nothing"
         sets = SupplierSets.of(known.problem) if self.over_sets else None
         outcome = _Search(known, request, watch).complete(sets)
         if outcome.status != "complete":
@@ -122,29 +113,6 @@ class _Search:
                 if close and limits.gives_a_choice(front, outcome.lower_bounds[0]):
                     return replace(outcome, sufficient=True)
                 tolerance = tolerance / 4 if tolerance > _FINEST_TOLERANCE else 0
-            return outcome
-
-        return self._job.run(task) or self._stopped()
-
-    def by_deadline(self, gap: float) -> Outcome:
-        """Ever finer steps, until there are enough points to choose from."""
-
-        def task() -> Outcome:
-            from sourcefront._methods.decompose.deadlines import deadline_front
-
-            known, step = self._known, gap * 0.999
-            while (
-                outcome := deadline_front(known.tables, self._job, step)
-            ).status == "approximate":
-                before, self._latest = self._latest.plans.size, outcome
-                front = known.front(outcome.plans)
-                close = known.limits.gap(front, outcome.lower_bounds) <= gap
-                choice = known.limits.gives_a_choice(front, outcome.lower_bounds[0])
-                if close and (
-                    choice or (outcome.plans.size == before and len(known.tables) > _FEW)
-                ):
-                    return replace(outcome, sufficient=True)
-                step = step / 4 if step > _FINEST_STEP else 0
             return outcome
 
         return self._job.run(task) or self._stopped()

@@ -24,6 +24,7 @@ class WeightedSolve:
     cost: float
     work: float
     found: EvaluatedPlan
+    component_bounds: Floats
 
     @property
     def slope(self) -> float:
@@ -52,6 +53,9 @@ class CapInterval:
         wanted = angle(on_work / on_cost if on_cost else np.inf)
         solves = self.solves or self.inherited
         return min(solves, key=lambda own: abs(angle(own.slope) - wanted), default=None)
+
+    def around(self, slope: float) -> tuple[WeightedSolve, WeightedSolve]:
+        return next(pair for pair in pairwise(self.solves) if slope <= pair[1].slope)
 
     def add(self, solve: WeightedSolve) -> None:
         self.solves = sorted([*self.solves, solve], key=lambda own: own.slope)

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sourcefront._arrays import Floats
+from sourcefront._arrays import Floats, Ints
 from sourcefront._methods.pricing.pricer import Pricer
 from sourcefront._methods.pricing.state import PricedOrders, Prices, Ranges
 from sourcefront._methods.shared.job import Job
@@ -31,6 +31,8 @@ _MAX_SOLVES = 257
 _PRICING_TOLERANCE = 2e-5
 _COARSEST_REFINEMENT = 0.08
 _POINTS = 1000
+# Neighbouring weights can be close, which magnifies the rounding in their shares.
+_ROUNDING = 1e-9
 
 _Weights = tuple[float, float]
 
@@ -123,25 +125,46 @@ class WeightedSumSearch:
         ranges = Ranges.up_to(arrays, arrays.within(own.highest, parallel=False))
         for on_cost, on_work in weights:
             unit = on_cost * arrays.unit_cost + on_work * arrays.production_time
-            prices, near = (
-                Prices(unit.astype(float), on_cost * arrays.fixed_cost.astype(float)),
-                own.nearest(on_cost, on_work),
-            )
-            orders = (
-                PricedOrders.of(arrays, near.found.plan) if near else PricedOrders.blank(arrays)
-            )
+            prices = Prices(unit.astype(float), on_cost * arrays.fixed_cost.astype(float))
             tolerance = min(self._tolerance / 8, _PRICING_TOLERANCE)
-            if (bound := self._pricer.solve(prices, ranges, tolerance, orders)) == math.inf:
+            orders, unsettled = self._start(own, on_cost, on_work, tolerance)
+            if (
+                bound := self._pricer.solve(prices, ranges, tolerance, orders, unsettled)
+            ) == math.inf:
                 return []
             self._archive.add(
                 found := EvaluatedPlan(orders.plan, arrays.figures(orders.plan, False))
             )
             cost, work = float(found.figures.cost.sum()), float(found.figures.work.sum())
-            own.add(WeightedSolve(on_cost, on_work, bound, cost, work, found))
+            own.add(WeightedSolve(on_cost, on_work, bound, cost, work, found, orders.bound))
         if len(own.solves) <= _EARLY_SOLVES:
             # So that the gap is known from the start, and an early stop has many plans.
             self._list_plans(own, ENOUGH_POINTS)
         return [own]
+
+    def _start(
+        self, own: CapInterval, on_cost: float, on_work: float, tolerance: float
+    ) -> tuple[PricedOrders, Ints | None]:
+        """Orders to start from, and the components that have to be searched.
+
+        New weights are a mix of their two neighbours', so the same mix of those bounds holds. Most
+        components have one best order for both, and need no search.
+        """
+        arrays = self._arrays
+        if not (on_cost and on_work):
+            near = own.nearest(on_cost, on_work)
+            return PricedOrders.of(arrays, near.found.plan) if near else PricedOrders.blank(
+                arrays
+            ), None
+        pair = own.around(on_work / on_cost)
+        shares = np.linalg.solve(
+            np.array([(s.on_cost, s.on_work) for s in pair]).T, (on_cost, on_work)
+        )
+        values = [on_cost * s.found.figures.cost + on_work * s.found.figures.work for s in pair]
+        left_is_better = np.repeat(values[0] <= values[1], np.diff(arrays.start))
+        orders = PricedOrders.of(arrays, np.where(left_is_better, *(s.found.plan for s in pair)))
+        orders.bound[:] = shares.clip(min=0) @ [s.component_bounds for s in pair] * (1 - _ROUNDING)
+        return orders, np.flatnonzero(np.minimum(*values) > orders.bound * (1 + 1.5 * tolerance))
 
     def _list_plans(self, own: CapInterval, points: float) -> None:
         """About so many, evenly spread from the first solve's plan to the last's."""

@@ -1,0 +1,122 @@
+"""Orders that suppliers tie together: `solve` with no options, beside a compact MILP on HiGHS."""
+
+import argparse
+import csv
+import os
+import tempfile
+import warnings
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from compact_peer import solve_compact, solve_export
+from moip_cases import DATA
+from processes import machine, sourcefront
+
+import sourcefront as sf
+
+TIED = DATA / "tied"
+# The published instances that a compact MILP proves within its time.
+SMALL = ("cap41", "cap124", "cap132", "holmberg")
+
+
+def with_group_and_rebates(instance: sf.Instance) -> sf.Instance:
+    """With made-up terms that bind.
+
+    The three largest suppliers of the cheapest plan lose a quarter of their share. Five give
+    rebates, with one tier that the plan reaches and one that it does not.
+    """
+    plan, rules = sf.solve(instance, tolerance=0.01).pick(point=1), instance.rules.document()
+    spend: Counter[str] = Counter()
+    for (component, supplier), quantity in plan.items():
+        rows = [o for o in instance.offers if (o.component, o.supplier) == (component, supplier)]
+        row = max((o for o in rows if o.min_order <= quantity), key=lambda o: o.min_order)
+        spend[supplier] += quantity * float(row.unit_price)
+    largest = [name for name, _ in spend.most_common(6)]
+    for name in largest[1:]:
+        tiers = ((0.9, 0.02), (1.4, 0.035))
+        rules["suppliers"][name]["rebates"] = [
+            {"from_spend": round(spend[name] * factor), "rate": rate} for factor, rate in tiers
+        ]
+    share = sum(spend[name] for name in largest[:3]) / spend.total()
+    rules["groups"] = {
+        "Largest": {"suppliers": largest[:3], "max_spend_share": round(0.75 * share, 2)}
+    }
+    return replace(instance, rules=rules)
+
+
+def solved(name: str, table: Path, rules: Path, gamma: object, best: float | None) -> float:
+    """Prints a row without its last cell, and returns the seconds that the stages took."""
+    run = sourcefront("solve", table, "--rules", rules, "--gamma", gamma, "--format", "json")
+    result = run.json
+    over = f"{result['points'][0]['cost'] / best - 1:+.3%}" if best else ""
+    gap = "complete" if result["status"] == "complete" else f"{result['gap']:.4%}"
+    solving = sum(stage["seconds"] for stage in result["stages"])
+    print(
+        f"| {name} | {len(result['points'])} | {gap} | {over} | {run.seconds:.1f} "
+        f"| {solving:.1f} | {run.megabytes:.0f} |",
+        end="",
+    )
+    return solving
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="beginnings of the tables' names; all by default")
+    parser.add_argument("--peer-seconds", type=float, default=45, help="0 leaves the peer out")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", sf.InputWarning)
+    names, limit, totals = tuple(options.names or [""]), options.peer_seconds, Counter()
+    print(f"{machine()}, load {os.getloadavg()[0]:.1f}")
+    sourcefront("warm-up")
+    print("| Order | Points | Gap | Cheapest over the best known | Seconds | Solving | MB | Peer |")
+    print("|" + "---|" * 8)
+    with (TIED / "index.csv").open() as index, tempfile.TemporaryDirectory() as folder:
+        for case in csv.DictReader(index):
+            table, rules, best = TIED / case["table"], TIED / case["rules"], float(case["cheapest"])
+            if not table.stem.startswith(names):
+                continue
+            ours, peer = solved(table.stem, table, rules, case["gamma"], best), ""
+            if limit and case["kind"] == "optimal":
+                instance = sf.read_quotes(table, rules=rules)
+                cost, gap, seconds = solve_compact(instance, limit, whole=True)
+                peer = f"{cost / best - 1:+.3%}, gap {gap:.3%}, {seconds:.1f} s"
+                if table.stem.startswith(SMALL):
+                    relaxed = (
+                        solve_compact(instance, limit, whole=False)[2]
+                        if "cap" in table.stem
+                        else seconds
+                    )
+                    totals.update(ours=ours, whole=seconds, relaxed=relaxed)
+            elif limit and table.stem == "bom_200":
+                sf.export_model(sf.read_quotes(table, rules=rules), path := f"{folder}/model.mps")
+                cost, bound = solve_export(path, limit)
+                peer = f"{cost / best - 1:+.3%}, bound {bound / best - 1:+.3%}, {limit:g} s"
+            print(f" {peer} |", flush=True)
+        made = {
+            "groups": lambda: with_group_and_rebates(
+                sf.read_quotes(TIED / "bom_200.csv", rules=TIED / "bom_200.toml")
+            ),
+            "generated 200 × 50": lambda: sf.generate(200, 50, seed=101, shape="bom"),
+            "generated 2,000 × 150": lambda: sf.generate(2000, 150, seed=101, shape="bom"),
+        }
+        for name in (name for name in made if name.startswith(names)):
+            table, rules, instance = (
+                Path(folder, "quotes.csv"),
+                Path(folder, "rules.toml"),
+                made[name](),
+            )
+            sf.write_quotes(instance, table)
+            sf.write_rules(instance, rules)
+            solved(name, table, rules, 1, None)
+            print(" |", flush=True)
+    if totals:
+        print(
+            f"The small published orders take {totals['ours']:.1f} s: "
+            f"{totals['ours'] / totals['whole']:.2f} of the peer's {totals['whole']:.1f} s, and "
+            f"{totals['ours'] / totals['relaxed']:.2f} of its time with fractional quantities."
+        )
+
+
+if __name__ == "__main__":
+    main()
