@@ -8,11 +8,14 @@ from sourcefront._checks import check_count
 from sourcefront._errors import InputError, InputWarning
 from sourcefront._methods.nsga2.settings import checked_settings
 from sourcefront._methods.registry import check_method
+from sourcefront._methods.shared.assumed_bounds import UntriedOrdersError
 from sourcefront._methods.shared.method import Request
 from sourcefront._methods.solve import find_front
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem
-from sourcefront._sourcing.result import Result, Uncovered
+from sourcefront._sourcing.quantity_bounds import rules_with_assumed_bounds
+from sourcefront._sourcing.result import Result, Uncovered, no_plan
+from sourcefront._sourcing.rules import Rules
 from sourcefront._sourcing.scenarios import checked_distribution
 from sourcefront._watch import ProgressCallback, Watch
 
@@ -123,7 +126,20 @@ def solve(
 def explained_front(problem: Problem, method: str, request: Request, watch: Watch) -> Result:
     """The front, or a result whose message says why there is none."""
     with watch.catching_interrupts():
-        result = find_front(problem, method, request, watch)
+        try:
+            result = find_front(problem, method, request, watch)
+        except UntriedOrdersError:
+            # The other rules may leave no plan by themselves, and that can be proven.
+            assumed, rules = rules_with_assumed_bounds(problem), problem.instance.rules.each
+            others = Rules(tuple(rule for rule in rules if rule not in assumed))
+            whole, problem = (
+                problem,
+                replace(problem, instance=replace(problem.instance, rules=others)),
+            )
+            result = find_front(problem, "auto", Request(1, cheapest_only=True), watch)
+            if result.status != "infeasible":
+                raise
+            result = replace(no_plan(whole, result.method, ""), stages=result.stages)
         if result.status != "infeasible" or result.message:
             return result
         from sourcefront._analysis.conflict import explain_conflict

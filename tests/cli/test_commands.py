@@ -1,4 +1,7 @@
+import json
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -149,3 +152,10 @@ def test_names_stay_text_in_the_terminal(cli):
         assert "\\x1b[2J" in out
         assert "\x1b" not in out
     assert "\x1b" not in cli("verify q.csv plan.csv --format csv").err
+
+
+def test_verbose_names_each_stage_on_standard_error():
+    command = [sys.executable, "-m", "sourcefront", "solve", "example:tiny", "--verbose"]
+    ran = subprocess.run([*command, "--format", "json"], capture_output=True, text=True, check=True)
+    assert "Stage 1, decompose: the complete front is forecast" in ran.stderr
+    assert [stage["method"] for stage in json.loads(ran.stdout)["stages"]] == ["decompose"]

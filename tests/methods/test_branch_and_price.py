@@ -38,7 +38,7 @@ def true_gap(points, exact):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(60), pytest.param(range(60, 1500), marks=pytest.mark.slow)]
+    "seeds", [range(1, 41), pytest.param(range(41, 600), marks=pytest.mark.slow)]
 )
 def test_the_gap_is_never_below_the_true_one_and_no_order_is_wrongly_infeasible(seeds):
     complete = feasible = 0

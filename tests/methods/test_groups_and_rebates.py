@@ -80,6 +80,8 @@ def test_shares_that_pull_against_each_other_claim_only_what_is_proven():
     assert result.status == "complete"
     with pytest.raises(sf.SolverError, match=r"larger ones were not tried.*max_order"):
         sf.solve(sf.Instance(table[:2], 110, {"groups": caps}))
+    crowded = {"groups": caps, "order": {"max_suppliers": 0}}
+    assert "max_suppliers = 0" in sf.solve(sf.Instance(table, 110, crowded)).message
     assert sf.solve(sf.Instance(limited[:2], 110, {"groups": caps})).status == "infeasible"
 
 

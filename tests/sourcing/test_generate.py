@@ -69,3 +69,15 @@ def test_tables_are_feasible_at_full_protection(suppliers, demand):
 def test_bad_settings_are_refused(components, suppliers, seed, demand, cause):
     with pytest.raises(sf.InputError, match=cause):
         sf.generate(components, suppliers, seed=seed, demand=demand)
+
+
+def test_a_bill_of_materials_is_sparse_tied_and_feasible_at_any_gamma():
+    instance = sf.generate(30, 12, seed=4, shape="bom")
+    assert instance == sf.generate(30, 12, seed=4, shape="bom")
+    quoting = {(offer.component, offer.supplier) for offer in instance.offers}
+    assert 2 * 30 <= len(quoting) <= 8 * 30 < len(instance.offers) * 2
+    assert max(instance.demand.values()) > 20 * min(instance.demand.values())
+    result = sf.solve(instance, gamma=8, tolerance=0.05)
+    assert (result.method, result.gap <= 0.05) == ("branch-and-price", True)
+    with pytest.raises(sf.InputError, match="leave those out"):
+        sf.generate(30, 12, seed=4, shape="bom", packs=True)

@@ -34,6 +34,10 @@ def bounded_rules(problem: Problem) -> list[LinkingRule]:
     return [rule.bounded_among(rules, spends) for rule in rules]
 
 
+def rules_with_assumed_bounds(problem: Problem) -> list[LinkingRule]:
+    return [rule for rule in bounded_rules(problem) if rule.assumed_spend is not None]
+
+
 def _offer_spend(
     component: Component, rows: Sequence[Offer], breaks: list[Break], rules: Sequence[Rule]
 ) -> OfferSpend:

@@ -11,6 +11,7 @@ from sourcefront._methods.milp.one_plan import Least, Measure, find_plan, least
 from sourcefront._solver import StoppedError
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.problem import Problem, Protection
+from sourcefront._sourcing.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.rules import Rule, Rules, given
 from sourcefront._sourcing.rules.base import ComponentRule, LinkingRule
 from sourcefront._sourcing.rules.objective_limit import MaxTime
@@ -54,7 +55,7 @@ class Trials:
                 if False in answers:
                     return False
             return None if None in answers else True
-        found = self._attempt(in_force, scope, lambda p, watch: find_plan(p, watch) is not None)
+        found = self._attempt(in_force, scope, _has_plan)
         if found is not None:
             self.record(in_force, scope, found)
         return found
@@ -103,6 +104,12 @@ class Trials:
         # Without a rule, the quantities may grow past what HiGHS can hold.
         except (StoppedError, InputError):
             return None
+
+
+def _has_plan(problem: Problem, watch: Watch) -> bool | None:
+    if find_plan(problem, watch) is not None:
+        return True
+    return None if rules_with_assumed_bounds(problem) else False
 
 
 def _binds_each(rule: Rule) -> bool:

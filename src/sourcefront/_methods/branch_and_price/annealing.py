@@ -46,9 +46,11 @@ def annealed(
         first,
         component,
         value,
-        *(own.astype(np.int64) for own in (matrix.indptr, matrix.indices)),
+        matrix.indptr.astype(np.int64),
+        matrix.indices.astype(np.int64),
         matrix.data,
-        *(own.astype(np.int64) for own in (by_row.indptr, by_row.indices)),
+        by_row.indptr.astype(np.int64),
+        by_row.indices.astype(np.int64),
     )
     priced = value + matrix.T @ multipliers.on_rows
     chosen = np.lexsort((priced, component))[first[:-1]]

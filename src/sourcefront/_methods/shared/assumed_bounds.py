@@ -7,21 +7,24 @@ import numpy as np
 from sourcefront._errors import SolverError
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.outcome import Outcome
-from sourcefront._sourcing.quantity_bounds import bounded_rules
+from sourcefront._sourcing.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.rules.rebates import Rebates
 from sourcefront._sourcing.worst_case import lowest_transport_cap
 
 _ADVICE = "Give the offers a max_order, so that the spend shares cannot call for more."
 
 
+class UntriedOrdersError(SolverError):
+    """No plan lies within the assumed bounds."""
+
+
 def allowing_for_larger_orders(known: Findings, outcome: Outcome) -> Outcome:
     """A plan with an order beyond the bounds costs at least that order, and takes its time."""
     problem = known.problem
-    rules = bounded_rules(problem)
-    assumed = [rule for rule in rules if rule.assumed_spend is not None]
-    if not assumed:
+    if not (assumed := rules_with_assumed_bounds(problem)):
         return outcome
     spend = min(rule.assumed_spend or 0 for rule in assumed)
+    rules = problem.instance.rules.each
     rates = [tier.rate for rule in rules if isinstance(rule, Rebates) for tier in rule.tiers]
     works = (
         units * float(row.production_time)
@@ -37,7 +40,7 @@ def allowing_for_larger_orders(known: Findings, outcome: Outcome) -> Outcome:
         return outcome
     front = known.front(outcome.plans)
     if outcome.status in ("infeasible", "complete") and not len(front):
-        raise SolverError(
+        raise UntriedOrdersError(
             f"No plan meets the rules with orders of up to {spend:,.0f} each, and larger ones were "
             f"not tried. {_ADVICE}"
         )
