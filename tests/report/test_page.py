@@ -521,3 +521,30 @@ def test_the_page_works_in_firefox(stored, tmp_path):
             "Within the budget of 23,500.00" in text for text in printed
         )
         assert tab.faults == []
+
+
+def test_a_promised_time_and_suppliers_that_fail_whole(report_page):
+    offers = [
+        sf.Offer(
+            component="Bolt",
+            supplier=name,
+            unit_price=price,
+            transport_time=10,
+            transport_time_sd=2,
+            disruption_probability=0.1,
+        )
+        for name, price in (("Acme", 10), ("Birch", 11))
+    ]
+    instance = sf.Instance(offers, 100, {"order": {"max_suppliers": 2}})
+    result = sf.solve(instance, service_level=0.95, on_time=0.9)
+    sf.save_result(result, "r.json")
+    sf.write_plan({("Bolt", "Acme"): 100}, "current.csv")
+    page = report_page("r.json", "--baseline", "current.csv", "--explain-seconds", 5)
+    assert float(figure(page, "time")) == result.pick().time > 10
+    assert "kept with a chance of 90%" in page.inner_text("#time-hint")
+    risks = {
+        (row["Short if it fails"], row["Chance that it fails"]) for row in table(page, "suppliers")
+    }
+    assert risks == {("0", "10%")}
+    assert "make up for one that fails" in table(page, "components")[0]["Surplus"]
+    assert "Not shown. Its times are promises" in page.inner_text(".assumptions")

@@ -68,6 +68,7 @@ class RuleCosts:
     def search(self) -> None:
         what_if = self._what_if
         paid = self._paid_by_base()
+        self._costs |= {rule: self.base.cost - rule.value for rule in paid}
         # A limit on cost or time that the chosen plan keeps cannot hold a cheaper one back.
         open_rules = [
             r for r in what_if.rules if not isinstance(r, ObjectiveLimit) and r not in paid

@@ -20,6 +20,7 @@ from sourcefront._report.figures import look
 from sourcefront._report.plan import EXTRA_TITLES, fits_plan_file
 from sourcefront._report.text import name_text
 from sourcefront._sourcing.decimals import Scale
+from sourcefront._sourcing.offer import disruption_probabilities
 from sourcefront._sourcing.plans import PlanSet
 
 _BYTES_PER_POINT = 45
@@ -76,6 +77,7 @@ def _result(
     fixed = {
         name: encoder.cost.steps(own.fixed_cost) for name, own in rules.items() if own.fixed_cost
     }
+    chances = disruption_probabilities(reported.problem.instance.offers)
     return {
         "name": reported.name,
         "look": place,
@@ -92,7 +94,7 @@ def _result(
         "lowService": wording.LOW_SERVICE,
         "serviceHint": wording.service_hint(reported),
         "suppliers": [
-            [encoder.texts.number(name), count, str(fixed.get(name, 0))]
+            [encoder.texts.number(name), count, str(fixed.get(name, 0)), chances.get(name, 0)]
             for name, count in reported.quoted.items()
         ],
         "details": [

@@ -43,10 +43,10 @@ function showTotals(plan) {
 function supplierSummaries(plan, reference) {
   const summaries = new Map();
   const of = (name) => {
-    if (!summaries.has(name)) summaries.set(name, { name, quoted: 0, orders: [], fixed: 0n, rebate: 0n, before: 0n });
+    if (!summaries.has(name)) summaries.set(name, { name, quoted: 0, chance: 0, orders: [], fixed: 0n, rebate: 0n, before: 0n });
     return summaries.get(name);
   };
-  for (const { name, quoted } of plan.result.suppliers) of(name).quoted = quoted;
+  for (const { name, quoted, chance } of plan.result.suppliers) Object.assign(of(name), { quoted, chance });
   for (const order of plan.orders) of(order.supplier).orders.push(order);
   for (const { supplier, fixed, rebate } of plan.supplierTerms) Object.assign(of(supplier), { fixed, rebate });
   for (const { supplier, cost } of reference?.orders ?? []) of(supplier).before += cost;
@@ -76,6 +76,8 @@ function showSuppliers(table, plan, reference, side) {
       numberColumn("Share", (own) => own.cost, (cost) => shareText(cost, plan.cost)),
       compares && moneyColumn(`Change from ${side}`, result, (own) => own.cost - own.before, { text: (steps) => result.cost.signed(steps) }),
       countColumn("Short if it fails", (own) => own.orders.filter((order) => order.vital).length, { total: false }),
+      rows.some((own) => own.chance) &&
+        numberColumn("Chance that it fails", (own) => own.chance, (chance) => `${Number((100 * chance).toPrecision(3))}%`),
     ],
     rows,
   );

@@ -99,7 +99,7 @@ function loadReport(stored) {
       ...own,
       cost: new Scale(stored.costPlaces, { currency: own.currencySign, code: own.currency }),
       time: new Scale(stored.timePlaces, { unit: own.timeUnit }),
-      suppliers: own.suppliers.map(([name, quoted, fixed]) => ({ name: names[name], quoted, fixed: BigInt(fixed) })),
+      suppliers: own.suppliers.map(([name, quoted, fixed, chance]) => ({ name: names[name], quoted, chance, fixed: BigInt(fixed) })),
     };
     result.plans = new PlanList(own.plans, result, names);
     result.baseline = own.baseline && loadBaseline(own.baseline, result, names);
