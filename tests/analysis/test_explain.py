@@ -9,7 +9,7 @@ import pytest
 
 import sourcefront as sf
 from tests.cli.conftest import cli, in_scratch_folder  # noqa: F401
-from tests.rule_cases import FEATURES, brute_force_with_rules, rule_case
+from tests.rule_cases import FEATURES, GROUPS_AND_REBATES, brute_force_with_rules, rule_case
 
 STEP = Decimal("0.000001")
 # Brute force tries an offer with no limit only so far, which a low price can make too few.
@@ -20,7 +20,8 @@ def solved_case(seed):
     """An instance that has plans, its result and one of its plans."""
     rng = random.Random(seed)
     while True:
-        instance, gamma, k = rule_case(rng.getrandbits(32), rng.sample(BOUNDED, rng.randint(3, 6)))
+        features = rng.sample(BOUNDED, rng.randint(2, 5)) + rng.sample(GROUPS_AND_REBATES, seed % 3)
+        instance, gamma, k = rule_case(rng.getrandbits(32), features)
         if instance.rules and brute_force_with_rules(instance, gamma, k):
             result = sf.solve(instance, gamma=gamma, deviation=k, workers=1)
             return result, result.pick(point=rng.randint(1, len(result.points)))
@@ -70,7 +71,7 @@ def seeds(quick, slow):
 @pytest.mark.parametrize("seed", seeds(12, 120))
 def test_savings_are_those_of_brute_force(seed):
     result, plan = solved_case(seed)
-    found = sf.explain(result, plan, workers=1)
+    found = sf.explain(result, plan, workers=1, time_limit=600)
     assert found.cost == found.cost_bound == plan.cost
     assert {own.rule for own in found.rules} == {r.dotted_key for r in result.instance.rules.each}
     for own in found.rules:
@@ -84,7 +85,7 @@ def test_prices_to_win_are_those_of_brute_force(seed):
     result, plan = solved_case(1000 + seed)
     lost = sorted({(o.component, o.supplier) for o in result.instance.offers} - set(plan))
     supplier = random.Random(seed).choice(lost)[1] if lost else "S0"
-    found = sf.explain(result, plan, supplier=supplier, workers=1)
+    found = sf.explain(result, plan, supplier=supplier, workers=1, time_limit=600)
     assert sorted((own.component, supplier) for own in found.offers) == [
         key for key in lost if key[1] == supplier
     ]
@@ -152,7 +153,7 @@ def test_a_dominated_plan_is_explained_by_the_cheapest_that_is_no_slower():
     instance = sf.Instance(quotes.offers, quotes.demand, {"components": {"*": {"max_share": 0.5}}})
     rough = sf.solve(instance, method="nsga2", population=8, generations=1, preset="paper")
     plan = rough.pick(point=1)
-    found = sf.explain(rough, plan, workers=1)
+    found = sf.explain(rough, plan, workers=1, time_limit=600)
     assert found.cost_bound <= found.cost == sf.solve(instance).pick(max_time=plan.time).cost
     assert found.cost < plan.cost
 

@@ -56,3 +56,16 @@ def requoted(**risks):
         sf.Offer(component="Bolt", supplier="Birch", unit_price=11, **risks),
     ]
     return sf.solve(sf.Instance(offers, 1000), gamma=0)
+
+
+def rebated():
+    """95 of each are needed. 100 bolts earn a rebate of a tenth, and a group forces 120 nuts."""
+    offers = [
+        sf.Offer(component="Bolt", supplier="Acme", unit_price=10),
+        sf.Offer(component="Nut", supplier="Birch", unit_price=2),
+    ]
+    rules = {
+        "suppliers": {"Acme": {"rebates": [{"from_spend": 1000, "rate": 0.1}]}},
+        "groups": {"Local": {"suppliers": ["Birch"], "min_units": 120}},
+    }
+    return sf.solve(sf.Instance(offers, 95, rules))

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 import sourcefront as sf
 from sourcefront._report.decision import page as page_module
 from tests.report.browsers import figure, firefox, number, rows, table
-from tests.report.cases import HOSTILE_SUPPLIERS, requoted, wasteful_plan
+from tests.report.cases import HOSTILE_SUPPLIERS, rebated, requoted, wasteful_plan
 
 
 def orders_by_component(page):
@@ -548,3 +548,21 @@ def test_a_promised_time_and_suppliers_that_fail_whole(report_page):
     assert risks == {("0", "10%")}
     assert "make up for one that fails" in table(page, "components")[0]["Surplus"]
     assert "Not shown. Its times are promises" in page.inner_text(".assumptions")
+
+
+def test_rebates_and_the_reasons_for_a_surplus(report_page, assert_as_picked):
+    sf.save_result(rebated(), "r.json")
+    sf.write_plan({("Bolt", "Acme"): 95, ("Nut", "Birch"): 120}, "current.csv")
+    page = report_page("r.json", "--baseline", "current.csv", "--explain-seconds", 60)
+    assert_as_picked(page, "r.json", "")
+    acme = table(page, "suppliers")[0]
+    assert [acme[name] for name in ("Goods", "Rebate", "Cost")] == ["1,000.00", "−100.00", "900.00"]
+    assert [row["Surplus"] for row in table(page, "components")] == [
+        "5 more from Acme, to reach a rebate of Acme",
+        "25 more from Birch, to meet [groups.Local] min_units = 120",
+    ]
+    assert [row[-1] for row in rows(page, "#changes tfoot")] == ["−100.00", "−50.00"]
+    assert [row[::2] for row in rows(page, "#rule-costs tbody")] == [
+        ["groups.Local.min_units", "50.00"],
+        ["suppliers.Acme.rebates", "−50.00"],
+    ]

@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 
 import sourcefront as sf
 from sourcefront._report.decision import workbook as workbook_module
-from tests.report.cases import requoted, wasteful_plan
+from tests.report.cases import rebated, requoted, wasteful_plan
 
 
 def table(workbook, title):
@@ -187,3 +187,11 @@ def test_the_rules_costs_have_a_sheet():
     sf.write_report(sf.solve(sf.Instance(requoted().instance.offers, 1000, rules)), "r.xlsx")
     listed = [row[:3] for row in load_workbook("r.xlsx")["Rules"].values]
     assert ("components.Bolt.max_share", "0.7", 300) in listed
+
+
+def test_a_rebate_is_on_its_suppliers_list_and_a_surplus_has_its_reason():
+    sf.write_report(rebated(), "r.xlsx", explain_seconds=0)
+    workbook = load_workbook("r.xlsx")
+    listed = [(row[0], row[5]) for row in workbook["By supplier"].values][2:5]
+    assert listed == [("Bolt", 1000), ("Rebate", -100), ("Total", 900)]
+    assert table(workbook, "Cover")[0]["Remark"] == "5 more from Acme, to reach a rebate of Acme"

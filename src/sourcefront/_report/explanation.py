@@ -134,8 +134,8 @@ def _offer_sections(words: ExplanationWords, supplier: str) -> list[str]:
     return [
         paragraph(
             f"{opening} A lost one would have won an order at this price for its first break, "
-            "with its other breaks scaled alike and every other price as it is. Where there is none, "
-            "no price would do:"
+            "with its other breaks scaled alike and every other price as it is. Where there is "
+            "none, no price would do:"
         ),
         columns(
             "<>>>>"[:width], [row[:width] for row in (headings, *map(words.offer_row, offers))]

@@ -2,6 +2,7 @@
 
 from sourcefront._report.text import name_text
 from sourcefront._sourcing.plans import Plan
+from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import PlanFront
 from sourcefront._sourcing.rules.rebates import Rebates
 from sourcefront._sourcing.surplus import Surplus, surplus_orders
@@ -9,13 +10,16 @@ from sourcefront._sourcing.surplus import Surplus, surplus_orders
 _SHOWN = 12
 
 
-def plan_surplus(front: PlanFront, plan: Plan) -> list[Surplus]:
+def can_have_surplus(problem: Problem) -> bool:
     """Only a rule or a price break can make a surplus right, and most tables have neither."""
-    problem = front.problem
     has_breaks = len(problem.instance.offers) > sum(len(c.breaks) for c in problem.components)
-    if not (problem.instance.rules or has_breaks):
+    return bool(problem.instance.rules) or has_breaks
+
+
+def plan_surplus(front: PlanFront, plan: Plan) -> list[Surplus]:
+    if not can_have_surplus(front.problem):
         return []
-    return surplus_orders(problem, front.plans.quantities(plan.point - 1))
+    return surplus_orders(front.problem, front.plans.quantities(plan.point - 1))
 
 
 def surplus_reason(surplus: Surplus) -> str:

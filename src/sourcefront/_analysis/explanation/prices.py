@@ -32,6 +32,7 @@ from sourcefront._sourcing.rules import Rule
 from sourcefront._sourcing.rules.base import LinkingRule, Totals
 from sourcefront._sourcing.rules.objective_limit import MaxCost
 from sourcefront._sourcing.rules.presence import Require
+from sourcefront._sourcing.rules.rebates import Rebates, Tier
 
 # Below every price.
 _NONE = -STEP
@@ -171,11 +172,15 @@ class _PriceSearch:
             self.most = _NONE
         elif slack < 0:
             self.most = min(self.most, price - STEP)
-        elif least_cost and (spend := min(max(r.min_order, 1) * r.unit_price for r in self._rows)):
-            # Half of it, to allow for any rebate.
-            self.most = min(
-                self.most, rounded_down(price + 2 * slack * self._quoted / spend) + STEP
-            )
+        elif least_cost and (slope := self._least_slope()):
+            self.most = min(self.most, rounded_down(price + slack / slope) + STEP)
+
+    def _least_slope(self) -> Decimal:
+        """What the smallest order adds to a plan's cost, for a rise of 1 in the price."""
+        rebates = (r for r in self._rules if isinstance(r, Rebates) and r.name == self._key[1])
+        rate = max((tier.rate for rule in rebates for tier in rule.tiers), default=Decimal(0))
+        spend = min(max(row.min_order, 1) * row.unit_price for row in self._rows)
+        return spend * (1 - rate) / self._quoted
 
     def _cost(self, plan: Orders, price: Decimal) -> tuple[Decimal, bool]:
         """With whether the plan meets the rules at this price."""
@@ -235,7 +240,11 @@ def _requiring(rules: Iterable[Rule], component: Component, supplier: str) -> li
 
 def _at_best(rules: Iterable[Rule]) -> list[Rule]:
     """In place of rules on spend, terms that are at least as good whatever is spent."""
-    return []
+    return [
+        replace(rule, value=(Tier(Decimal(0), rule.tiers[-1].rate),))
+        for rule in rules
+        if isinstance(rule, Rebates) and rule.tiers
+    ]
 
 
 def _reads_price(rule: Rule, offer: Offer, totals: Totals) -> bool:

@@ -15,9 +15,10 @@ from sourcefront._files.plans import PLAN_HEADINGS
 from sourcefront._report.decision import wording
 from sourcefront._report.decision.baseline import Baseline
 from sourcefront._report.decision.page_plans import PageTexts, PlanEncoder, csv_cell
-from sourcefront._report.decision.reported_result import ReportedResult
+from sourcefront._report.decision.reported_result import ReportedResult, rule_surpluses
 from sourcefront._report.figures import look
 from sourcefront._report.plan import EXTRA_TITLES, fits_plan_file
+from sourcefront._report.surplus import can_have_surplus
 from sourcefront._report.text import name_text
 from sourcefront._sourcing.decimals import Scale
 from sourcefront._sourcing.offer import disruption_probabilities
@@ -29,6 +30,8 @@ _BYTES_PER_RUN = 10
 _BYTES_PER_ROW = 44
 _BYTES_PER_ORDER = 26
 _LONGEST_FILE_NAME = 60
+# Plans × components. Each plan takes an evaluation of its own, so a large front gets only a few.
+_SURPLUSES_SOUGHT = 3000
 
 
 def points_that_fit(reported: ReportedResult, size: int) -> Ints:
@@ -102,7 +105,26 @@ def _result(
             for own in encoder.detail_headings
         ],
         "plans": encoder.plans(reported.front.select(kept), (kept + 1).tolist()),
+        "surpluses": _surpluses(reported, kept, encoder.texts),
         "baseline": reported.baseline and _baseline(reported.baseline, encoder),
+    }
+
+
+def _surpluses(
+    reported: ReportedResult, kept: Ints, texts: PageTexts
+) -> dict[int, dict[int, int]] | None:
+    """By the plan's number and the component. None where no plan can have a surplus."""
+    if not can_have_surplus(reported.problem):
+        return None
+    indices = kept.tolist()
+    if len(kept) * len(reported.problem.components) > _SURPLUSES_SOUGHT:
+        indices = sorted({0, reported.compromise, reported.chosen, reported.plans - 1})
+    return {
+        index + 1: {
+            texts.number(component): texts.number(text)
+            for component, text in rule_surpluses(reported.front, index).items()
+        }
+        for index in indices
     }
 
 

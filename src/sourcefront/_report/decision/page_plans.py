@@ -65,7 +65,7 @@ class PlanEncoder:
             problem.components,
             front.plans.components,
             simulated.component_service_levels,
-            reported.surplus_reasons(front),
+            reported.service_surpluses(front),
             strict=True,
         )
         warned = (simulated.service_levels < LOW_LEVEL) & (reported.result.service is None)

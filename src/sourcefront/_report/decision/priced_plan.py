@@ -5,7 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from sourcefront._report.decision.reported_result import ReportedResult, supplier_amounts
+from sourcefront._report.decision.reported_result import (
+    ReportedResult,
+    rule_surpluses,
+    supplier_amounts,
+)
 from sourcefront._report.decision.sheet import decimals, money_form, time_form
 from sourcefront._report.order_lines import OrderLine, order_lines
 from sourcefront._report.plan import exact_point
@@ -40,7 +44,11 @@ class PricedPlan:
             bool(covers_demand(component, own.worst_case_units)[0])
             for component, own in zip(problem.components, self.figures, strict=True)
         ]
-        self.surplus_reasons = [own[0] for own in reported.surplus_reasons(front)]
+        for_rules, for_service = rule_surpluses(front, 0), reported.service_surpluses(front)
+        self.surplus_reasons = [
+            for_rules.get(component.name, own[0])
+            for component, own in zip(problem.components, for_service, strict=True)
+        ]
 
     @classmethod
     def chosen(cls, reported: ReportedResult) -> "PricedPlan":

@@ -14,6 +14,8 @@ from sourcefront._arrays import Floats, Ints
 from sourcefront._pareto.thinning import spread
 from sourcefront._report.decision.baseline import Baseline
 from sourcefront._report.supplier_failure import surplus_remark
+from sourcefront._report.surplus import plan_surplus, surplus_reason
+from sourcefront._report.text import name_text
 from sourcefront._report.units import FigureUnits
 from sourcefront._sourcing.evaluate import evaluate_plans
 from sourcefront._sourcing.offer import have_deviations
@@ -98,8 +100,8 @@ class ReportedResult:
         whole, by_component = self._simulator.plan_and_component_levels(plans, _STREAM)
         return Simulated(front, whole.round(9), by_component)
 
-    def surplus_reasons(self, front: PlanFront) -> list[list[str]]:
-        """For each row of each component: why it buys far more than demand, or nothing."""
+    def service_surpluses(self, front: PlanFront) -> list[list[str]]:
+        """For each row of each component: why a service level calls for far more than demand."""
         return [
             [
                 surplus_remark(part, row) if self.result.service else ""
@@ -131,6 +133,15 @@ def supplier_amounts(front: PlanFront) -> tuple[dict[str, Ints], dict[str, Ints]
         {rule.name: zeros + rule.cost(totals) for rule in terms if isinstance(rule, FixedCost)},
         {rule.name: zeros - rule.cost(totals) for rule in terms if not isinstance(rule, FixedCost)},
     )
+
+
+def rule_surpluses(front: PlanFront, index: int) -> dict[str, str]:
+    """By component: the units that one plan orders for a rule or a price break, and which."""
+    found: dict[str, list[str]] = {}
+    for own in plan_surplus(front, front.plan(index)):
+        text = f"{own.units:,} more from {name_text(own.supplier)}, {surplus_reason(own)}"
+        found.setdefault(own.component, []).append(text)
+    return {component: "; ".join(texts) for component, texts in found.items()}
 
 
 def whole_tenths(units: float) -> float:

@@ -15,7 +15,7 @@ function showChoice(choice, chart, tables) {
   showLimits(choice);
   showChanges(tables.changes, choice);
   showSuppliers(tables.suppliers, plan, pinned ?? result.baseline, pinned ? "pinned" : "current");
-  showComponents(tables.components, plan);
+  showComponents(tables.components, report, plan);
   showOrderLines(tables.lines, plan);
   // The chart speaks for itself while it has the focus.
   setContent("spoken", document.activeElement === chart.node ? "" : spoken);

@@ -83,11 +83,16 @@ function showSuppliers(table, plan, reference, side) {
   );
 }
 
-function showComponents(table, plan) {
+function showComponents(table, report, plan) {
   const orderItem = ({ supplier, quantity }) =>
     html("li", {}, html("b", {}, countText(quantity)), " ", html("span", { class: "name" }, supplier.text));
   const orders = (own) => own.orders.map(({ supplier, quantity }) => `${supplier.text} ${quantity}`).join(", ");
   const units = (heading, member) => numberColumn(heading, (own) => figureValue(own[member]), (_, own) => own[member]);
+  const { surpluses } = plan.result;
+  const found = surpluses?.[plan.number];
+  const remark = (own) => report.names[found?.[own.name.rank] ?? -1]?.text ?? own.remark;
+  const advice = `For what this plan orders beyond demand, and why, run pick with --point ${plan.number}.`;
+  setOptional("surplus-advice", surpluses && !found && advice);
   table.show(
     [
       textColumn("Component", (own) => own.name.text),
@@ -99,7 +104,7 @@ function showComponents(table, plan) {
       units("Expected", "expected"),
       numberColumn("Service level", (own) => percentValue(own.service), (_, own) => own.service),
       moneyColumn("Cost", plan.result, (own) => costOf(own.orders)),
-      plan.components.some((own) => own.remark) && textColumn("Surplus", (own) => own.remark),
+      plan.components.some(remark) && textColumn("Surplus", remark),
     ],
     plan.components,
     { extras: supplierAmounts(plan), extrasUnder: "Cost" },

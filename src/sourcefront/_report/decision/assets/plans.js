@@ -105,7 +105,7 @@ function loadReport(stored) {
     result.baseline = own.baseline && loadBaseline(own.baseline, result, names);
     return result;
   });
-  return { ...stored, results, cost: new Scale(stored.costPlaces), time: new Scale(stored.timePlaces) };
+  return { ...stored, names, results, cost: new Scale(stored.costPlaces), time: new Scale(stored.timePlaces) };
 }
 
 const sameCurrency = (a, b) => a.currency === b.currency;
