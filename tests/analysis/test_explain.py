@@ -43,6 +43,8 @@ def without(document, dotted_key):
     for part in path:
         table = table[part]
     del table[key]
+    if path[0] == "groups" and table.keys() <= {"suppliers", "components"}:
+        del rules["groups"][path[1]]
     return rules
 
 
