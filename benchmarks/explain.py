@@ -54,7 +54,10 @@ def main() -> None:
         instance = sf.generate(200, 50, seed=1, shape="bom")
     grouped, supplier = with_group_and_rebates(instance)
     print(machine())
-    print("| Order | Seconds | CPU seconds | Cut short | Rules bounded | Widest range, of the cost | Offers priced |")
+    print(
+        "| Order | Seconds | CPU seconds | Cut short | Rules bounded "
+        "| Widest range, of the cost | Offers priced |"
+    )
     print("|" + "---|" * 7)
     print(row("As it is", sf.solve(instance)), flush=True)
     result = sf.solve(grouped)

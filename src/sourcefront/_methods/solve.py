@@ -4,7 +4,9 @@ from sourcefront._methods.policy import Policy
 from sourcefront._methods.registry import AUTO, SCHEDULED, method_named
 from sourcefront._methods.shared.findings import Findings
 from sourcefront._methods.shared.method import Method, Request, refuse_unsupported
+from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._methods.stages import StageRunner
+from sourcefront._sourcing.plans import PlanSet
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import Result, no_plan
 from sourcefront._sourcing.shortfall import shortfalls
@@ -19,8 +21,12 @@ def find_front(
     request: Request,
     watch: Watch,
     policy: Policy = _POLICY,
+    start: PlanSet | None = None,
 ) -> Result:
-    """A result that is infeasible because of the rules has no message: `_analysis` says why."""
+    """A result that is infeasible because of the rules has no message: `_analysis` says why.
+
+    `start` has plans for the search to improve on. Any that break a rule are ignored.
+    """
     with watch.catching_interrupts():
         name = method if isinstance(method, str) else method.name
         if reasons := shortfalls(problem):
@@ -29,6 +35,8 @@ def find_front(
             message = "\n".join([f"No plan covers demand{budget}.", *reasons])
             return no_plan(problem, "decompose" if name == AUTO else name, message)
         run = StageRunner(Findings(problem), watch)
+        if start is not None:
+            run.known.outcomes.append(Outcome(start, None, None, "heuristic"))
         if name != AUTO:
             method = method_named(method) if isinstance(method, str) else method
             refuse_unsupported(method, run.known.rules)

@@ -1,8 +1,10 @@
 """An explanation in words, for the terminal, the page and the workbook, and as CSV and JSON."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import asdict
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from sourcefront._analysis.explanation.explain import Explanation
 from sourcefront._analysis.explanation.prices import PriceToWin
@@ -14,16 +16,24 @@ from sourcefront._sourcing.decimals import MAX_PLACES
 from sourcefront._sourcing.result import Result, front_of
 
 _NAMES_SHOWN = 10
+# A rule that may save more than this share of the cost is listed, even if no saving was found.
+_SLIGHT = 0.001
+_TIER = re.compile(r"\{ from_spend = (\S+), rate = (\S+) \}")
 
 
 class ExplanationWords:
-    """`listed` has the rules that are known to change the cost, or that nothing is known of."""
+    """`listed` has the rules that change the cost, or that may change it much."""
 
     def __init__(self, result: Result, explanation: Explanation, units: FigureUnits) -> None:
         self.explanation, self._result, self._units = explanation, result, units
-        self._places = max(2, front_of(result).problem.cost_scale.places)
+        # Fractions of a cent mean nothing beside a gap.
+        is_exact = explanation.cost == explanation.cost_bound
+        self._places = max(2, front_of(result).problem.cost_scale.places * is_exact)
+        slight = _SLIGHT * explanation.cost
         self.listed = [
-            own for own in explanation.rules if own.saving != 0 or own.saving_range[1] is None
+            own
+            for own in explanation.rules
+            if own.saving != 0 or own.saving_range[1] is None or own.saving_range[1] > slight
         ]
         self.has_ranges = not all(own.exact for own in self.listed)
 
@@ -48,11 +58,12 @@ class ExplanationWords:
 
     def rule_row(self, own: RuleCost) -> tuple[str, str, str, str]:
         """Its key, its value, the saving and the range."""
-        saving = "no plan" if own.exact else "not known"
+        saving = "no plan" if own.exact else "none found"
         if own.saving is not None and (own.saving or own.exact):
             saving = self.money(own.saving)
-        value = own.text.rpartition(" = " if "{" not in own.text else "] ")[2]
-        proven = "exact" if own.exact else _range_text(own.saving_range, self.money)
+        value = own.text.partition(f" {own.rule.rpartition('.')[2]} = ")[2]
+        value = _TIER.sub(r"\2 from \1", value)
+        proven = "exact" if own.exact else _range_text(self._outward(own.saving_range), self.money)
         return name_text(own.rule), name_text(value), saving, proven
 
     def conclusion(self) -> str:
@@ -84,6 +95,16 @@ class ExplanationWords:
             change = f"{own.price_to_win / own.unit_price - 1:+.1%}"
         proven = "exact" if own.exact else _range_text(own.price_range, self._price)
         return own.component, self._price(own.unit_price), price, change, proven
+
+    def _outward(
+        self, ends: tuple[float | None, float | None]
+    ) -> tuple[float | None, float | None]:
+        step = Decimal(1).scaleb(-self._places)
+        low, high = (
+            None if end is None else float(Decimal(str(end)).quantize(step, way))
+            for end, way in zip(ends, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+        )
+        return low, high
 
     def _price(self, price: float) -> str:
         needed = len(f"{price:.{MAX_PLACES}f}".rstrip("0").partition(".")[2])

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from sourcefront._errors import InputError, SolverError
 from sourcefront._methods.shared.method import Request
 from sourcefront._methods.solve import find_front
@@ -13,7 +15,7 @@ from sourcefront._sourcing.decimals import MAX_PLACES
 from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.offer import Offer
-from sourcefront._sourcing.plans import Orders
+from sourcefront._sourcing.plans import Orders, PlanSet
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import front_of
 from sourcefront._sourcing.rules import Rule, Rules
@@ -70,15 +72,21 @@ class WhatIf:
         gone = set(dropped)
         return self.variant(rule for rule in self.rules if rule not in gone)
 
-    def least_cost(self, variant: Problem | None, solves_left: int) -> LeastCost:
+    def least_cost(
+        self, variant: Problem | None, solves_left: int, start: Orders | None = None
+    ) -> LeastCost:
         """A solve that fails or runs out of time proves nothing, and says so by its bound."""
         if variant is None:
             return _INFEASIBLE
         if self.watch.stop_reason:
             return UNKNOWN
         watch = self.watch.within(self.watch.remaining * _LEEWAY / (solves_left + _LEEWAY))
+        plans = None
+        if start is not None and is_allowed(evaluated(variant, start)):
+            rows = plan_set(variant, start).quantities(0)
+            plans = PlanSet.listing([row[None].astype(np.int64) for row in rows])
         try:
-            result = find_front(variant, "auto", self.request, watch)
+            result = find_front(variant, "auto", self.request, watch, start=plans)
         except (SolverError, InputError):
             return UNKNOWN
         except KeyboardInterrupt:

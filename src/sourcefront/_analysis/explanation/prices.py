@@ -159,7 +159,8 @@ class _PriceSearch:
         return self._what_if.variant(self._rules, offers)
 
     def _solve(self, price: Decimal) -> LeastCost:
-        found = self._what_if.least_cost(self._variant(price), self._solves_left)
+        start = self._winner or (self.plans[-1] if self.plans else None)
+        found = self._what_if.least_cost(self._variant(price), self._solves_left, start)
         if found.orders is not None:
             self.plans.append(found.orders)
         return found

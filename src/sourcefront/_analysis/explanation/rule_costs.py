@@ -25,10 +25,11 @@ from sourcefront._sourcing.rules.base import ComponentRule, LinkingRule
 from sourcefront._sourcing.rules.fixed_cost import FixedCost
 from sourcefront._sourcing.rules.objective_limit import ObjectiveLimit
 from sourcefront._sourcing.rules.protection import OwnProtection
+from sourcefront._sourcing.rules.rebates import Rebates
 from sourcefront._sourcing.verify import plan_set
 
 # The solves that a round of screening is expected to be followed by.
-_SOLVES_AFTER_SCREENING = 10
+_SOLVES_AFTER_SCREENING = 6
 
 
 @dataclass(frozen=True)
@@ -70,16 +71,46 @@ class RuleCosts:
         paid = self._paid_by_base()
         self._costs |= {rule: self.base.cost - rule.value for rule in paid}
         # A limit on cost or time that the chosen plan keeps cannot hold a cheaper one back.
-        open_rules = [
-            r for r in what_if.rules if not isinstance(r, ObjectiveLimit) and r not in paid
-        ]
-        local = [rule for rule in open_rules if self._only_burdens(rule) and _is_local(rule)]
-        alone = [rule for rule in open_rules if rule not in local] + self._screened(local)
-        for done, rule in enumerate(alone):
-            if what_if.watch.stop_reason:
+        settled = (
+            paid | self._unearned() | {r for r in what_if.rules if isinstance(r, ObjectiveLimit)}
+        )
+        open_rules = [rule for rule in what_if.rules if rule not in settled]
+        # The rules that reach furthest tend to cost most, so they are sure of their time.
+        general = [rule for rule in open_rules if not _is_local(rule)]
+        screened = [rule for rule in open_rules if _is_local(rule) and self._only_burdens(rule)]
+        others = [rule for rule in open_rules if _is_local(rule) and not self._only_burdens(rule)]
+        self._price_each(general, len(others) + _SOLVES_AFTER_SCREENING * bool(screened))
+        put_back = self._screened(screened, len(others))
+        self._price_each(others + [rule for rule in put_back if not self._is_narrow(rule)], 0)
+
+    def _price_each(self, rules: Sequence[Rule], solves_after: int) -> None:
+        for done, rule in enumerate(rules):
+            if self._what_if.watch.stop_reason:
                 break
-            what_if.watch.report("Pricing the rules", done, len(alone))
-            self._price(rule, len(alone) - done - 1)
+            self._what_if.watch.report("Pricing the rules", done, len(rules))
+            self._price(rule, len(rules) - done - 1 + solves_after)
+
+    def _unearned(self) -> set[Rule]:
+        """Rebates that the best plan does not earn. Notes what it would cost without each."""
+        assert self.base.orders is not None
+        totals, exact = (
+            evaluated(self._problem, self.base.orders).totals,
+            self._problem.cost_scale.exact,
+        )
+        rebates = [rule for rule in self._what_if.rules if isinstance(rule, Rebates)]
+        earned: dict[Rule, Decimal] = {rule: exact(-rule.cost(totals)[0]) for rule in rebates}
+        budget = self._problem.instance.rules.order.max_cost
+        for rule, amount in earned.items():
+            if budget is None or self.base.cost + amount <= budget:
+                self._costs[rule] = self.base.cost + amount
+        return {rule for rule, amount in earned.items() if not amount}
+
+    def _is_narrow(self, rule: Rule) -> bool:
+        """Whether its range is no wider than the gaps of two solves would leave it anyway."""
+        low, high = self._result(rule, is_paid=False).saving_range
+        return None not in (low, high) and (high or 0) - (low or 0) <= 2 * (
+            self.base.cost - self.base.bound
+        )
 
     def results(self) -> tuple[RuleCost, ...]:
         """The dearest rule first."""
@@ -99,13 +130,13 @@ class RuleCosts:
         used = {supplier for _, supplier in self.base.orders or ()}
         return {r for r in self._what_if.rules if isinstance(r, FixedCost) and r.name in used}
 
-    def _screened(self, dropped: list[Rule]) -> list[Rule]:
+    def _screened(self, dropped: list[Rule], solves_after: int) -> list[Rule]:
         """Bound the savings of all these rules. Returns those that need their own solve."""
         what_if, put_back = self._what_if, list[Rule]()
         while dropped:
             what_if.watch.report("Screening the rules")
-            solves_left = len(put_back) + _SOLVES_AFTER_SCREENING
-            relaxed = what_if.least_cost(what_if.without(dropped), solves_left)
+            solves_left = len(put_back) + solves_after + _SOLVES_AFTER_SCREENING
+            relaxed = what_if.least_cost(what_if.without(dropped), solves_left, self.base.orders)
             if relaxed.orders is None:
                 return put_back + dropped
             hindering = self._learn(relaxed, dropped)
@@ -117,13 +148,9 @@ class RuleCosts:
 
     def _price(self, rule: Rule, solves_left: int) -> None:
         variant = self._what_if.without([rule])
-        found = self._what_if.least_cost(variant, solves_left)
+        found = self._what_if.least_cost(variant, solves_left, self.base.orders)
         self._costs[rule] = min(self._costs[rule], found.cost)
         self._learn(found, [rule])
-        if variant and self.base.orders is not None and not self._only_burdens(rule):
-            figures = evaluated(variant, self.base.orders)
-            if is_allowed(figures):
-                self._costs[rule] = min(self._costs[rule], cost_of(variant, figures))
 
     def _learn(self, found: LeastCost, dropped: Sequence[Rule]) -> list[Rule]:
         """Use a solve without `dropped`. Returns those of them that its plan breaks or pays."""
@@ -154,6 +181,8 @@ class RuleCosts:
         base, cost, bound = self.base, self._costs[rule], self._bounds[rule]
         if self._only_burdens(rule):
             cost = min(cost, base.cost - (rule.value if is_paid else 0))
+        if isinstance(rule, Rebates):
+            bound = max(bound, base.bound)
         least, most = base.bound - cost, base.cost - bound if bound else INFINITE
         if cost == 0 or bound == INFINITE:
             most = base.cost - cost
@@ -161,6 +190,8 @@ class RuleCosts:
             least = max(least, Decimal(0))
         if isinstance(rule, FixedCost):
             most = min(most, rule.value)
+        if isinstance(rule, Rebates):
+            most = min(most, Decimal(0))
         if isinstance(rule, ObjectiveLimit):
             cost, most = base.cost, Decimal(0)
         saving, low, high = (
