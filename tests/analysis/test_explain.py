@@ -70,7 +70,7 @@ def seeds(quick, slow):
     return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, slow))]
 
 
-@pytest.mark.parametrize("seed", seeds(12, 120))
+@pytest.mark.parametrize("seed", seeds(6, 120))
 def test_savings_are_those_of_brute_force(seed):
     result, plan = solved_case(seed)
     found = sf.explain(result, plan, workers=1, time_limit=600)
@@ -82,7 +82,7 @@ def test_savings_are_those_of_brute_force(seed):
         assert (own.rule, own.saving, own.exact) == (own.rule, expected, True)
 
 
-@pytest.mark.parametrize("seed", seeds(6, 80))
+@pytest.mark.parametrize("seed", seeds(3, 80))
 def test_prices_to_win_are_those_of_brute_force(seed):
     result, plan = solved_case(1000 + seed)
     lost = sorted({(o.component, o.supplier) for o in result.instance.offers} - set(plan))
