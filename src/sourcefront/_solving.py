@@ -130,12 +130,7 @@ def explained_front(problem: Problem, method: str, request: Request, watch: Watc
             result = find_front(problem, method, request, watch)
         except UntriedOrdersError:
             # The other rules may leave no plan by themselves, and that can be proven.
-            assumed, rules = rules_with_assumed_bounds(problem), problem.instance.rules.each
-            others = Rules(tuple(rule for rule in rules if rule not in assumed))
-            whole, problem = (
-                problem,
-                replace(problem, instance=replace(problem.instance, rules=others)),
-            )
+            whole, problem = problem, _without_assumed_bounds(problem)
             result = find_front(problem, "auto", Request(1, cheapest_only=True), watch)
             if result.status != "infeasible":
                 raise
@@ -148,6 +143,12 @@ def explained_front(problem: Problem, method: str, request: Request, watch: Watc
         return (
             replace(result, stopped_by="interrupt") if watch.stop_reason == "interrupt" else result
         )
+
+
+def _without_assumed_bounds(problem: Problem) -> Problem:
+    assumed, rules = rules_with_assumed_bounds(problem), problem.instance.rules.each
+    others = Rules(tuple(rule for rule in rules if rule not in assumed))
+    return replace(problem, instance=replace(problem.instance, rules=others))
 
 
 def _check_tolerance(tolerance: object, method: str) -> None:

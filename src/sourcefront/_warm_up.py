@@ -28,8 +28,8 @@ def _solve_each_kind(method: str) -> None:
             sf.solve(instance, method=method, preset=preset, population=8, generations=2)
         return
     large = sf.generate(6, 3, seed=1, demand=10_000)
-    fine = _in_millionths(plain)
-    for instance, tolerance in ((plain, None), (fine, None), (tied, None), (large, 0.01)):
+    exact = [(own, None) for own in (plain, _in_millionths(plain), tied, _single_sourced())]
+    for instance, tolerance in (*exact, (large, 0.01)):
         # A method that refuses an order has no kernel for it.
         with suppress(sf.InputError):
             sf.solve(instance, method=method, tolerance=tolerance, points=3)
@@ -43,6 +43,17 @@ def _in_millionths(instance: sf.Instance) -> sf.Instance:
         price, time = offer.unit_price + little, offer.production_time + little
         offers.append(replace(offer, unit_price=price, production_time=time))
     return replace(instance, offers=tuple(offers))
+
+
+def _single_sourced() -> sf.Instance:
+    """The cheap supplier cannot take both components, and its best mix of them is no plan."""
+    offers = [
+        sf.Offer(component=component, supplier=supplier, unit_price=price)
+        for component in "AB"
+        for supplier, price in (("Cheap", 1), ("Dear", 2))
+    ]
+    rules = {"components": {"*": {"max_suppliers": 1}}, "suppliers": {"Cheap": {"capacity": 9}}}
+    return sf.Instance(offers, {"A": 5, "B": 6}, rules)
 
 
 def _repair() -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sourcefront._sourcing.order_rows import Part
-from sourcefront._sourcing.rules.linking import Entries, LinkingRows
+from sourcefront._sourcing.rules.linking import LinkingRows, Nonzeros
 from sourcefront._sourcing.whole_rows import WholeRows
 
 
@@ -39,5 +39,5 @@ def add_linking_rows(model: Any, rows: WholeRows, parts: Sequence[Part], links: 
     return sum(cost * model.linking[v] for v, cost in enumerate(links.cost.tolist()) if cost)
 
 
-def _listed(entries: Entries) -> list[tuple[int, int, int]]:
+def _listed(entries: Nonzeros) -> list[tuple[int, int, int]]:
     return list(zip(*(column.tolist() for column in entries), strict=True))

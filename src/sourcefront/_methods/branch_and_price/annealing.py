@@ -14,7 +14,7 @@ from sourcefront._methods.branch_and_price.annealing_kernel import (
     anneal,
 )
 from sourcefront._methods.branch_and_price.column_generation import NodeRelaxation
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.branch_and_price.reformulation import Reformulation
 
 # Between two changes of the penalties, each column is tried about this often.
@@ -27,7 +27,7 @@ _TIGHTEN, _LOOSEN = 1.15, 0.9
 def annealed(
     model: Reformulation,
     relaxation: NodeRelaxation,
-    columns: Columns,
+    columns: OrderColumns,
     variables: Floats,
     rounds: int,
     rng: np.random.Generator,

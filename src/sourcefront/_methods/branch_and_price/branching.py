@@ -10,7 +10,7 @@ from sourcefront._methods.branch_and_price.column_generation import (
     ColumnGeneration,
     NodeRelaxation,
 )
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.branch_and_price.node import Branch, Node, QuantityLimit
 from sourcefront._methods.branch_and_price.reformulation import Reformulation
 from sourcefront._sourcing.tables import UNLIMITED
@@ -125,7 +125,7 @@ def _offer_splits(model: Reformulation, relaxation: NodeRelaxation, smallest: fl
     return (discrete or [split for _, split in splits if not smallest])[:_COMPONENTS_TRIED]
 
 
-def _offer_split(model: Reformulation, columns: Columns, shares: Floats) -> tuple[bool, Split]:
+def _offer_split(model: Reformulation, columns: OrderColumns, shares: Floats) -> tuple[bool, Split]:
     """Between two breaks of an offer if the columns differ in one, and else between quantities."""
     offers, at = np.unique(model.arrays.offer_of[columns.place], return_inverse=True)
     quantities, breaks = np.zeros((2, columns.size, len(offers)), dtype=np.int64)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.branch_and_price.master import TRACE, Master, MasterSolution
 from sourcefront._methods.branch_and_price.node import Node
 from sourcefront._methods.branch_and_price.program import Goal, Scaling
@@ -54,7 +54,7 @@ class NodeRelaxation(NamedTuple):
     ranges: Ranges
     objective: float
     variables: Floats
-    columns: Columns
+    columns: OrderColumns
     shares: Floats
     overtime: bool
     lagrangian: LagrangianBound

@@ -9,7 +9,7 @@ from sourcefront._methods.pricing.state import Ranges
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 
 
-class Columns(NamedTuple):
+class OrderColumns(NamedTuple):
     """`component` has an entry for each column. The rest list the breaks in use, by column."""
 
     component: Ints
@@ -18,21 +18,23 @@ class Columns(NamedTuple):
     quantity: Ints
 
     @classmethod
-    def none(cls) -> "Columns":
+    def none(cls) -> "OrderColumns":
         return cls(*np.zeros((4, 0), dtype=np.int64))
 
     @property
     def size(self) -> int:
         return len(self.component)
 
-    def where(self, kept: Flags) -> "Columns":
+    def where(self, kept: Flags) -> "OrderColumns":
         entries, number = kept[self.column], kept.cumsum() - 1
         column = number[self.column[entries]]
-        return Columns(self.component[kept], column, self.place[entries], self.quantity[entries])
+        return OrderColumns(
+            self.component[kept], column, self.place[entries], self.quantity[entries]
+        )
 
-    def joined(self, other: "Columns") -> "Columns":
+    def joined(self, other: "OrderColumns") -> "OrderColumns":
         pairs = zip(self, other._replace(column=other.column + self.size), strict=True)
-        return Columns(*map(np.concatenate, pairs))
+        return OrderColumns(*map(np.concatenate, pairs))
 
     def totals(self, by_entry: Floats | Ints | Flags) -> Floats:
         return np.bincount(self.column, by_entry, self.size).astype(float, copy=False)
@@ -42,7 +44,7 @@ class Columns(NamedTuple):
         return self.totals(by_entry if fixed is None else by_entry + fixed[self.place])
 
     def keys(self) -> list[int]:
-        """A hash of each. Columns that collide lose a choice, but never a bound its validity."""
+        """A hash of each. Two that collide lose a choice, but never a bound its validity."""
         keys = _mixed(self.component.astype(np.uint64))
         terms = _mixed(_mixed(self.place.astype(np.uint64)) + self.quantity.astype(np.uint64))
         np.add.at(keys, self.column, terms)

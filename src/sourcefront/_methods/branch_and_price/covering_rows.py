@@ -6,7 +6,7 @@ import numpy as np
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.rules.linking import Entries, LinkingRows
+from sourcefront._sourcing.rules.linking import LinkingRows, Nonzeros
 
 
 def with_covering_rows(arrays: OfferArrays, links: LinkingRows) -> LinkingRows:
@@ -35,7 +35,7 @@ def with_covering_rows(arrays: OfferArrays, links: LinkingRows) -> LinkingRows:
         links,
         keys=(*links.keys, "total_capacity", "fewest_suppliers"),
         limit=np.append(links.limit, [-int(needed), -count]),
-        variables=Entries(*map(np.append, links.variables, added)),
+        variables=Nonzeros(*map(np.append, links.variables, added)),
     )
 
 

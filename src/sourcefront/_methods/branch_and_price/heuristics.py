@@ -15,7 +15,7 @@ from sourcefront._methods.branch_and_price.column_generation import (
 )
 from sourcefront._methods.branch_and_price.incumbents import Incumbents
 from sourcefront._methods.branch_and_price.integer_master import (
-    Effort,
+    IntegerLimits,
     IntegerSolution,
     promising_columns,
     solve_integer,
@@ -40,7 +40,7 @@ _INTEGER_SHARE = 0.25
 _LISTING_SHARE, _FREE_WORK = 0.5, 1_000_000
 
 
-class Heuristics:
+class PrimalHeuristics:
     def __init__(self, generation: ColumnGeneration, incumbents: Incumbents, watch: Watch) -> None:
         self._generation, self._incumbents, self._watch = generation, incumbents, watch
         self.work = self._integer_work = self._cover_work = self._listing_work = 0
@@ -69,7 +69,7 @@ class Heuristics:
                 plan = self._annealed(repair, relaxation, cutoff)
             else:
                 plan = self._integer(
-                    repair.node, relaxation, Effort(cutoff, target.loss, _CORE, _NODES)
+                    repair.node, relaxation, IntegerLimits(cutoff, target.loss, _CORE, _NODES)
                 ).plan
             self._integer_work += self.work - before
             for own in () if plan is None else repair.improved(plan):
@@ -86,8 +86,8 @@ class Heuristics:
             self.round(*found, target)
         elif target.useless == math.inf and self._cover_work <= self._generation.work:
             columns = _COLUMNS_FOR_A_COVER * self._generation.model.components
-            effort = Effort(math.inf, 0.01, columns, _NODES_FOR_A_PROOF)
-            self._cover_work += self._integer(node, relaxation, effort).work
+            limits = IntegerLimits(math.inf, 0.01, columns, _NODES_FOR_A_PROOF)
+            self._cover_work += self._integer(node, relaxation, limits).work
 
     def close_by_listing(self, node: Node, relaxation: NodeRelaxation, target: Target) -> None:
         """Where single sources suffice, every column that could give a better plan can be listed.
@@ -98,8 +98,10 @@ class Heuristics:
             return
         best = self._incumbents.least_cost(max(node.reached or 0, node.earliest))
         gap, on_cost = target.tolerance / 2, relaxation.goal.on_cost
-        effort = Effort((best - 0.5) * on_cost / (1 + gap), gap, math.inf, _NODES_FOR_A_PROOF)
-        found = self._integer(node, relaxation, effort)
+        limits = IntegerLimits(
+            (best - 0.5) * on_cost / (1 + gap), gap, math.inf, _NODES_FOR_A_PROOF
+        )
+        found = self._integer(node, relaxation, limits)
         self._listing_work += found.work
         node.add_line(on_cost, 0, found.bound)
 
@@ -132,8 +134,10 @@ class Heuristics:
         self.work += moves // 10
         return plan
 
-    def _integer(self, node: Node, relaxation: NodeRelaxation, effort: Effort) -> IntegerSolution:
-        found = solve_integer(self._generation, node, relaxation, effort, self._watch)
+    def _integer(
+        self, node: Node, relaxation: NodeRelaxation, limits: IntegerLimits
+    ) -> IntegerSolution:
+        found = solve_integer(self._generation, node, relaxation, limits, self._watch)
         self.work += found.work
         if found.plan is not None:
             self._incumbents.offer(found.plan, found.variables)

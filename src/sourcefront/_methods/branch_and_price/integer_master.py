@@ -10,7 +10,7 @@ from sourcefront._methods.branch_and_price.column_generation import (
     ColumnGeneration,
     NodeRelaxation,
 )
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.branch_and_price.node import Node
 from sourcefront._methods.branch_and_price.program import MasterProgram
 from sourcefront._watch import Watch
@@ -24,6 +24,7 @@ _OPTIONS = {
     "mip_pscost_minreliable": 1,
     "mip_abs_gap": 0.0,
 }
+_NODE_LIMIT = "Solution limit reached"
 # HiGHS's tolerance, by which its bound may be too high.
 _TRUST = 1 - 1e-9
 
@@ -37,7 +38,7 @@ class IntegerSolution(NamedTuple):
     work: int
 
 
-class Effort(NamedTuple):
+class IntegerLimits(NamedTuple):
     """Plans above `cutoff` are of no use. HiGHS stops within `gap`, or after so many `nodes`.
 
     `columns` is how many it is given beside each component's best.
@@ -55,7 +56,7 @@ def promising_columns(
     relaxation: NodeRelaxation,
     allowance: float,
     most: float,
-) -> Columns:
+) -> OrderColumns:
     """Known columns and single sources with a reduced cost within the allowance, least first.
 
     Each component keeps its best, and `most` others are kept in all.
@@ -80,12 +81,12 @@ def solve_integer(
     generation: ColumnGeneration,
     node: Node,
     relaxation: NodeRelaxation,
-    effort: Effort,
+    limits: IntegerLimits,
     watch: Watch,
 ) -> IntegerSolution:
-    model, goal, (cutoff, gap, _, nodes) = generation.model, relaxation.goal, effort
+    model, goal, (cutoff, gap, _, nodes) = generation.model, relaxation.goal, limits
     allowance = (cutoff - relaxation.bound) * (1 + 1e-9)
-    columns = promising_columns(generation, node, relaxation, allowance, effort.columns)
+    columns = promising_columns(generation, node, relaxation, allowance, limits.columns)
     options = {**_OPTIONS, "mip_rel_gap": gap, "mip_max_nodes": nodes, "objective_bound": cutoff}
     program = MasterProgram(model, generation.scaling, watch, options, elastic=False)
     program.aim_at(
@@ -99,9 +100,10 @@ def solve_integer(
     answer = program.highs.solve()
     solved = program.highs.solution()
     work = 3000 + 30 * columns.size + solved.iterations * 200
-    bound = min(solved.bound, cutoff) if answer.ending != "stopped" else -math.inf
-    if answer.ending == "infeasible":
-        bound = cutoff
+    bound = cutoff if answer.ending == "infeasible" else -math.inf
+    # The limit on nodes counts as a failure, but leaves a bound.
+    if answer.ending == "optimal" or answer.detail == _NODE_LIMIT:
+        bound = min(solved.bound, cutoff)
     if not answer.has_solution:
         return IntegerSolution(None, relaxation.variables, bound * _TRUST, work)
     variables, _, shares = program.split(solved.values())

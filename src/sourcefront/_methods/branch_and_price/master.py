@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.branch_and_price.program import Goal, MasterProgram, Scaling
 from sourcefront._methods.branch_and_price.reformulation import Multipliers, Reformulation
 from sourcefront._methods.pricing.state import Ranges
@@ -55,7 +55,7 @@ class Master:
         self.work = 0
 
     @property
-    def columns(self) -> Columns:
+    def columns(self) -> OrderColumns:
         return self._program.columns
 
     def adopt(self, other: "Master") -> None:
@@ -80,7 +80,7 @@ class Master:
         bare: Flags = held == 0
         return bare
 
-    def add(self, columns: Columns) -> int:
+    def add(self, columns: OrderColumns) -> int:
         """Of columns within the present ranges, those that are new. Returns their number."""
         new = np.zeros(columns.size, dtype=bool)
         for place, key in enumerate(columns.keys()):

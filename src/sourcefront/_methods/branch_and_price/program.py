@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.branch_and_price.reformulation import Reformulation, spread_out
 from sourcefront._methods.pricing.pricer import Pricer
 from sourcefront._methods.pricing.state import PricedOrders, Prices, Ranges
@@ -94,7 +94,7 @@ class MasterProgram:
         self._model, self._scaling = model, scaling
         self.highs, self.columns, self.goal = (
             MatrixModel(watch, options),
-            Columns.none(),
+            OrderColumns.none(),
             Goal(0, 0, penalty=0),
         )
         self.indicator_rows: Ints = np.zeros(0, dtype=np.int64)
@@ -136,7 +136,7 @@ class MasterProgram:
     def allow(self, columns: Ints, allowed: Flags) -> None:
         self.highs.set_bounds(self.first_column + columns, 0, np.where(allowed, math.inf, 0))
 
-    def add_columns(self, columns: Columns, upper: float = math.inf) -> None:
+    def add_columns(self, columns: OrderColumns, upper: float = math.inf) -> None:
         model, scaling, every = self._model, self._scaling, np.arange(columns.size)
         row, column, value = model.entries(columns)
         indicator_row, using = self._indicator_entries(columns)
@@ -182,11 +182,11 @@ class MasterProgram:
         variables = values[:count] * self._scaling.variables
         return variables, values[count : self.first_column], values[self.first_column :]
 
-    def _values(self, columns: Columns) -> Floats:
+    def _values(self, columns: OrderColumns) -> Floats:
         work = columns.values(self._model.work)
         return self.goal.on_cost * self._model.cost(columns) + self.goal.on_work * work
 
-    def _indicator_entries(self, columns: Columns) -> tuple[Ints, Ints]:
+    def _indicator_entries(self, columns: OrderColumns) -> tuple[Ints, Ints]:
         """Pairs of an indicator row and a column that is in it."""
         starts, rows = self._model.by_offer
         entry, at = spread_out(starts, self._model.arrays.offer_of[columns.place])

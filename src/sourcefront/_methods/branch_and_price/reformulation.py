@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from sourcefront._arrays import Flags, Floats, Ints
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.pricing.state import Prices, Ranges
 from sourcefront._methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.rules.base import WHOLE_SHARE
-from sourcefront._sourcing.rules.linking import Entries, LinkingRows
+from sourcefront._sourcing.rules.linking import LinkingRows, Nonzeros
 
 
 class Multipliers(NamedTuple):
@@ -73,17 +73,17 @@ class Reformulation:
         own = on_cost * self.variable_cost + variables @ on_rows - paid
         return Prices(unit, fixed + by_offer[self.arrays.offer_of]), own
 
-    def columns_of(self, plan: Ints, components: Flags | None = None) -> Columns:
+    def columns_of(self, plan: Ints, components: Flags | None = None) -> OrderColumns:
         quantities = self.arrays.breaks_in_use(plan)
         place = np.flatnonzero(quantities)
         every = np.arange(self.components)
-        columns = Columns(every, self.component_of[place], place, quantities[place])
+        columns = OrderColumns(every, self.component_of[place], place, quantities[place])
         return columns if components is None else columns.where(components)
 
-    def cost(self, columns: Columns) -> Floats:
+    def cost(self, columns: OrderColumns) -> Floats:
         return columns.values(self.unit_cost, self.fixed_cost)
 
-    def arrivals(self, columns: Columns) -> Ints:
+    def arrivals(self, columns: OrderColumns) -> Ints:
         """Of each entry."""
         arrival: Ints = self.arrays.transport_time[columns.place]
         if self.parallel:
@@ -96,7 +96,7 @@ class Reformulation:
             return time
         return int(self._transport_times[self._transport_times.searchsorted(time)])
 
-    def entries(self, columns: Columns) -> tuple[Ints, Ints, Floats]:
+    def entries(self, columns: OrderColumns) -> tuple[Ints, Ints, Floats]:
         """(row, column, value) in the linking rows. A pair may be listed more than once."""
         entry, at = spread_out(self.by_break.indptr, columns.place)
         unit, used = self.by_break.data[at].real, self.by_break.data[at].imag
@@ -117,13 +117,13 @@ class Reformulation:
         counts = np.bincount(self.indicated, minlength=len(self.arrays.mean))
         return np.append(0, counts.cumsum()), np.argsort(self.indicated, kind="stable")
 
-    def single_sources(self, ranges: Ranges) -> Columns:
+    def single_sources(self, ranges: Ranges) -> OrderColumns:
         """The least order from each break that covers its component alone."""
         arrays, component, offer = self.arrays, self.component_of, self.arrays.offer_of
         quantity = np.maximum(self._covering, ranges.least)
         forced = np.add.reduceat(ranges.forced, arrays.start[:-1])[component]
         place = np.flatnonzero((quantity <= ranges.most) & (forced == ranges.forced[offer]))
-        return Columns(component[place], np.arange(len(place)), place, quantity[place])
+        return OrderColumns(component[place], np.arange(len(place)), place, quantity[place])
 
     @cached_property
     def _covering(self) -> Ints:
@@ -137,14 +137,14 @@ class Reformulation:
         return -(-needed // arrays.pack) * arrays.pack
 
     @cached_property
-    def raisable(self) -> Entries:
+    def raisable(self) -> Nonzeros:
         """The entries that hold back binaries which cost nothing, each alone in its row."""
         row, variable, value = self.links.variables
         free = self.binary & ~self.is_indicator & (self.variable_cost == 0)
         holding = free[variable] & (value > 0)
         shared = holding & (np.bincount(row[holding], minlength=self.rows)[row] > 1)
         holding &= ~np.isin(variable, variable[shared])
-        return Entries(row[holding], variable[holding], value[holding])
+        return Nonzeros(row[holding], variable[holding], value[holding])
 
     @property
     def one_indicator_each(self) -> bool:
@@ -167,5 +167,5 @@ def spread_out(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) + (first + counts - counts.cumsum())[owner]
 
 
-def _matrix(entries: Entries, rows: int, columns: int) -> csr_array:
+def _matrix(entries: Nonzeros, rows: int, columns: int) -> csr_array:
     return csr_array((entries.value.astype(float), (entries.row, entries.column)), (rows, columns))

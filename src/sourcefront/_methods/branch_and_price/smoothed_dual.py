@@ -12,7 +12,7 @@ from scipy.optimize import Bounds, minimize
 from scipy.sparse import csr_array
 
 from sourcefront._arrays import Floats
-from sourcefront._methods.branch_and_price.columns import Columns
+from sourcefront._methods.branch_and_price.columns import OrderColumns
 from sourcefront._methods.branch_and_price.node import Node
 from sourcefront._methods.branch_and_price.program import Scaling
 from sourcefront._methods.branch_and_price.reformulation import Multipliers, Reformulation
@@ -28,7 +28,7 @@ _REACH = 15.0
 class DualEstimate(NamedTuple):
     multipliers: Multipliers
     variables: Floats
-    columns: Columns
+    columns: OrderColumns
 
 
 class SmoothedDual:
@@ -73,7 +73,7 @@ class SmoothedDual:
         multipliers = Multipliers(scaling.on_cost, 0, on_rows * scaling.rows, rows, by_row[rows])
         return DualEstimate(multipliers, dual.variables, dual.columns.where(dual.shares > 0.01))
 
-    def rows_of(self, columns: Columns) -> np.ndarray:
+    def rows_of(self, columns: OrderColumns) -> np.ndarray:
         return self._row_of_offer[self._model.arrays.offer_of[columns.place]]
 
 
@@ -84,7 +84,7 @@ class _Dual:
         self,
         owner: SmoothedDual,
         node: Node,
-        columns: Columns,
+        columns: OrderColumns,
         cost: Floats,
         usage: csr_array,
         smoothing: float,

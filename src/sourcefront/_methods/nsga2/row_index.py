@@ -7,7 +7,7 @@ import numpy as np
 from sourcefront._arrays import Floats, Ints
 from sourcefront._methods.nsga2.workspace import Records, records
 from sourcefront._methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.rules.linking import Entries, LinkingRows
+from sourcefront._sourcing.rules.linking import LinkingRows, Nonzeros
 
 # Offers that share a row cannot all be held to its slack, or none could make way for another.
 _SHARED_ROW_CHANCE = 0.6
@@ -84,7 +84,7 @@ def _ranges(owners: Ints, count: int) -> dict[str, Ints]:
     return {"first": starts[:-1], "end": starts[1:]}
 
 
-def _means(entries: Entries, rows: int) -> Floats:
+def _means(entries: Nonzeros, rows: int) -> Floats:
     totals = np.bincount(entries.row, np.abs(entries.value), rows)
     means: Floats = np.maximum(totals / np.maximum(np.bincount(entries.row, minlength=rows), 1), 1)
     return means

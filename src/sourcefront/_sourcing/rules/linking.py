@@ -16,7 +16,7 @@ from sourcefront._sourcing.offer import Offer
 MAX_TOTAL_STEPS = 2**61
 
 
-class Entries(NamedTuple):
+class Nonzeros(NamedTuple):
     """The nonzeros of a sparse matrix, by rising row."""
 
     row: Ints
@@ -39,14 +39,14 @@ class LinkingRows:
     # The dotted keys of the rules that no plan within the quantity bounds can break, or pay for.
     idle: frozenset[str]
     limit: Ints
-    units: Entries
-    used: Entries
-    variables: Entries
+    units: Nonzeros
+    used: Nonzeros
+    variables: Nonzeros
     labels: tuple[str, ...]
     cost: Ints
     upper: Ints
     # Rows are indicators, and columns their offers.
-    indicators: Entries
+    indicators: Nonzeros
 
     @property
     def ties_components(self) -> bool:
@@ -173,7 +173,7 @@ class LinkingRowsBuilder:
         )
 
 
-def _entries(rows: Sequence[_Terms]) -> Entries:
+def _entries(rows: Sequence[_Terms]) -> Nonzeros:
     parts = [np.broadcast_arrays(row, *terms) for row, terms in enumerate(rows)]
     entries = np.hstack([np.zeros((3, 0), dtype=np.int64), *map(np.array, parts)])
-    return Entries(*np.ascontiguousarray(entries[:, entries[2] != 0]))
+    return Nonzeros(*np.ascontiguousarray(entries[:, entries[2] != 0]))

@@ -27,7 +27,7 @@ def parse_rules(written: object, offered: Offered, named: Offered | None = None)
     kinds = KINDS
     if isinstance(written, Rules):
         kinds, written = (*dict.fromkeys([*KINDS, *map(type, written.each)]),), written.document()
-    parser = _Parser(kinds)
+    parser = _RulesParser(kinds)
     rules = Rules(tuple(parser.rules(written, named or offered)))
     if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):
         _warn_of_lapsed_minimums(rules, offered)
@@ -46,7 +46,7 @@ def _warn_of_lapsed_minimums(rules: Rules, offered: Offered) -> None:
         warnings.warn(message, InputWarning, stacklevel=3)
 
 
-class _Parser:
+class _RulesParser:
     def __init__(self, kinds: Sequence[type[Rule]]) -> None:
         self._kinds = kinds
         self.faults: list[str] = []

@@ -13,7 +13,7 @@ from sourcefront._solver.matrix import Compressed, MatrixModel
 from sourcefront._sourcing.evaluate import evaluate_component
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.rules.base import LinkingRule
-from sourcefront._sourcing.rules.linking import Breaks, Entries, LinkingRows, LinkingRowsBuilder
+from sourcefront._sourcing.rules.linking import Breaks, LinkingRows, LinkingRowsBuilder, Nonzeros
 from sourcefront._watch import Watch
 
 # There are many of these MILPs, and none has to be proven.
@@ -49,7 +49,9 @@ class LinkedChoice:
         by_variable = _matrix(links.variables, (height, width))
         # For each offer of an indicator: the orders that use it sum to at most the indicator.
         pairs = np.arange(len(links.indicators.row))
-        switches = _matrix(Entries(pairs, links.indicators.row, 0 * pairs - 1), (len(pairs), width))
+        switches = _matrix(
+            Nonzeros(pairs, links.indicators.row, 0 * pairs - 1), (len(pairs), width)
+        )
         owner = pool.orders.owner
         one_each = csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
         blocks = [
@@ -127,7 +129,7 @@ def _breaks_and_units(
     rising = np.lexsort((most, offer))
     rows = [rows[place] for place in rising.tolist()]
     prices = np.array([problem.cost_scale.steps(each.unit_price) for each in rows])
-    units = _matrix(Entries(row, order, quantity), (len(rows), len(pool.cost)))[rising]
+    units = _matrix(Nonzeros(row, order, quantity), (len(rows), len(pool.cost)))[rising]
     return Breaks(rows, offer, most[rising], prices), units
 
 
@@ -139,5 +141,5 @@ def _linking_rows(problem: Problem, breaks: Breaks) -> LinkingRows:
     return builder.finished(())
 
 
-def _matrix(entries: Entries, shape: tuple[int, int]) -> csr_array:
+def _matrix(entries: Nonzeros, shape: tuple[int, int]) -> csr_array:
     return csr_array((entries.value.astype(float), (entries.row, entries.column)), shape=shape)
