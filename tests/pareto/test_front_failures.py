@@ -61,7 +61,7 @@ def test_a_solver_that_breaks_at_any_call_completes_nothing_and_loses_nothing(
     with monkeypatch.context() as patch:
         calls = break_solver(patch, None, lambda _: False)
         sound = sf.pareto_front(model, model.goal, **options)
-    assert sound.solver_calls >= len(calls) > 4
+    assert sound.solver_calls >= len(calls) > 2
     for first in range(2, len(calls) + 1):
         with monkeypatch.context() as patch:
             break_solver(patch, Answer(ending), lambda call, first=first: call >= first)

@@ -15,7 +15,7 @@ from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.local_search import LocalSearch
 from sourcefront._pareto.general.neighbourhoods import Neighbourhoods
-from sourcefront._pareto.general.relaxation import Relaxation, is_well_scaled
+from sourcefront._pareto.general.relaxation import WeightedRelaxation, is_well_scaled
 from sourcefront._pareto.general.scales import Scales
 from sourcefront._pareto.general.sifting import UnsolvedError
 from sourcefront._pareto.general.slices import Slices
@@ -31,7 +31,7 @@ _ENTRIES_PER_DIVE = 1000
 _MOST_FIRST_DIVES = 30
 
 
-class Heuristics:
+class FrontHeuristics:
     """`may_relax` is false where the user has chosen another solver than HiGHS."""
 
     def __init__(
@@ -44,12 +44,12 @@ class Heuristics:
     ) -> None:
         self._model, self._scales, self._state, self._watch = model, scales, state, watch
         program, self._size = model.program, len(scales.weights)
-        self.relaxation: Relaxation | None = None
+        self.relaxation: WeightedRelaxation | None = None
         self.duals: DualBounds | None = None
         self._slices: Slices | None = None
         self._local: LocalSearch | None = None
         if may_relax and not model.is_curved and is_well_scaled(program, scales.weights):
-            self.relaxation = Relaxation(program, scales.weights, watch)
+            self.relaxation = WeightedRelaxation(program, scales.weights, watch)
             self.duals = DualBounds(program, scales.weights)
             if self._size == 2 and not scales.stepped and not program.is_integer.all():
                 self._slices = Slices(program, self.relaxation, self._candidate, state)
@@ -94,7 +94,7 @@ class Heuristics:
         assert self.duals is not None
         return Neighbourhoods(self._model.program, self._scales, self.duals, self._watch)
 
-    def _start(self, relaxation: Relaxation) -> None:
+    def _start(self, relaxation: WeightedRelaxation) -> None:
         minimise: Callable[[Values], Candidate[bool]] = partial(self._relax, relaxation)
         with suppress(UnsolvedError):
             ends = np.array([minimise(tuple(unit)).values for unit in np.eye(self._size)])
@@ -113,7 +113,7 @@ class Heuristics:
             if self._size == 2:
                 search.run(lambda left, right, _: left.solution and right.solution)
 
-    def _relax(self, relaxation: Relaxation, weights: Values) -> Candidate[bool]:
+    def _relax(self, relaxation: WeightedRelaxation, weights: Values) -> Candidate[bool]:
         """The relaxation's optimum, and whether it is a solution of the model itself."""
         assert self.duals is not None
         x, duals = relaxation.minimise_with_duals(np.array(weights))

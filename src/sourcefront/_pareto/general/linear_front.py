@@ -13,7 +13,7 @@ from sourcefront._pareto.epsilon.gap import proven_gap
 from sourcefront._pareto.epsilon.lower_bounds import LowerBoundSet
 from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.linear_model import LinearModel
-from sourcefront._pareto.general.relaxation import Relaxation
+from sourcefront._pareto.general.relaxation import WeightedRelaxation
 from sourcefront._pareto.general.sifting import UnsolvedError
 from sourcefront._pareto.general.slices import mixtures
 from sourcefront._solver import StoppedError
@@ -67,7 +67,11 @@ class CheckedSolves:
     """Weighted sums on the matrix alone. They are checked in batches, which is far quicker."""
 
     def __init__(
-        self, model: LinearModel, objectives: Floats, relaxation: Relaxation, bounds: LowerBoundSet
+        self,
+        model: LinearModel,
+        objectives: Floats,
+        relaxation: WeightedRelaxation,
+        bounds: LowerBoundSet,
     ) -> None:
         self._model, self._objectives, self._relaxation = model, objectives, relaxation
         self._bounds, self._duals = bounds, DualBounds(model.program, objectives)

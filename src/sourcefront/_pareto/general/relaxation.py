@@ -28,7 +28,7 @@ def is_well_scaled(program: LinearProgram, objectives: Floats) -> bool:
     )
 
 
-class Relaxation:
+class WeightedRelaxation:
     """`objectives` has a row of costs for each. Every solve starts from the last one's basis."""
 
     def __init__(self, program: LinearProgram, objectives: Floats, watch: Watch) -> None:

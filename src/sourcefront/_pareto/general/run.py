@@ -16,13 +16,13 @@ from sourcefront._pareto.epsilon.state import SearchState
 from sourcefront._pareto.general.conclusion import conclude
 from sourcefront._pareto.general.dual_bounds import DualBounds
 from sourcefront._pareto.general.front import Front
-from sourcefront._pareto.general.heuristics import Heuristics
+from sourcefront._pareto.general.heuristics import FrontHeuristics
 from sourcefront._pareto.general.linear_front import CheckedSolves, linear_front
 from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._pareto.general.model_copy import ModelCopy, read_model
 from sourcefront._pareto.general.model_search import AnySolver, ModelSearch
 from sourcefront._pareto.general.named_solver import NamedSolver
-from sourcefront._pareto.general.relaxation import Relaxation, is_well_scaled
+from sourcefront._pareto.general.relaxation import WeightedRelaxation, is_well_scaled
 from sourcefront._pareto.general.scales import Scales, TooManyStepsError
 from sourcefront._pareto.general.sifting import UnsolvedError
 from sourcefront._pareto.general.steps import Step, infer_steps
@@ -66,7 +66,7 @@ class _Run:
     solver: str
     options: Mapping[str, Option]
     watch: Watch
-    solvers: list[AnySolver | Relaxation] = field(default_factory=list)
+    solvers: list[AnySolver | WeightedRelaxation] = field(default_factory=list)
     stack: ExitStack = field(default_factory=ExitStack)
 
     def front(self, declared: list[Step]) -> Front:
@@ -119,7 +119,7 @@ class _Run:
         tolerance = self.tolerance if self.tolerance and self.tolerance >= FINEST_TOLERANCE else 0
         self.watch.report(STAGE)
         if self._may_relax and is_well_scaled(model.program, scales.weights):
-            relaxation = Relaxation(model.program, scales.weights, self.watch)
+            relaxation = WeightedRelaxation(model.program, scales.weights, self.watch)
             self.solvers.append(relaxation)
             solves = CheckedSolves(model, scales.weights, relaxation, state.bounds)
             with suppress(UnsolvedError):
@@ -133,7 +133,7 @@ class _Run:
     def _sample(
         self, model: LinearModel, scales: Scales, state: SearchState[Floats]
     ) -> EpsilonResult[Floats]:
-        heuristics = Heuristics(model, scales, state, self.watch, self._may_relax)
+        heuristics = FrontHeuristics(model, scales, state, self.watch, self._may_relax)
         if model.program.is_integer.any():
             heuristics.start()
             heuristics.improve(_SAMPLE_GAP, 0)
@@ -143,7 +143,7 @@ class _Run:
     def _anytime(
         self, model: LinearModel, scales: Scales, state: SearchState[Floats]
     ) -> EpsilonResult[Floats]:
-        heuristics = Heuristics(model, scales, state, self.watch, self._may_relax)
+        heuristics = FrontHeuristics(model, scales, state, self.watch, self._may_relax)
         heuristics.start()
         schedule, duals = Schedule(self.watch), heuristics.duals
         search = self._search(model, scales, schedule.stage, state, duals)

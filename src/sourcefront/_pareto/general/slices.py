@@ -19,7 +19,7 @@ from sourcefront._pareto.archive import Candidate, Values
 from sourcefront._pareto.dichotomic import DichotomicSearch
 from sourcefront._pareto.epsilon.state import SearchState
 from sourcefront._pareto.general.program import LinearProgram
-from sourcefront._pareto.general.relaxation import Relaxation
+from sourcefront._pareto.general.relaxation import WeightedRelaxation
 from sourcefront._pareto.general.sifting import UnsolvedError
 
 # Shares of the gap: for a slice's vertices that are left out, and for the spacing of its points.
@@ -58,7 +58,7 @@ class Slices:
     def __init__(
         self,
         program: LinearProgram,
-        relaxation: Relaxation,
+        relaxation: WeightedRelaxation,
         check: Callable[[Floats], Candidate[Floats] | None],
         state: SearchState[Floats],
     ) -> None:
