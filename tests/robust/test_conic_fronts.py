@@ -1,8 +1,11 @@
+import runpy
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
+from tests.outside_data import REPOSITORY
 from tests.robust.two_stage_models import TwoStageModel
 
 
@@ -64,3 +67,16 @@ def test_each_point_is_optimal_by_cutting_planes_too(seed):
     for goal, other in front.values[:-1]:
         robust.most = other
         assert sf.solve_robust(robust, robust.goal).value == pytest.approx(goal, abs=2e-3)
+
+
+@pytest.mark.slow
+def test_an_end_of_the_front_leaves_no_interior():
+    model = runpy.run_path(str(REPOSITORY / "models" / "inventory.py"))["inventory"](12)
+    model.most = pyo.Var()
+    model.within = pyo.Constraint(range(12), rule=lambda m, t: sum(m.make[:, t]) <= m.most)
+    model.peak = pyo.Objective(expr=model.most)
+    robust = sf.robust_counterpart(model, sf.Ellipsoid(2))
+    front = sf.pareto_front(robust, [robust.cost, robust.peak], points=2)
+    best = [sf.solve_robust(robust, own).value for own in (robust.cost, robust.peak)]
+    assert front.payoff.diagonal() == pytest.approx(best, rel=1e-4)
+    assert front.solver_calls <= 15

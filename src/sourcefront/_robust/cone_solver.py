@@ -15,6 +15,10 @@ from sourcefront._solver import Answer, Solver
 from sourcefront._solver.translation import LinearRow
 from sourcefront._watch import Watch
 
+# A limit at another objective's optimum leaves no interior. The solution then found is still
+# feasible for the model, and the bound still holds.
+_EASINGS = (1e-6, 1e-5, 1e-4)
+
 
 class ConeSolver:
     """A `Minimiser` for a model whose cones are set aside: it takes them from the model itself.
@@ -53,12 +57,11 @@ class ConeSolver:
     def minimise(
         self, expression: Any, *, gap: float = 0.0, second_opinion: bool = False
     ) -> Answer:
-        answer = self._conic.minimise(expression, second_opinion=second_opinion)
-        if answer.ending == "optimal":
-            self._conic.load()
-            if not any(violated_cones(self._model)):
-                return answer
-            answer = Answer("failed", detail="Inaccurate")
+        answer = self._checked(expression, second_opinion)
+        if second_opinion and answer.ending == "failed" and self._conic.can_meet_limits():
+            for easing in _EASINGS:
+                if (eased := self._checked(expression, False, easing)).has_solution:
+                    return eased
         if answer.ending == "unbounded":
             # A direction proves nothing until some solution is known to exist.
             start = self.minimise(0, second_opinion=True)
@@ -66,6 +69,13 @@ class ConeSolver:
         if second_opinion and answer.ending != "stopped":
             return self._by_cutting_planes(expression)
         return answer
+
+    def _checked(self, expression: Any, second_opinion: bool, easing: float = 0.0) -> Answer:
+        answer = self._conic.minimise(expression, second_opinion=second_opinion, easing=easing)
+        if answer.ending != "optimal":
+            return answer
+        self._conic.load()
+        return Answer("failed", detail="Inaccurate") if any(violated_cones(self._model)) else answer
 
     def _by_cutting_planes(self, expression: Any) -> Answer:
         self._waiting += first_cuts(self._model) + self._conic.add_cuts()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from sourcefront._arrays import Floats
 from sourcefront._robust.ellipsoid import add_tangents, set_pooled
 from sourcefront._robust.linear import bounds_of, linear_form, linear_row
 from sourcefront._solver import Answer, stop_if_asked
@@ -19,6 +20,7 @@ from sourcefront._watch import Watch
 # A dual below this share of the typical one is mostly noise, and its cut would be badly scaled.
 _LEAST_DUAL = 1e-2
 _ROWS_BETWEEN_CHECKS = 500
+_ROUNDING = 1e-7
 
 Row = tuple[float, list[int], list[float], float]
 
@@ -39,6 +41,7 @@ class ConicRelaxation:
         self._mutable: list[tuple[int, Any]] = []
         self._unchecked: list[tuple[int, Any]] = []
         self._last = ConicResult(Answer("failed"))
+        self._optima: list[Floats] = []
 
     def add(self, constraints: Iterable[Any]) -> None:
         """Tangents to the cones are left out, since the cones imply them."""
@@ -61,9 +64,18 @@ class ConicRelaxation:
         ]
 
     def minimise(
-        self, expression: Any, *, second_opinion: bool = False, holding_integers: bool = False
+        self,
+        expression: Any,
+        *,
+        second_opinion: bool = False,
+        holding_integers: bool = False,
+        easing: float = 0.0,
     ) -> Answer:
-        """The model's variables stay as they are until `load` is called."""
+        """The model's variables stay as they are until `load` is called.
+
+        `easing` raises each limit by that share. Limits are the mutable rows from outside the
+        model, such as a front's ε-constraints.
+        """
         if self._watch.stop_reason is not None:
             return Answer("stopped")
         constant, terms = linear_form(expression, "The objective")
@@ -72,10 +84,25 @@ class ConicRelaxation:
         costs = np.zeros(len(self._variables))
         costs[columns] = [weight for weight, _ in terms]
         self.runs += 1
-        self._last = solve_conic(
-            self._program(costs, holding_integers), self._watch, second_opinion
-        )
+        program = self._program(costs, holding_integers)
+        for place in self._limits() if easing else ():
+            program.upper[place] += easing * max(1.0, abs(program.upper[place]))
+        self._last = solve_conic(program, self._watch, second_opinion)
+        if self._last.x is not None:
+            self._optima.append(self._last.x)
         return replace(self._last.answer, bound=self._last.answer.bound + constant)
+
+    def can_meet_limits(self) -> bool:
+        """Whether there are limits, and an earlier optimum is within them."""
+        limits = [self._rows[place] for place in self._limits()]
+        size = len(self._variables)
+        return bool(limits) and any(
+            all(
+                x[columns] @ weights <= upper + _ROUNDING * abs(upper)
+                for _, columns, weights, upper in limits
+            )
+            for x in (np.pad(own, (0, size - len(own))) for own in self._optima)
+        )
 
     def load(self) -> None:
         """Put the last optimum into the model's variables."""
@@ -95,6 +122,10 @@ class ConicRelaxation:
                 slopes = np.where(normal < least, 0.0, normal / length)
                 cuts += add_tangents(cone, slopes.tolist())
         return cuts
+
+    def _limits(self) -> list[int]:
+        model = self._cones[0].model()
+        return [place for place, row in self._mutable if row.model() is not model]
 
     def _tangents(self) -> set[int]:
         return {id(getattr(cone, "cuts", None)) for cone in self._cones}
@@ -125,7 +156,7 @@ class ConicRelaxation:
                 self._variables.append(variable)
         return [self._places[id(variable)] for variable in variables]
 
-    def _program(self, costs: Any, holding_integers: bool) -> ConicProgram:
+    def _program(self, costs: Floats, holding_integers: bool) -> ConicProgram:
         rows = self._rows
         matrix = sparse.csr_array(
             (
