@@ -161,6 +161,7 @@ def growth() -> None:
         "Rows of 20, one cap on all parameters": (lambda size: rows_model(size, 20), capped),
         "Decision rules, box": (rules_model, lambda _: sf.Box()),
     }
+    own_inventory(2, None)  # Loads the modules.
     headings = " | ".join(f"Seconds for {size:,}" for size in SIZES)
     print(f"| Uncertain coefficients in | {headings} | Ratio |\n|---|---|---|---|")
     for name, (build, uncertainty) in cases.items():
