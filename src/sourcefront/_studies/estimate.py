@@ -166,7 +166,9 @@ def _lead_times(
     means = np.maximum(found.mean, 1e-9)
     ratios = days / means[offers]
     relative = shrunk_moments(np.array([ratios, ratios]), offers, suppliers, 1, _USUAL_TIME_SD**2)
-    sds = np.sqrt((relative.covariance + relative.sampling) * means**2 + found.unknown_mean)
+    # Half, since a promise rests on a nearer tail than a service level does.
+    error = relative.sampling + _variance_error(ratios, offers, relative) / 2
+    sds = np.sqrt((relative.covariance + error) * means**2 + found.unknown_mean)
     pairs = zip(means.round(1).tolist(), sds.round(2).tolist(), strict=True)
     return [(mean, sd if mean else 0.0) for mean, sd in pairs]
 
