@@ -47,3 +47,11 @@ def test_attainment_surfaces_are_what_so_many_runs_reach(runs):
     for name, least in (("best", 1), ("median", len(losses) / 2), ("worst", len(losses))):
         expected = undominated([p for p in grid if reached[p] >= least])
         assert list(map(tuple, (surfaces[name] * signs).tolist())) == list(expected)
+
+
+def test_an_algorithm_that_failed_on_an_instance_has_no_overall_figure(study):
+    failed = [Run("hard", "close", 1, "failed", "exact")]
+    runs = (*study.runs, *failed, replace(study.runs[0], instance="hard"))
+    table = sf.benchmark_tables(summarised(Scores(1, 1, (), runs, 17, False)), measures="igd_plus")
+    hard, overall = (line.split(" | ") for line in table.splitlines()[-2:])
+    assert (hard[2], overall[2]) == ("- [1]", "-")

@@ -156,6 +156,8 @@ def test_an_annotation_may_name_what_only_a_type_checker_imports(tmp_path):
     exec(source, notebook)
     for given in (f"{tmp_path / 'typed.py'}:search", notebook["search"]):
         assert run(given, Problem(TINY)).status == "heuristic"
+    notebook["Instance"] = int
+    assert notebook["search"].__annotations__["instance"] is int
 
 
 def test_the_documented_function_runs_on_instances_and_models(tmp_path):

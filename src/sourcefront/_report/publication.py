@@ -74,11 +74,14 @@ def _table(benchmark: Benchmark, measure: str, markup: Markup) -> str:
     algorithms = list(dict.fromkeys(run.algorithm for run in benchmark.runs))
     inexact = {each.instance for each in benchmark.references if each.kind == "best_known"}
     rows = [["Instance", *(markup.escaped(name_text(name)) for name in algorithms)]]
-    for instance in dict.fromkeys(summary.instance for summary in benchmark.summaries):
-        own = {s.algorithm: s for s in benchmark.summaries if s.instance == instance}
+    # Over all instances, one that has none of an algorithm's runs would bias its median.
+    absent = {(None, summary.algorithm) for summary in benchmark.summaries if not summary.runs}
+    summaries = [s for s in benchmark.summaries if (s.instance, s.algorithm) not in absent]
+    for instance in dict.fromkeys(summary.instance for summary in summaries):
+        own = [summary for summary in summaries if summary.instance == instance]
         title = "All" if instance is None else markup.escaped(name_text(instance))
         mark = markup.inexact if instance in inexact or (instance is None and inexact) else ""
-        cells = _cells(benchmark, list(own.values()), measure, markup)
+        cells = _cells(benchmark, own, measure, markup)
         rows.append([title + mark, *(cells.get(name, "-") for name in algorithms)])
     seeds = len({run.seed for run in benchmark.runs})
     caption = f"{_TITLES[measure][0]}: median (interquartile range) over {seeds} seeds."

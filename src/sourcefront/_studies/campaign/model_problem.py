@@ -8,6 +8,7 @@ import cloudpickle
 import numpy as np
 
 from sourcefront._errors import InputError
+from sourcefront._studies.campaign.pickling import pickled
 
 
 @dataclass(frozen=True)
@@ -27,19 +28,19 @@ class ModelProblem:
         chosen = model_objectives(model, objectives)
         space = ModelSpace(model, chosen)
         try:
-            pickled = cloudpickle.dumps((model, chosen))
+            content = pickled((model, chosen))
         except Exception as error:
             raise InputError(f"The model cannot be sent to a worker: {error}.") from None
         read, program = space.model, space.model.program
         # A pickle differs from one process to the next, so it serves only where rows are not all.
-        digest = hashlib.sha256(pickled if read.is_curved else b"")
+        digest = hashlib.sha256(content if read.is_curved else b"")
         digest.update(ascii((read.names, space.senses, read.form.constants, read.fixed)).encode())
         matrix = program.matrix.data, program.matrix.indices, program.matrix.indptr
         sides = program.lower, program.upper, program.least, program.most, program.is_integer
         for array in (program.costs, *matrix, *sides):
             digest.update(np.ascontiguousarray(array, dtype=float).tobytes())
         all_integer = bool(program.is_integer.all())
-        return cls(digest.hexdigest(), space.objectives, space.senses, all_integer, pickled)
+        return cls(digest.hexdigest(), space.objectives, space.senses, all_integer, content)
 
     def opened(self) -> tuple[Any, list[Any]]:
         model, objectives = cloudpickle.loads(self._pickled)

@@ -16,6 +16,7 @@ from typing import Any
 import cloudpickle
 
 from sourcefront._errors import InputError
+from sourcefront._studies.campaign.pickling import pickled
 from sourcefront._studies.campaign.trial import Failure
 
 Function = Callable[..., Any]
@@ -53,11 +54,11 @@ def given_code(name: str, function: Function) -> UserCode:
     """The pickle holds what a closure, a partial or an object carries, so the digest does too."""
     signature = _signature(name, function)
     try:
-        pickled = cloudpickle.dumps(function)
+        content = pickled(function)
     except Exception as error:
         raise InputError(f"The algorithm {name} cannot be sent to a worker: {error}.") from None
-    load = functools.partial(cloudpickle.loads, pickled)
-    return UserCode(load, signature, _digest(pickled, _files_of(function)))
+    load = functools.partial(cloudpickle.loads, content)
+    return UserCode(load, signature, _digest(content, _files_of(function)))
 
 
 def _signature(name: str, function: Function) -> inspect.Signature:
