@@ -44,6 +44,7 @@ BEST, WORSE = [(-1.5, 8, 3), (2, 6, 4), (3, 1, 9)], [(-1.5, 8, 3), (2.25, 5, 4)]
         ",a,b,c\n0,-1.5,8,3\n1,2.25,5,4\n",
         "# a run\n-1.500e+00  8 3 \n\n 2.250  5 4\n",
         "2\n-1.5\t8\t3\n2.25\t5\t4\n",
+        "Run 1\na,,b,c,note\n,,kg,h,\n-1.5,,8,3,ok\n2.25,,5,4,ok\n",
         "[[-1.5, 8, 3], [2.25, 5, 4]]",
     ],
 )
@@ -61,6 +62,7 @@ def test_any_objectives_as_other_programs_write_them(cli, text):
     [
         ("a,b\n1,x\n3,4\n", "row 2, column 2: 'x'"),
         ("a,b\nnan,nan\n3,4\n", "row 2, column 1: 'nan'"),
+        ("a,b\n#DIV/0!,2\n3,4\n", "row 2, column 1: '#DIV/0!'"),
         ("a;b\n1.250;2\n", "could have decimals or thousands"),
         ("1 2\n3\n", "row 2, column 2: ''"),
         ("1 2 3\n", "One front has 2 objectives and another 3"),

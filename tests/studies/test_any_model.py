@@ -10,11 +10,13 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
+from sourcefront._files.results.run_store import RunStore
 from sourcefront._report.runs import troubles
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.algorithms import algorithm_of
 from sourcefront._studies.campaign.model_problem import ModelProblem
 from sourcefront._studies.campaign.trial import RunLimits
+from sourcefront._studies.references import instance_reference, reference_of
 
 TINY = sf.read_quotes("example:tiny")
 
@@ -166,3 +168,19 @@ def test_the_documented_function_runs_on_instances_and_models(tmp_path):
     for problem in (Problem(TINY), ModelProblem.of(choose_two(), None)):
         trial = run(f"{tmp_path / 'mine.py'}:search", problem, evaluations=100)
         assert (trial.evaluations, trial.infeasible_plans, len(trial.points) > 2) == (100, 0, True)
+
+
+@pytest.mark.filterwarnings("error::sourcefront.InputWarning")
+def test_a_linear_programs_reference_includes_its_segments(tmp_path):
+    model = pyo.ConcreteModel()
+    model.x = x = pyo.Var([0, 1], bounds=(0, 4))
+    model.rows = pyo.Constraint([0, 1], rule=lambda _, i: x[i] + 3 * x[1 - i] >= 4)
+    model.f = pyo.Objective([0, 1], rule=lambda _, i: x[i])
+    problem, store = ModelProblem.of(model, None), RunStore(tmp_path)
+    store.save("k", run("exact", problem))
+    target = instance_reference("lp", problem, store.load("k"), [])
+    assert (target.kind, target.points) == ("exact", 3)
+    for algorithm in ("default", "pymoo:NSGA2"):
+        trial = run(algorithm, problem, population=10, generations=4)
+        score = reference_of(target).compare(trial.points)
+        assert (score.better_points, 0.7 < score.hypervolume_ratio < 1) == ((), True)

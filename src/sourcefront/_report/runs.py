@@ -8,6 +8,7 @@ from dataclasses import fields, is_dataclass
 
 from sourcefront._files.tables.writing import table_text
 from sourcefront._report.text import counted, name_text, paragraph
+from sourcefront._sourcing.wording import gap_percent
 from sourcefront._studies.benchmark import Benchmark
 from sourcefront._studies.experiment import Run, Scores
 from sourcefront._studies.references import InstanceReference
@@ -43,6 +44,7 @@ def troubles(scores: Scores) -> list[str]:
     notes = [
         f"{each.instance} is scored against the best points that any run found, which flatters "
         f"the runs. {each.message}"
+        + (f" Those points have a proven gap of {gap_percent(each.gap)}." if each.gap else "")
         for each in scores.references
         if each.kind == "best_known"
     ]

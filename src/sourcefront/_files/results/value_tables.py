@@ -19,7 +19,8 @@ from sourcefront._studies.given_front import SOLVER_ERROR, GivenFront, checked_s
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NOT_FINITE = ("nan", "inf", "-inf", "na")
-_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
+# But not a spreadsheet's error in a first cell, such as #N/A or #DIV/0!.
+_COMMENT = re.compile(r"^[ \t]*#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]).*$", re.MULTILINE)
 # What numbers the rows: our own heading, and those of pandas and R.
 _COUNTERS = ("point", "", "index", "unnamed:0")
 
@@ -39,7 +40,9 @@ def read_values(
         records = [(row, " ".join(cells).split()) for row, cells in records]
         decimal_mark = decimal_mark or "."
     first = next((n for n, (_, cells) in enumerate(records) if _is_values(cells)), len(records))
-    headings = records[first - 1][1] if first and _is_wide(records[first - 1][1]) else []
+    # Titles are narrower than the headings, and units come after them.
+    above = (cells for _, cells in records[:first] if _is_wide(cells))
+    headings = max(above, key=lambda cells: sum(map(bool, cells)), default=[])
     body = records[first:]
     columns = _columns(source, headings, body, objectives)
     cells = [(row, n, own[n] if n < len(own) else "") for row, own in body for n in columns]
@@ -58,7 +61,16 @@ def _fit(records: list[Record]) -> tuple[bool, int]:
 
 def _is_values(cells: list[str]) -> bool:
     """One number is enough, so that a row with a bad cell is refused and not taken for headings."""
-    return _is_wide(cells) and any(_NUMBER.fullmatch(c) or c.lower() in _NOT_FINITE for c in cells)
+    return _is_wide(cells) and _has_number(cells)
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(_NUMBER.fullmatch(cell) or cell.lower() in _NOT_FINITE for cell in cells)
+
+
+def _is_text(column: list[str]) -> bool:
+    """Remarks or an empty column. One with a digit may be an objective that is badly written."""
+    return not _has_number(column) and not any(re.search(r"\d|^#", cell) for cell in column)
 
 
 def _is_wide(cells: list[str]) -> bool:
@@ -84,6 +96,8 @@ def _columns(
         )
     counted = bool(headings) and letters(headings[0]) in _COUNTERS
     columns = list(range(counted, max(width, len(list(filter(None, headings))))))
+    if headings and body:
+        columns = [n for n in columns if not _is_text([own[n] for _, own in body if n < len(own)])]
     if len(columns) < 2:
         raise InputError(
             f"{source} holds no front. Give a row for each point, with a number for each objective."

@@ -106,7 +106,11 @@ class Exact:
     def _model_trial(self, problem: ModelProblem) -> Trial:
         from sourcefront._fronts import pareto_front
 
-        return _trial(pareto_front(*problem.opened(), time_limit=self.time_limit))
+        tolerance = 0 if problem.has_segments else None
+        model, objectives = problem.opened()
+        return _trial(
+            pareto_front(model, objectives, tolerance=tolerance, time_limit=self.time_limit)
+        )
 
 
 def _trial(front: Front) -> Trial:

@@ -19,6 +19,8 @@ class ModelProblem:
     objectives: tuple[str, ...]
     senses: tuple[str, ...]
     all_integer: bool
+    # Whether it is a linear program with two objectives, whose vertices are its whole front.
+    has_segments: bool
     _pickled: bytes = field(repr=False, compare=False)
 
     @classmethod
@@ -40,7 +42,9 @@ class ModelProblem:
         for array in (program.costs, *matrix, *sides):
             digest.update(np.ascontiguousarray(array, dtype=float).tobytes())
         all_integer = bool(program.is_integer.all())
-        return cls(digest.hexdigest(), space.objectives, space.senses, all_integer, content)
+        has_segments = len(chosen) == 2 and not (program.is_integer.any() or read.is_curved)
+        named = space.objectives, space.senses
+        return cls(digest.hexdigest(), *named, all_integer, has_segments, content)
 
     def opened(self) -> tuple[Any, list[Any]]:
         model, objectives = cloudpickle.loads(self._pickled)

@@ -1,7 +1,8 @@
 """Local worker processes, one behind each thread of an executor.
 
 ProcessPoolExecutor would lose every pending run when one worker dies, could not be stopped
-mid-run, and would run the user's script again in each worker.
+mid-run, and would run the user's script again in each worker. loky (3.7) cures the last two, but
+shares the first, and its workers outlive a parent that is killed.
 """
 
 import os
