@@ -1,6 +1,7 @@
 """An explanation in words, for the terminal, the page and the workbook, and as CSV and JSON."""
 
 import json
+import math
 import re
 from collections.abc import Callable
 from dataclasses import asdict
@@ -16,7 +17,7 @@ from sourcefront._sourcing.decimals import MAX_PLACES
 from sourcefront._sourcing.result import Result, front_of
 
 _NAMES_SHOWN = 10
-# A rule that may save more than this share of the cost is listed, even if no saving was found.
+# A rule that may save more than this share of the cost is listed, unless there are many such.
 _SLIGHT = 0.001
 _TIER = re.compile(r"\{ from_spend = (\S+), rate = (\S+) \}")
 
@@ -30,11 +31,14 @@ class ExplanationWords:
         is_exact = explanation.cost == explanation.cost_bound
         self._places = max(2, front_of(result).problem.cost_scale.places * is_exact)
         slight = _SLIGHT * explanation.cost
-        self.listed = [
-            own
-            for own in explanation.rules
-            if own.saving != 0 or own.saving_range[1] is None or own.saving_range[1] > slight
-        ]
+        unmoved = [own for own in explanation.rules if own.saving == 0]
+        doubtful = [own for own in unmoved if _most(own) > slight]
+        hidden = (
+            unmoved
+            if len(doubtful) > _NAMES_SHOWN
+            else [own for own in unmoved if own not in doubtful]
+        )
+        self.listed = [own for own in explanation.rules if own not in hidden]
         self.has_ranges = not all(own.exact for own in self.listed)
 
     def money(self, amount: float) -> str:
@@ -72,9 +76,11 @@ class ExplanationWords:
             return "There are no rules."
         rest = [own for own in found.rules if own not in self.listed]
         which = f"{counted(len(rest), 'other rule' if self.listed else 'rule')}"
-        most = max((own.saving_range[1] or 0 for own in rest), default=0)
+        most = max(map(_most, rest), default=0)
         sentences = []
-        if most:
+        if most == math.inf:
+            sentences.append(f"No saving was found for {which}, but not all were examined.")
+        elif most:
             sentences.append(
                 f"No saving was found for {which}; for each it is at most {self.money(most)}."
             )
@@ -155,13 +161,17 @@ def _offer_sections(words: ExplanationWords, supplier: str) -> list[str]:
     return [
         paragraph(
             f"{opening} A lost one would have won an order at this price for its first break, "
-            "with its other breaks scaled alike and every other price as it is. Where there is "
-            "none, no price would do:"
+            "with its other breaks scaled alike and every other price as it is. A plain none means "
+            "that no price would do:"
         ),
         columns(
             "<>>>>"[:width], [row[:width] for row in (headings, *map(words.offer_row, offers))]
         ),
     ]
+
+
+def _most(own: RuleCost) -> float:
+    return math.inf if own.saving_range[1] is None else own.saving_range[1]
 
 
 def _range_text(ends: tuple[float | None, float | None], text: Callable[[float], str]) -> str:

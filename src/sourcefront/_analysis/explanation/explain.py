@@ -128,7 +128,8 @@ def _least_cost(what_if: WhatIf, result: Result, index: int) -> LeastCost:
     if result.status in ("complete", "sampled"):
         return LeastCost(front.plan(index), cost, cost)
     what_if.watch.report("Finding the cheapest plan that is no slower")
-    found = what_if.least_cost(what_if.without(()), min(len(what_if.rules), 10), front.plan(index))
+    # Every range rests on this bound, so it may take half of the time.
+    found = what_if.least_cost(what_if.without(()), min(len(what_if.rules), 3), front.plan(index))
     if found.cost < cost:
         return found
     return LeastCost(front.plan(index), cost, min(cost, found.bound))

@@ -24,6 +24,7 @@ from sourcefront._analysis.explanation.cheapest import (
     rounded_down,
 )
 from sourcefront._arrays import Ints
+from sourcefront._sourcing.component_alone import component_alone
 from sourcefront._sourcing.decimals import rounded
 from sourcefront._sourcing.offer import MAX_AMOUNT, Offer
 from sourcefront._sourcing.plans import Orders
@@ -39,6 +40,8 @@ _NONE = -STEP
 # The prices tried between the best known and the upper bound, where rules on spend part them.
 _PROBES = 8
 _SOLVES_PER_OFFER = 2
+# Less than this finishes no solve of a large order, so the first offers get it and the last none.
+_LEAST_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -71,20 +74,23 @@ def prices_to_win(what_if: WhatIf, base: LeastCost, supplier: str) -> tuple[Pric
         if rows[0].supplier == supplier and (component.name, supplier) not in base.orders
     ]
     totals = evaluated(what_if.problem, base.orders).totals
-    prices = []
+    searches = []
+    # Every offer gets a quick answer before any gets a solve of the whole order.
     for done, (component, rows) in enumerate(lost):
+        what_if.watch.report("Estimating the lost offers' prices", done, len(lost))
+        search = _PriceSearch(what_if, base, rows, _requiring(what_if.rules, component, supplier))
+        search.reorder_component(what_if.problem.components.index(component))
+        searches.append(search)
+    for done, (search, (_, rows)) in enumerate(zip(searches, lost, strict=True)):
         what_if.watch.report("Pricing the lost offers", done, len(lost))
-        solves_left = _SOLVES_PER_OFFER * (len(lost) - done)
-        rules = _requiring(what_if.rules, component, supplier)
-        on_spend = [rule for rule in rules if _reads_price(rule, rows[0], totals)]
-        search = _PriceSearch(what_if, base, rows, rules, solves_left)
-        if on_spend:
-            easier = [*(r for r in rules if r not in on_spend), *_at_best(on_spend)]
-            search.run_below(_PriceSearch(what_if, base, rows, easier, solves_left))
+        share = max(what_if.watch.remaining / (len(lost) - done), _LEAST_SECONDS)
+        search.what_if = own = replace(what_if, watch=what_if.watch.within(share))
+        if on_spend := [rule for rule in search.rules if _reads_price(rule, rows[0], totals)]:
+            easier = [*(r for r in search.rules if r not in on_spend), *_at_best(on_spend)]
+            search.run_below(_PriceSearch(own, base, rows, easier))
         else:
             search.run()
-        prices.append(search.result())
-    return tuple(prices)
+    return tuple(search.result() for search in searches)
 
 
 class _PriceSearch:
@@ -96,14 +102,26 @@ class _PriceSearch:
         base: LeastCost,
         rows: Sequence[Offer],
         rules: Sequence[Rule],
-        solves_left: int,
     ) -> None:
-        self._what_if, self._base, self._rows, self._rules = what_if, base, rows, rules
-        self._solves_left = solves_left
+        self.what_if, self._base, self._rows, self.rules = what_if, base, rows, rules
         self._quoted, self._key = rows[0].unit_price, (rows[0].component, rows[0].supplier)
-        self.best, self.most = _NONE, INFINITE
+        self.best, self.sure, self.most = _NONE, _NONE, INFINITE
         self.plans: list[Orders] = []
         self._winner: Orders | None = None
+
+    def reorder_component(self, index: int) -> None:
+        """Try the best plan with only this component ordered anew, and from the offer too."""
+        if not self._quoted or self.what_if.watch.stop_reason or self._base.orders is None:
+            return
+        if (variant := self._variant(self._quoted)) is None:
+            return
+        found = self.what_if.least_cost(component_alone(variant, index, {}), _SOLVES_PER_OFFER)
+        if found.orders is not None:
+            rest = {
+                key: units for key, units in self._base.orders.items() if key[0] != self._key[0]
+            }
+            plan = {**rest, **found.orders}
+            self._try_plan(plan, self._break_even(plan, self._quoted, self._base.cost), _NONE)
 
     def run(self) -> None:
         """For rules under which a lower price never does worse."""
@@ -112,11 +130,13 @@ class _PriceSearch:
             self.most = _NONE if self._base.cost == self._base.bound else Decimal(0)
             return
         price = self._quoted
-        while self.best < self.most and not self._what_if.watch.stop_reason:
+        while self.best < self.most and not self.what_if.watch.stop_reason:
             found, before = self._solve(price), self.best
             self._bound(price, found.bound)
             if found.orders is not None:
-                self._try_plan(found.orders, self._break_even(found.orders, price), price)
+                self._try_plan(
+                    found.orders, self._break_even(found.orders, price, self._base.cost), price
+                )
             if self.best == before and price == self.best + STEP:
                 break
             price = self.best + STEP
@@ -124,13 +144,13 @@ class _PriceSearch:
     def run_below(self, relaxed: "_PriceSearch") -> None:
         """For any rules, given a search under easier ones."""
         relaxed.run()
-        self.most, top = relaxed.most, relaxed.best
+        self.most, top = relaxed.most, max(relaxed.best, self.best)
         for plan in reversed(relaxed.plans):
             self._try_plan(plan, top, _NONE)
         low = max(self.best, Decimal(0))
         for share in range(_PROBES, -1, -1):
             price = rounded_down(low + (top - low) * share / _PROBES)
-            while self.best < price <= top and not self._what_if.watch.stop_reason:
+            while self.best < price <= top and not self.what_if.watch.stop_reason:
                 found, before = self._solve(price), self.best
                 if found.orders is not None:
                     self._try_plan(found.orders, top, price)
@@ -139,9 +159,7 @@ class _PriceSearch:
                 price = self.best + STEP
 
     def result(self) -> PriceToWin:
-        sure = self.best
-        if self._winner is not None and self._base.bound < self._base.cost:
-            sure = self._highest(self._winner, self.best, _NONE, self._base.bound)
+        sure = self.sure
         best, low, high = (
             float(p) if 0 <= p < INFINITE else None for p in (self.best, sure, self.most)
         )
@@ -155,12 +173,12 @@ class _PriceSearch:
             )
             for row in self._rows
         }
-        offers = [scaled.get(id(row), row) for row in self._what_if.problem.instance.offers]
-        return self._what_if.variant(self._rules, offers)
+        offers = [scaled.get(id(row), row) for row in self.what_if.problem.instance.offers]
+        return self.what_if.variant(self.rules, offers)
 
     def _solve(self, price: Decimal) -> LeastCost:
         start = self._winner or (self.plans[-1] if self.plans else None)
-        found = self._what_if.least_cost(self._variant(price), self._solves_left, start)
+        found = self.what_if.least_cost(self._variant(price), _SOLVES_PER_OFFER, start)
         if found.orders is not None:
             self.plans.append(found.orders)
         return found
@@ -178,7 +196,7 @@ class _PriceSearch:
 
     def _least_slope(self) -> Decimal:
         """What the smallest order adds to a plan's cost, for a rise of 1 in the price."""
-        rebates = (r for r in self._rules if isinstance(r, Rebates) and r.name == self._key[1])
+        rebates = (r for r in self.rules if isinstance(r, Rebates) and r.name == self._key[1])
         rate = max((tier.rate for rule in rebates for tier in rule.tiers), default=Decimal(0))
         spend = min(max(row.min_order, 1) * row.unit_price for row in self._rows)
         return spend * (1 - rate) / self._quoted
@@ -190,19 +208,22 @@ class _PriceSearch:
         figures = evaluated(variant, plan)
         return cost_of(variant, figures), is_allowed(figures)
 
-    def _break_even(self, plan: Orders, price: Decimal) -> Decimal:
-        """A price just above that at which a plan's line meets the cost to beat."""
+    def _break_even(self, plan: Orders, price: Decimal, limit: Decimal) -> Decimal:
+        """A price just above that at which a plan's line meets `limit`."""
         cost, span = self._cost(plan, price)[0], max(self._quoted, Decimal(1))
         slope = (self._cost(plan, price + span)[0] - cost) / span
         if slope <= 0:
-            return Decimal(MAX_AMOUNT) if cost <= self._base.cost else _NONE
+            return Decimal(MAX_AMOUNT) if cost <= limit else _NONE
         # Prices and rebates are rounded, each by up to a step a unit.
         allowance = 2 * STEP * plan[self._key]
-        return rounded_down(price + (self._base.cost - cost + allowance) / slope)
+        return rounded_down(price + (limit - cost + allowance) / slope)
 
     def _try_plan(self, plan: Orders, top: Decimal, allowed_at: Decimal) -> None:
         if (price := self._highest(plan, top, allowed_at, self._base.cost)) > self.best:
-            self.best, self._winner = price, plan
+            self.best, self._winner, bound = price, plan, self._base.bound
+            if bound < self._base.cost:
+                price = self._highest(plan, self._break_even(plan, price, bound), _NONE, bound)
+            self.sure = max(self.sure, min(price, self.best))
 
     def _highest(
         self, plan: Orders, price: Decimal, allowed_at: Decimal, limit: Decimal
@@ -210,7 +231,7 @@ class _PriceSearch:
         """The highest price up to `price` at which the plan is allowed, and within `limit`."""
         # The cost falls no faster than this with the price, so no step passes a winning price.
         steepest = plan[self._key] * max(row.unit_price for row in self._rows) / self._quoted
-        while price >= 0:
+        while price >= 0 and not self.what_if.watch.stop_reason:
             cost, allowed = self._cost(plan, price)
             if cost <= limit and allowed:
                 return price
@@ -224,7 +245,7 @@ class _PriceSearch:
 
     def _last_allowed(self, plan: Orders, allowed: Decimal, refused: Decimal) -> Decimal:
         """By bisection: the rules are linear in spend, so a plan meets them on one interval."""
-        while refused - allowed > STEP and not self._what_if.watch.stop_reason:
+        while refused - allowed > STEP and not self.what_if.watch.stop_reason:
             middle = rounded_down((allowed + refused) / 2)
             allowed, refused = (
                 (middle, refused) if self._cost(plan, middle)[1] else (allowed, middle)
