@@ -48,7 +48,7 @@ def _in_millionths(instance: sf.Instance) -> sf.Instance:
 def _single_sourced() -> sf.Instance:
     """The cheap supplier cannot take both components, and its best mix of them is no plan."""
     offers = [
-        sf.Offer(component=component, supplier=supplier, unit_price=price)
+        sf.Offer(component=component, supplier=supplier, unit_price=Decimal(price))
         for component in "AB"
         for supplier, price in (("Cheap", 1), ("Dear", 2))
     ]
