@@ -5,7 +5,7 @@ Quantities come as arrays of rows × offers. With dtype object, totals are Pytho
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -117,21 +117,45 @@ def arrivals_of(problem: Problem, component: Component, figures: ComponentFigure
     return Arrivals.of(problem, component, figures.applying, *times)
 
 
-def evaluate_plans(problem: Problem, plans: PlanSet) -> PlanFigures:
-    """Evaluate each distinct partial plan once, and add them up along the runs."""
+class ComponentTotals(NamedTuple):
+    """For each row of `quantities`: its cost, work and faults in `sums`, and its latest arrival."""
+
+    quantities: Ints
+    sums: Ints
+    latest: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, quantities: Ints, figures: ComponentFigures) -> "ComponentTotals":
+        broken = np.logical_or.reduce([check.broken for check in figures.checks])
+        work, arrival = figures.production_time, figures.transport_time
+        if problem.parallel:
+            work, arrival = 0 * work, work + arrival
+        sums = np.array([figures.cost.sum(axis=1), work.sum(axis=1), broken], quantities.dtype)
+        return cls(quantities, sums, arrival.max(axis=1))
+
+
+def evaluate_plans(
+    problem: Problem, plans: PlanSet, earlier: dict[int, ComponentTotals] | None = None
+) -> PlanFigures:
+    """Evaluate each distinct partial plan once, and add them up along the runs.
+
+    `earlier` is kept up to date, and spares a later call the components that have not changed.
+    """
     dtype, rules = plans.components[0].quantities.dtype, problem.instance.rules.each
     linking = [rule for rule in rules if isinstance(rule, LinkingRule)]
     sums = RunningSums(3, plans.size, dtype)
     latest, arrivals = [], []
     orders: dict[str, list[OfferOrders]] = {name: [] for name in problem.suppliers if linking}
-    for component, runs in zip(problem.components, plans.components, strict=True):
-        figures = evaluate_component(problem, component, runs.quantities)
-        broken = np.logical_or.reduce([check.broken for check in figures.checks])
-        work, arrival = figures.production_time, figures.transport_time
-        if problem.parallel:
-            work, arrival = 0 * work, work + arrival
-        sums.add(runs, np.array([figures.cost.sum(axis=1), work.sum(axis=1), broken], dtype))
-        latest.append((runs.starts, arrival.max(axis=1)[runs.rows]))
+    earlier = {} if earlier is None or linking or problem.on_time else earlier
+    for index, (component, runs) in enumerate(
+        zip(problem.components, plans.components, strict=True)
+    ):
+        known = earlier.get(index)
+        if known is None or not np.array_equal(known.quantities, runs.quantities):
+            figures = evaluate_component(problem, component, runs.quantities)
+            known = earlier[index] = ComponentTotals.of(problem, runs.quantities, figures)
+        sums.add(runs, known.sums)
+        latest.append((runs.starts, known.latest[runs.rows]))
         if problem.on_time:
             arrivals.append((runs, arrivals_of(problem, component, figures)))
         if linking:

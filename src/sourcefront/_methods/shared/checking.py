@@ -13,7 +13,7 @@ from sourcefront._methods.shared.outcome import Outcome
 from sourcefront._methods.shared.ties import with_ties_broken
 from sourcefront._pareto.dominance import nondominated
 from sourcefront._pareto.thinning import spread
-from sourcefront._sourcing.evaluate import PlanFigures, evaluate_plans
+from sourcefront._sourcing.evaluate import ComponentTotals, PlanFigures, evaluate_plans
 from sourcefront._sourcing.problem import Problem
 from sourcefront._sourcing.result import PlanFront, Result, no_plan
 from sourcefront._watch import Watch
@@ -22,7 +22,8 @@ from sourcefront._watch import Watch
 def checked_result(
     problem: Problem, method: str, outcome: Outcome, request: Request, watch: Watch
 ) -> Result:
-    figures = evaluate_plans(problem, outcome.plans)
+    totals: dict[int, ComponentTotals] = {}
+    figures = evaluate_plans(problem, outcome.plans, totals)
     _check_claims(method, outcome, figures)
     allowed = np.flatnonzero(figures.feasible & figures.within_limits)
     kept = allowed[nondominated(figures.cost[allowed], figures.time[allowed])]
@@ -53,7 +54,7 @@ def checked_result(
     front = PlanFront(problem, outcome.plans.select(kept), figures.cost[kept], figures.time[kept])
     # The paper's algorithm is a baseline, so its points stay as it found them.
     is_baseline = outcome.evolution is not None and outcome.evolution.preset == "paper"
-    front = with_ties_broken(front, watch, may_improve=not is_baseline)
+    front = with_ties_broken(front, watch, totals, may_improve=not is_baseline)
     message, stopped_by, evolution = _message(outcome, watch), outcome.stopped_by, outcome.evolution
     return Result(front, status, method, gap, message, stopped_by, watch.elapsed, evolution)
 

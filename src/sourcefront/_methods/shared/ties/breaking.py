@@ -14,7 +14,6 @@ from sourcefront._methods.shared.ties.alternatives import (
     Alternatives,
     alternatives_to,
     linking_rules,
-    work_and_latest,
 )
 from sourcefront._methods.shared.ties.trials import (
     Changes,
@@ -23,7 +22,7 @@ from sourcefront._methods.shared.ties.trials import (
     trial_plans,
 )
 from sourcefront._pareto.dominance import nondominated
-from sourcefront._sourcing.evaluate import evaluate_component, evaluate_plans
+from sourcefront._sourcing.evaluate import ComponentTotals, evaluate_component, evaluate_plans
 from sourcefront._sourcing.plans import PlanSet, Runs
 from sourcefront._sourcing.result import PlanFront
 from sourcefront._sourcing.totals import latest_times
@@ -34,8 +33,13 @@ _MOST_ROUNDS = 20
 _TRIALS_AT_ONCE = 100_000
 
 
-def with_ties_broken(front: PlanFront, watch: Watch, may_improve: bool = True) -> PlanFront:
-    """Every plan is then feasible and no worse, and unless it `may_improve`, has the same point."""
+def with_ties_broken(
+    front: PlanFront, watch: Watch, totals: dict[int, ComponentTotals], may_improve: bool = True
+) -> PlanFront:
+    """Every plan is then feasible and no worse, and unless it `may_improve`, has the same point.
+
+    `totals` is what the evaluator has found so far.
+    """
     problem, linking = front.problem, linking_rules(front.problem)
     waiting = list(range(len(problem.components)))
     for _ in range(_MOST_ROUNDS):
@@ -50,10 +54,10 @@ def with_ties_broken(front: PlanFront, watch: Watch, may_improve: bool = True) -
         if may_improve and not linking:
             plans = _replaced_in_every_plan(plans, alternatives)
         if plans is front.plans:
-            plans = _replaced_by_trial(front, alternatives, may_improve)
+            plans = _replaced_by_trial(front, alternatives, totals, may_improve)
         if plans is front.plans:
             break
-        figures = evaluate_plans(problem, plans)
+        figures = evaluate_plans(problem, plans, totals)
         no_worse = (figures.cost <= front.cost) & (figures.time <= front.time)
         assert (figures.feasible & no_worse).all(), "a simpler order is never a worse one"
         front = replace(front, plans=plans, cost=figures.cost, time=figures.time)
@@ -80,20 +84,23 @@ def _replaced_in_every_plan(plans: PlanSet, alternatives: Mapping[int, Alternati
 
 
 def _replaced_by_trial(
-    front: PlanFront, alternatives: Mapping[int, Alternatives], may_improve: bool
+    front: PlanFront,
+    alternatives: Mapping[int, Alternatives],
+    totals: dict[int, ComponentTotals],
+    may_improve: bool,
 ) -> PlanSet:
     """Try each change alone, and then make as many of a plan's good ones as are good together."""
 
     def are_good(changes: Changes, cumulative: bool) -> Flags:
         trials = trial_plans(front.plans, alternatives, changes, cumulative)
-        figures = evaluate_plans(front.problem, trials)
+        figures = evaluate_plans(front.problem, trials, totals)
         holds = np.less_equal if may_improve else np.equal
         cost, time = front.cost[changes.plan], front.time[changes.plan]
         good: Flags = figures.feasible & holds(figures.cost, cost) & holds(figures.time, time)
         return good
 
     made = []
-    for changes in _in_batches(_possible_changes(front, alternatives)):
+    for changes in _in_batches(_possible_changes(front, alternatives, totals)):
         good = changes.select(are_good(changes, cumulative=False))
         if len(good.plan):
             is_best = np.diff(good.plan, prepend=-1) | np.diff(good.component, prepend=-1)
@@ -107,9 +114,11 @@ def _replaced_by_trial(
     )
 
 
-def _possible_changes(front: PlanFront, alternatives: Mapping[int, Alternatives]) -> Changes:
+def _possible_changes(
+    front: PlanFront, alternatives: Mapping[int, Alternatives], totals: dict[int, ComponentTotals]
+) -> Changes:
     """By plan, by component, and the best first. None is listed that must make its plan later."""
-    latest, parts = _latest_of_plans(front, alternatives), []
+    latest, parts = _latest_of_plans(front, totals), []
     for index, own in alternatives.items():
         runs, (old, new) = front.plans.components[index], (own.old, own.new)
         added_work = own.work[new] - own.work[old]
@@ -125,15 +134,14 @@ def _possible_changes(front: PlanFront, alternatives: Mapping[int, Alternatives]
     return changes.select(np.argsort(changes.plan, kind="stable"))
 
 
-def _latest_of_plans(front: PlanFront, alternatives: Mapping[int, Alternatives]) -> Ints:
+def _latest_of_plans(front: PlanFront, totals: dict[int, ComponentTotals]) -> Ints:
     problem, times = front.problem, []
     for index, runs in enumerate(front.plans.components):
-        if index in alternatives:
-            latest = alternatives[index].latest
-        else:
+        known = totals.get(index)
+        if known is None or not np.array_equal(known.quantities, runs.quantities):
             figures = evaluate_component(problem, problem.components[index], runs.quantities)
-            latest = work_and_latest(problem, figures)[1]
-        times.append((runs.starts, latest[runs.rows]))
+            known = totals[index] = ComponentTotals.of(problem, runs.quantities, figures)
+        times.append((runs.starts, known.latest[runs.rows]))
     return latest_times(times, front.plans.size, front.time.dtype)
 
 

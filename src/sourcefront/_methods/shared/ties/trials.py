@@ -34,8 +34,11 @@ def trial_plans(
         starts = np.unique(np.concatenate([firsts, own, undone]))
         rows = runs.rows_of(changes.plan[starts])
         rows[np.searchsorted(starts, own)] = changes.row[own]
-        orders = alternatives[index].orders if len(own) else runs.quantities
-        components.append(Runs.compact(orders, starts, rows))
+        # Left as they are, the orders need not be evaluated again.
+        unchanged = Runs(runs.quantities, starts, rows)
+        components.append(
+            Runs.compact(alternatives[index].orders, starts, rows) if len(own) else unchanged
+        )
     return PlanSet(size, tuple(components))
 
 
