@@ -116,7 +116,7 @@ def test_rules_are_written_and_stored_whole(tmp_path):
         ({"groups": {"G": {"min_units": 5, "max_units": 4}}}, "min_units = 5 is above"),
         ({"groups": {"G": {"max_spend_share": 30}}}, "a share from 0 to 1"),
         ({"suppliers": {"S": {"rebates": [{"rate": 0.1}]}}}, "a list of tiers"),
-        ({"suppliers": {"S": {"rebates": [{"from_spend": 1, "rate": 2}]}}}, "a share from 0 to 1"),
+        ({"suppliers": {"S": {"rebates": [{"from_spend": 1, "rate": 2}]}}}, "rate is a share"),
     ],
 )
 def test_bad_rules_are_refused_by_name(rules, message):

@@ -31,6 +31,7 @@ def scheduled_outcome(
     known, features = run.known, Features.of(run.known)
     if name == "decompose":
         request = replace(request, tolerance=request.tolerance or 0)
+    watch.note(f"Forecast effort of a complete front: {features.effort:,.0f}")
     # Only a choice left to us gets our own time limit.
     own_limit = request.tolerance is None and watch.remaining == math.inf
     budget = watch.within(policy.seconds if own_limit else math.inf)

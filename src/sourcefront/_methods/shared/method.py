@@ -48,5 +48,5 @@ def refuse_unsupported(method: Method, rules: Iterable[Rule]) -> None:
     if refused := unsupported(method, rules):
         raise InputError(
             f"The method {method.name} cannot honour the rule {refused[0]}. "
-            "Use --method auto or milp."
+            "Use --method auto, which takes every rule."
         )

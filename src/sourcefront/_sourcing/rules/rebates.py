@@ -1,6 +1,6 @@
 """A share of every unit price that a supplier gives back once the spend with it is large enough."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import ROUND_DOWN, Context, Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -29,6 +29,13 @@ def unit_rebate(rate: Decimal, row: Offer) -> Decimal:
     return _EXACT.quantize(exact, Decimal(1).scaleb(-MAX_PLACES))
 
 
+def _read(tier: Mapping[str, Any], key: str, reader: Callable[[Any], Decimal]) -> Decimal:
+    try:
+        return reader(tier[key])
+    except ValueError as error:
+        raise ValueError(f"tiers whose {key} is {error}") from None
+
+
 class Rebates(LinkingRule):
     section, key = "suppliers", "rebates"
     restricts = False
@@ -39,12 +46,10 @@ class Rebates(LinkingRule):
             isinstance(tier, Mapping) and set(tier) == set(Tier._fields) for tier in value
         ):
             raise ValueError(_SHAPE)
-        try:
-            return tuple(
-                Tier(values.amount(t["from_spend"]), values.share(t["rate"])) for t in value
-            )
-        except ValueError as error:
-            raise ValueError(f"{_SHAPE}, and one number is not {error}") from None
+        return tuple(
+            Tier(_read(own, "from_spend", values.amount), _read(own, "rate", values.share))
+            for own in value
+        )
 
     def entries(self) -> dict[str, Any]:
         return {self.key: tuple(tier._asdict() for tier in self.value)}
