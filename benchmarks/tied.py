@@ -6,10 +6,10 @@ import os
 import tempfile
 import warnings
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 from compact_peer import solve_compact, solve_export
+from explain import with_group_and_rebates
 from moip_cases import DATA
 from processes import machine, sourcefront
 
@@ -18,31 +18,6 @@ import sourcefront as sf
 TIED = DATA / "tied"
 # The published instances that a compact MILP proves within its time.
 SMALL = ("cap41", "cap124", "cap132", "holmberg")
-
-
-def with_group_and_rebates(instance: sf.Instance) -> sf.Instance:
-    """With made-up terms that bind.
-
-    The three largest suppliers of the cheapest plan lose a quarter of their share. Five give
-    rebates, with one tier that the plan reaches and one that it does not.
-    """
-    plan, rules = sf.solve(instance, tolerance=0.01).pick(point=1), instance.rules.document()
-    spend: Counter[str] = Counter()
-    for (component, supplier), quantity in plan.items():
-        rows = [o for o in instance.offers if (o.component, o.supplier) == (component, supplier)]
-        row = max((o for o in rows if o.min_order <= quantity), key=lambda o: o.min_order)
-        spend[supplier] += quantity * float(row.unit_price)
-    largest = [name for name, _ in spend.most_common(6)]
-    for name in largest[1:]:
-        tiers = ((0.9, 0.02), (1.4, 0.035))
-        rules["suppliers"][name]["rebates"] = [
-            {"from_spend": round(spend[name] * factor), "rate": rate} for factor, rate in tiers
-        ]
-    share = sum(spend[name] for name in largest[:3]) / spend.total()
-    rules["groups"] = {
-        "Largest": {"suppliers": largest[:3], "max_spend_share": round(0.75 * share, 2)}
-    }
-    return replace(instance, rules=rules)
 
 
 def solved(name: str, table: Path, rules: Path, gamma: object, best: float | None) -> float:
@@ -96,7 +71,7 @@ def main() -> None:
         made = {
             "groups": lambda: with_group_and_rebates(
                 sf.read_quotes(TIED / "bom_200.csv", rules=TIED / "bom_200.toml")
-            ),
+            )[0],
             "generated 200 × 50": lambda: sf.generate(200, 50, seed=101, shape="bom"),
             "generated 2,000 × 150": lambda: sf.generate(2000, 150, seed=101, shape="bom"),
         }

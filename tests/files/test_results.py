@@ -36,6 +36,13 @@ def test_a_version_1_result_opens():
     assert result.pick(point=3) == {("Bolt", "Cheap"): 3, ("Bolt", "Quick"): 2, ("Nut", "Quick"): 2}
 
 
+def test_a_version_2_result_with_groups_rebates_and_stages_opens():
+    result = sf.load_result(Path(__file__).with_name("result_version_2_groups.json"))
+    # 70 of A for the group, and 105 of B, which reach the rebate of a tenth.
+    assert (result.points, dict(result.pick())) == (((1015, 0),), {("A", "S"): 70, ("B", "T"): 105})
+    assert [stage.method for stage in result.stages] == ["branch-and-price"]
+
+
 def test_a_version_1_result_with_rules_breaks_and_parallel_time_opens(tmp_path):
     result = sf.load_result(WITH_RULES)
     assert result.instance.time_model == "parallel"

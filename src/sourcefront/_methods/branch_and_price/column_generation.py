@@ -1,22 +1,19 @@
-"""A node's linear relaxation, by column generation.
-
-Bounds come from the pricing problem alone. Any multipliers give a valid Lagrangian bound, so no
-tolerance of HiGHS, and no early stop, can make one wrong.
-"""
+"""A node's linear relaxation, by column generation."""
 
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sourcefront._arrays import Flags, Floats
+from sourcefront._arrays import Floats
 from sourcefront._methods.branch_and_price.columns import OrderColumns
+from sourcefront._methods.branch_and_price.lagrangian import LagrangianBound, LagrangianRelaxation
 from sourcefront._methods.branch_and_price.master import TRACE, Master, MasterSolution
 from sourcefront._methods.branch_and_price.node import Node
 from sourcefront._methods.branch_and_price.program import Goal, Scaling
 from sourcefront._methods.branch_and_price.reformulation import Multipliers, Reformulation
 from sourcefront._methods.pricing.pricer import Pricer
-from sourcefront._methods.pricing.state import PricedOrders, Prices, Ranges
+from sourcefront._methods.pricing.state import Ranges
 from sourcefront._methods.shared.job import Job
 
 if TYPE_CHECKING:
@@ -25,8 +22,6 @@ if TYPE_CHECKING:
 # From this size on, a master with free indicators takes seconds for each solve.
 _MANY_OFFERS, _OFFERS_EACH = 25_000, 15
 _MAX_ROUNDS = 400
-# Far above the rounding error of a bound, relative to the size of its terms.
-_SAFETY = 1e-13
 # Low at first, since a high penalty gives wild prices.
 _PENALTIES = (3.0, 300.0, 30_000.0)
 _FEASIBILITY = Goal(0, 0, penalty=1.0)
@@ -35,16 +30,6 @@ _FEASIBILITY_ACCURACY = 1e-5
 
 class MasterFailedError(Exception):
     """HiGHS could not solve a master problem. That leaves the node open."""
-
-
-class LagrangianBound(NamedTuple):
-    """No plan of the node has on_cost·cost + on_work·work below `bound`."""
-
-    bound: float
-    multipliers: Multipliers
-    prices: Prices
-    variable_prices: Floats
-    component_bounds: Floats
 
 
 class NodeRelaxation(NamedTuple):
@@ -78,11 +63,7 @@ class ColumnGeneration:
             Master(model, scaling, job.watch),
             Pricer(model.arrays, job, threads),
         )
-        self._orders = PricedOrders.blank(model.arrays)
-        self._prices = Prices(model.unit_cost, model.fixed_cost)
-        # What each component's order was last priced with, so that it need not be again.
-        self._priced: tuple[Prices, Ranges] | None = None
-        self._tolerances = np.full(model.components, np.inf)
+        self._pricing = LagrangianRelaxation(model, self.pricer)
         self._rounds = 0
         self._dual: SmoothedDual | None = None
         offers = len(model.arrays.mean)
@@ -129,9 +110,9 @@ class ColumnGeneration:
         master.forget_unused()
         master.bound_variables(node.lower, node.upper)
         if (bare := master.restrict(ranges)).any():
-            if self._price(self._prices, ranges, accuracy) == math.inf:
+            if not self._pricing.find_orders(ranges, accuracy):
                 return None
-            master.add(self.model.columns_of(self._orders.plan, bare))
+            master.add(self.model.columns_of(self._pricing.orders.plan, bare))
         for penalty in _PENALTIES:
             solution, best = self._converged(
                 node, ranges, goal._replace(penalty=penalty), accuracy, cutoff, known
@@ -165,7 +146,7 @@ class ColumnGeneration:
         if (found := self._dual.solve(node, ranges)) is None:
             return None
         self._rounds += 1
-        best = self.lagrangian(node, ranges, found.multipliers, accuracy)
+        best = self._pricing.bound(node, ranges, found.multipliers, accuracy)
         variables = np.where(
             np.abs(found.variables - 0.5) > 0.48, found.variables.round(), found.variables
         )
@@ -203,7 +184,7 @@ class ColumnGeneration:
                 and solution.objective - known <= accuracy * size
             ):
                 return solution, self._unpriced(solution)
-            lagrangian = self.lagrangian(
+            lagrangian = self._pricing.bound(
                 node, ranges, solution.multipliers, max(accuracy, rough * exploring)
             )
             if best is None or _bound_on(goal, lagrangian) > _bound_on(goal, best):
@@ -213,8 +194,11 @@ class ColumnGeneration:
                 break
             if slack <= accuracy * size + TRACE and not incomplete:
                 break
-            gaining = self._orders.value < solution.component_values - TRACE
-            if not master.add(self.model.columns_of(self._orders.plan, gaining)) + incomplete:
+            gaining = self._pricing.orders.value < solution.component_values - TRACE
+            if (
+                not master.add(self.model.columns_of(self._pricing.orders.plan, gaining))
+                + incomplete
+            ):
                 if not (exploring and rough > accuracy):
                     break
                 exploring = False
@@ -226,46 +210,6 @@ class ColumnGeneration:
         prices, variable_prices = self.model.prices(solution.multipliers)
         own = solution.component_values
         return LagrangianBound(-math.inf, solution.multipliers, prices, variable_prices, own)
-
-    def lagrangian(
-        self, node: Node, ranges: Ranges, multipliers: Multipliers, accuracy: float
-    ) -> LagrangianBound:
-        prices, variable_prices = self.model.prices(multipliers)
-        if multipliers.on_cost or multipliers.on_work:
-            self._prices = prices
-        terms = np.concatenate(
-            [
-                [self._price(prices, ranges, accuracy)],
-                variable_prices * np.where(variable_prices > 0, node.lower, node.upper),
-                -multipliers.on_rows * self.model.limit,
-            ]
-        )
-        size = np.abs(terms).sum() + multipliers.on_indicator_rows.sum()
-        size += multipliers.on_rows @ self.model.row_sizes
-        bound = float(terms.sum() - _SAFETY * size)
-        bounds = self._orders.bound.copy()
-        return LagrangianBound(bound, multipliers, prices, variable_prices, bounds)
-
-    def _price(self, prices: Prices, ranges: Ranges, accuracy: float) -> float:
-        """Half of what is allowed is shared equally, and half by the components' values."""
-        values = np.abs(self._orders.value)
-        relative = values.mean() / np.maximum(values, values.mean() / 100) if values.any() else 1.0
-        tolerances = np.minimum(accuracy / 4 * (1 + relative * np.ones(len(values))), 0.01)
-        stale = np.flatnonzero(self._changed(prices, ranges) | (self._tolerances > 2 * tolerances))
-        self._priced, self._tolerances[stale] = (prices, ranges), tolerances[stale]
-        return self.pricer.solve(prices, ranges, tolerances, self._orders, stale)
-
-    def _changed(self, prices: Prices, ranges: Ranges) -> Flags:
-        arrays = self.model.arrays
-        if self._priced is None:
-            return np.ones(self.model.components, dtype=bool)
-        (unit, fixed), old = self._priced
-        differs = ((prices.unit != unit) | (prices.fixed != fixed)) & (ranges.most > 0)
-        if old is not ranges:
-            differs |= (ranges.least != old.least) | (ranges.most != old.most)
-            differs |= (ranges.forced != old.forced)[arrays.offer_of]
-        changed: Flags = np.logical_or.reduceat(differs, arrays.break_start[:-1])
-        return changed
 
 
 def _bound_on(goal: Goal, lagrangian: LagrangianBound) -> float:
