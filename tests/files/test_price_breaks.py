@@ -50,7 +50,6 @@ def test_the_break_below_comes_before_a_fill(read):
     [
         ("A,S,,,5,,,, A,S,1,,4,,,,", "row 3, column supplier: 'S' already quotes for 'A' in row 2"),
         ("A,S,1,,5,,0.9,, A,S,9,,4,,80%,,", "row 3, column production_reliability: '80%' confl"),
-        ("A,S,9,,4,,,, A,S,1,,,,,,", "row 3, column unit_price: the cell is empty"),
         ("A,S,1,,5,,,, A,S,9,,4,2,,, A,S,20,,,,,,", "row 2, column transport_time: the cell is"),
         ("A,S,1,,5,,,, A,S,many,,4,,,,", "row 3, column min_order: 'many'"),
         ("A,S,1,,cheap,,,, A,S,9,,,,,,", "row 2, column unit_price: 'cheap'"),
@@ -89,3 +88,9 @@ def test_a_plan_finds_an_offer_with_breaks_under_a_like_spelling(read, tmp_path)
     instance = read("A,Müller,1,,5,,,, A,Müller,9,,4,,,,")
     sf.write_plan({("A", "Mu\u0308ller"): 10}, "plan.csv")
     assert sf.read_plan("plan.csv", instance) == {("A", "Müller"): 10}
+
+
+def test_a_lowest_break_without_a_price_is_no_bid(read):
+    with pytest.warns(sf.InputWarning, match="row 3, column unit_price: .* no bid"):
+        instance = read("A,S,9,,4,,,, A,S,1,,,,,,")
+    assert column(instance, "min_order") == [9]

@@ -10,6 +10,7 @@ from sourcefront._sourcing.result import Uncovered
 from sourcefront._sourcing.rules import EVERY_COMPONENT, Rule, Rules
 from sourcefront._sourcing.rules.base import LinkingRule
 from sourcefront._sourcing.rules.objective_limit import MaxTime
+from sourcefront._sourcing.rules.parse import warn_of_lapsed_minimums
 from sourcefront._sourcing.rules.protection import OwnProtection
 from sourcefront._sourcing.rules.ruleset import confined
 from sourcefront._sourcing.shortfall import shortfall_reasons
@@ -30,6 +31,7 @@ def coverable_part(problem: Problem, watch: Watch) -> tuple[Instance, tuple[Unco
         return instance, ()
     offers = tuple(offer for offer in instance.offers if offer.component in demand)
     offered = grouped_offers(offers)
+    warn_of_lapsed_minimums(instance.rules, offered)
     # A rule for every component can name a supplier of just those that are left out.
     kept = confined(instance.rules, offered).each
     rules = Rules(

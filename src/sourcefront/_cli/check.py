@@ -38,17 +38,18 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     check_one_standard_input([table, model.rules, model.shape.demands])
     contents = None
     faults: tuple[str, ...] = ()
+    reading = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        reading = _read(table, kind, model)
         try:
+            reading = _read(table, kind, model)
             contents = _contents(reading, model)
         except InputError as error:
             faults = error.problems
     doubts = [str(warning.message) for warning in caught]
-    if form == "text":
+    if reading is not None and form == "text":
         show(check_text(reading, contents, len(doubts)))
-    elif form == "json":
+    elif reading is not None and form == "json":
         show(check_json(reading, contents, doubts, faults), form)
     elif contents is not None:
         show(table_text(contents.headings, contents.rows, form), form)

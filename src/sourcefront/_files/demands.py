@@ -1,5 +1,6 @@
 """Demands from a file of their own: a list of needs, or a bill of materials, less the stock."""
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -15,6 +16,14 @@ from sourcefront._files.tables.row_filter import Conditions, keep_matching, posi
 from sourcefront._files.tables.table import TextTable, nearest, shown
 from sourcefront._files.tables.units import words
 from sourcefront._sourcing.offer import number_fault
+
+_OF_STOCK = {"hand", "stock", "inventory", "available", "qoh", "soh", "oh", "balance", "bestand"}
+_CHOOSES_ROWS = re.compile(r"dn[pfi]|do not \w+|(?:not )?(?:fit(?:ted)?|populated?)|variant")
+_CHANGES_NEED = re.compile(
+    r"\b(?:on order|in transit|open (?:po|orders?)|allocated|reserved|scrap|attrition|wast(?:ag)?e"
+    r"|overage|spares?)\b"
+)
+_NOTHING = re.compile(r"[-0.,% ]*")
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ def demands_from(part: Cells, build: Decimal | None, default: Decimal | None) ->
     cells.require("component")
     cells.check_similar_names("component")
     _note_misspellings(part)
+    _note_adjustments(part)
     names, repeats = cells.texts("component"), []
     gross: dict[str, Decimal] = {}
     given_in: dict[str, tuple[int, str]] = {}
@@ -119,12 +129,24 @@ def _on_hand(cells: Cells) -> dict[str, Decimal]:
     return {name: values[index] or Decimal(0) for name, index in stated_in.items()}
 
 
+def _note_adjustments(cells: Cells) -> None:
+    """Columns by which a buyer would need more or less than is read."""
+    for position, heading in cells.table.unread():
+        said, texts = " ".join(words(heading)), {row[position] for row in cells.table.rows}
+        if _CHOOSES_ROWS.fullmatch(said) and len(texts) > 1:
+            advice = f"To buy only for some rows, use --where {shown(heading + '=VALUE')}"
+            cells.table_note(f"{shown(heading)} is ignored, so every row counts. {advice}")
+        elif _CHANGES_NEED.search(said) and not all(map(_NOTHING.fullmatch, texts)):
+            advice = "If it changes what is to be bought, put it into the quantity or on_hand"
+            cells.table_note(f"{shown(heading)} is ignored. {advice}")
+
+
 def _note_misspellings(cells: Cells) -> None:
     """A bill of materials has many columns of its own, so only those like ours get a warning."""
     absent = [name for name in DEMANDS.numbers if name not in cells]
     for _, heading in cells.table.unread():
         said = set(words(heading))
-        of_stock = "on_hand" in absent and said & {"hand", "stock", "inventory", "available"}
+        of_stock = "on_hand" in absent and said & _OF_STOCK
         if known := "on_hand" if of_stock else heading and nearest(heading, absent, 0.8):
             advice = f"If it is {known}, use --column {known}={shown(heading)}"
             cells.table_note(f"the unknown column {shown(heading)} is ignored. {advice}")

@@ -141,7 +141,10 @@ def _absent_text(parts: list[Cells]) -> str:
             len(list(filter(None, table.headings))) > len(PLAN.columns)
             and "unit_price" not in matched
         ):
-            return "If it is a quote table, name its price with --column unit_price=HEADING."
+            return (
+                "If it is a quote table, name its price with --column unit_price=HEADING, or use "
+                "--side-by-side."
+            )
     present = {*QUOTES.required, *(name for part in parts for name in part.table.columns)}
     present |= {"demand"} if "per_unit" in present else set()
     absent = [name for name in QUOTES.numbers if name not in present]

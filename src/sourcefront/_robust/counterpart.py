@@ -7,9 +7,9 @@ import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr.visitor import replace_expressions
 
+from sourcefront._collector import collector_paused
 from sourcefront._errors import InputWarning, ModelError
 from sourcefront._robust.adjustable import add_rules, adjustable_components
-from sourcefront._robust.collector import collector_paused
 from sourcefront._robust.long_sums import balanced_clone
 from sourcefront._robust.parameters import UncertainParam
 from sourcefront._robust.polyhedron import Polyhedron

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 import pyomo.environ as pyo
 
+from sourcefront._collector import collector_paused
 from sourcefront._errors import ModelError
-from sourcefront._robust.collector import collector_paused
 from sourcefront._robust.cone_solver import ConeSolver
 from sourcefront._robust.cuts import cutting_planes, is_conic, linear_rows
 from sourcefront._robust.cutting_solver import CuttingSolver, no_solution

@@ -8,7 +8,7 @@ from typing import Any, Literal, cast, get_args
 from sourcefront._errors import InputError
 from sourcefront._sourcing.offer import SHARES, Offer, checked_number, disruption_probabilities
 from sourcefront._sourcing.rules import Rules
-from sourcefront._sourcing.rules.parse import parse_rules
+from sourcefront._sourcing.rules.base import Offered
 
 TimeModel = Literal["serial", "parallel"]
 
@@ -61,8 +61,8 @@ class Instance:
         given = demand if isinstance(demand, Mapping) else dict.fromkeys(grouped, demand)
         if faults := list(_faults(grouped, given)):
             raise InputError(*faults)
-        checked = {name: _checked_demand(name, given[name]) for name in grouped}
-        lacking = {name: _checked_demand(name, units) for name, units in (unquoted or {}).items()}
+        checked = _checked_demands({name: given[name] for name in grouped})
+        lacking = _checked_demands(unquoted or {})
         if quoted := [name for name in lacking if name in grouped]:
             raise InputError(f"Component {quoted[0]!r} has offers, so it is not unquoted.")
         lacking = {name: units for name, units in lacking.items() if units}
@@ -71,7 +71,7 @@ class Instance:
         object.__setattr__(self, "time_unit", time_unit)
         object.__setattr__(self, "offers", offers)
         object.__setattr__(self, "demand", MappingProxyType(checked))
-        object.__setattr__(self, "rules", parse_rules(rules, grouped) if rules else Rules())
+        object.__setattr__(self, "rules", _parsed(rules, grouped) if rules else Rules())
         object.__setattr__(self, "time_model", cast(TimeModel, time_model))
 
     @property
@@ -89,6 +89,13 @@ class Instance:
         # A mapping proxy cannot be pickled.
         labels = dict(self.unquoted), self.currency, self.time_unit
         return Instance, (self.offers, dict(self.demand), self.rules, self.time_model, *labels)
+
+
+def _parsed(rules: object, offered: Offered) -> Rules:
+    # The kinds of rule need NumPy, which reading a table without rules does not.
+    from sourcefront._sourcing.rules.parse import parse_rules
+
+    return parse_rules(rules, offered)
 
 
 def grouped_offers(offers: Iterable[Offer]) -> dict[str, dict[str, list[Offer]]]:
@@ -113,6 +120,20 @@ def _sharing_disruptions(offers: tuple[Offer, ...]) -> tuple[Offer, ...]:
     if not lacking:
         return offers
     return tuple(replace(o, disruption_probability=chances.get(o.supplier, 0)) for o in offers)
+
+
+def _checked_demands(demands: Mapping[str, float]) -> dict[str, float]:
+    """A large table repeats few demands, so each plain number is checked once."""
+    seen: dict[float, float] = {}
+    checked = {}
+    for name, units in demands.items():
+        if type(units) is not float:
+            checked[name] = _checked_demand(name, units)
+        elif units in seen:
+            checked[name] = seen[units]
+        else:
+            checked[name] = seen[units] = _checked_demand(name, units)
+    return checked
 
 
 def _checked_demand(component: str, demand: float) -> float:

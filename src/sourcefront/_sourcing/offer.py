@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 from dataclasses import field as dataclass_field
 from decimal import Decimal, InvalidOperation
 from itertools import repeat
+from operator import is_not
 from typing import Any
 
 from sourcefront._errors import InputError
@@ -230,7 +231,8 @@ def offers_from_columns(
     offers = [object.__new__(Offer) for _ in components]
     columns: dict[str, Iterable[object]] = {"component": components, "supplier": suppliers}
     for field in fields(Offer):
-        if values := numbers.get(field.name):
+        values = numbers.get(field.name)
+        if values and any(map(is_not, values, repeat(None))):
             convert = _CONVERSIONS[field.name]
             # By identity, since 1.30 equals 1.3 but is written back differently.
             converted = {

@@ -43,7 +43,7 @@ def unknown_column_notes(parts: Collection[Cells], asked: Collection[str]) -> li
                 notes.append(Note(table.grid.source, remark, kind="no heading"))
     if not unknown:
         return notes
-    hints = {heading: nearest(heading, QUOTES.columns, 0.55) for heading in list(unknown)[:100]}
+    hints = {heading: nearest(heading, QUOTES.columns, 0.62) for heading in list(unknown)[:100]}
     # Those that are like a known name matter most.
     first, *others = sorted(hints, key=lambda heading: not hints[heading])
     remark = f"the unknown column {shown(first)} is ignored"

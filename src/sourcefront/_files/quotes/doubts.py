@@ -3,9 +3,8 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from statistics import median
 
-from sourcefront._files.quotes.wording import is_estimate
+from sourcefront._files.quotes.wording import is_estimate, is_summary
 from sourcefront._files.tables.joined import JoinedCells
 from sourcefront._files.tables.table import shown
 from sourcefront._files.tables.units import words
@@ -21,6 +20,7 @@ _LEAST_PACK_RATIO = 1.8
 # Below this, it takes more: divided by their packs, all of a component's prices agree closely.
 _CLEAR_PACK_RATIO, _CLOSE = 4, 1.25
 _FREIGHT_RATIO_IF_SAID_PER_UNIT = 10
+_LISTED = 10
 _PER_UNIT = {"unit", "units", "each", "ea", "pc", "pcs", "piece"}
 
 
@@ -42,12 +42,20 @@ def note_doubts(cells: JoinedCells, instance: Instance) -> None:
 
 def _note_estimates(cells: JoinedCells, offers: Sequence[Offer], able: list[int]) -> None:
     first = {offers[index].supplier: index for index in reversed(able)}
-    if indices := sorted(index for name, index in first.items() if is_estimate(name)):
+    indices = sorted(
+        index
+        for name, index in first.items()
+        # In a column of suppliers, the reader of totals has its own warning for a summary.
+        if is_estimate(name) or (is_summary(name) and not cells.heading(index, "supplier"))
+    )
+    if indices:
         name = offers[indices[0]].supplier
+        kind = "an estimate" if is_estimate(name) else "a summary"
+        others = ", ".join(shown(offers[index].supplier) for index in indices[1:_LISTED])
         remark = (
-            f"{shown(name)} can win the award, but looks like an estimate and no bidder. If so, "
+            f"{shown(name)} can win the award, but looks like {kind} and no bidder. If so, "
             'delete it, or list it in the rules under [components."*"] exclude'
-        )
+        ) + f". Likewise {others}" * bool(others)
         cells.note(indices, "supplier", remark)
 
 
@@ -58,6 +66,9 @@ def _note_prices(cells: JoinedCells, offers: Sequence[Offer], components: list[l
     packs: list[tuple[int, int]] = []
     low: list[tuple[int, int]] = []
     for own in components:
+        quoted = list(map(prices.__getitem__, own))
+        if max(quoted) < _LEAST_PACK_RATIO * min(quoted):
+            continue
         ranked = sorted(own, key=prices.__getitem__)
         free += [index for index in ranked if not prices[index]] if not prices[ranked[0]] else ()
         priced = [index for index in ranked if prices[index]]
@@ -119,7 +130,8 @@ def _is_far_below(offer: Offer, rivals: list[Offer]) -> bool:
     """`rivals` are by rising price. Where they are as far apart themselves, nothing stands out."""
     least, rival_least = (max(each.min_order, each.pack_size) for each in (offer, rivals[0]))
     ratio = rivals[0].unit_price / offer.unit_price
-    spread = median(rival.unit_price for rival in rivals) / rivals[0].unit_price
+    middle = rivals[len(rivals) // 2].unit_price + rivals[(len(rivals) - 1) // 2].unit_price
+    spread = middle / 2 / rivals[0].unit_price
     far = _FAR_BELOW_AT_VOLUME if least >= _VOLUME * rival_least else _FAR_BELOW
     return ratio >= far and ratio >= spread
 

@@ -1,5 +1,6 @@
 """The currency of each amount in a quote table, and its rate."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import partial
@@ -9,11 +10,12 @@ from sourcefront._files.quotes.options import QuoteOptions
 from sourcefront._files.quotes.price_breaks import PriceBreaks
 from sourcefront._files.tables.cells import Cells
 from sourcefront._files.tables.joined import JoinedCells
-from sourcefront._files.tables.table import shown
-from sourcefront._files.tables.units import currency_named, meanings
+from sourcefront._files.tables.table import Note, shown
+from sourcefront._files.tables.units import currency_named, is_currency, meanings
 
 COSTS = ("unit_price", "transport_cost", "fixed_cost")
 
+_CODE_AFTER_NAME = re.compile(r"(?<=[ _(-])[A-Z]{3}(?![^\W_])")
 _ADVICE = "Convert them with --currency CODE and --rate CODE=VALUE"
 
 
@@ -42,6 +44,7 @@ def find_exchange(cells: JoinedCells, breaks: PriceBreaks, options: QuoteOptions
     for column, spellings in spelt.items():
         for spelling in filter(None, dict.fromkeys(spellings)):
             mentions.setdefault(spelling, _Mention(spellings.index(spelling), column))
+    _note_named_currencies(cells, options.currency)
     if not mentions:
         if options.rates:
             cells.table_note("--rate is not used, since no price says which currency it is in")
@@ -73,11 +76,11 @@ def _spellings(column: str, part: Cells) -> list[str]:
     if column not in part:
         return [""] * part.size
     position, unit = part.table.columns[column]
-    heading = unit.currency
+    heading, title = unit.currency, part.table.title_currency
     signs = part.number_columns.currencies(column)
     named = part.texts("currency") if column == "unit_price" and "currency" in part else []
     if not signs and not named:
-        return [heading] * part.size
+        return [_with_title(heading, title, column)] * part.size
     pairs = list(zip(signs or [""] * part.size, named or [""] * part.size, strict=True))
     spellings = {}
     for sign, name in dict.fromkeys(pairs):
@@ -91,8 +94,34 @@ def _spellings(column: str, part: Cells) -> list[str]:
             if not meanings(first) & meanings(spelling):
                 reason = f"{where} is in {first.upper()}, but {other} is in {spelling.upper()}"
                 part.fault(pairs.index((sign, name)), column, f"{reason}. Correct one of them")
-        spellings[sign, name] = min(filter(None, said.values()), key=_vagueness, default="")
+        exact = min(filter(None, said.values()), key=_vagueness, default="")
+        spellings[sign, name] = _with_title(exact, title, column)
     return [spellings[pair] for pair in pairs]
+
+
+def _with_title(spelling: str, title: str, column: str) -> str:
+    """A title gives the currency of prices that name none, and says what a bare sign means."""
+    if not spelling:
+        return title if column == "unit_price" else ""
+    return title if title and meanings(title) < meanings(spelling) else spelling
+
+
+def _note_named_currencies(cells: JoinedCells, target: str | None) -> None:
+    """A code in a supplier's name, as in "Leeds GBP.csv", may as well be a part of that name."""
+    named = {}
+    for part in cells.parts if len(cells.parts) > 1 else ():
+        codes = _CODE_AFTER_NAME.findall(part.table.grid.name)
+        code = next((code for code in codes if is_currency(code.casefold())), "")
+        if code and not any(_spellings("unit_price", part)):
+            named[part] = code
+    alike = len(named) == len(cells.parts) and len(set(named.values())) == 1
+    for part, code in named.items():
+        if code != target and (target or not alike):
+            remark = (
+                f"the name {shown(part.table.grid.name)} says {code}, but its prices name no "
+                f"currency, and are not converted. If they are in it, add ({code}) to their heading"
+            )
+            part.table.grid.notes.append(Note(part.source, remark, kind="currency in a name"))
 
 
 def _vagueness(spelling: str) -> int:

@@ -21,13 +21,11 @@ from sourcefront._files.quotes.risk_columns import check_time_deviations, disrup
 from sourcefront._files.quotes.side_columns import check_measures, check_side_columns
 from sourcefront._files.quotes.stated_demands import note_fractions, table_demands
 from sourcefront._files.quotes.steps import QuoteRows
-from sourcefront._files.rules import read_rules
 from sourcefront._files.tables.joined import JoinedCells
 from sourcefront._files.tables.table import and_more, shown
 from sourcefront._sourcing.instance import Instance, grouped_offers
 from sourcefront._sourcing.offer import SHARES, Offer, offers_from_columns
 from sourcefront._sourcing.rules import EVERY_COMPONENT, Rules
-from sourcefront._sourcing.rules.parse import parse_rules
 from sourcefront._sourcing.rules.values import heading
 
 GivenRules = FilePath | Rules | Mapping[str, Any] | None
@@ -156,6 +154,9 @@ def _time_unit(cells: JoinedCells) -> str | None:
 
 def _rules(rules: GivenRules, offers: list[Offer], quotes: QuoteRows) -> Rules:
     """A rule may name what was quoted or is needed, but has no offer in this order."""
+    from sourcefront._files.rules import read_rules
+    from sourcefront._sourcing.rules.parse import parse_rules
+
     named: dict[str, dict[str, None]] | None = None
     offered = grouped_offers(offers)
     if quotes.demands or len(offers) < sum(len(names) for names, _ in quotes.quoted):
@@ -176,7 +177,7 @@ def _rules(rules: GivenRules, offers: list[Offer], quotes: QuoteRows) -> Rules:
 def _warn_of_lifted_bans(instance: Instance, source: str) -> None:
     """A component's own exclude replaces the one for every component, and does not add to it."""
     rules = instance.rules
-    if not (banned := rules.of_component(EVERY_COMPONENT).exclude):
+    if not (rules and (banned := rules.of_component(EVERY_COMPONENT).exclude)):
         return
     pairs = dict.fromkeys(
         (o.component, o.supplier) for o in instance.offers if o.supplier in banned

@@ -8,11 +8,16 @@ from itertools import pairwise
 from sourcefront._files.quotes.wording import says_no_bid
 from sourcefront._files.tables.dates import possible_dates
 from sourcefront._files.tables.table import Note, TextTable, and_more, shown
+from sourcefront._files.tables.units import words
 
 _NEVER = re.compile(
     r"[-–—]*|n/?a|none|never|open(?:[ -]ended)?|no (?:end|expiry|limit)|unlimited|indefinite(?:ly)?"
     r"|until further notice|null|(?:.*\D)?(?:2[1-9]\d\d|9999)(?:\D.*)?|99991231|2958465",
     re.IGNORECASE,
+)
+_VALID_FROM = re.compile(
+    r"(?:(?:quote|price) )?(?:valid(?:ity)?|effective) (?:from|start)(?: date)?"
+    r"|(?:start|effective|from) date|date (?:start|from)|gültig ab"
 )
 _THOUSANDS = re.compile(r"[.,' ](?=\d{3}(?!\d))")
 _KEPT = ("component", "supplier", "demand")
@@ -106,6 +111,24 @@ def expired_note(table: TextTable, rows: set[int], as_of: date) -> Iterator[Note
             "use it, give an earlier --as-of DATE"
         )
         yield Note(table.cell_place(first, "valid_until"), remark, len(rows), "expired")
+
+
+def early_notes(table: TextTable, as_of: date, left_out: set[int]) -> Iterator[Note]:
+    """Such a quote is kept, since an award is often made before its contract starts."""
+    for position, heading in table.unread():
+        if not _VALID_FROM.fullmatch(" ".join(words(heading))):
+            continue
+        days = possible_dates({row[position] for row in table.rows})
+        later = {text for text, own in days.items() if own and min(own) > as_of}
+        rows = [n for n, row in enumerate(table.rows) if row[position] in later]
+        if rows := [n for n in rows if n not in left_out]:
+            component, supplier = (shown(table.texts(name)[rows[0]]) for name in _KEPT[:2])
+            remark = (
+                f"the quote of {supplier} for {component} can win, but {shown(heading)} is after "
+                f"{as_of}. Delete it, or give the day of the order with --as-of DATE"
+            )
+            place = f"{table.grid.source}, row {table.row_numbers[rows[0]]}"
+            yield Note(place, remark, len(rows), "not yet valid")
 
 
 def clear_terms(table: TextTable, rows: set[int]) -> None:

@@ -5,6 +5,7 @@ from datetime import date
 from itertools import chain
 from typing import Any
 
+from sourcefront._collector import collector_paused
 from sourcefront._files.atomic import FilePath
 from sourcefront._files.layouts import DEMANDS, KEYS, OCCASIONAL, OFFER_NUMBERS, QUOTES
 from sourcefront._files.quotes.instance import instance_from
@@ -81,10 +82,14 @@ def read_quotes(
     )
     layouts = [QUOTES] if demands is None else [QUOTES, DEMANDS]
     choices = ReadingChoices(layouts, columns, sheet, decimal_mark)
-    quotes = read_quote_rows(path, choices, options)
-    if choices.shared:
-        choices.check_used()
-    return instance_from(quotes, options, rules, time_model)
+    with collector_paused():
+        quotes = read_quote_rows(path, choices, options)
+        if choices.shared:
+            choices.check_used()
+        instance = instance_from(quotes, options, rules, time_model)
+        # Freed now, so that the collector need not go through the rows once it resumes.
+        del quotes
+    return instance
 
 
 def read_quote_rows(path: FilePath, choices: ReadingChoices, options: QuoteOptions) -> QuoteRows:

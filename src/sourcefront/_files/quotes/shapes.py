@@ -6,7 +6,6 @@ from itertools import pairwise
 from sourcefront._errors import InputError
 from sourcefront._files.layouts import QUOTES, SIDE_BY_SIDE, SOME_QUOTES, SUPPLIER_QUOTES
 from sourcefront._files.quotes.options import QuoteOptions
-from sourcefront._files.quotes.price_grid import find_price_grid
 from sourcefront._files.quotes.side_by_side import bidders_grids, find_tabulation
 from sourcefront._files.tables.framing import frame
 from sourcefront._files.tables.header import find_header
@@ -49,6 +48,8 @@ def _shaped(
     has_suppliers = find_header(grid.records, SOME_QUOTES, choices).complete
     tabulation = None if has_suppliers else find_tabulation(grid, choices)
     if options.side_by_side and not (has_suppliers or tabulation):
+        from sourcefront._files.quotes.price_grid import find_price_grid
+
         tabulation = find_price_grid(grid, choices, options.where) or find_tabulation(
             grid, choices, 1
         )
@@ -68,4 +69,6 @@ def _shaped(
     else:
         advice = "If it holds quotes, name their headings with --column COLUMN=HEADING"
         remark = f"no row has headings for component and unit_price, so it is left out. {advice}"
-        sources.notes.append(Note(grid.source, remark))
+        # One that has some of the headings may well be a supplier's, so each such is named.
+        is_near = find_header(grid.records, SUPPLIER_QUOTES, choices).known > 0
+        sources.notes.append(Note(grid.source, remark, kind=grid.source * is_near))

@@ -26,6 +26,7 @@ _LOTS = {"dozen": "12", "doz": "12", "hundred": "100", "thousand": "1000", "k": 
 # In the electrical and printing trades. Without the others, M is more likely a metre.
 _TRADE_LOTS = {"E": "1", "C": "100", "M": "1000"}
 _CURRENCY_WORDS = frozenset({"currency", "curr", "ccy", "währung", "waers", "devise", "moneda"})
+_CODE = re.compile("[A-Z]{3}")
 _LOT_IN_HEADING = re.compile(
     r"(?:\bper|/) ?(?:(1(?:0{1,2}|[,.' ]?000))(?![\d.,])|(dozen|hundred|thousand))", re.IGNORECASE
 )
@@ -146,8 +147,8 @@ def _currency_positions(table: TextTable) -> Iterator[int]:
             yield position
     for position, heading in table.unread():
         cells = filled[position]
-        coded = cells and all(len(cell) == 3 and cell in iso_codes() for cell in cells)
-        if coded and len(cells) > 1 and not _CURRENCY_WORDS.intersection(words(heading)):
+        coded = len(cells) > 1 and all(map(_CODE.fullmatch, cells)) and cells <= iso_codes()
+        if coded and not _CURRENCY_WORDS.intersection(words(heading)):
             yield position
 
 

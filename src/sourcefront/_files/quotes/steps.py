@@ -155,6 +155,7 @@ def _without_offers(
     for table, own in zip(tables, unpriced, strict=True):
         expired = no_offers.expired_rows(table, as_of, own)
         notes += no_offers.expired_note(table, expired, as_of)
+        notes += no_offers.early_notes(table, as_of, own | expired)
         no_offers.clear_terms(table, own | expired)
         left_out.update(start + index for index in own | expired)
         start += len(table.rows)

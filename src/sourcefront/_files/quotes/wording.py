@@ -16,11 +16,21 @@ _NO_BID = re.compile(
 )
 _ESTIMATE = re.compile(
     r".*\b(?:estimated?|eng(?:r|ineer'?s?)?\.? est|opinion of probable|should[ -]cost)\b.*"
-    r"|(?:(?:our|the|owner'?s?|project|internal|approved|cost|\d+) )*"
-    r"(?:budget(?:ed|ary)?|baseline|benchmark|forecast|opcc?|igc?e|est\.?)"
-    r"(?: (?:price|cost|amount|rate|\d+))*"
-    r"|(?:last|previous|prior|current|old|standard|reference)(?: year'?s?)? (?:price|cost|paid)",
+    r"|(?:(?:our|the|owner'?s?|project|internal|approved|cost|city|county|(?:fy ?)?\d+) )*"
+    r"(?:budget(?:ed|ary)?|baseline|benchmark|forecast|opcc?|igc?e|est\.?"
+    r"|(?:engineer|architect)(?:'s)?|engr\.?)"
+    r"(?: (?:price|cost|amount|rate|(?:fy ?)?\d+))*"
+    r"|(?:last|previous|prior|current|old|standard|reference|historic(?:al)?|(?:fy ?|20)\d+)"
+    r"(?: year'?s?)?(?: (?:unit|average|purchase|po))?(?: (?:prices?|costs?|paid))+"
+    r"|(?:last|previous|prior) (?:year|contract|order|award)"
+    r"|(?:average|avg\.?|mean|median) (?:of )?(?:all |the |\d+ )*(?:bids|bidders|quotes|prices)",
     re.IGNORECASE,
+)
+# What the buyer's own sheets, files and columns are called, among those of the suppliers.
+_SUMMARY = re.compile(
+    r"(?:(?:bid|price|quote|cost) )?"
+    r"(?:average|mean|comparison|summary|overview|analysis|evaluation|tabulation|template|award)"
+    r"(?: (?:unit price|sheet|\d+))?|low (?:bid|price)"
 )
 # Quantity times price. It follows from the bid, and would be stale on an order.
 _EXTENSION = re.compile(
@@ -38,6 +48,10 @@ def is_estimate(name: str) -> bool:
         len(name) < 200
         and _ESTIMATE.fullmatch(" ".join(name.split()).replace("’", "'")) is not None
     )
+
+
+def is_summary(name: str) -> bool:
+    return _SUMMARY.fullmatch(" ".join(words(name))) is not None
 
 
 def is_extension(heading: str) -> bool:

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Container
 
+from sourcefront._files.tables.currencies import code_of_name
 from sourcefront._files.tables.table import Record, TextTable, and_more, shown
-from sourcefront._files.tables.units import unit_of, words
+from sourcefront._files.tables.units import is_currency, unit_of, words
 
 # Also with a currency before it, and a formula that stands for one.
 NUMBER_START = re.compile(r"=|(?!per\b)[^\d/]{0,4}\d", re.IGNORECASE)
@@ -16,6 +17,25 @@ _SCALED = re.compile(
     r"|\b[kt] ?(?P<currency>[a-z]{3}\b|[$€£])",
     re.IGNORECASE,
 )
+_STATES_CURRENCY = re.compile(
+    r"(?:(?<!base )(?<!company )(?<!local )\b(?:currency|währung|devise|moneda)\b(?: code)?"
+    r"|\b(?:prices?|pricing|amounts|costs|values|figures|quoted|preise)(?: [^\W\d]+){0,3}? in\b)"
+    r"[ :=(]*(?=(.{1,40}))",
+    re.IGNORECASE,
+)
+
+
+def stated_currency(asides: list[Record]) -> str:
+    """As in "All prices in GBP" or "Currency: GBP". Empty unless just one is stated."""
+    stated = set()
+    for _, cells in asides:
+        for text in _STATES_CURRENCY.findall(" ".join(" ".join(cells).split())):
+            said = words(text)
+            names = (code_of_name(" ".join(said[:end])) for end in (3, 2))
+            sign = said[0] if said and is_currency(said[0]) else ""
+            stated.add(sign or next(filter(None, names), "").casefold())
+    stated.discard("")
+    return stated.pop() if len(stated) == 1 else ""
 
 
 def note_scaled_titles(table: TextTable, titles: list[Record]) -> None:
@@ -27,8 +47,8 @@ def note_scaled_titles(table: TextTable, titles: list[Record]) -> None:
                 return
 
 
-def drop_footnotes(table: TextTable, body: list[Record], names: Container[str]) -> None:
-    """Rows at the end with a single cell of text, or with no numbers and set off by a gap."""
+def drop_footnotes(table: TextTable, body: list[Record], names: Container[str]) -> list[Record]:
+    """Take out the rows at the end with one cell of text, or with no numbers and after a gap."""
     numbers = _number_positions(table)
     end = len(body)
     for index in range(len(body) - 1, 0, -1):
@@ -48,7 +68,9 @@ def drop_footnotes(table: TextTable, body: list[Record], names: Container[str]) 
         number, text = notes[0]
         remark = "stands alone below the table, and is left out as a note"
         table.note(number, f"{shown(text)}{and_more(len(notes))} {remark}")
+    footnotes = body[end:]
     del body[end:]
+    return footnotes
 
 
 def drop_section_titles(table: TextTable, names: Container[str]) -> None:
@@ -57,7 +79,10 @@ def drop_section_titles(table: TextTable, names: Container[str]) -> None:
     if first in _number_positions(table):
         return
     rows, empty = table.rows, len(table.headings) - 1
-    lone = {n for n, row in enumerate(rows) if row.count("") == empty and row[first]}
+    # Most rows are ruled out by one cell, with no need to count them all.
+    other = min(_number_positions(table), default=None)
+    sparse = ((n, row) for n, row in enumerate(rows) if other is None or not row[other])
+    lone = {n for n, row in sparse if row.count("") == empty and row[first]}
     lone = {n for n in lone if not _is_named(table, rows[n], names)}
     if titles := {n for n in lone if n + 1 not in lone and n + 1 < len(rows)}:
         text = f"{shown(rows[min(titles)][first])}{and_more(len(titles))}"

@@ -11,6 +11,7 @@ from sourcefront._files.tables.asides import (
     drop_footnotes,
     drop_section_titles,
     note_scaled_titles,
+    stated_currency,
 )
 from sourcefront._files.tables.header import assign_columns, find_header, under_groups
 from sourcefront._files.tables.layout import Layout
@@ -51,7 +52,8 @@ def frame(
         table.headings = _with_units(table, body.pop(0)[1], choices)
     assign_columns(table, choices, body)
     check_limit(grid.source, len(body) * len(table.headings), MAX_CELLS, "cells")
-    drop_footnotes(table, body, names)
+    footnotes = drop_footnotes(table, body, names)
+    table.title_currency = stated_currency([*grid.records[:place], *footnotes])
     _add_rows(table, header, body)
     if grid.typed:
         _show_codes(table)

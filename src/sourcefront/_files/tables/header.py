@@ -19,6 +19,8 @@ from sourcefront._files.tables.table import (
 # How many rows that are not empty are searched for the header.
 HEADER_SEARCH_ROWS = 100
 _HEADER_SEARCH_COLUMNS = 1000
+_ENDS_IN_LOT = re.compile(r"(?:per|\D/)[ _]?1[0,.' ]*$", re.IGNORECASE)
+_LONGEST_LOT = 16
 
 
 class Header(NamedTuple):
@@ -33,7 +35,7 @@ def find_header(records: Iterable[Record], layout: Layout, choices: ReadingChoic
     """The first row that names every required column, or else the one that names most."""
     best = Header(False, 0, 0)
     for place, (_, cells) in enumerate(islice(records, HEADER_SEARCH_ROWS)):
-        worded = (cell for cell in cells[:_HEADER_SEARCH_COLUMNS] if not cell[-1:].isdigit())
+        worded = filter(_may_be_heading, cells[:_HEADER_SEARCH_COLUMNS])
         likely = cells[:_HEADER_SEARCH_COLUMNS] if choices.headings else worded
         matches = [match for cell in likely if (match := choices.match(layout, cell))]
         known = len({match.column for match in matches if match.fit < Fit.LOOSE_NAME})
@@ -42,6 +44,11 @@ def find_header(records: Iterable[Record], layout: Layout, choices: ReadingChoic
         if known > best.known:
             best = Header(False, known, place)
     return best
+
+
+def _may_be_heading(cell: str) -> bool:
+    """Of cells that end in a digit, only such as "Price per 100" are worth matching."""
+    return not cell[-1:].isdigit() or _ENDS_IN_LOT.search(cell[-_LONGEST_LOT:]) is not None
 
 
 def layout_fit(

@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from sourcefront._files.tables.units import Unit, is_unit_word, unit_of, words
+from sourcefront._files.tables.units import Unit, is_currency, is_unit_word, unit_of, words
 
 MAX_HEADING = 120
 
@@ -76,7 +76,7 @@ class Layout:
             return None
         before, *after = _BRACKET.split(heading, maxsplit=1)
         name, aside = words(before), words("".join(after))
-        if len(name) > 1 and unit_of(name[:1]).currency:
+        if self._starts_with_name(name[1:], aside) and is_currency(name[0]):
             name, aside = name[1:], [name[0], *aside]
         # The brackets of "Cost (transport)" hold a part of the name.
         for whole in (name + aside, aside + name) if aside else ():
@@ -91,6 +91,10 @@ class Layout:
                 fit = Fit.LOOSE_NAME if qualifies else found[1]
                 return Match(found[0], fit, unit_of(rest + aside))
         return None
+
+    def _starts_with_name(self, name: list[str], aside: list[str]) -> bool:
+        starts = [aside + name, *((name + aside)[: end + 1] for end in range(len(name + aside)))]
+        return bool(name) and any("".join(start) in self._known for start in starts)
 
     @cached_property
     def _known(self) -> dict[str, tuple[str, Fit]]:

@@ -57,7 +57,8 @@ def check_names(cells: NameColumns, column: str, typed: bool) -> None:
 
 def plain_name(name: str) -> str:
     """Equal for names that may well be one name in two spellings."""
-    plain = _folded(name).translate(_TYPOGRAPHY).rstrip(".")
+    plain = _folded(name)
+    plain = (plain if plain.isascii() else plain.translate(_TYPOGRAPHY)).rstrip(".")
     zeros = _LEADING_ZEROS.match(plain) if plain.startswith("0") else None
     return plain[zeros.end() :] if zeros else plain
 

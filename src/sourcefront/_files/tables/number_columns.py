@@ -21,6 +21,8 @@ from sourcefront._files.tables.units import currency_named, meanings
 from sourcefront._sourcing.offer import QUANTITIES
 
 _WHOLE = (*QUANTITIES, "quantity", "on_hand")
+# They have no minor unit, so ¥1,500 is thousands.
+_WHOLE_CURRENCIES = {"JPY", "KRW"}
 _PER_UNIT = ("unit_price", "transport_cost", "production_time")
 _PER_LOT = {"shipment", "order", "delivery"}
 _PACKS = {"pack", "box", "case", "carton", "reel", "bag", "pallet"}
@@ -117,11 +119,19 @@ class NumberColumns:
         separators = {digits[-4] for digits in doubtful}
         if "," not in separators and not self._cells.table.grid.point_may_group:
             return "."
+        if separators == {","} and column in MONEY and self._is_in_whole_currency(column):
+            return "."
         # Whole units have no decimals, so 1,250 is thousands there. 1,000 alone could be either.
         telling = any(not digits.endswith("000") for digits in doubtful)
         if column in _WHOLE and len(separators) == 1 and telling:
             return "." if separators == {","} else ","
         return None
+
+    def _is_in_whole_currency(self, column: str) -> bool:
+        table = self._cells.table
+        named = table.columns[column].unit.currency or table.title_currency
+        said = {typed.unit.currency or named for typed in self._texts(column) if typed.ambiguous}
+        return all(meanings(spelling) & _WHOLE_CURRENCIES for spelling in said)
 
     def _note_thousands(self, column: str, mark: str | None, values: dict[_Key, Decimal]) -> None:
         """Warn where 1,250 is read as thousands, and could well be a slip for 1.250."""

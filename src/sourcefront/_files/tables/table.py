@@ -117,6 +117,7 @@ class TextTable:
     rows: list[list[str]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    title_currency: str = ""
 
     def unread(self) -> list[tuple[int, str]]:
         """The position and heading of each column that is none of the layout's."""

@@ -54,6 +54,21 @@ _SIGNS = {
 }
 # These codes are more often English words.
 _NO_CODES = {"ALL", "BOB", "CUP", "MOP", "SOS", "TOP"}
+# Common in headings, and no codes. Knowing that spares a plain table the loading of Babel.
+_HEADING_WORDS = {
+    "MIN",
+    "MAX",
+    "PER",
+    "QTY",
+    "PCS",
+    "NET",
+    "DAY",
+    "HRS",
+    "EST",
+    "STD",
+    "DEV",
+    "BID",
+}
 _TIME_WORDS = {
     "seconds": "s sec secs second seconds",
     "minutes": "min mins minute minutes",
@@ -119,7 +134,8 @@ def is_currency(word: str) -> bool:
     if word in _SIGNS:
         return True
     code = word.upper()
-    return len(word) == 3 and word.isalpha() and code not in _NO_CODES and code in iso_codes()
+    is_word = code in _NO_CODES or code in _HEADING_WORDS
+    return len(word) == 3 and word.isalpha() and not is_word and code in iso_codes()
 
 
 def currency_named(text: str) -> str:

@@ -1,16 +1,21 @@
 """What every rule must say about itself. A kind that leaves anything out cannot be created."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
-from sourcefront._arrays import Flags, Ints
 from sourcefront._sourcing.decimals import MAX_PLACES, Scale
 from sourcefront._sourcing.offer import Offer
 from sourcefront._sourcing.rules import values
-from sourcefront._sourcing.rules.linking import LinkingRowsBuilder
+
+# Reading a table without rules does not load NumPy.
+if TYPE_CHECKING:
+    from sourcefront._arrays import Flags, Ints
+    from sourcefront._sourcing.rules.linking import LinkingRowsBuilder
 
 EVERY_COMPONENT = "*"
 # Shares are counted in parts of this.
@@ -29,7 +34,7 @@ class Check(NamedTuple):
 
     broken: Flags
     explain: Callable[[int], str | list[str]]
-    rule: "Rule | None" = None
+    rule: Rule | None = None
 
 
 class Loosening(NamedTuple):
@@ -226,7 +231,7 @@ class LinkingRule(Rule):
     @abstractmethod
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None: ...
 
-    def bounded_among(self, rules: "Sequence[LinkingRule]", offers: Sequence[OfferSpend]) -> Self:
+    def bounded_among(self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend]) -> Self:
         return self
 
     @property

@@ -30,7 +30,7 @@ def parse_rules(written: object, offered: Offered, named: Offered | None = None)
     parser = _RulesParser(kinds)
     rules = Rules(tuple(parser.rules(written, named or offered)))
     if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):
-        _warn_of_lapsed_minimums(rules, offered)
+        warn_of_lapsed_minimums(rules, offered)
         rules = confined(rules, offered)
     elif named:
         offered = named
@@ -39,7 +39,7 @@ def parse_rules(written: object, offered: Offered, named: Offered | None = None)
     return rules
 
 
-def _warn_of_lapsed_minimums(rules: Rules, offered: Offered) -> None:
+def warn_of_lapsed_minimums(rules: Rules, offered: Offered) -> None:
     minimums = (r for r in rules.each if r.section == "groups" and r.key.startswith("min_"))
     if lapsed := [str(rule) for rule in minimums if rule.confined_to(offered) is None]:
         message = f"{'; '.join(lapsed)}: not applied, since the group has no offer in this order."

@@ -1,13 +1,18 @@
 """All the rules of one order."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from sourcefront._sourcing.rules.base import EVERY_COMPONENT, Offered, Rule
-from sourcefront._sourcing.rules.kinds import KINDS
 
-_KEYS = frozenset(kind.key for kind in KINDS)
+
+@cache
+def _keys() -> frozenset[str]:
+    # The kinds of rule need NumPy, which reading a table without rules does not.
+    from sourcefront._sourcing.rules.kinds import KINDS
+
+    return frozenset(kind.key for kind in KINDS)
 
 
 @dataclass(frozen=True)
@@ -17,7 +22,7 @@ class RuleTable:
     each: tuple[Rule, ...] = ()
 
     def __getattr__(self, key: str) -> Any:
-        if key not in _KEYS:
+        if key not in _keys():
             raise AttributeError(f"There is no rule {key!r}.")
         return next((rule.value for rule in self.each if rule.key == key), None)
 

@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """It would take a third of a large model's time. Pyomo's PauseGC is not for threads."""
+    """It would take a third of the time for a large model or table.
+
+    Pyomo's PauseGC is not for threads.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
