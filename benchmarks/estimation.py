@@ -55,7 +55,7 @@ def simulated(options, folder):
         "| Seed | Points | Whole: lowest | Mean | On time: lowest | Mean | Highest |\n|"
         + "---|" * 7
     )
-    for seed in range(101, 101 + options.instances):
+    for seed in range(options.seed, options.seed + options.instances):
         truth = risky_table(options.components, 4, seed, limited=False, late=True)
         write_history(
             truth,
@@ -119,10 +119,11 @@ def real():
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=6)
+    parser.add_argument("--seed", type=int, default=101, help="of the first instance")
     parser.add_argument("--components", type=int, default=22)
     parser.add_argument("--orders", type=int, default=400, help="of each supplier")
     parser.add_argument("--lines", type=int, default=3, help="of each order")
-    parser.add_argument("--truth", default="clipped", choices=["clipped", "beta"])
+    parser.add_argument("--truth", default="clipped", choices=["clipped", "beta", "rare"])
     parser.add_argument("--distribution", default="normal", help="in planning")
     parser.add_argument("--no-real", action="store_true", help="skip the two real histories")
     options = parser.parse_args()

@@ -28,7 +28,8 @@ def risky_table(components, suppliers, seed, *, limited=True, late=False) -> sf.
 def shares(offer, count, rng, law="normal"):
     """The production and the transport share of deliveries that are not disrupted.
 
-    `law` is "normal", "beta", or "clipped" for normal shares that are cut off at 1.
+    `law` is "normal", "beta", "clipped" for normal shares that are cut off at 1, or "rare" for
+    shares that are steady but for one delivery in twenty, which has an exponential loss.
     """
     first, other = rng.standard_normal((2, count))
     second = offer.correlation * first + np.sqrt(1 - offer.correlation**2) * other
@@ -42,6 +43,9 @@ def shares(offer, count, rng, law="normal"):
             yield np.sort(rng.beta(mean * size, (1 - mean) * size, count))[
                 scores.argsort().argsort()
             ]
+        elif law == "rare":
+            losses = (rng.random(count) < 0.05) * rng.exponential(size=count)
+            yield (mean - sd * (losses - 0.05) / np.sqrt(0.0975)).clip(0, 1)
         else:
             yield np.minimum(mean + sd * scores, 1 if law == "clipped" else np.inf)
 

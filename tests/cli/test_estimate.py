@@ -35,7 +35,7 @@ def test_the_output_says_what_was_counted(cli):
     write(h=HISTORY)
     text, data = cli("estimate h.csv"), cli("estimate h.csv --format json").json
     assert text.err == ""
-    assert "4 completed or rejected orders, and left out 1 open and 1 cancelled" in text.prose
+    assert "4 finished order lines, and left out 1 open and 1 cancelled" in text.prose
     assert "Over-deliveries: 1." in text.prose
     assert "Bolt Acme 3 " in text.prose
     assert (data["deliveries"], data["open_orders"], data["over_deliveries"]) == (4, 1, 1)

@@ -13,6 +13,7 @@ OCCASIONAL: dict[str, int | None] = {
     "pack_size": 1,
     "disruption_probability": 0,
     "transport_time_sd": 0,
+    "tail_sd": 0,
     "stock": None,
 }
 OFFER_NUMBERS = (

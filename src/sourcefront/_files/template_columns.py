@@ -111,6 +111,12 @@ _QUOTES = (
         f"0. {_ALL_OR_NONE}",
         (3, 1, 1),
     ),
+    Explained(
+        "tail_sd",
+        "A wider deviation of the good share, which covers rare heavy losses. From estimate.",
+        "0",
+        (None,) * 3,
+    ),
 )
 _PLAN = (
     _COMPONENT,

@@ -15,6 +15,7 @@ _FIGURES = {
     "transport_reliability": ("Transport", ".4f"),
     "transport_sd": ("sd", ".4f"),
     "correlation": ("Corr.", ".2f"),
+    "tail_sd": ("Tail sd", ".4f"),
     "disruption_probability": ("Lost whole", ".2%"),
     "transport_time": ("Days", ",.1f"),
     "transport_time_sd": ("sd", ",.1f"),
@@ -36,12 +37,14 @@ def estimation_text(estimation: Estimation) -> str:
 def estimation_notes(estimation: Estimation) -> str:
     offers = estimation.offers
     notes = [
-        f"Counted {counted(estimation.deliveries, 'completed or rejected order')}, and left out "
+        f"Counted {counted(estimation.deliveries, 'finished order line')}, and left out "
         f"{estimation.open_orders:,} open and {estimation.cancelled_orders:,} cancelled.",
         _also_left_out(estimation),
         _disruptions(estimation),
         "Each offer is drawn towards its supplier's and then the overall figures, the more so the "
         "less they differ. Deviations are those of the next delivery, with the estimate's error.",
+        "Tail sd is the wider deviation at which normal yields cover the history's heavy losses."
+        * ("tail_sd" not in estimation.unknown),
         f"Over-deliveries: {estimation.over_deliveries:,}. Each counts as delivered in full, since "
         "a surplus does not make up for another order's shortage."
         if estimation.over_deliveries

@@ -35,6 +35,7 @@ SHARES = (
     "transport_sd",
     "correlation",
     "disruption_probability",
+    "tail_sd",
 )
 _CONVERSIONS: dict[str, Callable[[Decimal], object]] = {
     **dict.fromkeys(QUANTITIES, int),
@@ -107,6 +108,8 @@ class Offer:
         disruption_probability: The chance that the supplier delivers nothing, of any component.
             The shares above describe its other deliveries. One offer gives it for all of them.
         transport_time_sd: The standard deviation of `transport_time`, which is then its mean.
+        tail_sd: The standard deviation of a normal whose lower tail covers that of the good share.
+            Normal yields are widened to it, if it is above `delivery_sd`. Γ and beta ignore it.
 
     Raises:
         InputError: A value is out of range. Every fault is listed.
@@ -134,6 +137,7 @@ class Offer:
     details: tuple[tuple[str, str], ...] = dataclass_field(default=(), compare=False)
     disruption_probability: float = 0.0
     transport_time_sd: Decimal = Decimal(0)
+    tail_sd: float = 0.0
 
     def __post_init__(self) -> None:
         owner = f"Offer of {self.supplier!r} for {self.component!r}"

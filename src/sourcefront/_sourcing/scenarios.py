@@ -51,7 +51,8 @@ class Deliveries:
     """Draws each offer's yield as its departure from `delivery_mean`, exactly 0 if certain.
 
     `normal` factors are not clipped, since that would move the moments that plans are built on.
-    `beta` factors stay within [0, 1], and are joined by a Gaussian copula.
+    Their product is widened to any `tail_sd`. `beta` factors stay within [0, 1], and are joined by
+    a Gaussian copula. `sd` has each offer's standard deviation as it is drawn.
     """
 
     def __init__(self, offers: Sequence[Offer], distribution: Distribution) -> None:
@@ -64,6 +65,11 @@ class Deliveries:
         self._ex, self._ey = _column(ex), _column(ey)
         self._lag = _column(np.arccos(correlation))
         self._covariance = _column(correlation * sx * sy)
+        own = np.array([offer.delivery_sd for offer in offers])
+        tails = [offer.tail_sd if distribution == "normal" else 0 for offer in offers]
+        self.sd: Floats = np.maximum(own, tails) * (own > 0)
+        widening = (self.sd / np.where(own > 0, own, 1))[self._uncertain]
+        self._widening = _column(widening) if (widening > 1).any() else None
 
     def draw(self, count: int, rng: np.random.Generator) -> Draws:
         """An array of offers × scenarios."""
@@ -82,6 +88,8 @@ class Deliveries:
         second *= self._ex
         first += second
         first -= self._covariance
+        if self._widening is not None:
+            first *= self._widening
         if len(first) == self._size:
             return first
         departures = np.zeros((self._size, first.shape[1]), dtype=np.float32)

@@ -9,15 +9,19 @@ from typing import Literal
 import numpy as np
 
 from sourcefront._arrays import Floats, Ints
+from sourcefront._robust.moments import product_moments
 from sourcefront._studies.deliveries import Delivery, Key, Recorded, is_lost_whole, orders_of
 from sourcefront._studies.disruption_rates import disruption_rates
+from sourcefront._studies.lower_tails import tail_factors
 from sourcefront._studies.shrinkage import PRIOR_DELIVERIES, Moments, shrunk_moments
 
 Basis = Literal["deliveries", "supplier", "overall", "quoted"]
+# The mean and deviation of the production share, those of the transport share, and the correlation.
+_Yield = tuple[float, float, float, float, float]
 
 FACTORS = (("production_reliability", "production_sd"), ("transport_reliability", "transport_sd"))
 _TIMES = ("transport_time", "transport_time_sd")
-ESTIMATED = (*FACTORS[0], *FACTORS[1], "correlation", *_TIMES, "disruption_probability")
+ESTIMATED = (*FACTORS[0], *FACTORS[1], "correlation", *_TIMES, "disruption_probability", "tail_sd")
 
 # What a history of a few perfect deliveries is weighed against.
 USUAL_RELIABILITY, USUAL_SD = 0.95, 0.05
@@ -50,6 +54,7 @@ class OfferEstimate:
     disruption_probability: float | None = None
     supplier_orders: int = 0
     lost_orders: int = 0
+    tail_sd: float | None = None
 
 
 def estimate_offers(
@@ -77,6 +82,10 @@ def estimate_offers(
     others = [line for order, gone in zip(orders, lost, strict=True) if not gone for line in order]
     ordered, received, rejected = np.array([line[1:4] for line in others], float).reshape(-1, 3).T
     moments = _moments(ordered, received, rejected, offers(others), suppliers).T.tolist()
+    yields = [_recorded_yield(own, recorded) for own in moments]
+    tails = _tail_sds(
+        np.array([line.good_share for line in others]), offers(others), suppliers, yields
+    )
     dated = [line for line in deliveries if line.days is not None]
     times = _lead_times(np.array([line.days for line in dated], float), offers(dated), suppliers)
     counts, timed = (Counter(line.offer for line in own) for own in (deliveries, dated))
@@ -87,19 +96,16 @@ def estimate_offers(
         basis: Basis = (
             "deliveries" if counts[key] else "supplier" if placed[supplier] else "overall"
         )
-        ex, sx, ey, sy, correlation = _rounded(*moments[number])
-        ex, sx = (ex, sx) if recorded.rejections else (1.0, 0.0)
-        ey, sy = (ey, sy) if recorded.shortages else (1.0, 0.0)
-        yields = ex, sx, ey, sy, correlation if sx and sy else 0.0
         evidence = key[0], key[1], counts[key], by_supplier[key[1]], timed[key], basis
         estimates.append(
             OfferEstimate(
                 *evidence,
-                *yields,
+                *yields[number],
                 *times[number],
                 disruption_probability=rates[supplier] if recorded.whole_losses else None,
                 supplier_orders=int(placed[supplier]),
                 lost_orders=int(failed[supplier]),
+                tail_sd=tails[number] if recorded.shortages or recorded.rejections else None,
             )
         )
     return estimates
@@ -113,8 +119,25 @@ def unknown_columns(recorded: Recorded, timed: bool) -> tuple[str, ...]:
         ("correlation",): recorded.rejections and recorded.shortages,
         _TIMES: timed,
         ("disruption_probability",): recorded.whole_losses,
+        ("tail_sd",): recorded.rejections or recorded.shortages,
     }
     return tuple(column for columns, known in shown.items() if not known for column in columns)
+
+
+def _recorded_yield(moments: list[float], recorded: Recorded) -> _Yield:
+    ex, sx, ey, sy, correlation = _rounded(*moments)
+    ex, sx = (ex, sx) if recorded.rejections else (1.0, 0.0)
+    ey, sy = (ey, sy) if recorded.shortages else (1.0, 0.0)
+    return ex, sx, ey, sy, correlation if sx and sy else 0.0
+
+
+def _tail_sds(shares: Floats, offers: Ints, suppliers: Ints, yields: list[_Yield]) -> list[float]:
+    """For each offer, the deviation at which a normal's lower tail covers the good shares'."""
+    mean, sd = np.array([product_moments(*own) for own in yields]).T
+    residuals = (shares - mean[offers]) / np.maximum(sd[offers], 1e-9)
+    factors = tail_factors(residuals, suppliers[offers], suppliers.max() + 1)
+    sds: list[float] = np.minimum(sd * factors[suppliers], 1).round(_PLACES).tolist()
+    return sds
 
 
 def _moments(
@@ -166,8 +189,7 @@ def _lead_times(
     means = np.maximum(found.mean, 1e-9)
     ratios = days / means[offers]
     relative = shrunk_moments(np.array([ratios, ratios]), offers, suppliers, 1, _USUAL_TIME_SD**2)
-    # Half, since a promise rests on a nearer tail than a service level does.
-    error = relative.sampling + _variance_error(ratios, offers, relative) / 2
+    error = relative.sampling + _variance_error(ratios, offers, relative)
     sds = np.sqrt((relative.covariance + error) * means**2 + found.unknown_mean)
     pairs = zip(means.round(1).tolist(), sds.round(2).tolist(), strict=True)
     return [(mean, sd if mean else 0.0) for mean, sd in pairs]
@@ -175,7 +197,7 @@ def _lead_times(
 
 def _rounded(
     production: float, production_var: float, transport: float, transport_var: float, cov: float
-) -> tuple[float, float, float, float, float]:
+) -> _Yield:
     (ex, sx), (ey, sy) = _factor(production, production_var), _factor(transport, transport_var)
     # Any lower, and the mean yield would be negative.
     least = max(-1.0, math.ceil(-ex * ey / (sx * sy) * 100 + 1e-9) / 100)

@@ -16,6 +16,7 @@ from sourcefront._files.tables.reading import check_one_standard_input, read_cel
 from sourcefront._files.tables.table import shown
 from sourcefront._files.tables.writing import write_table
 from sourcefront._files.text import source_name
+from sourcefront._robust.moments import product_moments
 from sourcefront._studies.deliveries import Key, is_lost_whole, orders_of
 from sourcefront._studies.estimate import (
     ESTIMATED,
@@ -31,14 +32,14 @@ class Estimation:
     """What `estimate` found. The counts are of rows of the history.
 
     Attributes:
-        deliveries: The finished orders that the estimates rest on.
+        deliveries: The finished order lines that the estimates rest on.
         open_orders, cancelled_orders: Those left out.
         over_deliveries: Deliveries above their order, each counted as exactly in full.
         unquoted_deliveries: Deliveries that match no offer of `quotes`.
         offers: For each offer of the table: `component`, `supplier`, the estimates under their
             column names, the `deliveries` behind them, and their `basis`, which is "deliveries",
-            "supplier", "overall" or "quoted". `disruption_probability` and the two figures of time
-            are None where the history cannot show them.
+            "supplier", "overall" or "quoted". `disruption_probability`, `tail_sd` and the two
+            figures of time are None where the history cannot show them.
         returns: Rows left out as goods that went back.
         unreadable_dates, early_receipts: Rows with text for a date, or with a receipt before
             their order. They give no lead time, but their units count.
@@ -166,11 +167,22 @@ def _merged(
     quoted |= {name: float(value) for name in kept if (value := sheet.given(key, name)) is not None}
     if not offer.supplier_orders and offer.supplier in rates:
         quoted["disruption_probability"] = rates[offer.supplier]
+    if (offer.tail_sd is None or not offer.deliveries) and (tail := sheet.given(key, "tail_sd")):
+        quoted["tail_sd"] = float(tail)
+    elif offer.tail_sd and quoted:
+        # Quoted deviations say nothing of the shape of losses, so they take the history's.
+        ratio = _delivery_sd(replace(offer, **changes | quoted)) / _delivery_sd(offer)
+        changes["tail_sd"] = round(min(offer.tail_sd * ratio, 1), 4)
     offer = replace(offer, **changes | quoted)
     for column in ESTIMATED:
         if column not in (*quoted, *unknown) and (value := getattr(offer, column)) is not None:
             sheet.put(key, column, value)
     return offer
+
+
+def _delivery_sd(offer: OfferEstimate) -> float:
+    ex, sx, ey, sy = (getattr(offer, column) for factor in FACTORS for column in factor)
+    return product_moments(ex, sx, ey, sy, offer.correlation)[1]
 
 
 def _quoted_yield(sheet: QuoteSheet, key: Key) -> dict[str, Any]:

@@ -94,6 +94,9 @@ def _check_gaps(cells: JoinedCells, column: str, empty: list[int]) -> None:
     elif column == "transport_cost":
         remark = "the empty cell is taken as 0. If transport is not free, give its cost"
         cells.note(empty, column, remark)
+    elif column == "tail_sd":
+        remark = "the empty cell takes this offer's losses as bell-shaped, which favours it"
+        cells.note(empty, column, remark)
 
 
 def _note_rounding(cells: JoinedCells, column: str, values: Values) -> None:

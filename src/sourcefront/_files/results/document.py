@@ -29,7 +29,14 @@ from sourcefront._sourcing.result import (
 Document = dict[str, Any]
 
 # Fields of an offer that are stored only where some offer departs from the default.
-_OCCASIONAL = {"stock": None, "order_code": "", "currency": "", "quoted_price": None, "details": ()}
+_OCCASIONAL = {
+    "stock": None,
+    "order_code": "",
+    "currency": "",
+    "quoted_price": None,
+    "details": (),
+    "tail_sd": 0,
+}
 
 
 def result_document(result: Result) -> Document:

@@ -35,4 +35,11 @@ def with_uncertain(instance: Instance, uncertain: str) -> Instance:
         else replace(offer, production_sd=0.0)
         for offer in instance.offers
     )
+    # Each keeps the shape of its losses.
+    offers = tuple(
+        replace(new, tail_sd=min(old.tail_sd * new.delivery_sd / old.delivery_sd, 1))
+        if old.tail_sd and old.delivery_sd
+        else new
+        for old, new in zip(instance.offers, offers, strict=True)
+    )
     return replace(instance, offers=offers)

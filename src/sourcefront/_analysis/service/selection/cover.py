@@ -28,7 +28,7 @@ class YieldModel:
     def __init__(self, component: Component, deliveries: Deliveries) -> None:
         self._required = component.demand * (1 - SHORTFALL_TOLERANCE)
         self.mean = np.array([offer.delivery_mean for offer in component.offers])
-        self.sd = np.array([offer.delivery_sd for offer in component.offers])
+        self.sd = deliveries.sd
         self._deliveries = deliveries
 
     def normal_misses(self, places: Ints, orders: Ints, failed: Flags) -> Floats:
