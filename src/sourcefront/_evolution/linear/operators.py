@@ -10,7 +10,7 @@ from deap import base, tools
 from sourcefront._arrays import Floats
 from sourcefront._errors import InputError
 from sourcefront._evolution.linear.chromosome import Chromosome, Encoding, SearchDirection
-from sourcefront._evolution.linear.relaxation import Effort
+from sourcefront._evolution.linear.relaxation import WorkCount
 from sourcefront._evolution.linear.repair import AdaptiveRepair
 from sourcefront._evolution.linear.rounding import WHOLE
 from sourcefront._evolution.linear.supported import RelaxedFront
@@ -40,7 +40,7 @@ class LinearOperators:
         model: LinearModel,
         own: Mapping[str, Callable[..., Any]],
         watch: Watch,
-        effort: Effort,
+        effort: WorkCount,
         rng: np.random.Generator,
     ) -> None:
         self._model, self._own, self._watch, self._rng = model, own, watch, rng

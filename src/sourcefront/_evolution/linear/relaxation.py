@@ -23,7 +23,7 @@ _RANGE_IN_SOLVER = 1e3
 
 
 @dataclass
-class Effort:
+class WorkCount:
     """Solver calls, and rough microseconds. Those come from counts, so a seed decides the run."""
 
     solves: int = 0
@@ -47,7 +47,7 @@ class ScalarisedRelaxation:
     """
 
     def __init__(
-        self, model: LinearModel, columns: Ints, base: Floats, watch: Watch, effort: Effort
+        self, model: LinearModel, columns: Ints, base: Floats, watch: Watch, effort: WorkCount
     ) -> None:
         self._model, self._watch, self._effort = model, watch, effort
         program = model.program

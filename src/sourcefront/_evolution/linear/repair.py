@@ -7,7 +7,7 @@ import numpy as np
 from sourcefront._arrays import Floats
 from sourcefront._background import run_until_stopped
 from sourcefront._evolution.linear.chromosome import SearchDirection
-from sourcefront._evolution.linear.relaxation import Effort
+from sourcefront._evolution.linear.relaxation import WorkCount
 from sourcefront._evolution.linear.rounding import dive, rins, solve_for_reals
 from sourcefront._evolution.linear.supported import RelaxedFront
 from sourcefront._pareto.general.linear_model import LinearModel
@@ -35,7 +35,7 @@ class AdaptiveRepair:
         model: LinearModel,
         relaxed: RelaxedFront,
         watch: Watch,
-        effort: Effort,
+        effort: WorkCount,
         rng: np.random.Generator,
     ) -> None:
         self._model, self._relaxed, self._effort, self._rng = model, relaxed, effort, rng

@@ -16,7 +16,7 @@ from sourcefront._background import run_until_stopped
 from sourcefront._errors import SolverError
 from sourcefront._evolution.linear.chromosome import Chromosome
 from sourcefront._evolution.linear.operators import LinearOperators
-from sourcefront._evolution.linear.relaxation import Effort
+from sourcefront._evolution.linear.relaxation import WorkCount
 from sourcefront._evolution.linear.settings import LinearSettings
 from sourcefront._evolution.linear.supported import InfeasibleError
 from sourcefront._evolution.loop import Termination, nsga2
@@ -43,7 +43,7 @@ def nsga2_front(
     watch: Watch,
     observe: FrontObserver | None = None,
 ) -> Front:
-    effort = Effort()
+    effort = WorkCount()
     with ExitStack() as stack:
         watch.report("Reading the model")
         read = read_model(model, objectives, watch, stack)
@@ -66,7 +66,7 @@ def _evolved(
     model: LinearModel,
     settings: LinearSettings,
     watch: Watch,
-    effort: Effort,
+    effort: WorkCount,
     observe: FrontObserver | None,
 ) -> Front:
     rng = np.random.default_rng(settings.seed or 0)

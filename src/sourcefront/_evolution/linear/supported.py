@@ -10,7 +10,7 @@ import numpy as np
 from sourcefront._arrays import Floats, Ints
 from sourcefront._errors import ModelError
 from sourcefront._evolution.linear.chromosome import SearchDirection
-from sourcefront._evolution.linear.relaxation import Effort, ScalarisedRelaxation
+from sourcefront._evolution.linear.relaxation import ScalarisedRelaxation, WorkCount
 from sourcefront._pareto.general.linear_model import LinearModel
 from sourcefront._solver import StoppedError
 from sourcefront._watch import Watch
@@ -41,7 +41,7 @@ class RelaxedFront:
     of promising variables, as by Balas and Zemel (1980) for knapsacks.
     """
 
-    def __init__(self, model: LinearModel, watch: Watch, effort: Effort) -> None:
+    def __init__(self, model: LinearModel, watch: Watch, effort: WorkCount) -> None:
         self._model, self._watch, self._effort = model, watch, effort
         costs = model.program.costs
         everything, base = np.arange(costs.shape[1]), np.zeros(costs.shape[1])

@@ -15,11 +15,11 @@ _SUPPORTED_POINTS = 8
 
 class ModelRepair:
     def __init__(self, model: LinearModel, rng: np.random.Generator) -> None:
-        from sourcefront._evolution.linear.relaxation import Effort
+        from sourcefront._evolution.linear.relaxation import WorkCount
         from sourcefront._evolution.linear.repair import AdaptiveRepair
         from sourcefront._evolution.linear.supported import InfeasibleError, RelaxedFront
 
-        watch, effort = Watch(), Effort()
+        watch, effort = Watch(), WorkCount()
         self._model, self._rng = model, rng
         try:
             self._relaxed = RelaxedFront(model, watch, effort)
