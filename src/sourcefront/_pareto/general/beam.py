@@ -13,7 +13,6 @@ from scipy import sparse
 from sourcefront._arrays import Flags, Floats, Ints
 
 _WIDTH = 24
-_DEPTH = 10
 # What breaking a row by a typical coefficient costs beyond its dual, as a share of a typical cost.
 _PENALTY = 0.25
 # The search is in single precision, so what it takes for feasible must be checked.
@@ -30,11 +29,11 @@ class Moves(NamedTuple):
 
 
 def feasible_chains(
-    moves: Moves, slack: tuple[Floats, Floats], weights: Floats, duals: Floats | None
+    moves: Moves, slack: tuple[Floats, Floats], weights: Floats, duals: Floats | None, depth: int
 ) -> Iterator[tuple[Flags, Ints, Ints, Floats]]:
     """For each length: each state's moves, and each feasible chain's state, last move and gains.
 
-    `slack` is how far each row may fall and rise.
+    `slack` is how far each row may fall and rise, and `depth` the greatest length.
     """
     count, costs = len(moves.gains), moves.gains @ weights
     rows, places = np.unique(moves.rows, return_inverse=True)
@@ -57,7 +56,7 @@ def feasible_chains(
     hashes, keys = np.random.default_rng(0).integers(2**62, size=count), np.zeros(1, dtype=np.int64)
     made, activity = np.zeros((count, 1), dtype=bool), _single(np.zeros((len(rows), 1)))
     gains = np.zeros((1, len(weights)))
-    for _ in range(_DEPTH):
+    for length in range(1, depth + 1):
         # What each row lacks now, and before and after each move that touches it.
         lack, moved = np.minimum(np.maximum(activity, lower), upper) - activity, activity[places]
         moved += changes
@@ -66,6 +65,8 @@ def feasible_chains(
         broken[made] = np.inf
         last, state = np.nonzero(broken <= _NEARLY_MET)
         yield made, state, last, gains[state] + moves.gains[last]
+        if length == depth:
+            return
         scores = penalty * broken + priced @ (after - before) + prices @ lack
         scores = (scores + costs + _single(gains @ weights / unit)).ravel()
         best = np.argpartition(scores, min(4 * _WIDTH, len(scores) - 1))[: 4 * _WIDTH]
