@@ -2,6 +2,8 @@
 
 import random
 import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyomo.environ as pyo
@@ -150,6 +152,36 @@ def test_deaps_own_operators_can_be_registered_and_repeat_with_a_seed(select):
     assert_solutions_hold(first, model)
     assert rows(first) == rows(again)
     assert random.getstate() == before
+
+
+def test_threads_do_not_disturb_each_others_seeds():
+    def draws(_):
+        drawn = []
+
+        def mutate(child):
+            time.sleep(0.001)
+            drawn.append((random.random(), np.random.random()))
+
+        toolbox = base.Toolbox()
+        toolbox.register("mutate", mutate)
+        evolve(knapsack(), toolbox=toolbox, population=8, generations=3)
+        return drawn
+
+    alone, before = draws(0), random.getstate()
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(draws, range(3))) == [alone] * 3
+    assert len(set(alone)) == 24
+    assert random.getstate() == before
+
+
+@pytest.mark.parametrize("total", [2e9, 1e10, 1e12])
+def test_integers_in_the_billions_get_a_front(total):
+    model, goals = two_goals(lambda x, y: x, lambda x, y: y, bounds=(0, None))
+    model.enough.set_value(model.x + model.y >= total)
+    front = sf.pareto_front(model, goals, method="nsga2", population=8, generations=2)
+    assert front.status == "heuristic"
+    assert front.payoff.tolist() == [[0, total], [total, 0]]
+    assert len(front) > 2
 
 
 def test_a_users_repair_replaces_the_default_and_is_checked():

@@ -20,6 +20,8 @@ from sourcefront._watch import Watch
 
 # A range of 1 would be too fine for a solver's absolute tolerances.
 _RANGE_IN_SOLVER = 1e3
+# So would the costs of integers that range over millions, which no unit can rescale.
+_LARGEST_COST_AT_LEAST = 0.01
 
 
 @dataclass
@@ -71,7 +73,10 @@ class ScalarisedRelaxation:
 
     def set_costs(self, costs: Floats) -> None:
         """The scaled objectives. They can change until a reference point is first used."""
-        self._costs = _RANGE_IN_SOLVER * costs[:, self._columns] * self._units
+        own = costs[:, self._columns] * self._units
+        largest = float(np.abs(own).max(initial=0)) or 1.0
+        self._range = max(_RANGE_IN_SOLVER, _LARGEST_COST_AT_LEAST / largest)
+        self._costs = self._range * own
         self._offsets = costs @ self._base
 
     def scalarise(
@@ -90,7 +95,7 @@ class ScalarisedRelaxation:
             self._add_rows(np.column_stack([self._costs, -np.ones(len(weights))]), -free, free)
         if (rows := self._distance_rows) is not None:
             limits = np.inf if reference is None else reference - self._offsets
-            self._sides[1, rows] = _RANGE_IN_SOLVER * limits
+            self._sides[1, rows] = self._range * limits
             for row in rows.tolist():
                 self._lp.set_row_bounds(row, *self._sides[:, row])
 
@@ -112,7 +117,7 @@ class ScalarisedRelaxation:
             x = self._whole(found.values())
             if not (cutting and self.cut_off(x)):
                 duals = found.row_duals()[: len(self._model.program.lower)]
-                return Solved(ending, x, duals * self._factors / _RANGE_IN_SOLVER)
+                return Solved(ending, x, duals * self._factors / self._range)
 
     def branch(self, options: Mapping[str, Option]) -> Solved:
         """Solve with integrality, as far as the solver's `options` let it."""

@@ -1,9 +1,8 @@
 """NSGA-II on a Pyomo model: evolve until the budget is spent, and return the last front."""
 
 import math
-import random
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -17,6 +16,7 @@ from sourcefront._errors import SolverError
 from sourcefront._evolution.linear.chromosome import Chromosome
 from sourcefront._evolution.linear.operators import LinearOperators
 from sourcefront._evolution.linear.relaxation import WorkCount
+from sourcefront._evolution.linear.seeding import with_seeded_random
 from sourcefront._evolution.linear.settings import LinearSettings
 from sourcefront._evolution.linear.supported import InfeasibleError
 from sourcefront._evolution.loop import Termination, nsga2
@@ -47,8 +47,6 @@ def nsga2_front(
     with ExitStack() as stack:
         watch.report("Reading the model")
         read = read_model(model, objectives, watch, stack)
-        if settings.operators:
-            stack.enter_context(_seeded_random(settings.seed or 0))
         try:
             # Off the main thread, no solve needs a thread of its own to let Ctrl-C through.
             task = partial(_evolved, read, settings, watch, effort, observe)
@@ -76,7 +74,10 @@ def _evolved(
     if open_ended and math.isinf(watch.remaining):
         termination = Termination(_GENERATIONS)
     values, last_change, stopped_by = np.zeros(0), 0, None
-    for generation in nsga2(operators.toolbox, settings.population or _POPULATION, termination):
+    generations = nsga2(operators.toolbox, settings.population or _POPULATION, termination)
+    if settings.operators:
+        generations = with_seeded_random(generations, settings.seed or 0)
+    for generation in generations:
         if not generation.population:
             raise operators.stop or StoppedError("solver_error", "select kept no individual")
         best, before = _nondominated(generation.population), values
@@ -94,6 +95,9 @@ def _evolved(
             break
     # A time limit that is the only budget is how the run was meant to end.
     halt: Halt | None = None if open_ended and stopped_by == "time_limit" else stopped_by
+    note = f"NSGA-II {'was stopped in' if halt else 'ran to'} generation {generation.number:,}"
+    if operators.stop and halt == "solver_error":
+        note += f", as the solver failed ({operators.stop.detail})"
     front = build_front(
         model,
         [operators.encoding.solution(member) for member in best],
@@ -101,8 +105,7 @@ def _evolved(
         watch,
         solver_calls=effort.solves,
         stopped_by=halt,
-        message=f"NSGA-II {'was stopped in' if halt else 'ran to'} generation "
-        f"{generation.number:,}. The points are feasible, but may be dominated.",
+        message=f"{note}. The points are feasible, but may be dominated.",
     )
     return replace(
         front,
@@ -135,16 +138,3 @@ def _nothing_found(stop: StoppedError) -> BaseException:
         f"The solver failed ({stop.detail}) before any solution was found; rescale the model, "
         "or make any big-M smaller."
     )
-
-
-@contextmanager
-def _seeded_random(seed: int) -> Iterator[None]:
-    """DEAP's own operators draw from the global generators, so seed them for the run alone."""
-    state, numpy_state = random.getstate(), np.random.get_state()
-    random.seed(int(seed))
-    np.random.seed(seed % 2**32)
-    try:
-        yield
-    finally:
-        random.setstate(state)
-        np.random.set_state(numpy_state)
