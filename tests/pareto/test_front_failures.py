@@ -220,6 +220,15 @@ def test_an_unbounded_objective_is_named(solver, domain, order):
         sf.pareto_front(model, goals[::order], solver=solver)
 
 
+@pytest.mark.parametrize("first", [lambda x, y: x, lambda x, y: y], ids=["free", "traded"])
+@pytest.mark.parametrize("tolerance", [0.1, 1e-6])
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_unbounded_objective_is_named_under_a_tolerance(first, tolerance, order):
+    model, goals = two_goals(first, lambda x, y: -y, bounds=(0, None))
+    with pytest.raises(sf.ModelError, match="objective second is unbounded"):
+        sf.pareto_front(model, goals[::order], tolerance=tolerance, time_limit=20)
+
+
 @pytest.mark.parametrize(
     ("part", "message"),
     [

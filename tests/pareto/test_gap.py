@@ -231,3 +231,12 @@ def test_a_published_mixed_front_is_within_the_gap():
     front = sf.pareto_front(model, model.goal, tolerance=0.005)
     # The published front is itself good to about 0.001.
     assert true_gap(front, program.front[:, :2]) - 0.001 <= front.gap <= 0.005
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_listed_point_is_a_rounded_twin_of_another(seed):
+    model = Case(seed, objectives=3).model(pyo.Reals)
+    front = sf.pareto_front(model, model.goal, tolerance=0.2)
+    points = list(map(tuple, front.values.round(10).tolist()))
+    assert sorted(points) == undominated(points, Case(seed, objectives=3).senses)
+    assert front.gap <= 0.2

@@ -128,3 +128,7 @@ def test_a_time_limit_counts_each_solve_once(monkeypatch):
     for options in ({"points": 5}, {"tolerance": 0}):
         sf.pareto_front(model, model.goal, time_limit=9, **options)
     assert spare == pytest.approx([9] * len(spare), abs=1e-6)
+
+
+def test_a_sample_says_how_to_get_the_exact_front():
+    assert "a tolerance of 0" in sf.pareto_front(*two_edges(), points=3).message

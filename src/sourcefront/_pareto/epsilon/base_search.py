@@ -163,7 +163,11 @@ class BaseSearch(ABC, Generic[S]):
 
     def improve(self, point: Candidate[S], weights: Floats) -> Candidate[S] | None:
         """The least weighted sum of the solutions no worse than a point, if it is found."""
-        _, verdict = self._weighted(weights, point.values, False, np.array([point.values]))
+        answer, verdict = self._weighted(weights, point.values, False, np.array([point.values]))
+        if answer.ending == "unbounded":
+            # One of these raises, and names the objective.
+            for objective in range(self.size):
+                self.optimum(objective)
         if not isinstance(verdict, Candidate):
             return None
         losses = np.subtract(verdict.values, point.values)

@@ -6,6 +6,7 @@ import numpy as np
 
 from sourcefront._arrays import Floats
 from sourcefront._errors import ModelError, SolverError
+from sourcefront._pareto.dominance import distinct_nondominated
 from sourcefront._pareto.epsilon.front import EpsilonResult
 from sourcefront._pareto.epsilon.gap import proven_gap
 from sourcefront._pareto.epsilon.state import SearchState
@@ -36,6 +37,9 @@ def conclude(
 ) -> Front:
     """Lists at most `most` points. `note` says why a sample is not the whole front."""
     _refuse_what_is_no_front(model, result)
+    if not scales.stepped and result.status in ("approximate", "partial"):
+        kept = distinct_nondominated(_table(result, model)).tolist()
+        result = replace(result, points=[result.points[row] for row in kept])
     if most is not None and len(result.points) > most:
         kept = sorted(farthest_first(_table(result, model), most))
         status = "sampled" if result.status == "complete" else result.status

@@ -92,6 +92,8 @@ class _Run:
                 f"{self.tolerance:g} cannot be proven. Give at least {FINEST_TOLERANCE:g}; 0.001 "
                 f"is usually enough. {advice}"
             )
+        if model.is_linear_with_two_objectives:
+            advice = "This is a linear program, so a tolerance of 0 gives its exact front."
         note = f"{reason}, so the front is sampled. {advice}" if self.tolerance is None else ""
         return self._front(model, Scales.of_reals(model.program), note)
 
@@ -150,7 +152,8 @@ class _Run:
         count = self.workers if self.workers > 1 and scales.stepped else 0
         workers = [self._search(None, scales, schedule.stage, None, duals) for _ in range(count)]
         anytime = AnytimeSearch(search, workers, heuristics, schedule, self.tolerance or 0)
-        return anytime.front(0 if len(state.bounds) else _FIRST_SOLVES)
+        # A relaxation that leaves an objective without a bound may be unbounded in it.
+        return anytime.front(0 if len(state.bounds) >= len(self.objectives) else _FIRST_SOLVES)
 
     @property
     def _may_relax(self) -> bool:
