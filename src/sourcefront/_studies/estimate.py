@@ -28,6 +28,7 @@ USUAL_RELIABILITY, USUAL_SD = 0.95, 0.05
 # Likewise for lead times, as a share of their mean.
 _USUAL_TIME_SD = 0.25
 _PLACES = 4
+_FOLDS = 5
 _ALL_RECORDED = Recorded()
 
 
@@ -80,12 +81,12 @@ def estimate_offers(
     )
     rates = disruption_rates(failed, placed).clip(1e-5, 1 - 1e-5).round(5).tolist()
     others = [line for order, gone in zip(orders, lost, strict=True) if not gone for line in order]
-    ordered, received, rejected = np.array([line[1:4] for line in others], float).reshape(-1, 3).T
-    moments = _moments(ordered, received, rejected, offers(others), suppliers).T.tolist()
-    yields = [_recorded_yield(own, recorded) for own in moments]
-    tails = _tail_sds(
-        np.array([line.good_share for line in others]), offers(others), suppliers, yields
-    )
+    units = np.array([line[1:4] for line in others], float).reshape(-1, 3).T
+    owners, shares = offers(others), np.array([line.good_share for line in others])
+    yields = _yields(_moments(units, owners, suppliers), recorded)
+    residuals = _held_out_residuals(units, shares, owners, suppliers, recorded)
+    factors = tail_factors(residuals, suppliers[owners], len(names))[suppliers]
+    tails = np.minimum(_good_share(yields)[1] * factors, 1).round(_PLACES).tolist()
     dated = [line for line in deliveries if line.days is not None]
     times = _lead_times(np.array([line.days for line in dated], float), offers(dated), suppliers)
     counts, timed = (Counter(line.offer for line in own) for own in (deliveries, dated))
@@ -124,26 +125,42 @@ def unknown_columns(recorded: Recorded, timed: bool) -> tuple[str, ...]:
     return tuple(column for columns, known in shown.items() if not known for column in columns)
 
 
-def _recorded_yield(moments: list[float], recorded: Recorded) -> _Yield:
-    ex, sx, ey, sy, correlation = _rounded(*moments)
-    ex, sx = (ex, sx) if recorded.rejections else (1.0, 0.0)
-    ey, sy = (ey, sy) if recorded.shortages else (1.0, 0.0)
-    return ex, sx, ey, sy, correlation if sx and sy else 0.0
+def _yields(moments: Floats, recorded: Recorded) -> list[_Yield]:
+    found = []
+    for own in moments.T.tolist():
+        ex, sx, ey, sy, correlation = _rounded(*own)
+        ex, sx = (ex, sx) if recorded.rejections else (1.0, 0.0)
+        ey, sy = (ey, sy) if recorded.shortages else (1.0, 0.0)
+        found.append((ex, sx, ey, sy, correlation if sx and sy else 0.0))
+    return found
 
 
-def _tail_sds(shares: Floats, offers: Ints, suppliers: Ints, yields: list[_Yield]) -> list[float]:
-    """For each offer, the deviation at which a normal's lower tail covers the good shares'."""
-    mean, sd = np.array([product_moments(*own) for own in yields]).T
-    residuals = (shares - mean[offers]) / np.maximum(sd[offers], 1e-9)
-    factors = tail_factors(residuals, suppliers[offers], suppliers.max() + 1)
-    sds: list[float] = np.minimum(sd * factors[suppliers], 1).round(_PLACES).tolist()
-    return sds
+def _good_share(yields: list[_Yield]) -> Floats:
+    """Rows of its mean and its deviation."""
+    return np.array([product_moments(*own) for own in yields]).T
 
 
-def _moments(
-    ordered: Floats, received: Floats, rejected: Floats, offers: Ints, suppliers: Ints
+def _held_out_residuals(
+    units: Floats, shares: Floats, offers: Ints, suppliers: Ints, recorded: Recorded
 ) -> Floats:
+    """Each good share, standardised by estimates that have not seen it (cross-validation).
+
+    A heavy loss widens its own offer's deviation, and would look milder than the next one will.
+    """
+    # Dealt out by size, so that the order of the history's rows does not matter.
+    folds = np.lexsort((*units, shares, offers)).argsort() % _FOLDS
+    residuals = np.zeros(len(shares))
+    for fold in np.unique(folds):
+        held = folds == fold
+        moments = _moments(units[:, ~held], offers[~held], suppliers, with_error=False)
+        mean, sd = _good_share(_yields(moments, recorded))[:, offers[held]]
+        residuals[held] = (shares[held] - mean) / np.maximum(sd, 1e-9)
+    return residuals
+
+
+def _moments(units: Floats, offers: Ints, suppliers: Ints, with_error: bool = True) -> Floats:
     """Rows of the production share's mean and variance, the transport's, and their covariance."""
+    ordered, received, rejected = units
     # Where nothing arrived, nothing is known of its quality.
     arrived = received > 0
     transport = np.minimum(received, ordered) / ordered
@@ -153,7 +170,7 @@ def _moments(
         twice = np.array([shares, shares])
         found = shrunk_moments(twice, owners, suppliers, USUAL_RELIABILITY, USUAL_SD**2)
         error = found.sampling + found.unknown_mean + _variance_error(shares, owners, found)
-        rows += [found.mean, found.covariance + error]
+        rows += [found.mean, found.covariance + error * with_error]
     pairs = np.array([production, transport[arrived]])
     covariance = shrunk_moments(pairs, offers[arrived], suppliers, USUAL_RELIABILITY, 0).covariance
     # The deliveries of nothing add to the transport's variance, but not to the covariance.

@@ -28,8 +28,5 @@ def tail_factors(residuals: Floats, suppliers: Ints, count: int) -> Floats:
 
 def _factor(residuals: Floats) -> float:
     ranks = np.arange(_LEAST_BEYOND, int(_WIDEST_TAIL * len(residuals)) + 1)
-    if not (len(ranks) and residuals.any()):
-        return 1.0
     needed = np.sort(residuals)[ranks - 1] / ndtri(ranks / (len(residuals) + 1))
-    # Only the shape counts, so that the allowance for error in the deviations is kept.
-    return max(float(needed.max() / np.sqrt(np.mean(residuals**2))), 1.0)
+    return float(needed.max(initial=1))
