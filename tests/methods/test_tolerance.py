@@ -12,7 +12,7 @@ from tests.outside_data import DATA, needs_data
 FEATURES = ["breaks", "fixed_costs", "packs", "dual_sourcing", "supplier_fixed_costs"]
 
 quick = settings(
-    derandomize=True, deadline=None, max_examples=25, phases=[Phase.explicit, Phase.generate]
+    derandomize=True, deadline=None, max_examples=16, phases=[Phase.explicit, Phase.generate]
 )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront import _solving as solve
+from sourcefront._methods import stages
 from sourcefront._sourcing.problem import Problem
 from sourcefront._studies.campaign.runner import CampaignResults
 from sourcefront._studies.campaign.trial import Failure, Trial
@@ -137,7 +137,9 @@ def test_an_interrupt_drops_a_budget_with_only_some_of_its_runs():
     assert (list(answers), interrupted) == ([0], True)
 
 
-@pytest.mark.parametrize(("module", "step"), [(solve, "checked_result"), (solver, "simulate_plan")])
+@pytest.mark.parametrize(
+    ("module", "step"), [(stages, "checked_result"), (solver, "simulate_plan")]
+)
 def test_ctrl_c_keeps_the_finished_rows(monkeypatch, module, step):
     """`solve` calls the first step after its search, too late to make its result partial."""
     original = getattr(module, step)
