@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 _SERVICE_HINT = (
-    "For a probability of delivery, add --service-level 0.95 --distribution beta, and for a time\n"
+    "For a probability of delivery, add --service-level 0.95, and for a time\n"
     "that can be promised, --on-time 0.9.\n"
 )
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sourcefront._report.supplier_failure import failures_summary, surplus_text
 from sourcefront._report.text import columns, counted, paragraph
-from sourcefront._sourcing.doubts import poor_normal_fit
+from sourcefront._sourcing.doubts import poor_fit
 from sourcefront._sourcing.offer import disruption_probabilities, have_deviations
 from sourcefront._sourcing.plans import Plan
 from sourcefront._sourcing.problem import Problem
@@ -61,7 +61,7 @@ def plan_service_text(result: Result, plan: Plan) -> str:
     else:
         seen = quick_service_level(problem, plan)
         ordered = [offer for offer in offers if (offer.component, offer.supplier) in plan]
-        parts = [f"{_level_text(seen)} {_advice(seen)}", *poor_normal_fit(ordered)]
+        parts = [f"{_level_text(seen)} {_advice(seen)}", *poor_fit(ordered, seen.distribution)]
     lines = list(map(paragraph, parts))
     if disruption_probabilities(offers):
         lines.append(failures_summary(supplier_failures(problem, plan)))

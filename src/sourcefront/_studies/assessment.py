@@ -9,7 +9,7 @@ from numbers import Real
 
 from sourcefront._checks import check_count
 from sourcefront._errors import InputError, InputWarning
-from sourcefront._sourcing.doubts import poor_normal_fit
+from sourcefront._sourcing.doubts import poor_fit
 from sourcefront._sourcing.instance import Instance
 from sourcefront._sourcing.plans import Orders
 from sourcefront._sourcing.problem import Component, Problem
@@ -138,9 +138,8 @@ def assess_plan(
     doubts: tuple[str, ...] = ()
     if scenarios is not None:
         simulation = simulate_plan(problem, orders, scenarios, distribution, seed)
-        if distribution == "normal":
-            ordered = (o for o in problem.instance.offers if orders.get((o.component, o.supplier)))
-            doubts = poor_normal_fit(list(ordered))
+        ordered = (o for o in problem.instance.offers if orders.get((o.component, o.supplier)))
+        doubts = poor_fit(list(ordered), distribution)
         if due is not None:
             on_time = on_time_probability(problem, orders, due)
             # Transport times are independent of what arrives.
