@@ -23,6 +23,8 @@ _MAX_FINENESS = 40
 class Features:
     offers: int
     parallel: bool
+    # Whether time goes with the quantities, so that a front has very many points.
+    production_times: bool
     # Whether the kernels can keep to every rule within a component.
     kernels_suffice: bool
     # Whether any rule ties components together, and whether one limits units or spend.
@@ -46,6 +48,7 @@ class Features:
         return cls(
             offers=len(problem.instance.offers),
             parallel=problem.parallel,
+            production_times=any(table.production_time.any() for table in known.tables),
             kernels_suffice=all(kernels_honour(r) or isinstance(r, LinkingRule) for r in rules),
             tied=links.ties_components,
             limits_amounts=links.limits_amounts,

@@ -14,6 +14,7 @@ from sourcefront._methods.shared.method import Request
 from sourcefront._methods.stages import Step
 from sourcefront._methods.weighted_sums.method import METHOD as WEIGHTED_SUMS
 
+_TIED = "rules tie the components together"
 _QUICKER = "a gap is quicker to prove than every point"
 
 
@@ -104,6 +105,9 @@ def _tied(
     policy: Policy,
 ) -> list[Step]:
     exact = attempt.request
+    # Branch and price proves a front of a few points sooner than any stage before it would.
+    if not features.production_times and features.offers > policy.small_order:
+        return [Step(BRANCH_AND_PRICE, certified, _TIED)]
     steps = []
     if small and features.decomposes:
         steps.append(attempt)
@@ -120,7 +124,7 @@ def _tied(
         return Step(MILP, exact, reason, is_small, policy.exact_share, optional=True)
 
     steps.append(milp(policy.tiny_front, "the front is forecast to be tiny"))
-    steps.append(Step(BRANCH_AND_PRICE, certified, "rules tie the components together"))
+    steps.append(Step(BRANCH_AND_PRICE, certified, _TIED))
     if asked is None:
         steps.append(milp(policy.small_front, "the front is small enough to finish"))
     return steps

@@ -40,7 +40,7 @@ _INTEGER_SHARE = 0.25
 _LISTING_SHARE, _FREE_WORK = 0.5, 1_000_000
 
 
-class PrimalHeuristics:
+class PlanHeuristics:
     def __init__(self, generation: ColumnGeneration, incumbents: Incumbents, watch: Watch) -> None:
         self._generation, self._incumbents, self._watch = generation, incumbents, watch
         self.work = self._integer_work = self._cover_work = self._listing_work = 0

@@ -13,7 +13,7 @@ from sourcefront._methods.branch_and_price.column_generation import (
     NodeRelaxation,
 )
 from sourcefront._methods.branch_and_price.corners import Corners
-from sourcefront._methods.branch_and_price.heuristics import PrimalHeuristics
+from sourcefront._methods.branch_and_price.heuristics import PlanHeuristics
 from sourcefront._methods.branch_and_price.incumbents import Incumbents
 from sourcefront._methods.branch_and_price.node import Node
 from sourcefront._methods.branch_and_price.program import Goal
@@ -41,7 +41,7 @@ class NodeWorker:
         self._by_deadline = not (cheapest_only or generation.model.is_continuous)
         self.generation, self._model = generation, generation.model
         self.incumbents, self._pseudocosts = incumbents, Pseudocosts(generation)
-        self._heuristics = PrimalHeuristics(generation, incumbents, watch)
+        self._heuristics = PlanHeuristics(generation, incumbents, watch)
         self._diving = 0
 
     @property
