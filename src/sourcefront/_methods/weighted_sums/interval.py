@@ -90,8 +90,8 @@ class CapInterval:
         on_cost, on_work, bound = lines.reshape(-1, 3).T
         least_cost = (bound[on_work == 0] / on_cost[on_work == 0]).max(initial=0)
         least_work = (bound[on_cost == 0] / on_work[on_cost == 0]).max(initial=0)
-        slopeed = (on_cost > 0) & (on_work > 0)
-        on_cost, on_work, bound = on_cost[slopeed], on_work[slopeed], bound[slopeed]
+        sloped = (on_cost > 0) & (on_work > 0)
+        on_cost, on_work, bound = on_cost[sloped], on_work[sloped], bound[sloped]
         last = ((bound - on_work * least_work) / on_cost).max(initial=least_cost)
         cost = np.linspace(least_cost, last, steps if last > least_cost else 1)
         work = np.full(len(cost), least_work)

@@ -123,6 +123,7 @@ class WeightedSumSearch:
     def _solved(self, own: CapInterval, weights: list[_Weights]) -> list[CapInterval]:
         arrays = self._arrays
         ranges = Ranges.up_to(arrays, arrays.within(own.highest, parallel=False))
+        earlier = len(own.solves)
         for on_cost, on_work in weights:
             unit = on_cost * arrays.unit_cost + on_work * arrays.production_time
             prices = Prices(unit.astype(float), on_cost * arrays.fixed_cost.astype(float))
@@ -139,7 +140,7 @@ class WeightedSumSearch:
             own.add(WeightedSolve(on_cost, on_work, bound, cost, work, found, orders.bound))
         if len(own.solves) <= _EARLY_SOLVES:
             # So that the gap is known from the start, and an early stop has many plans.
-            self._list_plans(own, ENOUGH_POINTS)
+            self._list_plans(own, ENOUGH_POINTS, beside=found if earlier else None)
         return [own]
 
     def _start(
@@ -166,10 +167,14 @@ class WeightedSumSearch:
         orders.bound[:] = shares.clip(min=0) @ [s.component_bounds for s in pair] * (1 - _ROUNDING)
         return orders, np.flatnonzero(np.minimum(*values) > orders.bound * (1 + 1.5 * tolerance))
 
-    def _list_plans(self, own: CapInterval, points: float) -> None:
-        """About so many, evenly spread from the first solve's plan to the last's."""
+    def _list_plans(
+        self, own: CapInterval, points: float, beside: EvaluatedPlan | None = None
+    ) -> None:
+        """About so many from the first solve's plan to the last's, or those next to one plan."""
         first, last = own.solves[0], own.solves[-1]
         for left, right in pairwise(own.solves):
+            if beside is not None and beside is not left.found and beside is not right.found:
+                continue
             along_cost = abs(right.cost - left.cost) / max(abs(last.cost - first.cost), 1)
             along_work = abs(left.work - right.work) / max(abs(first.work - last.work), 1)
             count = int(min(1.0, (along_cost + along_work) / 2) * points) + 2
