@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from pyomo.repn import generate_standard_repn
+from pyomo.repn import generate_standard_repn  # noqa: TID251
 
 import sourcefront as sf
 

@@ -52,8 +52,11 @@ def export_model(
 def _write(model: Any, path: Path, kind: str, options: dict[str, Any]) -> None:
     from pyomo.opt import WriterFactory
 
+    from sourcefront._solver.thread_safe import pyomo_lock
+
     writer = WriterFactory("lp") if kind == "lp" else WriterFactory("mps", int_marker=True)
-    writer(model, str(path), lambda _capability: True, options)
+    with pyomo_lock:
+        writer(model, str(path), lambda _capability: True, options)
 
 
 def _cost_model(problem: Problem) -> tuple[Any, tuple[str, ...]]:

@@ -11,9 +11,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
-from pyomo.repn import generate_standard_repn
 
 from sourcefront._errors import ModelError
+from sourcefront._solver.thread_safe import standard_form
 
 BASE = 10_000
 
@@ -28,7 +28,7 @@ class WholeSum:
 
     @classmethod
     def of(cls, expression: Any) -> "WholeSum":
-        form = generate_standard_repn(expression, quadratic=False)
+        form = standard_form(expression, quadratic=False)
         numbers = [form.constant, *form.linear_coefs]
         if not (
             form.is_linear()

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
-from pyomo.repn import generate_standard_repn
 
 from sourcefront._errors import ModelError
-from sourcefront._solver.thread_safe import leaves_of
+from sourcefront._solver.thread_safe import leaves_of, standard_form
 
 Terms = list[tuple[float, Any]]
 
@@ -33,7 +32,7 @@ def linear_form(expression: Any, name: object) -> tuple[float, Terms]:
         return plain
     # Evaluated at once, p·x·y would pass for linear while a mutable p is 0.
     try:
-        form = generate_standard_repn(expression, quadratic=False, compute_values=False)
+        form = standard_form(expression, quadratic=False, compute_values=False)
     except (ValueError, ArithmeticError) as error:
         raise _no_value(name, error) from None
     if not form.is_linear():

@@ -10,7 +10,6 @@ import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 from pyomo.core.expr.visitor import replace_expressions
-from pyomo.repn import generate_standard_repn
 
 from sourcefront._errors import ModelError
 from sourcefront._robust.adjustable import slopes_of
@@ -21,7 +20,7 @@ from sourcefront._robust.parameters import (
     nominal_of,
     uncertain_entries,
 )
-from sourcefront._solver.thread_safe import leaves_of
+from sourcefront._solver.thread_safe import leaves_of, standard_form
 
 # A weight, which may hold mutable Params and fixed variables, times a variable or None for 1.
 Product = tuple[Any, Any]
@@ -126,7 +125,7 @@ def with_stand_ins(expression: Any, entries: Sequence[Any]) -> tuple[Any, dict[i
         places = dict(zip(map(id, entries), stand_ins.values(), strict=True))
         expression = replace_expressions(expression, places)
     # Mutable Params and fixed variables stay symbolic, so that the counterpart follows them.
-    form = generate_standard_repn(expression, quadratic=True, compute_values=False)
+    form = standard_form(expression, quadratic=True, compute_values=False)
     return form, dict(zip(map(id, stand_ins.values()), entries, strict=True))
 
 
@@ -217,7 +216,7 @@ def largest_weight(products: Iterable[Product]) -> float:
 
 
 def largest_coefficient(expression: Any) -> float:
-    form = generate_standard_repn(expression, quadratic=False, compute_values=False)
+    form = standard_form(expression, quadratic=False, compute_values=False)
     return largest_weight(zip(form.linear_coefs, form.linear_vars, strict=True))
 
 

@@ -4,6 +4,7 @@ import threading
 from typing import Any
 
 from pyomo.core.expr import MonomialTermExpression
+from pyomo.repn import generate_standard_repn  # noqa: TID251
 
 # Pyomo's `clone` and its solver interfaces keep process-wide stacks: of paused garbage collection,
 # of temporary files and of redirected output.
@@ -14,6 +15,14 @@ def clone(model: Any, copies: dict[int, Any] | None = None) -> Any:
     """`copies` receives the copy of each component, under the id of the original."""
     with pyomo_lock:
         return model.clone(copies)
+
+
+def standard_form(expression: Any, *, quadratic: bool, compute_values: bool = True) -> Any:
+    """As Pyomo's `generate_standard_repn`, which keeps its `quadratic` in a global."""
+    with pyomo_lock:
+        return generate_standard_repn(
+            expression, quadratic=quadratic, compute_values=compute_values
+        )
 
 
 def variables_in(expression: Any) -> list[Any]:

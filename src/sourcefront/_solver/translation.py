@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 
 from sourcefront._errors import ModelError
 from sourcefront._solver.columns import Columns, interval, is_mutable
@@ -19,7 +18,7 @@ from sourcefront._solver.scaling import (
     objective_factor,
     row_factor,
 )
-from sourcefront._solver.thread_safe import variables_in
+from sourcefront._solver.thread_safe import standard_form, variables_in
 
 # HiGHS drops a coefficient up to the first of these, and the whole model over the second.
 DROPPED, _REFUSED = 1e-9, 1e15
@@ -51,7 +50,7 @@ class LinearRow:
 
     @classmethod
     def between(cls, source: Any, lower: Any, body: Any, upper: Any) -> "LinearRow":
-        form = generate_standard_repn(body, quadratic=False, compute_values=False)
+        form = standard_form(body, quadratic=False, compute_values=False)
         if not form.is_linear():
             raise ModelError(f"{source} is not linear, and HiGHS takes only linear models.")
         free = [variable for variable in variables_in(body) if not variable.fixed]

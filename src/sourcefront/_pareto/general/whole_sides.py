@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from pyomo.repn import generate_standard_repn
 
 from sourcefront._arrays import Floats, Ints
 from sourcefront._robust.ellipsoid import Ellipsoid
 from sourcefront._robust.form import ROUNDING, ROW_TOLERANCE, Form
 from sourcefront._robust.sides import ProtectedSide, is_active, sides_of
+from sourcefront._solver.thread_safe import standard_form
 
 
 class WholeSide:
@@ -23,7 +23,7 @@ class WholeSide:
         self.name = str(side.component.name)
         self._side = side
         parts = [side.nominal, *(term.expression for term in side.terms)]
-        forms = [generate_standard_repn(part, quadratic=False) for part in parts]
+        forms = [standard_form(part, quadratic=False) for part in parts]
         entries = [
             (part, places[id(x)], weight)
             for part, form in enumerate(forms)
