@@ -19,8 +19,9 @@ _ENDINGS = [
 
 
 def main() -> NoReturn:
-    # Importing numba or reading a table makes many objects and no garbage.
-    gc.set_threshold(100_000)
+    # Importing numba or reading a table makes many objects and no garbage. A small solve stays
+    # below this count, where one collection would take a fifteenth of its time.
+    gc.set_threshold(300_000)
     code = _exit_code()
     # Spares the last collections as Python shuts down.
     gc.freeze()

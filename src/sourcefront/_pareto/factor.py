@@ -17,15 +17,11 @@ def factors(front: Floats, points: Floats) -> Floats:
     """
     if len(points) == 0 or len(front) == 0:
         return np.full(len(points), np.inf)
-
-    def ratios(rows: np.ndarray) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(front[rows] == points, 1.0, front[rows] / points)
-
-    low, high = np.zeros(len(points), dtype=int), np.full(len(points), len(front) - 1)
-    while (high - low > 1).any():
-        middle = (low + high) // 2
-        first, second = ratios(middle).T
-        low, high = np.where(first < second, middle, low), np.where(first < second, high, middle)
-    least: Floats = np.minimum(ratios(low).max(axis=1), ratios(high).max(axis=1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        cross = np.searchsorted(front[:, 0] / front[:, 1], points[:, 0] / points[:, 1])
+        before, after = (
+            np.maximum(*np.where(rows == points, 1.0, rows / points).T)
+            for rows in (front.take(cross - 1, 0, mode="clip"), front.take(cross, 0, mode="clip"))
+        )
+    least: Floats = np.minimum(before, after)
     return least

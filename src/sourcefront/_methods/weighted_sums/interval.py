@@ -72,11 +72,10 @@ class CapInterval:
             if not left.slope * _DISTINCT < on_work / on_cost < right.slope / _DISTINCT:
                 continue
             # The two lines through the points found cross at the furthest that the hull can lie.
-            lines = np.array([[own.on_cost, own.on_work] for own in (left, right)])
-            reached = [own.on_cost * own.cost + own.on_work * own.work for own in (left, right)]
-            if np.linalg.det(lines) == 0:
+            if (cross := left.on_cost * right.on_work - left.on_work * right.on_cost) == 0:
                 continue
-            cost, work = np.linalg.solve(lines, reached)
+            along = (right.on_cost * on_work - right.on_work * on_cost) / cross
+            cost, work = left.cost - along * left.on_work, left.work + along * left.on_cost
             depth = on_cost * (left.cost - cost) + on_work * (left.work - work)
             size = on_cost * cost + on_work * (work + self.lowest)
             if (share := depth / max(size, 1.0)) > widest[0]:

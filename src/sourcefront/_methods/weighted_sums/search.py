@@ -59,8 +59,14 @@ class WeightedSumSearch:
         for _ in range(_TIGHTENINGS):
             if (gap := self._close_to(target)) > self._tolerance:
                 return False
-            front, bound = self._archive.front, self._lower_bound()
-            if not self._intervals or self._limits.gives_a_choice(front, bound):
+            if self._gives_a_choice():
+                return True
+            # More points are far cheaper than a narrower gap, and are often all that is missing.
+            for own in self._intervals:
+                self._list_all(own, target)
+                if gap > 0 and len(self._archive.front) < ENOUGH_POINTS:
+                    self._intermediate.build(own, gap / 2)
+            if self._gives_a_choice():
                 return True
             if gap > target or gap == 0:
                 break
@@ -74,6 +80,10 @@ class WeightedSumSearch:
         return Outcome(
             self._archive.plans(), None, None, "approximate", proven, lower_bounds=(bound,)
         )
+
+    def _gives_a_choice(self) -> bool:
+        front, bound = self._archive.front, self._lower_bound()
+        return not self._intervals or self._limits.gives_a_choice(front, bound)
 
     def _lower_bound(self) -> Floats:
         return np.concatenate([np.zeros((0, 2)), *(own.lower_bound for own in self._intervals)])
@@ -109,8 +119,7 @@ class WeightedSumSearch:
         if len(own.solves) < _MAX_SOLVES and rise > target / 8:
             return self._solved(own, [weights])
         if own.listed < len(own.solves):
-            self._list_plans(own, max(_POINTS, min(0.3 / target, 20 * _POINTS)))
-            own.listed = len(own.solves)
+            self._list_all(own, target)
             return [own]
         if own.refined_to > target:
             # Coarse first: where offers tie, a fine search can outlast the time limit.
@@ -166,6 +175,11 @@ class WeightedSumSearch:
         orders = PricedOrders.of(arrays, np.where(left_is_better, *(s.found.plan for s in pair)))
         orders.bound[:] = shares.clip(min=0) @ [s.component_bounds for s in pair] * (1 - _ROUNDING)
         return orders, np.flatnonzero(np.minimum(*values) > orders.bound * (1 + 1.5 * tolerance))
+
+    def _list_all(self, own: CapInterval, target: float) -> None:
+        if own.listed < len(own.solves):
+            self._list_plans(own, max(_POINTS, min(0.3 / target, 20 * _POINTS)))
+            own.listed = len(own.solves)
 
     def _list_plans(
         self, own: CapInterval, points: float, beside: EvaluatedPlan | None = None
