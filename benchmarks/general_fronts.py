@@ -79,23 +79,32 @@ def linear(seed: int) -> None:
 
 
 def complete(seed: int) -> None:
-    heading("Complete front", "Points", "Same", "Plain loop, s", "Ours, s", "Times faster")
-    programs = {
-        "Assignment, 30 × 30": cases.assignment(30, seed),
-        "Covering, `2scp42A`": cases.published("cover_2scp42A"),
-        "Covering, 50 × 200": cases.covering(50, 200, 20, seed),
-        "Packing, 200 × 100": cases.packing(200, 100, 2, seed),
-        "Packing, 60 × 100": cases.packing(60, 100, 8, seed),
-        "Partitioning, `sppnw41`": cases.published("vopt_sppnw41"),
-        "Partitioning, 20 × 200": cases.partitioning(20, 200, seed),
-        "Knapsack, `2KP50-11`": cases.published("vopt_2KP50-11"),
+    titles = "Points", "Same", "Plain loop, s", "Ours, s", "Times faster", "On the worst instance"
+    heading("Complete fronts", *titles)
+    seeds = range(seed, seed + 5)
+    families = {
+        "Assignment, 30 × 30": [cases.assignment(30, seed)],
+        "Covering, `2scp42A`": [cases.published("cover_2scp42A")],
+        "Covering, five of 50 × 200": [cases.covering(50, 200, 20, own) for own in seeds],
+        "Packing, five of 200 × 100": [cases.packing(200, 100, 2, own) for own in seeds],
+        "Packing, five of 60 × 100": [cases.packing(60, 100, 8, own) for own in seeds],
+        "Partitioning, `sppnw41`": [cases.published("vopt_sppnw41")],
+        "Partitioning, five of 20 × 200": [cases.partitioning(20, 200, own) for own in seeds],
+        "Knapsack, `2KP50-11`": [cases.published("vopt_2KP50-11")],
     }
-    for name, program in programs.items():
-        runs = [timed(partial(epsilon_loop, program, presolve)) for presolve in ("on", "off")]
-        points, plain = min(runs, key=lambda run: run[1])
-        front, seconds = ours(program)
-        same = "yes" if np.array_equal(front.values, points) else "NO"
-        row(name, len(front), same, f"{plain:.2f}", f"{seconds:.2f}", f"{plain / seconds:.1f}")
+    for name, programs in families.items():
+        points, same, plain, seconds = np.array([beside_the_loop(own) for own in programs]).T
+        times = f"{plain.sum():.2f}", f"{seconds.sum():.2f}"
+        ratios = f"{plain.sum() / seconds.sum():.1f}", f"{(plain / seconds).min():.1f}"
+        row(name, int(points.sum()), "yes" if same.all() else "NO", *times, *ratios)
+
+
+def beside_the_loop(program: cases.Program) -> tuple[int, bool, float, float]:
+    """The number of points, whether both find the same, the loop's seconds, and ours."""
+    runs = [timed(partial(epsilon_loop, program, presolve)) for presolve in ("on", "off")]
+    points, plain = min(runs, key=lambda run: run[1])
+    front, seconds = ours(program)
+    return len(front), np.array_equal(front.values, points), plain, seconds
 
 
 def main() -> None:

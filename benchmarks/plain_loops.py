@@ -55,7 +55,9 @@ def dichotomic_loop(program: Program) -> np.ndarray:
         left, right = pairs.pop()
         weights = np.array([left[1] - right[1], right[0] - left[0]])
         weights /= weights.sum()
-        if weights @ (point := solve(weights)) < weights @ left - 1e-7:
+        point = solve(weights)
+        # Without the first test, the solver's noise can bring a known point back for ever.
+        if left[0] < point[0] < right[0] and weights @ point < weights @ left - 1e-7:
             points.append(point)
             pairs += [(left, point), (point, right)]
     return np.array(sorted(map(tuple, points)))
