@@ -107,3 +107,14 @@ def test_check_names_no_currency_for_a_mixed_table(cli):
     Path("q.csv").write_text("Part,Vendor,Demand,Price,Currency\nA,S,1,2,USD\nA,T,1,2,INR\n")
     ran = cli("check q.csv")
     assert (ran.code, "The currency is" in ran.prose) == (2, False)
+
+
+def test_a_folder_where_one_table_is_needed_is_told_how_to_make_one(cli):
+    Path("bids").mkdir()
+    Path("bids/Acme.csv").write_text("component,demand,unit_price\nBolt,40,2\n")
+    Path("past.csv").write_text("component,supplier,ordered,received\nBolt,Acme,50,48\n")
+    refused = cli("estimate past.csv --quotes bids")
+    assert refused.code == 2
+    assert "check FOLDER --format csv" in " ".join(refused.err.split())
+    Path("quotes.csv").write_text(cli("check bids --format csv").out)
+    assert cli("estimate past.csv --quotes quotes.csv").code == 0

@@ -159,3 +159,11 @@ def test_verbose_names_each_stage_on_standard_error():
     ran = subprocess.run([*command, "--format", "json"], capture_output=True, text=True, check=True)
     assert "Stage 1, decompose: the complete front is forecast" in ran.stderr
     assert [stage["method"] for stage in json.loads(ran.stdout)["stages"]] == ["decompose"]
+
+
+def test_verbose_names_the_selection_too(cli):
+    Path("q.csv").write_text(
+        "component,supplier,demand,unit_price,disruption_probability\n"
+        "Bolt,Acme,40,2,0.1\nBolt,Birch,40,3,0.1\n"
+    )
+    assert "Stage 1, selection" in cli("solve q.csv --service-level 0.95 --verbose").err

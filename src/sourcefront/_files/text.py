@@ -14,6 +14,10 @@ from sourcefront._files.limits import MAX_STREAM_MEGABYTES, MEGABYTE
 
 _ASSUMED = "Windows-1252"
 _ADVICE = "Save the table as .xlsx, or as CSV"
+_IS_A_FOLDER = (
+    "it is a folder, and one file is needed here. To make one table of a folder of quotes, "
+    "save what `sourcefront check FOLDER --format csv` prints"
+)
 
 # UTF-32 first, since its little-endian mark begins with that of UTF-16.
 _MARKED_ENCODINGS = (
@@ -51,7 +55,10 @@ def read_bytes(path: FilePath, max_megabytes: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"Cannot read {source}: there is no such file.") from None
     except OSError as error:
-        raise InputError(f"Cannot read {source}: {error.strerror or error}.") from error
+        # Path.is_dir raises for a name that is too long.
+        is_folder = os.path.isdir(path)  # noqa: PTH112
+        reason = _IS_A_FOLDER if is_folder else error.strerror or error
+        raise InputError(f"Cannot read {source}: {reason}.") from error
     raise InputError(f"{source} is larger than the limit of {limit:,} MB.")
 
 

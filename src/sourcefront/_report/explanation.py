@@ -158,7 +158,7 @@ def _offer_sections(words: ExplanationWords, supplier: str) -> list[str]:
         return [paragraph(opening)]
     width = 4 + (not all(own.exact for own in offers))
     headings = ("Component", "Quoted", "Price to win", "Change", "Proven range")
-    return [
+    parts = [
         paragraph(
             f"{opening} A lost one would have won an order at this price for its first break, "
             "with its other breaks scaled alike and every other price as it is. A plain none means "
@@ -168,6 +168,14 @@ def _offer_sections(words: ExplanationWords, supplier: str) -> list[str]:
             "<>>>>"[:width], [row[:width] for row in (headings, *map(words.offer_row, offers))]
         ),
     ]
+    if any((own.price_range[1] or 0) > own.unit_price for own in offers):
+        parts.append(
+            paragraph(
+                "A range that passes the quoted price means that a higher price is not ruled out. "
+                "Under a rule on spend, an offer can lose for being too cheap."
+            )
+        )
+    return parts
 
 
 def _most(own: RuleCost) -> float:

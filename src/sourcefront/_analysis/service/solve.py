@@ -95,6 +95,7 @@ def _selected(
             return unprotected
         known = front_of(unprotected).plans
         stages = [replace(stage, gap=None) for stage in unprotected.stages]
+    watch.note(f"Stage {len(stages) + 1}, {_METHOD}: choosing orders by their probability of cover")
     started, selection = watch.elapsed, SelectedFront(problem, simulation, known, watch)
     selection.search()
     confirmed = selection.confirmed()
@@ -102,6 +103,7 @@ def _selected(
         # The plans are in hand, and the shortest simulation allowed saves them from being lost.
         simulation = simulation.shortest()
         confirmed = selection.reaching_in(simulation)
+    watch.note(f"  {watch.elapsed - started:.2f} s, no proven gap")
     if confirmed is None:
         return None
     (front, levels), points = confirmed, request.points

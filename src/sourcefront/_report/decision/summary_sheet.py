@@ -95,7 +95,7 @@ def _summarise_suppliers(sheet: SheetWriter, plan: PricedPlan) -> None:
         SheetColumn("Orders", WHOLE),
         SheetColumn("Units in all", WHOLE),
         SheetColumn("Cost", plan.cost_form),
-        SheetColumn("Share", PERCENT),
+        SheetColumn("Share of cost", PERCENT),
         SheetColumn("Rebate taken off", plan.cost_form),
         SheetColumn("Components short if it fails", WHOLE),
         SheetColumn("Chance that it fails", PERCENT),

@@ -73,7 +73,7 @@ function showSuppliers(table, plan, reference, side) {
       hasOther && moneyColumn("Transport and fixed", result, other),
       hasRebates && moneyColumn("Rebate", result, (own) => -own.rebate),
       moneyColumn("Cost", result, (own) => own.cost),
-      numberColumn("Share", (own) => own.cost, (cost) => shareText(cost, plan.cost)),
+      numberColumn("Share of cost", (own) => own.cost, (cost) => shareText(cost, plan.cost)),
       compares && moneyColumn(`Change from ${side}`, result, (own) => own.cost - own.before, { text: (steps) => result.cost.signed(steps) }),
       countColumn("Short if it fails", (own) => own.orders.filter((order) => order.vital).length, { total: false }),
       rows.some((own) => own.chance) &&
