@@ -96,7 +96,8 @@ def test_the_gap_is_never_below_the_true_one_wherever_the_solver_is_stopped(
     whole, solves = front_after(monkeypatch, 10**6, model, goals, **options)
     assert whole.status != "partial"
     assert whole.gap <= options.get("tolerance", 1)
-    stops = range(seed, int(solves), max(1, int(solves) // (5 if seed == 1 else 15)))
+    stride = max(1, int(solves) // (5 if seed == 1 else 15))
+    stops = range(1 + (seed - 1) % stride, int(solves), stride)
     fronts = [front_after(monkeypatch, stop, model, goals, **options)[0] for stop in stops]
     proven = [front for front in (whole, *fronts) if front and front.gap is not None]
     for front in proven:
