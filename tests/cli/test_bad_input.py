@@ -45,6 +45,7 @@ def test_missing_columns_are_listed_with_the_other_faults(cli):
     ("line", "cause"),
     [
         ("solve absent.csv", "absent.csv: there is no such file"),
+        pytest.param(f"solve {'a' * 300}.csv", "Cannot read", id="too long a name"),
         ("solve", "Missing argument"),
         ("solve q.csv --gama 1", "--gamma"),
         ("solve q.csv --gamma -1", "gamma is -1"),

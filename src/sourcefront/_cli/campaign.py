@@ -53,6 +53,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
     """Each is a quote table, a model file, or a name in the suite."""
     from sourcefront._files.atomic import check_output
     from sourcefront._files.layouts import QUOTES
+    from sourcefront._files.text import is_folder
     from sourcefront._report.campaign_folder import RUNS, SUMMARY
     from sourcefront._studies.suite import PREFIX, suite
 
@@ -78,7 +79,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
             raise InputError(f"{twice[0]} is given twice; keep one.")
         instances |= read
     choices.check_used()
-    if out and Path(out).is_dir():
+    if out and is_folder(out):
         for name in (RUNS, SUMMARY):
             check_output(Path(out, name), model.inputs(*quoted))
     return instances

@@ -104,7 +104,8 @@ class ModelOptions:
     def inputs(self, *tables: str) -> list["FilePath"]:
         """The files that reading these tables opens, which no output may replace."""
         from sourcefront._files.examples import located
-        from sourcefront._files.tables.sources import folder_entries, is_folder, is_table
+        from sourcefront._files.tables.sources import folder_entries, is_table
+        from sourcefront._files.text import is_folder
 
         rules = [] if self.rules is None else [located(self.rules, ".toml")]
         demands = [] if self.shape.demands is None else [self.shape.demands]

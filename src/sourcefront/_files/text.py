@@ -39,6 +39,11 @@ def source_name(path: FilePath) -> str:
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
+def is_folder(path: FilePath) -> bool:
+    # Path.is_dir raises for a name that is too long.
+    return path != STANDARD_INPUT and os.path.isdir(path)  # noqa: PTH112
+
+
 def read_bytes(path: FilePath, max_megabytes: int) -> bytes:
     source = source_name(path)
     chunks: list[bytes] = []
@@ -55,9 +60,7 @@ def read_bytes(path: FilePath, max_megabytes: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"Cannot read {source}: there is no such file.") from None
     except OSError as error:
-        # Path.is_dir raises for a name that is too long.
-        is_folder = os.path.isdir(path)  # noqa: PTH112
-        reason = _IS_A_FOLDER if is_folder else error.strerror or error
+        reason = _IS_A_FOLDER if is_folder(path) else error.strerror or error
         raise InputError(f"Cannot read {source}: {reason}.") from error
     raise InputError(f"{source} is larger than the limit of {limit:,} MB.")
 

@@ -33,6 +33,15 @@ class Step:
     optional: bool = False
 
 
+def note_start(watch: Watch, earlier: Sequence[Stage], name: str, reason: str) -> None:
+    watch.note(f"Stage {len(earlier) + 1}, {name}: {reason}")
+
+
+def note_end(watch: Watch, stage: Stage, infeasible: bool = False) -> None:
+    proof = "no proven gap" if stage.gap is None else f"gap {gap_percent(stage.gap)}"
+    watch.note(f"  {stage.seconds:.2f} s, {'no plan exists' if infeasible else proof}")
+
+
 class StageRunner:
     def __init__(self, known: Findings, watch: Watch) -> None:
         self.known, self._watch = known, watch
@@ -60,7 +69,7 @@ class StageRunner:
 
     def stage(self, method: Method, request: Request, watch: Watch, reason: str) -> Outcome:
         refuse_unsupported(method, self.known.rules)
-        watch.note(f"Stage {len(self._stages) + 1}, {method.name}: {reason}")
+        note_start(watch, self._stages, method.name, reason)
         started = watch.elapsed
         outcome = method.run(self.known, request, watch)
         self.known.outcomes.append(outcome)
@@ -68,9 +77,7 @@ class StageRunner:
         if gap is None and outcome.status not in _PROVEN and self.known.lower_bounds:
             gap = None if math.isinf(gap := self.known.gap()) else gap
         self._stages.append(stage := Stage(method.name, round(watch.elapsed - started, 3), gap))
-        proof = "no proven gap" if gap is None else f"gap {gap_percent(gap)}"
-        proof = "no plan exists" if outcome.status == "infeasible" else proof
-        watch.note(f"  {stage.seconds:.2f} s, {proof}")
+        note_end(watch, stage, infeasible=outcome.status == "infeasible")
         return outcome
 
     def result(self, outcome: Outcome, request: Request) -> Result:

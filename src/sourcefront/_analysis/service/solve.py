@@ -16,6 +16,7 @@ from sourcefront._analysis.service.target import check_target
 from sourcefront._analysis.service.unreachable import of_largest_orders, out_of_reach
 from sourcefront._errors import SolverError
 from sourcefront._methods.shared.method import Request
+from sourcefront._methods.stages import note_end, note_start
 from sourcefront._pareto.thinning import spread
 from sourcefront._sourcing.evaluate import evaluate_component
 from sourcefront._sourcing.offer import disruption_probabilities
@@ -95,7 +96,7 @@ def _selected(
             return unprotected
         known = front_of(unprotected).plans
         stages = [replace(stage, gap=None) for stage in unprotected.stages]
-    watch.note(f"Stage {len(stages) + 1}, {_METHOD}: choosing orders by their probability of cover")
+    note_start(watch, stages, _METHOD, "choosing orders by their probability of cover")
     started, selection = watch.elapsed, SelectedFront(problem, simulation, known, watch)
     selection.search()
     confirmed = selection.confirmed()
@@ -103,7 +104,7 @@ def _selected(
         # The plans are in hand, and the shortest simulation allowed saves them from being lost.
         simulation = simulation.shortest()
         confirmed = selection.reaching_in(simulation)
-    watch.note(f"  {watch.elapsed - started:.2f} s, no proven gap")
+    note_end(watch, stage := Stage(_METHOD, round(watch.elapsed - started, 3), None))
     if confirmed is None:
         return None
     (front, levels), points = confirmed, request.points
@@ -120,7 +121,7 @@ def _selected(
         stopped_by=stopped_by,
         seconds=watch.elapsed,
         service=simulation.summary(levels),
-        stages=(*stages, Stage(_METHOD, round(watch.elapsed - started, 3), None)),
+        stages=(*stages, stage),
     )
 
 

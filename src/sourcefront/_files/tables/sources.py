@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sourcefront._errors import InputError
-from sourcefront._files.atomic import STANDARD_INPUT, FilePath
+from sourcefront._files.atomic import FilePath
 from sourcefront._files.examples import located
 from sourcefront._files.limits import (
     MAX_CELLS,
@@ -20,7 +20,7 @@ from sourcefront._files.tables.layout import Layout
 from sourcefront._files.tables.options import EVERY_SHEET, ReadingChoices
 from sourcefront._files.tables.reading import is_workbook, parse_grid
 from sourcefront._files.tables.table import CellGrid, Note
-from sourcefront._files.text import read_bytes, source_name
+from sourcefront._files.text import is_folder, read_bytes, source_name
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm")
 # What systems and open spreadsheets leave in a folder, and our own rules files.
@@ -70,10 +70,6 @@ def read_sources(
         grid, sources.layout = parse_grid(sources.name, content, layouts, choices)
         sources.grids = [grid]
     return sources
-
-
-def is_folder(path: FilePath) -> bool:
-    return path not in (STANDARD_INPUT, "") and Path(path).is_dir()
 
 
 def folder_entries(folder: Path) -> list[Path]:

@@ -118,8 +118,7 @@ class WeightedSumSearch:
         rise, weights = own.next_weights()
         if len(own.solves) < _MAX_SOLVES and rise > target / 8:
             return self._solved(own, [weights])
-        if own.listed < len(own.solves):
-            self._list_all(own, target)
+        if self._list_all(own, target):
             return [own]
         if own.refined_to > target:
             # Coarse first: where offers tie, a fine search can outlast the time limit.
@@ -176,10 +175,13 @@ class WeightedSumSearch:
         orders.bound[:] = shares.clip(min=0) @ [s.component_bounds for s in pair] * (1 - _ROUNDING)
         return orders, np.flatnonzero(np.minimum(*values) > orders.bound * (1 + 1.5 * tolerance))
 
-    def _list_all(self, own: CapInterval, target: float) -> None:
-        if own.listed < len(own.solves):
-            self._list_plans(own, max(_POINTS, min(0.3 / target, 20 * _POINTS)))
-            own.listed = len(own.solves)
+    def _list_all(self, own: CapInterval, target: float) -> bool:
+        """False where the plans between these solves are listed already."""
+        if own.listed == len(own.solves):
+            return False
+        self._list_plans(own, max(_POINTS, min(0.3 / target, 20 * _POINTS)))
+        own.listed = len(own.solves)
+        return True
 
     def _list_plans(
         self, own: CapInterval, points: float, beside: EvaluatedPlan | None = None
