@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import sourcefront as sf
-from sourcefront._studies.campaign import keys
+from sourcefront._toolkit.benchmark.campaign import keys
 from tests.released.interface import command_interface, python_interface
 
 RELEASED = Path(__file__).with_name("released") / "0.1.0"

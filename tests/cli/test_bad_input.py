@@ -10,7 +10,9 @@ GOOD = "component,supplier,demand,unit_price,transport_sd\nA,S,5,2,0.1\n"
 
 @pytest.fixture
 def no_solving(monkeypatch):
-    monkeypatch.setattr("sourcefront._solving.find_front", lambda *_: pytest.fail("it solved"))
+    monkeypatch.setattr(
+        "sourcefront._sourcing.solve.find_front", lambda *_: pytest.fail("it solved")
+    )
 
 
 def test_every_fault_of_a_table_is_listed_at_once(cli):
@@ -99,7 +101,7 @@ def test_a_solver_failure_exits_with_3(cli, monkeypatch):
     def fail(*_):
         raise sf.SolverError("The solver gave up.")
 
-    monkeypatch.setattr("sourcefront._solving.find_front", fail)
+    monkeypatch.setattr("sourcefront._sourcing.solve.find_front", fail)
     assert cli("solve example:tiny") == (3, "", "Error: The solver gave up.\n")
 
 
@@ -107,7 +109,7 @@ def test_the_answer_is_printed_even_if_it_cannot_be_stored(cli, monkeypatch):
     def fail(*_):
         raise sf.InputError("The disk is full.")
 
-    monkeypatch.setattr("sourcefront._files.results.stored.save_result", fail)
+    monkeypatch.setattr("sourcefront._sourcing.files.results.stored.save_result", fail)
     ran = cli("solve example:tiny --out r.json")
     assert ran.code == 2
     assert "Status: complete" in ran.out
@@ -119,7 +121,7 @@ def test_ctrl_c_while_saving_still_saves(cli, monkeypatch):
         signal.raise_signal(signal.SIGINT)
         saved(result, path)
 
-    monkeypatch.setattr("sourcefront._files.results.stored.save_result", interrupted)
+    monkeypatch.setattr("sourcefront._sourcing.files.results.stored.save_result", interrupted)
     assert cli("solve example:tiny --out r.json").code == 130
     assert sf.load_result("r.json").status == "complete"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import sourcefront as sf
-from sourcefront._studies.campaign import cluster
+from sourcefront._toolkit.benchmark.campaign import cluster
 
 QUICK = "--population 8 --generations 3 --seeds 2 --workers 1"
 

@@ -12,7 +12,7 @@ from tests.brute_force import undominated
 
 KNAPSACK = Path(__file__).parents[2] / "instances" / "knapsack.mop"
 # Never regenerate it: it stands for the fronts that users have stored.
-VERSION_1 = Path(__file__).parents[1] / "files" / "front_version_1.json"
+VERSION_1 = Path(__file__).parents[1] / "sourcing" / "files" / "front_version_1.json"
 SMALL = """ROWS
  N =f
  N g

@@ -11,13 +11,13 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._cli.commands import run
-from sourcefront._watch import Watch
+from sourcefront._core.watch import Watch
 
 # Sends itself the signal when the search first reports, or in the middle of writing a file.
 SIGNALLED = """
 import os, pathlib, signal, sys
 from sourcefront._cli.main import main
-from sourcefront._watch import Watch
+from sourcefront._core.watch import Watch
 
 owner, name = {"search": (Watch, "report"), "write": (pathlib.Path, "replace")}[sys.argv.pop(1)]
 number, method = getattr(signal, sys.argv.pop(1)), getattr(owner, name)

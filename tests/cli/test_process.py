@@ -13,7 +13,7 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._cli.progress import showing_progress
-from sourcefront._watch import Progress
+from sourcefront._core.watch import Progress
 
 COMMAND = [sys.executable, "-m", "sourcefront"]
 # Only a guard against a hang.

@@ -7,7 +7,7 @@ import pytest
 
 import sourcefront as sf
 
-STORED = Path(__file__).parents[1] / "files" / "result_version_2_promises.json"
+STORED = Path(__file__).parents[1] / "sourcing" / "files" / "result_version_2_promises.json"
 
 
 def test_a_stored_promise_opens_and_is_checked_as_pick_suggests(cli):

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import sourcefront as sf
-from sourcefront._studies.campaign.runner import Campaign
-from sourcefront._studies.paper.published import ORDERS, published_rows
+from sourcefront._sourcing.paper.published import ORDERS, published_rows
+from sourcefront._toolkit.benchmark.campaign.runner import Campaign
 
 
 def table(number):

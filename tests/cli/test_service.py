@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import sourcefront as sf
-from sourcefront._report.service import percent
-from sourcefront._studies import comparison
+from sourcefront._sourcing.report.service import percent
+from sourcefront._sourcing.studies import comparison
 
 # Only a guard against a hang.
 PATIENT = "--compare-seconds 300"

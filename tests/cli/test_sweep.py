@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sourcefront as sf
-from sourcefront._studies.sweep import solver
+from sourcefront._sourcing.studies.sweep import solver
 
 # 850 units at 0.9 ± 0.1 cover 720 up to Γ = 0.529.
 TIGHT = (

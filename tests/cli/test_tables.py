@@ -7,8 +7,8 @@ import pytest
 from openpyxl import load_workbook
 
 import sourcefront as sf
-from sourcefront._files.layouts import QUOTES
-from tests.files.spreadsheets import save_workbook
+from sourcefront._sourcing.files.layouts import QUOTES
+from tests.sourcing.files.spreadsheets import save_workbook
 
 UNTIDY = (
     "Bids\n\nPart;Vendor;Demand;Net EUR;Colour\n"

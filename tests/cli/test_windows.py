@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from sourcefront._cli.output import show
-from sourcefront._studies.campaign import processes
-from sourcefront._watch import Watch
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.benchmark.campaign import processes
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp932"])

@@ -48,8 +48,8 @@ def backtest(
     real deliveries give, with the components and suppliers behind a miss.
     """
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._files.histories import backtests
-    from sourcefront._report import backtest as report
+    from sourcefront._sourcing.files.histories import backtests
+    from sourcefront._sourcing.report import backtest as report
 
     with showing_progress() as progress:
         test = backtests.backtest(

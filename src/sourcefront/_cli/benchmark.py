@@ -8,8 +8,8 @@ from click.core import ParameterSource
 
 from sourcefront._cli.campaign import campaign_options, conclude, read_instances
 from sourcefront._cli.options import ModelOptions, model_options
-from sourcefront._errors import InputError
-from sourcefront._methods.registry import CHOICES
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.methods.registry import CHOICES
 
 
 @click.command(short_help="Hold algorithms to the exact front, over many seeds.")
@@ -68,11 +68,11 @@ def benchmark(
     Your own algorithm is a function such as search(instance, gamma, deviation, seed) that returns
     plans, each as {(component, supplier): quantity}. They are verified before they are scored.
     """
-    from sourcefront import _campaigns
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._files.results.fronts import read_front
-    from sourcefront._report.benchmark import benchmark_text
-    from sourcefront._report.publication import benchmark_tables
+    from sourcefront._sourcing.benchmark import campaigns
+    from sourcefront._sourcing.files.results.fronts import read_front
+    from sourcefront._toolkit.benchmark.output.benchmark import benchmark_text
+    from sourcefront._toolkit.benchmark.output.publication import benchmark_tables
 
     instances = read_instances(tables, model, out)
     if len(references) not in (0, len(instances)):
@@ -80,11 +80,11 @@ def benchmark(
             f"Give --reference once for each of the {len(instances)} instances, or never."
         )
     known: dict[str, Any] = dict(zip(instances, map(read_front, references), strict=False))
-    chosen = _campaigns.BOTH_PRESETS
+    chosen = campaigns.BOTH_PRESETS
     if click.get_current_context().get_parameter_source("algorithms") != ParameterSource.DEFAULT:
         chosen = algorithms
     with showing_progress() as progress:
-        study = _campaigns.benchmark(
+        study = campaigns.benchmark(
             instances,
             chosen,
             gamma=model.gamma,

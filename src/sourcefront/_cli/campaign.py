@@ -11,10 +11,10 @@ from sourcefront._cli import exit_codes
 from sourcefront._cli.option_groups import Command, with_options
 from sourcefront._cli.options import ModelOptions
 from sourcefront._cli.output import show, tell, warn
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 if TYPE_CHECKING:
-    from sourcefront._studies.experiment import Scores
+    from sourcefront._toolkit.benchmark.experiment import Scores
 
 _Study = TypeVar("_Study", bound="Scores")
 
@@ -51,11 +51,11 @@ def campaign_options(command: Command) -> Command:
 
 def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) -> dict[str, Any]:
     """Each is a quote table, a model file, or a name in the suite."""
-    from sourcefront._files.atomic import check_output
-    from sourcefront._files.layouts import QUOTES
-    from sourcefront._files.text import is_folder
-    from sourcefront._report.campaign_folder import RUNS, SUMMARY
-    from sourcefront._studies.suite import PREFIX, suite
+    from sourcefront._core.atomic import check_output
+    from sourcefront._core.text import is_folder
+    from sourcefront._sourcing.benchmark.suite import PREFIX, suite
+    from sourcefront._sourcing.files.layouts import QUOTES
+    from sourcefront._toolkit.benchmark.output.campaign_folder import RUNS, SUMMARY
 
     quoted = [name for name in tables if not name.startswith(PREFIX) and not _is_model_file(name)]
     changed = model.rules or model.demand or model.fill or model.time_model != "serial"
@@ -72,7 +72,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
         elif table.startswith(PREFIX):
             read = suite(table.removeprefix(PREFIX))
         else:
-            from sourcefront._files.mps.model import read_mop
+            from sourcefront._toolkit.program.mps.model import read_mop
 
             read = {table: read_mop(table)}
         if twice := [name for name in read if name in instances]:
@@ -86,7 +86,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
 
 
 def _is_model_file(name: str) -> bool:
-    from sourcefront._files.examples import located
+    from sourcefront._core.examples import located
 
     with suppress(InputError):
         name = str(located(name, ".mop"))
@@ -95,7 +95,7 @@ def _is_model_file(name: str) -> bool:
 
 def conclude(study: _Study, text: Callable[[_Study], str], form: str, out: str | None) -> int:
     """Print a study and its troubles, and return the exit code."""
-    from sourcefront._report.runs import runs_csv, scores_json, troubles
+    from sourcefront._toolkit.benchmark.output.runs import runs_csv, scores_json, troubles
 
     show({"csv": runs_csv, "json": scores_json}.get(form, text)(study), form)
     for trouble in troubles(study):

@@ -8,12 +8,12 @@ import click
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, format_option, model_options
 from sourcefront._cli.output import show, warn
-from sourcefront._errors import InputError, InputWarning
+from sourcefront._core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from sourcefront._files.contents import Contents
-    from sourcefront._files.quotes.steps import QuoteRows
-    from sourcefront._files.tables.cells import Cells
+    from sourcefront._sourcing.files.contents import Contents
+    from sourcefront._sourcing.files.quotes.steps import QuoteRows
+    from sourcefront._sourcing.files.tables.cells import Cells
 
 
 @click.command(short_help="Show how a table is understood, without solving.")
@@ -31,9 +31,9 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     TABLE is a quote table, a plan, a delivery history, a front or demands. As CSV, the result is
     the table as it was understood. The exit code is 2 if it has faults.
     """
-    from sourcefront._files.tables.reading import check_one_standard_input
-    from sourcefront._files.tables.writing import table_text
-    from sourcefront._report.check import check_json, check_text
+    from sourcefront._sourcing.files.tables.reading import check_one_standard_input
+    from sourcefront._sourcing.files.tables.writing import table_text
+    from sourcefront._sourcing.report.check import check_json, check_text
 
     check_one_standard_input([table, model.rules, model.shape.demands])
     contents = None
@@ -61,7 +61,7 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
 
 
 def _read(table: str, kind: str | None, model: ModelOptions) -> "QuoteRows | Cells":
-    from sourcefront._files.contents import candidate_layouts, read_as_best_fits
+    from sourcefront._sourcing.files.contents import candidate_layouts, read_as_best_fits
 
     options = model.quote_options
     layouts = candidate_layouts(kind, options)
@@ -72,8 +72,8 @@ def _read(table: str, kind: str | None, model: ModelOptions) -> "QuoteRows | Cel
 
 
 def _contents(reading: "QuoteRows | Cells", model: ModelOptions) -> "Contents":
-    from sourcefront._files.contents import other_contents, quote_contents
-    from sourcefront._files.tables.cells import Cells
+    from sourcefront._sourcing.files.contents import other_contents, quote_contents
+    from sourcefront._sourcing.files.tables.cells import Cells
 
     if isinstance(reading, Cells):
         return other_contents(reading, model.quote_options)

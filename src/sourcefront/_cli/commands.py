@@ -29,9 +29,9 @@ from sourcefront._cli.template import template
 from sourcefront._cli.tune import tune
 from sourcefront._cli.verify import verify
 from sourcefront._cli.warm_up import warm_up
-from sourcefront._errors import InputError, InputWarning, NoPlanError, SolverError
+from sourcefront._core.errors import InputError, InputWarning, NoPlanError, SolverError
+from sourcefront._core.watch import Watch
 from sourcefront._version import __version__
-from sourcefront._watch import Watch
 
 
 @click.group(

@@ -10,7 +10,7 @@ from sourcefront._cli.output import show, tell
 from sourcefront._cli.table_options import TableOptions, by_column, table_options
 
 if TYPE_CHECKING:
-    from sourcefront._files.histories.quote_sheet import QuoteSheet
+    from sourcefront._sourcing.files.histories.quote_sheet import QuoteSheet
 
 
 _SERVICE_HINT = (
@@ -47,9 +47,9 @@ def estimate(
     HISTORY has the columns component, supplier and ordered, and any of received, rejected,
     order_id, status, order_date, receipt_date and unit_price. As CSV, it prints the quote table.
     """
-    from sourcefront._files.histories import estimates
-    from sourcefront._files.tables.writing import table_text
-    from sourcefront._report import estimation as report
+    from sourcefront._sourcing.files.histories import estimates
+    from sourcefront._sourcing.files.tables.writing import table_text
+    from sourcefront._sourcing.report import estimation as report
 
     estimation = estimates.estimate(
         history,

@@ -35,11 +35,15 @@ def explain(
     Every figure is about the cheapest plan that is no slower than the chosen one. With no choice
     that is the compromise.
     """
-    from sourcefront._analysis.explanation.explain import explain as find_explanation
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._files.results.stored import load_result
-    from sourcefront._report.explanation import explanation_csv, explanation_json, explanation_text
-    from sourcefront._report.status import uncovered_text
+    from sourcefront._sourcing.explain.explain import explain as find_explanation
+    from sourcefront._sourcing.files.results.stored import load_result
+    from sourcefront._sourcing.report.explanation import (
+        explanation_csv,
+        explanation_json,
+        explanation_text,
+    )
+    from sourcefront._sourcing.report.status import uncovered_text
 
     result = load_result(stored)
     with showing_progress() as progress:

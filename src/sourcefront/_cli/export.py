@@ -21,10 +21,10 @@ def export(
     """Write the robust counterpart of TABLE, minimising cost, as an LP or MPS file."""
     import json
 
-    from sourcefront._files.atomic import check_output
-    from sourcefront._files.export import export_model
-    from sourcefront._files.tables.delimited import delimited_text
-    from sourcefront._report.status import model_text
+    from sourcefront._core.atomic import check_output
+    from sourcefront._sourcing.files.export import export_model
+    from sourcefront._sourcing.files.tables.delimited import delimited_text
+    from sourcefront._sourcing.report.status import model_text
 
     check_output(out, model.inputs(table))
     problem = model.read(table)

@@ -9,7 +9,7 @@ from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show, tell
 from sourcefront._cli.plot import check_plot
 from sourcefront._cli.score import listed, senses_option
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 
 @click.command(short_help="Find the front of any model in a multi-objective MPS file.")
@@ -58,13 +58,13 @@ def front(
     import pyomo.environ as pyo
 
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._files.atomic import check_output
-    from sourcefront._files.examples import located
-    from sourcefront._files.mps.model import read_mop
-    from sourcefront._files.results.stored import check_result_name
-    from sourcefront._files.results.stored_front import save_front
-    from sourcefront._fronts import pareto_front
-    from sourcefront._report import model_front as report
+    from sourcefront._core.atomic import check_output
+    from sourcefront._core.examples import located
+    from sourcefront._sourcing.files.results.stored import check_result_name
+    from sourcefront._sourcing.report import model_front as report
+    from sourcefront._toolkit.fronts.stored_front import save_front
+    from sourcefront._toolkit.pareto_front import pareto_front
+    from sourcefront._toolkit.program.mps.model import read_mop
 
     inputs = [located(model_file, ".mop")]
     if out is not None:
@@ -90,8 +90,8 @@ def front(
     if form == "csv" and found.status != "complete":
         tell(f"The front is {found.status}. {found.message}".strip())
     if plot is not None and len(found):
-        from sourcefront._report.figures import label
-        from sourcefront._report.objective_plot import plot_front
+        from sourcefront._core.figures import label
+        from sourcefront._toolkit.fronts.plot import plot_front
 
         plot_front(found, plot, title=label(model_file))
     if found.stopped_by == "interrupt":

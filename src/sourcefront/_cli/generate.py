@@ -7,7 +7,7 @@ import click
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 _RULE_OPTIONS = "--dual-sourcing, --supplier-fixed-costs, --max-suppliers or --capacities"
 
@@ -54,11 +54,11 @@ def generate(
 
     With any of the options it is feasible at any Γ, and the plain table's values stay the same.
     """
-    from sourcefront._files.quotes.quote_table import quote_table, write_quotes
-    from sourcefront._files.rules import write_rules
-    from sourcefront._files.tables.writing import table_text
-    from sourcefront._report.text import counted
-    from sourcefront._sourcing.generate import generate as random_instance
+    from sourcefront._core.wording import counted
+    from sourcefront._sourcing.files.quotes.quote_table import quote_table, write_quotes
+    from sourcefront._sourcing.files.rules import write_rules
+    from sourcefront._sourcing.files.tables.writing import table_text
+    from sourcefront._sourcing.model.generate import generate as random_instance
 
     has_rules = dual_sourcing or supplier_fixed_costs or capacities or max_suppliers is not None
     _check_outputs(out, rules_out, has_rules or shape == "bom")
@@ -94,7 +94,7 @@ def generate(
 
 
 def _check_outputs(out: str | None, rules_out: str | None, has_rules: bool) -> None:
-    from sourcefront._files.atomic import check_output
+    from sourcefront._core.atomic import check_output
 
     if has_rules and rules_out is None:
         raise InputError("Rules go in a file of their own; name it with --rules-out FILE.")

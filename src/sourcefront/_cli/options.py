@@ -11,15 +11,15 @@ import click
 from sourcefront._cli.option_groups import option_group
 from sourcefront._cli.shape_options import ShapeOptions, shape_options
 from sourcefront._cli.table_options import TableOptions, by_column, table_options
-from sourcefront._errors import InputWarning
+from sourcefront._core.errors import InputWarning
 
 if TYPE_CHECKING:
-    from sourcefront._files.atomic import FilePath
-    from sourcefront._files.quotes.options import QuoteOptions
-    from sourcefront._files.quotes.steps import QuoteRows
-    from sourcefront._files.tables.layout import Layout
-    from sourcefront._files.tables.options import ReadingChoices
-    from sourcefront._sourcing.problem import Problem
+    from sourcefront._core.atomic import FilePath
+    from sourcefront._sourcing.files.quotes.options import QuoteOptions
+    from sourcefront._sourcing.files.quotes.steps import QuoteRows
+    from sourcefront._sourcing.files.tables.layout import Layout
+    from sourcefront._sourcing.files.tables.options import ReadingChoices
+    from sourcefront._sourcing.model.problem import Problem
 
 format_option = click.option(
     "--format",
@@ -52,13 +52,13 @@ class ModelOptions:
 
     def choices(self, *layouts: "Layout") -> "ReadingChoices":
         """For a command that reads one file of each of these layouts, and any --demands."""
-        from sourcefront._files.layouts import DEMANDS
+        from sourcefront._sourcing.files.layouts import DEMANDS
 
         return self.reading.choices(*layouts, *[DEMANDS] * (self.shape.demands is not None))
 
     @cached_property
     def quote_options(self) -> "QuoteOptions":
-        from sourcefront._files.quotes.options import quote_options
+        from sourcefront._sourcing.files.quotes.options import quote_options
 
         shape = self.shape
         return quote_options(
@@ -80,9 +80,9 @@ class ModelOptions:
 
         `protects` is False where a service level takes the place of Γ and the deviation.
         """
-        from sourcefront._files.layouts import QUOTES
-        from sourcefront._files.quotes.quote_table import read_quote_rows
-        from sourcefront._files.tables.reading import check_one_standard_input
+        from sourcefront._sourcing.files.layouts import QUOTES
+        from sourcefront._sourcing.files.quotes.quote_table import read_quote_rows
+        from sourcefront._sourcing.files.tables.reading import check_one_standard_input
 
         check_one_standard_input([table, self.rules, self.shape.demands])
         own = choices or self.choices(QUOTES)
@@ -92,8 +92,8 @@ class ModelOptions:
         return self.problem(quotes, protects=protects)
 
     def problem(self, quotes: "QuoteRows", *, protects: bool = True) -> "Problem":
-        from sourcefront._files.quotes.instance import instance_from
-        from sourcefront._sourcing.problem import Problem
+        from sourcefront._sourcing.files.quotes.instance import instance_from
+        from sourcefront._sourcing.model.problem import Problem
 
         instance = instance_from(quotes, self.quote_options, self.rules, self.time_model)
         problem = Problem(instance, self.gamma, self.deviation)
@@ -103,9 +103,9 @@ class ModelOptions:
 
     def inputs(self, *tables: str) -> list["FilePath"]:
         """The files that reading these tables opens, which no output may replace."""
-        from sourcefront._files.examples import located
-        from sourcefront._files.tables.sources import folder_entries, is_table
-        from sourcefront._files.text import is_folder
+        from sourcefront._core.examples import located
+        from sourcefront._core.text import is_folder
+        from sourcefront._sourcing.files.tables.sources import folder_entries, is_table
 
         rules = [] if self.rules is None else [located(self.rules, ".toml")]
         demands = [] if self.shape.demands is None else [self.shape.demands]
@@ -116,7 +116,7 @@ class ModelOptions:
 
 
 def _warn_of_idle_protection(problem: "Problem", table: str) -> None:
-    from sourcefront._sourcing.offer import have_deviations
+    from sourcefront._sourcing.model.offer import have_deviations
 
     guarded = [part for part in problem.components if part.gamma > 0]
     if not guarded:

@@ -8,8 +8,8 @@ import sys
 from contextlib import suppress
 from typing import TextIO
 
-from sourcefront._errors import InputError
-from sourcefront._report.text import printable
+from sourcefront._core.errors import InputError
+from sourcefront._core.wording import printable
 
 _SPELL_OUT = "sourcefront.spell_out"
 _SPELLINGS = {"Γ": "Gamma", "ε": "epsilon", "−": "-", "–": "-", "×": "x", "≥": ">=", "≤": "<="}

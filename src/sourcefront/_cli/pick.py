@@ -11,7 +11,7 @@ from sourcefront._cli.output import show, warn
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
 
 if TYPE_CHECKING:
-    from sourcefront._sourcing.result import Result
+    from sourcefront._sourcing.model.result import Result
 
 
 @click.command(short_help="Print one plan of a stored result.")
@@ -30,19 +30,19 @@ def pick(
     With no choice it is the compromise: equal weights on cost and time, each scaled to the
     front's range.
     """
-    from sourcefront._files.atomic import check_output
-    from sourcefront._files.layouts import PLAN
-    from sourcefront._files.results.stored import load_result
-    from sourcefront._files.tables.writing import table_text, write_table
-    from sourcefront._report.plan import plan_json, plan_table, plan_text
-    from sourcefront._report.status import uncovered_text
+    from sourcefront._core.atomic import check_output
+    from sourcefront._sourcing.files.layouts import PLAN
+    from sourcefront._sourcing.files.results.stored import load_result
+    from sourcefront._sourcing.files.tables.writing import table_text, write_table
+    from sourcefront._sourcing.report.plan import plan_json, plan_table, plan_text
+    from sourcefront._sourcing.report.status import uncovered_text
 
     if out is not None:
         check_output(out, [stored])
     result = load_result(stored)
     plan = choice.plan_of(result)
     if out is not None and Path(out).suffix.lower() == ".xlsx":
-        from sourcefront._report.decision.write import write_report
+        from sourcefront._sourcing.report.decision.write import write_report
 
         write_report({Path(stored).stem: result}, out, plan=plan, explain_seconds=0)
     elif out is not None:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import click
 
 from sourcefront._cli.option_groups import option_group
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 if TYPE_CHECKING:
-    from sourcefront._sourcing.plans import Plan
-    from sourcefront._sourcing.result import Result
+    from sourcefront._sourcing.model.plans import Plan
+    from sourcefront._sourcing.model.result import Result
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from sourcefront._errors import InputError
-from sourcefront._files.atomic import FilePath, check_output
+from sourcefront._core.atomic import FilePath, check_output
+from sourcefront._core.errors import InputError
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 

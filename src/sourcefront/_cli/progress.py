@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 from sourcefront._cli.output import tell
-from sourcefront._watch import Progress, ProgressCallback
+from sourcefront._core.watch import Progress, ProgressCallback
 
 if TYPE_CHECKING:
     import rich.progress

@@ -47,17 +47,17 @@ def report(
     no choice it is the compromise.
     """
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._files.atomic import check_output
-    from sourcefront._files.baseline import BASELINE
-    from sourcefront._files.results.stored import load_result
-    from sourcefront._report.decision.write import (
+    from sourcefront._core.atomic import check_output
+    from sourcefront._sourcing.files.baseline import BASELINE
+    from sourcefront._sourcing.files.results.stored import load_result
+    from sourcefront._sourcing.model.result import front_of
+    from sourcefront._sourcing.report.decision.write import (
         check_report_name,
         current_plan,
         leading,
         write_report,
     )
-    from sourcefront._report.plan import totals_text
-    from sourcefront._sourcing.result import front_of
+    from sourcefront._sourcing.report.plan import totals_text
 
     check_output(out, stored if baseline is None else [*stored, baseline])
     check_report_name(out)

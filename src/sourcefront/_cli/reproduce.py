@@ -19,14 +19,18 @@ def reproduce(out: str, quick: bool, workers: int | None, form: str) -> int:
 
     The paper's figures, NSGA-II's and the exact ones stand side by side in DIR/index.html.
     """
-    from sourcefront import _reproduction
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._report.paper.folder import INDEX
-    from sourcefront._report.paper.verdicts import findings_csv, findings_json, findings_text
+    from sourcefront._sourcing.paper import reproduce as reproduction
+    from sourcefront._sourcing.paper.output.folder import INDEX
+    from sourcefront._sourcing.paper.output.verdicts import (
+        findings_csv,
+        findings_json,
+        findings_text,
+    )
 
     try:
         with showing_progress() as progress:
-            found = _reproduction.reproduce(out, quick=quick, workers=workers, progress=progress)
+            found = reproduction.reproduce(out, quick=quick, workers=workers, progress=progress)
     except KeyboardInterrupt:
         tell("Interrupted. The finished runs are stored, and the same command resumes.")
         return exit_codes.INTERRUPTED

@@ -47,11 +47,11 @@ def score(
     Each front is a table with a row for each point and a column for each objective, or what solve
     or front printed or stored.
     """
-    from sourcefront._files.layouts import FRONT
-    from sourcefront._files.results.fronts import read_front
-    from sourcefront._files.tables.reading import check_one_standard_input
-    from sourcefront._report import score as report
-    from sourcefront._studies.score import score_given
+    from sourcefront._sourcing.files.layouts import FRONT
+    from sourcefront._sourcing.files.results.fronts import read_front
+    from sourcefront._sourcing.files.tables.reading import check_one_standard_input
+    from sourcefront._sourcing.report import score as report
+    from sourcefront._toolkit.fronts.score import score_given
 
     check_one_standard_input([front, reference])
     choices = reading.choices(FRONT, FRONT)

@@ -6,7 +6,7 @@ import click
 
 from sourcefront._cli.option_groups import option_group
 from sourcefront._cli.table_options import by_column
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from click.core import ParameterSource
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
 from sourcefront._cli.output import show, tell, warn
-from sourcefront._errors import InputError
-from sourcefront._interpreting import interpreting
-from sourcefront._methods.registry import AUTO, CHOICES, METHODS
+from sourcefront._core.errors import InputError
+from sourcefront._core.interpreting import interpreting
+from sourcefront._sourcing.methods.registry import AUTO, CHOICES, METHODS
 
 if TYPE_CHECKING:
-    from sourcefront._sourcing.result import Result
+    from sourcefront._sourcing.model.result import Result
 
 # Rows up to which a first run may well be over before the kernels would have compiled.
 _SMALL_TABLE = 40
@@ -100,12 +100,12 @@ def solve(
     """
     from sourcefront._cli.plot import check_plot
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._files.atomic import check_output
-    from sourcefront._files.results.stored import check_result_name, save_result
-    from sourcefront._solving import solve as find_front
-    from sourcefront._sourcing.result import front_of
-    from sourcefront._sourcing.shortfall import shortfalls
-    from sourcefront._watch import Watch
+    from sourcefront._core.atomic import check_output
+    from sourcefront._core.watch import Watch
+    from sourcefront._sourcing.files.results.stored import check_result_name, save_result
+    from sourcefront._sourcing.model.result import front_of
+    from sourcefront._sourcing.model.shortfall import shortfalls
+    from sourcefront._sourcing.solve import solve as find_front
 
     if out is not None:
         check_output(out, model.inputs(table))
@@ -155,7 +155,7 @@ def solve(
             tell("To award the other components, add --partial.")
         return exit_codes.NO_PLAN
     if plot is not None:
-        from sourcefront._report.front_plot import plot_front
+        from sourcefront._sourcing.report.front_plot import plot_front
 
         plot_front(plot, result, table)
     if form == "text":
@@ -165,8 +165,8 @@ def solve(
 
 
 def _print(result: "Result", form: str) -> None:
-    from sourcefront._report.front import front_csv, front_json, front_text
-    from sourcefront._report.status import status_text, uncovered_text
+    from sourcefront._sourcing.report.front import front_csv, front_json, front_text
+    from sourcefront._sourcing.report.status import status_text, uncovered_text
 
     if form != "text":
         show(front_csv(result) if form == "csv" else front_json(result), form)

@@ -22,8 +22,8 @@ def suite(name: str, out: str | None, form: str) -> int:
     it, use: sourcefront benchmark suite:NAME
     """
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._report.suite import suite_listing, write_suite
-    from sourcefront._studies.suite import PREFIX, members_named
+    from sourcefront._sourcing.benchmark.suite import PREFIX, members_named
+    from sourcefront._sourcing.benchmark.suite_output import suite_listing, write_suite
 
     members = members_named(name.removeprefix(PREFIX))
     if out is not None:

@@ -11,11 +11,11 @@ from click.core import ParameterSource
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
 from sourcefront._cli.output import show, tell, warn
-from sourcefront._errors import InputError
-from sourcefront._methods.registry import CHOICES
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.methods.registry import CHOICES
 
 if TYPE_CHECKING:
-    from sourcefront._studies.sweep.study import Sweep
+    from sourcefront._sourcing.studies.sweep.study import Sweep
 
 
 @click.command(short_help="Show what each Γ costs, and the service level that it buys.")
@@ -83,7 +83,7 @@ def sweep(
     """
     from sourcefront._cli.plot import check_plot
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._studies.sweep import study
+    from sourcefront._sourcing.studies.sweep import study
 
     budgets = _budgets(gammas, model)
     if plot is not None:
@@ -112,14 +112,14 @@ def sweep(
         )
     _print(found, form)
     if plot is not None and found.rows:
-        from sourcefront._report.sweep_plot import plot_sweep
+        from sourcefront._sourcing.report.sweep_plot import plot_sweep
 
         plot_sweep(plot, found, table)
     return _exit_code(found)
 
 
 def _budgets(text: str | None, model: ModelOptions) -> list[float]:
-    from sourcefront._studies.sweep.inputs import PAPER_GAMMAS
+    from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS
 
     if click.get_current_context().get_parameter_source("gamma") == ParameterSource.COMMANDLINE:
         if text is not None:
@@ -131,7 +131,7 @@ def _budgets(text: str | None, model: ModelOptions) -> list[float]:
 
 
 def _expanded(part: str, text: str) -> list[float]:
-    from sourcefront._studies.sweep.inputs import MAX_BUDGETS
+    from sourcefront._sourcing.studies.sweep.inputs import MAX_BUDGETS
 
     try:
         numbers = [float(word) for word in part.split(":")]
@@ -155,8 +155,8 @@ def _expanded(part: str, text: str) -> list[float]:
 
 
 def _print(found: "Sweep", form: str) -> None:
-    from sourcefront._report.sweep import sweep_csv, sweep_json, sweep_text, sweep_troubles
-    from sourcefront._report.text import TIME_MEANINGS
+    from sourcefront._core.wording import TIME_MEANINGS
+    from sourcefront._sourcing.report.sweep import sweep_csv, sweep_json, sweep_text, sweep_troubles
 
     if form == "text":
         show(sweep_text(found, TIME_MEANINGS[found.time_model]))

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import click
 
 from sourcefront._cli.option_groups import option_group
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 if TYPE_CHECKING:
-    from sourcefront._files.tables.layout import Layout
-    from sourcefront._files.tables.options import ReadingChoices
+    from sourcefront._sourcing.files.tables.layout import Layout
+    from sourcefront._sourcing.files.tables.options import ReadingChoices
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class TableOptions:
 
     def choices(self, *layouts: "Layout") -> "ReadingChoices":
         """For a command that reads one file of each of these layouts."""
-        from sourcefront._files.tables.options import ReadingChoices
+        from sourcefront._sourcing.files.tables.options import ReadingChoices
 
         return ReadingChoices(layouts, self.column, self.sheet, self.decimal_mark)
 

@@ -6,7 +6,7 @@ import click
 
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.output import show
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 
 @click.command(short_help="Write a workbook to fill in.")
@@ -20,7 +20,7 @@ from sourcefront._errors import InputError
 @click.option("--out", metavar="FILE", help="Its name.  [default: quotes.xlsx, after the kind]")
 def template(kind: str, out: str | None) -> int:
     """Write a table to fill in, with example rows and each column explained."""
-    from sourcefront._files.template import write_template
+    from sourcefront._sourcing.files.template import write_template
 
     if out is None:
         out = f"{kind}.xlsx"

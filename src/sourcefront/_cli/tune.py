@@ -4,7 +4,7 @@ import click
 
 from sourcefront._cli.campaign import campaign_options, conclude, read_instances
 from sourcefront._cli.options import ModelOptions, format_option, model_options
-from sourcefront._errors import InputError
+from sourcefront._core.errors import InputError
 
 
 def _levels(
@@ -59,13 +59,13 @@ def tune(
     form: str,
 ) -> int:
     """Run the paper's L9 design on TABLE, and give the best level of each setting."""
-    from sourcefront import _campaigns
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._report.tune import tuning_text
+    from sourcefront._sourcing.benchmark import campaigns
+    from sourcefront._sourcing.benchmark.tune_output import tuning_text
 
     instances = read_instances([table], model, out)
     with showing_progress() as progress:
-        study = _campaigns.tune(
+        study = campaigns.tune(
             instances,
             gamma=model.gamma,
             deviation=model.deviation,

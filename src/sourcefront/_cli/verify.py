@@ -44,12 +44,12 @@ def verify(
     Also say which deliveries fall short in that case, and whether a plan on the front is better.
     PLAN has the columns component, supplier and quantity. The exit code is 1 if it is infeasible.
     """
-    from sourcefront._files.layouts import PLAN, QUOTES
-    from sourcefront._files.plans import plan_from
-    from sourcefront._files.tables.reading import check_one_standard_input, read_cells
-    from sourcefront._report import verification as report
-    from sourcefront._report.service import on_time_text
-    from sourcefront._studies.assessment import assess_plan
+    from sourcefront._sourcing.files.layouts import PLAN, QUOTES
+    from sourcefront._sourcing.files.plans import plan_from
+    from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
+    from sourcefront._sourcing.report import verification as report
+    from sourcefront._sourcing.report.service import on_time_text
+    from sourcefront._sourcing.studies.assessment import assess_plan
 
     for name in ("distribution", "seed"):
         if simulate is None and due is None and _given(name):

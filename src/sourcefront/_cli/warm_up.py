@@ -6,8 +6,8 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.output import show, tell
-from sourcefront._errors import InputError
-from sourcefront._watch import Watch
+from sourcefront._core.errors import InputError
+from sourcefront._core.watch import Watch
 
 
 @click.command("warm-up", short_help="Compile the methods now, and not on their first use.")
@@ -17,8 +17,8 @@ def warm_up() -> int:
     Run it once after installing, as the user who installed: in an image's build, or for an install
     that others share. It takes about a minute. NUMBA_CACHE_DIR names another folder for them.
     """
-    from sourcefront._kernels.cache import KernelCacheWarning
-    from sourcefront._warm_up import warm_up_runs
+    from sourcefront._core.kernels.cache import KernelCacheWarning
+    from sourcefront._sourcing.methods.warm_up import warm_up_runs
 
     with warnings.catch_warnings(record=True) as caught, (watch := Watch()).noticing_interrupts():
         warnings.simplefilter("always", KernelCacheWarning)

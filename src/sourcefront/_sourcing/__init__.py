@@ -1,1 +1,1 @@
-"""The supplier model: offers, plans, their evaluation and results."""
+"""The supplier application: from a table of quotes to a front of plans."""

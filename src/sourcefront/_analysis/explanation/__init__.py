@@ -1,1 +1,0 @@
-"""What each rule costs, and the price at which a lost offer would have won."""

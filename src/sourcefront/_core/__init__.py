@@ -1,0 +1,1 @@
+"""What both wings need: errors, the deadline, progress, kernels and safe files."""

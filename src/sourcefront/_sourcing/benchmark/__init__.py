@@ -1,0 +1,1 @@
+"""Supplier instances as benchmark problems, their suite and the tuning study."""

@@ -1,0 +1,1 @@
+"""Why no plan exists, what a rule costs and what price would have won."""

@@ -1,0 +1,121 @@
+"""The cheapest plan within one deadline, as the rules and the prices vary."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR, Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.errors import InputError, SolverError
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.solve import find_front
+from sourcefront._sourcing.model.decimals import MAX_PLACES
+from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans
+from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.plans import Orders, PlanSet
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.result import front_of
+from sourcefront._sourcing.model.rules import Rule, Rules
+from sourcefront._sourcing.model.rules.objective_limit import MaxTime
+from sourcefront._sourcing.model.verify import plan_set
+
+INFINITE = Decimal("Infinity")
+# The least difference between two prices.
+STEP = Decimal(1).scaleb(-MAX_PLACES)
+# A solve may take this many times its even share of the time left, since most need far less.
+_LEEWAY = 3
+
+
+class LeastCost(NamedTuple):
+    """The best plan found, whose cost is infinite if there is none, and a proven lower bound."""
+
+    orders: Orders | None
+    cost: Decimal
+    bound: Decimal
+
+
+UNKNOWN = LeastCost(None, INFINITE, Decimal(0))
+_INFEASIBLE = LeastCost(None, INFINITE, INFINITE)
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Variants of `problem`, all with `deadline` as their max_time."""
+
+    problem: Problem
+    deadline: Decimal
+    request: Request
+    watch: Watch
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return self.problem.instance.rules.each
+
+    def variant(
+        self, rules: Iterable[Rule], offers: Sequence[Offer] | None = None
+    ) -> Problem | None:
+        """None where the rules contradict each other, so that no plan meets them."""
+        old = self.problem.instance
+        kept = (rule for rule in rules if not isinstance(rule, MaxTime))
+        limited = Rules((MaxTime("", self.deadline), *kept))
+        try:
+            instance = Instance(offers or old.offers, old.demand, limited, old.time_model)
+        except InputError:
+            return None
+        return replace(self.problem, instance=instance)
+
+    def without(self, dropped: Iterable[Rule]) -> Problem | None:
+        gone = set(dropped)
+        return self.variant(rule for rule in self.rules if rule not in gone)
+
+    def least_cost(
+        self, variant: Problem | None, solves_left: int, start: Orders | None = None
+    ) -> LeastCost:
+        """A solve that fails or runs out of time proves nothing, and says so by its bound."""
+        if variant is None:
+            return _INFEASIBLE
+        if self.watch.stop_reason:
+            return UNKNOWN
+        watch = self.watch.within(self.watch.remaining * _LEEWAY / (solves_left + _LEEWAY))
+        plans = None
+        if start is not None and is_allowed(evaluated(variant, start)):
+            rows = plan_set(variant, start).quantities(0)
+            plans = PlanSet.listing([row[None].astype(np.int64) for row in rows])
+        try:
+            result = find_front(variant, "auto", self.request, watch, start=plans)
+        except (SolverError, InputError):
+            return UNKNOWN
+        except KeyboardInterrupt:
+            self.watch.interrupt()
+            return UNKNOWN
+        if result.status == "infeasible":
+            return _INFEASIBLE
+        front = front_of(result)
+        cost = variant.cost_scale.exact(int(front.cost[0]))
+        return LeastCost(front.plan(0), cost, _lower_bound(cost, result.gap))
+
+
+def _lower_bound(cost: Decimal, gap: float | None) -> Decimal:
+    if gap is None or math.isinf(gap):
+        return Decimal(0)
+    return rounded_down(cost / (1 + Decimal(gap))) if gap else cost
+
+
+def rounded_down(amount: Decimal) -> Decimal:
+    return (amount / STEP).to_integral_value(ROUND_FLOOR) * STEP
+
+
+def evaluated(problem: Problem, orders: Orders) -> PlanFigures:
+    return evaluate_plans(problem, plan_set(problem, orders))
+
+
+def cost_of(problem: Problem, figures: PlanFigures) -> Decimal:
+    return problem.cost_scale.exact(int(figures.cost[0]))
+
+
+def is_allowed(figures: PlanFigures) -> bool:
+    return bool(figures.feasible[0] and figures.within_limits[0])

@@ -1,0 +1,68 @@
+"""Leaving out the components that no order can cover, so that the rest can be awarded."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.model.instance import Instance, grouped_offers
+from sourcefront._sourcing.model.problem import Component, Problem
+from sourcefront._sourcing.model.result import Uncovered
+from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rule, Rules
+from sourcefront._sourcing.model.rules.base import LinkingRule
+from sourcefront._sourcing.model.rules.objective_limit import MaxTime
+from sourcefront._sourcing.model.rules.parse import warn_of_lapsed_minimums
+from sourcefront._sourcing.model.rules.protection import OwnProtection
+from sourcefront._sourcing.model.rules.ruleset import confined
+from sourcefront._sourcing.model.shortfall import shortfall_reasons
+
+
+def coverable_part(problem: Problem, watch: Watch) -> tuple[Instance, tuple[Uncovered, ...]]:
+    """The instance without the components that have no feasible order even by themselves.
+
+    If that would leave nothing, the instance stays whole, and solving it says why it has no plan.
+    """
+    instance, reasons = problem.instance, shortfall_reasons(problem)
+    if instance.rules:
+        rest = [part for part in problem.components if part.name not in reasons]
+        reasons |= dict(_ruled_out(problem, rest, watch))
+    demand = {name: units for name, units in instance.demand.items() if name not in reasons}
+    if not (reasons and demand):
+        return instance, ()
+    offers = tuple(offer for offer in instance.offers if offer.component in demand)
+    offered = grouped_offers(offers)
+    warn_of_lapsed_minimums(instance.rules, offered)
+    # A rule for every component can name a supplier of just those that are left out.
+    kept = confined(instance.rules, offered).each
+    rules = Rules(
+        tuple(r for r in kept if r.name != EVERY_COMPONENT or not any(r.unknown_names(offered)))
+    )
+    needs = {**instance.unquoted, **instance.demand}
+    uncovered = tuple(Uncovered(name, needs[name], reason) for name, reason in reasons.items())
+    return replace(instance, offers=offers, demand=demand, rules=rules, unquoted={}), uncovered
+
+
+def _ruled_out(problem: Problem, parts: list[Component], watch: Watch) -> Iterator[tuple[str, str]]:
+    from sourcefront._sourcing.methods.milp.one_plan import find_plan
+    from sourcefront._toolkit.program import StoppedError
+
+    shared = Rules(tuple(filter(_binds_each_component, problem.instance.rules.each)))
+    # What is not yet tried when time runs out stays in the order.
+    with suppress(StoppedError):
+        for part in parts:
+            offered = {part.name: [offer.supplier for offer in part.offers]}
+            rules = confined(Rules((*part.own_rules, *shared.each)), offered)
+            limiting = [rule for rule in rules.each if not isinstance(rule, OwnProtection)]
+            if not limiting or watch.stop_reason:
+                continue
+            rows = [row for own in part.breaks for row in own]
+            alone = Instance(rows, part.demand, rules, problem.instance.time_model)
+            if find_plan(Problem(alone, part.gamma, part.deviation), watch) is None:
+                listed = "; ".join(str(rule) for rule in limiting if rule.value != ())
+                yield part.name, f"{part.name} has no order within its rules: {listed}."
+
+
+def _binds_each_component(rule: Rule) -> bool:
+    return isinstance(rule, MaxTime) or (
+        isinstance(rule, LinkingRule) and rule.binds_each_component
+    )

@@ -1,0 +1,68 @@
+"""A plan file as the baseline of a report, with the unit prices that were paid."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from decimal import Decimal
+
+from sourcefront._core.atomic import FilePath
+from sourcefront._sourcing.files.layouts import PLAN
+from sourcefront._sourcing.files.plans import order_rows
+from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.reading import read_cells
+from sourcefront._sourcing.files.tables.table import shown
+from sourcefront._sourcing.files.tables.units import meanings
+from sourcefront._sourcing.model.decimals import rounded
+from sourcefront._sourcing.model.instance import Instance
+
+Key = tuple[str, str]
+
+# "Cost" is not a price here, since a list of orders has each line's total under that heading.
+BASELINE = replace(
+    PLAN,
+    names=(*PLAN.names, "currency"),
+    numbers=(*PLAN.numbers, "unit_price", "price_per"),
+    common={
+        **PLAN.common,
+        "unit_price": "price, price paid, paid price, unit price paid, last price, unit cost, "
+        "cost per unit, cost each, piece price, purchase price, net price, net unit price",
+        "price_per": "price unit, price basis",
+    },
+)
+
+
+def read_baseline(
+    path: FilePath, choices: ReadingChoices, instance: Instance, left_out: Collection[str]
+) -> tuple[dict[Key, int], dict[Key, Decimal]]:
+    """The orders and their prices. One with a price, or for `left_out`, need not be an offer."""
+    cells = read_cells(path, BASELINE, choices)
+    prices = _prices(cells, instance.currency) if "unit_price" in cells else [None] * cells.size
+    components = cells.texts("component")
+    free = {
+        row for row, price in enumerate(prices) if price is not None or components[row] in left_out
+    }
+    advice = ". If it is no longer quoted, give the unit_price that was paid"
+    rows = order_rows(cells, instance, free, advice)
+    paid = {
+        key: price
+        for (key, units), price in zip(rows, prices, strict=True)
+        if units and price is not None
+    }
+    return {key: units for key, units in rows if units}, paid
+
+
+def _prices(cells: Cells, currency: str | None) -> list[Decimal | None]:
+    prices, lots = cells.numbers("unit_price"), cells.numbers("price_per")
+    for index in (index for index, lot in enumerate(lots) if lot == 0):
+        cells.fault(index, "price_per", "a price cannot be for 0 units. Leave it empty for 1")
+    named = [cells.number_columns.units.get("currency"), *cells.texts("currency")]
+    spellings = [name for name in dict.fromkeys([currency, *named]) if name]
+    if other := next((n for n in spellings if not meanings(n) & meanings(spellings[0])), None):
+        cells.table_fault(
+            f"prices in {shown(other)} cannot be compared with those in {shown(spellings[0])}. "
+            "Convert them, or delete the column of prices"
+        )
+    return [
+        None if price is None else rounded(price / (lot or 1))
+        for price, lot in zip(prices, lots, strict=True)
+    ]

@@ -1,0 +1,95 @@
+"""From a delivery history to a back-test."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+
+from sourcefront._core.atomic import FilePath
+from sourcefront._core.checks import check_count
+from sourcefront._core.errors import InputError
+from sourcefront._core.watch import ProgressCallback
+from sourcefront._sourcing.files.histories.history import history_from
+from sourcefront._sourcing.files.layouts import HISTORY
+from sourcefront._sourcing.files.quotes.quote_table import read_quotes
+from sourcefront._sourcing.files.tables.dates import possible_dates
+from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
+from sourcefront._sourcing.model.decimals import Number
+from sourcefront._sourcing.model.offer import checked_number
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.scenarios import checked_distribution
+from sourcefront._sourcing.risk.service.target import check_service_level
+from sourcefront._sourcing.studies.backtest.split import split_history, typical_order
+from sourcefront._sourcing.studies.backtest.study import Backtest, BacktestRequest, run_backtest
+
+
+def backtest(
+    history: FilePath,
+    *,
+    split: date | str,
+    quotes: FilePath | None = None,
+    demand: Number | None = None,
+    service_level: float = 0.95,
+    on_time: float = 0.9,
+    distribution: str = "beta",
+    seed: int = 0,
+    statuses: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    decimal_mark: str | None = None,
+    progress: ProgressCallback | None = None,
+) -> Backtest:
+    """Estimate from the orders before a date, plan, and replay the real deliveries after it.
+
+    Args:
+        history: A delivery history, as for `estimate`, with dates.
+        split: The first day of the replay: a date, or text such as "2025-01-01" or "2025".
+        quotes: A quote table with the offers and demands. Without it they are the earlier
+            history's: each offer at its latest price, and each component at its median quantity.
+        demand: The demand of each component for which no table gives one.
+        service_level: To plan for, if the history shows losses.
+        on_time: To promise a time for, if the history shows lead times.
+        distribution: Of the yields in planning: "beta" or "normal".
+        seed: Of the simulations.
+        statuses, columns, sheet, decimal_mark: As for `estimate`, but for the history only.
+        progress: Called with a `Progress` now and then, from any thread.
+
+    Returns:
+        A `Backtest`, with the `stated` figures beside the `replayed` ones.
+
+    Raises:
+        InputError: A file has faults, or one side of the split has no orders.
+        NoPlanError: No plan covers demand, or reaches the service level.
+    """
+    check_service_level(service_level)
+    check_count("seed", seed, least=0)
+    check_one_standard_input([history, quotes])
+    shape = checked_distribution(distribution)
+    asked = BacktestRequest(_day(split), service_level, on_time, shape, seed, progress)
+    table = None if quotes is None else read_quotes(quotes, demand=demand, as_of=asked.split)
+    keys = [(offer.component, offer.supplier) for offer in table.offers] if table else None
+    cells = read_cells(history, HISTORY, ReadingChoices([HISTORY], columns, sheet, decimal_mark))
+    past = history_from(cells, keys, statuses, dated=True)
+    parts = split_history(past.deliveries, asked.split)
+    if table is None:
+        units = None if demand is None else float(checked_number("demand", demand, "--demand"))
+        table = typical_order(parts.earlier, units)
+    elif table.time_unit not in (None, "days") and any(x.days is not None for x in parts.earlier):
+        raise InputError(
+            f"{quotes} has its times in {table.time_unit}, but a history gives days. "
+            "Convert the table's times to days."
+        )
+    # Checks the probability, also where the history has no lead times.
+    Problem(table, on_time=on_time)
+    return run_backtest(table, parts, len(past.deliveries), past.recorded, asked)
+
+
+def _day(split: date | str) -> date:
+    if isinstance(split, date):
+        return split.date() if isinstance(split, datetime) else split
+    text = str(split).strip()
+    if short := re.fullmatch(r"(\d{4})(?:-(\d\d))?", text):
+        text = f"{short[1]}-{short[2] or 1}-1"
+    if len(days := possible_dates([text])[text]) != 1:
+        raise InputError(f"--split {split}: write the date as 2025-01-31.")
+    return min(days)

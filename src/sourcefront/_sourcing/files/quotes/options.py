@@ -1,0 +1,105 @@
+"""What the user says about quotes, beside how each table is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from os import PathLike
+
+from sourcefront._core.atomic import FilePath
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.files.quotes.empty_cells import fill_values
+from sourcefront._sourcing.files.tables.dates import possible_dates
+from sourcefront._sourcing.files.tables.numbers import NumberError, parse_number
+from sourcefront._sourcing.files.tables.row_filter import Conditions
+from sourcefront._sourcing.files.tables.table import shown
+from sourcefront._sourcing.files.tables.units import currency_named, meanings
+from sourcefront._sourcing.model.decimals import Number
+
+
+@dataclass(frozen=True)
+class QuoteOptions:
+    """Those of `read_quotes`, checked. Currencies are codes in capitals."""
+
+    fills: Mapping[str, Decimal]
+    side_by_side: bool
+    where: Conditions
+    demands: FilePath | None
+    build: Decimal | None
+    currency: str | None
+    rates: Mapping[str, Decimal]
+    as_of: date
+
+
+def quote_options(
+    *,
+    demand: Number | None,
+    fill: Mapping[str, Number] | None,
+    side_by_side: bool,
+    where: Mapping[str, object] | None,
+    demands: FilePath | None,
+    build: Number | None,
+    currency: str | None,
+    rates: Mapping[str, Number] | None,
+    as_of: date | str | None,
+) -> QuoteOptions:
+    if not isinstance(where, Mapping | None) or not isinstance(rates, Mapping | None):
+        raise InputError("Give where and rates as dictionaries, such as {'CNY': 0.14}.")
+    if not isinstance(demands, str | PathLike | None):
+        raise InputError("Give demands as the name of a file.")
+    if build is not None and demands is None:
+        raise InputError("--build needs a bill of materials. Name it with --demands FILE.")
+    target = None if currency is None else _code("--currency", currency)
+    return QuoteOptions(
+        fill_values(fill or {}, demand),
+        side_by_side,
+        {str(name): _values(values) for name, values in (where or {}).items()},
+        demands,
+        None if build is None else _positive("--build", build),
+        target,
+        _rates(rates or {}, target),
+        _day(as_of),
+    )
+
+
+def _values(given: object) -> list[str]:
+    return list(map(str, given if isinstance(given, list | tuple | set) else [given]))
+
+
+def _positive(option: str, value: Number) -> Decimal:
+    try:
+        number = parse_number(option, str(value).strip())
+    except NumberError as error:
+        raise InputError(f"{option}: {shown(str(value))} {error}.") from None
+    if not number:
+        raise InputError(f"{option}: {shown(str(value))} must be above 0.")
+    return number
+
+
+def _code(option: str, text: str) -> str:
+    first, *others = sorted(meanings(currency_named(str(text).strip())))
+    if others or not first:
+        raise InputError(f"{option} {text}: give a currency's code, such as USD.")
+    return first
+
+
+def _rates(given: Mapping[str, Number], target: str | None) -> dict[str, Decimal]:
+    rates = {_code("--rate", name): _positive(f"--rate {name}", v) for name, v in given.items()}
+    if len(rates) < len(given):
+        raise InputError("--rate: one currency is given twice; keep one.")
+    if rates.pop(target or "", 1) != 1:
+        raise InputError(
+            f"--rate {target}: a rate is the value of one unit in {target}, so this is 1."
+        )
+    return rates
+
+
+def _day(given: date | str | None) -> date:
+    if given is None:
+        return date.today()
+    if isinstance(given, date):
+        return given.date() if isinstance(given, datetime) else given
+    [days] = possible_dates([str(given)]).values()
+    if len(days) != 1:
+        raise InputError(f"--as-of {given}: write the date as 2024-12-31.")
+    return days.pop()

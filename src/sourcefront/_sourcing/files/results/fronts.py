@@ -1,0 +1,96 @@
+"""Fronts that any program wrote: a table of objective values, or one of our own stored files."""
+
+import json
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+
+from sourcefront._core.atomic import STANDARD_INPUT, FilePath
+from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.limits import MAX_TABLE_MEGABYTES
+from sourcefront._core.text import decode, read_bytes, source_name
+from sourcefront._core.versioned_json import START_LENGTH
+from sourcefront._sourcing.files.layouts import FRONT
+from sourcefront._sourcing.files.results.stored import (
+    MAX_RESULT_MEGABYTES,
+    STORED_RESULT,
+    parse_result,
+)
+from sourcefront._sourcing.files.results.value_tables import read_values
+from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.reading import parse_table
+from sourcefront._sourcing.files.tables.table import TextTable
+from sourcefront._toolkit.fronts.given_front import COST_AND_TIME, GivenFront
+from sourcefront._toolkit.fronts.status import Status
+from sourcefront._toolkit.fronts.stored_front import STORED_FRONT, parse_front
+
+
+def read_front(
+    path: FilePath, choices: ReadingChoices | None = None, objectives: Sequence[str] = ()
+) -> GivenFront:
+    """A table with cost and time gives those, unless other `objectives` are named."""
+    source, choices = source_name(path), choices or ReadingChoices([FRONT])
+    content = read_bytes(path, _max_megabytes(path))
+    if STORED_RESULT.starts(content):
+        return GivenFront.of(parse_result(source, content))
+    if STORED_FRONT.starts(content):
+        return GivenFront.of(parse_front(source, content))
+    if objectives:
+        return read_values(source, content, objectives, choices.decimal_mark)
+    # A workbook, or --column, can only mean cost and time.
+    of_costs = bool(choices.headings) or content.startswith(b"PK")
+    try:
+        table = parse_table(source, content, [FRONT], choices)
+        of_costs = of_costs or set(FRONT.required) <= set(table.columns)
+        if of_costs:
+            return _costs_and_times(table, content, choices)
+    except InputError as error:
+        if of_costs:
+            # A model's objectives may have these names too, and be negative.
+            if "negative" not in str(error):
+                raise
+            with suppress(InputError):
+                return read_values(source, content, (), choices.decimal_mark)
+            raise
+    return read_values(source, content, (), choices.decimal_mark)
+
+
+def _costs_and_times(table: TextTable, content: bytes, choices: ReadingChoices) -> GivenFront:
+    source = table.grid.source
+    points = np.array(front_from(Cells(table, choices.decimal_mark)), dtype=float).T
+    if others := [heading for _, heading in table.unread() if heading]:
+        message = (
+            f"Of {source}, only cost and time are scored. If {others[0]} is an objective too, "
+            "name them all with --objectives."
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
+    document = json.loads(decode(source, content)[0]) if table.grid.form == "JSON" else None
+    status = document.get("status") if isinstance(document, dict) else None
+    known = status if status in get_args(Status) else None
+    return GivenFront(points, status=known, objectives=COST_AND_TIME)
+
+
+def front_from(cells: Cells) -> list[list[Decimal | None]]:
+    """The costs, and the times."""
+    for column in FRONT.required:
+        cells.require(column)
+    columns = [cells.numbers(column) for column in FRONT.required]
+    cells.finish()
+    return columns
+
+
+def _max_megabytes(path: FilePath) -> int:
+    """A pipe can be read only once, so a look at its start must wait until all of it is read."""
+    if path == STANDARD_INPUT or not Path(path).is_file():
+        return MAX_RESULT_MEGABYTES
+    with suppress(OSError), Path(path).open("rb") as file:
+        start = file.read(START_LENGTH)
+        if STORED_RESULT.starts(start) or STORED_FRONT.starts(start):
+            return MAX_RESULT_MEGABYTES
+    return MAX_TABLE_MEGABYTES

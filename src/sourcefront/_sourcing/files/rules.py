@@ -1,0 +1,67 @@
+"""Rules files, read and written."""
+
+import re
+import tomllib
+import warnings
+from decimal import Decimal
+from typing import Any
+
+from sourcefront._core.atomic import FilePath, write_text
+from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.examples import located
+from sourcefront._core.text import decode, read_bytes
+from sourcefront._sourcing.files.toml_errors import explained
+from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.rules import Rules
+from sourcefront._sourcing.model.rules.base import Offered
+from sourcefront._sourcing.model.rules.parse import parse_rules
+from sourcefront._sourcing.model.rules.values import heading, toml_value
+
+MAX_RULES_MEGABYTES = 50
+
+
+def read_rules(path: FilePath, offered: Offered, named: Offered | None = None) -> Rules:
+    """The arguments are those of `parse_rules`. Every fault names the file."""
+    document = _document(path)
+    try:
+        rules = parse_rules(document, offered, named)
+    except InputError as error:
+        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+    if not any(document.values()):
+        warnings.warn(f"{path} holds no rules, so none apply.", InputWarning, stacklevel=3)
+    return rules
+
+
+def write_rules(instance: Instance, path: FilePath) -> None:
+    """Write an instance's rules as a TOML file, which `read_quotes` takes as `rules`.
+
+    Args:
+        instance: Whose rules to write. With none, the file is empty.
+        path: The file, which is replaced whole or not at all.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
+    document = instance.rules.document()
+    tables = {"[order]": document["order"]} if "order" in document else {}
+    for section in (name for name in document if name != "order"):
+        tables |= {heading(section, name): keys for name, keys in document[section].items()}
+    blocks = (
+        "".join([f"{title}\n", *(f"{key} = {toml_value(value)}\n" for key, value in keys.items())])
+        for title, keys in tables.items()
+    )
+    write_text(path, "\n".join(blocks))
+
+
+def _document(path: FilePath) -> dict[str, Any]:
+    content = read_bytes(located(path, ".toml"), MAX_RULES_MEGABYTES)
+    text, notes = decode(str(path), content, "Save the rules as TOML")
+    for note in notes:
+        warnings.warn(note, InputWarning, stacklevel=4)
+    text = re.sub(r"\r\n?", "\n", text)
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {explained(text, str(error))}") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError(f"{path} holds a number or a list too large to be a rule.") from None

@@ -1,0 +1,170 @@
+"""Numbers as they are typed into cells."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+from sourcefront._sourcing.files.tables.table import Stored
+from sourcefront._sourcing.files.tables.units import Unit, unit_of, words
+from sourcefront._sourcing.model.offer import SHARES, number_fault
+
+MONEY = ("unit_price", "transport_cost", "fixed_cost", "cost")
+TIMES = ("production_time", "transport_time", "transport_time_sd", "time")
+PERCENTAGES = (*SHARES, "discount")
+
+_MAX_LENGTH = 400
+_NO_UNIT = Unit()
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_CELL = re.compile(
+    r"(?P<before>[^0-9]*?)(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?(?:[eE][+-]?[0-9]{1,3})?)"
+    r"(?:[.,]-{0,2})?(?P<after>[^0-9]*)"
+)
+# A minus sign, or the brackets that accountants put for one.
+_SIGN = re.compile(r"[-(]")
+_STRAY = re.compile(r"[^\w\s$€£¥%฿\u20a0-\u20bf/.]")
+_WITH_MARK = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group}' ])(?:(?:[0-9]{{2}}\1)*|(?:[0-9]{{3}}\1)*)"
+        rf"[0-9]{{3}})(?:[{mark}][0-9]+)?(?:[eE][+-]?[0-9]+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+_DECIMAL_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1\d\d")
+_TYPOGRAPHY = str.maketrans("−–—’", "---'")
+
+
+class NumberError(ValueError):
+    """Why a cell cannot be used, in words that follow its value."""
+
+
+class Typed(NamedTuple):
+    """A cell taken apart. `digits` still has its separators."""
+
+    digits: str
+    negative: bool = False
+    unit: Unit = _NO_UNIT
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether its one separator could mark decimals or thousands."""
+        return _DECIMAL_OR_THOUSANDS.fullmatch(self.digits) is not None
+
+
+def taken_apart(cell: str) -> Typed | None:
+    """None unless the cell is one number, with at most a sign and a known unit."""
+    if len(cell) > _MAX_LENGTH:
+        return None
+    if _PLAIN.fullmatch(cell):
+        return Typed(cell)
+    # NFKC makes full-width digits and no-break spaces plain, but would also turn 10² into 102.
+    if any(unicodedata.category(letter) == "No" for letter in cell):
+        return None
+    parts = _CELL.fullmatch(unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY))
+    if not parts:
+        return None
+    before, digits, after = parts.groups()
+    if digits[0] == "." and before[-1:].isalpha():
+        # The point of "Rs.50" ends the currency.
+        digits = digits[1:]
+    negative = bool(_SIGN.search(before))
+    around = f"{_SIGN.sub('', before.replace('+', ''), 1)} {after.rstrip(')' * negative)}"
+    unit = unit_of(words(around)) if around.strip() else _NO_UNIT
+    if unit.others or unit.scale or _STRAY.search(around):
+        return None
+    return Typed(digits, negative, unit)
+
+
+def shown_mark(numbers: Iterable[Typed]) -> str | None:
+    """The decimal mark of most of the numbers that can be read in only one way."""
+    lead = 0
+    seen = False
+    for digits, _, _ in numbers:
+        if not digits.isdigit():
+            point, comma = (_WITH_MARK[mark].fullmatch(digits) is not None for mark in ".,")
+            lead += point - comma
+            seen = seen or point != comma
+    return None if not seen else "." if lead >= 0 else ","
+
+
+def parse_number(column: str, cell: str) -> Decimal:
+    """The value of an option, which has a decimal point and no thousands separators."""
+    typed = taken_apart(cell)
+    if typed and "," in typed.digits:
+        raise NumberError("has a comma; write it with a decimal point, and no thousands separators")
+    return number_value(column, cell, typed, ".")
+
+
+def number_value(
+    column: str, cell: str, typed: Typed | None, mark: str | None, in_percent: bool = False
+) -> Decimal:
+    """The value of a cell that is not empty, checked against its column's range."""
+    if typed is None:
+        raise NumberError(_why_no_number(column, cell))
+    unit, stored = typed.unit, isinstance(cell, Stored)
+    if unit is not _NO_UNIT and (
+        (unit.percent and column not in PERCENTAGES)
+        or (unit.time and column not in TIMES)
+        # A currency format is often dragged over a whole sheet.
+        or (unit.currency and column not in MONEY and not stored)
+    ):
+        raise NumberError(f"is not a plain number; its unit does not fit {column}")
+    value = Decimal(typed.digits if stored else _plain_digits(typed, mark))
+    if in_percent and not unit.percent and column.endswith("reliability") and 0 < value <= 1:
+        raise NumberError(
+            f"is ambiguous under a heading in percent; write {value.scaleb(2):f}% or {value}%"
+        )
+    if unit.percent or in_percent:
+        value = value.scaleb(-2)
+    if typed.negative and value:
+        value = value.copy_negate()
+    if fault := number_fault(column, value):
+        if column in PERCENTAGES and not (unit.percent or in_percent) and 1 < value <= 100:
+            fault += f"; for a percentage write {cell}%, or put (%) in the heading"
+        raise NumberError(fault)
+    return value
+
+
+def rough_value(cell: str, mark: str) -> float:
+    """The cell's number, in whatever unit, and 0 if it has none."""
+    typed = taken_apart(cell)
+    mark = "." if isinstance(cell, Stored) else mark
+    if typed is None or not _WITH_MARK[mark].fullmatch(typed.digits):
+        return 0
+    return float(_plain_digits(typed, mark))
+
+
+def _plain_digits(typed: Typed, mark: str | None) -> str:
+    digits = typed.digits
+    if digits.isdigit() or (mark == "." and _PLAIN.fullmatch(digits)):
+        return digits
+    if mark is None and typed.ambiguous:
+        whole, fraction = re.split("[.,]", digits)
+        raise NumberError(
+            f"is ambiguous; write {whole}{fraction} for thousands or {digits}0 for decimals, "
+            "or give --decimal-mark"
+        )
+    mark, other = (",", ".") if mark == "," else (".", ",")
+    if _WITH_MARK[mark].fullmatch(digits):
+        return re.sub(f"[{other}' ]", "", digits).replace(",", ".")
+    if _WITH_MARK[other].fullmatch(digits):
+        raise NumberError(f"has {other!r} as its decimal mark; use {mark!r} throughout")
+    if _DATE.match(digits):
+        raise NumberError(_why_no_number("", digits))
+    raise NumberError("has separators that mark neither decimals nor thousands; write one number")
+
+
+def _why_no_number(column: str, text: str) -> str:
+    advice = "; for no limit leave the cell empty" if column == "max_order" else ""
+    if _NOT_FINITE.fullmatch(text):
+        return f"must be a finite number{advice}"
+    if text.startswith(("=", "#")):
+        return "is a formula or a formula's error; write the value"
+    if _DATE.match(text):
+        return "is a date, which a spreadsheet may have made of what was typed; write the number"
+    if any(letter.isdigit() for letter in text):
+        return "is not a plain number; write one number, with at most its currency or unit"
+    return f"is not a number; write it in digits{advice}"

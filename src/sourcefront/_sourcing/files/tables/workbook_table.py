@@ -1,0 +1,57 @@
+"""A plain table, written as a workbook."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from sourcefront._core.atomic import FilePath, replacing
+from sourcefront._core.errors import InputError
+from sourcefront._core.limits import MAX_ROWS, MAX_WRITTEN_CELLS
+from sourcefront._sourcing.files.tables.table import column_letter
+from sourcefront._sourcing.files.tables.workbook_text import text_cell
+
+_Value = str | Decimal | float | None
+
+_WIDTH_SAMPLE_ROWS = 200
+_MAX_WIDTH = 48
+_MAX_TEXT = 32_767
+
+
+def write_workbook(
+    path: FilePath, title: str, headings: Sequence[str], rows: Sequence[Sequence[_Value]]
+) -> None:
+    from openpyxl import Workbook
+
+    if len(rows) >= MAX_ROWS or len(rows) * len(headings) > MAX_WRITTEN_CELLS:
+        limit = f"{MAX_WRITTEN_CELLS:,} cells and {MAX_ROWS:,} rows"
+        raise InputError(f"Cannot write {path}: a workbook is limited to {limit}. Use .csv.")
+    if any(isinstance(value, str) and len(value) > _MAX_TEXT for row in rows for value in row):
+        raise InputError(f"Cannot write {path}: a cell holds {_MAX_TEXT:,} characters. Use .csv.")
+    with replacing(path) as draft:
+        workbook = Workbook(write_only=True)
+        sheet = workbook.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for position, column in enumerate(zip(headings, *rows[:_WIDTH_SAMPLE_ROWS], strict=True)):
+            width = min(max(len(str(value)) for value in column) + 3, _MAX_WIDTH)
+            sheet.column_dimensions[column_letter(position)].width = width
+        sheet.append([heading_cell(sheet, heading) for heading in headings])
+        for row in rows:
+            sheet.append([_cell(sheet, value) for value in row])
+        workbook.save(draft)
+
+
+def heading_cell(sheet: Any, heading: str, colour: str = "DDE5EE") -> Any:
+    from openpyxl.styles import Font, PatternFill
+
+    cell = text_cell(sheet, heading)
+    cell.font, cell.fill = Font(name="Calibri", bold=True), PatternFill("solid", fgColor=colour)
+    return cell
+
+
+def _cell(sheet: Any, value: _Value) -> Any:
+    if isinstance(value, str):
+        return text_cell(sheet, value)
+    # A spreadsheet keeps 15 digits of a number, so a longer one survives only as text.
+    if value is not None and Decimal(f"{float(value):.15g}") != Decimal(str(value)):
+        return text_cell(sheet, str(value))
+    return value

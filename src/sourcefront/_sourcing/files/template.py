@@ -1,0 +1,82 @@
+"""A table to fill in, with each column explained."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from sourcefront._core.atomic import FilePath, replacing
+from sourcefront._sourcing.files.layouts import KEYS, LAYOUTS
+from sourcefront._sourcing.files.tables.numbers import PERCENTAGES
+from sourcefront._sourcing.files.tables.table import column_letter
+from sourcefront._sourcing.files.tables.workbook_table import heading_cell
+from sourcefront._sourcing.files.tables.writing import write_table
+from sourcefront._sourcing.files.template_columns import EXPLAINED, REQUIRED, Explained
+
+_REQUIRED_COLOUR = "FCE4B0"
+_GUIDE_WIDTHS = {"Column": 26, "Meaning": 80, "If empty": 36}
+
+
+def write_template(kind: str, path: FilePath) -> None:
+    """Only a workbook has a place for the explanations. Other forms get headings and examples."""
+    columns = EXPLAINED[kind]
+    if Path(path).suffix.lower() != ".xlsx":
+        rows = zip(*(column.examples for column in columns), strict=True)
+        write_table(path, [column.name for column in columns], rows)
+        return
+    from openpyxl import Workbook
+
+    workbook = Workbook()
+    workbook.active.title = LAYOUTS[kind].sheet
+    _fill_table(workbook.active, columns)
+    _fill_guide(workbook.create_sheet("Guide"), columns, LAYOUTS[kind].sheet)
+    with replacing(path) as draft:
+        workbook.save(draft)
+
+
+def _fill_table(sheet: Any, columns: Sequence[Explained]) -> None:
+    from openpyxl.comments import Comment
+
+    sheet.append(
+        [
+            heading_cell(sheet, column.name, _REQUIRED_COLOUR)
+            if column.if_empty.startswith(REQUIRED)
+            else heading_cell(sheet, column.name)
+            for column in columns
+        ]
+    )
+    sheet.freeze_panes = "C2"
+    for position, (name, meaning, if_empty, examples) in enumerate(columns):
+        letter = column_letter(position)
+        empty = if_empty if if_empty.startswith(REQUIRED) else f"If empty: {if_empty}"
+        sheet[f"{letter}1"].comment = Comment(f"{meaning}\n{empty}.", "sourcefront", 130, 320)
+        whole_column = sheet.column_dimensions[letter]
+        whole_column.width = 24 if name in KEYS else max(len(name) + 3, 12)
+        whole_column.number_format = _number_format(name)
+        for row, example in enumerate(examples, start=2):
+            value = date.fromisoformat(str(example)) if name.endswith("_date") else example
+            sheet.cell(row, position + 1, value).number_format = _number_format(name)
+
+
+def _number_format(column: str) -> str:
+    if column in KEYS:
+        # As text, a typed 007 or 1E5 stays what it is.
+        return "@"
+    if column.endswith("_date"):
+        return "yyyy-mm-dd"
+    return "0.0%" if column in PERCENTAGES and column != "correlation" else "General"
+
+
+def _fill_guide(sheet: Any, columns: Sequence[Explained], title: str) -> None:
+    from openpyxl.styles import Alignment
+
+    sheet.append([f"Replace the example rows on the sheet {title} with your own."])
+    sheet.append(["Columns that are not required may be left empty, or deleted."])
+    sheet.append([])
+    sheet.append([heading_cell(sheet, heading) for heading in _GUIDE_WIDTHS])
+    for column in columns:
+        sheet.append([column.name, column.meaning, column.if_empty])
+        for cell in sheet[sheet.max_row]:
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+    for position, width in enumerate(_GUIDE_WIDTHS.values()):
+        sheet.column_dimensions[column_letter(position)].width = width

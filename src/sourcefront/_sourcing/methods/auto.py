@@ -1,0 +1,75 @@
+"""`auto`: follow the schedule, and gather what its stages found if none proves the front."""
+
+import math
+from dataclasses import replace
+
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.features import Features
+from sourcefront._sourcing.methods.policy import Policy
+from sourcefront._sourcing.methods.schedule import named_schedule, target_gap
+from sourcefront._sourcing.methods.shared.constructive import constructed_outcome
+from sourcefront._sourcing.methods.shared.findings import Findings
+from sourcefront._sourcing.methods.shared.job import MAX_POINTS
+from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.shared.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.stages import StageRunner
+from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.result import StoppedBy
+
+# A stopped run with fewer plans than this is given constructed ones too.
+_FEW_PLANS = 10
+_STOP_MESSAGES: dict[StoppedBy, str] = {
+    "time_limit": "The time limit was reached before the search was finished.",
+    "interrupt": "The run was interrupted before the search was finished.",
+    "size_limit": f"The front needs more than {MAX_POINTS:,} points; use a larger --tolerance.",
+}
+
+
+def scheduled_outcome(
+    run: StageRunner, name: str, request: Request, watch: Watch, policy: Policy
+) -> Outcome:
+    known, features = run.known, Features.of(run.known)
+    if name == "decompose":
+        request = replace(request, tolerance=request.tolerance or 0)
+    watch.note(f"Forecast effort of a complete front: {features.effort:,.0f}")
+    # Only a choice left to us gets our own time limit.
+    own_limit = request.tolerance is None and watch.remaining == math.inf
+    budget = watch.within(policy.seconds if own_limit else math.inf)
+    if proven := run.follow(
+        named_schedule(name, features, request, budget.remaining, policy), budget
+    ):
+        return proven
+    if known.prove_no_plan():
+        return no_plans(known.tables, "infeasible")
+    stopped_by: StoppedBy | None = watch.stop_reason
+    message = ""
+    if stopped_by is None and not any(outcome.sufficient for outcome in known.outcomes):
+        stopped_by, message = _why_short(
+            known, target_gap(features, request, policy) * (request.tolerance != 0), request
+        )
+    if own_limit and not watch.stop_reason and (budget.stop_reason or stopped_by == "time_limit"):
+        stopped_by = None
+        if not known.lower_bounds or known.gap() > target_gap(features, request, policy):
+            message = f"The default of {policy.seconds:g} s was too short; see --time-limit."
+    sets = known.plans
+    if not sets or (budget.stop_reason and sum(own.size for own in sets) < _FEW_PLANS):
+        sets.append(constructed_outcome(known.tables, known.unfinished).plans)
+    return Outcome(
+        PlanSet.joined(sets),
+        None,
+        None,
+        "approximate" if stopped_by is None else "partial",
+        stopped_by=stopped_by,
+        message=message or (_STOP_MESSAGES[stopped_by] if stopped_by else ""),
+        lower_bounds=tuple(known.lower_bounds),
+    )
+
+
+def _why_short(known: Findings, target: float, request: Request) -> tuple[StoppedBy | None, str]:
+    """A stage's share of the time can run out a little before the whole."""
+    if request.tolerance != 0 and known.gap() <= target:
+        return None, ""
+    for outcome in reversed(known.outcomes):
+        if outcome.stopped_by:
+            return outcome.stopped_by, "" if outcome.stopped_by == "time_limit" else outcome.message
+    return None, f"The bounds for these rules did not prove a gap of {target:g}."

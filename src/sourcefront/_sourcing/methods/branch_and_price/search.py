@@ -1,0 +1,153 @@
+"""The search: best first, on the node whose bounds lie furthest below the plans.
+
+Once both ends of the front are known, its range of times is cut into windows. Each has a copy of
+the tree and a master problem of its own, so that they run at once, and alike on any machine.
+"""
+
+import heapq
+import math
+from dataclasses import replace
+from functools import partial
+from itertools import count, pairwise
+
+import numpy as np
+
+from sourcefront._core.arrays import Flags
+from sourcefront._sourcing.methods.branch_and_price.column_generation import ColumnGeneration
+from sourcefront._sourcing.methods.branch_and_price.corners import FAR, Corners
+from sourcefront._sourcing.methods.branch_and_price.covering_rows import with_covering_rows
+from sourcefront._sourcing.methods.branch_and_price.incumbents import Incumbents
+from sourcefront._sourcing.methods.branch_and_price.node import Node
+from sourcefront._sourcing.methods.branch_and_price.program import Scaling
+from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
+from sourcefront._sourcing.methods.branch_and_price.worker import NodeWorker
+from sourcefront._sourcing.methods.shared.findings import Findings
+from sourcefront._sourcing.methods.shared.job import Job
+from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.model.tables import UNLIMITED
+from sourcefront._sourcing.model.worst_case import lowest_transport_cap
+
+# The front is cut up once its gap is this small, unless little work is left by then.
+_FIRST_GAP = 0.02
+# The windows with the widest gaps take a turn together.
+_WINDOWS, _AT_ONCE = 4, 2
+# Windows exchange their plans after this much work, about half a second.
+_WORK_OF_A_TURN = 400_000
+
+
+class _Tree:
+    """Its nodes cover every feasible plan at any moment. It works on corners in its `window`."""
+
+    def __init__(self, worker: NodeWorker, nodes: list[Node], window: tuple[float, float]) -> None:
+        self.worker, self.nodes, self.window = worker, dict.fromkeys(nodes), window
+        # The nodes whose gap nothing could narrow, with that gap.
+        self._stuck: dict[Node, float] = {}
+
+    def close_to(self, target: float, work: float, job: Job) -> float:
+        """Returns the gap that is left if the work runs out first, and else 0."""
+        incumbents, order, limit = self.worker.incumbents, count(), self.worker.work + work
+        waiting = [(-math.inf, -own.depth, -next(order), own) for own in self.nodes]
+        heapq.heapify(waiting)
+        while waiting:
+            known, _, _, node = heapq.heappop(waiting)
+            corners = incumbents.corners(target)
+            if (worst := corners.worst(node, self._in_window(corners))) is None:
+                if not incumbents.corners(0).open_in(node).any():
+                    del self.nodes[node]
+                continue
+            gap = worst[0] - 1
+            if waiting and gap < min(-known, -waiting[0][0]):
+                heapq.heappush(waiting, (-gap, -node.depth, -next(order), node))
+                continue
+            if gap < max(self._stuck.values(), default=0) / 2:
+                break
+            if gap == self._stuck.pop(node, None):
+                self._stuck[node] = gap
+                continue
+            if self.worker.work > limit:
+                return max(gap, 1e-15)
+            job.checkpoint(0)
+            job.report_gap(gap)
+            if (parts := self.worker.refine(node, corners, worst[1], gap)) is None:
+                self._stuck[node] = gap
+                continue
+            self.nodes.update(dict.fromkeys(parts))
+            if node not in parts:
+                del self.nodes[node]
+            for part in parts:
+                heapq.heappush(waiting, (-gap, -part.depth, -next(order), part))
+        return 0
+
+    def _in_window(self, corners: Corners) -> Flags:
+        return (self.window[0] < corners.points[:, 1]) & (corners.points[:, 1] <= self.window[1])
+
+
+class TreeSearch:
+    """`outcome` may be asked from another thread."""
+
+    def __init__(self, known: Findings, job: Job, cheapest_only: bool) -> None:
+        arrays, self._job = OfferArrays.of(known.tables), job
+        self.model = model = Reformulation(
+            arrays, with_covering_rows(arrays, known.links), known.problem.parallel
+        )
+        self._limits, self._cheapest_only, self._target = known.limits, cheapest_only, 0.0
+        upper, latest = known.links.upper.astype(float), int(min(UNLIMITED, known.limits.time))
+        root = Node(0 * upper, upper, lowest_transport_cap(known.tables), latest)
+        generation = ColumnGeneration(model, Scaling.of(model, job), job, job.workers)
+        worker = NodeWorker(
+            generation, Incumbents(model, known.limits, known.front()), job.watch, cheapest_only
+        )
+        self._trees = [_Tree(worker, [root], (FAR / 2 if cheapest_only else -1, FAR))]
+
+    @property
+    def work(self) -> int:
+        return sum(tree.worker.work for tree in self._trees)
+
+    @property
+    def points(self) -> int:
+        return len(self._trees[0].worker.incumbents.front)
+
+    def close_to(self, target: float, work: float = math.inf) -> bool:
+        """Whether the gap is within the target, before so much more work is done."""
+        job, limit = self._job, self.work + work
+        if len(self._trees) == 1 and target < _FIRST_GAP and self.model.is_continuous:
+            self._trees[0].close_to(_FIRST_GAP, work, job)
+            self._cut_into_windows()
+        self._target, gaps = target, dict.fromkeys(self._trees, math.inf)
+        while gaps and self.work < limit:
+            turn = min(limit - self.work, _WORK_OF_A_TURN if len(self._trees) > 1 else math.inf)
+            chosen = sorted(gaps, key=gaps.__getitem__, reverse=True)[:_AT_ONCE]
+            left = job.map(partial(_Tree.close_to, target=target, work=turn, job=job), chosen)
+            gaps.update(zip(chosen, left, strict=True))
+            for tree in self._trees:
+                # A plan from a neighbour can bring a new corner into a window.
+                if sum(tree.worker.incumbents.absorb(own.worker.incumbents) for own in chosen):
+                    gaps[tree] = tree.close_to(target, -1, job)
+            gaps = {tree: gap for tree, gap in gaps.items() if gap}
+        corners = self._trees[0].worker.incumbents.corners(target)
+        return not corners.still_open(self._covers())[: 1 if self._cheapest_only else None].any()
+
+    def outcome(self) -> Outcome:
+        covers = self._covers()
+        found = Incumbents(self.model, self._limits, np.zeros((0, 2)))
+        for tree in self._trees:
+            found.absorb(tree.worker.incumbents)
+        bounds = (found.corners(gap).lower_bound_set(covers) for gap in {0.0, self._target})
+        return Outcome(found.plans(), None, None, "approximate", lower_bounds=tuple(bounds))
+
+    def _covers(self) -> list[list[Node]]:
+        return [list(tree.nodes) for tree in self._trees]
+
+    def _cut_into_windows(self) -> None:
+        (first,) = self._trees
+        incumbents, generation = first.worker.incumbents, first.worker.generation
+        if len(incumbents.front) < 2 or self._cheapest_only:
+            return
+        cuts = np.linspace(incumbents.front[-1, 1], incumbents.front[0, 1], _WINDOWS + 1).tolist()
+        trees = [first]
+        for window in pairwise([-1, *cuts[1:-1]]):
+            copy = Incumbents(self.model, self._limits, incumbents.front)
+            worker = NodeWorker(generation.copy(), copy, self._job.watch)
+            trees.append(_Tree(worker, [replace(node) for node in first.nodes], window))
+        first.window, self._trees = (cuts[-2], FAR), trees

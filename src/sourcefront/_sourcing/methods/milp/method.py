@@ -1,0 +1,27 @@
+"""The milp method."""
+
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.shared.findings import Findings
+from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.rules import Rule
+from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule
+from sourcefront._sourcing.model.rules.objective_limit import MaxCost, MaxTime
+
+
+class Milp:
+    name = "milp"
+
+    def supports(self, rule: Rule) -> bool:
+        return isinstance(rule, ComponentRule | LinkingRule | MaxCost | MaxTime)
+
+    def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
+        # Pyomo is slow to import, and `auto` seldom gets this far.
+        from sourcefront._sourcing.methods.milp.front import solve_milp
+
+        plans = PlanSet.joined(known.plans) if known.plans else None
+        return solve_milp(known.problem, request.points, watch, plans, known.lower_bounds)
+
+
+METHOD = Milp()

@@ -1,0 +1,165 @@
+"""Kernels that keep a child's constraint activities: the left-hand sides of the linking rows."""
+
+from typing import NamedTuple
+
+from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.kernels import shared_subkernel, subkernel, whole
+from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
+from sourcefront._sourcing.methods.nsga2.totals import break_at
+from sourcefront._sourcing.methods.nsga2.workspace import Records, Scalarisation
+from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+
+# A binary variable's standing. It is 1 if it is HELD, or if it indicates an offer in use. A search
+# admits offers whose indicators stand no higher than a given one.
+HELD, OPEN, CLOSED, BARRED = range(4)
+
+
+class Activities(NamedTuple):
+    """One child. `rows` has each row's `activity`, and the `price` that a rebate puts on it.
+
+    A variable has a `standing`, and the `units` of the offers that it indicates. `multipliers` are
+    the rows' Lagrange multipliers, in multiples of `multiplier_unit`. `broken` is the number of
+    violated rows, and then the sum of their relative violations.
+    """
+
+    child: Ints
+    goal: Scalarisation
+    rows: Records
+    standing: Ints
+    units: Ints
+    multipliers: Floats
+    multiplier_unit: float
+    broken: Floats
+    patience: int
+
+
+@subkernel
+def is_one(state: Activities, variable: int) -> bool:
+    return bool(state.units[variable] > 0 or state.standing[variable] == HELD)
+
+
+@subkernel
+def excess(index: RowIndex, state: Activities, row: int) -> int:
+    return int(state.rows[row].activity - index.rows[row].limit)
+
+
+@subkernel
+def _add(index: RowIndex, state: Activities, row: int, amount: int) -> None:
+    before = max(excess(index, state, row), 0)
+    state.rows[row].activity += amount
+    after = max(excess(index, state, row), 0)
+    if after != before:
+        state.broken[0] += (after > 0) - (before > 0)
+        state.broken[1] += (after - before) / index.rows[row].size
+
+
+@subkernel
+def _follow(index: RowIndex, state: Activities, variable: int, was_one: bool) -> None:
+    """Bring the activities up to date with a variable that may have changed."""
+    if is_one(state, variable) != was_one:
+        for term in index.variable_terms[
+            index.variables[variable].first : index.variables[variable].end
+        ]:
+            _add(index, state, term.row, -term.coefficient if was_one else term.coefficient)
+
+
+@subkernel
+def set_standing(index: RowIndex, state: Activities, variable: int, standing: int) -> None:
+    was_one = is_one(state, variable)
+    state.standing[variable] = standing
+    _follow(index, state, variable, was_one)
+
+
+@subkernel
+def offer_standing(index: RowIndex, state: Activities, offer: int) -> int:
+    standing = whole(OPEN)
+    for place in range(index.offers[offer].first_indicator, index.offers[offer].end_indicator):
+        standing = max(standing, state.standing[index.indicators[place]])
+    return standing
+
+
+@subkernel
+def break_number(arrays: OfferArrays, component: int, offer: int, quantity: int) -> int:
+    """Which of the offer's own breaks a quantity falls in."""
+    first = arrays.break_start[component] + arrays.first[offer + component]
+    return int(break_at(arrays, component, offer, quantity) - first)
+
+
+@subkernel
+def term_of(index: RowIndex, link: int, number: int, quantity: int) -> int:
+    """What a quantity in one of an offer's breaks adds to a link's row."""
+    term = index.break_terms[index.links[link].first + number]
+    return int(term.per_unit * quantity + term.per_use) if quantity else 0
+
+
+@subkernel
+def _count(
+    arrays: OfferArrays, index: RowIndex, state: Activities, component: int, offer: int, sign: int
+) -> None:
+    """Add one of the child's orders to the activities, or take it off."""
+    quantity, own = state.child[offer], index.offers[offer]
+    number = break_number(arrays, component, offer, quantity)
+    for link in range(own.first, own.end):
+        _add(index, state, index.links[link].row, sign * term_of(index, link, number, quantity))
+    for variable in index.indicators[own.first_indicator : own.end_indicator]:
+        was_one = is_one(state, variable)
+        state.units[variable] += sign * quantity
+        _follow(index, state, variable, was_one)
+
+
+@shared_subkernel
+def set_order(
+    arrays: OfferArrays, index: RowIndex, state: Activities, component: int, order: Ints
+) -> None:
+    start = arrays.start[component]
+    for offer in range(start, start + len(order)):
+        if state.child[offer] != order[offer - start]:
+            for sign in range(-1, 2, 2):
+                if sign > 0:
+                    state.child[offer] = order[offer - start]
+                if state.child[offer]:
+                    _count(arrays, index, state, component, offer, sign)
+
+
+@subkernel
+def set_plan(arrays: OfferArrays, index: RowIndex, state: Activities, plan: Ints) -> None:
+    for component in range(len(arrays.required)):
+        start, end, differs = arrays.start[component], arrays.start[component + 1], False
+        for offer in range(start, end):
+            differs |= state.child[offer] != plan[offer]
+        if differs:
+            set_order(arrays, index, state, component, plan[start:end])
+
+
+@subkernel
+def count_afresh(arrays: OfferArrays, index: RowIndex, state: Activities) -> None:
+    state.broken[0] = state.broken[1] = 0.0
+    for row in range(len(state.rows)):
+        state.rows[row].activity = index.rows[row].limit
+        _add(index, state, row, -index.rows[row].limit)
+    for variable in range(len(state.units)):
+        state.units[variable] = 0
+        _follow(index, state, variable, False)
+    for component in range(len(arrays.required)):
+        for offer in range(arrays.start[component], arrays.start[component + 1]):
+            if state.child[offer]:
+                _count(arrays, index, state, component, offer, whole(1))
+
+
+@subkernel
+def planned_excess(index: RowIndex, state: Activities, row: int) -> int:
+    """A row's excess if every open indicator were 1."""
+    total = excess(index, state, row)
+    for term in index.row_terms[index.rows[row].first : index.rows[row].end]:
+        if state.standing[term.variable] == OPEN and not state.units[term.variable]:
+            total += term.coefficient
+    return total
+
+
+@subkernel
+def augmented_multiplier(index: RowIndex, state: Activities, row: int, penalty: float) -> float:
+    """A row's multiplier, moved by the penalty parameter times its relative excess."""
+    if not penalty:
+        return float(state.multipliers[row])
+    over = min(max(planned_excess(index, state, row) / index.rows[row].size, -1.0), 1.0)
+    return float(max(state.multipliers[row] + penalty * over, 0.0))

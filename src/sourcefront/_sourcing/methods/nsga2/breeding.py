@@ -1,0 +1,143 @@
+"""The kernel that makes offspring where no rule ties the components together."""
+
+from sourcefront._core.arrays import Flags, Ints
+from sourcefront._core.kernels import kernel, subkernel, whole
+from sourcefront._sourcing.methods.nsga2.draws import below
+from sourcefront._sourcing.methods.nsga2.elite_archive import add_elite, best_elite, copy_elite
+from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, nudge
+from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
+from sourcefront._sourcing.methods.nsga2.orders import copy_order, subproblem_of
+from sourcefront._sourcing.methods.nsga2.repair import repair
+from sourcefront._sourcing.methods.nsga2.swapping import swap_in
+from sourcefront._sourcing.methods.nsga2.totals import totals
+from sourcefront._sourcing.methods.nsga2.workspace import (
+    EliteArchive,
+    Records,
+    Scalarisation,
+    Workspace,
+)
+from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+
+_NUDGES = 12
+_COMPONENTS_PER_MUTATION = 100
+
+
+@subkernel
+def _search(
+    arrays: OfferArrays,
+    archive: EliteArchive,
+    component: int,
+    child: Ints,
+    goal: Scalarisation,
+    nudges: int,
+    improving: bool,
+    kicked: bool,
+    work: Workspace,
+) -> bool:
+    """Archive some neighbours of an order within the cap, and a local optimum if `improving`.
+
+    An improving child then takes the best order known, and the result is False if there is none.
+    """
+    start, end = arrays.start[component], arrays.start[component + 1]
+    sub, trial = subproblem_of(arrays, component, goal, work), work.spare[: end - start]
+    for number in range(nudges + improving):
+        copy_order(child[start:end], trial)
+        if number < nudges:
+            feasible = nudge(sub, trial, work.random)
+        else:
+            if kicked:
+                kick(sub, trial, work.random)
+            feasible = repair(sub, trial, work.queue, work.random)
+            if feasible:
+                descend(sub, trial)
+        if feasible:
+            sums = totals(arrays, work.parallel, component, trial)
+            add_elite(archive, component, start, trial, sums, work.random)
+    if not improving:
+        return True
+    return copy_elite(
+        archive, best_elite(archive, component, goal, whole(1), work.random), start, end, child
+    )
+
+
+@subkernel
+def _inherit(
+    arrays: OfferArrays,
+    archive: EliteArchive,
+    component: int,
+    child: Ints,
+    father: Ints,
+    goal: Scalarisation,
+    old_cap: int,
+    work: Workspace,
+) -> bool:
+    """Give a component the better parent's order, or the archive's if the new cap matters to it.
+
+    False if the archive has none within that cap.
+    """
+    parallel = work.parallel
+    start, end = arrays.start[component], arrays.start[component + 1]
+    differs = refit = False
+    for offer in range(start, end):
+        differs |= child[offer] != father[offer]
+    if not differs and goal.cap == old_cap:
+        return True
+    own = totals(arrays, parallel, component, child[start:end])
+    if parallel:
+        refit = goal.cap > old_cap or own[2] > goal.cap
+    elif goal.cap != old_cap:
+        low, high = min(goal.cap, old_cap), max(goal.cap, old_cap)
+        for row in range(arrays.break_start[component], arrays.break_start[component + 1]):
+            refit |= low < arrays.transport_time[row] <= high
+    if refit:
+        add_elite(archive, component, start, child[start:end], own, work.random)
+        slot = best_elite(archive, component, goal, whole(1), work.random)
+        return copy_elite(archive, slot, start, end, child)
+    cost, time, cap = totals(arrays, parallel, component, father[start:end])
+    if (
+        cap <= goal.cap
+        and goal.cost_weight * (own[0] - cost) + goal.time_weight * (own[1] - time) > 0
+    ):
+        copy_order(father[start:end], child[start:end])
+    return True
+
+
+@kernel
+def breed(
+    arrays: OfferArrays,
+    archive: EliteArchive,
+    parents: Ints,
+    matings: Records,
+    seen_cost: Ints,
+    seen_time: Ints,
+    children: Ints,
+    feasible: Flags,
+    work: Workspace,
+) -> None:
+    """Fill each row of `children`, and say if it is a feasible plan within its mating's cap."""
+    components = len(arrays.required)
+    for row in range(len(children)):
+        mating, child = matings[row], children[row]
+        father, old_cap = parents[mating.father], mating.old_cap
+        goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
+        copy_order(parents[mating.mother], child)
+        mutations = 1 + components // _COMPONENTS_PER_MUTATION if mating.mutated else 0
+        feasible[row], afresh = True, old_cap == NO_CAP
+        # Crossover of each component, then the mutations: one call keeps the compile short.
+        for task in range(components + mutations):
+            mutating = task >= components
+            component = below(work.random, components) if mutating else task
+            if not (mutating or afresh) and _inherit(
+                arrays, archive, component, child, father, goal, old_cap, work
+            ):
+                continue
+            improving = mating.greedy or not mutating
+            kicked = mutating or (afresh and mating.at_end)
+            found = _search(
+                arrays, archive, component, child, goal, _NUDGES * mutating, improving, kicked, work
+            )
+            if not found and not mutating:
+                feasible[row] = False
+                break
+        if feasible[row] and mutations and not mating.greedy:
+            swap_in(arrays, archive, child, goal, seen_cost, seen_time, work)

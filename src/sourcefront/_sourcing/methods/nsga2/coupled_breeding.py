@@ -1,0 +1,210 @@
+"""The kernel that makes offspring where linking rows or fixed costs tie the components together."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._core.kernels import kernel, subkernel, whole
+from sourcefront._sourcing.methods.nsga2.activities import (
+    OPEN,
+    Activities,
+    break_number,
+    count_afresh,
+    is_one,
+    offer_standing,
+    set_order,
+    set_plan,
+    term_of,
+)
+from sourcefront._sourcing.methods.nsga2.coupled_repair import (
+    can_help,
+    place,
+    restore_feasibility,
+    settle_counts,
+    sweep,
+    update_multipliers,
+)
+from sourcefront._sourcing.methods.nsga2.draws import below, uniform
+from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
+from sourcefront._sourcing.methods.nsga2.orders import copy_order
+from sourcefront._sourcing.methods.nsga2.refitting import (
+    DESCEND,
+    KICK,
+    NUDGE,
+    UNBOUND,
+    RefitOptions,
+    refit,
+    row_price,
+)
+from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
+from sourcefront._sourcing.methods.nsga2.totals import plan_totals, totals
+from sourcefront._sourcing.methods.nsga2.variables import claim_rebates, priced_cost
+from sourcefront._sourcing.methods.nsga2.workspace import Records, Scalarisation, Workspace
+from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+
+_PARTNERS = 3
+_TRADES = 2
+
+
+class RepairSettings(NamedTuple):
+    """What every child's repair starts from, and its working space.
+
+    A spread is how much a component's offers differ. `rows`, `units` and `broken` are as in
+    `Activities`.
+    """
+
+    patience: int
+    multiplier_rounds: int
+    cost_spread: float
+    time_spread: float
+    rows: Records
+    units: Ints
+    broken: Floats
+    backup: Ints
+
+
+class Offspring(NamedTuple):
+    """A row for each child. It starts from its `standings` and `multipliers`, and sets the rest."""
+
+    standings: Ints
+    multipliers: Floats
+    quantities: Ints
+    ones: Flags
+    feasible: Flags
+
+
+@subkernel
+def _value(goal: Scalarisation, sums: tuple[int, int, int]) -> float:
+    """The weighted value, which is infinite above the cap."""
+    cost, time, cap = sums
+    return goal.cost_weight * cost + goal.time_weight * time if cap <= goal.cap else np.inf
+
+
+@subkernel
+def _priced_value(
+    arrays: OfferArrays,
+    index: RowIndex,
+    state: Activities,
+    parallel: bool,
+    component: int,
+    plan: Ints,
+) -> float:
+    """One component of a plan, with what its orders add to the rows at the child's prices."""
+    start, end = arrays.start[component], arrays.start[component + 1]
+    value = _value(state.goal, totals(arrays, parallel, component, plan[start:end]))
+    for offer in range(start, end):
+        if plan[offer]:
+            number = break_number(arrays, component, offer, plan[offer])
+            for link in range(index.offers[offer].first, index.offers[offer].end):
+                price = row_price(index, state, index.links[link].row, 1.0, 0.0)
+                value += price * term_of(index, link, number, plan[offer])
+    return value
+
+
+@subkernel
+def _cross(
+    arrays: OfferArrays, index: RowIndex, state: Activities, father: Ints, parallel: bool
+) -> None:
+    """Take each component in which the father is better, if all his offers in it are open."""
+    for component in range(len(arrays.required)):
+        start, end = arrays.start[component], arrays.start[component + 1]
+        differs, allowed = False, True
+        for offer in range(start, end):
+            if father[offer] != state.child[offer]:
+                differs = True
+                allowed &= not father[offer] or offer_standing(index, state, offer) == OPEN
+        if differs and allowed:
+            own = _priced_value(arrays, index, state, parallel, component, state.child)
+            if own > _priced_value(arrays, index, state, parallel, component, father):
+                set_order(arrays, index, state, component, father[start:end])
+
+
+@subkernel
+def _trade(
+    arrays: OfferArrays,
+    index: RowIndex,
+    state: Activities,
+    greedy: bool,
+    backup: Ints,
+    work: Workspace,
+) -> None:
+    """Change one component regardless of the others, and let a few of them make way.
+
+    Undone if a row stays violated, or if it is greedy and gains nothing.
+    """
+    count, random, admitted = len(arrays.required), work.random, whole(OPEN)
+    copy_order(state.child, backup)
+    leader, weight, extra = below(random, count), uniform(random) * 1.5, priced_cost(index, state)
+    change = below(random, whole(2)) * KICK if greedy else whole(NUDGE)
+    options = RefitOptions(UNBOUND, weight, 0.0, admitted, change)
+    if not refit(arrays, index, state, leader, options, work):
+        return
+    for step in range(_PARTNERS + 1):
+        if not state.broken[0]:
+            break
+        partner = below(random, count) if step < _PARTNERS else leader
+        if can_help(arrays, index, state, partner):
+            options = RefitOptions(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
+            refit(arrays, index, state, partner, options, work)
+    keep = not state.broken[0]
+    if keep and greedy:
+        options = RefitOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND))
+        refit(arrays, index, state, leader, options, work)
+        before = _value(state.goal, plan_totals(arrays, work.parallel, backup))
+        before += state.goal.cost_weight * (extra - priced_cost(index, state))
+        keep = _value(state.goal, plan_totals(arrays, work.parallel, state.child)) <= before
+    if not keep:
+        set_plan(arrays, index, state, backup)
+
+
+@kernel
+def breed_coupled(
+    arrays: OfferArrays,
+    index: RowIndex,
+    settings: RepairSettings,
+    parents: Ints,
+    matings: Records,
+    offspring: Offspring,
+    work: Workspace,
+) -> None:
+    """Make each child, adjust its multipliers, and say if it meets every row."""
+    for row in range(len(matings)):
+        mating = matings[row]
+        goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
+        state = Activities(
+            offspring.quantities[row],
+            goal,
+            settings.rows,
+            offspring.standings[row],
+            settings.units,
+            offspring.multipliers[row],
+            goal.cost_weight * settings.cost_spread + goal.time_weight * settings.time_spread,
+            settings.broken,
+            settings.patience,
+        )
+        afresh = mating.old_cap == NO_CAP
+        copy_order(parents[mating.mother], state.child)
+        count_afresh(arrays, index, state)
+        claim_rebates(index, state)
+        _cross(arrays, index, state, parents[mating.father], work.parallel)
+        offspring.feasible[row] = False
+        if not place(arrays, index, state, afresh * len(arrays.required), work):
+            continue
+        if not settle_counts(arrays, index, state, 0.0, work):
+            continue
+        rounds = settings.multiplier_rounds * afresh
+        if afresh:
+            claim_rebates(index, state)
+        update_multipliers(arrays, index, state, rounds, work)
+        if not restore_feasibility(arrays, index, state, work):
+            continue
+        # Falling multipliers hand what slack is left to the components that gain most by it.
+        for step in range(3 if rounds else 0):
+            options = RefitOptions(0.0, 0.8 - 0.4 * step, 0.0, whole(OPEN), whole(DESCEND))
+            sweep(arrays, index, state, options, work)
+        for _ in range((_TRADES if mating.greedy else 1) * mating.mutated):
+            _trade(arrays, index, state, mating.greedy, settings.backup, work)
+        offspring.feasible[row] = not state.broken[0]
+        for variable in range(len(state.units)):
+            offspring.ones[row, variable] = is_one(state, variable)

@@ -1,0 +1,166 @@
+"""Kernels that bring a child within the linking rows."""
+
+from sourcefront._core.kernels import shared_subkernel, subkernel, whole
+from sourcefront._sourcing.methods.nsga2.activities import (
+    BARRED,
+    CLOSED,
+    HELD,
+    OPEN,
+    Activities,
+    augmented_multiplier,
+    excess,
+    is_one,
+    offer_standing,
+    set_standing,
+)
+from sourcefront._sourcing.methods.nsga2.draws import below, uniform
+from sourcefront._sourcing.methods.nsga2.refitting import DESCEND, UNBOUND, RefitOptions, refit
+from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
+from sourcefront._sourcing.methods.nsga2.totals import totals
+from sourcefront._sourcing.methods.nsga2.variables import is_free
+from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Workspace
+from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+
+_REPAIR_ROUNDS = 5
+_PENALTY_PARAMETER = 2.0
+
+
+@shared_subkernel
+def place(
+    arrays: OfferArrays, index: RowIndex, state: Activities, afresh: int, work: Workspace
+) -> bool:
+    """Refit the first `afresh` components, and those above the cap or with an offer not open.
+
+    One that the open offers cannot serve opens others. False if even that fails.
+    """
+    for component in range(len(arrays.required)):
+        start, end = arrays.start[component], arrays.start[component + 1]
+        cap = totals(arrays, work.parallel, component, state.child[start:end])[2]
+        misfit = component < afresh or cap > state.goal.cap
+        for offer in range(start, end):
+            if state.child[offer]:
+                misfit |= offer_standing(index, state, offer) > OPEN
+        if not misfit:
+            continue
+        options = RefitOptions(UNBOUND, 1.0, 0.0, whole(OPEN), whole(DESCEND))
+        while not refit(arrays, index, state, component, options, work):
+            if options.admitted == BARRED:
+                return False
+            options = RefitOptions(UNBOUND, 1.0, 0.0, options.admitted + 1, whole(DESCEND))
+        for offer in range(start, end):
+            own = index.offers[offer]
+            for variable in index.indicators[own.first_indicator : own.end_indicator]:
+                if state.child[offer]:
+                    state.standing[variable] = min(state.standing[variable], OPEN)
+    return True
+
+
+@subkernel
+def _next_change(
+    index: RowIndex, state: Activities, urgency: float, random: RandomState
+) -> tuple[int, int, int]:
+    """How far the counting rows are over, a variable to change or -1, and its new standing.
+
+    A row that counts too few holds one more. One that counts too many, with all that are open,
+    bars a little-used one. With the chance `urgency`, so does any other violated row.
+    """
+    total, chosen, standing = 0, -1, BARRED
+    for row in range(len(state.rows)):
+        own, over = index.rows[row], excess(index, state, row)
+        if not own.counts and (over <= 0 or uniform(random) >= urgency):
+            continue
+        closing, least, holding, best = -1, 0.0, -1, 0.0
+        for term in index.row_terms[own.first : own.end]:
+            variable = term.variable
+            if term.coefficient > 0 and state.standing[variable] <= OPEN:
+                over += 0 if is_one(state, variable) else term.coefficient
+                use = (1 + state.units[variable]) * uniform(random)
+                if closing < 0 or use < least:
+                    closing, least = variable, use
+            elif term.coefficient < 0 and index.variables[variable].binary:
+                merit = uniform(random) + is_free(index, state, variable)
+                merit += 2 * (state.standing[variable] != BARRED)
+                if merit > best and not is_one(state, variable):
+                    holding, best = variable, merit
+        total += max(over, 0) if own.counts else 0
+        if over > 0 and holding >= 0 and (closing < 0 or uniform(random) < 0.5):
+            chosen, standing = holding, HELD
+        elif over > 0 and closing >= 0:
+            chosen, standing = closing, BARRED
+    return total, chosen, standing
+
+
+@shared_subkernel
+def settle_counts(
+    arrays: OfferArrays, index: RowIndex, state: Activities, urgency: float, work: Workspace
+) -> bool:
+    """Close and hold variables until the rows that only count them hold, as `max_suppliers` does.
+
+    A change that brings them no nearer is a setback. False after too many.
+    """
+    setbacks, nearest = 0, -1
+    while True:
+        over, variable, standing = _next_change(index, state, urgency, work.random)
+        if 0 <= nearest <= over:
+            setbacks += 1
+        else:
+            nearest = over
+        if variable < 0 or setbacks > state.patience:
+            return over == 0
+        set_standing(index, state, variable, standing)
+        if standing == BARRED and index.variables[variable].indicates:
+            if not place(arrays, index, state, whole(0), work):
+                return False
+            state.standing[variable] = min(state.standing[variable], CLOSED)
+
+
+@subkernel
+def sweep(
+    arrays: OfferArrays, index: RowIndex, state: Activities, options: RefitOptions, work: Workspace
+) -> None:
+    count = len(arrays.required)
+    first = below(work.random, count)
+    for step in range(count):
+        refit(arrays, index, state, (first + step) % count, options, work)
+
+
+@subkernel
+def update_multipliers(
+    arrays: OfferArrays, index: RowIndex, state: Activities, rounds: int, work: Workspace
+) -> None:
+    """The method of multipliers: they rise until the components, each for itself, nearly fit."""
+    options = RefitOptions(UNBOUND, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
+    for _ in range(rounds):
+        sweep(arrays, index, state, options, work)
+        for row in range(len(state.rows)):
+            state.multipliers[row] = augmented_multiplier(index, state, row, _PENALTY_PARAMETER)
+
+
+@subkernel
+def can_help(arrays: OfferArrays, index: RowIndex, state: Activities, component: int) -> bool:
+    """Whether a component has an offer that could lower the activity of a violated row."""
+    for offer in range(arrays.start[component], arrays.start[component + 1]):
+        for link in index.links[index.offers[offer].first : index.offers[offer].end]:
+            if (state.child[offer] or link.can_lower) and excess(index, state, link.row) > 0:
+                return True
+    return False
+
+
+@subkernel
+def restore_feasibility(
+    arrays: OfferArrays, index: RowIndex, state: Activities, work: Workspace
+) -> bool:
+    """Make components give way, one by one, until every row holds. False if they do not."""
+    count = len(arrays.required)
+    for attempt in range(_REPAIR_ROUNDS):
+        first = below(work.random, count)
+        for step in range(count):
+            if not state.broken[0]:
+                return True
+            if can_help(arrays, index, state, (first + step) % count):
+                push = 1.0 if attempt % 2 == 0 else uniform(work.random)
+                options = RefitOptions(push, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
+                refit(arrays, index, state, (first + step) % count, options, work)
+        if not settle_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), work):
+            return False
+    return not state.broken[0]

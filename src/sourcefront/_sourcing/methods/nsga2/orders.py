@@ -1,0 +1,114 @@
+"""Kernels for one component: its subproblem, and completing its order with one offer."""
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+from sourcefront._core.kernels import subkernel, whole
+from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Subproblem, Workspace
+from sourcefront._sourcing.methods.shared.choices import (
+    break_of,
+    completions,
+    has_rules,
+    round_down,
+)
+from sourcefront._sourcing.methods.shared.cover import completing_quantity
+from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.model.tables import UNLIMITED
+
+NO_QUANTITY = -1
+
+
+@subkernel
+def subproblem_of(
+    arrays: OfferArrays, component: int, goal: Scalarisation, work: Workspace
+) -> Subproblem:
+    """It holds until the next call, which reuses the workspace's arrays."""
+    start, end = arrays.start[component], arrays.start[component + 1]
+    rules, first_row = arrays.rules[component], arrays.break_start[component]
+    least, most, rate, fee = work.limits[1], work.limits[2], work.values[0], work.values[1]
+    rows = arrays.break_start[component + 1] - first_row
+    stepped = rows > end - start
+    for offer in range(start, end):
+        work.limits[0, offer - start] = arrays.forced[offer]
+    for own in range(rows):
+        row = first_row + own
+        top, pack, pace = arrays.most[row], arrays.pack[row], arrays.production_time[row]
+        leeway = goal.cap - arrays.transport_time[row]
+        if work.parallel and pace:
+            top = min(top, leeway // pace // pack * pack)
+        least[own] = arrays.least[row]
+        most[own] = top if leeway >= 0 and top >= least[own] else 0
+        rate[own] = goal.cost_weight * arrays.unit_cost[row] + goal.time_weight * pace
+        fee[own] = goal.cost_weight * arrays.fixed_cost[row]
+        stepped |= arrays.fixed_cost[row] > 0
+    return Subproblem(
+        arrays.required[component],
+        arrays.gamma[component],
+        rules[0],
+        rules[1],
+        rules[2],
+        rules[3],
+        stepped,
+        arrays.mean[start:end],
+        arrays.deviation[start:end],
+        work.limits[0],
+        arrays.first[start + component : end + component + 1],
+        least,
+        most,
+        arrays.pack[first_row:],
+        rate,
+        fee,
+        work.values[2],
+        work.evaluations,
+    )
+
+
+@subkernel
+def copy_order(source: Ints, target: Ints) -> None:
+    for offer in range(len(target)):
+        target[offer] = source[offer]
+
+
+@subkernel
+def largest(sub: Subproblem, offer: int) -> int:
+    return round_down(sub, offer, whole(UNLIMITED))
+
+
+@subkernel
+def value(sub: Subproblem, offer: int, quantity: int) -> float:
+    row = break_of(sub, offer, quantity)
+    return float(sub.rate[row] * quantity + sub.fee[row]) if quantity else 0.0
+
+
+@subkernel
+def best_quantity(sub: Subproblem, order: Ints, offer: int) -> int:
+    """The offer's quantity of least value that makes the order feasible, or NO_QUANTITY.
+
+    That can be more than demand needs, where it reaches a better price break.
+    """
+    sub.evaluations[0] += 1
+    if has_rules(sub):
+        unused, least, most = completions(sub, order, offer, sub.losses)
+    else:
+        least = int(min(completing_quantity(sub, order, offer, sub.losses), UNLIMITED))
+        unused, most = least == 0 and not sub.forced[offer], UNLIMITED
+    if unused:
+        return 0
+    chosen, best = NO_QUANTITY, np.inf
+    for row in range(sub.first[offer], sub.first[offer + 1]):
+        quantity = max(least, sub.least[row])
+        if sub.pack[row] > 1:
+            quantity += -quantity % sub.pack[row]
+        worth = sub.rate[row] * quantity + sub.fee[row]
+        if quantity <= min(most, sub.most[row]) and worth < best:
+            chosen, best = quantity, worth
+    return chosen
+
+
+@subkernel
+def complete(sub: Subproblem, order: Ints, offer: int) -> bool:
+    """Raise or trim one quantity to its best. False, with nothing changed, if none will do."""
+    quantity = best_quantity(sub, order, offer)
+    if quantity != NO_QUANTITY:
+        order[offer] = quantity
+    return quantity != NO_QUANTITY

@@ -1,0 +1,84 @@
+"""Kernels that make any quantities into a feasible order for one component."""
+
+from sourcefront._core.arrays import Ints
+from sourcefront._core.kernels import subkernel, whole
+from sourcefront._sourcing.methods.nsga2.draws import below, shuffle, uniform
+from sourcefront._sourcing.methods.nsga2.orders import complete, largest
+from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem
+from sourcefront._sourcing.methods.shared.choices import has_rules, round_down, round_up
+from sourcefront._sourcing.model.tables import WHOLE_SHARE
+
+_EVEN_SPLITS = 9
+
+
+@subkernel
+def repair(sub: Subproblem, order: Ints, queue: Ints, random: RandomState) -> bool:
+    """Top up random offers until one completes the order, then trim any surplus.
+
+    Where counts or shares defeat that, try even splits among a few sets of suppliers. False if the
+    order is still infeasible. Only without such rules does that prove anything.
+    """
+    offers = queue[: len(order)]
+    shuffle(offers, random)
+    for offer in offers:
+        order[offer] = round_down(sub, offer, order[offer])
+        if sub.forced[offer] and not order[offer]:
+            if not largest(sub, offer):
+                return False
+            order[offer] = round_up(sub, offer, whole(1))
+    done = False
+    for topping_up in range(0 if has_rules(sub) else 1, 2):
+        for offer in offers:
+            done = done or complete(sub, order, offer)
+            if topping_up and not done:
+                order[offer] = largest(sub, offer)
+    for attempt in range(_EVEN_SPLITS if has_rules(sub) else 0):
+        done = done or _split_evenly(sub, order, offers, attempt % 2 == 1, random)
+    for offer in offers:
+        if done and order[offer]:
+            complete(sub, order, offer)
+    return done
+
+
+@subkernel
+def _split_evenly(
+    sub: Subproblem, order: Ints, offers: Ints, large: bool, random: RandomState
+) -> bool:
+    """Raise a set of offers together, since equal quantities suit every share, until one fits."""
+    count = _choose_suppliers(sub, order, offers, large, random)
+    each, rising = 1 + int(sub.required / max(count, 1) * (0.5 + 0.5 * uniform(random))), True
+    while rising:
+        rising = False
+        for offer in offers[:count]:
+            order[offer] = min(round_up(sub, offer, each), largest(sub, offer))
+            rising |= each < largest(sub, offer)
+        for offer in offers[: max(count, 1)]:
+            if complete(sub, order, offer):
+                return True
+        each += 1 + each // 8
+    return False
+
+
+@subkernel
+def _choose_suppliers(
+    sub: Subproblem, order: Ints, offers: Ints, large: bool, random: RandomState
+) -> int:
+    """Empty the order, and put first the offers to use: forced ones, then large or random ones."""
+    forced = usable = 0
+    for place in range(len(offers)):
+        best, chosen = -1.0, place
+        for other in range(place, len(offers)):
+            size = largest(sub, offers[other])
+            rank = (4 + uniform(random)) * (size if large else min(size, 1))
+            rank += 1e30 * sub.forced[offers[other]]
+            if rank > best:
+                best, chosen = rank, other
+        offers[place], offers[chosen] = offers[chosen], offers[place]
+        order[offers[place]] = 0
+        forced, usable = forced + sub.forced[offers[place]], usable + (best > 0)
+    fewest = max(forced, sub.min_suppliers, -(-WHOLE_SHARE // max(sub.max_share, 1)))
+    most = min(usable, sub.max_suppliers, WHOLE_SHARE // max(sub.min_share, 1))
+    # Too few would leave out a forced offer, which completing an order takes for granted.
+    if fewest > most:
+        return max(forced, most)
+    return most if large else fewest + below(random, most - fewest + 1)

@@ -1,0 +1,134 @@
+"""Which stages a run goes through, and why: a list of steps, made from the problem's features."""
+
+import math
+from dataclasses import replace
+
+from sourcefront._sourcing.methods.branch_and_price.method import METHOD as BRANCH_AND_PRICE
+from sourcefront._sourcing.methods.decompose.method import METHOD as DECOMPOSE
+from sourcefront._sourcing.methods.decompose.method import Relaxed
+from sourcefront._sourcing.methods.features import Features
+from sourcefront._sourcing.methods.milp.method import METHOD as MILP
+from sourcefront._sourcing.methods.policy import Policy
+from sourcefront._sourcing.methods.shared.findings import Findings
+from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.stages import Step
+from sourcefront._sourcing.methods.weighted_sums.method import METHOD as WEIGHTED_SUMS
+
+_TIED = "rules tie the components together"
+_QUICKER = "a gap is quicker to prove than every point"
+
+
+def target_gap(features: Features, request: Request, policy: Policy) -> float:
+    default = policy.gap_of_limited_amounts if features.limits_amounts else policy.gap
+    return request.tolerance or default
+
+
+def named_schedule(
+    name: str, features: Features, request: Request, seconds: float, policy: Policy
+) -> list[Step]:
+    """With a tolerance, `decompose` stands for every stage that solves components apart."""
+    if name == BRANCH_AND_PRICE.name:
+        gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
+        return [Step(BRANCH_AND_PRICE, replace(request, tolerance=gap), "it was asked for")]
+    if name == DECOMPOSE.name and not request.tolerance:
+        return [Step(DECOMPOSE, request, "it was asked for")]
+    steps = schedule(features, request, seconds, policy)
+    return [step for step in steps if step.method is not MILP or name != DECOMPOSE.name]
+
+
+def schedule(features: Features, request: Request, seconds: float, policy: Policy) -> list[Step]:
+    """The steps of `auto`, given so many seconds."""
+    exact = replace(request, tolerance=0, points=None)
+    if not features.kernels_suffice:
+        return [Step(MILP, exact, "only the MILP can honour these rules")]
+    if request.tolerance == 0:
+        return _complete(features, request)
+    affordable = min(policy.small_effort, policy.effort_per_second * max(seconds, 1))
+    certified = replace(request, tolerance=target_gap(features, request, policy), points=None)
+    attempt = Step(
+        DECOMPOSE,
+        replace(exact, work_limit=policy.work_limit),
+        "the complete front is forecast to take seconds",
+        share=policy.exact_share,
+        optional=True,
+    )
+    small = features.effort <= affordable
+    if features.tied:
+        return _tied(features, request.tolerance, certified, attempt, small, policy)
+    if features.parallel:
+        by_deadline = Step(BRANCH_AND_PRICE, certified, _QUICKER)
+        return [attempt, by_deadline] if small else [by_deadline]
+    return _summed(features, request, certified, attempt, small, policy)
+
+
+def _complete(features: Features, request: Request) -> list[Step]:
+    asked = "the complete front was asked for"
+    if features.decomposes:
+        return [Step(DECOMPOSE, request, asked)]
+    reason = "the rules across components may not bind"
+    relaxed = Step(Relaxed(over_sets=features.few_supplier_sets), request, reason, optional=True)
+    return [relaxed] * (not features.lowers_cost) + [
+        Step(MILP, replace(request, points=None), asked)
+    ]
+
+
+def _summed(
+    features: Features,
+    request: Request,
+    certified: Request,
+    attempt: Step,
+    small: bool,
+    policy: Policy,
+) -> list[Step]:
+    """For independent components under serial time, whose front is the sum of their own."""
+    steps = []
+    if small and request.tolerance is None:
+        if features.effort > policy.noticeable_effort:
+            reason = "an early stop should leave a certified front"
+            steps.append(Step(WEIGHTED_SUMS, certified, reason, share=1 - policy.exact_share))
+        steps.append(attempt)
+    if (request.points == 2 or request.cheapest_only) and not features.limits_objectives:
+        return [*steps, Step(DECOMPOSE, request, "only the two ends were asked for")]
+    return [
+        *steps,
+        Step(WEIGHTED_SUMS, certified, _QUICKER, _wanting),
+        Step(DECOMPOSE, certified, "weighted sums left a wide gap, or few points", _wanting),
+    ]
+
+
+def _tied(
+    features: Features,
+    asked: float | None,
+    certified: Request,
+    attempt: Step,
+    small: bool,
+    policy: Policy,
+) -> list[Step]:
+    exact = attempt.request
+    # Branch and price proves a front of a few points sooner than any stage before it would.
+    if not features.production_times and features.offers > policy.small_order:
+        return [Step(BRANCH_AND_PRICE, certified, _TIED)]
+    steps = []
+    if small and features.decomposes:
+        steps.append(attempt)
+    elif (small or features.effort_apart <= policy.slight_effort) and not features.lowers_cost:
+        reason = "the rules across components may not bind"
+        steps.append(replace(attempt, method=Relaxed(over_sets=small), reason=reason))
+
+    def milp(size: int, reason: str) -> Step:
+        def is_small(known: Findings) -> bool:
+            """The first lower bound set has about as many points as the front."""
+            points = min(map(len, known.lower_bounds[:1]), default=math.inf)
+            return features.offers <= policy.small_order and points * features.offers <= size
+
+        return Step(MILP, exact, reason, is_small, policy.exact_share, optional=True)
+
+    steps.append(milp(policy.tiny_front, "the front is forecast to be tiny"))
+    steps.append(Step(BRANCH_AND_PRICE, certified, _TIED))
+    if asked is None:
+        steps.append(milp(policy.small_front, "the front is small enough to finish"))
+    return steps
+
+
+def _wanting(known: Findings) -> bool:
+    return not any(outcome.sufficient for outcome in known.outcomes)

@@ -1,0 +1,97 @@
+"""Kernels for the quantities that an offer can take, under its breaks and its component's rules."""
+
+from typing import Protocol
+
+from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.kernels import subkernel
+from sourcefront._sourcing.methods.shared.cover import Yields, completing_quantity
+from sourcefront._sourcing.model.tables import UNLIMITED, WHOLE_SHARE
+
+
+class Choices(Yields, Protocol):
+    """The fields of an `OfferTable` that limit its quantities."""
+
+    @property
+    def min_suppliers(self) -> int: ...
+    @property
+    def max_suppliers(self) -> int: ...
+    @property
+    def min_share(self) -> int: ...
+    @property
+    def max_share(self) -> int: ...
+    @property
+    def forced(self) -> Ints: ...
+    @property
+    def first(self) -> Ints: ...
+    @property
+    def least(self) -> Ints: ...
+    @property
+    def most(self) -> Ints: ...
+    @property
+    def pack(self) -> Ints: ...
+
+
+@subkernel
+def has_rules(table: Choices) -> bool:
+    """Whether supplier counts or shares tie the component's offers together."""
+    counts = table.min_suppliers > 0 or table.max_suppliers < len(table.mean)
+    return counts or table.min_share > 0 or table.max_share < WHOLE_SHARE
+
+
+@subkernel
+def round_up(table: Choices, offer: int, quantity: int) -> int:
+    """The least positive quantity that the offer takes from `quantity` up, or UNLIMITED."""
+    for row in range(table.first[offer], table.first[offer + 1]):
+        if table.most[row] >= max(quantity, 1):
+            pack = table.pack[row]
+            rounded = max(quantity, table.least[row])
+            return int(rounded if pack == 1 else (rounded + pack - 1) // pack * pack)
+    return UNLIMITED
+
+
+@subkernel
+def round_down(table: Choices, offer: int, quantity: int) -> int:
+    """The largest quantity that the offer takes up to `quantity`, or 0."""
+    for row in range(table.first[offer + 1] - 1, table.first[offer] - 1, -1):
+        rounded = min(quantity, table.most[row])
+        if rounded >= table.least[row]:
+            return int(rounded if table.pack[row] == 1 else rounded - rounded % table.pack[row])
+    return 0
+
+
+@subkernel
+def break_of(table: Choices, offer: int, quantity: int) -> int:
+    """The break that a quantity of the offer falls in."""
+    row = table.first[offer]
+    while row + 1 < table.first[offer + 1] and quantity > table.most[row]:
+        row += 1
+    return int(row)
+
+
+@subkernel
+def completions(table: Choices, plan: Ints, offer: int, losses: Floats) -> tuple[bool, int, int]:
+    """Which quantities of one offer make the plan cover demand and meet its component's rules.
+
+    Returns whether 0 does, and the least and most positive ones, before breaks and packs. The other
+    offers must hold quantities that they take, and be used where they are forced.
+    """
+    least, most = int(min(completing_quantity(table, plan, offer, losses), UNLIMITED)), UNLIMITED
+    others = units = largest = 0
+    smallest = UNLIMITED
+    for other in range(len(plan)):
+        if other != offer and plan[other]:
+            others, units = others + 1, units + plan[other]
+            largest, smallest = max(largest, plan[other]), min(smallest, plan[other])
+    if table.max_share < WHOLE_SHARE:
+        least = max(least, -(-largest * WHOLE_SHARE // max(table.max_share, 1)) - units)
+        most = table.max_share * units // (WHOLE_SHARE - table.max_share)
+        if table.max_share == 0 and others:
+            most = -1
+    if table.min_share > 0 and others:
+        most = min(most, smallest * WHOLE_SHARE // table.min_share - units)
+    unused = least <= 0 <= most and table.min_suppliers <= others <= table.max_suppliers
+    if not table.min_suppliers <= others + 1 <= table.max_suppliers:
+        most = -1
+    if table.min_share > 0:
+        least = max(least, -(-table.min_share * units // max(WHOLE_SHARE - table.min_share, 1)))
+    return unused and not table.forced[offer], max(least, 1), most

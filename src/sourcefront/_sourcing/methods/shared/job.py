@@ -1,0 +1,84 @@
+"""One stage of a search, run in the background so that it can be left at any moment."""
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from sourcefront._core.background import run_until_stopped
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.model.result import StoppedBy
+
+MAX_POINTS = 5_000_000
+
+_Item = TypeVar("_Item")
+_Value = TypeVar("_Value")
+
+
+class _AbandonedError(Exception):
+    """Unwinds a thread whose stage has been stopped."""
+
+
+class Job:
+    """`halt` is for kernels, which cannot ask the watch."""
+
+    def __init__(self, watch: Watch, workers: int, work_limit: int | None = None) -> None:
+        self.watch, self.workers = watch, workers
+        self.halt = np.zeros(1, dtype=bool)
+        self._threads = ThreadPoolExecutor(workers)
+        self._too_large = False
+        self._work_limit = math.inf if work_limit is None else work_limit
+        # Each thread counts its own.
+        self._work: Counter[int] = Counter()
+
+    @property
+    def out_of_work(self) -> bool:
+        return sum(list(self._work.values())) > self._work_limit
+
+    @property
+    def stopped_by(self) -> StoppedBy | None:
+        too_large = self._too_large or self.out_of_work
+        reason: StoppedBy | None = "size_limit" if too_large else self.watch.stop_reason
+        self.halt[0] = reason is not None
+        return reason
+
+    def run(self, task: Callable[[], _Value]) -> _Value | None:
+        """The task's value, or None if the job is stopped first."""
+
+        def guarded() -> _Value | None:
+            from sourcefront._core.kernels import announcing_compilation
+
+            try:
+                with announcing_compilation(self.watch), self._threads:
+                    return task()
+            except _AbandonedError:
+                return None
+
+        return run_until_stopped(guarded, lambda: self.stopped_by)
+
+    def checkpoint(self, points: int, work: int = 0) -> None:
+        """Unwinds a stopped job. `work` is what was done since the last call."""
+        self._work[threading.get_ident()] += work
+        if points > MAX_POINTS:
+            self._too_large = True
+        if self.stopped_by:
+            raise _AbandonedError
+
+    def report_gap(self, gap: float) -> None:
+        self.watch.report(f"Closing the gap, now {gap:.3%}" if gap < 1 else "Finding plans")
+
+    def map(
+        self, function: Callable[[_Item], _Value], items: Sequence[_Item], stage: str = ""
+    ) -> list[_Value]:
+        """On the job's threads, reporting progress if the stage has a name."""
+        values = []
+        alone = len(items) == 1 or self.workers == 1
+        for value in map(function, items) if alone else self._threads.map(function, items):
+            values.append(value)
+            if stage:
+                self.watch.report(stage, len(values), len(items))
+        return values

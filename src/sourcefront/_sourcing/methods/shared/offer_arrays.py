@@ -1,0 +1,111 @@
+"""Every component's table end to end, so that a whole plan is one array with an entry an offer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats, Ints
+from sourcefront._sourcing.model.tables import OfferTable
+
+
+class OfferArrays(NamedTuple):
+    """Component c has the offers from `start[c]` and the breaks from `break_start[c]`.
+
+    `rules` holds each one's supplier counts and shares, and `first` its own offsets, which start at
+    `start[c] + c`. The rest is as in `OfferTable`.
+    """
+
+    start: Ints
+    break_start: Ints
+    required: Floats
+    gamma: Floats
+    rules: Ints
+    mean: Floats
+    deviation: Floats
+    supplier: Ints
+    forced: Ints
+    first: Ints
+    least: Ints
+    most: Ints
+    pack: Ints
+    unit_price: Ints
+    unit_cost: Ints
+    fixed_cost: Ints
+    production_time: Ints
+    transport_time: Ints
+    offer_of: Ints
+
+    @classmethod
+    def of(cls, tables: list[OfferTable]) -> "OfferArrays":
+        required, gamma, *columns = zip(*tables, strict=True)
+        arrays = [np.concatenate(column) for column in columns[4:]]
+        breaks = np.diff(arrays[4])
+        breaks = breaks[breaks > 0]
+        return cls._make(
+            [
+                np.cumsum([0, *(len(table.mean) for table in tables)]),
+                np.cumsum([0, *(len(table.most) for table in tables)]),
+                np.array(required),
+                np.array(gamma),
+                np.column_stack(columns[:4]),
+                *arrays,
+                np.repeat(np.arange(len(breaks)), breaks),
+            ]
+        )
+
+    def breaks_in_use(self, plan: Ints) -> Ints:
+        """A plan's quantities, each moved to the break that it falls in."""
+        quantities = plan[self.offer_of]
+        return np.where((self.least <= quantities) & (quantities <= self.most), quantities, 0)
+
+    def spend(self, plan: Ints) -> Ints:
+        """What a plan pays in unit prices for each offer."""
+        spend = np.zeros_like(plan)
+        np.add.at(spend, self.offer_of, self.breaks_in_use(plan) * self.unit_price)
+        return spend
+
+    def amounts(self, plan: Ints, suppliers: int) -> Ints:
+        """A row of each supplier's units in a plan, and a row of its spend."""
+        amounts = np.zeros((2, suppliers), dtype=np.int64)
+        np.add.at(amounts[0], self.supplier, plan)
+        np.add.at(amounts[1], self.supplier, self.spend(plan))
+        return amounts
+
+    def by_component(self, values: Ints) -> Ints:
+        """Sums of values that have an entry for each break."""
+        return np.add.reduceat(values, self.break_start[:-1])
+
+    def capped(self, most: Ints, limit: Ints) -> Ints:
+        """Each break's largest quantity, kept within a limit of its own."""
+        within = np.minimum(most, limit) // self.pack * self.pack
+        return np.where(within >= self.least, within, 0)
+
+    def within(self, cap: int, parallel: bool) -> Ints:
+        """Each break's largest quantity under a cap: a transport time, or else a deadline."""
+        most = np.where(self.transport_time <= cap, self.most, 0)
+        if not parallel:
+            return most
+        units = (cap - self.transport_time) // np.maximum(self.production_time, 1)
+        return self.capped(most, np.where(self.production_time > 0, units, most))
+
+    def figures(self, plan: Ints, parallel: bool) -> "Figures":
+        quantities = self.breaks_in_use(plan)
+        used, work = quantities > 0, quantities * self.production_time
+        arrival = used * self.transport_time + (work if parallel else 0)
+        return Figures(
+            self.by_component(quantities * self.unit_cost + used * self.fixed_cost),
+            self.by_component(0 * work if parallel else work),
+            np.maximum.reduceat(arrival, self.break_start[:-1]),
+        )
+
+    def split(self, plans: Ints) -> list[Ints]:
+        """Rows of whole plans, as one matrix for each component."""
+        return np.split(plans, self.start[1:-1], axis=1)
+
+
+class Figures(NamedTuple):
+    """A plan's components. Its time is the sum of `work` and the largest `cap`."""
+
+    cost: Ints
+    work: Ints
+    cap: Ints

@@ -1,0 +1,88 @@
+"""Running methods one after another, and recording what each achieved."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from sourcefront._core.errors import InputError
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.shared.assumed_bounds import allowing_for_larger_orders
+from sourcefront._sourcing.methods.shared.checking import checked_result
+from sourcefront._sourcing.methods.shared.findings import Findings
+from sourcefront._sourcing.methods.shared.method import Method, Request, refuse_unsupported
+from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.model.result import Result, Stage
+from sourcefront._sourcing.model.wording import gap_percent
+
+_PROVEN = ("complete", "sampled", "infeasible")
+# Stages that a result reports as the method that they belong to.
+_PART_OF = {"weighted-sums": "decompose", "decompose-relaxed": "decompose"}
+
+
+@dataclass(frozen=True)
+class Step:
+    """One stage. It is skipped unless `when` holds. A stage that proves the front ends a run."""
+
+    method: Method
+    request: Request
+    reason: str
+    when: Callable[[Findings], bool] = lambda _: True
+    # Of the time that is left.
+    share: float = 1.0
+    # Whether a problem too large for it is passed on, and not refused.
+    optional: bool = False
+
+
+def note_start(watch: Watch, earlier: Sequence[Stage], name: str, reason: str) -> None:
+    watch.note(f"Stage {len(earlier) + 1}, {name}: {reason}")
+
+
+def note_end(watch: Watch, stage: Stage, infeasible: bool = False) -> None:
+    proof = "no proven gap" if stage.gap is None else f"gap {gap_percent(stage.gap)}"
+    watch.note(f"  {stage.seconds:.2f} s, {'no plan exists' if infeasible else proof}")
+
+
+class StageRunner:
+    def __init__(self, known: Findings, watch: Watch) -> None:
+        self.known, self._watch = known, watch
+        self._stages: list[Stage] = []
+
+    def follow(self, steps: Sequence[Step], watch: Watch) -> Outcome | None:
+        """The outcome that proves the front, if one does."""
+        for step in steps:
+            if watch.stop_reason or self.known.prove_no_plan():
+                break
+            if not step.when(self.known):
+                continue
+            try:
+                own = watch.within(watch.remaining * step.share if step.share < 1 else math.inf)
+                outcome = self.stage(step.method, step.request, own, step.reason)
+            except InputError:
+                if not step.optional:
+                    raise
+                continue
+            if outcome.status in _PROVEN:
+                return outcome
+            if self._stages[-1].gap == 0:
+                break
+        return None
+
+    def stage(self, method: Method, request: Request, watch: Watch, reason: str) -> Outcome:
+        refuse_unsupported(method, self.known.rules)
+        note_start(watch, self._stages, method.name, reason)
+        started = watch.elapsed
+        outcome = method.run(self.known, request, watch)
+        self.known.outcomes.append(outcome)
+        gap = outcome.gap
+        if gap is None and outcome.status not in _PROVEN and self.known.lower_bounds:
+            gap = None if math.isinf(gap := self.known.gap()) else gap
+        self._stages.append(stage := Stage(method.name, round(watch.elapsed - started, 3), gap))
+        note_end(watch, stage, infeasible=outcome.status == "infeasible")
+        return outcome
+
+    def result(self, outcome: Outcome, request: Request) -> Result:
+        name = self._stages[-1].method if self._stages else "decompose"
+        problem, name = self.known.problem, _PART_OF.get(name, name)
+        outcome = allowing_for_larger_orders(self.known, outcome)
+        result = checked_result(problem, name, outcome, request, self._watch)
+        return replace(result, stages=tuple(self._stages))

@@ -1,0 +1,1 @@
+"""The supplier model: offers, plans, their evaluation and results."""

@@ -1,0 +1,213 @@
+"""The one evaluator of plans. It reads the offers themselves, and shares no code with a method.
+
+Quantities come as arrays of rows × offers. With dtype object, totals are Python's exact integers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._sourcing.model.order_limits import offer_checks, place_of_row
+from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
+from sourcefront._sourcing.model.rules.base import Check, LinkingRule
+from sourcefront._sourcing.model.rules.objective_limit import ObjectiveLimit
+from sourcefront._sourcing.model.totals import OfferOrders, PlanTotals, RunningSums, latest_times
+from sourcefront._sourcing.model.wording import units_text
+
+if TYPE_CHECKING:
+    from sourcefront._sourcing.model.arrivals import Arrivals
+
+# Above the methods' own allowance, so that rounding never fails a plan that they accept.
+_ROUNDING_ALLOWANCE = 2e-14
+
+
+@dataclass(frozen=True)
+class ComponentFigures:
+    """One component's orders. The first five are rows × offers, and the rest have a row each."""
+
+    # The place of the row that applies, among all the component's. One row may stand for all.
+    applying: Ints
+    cost: Ints
+    spend: Ints
+    production_time: Ints
+    transport_time: Ints
+    expected_units: Floats
+    worst_case_units: Floats
+    checks: list[Check]
+
+
+@dataclass(frozen=True)
+class PlanFigures:
+    """Cost and time in the problem's scaled steps, one entry for each plan.
+
+    `feasible` leaves aside the order's max_cost and max_time, which only cut a front.
+    """
+
+    cost: Ints
+    time: Ints
+    feasible: Flags
+    within_limits: Flags
+    checks: list[Check]
+    # To ask one linking rule for its own checks or cost.
+    totals: PlanTotals
+
+
+def worst_case_units(component: Component, quantities: Ints) -> Floats:
+    """Σ μ·x less the ⌊Γ⌋ largest d·x and the fraction of the next, for each row."""
+    units = quantities.astype(float)
+    losses = units * component.yield_deviations
+    rank = np.argsort(np.argsort(-losses, axis=1), axis=1)
+    hit = np.clip(component.gamma - rank, 0, 1)
+    worst: Floats = (units * (component.yield_means - hit * component.yield_deviations)).sum(axis=1)
+    return worst
+
+
+def covers_demand(component: Component, units: Floats) -> Flags:
+    return units >= component.demand * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE)
+
+
+def evaluate_component(
+    problem: Problem, component: Component, quantities: Ints
+) -> ComponentFigures:
+    cost, time = problem.cost_scale.steps, problem.time_scale.steps
+    rows = [row for own in component.breaks for row in own]
+    chosen = _breaks_that_apply(component, quantities)
+    terms = [
+        (
+            *map(cost, (row.unit_price, row.transport_cost, row.fixed_cost)),
+            *map(time, (row.production_time, row.transport_time)),
+        )
+        for row in rows
+    ]
+    price, freight, fixed, work, transport = np.array(terms, quantities.dtype).T[:, chosen]
+    used, worst = quantities != 0, worst_case_units(component, quantities)
+
+    def shortfall(row: int) -> str:
+        return (
+            f"{component.name}: {units_text(worst[row])} worst-case units are "
+            f"{units_text(component.demand - worst[row])} short of the demand of "
+            f"{component.demand:,}"
+        )
+
+    return ComponentFigures(
+        applying=chosen,
+        cost=quantities * (price + freight) + used * fixed,
+        spend=quantities * price,
+        production_time=quantities * work,
+        transport_time=used * transport,
+        expected_units=quantities.astype(float) @ component.yield_means,
+        worst_case_units=worst,
+        checks=[
+            *offer_checks(rows, chosen, quantities),
+            *(c for rule in component.own_rules for c in rule.checks(component.offers, quantities)),
+            Check(~covers_demand(component, worst), shortfall),
+        ],
+    )
+
+
+def arrivals_of(problem: Problem, component: Component, figures: ComponentFigures) -> "Arrivals":
+    # scipy is slow to import, and only uncertain times need it.
+    from sourcefront._sourcing.model.arrivals import Arrivals
+
+    times = figures.production_time, figures.transport_time
+    return Arrivals.of(problem, component, figures.applying, *times)
+
+
+class ComponentTotals(NamedTuple):
+    """For each row of `quantities`: its cost, work and faults in `sums`, and its latest arrival."""
+
+    quantities: Ints
+    sums: Ints
+    latest: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, quantities: Ints, figures: ComponentFigures) -> "ComponentTotals":
+        broken = np.logical_or.reduce([check.broken for check in figures.checks])
+        work, arrival = figures.production_time, figures.transport_time
+        if problem.parallel:
+            work, arrival = 0 * work, work + arrival
+        sums = np.array([figures.cost.sum(axis=1), work.sum(axis=1), broken], quantities.dtype)
+        return cls(quantities, sums, arrival.max(axis=1))
+
+
+def evaluate_plans(
+    problem: Problem, plans: PlanSet, earlier: dict[int, ComponentTotals] | None = None
+) -> PlanFigures:
+    """Evaluate each distinct partial plan once, and add them up along the runs.
+
+    `earlier` is kept up to date, and spares a later call the components that have not changed.
+    """
+    dtype, rules = plans.components[0].quantities.dtype, problem.instance.rules.each
+    linking = [rule for rule in rules if isinstance(rule, LinkingRule)]
+    sums = RunningSums(3, plans.size, dtype)
+    latest, arrivals = [], []
+    orders: dict[str, list[OfferOrders]] = {name: [] for name in problem.suppliers if linking}
+    earlier = {} if earlier is None or linking or problem.on_time else earlier
+    for index, (component, runs) in enumerate(
+        zip(problem.components, plans.components, strict=True)
+    ):
+        known = earlier.get(index)
+        if known is None or not np.array_equal(known.quantities, runs.quantities):
+            figures = evaluate_component(problem, component, runs.quantities)
+            known = earlier[index] = ComponentTotals.of(problem, runs.quantities, figures)
+        sums.add(runs, known.sums)
+        latest.append((runs.starts, known.latest[runs.rows]))
+        if problem.on_time:
+            arrivals.append((runs, arrivals_of(problem, component, figures)))
+        if linking:
+            rows = [row for own in component.breaks for row in own]
+            for column in np.flatnonzero((runs.quantities != 0).any(axis=0)).tolist():
+                amounts = runs.quantities[:, column], figures.spend[:, column]
+                own = OfferOrders(component.name, runs, *amounts, rows, figures.applying[:, column])
+                orders[component.offers[column].supplier].append(own)
+    cost, work, faults = sums.totals()
+    if problem.on_time:
+        from sourcefront._sourcing.model.arrivals import promised_arrivals
+
+        last = promised_arrivals(arrivals, plans.size, problem.on_time).astype(dtype)
+    else:
+        last = latest_times(latest, plans.size, dtype)
+    totals = PlanTotals(problem, orders, cost, work + last)
+    totals.cost = cost + sum(rule.cost(totals) for rule in linking)
+    # Those of the whole order come last.
+    linking.sort(key=lambda rule: rule.section == "order")
+    checks = [check._replace(rule=rule) for rule in linking for check in rule.checks(totals)]
+    if problem.instance.unquoted:
+        checks.append(Check(np.ones(plans.size, dtype=bool), lambda _: _unquoted_lines(problem)))
+    limits = [rule.check(totals) for rule in rules if isinstance(rule, ObjectiveLimit)]
+    feasible = _none_broken(checks, plans.size) & (faults == 0)
+    within = _none_broken(limits, plans.size)
+    return PlanFigures(totals.cost, totals.time, feasible, within, checks + limits, totals)
+
+
+def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:
+    """Each quantity's row, among all the component's."""
+    if all(len(own) == 1 for own in component.breaks):
+        return np.arange(len(component.breaks))[None]
+    chosen, first = np.zeros(quantities.shape, dtype=np.int64), 0
+    for column, own in enumerate(component.breaks):
+        ordered = quantities[:, column]
+        if len({row.order_code for row in own}) > 1:
+            distinct, each = np.unique(ordered, return_inverse=True)
+            places = [place_of_row(own, quantity) for quantity in distinct.tolist()]
+            chosen[:, column] = first + np.array(places, dtype=np.int64)[each]
+        else:
+            chosen[:, column] = first + sum(ordered >= row.min_order for row in own[1:])
+        first += len(own)
+    return chosen
+
+
+def _unquoted_lines(problem: Problem) -> list[str]:
+    return [
+        f"{name}: there is no offer for the demand of {demand:,}"
+        for name, demand in problem.instance.unquoted.items()
+    ]
+
+
+def _none_broken(checks: Sequence[Check], size: int) -> Flags:
+    broken: Flags = np.logical_or.reduce([np.zeros(size, dtype=bool), *(c.broken for c in checks)])
+    return ~broken

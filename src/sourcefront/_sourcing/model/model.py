@@ -1,0 +1,51 @@
+"""The supplier model in Pyomo, with cost and time in scaled steps."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import pyomo.environ as pyo
+
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.model.model_links import add_linking_rows
+from sourcefront._sourcing.model.order_rows import Part
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.tables import OfferTable, linking_rows
+from sourcefront._sourcing.model.time_rows import add_parallel_time, add_serial_time
+from sourcefront._sourcing.model.whole_rows import WholeRows
+from sourcefront._toolkit.program import stop_if_asked
+
+
+class PlanModel:
+    """Every constraint of a plan. `pyomo` has a block `part[i]` for each component."""
+
+    def __init__(self, problem: Problem, tables: Sequence[OfferTable], watch: Watch) -> None:
+        self.problem, self._watch = problem, watch
+        self.pyomo = model = pyo.ConcreteModel(name="sourcefront")
+        model.part = pyo.Block(range(len(tables)))
+        self.parts: list[Part] = []
+        for index, (component, table) in enumerate(zip(problem.components, tables, strict=True)):
+            stop_if_asked(watch)
+            watch.report("Building the model", index, len(tables))
+            suppliers = [offer.supplier for offer in component.offers]
+            self.parts.append(Part(model.part[index], table, suppliers))
+            for rule in component.own_rules:
+                rule.add_rows(self.parts[-1])
+        self.links, self._rows = linking_rows(problem, tables), WholeRows(model)
+        self.cost = add_linking_rows(model, self._rows, self.parts, self.links)
+        self.cost += sum(p.total(p.table.unit_cost, p.table.fixed_cost) for p in self.parts)
+        limits = problem.instance.rules.order
+        if limits.max_cost is not None:
+            self._rows.at_most("max_cost", self.cost, problem.cost_scale.steps(limits.max_cost))
+        if limits.max_time is not None:
+            self._rows.at_most("max_time", self.time, problem.time_scale.steps(limits.max_time))
+
+    @cached_property
+    def time(self) -> Any:
+        """The first use adds the rows that it needs."""
+        add = add_parallel_time if self.problem.parallel else add_serial_time
+        return add(self.pyomo, self.parts, self._watch)
+
+    @property
+    def largest_row_total(self) -> float:
+        return max(rows.largest_total for rows in (self._rows, *(p.rows for p in self.parts)))

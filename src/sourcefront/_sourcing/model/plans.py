@@ -1,0 +1,143 @@
+"""Plans: one at a time for users, and many at once without repeating what they share."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+
+Orders = Mapping[tuple[str, str], int]
+
+
+class Plan(Mapping[tuple[str, str], int]):
+    """A point's orders, as a mapping {(component, supplier): quantity}. Offers left out are 0.
+
+    `Result.pick` makes one. Functions that take a plan also take a plain dictionary.
+
+    Args:
+        orders: The quantities.
+        point: Its number on the front, from 1 for the cheapest.
+        cost: Its total cost.
+        time: Its time, by the instance's time model.
+    """
+
+    def __init__(self, orders: Orders, *, point: int, cost: float, time: float) -> None:
+        self._orders = dict(orders)
+        self.point = point
+        self.cost = cost
+        self.time = time
+
+    def records(self) -> list[dict[str, str | int]]:
+        """A row for each order, as `pandas.DataFrame` takes them."""
+        return [
+            {"component": component, "supplier": supplier, "quantity": quantity}
+            for (component, supplier), quantity in self.items()
+        ]
+
+    def __getitem__(self, key: tuple[str, str]) -> int:
+        return self._orders[key]
+
+    def __iter__(self) -> Iterator[tuple[str, str]]:
+        return iter(self._orders)
+
+    def __len__(self) -> int:
+        return len(self._orders)
+
+    def __repr__(self) -> str:
+        return f"<Plan {self.point}: cost {self.cost}, time {self.time}, {len(self)} orders>"
+
+
+class Runs(NamedTuple):
+    """One component's share of many plans.
+
+    Plans from `starts[i]` up to the next start order row `rows[i]` of `quantities`, which has a
+    column for each offer. `starts` rises from 0.
+    """
+
+    quantities: Ints
+    starts: Ints
+    rows: Ints
+
+    @classmethod
+    def compact(cls, quantities: Ints, starts: Ints, rows: Ints) -> "Runs":
+        """The same plans, with equal neighbours joined and unused rows dropped."""
+        starts, rows = joined_runs(starts, rows)
+        used, rows = np.unique(rows, return_inverse=True)
+        return cls(quantities[used], starts, rows)
+
+    def rows_of(self, plans: Ints) -> Ints:
+        return self.rows[np.searchsorted(self.starts, plans, side="right") - 1]
+
+    def orders_of(self, plans: Ints) -> Ints:
+        return self.quantities[self.rows_of(plans)]
+
+
+def joined_runs(starts: Ints, values: Ints) -> tuple[Ints, Ints]:
+    """Drop each run that repeats the value of the run before it."""
+    changes = np.ones(len(values), dtype=bool)
+    changes[1:] = values[1:] != values[:-1]
+    return starts[changes], values[changes]
+
+
+@dataclass(frozen=True)
+class PlanSet:
+    """A sequence of plans.
+
+    Neighbours on a front differ in few components, so the size follows the number of changes and
+    not plans × offers.
+    """
+
+    size: int
+    components: tuple[Runs, ...]
+
+    @classmethod
+    def from_quantities(cls, quantities: Sequence[Ints]) -> "PlanSet":
+        """From one plans × offers matrix for each component."""
+        size = len(quantities[0])
+        components = []
+        for matrix in quantities:
+            distinct, rows = np.unique(matrix, axis=0, return_inverse=True)
+            components.append(Runs(distinct, *joined_runs(np.arange(size), rows.ravel())))
+        return cls(size, tuple(components))
+
+    @classmethod
+    def listing(cls, quantities: Sequence[Ints]) -> "PlanSet":
+        """As `from_quantities`, but with no search for repeats."""
+        every = np.arange(len(quantities[0]))
+        return cls(len(every), tuple(Runs(matrix, every, every) for matrix in quantities))
+
+    @classmethod
+    def joined(cls, sets: Sequence["PlanSet"]) -> "PlanSet":
+        """One sequence after another."""
+        sets = [own for own in sets if own.size] or sets[:1]
+        if len(sets) == 1:
+            return sets[0]
+        firsts = np.cumsum([0, *(own.size for own in sets)])
+        components = []
+        for parts in zip(*(own.components for own in sets), strict=True):
+            offsets = np.cumsum([0, *(len(runs.quantities) for runs in parts)])
+            components.append(
+                Runs(
+                    np.concatenate([runs.quantities for runs in parts]),
+                    np.concatenate([r.starts + n for r, n in zip(parts, firsts, strict=False)]),
+                    np.concatenate([r.rows + n for r, n in zip(parts, offsets, strict=False)]),
+                )
+            )
+        return cls(int(firsts[-1]), tuple(components))
+
+    def select(self, plans: Ints) -> "PlanSet":
+        """The given plans, in the given order."""
+        starts = np.arange(len(plans))
+        if np.array_equal(plans, starts) and len(plans) == self.size:
+            return self
+        return PlanSet(
+            len(plans),
+            tuple(Runs.compact(c.quantities, starts, c.rows_of(plans)) for c in self.components),
+        )
+
+    def quantities(self, plan: int) -> list[Ints]:
+        """One plan's quantities, component by component."""
+        index = np.array([plan])
+        return [runs.quantities[runs.rows_of(index)[0]] for runs in self.components]

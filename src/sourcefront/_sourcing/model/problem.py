@@ -1,0 +1,150 @@
+"""An instance together with the protection asked of its plans."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import NamedTuple, cast
+
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.decimals import MAX_PLACES, Scale
+from sourcefront._sourcing.model.instance import Instance, grouped_offers
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.order_codes import order_limit
+from sourcefront._sourcing.model.order_limits import place_of_row
+from sourcefront._sourcing.model.rules import RuleTable
+from sourcefront._sourcing.model.rules.base import ComponentRule
+
+# A shortfall of at most this share of the demand counts as met.
+SHORTFALL_TOLERANCE = 1e-9
+
+
+class Protection(NamedTuple):
+    """Γ, and the number k of standard deviations by which a delivery may fall short."""
+
+    gamma: float
+    deviation: float
+
+
+@dataclass(frozen=True)
+class Component:
+    """What one component's suppliers must cover. `breaks` has each one's rows, by min_order."""
+
+    name: str
+    demand: float
+    breaks: tuple[tuple[Offer, ...], ...]
+    gamma: float
+    deviation: float
+    rules: RuleTable
+
+    @property
+    def own_rules(self) -> tuple[ComponentRule, ...]:
+        return cast(tuple[ComponentRule, ...], self.rules.each)
+
+    @cached_property
+    def offers(self) -> tuple[Offer, ...]:
+        """Each supplier's lowest row, which has the yield that all its rows share."""
+        return tuple(rows[0] for rows in self.breaks)
+
+    @cached_property
+    def order_limits(self) -> tuple[int | None, ...]:
+        """Each supplier's largest order, or None for no limit."""
+        return tuple(map(order_limit, self.breaks))
+
+    def row_for(self, column: int, quantity: int) -> Offer:
+        """The row of the supplier in this column that prices a quantity."""
+        rows = self.breaks[column]
+        return rows[place_of_row(rows, quantity)]
+
+    @cached_property
+    def yield_means(self) -> tuple[float, ...]:
+        return tuple(offer.yield_mean for offer in self.offers)
+
+    @cached_property
+    def yield_deviations(self) -> tuple[float, ...]:
+        """d = min(k·s, μ): a delivery cannot lose more than all of it."""
+        return tuple(
+            min(self.deviation * offer.yield_sd, mean)
+            for offer, mean in zip(self.offers, self.yield_means, strict=True)
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that defines a front.
+
+    A component's protection comes from its rules, else from its entry in `protection`, if that is
+    given, else from `gamma` and `deviation`. With `on_time`, a plan's time is the least that it
+    keeps with that probability. Only the evaluator knows such times, and no method does.
+    """
+
+    instance: Instance
+    gamma: float = 1.0
+    deviation: float = 1.0
+    protection: tuple[Protection, ...] = ()
+    on_time: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.instance, Instance):
+            raise InputError(
+                f"Expected an Instance, not {type(self.instance).__name__}; "
+                "read a quote table with read_quotes()."
+            )
+        for name in ("gamma", "deviation"):
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+                raise InputError(f"{name} is {value!r}, but must be a finite number, 0 or more.")
+            object.__setattr__(self, name, float(value))
+        if (chance := self.on_time) is not None:
+            if not isinstance(chance, Real) or not 0 < float(chance) < 1:
+                raise InputError(
+                    f"The on-time probability is {chance!r}, but must be above 0 and below 1, "
+                    "such as 0.9."
+                )
+            object.__setattr__(self, "on_time", float(chance))
+
+    @property
+    def parallel(self) -> bool:
+        return self.instance.time_model == "parallel"
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        """Each with Γ capped at its number of suppliers."""
+        grouped = grouped_offers(self.instance.offers)
+        common = (Protection(self.gamma, self.deviation),) * len(grouped)
+        return tuple(
+            self._component(name, list(suppliers.values()), protection)
+            for (name, suppliers), protection in zip(
+                grouped.items(), self.protection or common, strict=True
+            )
+        )
+
+    @cached_property
+    def suppliers(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(offer.supplier for offer in self.instance.offers))
+
+    @cached_property
+    def cost_scale(self) -> Scale:
+        offers, rules = self.instance.offers, self.instance.rules.each
+        amounts = [v for o in offers for v in (o.unit_price, o.transport_cost, o.fixed_cost)]
+        return Scale.fitting(amounts + [v for rule in rules for v in rule.amounts(offers)])
+
+    @cached_property
+    def time_scale(self) -> Scale:
+        offers = self.instance.offers
+        scale = Scale.fitting(v for o in offers for v in (o.production_time, o.transport_time))
+        if self.on_time and (widest := max(offer.transport_time_sd for offer in offers)):
+            # A promise is rounded up: to hundredths, or to three digits of the largest deviation.
+            return Scale(min(max(scale.places, 2, 2 - widest.adjusted()), MAX_PLACES))
+        return scale
+
+    def _component(self, name: str, rows: list[list[Offer]], common: Protection) -> Component:
+        rules = self.instance.rules.of_component(name)
+        return Component(
+            name,
+            self.instance.demand[name],
+            tuple(tuple(sorted(own, key=lambda offer: offer.min_order)) for own in rows),
+            float(min(common.gamma if rules.gamma is None else rules.gamma, len(rows))),
+            float(common.deviation if rules.deviation is None else rules.deviation),
+            rules,
+        )

@@ -1,0 +1,244 @@
+"""What every rule must say about itself. A kind that leaves anything out cannot be created."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol, Self
+
+from sourcefront._sourcing.model.decimals import MAX_PLACES, Scale
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.rules import values
+
+# Reading a table without rules does not load NumPy.
+if TYPE_CHECKING:
+    from sourcefront._core.arrays import Flags, Ints
+    from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
+
+EVERY_COMPONENT = "*"
+# Shares are counted in parts of this.
+WHOLE_SHARE = 10**MAX_PLACES
+
+# Each component's suppliers.
+Offered = Mapping[str, Collection[str]]
+
+
+def suppliers_of(offered: Offered) -> Collection[str]:
+    return dict.fromkeys(supplier for own in offered.values() for supplier in own)
+
+
+class Check(NamedTuple):
+    """Which rows break a rule, and a way to say how a row does, in a line or several."""
+
+    broken: Flags
+    explain: Callable[[int], str | list[str]]
+    rule: Rule | None = None
+
+
+class Loosening(NamedTuple):
+    """The diagnosis of a conflict tries values a `step` apart, up to one that restricts nothing."""
+
+    step: Decimal
+    loosest: Decimal
+
+
+class OfferSpend(NamedTuple):
+    """What can be spent on one offer.
+
+    `ordinary` is the most that demand and the rules with bounds of their own can call for. Above it
+    an order can be cut, at no greater cost or time, by a `step` of spend at most. `largest` is the
+    most that the offer allows. An `entangled` order cannot be cut without the component's others.
+    """
+
+    component: str
+    supplier: str
+    ordinary: float
+    step: float
+    largest: float
+    entangled: bool
+
+
+class Totals(Protocol):
+    """What the evaluator adds up, with an entry for each plan. None stands for all."""
+
+    @property
+    def cost_scale(self) -> Scale: ...
+    @property
+    def time_scale(self) -> Scale: ...
+    @property
+    def suppliers(self) -> Collection[str]: ...
+    @property
+    def cost(self) -> Ints: ...
+    @property
+    def time(self) -> Ints: ...
+
+    def units(self, supplier: str, components: Collection[str] | None = None) -> Ints: ...
+
+    def spend(self, supplier: str, components: Collection[str] | None = None) -> Ints: ...
+
+    def amount(self, supplier: str, per_unit: Callable[[Offer], Decimal]) -> Ints:
+        """Σ per_unit·x over a supplier's orders, in steps of cost."""
+
+
+@dataclass(frozen=True)
+class Rule(ABC):
+    """One key of one table of a rules file. `name` is the table's, and empty under [order]."""
+
+    name: str
+    value: Any
+
+    section: ClassVar[Literal["order", "components", "suppliers", "groups"]]
+    key: ClassVar[str]
+    # False for terms that only change what a plan costs.
+    restricts: ClassVar[bool] = True
+    # Other keys of its table that it reads, each with its reader.
+    qualifiers: ClassVar[tuple[tuple[str, Callable[[Any], Any]], ...]] = ()
+    # True if a plan that meets it still does when one of its orders grows at no greater cost.
+    allows_surplus: ClassVar[bool] = False
+
+    @staticmethod
+    @abstractmethod
+    def read(value: Any) -> Any:
+        """The value as it is kept. A ValueError says what it must be."""
+
+    @abstractmethod
+    def quantity_bound(self, row: Offer) -> int:
+        """The largest order from a price break that this rule can make worthwhile, or 0.
+
+        The exact methods try no order above the largest of these and of what covers demand.
+        """
+
+    @classmethod
+    def in_table(cls, name: str, table: Mapping[str, Any]) -> Self:
+        """From a table whose values have been read."""
+        return cls(name, table[cls.key])
+
+    def entries(self) -> dict[str, Any]:
+        """The keys of its table that `in_table` needs."""
+        return {self.key: self.value}
+
+    def unknown_names(self, offered: Offered) -> Iterable[str]:
+        return ()
+
+    def contradictions(self, table: Mapping[str, Any]) -> Iterable[str]:
+        """With the other keys that hold beside it."""
+        least = self.key.replace("max_", "min_")
+        if least != self.key and table.get(least, 0) > self.value:
+            yield f"{least} = {table[least]} is above {self.key} = {self.value}; change one."
+
+    def concerns(self, component: str, supplier: str) -> bool:
+        return self.section != "suppliers" or supplier == self.name
+
+    def confined_to(self, offered: Offered) -> Self | None:
+        """The rule for part of the order, or None if it has no bearing on that."""
+        return self if self.section != "suppliers" or self.name in suppliers_of(offered) else None
+
+    def quantity_limit(self, row: Offer) -> int | None:
+        """The most that the rule lets any plan order from a price break."""
+        return None
+
+    def amounts(self, offers: Sequence[Offer]) -> Iterable[Decimal]:
+        """What it can add to a cost or take off it, so that costs get enough decimals."""
+        return ()
+
+    def loosening(self, suppliers: int, cost_scale: Scale) -> Loosening | None:
+        """None where the rule is dropped whole, or mended by the least total that others allow."""
+        return None
+
+    @property
+    def heading(self) -> str:
+        return values.heading(self.section, self.name)
+
+    @property
+    def dotted_key(self) -> str:
+        return f"{self.heading[1:-1]}.{self.key}"
+
+    def __str__(self) -> str:
+        return f"{self.heading} {self.key} = {values.toml_value(self.entries()[self.key])}"
+
+
+@dataclass
+class KernelLimits:
+    """What the kernels can keep to in one component's order."""
+
+    min_suppliers: int
+    max_suppliers: int
+    min_share: int = 0
+    max_share: int = WHOLE_SHARE
+    forced: Collection[str] = ()
+
+
+class OrderVariables(Protocol):
+    """One component in the Pyomo model. The lists have an entry for each offer."""
+
+    suppliers: list[str]
+    most: list[int]
+    quantity: list[Any]
+    used: list[Any]
+    ordered: Any
+    has_demand: bool
+
+    def at_most(self, name: str, left: Any, right: Any) -> None: ...
+
+
+class ComponentRule(Rule):
+    """A rule that each component's order meets by itself."""
+
+    section = "components"
+
+    @abstractmethod
+    def checks(self, offers: Sequence[Offer], quantities: Ints) -> Iterable[Check]:
+        """For the evaluator. `quantities` has a column for each offer."""
+
+    @abstractmethod
+    def add_rows(self, order: OrderVariables) -> None:
+        """For the Pyomo model."""
+
+    def confined_to(self, offered: Offered) -> Self | None:
+        return self if self.name == EVERY_COMPONENT or self.name in offered else None
+
+    def unmet_in(self, governed: Offered, offered: Offered) -> Iterable[str]:
+        """Why a rule for every component cannot apply to those that do not override it."""
+        return ()
+
+    def restrict(self, limits: KernelLimits) -> bool:
+        """For the kernels. False if they cannot keep to the rule, which leaves only the MILP."""
+        return False
+
+    @property
+    def raises_bounds(self) -> bool:
+        """Whether one large order can make another of the same component worthwhile."""
+        return False
+
+    def raised_bounds(self, rows: Sequence[Offer], bounds: list[int]) -> list[int]:
+        return bounds
+
+
+class LinkingRule(Rule):
+    """A rule that ties components together. Its linking rows serve every method."""
+
+    # Whether each component's order must meet it by itself too, whatever the others order.
+    binds_each_component: ClassVar[bool] = False
+    # Whether `quantity_bound` is known only after `bounded_among`.
+    bound_depends_on_others: ClassVar[bool] = False
+
+    @abstractmethod
+    def checks(self, totals: Totals) -> Iterable[Check]:
+        """For the evaluator."""
+
+    @abstractmethod
+    def add_linking_rows(self, rows: LinkingRowsBuilder) -> None: ...
+
+    def bounded_among(self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend]) -> Self:
+        return self
+
+    @property
+    def assumed_spend(self) -> float | None:
+        """Where `quantity_bound` is not proven: the spend on one order that it allows for."""
+        return None
+
+    def cost(self, totals: Totals) -> Ints | int:
+        """For the evaluator: what a rule that does not restrict adds to each plan's cost."""
+        return 0

@@ -1,0 +1,158 @@
+"""Limits on a group: the orders of some components from some suppliers."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.rules import values
+from sourcefront._sourcing.model.rules.base import (
+    Check,
+    LinkingRule,
+    Loosening,
+    Offered,
+    Totals,
+    suppliers_of,
+)
+from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
+from sourcefront._sourcing.model.rules.supplier_count import SupplierCount, suppliers_used
+
+
+@dataclass(frozen=True)
+class GroupRule(LinkingRule):
+    """None stands for all suppliers, or all components."""
+
+    suppliers: tuple[str, ...] | None = None
+    components: tuple[str, ...] | None = None
+
+    section = "groups"
+    qualifiers = (("suppliers", values.names), ("components", values.names))
+
+    @classmethod
+    def in_table(cls, name: str, table: Mapping[str, Any]) -> Self:
+        return cls(name, table[cls.key], table.get("suppliers"), table.get("components"))
+
+    def entries(self) -> dict[str, Any]:
+        scope = {"suppliers": self.suppliers, "components": self.components}
+        return {key: own for key, own in scope.items() if own is not None} | {self.key: self.value}
+
+    def unknown_names(self, offered: Offered) -> Iterator[str]:
+        known = {"suppliers": suppliers_of(offered), "components": offered}
+        unknown = [
+            (key, n) for key in known for n in getattr(self, key) or () if n not in known[key]
+        ]
+        for key, name in unknown:
+            nearest = values.nearest(name, known[key])
+            yield f"{key} names {name!r}, which has no offer; the nearest is {nearest!r}."
+        if not unknown and not self._has_offers(offered):
+            yield "none of its suppliers has an offer for its components; change either list."
+
+    def confined_to(self, offered: Offered) -> Self | None:
+        quoting = suppliers_of(offered)
+        suppliers = self.suppliers and tuple(name for name in self.suppliers if name in quoting)
+        components = self.components and tuple(name for name in self.components if name in offered)
+        confined = replace(self, suppliers=suppliers, components=components)
+        return confined if confined._has_offers(offered) else None
+
+    def concerns(self, component: str, supplier: str) -> bool:
+        return self.covers(component) and (self.suppliers is None or supplier in self.suppliers)
+
+    def covers(self, component: str) -> bool:
+        return self.components is None or component in self._component_set
+
+    def members(self, every: Collection[str]) -> Collection[str]:
+        return every if self.suppliers is None else self.suppliers
+
+    @property
+    def subject(self) -> str:
+        return f"The group {self.name}"
+
+    @cached_property
+    def _component_set(self) -> frozenset[str]:
+        return frozenset(self.components or ())
+
+    def _has_offers(self, offered: Offered) -> bool:
+        return any(GroupRule.concerns(self, c, s) for c, own in offered.items() for s in own)
+
+
+class _GroupUnits(GroupRule):
+    read = staticmethod(values.count)
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self.key == "min_units" else 1
+
+    def checks(self, totals: Totals) -> Iterator[Check]:
+        units: Ints = np.sum(
+            [totals.units(name, self.components) for name in self.members(totals.suppliers)], axis=0
+        )
+        yield Check(
+            units < self.value if self._sign < 0 else units > self.value,
+            lambda row: (
+                f"{self.subject}: {units[row]:,} units are ordered in all, against {self.key} = "
+                f"{self.value:,}"
+            ),
+        )
+
+    def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
+        own = rows.breaks(self.members(rows.suppliers), self.components)
+        if self.value > 0 if self._sign < 0 else self.value < rows.largest_total(own, 1):
+            rows.at_most(self.key, self._sign * self.value, units=(own, self._sign))
+
+
+class MinUnits(_GroupUnits):
+    key = "min_units"
+    allows_surplus = True
+
+    def quantity_bound(self, row: Offer) -> int:
+        return int(self.value)
+
+    def loosening(self, suppliers: int, cost_scale: Scale) -> Loosening:
+        return Loosening(Decimal(-1), Decimal(0))
+
+
+class MaxUnits(_GroupUnits):
+    key = "max_units"
+    binds_each_component = True
+
+    def quantity_bound(self, row: Offer) -> int:
+        return 0
+
+    def quantity_limit(self, row: Offer) -> int:
+        return int(self.value)
+
+
+class _GroupSupplierCount(SupplierCount, GroupRule):
+    def checks(self, totals: Totals) -> Iterator[Check]:
+        used = suppliers_used(totals, self.members(totals.suppliers), self.components)
+        yield self.count_check(self.subject, used)
+
+
+class GroupMinSuppliers(_GroupSupplierCount):
+    key = "min_suppliers"
+
+    def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
+        """A supplier is counted only if it has an order."""
+        counted = {}
+        for name in self.members(rows.suppliers) if self.value else ():
+            counted[variable := rows.variable(f"counted_{name}", 1)] = -1
+            own = rows.breaks([name], self.components)
+            rows.at_most(self.key, 0, used=(own, -1), variables={variable: 1})
+        if counted:
+            rows.at_most(self.key, -min(self.value, len(counted) + 1), variables=counted)
+
+
+class GroupMaxSuppliers(_GroupSupplierCount):
+    key = "max_suppliers"
+    binds_each_component = True
+
+    def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
+        if self.value < len(members := self.members(rows.suppliers)):
+            engaged = [rows.indicator(name, self.components) for name in members]
+            rows.at_most(self.key, self.value, variables=dict.fromkeys(engaged, 1))

@@ -1,0 +1,179 @@
+"""Rules across components in one linear form, so that a method that takes it takes them all."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.offer import Offer
+
+# Leaves space in 64 bits for the sum of two totals.
+MAX_TOTAL_STEPS = 2**61
+
+
+class Nonzeros(NamedTuple):
+    """The nonzeros of a sparse matrix, by rising row."""
+
+    row: Ints
+    column: Ints
+    value: Ints
+
+
+@dataclass(frozen=True)
+class LinkingRows:
+    """units·x + used·u + variables·y ≤ limit, in whole numbers.
+
+    x is the quantity in each price break, u is 1 where x > 0, and the breaks are those of all the
+    components, end to end. Each y is a whole number from 0 to `upper`, and adds `cost` a unit to
+    the plan's cost. An *indicator* is a binary y that must be 1 if any of its offers is used. A y
+    that is no binary must have a cost, be the only such one in its rows, and be whole at its best
+    whenever the rest are, since no method branches on it.
+    """
+
+    keys: tuple[str, ...]
+    # The dotted keys of the rules that no plan within the quantity bounds can break, or pay for.
+    idle: frozenset[str]
+    limit: Ints
+    units: Nonzeros
+    used: Nonzeros
+    variables: Nonzeros
+    labels: tuple[str, ...]
+    cost: Ints
+    upper: Ints
+    # Rows are indicators, and columns their offers.
+    indicators: Nonzeros
+
+    @property
+    def ties_components(self) -> bool:
+        return bool(len(self.limit) or len(self.cost))
+
+    @property
+    def limits_amounts(self) -> bool:
+        """Whether the rows look at more than which indicators are 1."""
+        return bool(len(self.units.row) or len(self.used.row))
+
+
+class Breaks(NamedTuple):
+    """Every price break, in the order of `LinkingRows`. `offer` numbers the offers likewise."""
+
+    rows: Sequence[Offer]
+    offer: Ints
+    most: Ints
+    unit_price: Ints
+
+
+_Terms = tuple[Ints, Ints | int]
+_NO_TERMS = np.zeros(0, dtype=np.int64), 0
+
+
+class LinkingRowsBuilder:
+    def __init__(self, breaks: Breaks, cost_scale: Scale) -> None:
+        self.cost_scale, self.most, self.unit_price = cost_scale, breaks.most, breaks.unit_price
+        self._breaks = breaks
+        quoted: dict[str, list[int]] = {}
+        for place, row in enumerate(breaks.rows):
+            quoted.setdefault(row.supplier, []).append(place)
+        self._quoted = {name: np.array(own) for name, own in quoted.items()}
+        self.suppliers = tuple(quoted)
+        self._rows: list[tuple[str, int, _Terms, _Terms, Mapping[int, int]]] = []
+        self._labels: list[str] = []
+        self._cost: list[int] = []
+        self._upper: list[int] = []
+        self._indicators: dict[bytes, tuple[int, Ints]] = {}
+
+    def breaks(self, suppliers: Collection[str], components: Collection[str] | None = None) -> Ints:
+        """The places of these suppliers' breaks, for these components or for all."""
+        places = np.concatenate([_NO_TERMS[0], *(self._quoted[name] for name in suppliers)])
+        if components is not None:
+            wanted, rows = set(components), self._breaks.rows
+            places = places[np.array([rows[p].component in wanted for p in places.tolist()], bool)]
+        usable: Ints = places[self.most[places] > 0]
+        return usable
+
+    def largest_total(self, breaks: Ints, per_unit: Ints | int) -> int:
+        """An offer takes only one of its breaks."""
+        largest: dict[int, int] = {}
+        columns = np.broadcast_arrays(self._breaks.offer[breaks], self.most[breaks], per_unit)
+        for offer, most, rate in zip(*(column.tolist() for column in columns), strict=True):
+            largest[offer] = max(largest.get(offer, 0), most * rate)
+        return sum(largest.values())
+
+    def amounts(self, breaks: Ints, per_unit: Callable[[Offer], Decimal]) -> Ints:
+        steps = [self.cost_scale.steps(per_unit(self._breaks.rows[b])) for b in breaks.tolist()]
+        return np.array(steps, dtype=np.int64)
+
+    def variable(self, label: str, upper: int, cost: int = 0, number: int | None = None) -> int:
+        """`label` is a word, an underscore and a name. Model files get a number between them."""
+        kind, _, name = label.partition("_")
+        self._labels.append(f"{kind}_{len(self._labels) + 1 if number is None else number}_{name}")
+        self._cost.append(cost)
+        self._upper.append(upper)
+        return len(self._labels) - 1
+
+    def indicator(self, supplier: str, components: Collection[str] | None = None) -> int:
+        """A variable that is 1 if the supplier has an order for any of these components."""
+        offers = np.unique(self._breaks.offer[self.breaks([supplier], components)])
+        if (key := supplier.encode() + b"\0" + offers.tobytes()) not in self._indicators:
+            kind = "engaged" if components is None else "grouped"
+            number = self.suppliers.index(supplier) + 1 if components is None else None
+            variable = self.variable(f"{kind}_{supplier}", int(len(offers) > 0), number=number)
+            self._indicators[key] = variable, offers
+        return self._indicators[key][0]
+
+    def charge(self, variable: int, cost: int) -> None:
+        self._cost[variable] += cost
+
+    def at_most(
+        self,
+        key: str,
+        limit: int,
+        *,
+        units: _Terms = _NO_TERMS,
+        used: _Terms = _NO_TERMS,
+        variables: Mapping[int, int] | None = None,
+    ) -> None:
+        """Add a row. `units` and `used` are the places of breaks, and their coefficients."""
+        if max(map(abs, [limit, *(variables or {}).values()])) > MAX_TOTAL_STEPS:
+            raise InputError(f"A rule's {key} is too large to be held exactly; lower it.")
+        self._rows.append((key, limit, units, used, variables or {}))
+
+    @property
+    def additions(self) -> tuple[int, int]:
+        """Changes whenever a row or a cost is added."""
+        return len(self._rows), sum(map(abs, self._cost))
+
+    def finished(self, idle: Collection[str]) -> LinkingRows:
+        """A variable that costs nothing, and only ever loosens rows, is fixed at its largest."""
+        held = {v for *_, own in self._rows for v, value in own.items() if value > 0}
+        kept = [v for v, cost in enumerate(self._cost) if cost or v in held]
+        place = {variable: index for index, variable in enumerate(kept)}
+        limits, terms = [], []
+        for _, limit, _, _, own in self._rows:
+            limits.append(limit - sum(c * self._upper[v] for v, c in own.items() if v not in place))
+            pairs = [(place[v], value) for v, value in own.items() if v in place]
+            columns, coefficients = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+            terms.append((columns, coefficients))
+        offers = dict(self._indicators.values())
+        return LinkingRows(
+            tuple(row[0] for row in self._rows),
+            frozenset(idle),
+            np.array(limits, dtype=np.int64),
+            _entries([row[2] for row in self._rows]),
+            _entries([row[3] for row in self._rows]),
+            _entries(terms),
+            tuple(self._labels[v] for v in kept),
+            np.array([self._cost[v] for v in kept], dtype=np.int64),
+            np.array([self._upper[v] for v in kept], dtype=np.int64),
+            _entries([(offers[v], 1) if v in offers else _NO_TERMS for v in kept]),
+        )
+
+
+def _entries(rows: Sequence[_Terms]) -> Nonzeros:
+    parts = [np.broadcast_arrays(row, *terms) for row, terms in enumerate(rows)]
+    entries = np.hstack([np.zeros((3, 0), dtype=np.int64), *map(np.array, parts)])
+    return Nonzeros(*np.ascontiguousarray(entries[:, entries[2] != 0]))

@@ -1,0 +1,132 @@
+"""From nested dictionaries, as in a rules file, to rules that are checked against the offers."""
+
+import re
+import warnings
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._sourcing.model.rules.base import (
+    EVERY_COMPONENT,
+    ComponentRule,
+    Offered,
+    Rule,
+    suppliers_of,
+)
+from sourcefront._sourcing.model.rules.kinds import KINDS
+from sourcefront._sourcing.model.rules.ruleset import Rules, confined, given
+from sourcefront._sourcing.model.rules.values import heading, nearest
+
+
+def parse_rules(written: object, offered: Offered, named: Offered | None = None) -> Rules:
+    """`offered` gives each component's suppliers. One InputError lists every fault.
+
+    `named` also has the offers that were left out of the order, which a rule may still name.
+    """
+    kinds = KINDS
+    if isinstance(written, Rules):
+        kinds, written = (*dict.fromkeys([*KINDS, *map(type, written.each)]),), written.document()
+    parser = _RulesParser(kinds)
+    rules = Rules(tuple(parser.rules(written, named or offered)))
+    if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):
+        warn_of_lapsed_minimums(rules, offered)
+        rules = confined(rules, offered)
+    elif named:
+        offered = named
+    if faults := parser.faults + list(_faults_among(rules, offered)):
+        raise InputError(*faults)
+    return rules
+
+
+def warn_of_lapsed_minimums(rules: Rules, offered: Offered) -> None:
+    minimums = (r for r in rules.each if r.section == "groups" and r.key.startswith("min_"))
+    if lapsed := [str(rule) for rule in minimums if rule.confined_to(offered) is None]:
+        message = f"{'; '.join(lapsed)}: not applied, since the group has no offer in this order."
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+class _RulesParser:
+    def __init__(self, kinds: Sequence[type[Rule]]) -> None:
+        self._kinds = kinds
+        self.faults: list[str] = []
+
+    def rules(self, document: object, offered: Offered) -> Iterator[Rule]:
+        sections = dict.fromkeys(kind.section for kind in self._kinds)
+        written = self._known(document, sections, "The rules", "section")
+        names = {"components": [EVERY_COMPONENT, *offered], "suppliers": suppliers_of(offered)}
+        for section in sections:
+            tables = written.get(section, {})
+            if section == "order":
+                tables = {"": tables}
+            else:
+                tables = self._known(tables, names.get(section), f"[{section}]", section[:-1])
+            kinds = [kind for kind in self._kinds if kind.section == section]
+            for name, table in tables.items():
+                read = self._values(table, kinds, heading(section, name))
+                if read and not any(kind.key in table for kind in kinds):
+                    keys = ", ".join(kind.key for kind in kinds)
+                    self.faults.append(
+                        f"{heading(section, name)} sets no limit; add one of {keys}."
+                    )
+                yield from (kind.in_table(name, read) for kind in kinds if kind.key in read)
+
+    def _values(self, table: object, kinds: Sequence[type[Rule]], place: str) -> dict[str, Any]:
+        readers: dict[str, Callable[[Any], Any]] = {kind.key: kind.read for kind in kinds}
+        readers.update(pair for kind in kinds for pair in kind.qualifiers)
+        read = {}
+        for key, value in self._known(table, readers, place, "key").items():
+            try:
+                read[key] = readers[key](value)
+            except ValueError as error:
+                shown = value if isinstance(value, Decimal) else _shown(value)
+                self.faults.append(f"{place}: {key} is {shown}, but must be {error}.")
+        return read
+
+    def _known(
+        self, table: object, names: Collection[str] | None, place: str, noun: str
+    ) -> dict[str, Any]:
+        """The entries that have one of the names. With None, any name will do."""
+        if not isinstance(table, Mapping):
+            self.faults.append(f"{place} must be a table of keys, not {table!r}.")
+            return {}
+        if names is None:
+            return {str(name): value for name, value in table.items()}
+        valid = set(names)
+        self.faults += [
+            f"{place}: there is no {noun} {name!r}; {self._hint(name, noun, names)}."
+            for name in table
+            if name not in valid
+        ]
+        return {name: value for name, value in table.items() if name in valid}
+
+    def _hint(self, name: object, noun: str, known: Collection[str]) -> str:
+        if noun == "supplier" and name == EVERY_COMPONENT:
+            return "that stands only for every component, so give each supplier a table of its own"
+        homes = [heading(kind.section, "NAME") for kind in self._kinds if kind.key == name]
+        if homes and noun in ("key", "section"):
+            return f"it belongs under {' or '.join(homes)}"
+        return f"the nearest is {nearest(name, known)!r}"
+
+
+def _shown(value: object) -> str:
+    """A rules file's numbers are read as decimals, which should not show as such."""
+    return re.sub(r"Decimal\('([^']*)'\)", r"\1", repr(value))
+
+
+def _faults_among(rules: Rules, offered: Offered) -> Iterator[str]:
+    tables: dict[str, list[Rule]] = {}
+    for rule in rules.each:
+        tables.setdefault(rule.heading, []).append(rule)
+    for place, own in tables.items():
+        inherits = own[0].section == "components"
+        beside = rules.of_component(own[0].name).each if inherits else own
+        keys = {rule.key: rule.value for rule in beside}
+        faults = [fault for rule in own for fault in rule.unknown_names(offered)]
+        faults += [fault for rule in beside for fault in rule.contradictions(keys)]
+        yield from (f"{place}: {fault}" for fault in dict.fromkeys(faults))
+    overrides = {name: given(table) for name, table in rules.components}
+    for rule in rules.of_component(EVERY_COMPONENT).each:
+        assert isinstance(rule, ComponentRule)
+        governed = {c: own for c, own in offered.items() if rule.key not in overrides.get(c, ())}
+        yield from (f"{rule.heading}: {fault}" for fault in rule.unmet_in(governed, offered))

@@ -1,0 +1,104 @@
+"""Suppliers that must, or must not, get an order for a component."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self
+
+from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.rules import values
+from sourcefront._sourcing.model.rules.base import (
+    EVERY_COMPONENT,
+    Check,
+    ComponentRule,
+    KernelLimits,
+    Offered,
+    OrderVariables,
+    suppliers_of,
+)
+
+
+class _Presence(ComponentRule):
+    read = staticmethod(values.names)
+    allows_surplus = True
+
+    def unknown_names(self, offered: Offered) -> Iterator[str]:
+        common = self.name == EVERY_COMPONENT
+        known = suppliers_of(offered) if common else offered[self.name]
+        for supplier in self.value:
+            if supplier not in known:
+                yield (
+                    f"{self.key} names {supplier!r}, which has no offer"
+                    f"{'' if common else ' for this component'}; the nearest is "
+                    f"{values.nearest(supplier, known)!r}."
+                )
+
+    def concerns(self, component: str, supplier: str) -> bool:
+        return supplier in self.value
+
+    def checks(self, offers: Sequence[Offer], quantities: Ints) -> Iterator[Check]:
+        for offer, own in zip(offers, quantities.T, strict=True):
+            if offer.supplier in self.value:
+                broken = (own == 0) == (self.key == "require")
+                yield Check(broken, partial(self._broken_text, offer, own))
+
+    def _broken_text(self, offer: Offer, quantities: Ints, row: int) -> str:
+        return (
+            f"{offer.component}: the order from {offer.supplier} is {quantities[row]:,}, but "
+            f"{self.key} names that supplier"
+        )
+
+
+class Require(_Presence):
+    key = "require"
+
+    def unmet_in(self, governed: Offered, offered: Offered) -> Iterator[str]:
+        known = suppliers_of(offered)
+        for supplier in (name for name in self.value if name in known):
+            if lacking := [name for name, own in governed.items() if supplier not in own]:
+                yield (
+                    f"require names {supplier!r}, which has no offer for {lacking[0]!r}; give "
+                    "that component a require of its own."
+                )
+
+    def contradictions(self, table: Mapping[str, Any]) -> Iterator[str]:
+        for supplier in self.value:
+            if supplier in table.get("exclude", ()):
+                yield f"{supplier!r} is both required and excluded; keep one."
+
+    def quantity_bound(self, row: Offer) -> int:
+        return int(row.supplier in self.value)
+
+    def add_rows(self, order: OrderVariables) -> None:
+        for supplier, used in zip(order.suppliers, order.used, strict=True):
+            if supplier in self.value:
+                order.at_most(self.key, 1, used)
+
+    def restrict(self, limits: KernelLimits) -> bool:
+        limits.forced = self.value
+        return True
+
+
+class Exclude(_Presence):
+    """Its `quantity_limit` leaves the model and the kernels nothing more to do."""
+
+    key = "exclude"
+
+    def confined_to(self, offered: Offered) -> Self | None:
+        if super().confined_to(offered) is None:
+            return None
+        known = suppliers_of(offered) if self.name == EVERY_COMPONENT else offered[self.name]
+        return replace(self, value=tuple(name for name in self.value if name in known))
+
+    def quantity_bound(self, row: Offer) -> int:
+        return 0
+
+    def quantity_limit(self, row: Offer) -> int | None:
+        return 0 if row.supplier in self.value else None
+
+    def add_rows(self, order: OrderVariables) -> None:
+        pass
+
+    def restrict(self, limits: KernelLimits) -> bool:
+        return True

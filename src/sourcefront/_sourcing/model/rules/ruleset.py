@@ -1,0 +1,106 @@
+"""All the rules of one order."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+from sourcefront._sourcing.model.rules.base import EVERY_COMPONENT, Offered, Rule
+
+
+@cache
+def _keys() -> frozenset[str]:
+    # The kinds of rule need NumPy, which reading a table without rules does not.
+    from sourcefront._sourcing.model.rules.kinds import KINDS
+
+    return frozenset(kind.key for kind in KINDS)
+
+
+@dataclass(frozen=True)
+class RuleTable:
+    """The rules of one table. Each key is an attribute, which is None where it is not given."""
+
+    each: tuple[Rule, ...] = ()
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in _keys():
+            raise AttributeError(f"There is no rule {key!r}.")
+        return next((rule.value for rule in self.each if rule.key == key), None)
+
+
+def given(table: RuleTable) -> dict[str, Any]:
+    """The keys that are set, with their values."""
+    return {key: value for rule in table.each for key, value in rule.entries().items()}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """An order's sourcing rules, as `Instance.rules` gives them and `Instance` takes them.
+
+    Write rules as a TOML file or as nested dictionaries. `document()` gives those back, to be
+    changed for another instance. `each` lists the rules one by one, and `order`, `components`,
+    `suppliers` and `groups` by table.
+    """
+
+    each: tuple[Rule, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.each)
+
+    @property
+    def order(self) -> RuleTable:
+        """The keys of [order], as attributes."""
+        return self._tables.get(("order", ""), _NO_RULES)
+
+    @property
+    def components(self) -> tuple[tuple[str, RuleTable], ...]:
+        """(name, table) pairs, as they were written."""
+        return self._section("components")
+
+    @property
+    def suppliers(self) -> tuple[tuple[str, RuleTable], ...]:
+        """(name, table) pairs."""
+        return self._section("suppliers")
+
+    @property
+    def groups(self) -> tuple[tuple[str, RuleTable], ...]:
+        """(name, table) pairs."""
+        return self._section("groups")
+
+    def of_component(self, name: str) -> RuleTable:
+        """The rules of the component `name`: those of every one, overridden key by key."""
+        common = self._tables.get(("components", EVERY_COMPONENT), _NO_RULES)
+        if (own := self._tables.get(("components", name))) is None:
+            return common
+        return RuleTable(tuple({rule.key: rule for rule in common.each + own.each}.values()))
+
+    def without(self, rule: Rule) -> "Rules":
+        """These rules but for `rule`, which is one of `each`."""
+        return Rules(tuple(other for other in self.each if other != rule))
+
+    def document(self) -> dict[str, Any]:
+        """Nested dictionaries in the shape of a rules file."""
+        sections: dict[str, Any] = {}
+        for (section, name), table in self._tables.items():
+            if section == "order":
+                sections[section] = given(table)
+            else:
+                sections.setdefault(section, {})[name] = given(table)
+        return sections
+
+    def _section(self, wanted: str) -> tuple[tuple[str, RuleTable], ...]:
+        return tuple((name, own) for (at, name), own in self._tables.items() if at == wanted)
+
+    @cached_property
+    def _tables(self) -> dict[tuple[str, str], RuleTable]:
+        tables: dict[tuple[str, str], list[Rule]] = {}
+        for rule in self.each:
+            tables.setdefault((rule.section, rule.name), []).append(rule)
+        return {place: RuleTable(tuple(own)) for place, own in tables.items()}
+
+
+_NO_RULES = RuleTable()
+
+
+def confined(rules: Rules, offered: Offered) -> Rules:
+    """The rules for the part of an order that has only these offers."""
+    return Rules(tuple(filter(None, (rule.confined_to(offered) for rule in rules.each))))

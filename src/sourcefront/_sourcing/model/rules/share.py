@@ -1,0 +1,117 @@
+"""Limits on each supplier's share of a component's ordered units."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import groupby
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.order_codes import has_codes, in_packs, last_change_to_faster
+from sourcefront._sourcing.model.rules import values
+from sourcefront._sourcing.model.rules.base import (
+    WHOLE_SHARE,
+    Check,
+    ComponentRule,
+    KernelLimits,
+    Loosening,
+    OrderVariables,
+    Rule,
+)
+
+_STEP = Decimal("0.001")
+
+
+class Share(Rule):
+    read = staticmethod(values.share)
+
+    @property
+    def is_least(self) -> bool:
+        return self.key.startswith("min_")
+
+    @property
+    def binds(self) -> bool:
+        return bool(self.value > 0 if self.is_least else self.value < 1)
+
+    def loosening(self, suppliers: int, cost_scale: Scale) -> Loosening:
+        return Loosening(-_STEP, Decimal(0)) if self.is_least else Loosening(_STEP, Decimal(1))
+
+
+class _UnitShare(Share, ComponentRule):
+    def checks(self, offers: Sequence[Offer], quantities: Ints) -> Iterator[Check]:
+        part, whole = self.value.as_integer_ratio()
+        totals = quantities.sum(axis=1, keepdims=True)
+        excess = quantities * whole - totals * part
+        broken = (excess < 0) & (quantities != 0) if self.is_least else excess > 0
+        yield Check(
+            broken.any(axis=1),
+            lambda row: [
+                f"{offers[0].component}: {offers[column].supplier} has "
+                f"{quantities[row, column]:,} of {totals[row, 0]:,} units, a share of "
+                f"{quantities[row, column] / totals[row, 0]:.6g}, against {self.key} = {self.value}"
+                for column in np.flatnonzero(broken[row]).tolist()
+            ],
+        )
+
+    def quantity_bound(self, row: Offer) -> int:
+        return 0
+
+    @property
+    def raises_bounds(self) -> bool:
+        return self.binds
+
+    def raised_bounds(self, rows: Sequence[Offer], bounds: list[int]) -> list[int]:
+        """Cutting every order down to one common ceiling never spoils a share."""
+        ceiling = max(*bounds, *(row.min_order for row in rows), 1)
+        pack = math.lcm(*(row.pack_size for row in rows))
+        offers = [list(own) for _, own in groupby(rows, key=lambda row: row.supplier)]
+        changes = [last_change_to_faster(own) for own in offers if has_codes(own)]
+        if known := [change for change in changes if change is not None]:
+            # The ceiling itself may fall to a slower code. So orders are cut by whole multiples
+            # of `pack` instead, which keeps their codes, until neighbours differ by less than one.
+            spread = len(offers) * pack
+            ceiling = max(ceiling, *known, self._least_order_despite(spread)) + spread
+        return [in_packs(ceiling, pack)] * len(rows)
+
+    def _least_order_despite(self, spread: int) -> int:
+        """Orders of this size keep to the share, if they differ by `spread` and equal ones do."""
+        share = Fraction(self.value)
+        if not share:
+            return 0
+        count = math.ceil(1 / share) - 1 if self.is_least else math.floor(1 / share) + 1
+        return math.ceil(spread / abs(share * count - 1))
+
+
+class MinShare(_UnitShare):
+    key = "min_share"
+
+    def add_rows(self, order: OrderVariables) -> None:
+        part, whole = self.value.as_integer_ratio()
+        for quantity, used, most in zip(order.quantity, order.used, order.most, strict=True):
+            if part and most:
+                waiver = part * (sum(order.most) - most) * (1 - used)
+                order.at_most(self.key, part * order.ordered, whole * quantity + waiver)
+
+    def restrict(self, limits: KernelLimits) -> bool:
+        limits.min_share = int(self.value * WHOLE_SHARE)
+        return True
+
+
+class MaxShare(_UnitShare):
+    key = "max_share"
+
+    def add_rows(self, order: OrderVariables) -> None:
+        part, whole = self.value.as_integer_ratio()
+        for quantity in order.quantity if self.binds else ():
+            order.at_most(self.key, whole * quantity, part * order.ordered)
+        if order.has_demand and 0 < part < whole:
+            # Implied by the shares, but not in the relaxation that bounds fixed costs.
+            order.at_most("min_suppliers", -(-whole // part), sum(order.used))
+
+    def restrict(self, limits: KernelLimits) -> bool:
+        limits.max_share = int(self.value * WHOLE_SHARE)
+        return True

@@ -1,0 +1,130 @@
+"""Limits on a group's share of what is spent on its components.
+
+Such a limit needs spend on one side of the group's boundary, in proportion to that on the other. So
+how far it can make over-ordering right depends on how large the other side's orders can be.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Self
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.rules.base import Check, LinkingRule, OfferSpend, Totals
+from sourcefront._sourcing.model.rules.group import GroupRule
+from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS, LinkingRowsBuilder
+from sourcefront._sourcing.model.rules.min_spend import units_to_spend
+from sourcefront._sourcing.model.rules.share import Share
+
+_ROUNDS = 500
+# Where no bound can be proven, orders are tried up to this many times the first estimate.
+_GENEROUS = 4
+_MARGIN = 1.001
+
+
+@dataclass(frozen=True)
+class _SpendShare(Share, GroupRule):
+    needed_spend: float = field(default=0.0, compare=False)
+    bound_is_proven: bool = field(default=True, compare=False)
+
+    bound_depends_on_others = True
+
+    def concerns(self, component: str, supplier: str) -> bool:
+        return self.covers(component)
+
+    def needs(self, component: str, supplier: str) -> bool:
+        """Whether more spend on this offer helps to meet the limit."""
+        inside = GroupRule.concerns(self, component, supplier)
+        return self.covers(component) and inside == self.is_least
+
+    def quantity_bound(self, row: Offer) -> int:
+        helps = self.needed_spend and self.needs(row.component, row.supplier)
+        return units_to_spend(row, Decimal(self.needed_spend)) if helps else 0
+
+    def bounded_among(self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend]) -> Self:
+        shares = [rule for rule in rules if isinstance(rule, _SpendShare)]
+        spend, proven = _needed_spends(shares, offers)
+        place = shares.index(self)
+        return replace(self, needed_spend=float(spend[place]), bound_is_proven=proven)
+
+    @property
+    def assumed_spend(self) -> float | None:
+        return None if self.bound_is_proven or not self.needed_spend else self.needed_spend
+
+    @property
+    def ratio(self) -> float:
+        """Of the spend that it needs to that on the other side; 0 where no spend would do."""
+        needed = self.value if self.is_least else 1 - self.value
+        return float(needed / (1 - needed)) if needed < 1 else 0.0
+
+    def checks(self, totals: Totals) -> Iterator[Check]:
+        inside, whole = (
+            np.sum([totals.spend(name, self.components) for name in names], axis=0).astype(object)
+            for names in (self.members(totals.suppliers), totals.suppliers)
+        )
+        part, of = self.value.as_integer_ratio()
+        excess, exact = inside * of - whole * part, totals.cost_scale.exact
+        yield Check(
+            (excess < 0 if self.is_least else excess > 0).astype(bool),
+            lambda row: (
+                f"{self.subject}: unit prices come to {exact(inside[row]):,f} of "
+                f"{exact(whole[row]):,f}, a share of {inside[row] / whole[row]:.6g}, against "
+                f"{self.key} = {self.value}"
+            ),
+        )
+
+    def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
+        if not self.binds:
+            return
+        part, of = self.value.as_integer_ratio()
+        every = rows.breaks(rows.suppliers, self.components)
+        inside = np.isin(every, rows.breaks(self.members(rows.suppliers), self.components))
+        prices = rows.unit_price[every] // max(int(np.gcd.reduce(rows.unit_price[every])), 1)
+        if int(prices.max(initial=0)) * of > MAX_TOTAL_STEPS:
+            raise InputError(f"{self} cannot be held exactly; give it fewer decimals.")
+        sign = -1 if self.is_least else 1
+        rows.at_most(self.key, 0, units=(every, sign * (inside * of - part) * prices))
+
+
+class MinSpendShare(_SpendShare):
+    key = "min_spend_share"
+
+
+class MaxSpendShare(_SpendShare):
+    key = "max_spend_share"
+
+
+def _needed_spends(
+    shares: Sequence[_SpendShare], offers: Sequence[OfferSpend]
+) -> tuple[Floats, bool]:
+    """For each limit, a spend that no order has to exceed for its sake, and whether that is proven.
+
+    Take a plan in which no order can be cut. An order above its `ordinary` spend is then held by a
+    limit whose needed side has less than ratio × the other side, and a step. The other side has at
+    most its ordinary spends, and the needed sides of the limits that hold some of its orders.
+    """
+    needed = np.array([[rule.needs(*own[:2]) for own in offers] for rule in shares])
+    other = np.array([[rule.covers(own.component) for own in offers] for rule in shares]) & ~needed
+    ordinary, step, largest, entangled = np.array([own[2:] for own in offers], dtype=float).T
+    ratio = np.array([rule.ratio for rule in shares]) * _MARGIN * needed.any(axis=1)
+    steps, ceiling = (needed * step).max(axis=1), np.where(other, largest, 0).sum(axis=1)
+    holds = ((other @ needed.T) & (ratio > 0)).astype(float)
+
+    def bound(other_side: Floats) -> Floats:
+        return np.where(ratio > 0, ratio * np.where(ratio > 0, other_side, 0) + steps, 0)
+
+    spend = first = bound(np.minimum(other @ ordinary, ceiling))
+    # Under shares of units, one order of a component cannot be cut by itself.
+    for _ in range(0 if (needed[ratio > 0] @ entangled).any() else _ROUNDS):
+        raised = bound(np.minimum(other @ ordinary + holds @ spend, ceiling))
+        if (raised <= spend).all() and spend.max() < 1e6 * first.max() + 1:
+            return spend, True
+        spend = np.minimum(raised * _MARGIN, 1e100)
+    if math.isfinite(bound(ceiling).max()):
+        return bound(ceiling), True
+    return _GENEROUS * first, False

@@ -1,0 +1,172 @@
+"""A problem as plain arrays of scaled integers, with finite order limits, for the methods."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.order_codes import has_codes
+from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
+from sourcefront._sourcing.model.quantity_bounds import MAX_USEFUL_ORDER, Ranges, useful_ranges
+from sourcefront._sourcing.model.rules import Rule
+from sourcefront._sourcing.model.rules.base import WHOLE_SHARE as WHOLE_SHARE
+from sourcefront._sourcing.model.rules.base import ComponentRule, KernelLimits, LinkingRule
+from sourcefront._sourcing.model.rules.linking import (
+    MAX_TOTAL_STEPS,
+    Breaks,
+    LinkingRows,
+    LinkingRowsBuilder,
+)
+from sourcefront._sourcing.model.rules.objective_limit import ObjectiveLimit
+
+UNLIMITED = MAX_TOTAL_STEPS
+# So that a shortfall of exactly the tolerance is met, however its sum was rounded.
+_ROUNDING_ALLOWANCE = 1e-14
+
+
+class OfferTable(NamedTuple):
+    """One component, in a form that kernels take too.
+
+    Offer v has the breaks `first[v]` up to `first[v + 1]`, by rising quantity. Its quantity is 0,
+    unless it is `forced`, or a multiple of one break's `pack` from `least` to `most`. A `most` of 0
+    rules a break out.
+    """
+
+    required: float
+    gamma: float
+    min_suppliers: int
+    max_suppliers: int
+    min_share: int
+    max_share: int
+    # One entry for each offer. Suppliers are numbered in the order of their first rows.
+    mean: Floats
+    deviation: Floats
+    supplier: Ints
+    forced: Ints
+    first: Ints
+    # One entry for each break.
+    least: Ints
+    most: Ints
+    pack: Ints
+    unit_price: Ints
+    unit_cost: Ints
+    fixed_cost: Ints
+    production_time: Ints
+    transport_time: Ints
+
+
+def largest_orders(table: OfferTable) -> Ints:
+    most: Ints = np.maximum.reduceat(table.most, table.first[:-1])
+    return most
+
+
+def offer_tables(problem: Problem) -> list[OfferTable]:
+    """One table for each component. Refuses a problem whose totals cannot be held exactly."""
+    numbers = {name: number for number, name in enumerate(problem.suppliers)}
+    parts = zip(problem.components, useful_ranges(problem), strict=True)
+    tables = [_offer_table(problem, part, numbers, ranges) for part, ranges in parts]
+    cost = sum(_exact_dot(t.unit_cost, t.most) + sum(t.fixed_cost.tolist()) for t in tables)
+    offers, rules = problem.instance.offers, problem.instance.rules.each
+    cost += sum(problem.cost_scale.steps(v) for rule in rules for v in rule.amounts(offers))
+    time = sum(_exact_dot(table.production_time, table.most) for table in tables)
+    time += max(max(table.transport_time.tolist()) for table in tables)
+    for name, total, scale in (
+        ("cost", cost, problem.cost_scale),
+        ("time", time, problem.time_scale),
+    ):
+        if total > MAX_TOTAL_STEPS:
+            raise InputError(
+                f"A plan's {name} could reach {scale.value(total):.3g}, which cannot be held "
+                f"exactly to {scale.places} decimals (the limit is "
+                f"{scale.value(MAX_TOTAL_STEPS):.3g}). Give {name}s with fewer decimals or in a "
+                "larger unit, or lower max_order."
+            )
+    return tables
+
+
+def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
+    """The rules across components, over the breaks of these tables."""
+    rules = [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]
+    # Without such rules nothing looks at the breaks, which may be very many.
+    count = len(tables) if rules else 0
+    quotes = [own for part in problem.components[:count] for own in part.breaks]
+    if any(map(has_codes, quotes)):
+        ranges = useful_ranges(problem)
+        quotes = [tuple(row for row, _, _ in own) for part in ranges for own in part]
+    nothing = np.zeros(0, dtype=np.int64)
+    breaks = Breaks(
+        [row for own in quotes for row in own],
+        np.repeat(np.arange(len(quotes)), [len(own) for own in quotes]),
+        np.concatenate([nothing, *(table.most for table in tables[:count])]),
+        np.concatenate([nothing, *(table.unit_price for table in tables[:count])]),
+    )
+    rows = LinkingRowsBuilder(breaks, problem.cost_scale)
+    idle = []
+    for rule in rules:
+        before = rows.additions
+        rule.add_linking_rows(rows)
+        if rows.additions == before:
+            idle.append(rule.dotted_key)
+    return rows.finished(idle)
+
+
+def kernels_honour(rule: Rule) -> bool:
+    """Whether a method that keeps to the tables, and whose front is cut afterwards, meets it."""
+    if isinstance(rule, ComponentRule):
+        return rule.restrict(KernelLimits(0, 0))
+    return isinstance(rule, ObjectiveLimit)
+
+
+def _offer_table(
+    problem: Problem,
+    component: Component,
+    numbers: dict[str, int],
+    ranges: Ranges,
+) -> OfferTable:
+    cost, time = problem.cost_scale.steps, problem.time_scale.steps
+    breaks = [each for own in ranges for each in own]
+    count, names = len(component.offers), [offer.supplier for offer in component.offers]
+    limits = KernelLimits(0, count)
+    for rule in component.own_rules:
+        rule.restrict(limits)
+    has_shares = limits.min_share > 0 or limits.max_share < WHOLE_SHARE
+    limit = MAX_TOTAL_STEPS // WHOLE_SHARE if has_shares else MAX_USEFUL_ORDER
+    if (units := sum(most for _, _, most in breaks)) > limit:
+        raise InputError(
+            f"Orders for {component.name!r} could reach {units:.3g} units, and the limit is "
+            f"{limit:.3g}. Give its offers a max_order, above all those with a low yield."
+        )
+    by_break = [
+        (
+            least,
+            most,
+            row.pack_size,
+            price := cost(row.unit_price),
+            price + cost(row.transport_cost),
+            cost(row.fixed_cost),
+            time(row.production_time),
+            time(row.transport_time),
+        )
+        for row, least, most in breaks
+    ]
+    return OfferTable(
+        component.demand * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE),
+        component.gamma,
+        min(limits.min_suppliers, count + 1),
+        min(limits.max_suppliers, count),
+        limits.min_share,
+        limits.max_share,
+        np.array(component.yield_means),
+        np.array(component.yield_deviations),
+        np.array([numbers[name] for name in names]),
+        np.array([name in limits.forced for name in names], dtype=np.int64),
+        np.array([0, *accumulate(map(len, ranges))]),
+        *np.array(list(zip(*by_break, strict=True))),
+    )
+
+
+def _exact_dot(first: Ints, second: Ints) -> int:
+    return sum(a * b for a, b in zip(first.tolist(), second.tolist(), strict=True))

@@ -1,0 +1,93 @@
+"""The evaluator's sums over components, for many plans at once."""
+
+from collections.abc import Callable, Collection, Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.plans import Runs
+from sourcefront._sourcing.model.problem import Problem
+
+
+class RunningSums:
+    """Sums over components, for each plan, that only look at the places where a run starts."""
+
+    def __init__(self, count: int, size: int, dtype: np.dtype) -> None:
+        self._changes = np.zeros((count, size), dtype=dtype)
+
+    def add(self, runs: Runs, values_by_row: Ints) -> None:
+        values = values_by_row[:, runs.rows]
+        values[:, 1:] -= values_by_row[:, runs.rows[:-1]]
+        self._changes[:, runs.starts] += values
+
+    def totals(self) -> Ints:
+        return self._changes.cumsum(axis=1)
+
+
+class OfferOrders(NamedTuple):
+    """One offer's distinct orders. `applying` indexes the one of `rows` that each falls in."""
+
+    component: str
+    runs: Runs
+    quantities: Ints
+    spend: Ints
+    rows: list[Offer]
+    applying: Ints
+
+
+class PlanTotals:
+    """What rules across components are checked on. `orders` are by supplier."""
+
+    def __init__(
+        self, problem: Problem, orders: dict[str, list[OfferOrders]], cost: Ints, time: Ints
+    ) -> None:
+        self.cost_scale, self.time_scale = problem.cost_scale, problem.time_scale
+        self.suppliers, self.cost, self.time = tuple(orders), cost, time
+        self._orders = orders
+        self._known: dict[tuple[str, frozenset[str] | None], Ints] = {}
+
+    def units(self, supplier: str, components: Collection[str] | None = None) -> Ints:
+        units: Ints = self._units_and_spend(supplier, components)[0]
+        return units
+
+    def spend(self, supplier: str, components: Collection[str] | None = None) -> Ints:
+        spend: Ints = self._units_and_spend(supplier, components)[1]
+        return spend
+
+    def amount(self, supplier: str, per_unit: Callable[[Offer], Decimal]) -> Ints:
+        sums = RunningSums(1, len(self.cost), self.cost.dtype)
+        for own in self._orders[supplier]:
+            steps = [self.cost_scale.steps(per_unit(row)) for row in own.rows]
+            rates = np.array(steps, dtype=self.cost.dtype)[own.applying]
+            sums.add(own.runs, (own.quantities * rates)[None])
+        amount: Ints = sums.totals()[0]
+        return amount
+
+    def _units_and_spend(self, supplier: str, components: Collection[str] | None) -> Ints:
+        wanted = None if components is None else frozenset(components)
+        if (supplier, wanted) not in self._known:
+            sums = RunningSums(2, len(self.cost), self.cost.dtype)
+            for own in self._orders[supplier]:
+                if wanted is None or own.component in wanted:
+                    sums.add(own.runs, np.array([own.quantities, own.spend]))
+            self._known[supplier, wanted] = sums.totals()
+        return self._known[supplier, wanted]
+
+
+def latest_times(times: list[tuple[Ints, Ints]], size: int, dtype: np.dtype) -> Ints:
+    latest = np.zeros(size, dtype=dtype)
+    for own in _deciding(times, size) if size else ():
+        np.maximum(latest, own, out=latest)
+    return latest
+
+
+def _deciding(times: list[tuple[Ints, Ints]], size: int) -> Iterator[Ints | int]:
+    """Each plan's time in those components that can have the latest."""
+    least = max(int(own.min()) for _, own in times)
+    yield least
+    for starts, own in times:
+        if own.max() > least:
+            yield np.repeat(own, np.diff(starts, append=size))

@@ -1,0 +1,100 @@
+"""Checking one plan, wherever it came from, against a quote table."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.decimals import to_decimal
+from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component, evaluate_plans
+from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.offer import checked_number
+from sourcefront._sourcing.model.plans import Orders, PlanSet
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.rules.base import Check
+
+
+@dataclass(frozen=True)
+class Cover:
+    """How a plan covers one component's demand."""
+
+    component: str
+    demand: float
+    expected_units: float
+    worst_case_units: float
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A plan's figures, and each way in which it fails."""
+
+    feasible: bool
+    cost: float
+    time: float
+    violations: tuple[str, ...]
+    components: tuple[Cover, ...]
+
+
+def verify_plan(problem: Problem, plan: Orders) -> Verification:
+    orders = _checked_orders(problem.instance, plan)
+    rows = _quantities(problem, orders)
+    checks, covers = [], []
+    for component, quantities in zip(problem.components, rows, strict=True):
+        figures = evaluate_component(problem, component, quantities)
+        checks += figures.checks
+        expected, worst = float(figures.expected_units[0]), float(figures.worst_case_units[0])
+        covers.append(Cover(component.name, component.demand, expected, worst))
+    totals = evaluate_plans(problem, PlanSet.listing(rows))
+    violations = tuple(_violations(checks + totals.checks))
+    return Verification(
+        feasible=not violations,
+        cost=problem.cost_scale.value(totals.cost[0]),
+        time=problem.time_scale.value(totals.time[0]),
+        violations=violations,
+        components=tuple(covers),
+    )
+
+
+def on_time_probability(problem: Problem, orders: Orders, due: float) -> float:
+    """That the plan's time is at most `due`."""
+    parts = [
+        (part, evaluate_component(problem, part, quantities))
+        for part, quantities in zip(problem.components, _quantities(problem, orders), strict=True)
+    ]
+    work = 0 if problem.parallel else sum(own.production_time.sum() for _, own in parts)
+    deadline = float(to_decimal(due).scaleb(problem.time_scale.places) - work)
+    return math.exp(-sum(arrivals_of(problem, *p).lateness_risk(deadline).sum() for p in parts))
+
+
+def plan_set(problem: Problem, orders: Orders) -> PlanSet:
+    """One plan, for the evaluator."""
+    return PlanSet.listing(_quantities(problem, orders))
+
+
+def _quantities(problem: Problem, orders: Orders) -> list[Ints]:
+    return [
+        np.array([[orders.get((part.name, o.supplier), 0) for o in part.offers]], dtype=object)
+        for part in problem.components
+    ]
+
+
+def _checked_orders(instance: Instance, plan: Orders) -> Orders:
+    if not isinstance(plan, Mapping):
+        raise InputError(
+            f"Expected a plan as {{(component, supplier): quantity}}, not {type(plan).__name__}; "
+            "read a plan file with read_plan()."
+        )
+    offered = {(offer.component, offer.supplier) for offer in instance.offers}
+    if unknown := [key for key in plan if key not in offered]:
+        raise InputError(*(f"The plan names {key!r}, which is no offer." for key in unknown))
+    return {key: int(checked_number("quantity", plan[key], f"Order {key!r}")) for key in plan}
+
+
+def _violations(checks: list[Check]) -> Iterator[str]:
+    for check in checks:
+        if check.broken[0]:
+            lines = check.explain(0)
+            yield from [lines] if isinstance(lines, str) else lines

@@ -1,0 +1,153 @@
+"""How a table was understood."""
+
+import json
+from collections.abc import Sequence
+
+from sourcefront._core.wording import columns, counted, paragraph, sections
+from sourcefront._sourcing.files.contents import Contents
+from sourcefront._sourcing.files.layouts import PLAN, QUOTES
+from sourcefront._sourcing.files.quotes.carried_columns import carried_positions
+from sourcefront._sourcing.files.quotes.steps import QuoteRows
+from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.table import shown
+
+_KINDS = {
+    "quotes": "a quote table",
+    "plan": "a plan",
+    "history": "a delivery history",
+    "front": "a front",
+    "demands": "a list of demands",
+}
+_SHOWN_ROWS = 3
+_SHOWN_TABLES = 12
+
+
+def check_text(reading: QuoteRows | Cells, contents: Contents | None, warnings: int) -> str:
+    parts, steps = _parts(reading), [] if isinstance(reading, Cells) else reading.steps
+    verdict = "It cannot be used until the errors are mended."
+    if contents is not None:
+        counts = ", ".join(counted(count, noun) for noun, count in contents.counts.items())
+        verdict = f"It holds {counts}. No errors, and {counted(warnings, 'warning')}."
+    alone = contents if len(parts) == 1 else None
+    rest = len(parts) - _SHOWN_TABLES
+    currency = [f"The currency is {contents.currency}."] if contents and contents.currency else []
+    return sections(
+        *(
+            text
+            for part in parts[:_SHOWN_TABLES]
+            for text in (_opening(part, currency if alone else []), _column_text(part, alone))
+        ),
+        f"And {counted(rest, 'more table')}; --format json lists them all." if rest > 0 else "",
+        "\n".join(map(paragraph, [*steps, *([] if alone else currency)])),
+        paragraph(_absent_text(parts)),
+        paragraph(verdict),
+    )
+
+
+def check_json(
+    reading: QuoteRows | Cells,
+    contents: Contents | None,
+    warnings: Sequence[str],
+    errors: Sequence[str],
+) -> str:
+    """The members of the first table stand at the top too."""
+    parts = _parts(reading)
+    tables = list(map(_table_members, parts))
+    whole = reading if isinstance(reading, Cells) else reading.rows
+    units = {kind: unit for part in parts for kind, unit in part.number_columns.units.items()}
+    document = {
+        **tables[0],
+        "source": whole.source if len(parts) > 1 else parts[0].source,
+        "rows": whole.size,
+        "currency": (contents and contents.currency) or units.get("currency"),
+        "time_unit": units.get("unit of time"),
+        **{
+            f"{noun.replace(' ', '_')}s": count
+            for noun, count in (contents.counts if contents else {}).items()
+        },
+        "tables": tables,
+        "steps": [] if isinstance(reading, Cells) else reading.steps,
+        "warnings": warnings,
+        "errors": errors,
+    }
+    return json.dumps(document) + "\n"
+
+
+def _parts(reading: QuoteRows | Cells) -> list[Cells]:
+    if isinstance(reading, Cells):
+        return [reading]
+    return [*reading.rows.parts, *(reading.demands.cells.parts if reading.demands else ())]
+
+
+def _table_members(cells: Cells) -> dict[str, object]:
+    table = cells.table
+    return {
+        "kind": table.layout.kind,
+        "source": cells.source,
+        "form": table.grid.form,
+        "header_row": table.header_row or None,
+        "rows": cells.size,
+        "columns": {name: table.headings[at] for name, (at, _) in table.columns.items()},
+        "ignored": [heading for _, heading in table.unread() if heading],
+        "decimal_mark": cells.number_columns.decimal_mark,
+        "remarks": table.remarks,
+    }
+
+
+def _opening(cells: Cells, currency: list[str]) -> str:
+    table, numbers = cells.table, cells.number_columns
+    header = f", with the header in row {table.header_row}" if table.header_row else ""
+    whose = f", under {shown(table.grid.name)}," if table.grid.extract else ""
+    mark = [f"The decimal mark is a {'point' if numbers.decimal_mark == '.' else 'comma'}."]
+    sentences = [
+        f"{cells.source}{whose} is read as {_KINDS[table.layout.kind]}",
+        f"of {counted(cells.size, 'row')}.",
+        f"The file is {table.grid.form}{header}.",
+        *table.remarks,
+        *(mark if numbers.decimal_mark else ()),
+        *currency,
+        *(f"The {kind} is {unit}." for kind, unit in numbers.units.items()),
+    ]
+    return paragraph(" ".join(sentences))
+
+
+def _column_text(cells: Cells, contents: Contents | None) -> str:
+    """A line for each column of the file, with its first values as understood, or else as typed."""
+    table = cells.table
+    names = {column.position: name for name, column in table.columns.items()}
+    carried = carried_positions(table).values() if table.layout is QUOTES else ()
+    values: dict[str, Sequence[object]] = {
+        name: cells.texts(name)[:_SHOWN_ROWS] for name in table.columns
+    }
+    if contents is not None:
+        values |= zip(
+            contents.headings, zip(*contents.rows[:_SHOWN_ROWS], strict=True), strict=False
+        )
+    lines = [["", "Heading", "Read as", "First values"]]
+    for position, heading in enumerate(table.headings):
+        name = names.get(position, "(on the orders)" if position in carried else "(ignored)")
+        first = " | ".join("" if value is None else str(value) for value in values.get(name, ()))
+        if heading:
+            lines.append([table.grid.letter(position), heading, name, first])
+    return columns("<<<<", lines)
+
+
+def _absent_text(parts: list[Cells]) -> str:
+    table = parts[0].table
+    if table.layout is PLAN:
+        # With its price under an unknown heading, a quote table has just the columns of a plan.
+        matched = {match.column for match in map(QUOTES.match, table.headings) if match}
+        if (
+            len(list(filter(None, table.headings))) > len(PLAN.columns)
+            and "unit_price" not in matched
+        ):
+            return (
+                "If it is a quote table, name its price with --column unit_price=HEADING, or use "
+                "--side-by-side."
+            )
+    present = {*QUOTES.required, *(name for part in parts for name in part.table.columns)}
+    present |= {"demand"} if "per_unit" in present else set()
+    absent = [name for name in QUOTES.numbers if name not in present]
+    if table.layout is not QUOTES or not absent:
+        return ""
+    return f"Not in the file, and so from the options or at their defaults: {', '.join(absent)}."

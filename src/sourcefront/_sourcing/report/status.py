@@ -1,0 +1,123 @@
+"""What a result promises, in plain words."""
+
+import json
+
+from sourcefront._core.wording import TIME_MEANINGS, counted, name_text, paragraph
+from sourcefront._sourcing.model.problem import Problem, Protection
+from sourcefront._sourcing.model.result import Result, Service, front_of
+from sourcefront._sourcing.model.rules import given
+from sourcefront._sourcing.model.wording import gap_percent
+from sourcefront._sourcing.report.service import reached_text
+
+_PROMISES = {
+    "complete": "Every best trade-off between cost and time is on this front.",
+    "sampled": "Each is a best trade-off; the cheapest and the fastest plan are among them.",
+    "approximate": "The plans are feasible, and proven to be close to the best.",
+    "heuristic": "The plans are feasible, but not proven to be the best.",
+    "partial": "The plans are feasible, but better ones may exist.",
+    "infeasible": "No plan exists.",
+}
+
+
+def status_text(result: Result) -> str:
+    size = front_of(result).plans.size
+    sentences = [f"Status: {result.status}, {counted(size, 'point')}.", _PROMISES[result.status]]
+    if result.gap:
+        sentences.append(f"No plan beats them all by more than {gap_percent(result.gap)}.")
+    if service := result.service:
+        sentences.append(
+            f"For a service level of {service.target:g}, the plans met all demand in "
+            f"{reached_text(service)} of {service.scenarios:,} "
+            f"{service.distribution} scenarios."
+        )
+        if front_of(result).problem.protection:
+            sentences.append("The status holds for the protection chosen.")
+    return paragraph(" ".join([*sentences, result.message]))
+
+
+def uncovered_text(result: Result) -> str:
+    """What a partial award leaves out, with a line for each component. Empty if nothing."""
+    if not result.uncovered:
+        return ""
+    count = len(result.uncovered)
+    opening = f"This award is partial: {counted(count, 'component')} cannot be covered."
+    return "\n".join([opening, *(f"  {name_text(each.reason)}" for each in result.uncovered)])
+
+
+def uncovered_members(result: Result) -> dict[str, object]:
+    """For JSON: what is left out, and the units of the figures."""
+    return {
+        "uncovered": [each._asdict() for each in result.uncovered],
+        "currency": result.instance.currency,
+        "time_unit": result.instance.time_unit,
+    }
+
+
+def model_text(problem: Problem, service: Service | None = None) -> str:
+    """For a heading, after "at": the protection, and whether rules and parallel time apply."""
+    terms = ["sourcing rules"] * bool(problem.instance.rules) + ["parallel time"] * problem.parallel
+    if problem.on_time:
+        terms.append(f"times kept with {problem.on_time * 100:g}%")
+    # Plans that were chosen by their probability have no protection that describes them.
+    selected = (
+        service and not problem.protection and f"a service level of {service.target * 100:g}%"
+    )
+    return (selected or protection_text(problem)) + (
+        f", with {' and '.join(terms)}" if terms else ""
+    )
+
+
+def aim_text(result: Result) -> str:
+    """As `model_text`, but a service level stands for the protection that was chosen for it."""
+    if result.service:
+        return f"a service level of {result.service.target * 100:g}%"
+    return model_text(front_of(result).problem)
+
+
+def protection_text(problem: Problem) -> str:
+    common = Protection(problem.gamma, problem.deviation)
+    text = _pair_text(common)
+    if problem.protection:
+        low, high = (extreme(k for _, k in problem.protection) for extreme in (min, max))
+        text = f"full Γ and deviation {low:.3g}" + ("" if low == high else f" to {high:.3g}")
+    own = {
+        part.name: common._replace(**keys)
+        for part in problem.components
+        if (keys := {k: v for k, v in given(part.rules).items() if k in Protection._fields})
+    }
+    if not problem.protection:
+        own = {name: pair for name, pair in own.items() if pair != common}
+    if not own:
+        return text
+    alike = len(set(own.values())) == 1 and not problem.protection
+    theirs = _pair_text(next(iter(own.values()))) if alike else "the protection in the rules"
+    if len(own) == len(problem.components):
+        return theirs
+    whose = name_text(*own) if len(own) == 1 else counted(len(own), "component")
+    return f"{text}, but {theirs} for {whose}"
+
+
+def time_meaning(problem: Problem) -> str:
+    meaning = TIME_MEANINGS[problem.instance.time_model]
+    if problem.on_time:
+        meaning += (
+            f" It is a promise: the least that the plan keeps with a probability of "
+            f"{problem.on_time * 100:g}%, if transport times are lognormal and independent."
+        )
+    return paragraph(meaning)
+
+
+def model_members(problem: Problem) -> dict[str, object]:
+    """For JSON: what the figures assume, beside the table."""
+    return {
+        "gamma": problem.gamma,
+        "deviation": problem.deviation,
+        "time_model": problem.instance.time_model,
+        "on_time": problem.on_time,
+        "rules": json.loads(json.dumps(problem.instance.rules.document(), default=float)),
+    }
+
+
+def _pair_text(pair: Protection) -> str:
+    deviation = "" if pair.deviation == 1 else f" and deviation {pair.deviation:g}"
+    return f"Γ = {pair.gamma:g}{deviation}"

@@ -1,0 +1,1 @@
+"""Simulation, service levels, promised times and estimates from past deliveries."""

@@ -1,0 +1,1 @@
+"""Yields, disruptions and lead times from past deliveries."""

@@ -1,0 +1,80 @@
+"""The quantities that one component's offers take, under the rules and by a deadline."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats, Ints
+from sourcefront._sourcing.model.arrivals import Arrivals
+from sourcefront._sourcing.model.order_codes import spans
+from sourcefront._sourcing.model.problem import Component, Problem
+from sourcefront._sourcing.model.rules import Rule
+from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS
+
+
+class OrderRanges:
+    """Arrays with an entry for each price row. Costs and times are in scaled steps.
+
+    `rules` has, for each offer, those that bear on it.
+    """
+
+    def __init__(self, problem: Problem, part: Component, rules: Sequence[Sequence[Rule]]) -> None:
+        cost, time = 10**problem.cost_scale.places, 10**problem.time_scale.places
+        entries = []
+        for offer, (rows, own) in enumerate(zip(part.breaks, rules, strict=True)):
+            for row, least, end in spans(rows):
+                limits = [n for rule in own if (n := rule.quantity_limit(row)) is not None]
+                prices = row.unit_price + row.transport_cost, row.fixed_cost
+                times = row.production_time, row.transport_time, row.transport_time_sd
+                figures = [float(v * cost) for v in prices] + [float(v * time) for v in times]
+                entries.append((offer, least, min([end - 1, *limits]), row.pack_size, *figures))
+        columns = np.array(entries, dtype=float).T
+        self._offer = columns[0].astype(np.int64)
+        self._least, most, self._pack, self._price, self._fixed, self._work, mean, sd = columns[1:]
+        # Keeps the totals of any plan within 64 bits.
+        largest_step = np.maximum(np.maximum(self._price, self._work), 512)
+        self._most = np.minimum(most, MAX_TOTAL_STEPS / len(problem.instance.offers) / largest_step)
+        self.transport = mean
+        if problem.on_time:
+            self.transport = Arrivals.lognormal(0 * mean, mean, sd).quantile(problem.on_time)
+        self._parallel, self._count = problem.parallel, len(part.offers)
+
+    def row_limits(self, deadline: float) -> Floats:
+        """The largest order from each row that can arrive by the deadline, or 0."""
+        most = np.where(self.transport <= deadline, self._most, 0)
+        if self._parallel and deadline < math.inf:
+            made = (deadline - self.transport) / np.maximum(self._work, 1e-300)
+            most = np.where(self._work > 0, np.minimum(most, made), most)
+        most = most // self._pack * self._pack
+        return np.where(most >= self._least, most, 0)
+
+    def offer_limits(self, row_limits: Floats) -> Floats:
+        limits = np.zeros(self._count)
+        np.maximum.at(limits, self._offer, row_limits)
+        return limits
+
+    def unit_scores(self, row_limits: Floats, units: float, weight: float) -> Floats:
+        """Each offer's least cost + weight × workload, for each unit of an order of about these."""
+        wanted = np.minimum(units, self.offer_limits(row_limits))[self._offer]
+        ordered = np.maximum(wanted, self._least)
+        total = ordered * (self._price + weight * self._work) + self._fixed
+        scores = np.full(self._count, np.inf)
+        usable = row_limits >= np.maximum(wanted, 1)
+        np.minimum.at(scores, self._offer[usable], (total / np.maximum(wanted, 1))[usable])
+        return scores
+
+    def rounded_up(self, row_limits: Floats, places: Ints, wanted: Floats) -> Ints:
+        """The cheapest quantities of at least those wanted, or else the largest."""
+        wanted = np.minimum(wanted, self.offer_limits(row_limits)[places])
+        orders = np.zeros(wanted.shape, dtype=np.int64)
+        for column, place in enumerate(places.tolist()):
+            rows, own = np.flatnonzero(self._offer == place), wanted[:, column]
+            packs = np.ceil(
+                np.maximum(own[:, None] * (1 - 1e-12), self._least[rows]) / self._pack[rows]
+            )
+            units = packs * self._pack[rows]
+            cost = np.where(units <= row_limits[rows], units * self._price[rows], np.inf)
+            cheapest = (cost + self._fixed[rows]).argmin(axis=1)
+            orders[:, column] = units[np.arange(len(own)), cheapest] * (own > 0)
+        return orders

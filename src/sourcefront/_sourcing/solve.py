@@ -1,0 +1,160 @@
+"""The public `solve`: a front, with its service level, or the reason why there is none."""
+
+import os
+import warnings
+from dataclasses import replace
+
+from sourcefront._core.checks import check_count
+from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.watch import ProgressCallback, Watch
+from sourcefront._sourcing.methods.nsga2.settings import checked_settings
+from sourcefront._sourcing.methods.registry import check_method
+from sourcefront._sourcing.methods.shared.assumed_bounds import UntriedOrdersError
+from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.solve import find_front
+from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
+from sourcefront._sourcing.model.result import Result, Uncovered, no_plan
+from sourcefront._sourcing.model.rules import Rules
+from sourcefront._sourcing.model.scenarios import checked_distribution
+
+
+def solve(
+    instance: Instance,
+    *,
+    gamma: float = 1.0,
+    deviation: float = 1.0,
+    method: str = "auto",
+    points: int | None = None,
+    tolerance: float | None = None,
+    service_level: float | None = None,
+    distribution: str = "normal",
+    on_time: float | None = None,
+    partial: bool = False,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    preset: str | None = None,
+    seed: int | None = None,
+    population: int | None = None,
+    generations: int | None = None,
+    crossover_rate: float | None = None,
+    mutation_rate: float | None = None,
+    evaluations: int | None = None,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Find the best trade-offs between cost and time that cover demand within the budget `gamma`.
+
+    Args:
+        instance: The offers, demands and rules.
+        gamma: Γ, how many of a component's deliveries may fall short at once.
+        deviation: By how many standard deviations a delivery may fall short.
+        method: "auto" gives the complete front where that is quick, and else proves a gap. The
+            others are those of `sourcefront solve --help`.
+        points: Keep this many points, both ends among them.
+        tolerance: Accept a front proven to be within this share of the best; 0 for all of it.
+        service_level: Find plans that meet all demand with this probability, in place of `gamma`
+            and `deviation`. It allows for suppliers that fail whole.
+        distribution: Of the yields, for a service level: "normal" or "beta".
+        on_time: Make each point's time a promise: the least that its plan keeps with this
+            probability, given each offer's `transport_time_sd`.
+        partial: Leave out each component that has no feasible order even by itself, and list it
+            in the result's `uncovered`.
+        time_limit: Seconds. The limit and Ctrl-C both end the search with a `partial` result.
+        workers: Threads to use; all cores by default. The plans do not depend on it.
+        seed: Of the random numbers of NSGA-II and of a service level's scenarios.
+        preset: NSGA-II's operators: "default" or "paper".
+        population, generations, crossover_rate, mutation_rate: NSGA-II's settings.
+        evaluations: End NSGA-II with the generation that reaches this many evaluations.
+        progress: Called with a `Progress` now and then, from any thread.
+
+    Returns:
+        A `Result`. Where no plan exists its status is "infeasible", and its message says why.
+
+    Raises:
+        InputError: An argument is out of range, or the method cannot take the instance.
+        SolverError: The solver failed, or time ran out before any plan was found.
+    """
+    problem = Problem(instance, gamma, deviation, on_time=on_time)
+    check_method(method)
+    check_count("points", points, least=2)
+    check_count("workers", workers, least=1)
+    tuning = (population, generations, crossover_rate, mutation_rate, evaluations)
+    settings = checked_settings(preset, seed, *tuning)
+    if method != "nsga2" and any(value is not None for value in (preset, *tuning)):
+        raise InputError(
+            "A preset, population, generations, evaluations and rates need the method nsga2."
+        )
+    _check_tolerance(tolerance, method)
+    workers = workers or os.cpu_count() or 1
+    request = Request(tolerance, points, workers, settings=settings)
+    watch = Watch(time_limit, progress)
+
+    uncovered: tuple[Uncovered, ...] = ()
+    if partial:
+        from sourcefront._sourcing.explain.partial_award import coverable_part
+
+        # A service level chooses the protection, so only what no protection covers is left out.
+        least = problem if service_level is None else replace(problem, gamma=0)
+        with watch.catching_interrupts():
+            instance, uncovered = coverable_part(replace(least, on_time=None), watch)
+        problem = replace(problem, instance=instance)
+
+    def find(trial: Problem, request: Request = request) -> Result:
+        if trial.on_time is None:
+            return explained_front(trial, method, request, watch)
+        from sourcefront._sourcing.risk.on_time import promised_front
+
+        return promised_front(trial, lambda own: find(own, request), request.points, watch)
+
+    shape = checked_distribution(distribution)
+    if service_level is None and shape != "normal":
+        warnings.warn("The distribution is unused without a service level.", InputWarning, 2)
+    if on_time is not None and not any(offer.transport_time_sd for offer in instance.offers):
+        remark = "The table has no transport_time_sd, so every time is taken as certain."
+        warnings.warn(remark, InputWarning, 2)
+    with watch.catching_interrupts():
+        if service_level is None:
+            found = find(problem)
+        else:
+            from sourcefront._sourcing.risk.service.solve import service_level_front
+
+            found = service_level_front(problem, service_level, shape, find, request, watch)
+    return replace(found, uncovered=uncovered)
+
+
+def explained_front(problem: Problem, method: str, request: Request, watch: Watch) -> Result:
+    """The front, or a result whose message says why there is none."""
+    with watch.catching_interrupts():
+        try:
+            result = find_front(problem, method, request, watch)
+        except UntriedOrdersError:
+            # The other rules may leave no plan by themselves, and that can be proven.
+            whole, problem = problem, _without_assumed_bounds(problem)
+            result = find_front(problem, "auto", Request(1, cheapest_only=True), watch)
+            if result.status != "infeasible":
+                raise
+            result = replace(no_plan(whole, result.method, ""), stages=result.stages)
+        if result.status != "infeasible" or result.message:
+            return result
+        from sourcefront._sourcing.explain.conflict import explain_conflict
+
+        result = replace(result, message=explain_conflict(problem, watch), seconds=watch.elapsed)
+        return (
+            replace(result, stopped_by="interrupt") if watch.stop_reason == "interrupt" else result
+        )
+
+
+def _without_assumed_bounds(problem: Problem) -> Problem:
+    assumed, rules = rules_with_assumed_bounds(problem), problem.instance.rules.each
+    others = Rules(tuple(rule for rule in rules if rule not in assumed))
+    return replace(problem, instance=replace(problem.instance, rules=others))
+
+
+def _check_tolerance(tolerance: object, method: str) -> None:
+    if tolerance is None:
+        return
+    if not (isinstance(tolerance, int | float) and 0 <= tolerance <= 1):
+        raise InputError(f"The tolerance is {tolerance!r}, but must be from 0 to 1; 0.001 is 0.1%.")
+    if method == "nsga2" or (method == "milp" and tolerance):
+        raise InputError(f"The method {method} takes no tolerance; use auto or decompose.")

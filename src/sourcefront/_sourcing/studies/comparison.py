@@ -1,0 +1,93 @@
+"""One plan against the front of the same problem."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sourcefront._core.errors import InputError, SolverError
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.result import Result, front_of
+from sourcefront._sourcing.model.verify import Verification
+from sourcefront._sourcing.risk.simulate import SampledServiceLevel, quick_service_level
+from sourcefront._sourcing.solve import solve
+from sourcefront._sourcing.studies.caveat import caveat
+
+Verdict = Literal["beaten", "unbeaten", "unproven", "no_plan", "skipped"]
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A feasible plan. A saving is negative where the plan that was checked does better."""
+
+    cost: float
+    time: float
+    cost_saving: float
+    time_saving: float
+    service_level: float | None
+
+
+@dataclass(frozen=True)
+class FrontComparison:
+    """`complete` says whether the whole front was found, which makes the savings the largest.
+
+    A beaten plan has as `alternatives` the cheapest plan that is no slower and the fastest that is
+    no dearer. An infeasible plan that nothing beats has the cheapest that is no slower, or else
+    the fastest.
+    """
+
+    verdict: Verdict
+    complete: bool = False
+    alternatives: tuple[Alternative, ...] = ()
+    message: str = ""
+
+
+def compare_plan(
+    problem: Problem, check: Verification, seconds: float, simulated: SampledServiceLevel | None
+) -> FrontComparison:
+    """With `simulated`, the alternatives get service levels under the same distribution."""
+    stages: set[str] = set()
+    try:
+        result = solve(
+            problem.instance,
+            gamma=problem.gamma,
+            deviation=problem.deviation,
+            time_limit=seconds,
+            progress=lambda progress: stages.add(progress.stage.partition(" ")[0]),
+        )
+    except (InputError, SolverError) as error:
+        # A table that is too large to solve can still be checked.
+        return FrontComparison("skipped", message=str(error))
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if result.status == "infeasible":
+        return FrontComparison("no_plan", complete=True, message=result.message)
+    complete = result.status == "complete"
+    no_slower = [n for n, point in enumerate(result.points) if point.time <= check.time]
+    better = [
+        n
+        for n in no_slower
+        if result.points[n].cost <= check.cost and result.points[n] != (check.cost, check.time)
+    ]
+    verdict: Verdict = "beaten" if better else "unbeaten" if complete else "unproven"
+    shown = sorted({*better[:1], *better[-1:]})
+    if not better and not check.feasible:
+        shown = no_slower[:1] or [len(result.points) - 1]
+    alternatives = tuple(_alternative(result, index, check, simulated) for index in shown)
+    cause = " The first run also has to compile the search." if "Compiling" in stages else ""
+    return FrontComparison(
+        verdict, complete, alternatives, "" if complete else caveat(result) + cause
+    )
+
+
+def _alternative(
+    result: Result, index: int, check: Verification, simulated: SampledServiceLevel | None
+) -> Alternative:
+    front = front_of(result)
+    problem, plan = front.problem, front.plan(index)
+    seen = simulated and quick_service_level(problem, plan, simulated.distribution, simulated.seed)
+    return Alternative(
+        plan.cost,
+        plan.time,
+        cost_saving=round(check.cost - plan.cost, problem.cost_scale.places),
+        time_saving=round(check.time - plan.time, problem.time_scale.places),
+        service_level=seen.service_level if seen else None,
+    )

@@ -1,0 +1,124 @@
+"""One solve of a sweep, with the service levels along its front."""
+
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.errors import InputError, SolverError
+from sourcefront._core.watch import Progress, ProgressCallback, Watch
+from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.result import Result, front_of
+from sourcefront._sourcing.model.scenarios import Distribution
+from sourcefront._sourcing.risk.simulate import simulate_plan
+from sourcefront._sourcing.solve import solve
+from sourcefront._sourcing.studies.caveat import caveat
+from sourcefront._toolkit.benchmark.campaign.trial import AnyProblem, Failure, Trial
+from sourcefront._toolkit.fronts.given_front import GivenFront
+
+SIMULATED_PLANS = 5
+
+
+class ServiceLevels(NamedTuple):
+    mean: float
+    cheapest: float
+    fastest: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedTrial(Trial):
+    service: ServiceLevels
+
+
+class Refusal(Failure):
+    """Bad input, which must end the sweep even where a worker process met it."""
+
+
+@dataclass(frozen=True)
+class SweepSimulation:
+    """Deliveries follow the whole `instance`, also where plans guard against one factor alone."""
+
+    instance: Instance
+    scenarios: int
+    distribution: Distribution
+    seed: int
+
+    def service_levels(self, result: Result) -> ServiceLevels:
+        """The mean is over plans at equal steps in the list of points, both ends among them."""
+        front = front_of(result)
+        problem = replace(front.problem, instance=self.instance)
+        indices = np.unique(np.linspace(0, front.plans.size - 1, SIMULATED_PLANS).round())
+        levels = [
+            simulate_plan(
+                problem, front.plan(int(index)), self.scenarios, self.distribution, self.seed
+            ).service_level
+            for index in indices
+        ]
+        return ServiceLevels(fmean(levels), levels[0], levels[-1])
+
+
+@dataclass(frozen=True)
+class SweepAlgorithm:
+    """`solve` with a sweep's options, as an algorithm that a campaign can run."""
+
+    name: str
+    simulator: SweepSimulation
+    tolerance: float | None
+    time_limit: float | None
+    workers: int | None
+    preset: str | None
+    population: int | None
+    generations: int | None
+    crossover_rate: float | None
+    mutation_rate: float | None
+
+    @property
+    def identity(self) -> str:
+        return repr(self)
+
+    def run(
+        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
+    ) -> Trial | Failure:
+        """Raises KeyboardInterrupt on Ctrl-C, since half a front has no meaningful mean."""
+        assert isinstance(problem, Problem)
+        watch = Watch()
+        try:
+            with watch.catching_interrupts():
+                result = self._solve(problem, seed, progress)
+        except InputError as error:
+            return Refusal(str(error))
+        except SolverError as error:
+            return Failure(str(error))
+        finally:
+            if watch.stop_reason:
+                raise KeyboardInterrupt
+        points, status, message = GivenFront.of(result).points, result.status, caveat(result)
+        if len(points) == 0:
+            return Trial(points, status, result.seconds, message=message)
+        service = self.simulator.service_levels(result)
+        return SimulatedTrial(points, status, result.seconds, message=message, service=service)
+
+    def _solve(self, problem: Problem, seed: int, progress: ProgressCallback | None) -> Result:
+        def tell_of_compiling(step: Progress) -> None:
+            # The other stages would hide how far the sweep has come.
+            if progress is not None and step.stage.startswith("Compiling"):
+                progress(step)
+
+        return solve(
+            problem.instance,
+            gamma=problem.gamma,
+            deviation=problem.deviation,
+            method=self.name,
+            tolerance=self.tolerance,
+            time_limit=self.time_limit,
+            workers=self.workers,
+            preset=self.preset,
+            seed=seed,
+            population=self.population,
+            generations=self.generations,
+            crossover_rate=self.crossover_rate,
+            mutation_rate=self.mutation_rate,
+            progress=tell_of_compiling,
+        )

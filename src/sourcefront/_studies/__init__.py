@@ -1,1 +1,0 @@
-"""Experiments on fronts and on the algorithms that find them."""

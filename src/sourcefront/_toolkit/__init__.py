@@ -1,0 +1,1 @@
+"""Robust multi-objective optimisation of any Pyomo model. It knows nothing of suppliers."""

@@ -1,0 +1,1 @@
+"""Campaigns of algorithms on any problem, with their statistics and tables."""

@@ -1,0 +1,139 @@
+"""Algorithms side by side: the spread of each indicator, and rank tests between them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from sourcefront._toolkit.benchmark.experiment import INDICATORS, Run, Scores
+from sourcefront._toolkit.benchmark.statistics import (
+    Spread,
+    holm,
+    quantile,
+    rank_sum_test,
+    signed_rank_test,
+)
+
+MEASURES = ("points", *INDICATORS, "evaluations", "seconds")
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One algorithm's finished runs on an instance, or with None on all of them."""
+
+    instance: str | None
+    algorithm: str
+    runs: int
+    failed: int
+    infeasible_plans: int
+    points: Spread
+    error_ratio: Spread
+    hypervolume_ratio: Spread
+    igd_plus: Spread
+    epsilon: Spread
+    evaluations: Spread
+    seconds: Spread
+    additive_epsilon: Spread
+
+
+@dataclass(frozen=True)
+class RankTest:
+    """`first_wins` is the share of pairs in which the first is better, with ties as halves."""
+
+    instance: str | None
+    indicator: str
+    first: str
+    second: str
+    first_wins: float
+    p_value: float
+    p_adjusted: float
+
+
+@dataclass(frozen=True, repr=False)
+class Benchmark(Scores):
+    """What `benchmark` found.
+
+    Attributes:
+        gamma: The budget Γ of every run. For Pyomo models, this and `deviation` are 0.
+        deviation: The standard deviations by which a delivery may fall short.
+        references: What each instance's runs were scored against: `instance`, `kind` ("exact",
+            "given" or "best_known"), the number of `points`, its `objectives` and `senses`, and
+            for an exact one its `digest` and the member of the `suite` that this matches.
+        runs: Each has `instance`, `algorithm`, `seed`, `status`, the `Indicators`, `points`,
+            `infeasible_plans`, `evaluations`, `seconds`, `message` and its `front`.
+        planned: The number of runs asked for.
+        interrupted: Whether Ctrl-C left fewer.
+        evaluations: The budget of evaluations for each run, if there is one.
+        summaries: For each `instance` (None for all together) and `algorithm`, each measure's
+            `median`, and its `lower` and `upper` quartile.
+        comparisons: Rank tests of each pair of algorithms, `first` and `second`, on each
+            `indicator`: `first_wins` (a share), `p_value`, and Holm's `p_adjusted`.
+    """
+
+    summaries: tuple[Summary, ...]
+    comparisons: tuple[RankTest, ...]
+    evaluations: int | None = None
+
+    def __repr__(self) -> str:
+        return f"<Benchmark: {len(self.runs)} of {self.planned} runs>"
+
+
+def summarised(scores: Scores, evaluations: int | None = None) -> Benchmark:
+    groups: dict[str | None, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    for run in scores.runs:
+        groups[run.instance][run.algorithm].append(run)
+    if len(groups) > 1:
+        for run in scores.runs:
+            groups[None][run.algorithm].append(run)
+    summaries = tuple(
+        _summary(instance, algorithm, runs)
+        for instance, group in groups.items()
+        for algorithm, runs in group.items()
+    )
+    comparisons: list[RankTest] = []
+    for indicator in INDICATORS:
+        tests = list(_tests(groups, indicator))
+        adjusted = holm([p_value for *_, p_value in tests])
+        comparisons += [
+            RankTest(test[0], indicator, *test[1:], p_adjusted)
+            for test, p_adjusted in zip(tests, adjusted, strict=True)
+        ]
+    return Benchmark(
+        **vars(scores), summaries=summaries, comparisons=tuple(comparisons), evaluations=evaluations
+    )
+
+
+def _summary(instance: str | None, algorithm: str, runs: list[Run]) -> Summary:
+    failed = sum(run.status == "failed" for run in runs)
+    infeasible = sum(run.infeasible_plans or 0 for run in runs)
+    spreads = {measure: Spread.of(_values(runs, measure)) for measure in MEASURES}
+    return Summary(instance, algorithm, len(runs) - failed, failed, infeasible, **spreads)
+
+
+def _values(runs: Sequence[Run], measure: str) -> list[float]:
+    """A run with no feasible plan counts as the worst; leaving it out would flatter."""
+    worst = 0.0 if measure == "hypervolume_ratio" else math.inf
+    values = (getattr(run, measure) for run in runs if run.status != "failed")
+    return [worst if value is None else value for value in values]
+
+
+def _tests(
+    groups: dict[str | None, dict[str, list[Run]]], indicator: str
+) -> Iterator[tuple[str | None, str, str, float, float]]:
+    sign = -1 if indicator == "hypervolume_ratio" else 1
+    medians: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
+    for instance, group in groups.items():
+        if instance is None:
+            continue
+        losses = {
+            name: [sign * v for v in _values(runs, indicator)] for name, runs in group.items()
+        }
+        for first, second in combinations(filter(losses.get, losses), 2):
+            one, other = losses[first], losses[second]
+            yield instance, first, second, *rank_sum_test(one, other)
+            medians[first, second].append((quantile(one, 0.5), quantile(other, 0.5)))
+    for (first, second), pairs in medians.items():
+        if len(pairs) > 1:
+            yield None, first, second, *signed_rank_test(*zip(*pairs, strict=True))

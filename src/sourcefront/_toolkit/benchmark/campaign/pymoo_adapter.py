@@ -1,0 +1,182 @@
+"""Any of pymoo's algorithms, as an algorithm of `benchmark`."""
+
+import copy
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from inspect import signature
+from typing import Any
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.errors import InputError
+from sourcefront._toolkit.benchmark.evaluation.evaluator import Evaluator
+from sourcefront._toolkit.fronts.point_sets import best_points
+
+PREFIX = "pymoo:"
+# Those that can be made with no settings of their own, and the module of each.
+_MODULES = {
+    "NSGA2": "nsga2",
+    "NSGA3": "nsga3",
+    "UNSGA3": "unsga3",
+    "MOEAD": "moead",
+    "SPEA2": "spea2",
+    "SMSEMOA": "sms",
+    "RVEA": "rvea",
+}
+# In an algorithm that takes no constraints, what puts an infeasible solution behind all others.
+_PENALTY = 1e3
+
+
+def from_pymoo(algorithm: Any, *, repair: bool = True) -> Callable[..., Floats]:
+    """Make one of pymoo's algorithms ready for `benchmark`, on instances and on Pyomo models.
+
+    Args:
+        algorithm: One that is set up as you like, such as NSGA2(pop_size=100). Or its class, such
+            as NSGA2, which then gets the benchmark's population, and reference directions if it
+            needs them.
+        repair: Whether each offspring is repaired by the `Evaluator`, or only rounded.
+
+    Returns:
+        A callable to list among `benchmark`'s algorithms. It keeps to the benchmark's seed,
+        generations, evaluations and time limit, and gives its last population and its archive.
+
+    Raises:
+        InputError: pymoo is not installed, or this is none of its algorithms.
+    """
+    kind = algorithm if isinstance(algorithm, type) else type(algorithm)
+    if not issubclass(kind, _pymoo("core.algorithm").Algorithm):
+        raise InputError(f"Expected a pymoo algorithm, such as NSGA2(), not {kind.__name__}.")
+    return PymooSearch(algorithm, bool(repair), kind.__name__)
+
+
+def named_pymoo(text: str) -> Callable[..., Floats]:
+    name = text.removeprefix(PREFIX).upper()
+    if name not in _MODULES:
+        raise InputError(
+            f"There is no algorithm {text}; after {PREFIX} give one of {', '.join(_MODULES)}. For "
+            "another, write search = sourcefront.from_pymoo(...) in a file and give file.py:search."
+        )
+    return from_pymoo(getattr(_pymoo(f"algorithms.moo.{_MODULES[name]}"), name))
+
+
+def _pymoo(module: str) -> Any:
+    try:
+        return import_module(f"pymoo.{module}")
+    except ImportError:
+        raise InputError(
+            "That needs pymoo. In your clone of sourcefront, run: pip install '.[pymoo]'"
+        ) from None
+
+
+@dataclass
+class PymooSearch:
+    """Asks pymoo for offspring, and tells it what they became once repaired, and their values."""
+
+    algorithm: Any
+    repairs: bool
+    __name__: str
+
+    def __call__(
+        self,
+        _problem: object,
+        evaluator: Evaluator,
+        seed: int,
+        population: int,
+        generations: int,
+        evaluations: int | None,
+        time_limit: float | None,
+        observe: Callable[[int, Floats], None],
+    ) -> Floats:
+        deadline, budget = time.monotonic() + (time_limit or math.inf), evaluations or math.inf
+        search = self._set_up(evaluator, seed, population, generations, evaluations)
+        signs = np.array([1 if sense == "min" else -1 for sense in evaluator.senses])
+        observed = 0
+        while search.has_next() and (offspring := search.ask()) is not None:
+            # An algorithm that breeds one at a time gives it alone.
+            members = list(offspring) if isinstance(offspring, np.ndarray) else [offspring]
+            # The first population is always evaluated, and no other that would pass the budget.
+            if search.is_initialized and evaluator.evaluations + len(members) > budget:
+                break
+            self._evaluate(members, search.problem, evaluator, signs)
+            search.evaluator.n_eval += len(members)
+            search.tell(infills=offspring)
+            if search.n_gen != observed:
+                observed, losses = search.n_gen, search.pop.get("F")[search.pop.get("usable")]
+                observe(evaluator.evaluations, best_points(losses) * signs)
+            if time.monotonic() >= deadline:
+                break
+        kept = (search.pop, search.opt, search.archive)
+        final = [member for group in kept if group is not None for member in group]
+        rows = [member.get("solution") for member in final if member.get("usable")]
+        return np.array(rows).reshape(-1, len(evaluator.variables))
+
+    def _set_up(
+        self,
+        evaluator: Evaluator,
+        seed: int,
+        population: int,
+        generations: int,
+        evaluations: int | None,
+    ) -> Any:
+        lower, upper = _finite_bounds(evaluator)
+
+        def prepared(constraints: int) -> Any:
+            search = _made(self.algorithm, population, len(evaluator.objectives))
+            size = getattr(search, "n_offsprings", None) or population
+            # Some algorithms pace themselves by the generations to come.
+            last = min(generations + 1, evaluations // size + 1) if evaluations else generations + 1
+            problem = _pymoo("core.problem").Problem(
+                len(lower), len(evaluator.objectives), constraints, xl=lower, xu=upper
+            )
+            return search.setup(problem, termination=("n_gen", last), seed=seed)
+
+        try:
+            return prepared(constraints=1)
+        except AssertionError:
+            # That is how MOEA/D, for one, refuses constraints.
+            return prepared(constraints=0)
+
+    def _evaluate(
+        self, members: list[Any], problem: Any, evaluator: Evaluator, signs: Floats
+    ) -> None:
+        genes = np.array([member.X for member in members])
+        rounded = np.where(evaluator.is_integer, genes.astype(float).round(), genes)
+        rows = evaluator.repair(genes) if self.repairs else rounded
+        values, feasible, violation = evaluator.evaluate(rows)
+        losses = values * signs
+        if not problem.n_ieq_constr:
+            losses += _PENALTY * np.abs(losses).max(axis=0) * (violation + ~feasible)[:, None]
+        # Only a repair is written back, since rounding alone would undo every small mutation.
+        genes = rows.clip(problem.xl, problem.xu).astype(genes.dtype) if self.repairs else genes
+        for n, member in enumerate(members):
+            member.X, member.F = genes[n], losses[n]
+            member.G, member.H = violation[n : n + problem.n_ieq_constr], np.zeros(0)
+            member.set_by_dict(solution=rows[n], usable=bool(feasible[n]))
+            member.evaluated.update(("F", "G", "H"))
+
+
+def _made(algorithm: Any, population: int, objectives: int) -> Any:
+    if not isinstance(algorithm, type):
+        return copy.deepcopy(algorithm)
+    if "ref_dirs" not in signature(algorithm).parameters:
+        return algorithm(pop_size=population)
+    divisions = 1
+    while math.comb(divisions + objectives, objectives - 1) <= population:
+        divisions += 1
+    factory = _pymoo("util.ref_dirs").get_reference_directions
+    return algorithm(ref_dirs=factory("das-dennis", objectives, n_partitions=divisions))
+
+
+def _finite_bounds(evaluator: Evaluator) -> tuple[Floats, Floats]:
+    """The repair solves for continuous variables, so any range will do for one that has none."""
+    unbounded = np.isinf(evaluator.upper - evaluator.lower)
+    if (whole := unbounded & evaluator.is_integer).any():
+        name = evaluator.variables[int(whole.argmax())]
+        raise InputError(f"pymoo needs bounds on every integer variable, but {name} lacks one.")
+    inside = np.clip(0.0, evaluator.lower, evaluator.upper)
+    lower = np.where(unbounded, np.maximum(evaluator.lower, inside - 1), evaluator.lower)
+    return lower, np.where(unbounded, np.minimum(evaluator.upper, inside + 1), evaluator.upper)

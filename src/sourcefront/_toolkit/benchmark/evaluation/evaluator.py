@@ -1,0 +1,127 @@
+"""The public evaluator."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.checks import check_count
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._toolkit.benchmark.evaluation.space import DecisionSpace, Evaluation
+
+
+class Evaluator:
+    """Evaluates and repairs whole populations of a supplier instance or a Pyomo model.
+
+    A population is an array with a row for each solution and a column for each of `variables`.
+
+    Args:
+        problem: An `Instance`, or a linear Pyomo model, which may be a robust counterpart.
+        objectives: For a model, two or more of its Objectives; by default all that it has.
+        gamma: For an instance, the budget Γ.
+        deviation: For an instance, by how many standard deviations a delivery may fall short.
+        seed: That of the random choices of `repair`.
+
+    Attributes:
+        variables: What each column is: (component, supplier), or the name of a model's variable.
+        lower: Each column's least value.
+        upper: Its largest, which for an offer is the most that a best plan could need.
+        is_integer: Whether it takes only whole numbers.
+        objectives: The objectives' names.
+        senses: "min" or "max" for each.
+        evaluations: The number of rows that `evaluate` has been given so far.
+
+    Raises:
+        InputError: The problem is neither kind, or a model is not linear.
+    """
+
+    def __init__(
+        self,
+        problem: Any,
+        objectives: Any = None,
+        *,
+        gamma: float = 1.0,
+        deviation: float = 1.0,
+        seed: int = 0,
+    ) -> None:
+        check_count("seed", seed, least=0)
+        self._space = space = _space_of(problem, objectives, gamma, deviation)
+        self._rng = np.random.default_rng(seed)
+        self.variables = tuple(space.variables)
+        self.lower, self.upper = space.lower.copy(), space.upper.copy()
+        self.is_integer = space.is_integer.copy()
+        self.objectives, self.senses = space.objectives, space.senses
+        self.evaluations = 0
+
+    def evaluate(self, population: ArrayLike) -> Evaluation:
+        """The objective `values` of each row of `population`, and whether it is `feasible`.
+
+        Rows are taken as they are, so one with a fractional quantity is not feasible.
+        """
+        rows = self._checked(population)
+        self.evaluations += len(rows)
+        return self._space.evaluate(rows)
+
+    def repair(self, population: ArrayLike) -> Floats:
+        """A feasible solution near each row of `population`, which may hold any real numbers.
+
+        For an instance every row comes out feasible, and without surplus; `NoPlanError` is raised
+        if there is no plan. For a model the heuristics can fail, and the row is then only rounded.
+        """
+        rows = self._checked(population)
+        return self._space.repair(rows, self._rng) if len(rows) else rows
+
+    def solutions(self, population: ArrayLike) -> list[dict[Hashable, float]]:
+        """Each row of `population` as {variable: value}, without zeros, as `verify` takes it."""
+        return [
+            {
+                self.variables[column]: int(value) if value.is_integer() else value
+                for column, value in enumerate(row)
+                if value
+            }
+            for row in self._checked(population).tolist()
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Evaluator: {len(self.variables)} variables, {self.evaluations} evaluations>"
+
+    def _checked(self, population: ArrayLike) -> Floats:
+        width = len(self.variables)
+        try:
+            rows = np.array(population, dtype=float, ndmin=2)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(
+                "A population must be an array of numbers, a solution a row."
+            ) from None
+        if rows.size == 0:
+            return rows.reshape(0, width)
+        if rows.shape[1:] != (width,):
+            raise InputError(
+                f"The population has the shape {rows.shape}, but needs a row for each solution and "
+                f"a column for each of the {width:,} variables."
+            )
+        if not np.isfinite(rows).all():
+            row, column = np.argwhere(~np.isfinite(rows))[0]
+            raise InputError(
+                f"Row {row} of the population has {rows[row, column]} for "
+                f"{self.variables[column]}, but every value must be finite."
+            )
+        return rows
+
+
+def _space_of(problem: Any, objectives: Any, gamma: float, deviation: float) -> DecisionSpace:
+    if isinstance(problem, Instance):
+        from sourcefront._sourcing.benchmark.plan_space import PlanSpace
+
+        if objectives is not None:
+            raise InputError("An Instance's objectives are cost and time; leave objectives out.")
+        return PlanSpace(Problem(problem, gamma, deviation))
+    from sourcefront._toolkit.benchmark.evaluation.model_space import ModelSpace
+
+    if (gamma, deviation) != (1, 1):
+        raise InputError("gamma and deviation are for an Instance; make a model robust first.")
+    return ModelSpace(problem, objectives)

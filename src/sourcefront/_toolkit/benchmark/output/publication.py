@@ -1,0 +1,158 @@
+"""A benchmark as tables for a paper: one for each measure, in LaTeX or Markdown."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from sourcefront._core.errors import InputError
+from sourcefront._core.wording import name_text
+from sourcefront._toolkit.benchmark.benchmark import MEASURES, SIGNIFICANCE, Benchmark, Summary
+from sourcefront._toolkit.benchmark.experiment import INDICATORS
+
+_TITLES = {
+    "hypervolume_ratio": ("Hypervolume ratio", ".4f"),
+    "igd_plus": ("IGD+", ".5f"),
+    "epsilon": ("Multiplicative epsilon, less 1", ".5f"),
+    "additive_epsilon": ("Additive epsilon", ".5f"),
+    "error_ratio": ("Error ratio", ".3f"),
+    "points": ("Nondominated points", ",.0f"),
+    "evaluations": ("Evaluations", ",.0f"),
+    "seconds": ("Seconds", ".2f"),
+}
+_LATEX_NAMES = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # After a line's end, these two would be read as its options.
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+class Markup(NamedTuple):
+    escaped: Callable[[str], str]
+    bold: str
+    worse: str
+    inexact: str
+    table: Callable[[str, str, list[list[str]]], str]
+
+
+def benchmark_tables(
+    benchmark: Benchmark, form: str = "markdown", *, measures: Sequence[str] | str | None = None
+) -> str:
+    """A table for each measure, with a row for each instance and a column for each algorithm.
+
+    A cell has the median and the interquartile range. The best median is bold, and a dagger marks
+    those that a rank test finds worse than it.
+
+    Args:
+        benchmark: What `benchmark` returned.
+        form: "markdown", or "latex", which needs the package booktabs.
+        measures: Any of hypervolume_ratio, igd_plus, epsilon, additive_epsilon, error_ratio,
+            points, evaluations and seconds. By default, all that have a value.
+
+    Raises:
+        InputError: There is no such form or measure.
+    """
+    if not isinstance(benchmark, Benchmark):
+        raise InputError(f"Expected a Benchmark, not {type(benchmark).__name__}.")
+    if form not in _MARKUPS:
+        raise InputError(f"There is no form {form!r}; choose {' or '.join(_MARKUPS)}.")
+    if measures is None:
+        summaries = benchmark.summaries
+        measures = [m for m in _TITLES if any(getattr(s, m).median is not None for s in summaries)]
+    chosen = [measures] if isinstance(measures, str) else list(measures)
+    if unknown := [measure for measure in chosen if measure not in MEASURES]:
+        raise InputError(f"There is no measure {unknown[0]!r}; choose from {', '.join(_TITLES)}.")
+    return "\n".join(_table(benchmark, measure, _MARKUPS[form]) for measure in chosen)
+
+
+def _table(benchmark: Benchmark, measure: str, markup: Markup) -> str:
+    algorithms = list(dict.fromkeys(run.algorithm for run in benchmark.runs))
+    inexact = {each.instance for each in benchmark.references if each.kind == "best_known"}
+    rows = [["Instance", *(markup.escaped(name_text(name)) for name in algorithms)]]
+    # Over all instances, one that has none of an algorithm's runs would bias its median.
+    absent = {(None, summary.algorithm) for summary in benchmark.summaries if not summary.runs}
+    summaries = [s for s in benchmark.summaries if (s.instance, s.algorithm) not in absent]
+    for instance in dict.fromkeys(summary.instance for summary in summaries):
+        own = [summary for summary in summaries if summary.instance == instance]
+        title = "All" if instance is None else markup.escaped(name_text(instance))
+        mark = markup.inexact if instance in inexact or (instance is None and inexact) else ""
+        cells = _cells(benchmark, own, measure, markup)
+        rows.append([title + mark, *(cells.get(name, "-") for name in algorithms)])
+    seeds = len({run.seed for run in benchmark.runs})
+    caption = f"{_TITLES[measure][0]}: median (interquartile range) over {seeds} seeds."
+    if measure in INDICATORS:
+        caption += (
+            f" The best is bold. {markup.worse} Worse than it with p below {SIGNIFICANCE}, by a "
+            "Mann-Whitney test (Wilcoxon over instances) with Holm's correction."
+        )
+    if inexact:
+        caption += f" {markup.inexact} Against the best known front, which is not exact."
+    if any(summary.failed for summary in benchmark.summaries):
+        caption += " In square brackets are the runs that failed, and are left out."
+    return markup.table(measure, caption, rows)
+
+
+def _cells(
+    benchmark: Benchmark, summaries: list[Summary], measure: str, markup: Markup
+) -> dict[str, str]:
+    form, sign = _TITLES[measure][1], -1 if measure == "hypervolume_ratio" else 1
+    medians = {s.algorithm: getattr(s, measure).median for s in summaries}
+    losses = {name: sign * median for name, median in medians.items() if median is not None}
+    leaders = [n for n in losses if losses[n] == min(losses.values()) and measure in INDICATORS]
+    beaten = {
+        (test.first, test.second) if test.first_wins > 0.5 else (test.second, test.first)
+        for test in benchmark.comparisons
+        if (test.instance, test.indicator) == (summaries[0].instance, measure)
+        if test.p_adjusted < SIGNIFICANCE and test.first_wins != 0.5
+    }
+    cells = {}
+    for summary in summaries:
+        name, spread = summary.algorithm, getattr(summary, measure)
+        cell = "-" if spread.median is None else f"{spread.median:{form}}"
+        if name in leaders:
+            cell = markup.bold.format(cell)
+        elif any((leader, name) in beaten for leader in leaders):
+            cell += markup.worse
+        if spread.lower is not None and spread.upper is not None:
+            cell += f" ({spread.upper - spread.lower:{form}})"
+        cells[name] = cell + (f" [{summary.failed}]" if summary.failed else "")
+    return cells
+
+
+def _latex_text(text: str) -> str:
+    return re.sub(r"[\\~^<>|\[*&%$#_{}]", lambda m: _LATEX_NAMES.get(m[0], "\\" + m[0]), text)
+
+
+def _latex_table(measure: str, caption: str, rows: list[list[str]]) -> str:
+    heading, *body = (" & ".join(row) + r" \\" for row in rows)
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{caption}}}",
+        rf"\label{{tab:{measure.replace('_', '-')}}}",
+        rf"\begin{{tabular}}{{l{'r' * (len(rows[0]) - 1)}}}",
+        *(r"\toprule", heading, r"\midrule", *body, r"\bottomrule"),
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _markdown_text(text: str) -> str:
+    return re.sub(r"[\\`*_|<>\[\]~$&]", lambda found: "\\" + found[0], text)
+
+
+def _markdown_table(_measure: str, caption: str, rows: list[list[str]]) -> str:
+    heading, *body = (f"| {' | '.join(row)} |" for row in rows)
+    return "\n".join([caption, "", heading, "|---|" + "---:|" * (len(rows[0]) - 1), *body]) + "\n"
+
+
+_MARKUPS = {
+    "markdown": Markup(_markdown_text, "**{}**", "†", "‡", _markdown_table),
+    "latex": Markup(_latex_text, r"\textbf{{{}}}", r"$^\dagger$", r"$^\ddagger$", _latex_table),
+}

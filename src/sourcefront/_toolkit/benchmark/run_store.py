@@ -1,0 +1,86 @@
+"""A campaign's finished runs: one JSON file each, named by its key.
+
+As with results, a file of any earlier version must stay readable.
+"""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.atomic import check_output, write_text
+from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.versioned_json import checksum, compact_json
+from sourcefront._toolkit.benchmark.campaign.trial import Snapshot, Trial
+
+FORMAT = "sourcefront-run"
+VERSION = 1
+
+
+def made_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+    return folder
+
+
+class RunStore:
+    def __init__(self, folder: Path) -> None:
+        self._folder = made_folder(folder)
+        check_output(self._path("run"))
+
+    def save(self, key: str, trial: Trial) -> None:
+        snapshots = [s._asdict() | {"points": s.points.tolist()} for s in trial.snapshots]
+        run = vars(trial) | {"points": trial.points.tolist(), "snapshots": snapshots}
+        run["objectives"] = trial.points.shape[1]
+        document = {"format": FORMAT, "version": VERSION, "key": key, "run": run}
+        write_text(self._path(key), compact_json(document | {"sha256": _digest(document)}) + "\n")
+
+    def load(self, key: str) -> Trial | None:
+        """None where the run is absent, or cannot be trusted and so must be repeated."""
+        try:
+            document = json.loads(self._path(key).read_bytes())
+            intact = document.pop("sha256") == _digest(document)
+            if intact and document["key"] == key and document["version"] <= VERSION:
+                return _trial(document["run"])
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            pass
+        message = f"{self._path(key)} is damaged or of a later version, so its run is repeated."
+        warnings.warn(message, InputWarning, stacklevel=1)
+        return None
+
+    def _path(self, key: str) -> Path:
+        return self._folder / f"{key}.json"
+
+
+def _trial(run: dict[str, Any]) -> Trial:
+    width = run.get("objectives", 2)
+    snapshots = (
+        Snapshot(each["evaluations"], each["seconds"], _points(each["points"], width))
+        for each in run["snapshots"]
+    )
+    return Trial(
+        _points(run["points"], width),
+        run["status"],
+        run["seconds"],
+        run["evaluations"],
+        run["infeasible_plans"],
+        run["message"],
+        tuple(snapshots),
+        tuple((first, second) for first, second in run.get("segments", ())),
+        run.get("gap"),
+    )
+
+
+def _points(rows: list[list[float]], width: int) -> Floats:
+    return np.array(rows, dtype=float).reshape(-1, width)
+
+
+def _digest(document: dict[str, Any]) -> str:
+    return checksum(compact_json(document))

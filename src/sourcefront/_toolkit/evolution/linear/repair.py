@@ -1,0 +1,116 @@
+"""The default repair: one of several primal heuristics, started from the child's genes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.background import run_until_stopped
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
+from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
+from sourcefront._toolkit.evolution.linear.rounding import dive, rins, solve_for_reals
+from sourcefront._toolkit.evolution.linear.supported import RelaxedFront
+from sourcefront._toolkit.exact.linear_model import LinearModel
+
+Heuristic = Callable[[Floats, SearchDirection], Floats | None]
+
+# Of the best heuristic's work, so that one that does badly at first can still recover.
+_LEAST_SHARE = 0.1
+# What is left of a heuristic's record after a generation.
+_MEMORY = 0.7
+# One lucky child must not decide the shares.
+_LARGEST_GAIN = 0.01
+_FEWEST_MOVES, _MOST_MOVES = 20, 600
+
+
+class AdaptiveRepair:
+    """Shares the work among heuristics by how far each has lately advanced the front, for its work.
+
+    That suits the repair to the model: nothing says beforehand if its relaxation is tight.
+    """
+
+    def __init__(
+        self,
+        model: LinearModel,
+        relaxed: RelaxedFront,
+        watch: Watch,
+        effort: WorkCount,
+        rng: np.random.Generator,
+    ) -> None:
+        self._model, self._relaxed, self._effort, self._rng = model, relaxed, effort, rng
+        self._front = np.zeros((0, len(relaxed.costs)))
+        is_integer = model.program.is_integer
+        self._heuristics: list[Heuristic] = []
+        if is_integer.any():
+            self._heuristics += [*self._tabu_search(watch), self._dive, self._rins]
+        if not is_integer.all():
+            self._heuristics.append(self.completed)
+        self._gain, self._work, self._due = np.zeros((3, len(self._heuristics)))
+
+    def start_generation(self, values: Floats) -> None:
+        """`values` are the population's scaled objectives."""
+        self._front = values
+        self._gain *= _MEMORY
+        self._work *= _MEMORY
+
+    def __call__(self, guide: Floats, direction: SearchDirection) -> Floats | None:
+        """A feasible solution, or None if the heuristic whose turn it is finds none."""
+        choice, before = int(self._due.argmin()), self._effort.work
+        x = self._heuristics[choice](guide, direction)
+        if x is not None:
+            values = self._relaxed.costs @ x
+            lead = (self._front - values).max(axis=1).min(initial=_LARGEST_GAIN)
+            if lead > 1e-9:
+                self._gain[choice] += lead
+                self._front = np.vstack([self._front, values])
+        work = self._effort.work - before
+        self._work[choice] += work
+        rates = self._gain / np.maximum(self._work, 1)
+        share = max(rates[choice] / rates.max(), _LEAST_SHARE) if rates.any() else 1.0
+        self._due[choice] += work / share
+        return x
+
+    def first_feasible(self, guide: Floats, direction: SearchDirection) -> Floats | None:
+        """Each heuristic in turn, until one succeeds."""
+        found = (heuristic(guide, direction) for heuristic in self._heuristics)
+        return next((x for x in found if x is not None), None)
+
+    def completed(self, x: Floats | None, direction: SearchDirection) -> Floats | None:
+        """The integers as they are, with the best continuous variables, if that is feasible."""
+        program = self._model.program
+        if x is not None and not program.is_integer.all():
+            x = solve_for_reals(self._relaxed.whole, program.rounded(x), direction)
+        return None if x is None else self._model.checked(program.rounded(x))
+
+    def _dive(self, guide: Floats, direction: SearchDirection) -> Floats | None:
+        x = dive(self._relaxed.relaxation, guide, direction, self._rng)
+        return self.completed(x, direction)
+
+    def _rins(self, guide: Floats, direction: SearchDirection) -> Floats | None:
+        x = rins(self._relaxed.relaxation, guide, direction, self._rng)
+        return self.completed(x, direction)
+
+    def _tabu_search(self, watch: Watch) -> list[Heuristic]:
+        """Left out if its first compilation would take half of the time that is left."""
+        from sourcefront._toolkit.evolution.linear.weighting import ScaledProgram, weighting_search
+
+        program = ScaledProgram.of(self._model.program, self._relaxed.costs)
+
+        def search(guide: Floats, direction: SearchDirection) -> Floats | None:
+            length = self._rng.random() if len(self._front) else 1
+            moves = int(_FEWEST_MOVES * (_MOST_MOVES / _FEWEST_MOVES) ** length)
+            x, visited = weighting_search(
+                program, guide, direction.weights, direction.duals, self._front, moves, self._rng
+            )
+            self._effort.work += 150 + visited / 250 + len(guide) / 40
+            return self.completed(x, direction)
+
+        blank = self._model.program.rounded(np.zeros(len(program.least)))
+        weights, duals = np.ones(len(self._relaxed.costs)), np.zeros(len(program.lower))
+        ready = watch.within(watch.remaining / 2)
+        compiled = run_until_stopped(
+            lambda: weighting_search(program, blank, weights, duals, self._front, 0, self._rng),
+            lambda: ready.stop_reason,
+        )
+        return [search] if compiled else []

@@ -1,0 +1,50 @@
+"""From a method's solutions to a `Front`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.exact.linear_model import LinearModel
+from sourcefront._toolkit.exact.scales import Scales
+from sourcefront._toolkit.fronts.front import Front, Solutions, payoff_table
+from sourcefront._toolkit.fronts.status import Status
+from sourcefront._toolkit.program import Halt
+
+
+def build_front(
+    model: LinearModel,
+    solutions: Sequence[Floats],
+    status: Status,
+    watch: Watch,
+    *,
+    scales: Scales | None = None,
+    solver_calls: int = 0,
+    stopped_by: Halt | None = None,
+    message: str = "",
+    gap: float | None = None,
+    segments: Sequence[tuple[int, int]] = (),
+) -> Front:
+    """`solutions` are checked and mutually nondominated, the best in the first objective first."""
+    scales = scales or Scales.of_reals(model.program)
+    senses = [int(objective.sense) for objective in model.objectives]
+    rows = [scales.in_model_units(x, model.form, model.objectives) for x in solutions]
+    values = np.array(rows, dtype=float).reshape(-1, len(senses))
+    payoff = payoff_table(values, senses)
+    values.flags.writeable = payoff.flags.writeable = False
+    return Front(
+        status,
+        model.objective_names,
+        values,
+        payoff,
+        tuple(None if step is None else float(step) for step in scales.steps()),
+        solver_calls,
+        watch.elapsed,
+        stopped_by,
+        message,
+        Solutions(model.names, model.form.is_integer, solutions, model.fixed),
+        tuple("min" if sense > 0 else "max" for sense in senses),
+        gap,
+        tuple(segments),
+    )

@@ -1,0 +1,82 @@
+"""What is proven about the solutions that have not been found."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+
+Vector = Sequence[float] | Floats
+
+_CELLS_AT_ONCE = 2**17
+# Stands for a range of 0, beside which any shortfall is infinite and none is 0.
+_NO_RANGE = 1e-280
+
+
+class LowerBoundSet:
+    """Each entry says: no solution y below `corner` in every objective has `weights`·y < `bound`.
+
+    With an infinite corner that is a half-space, and with an infinite bound an empty zone.
+    """
+
+    def __init__(self, objectives: int) -> None:
+        self._size, self._count = objectives, 0
+        self._table = np.empty((16, 2 * objectives + 1))
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, corner: Vector, weights: Vector, bound: float) -> None:
+        if bound == -math.inf:
+            return
+        if self._count == len(self._table):
+            self._table = np.vstack([self._table, self._table])
+        self._table[self._count] = (*corner, *weights, bound)
+        self._count += 1
+
+    def add_half_space(self, weights: Vector, bound: float) -> None:
+        self.add([math.inf] * self._size, weights, bound)
+
+    def add_empty_zone(self, corner: Vector) -> None:
+        self.add(corner, [1.0] * self._size, math.inf)
+
+    def half_spaces(self) -> tuple[Floats, Floats]:
+        """The weights and bounds that hold for every solution."""
+        corners, weights, bounds = self._columns(0)
+        everywhere = np.isinf(corners).all(axis=1)
+        return weights[everywhere], bounds[everywhere]
+
+    def is_refuted_by(self, points: Floats) -> bool:
+        """Whether one of these solutions lies clearly where an entry says that none can."""
+        for corner, weights, bound in zip(*self._columns(0), strict=True):
+            below = points[(points < corner).all(axis=1)]
+            if (below @ weights < bound).any():
+                return True
+        return False
+
+    def depths(self, corners: Floats, ranges: Floats, start: int = 0) -> Floats:
+        """How far a solution can lie below each corner in all objectives, in shares of `ranges`.
+
+        Only the entries from `start` on are used.
+        """
+        own, weights, bounds = self._columns(start)
+        ranges = np.maximum(ranges, _NO_RANGE)
+        depths = np.full(len(corners), math.inf)
+        rows = max(1, _CELLS_AT_ONCE // max(1, len(own)))
+        # Infinity less infinity is a side that does not bind, and fmax passes over it.
+        with np.errstate(invalid="ignore", over="ignore"):
+            for first in range(0, len(corners) if len(own) else 0, rows):
+                part = corners[first : first + rows]
+                is_open = np.isinf(part)
+                totals = np.where(is_open, 0, part) @ weights.T
+                totals[is_open @ (weights.T > 0)] = math.inf
+                reach = np.fmax((totals - bounds) / (weights @ ranges), 0)
+                for side, limits, size in zip(part.T, own.T, ranges, strict=True):
+                    np.fmax(reach, (side[:, None] - limits) / size, out=reach)
+                depths[first : first + rows] = reach.min(axis=1)
+        return depths
+
+    def _columns(self, start: int) -> tuple[Floats, Floats, Floats]:
+        table = self._table[start : self._count]
+        return table[:, : self._size], table[:, self._size : -1], table[:, -1]

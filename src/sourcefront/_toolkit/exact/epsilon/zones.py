@@ -1,0 +1,49 @@
+"""The search region: the part of objective space that no known point dominates or equals."""
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from sourcefront._core.arrays import Flags, Floats
+from sourcefront._toolkit.fronts.archive import Values
+
+
+class Zones:
+    """The region as a union of zones, each holding what is below its corner in every objective.
+
+    No zone lies inside another. So for each finite coordinate of a corner, some known point equals
+    the corner there and is below it elsewhere.
+    """
+
+    def __init__(self, objectives: int, kind: DTypeLike) -> None:
+        self.corners: Floats = np.full((1, objectives), np.inf, dtype=kind)
+
+    def split(self, point: Values, proofs: Floats | None = None) -> None:
+        """Take out what `point` dominates or equals, leaving no new zone that is proven empty."""
+        holds = (self.corners > np.array(point, dtype=self.corners.dtype)).all(axis=1)
+        if not holds.any():
+            return
+        parents, others = self.corners[holds], self.corners[~holds]
+        parts = [others]
+        for objective, value in enumerate(point):
+            children = parents.copy()
+            children[:, objective] = value
+            inside = _inside(children, children)
+            # Of equal children, the first stays.
+            spare = (inside & ~np.triu(inside.T)).any(axis=1)
+            spare |= _inside(children, others[others[:, objective] == value]).any(axis=1)
+            if proofs is not None:
+                spare |= _inside(children, proofs).any(axis=1)
+            parts.append(children[~spare])
+        self.corners = np.vstack(parts)
+
+    def close(self, proofs: Floats) -> None:
+        """Drop the zones that lie inside any of these, which are proven empty."""
+        self.corners = self.corners[~_inside(self.corners, proofs).any(axis=1)]
+
+
+def _inside(inner: Floats, outer: Floats) -> Flags:
+    """Whether each of the first zones lies inside each of the second."""
+    inside = np.ones((len(inner), len(outer)), dtype=bool)
+    for small, large in zip(inner.T, outer.T, strict=True):
+        inside &= small[:, None] <= large
+    return inside

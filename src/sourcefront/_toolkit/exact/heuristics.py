@@ -1,0 +1,144 @@
+"""Primal heuristics: the relaxation, diving, slices, and small and large neighbourhoods."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, partial
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.exact.dual_bounds import DualBounds
+from sourcefront._toolkit.exact.epsilon.anytime import PLENTY
+from sourcefront._toolkit.exact.epsilon.state import SearchState
+from sourcefront._toolkit.exact.linear_model import LinearModel
+from sourcefront._toolkit.exact.local_search import LocalSearch
+from sourcefront._toolkit.exact.neighbourhoods import Neighbourhoods
+from sourcefront._toolkit.exact.relaxation import WeightedRelaxation, is_well_scaled
+from sourcefront._toolkit.exact.scales import Scales
+from sourcefront._toolkit.exact.sifting import UnsolvedError
+from sourcefront._toolkit.exact.slices import Slices
+from sourcefront._toolkit.fronts.archive import Candidate, Values
+from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
+from sourcefront._toolkit.fronts.thinning import farthest_first
+from sourcefront._toolkit.program.matrix import off_the_main_thread
+
+# A fractional part of the relaxation's front is followed to this share of its ranges.
+_RELAXATION_ERROR = 1e-3
+_WEIGHTS_PER_OBJECTIVE = 12
+# The first dives must cost little beside a small model's whole front.
+_ENTRIES_PER_DIVE = 1000
+_MOST_FIRST_DIVES = 30
+
+
+class FrontHeuristics:
+    """`may_relax` is false where the user has chosen another solver than HiGHS."""
+
+    def __init__(
+        self,
+        model: LinearModel,
+        scales: Scales,
+        state: SearchState[Floats],
+        watch: Watch,
+        may_relax: bool,
+    ) -> None:
+        self._model, self._scales, self._state, self._watch = model, scales, state, watch
+        program, self._size = model.program, len(scales.weights)
+        self.relaxation: WeightedRelaxation | None = None
+        self.duals: DualBounds | None = None
+        self._slices: Slices | None = None
+        self._local: LocalSearch | None = None
+        if may_relax and not model.is_curved and is_well_scaled(program, scales.weights):
+            self.relaxation = WeightedRelaxation(program, scales.weights, watch)
+            self.duals = DualBounds(program, scales.weights)
+            if self._size == 2 and not scales.stepped and not program.is_integer.all():
+                self._slices = Slices(program, self.relaxation, self._candidate, state)
+        if scales.stepped and not model.is_curved:
+            self._local = LocalSearch(program, scales, state, self.duals, watch)
+        self._fractional: dict[Values, Floats] = {}
+        self._dives: list[Floats] = []
+
+    def start(self) -> None:
+        """The relaxation's supported points and bounds, and a few dives where it is fractional."""
+        if self.relaxation is not None:
+            off_the_main_thread(partial(self._start, self.relaxation), self._watch)
+
+    def improve(self, target: float, enough: float) -> None:
+        """Add what follows from new solutions, for a gap of `target`.
+
+        The local search rests once there are `enough` points.
+        """
+        if self._slices is not None:
+            off_the_main_thread(partial(self._slices.extend, target), self._watch)
+        if self._local is not None:
+            self._local.explore(enough)
+
+    def search_for(self, seconds: float) -> None:
+        """Spend about this long on further dives, and on neighbourhoods of the known solutions."""
+        if self.duals is not None and self._model.program.is_integer.any():
+            off_the_main_thread(
+                partial(self._search_until, self._watch.within(seconds)), self._watch
+            )
+
+    def _search_until(self, stage: Watch) -> None:
+        while stage.stop_reason is None and (self._dives or self._state.found):
+            self._dive()
+            x = self._neighbourhoods.search(self._state.found) if self._state.found else None
+            if x is not None and (candidate := self._candidate(x)):
+                self._state.keep(candidate)
+                if self._local is not None:
+                    self._local.explore(PLENTY)
+
+    @cached_property
+    def _neighbourhoods(self) -> Neighbourhoods:
+        assert self.duals is not None
+        return Neighbourhoods(self._model.program, self._scales, self.duals, self._watch)
+
+    def _start(self, relaxation: WeightedRelaxation) -> None:
+        minimise: Callable[[Values], Candidate[bool]] = partial(self._relax, relaxation)
+        with suppress(UnsolvedError):
+            ends = np.array([minimise(tuple(unit)).values for unit in np.eye(self._size)])
+            ranges = np.where((spans := np.ptp(ends, axis=0)) > 0, spans, 1)
+            if self._size == 2:
+                search = DichotomicSearch(minimise)
+                search.run(lambda _, __, error: error > _RELAXATION_ERROR)
+            else:
+                count = _WEIGHTS_PER_OBJECTIVE * self._size
+                for shares in np.random.default_rng(0).dirichlet([0.7] * self._size, count):
+                    minimise(tuple(shares / ranges))
+            self._plan_dives(ranges)
+            entries = self._model.program.matrix.nnz
+            for _ in range(min(self._size + entries // _ENTRIES_PER_DIVE, _MOST_FIRST_DIVES)):
+                self._dive()
+            if self._size == 2:
+                search.run(lambda left, right, _: left.solution and right.solution)
+
+    def _relax(self, relaxation: WeightedRelaxation, weights: Values) -> Candidate[bool]:
+        """The relaxation's optimum, and whether it is a solution of the model itself."""
+        assert self.duals is not None
+        x, duals = relaxation.minimise_with_duals(np.array(weights))
+        (bound,) = self.duals.add(np.array([weights]), duals[None])
+        self._state.bounds.add_half_space(weights, bound)
+        values = tuple((self._scales.weights @ x).tolist())
+        if not (is_whole := relaxation.is_whole(x)):
+            self._fractional[values] = np.array(weights)
+        elif candidate := self._candidate(x):
+            self._state.keep(candidate)
+        return Candidate(values, is_whole)
+
+    def _plan_dives(self, ranges: Floats) -> None:
+        points, weights = np.array(list(self._fractional)), list(self._fractional.values())
+        for place in farthest_first(points, len(points))[::-1] if weights else ():
+            # A weight of 0 would leave an objective to chance.
+            self._dives.append(weights[place] + 1e-3 * (weights[place] @ ranges) / ranges)
+
+    def _dive(self) -> None:
+        with suppress(UnsolvedError):
+            if not self._dives or self.relaxation is None:
+                return
+            if candidate := self._candidate(self.relaxation.dive(self._dives.pop())):
+                self._state.keep(candidate)
+
+    def _candidate(self, x: Floats) -> Candidate[Floats] | None:
+        checked = self._model.checked(self._model.program.rounded(x))
+        return None if checked is None else self._scales.on_steps(checked)

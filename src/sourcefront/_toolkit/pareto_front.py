@@ -1,0 +1,123 @@
+"""`pareto_front`: the front of any linear or mixed-integer Pyomo model, by either method."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sourcefront._core.checks import check_count
+from sourcefront._core.errors import InputError
+from sourcefront._core.watch import ProgressCallback, Watch
+from sourcefront._toolkit.evolution.linear.settings import LinearSettings
+from sourcefront._toolkit.exact.arguments import (
+    check_solver,
+    check_tolerance,
+    checked_objectives,
+    checked_steps,
+)
+from sourcefront._toolkit.exact.run import exact_front
+from sourcefront._toolkit.fronts.front import Front
+from sourcefront._toolkit.program import Option
+from sourcefront._toolkit.robust.refusals import refuse_uncertainty
+from sourcefront._toolkit.robust.sides import check_model
+
+
+def pareto_front(
+    model: Any,
+    objectives: Any,
+    *,
+    method: str = "exact",
+    steps: Sequence[float | None] | None = None,
+    points: int | None = None,
+    tolerance: float | None = None,
+    time_limit: float | None = None,
+    workers: int = 1,
+    solver: str = "highs",
+    solver_options: Mapping[str, Option] | None = None,
+    seed: int | None = None,
+    population: int | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    toolbox: Any = None,
+    progress: ProgressCallback | None = None,
+) -> Front:
+    """Find the nondominated points of a linear or mixed-integer Pyomo model.
+
+    The front is complete if every objective moves in steps, such as whole cents. Otherwise, or with
+    `points`, it is a sample. The time limit, Ctrl-C and a failing solver give a partial front. Its
+    `gap` says how far any of these can be from the whole front. The model is left as it is.
+
+    Args:
+        model: A ConcreteModel, which may be a robust counterpart.
+        objectives: Two or more of its Objectives, minimised or maximised, active or not. An
+            indexed one stands for its members.
+        method: "exact", or "nsga2" for a heuristic front of feasible solutions. That one takes
+            `time_limit`, and the arguments from `seed` on.
+        steps: For each objective, a number of which it is a whole multiple at every nondominated
+            point, apart from its constant term; or None to infer one.
+        points: Find only this many points, each objective's best among them.
+        tolerance: Stop once the front's `gap` is proven to be at most this share of the ranges,
+            such as 0.001; `points` then thins the result. With 0, a linear program with two
+            objectives gives its vertices and the `segments` between them.
+        time_limit: Seconds for the whole call.
+        workers: Threads that share the solves of a complete front.
+        solver: "highs", or a name that Pyomo's SolverFactory knows.
+        solver_options: The solver's own options, by name.
+        seed: Of NSGA-II's random numbers; 0 by default.
+        population: Its size, and so the most points that it can list; 250 by default.
+        generations: End after this many.
+        evaluations: End after this many children, the first population included. With neither
+            budget, it runs until `time_limit` or else for 100 generations, but ends once 30 in a
+            row have not changed the front.
+        toolbox: A `deap.base.Toolbox` with your own `select_parents`, `mate`, `mutate`, `repair` or
+            `select`. An individual is a sequence of the integer variables, listed in its `names`.
+        progress: Called with a `Progress` as the search goes on.
+
+    Returns:
+        A `Front`, whose `status` says what is proven of it. A model with no solution gives an
+        empty one, with the status "infeasible".
+
+    Raises:
+        ModelError: The model is not linear, an objective is unbounded, or a declared step is false.
+        InputError: An argument is out of range, or Pyomo cannot run the solver.
+        SolverError: The solver failed or time ran out before any solution was found.
+        KeyboardInterrupt: Ctrl-C came before any solution was found.
+    """
+    watch = Watch(time_limit, progress)
+    check_model(model)
+    chosen = checked_objectives(model, objectives)
+    declared = checked_steps(steps, chosen)
+    check_count("points", points, least=len(chosen))
+    check_count("workers", workers, least=1)
+    check_tolerance(tolerance)
+    check_solver(solver, solver_options, workers or 1)
+    refuse_uncertainty(model)
+    settings = LinearSettings(seed, population, generations, evaluations, toolbox)
+    exact_only = {
+        "steps": steps,
+        "points": points,
+        "tolerance": tolerance,
+        "solver": None if solver == "highs" else solver,
+        "solver_options": solver_options,
+    }
+    _check_method(method, exact_only, vars(settings))
+    with watch.catching_interrupts():
+        if method == "nsga2":
+            from sourcefront._toolkit.evolution.linear.run import nsga2_front
+
+            return nsga2_front(model, chosen, settings, watch)
+        options = solver_options or {}
+        return exact_front(
+            model, chosen, declared, points, tolerance, workers or 1, solver, options, watch
+        )
+
+
+def _check_method(
+    method: object, exact_only: Mapping[str, object], nsga2_only: Mapping[str, object]
+) -> None:
+    if method not in ("exact", "nsga2"):
+        raise InputError(f'There is no method {method!r}; choose "exact" or "nsga2".')
+    other, foreign = ("nsga2", nsga2_only) if method == "exact" else ("exact", exact_only)
+    if given := [name for name, value in foreign.items() if value is not None]:
+        raise InputError(
+            f'The method "{method}" takes no {" or ".join(given)}. Leave that out, or give '
+            f'method="{other}".'
+        )

@@ -1,0 +1,165 @@
+"""The ellipsoid of Ben-Tal and Nemirovski, and the tangent planes that stand in for its cone."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from sourcefront._core.arrays import Floats
+from sourcefront._toolkit.robust import probability as bounds
+from sourcefront._toolkit.robust.losses import Losses
+from sourcefront._toolkit.robust.parameters import checked_number
+from sourcefront._toolkit.robust.sizes import check_sizes, size_of
+
+# A solver cannot tell apart two tangents whose slopes are closer than this.
+_SAME_SLOPE = 1e-7
+# All tangents with n·slope² below this are together worth less than the finest tolerance.
+_LEAST_COEFFICIENT = 1e-7
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """The uncertainty set of Ben-Tal and Nemirovski: a ball of radius θ, cut by the box.
+
+    In each constraint or objective, the shares u of the parameters' deviations have ‖u‖₂ ≤ θ and
+    ‖u‖∞ ≤ 1. Give it to `robust_counterpart`; the counterpart has second-order cones, and is solved
+    by `solve_robust` or `pareto_front`.
+
+    Args:
+        theta: θ, any number from 0 (the nominal model) to infinity (the box).
+        per_constraint: Another θ for a row, a whole indexed constraint or an objective, under
+            the component's `.name`.
+        tolerance: Cutting planes stop once no row's worst case is underrated by more than this
+            times its protection (the distance from nominal to worst), or times 1 if that is more.
+
+    Raises:
+        ModelError: A θ is negative or no number, or `tolerance` is outside 1e-7 to 0.1.
+    """
+
+    theta: float
+    per_constraint: Mapping[str, float] = field(default_factory=dict)
+    tolerance: float = field(default=1e-6, kw_only=True)
+
+    def __post_init__(self) -> None:
+        check_sizes("θ", self.theta, self.per_constraint)
+        checked_number(self.tolerance, "The tolerance", "a number from 1e-7 to 0.1", 1e-7, 0.1)
+
+    @classmethod
+    def for_bound(cls, probability: float, parameters: int) -> "Ellipsoid":
+        """The smallest ellipsoid whose `violation_bound(parameters)` is at most `probability`.
+
+        Raises `InputError` for a probability outside 0 to 1, or fewer than 1 parameter.
+        """
+        bounds.check_probability(probability)
+        bounds.check_parameters(parameters)
+        return cls(bounds.least_radius(probability, parameters))
+
+    def violation_bound(self, parameters: int) -> float:
+        """exp(−θ²/2), an upper bound on the chance of violating a row protected at `theta`.
+
+        It assumes parameters that are independent, symmetric and within their intervals. Raises
+        `InputError` unless `parameters`, the number of them in the row, is 1 or more.
+        """
+        bounds.check_parameters(parameters)
+        return bounds.exponential_bound(self.theta, parameters)
+
+    def _of(self, component: Any) -> "Ellipsoid":
+        theta = size_of(component, self.theta, self.per_constraint)
+        return Ellipsoid(theta, tolerance=self.tolerance)
+
+    def _protection(self, block: Any, losses: Losses) -> Any:
+        """The dual of the worst case: θ·t + Σ p, with w + p ≥ loss, ‖w‖₂ ≤ t and w, p ≥ 0.
+
+        `cone` is ‖w‖₂ ≤ t itself, so a solver either honours the set or refuses the model.
+        """
+        indexes = range(len(losses))
+        block.theta = pyo.Param(initialize=0, mutable=True, within=pyo.NonNegativeReals)
+        block.norm = pyo.Var(within=pyo.NonNegativeReals)
+        block.excess = pyo.Var(indexes, within=pyo.NonNegativeReals)
+        block.pooled = pyo.Var(block.excess.index_set(), within=pyo.NonNegativeReals)
+        block.square = pyo.Var(block.excess.index_set(), within=pyo.NonNegativeReals)
+        block.covers = pyo.ConstraintList()
+        for index, candidates in enumerate(losses):
+            for loss in candidates:
+                block.covers.add(block.pooled[index] + block.excess[index] >= loss)
+        if losses:
+            squares = sum(pooled**2 for pooled in block.pooled.values())
+            block.cone = pyo.Constraint(expr=squares <= block.norm**2)
+        self._resize(block)
+        return block.theta * block.norm + sum(block.excess.values())
+
+    def _resize(self, block: Any) -> None:
+        block.theta.value = min(self.theta, math.sqrt(len(block.excess)))
+
+    def _cut(self, block: Any, losses: Floats) -> list[Any]:
+        """Tangents that make the protection exact at these losses. They hold for every θ."""
+        shares = self._worst_shares(losses)
+        length = float(np.linalg.norm(shares))
+        return add_tangents(block, (shares / length).tolist()) if length else []
+
+    def _worst_shares(self, losses: Floats) -> Floats:
+        threshold = self._threshold(losses)
+        return np.minimum(losses / threshold, 1.0) if threshold else np.sign(losses)
+
+    def _threshold(self, losses: Floats) -> float:
+        """The loss from which a parameter is at its limit; below it, shares are in proportion."""
+        rising = np.sort(losses[losses > 0])
+        if self.theta >= math.sqrt(len(rising)):
+            return 0.0
+        # With the k largest at their limit, the others share θ² − k.
+        rest = self.theta**2 - np.arange(len(rising))[::-1]
+        thresholds = np.sqrt(np.cumsum(rising**2)[rest > 0] / rest[rest > 0])
+        fitting = thresholds[thresholds >= rising[rest > 0] * (1 - 1e-12)]
+        return float(fitting[-1]) if len(fitting) else math.inf
+
+    def _tighten(self, block: Any, losses: Floats) -> None:
+        pooled = np.minimum(losses, self._threshold(losses))
+        block.norm.value = float(np.linalg.norm(pooled))
+        set_pooled(block, pooled)
+        block.excess.set_values(dict(enumerate((losses - pooled).tolist())))
+
+
+def set_pooled(block: Any, pooled: Floats) -> None:
+    """Set a cone's members, and the squares that its cuts are written in."""
+    squares = len(pooled) * pooled**2 / (block.norm.value or 1.0)
+    for variables, values in ((block.pooled, pooled), (block.square, squares)):
+        for variable, value in zip(variables.values(), values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def add_tangents(block: Any, slopes: Sequence[float] = ()) -> list[Any]:
+    """Add rows of the cone's outer approximation: its first ones, and those along a unit vector.
+
+    They describe it term by term, as s ≥ n·w²/t with Σ s ≤ n·t, which takes far fewer rounds than
+    tangents to the whole cone. The factor n keeps n rows' tolerances from adding up.
+    """
+    cuts, size = [], len(block.pooled)
+    if not hasattr(block, "cuts"):
+        block.cuts, block.slopes = pyo.ConstraintList(), [[] for _ in range(size)]
+        cuts.append(block.cuts.add(sum(block.square.values()) <= size * block.norm))
+        # Exact where one loss stands alone, and where all are equal.
+        for slope in (1.0, 1 / math.sqrt(size)):
+            cuts += _tangents(block, [slope] * size)
+    return cuts + _tangents(block, slopes) if slopes else cuts
+
+
+def remove_tangents(block: Any) -> None:
+    if hasattr(block, "cuts"):
+        del block.cuts, block.slopes
+
+
+def _tangents(block: Any, slopes: Sequence[float]) -> list[Any]:
+    """For each term, the tangent to s ≥ n·w²/t where w/t is its slope, unless it is there."""
+    cuts = []
+    for index, (slope, known) in enumerate(zip(slopes, block.slopes, strict=True)):
+        weight = len(slopes) * slope
+        if weight * slope < _LEAST_COEFFICIENT:
+            continue
+        if all(abs(slope - other) > _SAME_SLOPE for other in known):
+            known.append(slope)
+            tangent = 2 * weight * block.pooled[index] - weight * slope * block.norm
+            cuts.append(block.cuts.add(block.square[index] >= tangent))
+    return cuts

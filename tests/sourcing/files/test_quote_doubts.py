@@ -1,0 +1,127 @@
+"""What stands around the prices, and would change the award if it were passed over."""
+
+import subprocess
+import sys
+
+import pytest
+
+import sourcefront as sf
+from tests.sourcing.files.spreadsheets import save_workbook
+from tests.sourcing.files.test_quote_terms import TOP, doubts, prices, read, write
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Currency:;GBP|Part;Price|A;8",
+        "Quotation 55|All prices are net, quoted in British pounds|Part;Price|A;8",
+        "Prices in £|Part;Price|A;8",
+        "Prices in USD unless stated|Part;Price|A;£8",
+        "Base currency: EUR|Part;Price (GBP)|A;8",
+    ],
+)
+def test_a_title_gives_the_currency_of_prices_that_name_none(text):
+    write("bids/Leeds.csv", text)
+    write("bids/Ohio.csv", "Currency: USD|Part;Price|A;10")
+    assert prices(sf.read_quotes("bids", demand=1, rates={"GBP": 1.5})) == [12, 10]
+    with pytest.raises(sf.InputError, match=r"GBP|£"):
+        sf.read_quotes("bids", demand=1)
+
+
+def test_a_note_below_the_table_says_what_a_bare_sign_means():
+    write("bids/Perth.csv", "Part;Price|A;$8||All prices in AUD")
+    write("bids/Ohio.csv", "Part;Price (USD)|A;7")
+    with pytest.warns(sf.InputWarning, match="left out as a note"):
+        instance = sf.read_quotes("bids", demand=1, currency="USD", rates={"AUD": 0.5})
+    assert prices(instance) == [7, 4]
+
+
+def test_a_currency_in_the_name_of_a_file_is_a_doubt():
+    for name in ("Leeds GBP", "AMD"):
+        write(f"bids/{name}.csv", "Part;Price|A;8")
+    [doubt] = doubts("bids", demand=1)
+    assert "'Leeds GBP' says GBP" in doubt
+    assert not doubts("bids", demand=1, currency="GBP")
+
+
+def test_yen_have_no_decimals():
+    with pytest.warns(sf.InputWarning, match="read as 1500"):
+        assert prices(read(TOP + "|A;S;9;¥1,500")) == [1500]
+
+
+@pytest.mark.parametrize("heading", ["Price per 100", "Price/100", "Unit cost per 100"])
+def test_a_sheet_whose_price_is_for_a_lot_is_not_left_out(heading, tmp_path):
+    sheets = {"S": [["Part", "Price"], ["A", 3]], "T": [["Part", heading], ["A", 200]]}
+    save_workbook(tmp_path / "q.xlsx", sheets)
+    assert prices(sf.read_quotes("q.xlsx", sheet="*", demand=1)) == [3, 2]
+
+
+def test_each_sheet_that_is_nearly_a_quote_is_named(tmp_path):
+    sheets = {name: [["Part", "Tariff"], ["A", 2]] for name in "TU"}
+    save_workbook(tmp_path / "q.xlsx", {"S": [["Part", "Price"], ["A", 3]], **sheets})
+    first, second = doubts("q.xlsx", sheet="*", demand=1)
+    assert "'T'" in first
+    assert "'U'" in second
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["ENGINEER", "Average", "Avg of bids", "FY26 Budget", "Prior Year", "Bid comparison"],
+)
+def test_the_buyers_own_figures_are_no_bidder(name):
+    path = write("q.csv", f";;{name};Average Joe Engineering|Item;Qty;Price;Price|A;5;4;5")
+    [doubt] = doubts(path)
+    assert f"{name!r} can win" in doubt
+    assert "Joe" not in doubt
+
+
+def test_a_quote_that_starts_later_is_a_doubt():
+    path = write("q.csv", TOP + ";Valid from|A;S;9;2;01.01.2020|A;T;9;1;01.01.2031")
+    assert "'T' for 'A' can win" in doubts(path, as_of="2030-06-01")[0]
+    assert "can win" not in str(doubts(path, as_of="2031-01-01"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("QOH", 5), ("DNP", "x"), ("Qty on order", 5), ("Scrap %", 2)]
+)
+def test_a_column_that_would_change_the_demand_is_not_passed_over(heading, cell):
+    quotes = write("q.csv", TOP + "|A;S;9;2|B;S;9;2")
+    [doubt] = doubts(quotes, demands=write("d.csv", f"Part;Need;{heading}|A;9;{cell}|B;9;"))
+    assert heading in doubt
+
+
+@pytest.mark.parametrize("key", ["min_units", "min_suppliers"])
+def test_a_minimum_for_a_group_that_a_partial_award_empties_does_not_lapse_in_silence(key):
+    rules = {"groups": {"Local": {"suppliers": ["T"], key: 1}}}
+    instance = read(TOP + ";Stock|A;S;9;5;|B;T;9;5;2", rules=rules)
+    with pytest.warns(sf.InputWarning, match=f"Local.*{key}.*not applied"):
+        result = sf.solve(instance, gamma=0, partial=True)
+    assert [each.component for each in result.uncovered] == ["B"]
+
+
+def test_check_shows_the_doubts_that_explain_a_fault_in_the_demands():
+    write("q.csv", TOP + "|A;S;9;2")
+    write("d.csv", "Part;Qty required;On hand|A;3;50")
+    command = ["check", "q.csv", "--demands", "d.csv", "--build", "100"]
+    ran = run("-m", "sourcefront", *command)
+    assert ran.returncode == 2
+    assert "--build is not used" in ran.stderr
+
+
+def test_a_plain_table_loads_neither_babel_nor_numpy():
+    write("q.csv", "Part,Vendor,Demand,Min qty,max_order,Price,Lead time (days)|Nut M4,S,9,1,9,2,3")
+    script = "import sys, sourcefront as sf; sf.read_quotes('q.csv'); print(*sys.modules)"
+    loaded = set(run("-c", script).stdout.split())
+    assert "sourcefront" in loaded
+    assert not loaded & {"babel", "numpy"}
+
+
+def run(*arguments):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False)

@@ -1,0 +1,103 @@
+"""A new rule and a new method, each written in one place, as docs/development.md describes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sourcefront as sf
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.decompose.method import Decompose
+from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.solve import find_front
+from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.rules import values
+from sourcefront._sourcing.model.rules.base import Check, LinkingRule
+from sourcefront._sourcing.model.tables import kernels_honour, largest_orders
+
+
+class Commitment(LinkingRule):
+    """Units that were promised to a supplier."""
+
+    section, key = "suppliers", "commitment"
+    read = staticmethod(values.count)
+
+    def quantity_bound(self, row):
+        return self.value
+
+    def checks(self, totals):
+        yield Check(totals.units(self.name) < self.value, lambda _: f"{self.name} is owed units")
+
+    def add_linking_rows(self, rows):
+        rows.at_most(self.key, -self.value, units=(rows.breaks([self.name]), -1))
+
+
+class LargestOrders:
+    name = "largest-orders"
+
+    def supports(self, rule):
+        return kernels_honour(rule)
+
+    def run(self, known, request, watch):
+        plans = PlanSet.listing([largest_orders(table)[np.newaxis] for table in known.tables])
+        return Outcome(plans, None, None, "heuristic")
+
+
+OFFERS = [
+    sf.Offer(component=component, supplier=supplier, unit_price=price)
+    for component, supplier, price in [("A", "S", 1), ("A", "T", 3), ("B", "S", 2), ("B", "T", 5)]
+]
+COMMITTED = sf.Instance(OFFERS, 4, sf.Rules((Commitment("T", 11),)))
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_new_rule_is_solved_for_even_where_it_takes_more_than_demand(method):
+    result = sf.solve(COMMITTED, method=method)
+    # 11 of A from T and 4 of B from S cost 41; 7 of A and 4 of B from T would too.
+    assert (result.status, result.points) == ("complete", ((41, 0),))
+    assert sf.verify(COMMITTED, {("A", "S"): 4, ("B", "S"): 4}).violations == ("T is owed units",)
+
+
+def test_a_new_rule_takes_part_in_the_diagnosis_of_a_conflict():
+    capped = sf.Instance(OFFERS, 4, {"suppliers": {"T": {"capacity": 10}}})
+    rules = sf.Rules(capped.rules.each + COMMITTED.rules.each)
+    result = sf.solve(replace(capped, rules=rules))
+    assert result.status == "infeasible"
+    assert "[suppliers.T] commitment = 11" in result.message
+    assert "raise capacity to 11" in result.message
+
+
+@pytest.mark.parametrize("method", ["decompose", LargestOrders()])
+def test_a_method_refuses_a_rule_that_it_does_not_know(method):
+    with pytest.raises(sf.InputError, match=r"cannot honour the rule \[suppliers.T\] commitment"):
+        find_front(Problem(COMMITTED), method, Request(), Watch())
+
+
+def test_a_rule_that_does_not_bound_its_over_ordering_cannot_be_made():
+    class Forgetful(LinkingRule):
+        read, checks, add_linking_rows = values.count, Commitment.checks, None
+
+    with pytest.raises(TypeError, match="quantity_bound"):
+        Forgetful("T", 1)
+
+
+def test_a_new_method_has_its_plans_evaluated_and_its_stage_recorded():
+    # Without the rule, one supplier alone would take the place of each split.
+    split = sf.Instance(OFFERS, 4, {"components": {"*": {"min_suppliers": 2}}})
+    result = find_front(Problem(split), LargestOrders(), Request(), Watch())
+    assert (result.status, result.points) == ("heuristic", ((44, 0),))
+    assert [stage.method for stage in result.stages] == ["largest-orders"]
+
+
+def test_a_wrong_claim_by_a_method_is_caught():
+    class Boastful(Decompose):
+        name = "boastful"
+
+        def run(self, known, request, watch):
+            outcome = super().run(known, request, watch)
+            return replace(outcome, cost=outcome.cost - 1)
+
+    with pytest.raises(sf.SolverError, match="re-evaluation"):
+        find_front(Problem(sf.Instance(OFFERS, 4)), Boastful(), Request(), Watch())

@@ -1,0 +1,57 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sourcefront as sf
+from sourcefront._toolkit.benchmark.benchmark import summarised
+from sourcefront._toolkit.benchmark.experiment import Run, Scores
+from sourcefront._toolkit.benchmark.output.attainment import attainment_surfaces
+from sourcefront._toolkit.benchmark.references import InstanceReference
+from tests.brute_force import undominated
+
+
+@pytest.fixture
+def study():
+    run = Run("50%_a|b", "", 0, "heuristic", "best_known", 1, 0, 1, None, 0, 0)
+    runs = tuple(
+        replace(run, algorithm=name, seed=seed, hypervolume_ratio=start + seed / 100)
+        for name, start in (("weak", 0.5), ("close", 0.895), (r"\strong", 0.9))
+        for seed in range(5)
+    )
+    reference = InstanceReference(run.instance, "best_known", 1, "", None)
+    return summarised(Scores(1, 1, (reference,), runs, 15, False))
+
+
+def test_the_best_is_bold_the_beaten_are_marked_and_names_stay_text(study):
+    markdown = sf.benchmark_tables(study, measures="hypervolume_ratio").splitlines()
+    assert "which is not exact" in markdown[0]
+    assert markdown[2::2] == [
+        r"| Instance | weak | close | \\strong |",
+        r"| 50%\_a\|b‡ | 0.5200† (0.0200) | 0.9150 (0.0200) | **0.9200** (0.0200) |",
+    ]
+    latex = sf.benchmark_tables(study, "latex")
+    assert r"Instance & weak & close & \textbackslash{}strong \\" in latex
+    assert r"50\%\_a\textbar{}b$^\ddagger$ & 0.5200$^\dagger$ (0.0200) &" in latex
+    with pytest.raises(sf.InputError, match="no measure 'speed'"):
+        sf.benchmark_tables(study, measures=["speed"])
+
+
+@pytest.mark.parametrize("runs", [1, 2, 5, 6])
+def test_attainment_surfaces_are_what_so_many_runs_reach(runs):
+    rng, signs = np.random.default_rng(runs), np.array([-1.0, 1.0])
+    losses = [rng.integers(0, 12, (6, 2)) for _ in range(runs)] + [np.zeros((0, 2))] * (runs == 6)
+    grid = [(x, y) for x in range(12) for y in range(12)]
+    reached = {p: sum((own <= p).all(axis=1).any() for own in losses) for p in grid}
+    surfaces = attainment_surfaces([own * signs for own in losses], signs)
+    for name, least in (("best", 1), ("median", len(losses) / 2), ("worst", len(losses))):
+        expected = undominated([p for p in grid if reached[p] >= least])
+        assert list(map(tuple, (surfaces[name] * signs).tolist())) == list(expected)
+
+
+def test_an_algorithm_that_failed_on_an_instance_has_no_overall_figure(study):
+    failed = [Run("hard", "close", 1, "failed", "exact")]
+    runs = (*study.runs, *failed, replace(study.runs[0], instance="hard"))
+    table = sf.benchmark_tables(summarised(Scores(1, 1, (), runs, 17, False)), measures="igd_plus")
+    hard, overall = (line.split(" | ") for line in table.splitlines()[-2:])
+    assert (hard[2], overall[2]) == ("- [1]", "-")
