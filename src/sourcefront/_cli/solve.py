@@ -1,7 +1,6 @@
 """sourcefront solve"""
 
 import os
-from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import click
@@ -11,14 +10,10 @@ from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
 from sourcefront._cli.output import show, tell, warn
 from sourcefront._core.errors import InputError
-from sourcefront._core.interpreting import interpreting
 from sourcefront._sourcing.methods.registry import AUTO, CHOICES, METHODS
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.model.result import Result
-
-# Rows up to which a first run may well be over before the kernels would have compiled.
-_SMALL_TABLE = 40
 
 
 @click.command(short_help="Find the front of a quote table.")
@@ -115,8 +110,7 @@ def solve(
         if out is not None and os.path.realpath(out) == os.path.realpath(plot):
             raise InputError(f"--out and --plot both name {plot}; give each its own file.")
     problem = model.read(table, protects=service_level is None)
-    is_small = len(problem.instance.offers) <= _SMALL_TABLE
-    with showing_progress(verbose) as progress, interpreting() if is_small else nullcontext():
+    with showing_progress(verbose) as progress:
         result = find_front(
             problem.instance,
             gamma=model.gamma,

@@ -52,10 +52,6 @@ class KernelCache:
                     )
         return None
 
-    def holds(self, signature: Any) -> bool:
-        name = self._file_name(signature)
-        return any(os.access(folder / name, os.R_OK) for folder in self._folders)
-
     def save_overload(self, signature: Any, result: Any) -> None:
         try:
             # The address of a large global array holds for this process only.

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from numba.core import event
 
 from sourcefront._core.watch import Watch
-
-_INTERPRETING = "sourcefront:interpreting"
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
@@ -17,8 +14,8 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         self._given = False
         self._depth = 0
 
-    def on_start(self, started: Any) -> None:
-        if not self._given and started.kind != _INTERPRETING:
+    def on_start(self, _event: object) -> None:
+        if not self._given:
             self._given = True
             self._watch.report("Compiling the search kernels (first run only)")
         self._depth += 1
@@ -32,16 +29,5 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 @contextmanager
 def announcing_compilation(watch: Watch) -> Iterator[None]:
     """Report once, through the watch, if a kernel is not in the cache, and hold its stages."""
-    notice = _CompileNotice(watch)
-    with (
-        event.install_listener("numba:compile", notice),
-        event.install_listener(_INTERPRETING, notice),
-    ):
-        yield
-
-
-@contextmanager
-def holding_stages() -> Iterator[None]:
-    """Count as compilation for the runs' clocks, without a word to the user."""
-    with event.trigger_event(_INTERPRETING):
+    with event.install_listener("numba:compile", _CompileNotice(watch)):
         yield

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._core.kernels import interpretable
 from sourcefront._sourcing.methods.decompose.branching import PLANS_PER_BREAK, search_boxes
 from sourcefront._sourcing.methods.decompose.state import (
     Boxes,
@@ -21,7 +20,6 @@ from sourcefront._toolkit.fronts.dominance import nondominated
 
 # Boxes × offers between two looks at the clock.
 _WORK_PER_CALL = 40_000
-_search_boxes = interpretable(search_boxes)
 
 # Called often with a front's size and the work since the last call. It raises to stop the search.
 Checkpoint = Callable[[int, int], None]
@@ -69,7 +67,7 @@ def searched(
     while boxes.height[0]:
         front = Staircase.holding(*known, spare=max(len(known.cost), spare))
         scratch = Scratch.sized(offers, len(front.cost))
-        left = _search_boxes(table, front, boxes, rates, relaxation, scratch, shrink, budget)
+        left = search_boxes(table, front, boxes, rates, relaxation, scratch, shrink, budget)
         known = ComponentFront(*front.contents())
         checkpoint(len(known.cost), (budget - left) * offers)
     return known

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._core.kernels import interpretable
 from sourcefront._toolkit.fronts.sums.grid_kernels import (
     EMPTY,
     BlockedFront,
@@ -31,7 +30,6 @@ _LEAST_BLOCK = 64
 
 Objectives = tuple[Ints, Ints]
 Mapper = Callable[[Callable[[int], None], Sequence[int]], object]
-_admit, _collect, _convolve = interpretable(admit), interpretable(collect), interpretable(convolve)
 
 
 @dataclass(frozen=True)
@@ -90,16 +88,16 @@ class GridConvolution:
 
     def add(self, left_ids: Ints, right_ids: Ints) -> Ints:
         """The sums that are new to the front, as a row of left ids and a row of right ids."""
-        _admit(self._rows, self._cells[0], self._values[0], left_ids, self._bits)
-        _admit(self._columns, self._cells[1], self._values[1], right_ids, self._bits)
+        admit(self._rows, self._cells[0], self._values[0], left_ids, self._bits)
+        admit(self._columns, self._cells[1], self._values[1], right_ids, self._bits)
         self._mapper(self._convolve_from, range(0, self._blocks, _BLOCKS_PER_TASK))
         ids = self._rows.ids[self._size :], self._columns.ids[self._size :]
-        count = _collect(*ids, self._sums, self._pairs, self._bits)
+        count = collect(*ids, self._sums, self._pairs, self._bits)
         return self._pairs[:, :count].copy()
 
     def _convolve_from(self, start: int) -> None:
         end, spare = min(start + _BLOCKS_PER_TASK, self._blocks), np.full(self._size, EMPTY)
-        _convolve(self._rows, self._columns, self._sums, start, end, self._bits, spare)
+        convolve(self._rows, self._columns, self._sums, start, end, self._bits, spare)
 
 
 def _empty_front(cells: int, size: int, span: int) -> BlockedFront:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._core.kernels import interpretable, kernel, subkernel, whole
+from sourcefront._core.kernels import kernel, subkernel, whole
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 _ROWS_PER_CALL = 32_768
@@ -46,7 +46,7 @@ def add_sums(front: Sums, left: Summand, right: Summand, checkpoint: Callable[[i
     for pending in _rounds(len(rows.ids), len(columns.ids)):
         while len(pending):
             checkpoint(len(front.first))
-            count, done = _find_pairs(
+            count, done = _undominated_pairs(
                 rows.first,
                 rows.second,
                 pending[:_ROWS_PER_CALL],
@@ -164,6 +164,3 @@ def _undominated_pairs(
                 count += 1
                 column += 1
     return count, len(rows)
-
-
-_find_pairs = interpretable(_undominated_pairs)
