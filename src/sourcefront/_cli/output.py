@@ -8,7 +8,9 @@ import sys
 from contextlib import suppress
 from typing import TextIO
 
+from sourcefront._core.document import Document
 from sourcefront._core.errors import InputError
+from sourcefront._core.render import plain_text, render
 from sourcefront._core.wording import printable
 
 _SPELL_OUT = "sourcefront.spell_out"
@@ -29,6 +31,15 @@ def spell_out_what_cannot_be_encoded() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_SPELL_OUT)
+
+
+def show_document(document: Document, form: str) -> None:
+    show(render(document, form), form)
+    if form == "csv" and (notes := plain_text(["\n".join(filter(None, document.notes))])):
+        tell(notes.rstrip("\n"))
+    if form != "text":
+        for warning in filter(None, document.warnings):
+            warn(warning)
 
 
 def show(text: str, form: str = "text") -> None:

@@ -1,5 +1,6 @@
 """Names, figures and columns for a terminal."""
 
+import math
 import re
 import shutil
 import textwrap
@@ -38,6 +39,25 @@ def figure(value: Decimal | float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float, places: int = 1) -> str:
+    """Only none and all are shown as 0% and 100%."""
+    step = 10.0 ** -(places + 2)
+    if 0 < share < step / 2:
+        return f"<{step:.{places}%}"
+    return f">{1 - step:.{places}%}" if 1 - step / 2 <= share < 1 else f"{share:.{places}%}"
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, so that the claim stays true."""
+    return f"{math.ceil(gap * 100_000) / 1000:g}%"
+
+
+def some_names(names: Sequence[str], most: int = 3, separator: str = ", ") -> str:
+    """The first few, and how many more there are."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(map(name_text, names[:most])) + rest
 
 
 def paragraph(text: str) -> str:
