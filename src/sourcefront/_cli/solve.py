@@ -23,9 +23,8 @@ if TYPE_CHECKING:
     "--method",
     type=click.Choice(CHOICES),
     default=AUTO,
-    help="auto, the default, is exact where that is quick, and else proves a gap; "
-    + "; ".join(f"{name} {method.summary}" for name, method in METHODS.items())
-    + ".",
+    help="; ".join(f"{name} {method.summary}" for name, method in METHODS.items()) + ".",
+    show_default=True,
 )
 @click.option("--points", type=int, metavar="N", help="Keep N points, both ends among them.")
 @click.option(

@@ -7,10 +7,9 @@ from dataclasses import replace
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.watch import ProgressCallback, Watch
-from sourcefront._sourcing.methods.nsga2.settings import checked_settings
-from sourcefront._sourcing.methods.registry import check_method
-from sourcefront._sourcing.methods.shared.assumed_bounds import UntriedOrdersError
-from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.assumed_bounds import UntriedOrdersError
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.registry import AUTO, method_settings, traits
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
@@ -76,18 +75,21 @@ def solve(
         SolverError: The solver failed, or time ran out before any plan was found.
     """
     problem = Problem(instance, gamma, deviation, on_time=on_time)
-    check_method(method)
     check_count("points", points, least=2)
     check_count("workers", workers, least=1)
-    tuning = (population, generations, crossover_rate, mutation_rate, evaluations)
-    settings = checked_settings(preset, seed, *tuning)
-    if method != "nsga2" and any(value is not None for value in (preset, *tuning)):
-        raise InputError(
-            "A preset, population, generations, evaluations and rates need the method nsga2."
-        )
+    check_count("seed", seed, least=0)
+    options = {
+        "preset": preset,
+        "population": population,
+        "generations": generations,
+        "crossover_rate": crossover_rate,
+        "mutation_rate": mutation_rate,
+        "evaluations": evaluations,
+    }
+    settings = method_settings(method, seed, options)
     _check_tolerance(tolerance, method)
     workers = workers or os.cpu_count() or 1
-    request = Request(tolerance, points, workers, settings=settings)
+    request = Request(tolerance, points, workers, seed=int(seed or 0), settings=settings)
     watch = Watch(time_limit, progress)
 
     uncovered: tuple[Uncovered, ...] = ()
@@ -131,7 +133,7 @@ def explained_front(problem: Problem, method: str, request: Request, watch: Watc
         except UntriedOrdersError:
             # The other rules may leave no plan by themselves, and that can be proven.
             whole, problem = problem, _without_assumed_bounds(problem)
-            result = find_front(problem, "auto", Request(1, cheapest_only=True), watch)
+            result = find_front(problem, AUTO, Request(1, cheapest_only=True), watch)
             if result.status != "infeasible":
                 raise
             result = replace(no_plan(whole, result.method, ""), stages=result.stages)
@@ -156,5 +158,5 @@ def _check_tolerance(tolerance: object, method: str) -> None:
         return
     if not (isinstance(tolerance, int | float) and 0 <= tolerance <= 1):
         raise InputError(f"The tolerance is {tolerance!r}, but must be from 0 to 1; 0.001 is 0.1%.")
-    if method == "nsga2" or (method == "milp" and tolerance):
+    if traits(method).is_stochastic or (tolerance and not traits(method).closes_gap):
         raise InputError(f"The method {method} takes no tolerance; use auto or decompose.")

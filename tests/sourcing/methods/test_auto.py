@@ -10,17 +10,16 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.features import Features
-from sourcefront._sourcing.methods.policy import Policy
-from sourcefront._sourcing.methods.schedule import schedule
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.auto.features import Features
+from sourcefront._sourcing.methods.auto.schedule import Policy, schedule
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.problem import Problem
 
 
 def planned(instance, seconds=45, **request):
-    features = Features.of(Findings(Problem(instance)))
+    features = Features.of(SearchState(Problem(instance)))
     return [step.method.name for step in schedule(features, Request(**request), seconds, Policy())]
 
 

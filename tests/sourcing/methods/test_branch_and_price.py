@@ -7,7 +7,7 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.problem import Problem
 from tests.outside_data import DATA, needs_data, read_rows

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import sourcefront as sf
-from sourcefront._sourcing.methods.shared import job
+from sourcefront._sourcing.methods import thread_pool
 from tests.brute_force import brute_force_front
 from tests.enumeration import enumerated_front
 from tests.outside_data import DATA, needs_data, read_front, read_rows
@@ -140,7 +140,7 @@ def test_a_time_limit_before_any_search_still_gives_plans():
 
 
 def test_a_front_past_the_size_limit_is_partial(monkeypatch):
-    monkeypatch.setattr(job, "MAX_POINTS", 300)
+    monkeypatch.setattr(thread_pool, "MAX_POINTS", 300)
     instance = sf.generate(9, 4, seed=3)
     assert_partial(sf.solve(instance, tolerance=0), instance, "size_limit")
 

@@ -8,8 +8,8 @@ import pytest
 import sourcefront as sf
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.decompose.method import Decompose
-from sourcefront._sourcing.methods.shared.method import Request
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem

@@ -11,8 +11,8 @@ from sourcefront._sourcing.methods.nsga2 import paper
 from sourcefront._sourcing.methods.nsga2.population import PlanChromosome, quantities_of
 from sourcefront._sourcing.methods.nsga2.settings import checked_settings
 from sourcefront._sourcing.methods.nsga2.workspace import Workspace
-from sourcefront._sourcing.methods.shared.method import Request
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.tables import offer_tables

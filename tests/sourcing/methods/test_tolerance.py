@@ -5,7 +5,7 @@ from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import sourcefront as sf
-from sourcefront._sourcing.methods.shared.job import Job
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._toolkit.fronts.sums.grid import SumGrid
 from tests.outside_data import DATA, needs_data
 
@@ -49,17 +49,17 @@ def test_the_gap_is_never_below_the_true_one(seed, tolerance, points):
 @quick
 @given(st.integers(0, 10**6), st.integers(1, 40))
 def test_the_gap_holds_wherever_time_runs_out(seed, checkpoints):
-    instance, passed, honest = case(seed), [], Job.checkpoint
+    instance, passed, honest = case(seed), [], StoppablePool.checkpoint
     complete = sf.solve(instance, tolerance=0)
 
-    def checkpoint(job, points, work=0):
+    def checkpoint(pool, points, work=0):
         passed.append(points)
         if len(passed) == checkpoints:
-            job.watch.interrupt()
-        honest(job, points, work)
+            pool.watch.interrupt()
+        honest(pool, points, work)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Job, "checkpoint", checkpoint)
+        patch.setattr(StoppablePool, "checkpoint", checkpoint)
         try:
             result = sf.solve(instance, tolerance=1e-4, workers=1)
         except KeyboardInterrupt:

@@ -10,7 +10,7 @@ import numpy as np
 
 from sourcefront._core.errors import InputError, SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.decimals import MAX_PLACES
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans

@@ -9,7 +9,7 @@ from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.explain.cheapest import LeastCost, WhatIf
 from sourcefront._sourcing.explain.prices import PriceToWin, prices_to_win
 from sourcefront._sourcing.explain.rule_costs import RuleCost, RuleCosts
-from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import Result, StoppedBy, chosen_index, front_of
 from sourcefront._sourcing.model.rules.values import nearest

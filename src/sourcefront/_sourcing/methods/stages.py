@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.assumed_bounds import allowing_for_larger_orders
-from sourcefront._sourcing.methods.shared.checking import checked_result
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.method import Method, Request, refuse_unsupported
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.assumed_bounds import allowing_for_larger_orders
+from sourcefront._sourcing.methods.checking import checked_result
+from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.methods.protocol import Method, Request, refuse_unsupported
+from sourcefront._sourcing.methods.registry import AUTO, reported_name
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.result import Result, Stage
 from sourcefront._sourcing.model.wording import gap_percent
 
 _PROVEN = ("complete", "sampled", "infeasible")
-# Stages that a result reports as the method that they belong to.
-_PART_OF = {"weighted-sums": "decompose", "decompose-relaxed": "decompose"}
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Step:
     method: Method
     request: Request
     reason: str
-    when: Callable[[Findings], bool] = lambda _: True
+    when: Callable[[SearchState], bool] = lambda _: True
     # Of the time that is left.
     share: float = 1.0
     # Whether a problem too large for it is passed on, and not refused.
@@ -43,7 +42,7 @@ def note_end(watch: Watch, stage: Stage, infeasible: bool = False) -> None:
 
 
 class StageRunner:
-    def __init__(self, known: Findings, watch: Watch) -> None:
+    def __init__(self, known: SearchState, watch: Watch) -> None:
         self.known, self._watch = known, watch
         self._stages: list[Stage] = []
 
@@ -81,8 +80,7 @@ class StageRunner:
         return outcome
 
     def result(self, outcome: Outcome, request: Request) -> Result:
-        name = self._stages[-1].method if self._stages else "decompose"
-        problem, name = self.known.problem, _PART_OF.get(name, name)
+        name = reported_name(self._stages[-1].method if self._stages else AUTO)
         outcome = allowing_for_larger_orders(self.known, outcome)
-        result = checked_result(problem, name, outcome, request, self._watch)
+        result = checked_result(self.known.problem, name, outcome, request, self._watch)
         return replace(result, stages=tuple(self._stages))

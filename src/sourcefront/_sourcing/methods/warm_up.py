@@ -9,12 +9,12 @@ from functools import partial
 import pyomo.environ as pyo
 
 import sourcefront as sf
-from sourcefront._sourcing.methods.registry import METHODS
+from sourcefront._sourcing.methods.registry import AUTO, METHODS
 
 
 def warm_up_runs() -> Iterator[tuple[str, Callable[[], object]]]:
     """Each with a name to show. They are runs of the public interface, so no kernel is listed."""
-    for method in METHODS:
+    for method in (name for name in METHODS if name != AUTO):
         yield f"--method {method}", partial(_solve_each_kind, method)
     yield "the repair of your own algorithm's plans", _repair
     yield "NSGA-II for general models", _evolve_a_model
@@ -23,7 +23,7 @@ def warm_up_runs() -> Iterator[tuple[str, Callable[[], object]]]:
 def _solve_each_kind(method: str) -> None:
     tied = sf.generate(2, 3, seed=1, demand=8, supplier_fixed_costs=True, capacities=True)
     plain = sf.generate(2, 3, seed=1, demand=8)
-    if method == "nsga2":
+    if METHODS[method].is_stochastic:
         for instance, preset in ((plain, "default"), (tied, "default"), (plain, "paper")):
             sf.solve(instance, method=method, preset=preset, population=8, generations=2)
         return

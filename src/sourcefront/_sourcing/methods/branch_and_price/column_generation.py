@@ -17,7 +17,7 @@ from sourcefront._sourcing.methods.branch_and_price.program import Goal, Scaling
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Multipliers, Reformulation
 from sourcefront._sourcing.methods.pricing.pricer import Pricer
 from sourcefront._sourcing.methods.pricing.state import Ranges
-from sourcefront._sourcing.methods.shared.job import Job
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.methods.branch_and_price.smoothed_dual import SmoothedDual
@@ -60,11 +60,13 @@ class NodeRelaxation(NamedTuple):
 
 
 class ColumnGeneration:
-    def __init__(self, model: Reformulation, scaling: Scaling, job: Job, threads: int) -> None:
-        self.model, self.scaling, self._job = model, scaling, job
+    def __init__(
+        self, model: Reformulation, scaling: Scaling, pool: StoppablePool, threads: int
+    ) -> None:
+        self.model, self.scaling, self._pool = model, scaling, pool
         self.master, self.pricer = (
-            Master(model, scaling, job.watch),
-            Pricer(model.arrays, job, threads),
+            Master(model, scaling, pool.watch),
+            Pricer(model.arrays, pool, threads),
         )
         self._pricing = LagrangianRelaxation(model, self.pricer)
         self._rounds = 0
@@ -79,7 +81,7 @@ class ColumnGeneration:
             self._dual = smoothed_dual.SmoothedDual(model, scaling)
 
     def copy(self) -> "ColumnGeneration":
-        other = ColumnGeneration(self.model, self.scaling, self._job, threads=1)
+        other = ColumnGeneration(self.model, self.scaling, self._pool, threads=1)
         other.master.adopt(self.master)
         self.pricer.threads = 1
         return other
@@ -173,7 +175,7 @@ class ColumnGeneration:
         for _ in range(_MAX_ROUNDS):
             self._rounds += 1
             if (solution := master.solve()) is None:
-                self._job.checkpoint(0)
+                self._pool.checkpoint(0)
                 raise MasterFailedError
             incomplete = master.add_broken_rows(solution)
             size = max(solution.objective + _price_of_limit(goal, solution.multipliers), TRACE)

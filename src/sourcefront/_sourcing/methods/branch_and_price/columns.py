@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.pricing.state import Ranges
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
 
 
 class OrderColumns(NamedTuple):

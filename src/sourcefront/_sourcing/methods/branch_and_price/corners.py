@@ -6,7 +6,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats
 from sourcefront._sourcing.methods.branch_and_price.node import Node
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
+from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 # Stands for the open sides of the first and the last corner. Infinity times a weight of 0 is NaN.

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.rules.linking import LinkingRows, Nonzeros
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.branch_and_price.corners import Corners
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
+from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._toolkit.fronts.dominance import nondominated
 

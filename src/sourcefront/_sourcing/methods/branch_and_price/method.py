@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.job import Job
-from sourcefront._sourcing.methods.shared.lower_bounds import ENOUGH_POINTS
-from sourcefront._sourcing.methods.shared.method import Request
-from sourcefront._sourcing.methods.shared.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.lower_bounds import ENOUGH_POINTS
+from sourcefront._sourcing.methods.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.model.tables import kernels_honour
@@ -30,22 +30,22 @@ class BranchAndPrice:
     def supports(self, rule: Rule) -> bool:
         return kernels_honour(rule) or isinstance(rule, LinkingRule)
 
-    def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
-        job, searches = Job(watch, request.workers), []
+    def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
+        pool, searches = StoppablePool(watch, request.workers), []
 
         def task() -> bool:
             from sourcefront._sourcing.methods.branch_and_price.search import TreeSearch
 
-            searches.append(search := TreeSearch(known, job, request.cheapest_only))
+            searches.append(search := TreeSearch(known, pool, request.cheapest_only))
             gap = request.tolerance or 0
             reached = search.close_to(gap, _MOST_WORK if gap else math.inf)
             if reached and not request.cheapest_only:
                 _go_further(search, gap)
             return reached
 
-        reached = job.run(task)
+        reached = pool.run(task)
         outcome = searches[0].outcome() if searches else no_plans(known.tables, "partial")
-        stopped_by = job.stopped_by if reached is None else None
+        stopped_by = pool.stopped_by if reached is None else None
         return replace(outcome, sufficient=bool(reached), stopped_by=stopped_by)
 
 

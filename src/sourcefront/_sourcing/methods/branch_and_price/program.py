@@ -16,7 +16,7 @@ from sourcefront._sourcing.methods.branch_and_price.columns import OrderColumns
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation, spread_out
 from sourcefront._sourcing.methods.pricing.pricer import Pricer
 from sourcefront._sourcing.methods.pricing.state import PricedOrders, Prices, Ranges
-from sourcefront._sourcing.methods.shared.job import Job
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._toolkit.program import Option
 from sourcefront._toolkit.program.matrix import Compressed, MatrixModel
 
@@ -48,10 +48,10 @@ class Scaling(NamedTuple):
     on_work: float
 
     @classmethod
-    def of(cls, model: Reformulation, job: Job) -> "Scaling":
+    def of(cls, model: Reformulation, pool: StoppablePool) -> "Scaling":
         """From the cheapest plan and the one with least work, the linking rows aside."""
         arrays, plans = model.arrays, []
-        pricer, ranges = Pricer(arrays, job, job.workers), Ranges.up_to(arrays, arrays.most)
+        pricer, ranges = Pricer(arrays, pool, pool.workers), Ranges.up_to(arrays, arrays.most)
         ends = [Prices(model.unit_cost, model.fixed_cost), Prices(model.work, 0 * model.work)]
         for prices in ends[: 1 + model.has_work]:
             pricer.solve(prices, ranges, 0.02, orders := PricedOrders.blank(arrays))

@@ -8,8 +8,8 @@ from scipy.sparse import csc_array, csr_array
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.methods.branch_and_price.columns import OrderColumns
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.pricing.state import Prices, Ranges
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.rules.base import WHOLE_SHARE
 from sourcefront._sourcing.model.rules.linking import LinkingRows, Nonzeros
 

@@ -21,10 +21,10 @@ from sourcefront._sourcing.methods.branch_and_price.node import Node
 from sourcefront._sourcing.methods.branch_and_price.program import Scaling
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
 from sourcefront._sourcing.methods.branch_and_price.worker import NodeWorker
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.job import Job
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.model.tables import UNLIMITED
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
@@ -44,7 +44,7 @@ class _Tree:
         # The nodes whose gap nothing could narrow, with that gap.
         self._stuck: dict[Node, float] = {}
 
-    def close_to(self, target: float, work: float, job: Job) -> float:
+    def close_to(self, target: float, work: float, pool: StoppablePool) -> float:
         """Returns the gap that is left if the work runs out first, and else 0."""
         incumbents, order, limit = self.worker.incumbents, count(), self.worker.work + work
         waiting = [(-math.inf, -own.depth, -next(order), own) for own in self.nodes]
@@ -67,8 +67,8 @@ class _Tree:
                 continue
             if self.worker.work > limit:
                 return max(gap, 1e-15)
-            job.checkpoint(0)
-            job.report_gap(gap)
+            pool.checkpoint(0)
+            pool.report_gap(gap)
             if (parts := self.worker.refine(node, corners, worst[1], gap)) is None:
                 self._stuck[node] = gap
                 continue
@@ -86,17 +86,17 @@ class _Tree:
 class TreeSearch:
     """`outcome` may be asked from another thread."""
 
-    def __init__(self, known: Findings, job: Job, cheapest_only: bool) -> None:
-        arrays, self._job = OfferArrays.of(known.tables), job
+    def __init__(self, known: SearchState, pool: StoppablePool, cheapest_only: bool) -> None:
+        arrays, self._pool = OfferArrays.of(known.tables), pool
         self.model = model = Reformulation(
             arrays, with_covering_rows(arrays, known.links), known.problem.parallel
         )
         self._limits, self._cheapest_only, self._target = known.limits, cheapest_only, 0.0
         upper, latest = known.links.upper.astype(float), int(min(UNLIMITED, known.limits.time))
         root = Node(0 * upper, upper, lowest_transport_cap(known.tables), latest)
-        generation = ColumnGeneration(model, Scaling.of(model, job), job, job.workers)
+        generation = ColumnGeneration(model, Scaling.of(model, pool), pool, pool.workers)
         worker = NodeWorker(
-            generation, Incumbents(model, known.limits, known.front()), job.watch, cheapest_only
+            generation, Incumbents(model, known.limits, known.front()), pool.watch, cheapest_only
         )
         self._trees = [_Tree(worker, [root], (FAR / 2 if cheapest_only else -1, FAR))]
 
@@ -110,20 +110,20 @@ class TreeSearch:
 
     def close_to(self, target: float, work: float = math.inf) -> bool:
         """Whether the gap is within the target, before so much more work is done."""
-        job, limit = self._job, self.work + work
+        pool, limit = self._pool, self.work + work
         if len(self._trees) == 1 and target < _FIRST_GAP and self.model.is_continuous:
-            self._trees[0].close_to(_FIRST_GAP, work, job)
+            self._trees[0].close_to(_FIRST_GAP, work, pool)
             self._cut_into_windows()
         self._target, gaps = target, dict.fromkeys(self._trees, math.inf)
         while gaps and self.work < limit:
             turn = min(limit - self.work, _WORK_OF_A_TURN if len(self._trees) > 1 else math.inf)
             chosen = sorted(gaps, key=gaps.__getitem__, reverse=True)[:_AT_ONCE]
-            left = job.map(partial(_Tree.close_to, target=target, work=turn, job=job), chosen)
+            left = pool.map(partial(_Tree.close_to, target=target, work=turn, pool=pool), chosen)
             gaps.update(zip(chosen, left, strict=True))
             for tree in self._trees:
                 # A plan from a neighbour can bring a new corner into a window.
                 if sum(tree.worker.incumbents.absorb(own.worker.incumbents) for own in chosen):
-                    gaps[tree] = tree.close_to(target, -1, job)
+                    gaps[tree] = tree.close_to(target, -1, pool)
             gaps = {tree: gap for tree, gap in gaps.items() if gap}
         corners = self._trees[0].worker.incumbents.corners(target)
         return not corners.still_open(self._covers())[: 1 if self._cheapest_only else None].any()
@@ -148,6 +148,6 @@ class TreeSearch:
         trees = [first]
         for window in pairwise([-1, *cuts[1:-1]]):
             copy = Incumbents(self.model, self._limits, incumbents.front)
-            worker = NodeWorker(generation.copy(), copy, self._job.watch)
+            worker = NodeWorker(generation.copy(), copy, self._pool.watch)
             trees.append(_Tree(worker, [replace(node) for node in first.nodes], window))
         first.window, self._trees = (cuts[-2], FAR), trees

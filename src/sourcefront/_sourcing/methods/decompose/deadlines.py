@@ -3,20 +3,20 @@
 import numpy as np
 
 from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.pricing.pricer import Pricer
 from sourcefront._sourcing.methods.pricing.state import PricedOrders, Ranges
-from sourcefront._sourcing.methods.shared.job import Job
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.methods.shared.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.tables import UNLIMITED, OfferTable
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 
-def deadline_front(tables: list[OfferTable], job: Job) -> Outcome:
+def deadline_front(tables: list[OfferTable], pool: StoppablePool) -> Outcome:
     """Each step asks only the components that arrive last to be quicker, until one cannot."""
     arrays = OfferArrays.of(tables)
-    pricer = Pricer(arrays, job, job.workers)
+    pricer = Pricer(arrays, pool, pool.workers)
     answers, late, deadline = PricedOrders.blank(arrays), pricer.components, UNLIMITED
     changes: list[list[tuple[int, Ints]]] = [[] for _ in tables]
     points: list[tuple[int, int]] = []
@@ -31,8 +31,8 @@ def deadline_front(tables: list[OfferTable], job: Job) -> Outcome:
         points.append((int(figures.cost.sum()), int(figures.cap.max())))
         deadline = points[-1][1] - 1
         late = np.flatnonzero(figures.cap > deadline)
-        job.watch.report("Tightening the deadline", len(points))
-        job.checkpoint(len(points))
+        pool.watch.report("Tightening the deadline", len(points))
+        pool.checkpoint(len(points))
     if not points:
         return no_plans(tables, "infeasible")
     runs = (

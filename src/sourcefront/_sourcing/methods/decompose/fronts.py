@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.methods.decompose.component import ComponentSearch
+from sourcefront._sourcing.methods.component.search import ComponentSearch
 from sourcefront._sourcing.methods.decompose.merge import Group, merged, thinned, whole_front
-from sourcefront._sourcing.methods.shared.component_plans import ComponentPlans
-from sourcefront._sourcing.methods.shared.job import MAX_POINTS, Job
-from sourcefront._sourcing.methods.shared.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome, no_plans
+from sourcefront._sourcing.methods.thread_pool import MAX_POINTS, StoppablePool
 from sourcefront._sourcing.model.tables import OfferTable
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 from sourcefront._toolkit.fronts.dominance import nondominated
@@ -38,13 +37,13 @@ class FrontSearch:
         cap = lowest_transport_cap(tables)
         self._searches = [ComponentSearch(table, cap) for table in tables]
 
-    def front(self, tolerance: float, job: Job) -> Outcome:
+    def front(self, tolerance: float, pool: StoppablePool) -> Outcome:
         """Every plan is matched within a factor 1 + `tolerance` by one of those returned."""
         own = tolerance * _COMPONENTS_SHARE
         for number, step in enumerate([*(t for t in _TOLERANCES if t > 2 * own), own], start=1):
             coarser = [i for i, search in enumerate(self._searches) if search.tolerance > step]
-            job.map(
-                partial(self._refine, job, step), coarser, f"Searching components, pass {number}"
+            pool.map(
+                partial(self._refine, pool, step), coarser, f"Searching components, pass {number}"
             )
             if any(plans is None or len(plans.cost) == 0 for plans in self._found):
                 return no_plans(self._tables, "infeasible")
@@ -58,7 +57,7 @@ class FrontSearch:
         )
         groups, factor = [Group.of(plans) for plans in self._found if plans is not None], 1 + own
         while len(groups) > 1:
-            groups, exact = _summed_in_pairs(groups, thinning, job)
+            groups, exact = _summed_in_pairs(groups, thinning, pool)
             factor *= 1 if exact else 1 + thinning
         (whole,) = groups
         if factor == 1:
@@ -68,8 +67,8 @@ class FrontSearch:
         plans, _, _ = whole_front(thinned(whole, listing))
         return Outcome(plans, None, None, "approximate", lower_bounds=(lower_bound,))
 
-    def _refine(self, job: Job, tolerance: float, index: int) -> None:
-        self._searches[index].refine(tolerance, job.checkpoint)
+    def _refine(self, pool: StoppablePool, tolerance: float, index: int) -> None:
+        self._searches[index].refine(tolerance, pool.checkpoint)
         self._found[index] = self._searches[index].plans()
 
     def _refuse_what_will_not_fit(self) -> None:
@@ -94,11 +93,13 @@ class FrontSearch:
             )
 
 
-def _summed_in_pairs(groups: list[Group], tolerance: float, job: Job) -> tuple[list[Group], bool]:
+def _summed_in_pairs(
+    groups: list[Group], tolerance: float, pool: StoppablePool
+) -> tuple[list[Group], bool]:
     """The next layer of the tree, and whether it is exact."""
     pairs = list(zip(groups[::2], groups[1::2], strict=False))
     stage, alone = f"Merging {len(groups)} fronts", len(pairs) == 1
-    sums = job.map(lambda pair: merged(*pair, tolerance, job, alone), pairs, stage)
+    sums = pool.map(lambda pair: merged(*pair, tolerance, pool, alone), pairs, stage)
     return [own for own, _ in sums] + groups[2 * len(pairs) :], all(exact for _, exact in sums)
 
 

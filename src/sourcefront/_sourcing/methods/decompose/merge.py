@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._sourcing.methods.shared.component_plans import ComponentPlans
-from sourcefront._sourcing.methods.shared.job import Job
+from sourcefront._sourcing.methods.outcome import ComponentPlans
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.model.plans import PlanSet, Runs, joined_runs
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.sums.grid import GridConvolution, SumGrid
@@ -56,18 +56,18 @@ def _caps(*groups: Group) -> list[int]:
 
 
 def merged(
-    left: Group, right: Group, tolerance: float, job: Job, alone: bool
+    left: Group, right: Group, tolerance: float, pool: StoppablePool, alone: bool
 ) -> tuple[Group, bool]:
     """The sum within a factor 1 + `tolerance`, and whether it is exact.
 
-    A sum that is `alone` may use all the job's threads.
+    A sum that is `alone` may use all the pool's threads.
     """
     if max(len(left.cost), len(right.cost)) < _FEW_POINTS:
         tolerance = 0
     if grid := SumGrid.fitting((left.cost, left.time), (right.cost, right.time), tolerance):
-        return _joined(left, right, _on_grid(left, right, grid, job, alone)), grid.exact
+        return _joined(left, right, _on_grid(left, right, grid, pool, alone)), grid.exact
     fewer = thinned(left, tolerance), thinned(right, tolerance)
-    return _joined(*fewer, _by_walking(*fewer, job)), fewer[0] is left and fewer[1] is right
+    return _joined(*fewer, _by_walking(*fewer, pool)), fewer[0] is left and fewer[1] is right
 
 
 def _joined(left: Group, right: Group, found: Iterator[_NewSums]) -> Group:
@@ -81,13 +81,15 @@ def _joined(left: Group, right: Group, found: Iterator[_NewSums]) -> Group:
     )
 
 
-def _on_grid(left: Group, right: Group, grid: SumGrid, job: Job, alone: bool) -> Iterator[_NewSums]:
+def _on_grid(
+    left: Group, right: Group, grid: SumGrid, pool: StoppablePool, alone: bool
+) -> Iterator[_NewSums]:
     def run(task: Callable[[int], None], starts: Sequence[int]) -> None:
         def checked(start: int) -> None:
-            job.checkpoint(0)
+            pool.checkpoint(0)
             task(start)
 
-        job.map(checked, starts) if alone else list(map(checked, starts))
+        pool.map(checked, starts) if alone else list(map(checked, starts))
 
     total = GridConvolution(grid, (left.cost, left.time), (right.cost, right.time), run)
     for cap in _caps(left, right):
@@ -96,11 +98,11 @@ def _on_grid(left: Group, right: Group, grid: SumGrid, job: Job, alone: bool) ->
             ours, theirs = pairs
             cost, time = left.cost[ours] + right.cost[theirs], left.time[ours] + right.time[theirs]
             pairs = pairs[:, nondominated(cost, time)]
-        job.checkpoint(pairs.shape[1])
+        pool.checkpoint(pairs.shape[1])
         yield cap, pairs
 
 
-def _by_walking(left: Group, right: Group, job: Job) -> Iterator[_NewSums]:
+def _by_walking(left: Group, right: Group, pool: StoppablePool) -> Iterator[_NewSums]:
     """Cap by cap, add only the sums that hold a point which is new at that cap."""
     nothing = np.zeros(0, dtype=np.int64)
     front = Sums(nothing, nothing, nothing, nothing)
@@ -113,7 +115,7 @@ def _by_walking(left: Group, right: Group, job: Job) -> Iterator[_NewSums]:
             (left_ids[~left_new], right_ids[right_new]),
         ):
             sides = _points(left, from_left), _points(right, from_right)
-            front = add_sums(front, *sides, job.checkpoint)
+            front = add_sums(front, *sides, pool.checkpoint)
         new = (left.cap[front.left] == cap) | (right.cap[front.right] == cap)
         yield cap, np.array([front.left[new], front.right[new]])
 

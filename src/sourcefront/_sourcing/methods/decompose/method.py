@@ -1,4 +1,4 @@
-"""The decompose method, and its use as a relaxation. Kernels are imported only inside a job."""
+"""The decompose method, and its use as a relaxation. Kernels are imported only inside a pool."""
 
 from dataclasses import dataclass, replace
 
@@ -11,12 +11,11 @@ from sourcefront._sourcing.methods.decompose.supplier_sets import (
     SupplierSets,
     front_over_sets,
 )
-from sourcefront._sourcing.methods.shared.component_plans import ComponentPlans
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.job import Job
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
-from sourcefront._sourcing.methods.shared.method import Request
-from sourcefront._sourcing.methods.shared.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.lower_bounds import Limits
+from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome, no_plans
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.rules import Rule
@@ -32,7 +31,7 @@ class Decompose:
     def supports(self, rule: Rule) -> bool:
         return kernels_honour(rule) or SupplierSets.stand_for(rule)
 
-    def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
+    def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
         sets = SupplierSets.of(known.problem)
         if sets.too_many:
             raise InputError(
@@ -61,7 +60,7 @@ class Relaxed:
     def supports(self, rule: Rule) -> bool:
         return isinstance(rule, ComponentRule | LinkingRule) or kernels_honour(rule)
 
-    def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
+    def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
         assert (known.links.cost >= 0).all(), "without a rebate, plans are dearer and bound nothing"
         sets = SupplierSets.of(known.problem) if self.over_sets else None
         outcome = _Search(known, request, watch).complete(sets)
@@ -77,8 +76,8 @@ class Relaxed:
 
 
 class _Search:
-    def __init__(self, known: Findings, request: Request, watch: Watch) -> None:
-        self._known, self._job = known, Job(watch, request.workers, request.work_limit)
+    def __init__(self, known: SearchState, request: Request, watch: Watch) -> None:
+        self._known, self._pool = known, StoppablePool(watch, request.workers, request.work_limit)
         # What is left if the search is stopped.
         self._latest = no_plans(known.tables, "partial")
         self._unfinished: list[ComponentPlans | None] = []
@@ -87,9 +86,9 @@ class _Search:
         def task() -> Outcome:
             from sourcefront._sourcing.methods.decompose.ends import exact_ends
 
-            return exact_ends(self._known.tables, self._job)
+            return exact_ends(self._known.tables, self._pool)
 
-        return self._job.run(task) or self._stopped()
+        return self._pool.run(task) or self._stopped()
 
     def complete(self, sets: SupplierSets | None) -> Outcome:
         def keep(plans: PlanSet) -> None:
@@ -100,7 +99,7 @@ class _Search:
                 return self._one_front(self._known.tables)
             return front_over_sets(self._known.tables, sets, self._one_front, keep)
 
-        return self._job.run(task) or self._stopped()
+        return self._pool.run(task) or self._stopped()
 
     def within(self, gap: float) -> Outcome:
         """Each component's approximate front, ever finer until their sum gives a choice."""
@@ -111,7 +110,7 @@ class _Search:
 
             self._unfinished = [None] * len(known.tables)
             search, tolerance = FrontSearch(known.tables, self._unfinished), gap * 0.999
-            while (outcome := search.front(tolerance, self._job)).status == "approximate":
+            while (outcome := search.front(tolerance, self._pool)).status == "approximate":
                 self._latest, front = outcome, known.front(outcome.plans)
                 close = limits.gap(front, outcome.lower_bounds) <= gap
                 if close and limits.gives_a_choice(front, outcome.lower_bounds[0]):
@@ -119,20 +118,20 @@ class _Search:
                 tolerance = tolerance / 4 if tolerance > _FINEST_TOLERANCE else 0
             return outcome
 
-        return self._job.run(task) or self._stopped()
+        return self._pool.run(task) or self._stopped()
 
     def _one_front(self, tables: list[OfferTable]) -> Outcome:
         if self._known.problem.parallel:
             from sourcefront._sourcing.methods.decompose.deadlines import deadline_front
 
-            return deadline_front(tables, self._job)
+            return deadline_front(tables, self._pool)
         from sourcefront._sourcing.methods.decompose.fronts import FrontSearch
 
         self._unfinished = [None] * len(tables)
-        return FrontSearch(tables, self._unfinished).front(0, self._job)
+        return FrontSearch(tables, self._unfinished).front(0, self._pool)
 
     def _stopped(self) -> Outcome:
-        if self._job.out_of_work:
+        if self._pool.out_of_work:
             # How far each thread had come is a matter of chance.
             return no_plans(self._known.tables, "partial")
         return replace(
@@ -140,7 +139,7 @@ class _Search:
             cost=None,
             time=None,
             status="partial",
-            stopped_by=self._job.stopped_by,
+            stopped_by=self._pool.stopped_by,
             unfinished=tuple(self._unfinished),
         )
 

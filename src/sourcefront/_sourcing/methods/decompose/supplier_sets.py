@@ -8,7 +8,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Ints
-from sourcefront._sourcing.methods.shared.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import Rule

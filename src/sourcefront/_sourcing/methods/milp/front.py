@@ -6,14 +6,14 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.constructive import greedy_plan
+from sourcefront._sourcing.methods.lower_bounds import empty_corners
 from sourcefront._sourcing.methods.milp.search import (
     PlanSearch,
     Quantities,
     tables_for_highs,
 )
-from sourcefront._sourcing.methods.shared.constructive import greedy_plan
-from sourcefront._sourcing.methods.shared.lower_bounds import empty_corners
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans
 from sourcefront._sourcing.model.model import PlanModel
 from sourcefront._sourcing.model.plans import PlanSet

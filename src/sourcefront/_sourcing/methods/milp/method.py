@@ -1,9 +1,9 @@
 """The milp method."""
 
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.method import Request
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule
@@ -16,7 +16,7 @@ class Milp:
     def supports(self, rule: Rule) -> bool:
         return isinstance(rule, ComponentRule | LinkingRule | MaxCost | MaxTime)
 
-    def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
+    def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
         # Pyomo is slow to import, and `auto` seldom gets this far.
         from sourcefront._sourcing.methods.milp.front import solve_milp
 

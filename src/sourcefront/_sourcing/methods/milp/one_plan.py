@@ -9,6 +9,7 @@ import numpy as np
 
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.branch_and_price.method import METHOD as BRANCH_AND_PRICE
+from sourcefront._sourcing.methods.constructive import greedy_plan
 from sourcefront._sourcing.methods.milp.search import (
     OPTIONS,
     PlanSearch,
@@ -16,9 +17,8 @@ from sourcefront._sourcing.methods.milp.search import (
     figures_if_allowed,
     tables_for_highs,
 )
-from sourcefront._sourcing.methods.shared.constructive import greedy_plan
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.method import Request, unsupported
+from sourcefront._sourcing.methods.protocol import Request, unsupported
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.component_alone import component_alone
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.evaluate import PlanFigures
@@ -141,18 +141,18 @@ def _plainly_infeasible(problem: Problem, tables: Sequence[OfferTable]) -> bool:
     return least_cost * (1 - _ROUNDING) > problem.cost_scale.steps(budget)
 
 
-def _by_branch_and_price(problem: Problem, watch: Watch) -> Findings | None:
+def _by_branch_and_price(problem: Problem, watch: Watch) -> SearchState | None:
     """For a large tied order: findings with a plan, or with a proof that there is none."""
     if len(problem.instance.offers) <= _SMALL_ORDER:
         return None
-    known = Findings(problem)
+    known = SearchState(problem)
     if not known.links.ties_components or unsupported(BRANCH_AND_PRICE, known.rules):
         return None
     known.outcomes.append(BRANCH_AND_PRICE.run(known, _ANY_PLAN, watch))
     return known if len(known.front()) or known.prove_no_plan() else None
 
 
-def _cheapest(known: Findings) -> Quantities | None:
+def _cheapest(known: SearchState) -> Quantities | None:
     return known.plans[0].quantities(0) if known.plans else None
 
 

@@ -7,7 +7,7 @@ from sourcefront._core.kernels import shared_subkernel, subkernel, whole
 from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
 from sourcefront._sourcing.methods.nsga2.totals import break_at
 from sourcefront._sourcing.methods.nsga2.workspace import Records, Scalarisation
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 # A binary variable's standing. It is 1 if it is HELD, or if it indicates an offer in use. A search
 # admits offers whose indicators stand no higher than a given one.

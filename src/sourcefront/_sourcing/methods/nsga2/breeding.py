@@ -16,7 +16,7 @@ from sourcefront._sourcing.methods.nsga2.workspace import (
     Scalarisation,
     Workspace,
 )
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _NUDGES = 12
 _COMPONENTS_PER_MUTATION = 100

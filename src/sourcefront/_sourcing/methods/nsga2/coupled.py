@@ -13,7 +13,7 @@ from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
 from sourcefront._sourcing.methods.nsga2.population import PlanChromosome
 from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
 from sourcefront._sourcing.methods.nsga2.workspace import Records, Workspace, records
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.rules.linking import LinkingRows
 
 _PATIENCE = 1

@@ -41,7 +41,7 @@ from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
 from sourcefront._sourcing.methods.nsga2.totals import plan_totals, totals
 from sourcefront._sourcing.methods.nsga2.variables import claim_rebates, priced_cost
 from sourcefront._sourcing.methods.nsga2.workspace import Records, Scalarisation, Workspace
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _PARTNERS = 3
 _TRADES = 2

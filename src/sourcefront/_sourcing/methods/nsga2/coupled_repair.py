@@ -19,7 +19,7 @@ from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
 from sourcefront._sourcing.methods.nsga2.totals import totals
 from sourcefront._sourcing.methods.nsga2.variables import is_free
 from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Workspace
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _REPAIR_ROUNDS = 5
 _PENALTY_PARAMETER = 2.0

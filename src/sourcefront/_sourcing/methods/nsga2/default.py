@@ -4,6 +4,7 @@ import numpy as np
 from deap import base, tools
 
 from sourcefront._core.arrays import Flags, Ints
+from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.nsga2.breeding import breed
 from sourcefront._sourcing.methods.nsga2.coupled import CoupledBreeder
 from sourcefront._sourcing.methods.nsga2.matings import MatingSelection
@@ -16,7 +17,6 @@ from sourcefront._sourcing.methods.nsga2.population import (
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.totals import PlanObjectives
 from sourcefront._sourcing.methods.nsga2.workspace import EliteArchive, Records, Workspace
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 _FOUNDERS = 16

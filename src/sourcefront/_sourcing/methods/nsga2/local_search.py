@@ -2,6 +2,12 @@
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel, whole
+from sourcefront._sourcing.methods.component.quantities import (
+    break_of,
+    has_rules,
+    round_down,
+    round_up,
+)
 from sourcefront._sourcing.methods.nsga2.draws import below
 from sourcefront._sourcing.methods.nsga2.orders import (
     NO_QUANTITY,
@@ -11,7 +17,6 @@ from sourcefront._sourcing.methods.nsga2.orders import (
     value,
 )
 from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem
-from sourcefront._sourcing.methods.shared.choices import break_of, has_rules, round_down, round_up
 
 _ROUNDING_PACKS = 3
 # A gain must be more than rounding error, or a descent could go round in a circle.

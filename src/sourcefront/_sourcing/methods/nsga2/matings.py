@@ -11,7 +11,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.workspace import Records, records
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 # As an old cap, this asks for a local search in every component.
 NO_CAP = -1

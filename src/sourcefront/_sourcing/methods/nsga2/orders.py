@@ -4,15 +4,15 @@ import numpy as np
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel, whole
-from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Subproblem, Workspace
-from sourcefront._sourcing.methods.shared.choices import (
+from sourcefront._sourcing.methods.component.quantities import (
     break_of,
+    completing_quantity,
     completions,
     has_rules,
     round_down,
 )
-from sourcefront._sourcing.methods.shared.cover import completing_quantity
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Subproblem, Workspace
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.tables import UNLIMITED
 
 NO_QUANTITY = -1

@@ -5,6 +5,7 @@ from deap import base, tools
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.kernels import kernel, whole
+from sourcefront._sourcing.methods.component.quantities import round_down, round_up
 from sourcefront._sourcing.methods.nsga2.draws import below, shuffle
 from sourcefront._sourcing.methods.nsga2.orders import complete, copy_order, largest, subproblem_of
 from sourcefront._sourcing.methods.nsga2.population import (
@@ -17,8 +18,7 @@ from sourcefront._sourcing.methods.nsga2.repair import repair
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.totals import PlanObjectives
 from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Workspace
-from sourcefront._sourcing.methods.shared.choices import round_down, round_up
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.tables import UNLIMITED
 
 

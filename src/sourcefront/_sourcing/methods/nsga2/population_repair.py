@@ -7,7 +7,7 @@ from sourcefront._core.kernels import kernel
 from sourcefront._sourcing.methods.nsga2.orders import subproblem_of
 from sourcefront._sourcing.methods.nsga2.repair import repair
 from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Workspace
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.tables import UNLIMITED
 
 

@@ -23,7 +23,7 @@ from sourcefront._sourcing.methods.nsga2.orders import copy_order, subproblem_of
 from sourcefront._sourcing.methods.nsga2.repair import repair
 from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
 from sourcefront._sourcing.methods.nsga2.workspace import Subproblem, Workspace
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 # How a refit changes an order once it is repaired.
 DESCEND, KICK, NUDGE = range(3)

@@ -2,10 +2,10 @@
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel, whole
+from sourcefront._sourcing.methods.component.quantities import has_rules, round_down, round_up
 from sourcefront._sourcing.methods.nsga2.draws import below, shuffle, uniform
 from sourcefront._sourcing.methods.nsga2.orders import complete, largest
 from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem
-from sourcefront._sourcing.methods.shared.choices import has_rules, round_down, round_up
 from sourcefront._sourcing.model.tables import WHOLE_SHARE
 
 _EVEN_SPLITS = 9

@@ -6,7 +6,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.nsga2.workspace import Records, records
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.rules.linking import LinkingRows, Nonzeros
 
 # Offers that share a row cannot all be held to its slack, or none could make way for another.

@@ -9,12 +9,12 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.background import run_until_stopped
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.constructive import constructed_outcome
+from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.nsga2.population import objectives_of, quantities_of
 from sourcefront._sourcing.methods.nsga2.settings import Settings
-from sourcefront._sourcing.methods.shared.constructive import constructed_outcome
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Evolution

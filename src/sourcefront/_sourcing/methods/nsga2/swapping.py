@@ -13,7 +13,7 @@ from sourcefront._sourcing.methods.nsga2.workspace import (
     Scalarisation,
     Workspace,
 )
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _COMBINATIONS = 96
 

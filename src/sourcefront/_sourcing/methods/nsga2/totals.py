@@ -8,7 +8,7 @@ import numpy as np
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import kernel, subkernel
 from sourcefront._sourcing.methods.nsga2.population import PlanChromosome, quantities_of
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem

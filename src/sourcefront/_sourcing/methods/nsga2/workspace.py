@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 Records = NDArray[Any]
 RandomState = NDArray[np.uint64]

@@ -7,8 +7,8 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.kernels import subkernel
+from sourcefront._sourcing.methods.component.quantities import break_of, completions
 from sourcefront._sourcing.methods.pricing.state import Candidates, Prices
-from sourcefront._sourcing.methods.shared.choices import break_of, completions
 from sourcefront._sourcing.model.tables import WHOLE_SHARE, OfferTable
 
 # Far above the rounding error of a sum of values.

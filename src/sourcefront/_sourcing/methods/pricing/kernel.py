@@ -4,8 +4,10 @@ import numpy as np
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import kernel, subkernel, whole
-from sourcefront._sourcing.methods.decompose.branching import search_boxes
-from sourcefront._sourcing.methods.decompose.state import BEYOND, Rates, Scratch
+from sourcefront._sourcing.methods.component.branch_and_bound import search_boxes
+from sourcefront._sourcing.methods.component.quantities import break_of
+from sourcefront._sourcing.methods.component.state import BEYOND, Rates, Scratch
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.pricing.candidates import (
     MARGIN,
     best_single_source,
@@ -22,8 +24,6 @@ from sourcefront._sourcing.methods.pricing.state import (
     PricingTask,
     SharedRows,
 )
-from sourcefront._sourcing.methods.shared.choices import break_of
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.tables import OfferTable
 
 _BOXES_PER_TOLERANCE = 4000

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.pricing.kernel import price_components
 from sourcefront._sourcing.methods.pricing.state import (
     PricedOrders,
@@ -12,8 +13,7 @@ from sourcefront._sourcing.methods.pricing.state import (
     Ranges,
     SharedRows,
 )
-from sourcefront._sourcing.methods.shared.job import Job
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 
 # Fewer components than this are not worth a second thread.
 _COMPONENTS_PER_THREAD = 64
@@ -23,8 +23,8 @@ _INDEPENDENT = SharedRows.none()
 class Pricer:
     """`work` counts what has been done, in about the time that one offer of one box takes."""
 
-    def __init__(self, arrays: OfferArrays, job: Job, threads: int) -> None:
-        self.arrays, self._job = arrays, job
+    def __init__(self, arrays: OfferArrays, pool: StoppablePool, threads: int) -> None:
+        self.arrays, self._pool = arrays, pool
         self.components = np.arange(len(arrays.required))
         self.work = 0
         self.threads = max(1, min(threads, len(self.components) // _COMPONENTS_PER_THREAD))
@@ -46,15 +46,15 @@ class Pricer:
         are solved in turn, each within what the others leave, and there is no bound.
         """
         shrink = np.full(len(self.components), tolerance / (1 + tolerance))
-        task = PricingTask(prices or self._costs, ranges, shrink, prices is None, self._job.halt)
+        task = PricingTask(prices or self._costs, ranges, shrink, prices is None, self._pool.halt)
         chosen = self.components if components is None else components
         threads = 1 if len(rows.slack) else max(1, len(chosen) // _COMPONENTS_PER_THREAD)
         spaces = self._spaces[: min(threads, self.threads)]
         parts = np.array_split(chosen, len(spaces)) if len(spaces) > 1 else [chosen]
-        work = self._job.map(
+        work = self._pool.map(
             lambda part: price_components(self.arrays, part[0], task, rows, orders, part[1]),
             list(zip(parts, spaces, strict=True)),
         )
         self.work += sum(work)
-        self._job.checkpoint(0, sum(work))
+        self._pool.checkpoint(0, sum(work))
         return float(orders.bound.sum())

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
-from sourcefront._sourcing.methods.decompose.branching import PLANS_PER_BREAK
-from sourcefront._sourcing.methods.decompose.component import ComponentFront
-from sourcefront._sourcing.methods.decompose.state import (
+from sourcefront._sourcing.methods.component.branch_and_bound import PLANS_PER_BREAK
+from sourcefront._sourcing.methods.component.search import ComponentFront
+from sourcefront._sourcing.methods.component.state import (
     Boxes,
     Rates,
     Relaxation,
     Scratch,
     Staircase,
 )
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 
 class Prices(NamedTuple):

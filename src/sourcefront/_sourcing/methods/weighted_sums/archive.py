@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
-from sourcefront._sourcing.methods.shared.offer_arrays import Figures, OfferArrays
+from sourcefront._sourcing.methods.lower_bounds import Limits
+from sourcefront._sourcing.methods.offer_arrays import Figures, OfferArrays
 from sourcefront._sourcing.model.plans import PlanSet, Runs, joined_runs
 from sourcefront._toolkit.fronts.dominance import nondominated
 

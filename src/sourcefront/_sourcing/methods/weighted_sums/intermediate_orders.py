@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.decompose.component import ComponentFront, searched, within_cap
-from sourcefront._sourcing.methods.decompose.state import Boxes
-from sourcefront._sourcing.methods.shared.job import Job
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.component.search import ComponentFront, searched, within_cap
+from sourcefront._sourcing.methods.component.state import Boxes
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.methods.weighted_sums.archive import PlanArchive, SwitchSequence
 from sourcefront._sourcing.methods.weighted_sums.interval import CapInterval
 from sourcefront._sourcing.model.tables import OfferTable
@@ -33,9 +33,13 @@ class _Orders(NamedTuple):
 
 class IntermediateOrders:
     def __init__(
-        self, tables: list[OfferTable], arrays: OfferArrays, archive: PlanArchive, job: Job
+        self,
+        tables: list[OfferTable],
+        arrays: OfferArrays,
+        archive: PlanArchive,
+        pool: StoppablePool,
     ) -> None:
-        self._tables, self._start, self._archive, self._job = tables, arrays.start, archive, job
+        self._tables, self._start, self._archive, self._pool = tables, arrays.start, archive, pool
 
     def build(self, interval: CapInterval, target: float) -> None:
         """Fill the steps beside a part of the interval's lower bound that is still too far off.
@@ -54,7 +58,7 @@ class IntermediateOrders:
             return
         orders = _Orders(*map(np.concatenate, zip(*parts, strict=True)))
         for sequence in sequences:
-            self._job.checkpoint(0)
+            self._pool.checkpoint(0)
             if rows := [_within(sequence, step, orders) for step in _beside(sequence, far)]:
                 self._archive.add_replacements(
                     sequence, _thinned(np.concatenate(rows), _THINNING * target)
@@ -74,7 +78,7 @@ class IntermediateOrders:
             # The component is a small part of the totals, so its own tolerance is that much wider.
             tolerance = gap * (sequence.points[step] / np.maximum(own.max(axis=0), 1)).min()
             box = Boxes.single(orders.min(axis=0), orders.max(axis=0), len(table.most))
-            found = searched(table, box, found, float(tolerance), self._job.checkpoint)
+            found = searched(table, box, found, float(tolerance), self._pool.checkpoint)
         numbers = self._archive.numbered(component, found.plans)
         alike = np.ones_like(numbers)
         return _Orders(numbers, component * alike, found.cost, found.time, sequence.cap * alike)

@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
+from sourcefront._sourcing.methods.lower_bounds import ENOUGH_POINTS, Limits
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.pricing.pricer import Pricer
 from sourcefront._sourcing.methods.pricing.state import PricedOrders, Prices, Ranges
-from sourcefront._sourcing.methods.shared.job import Job
-from sourcefront._sourcing.methods.shared.lower_bounds import ENOUGH_POINTS, Limits
-from sourcefront._sourcing.methods.shared.offer_arrays import OfferArrays
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.methods.weighted_sums.archive import EvaluatedPlan, PlanArchive
 from sourcefront._sourcing.methods.weighted_sums.intermediate_orders import IntermediateOrders
 from sourcefront._sourcing.methods.weighted_sums.interval import CapInterval, WeightedSolve
@@ -41,12 +41,15 @@ class WeightedSumSearch:
     """`outcome` may be asked from another thread: the intervals always cover every plan."""
 
     def __init__(
-        self, tables: list[OfferTable], limits: Limits, tolerance: float, job: Job
+        self, tables: list[OfferTable], limits: Limits, tolerance: float, pool: StoppablePool
     ) -> None:
         self._arrays = arrays = OfferArrays.of(tables)
-        self._limits, self._tolerance, self._job = limits, tolerance, job
-        self._archive, self._pricer = PlanArchive(arrays, limits), Pricer(arrays, job, job.workers)
-        self._intermediate = IntermediateOrders(tables, arrays, self._archive, job)
+        self._limits, self._tolerance, self._pool = limits, tolerance, pool
+        self._archive, self._pricer = (
+            PlanArchive(arrays, limits),
+            Pricer(arrays, pool, pool.workers),
+        )
+        self._intermediate = IntermediateOrders(tables, arrays, self._archive, pool)
         self._caps = np.unique(arrays.transport_time[arrays.most > 0])
         lowest = lowest_transport_cap(tables)
         highest = int(min(self._caps.max(initial=lowest), limits.time))
@@ -99,8 +102,8 @@ class WeightedSumSearch:
                 continue
             if gap <= max(target, stuck / 2):
                 return max(gap, stuck)
-            self._job.checkpoint(0)
-            self._job.report_gap(gap)
+            self._pool.checkpoint(0)
+            self._pool.report_gap(gap)
             del gaps[worst]
             if (parts := self._improved(worst, gap, target)) is None:
                 stuck = max(stuck, gap)

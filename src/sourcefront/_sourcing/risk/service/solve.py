@@ -11,7 +11,7 @@ import numpy as np
 
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.stages import note_end, note_start
 from sourcefront._sourcing.model.evaluate import evaluate_component
 from sourcefront._sourcing.model.offer import disruption_probabilities
@@ -53,7 +53,7 @@ def service_level_front(
     watch: Watch,
 ) -> Result:
     check_target(problem, target, distribution)
-    problem, seed = replace(problem, gamma=0.0, deviation=1.0), request.settings.seed
+    problem, seed = replace(problem, gamma=0.0, deviation=1.0), request.seed
     if shortfalls(problem):
         return find(problem)
     simulation = FrontSimulation(problem, target, distribution, seed, request.workers, watch)

@@ -6,8 +6,8 @@ from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.benchmark.warm_up import warm_up_model, warm_up_problem
 from sourcefront._sourcing.methods.nsga2.run import solve_nsga2
 from sourcefront._sourcing.methods.nsga2.settings import Settings
+from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import AUTO
-from sourcefront._sourcing.methods.shared.method import Request
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.solve import explained_front
 from sourcefront._toolkit.benchmark.campaign.keys import Keyed

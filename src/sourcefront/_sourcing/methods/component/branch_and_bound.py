@@ -8,11 +8,17 @@ import numpy as np
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import kernel, subkernel, whole
-from sourcefront._sourcing.methods.decompose.boxes import find_twins, settle
-from sourcefront._sourcing.methods.decompose.relaxation import aim_at, relax, sort_pieces
-from sourcefront._sourcing.methods.decompose.splitting import choose_split
-from sourcefront._sourcing.methods.decompose.staircase import collect_corners, record
-from sourcefront._sourcing.methods.decompose.state import (
+from sourcefront._sourcing.methods.component.boxes import find_twins, settle
+from sourcefront._sourcing.methods.component.quantities import (
+    break_of,
+    completions,
+    round_up,
+    worst_case,
+)
+from sourcefront._sourcing.methods.component.relaxation import aim_at, relax, sort_pieces
+from sourcefront._sourcing.methods.component.splitting import choose_split
+from sourcefront._sourcing.methods.component.staircase import collect_corners, record
+from sourcefront._sourcing.methods.component.state import (
     MAX_RELAXATIONS,
     Boxes,
     Rates,
@@ -20,8 +26,6 @@ from sourcefront._sourcing.methods.decompose.state import (
     Scratch,
     Staircase,
 )
-from sourcefront._sourcing.methods.shared.choices import break_of, completions, round_up
-from sourcefront._sourcing.methods.shared.cover import worst_case
 from sourcefront._sourcing.model.tables import OfferTable
 
 # Trying this many plans costs about as much as bounding a box.

@@ -5,11 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.shared.component_plans import ComponentPlans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import Evolution, StoppedBy
 from sourcefront._sourcing.model.tables import OfferTable
 from sourcefront._toolkit.fronts.status import Status
+
+
+@dataclass(frozen=True)
+class ComponentPlans:
+    """`cap` is the limit on transport time under which each first matters."""
+
+    quantities: Ints
+    cost: Ints
+    time: Ints
+    cap: Ints
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,8 @@ class Outcome:
     lower_bounds: tuple[Floats, ...] = ()
     # Whether it has the gap that was asked for, and enough points to choose from.
     sufficient: bool = False
+    # The points of a published algorithm stay as it found them, even where a tie would improve one.
+    is_baseline: bool = False
     # Each component's orders so far, where the search was stopped before it joined them.
     unfinished: tuple[ComponentPlans | None, ...] = ()
 

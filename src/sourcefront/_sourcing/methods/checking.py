@@ -8,10 +8,11 @@ import numpy as np
 from sourcefront._core.arrays import Ints
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
-from sourcefront._sourcing.methods.shared.method import Request
-from sourcefront._sourcing.methods.shared.outcome import Outcome
-from sourcefront._sourcing.methods.shared.ties import with_ties_broken
+from sourcefront._sourcing.methods.lower_bounds import Limits
+from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.registry import closes_gap
+from sourcefront._sourcing.methods.ties.breaking import with_ties_broken
 from sourcefront._sourcing.model.evaluate import ComponentTotals, PlanFigures, evaluate_plans
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, no_plan
@@ -52,9 +53,7 @@ def checked_result(
     if status == "approximate" and gap is None:
         status = "heuristic"
     front = PlanFront(problem, outcome.plans.select(kept), figures.cost[kept], figures.time[kept])
-    # The paper's algorithm is a baseline, so its points stay as it found them.
-    is_baseline = outcome.evolution is not None and outcome.evolution.preset == "paper"
-    front = with_ties_broken(front, watch, totals, may_improve=not is_baseline)
+    front = with_ties_broken(front, watch, totals, may_improve=not outcome.is_baseline)
     message, stopped_by, evolution = _message(outcome, watch), outcome.stopped_by, outcome.evolution
     return Result(front, status, method, gap, message, stopped_by, watch.elapsed, evolution)
 
@@ -86,7 +85,7 @@ def _without_plans(problem: Problem, method: str, outcome: Outcome, watch: Watch
         return no_plan(problem, method, "")
     if outcome.stopped_by == "interrupt":
         raise KeyboardInterrupt
-    advice = "Allow more time" if method not in ("milp", "nsga2") else "Try --method auto"
+    advice = "Allow more time" if closes_gap(method) else "Try --method auto"
     raise SolverError(
         f"{_message(outcome, watch)} No plan was found, though one may exist. {advice}.".strip()
     )

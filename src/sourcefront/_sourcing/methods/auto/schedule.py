@@ -1,18 +1,49 @@
 """Which stages a run goes through, and why: a list of steps, made from the problem's features."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from sourcefront._sourcing.methods.auto.features import Features
 from sourcefront._sourcing.methods.branch_and_price.method import METHOD as BRANCH_AND_PRICE
 from sourcefront._sourcing.methods.decompose.method import METHOD as DECOMPOSE
 from sourcefront._sourcing.methods.decompose.method import Relaxed
-from sourcefront._sourcing.methods.features import Features
 from sourcefront._sourcing.methods.milp.method import METHOD as MILP
-from sourcefront._sourcing.methods.policy import Policy
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.method import Request
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.registry import AUTO
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import Step
 from sourcefront._sourcing.methods.weighted_sums.method import METHOD as WEIGHTED_SUMS
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Effort is in the units of `features`, about 10 ms each."""
+
+    # Finer than quotes are reliable, and reached in seconds on the largest tables.
+    gap: float = 1e-3
+    # Where suppliers' amounts are limited, the cheap end is flat, and awards differ within 0.1%.
+    gap_of_limited_amounts: float = 5e-4
+    # A run with no options answers within a minute, reading and checking included.
+    seconds: float = 45.0
+    # Up to this effort the complete front takes seconds.
+    small_effort: float = 1100
+    # So that a short time limit gets a certified front, and not part of a complete one.
+    effort_per_second: float = 100
+    # Above this effort a user may press Ctrl-C, and should then have a certified front.
+    noticeable_effort: float = 400
+    # Up to this effort a relaxed front costs next to nothing.
+    slight_effort: float = 50
+    # Boxes × offers after which an exact search has belied its forecast: about 15 s of a core.
+    work_limit: int = 40_000_000
+    # An exact search that may fail leaves the rest of a time limit to the stages after it.
+    exact_share: float = 0.6
+    # Offers up to which the MILP is tried at all.
+    small_order: int = 200
+    # Points × offers up to which the MILP is quicker than loading any other stage.
+    tiny_front: int = 1000
+    # Points × offers up to which the MILP can finish a front within the default time.
+    small_front: int = 8000
+
 
 _TIED = "rules tie the components together"
 _QUICKER = "a gap is quicker to prove than every point"
@@ -21,19 +52,6 @@ _QUICKER = "a gap is quicker to prove than every point"
 def target_gap(features: Features, request: Request, policy: Policy) -> float:
     default = policy.gap_of_limited_amounts if features.limits_amounts else policy.gap
     return request.tolerance or default
-
-
-def named_schedule(
-    name: str, features: Features, request: Request, seconds: float, policy: Policy
-) -> list[Step]:
-    """With a tolerance, `decompose` stands for every stage that solves components apart."""
-    if name == BRANCH_AND_PRICE.name:
-        gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
-        return [Step(BRANCH_AND_PRICE, replace(request, tolerance=gap), "it was asked for")]
-    if name == DECOMPOSE.name and not request.tolerance:
-        return [Step(DECOMPOSE, request, "it was asked for")]
-    steps = schedule(features, request, seconds, policy)
-    return [step for step in steps if step.method is not MILP or name != DECOMPOSE.name]
 
 
 def schedule(features: Features, request: Request, seconds: float, policy: Policy) -> list[Step]:
@@ -116,7 +134,7 @@ def _tied(
         steps.append(replace(attempt, method=Relaxed(over_sets=small), reason=reason))
 
     def milp(size: int, reason: str) -> Step:
-        def is_small(known: Findings) -> bool:
+        def is_small(known: SearchState) -> bool:
             """The first lower bound set has about as many points as the front."""
             points = min(map(len, known.lower_bounds[:1]), default=math.inf)
             return features.offers <= policy.small_order and points * features.offers <= size
@@ -130,5 +148,29 @@ def _tied(
     return steps
 
 
-def _wanting(known: Findings) -> bool:
+def _wanting(known: SearchState) -> bool:
     return not any(outcome.sufficient for outcome in known.outcomes)
+
+
+def _branch_and_price_alone(
+    features: Features, request: Request, seconds: float, policy: Policy
+) -> list[Step]:
+    gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
+    return [Step(BRANCH_AND_PRICE, replace(request, tolerance=gap), "it was asked for")]
+
+
+def _decompose_alone(
+    features: Features, request: Request, seconds: float, policy: Policy
+) -> list[Step]:
+    """With a tolerance, `decompose` stands for every stage that solves components apart."""
+    if not request.tolerance:
+        return [Step(DECOMPOSE, request, "it was asked for")]
+    steps = schedule(features, request, seconds, policy)
+    return [step for step in steps if step.method is not MILP]
+
+
+SCHEDULES = {
+    AUTO: schedule,
+    DECOMPOSE.name: _decompose_alone,
+    BRANCH_AND_PRICE.name: _branch_and_price_alone,
+}

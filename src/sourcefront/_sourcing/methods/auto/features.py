@@ -7,9 +7,9 @@ import numpy as np
 
 from sourcefront._sourcing.methods.decompose.method import METHOD as DECOMPOSE
 from sourcefront._sourcing.methods.decompose.supplier_sets import MAX_SETS, SupplierSets, restricted
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
-from sourcefront._sourcing.methods.shared.method import unsupported
+from sourcefront._sourcing.methods.lower_bounds import Limits
+from sourcefront._sourcing.methods.protocol import unsupported
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.model.tables import OfferTable, kernels_honour, largest_orders
 
@@ -42,7 +42,7 @@ class Features:
     effort_apart: float
 
     @classmethod
-    def of(cls, known: Findings) -> "Features":
+    def of(cls, known: SearchState) -> "Features":
         problem, links, rules = known.problem, known.links, known.rules
         sets, apart = SupplierSets.of(problem), _effort_apart(known.tables, problem.parallel)
         return cls(
@@ -61,7 +61,7 @@ class Features:
         )
 
 
-def _effort_over(sets: SupplierSets, known: Findings) -> float:
+def _effort_over(sets: SupplierSets, known: SearchState) -> float:
     if sets.too_many:
         return math.inf
     listed = list(sets)

@@ -1,15 +1,14 @@
 """What a method is, and what it is asked for."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Protocol
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.nsga2.settings import Settings, checked_settings
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.rules import Rule
 
 
@@ -24,8 +23,10 @@ class Request:
     cheapest_only: bool = False
     # Gives up an exact search after so many boxes × offers, which no machine's speed changes.
     work_limit: int | None = None
-    settings: Settings = field(default_factory=checked_settings)
-    # For NSGA-II: called after each generation with the evaluations so far and the front.
+    seed: int = 0
+    # The method's own, or None for its defaults.
+    settings: Any = None
+    # For a method with generations: called after each with the evaluations so far and the front.
     observe: Callable[[int, Floats], None] | None = None
 
 
@@ -36,7 +37,7 @@ class Method(Protocol):
     def supports(self, rule: Rule) -> bool:
         """Must be False for any rule that the method does not know."""
 
-    def run(self, known: Findings, request: Request, watch: Watch) -> Outcome:
+    def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
         """`known` has the problem, and what earlier stages found."""
 
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._sourcing.methods.decompose.branching import PLANS_PER_BREAK, search_boxes
-from sourcefront._sourcing.methods.decompose.state import (
+from sourcefront._sourcing.methods.component.branch_and_bound import PLANS_PER_BREAK, search_boxes
+from sourcefront._sourcing.methods.component.state import (
     Boxes,
     Rates,
     Relaxation,
     Scratch,
     Staircase,
 )
-from sourcefront._sourcing.methods.shared.component_plans import ComponentPlans
+from sourcefront._sourcing.methods.outcome import ComponentPlans
 from sourcefront._sourcing.model.tables import OfferTable, largest_orders
 from sourcefront._toolkit.fronts.dominance import nondominated
 

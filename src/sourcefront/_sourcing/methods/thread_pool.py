@@ -23,7 +23,7 @@ class _AbandonedError(Exception):
     """Unwinds a thread whose stage has been stopped."""
 
 
-class Job:
+class StoppablePool:
     """`halt` is for kernels, which cannot ask the watch."""
 
     def __init__(self, watch: Watch, workers: int, work_limit: int | None = None) -> None:
@@ -47,7 +47,7 @@ class Job:
         return reason
 
     def run(self, task: Callable[[], _Value]) -> _Value | None:
-        """The task's value, or None if the job is stopped first."""
+        """The task's value, or None if the pool is stopped first."""
 
         def guarded() -> _Value | None:
             from sourcefront._core.kernels import announcing_compilation
@@ -61,7 +61,7 @@ class Job:
         return run_until_stopped(guarded, lambda: self.stopped_by)
 
     def checkpoint(self, points: int, work: int = 0) -> None:
-        """Unwinds a stopped job. `work` is what was done since the last call."""
+        """Unwinds a stopped pool. `work` is what was done since the last call."""
         self._work[threading.get_ident()] += work
         if points > MAX_POINTS:
             self._too_large = True
@@ -74,7 +74,7 @@ class Job:
     def map(
         self, function: Callable[[_Item], _Value], items: Sequence[_Item], stage: str = ""
     ) -> list[_Value]:
-        """On the job's threads, reporting progress if the stage has a name."""
+        """On the pool's threads, reporting progress if the stage has a name."""
         values = []
         alone = len(items) == 1 or self.workers == 1
         for value in map(function, items) if alone else self._threads.map(function, items):

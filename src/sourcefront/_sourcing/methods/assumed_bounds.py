@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from sourcefront._core.errors import SolverError
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.rules.rebates import Rebates
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
@@ -18,7 +18,7 @@ class UntriedOrdersError(SolverError):
     """No plan lies within the assumed bounds."""
 
 
-def allowing_for_larger_orders(known: Findings, outcome: Outcome) -> Outcome:
+def allowing_for_larger_orders(known: SearchState, outcome: Outcome) -> Outcome:
     """A plan with an order beyond the bounds costs at least that order, and takes its time."""
     problem = known.problem
     if not (assumed := rules_with_assumed_bounds(problem)):

@@ -5,9 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.shared.component_plans import ComponentPlans
-from sourcefront._sourcing.methods.shared.lower_bounds import Limits
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.lower_bounds import Limits
+from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
@@ -16,7 +15,7 @@ from sourcefront._sourcing.model.rules.linking import LinkingRows
 from sourcefront._sourcing.model.tables import linking_rows, offer_tables
 
 
-class Findings:
+class SearchState:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.limits = problem, Limits.of(problem)
         self.tables = offer_tables(problem)

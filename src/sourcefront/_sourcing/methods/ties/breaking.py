@@ -11,12 +11,12 @@ import numpy as np
 
 from sourcefront._core.arrays import Flags, Ints
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.shared.ties.alternatives import (
+from sourcefront._sourcing.methods.ties.alternatives import (
     Alternatives,
     alternatives_to,
     linking_rules,
 )
-from sourcefront._sourcing.methods.shared.ties.trials import (
+from sourcefront._sourcing.methods.ties.trials import (
     Changes,
     changed_plans,
     distinct_runs,

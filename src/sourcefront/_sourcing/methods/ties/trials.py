@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Ints
-from sourcefront._sourcing.methods.shared.ties.alternatives import Alternatives
+from sourcefront._sourcing.methods.ties.alternatives import Alternatives
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 
 

@@ -2,8 +2,13 @@
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel, whole
-from sourcefront._sourcing.methods.decompose.state import Rates
-from sourcefront._sourcing.methods.shared.choices import break_of, has_rules, round_down, round_up
+from sourcefront._sourcing.methods.component.quantities import (
+    break_of,
+    has_rules,
+    round_down,
+    round_up,
+)
+from sourcefront._sourcing.methods.component.state import Rates
 from sourcefront._sourcing.model.tables import WHOLE_SHARE, OfferTable
 
 _RULE_ROUNDS = 4

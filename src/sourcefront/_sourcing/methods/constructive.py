@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.shared.component_plans import ComponentPlans
-from sourcefront._sourcing.methods.shared.outcome import Outcome
+from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.tables import UNLIMITED, OfferTable
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap, worst_case_units

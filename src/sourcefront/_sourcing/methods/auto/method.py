@@ -4,15 +4,15 @@ import math
 from dataclasses import replace
 
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.features import Features
-from sourcefront._sourcing.methods.policy import Policy
-from sourcefront._sourcing.methods.schedule import named_schedule, target_gap
-from sourcefront._sourcing.methods.shared.constructive import constructed_outcome
-from sourcefront._sourcing.methods.shared.findings import Findings
-from sourcefront._sourcing.methods.shared.job import MAX_POINTS
-from sourcefront._sourcing.methods.shared.method import Request
-from sourcefront._sourcing.methods.shared.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.auto.features import Features
+from sourcefront._sourcing.methods.auto.schedule import SCHEDULES, Policy, target_gap
+from sourcefront._sourcing.methods.constructive import constructed_outcome
+from sourcefront._sourcing.methods.outcome import Outcome, no_plans
+from sourcefront._sourcing.methods.protocol import Request
+from sourcefront._sourcing.methods.registry import traits
+from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import StageRunner
+from sourcefront._sourcing.methods.thread_pool import MAX_POINTS
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import StoppedBy
 
@@ -29,15 +29,13 @@ def scheduled_outcome(
     run: StageRunner, name: str, request: Request, watch: Watch, policy: Policy
 ) -> Outcome:
     known, features = run.known, Features.of(run.known)
-    if name == "decompose":
-        request = replace(request, tolerance=request.tolerance or 0)
+    if request.tolerance is None:
+        request = replace(request, tolerance=traits(name).default_tolerance)
     watch.note(f"Forecast effort of a complete front: {features.effort:,.0f}")
     # Only a choice left to us gets our own time limit.
     own_limit = request.tolerance is None and watch.remaining == math.inf
     budget = watch.within(policy.seconds if own_limit else math.inf)
-    if proven := run.follow(
-        named_schedule(name, features, request, budget.remaining, policy), budget
-    ):
+    if proven := run.follow(SCHEDULES[name](features, request, budget.remaining, policy), budget):
         return proven
     if known.prove_no_plan():
         return no_plans(known.tables, "infeasible")
@@ -65,7 +63,7 @@ def scheduled_outcome(
     )
 
 
-def _why_short(known: Findings, target: float, request: Request) -> tuple[StoppedBy | None, str]:
+def _why_short(known: SearchState, target: float, request: Request) -> tuple[StoppedBy | None, str]:
     """A stage's share of the time can run out a little before the whole."""
     if request.tolerance != 0 and known.gap() <= target:
         return None, ""

@@ -2,8 +2,8 @@
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel
-from sourcefront._sourcing.methods.decompose.state import Rates, Relaxation
-from sourcefront._sourcing.methods.shared.choices import break_of
+from sourcefront._sourcing.methods.component.quantities import break_of
+from sourcefront._sourcing.methods.component.state import Rates, Relaxation
 from sourcefront._sourcing.model.tables import OfferTable
 
 _TRACE = 1e-6

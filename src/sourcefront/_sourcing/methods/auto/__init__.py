@@ -1,0 +1,1 @@
+"""The default method, which runs the others in stages."""

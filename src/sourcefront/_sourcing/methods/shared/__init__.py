@@ -1,1 +1,0 @@
-"""What several methods use: their protocol, offer arrays, bounds and a first plan."""

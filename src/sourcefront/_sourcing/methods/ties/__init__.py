@@ -1,0 +1,1 @@
+"""Of plans that do equally well, the one with the fewest orders, from the faster suppliers."""
