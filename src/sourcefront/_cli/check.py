@@ -31,8 +31,8 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     TABLE is a quote table, a plan, a delivery history, a front or demands. As CSV, the result is
     the table as it was understood. The exit code is 2 if it has faults.
     """
+    from sourcefront._sourcing.files.grids.writing import table_text
     from sourcefront._sourcing.files.tables.reading import check_one_standard_input
-    from sourcefront._sourcing.files.tables.writing import table_text
     from sourcefront._sourcing.report.check import check_json, check_text
 
     check_one_standard_input([table, model.rules, model.shape.demands])

@@ -47,8 +47,8 @@ def estimate(
     HISTORY has the columns component, supplier and ordered, and any of received, rejected,
     order_id, status, order_date, receipt_date and unit_price. As CSV, it prints the quote table.
     """
+    from sourcefront._sourcing.files.grids.writing import table_text
     from sourcefront._sourcing.files.histories import estimates
-    from sourcefront._sourcing.files.tables.writing import table_text
     from sourcefront._sourcing.report import estimation as report
 
     estimation = estimates.estimate(

@@ -23,7 +23,7 @@ def export(
 
     from sourcefront._core.atomic import check_output
     from sourcefront._sourcing.files.export import export_model
-    from sourcefront._sourcing.files.tables.delimited import delimited_text
+    from sourcefront._sourcing.files.grids.delimited import delimited_text
     from sourcefront._sourcing.report.status import model_text
 
     check_output(out, model.inputs(table))

@@ -55,9 +55,9 @@ def generate(
     With any of the options it is feasible at any Γ, and the plain table's values stay the same.
     """
     from sourcefront._core.wording import counted
+    from sourcefront._sourcing.files.grids.writing import table_text
     from sourcefront._sourcing.files.quotes.quote_table import quote_table, write_quotes
     from sourcefront._sourcing.files.rules import write_rules
-    from sourcefront._sourcing.files.tables.writing import table_text
     from sourcefront._sourcing.model.generate import generate as random_instance
 
     has_rules = dual_sourcing or supplier_fixed_costs or capacities or max_suppliers is not None

@@ -31,9 +31,9 @@ def pick(
     front's range.
     """
     from sourcefront._core.atomic import check_output
+    from sourcefront._sourcing.files.grids.writing import table_text, write_table
     from sourcefront._sourcing.files.layouts import PLAN
     from sourcefront._sourcing.files.results.stored import load_result
-    from sourcefront._sourcing.files.tables.writing import table_text, write_table
     from sourcefront._sourcing.report.plan import plan_json, plan_table, plan_text
     from sourcefront._sourcing.report.status import uncovered_text
 

@@ -17,6 +17,7 @@ TIME_MEANINGS = {
 TIME_TITLES = {"serial": "Time (summed workload)", "parallel": "Time (latest arrival)"}
 
 _LINE_WIDTH = 100
+_MAX_SHOWN = 60
 # One long name must not widen every row.
 _MAX_PADDING = 48
 # Control characters, line separators, and the marks that reverse the direction of text.
@@ -30,6 +31,16 @@ def printable(text: str) -> str:
 
 def name_text(name: str) -> str:
     return printable(name).replace("\n", "\\n")
+
+
+def shown(value: str) -> str:
+    """A cell or a name, as a message quotes it."""
+    return repr(value[:_MAX_SHOWN] + ("..." if len(value) > _MAX_SHOWN else ""))
+
+
+def and_more(count: int) -> str:
+    """What follows the first of `count` like things."""
+    return f" (and {count - 1:,} more)" if count > 1 else ""
 
 
 def figure(value: Decimal | float) -> str:

@@ -8,9 +8,9 @@ from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._core.wording import columns, sections
 from sourcefront._sourcing.benchmark.suite import SuiteMember
+from sourcefront._sourcing.files.grids.writing import table_text, write_table
 from sourcefront._sourcing.files.quotes.quote_table import write_quotes
 from sourcefront._sourcing.files.rules import write_rules
-from sourcefront._sourcing.files.tables.writing import table_text, write_table
 from sourcefront._sourcing.solve import solve
 from sourcefront._toolkit.benchmark.references import front_digest
 from sourcefront._toolkit.benchmark.run_store import made_folder

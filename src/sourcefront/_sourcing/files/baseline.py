@@ -5,13 +5,13 @@ from dataclasses import replace
 from decimal import Decimal
 
 from sourcefront._core.atomic import FilePath
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.units import meanings
 from sourcefront._sourcing.files.layouts import PLAN
 from sourcefront._sourcing.files.plans import order_rows
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_cells
-from sourcefront._sourcing.files.tables.table import shown
-from sourcefront._sourcing.files.tables.units import meanings
 from sourcefront._sourcing.model.decimals import rounded
 from sourcefront._sourcing.model.instance import Instance
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.files.demands import demand_layouts, demands_from
+from sourcefront._sourcing.files.grids.writing import Row
 from sourcefront._sourcing.files.layouts import (
     DELIVERY_QUANTITIES,
     DEMANDS,
@@ -26,7 +27,6 @@ from sourcefront._sourcing.files.tables.header import find_header
 from sourcefront._sourcing.files.tables.layout import Layout
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.sources import read_sources
-from sourcefront._sourcing.files.tables.writing import Row
 from sourcefront._sourcing.model.instance import Instance
 
 

@@ -6,6 +6,8 @@ from decimal import Decimal
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.layouts import BILL_OF_MATERIALS, DEMANDS
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.joined import JoinedCells
@@ -13,8 +15,7 @@ from sourcefront._sourcing.files.tables.layout import Layout
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_table
 from sourcefront._sourcing.files.tables.row_filter import Conditions, keep_matching, position_of
-from sourcefront._sourcing.files.tables.table import TextTable, nearest, shown
-from sourcefront._sourcing.files.tables.units import words
+from sourcefront._sourcing.files.tables.table import TextTable, nearest
 from sourcefront._sourcing.model.offer import number_fault
 
 _OF_STOCK = {"hand", "stock", "inventory", "available", "qoh", "soh", "oh", "balance", "bestand"}

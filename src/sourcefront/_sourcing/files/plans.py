@@ -3,12 +3,13 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from sourcefront._core.atomic import FilePath
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.writing import Row, write_table
 from sourcefront._sourcing.files.layouts import PLAN
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_cells
-from sourcefront._sourcing.files.tables.table import appearance, nearest, shown
-from sourcefront._sourcing.files.tables.writing import Row, write_table
+from sourcefront._sourcing.files.tables.table import appearance, nearest
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import checked_number
 from sourcefront._sourcing.model.plans import Orders

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from sourcefront._core.atomic import FilePath, replacing
+from sourcefront._sourcing.files.grids.grid import column_letter
+from sourcefront._sourcing.files.grids.workbook_writing import heading_cell
+from sourcefront._sourcing.files.grids.writing import write_table
 from sourcefront._sourcing.files.layouts import KEYS, LAYOUTS
 from sourcefront._sourcing.files.tables.numbers import PERCENTAGES
-from sourcefront._sourcing.files.tables.table import column_letter
-from sourcefront._sourcing.files.tables.workbook_table import heading_cell
-from sourcefront._sourcing.files.tables.writing import write_table
 from sourcefront._sourcing.files.template_columns import EXPLAINED, REQUIRED, Explained
 
 _REQUIRED_COLOUR = "FCE4B0"

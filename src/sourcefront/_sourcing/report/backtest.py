@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from sourcefront._core.wording import columns, counted, paragraph, sections
-from sourcefront._sourcing.files.tables.delimited import delimited_text
+from sourcefront._sourcing.files.grids.delimited import delimited_text
 from sourcefront._sourcing.report.service import interval_text, percent
 from sourcefront._sourcing.report.supplier_failure import some_names
 from sourcefront._sourcing.risk.intervals import Interval

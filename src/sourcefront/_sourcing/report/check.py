@@ -3,13 +3,12 @@
 import json
 from collections.abc import Sequence
 
-from sourcefront._core.wording import columns, counted, paragraph, sections
+from sourcefront._core.wording import columns, counted, paragraph, sections, shown
 from sourcefront._sourcing.files.contents import Contents
 from sourcefront._sourcing.files.layouts import PLAN, QUOTES
 from sourcefront._sourcing.files.quotes.carried_columns import carried_positions
 from sourcefront._sourcing.files.quotes.steps import QuoteRows
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.table import shown
 
 _KINDS = {
     "quotes": "a quote table",

@@ -11,7 +11,7 @@ from sourcefront._core.wording import columns, counted, name_text, paragraph, se
 from sourcefront._sourcing.explain.explain import Explanation
 from sourcefront._sourcing.explain.prices import PriceToWin
 from sourcefront._sourcing.explain.rule_costs import RuleCost
-from sourcefront._sourcing.files.tables.writing import table_text
+from sourcefront._sourcing.files.grids.writing import table_text
 from sourcefront._sourcing.model.decimals import MAX_PLACES
 from sourcefront._sourcing.model.result import Result, front_of
 from sourcefront._sourcing.report.units import FigureUnits

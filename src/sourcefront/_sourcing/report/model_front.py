@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 
 from sourcefront._core.wording import columns, counted, paragraph, sections
-from sourcefront._sourcing.files.tables.writing import table_text
+from sourcefront._sourcing.files.grids.writing import table_text
 from sourcefront._sourcing.model.wording import gap_percent
 from sourcefront._toolkit.fronts.front import Front
 

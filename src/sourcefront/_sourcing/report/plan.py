@@ -6,9 +6,9 @@ from dataclasses import asdict
 from decimal import Decimal
 
 from sourcefront._core.wording import columns, counted, figure, paragraph, sections
+from sourcefront._sourcing.files.grids.writing import Row
 from sourcefront._sourcing.files.layouts import PLAN
 from sourcefront._sourcing.files.tables.layout import Fit
-from sourcefront._sourcing.files.tables.writing import Row
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.report.order_lines import (

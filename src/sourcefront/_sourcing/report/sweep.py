@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, astuple, fields
 
 from sourcefront._core.wording import columns, counted, paragraph, sections
-from sourcefront._sourcing.files.tables.writing import table_text
+from sourcefront._sourcing.files.grids.writing import table_text
 from sourcefront._sourcing.report.service import percent
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
 from sourcefront._sourcing.studies.sweep.study import Sweep

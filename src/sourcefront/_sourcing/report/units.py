@@ -23,7 +23,7 @@ class FigureUnits:
         cls, instance: Instance, currency: str | None = None, time_unit: str | None = None
     ) -> "FigureUnits":
         """Those that the quote table named, or else those given."""
-        from sourcefront._sourcing.files.tables.units import meanings
+        from sourcefront._sourcing.files.grids.units import meanings
 
         for label in (currency, time_unit):
             if label is not None and not (isinstance(label, str) and _is_plain(label)):

@@ -5,7 +5,7 @@ from dataclasses import asdict, astuple, fields
 from typing import Any
 
 from sourcefront._core.wording import columns, name_text, paragraph, sections
-from sourcefront._sourcing.files.tables.delimited import delimited_text
+from sourcefront._sourcing.files.grids.delimited import delimited_text
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.verify import Cover
 from sourcefront._sourcing.report.comparison import comparison_text

@@ -8,10 +8,10 @@ from sourcefront._core.atomic import FilePath
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import ProgressCallback
+from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.layouts import HISTORY
 from sourcefront._sourcing.files.quotes.quote_table import read_quotes
-from sourcefront._sourcing.files.tables.dates import possible_dates
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
 from sourcefront._sourcing.model.decimals import Number

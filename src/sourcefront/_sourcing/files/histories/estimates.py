@@ -9,13 +9,13 @@ from sourcefront._core.atomic import FilePath, check_output
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.examples import located
 from sourcefront._core.text import source_name
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.writing import write_table
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.histories.quote_sheet import QuoteSheet, priced_sheet, read_sheet
 from sourcefront._sourcing.files.layouts import HISTORY, QUOTES
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
-from sourcefront._sourcing.files.tables.table import shown
-from sourcefront._sourcing.files.tables.writing import write_table
 from sourcefront._sourcing.risk.estimation.deliveries import Key, is_lost_whole, orders_of
 from sourcefront._sourcing.risk.estimation.estimate import (
     ESTIMATED,

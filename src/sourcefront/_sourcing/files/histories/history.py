@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.histories.order_dates import order_dates, receipt_column
 from sourcefront._sourcing.files.histories.order_status import State, order_states, status_meanings
 from sourcefront._sourcing.files.layouts import DELIVERY_QUANTITIES, HISTORY, KEYS
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.table import appearance, shown
+from sourcefront._sourcing.files.tables.table import appearance
 from sourcefront._sourcing.risk.estimation.deliveries import Delivery, Key, Recorded
 
 _FINISHED = ("completed", "rejected")

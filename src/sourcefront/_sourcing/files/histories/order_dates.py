@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.layouts import RECEIPT_DATES
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.dates import possible_dates
-from sourcefront._sourcing.files.tables.table import shown
 
 _Dates = list[date | None]
 

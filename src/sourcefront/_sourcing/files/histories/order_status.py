@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Literal
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.table import shown
 
 State = Literal["completed", "rejected", "open", "cancelled", "return"]
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from sourcefront._core.atomic import FilePath
+from sourcefront._sourcing.files.grids.grid import Stored
 from sourcefront._sourcing.files.layouts import KEYS, QUOTES
 from sourcefront._sourcing.files.quotes.side_columns import check_side_columns
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_table
-from sourcefront._sourcing.files.tables.table import Stored, TextTable
+from sourcefront._sourcing.files.tables.table import TextTable
 from sourcefront._sourcing.risk.estimation.deliveries import Key
 
 Cell = str | Decimal | None

@@ -3,13 +3,14 @@
 from collections.abc import Collection
 from functools import cache, partial
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.layouts import QUOTES
 from sourcefront._sourcing.files.quotes.price_breaks import PriceBreaks
 from sourcefront._sourcing.files.quotes.side_columns import is_side_column
 from sourcefront._sourcing.files.quotes.wording import is_extension
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import Note, TextTable, letters, nearest, shown
+from sourcefront._sourcing.files.tables.table import Note, TextTable, letters, nearest
 
 Details = tuple[tuple[str, str], ...]
 

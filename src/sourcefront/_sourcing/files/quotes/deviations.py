@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.quotes.price_breaks import Values
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import shown
 
 # Few yields vary by this much, so beside a percentage it is more likely one itself.
 _IMPLAUSIBLE = Decimal("0.2")

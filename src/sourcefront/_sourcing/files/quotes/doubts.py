@@ -4,10 +4,10 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.quotes.wording import is_estimate, is_summary
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import shown
-from sourcefront._sourcing.files.tables.units import words
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import Offer
 

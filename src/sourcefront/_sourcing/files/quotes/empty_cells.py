@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.layouts import QUOTES
 from sourcefront._sourcing.files.quotes.price_breaks import PriceBreaks, Values
 from sourcefront._sourcing.files.tables.joined import JoinedCells
 from sourcefront._sourcing.files.tables.numbers import NumberError, parse_number
-from sourcefront._sourcing.files.tables.table import nearest, shown
+from sourcefront._sourcing.files.tables.table import nearest
 from sourcefront._sourcing.model.decimals import MAX_PLACES, Number, places
 from sourcefront._sourcing.model.offer import AMOUNTS, SHARES
 

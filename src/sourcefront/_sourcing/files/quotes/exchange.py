@@ -6,12 +6,13 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.units import currency_named, is_currency, meanings
 from sourcefront._sourcing.files.quotes.options import QuoteOptions
 from sourcefront._sourcing.files.quotes.price_breaks import PriceBreaks
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import Note, shown
-from sourcefront._sourcing.files.tables.units import currency_named, is_currency, meanings
+from sourcefront._sourcing.files.tables.table import Note
 
 COSTS = ("unit_price", "transport_cost", "fixed_cost")
 

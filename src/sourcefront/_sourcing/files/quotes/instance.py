@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.layouts import KEYS, OFFER_NUMBERS, ORDER_LIMITS, PRICE_TERMS
 from sourcefront._sourcing.files.quotes.carried_columns import offer_details
 from sourcefront._sourcing.files.quotes.deviations import check_deviation_units
@@ -22,7 +23,6 @@ from sourcefront._sourcing.files.quotes.side_columns import check_measures, chec
 from sourcefront._sourcing.files.quotes.stated_demands import note_fractions, table_demands
 from sourcefront._sourcing.files.quotes.steps import QuoteRows
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import and_more, shown
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import SHARES, Offer, offers_from_columns
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rules

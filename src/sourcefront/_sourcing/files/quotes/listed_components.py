@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.demands import Demands
 from sourcefront._sourcing.files.tables.names import plain_name
-from sourcefront._sourcing.files.tables.table import Note, TextTable, appearance, letters, shown
+from sourcefront._sourcing.files.tables.table import Note, TextTable, appearance, letters
 
 
 def keep_listed(tables: Sequence[TextTable], demands: Demands) -> None:

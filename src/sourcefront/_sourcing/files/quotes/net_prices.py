@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.quotes.exchange import COSTS, Exchange
 from sourcefront._sourcing.files.quotes.price_breaks import Values
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import shown
-from sourcefront._sourcing.files.tables.units import words
 from sourcefront._sourcing.model.decimals import MAX_PLACES, places, rounded
 from sourcefront._sourcing.model.offer import number_fault
 

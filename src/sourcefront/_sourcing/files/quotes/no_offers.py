@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 
+from sourcefront._core.wording import and_more, shown
+from sourcefront._sourcing.files.grids.dates import possible_dates
+from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.quotes.wording import says_no_bid
-from sourcefront._sourcing.files.tables.dates import possible_dates
-from sourcefront._sourcing.files.tables.table import Note, TextTable, and_more, shown
-from sourcefront._sourcing.files.tables.units import words
+from sourcefront._sourcing.files.tables.table import Note, TextTable
 
 _NEVER = re.compile(
     r"[-–—]*|n/?a|none|never|open(?:[ -]ended)?|no (?:end|expiry|limit)|unlimited|indefinite(?:ly)?"

@@ -8,12 +8,12 @@ from os import PathLike
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.dates import possible_dates
+from sourcefront._sourcing.files.grids.units import currency_named, meanings
 from sourcefront._sourcing.files.quotes.empty_cells import fill_values
-from sourcefront._sourcing.files.tables.dates import possible_dates
 from sourcefront._sourcing.files.tables.numbers import NumberError, parse_number
 from sourcefront._sourcing.files.tables.row_filter import Conditions
-from sourcefront._sourcing.files.tables.table import shown
-from sourcefront._sourcing.files.tables.units import currency_named, meanings
 from sourcefront._sourcing.model.decimals import Number
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from itertools import pairwise
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import shown
 
 Values = list[Decimal | None]
 

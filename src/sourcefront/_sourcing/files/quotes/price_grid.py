@@ -9,6 +9,9 @@ from collections.abc import Collection, Iterator
 from itertools import zip_longest
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.grid import column_letter
+from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.layouts import PRICE_GRID
 from sourcefront._sourcing.files.quotes.side_by_side import Bidder, Tabulation, name_and_unit
 from sourcefront._sourcing.files.quotes.wording import is_extension, says_no_bid
@@ -16,8 +19,7 @@ from sourcefront._sourcing.files.tables.header import HEADER_SEARCH_ROWS
 from sourcefront._sourcing.files.tables.layout import MAX_HEADING
 from sourcefront._sourcing.files.tables.numbers import taken_apart
 from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import CellGrid, Note, column_letter, letters, shown
-from sourcefront._sourcing.files.tables.units import words
+from sourcefront._sourcing.files.tables.table import CellGrid, Note, letters
 
 _SEPARATOR = re.compile(r"[\s_:/|(]+(?:[-–—]\s+)?")
 _NO_SUPPLIER = re.compile(

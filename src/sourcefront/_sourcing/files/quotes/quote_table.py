@@ -7,6 +7,7 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.collector import collector_paused
+from sourcefront._sourcing.files.grids.writing import Row, write_table
 from sourcefront._sourcing.files.layouts import DEMANDS, KEYS, OCCASIONAL, OFFER_NUMBERS, QUOTES
 from sourcefront._sourcing.files.quotes.instance import instance_from
 from sourcefront._sourcing.files.quotes.options import QuoteOptions, quote_options
@@ -15,7 +16,6 @@ from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import check_one_standard_input
 from sourcefront._sourcing.files.tables.sources import read_sources
-from sourcefront._sourcing.files.tables.writing import Row, write_table
 from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.rules import Rules

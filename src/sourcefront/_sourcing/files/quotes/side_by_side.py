@@ -7,20 +7,14 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from sourcefront._core.limits import MAX_CELLS, check_limit
+from sourcefront._sourcing.files.grids.grid import Record, column_letter
+from sourcefront._sourcing.files.grids.units import is_currency, is_unit_word, words
 from sourcefront._sourcing.files.layouts import SIDE_BY_SIDE
 from sourcefront._sourcing.files.tables.header import HEADER_SEARCH_ROWS
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.numbers import taken_apart
 from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import (
-    CellGrid,
-    Extract,
-    Note,
-    Record,
-    column_letter,
-    letters,
-)
-from sourcefront._sourcing.files.tables.units import is_currency, is_unit_word, words
+from sourcefront._sourcing.files.tables.table import CellGrid, Extract, Note, letters
 
 # A supplier's name may be followed by its address and the like.
 _NAME_ROWS = 8

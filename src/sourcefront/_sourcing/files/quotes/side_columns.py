@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.currencies import iso_codes
+from sourcefront._sourcing.files.grids.units import Unit, unit_of, words
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.currencies import iso_codes
 from sourcefront._sourcing.files.tables.joined import JoinedCells
 from sourcefront._sourcing.files.tables.numbers import TIMES
-from sourcefront._sourcing.files.tables.table import FoundColumn, TextTable, shown
-from sourcefront._sourcing.files.tables.units import Unit, unit_of, words
+from sourcefront._sourcing.files.tables.table import FoundColumn, TextTable
 
 # Such as "Per", "Price unit", "Purchase UoM" and "Lead time unit".
 _UNIT_HEADING = re.compile(

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.demands import Demands
 from sourcefront._sourcing.files.tables.joined import JoinedCells
-from sourcefront._sourcing.files.tables.table import shown
 from sourcefront._sourcing.model.offer import Offer
 
 

@@ -6,6 +6,7 @@ from datetime import date
 from itertools import chain
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.demands import Demands, demands_from, read_demand_table
 from sourcefront._sourcing.files.layouts import PRICE_GRID, QUOTES, SUPPLIER_QUOTES
 from sourcefront._sourcing.files.quotes import no_offers
@@ -21,7 +22,7 @@ from sourcefront._sourcing.files.tables.numbers import shown_mark
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.row_filter import keep_matching, position_of
 from sourcefront._sourcing.files.tables.sources import Sources
-from sourcefront._sourcing.files.tables.table import Note, TextTable, shown
+from sourcefront._sourcing.files.tables.table import Note, TextTable
 
 _LISTED = 12
 

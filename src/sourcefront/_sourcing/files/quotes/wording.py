@@ -2,7 +2,7 @@
 
 import re
 
-from sourcefront._sourcing.files.tables.units import words
+from sourcefront._sourcing.files.grids.units import words
 
 _NO_BID = re.compile(
     r"(?:no|not|did not|didn't|unable to|cannot|declined? to|declined to)[ -]?"

@@ -10,8 +10,10 @@ from typing import Any, get_args
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.text import decoded
-from sourcefront._sourcing.files.tables.delimited import parse_delimited
-from sourcefront._sourcing.files.tables.table import Record, letters, shown
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.delimited import parse_delimited
+from sourcefront._sourcing.files.grids.grid import Record
+from sourcefront._sourcing.files.tables.table import letters
 from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR, GivenFront, checked_senses
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
 from sourcefront._toolkit.fronts.status import Status

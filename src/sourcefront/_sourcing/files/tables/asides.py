@@ -3,9 +3,11 @@
 import re
 from collections.abc import Container
 
-from sourcefront._sourcing.files.tables.currencies import code_of_name
-from sourcefront._sourcing.files.tables.table import Record, TextTable, and_more, shown
-from sourcefront._sourcing.files.tables.units import is_currency, unit_of, words
+from sourcefront._core.wording import and_more, shown
+from sourcefront._sourcing.files.grids.currencies import code_of_name
+from sourcefront._sourcing.files.grids.grid import Record
+from sourcefront._sourcing.files.grids.units import is_currency, unit_of, words
+from sourcefront._sourcing.files.tables.table import TextTable
 
 # Also with a currency before it, and a formula that stands for one.
 NUMBER_START = re.compile(r"=|(?!per\b)[^\d/]{0,4}\d", re.IGNORECASE)

@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Iterable
 
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._sourcing.files.tables.table import Note, and_more
+from sourcefront._core.wording import and_more
+from sourcefront._sourcing.files.tables.table import Note
 
 _MAX_LISTED = 200
 

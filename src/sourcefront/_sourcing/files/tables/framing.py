@@ -6,6 +6,9 @@ from itertools import pairwise, zip_longest
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, check_limit
+from sourcefront._core.wording import and_more, shown
+from sourcefront._sourcing.files.grids.grid import Coded, Record, Unusable
+from sourcefront._sourcing.files.grids.units import unit_of, words
 from sourcefront._sourcing.files.tables.asides import (
     NUMBER_START,
     drop_footnotes,
@@ -16,17 +19,8 @@ from sourcefront._sourcing.files.tables.asides import (
 from sourcefront._sourcing.files.tables.header import assign_columns, find_header, under_groups
 from sourcefront._sourcing.files.tables.layout import Layout
 from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import (
-    CellGrid,
-    Coded,
-    Record,
-    TextTable,
-    Unusable,
-    and_more,
-    shown,
-)
+from sourcefront._sourcing.files.tables.table import CellGrid, TextTable
 from sourcefront._sourcing.files.tables.totals import drop_totals
-from sourcefront._sourcing.files.tables.units import unit_of, words
 
 _DITTO = re.compile(r"""-? ?(?:["”“„〃]|''|ditto) ?-?|(?:same )?as above""", re.IGNORECASE)
 

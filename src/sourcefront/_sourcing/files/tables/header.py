@@ -5,16 +5,11 @@ from collections.abc import Iterable, Sequence
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.grid import Record
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, Match
 from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import (
-    FoundColumn,
-    Record,
-    TextTable,
-    letters,
-    nearest,
-    shown,
-)
+from sourcefront._sourcing.files.tables.table import FoundColumn, TextTable, letters, nearest
 
 # How many rows that are not empty are searched for the header.
 HEADER_SEARCH_ROWS = 100

@@ -7,10 +7,11 @@ from itertools import accumulate, chain
 from operator import itemgetter
 from typing import TypeVar
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.findings import report_findings
 from sourcefront._sourcing.files.tables.names import check_names
-from sourcefront._sourcing.files.tables.table import Note, shown
+from sourcefront._sourcing.files.tables.table import Note
 
 _T = TypeVar("_T")
 

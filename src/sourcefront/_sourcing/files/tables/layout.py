@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from sourcefront._sourcing.files.tables.units import Unit, is_currency, is_unit_word, unit_of, words
+from sourcefront._sourcing.files.grids.units import Unit, is_currency, is_unit_word, unit_of, words
 
 MAX_HEADING = 120
 

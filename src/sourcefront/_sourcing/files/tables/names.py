@@ -4,7 +4,8 @@ import re
 import unicodedata
 from typing import Protocol
 
-from sourcefront._sourcing.files.tables.table import appearance, shown
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.tables.table import appearance
 
 # What a word processor makes of a typed hyphen, apostrophe or inch sign.
 _TYPOGRAPHY = str.maketrans("\u2010\u2012–—−\u2018’“”", "-----''\"\"")

@@ -5,6 +5,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 
+from sourcefront._core.wording import and_more, shown
+from sourcefront._sourcing.files.grids.grid import Stored, Unusable
+from sourcefront._sourcing.files.grids.units import currency_named, meanings
 from sourcefront._sourcing.files.tables.numbers import (
     MONEY,
     PERCENTAGES,
@@ -15,9 +18,7 @@ from sourcefront._sourcing.files.tables.numbers import (
     shown_mark,
     taken_apart,
 )
-from sourcefront._sourcing.files.tables.table import Stored, Unusable, and_more, shown
 from sourcefront._sourcing.files.tables.text_columns import TextColumns
-from sourcefront._sourcing.files.tables.units import currency_named, meanings
 from sourcefront._sourcing.model.offer import QUANTITIES
 
 _WHOLE = (*QUANTITIES, "quantity", "on_hand")

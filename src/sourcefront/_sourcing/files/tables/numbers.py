@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from sourcefront._sourcing.files.tables.table import Stored
-from sourcefront._sourcing.files.tables.units import Unit, unit_of, words
+from sourcefront._sourcing.files.grids.grid import Stored
+from sourcefront._sourcing.files.grids.units import Unit, unit_of, words
 from sourcefront._sourcing.model.offer import SHARES, number_fault
 
 MONEY = ("unit_price", "transport_cost", "fixed_cost", "cost")

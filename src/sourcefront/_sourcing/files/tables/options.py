@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.units import Unit, unit_of, words
 from sourcefront._sourcing.files.tables.layout import MAX_HEADING, Fit, Layout, Match
-from sourcefront._sourcing.files.tables.table import letters, nearest, shown
-from sourcefront._sourcing.files.tables.units import Unit, unit_of, words
+from sourcefront._sourcing.files.tables.table import letters, nearest
 
 EVERY_SHEET = "*"
 

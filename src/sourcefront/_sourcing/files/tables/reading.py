@@ -8,14 +8,15 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.examples import located
 from sourcefront._core.limits import MAX_TABLE_MEGABYTES, MEGABYTE, check_limit
 from sourcefront._core.text import decoded, encoding_notes, read_bytes, source_name
+from sourcefront._sourcing.files.grids.delimited import parse_delimited
+from sourcefront._sourcing.files.grids.grid import Record
+from sourcefront._sourcing.files.grids.json_table import parse_json_table
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.delimited import parse_delimited
 from sourcefront._sourcing.files.tables.framing import frame
 from sourcefront._sourcing.files.tables.header import layout_fit
-from sourcefront._sourcing.files.tables.json_table import parse_json_table
 from sourcefront._sourcing.files.tables.layout import Layout
 from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import CellGrid, Note, Record, TextTable
+from sourcefront._sourcing.files.tables.table import CellGrid, Note, TextTable
 
 _ZIP_START = b"PK\x03\x04"
 # A title such as "[Draft] Quotes" also starts with a bracket.
@@ -45,8 +46,8 @@ def parse_grid(
     """The cells of the file, or of its sheet that fits best, and the layout that they fit."""
     check_limit(source, -(-len(content) // MEGABYTE), MAX_TABLE_MEGABYTES, "MB")
     if is_workbook(content):
+        from sourcefront._sourcing.files.tables.sheets import chosen_sheet
         from sourcefront._sourcing.files.tables.workbook.parts import WorkbookParts
-        from sourcefront._sourcing.files.tables.workbook.sheets import chosen_sheet
 
         return chosen_sheet(WorkbookParts(source, content), layouts, choices)
     if choices.sheets and not choices.shared:

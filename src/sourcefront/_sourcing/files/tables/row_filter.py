@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from sourcefront._sourcing.files.tables.table import TextTable, appearance, letters, nearest, shown
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.tables.table import TextTable, appearance, letters, nearest
 
 # For each column or heading, the values that a row may have.
 Conditions = Mapping[str, Sequence[str]]

@@ -138,8 +138,8 @@ def _grids(
     if EVERY_SHEET not in choices.sheets or not is_workbook(content):
         yield parse_grid(source, content, layouts, choices)[0]
         return
+    from sourcefront._sourcing.files.tables.sheets import sheet_grid
     from sourcefront._sourcing.files.tables.workbook.parts import WorkbookParts
-    from sourcefront._sourcing.files.tables.workbook.sheets import sheet_grid
 
     choices.used_sheets.add(EVERY_SHEET)
     workbook = WorkbookParts(source, content)

@@ -6,45 +6,16 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import itemgetter
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.grid import Grid, column_letter
+from sourcefront._sourcing.files.grids.units import Unit
 from sourcefront._sourcing.files.tables.layout import Layout
-from sourcefront._sourcing.files.tables.units import Unit
 
-_MAX_SHOWN = 60
+_MAX_COMPARED = 60
 # What comes along, unseen, with text that is pasted from a web page or a PDF.
 _UNSEEN = str.maketrans("\xa0\u202f", "  ", "\xad\u200b\u200e\u200f\u2060\ufeff")
-
-# A row's number as a spreadsheet shows it, and its stripped cells.
-Record = tuple[int, list[str]]
-
-
-class Stored(str):
-    """A number that the file holds as a number, so that its point is surely a decimal point."""
-
-    __slots__ = ()
-
-
-class Coded(Stored):
-    """A stored number that its format shows as a code, such as P0042."""
-
-    code: str
-
-    def __new__(cls, text: str, code: str) -> Self:
-        cell = super().__new__(cls, text)
-        cell.code = code
-        return cell
-
-
-class Unusable(str):
-    """A cell that can be neither a name nor a number."""
-
-    reason: str
-
-    def __new__(cls, text: str, reason: str) -> Self:
-        cell = super().__new__(cls, text)
-        cell.reason = reason
-        return cell
 
 
 class Note(NamedTuple):
@@ -72,22 +43,10 @@ class Extract(NamedTuple):
 
 
 @dataclass
-class CellGrid:
-    """The rows of a file or a sheet that are not empty, and what was found in reading them."""
+class CellGrid(Grid):
+    """A grid, and what was found in reading it."""
 
-    source: str
-    form: str
-    records: list[Record]
-    delimiter: str = ""
-    # Outside JSON and comma-separated text, 1.250 can mean 1250.
-    point_may_group: bool = True
-    # Whether any cell may be Stored or Unusable.
-    typed: bool = False
-    # Each with its row number.
-    faults: list[tuple[int, str]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
-    # That of the sheet or the file, which is the supplier's where the table names none.
-    name: str = ""
     extract: Extract | None = None
 
     def letter(self, position: int) -> str:
@@ -167,21 +126,6 @@ class TextTable:
         return f"{self.grid.source}, row {row}" if row else self.grid.source
 
 
-def shown(value: str) -> str:
-    """A cell as a message quotes it."""
-    return repr(value[:_MAX_SHOWN] + ("..." if len(value) > _MAX_SHOWN else ""))
-
-
-def and_more(count: int) -> str:
-    """What follows the first of `count` like things."""
-    return f" (and {count - 1:,} more)" if count > 1 else ""
-
-
-def column_letter(position: int) -> str:
-    before, last = divmod(position, 26)
-    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
-
-
 def as_seen(name: str) -> str:
     """Equal for names that no one can tell apart."""
     return name if name.isascii() else unicodedata.normalize("NFC", name).translate(_UNSEEN)
@@ -195,7 +139,7 @@ def appearance(name: str) -> str:
 def nearest(name: str, known: Iterable[str], likeness: float = 0) -> str:
     """The known name most like this one; empty if none is as alike as asked, from 0 to 1."""
     by_letters = {letters(candidate): candidate for candidate in known}
-    wanted = letters(name[:_MAX_SHOWN])
+    wanted = letters(name[:_MAX_COMPARED])
     found = difflib.get_close_matches(wanted, by_letters, n=1, cutoff=likeness)
     return by_letters[found[0]] if found else ""
 

@@ -4,15 +4,10 @@ import re
 from collections.abc import Iterable
 from operator import itemgetter
 
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.grid import Unusable
 from sourcefront._sourcing.files.tables.findings import report_findings
-from sourcefront._sourcing.files.tables.table import (
-    Note,
-    TextTable,
-    Unusable,
-    as_seen,
-    nearest,
-    shown,
-)
+from sourcefront._sourcing.files.tables.table import Note, TextTable, as_seen, nearest
 
 # Typed for "none", and also how a spreadsheet's accounting formats show a 0.
 _DASH = re.compile(r"[$€£¥]?\s*[-–—]\s*[$€£¥]?")

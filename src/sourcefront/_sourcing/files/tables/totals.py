@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
+from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.tables.numbers import rough_value
-from sourcefront._sourcing.files.tables.table import TextTable, and_more, shown
+from sourcefront._sourcing.files.tables.table import TextTable
 
 _WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe)?|totale|totaal|average|合计|合計"
 _HINT = re.compile("tota|sum|gesamt|average|合", re.IGNORECASE)

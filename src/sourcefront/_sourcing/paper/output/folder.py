@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sourcefront._core.atomic import FilePath, check_output, write_text
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.files.tables.writing import write_table
+from sourcefront._sourcing.files.grids.writing import write_table
 from sourcefront._sourcing.paper.case_study import CaseStudy
 from sourcefront._sourcing.paper.findings import Finding
 from sourcefront._sourcing.paper.output.page import (

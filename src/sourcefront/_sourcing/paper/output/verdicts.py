@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from sourcefront._core.wording import columns, paragraph, sections
-from sourcefront._sourcing.files.tables.writing import table_text
+from sourcefront._sourcing.files.grids.writing import table_text
 from sourcefront._sourcing.paper.case_study import SOURCES
 from sourcefront._sourcing.paper.findings import Evidence, Finding
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.wording import figure, name_text
-from sourcefront._sourcing.files.tables.writing import table_text
+from sourcefront._sourcing.files.grids.writing import table_text
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.evaluate import covers_demand, evaluate_component
 from sourcefront._sourcing.model.offer import Offer

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
-from sourcefront._sourcing.files.tables.workbook_text import text_cell
+from sourcefront._sourcing.files.grids.workbook_writing import text_cell
 from sourcefront._sourcing.report.units import FigureUnits
 
 Value = str | Decimal | float | None

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 
 from sourcefront._core.wording import counted, name_text, paragraph
-from sourcefront._sourcing.files.tables.writing import table_text
+from sourcefront._sourcing.files.grids.writing import table_text
 from sourcefront._sourcing.model.wording import gap_percent
 from sourcefront._toolkit.benchmark.benchmark import Benchmark
 from sourcefront._toolkit.benchmark.experiment import Run, Scores

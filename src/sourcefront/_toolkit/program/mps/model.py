@@ -16,7 +16,7 @@ from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.examples import located
 from sourcefront._core.limits import MAX_UNPACKED_MEGABYTES, MEGABYTE
 from sourcefront._core.text import decoded, read_bytes, source_name
-from sourcefront._sourcing.files.tables.table import and_more, shown
+from sourcefront._core.wording import and_more, shown
 from sourcefront._toolkit.fronts.given_front import checked_senses
 from sourcefront._toolkit.program.mps.sections import MpsColumn, MpsFile, MpsRow, parse_mps
 

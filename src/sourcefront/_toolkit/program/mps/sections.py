@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.files.tables.table import shown
+from sourcefront._core.wording import shown
 
 # From this size on, solvers take a number as infinite.
 _INFINITE = 1e20

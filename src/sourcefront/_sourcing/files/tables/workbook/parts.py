@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import Tally
-from sourcefront._sourcing.files.tables.workbook.archive import Attributes, ZipPackage
-from sourcefront._sourcing.files.tables.workbook.formats import (
+from sourcefront._sourcing.files.grids.number_formats import (
     NumberFormat,
     number_formats,
     struck_styles,
 )
+from sourcefront._sourcing.files.tables.workbook.archive import Attributes, ZipPackage
 from sourcefront._sourcing.files.tables.workbook_text import cell_text
 
 TRUE = ("1", "true")

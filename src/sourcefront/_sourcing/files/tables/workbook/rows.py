@@ -6,9 +6,9 @@ from bisect import bisect_left, bisect_right
 from openpyxl.utils.cell import column_index_from_string
 
 from sourcefront._core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
-from sourcefront._sourcing.files.tables.table import Record, Unusable
+from sourcefront._sourcing.files.grids.grid import Record, Unusable
+from sourcefront._sourcing.files.grids.number_formats import NumberFormat
 from sourcefront._sourcing.files.tables.workbook.archive import Attributes
-from sourcefront._sourcing.files.tables.workbook.formats import NumberFormat
 from sourcefront._sourcing.files.tables.workbook.parts import (
     TRUE,
     SheetEntry,

@@ -9,7 +9,8 @@ from itertools import islice
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
-from sourcefront._sourcing.files.tables.table import CellGrid, Record
+from sourcefront._sourcing.files.grids.grid import Record
+from sourcefront._sourcing.files.tables.table import CellGrid
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SAMPLE_LENGTH = 50_000

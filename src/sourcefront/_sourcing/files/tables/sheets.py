@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.tables.header import HEADER_SEARCH_ROWS, Header, find_header
 from sourcefront._sourcing.files.tables.layout import Layout
 from sourcefront._sourcing.files.tables.options import EVERY_SHEET, ReadingChoices
-from sourcefront._sourcing.files.tables.table import CellGrid, Note, appearance, shown
+from sourcefront._sourcing.files.tables.table import CellGrid, Note, appearance
 from sourcefront._sourcing.files.tables.workbook.parts import SheetEntry, WorkbookParts
 from sourcefront._sourcing.files.tables.workbook.rows import SheetRows
 

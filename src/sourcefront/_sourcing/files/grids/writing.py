@@ -7,8 +7,8 @@ from pathlib import Path
 
 from sourcefront._core.atomic import FilePath, write_text
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.files.tables.delimited import delimited_text
-from sourcefront._sourcing.files.tables.workbook_table import write_workbook
+from sourcefront._sourcing.files.grids.delimited import delimited_text
+from sourcefront._sourcing.files.grids.workbook_writing import write_workbook
 
 Row = Sequence[str | Decimal | float | None]
 

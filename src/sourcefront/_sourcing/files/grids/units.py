@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from sourcefront._sourcing.files.tables.currencies import code_of_name, iso_codes
+from sourcefront._sourcing.files.grids.currencies import code_of_name, iso_codes
 
 _SIGNS = {
     "$": "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP",

@@ -9,8 +9,10 @@ from itertools import accumulate
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, MAX_COLUMNS, MAX_NESTING, MAX_ROWS, check_limit
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.grid import Stored, Unusable
 from sourcefront._sourcing.files.tables.layout import Layout
-from sourcefront._sourcing.files.tables.table import CellGrid, Stored, Unusable, letters, shown
+from sourcefront._sourcing.files.tables.table import CellGrid, letters
 
 # JSON can escape these, but no text file can hold them.
 _NO_TEXT = re.compile(r"[\x00\ud800-\udfff]")

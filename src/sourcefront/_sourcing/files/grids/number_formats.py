@@ -8,9 +8,9 @@ from decimal import Decimal
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from sourcefront._sourcing.files.tables.currencies import UNKNOWN, iso_codes, local_currencies
-from sourcefront._sourcing.files.tables.table import Coded, Stored, Unusable
-from sourcefront._sourcing.files.tables.units import Unit, meanings, unit_of, words
+from sourcefront._sourcing.files.grids.currencies import UNKNOWN, iso_codes, local_currencies
+from sourcefront._sourcing.files.grids.grid import Coded, Stored, Unusable
+from sourcefront._sourcing.files.grids.units import Unit, meanings, unit_of, words
 from sourcefront._sourcing.files.tables.workbook.archive import Attributes
 
 _LITERAL = re.compile(r'"([^"]*)"|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|\\(.)|[_*].|([$€£¥])')

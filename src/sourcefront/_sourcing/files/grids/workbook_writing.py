@@ -1,5 +1,6 @@
-"""A plain table, written as a workbook."""
+"""Writing workbooks, in which a name stays text whatever it holds."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -7,14 +8,16 @@ from typing import Any
 from sourcefront._core.atomic import FilePath, replacing
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_ROWS, MAX_WRITTEN_CELLS
-from sourcefront._sourcing.files.tables.table import column_letter
-from sourcefront._sourcing.files.tables.workbook_text import text_cell
+from sourcefront._sourcing.files.grids.grid import column_letter
 
 _Value = str | Decimal | float | None
 
 _WIDTH_SAMPLE_ROWS = 200
 _MAX_WIDTH = 48
 _MAX_TEXT = 32_767
+# XML cannot hold these, or would change them, so workbooks spell them _xHHHH_. An underscore that
+# would read as the start of such a code is spelled that way too.
+_UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 def write_workbook(
@@ -38,6 +41,19 @@ def write_workbook(
         for row in rows:
             sheet.append([_cell(sheet, value) for value in row])
         workbook.save(draft)
+
+
+def text_cell(sheet: Any, value: str) -> Any:
+    """A cell for `sheet.append`, in a write-only or an ordinary openpyxl sheet."""
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, _UNSAFE.sub(lambda found: f"_x{ord(found[0]):04X}_", value))
+    # openpyxl takes =A1 for a formula and #N/A for an error.
+    cell.data_type = "s"
+    if value.startswith(("=", "+", "-", "@")):
+        # So that it is still text after someone edits the cell.
+        cell.quotePrefix = True
+    return cell
 
 
 def heading_cell(sheet: Any, heading: str, colour: str = "DDE5EE") -> Any:

@@ -1,0 +1,1 @@
+"""From a file of any format to its cells, and back. Nothing here knows what a column means."""
