@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 
 from sourcefront._core.wording import figure, name_text, percent
 
+# In the keywords of every workbook that is a report, so that none is ever read as quotes.
+OUTPUT_MARK = "sourcefront output"
+
 
 class NumberFormat(NamedTuple):
     """How people see a number: as text, and as the format of a spreadsheet's cell."""
