@@ -16,7 +16,7 @@ from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.result import Result, Uncovered, no_plan
 from sourcefront._sourcing.model.rules import Rules
-from sourcefront._sourcing.model.scenarios import checked_distribution
+from sourcefront._sourcing.risk.scenarios import checked_distribution
 
 
 def solve(

@@ -9,10 +9,10 @@ from sourcefront._sourcing.model.offer import disruption_probabilities, have_dev
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, Service, front_of
-from sourcefront._sourcing.model.supplier_failure import supplier_failures
 from sourcefront._sourcing.report.supplier_failure import failures_summary, surplus_text
 from sourcefront._sourcing.risk.intervals import Interval
 from sourcefront._sourcing.risk.simulate import SampledServiceLevel, Simulation, quick_service_level
+from sourcefront._sourcing.risk.supplier_failure import supplier_failures
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.studies.assessment import Assessment

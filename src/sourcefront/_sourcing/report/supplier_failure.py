@@ -6,7 +6,7 @@ from sourcefront._core.wording import columns, counted, name_text, paragraph
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.model.supplier_failure import SupplierFailure
+from sourcefront._sourcing.risk.supplier_failure import SupplierFailure
 
 _SUPPLIERS_SHOWN = 10
 _NAMES_SHOWN = 3

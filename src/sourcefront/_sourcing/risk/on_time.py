@@ -20,8 +20,8 @@ from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of, no_plan
+from sourcefront._sourcing.risk.knapsack import ConsecutiveGroups, least_multiplier
 from sourcefront._sourcing.risk.merging import best_of
-from sourcefront._sourcing.risk.one_of_each import ConsecutiveGroups, least_multiplier
 from sourcefront._toolkit.fronts.thinning import spread
 
 # Plans × offers, for the plans kept from each stand-in, and again for those recombined.

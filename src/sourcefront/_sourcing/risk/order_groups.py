@@ -7,7 +7,7 @@ import numpy as np
 
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.model.scenarios import Deliveries, Disruptions, Distribution, Draws
+from sourcefront._sourcing.risk.scenarios import Deliveries, Disruptions, Distribution, Draws
 
 _ORDERS_PER_GROUP = 64
 # As in the evaluator, so that certain yields pass here exactly where they pass there.

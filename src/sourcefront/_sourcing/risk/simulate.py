@@ -16,14 +16,14 @@ from sourcefront._core.checks import check_count
 from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.scenarios import (
+from sourcefront._sourcing.risk.intervals import Interval, mean_interval, share_interval
+from sourcefront._sourcing.risk.order_groups import OrderGroup, order_groups
+from sourcefront._sourcing.risk.scenarios import (
     Disruptions,
     Distribution,
     checked_distribution,
     draw_disruptions,
 )
-from sourcefront._sourcing.risk.intervals import Interval, mean_interval, share_interval
-from sourcefront._sourcing.risk.order_groups import OrderGroup, order_groups
 
 MAX_SCENARIOS = 10**9
 

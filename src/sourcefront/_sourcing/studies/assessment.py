@@ -13,10 +13,10 @@ from sourcefront._sourcing.model.doubts import poor_fit
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Component, Problem
-from sourcefront._sourcing.model.scenarios import checked_distribution
-from sourcefront._sourcing.model.supplier_failure import SupplierFailure, supplier_failures
 from sourcefront._sourcing.model.verify import Verification, on_time_probability, verify_plan
+from sourcefront._sourcing.risk.scenarios import checked_distribution
 from sourcefront._sourcing.risk.simulate import Simulation, simulate_plan
+from sourcefront._sourcing.risk.supplier_failure import SupplierFailure, supplier_failures
 from sourcefront._sourcing.studies.comparison import FrontComparison, compare_plan
 
 # For `due`, where no number is given.

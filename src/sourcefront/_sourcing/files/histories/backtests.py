@@ -17,7 +17,7 @@ from sourcefront._sourcing.files.tables.reading import check_one_standard_input,
 from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.offer import checked_number
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.scenarios import checked_distribution
+from sourcefront._sourcing.risk.scenarios import checked_distribution
 from sourcefront._sourcing.risk.service.target import check_service_level
 from sourcefront._sourcing.studies.backtest.split import split_history, typical_order
 from sourcefront._sourcing.studies.backtest.study import Backtest, BacktestRequest, run_backtest

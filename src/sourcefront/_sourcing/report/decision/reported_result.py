@@ -18,11 +18,11 @@ from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import PlanFront, Result, Service, front_of
 from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.model.rules.fixed_cost import FixedCost
-from sourcefront._sourcing.model.scenarios import checked_distribution
 from sourcefront._sourcing.report.decision.baseline import Baseline
 from sourcefront._sourcing.report.supplier_failure import surplus_remark
 from sourcefront._sourcing.report.surplus import plan_surplus, surplus_reason
 from sourcefront._sourcing.report.units import FigureUnits
+from sourcefront._sourcing.risk.scenarios import checked_distribution
 from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
 from sourcefront._toolkit.fronts.thinning import spread
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from sourcefront._sourcing.model.supplier_failure import supplier_failures
 from sourcefront._sourcing.report.decision import wording
 from sourcefront._sourcing.report.decision.baseline import Baseline
 from sourcefront._sourcing.report.decision.priced_plan import PricedPlan
@@ -19,6 +18,7 @@ from sourcefront._sourcing.report.decision.sheet import (
     name_width,
 )
 from sourcefront._sourcing.report.service import LOW_LEVEL
+from sourcefront._sourcing.risk.supplier_failure import supplier_failures
 
 
 def add_summary(workbook: Any, results: Sequence[ReportedResult], plan: PricedPlan) -> SheetWriter:

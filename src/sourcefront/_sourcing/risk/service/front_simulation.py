@@ -13,7 +13,7 @@ from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.result import Service
-from sourcefront._sourcing.model.scenarios import (
+from sourcefront._sourcing.risk.scenarios import (
     LOST_SHARE,
     Deliveries,
     Distribution,

@@ -19,9 +19,9 @@ from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, Stage, front_of
 from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.model.scenarios import Distribution
 from sourcefront._sourcing.model.shortfall import shortfalls
 from sourcefront._sourcing.risk.merging import best_of
+from sourcefront._sourcing.risk.scenarios import Distribution
 from sourcefront._sourcing.risk.service.calibration import Calibration
 from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
 from sourcefront._sourcing.risk.service.target import check_target

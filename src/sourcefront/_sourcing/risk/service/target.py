@@ -5,7 +5,7 @@ import warnings
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.scenarios import Distribution
+from sourcefront._sourcing.risk.scenarios import Distribution
 
 # Beyond this, confirming a level would take many millions of scenarios.
 MAX_LEVEL = 0.9999

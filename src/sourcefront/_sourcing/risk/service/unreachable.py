@@ -9,7 +9,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError, SolverError
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.result import Result, no_plan
-from sourcefront._sourcing.model.scenarios import Distribution
+from sourcefront._sourcing.risk.scenarios import Distribution
 from sourcefront._sourcing.risk.service.allocation import is_fixed
 from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
 from sourcefront._sourcing.risk.service.order_bounds import order_bounds

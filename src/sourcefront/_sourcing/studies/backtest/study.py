@@ -16,9 +16,9 @@ from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import front_of
-from sourcefront._sourcing.model.scenarios import Distribution
 from sourcefront._sourcing.risk.estimation.deliveries import Delivery, Recorded, orders_of
 from sourcefront._sourcing.risk.intervals import Interval, effective_interval
+from sourcefront._sourcing.risk.scenarios import Distribution
 from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
 from sourcefront._sourcing.risk.service.unreachable import of_largest_orders
 from sourcefront._sourcing.risk.simulate import simulate_plan

@@ -11,7 +11,7 @@ from sourcefront._core.watch import Progress, ProgressCallback, Watch
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
-from sourcefront._sourcing.model.scenarios import Distribution
+from sourcefront._sourcing.risk.scenarios import Distribution
 from sourcefront._sourcing.risk.simulate import simulate_plan
 from sourcefront._sourcing.solve import solve
 from sourcefront._sourcing.studies.caveat import caveat

@@ -11,7 +11,7 @@ from sourcefront._sourcing.methods.nsga2.settings import checked_settings
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import have_deviations
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.scenarios import checked_distribution
+from sourcefront._sourcing.risk.scenarios import checked_distribution
 from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS, checked_gammas, with_uncertain
 from sourcefront._sourcing.studies.sweep.rows import Answer, SweepRow, priced_rows
 from sourcefront._sourcing.studies.sweep.solver import Refusal, SweepAlgorithm, SweepSimulation

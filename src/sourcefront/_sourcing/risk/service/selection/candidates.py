@@ -12,7 +12,7 @@ from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import WHOLE_SHARE, KernelLimits
-from sourcefront._sourcing.model.scenarios import Deliveries
+from sourcefront._sourcing.risk.scenarios import Deliveries
 from sourcefront._sourcing.risk.service.allocation import MAX_SHARE_LOST
 from sourcefront._sourcing.risk.service.selection.cover import YieldModel
 from sourcefront._sourcing.risk.service.selection.quantities import OrderRanges

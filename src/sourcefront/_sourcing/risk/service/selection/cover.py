@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component
-from sourcefront._sourcing.model.scenarios import Deliveries
+from sourcefront._sourcing.risk.scenarios import Deliveries
 
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
 # Importance sampling: scores are drawn from this normal distribution, which favours bad yields.

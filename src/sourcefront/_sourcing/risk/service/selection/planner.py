@@ -15,7 +15,7 @@ from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.risk.one_of_each import least_multiplier
+from sourcefront._sourcing.risk.knapsack import least_multiplier
 from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
 from sourcefront._sourcing.risk.service.selection.grid import candidate_makers
 from sourcefront._sourcing.risk.service.selection.pool import CandidatePool, FailureStates

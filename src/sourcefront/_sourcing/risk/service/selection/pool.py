@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.arrivals import Arrivals
-from sourcefront._sourcing.risk.one_of_each import ConsecutiveGroups
+from sourcefront._sourcing.risk.knapsack import ConsecutiveGroups
 from sourcefront._sourcing.risk.service.selection.candidates import CandidateOrders
 
 _MOST_ENUMERATED = 10

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import sourcefront as sf
-from sourcefront._sourcing.model.scenarios import Deliveries
+from sourcefront._sourcing.risk.scenarios import Deliveries
 
 COUNT = 400_000
 
