@@ -20,7 +20,7 @@ from sourcefront._sourcing.model.plans import Orders, PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import front_of
 from sourcefront._sourcing.model.rules import Rule, Rules
-from sourcefront._sourcing.model.rules.objective_limit import MaxTime
+from sourcefront._sourcing.model.rules.ruleset import with_key
 from sourcefront._sourcing.model.verify import plan_set
 
 INFINITE = Decimal("Infinity")
@@ -60,8 +60,7 @@ class WhatIf:
     ) -> Problem | None:
         """None where the rules contradict each other, so that no plan meets them."""
         old = self.problem.instance
-        kept = (rule for rule in rules if not isinstance(rule, MaxTime))
-        limited = Rules((MaxTime("", self.deadline), *kept))
+        limited = with_key(Rules(tuple(rules)), "order", "", "max_time", self.deadline)
         try:
             instance = Instance(offers or old.offers, old.demand, limited, old.time_model)
         except InputError:

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.result import Uncovered
-from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rule, Rules
-from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.model.rules.objective_limit import MaxTime
-from sourcefront._sourcing.model.rules.parse import warn_of_lapsed_minimums
-from sourcefront._sourcing.model.rules.protection import OwnProtection
+from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rules
+from sourcefront._sourcing.model.rules.parse import unmeetable
 from sourcefront._sourcing.model.rules.ruleset import confined
 from sourcefront._sourcing.model.shortfall import shortfall_reasons
 
@@ -31,7 +29,8 @@ def coverable_part(problem: Problem, watch: Watch) -> tuple[Instance, tuple[Unco
         return instance, ()
     offers = tuple(offer for offer in instance.offers if offer.component in demand)
     offered = grouped_offers(offers)
-    warn_of_lapsed_minimums(instance.rules, offered)
+    if faults := unmeetable(instance.rules, offered):
+        raise InputError(*faults)
     # A rule for every component can name a supplier of just those that are left out.
     kept = confined(instance.rules, offered).each
     rules = Rules(
@@ -46,13 +45,14 @@ def _ruled_out(problem: Problem, parts: list[Component], watch: Watch) -> Iterat
     from sourcefront._sourcing.methods.milp.one_plan import find_plan
     from sourcefront._toolkit.program import StoppedError
 
-    shared = Rules(tuple(filter(_binds_each_component, problem.instance.rules.each)))
+    across = (rule for rule in problem.instance.rules.each if rule.section != "components")
+    shared = [rule for rule in across if rule.binds_each_component]
     # What is not yet tried when time runs out stays in the order.
     with suppress(StoppedError):
         for part in parts:
             offered = {part.name: [offer.supplier for offer in part.offers]}
-            rules = confined(Rules((*part.own_rules, *shared.each)), offered)
-            limiting = [rule for rule in rules.each if not isinstance(rule, OwnProtection)]
+            rules = confined(Rules((*part.own_rules, *shared)), offered)
+            limiting = [rule for rule in rules.each if not rule.sets_protection]
             if not limiting or watch.stop_reason:
                 continue
             rows = [row for own in part.breaks for row in own]
@@ -60,9 +60,3 @@ def _ruled_out(problem: Problem, parts: list[Component], watch: Watch) -> Iterat
             if find_plan(Problem(alone, part.gamma, part.deviation), watch) is None:
                 listed = "; ".join(str(rule) for rule in limiting if rule.value != ())
                 yield part.name, f"{part.name} has no order within its rules: {listed}."
-
-
-def _binds_each_component(rule: Rule) -> bool:
-    return isinstance(rule, MaxTime) or (
-        isinstance(rule, LinkingRule) and rule.binds_each_component
-    )

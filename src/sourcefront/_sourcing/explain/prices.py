@@ -8,12 +8,10 @@ A rule on spend breaks that structure, since a price can then be too low to win.
 such rules gives an upper bound, and prices below it are then tried with them.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
 
-from sourcefront._core.arrays import Ints
 from sourcefront._sourcing.explain.cheapest import (
     INFINITE,
     STEP,
@@ -29,11 +27,9 @@ from sourcefront._sourcing.model.decimals import rounded
 from sourcefront._sourcing.model.offer import MAX_AMOUNT, Offer
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Component, Problem
-from sourcefront._sourcing.model.rules import Rule
-from sourcefront._sourcing.model.rules.base import LinkingRule, Totals
-from sourcefront._sourcing.model.rules.objective_limit import MaxCost
-from sourcefront._sourcing.model.rules.presence import Require
-from sourcefront._sourcing.model.rules.rebates import Rebates, Tier
+from sourcefront._sourcing.model.rules import Rule, Rules
+from sourcefront._sourcing.model.rules.base import LinkingRule
+from sourcefront._sourcing.model.rules.ruleset import with_key
 
 # Below every price.
 _NONE = -STEP
@@ -73,7 +69,6 @@ def prices_to_win(what_if: WhatIf, base: LeastCost, supplier: str) -> tuple[Pric
         for rows in component.breaks
         if rows[0].supplier == supplier and (component.name, supplier) not in base.orders
     ]
-    totals = evaluated(what_if.problem, base.orders).totals
     searches = []
     # Every offer gets a quick answer before any gets a solve of the whole order.
     for done, (component, rows) in enumerate(lost):
@@ -85,7 +80,7 @@ def prices_to_win(what_if: WhatIf, base: LeastCost, supplier: str) -> tuple[Pric
         what_if.watch.report("Pricing the lost offers", done, len(lost))
         share = max(what_if.watch.remaining / (len(lost) - done), _LEAST_SECONDS)
         search.what_if = own = replace(what_if, watch=what_if.watch.within(share))
-        if on_spend := [rule for rule in search.rules if _reads_price(rule, rows[0], totals)]:
+        if on_spend := [rule for rule in search.rules if _reads_price(rule, rows[0])]:
             easier = [*(r for r in search.rules if r not in on_spend), *_at_best(on_spend)]
             search.run_below(_PriceSearch(own, base, rows, easier))
         else:
@@ -196,8 +191,8 @@ class _PriceSearch:
 
     def _least_slope(self) -> Decimal:
         """What the smallest order adds to a plan's cost, for a rise of 1 in the price."""
-        rebates = (r for r in self.rules if isinstance(r, Rebates) and r.name == self._key[1])
-        rate = max((tier.rate for rule in rebates for tier in rule.tiers), default=Decimal(0))
+        own = (rule for rule in self.rules if rule.concerns(*self._key))
+        rate = max((rule.largest_discount for rule in own), default=Decimal(0))
         spend = min(max(row.min_order, 1) * row.unit_price for row in self._rows)
         return spend * (1 - rate) / self._quoted
 
@@ -255,44 +250,17 @@ class _PriceSearch:
 
 def _requiring(rules: Iterable[Rule], component: Component, supplier: str) -> list[Rule]:
     """A budget is left out: a plan that wins costs no more than one that keeps it."""
-    required = Require(component.name, (*(component.rules.require or ()), supplier))
-    kept = (r for r in rules if r.dotted_key != required.dotted_key and not isinstance(r, MaxCost))
-    return [*kept, required]
+    kept = Rules(tuple(rule for rule in rules if rule.limited_total != "cost"))
+    required = (*(component.rules.require or ()), supplier)
+    return list(with_key(kept, "components", component.name, "require", required).each)
 
 
 def _at_best(rules: Iterable[Rule]) -> list[Rule]:
     """In place of rules on spend, terms that are at least as good whatever is spent."""
-    return [
-        replace(rule, value=(Tier(Decimal(0), rule.tiers[-1].rate),))
-        for rule in rules
-        if isinstance(rule, Rebates) and rule.tiers
-    ]
+    best = (rule.whatever_the_spend() for rule in rules if isinstance(rule, LinkingRule))
+    return [rule for rule in best if rule is not None]
 
 
-def _reads_price(rule: Rule, offer: Offer, totals: Totals) -> bool:
-    if not isinstance(rule, LinkingRule):
-        return False
-    watched: Any = _WatchedTotals(totals, offer)
-    rule.cost(watched)
-    list(rule.checks(watched))
-    return bool(watched.price_was_read)
-
-
-class _WatchedTotals:
-    """Notes whether a rule asks for a total that depends on one offer's price."""
-
-    def __init__(self, totals: Totals, offer: Offer) -> None:
-        self._totals, self._offer = totals, offer
-        self.price_was_read = False
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._totals, name)
-
-    def spend(self, supplier: str, components: Collection[str] | None = None) -> Ints:
-        within = components is None or self._offer.component in components
-        self.price_was_read |= within and supplier == self._offer.supplier
-        return self._totals.spend(supplier, components)
-
-    def amount(self, supplier: str, per_unit: Callable[[Offer], Decimal]) -> Ints:
-        self.price_was_read |= supplier == self._offer.supplier
-        return self._totals.amount(supplier, per_unit)
+def _reads_price(rule: Rule, offer: Offer) -> bool:
+    reads_spend = isinstance(rule, LinkingRule) and rule.reads_spend
+    return reads_spend and rule.concerns(offer.component, offer.supplier)

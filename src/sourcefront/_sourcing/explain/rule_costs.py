@@ -21,11 +21,7 @@ from sourcefront._sourcing.explain.cheapest import (
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rule
-from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule
-from sourcefront._sourcing.model.rules.fixed_cost import FixedCost
-from sourcefront._sourcing.model.rules.objective_limit import ObjectiveLimit
-from sourcefront._sourcing.model.rules.protection import OwnProtection
-from sourcefront._sourcing.model.rules.rebates import Rebates
+from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule, ObjectiveLimit
 from sourcefront._sourcing.model.verify import plan_set
 
 # The solves that a round of screening is expected to be followed by.
@@ -68,12 +64,15 @@ class RuleCosts:
 
     def search(self) -> None:
         what_if = self._what_if
-        paid = self._paid_by_base()
-        self._costs |= {rule: self.base.cost - rule.value for rule in paid}
+        charges = self._charges()
+        budget = self._problem.instance.rules.order.max_cost
+        for rule, amount in charges.items():
+            if budget is None or self.base.cost - amount <= budget:
+                self._costs[rule] = self.base.cost - amount
+        # Where the best plan pays all that a rule can charge, no plan gains more without it.
+        settled = {rule for rule, amount in charges.items() if amount == rule.cost_range[1]}
         # A limit on cost or time that the chosen plan keeps cannot hold a cheaper one back.
-        settled = (
-            paid | self._unearned() | {r for r in what_if.rules if isinstance(r, ObjectiveLimit)}
-        )
+        settled |= {rule for rule in what_if.rules if isinstance(rule, ObjectiveLimit)}
         open_rules = [rule for rule in what_if.rules if rule not in settled]
         # The rules that reach furthest tend to cost most, so they are sure of their time.
         general = [rule for rule in open_rules if not _is_local(rule)]
@@ -90,45 +89,31 @@ class RuleCosts:
             self._what_if.watch.report("Pricing the rules", done, len(rules))
             self._price(rule, len(rules) - done - 1 + solves_after)
 
-    def _unearned(self) -> set[Rule]:
-        """Rebates that the best plan does not earn. Notes what it would cost without each."""
+    def _charges(self) -> dict[Rule, Decimal]:
+        """What each rule that changes the cost adds to that of the best plan."""
         assert self.base.orders is not None
-        totals, exact = (
-            evaluated(self._problem, self.base.orders).totals,
-            self._problem.cost_scale.exact,
-        )
-        rebates = [rule for rule in self._what_if.rules if isinstance(rule, Rebates)]
-        earned: dict[Rule, Decimal] = {rule: exact(-rule.cost(totals)[0]) for rule in rebates}
-        budget = self._problem.instance.rules.order.max_cost
-        for rule, amount in earned.items():
-            if budget is None or self.base.cost + amount <= budget:
-                self._costs[rule] = self.base.cost + amount
-        return {rule for rule, amount in earned.items() if not amount}
+        figures, scale = evaluated(self._problem, self.base.orders), self._problem.cost_scale
+        return {rule: scale.exact(int(steps[0])) for rule, steps in figures.charges.items()}
 
     def _is_narrow(self, rule: Rule) -> bool:
         """Whether its range is no wider than the gaps of two solves would leave it anyway."""
-        low, high = self._result(rule, is_paid=False).saving_range
+        low, high = self._result(rule, charge=Decimal(0)).saving_range
         return None not in (low, high) and (high or 0) - (low or 0) <= 2 * (
             self.base.cost - self.base.bound
         )
 
     def results(self) -> tuple[RuleCost, ...]:
         """The dearest rule first."""
-        paid = self._paid_by_base()
-        costs = [self._result(rule, rule in paid) for rule in self._what_if.rules]
+        charges = self._charges()
+        costs = [self._result(rule, charges.get(rule, Decimal(0))) for rule in self._what_if.rules]
         return tuple(sorted(costs, key=lambda own: -(own.saving or 0)))
 
     def _only_burdens(self, rule: Rule) -> bool:
         """Whether dropping it can never raise the least cost. An override bares another rule."""
         overrides = rule.section == "components" and rule.name != EVERY_COMPONENT
-        if isinstance(rule, OwnProtection) or (overrides and rule.key in self._common_keys):
+        if rule.sets_protection or (overrides and rule.overrides and rule.key in self._common_keys):
             return False
-        return rule.restricts or isinstance(rule, FixedCost)
-
-    def _paid_by_base(self) -> set[Rule]:
-        """Without such a cost no plan gains more than the best one, which thus stays the best."""
-        used = {supplier for _, supplier in self.base.orders or ()}
-        return {r for r in self._what_if.rules if isinstance(r, FixedCost) and r.name in used}
+        return rule.cost_range[0] >= 0
 
     def _screened(self, dropped: list[Rule], solves_after: int) -> list[Rule]:
         """Bound the savings of all these rules. Returns those that need their own solve."""
@@ -177,21 +162,19 @@ class RuleCosts:
             self._costs[hindering[0]] = min(self._costs[hindering[0]], found.cost)
         return hindering
 
-    def _result(self, rule: Rule, is_paid: bool) -> RuleCost:
+    def _result(self, rule: Rule, charge: Decimal) -> RuleCost:
         base, cost, bound = self.base, self._costs[rule], self._bounds[rule]
         if self._only_burdens(rule):
-            cost = min(cost, base.cost - (rule.value if is_paid else 0))
-        if isinstance(rule, Rebates):
+            cost = min(cost, base.cost - charge)
+        if not rule.restricts and rule.cost_range[1] <= 0:
             bound = max(bound, base.bound)
         least, most = base.bound - cost, base.cost - bound if bound else INFINITE
         if cost == 0 or bound == INFINITE:
             most = base.cost - cost
         if self._only_burdens(rule):
             least = max(least, Decimal(0))
-        if isinstance(rule, FixedCost):
-            most = min(most, rule.value)
-        if isinstance(rule, Rebates):
-            most = min(most, Decimal(0))
+        if not rule.restricts:
+            most = min(most, rule.cost_range[1])
         if isinstance(rule, ObjectiveLimit):
             cost, most = base.cost, Decimal(0)
         saving, low, high = (

@@ -8,7 +8,6 @@ from sourcefront._core.errors import SolverError
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
-from sourcefront._sourcing.model.rules.rebates import Rebates
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
 _ADVICE = "Give the offers a max_order, so that the spend shares cannot call for more."
@@ -25,7 +24,7 @@ def allowing_for_larger_orders(known: SearchState, outcome: Outcome) -> Outcome:
         return outcome
     spend = min(rule.assumed_spend or 0 for rule in assumed)
     rules = problem.instance.rules.each
-    rates = [tier.rate for rule in rules if isinstance(rule, Rebates) for tier in rule.tiers]
+    rates = [rule.largest_discount for rule in rules]
     works = (
         units * float(row.production_time)
         for row in problem.instance.offers

@@ -13,8 +13,7 @@ from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.order_limits import offer_checks, place_of_row
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.model.rules.base import Check, LinkingRule
-from sourcefront._sourcing.model.rules.objective_limit import ObjectiveLimit
+from sourcefront._sourcing.model.rules.base import Check, LinkingRule, ObjectiveLimit
 from sourcefront._sourcing.model.totals import OfferOrders, PlanTotals, RunningSums, latest_times
 from sourcefront._sourcing.model.wording import units_text
 
@@ -52,7 +51,9 @@ class PlanFigures:
     feasible: Flags
     within_limits: Flags
     checks: list[Check]
-    # To ask one linking rule for its own checks or cost.
+    # What each rule that changes the cost adds to it.
+    charges: dict[LinkingRule, Ints]
+    # To ask one linking rule for its own checks.
     totals: PlanTotals
 
 
@@ -172,7 +173,8 @@ def evaluate_plans(
     else:
         last = latest_times(latest, plans.size, dtype)
     totals = PlanTotals(problem, orders, cost, work + last)
-    totals.cost = cost + sum(rule.cost(totals) for rule in linking)
+    charges = {rule: 0 * cost + rule.cost(totals) for rule in linking if not rule.restricts}
+    totals.cost = cost + sum(charges.values())
     # Those of the whole order come last.
     linking.sort(key=lambda rule: rule.section == "order")
     checks = [check._replace(rule=rule) for rule in linking for check in rule.checks(totals)]
@@ -181,7 +183,7 @@ def evaluate_plans(
     limits = [rule.check(totals) for rule in rules if isinstance(rule, ObjectiveLimit)]
     feasible = _none_broken(checks, plans.size) & (faults == 0)
     within = _none_broken(limits, plans.size)
-    return PlanFigures(totals.cost, totals.time, feasible, within, checks + limits, totals)
+    return PlanFigures(totals.cost, totals.time, feasible, within, checks + limits, charges, totals)
 
 
 def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:

@@ -11,7 +11,6 @@ from sourcefront._sourcing.model.evaluate import covers_demand, evaluate_plans, 
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule
-from sourcefront._sourcing.model.rules.rebates import Rebates
 
 
 class Surplus(NamedTuple):
@@ -46,10 +45,10 @@ def surplus_orders(problem: Problem, plan: list[Ints]) -> list[Surplus]:
         dearer = figures.cost[row] > figures.cost[0]
         supplier = component.offers[column].supplier
         if dearer and not rules:
-            for rule in problem.instance.rules.each:
-                if isinstance(rule, Rebates) and rule.name == supplier:
-                    before_rebate = figures.cost - rule.cost(figures.totals)
-                    rules += [rule] * bool(before_rebate[row] <= before_rebate[0])
+            for rule, charge in figures.charges.items():
+                without = figures.cost - charge
+                if rule.concerns(component.name, supplier) and without[row] <= without[0]:
+                    rules.append(rule)
         if rules or dearer:
             found.append(Surplus(component.name, supplier, units, tuple(dict.fromkeys(rules))))
     return found

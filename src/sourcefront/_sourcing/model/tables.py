@@ -13,14 +13,18 @@ from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, 
 from sourcefront._sourcing.model.quantity_bounds import MAX_USEFUL_ORDER, Ranges, useful_ranges
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import WHOLE_SHARE as WHOLE_SHARE
-from sourcefront._sourcing.model.rules.base import ComponentRule, KernelLimits, LinkingRule
+from sourcefront._sourcing.model.rules.base import (
+    ComponentRule,
+    KernelLimits,
+    LinkingRule,
+    ObjectiveLimit,
+)
 from sourcefront._sourcing.model.rules.linking import (
     MAX_TOTAL_STEPS,
     Breaks,
     LinkingRows,
     LinkingRowsBuilder,
 )
-from sourcefront._sourcing.model.rules.objective_limit import ObjectiveLimit
 
 UNLIMITED = MAX_TOTAL_STEPS
 # So that a shortfall of exactly the tolerance is met, however its sum was rounded.

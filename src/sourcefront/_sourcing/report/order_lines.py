@@ -16,7 +16,6 @@ from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.result import PlanFront
-from sourcefront._sourcing.model.rules.rebates import Rebates
 
 
 class OrderLine(NamedTuple):
@@ -80,11 +79,10 @@ def unit_prices(figures: ComponentFigures, quantities: Ints) -> Ints:
 
 def supplier_rebates(front: PlanFront, plan: Plan) -> dict[str, int]:
     """What each supplier gives back, in scaled steps."""
-    rules = [rule for rule in front.problem.instance.rules.each if isinstance(rule, Rebates)]
-    if not rules:
+    if all(rule.restricts for rule in front.problem.instance.rules.each):
         return {}
-    totals = evaluate_plans(front.problem, front.plans.select(np.array([plan.point - 1]))).totals
-    return {rule.name: -int(added) for rule in rules if (added := rule.cost(totals)[0])}
+    charges = evaluate_plans(front.problem, front.plans.select(np.array([plan.point - 1]))).charges
+    return {rule.name: -int(added[0]) for rule, added in charges.items() if added[0] < 0}
 
 
 def supplier_fixed_costs(problem: Problem, plan: Plan) -> dict[str, int]:

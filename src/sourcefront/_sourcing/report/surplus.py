@@ -4,7 +4,6 @@ from sourcefront._core.wording import name_text
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront
-from sourcefront._sourcing.model.rules.rebates import Rebates
 from sourcefront._sourcing.model.surplus import Surplus, surplus_orders
 
 _SHOWN = 12
@@ -25,9 +24,7 @@ def plan_surplus(front: PlanFront, plan: Plan) -> list[Surplus]:
 def surplus_reason(surplus: Surplus) -> str:
     if not surplus.rules:
         return "to reach a price break"
-    if isinstance(surplus.rules[0], Rebates):
-        return f"to reach a rebate of {name_text(surplus.supplier)}"
-    return f"to meet {' and '.join(map(str, surplus.rules))}"
+    return name_text(" and ".join(rule.surplus_reason for rule in surplus.rules))
 
 
 def surplus_orders_text(front: PlanFront, plan: Plan, by_rules_only: bool = False) -> str:

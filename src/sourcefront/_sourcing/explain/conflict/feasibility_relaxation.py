@@ -7,9 +7,6 @@ from sourcefront._sourcing.explain.conflict.trials import Scope, Trials
 from sourcefront._sourcing.explain.conflict.written import Loosened, Restriction
 from sourcefront._sourcing.methods.milp.one_plan import COST, TIME, Measure, units_under
 from sourcefront._sourcing.model.rules import Rule
-from sourcefront._sourcing.model.rules.capacity import Capacity
-from sourcefront._sourcing.model.rules.group import MaxUnits
-from sourcefront._sourcing.model.rules.objective_limit import MaxCost, MaxTime
 
 
 class Remedy(NamedTuple):
@@ -63,6 +60,6 @@ def _bisected(
 
 
 def _measure(rule: Rule) -> Measure | None:
-    if isinstance(rule, Capacity | MaxUnits):
+    if rule.limited_total == "units":
         return units_under(rule)
-    return COST if isinstance(rule, MaxCost) else TIME if isinstance(rule, MaxTime) else None
+    return {"cost": COST, "time": TIME, None: None}[rule.limited_total]

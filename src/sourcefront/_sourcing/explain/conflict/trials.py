@@ -14,7 +14,6 @@ from sourcefront._sourcing.model.problem import Problem, Protection
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.rules import Rule, Rules, given
 from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule
-from sourcefront._sourcing.model.rules.objective_limit import MaxTime
 from sourcefront._toolkit.program import StoppedError
 
 # One component's index, or None for the whole order.
@@ -83,7 +82,7 @@ class Trials:
         }
 
     def _separates(self, rule: Restriction) -> bool:
-        deadline = isinstance(rule.rule, MaxTime) and self.problem.parallel
+        deadline = rule.rule.limited_total == "time" and self.problem.parallel
         return deadline or isinstance(rule.rule, ComponentRule)
 
     def _attempt(

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rule, given
+from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import Loosening
-from sourcefront._sourcing.model.rules.protection import OwnProtection
 
 _PROTECTION_STEP = Decimal("0.01")
 _FIXED = Loosening(Decimal(0), Decimal(0))
@@ -61,16 +60,15 @@ def number_text(value: Decimal) -> str:
 
 def restrictions(problem: Problem) -> list[Restriction]:
     """From the narrowest to the widest."""
-    places = {component.name: index for index, component in enumerate(problem.components)}
-    overrides = {name: given(table) for name, table in problem.instance.rules.components}
+    rules = problem.instance.rules
     found: list[Restriction] = []
-    for rule in problem.instance.rules.each:
-        governed = list(places.values())
-        if rule.section == "components" and rule.name == EVERY_COMPONENT:
-            governed = [i for name, i in places.items() if rule.key not in overrides.get(name, ())]
-        elif rule.section == "components":
-            governed = [places[rule.name]]
+    for rule in rules.each:
         if rule.restricts:
+            governed = [
+                index
+                for index, component in enumerate(problem.components)
+                if rule.section != "components" or rule in component.own_rules
+            ]
             found += _restrictions_of(rule, governed, problem)
     found.sort(key=lambda own: _NARROWEST_FIRST.index(own.rule.section))
     return [own for own in found if own.components]
@@ -82,7 +80,7 @@ def unruled(problem: Problem, index: int, key: str) -> float:
 
 
 def _restrictions_of(rule: Rule, governed: list[int], problem: Problem) -> Iterator[Restriction]:
-    if isinstance(rule, OwnProtection):
+    if rule.sets_protection:
         # Less protection than the order's own never restricts.
         own = {i: k for i in governed if rule.value > (k := unruled(problem, i, rule.key))}
         lowest = Decimal(str(min(own.values(), default=0)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from itertools import combinations, islice
 
@@ -11,9 +12,7 @@ from sourcefront._core.arrays import Flags, Ints
 from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.rules import Rule
-from sourcefront._sourcing.model.rules.fixed_cost import FixedCost
-from sourcefront._sourcing.model.rules.supplier_count import OrderMaxSuppliers
+from sourcefront._sourcing.model.rules.base import LinkingRule, Rule, SupplierSetLimits
 from sourcefront._sourcing.model.tables import OfferTable, largest_orders
 from sourcefront._toolkit.fronts.dominance import nondominated
 
@@ -29,18 +28,17 @@ class SupplierSets:
 
     @staticmethod
     def stand_for(rule: Rule) -> bool:
-        return isinstance(rule, FixedCost | OrderMaxSuppliers)
+        return isinstance(rule, LinkingRule) and rule.restrict_sets(SupplierSetLimits({}, 0))
 
     @classmethod
     def of(cls, problem: Problem) -> "SupplierSets":
-        costs = dict.fromkeys(problem.suppliers, 0)
-        limit = len(costs)
+        names = problem.suppliers
+        limits = SupplierSetLimits(dict.fromkeys(names, Decimal(0)), len(names))
         for rule in problem.instance.rules.each:
-            if isinstance(rule, FixedCost):
-                costs[rule.name] = problem.cost_scale.steps(rule.value)
-            elif isinstance(rule, OrderMaxSuppliers):
-                limit = min(limit, rule.value)
-        return cls(np.array(list(costs.values())), limit)
+            if isinstance(rule, LinkingRule):
+                rule.restrict_sets(limits)
+        costs = [problem.cost_scale.steps(cost) for cost in limits.fixed_costs.values()]
+        return cls(np.array(costs), limits.max_suppliers)
 
     @cached_property
     def too_many(self) -> bool:

@@ -6,15 +6,14 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.rules import Rule
-from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule
-from sourcefront._sourcing.model.rules.objective_limit import MaxCost, MaxTime
+from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule, ObjectiveLimit
 
 
 class Milp:
     name = "milp"
 
     def supports(self, rule: Rule) -> bool:
-        return isinstance(rule, ComponentRule | LinkingRule | MaxCost | MaxTime)
+        return isinstance(rule, ComponentRule | LinkingRule | ObjectiveLimit)
 
     def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
         # Pyomo is slow to import, and `auto` seldom gets this far.

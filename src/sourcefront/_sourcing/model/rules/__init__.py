@@ -1,6 +1,21 @@
-"""A buyer's sourcing rules, a file for each kind. `base` says what a rule is."""
+"""A buyer's sourcing rules. `base` says what a rule is, and only this package knows `kinds`."""
 
-from sourcefront._sourcing.model.rules.base import EVERY_COMPONENT, Rule
+from sourcefront._sourcing.model.rules.base import (
+    EVERY_COMPONENT,
+    ComponentRule,
+    LinkingRule,
+    ObjectiveLimit,
+    Rule,
+)
 from sourcefront._sourcing.model.rules.ruleset import Rules, RuleTable, given
 
-__all__ = ["EVERY_COMPONENT", "Rule", "RuleTable", "Rules", "given"]
+__all__ = [
+    "EVERY_COMPONENT",
+    "ComponentRule",
+    "LinkingRule",
+    "ObjectiveLimit",
+    "Rule",
+    "RuleTable",
+    "Rules",
+    "given",
+]

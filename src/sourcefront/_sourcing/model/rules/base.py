@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 EVERY_COMPONENT = "*"
 # Shares are counted in parts of this.
 WHOLE_SHARE = 10**MAX_PLACES
+INFINITE = Decimal("Infinity")
 
 # Each component's suppliers.
 Offered = Mapping[str, Collection[str]]
@@ -95,6 +96,16 @@ class Rule(ABC):
     restricts: ClassVar[bool] = True
     # Other keys of its table that it reads, each with its reader.
     qualifiers: ClassVar[tuple[tuple[str, Callable[[Any], Any]], ...]] = ()
+    # What it asks, with {} for its value, such as "at most {} units".
+    words: ClassVar[str] = ""
+    # The total that it is an upper limit on, if any. The least such total mends a conflict.
+    limited_total: ClassVar[Literal["cost", "time", "units"] | None] = None
+    # False if a component's own value adds to that for every component, and does not replace it.
+    overrides: ClassVar[bool] = True
+    # True for a component's own Γ and k, which change its demand constraint.
+    sets_protection: ClassVar[bool] = False
+    # Whether each component's order must meet it by itself too, whatever the others order.
+    binds_each_component: ClassVar[bool] = False
     # True if a plan that meets it still does when one of its orders grows at no greater cost.
     allows_surplus: ClassVar[bool] = False
 
@@ -120,6 +131,10 @@ class Rule(ABC):
         return {self.key: self.value}
 
     def unknown_names(self, offered: Offered) -> Iterable[str]:
+        return ()
+
+    def unmeetable(self, offered: Offered) -> Iterable[str]:
+        """Why no plan can meet it, where the offers that it needs are not in the order."""
         return ()
 
     def contradictions(self, table: Mapping[str, Any]) -> Iterable[str]:
@@ -148,6 +163,36 @@ class Rule(ABC):
         return None
 
     @property
+    def cost_range(self) -> tuple[Decimal, Decimal]:
+        """The least and the most that it adds to any plan's cost."""
+        return (Decimal(0), Decimal(0)) if self.restricts else (-INFINITE, INFINITE)
+
+    @property
+    def largest_discount(self) -> Decimal:
+        """The largest share of a unit price that it can give back."""
+        return Decimal(0)
+
+    @property
+    def subject(self) -> str:
+        """What its table is about, in words."""
+        if self.section == "order":
+            return "The whole order"
+        return "Every component" if self.name == EVERY_COMPONENT else self.name
+
+    @property
+    def description(self) -> str:
+        """What it asks of its subject, in words."""
+        if not self.words:
+            return f"{self.key} = {values.toml_value(self.value)}"
+        text = self.words.format(values.in_words(self.value))
+        return text.removesuffix("s") if self.value == 1 else text
+
+    @property
+    def surplus_reason(self) -> str:
+        """Why a plan orders more than demand needs, where this rule is the cause."""
+        return f"to meet {self}"
+
+    @property
     def heading(self) -> str:
         return values.heading(self.section, self.name)
 
@@ -170,6 +215,14 @@ class KernelLimits:
     forced: Collection[str] = ()
 
 
+@dataclass
+class SupplierSetLimits:
+    """What a search over sets of suppliers can keep to."""
+
+    fixed_costs: dict[str, Decimal]
+    max_suppliers: int
+
+
 class OrderVariables(Protocol):
     """One component in the Pyomo model. The lists have an entry for each offer."""
 
@@ -187,6 +240,7 @@ class ComponentRule(Rule):
     """A rule that each component's order meets by itself."""
 
     section = "components"
+    binds_each_component = True
 
     @abstractmethod
     def checks(self, offers: Sequence[Offer], quantities: Ints) -> Iterable[Check]:
@@ -219,8 +273,10 @@ class ComponentRule(Rule):
 class LinkingRule(Rule):
     """A rule that ties components together. Its linking rows serve every method."""
 
-    # Whether each component's order must meet it by itself too, whatever the others order.
-    binds_each_component: ClassVar[bool] = False
+    # For a rule that changes the cost: its line on an order, such as "Rebate".
+    charge_name: ClassVar[str] = ""
+    # Whether its checks or its cost depend on the unit prices of the offers that it concerns.
+    reads_spend: ClassVar[bool] = False
     # Whether `quantity_bound` is known only after `bounded_among`.
     bound_depends_on_others: ClassVar[bool] = False
 
@@ -230,6 +286,14 @@ class LinkingRule(Rule):
 
     @abstractmethod
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None: ...
+
+    def restrict_sets(self, limits: SupplierSetLimits) -> bool:
+        """False unless the rule depends only on which suppliers the whole plan uses."""
+        return False
+
+    def whatever_the_spend(self) -> Self | None:
+        """For a rule that reads spend: terms at least as good as any spend gives, or None."""
+        return None
 
     def bounded_among(self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend]) -> Self:
         return self
@@ -242,3 +306,17 @@ class LinkingRule(Rule):
     def cost(self, totals: Totals) -> Ints | int:
         """For the evaluator: what a rule that does not restrict adds to each plan's cost."""
         return 0
+
+
+class ObjectiveLimit(Rule):
+    """An upper limit on one objective. It only cuts a front, so every method takes it."""
+
+    section = "order"
+    read = staticmethod(values.amount)
+
+    def quantity_bound(self, row: Offer) -> int:
+        return 0
+
+    @abstractmethod
+    def check(self, totals: Totals) -> Check:
+        """For the evaluator."""

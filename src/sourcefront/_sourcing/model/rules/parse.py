@@ -1,12 +1,11 @@
 """From nested dictionaries, as in a rules file, to rules that are checked against the offers."""
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.rules.base import (
     EVERY_COMPONENT,
     ComponentRule,
@@ -15,7 +14,7 @@ from sourcefront._sourcing.model.rules.base import (
     suppliers_of,
 )
 from sourcefront._sourcing.model.rules.kinds import KINDS
-from sourcefront._sourcing.model.rules.ruleset import Rules, confined, given
+from sourcefront._sourcing.model.rules.ruleset import Rules, RuleTable, confined, given, governs
 from sourcefront._sourcing.model.rules.values import heading, nearest
 
 
@@ -30,7 +29,7 @@ def parse_rules(written: object, offered: Offered, named: Offered | None = None)
     parser = _RulesParser(kinds)
     rules = Rules(tuple(parser.rules(written, named or offered)))
     if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):
-        warn_of_lapsed_minimums(rules, offered)
+        parser.faults += unmeetable(rules, offered)
         rules = confined(rules, offered)
     elif named:
         offered = named
@@ -39,11 +38,9 @@ def parse_rules(written: object, offered: Offered, named: Offered | None = None)
     return rules
 
 
-def warn_of_lapsed_minimums(rules: Rules, offered: Offered) -> None:
-    minimums = (r for r in rules.each if r.section == "groups" and r.key.startswith("min_"))
-    if lapsed := [str(rule) for rule in minimums if rule.confined_to(offered) is None]:
-        message = f"{'; '.join(lapsed)}: not applied, since the group has no offer in this order."
-        warnings.warn(message, InputWarning, stacklevel=3)
+def unmeetable(rules: Rules, offered: Offered) -> list[str]:
+    """The rules that need offers which were left out of the order."""
+    return [f"{rule.heading}: {why}" for rule in rules.each for why in rule.unmeetable(offered)]
 
 
 class _RulesParser:
@@ -121,12 +118,11 @@ def _faults_among(rules: Rules, offered: Offered) -> Iterator[str]:
     for place, own in tables.items():
         inherits = own[0].section == "components"
         beside = rules.of_component(own[0].name).each if inherits else own
-        keys = {rule.key: rule.value for rule in beside}
+        keys = given(RuleTable(tuple(beside)))
         faults = [fault for rule in own for fault in rule.unknown_names(offered)]
         faults += [fault for rule in beside for fault in rule.contradictions(keys)]
         yield from (f"{place}: {fault}" for fault in dict.fromkeys(faults))
-    overrides = {name: given(table) for name, table in rules.components}
     for rule in rules.of_component(EVERY_COMPONENT).each:
         assert isinstance(rule, ComponentRule)
-        governed = {c: own for c, own in offered.items() if rule.key not in overrides.get(c, ())}
+        governed = {c: own for c, own in offered.items() if governs(rules, rule, c)}
         yield from (f"{rule.heading}: {fault}" for fault in rule.unmet_in(governed, offered))

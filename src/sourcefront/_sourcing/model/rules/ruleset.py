@@ -7,12 +7,16 @@ from typing import Any
 from sourcefront._sourcing.model.rules.base import EVERY_COMPONENT, Offered, Rule
 
 
-@cache
-def _keys() -> frozenset[str]:
+def _kinds() -> tuple[type[Rule], ...]:
     # The kinds of rule need NumPy, which reading a table without rules does not.
     from sourcefront._sourcing.model.rules.kinds import KINDS
 
-    return frozenset(kind.key for kind in KINDS)
+    return KINDS
+
+
+@cache
+def _keys() -> frozenset[str]:
+    return frozenset(kind.key for kind in _kinds())
 
 
 @dataclass(frozen=True)
@@ -24,12 +28,18 @@ class RuleTable:
     def __getattr__(self, key: str) -> Any:
         if key not in _keys():
             raise AttributeError(f"There is no rule {key!r}.")
-        return next((rule.value for rule in self.each if rule.key == key), None)
+        return given(self).get(key)
 
 
 def given(table: RuleTable) -> dict[str, Any]:
     """The keys that are set, with their values."""
-    return {key: value for rule in table.each for key, value in rule.entries().items()}
+    keys: dict[str, Any] = {}
+    for rule in table.each:
+        earlier = keys.get(rule.key)
+        keys |= rule.entries()
+        if earlier and not rule.overrides:
+            keys[rule.key] = tuple(dict.fromkeys(earlier + rule.value))
+    return keys
 
 
 @dataclass(frozen=True)
@@ -67,11 +77,16 @@ class Rules:
         return self._section("groups")
 
     def of_component(self, name: str) -> RuleTable:
-        """The rules of the component `name`: those of every one, overridden key by key."""
+        """The rules of the component `name`: those of every one, overridden key by key.
+
+        Its own `exclude` adds to that of every component.
+        """
         common = self._tables.get(("components", EVERY_COMPONENT), _NO_RULES)
         if (own := self._tables.get(("components", name))) is None:
             return common
-        return RuleTable(tuple({rule.key: rule for rule in common.each + own.each}.values()))
+        replacing = {rule.key: rule for rule in own.each if rule.overrides}
+        inherited = [replacing.pop(rule.key, rule) for rule in common.each]
+        return RuleTable(tuple(dict.fromkeys([*inherited, *own.each])))
 
     def without(self, rule: Rule) -> "Rules":
         """These rules but for `rule`, which is one of `each`."""
@@ -99,6 +114,29 @@ class Rules:
 
 
 _NO_RULES = RuleTable()
+
+
+def governs(rules: Rules, rule: Rule, component: str) -> bool:
+    """Whether one of `rules` holds for a component, and is not overridden there."""
+    return rule.section != "components" or rule in rules.of_component(component).each
+
+
+def with_key(rules: Rules, section: str, name: str, key: str, value: Any) -> Rules:
+    """The rules with one key of one table set, to a value as its reader gives it."""
+    kind = next(kind for kind in _kinds() if (kind.section, kind.key) == (section, key))
+    rule = kind(name, value)
+    return Rules((*(own for own in rules.each if own.dotted_key != rule.dotted_key), rule))
+
+
+def descriptions(rules: Rules) -> list[str]:
+    """A sentence for each table."""
+    tables: dict[str, list[Rule]] = {}
+    for rule in rules.each:
+        tables.setdefault(rule.heading, []).append(rule)
+    return [
+        f"{own[0].subject}: {'; '.join(rule.description for rule in own)}."
+        for own in tables.values()
+    ]
 
 
 def confined(rules: Rules, offered: Offered) -> Rules:

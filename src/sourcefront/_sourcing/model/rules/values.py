@@ -48,6 +48,17 @@ def nearest(name: object, known: Iterable[str]) -> str:
     return by_case[difflib.get_close_matches(str(name)[:80].casefold(), by_case, 1, cutoff=0)[0]]
 
 
+def in_words(value: Any) -> str:
+    """A number or a list of names, as a sentence has it."""
+    if isinstance(value, tuple):
+        return ", ".join(value)
+    return f"{Decimal(str(value)).normalize():,f}"
+
+
+def percent(part: Decimal) -> str:
+    return f"{in_words(part * 100)}%"
+
+
 def toml_key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
 

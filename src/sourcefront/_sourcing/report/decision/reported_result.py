@@ -16,8 +16,6 @@ from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.offer import have_deviations
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import PlanFront, Result, Service, front_of
-from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.model.rules.fixed_cost import FixedCost
 from sourcefront._sourcing.report.decision.baseline import Baseline
 from sourcefront._sourcing.report.supplier_failure import surplus_remark
 from sourcefront._sourcing.report.surplus import plan_surplus, surplus_reason
@@ -124,14 +122,12 @@ class ReportedResult:
 
 def supplier_amounts(front: PlanFront) -> tuple[dict[str, Ints], dict[str, Ints]]:
     """Each supplier's fixed cost and its rebate, for each plan, in steps of cost."""
-    rules = front.problem.instance.rules.each
-    terms = [rule for rule in rules if isinstance(rule, LinkingRule) and not rule.restricts]
-    if not terms:
+    if all(rule.restricts for rule in front.problem.instance.rules.each):
         return {}, {}
-    totals, zeros = evaluate_plans(front.problem, front.plans).totals, 0 * front.cost
+    charges = evaluate_plans(front.problem, front.plans).charges
     return (
-        {rule.name: zeros + rule.cost(totals) for rule in terms if isinstance(rule, FixedCost)},
-        {rule.name: zeros - rule.cost(totals) for rule in terms if not isinstance(rule, FixedCost)},
+        {rule.name: steps for rule, steps in charges.items() if rule.cost_range[0] >= 0},
+        {rule.name: -steps for rule, steps in charges.items() if rule.cost_range[0] < 0},
     )
 
 

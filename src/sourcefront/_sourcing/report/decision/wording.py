@@ -1,17 +1,15 @@
 """What a report promises and assumes, for a reader who has not seen the command line."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple
-from decimal import Decimal
-from typing import Any
 
 from sourcefront._core.arrays import Ints
-from sourcefront._core.wording import TIME_TITLES, counted, figure, name_text
+from sourcefront._core.wording import TIME_TITLES, counted, name_text
 from sourcefront._sourcing.explain.explain import why_unexplained
 from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.offer import disruption_probabilities
-from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rules, given
+from sourcefront._sourcing.model.rules.ruleset import descriptions
 from sourcefront._sourcing.model.wording import gap_percent
 from sourcefront._sourcing.report.decision.reported_result import ReportedResult
 from sourcefront._sourcing.report.service import LOW_LEVEL
@@ -39,27 +37,6 @@ _TIME_HINTS = {
 }
 
 _MAX_LISTED = 25
-_RULES = {
-    "min_suppliers": "at least {} suppliers",
-    "max_suppliers": "at most {} suppliers",
-    "max_cost": "a cost of at most {}",
-    "max_time": "a time of at most {}",
-    "min_share": "at least {} of the units from each supplier used",
-    "max_share": "at most {} of the units from one supplier",
-    "gamma": "Γ = {}",
-    "deviation": "a fall of up to {} standard deviations",
-    "require": "must order from {}",
-    "exclude": "nothing from {}",
-    "fixed_cost": "a fixed cost of {} if used",
-    "capacity": "at most {} units",
-    "min_spend": "a spend of at least {} if used",
-    "min_spend_share": "at least {} of the spend",
-    "max_spend_share": "at most {} of the spend",
-    "min_units": "at least {} units",
-    "max_units": "at most {} units",
-    "suppliers": "from {}",
-    "components": "for {}",
-}
 
 
 def headline(reported: ReportedResult) -> str:
@@ -155,7 +132,7 @@ def _assumptions(reported: ReportedResult) -> list[tuple[str, str]]:
             ("Time", " ".join(time_meaning(problem).split())),
         ]
     if problem.instance.rules:
-        items.append(("Rules", "\n".join(shortened(list(_rule_lines(problem.instance.rules))))))
+        items.append(("Rules", "\n".join(shortened(descriptions(problem.instance.rules)))))
         if reason := why_unexplained(result):
             items.append(("Their cost", f"Not shown. {reason}"))
     return items
@@ -234,32 +211,3 @@ def _service_text(reported: ReportedResult) -> str:
         f"scenarios with {reported.service.distribution} yields; it is good to about {margin:.1g} "
         f"percentage points. {dependence}"
     )
-
-
-def _rule_lines(rules: Rules) -> Iterator[str]:
-    components = [
-        ("Every component" if n == EVERY_COMPONENT else n, t) for n, t in rules.components
-    ]
-    tables = [
-        ("The whole order", given(rules.order)),
-        *((name, given(table)) for name, table in components),
-        *((name, given(table)) for name, table in rules.suppliers),
-        *((f"The group {name}", given(table)) for name, table in rules.groups),
-    ]
-    for name, keys in tables:
-        if terms := [_rule_text(key, value) for key, value in keys.items()]:
-            yield f"{name}: {'; '.join(terms)}."
-
-
-def _rule_text(key: str, value: tuple[Any, ...] | Decimal | float) -> str:
-    if key == "rebates" and isinstance(value, tuple):
-        tiers = (
-            f"{figure((own['rate'] * 100).normalize())}% from {figure(own['from_spend'])} spent"
-            for own in value
-        )
-        return f"a rebate of {', '.join(tiers) or 'nothing'}"
-    if isinstance(value, tuple):
-        return _RULES[key].format(", ".join(value)) if value else f"no supplier {key.rstrip('e')}ed"
-    number = Decimal(str(value)) * (100 if key.endswith("_share") else 1)
-    text = _RULES[key].format(figure(number.normalize()) + "%" * key.endswith("_share"))
-    return text.removesuffix("s") if number == 1 else text

@@ -20,8 +20,8 @@ from sourcefront._sourcing.model.rules.base import (
     Totals,
     suppliers_of,
 )
+from sourcefront._sourcing.model.rules.kinds.supplier_count import SupplierCount, suppliers_used
 from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
-from sourcefront._sourcing.model.rules.supplier_count import SupplierCount, suppliers_used
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,14 @@ class GroupRule(LinkingRule):
         if not unknown and not self._has_offers(offered):
             yield "none of its suppliers has an offer for its components; change either list."
 
+    def unmeetable(self, offered: Offered) -> Iterator[str]:
+        needs_orders = self.key.startswith("min_") and self.value > 0
+        if needs_orders and any(map(self.covers, offered)) and not self._has_offers(offered):
+            yield (
+                f"{self.key} = {self.value} cannot be met, since none of the group's suppliers "
+                "has an offer in this order; add one, or leave that key out."
+            )
+
     def confined_to(self, offered: Offered) -> Self | None:
         quoting = suppliers_of(offered)
         suppliers = self.suppliers and tuple(name for name in self.suppliers if name in quoting)
@@ -70,8 +78,14 @@ class GroupRule(LinkingRule):
         return every if self.suppliers is None else self.suppliers
 
     @property
-    def subject(self) -> str:
+    def label(self) -> str:
         return f"The group {self.name}"
+
+    @property
+    def subject(self) -> str:
+        scope = {"from": self.suppliers, "for": self.components}
+        lists = [f"{word} {values.in_words(names)}" for word, names in scope.items() if names]
+        return f"{self.label} ({'; '.join(lists)})" if lists else self.label
 
     @cached_property
     def _component_set(self) -> frozenset[str]:
@@ -95,7 +109,7 @@ class _GroupUnits(GroupRule):
         yield Check(
             units < self.value if self._sign < 0 else units > self.value,
             lambda row: (
-                f"{self.subject}: {units[row]:,} units are ordered in all, against {self.key} = "
+                f"{self.label}: {units[row]:,} units are ordered in all, against {self.key} = "
                 f"{self.value:,}"
             ),
         )
@@ -107,7 +121,7 @@ class _GroupUnits(GroupRule):
 
 
 class MinUnits(_GroupUnits):
-    key = "min_units"
+    key, words = "min_units", "at least {} units"
     allows_surplus = True
 
     def quantity_bound(self, row: Offer) -> int:
@@ -118,7 +132,8 @@ class MinUnits(_GroupUnits):
 
 
 class MaxUnits(_GroupUnits):
-    key = "max_units"
+    key, words = "max_units", "at most {} units"
+    limited_total = "units"
     binds_each_component = True
 
     def quantity_bound(self, row: Offer) -> int:
@@ -131,11 +146,11 @@ class MaxUnits(_GroupUnits):
 class _GroupSupplierCount(SupplierCount, GroupRule):
     def checks(self, totals: Totals) -> Iterator[Check]:
         used = suppliers_used(totals, self.members(totals.suppliers), self.components)
-        yield self.count_check(self.subject, used)
+        yield self.count_check(self.label, used)
 
 
 class GroupMinSuppliers(_GroupSupplierCount):
-    key = "min_suppliers"
+    key, words = "min_suppliers", "at least {} suppliers"
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
         """A supplier is counted only if it has an order."""
@@ -149,7 +164,7 @@ class GroupMinSuppliers(_GroupSupplierCount):
 
 
 class GroupMaxSuppliers(_GroupSupplierCount):
-    key = "max_suppliers"
+    key, words = "max_suppliers", "at most {} suppliers"
     binds_each_component = True
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:

@@ -1,9 +1,10 @@
 """A share of every unit price that a supplier gives back once the spend with it is large enough."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import ROUND_DOWN, Context, Decimal
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from sourcefront._core.arrays import Ints
 from sourcefront._sourcing.model.decimals import MAX_PLACES
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
-from sourcefront._sourcing.model.rules.base import LinkingRule, Totals
+from sourcefront._sourcing.model.rules.base import INFINITE, LinkingRule, Totals
+from sourcefront._sourcing.model.rules.kinds.min_spend import units_to_spend
 from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
-from sourcefront._sourcing.model.rules.min_spend import units_to_spend
 
 _SHAPE = "a list of tiers such as [{ from_spend = 20000, rate = 0.02 }]"
 _EXACT = Context(prec=60, rounding=ROUND_DOWN)
@@ -38,7 +39,9 @@ def _read(tier: Mapping[str, Any], key: str, reader: Callable[[Any], Decimal]) -
 
 class Rebates(LinkingRule):
     section, key = "suppliers", "rebates"
+    charge_name = "Rebate"
     restricts = False
+    reads_spend = True
 
     @staticmethod
     def read(value: Any) -> tuple[Tier, ...]:
@@ -62,6 +65,29 @@ class Rebates(LinkingRule):
             if tier.rate > (rising[-1].rate if rising else 0):
                 rising.append(tier)
         return rising
+
+    @property
+    def description(self) -> str:
+        tiers = (
+            f"{values.percent(rate)} from {values.in_words(spend)} spent"
+            for spend, rate in self.value
+        )
+        return f"a rebate of {', '.join(tiers) or 'nothing'}"
+
+    @property
+    def surplus_reason(self) -> str:
+        return f"to reach a rebate of {self.name}"
+
+    @property
+    def cost_range(self) -> tuple[Decimal, Decimal]:
+        return -INFINITE, Decimal(0)
+
+    @property
+    def largest_discount(self) -> Decimal:
+        return max((tier.rate for tier in self.value), default=Decimal(0))
+
+    def whatever_the_spend(self) -> Self:
+        return replace(self, value=(Tier(Decimal(0), self.largest_discount),))
 
     def quantity_bound(self, row: Offer) -> int:
         return max((units_to_spend(row, tier.from_spend) for tier in self.tiers), default=0)

@@ -10,6 +10,7 @@ from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
 
 class Capacity(LinkingRule):
     section, key = "suppliers", "capacity"
+    words, limited_total = "at most {} units", "units"
     binds_each_component = True
     read = staticmethod(values.count)
 

@@ -17,6 +17,7 @@ from sourcefront._sourcing.model.rules.base import (
     Loosening,
     OrderVariables,
     Rule,
+    SupplierSetLimits,
     Totals,
 )
 from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
@@ -54,7 +55,7 @@ class _ComponentSupplierCount(SupplierCount, ComponentRule):
 
 
 class MinSuppliers(_ComponentSupplierCount):
-    key = "min_suppliers"
+    key, words = "min_suppliers", "at least {} suppliers"
 
     def add_rows(self, order: OrderVariables) -> None:
         order.at_most(self.key, min(self.value, len(order.used) + 1), sum(order.used))
@@ -65,7 +66,7 @@ class MinSuppliers(_ComponentSupplierCount):
 
 
 class MaxSuppliers(_ComponentSupplierCount):
-    key = "max_suppliers"
+    key, words = "max_suppliers", "at most {} suppliers"
 
     def add_rows(self, order: OrderVariables) -> None:
         order.at_most(self.key, sum(order.used), self.value)
@@ -77,10 +78,15 @@ class MaxSuppliers(_ComponentSupplierCount):
 
 class OrderMaxSuppliers(SupplierCount, LinkingRule):
     section, key = "order", "max_suppliers"
+    words = "at most {} suppliers"
     binds_each_component = True
 
     def checks(self, totals: Totals) -> Iterator[Check]:
         yield self.count_check("The order", suppliers_used(totals, totals.suppliers))
+
+    def restrict_sets(self, limits: SupplierSetLimits) -> bool:
+        limits.max_suppliers = min(limits.max_suppliers, self.value)
+        return True
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
         if self.value < len(rows.suppliers):

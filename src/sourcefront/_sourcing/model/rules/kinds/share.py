@@ -37,6 +37,10 @@ class Share(Rule):
     def binds(self) -> bool:
         return bool(self.value > 0 if self.is_least else self.value < 1)
 
+    @property
+    def description(self) -> str:
+        return self.words.format(values.percent(self.value))
+
     def loosening(self, suppliers: int, cost_scale: Scale) -> Loosening:
         return Loosening(-_STEP, Decimal(0)) if self.is_least else Loosening(_STEP, Decimal(1))
 
@@ -87,7 +91,7 @@ class _UnitShare(Share, ComponentRule):
 
 
 class MinShare(_UnitShare):
-    key = "min_share"
+    key, words = "min_share", "at least {} of the units from each supplier used"
 
     def add_rows(self, order: OrderVariables) -> None:
         part, whole = self.value.as_integer_ratio()
@@ -102,7 +106,7 @@ class MinShare(_UnitShare):
 
 
 class MaxShare(_UnitShare):
-    key = "max_share"
+    key, words = "max_share", "at most {} of the units from one supplier"
 
     def add_rows(self, order: OrderVariables) -> None:
         part, whole = self.value.as_integer_ratio()

@@ -18,6 +18,8 @@ def units_to_spend(row: Offer, spend: Decimal) -> int:
 
 class MinSpend(LinkingRule):
     section, key = "suppliers", "min_spend"
+    words = "a spend of at least {} if used"
+    reads_spend = True
     read = staticmethod(values.amount)
 
     def quantity_bound(self, row: Offer) -> int:

@@ -9,8 +9,8 @@ from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import ComponentRule, KernelLimits, OrderVariables
 
 
-class OwnProtection(ComponentRule):
-    allows_surplus = True
+class _OwnProtection(ComponentRule):
+    sets_protection = allows_surplus = True
 
     @staticmethod
     def read(value: Any) -> float:
@@ -29,9 +29,9 @@ class OwnProtection(ComponentRule):
         return True
 
 
-class Gamma(OwnProtection):
-    key = "gamma"
+class Gamma(_OwnProtection):
+    key, words = "gamma", "Γ = {}"
 
 
-class Deviation(OwnProtection):
-    key = "deviation"
+class Deviation(_OwnProtection):
+    key, words = "deviation", "a fall of up to {} standard deviations"

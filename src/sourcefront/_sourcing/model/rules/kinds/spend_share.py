@@ -16,10 +16,10 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule, OfferSpend, Totals
-from sourcefront._sourcing.model.rules.group import GroupRule
+from sourcefront._sourcing.model.rules.kinds.group import GroupRule
+from sourcefront._sourcing.model.rules.kinds.min_spend import units_to_spend
+from sourcefront._sourcing.model.rules.kinds.share import Share
 from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS, LinkingRowsBuilder
-from sourcefront._sourcing.model.rules.min_spend import units_to_spend
-from sourcefront._sourcing.model.rules.share import Share
 
 _ROUNDS = 500
 # Where no bound can be proven, orders are tried up to this many times the first estimate.
@@ -32,7 +32,7 @@ class _SpendShare(Share, GroupRule):
     needed_spend: float = field(default=0.0, compare=False)
     bound_is_proven: bool = field(default=True, compare=False)
 
-    bound_depends_on_others = True
+    reads_spend = bound_depends_on_others = True
 
     def concerns(self, component: str, supplier: str) -> bool:
         return self.covers(component)
@@ -72,7 +72,7 @@ class _SpendShare(Share, GroupRule):
         yield Check(
             (excess < 0 if self.is_least else excess > 0).astype(bool),
             lambda row: (
-                f"{self.subject}: unit prices come to {exact(inside[row]):,f} of "
+                f"{self.label}: unit prices come to {exact(inside[row]):,f} of "
                 f"{exact(whole[row]):,f}, a share of {inside[row] / whole[row]:.6g}, against "
                 f"{self.key} = {self.value}"
             ),
@@ -92,11 +92,11 @@ class _SpendShare(Share, GroupRule):
 
 
 class MinSpendShare(_SpendShare):
-    key = "min_spend_share"
+    key, words = "min_spend_share", "at least {} of the spend"
 
 
 class MaxSpendShare(_SpendShare):
-    key = "max_spend_share"
+    key, words = "max_spend_share", "at most {} of the spend"
 
 
 def _needed_spends(

@@ -34,6 +34,10 @@ class _Presence(ComponentRule):
                     f"{values.nearest(supplier, known)!r}."
                 )
 
+    @property
+    def description(self) -> str:
+        return super().description if self.value else f"no supplier {self.key.rstrip('e')}ed"
+
     def concerns(self, component: str, supplier: str) -> bool:
         return supplier in self.value
 
@@ -51,7 +55,7 @@ class _Presence(ComponentRule):
 
 
 class Require(_Presence):
-    key = "require"
+    key, words = "require", "must order from {}"
 
     def unmet_in(self, governed: Offered, offered: Offered) -> Iterator[str]:
         known = suppliers_of(offered)
@@ -83,7 +87,8 @@ class Require(_Presence):
 class Exclude(_Presence):
     """Its `quantity_limit` leaves the model and the kernels nothing more to do."""
 
-    key = "exclude"
+    key, words = "exclude", "nothing from {}"
+    overrides = False
 
     def confined_to(self, offered: Offered) -> Self | None:
         if super().confined_to(offered) is None:
