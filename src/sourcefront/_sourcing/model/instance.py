@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from types import MappingProxyType
 from typing import Any, Literal, cast, get_args
 
 from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.columns import accepted_kinds
 from sourcefront._sourcing.model.offer import (
     SHARES,
     Offer,
@@ -33,6 +35,8 @@ class Instance:
             unless `solve` is asked for a partial one.
         currency: That of every cost, such as "EUR", if it is known. It only labels figures.
         time_unit: Likewise for times, such as "days".
+        accepted: The kinds of doubt that are settled, as by `accept` in `read_quotes`.
+        as_of: The day on which the offers were valid, where their table has dates.
 
     Raises:
         InputError: The offers, demands and rules do not fit together. Every fault is listed.
@@ -45,6 +49,8 @@ class Instance:
     unquoted: Mapping[str, float]
     currency: str | None = field(compare=False)
     time_unit: str | None = field(compare=False)
+    accepted: frozenset[str] = field(compare=False)
+    as_of: date | None = field(compare=False)
 
     def __init__(
         self,
@@ -55,6 +61,8 @@ class Instance:
         unquoted: Mapping[str, float] | None = None,
         currency: str | None = None,
         time_unit: str | None = None,
+        accepted: Iterable[str] | None = None,
+        as_of: date | None = None,
     ) -> None:
         offers = tuple(offers)
         if strangers := [offer for offer in offers if type(offer) is not Offer]:
@@ -74,6 +82,8 @@ class Instance:
         object.__setattr__(self, "unquoted", MappingProxyType(lacking))
         object.__setattr__(self, "currency", currency)
         object.__setattr__(self, "time_unit", time_unit)
+        object.__setattr__(self, "accepted", accepted_kinds(accepted))
+        object.__setattr__(self, "as_of", as_of)
         object.__setattr__(self, "offers", offers)
         object.__setattr__(self, "demand", MappingProxyType(checked))
         object.__setattr__(self, "rules", _parsed(rules, grouped) if rules else Rules())
@@ -92,7 +102,7 @@ class Instance:
 
     def __reduce__(self) -> tuple[type["Instance"], tuple[object, ...]]:
         # A mapping proxy cannot be pickled.
-        labels = dict(self.unquoted), self.currency, self.time_unit
+        labels = dict(self.unquoted), self.currency, self.time_unit, self.accepted, self.as_of
         return Instance, (self.offers, dict(self.demand), self.rules, self.time_model, *labels)
 
 

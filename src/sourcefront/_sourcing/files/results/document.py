@@ -2,12 +2,14 @@
 
 import json
 from dataclasses import asdict, fields
+from datetime import date
 from decimal import Decimal
 from typing import Any, get_args
 
 import numpy as np
 
 from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.columns import QUOTE_COLUMNS
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.instance import Instance
@@ -28,14 +30,12 @@ from sourcefront._toolkit.fronts.status import Status
 
 Document = dict[str, Any]
 
+_LABELS = ("currency", "quoted_price", "details")
 # Fields of an offer that are stored only where some offer departs from the default.
 _OCCASIONAL = {
-    "stock": None,
-    "order_code": "",
-    "currency": "",
-    "quoted_price": None,
-    "details": (),
-    "tail_sd": 0,
+    field.name: field.default
+    for field in fields(Offer)
+    if field.name in _LABELS or QUOTE_COLUMNS[field.name].occasional
 }
 
 
@@ -109,6 +109,8 @@ def _instance_document(instance: Instance) -> Document:
         "unquoted": dict(instance.unquoted),
         "currency": instance.currency,
         "time_unit": instance.time_unit,
+        "accepted": sorted(instance.accepted),
+        "as_of": instance.as_of and instance.as_of.isoformat(),
     }
 
 
@@ -117,8 +119,13 @@ def _instance(document: Document) -> Instance:
     rows = zip(*columns.values(), strict=True)
     offers = [Offer(**dict(zip(columns, row, strict=True))) for row in rows]
     rules, time_model = document.get("rules"), document.get("time_model", "serial")
-    later = map(document.get, ("unquoted", "currency", "time_unit"))
-    return Instance(offers, document["demand"], rules, time_model, *later)
+    unquoted, currency, unit, accepted = map(
+        document.get, ("unquoted", "currency", "time_unit", "accepted")
+    )
+    as_of = date.fromisoformat(document["as_of"]) if document.get("as_of") else None
+    return Instance(
+        offers, document["demand"], rules, time_model, unquoted, currency, unit, accepted, as_of
+    )
 
 
 def _runs_document(runs: Runs, size: int) -> Document:
