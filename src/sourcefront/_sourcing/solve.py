@@ -7,15 +7,12 @@ from dataclasses import replace
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.watch import ProgressCallback, Watch
-from sourcefront._sourcing.methods.assumed_bounds import UntriedOrdersError
 from sourcefront._sourcing.methods.protocol import Request
-from sourcefront._sourcing.methods.registry import AUTO, method_settings, traits
+from sourcefront._sourcing.methods.registry import method_settings, traits
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
-from sourcefront._sourcing.model.result import Result, Uncovered, no_plan
-from sourcefront._sourcing.model.rules import Rules
+from sourcefront._sourcing.model.result import Result, Uncovered
 from sourcefront._sourcing.risk.scenarios import checked_distribution
 
 
@@ -128,15 +125,7 @@ def solve(
 def explained_front(problem: Problem, method: str, request: Request, watch: Watch) -> Result:
     """The front, or a result whose message says why there is none."""
     with watch.catching_interrupts():
-        try:
-            result = find_front(problem, method, request, watch)
-        except UntriedOrdersError:
-            # The other rules may leave no plan by themselves, and that can be proven.
-            whole, problem = problem, _without_assumed_bounds(problem)
-            result = find_front(problem, AUTO, Request(1, cheapest_only=True), watch)
-            if result.status != "infeasible":
-                raise
-            result = replace(no_plan(whole, result.method, ""), stages=result.stages)
+        result = find_front(problem, method, request, watch)
         if result.status != "infeasible" or result.message:
             return result
         from sourcefront._sourcing.explain.conflict import explain_conflict
@@ -145,12 +134,6 @@ def explained_front(problem: Problem, method: str, request: Request, watch: Watc
         return (
             replace(result, stopped_by="interrupt") if watch.stop_reason == "interrupt" else result
         )
-
-
-def _without_assumed_bounds(problem: Problem) -> Problem:
-    assumed, rules = rules_with_assumed_bounds(problem), problem.instance.rules.each
-    others = Rules(tuple(rule for rule in rules if rule not in assumed))
-    return replace(problem, instance=replace(problem.instance, rules=others))
 
 
 def _check_tolerance(tolerance: object, method: str) -> None:

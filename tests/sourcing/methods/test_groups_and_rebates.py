@@ -1,6 +1,7 @@
 import random
 from dataclasses import replace
 
+import highspy
 import pytest
 
 import sourcefront as sf
@@ -83,6 +84,55 @@ def test_shares_that_pull_against_each_other_claim_only_what_is_proven():
     crowded = {"groups": caps, "order": {"max_suppliers": 0}}
     assert "max_suppliers = 0" in sf.solve(sf.Instance(table, 110, crowded)).message
     assert sf.solve(sf.Instance(limited[:2], 110, {"groups": caps})).status == "infeasible"
+
+
+def opposing_shares(*more):
+    table = [*offers(A_S=101, A_T=103), *more]
+    sides = {"East": [offer.supplier for offer in table if offer.supplier != "T"], "West": ["T"]}
+    caps = {name: {"suppliers": own, "max_spend_share": 0.5} for name, own in sides.items()}
+    return sf.Instance(table, 1, {"groups": caps})
+
+
+DEAR = sf.Offer(component="A", supplier="U", unit_price=103, fixed_cost=100_000)
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize("more", [(), (DEAR,)])
+def test_opposing_shares_order_as_much_as_it_takes_to_balance(more, method):
+    # Equal spends first come at 103 × 101 on each side.
+    result = sf.solve(opposing_shares(*more), method=method)
+    assert (result.status, result.points) == ("complete", ((2 * 103 * 101, 0),))
+
+
+def test_an_export_under_opposing_shares_holds_the_cheapest_plan(tmp_path):
+    sf.export_model(opposing_shares(DEAR), tmp_path / "model.mps")
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(tmp_path / "model.mps"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(2 * 103 * 101)
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_front_that_meets_a_group_rule_unasked_is_complete(method):
+    terms = [("A", "S", 1, "0", 2), ("A", "T", 2, "0.5", 1), ("B", "T", 3, "0.5", 9)]
+    table = [
+        sf.Offer(component=c, supplier=s, unit_price=price, production_time=work, transport_time=t)
+        for c, s, price, work, t in terms
+    ]
+    shares = {"components": {"*": {"min_share": 0.2}}}
+    group = {"groups": {"G": {"suppliers": ["S"], "min_spend_share": 0.01}}}
+    result = sf.solve(sf.Instance(table, 10, shares | group), method=method)
+    assert (result.status, result.points) == ("complete", ((40, 14),))
+
+
+def test_a_ban_for_every_component_holds_beside_a_components_own():
+    bans = {"components": {"*": {"exclude": ["S"]}, "A": {"exclude": ["T"]}}}
+    instance = sf.Instance(offers(A_S=1, A_T=2, A_U=3), 10, bans)
+    assert sf.solve(instance).points == ((30, 0),)
+    assert not sf.verify(instance, {("A", "S"): 10}).feasible
+    savings = {own.rule: own.saving for own in sf.explain(sf.solve(instance)).rules}
+    assert savings == {'components."*".exclude': 20, "components.A.exclude": 10}
 
 
 def test_a_rebate_is_rounded_down_on_each_unit_and_the_highest_rate_wins():

@@ -9,6 +9,7 @@ from typing import Any
 from sourcefront._core.atomic import replacing
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.solve import bounded_for_least_cost
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.tables import offer_tables
@@ -31,6 +32,7 @@ def export_model(
 
     Raises:
         InputError: The ending is neither, the file cannot be written, or a total is too large.
+        SolverError: Spend shares leave the quantities without a bound, and no plan gave one.
     """
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
@@ -39,7 +41,7 @@ def export_model(
     problem = Problem(instance, gamma, deviation)
     if instance.unquoted:
         raise InputError(f"{next(iter(instance.unquoted))!r} has no offer, so it has no model.")
-    model, labels = _cost_model(problem)
+    model, labels = _cost_model(bounded_for_least_cost(problem))
     names = _names(problem, model, labels)
     options: dict[str, Any] = {"labeler": lambda item: names.get(id(item)) or _plain(item.name)}
     if kind == "mps":

@@ -1,6 +1,10 @@
 """From a problem to a result: run a method or the schedule of `auto`, and check the plans."""
 
+from dataclasses import replace
+
+from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.assumed_bounds import allowing_for_larger_orders, spend_within
 from sourcefront._sourcing.methods.auto.method import scheduled_outcome
 from sourcefront._sourcing.methods.auto.schedule import Policy
 from sourcefront._sourcing.methods.outcome import Outcome
@@ -10,6 +14,7 @@ from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import StageRunner
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.result import Result, no_plan
 from sourcefront._sourcing.model.shortfall import shortfalls
 
@@ -41,6 +46,26 @@ def find_front(
         if name != AUTO:
             method = method_named(method) if isinstance(method, str) else method
             refuse_unsupported(method, run.known.rules)
-            if not closes_gap(name):
-                return run.result(run.stage(method, request, watch, "it was asked for"), request)
-        return run.result(scheduled_outcome(run, name, request, watch, policy), request)
+
+        def search(run: StageRunner) -> Outcome:
+            if isinstance(method, str) or closes_gap(name):
+                return scheduled_outcome(run, name, request, watch, policy)
+            return run.stage(method, request, watch, "it was asked for")
+
+        def search_relaxed(run: StageRunner) -> Outcome:
+            return scheduled_outcome(run, AUTO, replace(request, points=None), watch, policy)
+
+        outcome = allowing_for_larger_orders(run, search, search_relaxed, request.cheapest_only)
+        return run.result(outcome, request)
+
+
+def bounded_for_least_cost(problem: Problem) -> Problem:
+    """The problem with bounds on its quantities that are proven to keep its cheapest plan."""
+    if not rules_with_assumed_bounds(problem):
+        return problem
+    result = find_front(problem, AUTO, Request(tolerance=1, cheapest_only=True), Watch())
+    if not result.points:
+        return problem
+    if not (spend := spend_within(problem, result.points[0][0])):
+        raise InputError("A rebate of 100% leaves orders without a bound; give them a max_order.")
+    return replace(problem, tried_spend=spend)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.assumed_bounds import allowing_for_larger_orders
 from sourcefront._sourcing.methods.checking import checked_result
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.protocol import Method, Request, refuse_unsupported
 from sourcefront._sourcing.methods.registry import AUTO, reported_name
 from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, Stage
 from sourcefront._sourcing.model.wording import gap_percent
 
@@ -45,6 +45,19 @@ class StageRunner:
     def __init__(self, known: SearchState, watch: Watch) -> None:
         self.known, self._watch = known, watch
         self._stages: list[Stage] = []
+
+    @property
+    def stopped(self) -> bool:
+        return self._watch.stop_reason is not None
+
+    def restart(self, problem: Problem) -> None:
+        """Go on under other bounds on the quantities. The plans still hold, and no proof does."""
+        plans, self.known = self.known.plans, SearchState(problem)
+        self.known.outcomes += [Outcome(own, None, None, "heuristic") for own in plans]
+
+    def beside(self, problem: Problem) -> "StageRunner":
+        """A run of another problem, under the same deadline."""
+        return StageRunner(SearchState(problem), self._watch)
 
     def follow(self, steps: Sequence[Step], watch: Watch) -> Outcome | None:
         """The outcome that proves the front, if one does."""
@@ -81,6 +94,5 @@ class StageRunner:
 
     def result(self, outcome: Outcome, request: Request) -> Result:
         name = reported_name(self._stages[-1].method if self._stages else AUTO)
-        outcome = allowing_for_larger_orders(self.known, outcome)
         result = checked_result(self.known.problem, name, outcome, request, self._watch)
         return replace(result, stages=tuple(self._stages))

@@ -1,7 +1,7 @@
 """An instance together with the protection asked of its plans."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from typing import NamedTuple, cast
@@ -83,6 +83,8 @@ class Problem:
     deviation: float = 1.0
     protection: tuple[Protection, ...] = ()
     on_time: float | None = None
+    # Where no bound on over-ordering is proven, orders are tried up to this spend at least.
+    tried_spend: float = field(default=0.0, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.instance, Instance):

@@ -31,7 +31,7 @@ def bounded_rules(problem: Problem) -> list[LinkingRule]:
         for component, ranges in zip(problem.components, _all_ranges(problem, rules), strict=True)
         for rows, breaks in zip(component.breaks, ranges, strict=True)
     ]
-    return [rule.bounded_among(rules, spends) for rule in rules]
+    return [rule.bounded_among(rules, spends, problem.tried_spend) for rule in rules]
 
 
 def rules_with_assumed_bounds(problem: Problem) -> list[LinkingRule]:

@@ -12,6 +12,7 @@ from sourcefront._sourcing.explain.conflict.infeasible_set import (
 from sourcefront._sourcing.explain.conflict.trials import Trials
 from sourcefront._sourcing.explain.conflict.written import Restriction, number_text, restrictions
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT
 from sourcefront._sourcing.model.rules.values import heading, toml_value
 
@@ -31,7 +32,11 @@ def explain_conflict(problem: Problem, watch: Watch) -> str:
     rules, trials = restrictions(problem), Trials(problem, watch)
     # One hard trial must not leave every other rule untried.
     trials.allow(SECONDS_PER_STAGE, longest_trial=SECONDS_PER_STAGE / 2)
-    conflict = smallest_conflict(rules, trials)
+    # No trial with a rule whose bounds are assumed can prove that there is no plan.
+    assumed = rules_with_assumed_bounds(problem)
+    others = [own for own in rules if own.rule not in assumed]
+    others_conflict = assumed and trials.feasible(as_written(others)) is False
+    conflict = smallest_conflict(others if others_conflict else rules, trials)
     trials.allow(SECONDS_PER_STAGE, longest_trial=SECONDS_PER_STAGE)
     lines = [*_conflict_lines(problem, conflict), *_remedy_lines(rules, conflict, trials)]
     common = any(rule.rule.name == EVERY_COMPONENT for rule in conflict.rules)

@@ -295,7 +295,10 @@ class LinkingRule(Rule):
         """For a rule that reads spend: terms at least as good as any spend gives, or None."""
         return None
 
-    def bounded_among(self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend]) -> Self:
+    def bounded_among(
+        self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend], tried_spend: float
+    ) -> Self:
+        """The rule with its `quantity_bound`, which is at least `tried_spend` if it is assumed."""
         return self
 
     @property

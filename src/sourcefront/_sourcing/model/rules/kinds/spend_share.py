@@ -22,7 +22,7 @@ from sourcefront._sourcing.model.rules.kinds.share import Share
 from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS, LinkingRowsBuilder
 
 _ROUNDS = 500
-# Where no bound can be proven, orders are tried up to this many times the first estimate.
+# Where no bound can be proven, orders are first tried up to this many times the first estimate.
 _GENEROUS = 4
 _MARGIN = 1.001
 
@@ -46,11 +46,15 @@ class _SpendShare(Share, GroupRule):
         helps = self.needed_spend and self.needs(row.component, row.supplier)
         return units_to_spend(row, Decimal(self.needed_spend)) if helps else 0
 
-    def bounded_among(self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend]) -> Self:
+    def bounded_among(
+        self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend], tried_spend: float
+    ) -> Self:
         shares = [rule for rule in rules if isinstance(rule, _SpendShare)]
         spend, proven = _needed_spends(shares, offers)
-        place = shares.index(self)
-        return replace(self, needed_spend=float(spend[place]), bound_is_proven=proven)
+        needed = float(spend[shares.index(self)])
+        if needed and not proven:
+            needed = max(needed, tried_spend)
+        return replace(self, needed_spend=needed, bound_is_proven=proven)
 
     @property
     def assumed_spend(self) -> float | None:
