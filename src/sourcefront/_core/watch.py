@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from types import FrameType
 from typing import Literal
@@ -36,8 +37,8 @@ class Progress:
 ProgressCallback = Callable[[Progress], None]
 
 
-class _StageClock:
-    """Seconds that leave out compilation, which is no reason to settle for a lesser answer."""
+class Clock:
+    """Seconds that stand still while the clock is held."""
 
     def __init__(self) -> None:
         # The seconds left out so far, and since when it is being held; replaced together.
@@ -56,6 +57,19 @@ class _StageClock:
         self._held = moment - self.now(), moment if held else None
 
 
+_SHARED_CLOCK: ContextVar[Clock] = ContextVar("shared_clock")
+
+
+@contextmanager
+def timed_by(clock: Clock) -> Iterator[None]:
+    """Every watch that this thread starts within the block reads its time from `clock`."""
+    token = _SHARED_CLOCK.set(clock)
+    try:
+        yield
+    finally:
+        _SHARED_CLOCK.reset(token)
+
+
 class Watch:
     """Tells long computations when to stop, and passes on how far they have come."""
 
@@ -66,17 +80,19 @@ class Watch:
             raise InputError(f"The time limit is {time_limit}; give a number of seconds above 0.")
         if progress is not None and not callable(progress):
             raise InputError(f"progress is {progress!r}, but must be a function of one argument.")
-        self._started = time.monotonic()
+        self._clock = _SHARED_CLOCK.get(Clock())
+        self._started = self._clock.now()
         self._time_limit = math.inf if time_limit is None else time_limit
         self._progress = progress
-        self._stage_clock, self._stage_ends = _StageClock(), math.inf
+        # Held during compilation, which is no reason to settle for a lesser answer.
+        self._stage_clock, self._stage_ends = Clock(), math.inf
         # A list, so that stages share it, and no lock, so that a signal handler can set it.
         self._interrupted = [False]
         self._cancellers: list[Callable[[], None]] = []
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return self._clock.now() - self._started
 
     @property
     def remaining(self) -> float:
