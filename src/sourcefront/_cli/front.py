@@ -60,7 +60,7 @@ def front(
     from sourcefront._cli.progress import showing_progress
     from sourcefront._core.atomic import check_output
     from sourcefront._core.examples import located
-    from sourcefront._sourcing.files.results.stored import check_result_name
+    from sourcefront._core.versioned_json import check_result_name
     from sourcefront._sourcing.report import model_front as report
     from sourcefront._toolkit.fronts.stored_front import save_front
     from sourcefront._toolkit.pareto_front import pareto_front

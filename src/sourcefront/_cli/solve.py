@@ -95,8 +95,9 @@ def solve(
     from sourcefront._cli.plot import check_plot
     from sourcefront._cli.progress import showing_progress
     from sourcefront._core.atomic import check_output
+    from sourcefront._core.versioned_json import check_result_name
     from sourcefront._core.watch import Watch
-    from sourcefront._sourcing.files.results.stored import check_result_name, save_result
+    from sourcefront._sourcing.files.results.stored import save_result
     from sourcefront._sourcing.model.result import front_of
     from sourcefront._sourcing.model.shortfall import shortfalls
     from sourcefront._sourcing.solve import solve as find_front

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 from sourcefront._core.atomic import FilePath, write_text
@@ -13,6 +14,7 @@ from sourcefront._core.text import decode
 from sourcefront._version import __version__
 
 START_LENGTH = 400
+MAX_RESULT_MEGABYTES = 2000
 
 _T = TypeVar("_T")
 
@@ -68,6 +70,14 @@ class SealedFormat:
         if not isinstance(document, dict) or document.get("format") != self.name:
             raise InputError(f"{path} is not a stored {self.noun}. Make one with: {self.made_by}")
         return document
+
+
+def check_result_name(path: FilePath) -> None:
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx", ".html"):
+        raise InputError(
+            f"{path}: a stored result is JSON, so name it .json. For a table of the points, "
+            "print them with --format csv."
+        )
 
 
 def compact_json(document: dict[str, Any]) -> str:

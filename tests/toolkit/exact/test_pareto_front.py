@@ -9,8 +9,8 @@ import pytest
 
 import sourcefront as sf
 from benchmarks.moip_cases import load
-from sourcefront._toolkit.exact.epsilon.zones import Zones
 from sourcefront._toolkit.exact.local_search import LocalSearch
+from sourcefront._toolkit.fronts.zones import Zones
 from sourcefront._toolkit.program import warm
 from tests.outside_data import needs_data
 from tests.toolkit.exact.general_models import Case, dot, rows, two_goals, undominated

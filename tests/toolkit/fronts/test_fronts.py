@@ -1,12 +1,19 @@
+from itertools import islice
+
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from sourcefront._toolkit.fronts.archive import Archive, Candidate
+from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.factor import worst_factor
+from sourcefront._toolkit.fronts.lower_bounds import factors_above, staircase_under
 from sourcefront._toolkit.fronts.sums.grid import GridConvolution, SumGrid
 from sourcefront._toolkit.fronts.sums.minkowski import Summand, Sums, add_sums
 from sourcefront._toolkit.fronts.thinning import sample_gap, spread, thinning_gap
+from sourcefront._toolkit.fronts.zones import local_upper_bounds
 from tests.brute_force import undominated
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100)
@@ -98,3 +105,48 @@ def test_thinning_keeps_both_ends_and_bounds_what_it_drops(seed, size, count):
     true_gap = factors.min(axis=1).max() - 1
     assert np.isclose(thinning_gap(first, second, kept), true_gap)
     assert sample_gap(first[kept], second[kept]) >= true_gap - 1e-12
+
+
+def on_a_sphere(objectives, count):
+    """Every point is a vertex of the convex hull."""
+    directions = np.random.default_rng(objectives).uniform(0.2, 1, (count, objectives))
+    return 2 - directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 4])
+def test_archive_keeps_the_first_solution_of_each_nondominated_point(objectives):
+    points = np.random.default_rng(1).integers(6, size=(120, objectives)) + 2**60
+    points[:, -1] -= (points[:, :-1] - 2**60).sum(axis=1)
+    archive = Archive(points[:0], np.arange(0))
+    for rows in np.split(np.arange(120), 4):
+        archive = archive.merged(points[rows], rows)
+    listed = points.tolist()
+    best = {tuple(p) for p in listed if all(q == p for q in listed if np.less_equal(q, p).all())}
+    assert archive.solutions.tolist() == [listed.index(list(point)) for point in sorted(best)]
+    assert archive.merged(points, np.arange(120)) is archive
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_dichotomic_search_finds_the_vertices(objectives):
+    points = on_a_sphere(objectives, 15)
+
+    def minimise(weights):
+        row = (points @ weights).argmin()
+        return Candidate(tuple(points[row]), row)
+
+    solves = islice(DichotomicSearch(minimise, objectives).solves(), 200)
+    assert {point.solution for point in solves} == set(range(15))
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_weighted_sums_prove_a_gap_that_holds(objectives):
+    points = on_a_sphere(objectives, 400)
+    weights = np.vstack([np.eye(objectives), 2 - points[:30]])
+    sums = points @ weights.T
+    listed = np.unique(points[sums.argmin(axis=0)], axis=0)
+    proven = factors_above(local_upper_bounds(listed, 1e60), weights, sums.min(axis=0)).max()
+    true = (listed[:, None] / points).max(axis=2).min(axis=0).max()
+    assert 1 < true <= proven < 1.5
+    if objectives == 2:
+        stairs = staircase_under(weights, sums.min(axis=0), 50)
+        assert (stairs[:, None] <= points).all(axis=2).any(axis=0).all()

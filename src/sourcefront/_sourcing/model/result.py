@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sourcefront._core.arrays import Ints
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError, NoPlanError
 from sourcefront._sourcing.model.decimals import Number, Scale, to_decimal
 from sourcefront._sourcing.model.doubts import service_doubts
@@ -134,6 +134,35 @@ class Result:
     service: Service | None = None
     stages: tuple[Stage, ...] = ()
     uncovered: tuple[Uncovered, ...] = ()
+
+    objectives = ("cost", "time")
+    senses = ("min", "min")
+    segments = ()
+
+    @cached_property
+    def values(self) -> Floats:
+        """The points as a read-only array, with a column for each of `objectives`."""
+        values = np.array(self.points, dtype=float).reshape(-1, len(self.objectives))
+        values.flags.writeable = False
+        return values
+
+    @property
+    def steps(self) -> tuple[float, ...]:
+        """Every cost, and every time, is a multiple of its step."""
+        return self._problem.cost_scale.value(1), self._problem.time_scale.value(1)
+
+    @property
+    def evaluations(self) -> int | None:
+        """Those of NSGA-II, or None for another method."""
+        return self.evolution.evaluations if self.evolution else None
+
+    def variables(self, row: int) -> dict[tuple[str, str], int]:
+        """The quantities ordered at `values[row]`, by component and supplier. Rows count from 0."""
+        return dict(self.pick(point=row + 1))
+
+    @property
+    def _problem(self) -> Problem:
+        return self._front.problem
 
     @property
     def instance(self) -> Instance:

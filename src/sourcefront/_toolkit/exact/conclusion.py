@@ -9,7 +9,6 @@ from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.building import build_front
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult
-from sourcefront._toolkit.exact.epsilon.gap import proven_gap
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.linear_front import proven_edges
 from sourcefront._toolkit.exact.linear_model import LinearModel
@@ -17,6 +16,7 @@ from sourcefront._toolkit.exact.scales import STEP_TOLERANCE, Scales
 from sourcefront._toolkit.exact.slices import Arrays
 from sourcefront._toolkit.fronts.dominance import distinct_nondominated
 from sourcefront._toolkit.fronts.front import Front
+from sourcefront._toolkit.fronts.gap import proven_gap
 from sourcefront._toolkit.fronts.thinning import farthest_first
 
 _STOPS = {

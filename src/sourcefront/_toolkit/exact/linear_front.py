@@ -8,14 +8,14 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.exact.dual_bounds import DualBounds
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, stopped
-from sourcefront._toolkit.exact.epsilon.gap import proven_gap
-from sourcefront._toolkit.exact.epsilon.lower_bounds import LowerBoundSet
 from sourcefront._toolkit.exact.linear_model import LinearModel
 from sourcefront._toolkit.exact.relaxation import WeightedRelaxation
 from sourcefront._toolkit.exact.sifting import UnsolvedError
 from sourcefront._toolkit.exact.slices import mixtures
 from sourcefront._toolkit.fronts.archive import Candidate, Values
 from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
+from sourcefront._toolkit.fronts.gap import proven_gap
+from sourcefront._toolkit.fronts.lower_bounds import LowerBoundSet
 from sourcefront._toolkit.program import StoppedError
 
 # Shares of the tolerance: for the vertices that are left out, and for the spacing of the points.

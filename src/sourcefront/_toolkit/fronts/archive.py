@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._toolkit.fronts.dominance import nondominated
+from sourcefront._toolkit.fronts.dominance import nondominated_rows
 
 S = TypeVar("S")
 
@@ -22,9 +23,29 @@ class Candidate(Generic[S]):
     solution: S
 
 
-class NondominatedArchive(Mapping[Values, Candidate[S]]):
-    """Of solutions with equal values, the first stays. `table` has a row of values for each.
+@dataclass(frozen=True)
+class Archive:
+    """For searches that find points in bulk: a row of `values` for each row of `solutions`.
 
+    The rows are in lexicographic order. It never changes, so any thread may read it.
+    """
+
+    values: NDArray[Any]
+    solutions: NDArray[Any]
+
+    def merged(self, values: NDArray[Any], solutions: NDArray[Any]) -> "Archive":
+        """With these too; or itself, if none is new. Of equal points the earliest stays."""
+        values = np.concatenate([self.values, values])
+        kept = nondominated_rows(values)
+        if not (kept >= len(self.values)).any():
+            return self
+        return Archive(values[kept], np.concatenate([self.solutions, solutions])[kept])
+
+
+class NondominatedArchive(Mapping[Values, Candidate[S]]):
+    """For searches that go point by point, and look their solutions up by value or by age.
+
+    Of solutions with equal values, the first stays. `table` has a row of values for each.
     `kind` is float, or object for whole values that floats would round.
     """
 
@@ -57,11 +78,11 @@ class NondominatedArchive(Mapping[Values, Candidate[S]]):
         self._arrivals.append(candidate.values)
 
     def extend(self, candidates: Sequence[Candidate[S]]) -> None:
-        """Add many at once. There are two objectives."""
+        """Add many at once."""
         known = len(self.table)
         table = np.vstack([self.table, *([[c.values for c in candidates]] if candidates else [])])
         is_kept = np.zeros(len(table), dtype=bool)
-        is_kept[nondominated(*table.T)] = True
+        is_kept[nondominated_rows(table)] = True
         for values in self.table[~is_kept[:known]].tolist():
             del self._members[tuple(values)]
         for place in np.flatnonzero(is_kept[known:]).tolist():

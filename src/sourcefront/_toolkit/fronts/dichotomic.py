@@ -1,14 +1,14 @@
-"""The vertices of a convex front of two objectives, by dichotomic search (Aneja and Nair, 1979).
+"""The vertices of a convex front, by dichotomic search (Aneja and Nair, 1979).
 
-For two neighbouring vertices, minimise the weighted sum that is constant along the line between
-them. That finds a vertex below the line, or proves the line to be an edge.
+For two neighbouring vertices, minimise the weighted sum in which they tie. That finds a better
+vertex, or proves that there is none between them. With more than two objectives, simplices of
+weights are bisected along one edge at a time, which gives a sample of the vertices.
 """
 
 import heapq
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from itertools import count, pairwise
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
 from typing import Generic, NamedTuple
 
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
@@ -16,49 +16,95 @@ from sourcefront._toolkit.fronts.archive import Candidate, S, Values
 # Closer than these shares of the ranges, or of the values, points differ only by rounding.
 _RANGE_NOISE = 1e-9
 _VALUE_NOISE = 1e-12
-# Within this share of the ranges, solves go along the front, where each starts near its answer.
-_ROUGH_ERROR = 1e-3
+
+# Takes two neighbours, and the most by which the front can lie below them, in shares of its ranges.
+IsWanted = Callable[[Candidate[S], Candidate[S], float], bool]
 
 
-class Vertex(NamedTuple, Generic[S]):
-    """A point, and the weights for which it is optimal."""
+class Bisection(NamedTuple):
+    """The weights in which two optima tie, and the most by which that sum can still fall."""
 
-    point: Candidate[S]
+    weights: Values
+    depth: float
+
+
+def bisection(
+    one: Sequence[float],
+    one_weights: Sequence[float],
+    other: Sequence[float],
+    other_weights: Sequence[float],
+) -> Bisection:
+    """One step of the search, from two points that are each optimal for their own weights.
+
+    The new weights are a mix of theirs, so the same mix of their optima bounds the new sum.
+    """
+    step = [b - a for a, b in zip(one, other, strict=True)]
+    rise, fall = max(_dot(one_weights, step), 0), max(-_dot(other_weights, step), 0)
+    share = rise / (rise + fall) if rise else 0.0
+    mix = (a + share * (b - a) for a, b in zip(one_weights, other_weights, strict=True))
+    return Bisection(tuple(mix), share * fall)
+
+
+class _Simplex(NamedTuple):
+    """`corners` and the ends of its widest `edge` are places in the list of optima."""
+
+    rank: float
+    corners: tuple[int, ...]
+    edge: tuple[int, int]
+    error: float
     weights: Values
 
 
-@dataclass
 class DichotomicSearch(Generic[S]):
-    """`minimise` takes weights. Whatever it raises leaves the vertices found so far."""
+    """`minimise` takes weights. Whatever it raises leaves the vertices found so far.
 
-    minimise: Callable[[Values], Candidate[S]]
-    _found: list[Vertex[S]] = field(default_factory=list)
-    _open: list[tuple[float, int, Vertex[S], Vertex[S]]] = field(default_factory=list)
-    _turns: "count[int]" = field(default_factory=count)
-    ranges: Values = (0.0, 0.0)
-    _noise: Values = (0.0, 0.0)
+    The widest gap is searched first. Gaps under `rough_error`, as a share of the ranges, are taken
+    in order along the front, so that each solve starts near its answer.
+    """
 
-    def run(self, is_wanted: Callable[[Candidate[S], Candidate[S], float], bool]) -> None:
-        """Search between neighbours, widest first. Those not wanted now stay for a later run.
+    def __init__(
+        self,
+        minimise: Callable[[Values], Candidate[S]],
+        objectives: int = 2,
+        rough_error: float = 1e-3,
+    ) -> None:
+        self._minimise, self._size, self._rough_error = minimise, objectives, rough_error
+        self._optima: list[Candidate[S]] = []
+        self._weights: list[Values] = []
+        self._open: list[_Simplex] = []
+        self._midpoints: dict[tuple[int, int], int] = {}
+        self.ranges: Values = (0.0,) * objectives
+        self._noise = self.ranges
 
-        `is_wanted` also gets the most by which the front can lie below their line, as a share of
-        its ranges.
-        """
-        if not self._found:
-            self._find_ends()
+    def run(self, is_wanted: IsWanted[S]) -> None:
+        """Search between neighbours. Those not wanted now stay for a later run."""
+        for _ in self.solves(is_wanted):
+            pass
+
+    def solves(self, is_wanted: IsWanted[S] = lambda *_: True) -> Iterator[Candidate[S]]:
+        """As `run`, but yields the result of each solve, so that the caller can stop at any."""
+        if not self._optima:
+            yield from self._ends()
         left_open = []
         while self._open:
-            _, _, left, right = entry = heapq.heappop(self._open)
-            if is_wanted(left.point, right.point, self._error(left, right)):
-                self._search_between(left, right)
-            else:
-                left_open.append(entry)
-        self._open = sorted(left_open, key=lambda entry: entry[:2])
+            simplex = heapq.heappop(self._open)
+            one, other = (self._optima[end] for end in simplex.edge)
+            if not is_wanted(one, other, simplex.error):
+                left_open.append(simplex)
+                continue
+            if simplex.edge not in self._midpoints:
+                yield (point := self._minimise(simplex.weights))
+                if self._size == 2 and not self._is_below(point, one, other):
+                    continue
+                self._midpoints[simplex.edge] = self._keep(point, simplex.weights)
+            for end in simplex.edge:
+                self._enqueue({*simplex.corners, self._midpoints[simplex.edge]} - {end})
+        self._open = sorted(left_open)
 
     def vertices(self) -> list[Candidate[S]]:
-        """By rising first objective, without those that are dominated or inside an edge."""
+        """For two objectives: by rising first, without those dominated or inside an edge."""
         kept: list[Candidate[S]] = []
-        for point in sorted((vertex.point for vertex in self._found), key=lambda p: p.values):
+        for point in sorted(self._optima, key=lambda point: point.values):
             if kept and point.values[1] >= kept[-1].values[1] - self._noise[1]:
                 continue
             while kept and point.values[0] <= kept[-1].values[0] + self._noise[0]:
@@ -68,44 +114,48 @@ class DichotomicSearch(Generic[S]):
             kept.append(point)
         return kept
 
-    def _find_ends(self) -> None:
-        for weights in ((1.0, 0.0), (0.0, 1.0)):
-            self._found.append(Vertex(self.minimise(weights), weights))
-        pairs = list(zip(*(end.point.values for end in self._found), strict=True))
-        self.ranges = tuple(abs(a - b) for a, b in pairs)
+    def _keep(self, point: Candidate[S], weights: Values) -> int:
+        self._optima.append(point)
+        self._weights.append(weights)
+        return len(self._optima) - 1
+
+    def _ends(self) -> Iterator[Candidate[S]]:
+        for objective in range(self._size):
+            weights = tuple(float(place == objective) for place in range(self._size))
+            self._keep(self._minimise(weights), weights)
+            yield self._optima[-1]
+        columns = list(zip(*(end.values for end in self._optima), strict=True))
+        self.ranges = tuple(max(column) - min(column) for column in columns)
         self._noise = tuple(
-            _RANGE_NOISE * abs(a - b) + _VALUE_NOISE * max(abs(a), abs(b)) for a, b in pairs
+            _RANGE_NOISE * span + _VALUE_NOISE * max(map(abs, column))
+            for span, column in zip(self.ranges, columns, strict=True)
         )
-        self._enqueue(*self._found)
+        self._enqueue(set(range(self._size)))
 
-    def _search_between(self, left: Vertex[S], right: Vertex[S]) -> None:
-        weights = _normal(left.point, right.point)
-        vertex = Vertex(self.minimise(weights), weights)
-        if self._is_below(vertex.point, left.point, right.point):
-            self._found.append(vertex)
-            for pair in pairwise((left, vertex, right)):
-                self._enqueue(*pair)
+    def _enqueue(self, places: set[int]) -> None:
+        corners = tuple(sorted(places, key=lambda place: (self._optima[place].values, place)))
+        edges = (self._along(edge, corners) for edge in combinations(corners, 2))
+        if widest := min(filter(None, edges), default=None):
+            heapq.heappush(self._open, widest)
 
-    def _enqueue(self, left: Vertex[S], right: Vertex[S]) -> None:
-        (a, b), (c, d) = left.point.values, right.point.values
-        if c - a > self._noise[0] and b - d > self._noise[1]:
-            error = self._error(left, right)
-            rank = -error if error > _ROUGH_ERROR else (a - self._found[0].point.values[0])
-            heapq.heappush(self._open, (rank, next(self._turns), left, right))
-
-    def _error(self, left: Vertex[S], right: Vertex[S]) -> float:
-        """The depth of the triangle between the line and the two vertices' own supporting lines."""
-        (a, b), (c, d) = left.point.values, right.point.values
-        across, down = (c - a) / self.ranges[0], (b - d) / self.ranges[1]
-        slope = math.atan2(down, across)
-        first, second = (
-            abs(math.atan2(w[0] * self.ranges[0], w[1] * self.ranges[1]) - slope)
-            for w in (left.weights, right.weights)
+    def _along(self, edge: tuple[int, int], corners: tuple[int, ...]) -> _Simplex | None:
+        """None where there can be no vertex between the edge's ends."""
+        one, other = (self._optima[end] for end in edge)
+        weights, depth = bisection(
+            one.values, self._weights[edge[0]], other.values, self._weights[edge[1]]
         )
-        if not first * second:
-            return 0.0
-        height = math.sin(first) * math.sin(second) / math.sin(first + second)
-        return math.hypot(across, down) * height
+        if self._size == 2:
+            (a, b), (c, d) = one.values, other.values
+            if c - a <= self._noise[0] or b - d <= self._noise[1]:
+                return None
+            # The same weights, but exact even where the solver's optima are not.
+            weights = _normal(one, other)
+        elif depth <= _dot(weights, self._noise):
+            return None
+        scaled = (weight * span for weight, span in zip(weights, self.ranges, strict=True))
+        error = depth / (math.hypot(*scaled) or 1)
+        rank = -error if error > self._rough_error else one.values[0] - self._optima[0].values[0]
+        return _Simplex(rank, corners, edge, error, weights)
 
     def _is_below(self, point: Candidate[S], left: Candidate[S], right: Candidate[S]) -> bool:
         rows = zip(_normal(left, right), point.values, left.values, self._noise, strict=True)
@@ -115,3 +165,7 @@ class DichotomicSearch(Generic[S]):
 def _normal(left: Candidate[S], right: Candidate[S]) -> Values:
     first, second = left.values[1] - right.values[1], right.values[0] - left.values[0]
     return first / (first + second), second / (first + second)
+
+
+def _dot(weights: Sequence[float], values: Sequence[float]) -> float:
+    return sum(weight * value for weight, value in zip(weights, values, strict=True))

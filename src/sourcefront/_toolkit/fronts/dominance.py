@@ -1,6 +1,9 @@
 """Dominance between points whose objectives are minimised."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from sourcefront._core.arrays import Floats, Ints
 
@@ -21,12 +24,22 @@ def nondominated(first: Ints | Floats, second: Ints | Floats) -> Ints:
     return order[last_of_its_value]
 
 
-def distinct_nondominated(points: Floats) -> Ints:
-    """Indices of the nondominated rows, where values that differ only by rounding are equal."""
+def nondominated_rows(points: NDArray[Any]) -> Ints:
+    """As `nondominated`, for any number of objectives, in lexicographic order."""
+    if points.shape[1] == 2:
+        return nondominated(points[:, 0], points[:, 1])
+    # Ranks keep whole values exact that floats would round.
+    ranks = np.column_stack([np.unique(values, return_inverse=True)[1] for values in points.T])
+    distinct, first = np.unique(ranks, axis=0, return_index=True)
     import moocore
 
+    return first[moocore.is_nondominated(distinct)] if len(first) else first
+
+
+def distinct_nondominated(points: Floats) -> Ints:
+    """Indices of the nondominated rows, where values that differ only by rounding are equal."""
     ranks = np.zeros(points.shape)
     for place, values in enumerate(points.T):
         order, noise = np.argsort(values), _ROUNDING * np.abs(values).max(initial=0)
         ranks[order[1:], place] = np.cumsum(np.diff(values[order]) > noise)
-    return np.flatnonzero(moocore.is_nondominated(ranks) if len(points) else [])
+    return np.sort(nondominated_rows(ranks))

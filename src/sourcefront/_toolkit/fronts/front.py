@@ -1,9 +1,9 @@
-"""The front of a Pyomo model."""
+"""What every front offers, and the front of a Pyomo model."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -13,6 +13,35 @@ from sourcefront._toolkit.fronts.status import Status
 
 if TYPE_CHECKING:
     from sourcefront._toolkit.program import Halt
+
+
+@runtime_checkable
+class FrontLike(Protocol):
+    """All that scores, plots and campaigns need of a front. The members are those of `Front`."""
+
+    @property
+    def status(self) -> Status: ...
+    @property
+    def gap(self) -> float | None: ...
+    @property
+    def message(self) -> str: ...
+    @property
+    def objectives(self) -> tuple[str, ...]: ...
+    @property
+    def senses(self) -> tuple[str, ...]: ...
+    @property
+    def values(self) -> Floats: ...
+    @property
+    def steps(self) -> tuple[float | None, ...]: ...
+    @property
+    def segments(self) -> tuple[tuple[int, int], ...]: ...
+    @property
+    def evaluations(self) -> int | None: ...
+    @property
+    def _problem(self) -> object:
+        """Equal for two fronts of the same problem, or None if that cannot be told."""
+
+    def variables(self, row: int) -> Mapping[Any, float]: ...
 
 
 @dataclass(frozen=True)
@@ -66,6 +95,10 @@ class Front:
     gap: float | None = None
     segments: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     evaluations: int | None = None
+
+    @property
+    def _problem(self) -> None:
+        return None
 
     def __len__(self) -> int:
         return len(self.values)

@@ -7,14 +7,12 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.result import Result, front_of
-from sourcefront._toolkit.fronts.front import Front
+from sourcefront._toolkit.fronts.front import FrontLike
 from sourcefront._toolkit.fronts.indicators import MAX_OBJECTIVES, SUMMING_ERROR, Reference
 from sourcefront._toolkit.fronts.point_sets import Segments
 
 Rows = Iterable[Sequence[float]] | Floats
-AnyFront = Result | Front | Rows
+AnyFront = FrontLike | Rows
 COST_AND_TIME = ("cost", "time")
 
 # A continuous objective is only as exact as the solver's feasibility tolerance.
@@ -30,7 +28,7 @@ class GivenFront:
     """Rows of objective values, with what their source says about them. Empty is unknown."""
 
     points: Floats
-    problem: Problem | None = None
+    problem: object = None
     status: str | None = None
     objectives: tuple[str, ...] = ()
     senses: tuple[str, ...] = ()
@@ -41,13 +39,16 @@ class GivenFront:
     def of(cls, source: "AnyFront | GivenFront") -> "GivenFront":
         if isinstance(source, GivenFront):
             return source
-        if isinstance(source, Result):
-            points = np.array(source.points, dtype=float).reshape(-1, 2)
-            return cls(points, front_of(source).problem, source.status, COST_AND_TIME, ("min",) * 2)
-        if isinstance(source, Front):
-            tolerance = SOLVER_ERROR if None in source.steps else SUMMING_ERROR
-            named = source.objectives, source.senses
-            return cls(source.values, None, source.status, *named, source.segments, tolerance)
+        if isinstance(source, FrontLike):
+            return cls(
+                source.values,
+                source._problem,
+                source.status,
+                source.objectives,
+                source.senses,
+                source.segments,
+                SOLVER_ERROR if None in source.steps else SUMMING_ERROR,
+            )
         return cls(_checked_rows(source))
 
     def reference(self) -> Reference:

@@ -13,6 +13,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.figures import add_legend, drawing, label, look
+from sourcefront._core.wording import counted
 from sourcefront._toolkit.fronts.given_front import AnyFront, GivenFront, aligned
 
 MAX_OBJECTIVES_DRAWN = 8
@@ -51,18 +52,32 @@ def plot_front(
         raise InputError("Give at least one front to plot.")
     given = aligned([GivenFront.of(front) for front in named.values()], senses)
     titles = axis_titles(given[0].objectives, given[0].senses)
+    return draw_fronts(dict(zip(named, given, strict=True)), path, title, titles)
+
+
+def draw_fronts(
+    fronts: Mapping[str, GivenFront],
+    path: FilePath | None,
+    title: str,
+    titles: Sequence[str],
+    marked: Mapping[str, Floats] | None = None,
+) -> Figure:
+    """`titles` are those of the axes. `marked` points stand out, under their text in the legend."""
     if len(titles) > MAX_OBJECTIVES_DRAWN:
         raise InputError(f"A plot shows at most {MAX_OBJECTIVES_DRAWN} objectives.")
     with drawing(path, title, figure_size(len(titles))) as figure:
         for axes, pair in panels(figure, titles):
-            for index, (name, front) in enumerate(zip(named, given, strict=True)):
+            for index, (name, front) in enumerate(fronts.items()):
                 colour, marker = look(index)
-                count = f"{len(front.points):,} point{'s' * (len(front.points) != 1)}"
+                count = counted(len(front.points), "point")
                 text = ", ".join(filter(None, [label(str(name)), count, front.status]))
                 draw_points(axes, front.points[:, pair], marker, colour, text)
                 ends = front.points[:, pair][np.array(front.segments, dtype=int).reshape(-1, 2)]
                 lines = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
                 axes.plot(*lines.reshape(-1, 2).T, color=colour, linewidth=1)
+            for index, (text, point) in enumerate((marked or {}).items(), start=len(fronts)):
+                colour, marker = look(index)
+                axes.plot(*point[pair], marker, color=colour, markersize=8, label=text)
         add_shared_legend(figure)
     return figure
 
@@ -84,6 +99,8 @@ def panels(figure: Figure, titles: Sequence[str]) -> Iterator[tuple[Axes, list[i
         axes.set_xlabel(titles[across] if up == side else "", parse_math=False)
         axes.set_ylabel(titles[up] if across == 0 else "", parse_math=False)
         axes.locator_params("x", nbins=6 if side == 1 else 4)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(lambda value, _: f"{round(value, 12) + 0:,.12g}")
         yield axes, [across, up]
 
 

@@ -5,11 +5,10 @@ Two objectives take a sort and a binary search. More take every pair, a block at
 
 from collections.abc import Iterator, Sequence
 
-import moocore
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats
-from sourcefront._toolkit.fronts.dominance import nondominated
+from sourcefront._toolkit.fronts.dominance import nondominated_rows
 
 Segments = Sequence[tuple[int, int]]
 
@@ -20,10 +19,7 @@ _SEGMENT_POINTS = 10_000
 
 def best_points(points: Floats) -> Floats:
     """The distinct nondominated points, in lexicographic order."""
-    if points.shape[1] == 2:
-        return points[nondominated(points[:, 0], points[:, 1])]
-    distinct: Floats = np.unique(points, axis=0)
-    return distinct[moocore.is_nondominated(distinct)] if len(distinct) else distinct
+    return points[nondominated_rows(points)]
 
 
 def matched_by(points: Floats, front: Floats) -> Flags:

@@ -13,8 +13,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.text import read_bytes, source_name
-from sourcefront._core.versioned_json import SealedFormat
-from sourcefront._sourcing.files.results.stored import MAX_RESULT_MEGABYTES, check_result_name
+from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, SealedFormat, check_result_name
 from sourcefront._toolkit.fronts.front import Front, Solutions
 
 STORED_FRONT = SealedFormat(

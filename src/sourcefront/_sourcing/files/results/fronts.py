@@ -14,10 +14,9 @@ from sourcefront._core.atomic import STANDARD_INPUT, FilePath
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.limits import MAX_TABLE_MEGABYTES
 from sourcefront._core.text import decode, read_bytes, source_name
-from sourcefront._core.versioned_json import START_LENGTH
+from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, START_LENGTH
 from sourcefront._sourcing.files.layouts import FRONT
 from sourcefront._sourcing.files.results.stored import (
-    MAX_RESULT_MEGABYTES,
     STORED_RESULT,
     parse_result,
 )

@@ -4,19 +4,16 @@ A file of any earlier version must always open. So a new member needs a default 
 its absence meant, and `version` rises only where an older reader would be misled by ignoring it.
 """
 
-from pathlib import Path
-
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.text import read_bytes, source_name
-from sourcefront._core.versioned_json import SealedFormat
+from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, SealedFormat, check_result_name
 from sourcefront._sourcing.files.results.document import result_document, result_from_document
 from sourcefront._sourcing.model.result import Result
 
 STORED_RESULT = SealedFormat(
     "result", 2, "sourcefront solve TABLE --out RESULT", "Solve the table again."
 )
-MAX_RESULT_MEGABYTES = 2000
 
 
 def save_result(result: Result, path: FilePath) -> None:
@@ -33,14 +30,6 @@ def save_result(result: Result, path: FilePath) -> None:
         raise InputError(f"Expected a Result and then a path, not {type(result).__name__} first.")
     check_result_name(path)
     STORED_RESULT.write(path, result_document(result))
-
-
-def check_result_name(path: FilePath) -> None:
-    if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx", ".html"):
-        raise InputError(
-            f"{path}: a stored result is JSON, so name it .json. For a table of the points, "
-            "print them with --format csv."
-        )
 
 
 def load_result(path: FilePath) -> Result:

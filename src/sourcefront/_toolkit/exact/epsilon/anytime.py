@@ -13,10 +13,10 @@ import numpy as np
 
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, epsilon_front, stopped
-from sourcefront._toolkit.exact.epsilon.gap import GapMeter
 from sourcefront._toolkit.exact.epsilon.refinement import Refinement
 from sourcefront._toolkit.exact.epsilon.schedule import Schedule
 from sourcefront._toolkit.fronts.archive import S, Values
+from sourcefront._toolkit.fronts.gap import GapMeter
 from sourcefront._toolkit.program import StoppedError
 
 # In shares of the time that is left when the search turns.

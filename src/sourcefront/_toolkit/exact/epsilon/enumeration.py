@@ -17,8 +17,8 @@ from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch, li
 from sourcefront._toolkit.exact.epsilon.joint_search import MOST_ZONES
 from sourcefront._toolkit.exact.epsilon.solver_pool import SolverPool, ZoneTask
 from sourcefront._toolkit.exact.epsilon.spread import made_nondominated
-from sourcefront._toolkit.exact.epsilon.zones import Zones
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
+from sourcefront._toolkit.fronts.zones import Zones
 from sourcefront._toolkit.program import taking_turns
 
 _MOST_TIES = 3

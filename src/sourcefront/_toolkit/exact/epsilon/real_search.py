@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from sourcefront._toolkit.exact.epsilon.base_search import BaseSearch, fault_of, replaced, within
-from sourcefront._toolkit.exact.epsilon.gap import real_tolerance
 from sourcefront._toolkit.exact.limits import RealLimit
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
+from sourcefront._toolkit.fronts.gap import real_tolerance
 
 
 class RealSearch(BaseSearch[S]):

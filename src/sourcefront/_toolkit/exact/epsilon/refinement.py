@@ -12,8 +12,8 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.exact.epsilon.base_search import BaseSearch, SumBelow
-from sourcefront._toolkit.exact.epsilon.gap import GapMeter
 from sourcefront._toolkit.fronts.archive import S, Values
+from sourcefront._toolkit.fronts.gap import GapMeter
 from sourcefront._toolkit.program import StoppedError
 
 # Proofs aim a little below the target, so that rounding cannot leave them above it.

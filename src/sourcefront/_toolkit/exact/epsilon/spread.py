@@ -4,8 +4,8 @@ import numpy as np
 
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch
-from sourcefront._toolkit.exact.epsilon.zones import Zones
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
+from sourcefront._toolkit.fronts.zones import Zones
 
 
 def spread_points(search: BaseSearch[S], count: int, watch: Watch) -> list[Candidate[S]]:

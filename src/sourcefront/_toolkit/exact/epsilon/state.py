@@ -5,8 +5,8 @@ from typing import Generic
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._toolkit.exact.epsilon.lower_bounds import LowerBoundSet
 from sourcefront._toolkit.fronts.archive import Candidate, NondominatedArchive, S, Values
+from sourcefront._toolkit.fronts.lower_bounds import LowerBoundSet
 from sourcefront._toolkit.program import StoppedError
 
 

@@ -1,4 +1,7 @@
-"""What is proven about the solutions that have not been found."""
+"""Lower bound sets: what is proven about the solutions that have not been found.
+
+A weighted sum that is solved to a bound gives a half-space: weights·y ≥ bound for every solution y.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +13,7 @@ from sourcefront._core.arrays import Floats
 Vector = Sequence[float] | Floats
 
 _CELLS_AT_ONCE = 2**17
+_ROUNDING = 1e-13
 # Stands for a range of 0, beside which any shortfall is infinite and none is 0.
 _NO_RANGE = 1e-280
 
@@ -80,3 +84,29 @@ class LowerBoundSet:
     def _columns(self, start: int) -> tuple[Floats, Floats, Floats]:
         table = self._table[start : self._count]
         return table[:, : self._size], table[:, self._size : -1], table[:, -1]
+
+
+def factors_above(corners: Floats, weights: Floats, bounds: Floats) -> Floats:
+    """By how much each corner can be divided before it leaves one of the half-spaces.
+
+    This is `LowerBoundSet.depths` as a factor, for objectives that are never negative. The largest
+    over a front's `local_upper_bounds`, less 1, is a proven multiplicative gap.
+    """
+    positive = bounds > 0
+    factors: Floats = (corners @ weights[positive].T / bounds[positive]).min(axis=1, initial=np.inf)
+    return factors
+
+
+def staircase_under(weights: Floats, bounds: Floats, steps: int) -> Floats:
+    """Up to `steps` points of two objectives, none negative, one of which is below any solution."""
+    on_first, on_second = weights.T
+    least_first = (bounds[on_second == 0] / on_first[on_second == 0]).max(initial=0)
+    least_second = (bounds[on_first == 0] / on_second[on_first == 0]).max(initial=0)
+    sloped = (on_first > 0) & (on_second > 0)
+    on_first, on_second, bounds = on_first[sloped], on_second[sloped], bounds[sloped]
+    last = ((bounds - on_second * least_second) / on_first).max(initial=least_first)
+    first = np.linspace(least_first, last, steps if last > least_first else 1)
+    second = np.full(len(first), least_second)
+    for a, b, bound in zip(on_first, on_second, bounds * (1 - _ROUNDING), strict=True):
+        np.maximum(second[:-1], (bound - a * first[1:]) / b, out=second[:-1])
+    return np.column_stack([first, second])

@@ -7,6 +7,20 @@ from sourcefront._core.arrays import Flags, Floats
 from sourcefront._toolkit.fronts.archive import Values
 
 
+def local_upper_bounds(front: Floats, unbounded: float = np.inf) -> Floats:
+    """The corners of a front's zones (Klamroth, Lacour and Vanderpooten, 2015).
+
+    With two objectives the front is in order of the first, and so are the corners.
+    """
+    if front.shape[1] == 2:
+        first, second = front.T
+        return np.column_stack([np.append(first, unbounded), np.append(unbounded, second)])
+    zones = Zones(front.shape[1], float)
+    for point in front.tolist():
+        zones.split(point)
+    return np.minimum(zones.corners, unbounded)
+
+
 class Zones:
     """The region as a union of zones, each holding what is below its corner in every objective.
 

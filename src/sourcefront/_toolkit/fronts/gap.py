@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._toolkit.exact.epsilon.lower_bounds import LowerBoundSet
-from sourcefront._toolkit.exact.epsilon.zones import Zones
+from sourcefront._toolkit.fronts.lower_bounds import LowerBoundSet
+from sourcefront._toolkit.fronts.zones import Zones, local_upper_bounds
 
 # Ten times a solver's usual tolerances, so that its noise is not taken for a fault.
 ABSOLUTE_TOLERANCE = 1e-5
@@ -78,8 +78,7 @@ class GapMeter:
 
     def _corners(self) -> Floats:
         if self.points.shape[1] == 2:
-            first, second = self.points.T
-            return np.column_stack([np.append(first, math.inf), np.append(math.inf, second)])
+            return local_upper_bounds(self.points)
         for point in map(tuple, self.points.tolist()):
             if point not in self._split_by:
                 self._split_by.add(point)
