@@ -33,29 +33,28 @@ from sourcefront._core.errors import InputError, InputWarning, NoPlanError, Solv
 from sourcefront._core.watch import Watch
 from sourcefront._version import __version__
 
+COMMAND_GROUPS = {
+    "For buyers": (template, check, solve, pick, explain, report, verify),
+    "For judging risk": (estimate, backtest, sweep),
+    "For modellers": (export, front),
+    "For researchers": (generate, score, benchmark, suite, tune, reproduce),
+    "After installing": (warm_up,),
+}
+
+
+class _CommandsByUser(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for title, commands in COMMAND_GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(f"{own.name:{width}}", own.get_short_help_str(80)) for own in commands]
+                )
+
 
 @click.group(
-    commands=[
-        template,
-        check,
-        solve,
-        pick,
-        explain,
-        report,
-        verify,
-        estimate,
-        backtest,
-        generate,
-        export,
-        front,
-        score,
-        benchmark,
-        suite,
-        tune,
-        sweep,
-        reproduce,
-        warm_up,
-    ],
+    cls=_CommandsByUser,
+    commands=[command for group in COMMAND_GROUPS.values() for command in group],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Try: sourcefront solve example:case --gamma 1.5",
 )

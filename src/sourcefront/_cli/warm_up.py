@@ -15,7 +15,11 @@ def warm_up() -> int:
     """Compile every method's kernels and store them, so that no later run waits for that.
 
     Run it once after installing, as the user who installed: in an image's build, or for an install
-    that others share. It takes about a minute. NUMBA_CACHE_DIR names another folder for them.
+    that others share. It takes about a minute, and exits with 2 if the kernels cannot be stored.
+
+    They are stored beside the package, or in NUMBA_CACHE_DIR. A read-only folder is still read, and
+    what it lacks goes to the user's cache. Stored code is for one kind of processor: for an image
+    that runs on others, set NUMBA_CPU_NAME=generic in the build and in the runs.
     """
     from sourcefront._core.kernels.cache import KernelCacheWarning
     from sourcefront._sourcing.methods.warm_up import warm_up_runs

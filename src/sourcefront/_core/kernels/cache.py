@@ -6,13 +6,13 @@ Whatever goes wrong here, the kernel is compiled again and the run goes on.
 import hashlib
 import os
 import pickle
-import sys
 import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
+import platformdirs
 
 from sourcefront._core.kernels.fingerprint import fingerprint
 
@@ -87,18 +87,7 @@ def _folders(source: Path) -> list[Path]:
     """All are read, so one that an administrator has filled need not be writable."""
     chosen = numba.config.CACHE_DIR
     folders = [Path(chosen, "sourcefront") if chosen else source.parent / "__pycache__"]
-    # A container's user may have no home.
-    with suppress(RuntimeError):
-        folders.append(_user_cache() / "sourcefront")
-    return folders
-
-
-def _user_cache() -> Path:
-    variable, usual = {
-        "win32": ("LOCALAPPDATA", "AppData/Local"),
-        "darwin": ("XDG_CACHE_HOME", "Library/Caches"),
-    }.get(sys.platform, ("XDG_CACHE_HOME", ".cache"))
-    return Path(os.environ.get(variable) or Path.home() / usual)
+    return [*folders, platformdirs.user_cache_path("sourcefront", appauthor=False)]
 
 
 def _write(path: Path, content: bytes) -> None:
