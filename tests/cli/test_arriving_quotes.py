@@ -20,7 +20,7 @@ def test_a_case_gives_its_cost_and_its_warning(case, cli, monkeypatch):
 
 
 def test_the_manual_leads_from_a_bill_of_materials_to_an_order_list_for_each_supplier(cli):
-    page = (REPOSITORY / "docs" / "orders.md").read_text(encoding="utf-8")
+    page = (REPOSITORY / "docs" / "tutorial-buyers.md").read_text(encoding="utf-8")
     Path("bids").mkdir()
     for name, text in re.findall(r"`(\S+\.csv)`\n\n```csv\n(.*?)```", page, re.DOTALL):
         Path(name).write_text(text, encoding="utf-8")

@@ -109,7 +109,7 @@ def test_the_knapsacks_fronts_equal_enumeration(run):
 
 
 def test_the_tutorial_prints_what_it_shows(capsys):
-    page = (REPOSITORY / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    page = (REPOSITORY / "docs" / "tutorial-modellers.md").read_text(encoding="utf-8")
     blocks, names = re.findall(r"```(?:python|text)\n(.*?)```", page, re.DOTALL), {}
     for code, output in zip(blocks[::2], blocks[1::2], strict=True):
         exec(code, names)
