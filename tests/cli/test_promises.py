@@ -37,6 +37,6 @@ def test_a_doubt_travels_with_its_service_level(cli):
         "component,supplier,demand,unit_price,production_reliability,production_sd\n"
         "A,S,100,1,0.93,0.25\n"
     )
-    cli("solve q.csv --service-level 0.6 --out r.json")
+    cli("solve q.csv --service-level 0.6 --distribution normal --out r.json")
     assert "Normal yields fit 1 offer badly" in cli("pick r.json").prose
     assert "fit 1 offer badly" in cli("pick r.json --format json").json["doubts"][0]

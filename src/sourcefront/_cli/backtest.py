@@ -4,7 +4,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.estimate import status_option
-from sourcefront._cli.options import format_option
+from sourcefront._cli.options import distribution_option, format_option
 from sourcefront._cli.output import show, tell
 from sourcefront._cli.table_options import TableOptions, table_options
 
@@ -18,13 +18,7 @@ from sourcefront._cli.table_options import TableOptions, table_options
 @click.option(
     "--on-time", default=0.9, show_default=True, metavar="Q", help="To promise a time for."
 )
-@click.option(
-    "--distribution",
-    type=click.Choice(["normal", "beta"]),
-    default="beta",
-    show_default=True,
-    help="Of the yields in planning.",
-)
+@distribution_option
 @click.option("--seed", type=int, default=0, metavar="N", help="Of the scenarios.  [default: 0]")
 @status_option
 @table_options

@@ -32,10 +32,11 @@ format_option = click.option(
 
 distribution_option = click.option(
     "--distribution",
-    type=click.Choice(["normal", "beta"]),
-    default="normal",
+    type=click.Choice(["normal", "beta", "both"]),
+    default="both",
     show_default=True,
-    help="Of simulated yields. beta stays within 0 and 1, and has more very bad deliveries.",
+    help="Of simulated yields. beta stays within 0 and 1, and has more very bad deliveries. "
+    "With both, a service level is the lower of the two.",
 )
 
 

@@ -1,11 +1,10 @@
 """sourcefront verify"""
 
 import click
-from click.core import ParameterSource
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import show, tell, warn
+from sourcefront._cli.output import show, tell
 
 
 @click.command(short_help="Check a plan against a quote table.")
@@ -51,12 +50,8 @@ def verify(
     from sourcefront._sourcing.report.service import on_time_text
     from sourcefront._sourcing.studies.assessment import assess_plan
 
-    for name in ("distribution", "seed"):
-        if simulate is None and due is None and _given(name):
-            warn(f"--{name} is not used without --simulate N.")
     if form == "csv":
-        if _given("compare_seconds") and compare_seconds:
-            warn("CSV has no place for the comparison with the front; use text or JSON.")
+        # CSV has no place for the comparison.
         compare_seconds = 0
     check_one_standard_input([table, plan, model.rules, model.shape.demands])
     choices = model.choices(QUOTES, PLAN)
@@ -75,7 +70,3 @@ def verify(
     else:
         show(report.verification_text(problem, check))
     return exit_codes.SUCCESS if check.feasible else exit_codes.NO_PLAN
-
-
-def _given(option: str) -> bool:
-    return click.get_current_context().get_parameter_source(option) == ParameterSource.COMMANDLINE

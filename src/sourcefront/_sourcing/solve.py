@@ -1,11 +1,10 @@
 """The public `solve`: a front, with its service level, or the reason why there is none."""
 
 import os
-import warnings
 from dataclasses import replace
 
 from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.errors import InputError
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import method_settings, traits
@@ -13,7 +12,9 @@ from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, Uncovered
+from sourcefront._sourcing.risk.doubts import check_deviations
 from sourcefront._sourcing.risk.scenarios import checked_distribution
+from sourcefront._sourcing.risk.service.target import check_service_level
 
 
 def solve(
@@ -25,7 +26,7 @@ def solve(
     points: int | None = None,
     tolerance: float | None = None,
     service_level: float | None = None,
-    distribution: str = "normal",
+    distribution: str = "both",
     on_time: float | None = None,
     partial: bool = False,
     time_limit: float | None = None,
@@ -51,7 +52,8 @@ def solve(
         tolerance: Accept a front proven to be within this share of the best; 0 for all of it.
         service_level: Find plans that meet all demand with this probability, in place of `gamma`
             and `deviation`. It allows for suppliers that fail whole.
-        distribution: Of the yields, for a service level: "normal" or "beta".
+        distribution: Of the yields, for a service level: "normal", "beta", or "both", under each
+            of which the level must then hold.
         on_time: Make each point's time a promise: the least that its plan keeps with this
             probability, given each offer's `transport_time_sd`.
         partial: Leave out each component that has no feasible order even by itself, and list it
@@ -68,7 +70,8 @@ def solve(
         A `Result`. Where no plan exists its status is "infeasible", and its message says why.
 
     Raises:
-        InputError: An argument is out of range, or the method cannot take the instance.
+        InputError: An argument is out of range, the method cannot take the instance, or
+            `service_level` or `on_time` is asked of a table with no deviations of that kind.
         SolverError: The solver failed, or time ran out before any plan was found.
     """
     problem = Problem(instance, gamma, deviation, on_time=on_time)
@@ -85,6 +88,10 @@ def solve(
     }
     settings = method_settings(method, seed, options)
     _check_tolerance(tolerance, method)
+    checked_distribution(distribution)
+    if service_level is not None:
+        check_service_level(service_level)
+    check_deviations(instance, yields=service_level is not None, times=on_time is not None)
     workers = workers or os.cpu_count() or 1
     request = Request(tolerance, points, workers, seed=int(seed or 0), settings=settings)
     watch = Watch(time_limit, progress)
@@ -106,19 +113,13 @@ def solve(
 
         return promised_front(trial, lambda own: find(own, request), request.points, watch)
 
-    shape = checked_distribution(distribution)
-    if service_level is None and shape != "normal":
-        warnings.warn("The distribution is unused without a service level.", InputWarning, 2)
-    if on_time is not None and not any(offer.transport_time_sd for offer in instance.offers):
-        remark = "The table has no transport_time_sd, so every time is taken as certain."
-        warnings.warn(remark, InputWarning, 2)
     with watch.catching_interrupts():
         if service_level is None:
             found = find(problem)
         else:
-            from sourcefront._sourcing.risk.service.solve import service_level_front
+            from sourcefront._sourcing.risk.service.service_front import service_level_front
 
-            found = service_level_front(problem, service_level, shape, find, request, watch)
+            found = service_level_front(problem, service_level, distribution, find, request, watch)
     return replace(found, uncovered=uncovered)
 
 

@@ -121,8 +121,16 @@ def test_the_chance_of_a_due_time(time_model, made):
 
 
 def test_a_certain_time_is_kept_exactly():
-    instance = sf.Instance([offer("A", "S", transport_time=0.1, production_time=0.2)], 1)
+    certain = offer("A", "S", transport_time=0.1, production_time=0.2)
+    instance = sf.Instance([certain], 1, accepted=["no-time-deviations"])
     chances = [
         sf.verify(instance, {("A", "S"): 1}, due=t, simulate=1).on_time for t in (0.3, 0.299)
     ]
     assert chances == [1, 0]
+
+
+def test_a_table_whose_only_risk_is_lateness_gets_no_service_level():
+    instance = sf.Instance([offer("A", "S", transport_time=10, transport_time_sd=2)], 1)
+    check = sf.verify(instance, {("A", "S"): 1}, due=10)
+    assert 0.5 < check.on_time < 0.55
+    assert check.service_level is check.on_time_in_full is None

@@ -36,7 +36,6 @@ def estimated(laws, extra=""):
     return sf.read_quotes("e.csv")
 
 
-@pytest.mark.filterwarnings("ignore:Normal yields fit")
 @pytest.mark.parametrize("law", LAWS)
 def test_a_service_level_comes_true_whatever_the_shape_of_losses(law):
     result = sf.solve(estimated([law] * 2), service_level=0.95)
@@ -56,7 +55,6 @@ def test_an_untried_offer_takes_the_shape_of_the_history():
     assert untried.tail_sd / 0.01 == pytest.approx(tried.tail_sd / tried.delivery_sd, rel=0.01)
 
 
-@pytest.mark.filterwarnings("ignore:Beta yields miss")
 def test_only_normal_yields_are_widened_and_a_stored_result_keeps_them():
     offer = sf.Offer(
         component="A", supplier="S", unit_price=1, transport_reliability=0.9, transport_sd=0.02
@@ -77,13 +75,14 @@ def test_only_normal_yields_are_widened_and_a_stored_result_keeps_them():
     assert sf.load_result("r.json").instance.offers == wide.offers
 
 
-def test_beta_yields_warn_of_losses_that_they_miss():
+def test_beta_yields_alone_tell_of_losses_that_they_miss():
     offer = sf.Offer(
         component="A", supplier="S", unit_price=1, transport_reliability=0.9, transport_sd=0.02
     )
     mild, heavy = (sf.Instance([replace(offer, tail_sd=sd)], {"A": 800}) for sd in (0.025, 0.08))
     assert sf.solve(mild, service_level=0.95, distribution="beta").doubts == ()
-    with pytest.warns(sf.InputWarning, match="miss the heavy losses"):
-        assert sf.solve(heavy, service_level=0.95, distribution="beta").doubts
-    with pytest.warns(sf.InputWarning, match="miss the heavy losses"):
-        sf.verify(heavy, {("A", "S"): 1000}, simulate=100, distribution="beta")
+    (doubt,) = sf.solve(heavy, service_level=0.95, distribution="beta").doubts
+    assert "miss the heavy losses" in doubt
+    plan = {("A", "S"): 1000}
+    assert sf.verify(heavy, plan, simulate=100, distribution="beta").doubts == (doubt,)
+    assert sf.verify(heavy, plan, simulate=100).doubts == ()

@@ -89,10 +89,11 @@ def test_max_time_limits_the_promise():
         within(11.5)
 
 
-def test_certain_times_give_the_usual_front():
+def test_certain_times_are_a_doubt_and_once_accepted_give_the_usual_front():
     instance = sf.generate(2, 3, seed=1)
-    with pytest.warns(sf.InputWarning, match="no transport_time_sd"):
-        result = sf.solve(instance, on_time=0.9)
+    with pytest.raises(sf.InputError, match=r"transport_time_sd.*--accept no-time-deviations"):
+        sf.solve(instance, on_time=0.9)
+    result = sf.solve(replace(instance, accepted=["no-time-deviations"]), on_time=0.9)
     assert (result.status, result.points) == ("complete", sf.solve(instance).points)
 
 

@@ -22,8 +22,8 @@ def offer(ex=1, sx=0, ey=1, sy=0, correlation=0):
 
 
 def yields(offers, distribution):
-    batches = Deliveries(offers, distribution).batches(COUNT, np.random.default_rng(1))
-    departures = np.hstack(list(batches)).astype(float)
+    drawn = Deliveries(offers, distribution).draw(COUNT, np.random.default_rng(1), {})
+    departures = drawn.astype(float)
     assert departures.shape == (len(offers), COUNT)
     return departures + [[each.yield_mean] for each in offers]
 

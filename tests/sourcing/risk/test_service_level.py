@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -48,7 +50,7 @@ def test_plans_along_the_front_reach_the_level_without_waste(distribution):
 
 def test_one_uncertain_factor_gives_the_normal_quantile():
     instance = single(10_000, production_reliability=0.9, production_sd=0.05)
-    (quantity,) = sf.solve(instance, service_level=0.9).pick().values()
+    (quantity,) = sf.solve(instance, service_level=0.9, distribution="normal").pick().values()
     assert 0.9 <= stats.norm(0.9, 0.05).sf(10_000 / quantity) <= 0.905
 
 
@@ -61,9 +63,13 @@ def test_risk_is_spent_where_protection_is_dearest():
     assert protection["dear"].deviation < 1.7 < 3 < protection["cheap"].deviation
 
 
-def test_certain_yields_need_no_protection():
-    with pytest.warns(sf.InputWarning, match="no deviations"):
-        result = sf.solve(single(95, production_reliability=0.95), service_level=0.99)
+def test_certain_yields_are_a_doubt_and_once_accepted_need_no_protection():
+    instance = single(95, production_reliability=0.95)
+    with pytest.raises(sf.InputError, match="--accept no-deviations"):
+        sf.solve(instance, service_level=0.99)
+    with pytest.raises(sf.InputError, match="--accept no-deviations"):
+        sf.verify(instance, {("A", "S"): 100}, simulate=10)
+    result = sf.solve(replace(instance, accepted=["no-deviations"]), service_level=0.99)
     assert (result.points, result.service.lowest) == (((100, 0),), 1)
 
 
@@ -87,9 +93,10 @@ def test_a_stop_before_any_simulation_claims_nothing():
         sf.solve(sf.generate(2, 3, seed=1), service_level=0.9, time_limit=1e-9)
 
 
-def test_a_budget_that_is_not_used_gets_a_warning():
-    with pytest.warns(sf.InputWarning, match="unused"):
-        sf.solve(single(5, production_sd=0.01), gamma=2, service_level=0.5)
+def test_a_service_level_takes_the_place_of_the_budget():
+    instance = single(500, production_sd=0.01)
+    given = sf.solve(instance, gamma=2, deviation=9, service_level=0.5)
+    assert given.points == sf.solve(instance, service_level=0.5).points
 
 
 @pytest.mark.parametrize("level", [0, 1, 95, float("nan"), "high"])

@@ -1,7 +1,6 @@
 """Service levels that are out of reach, and yields that a normal fits badly."""
 
 import re
-import warnings
 
 import pytest
 
@@ -37,21 +36,19 @@ def test_max_order_is_blamed_where_there_is_one():
 def test_a_near_miss_does_not_read_as_the_target():
     # 1,000 units are 3.65 standard deviations above demand, which is a level of 0.99987.
     instance = sf.Instance([offer("A", 0.9, 0.1, max_order=1000)], 535)
-    assert re.search(r"best is 0\.9998\d*,", sf.solve(instance, service_level=0.9999).message)
+    result = sf.solve(instance, service_level=0.9999, distribution="normal")
+    assert re.search(r"best is 0\.9998\d*,", result.message)
 
 
 @pytest.mark.parametrize(
-    ("sd", "distribution", "count"), [(0.25, "normal", 1), (0.25, "beta", 0), (0.05, "normal", 0)]
+    ("sd", "distribution", "count"), [(0.25, "normal", 1), (0.25, "both", 0), (0.05, "normal", 0)]
 )
-def test_a_poor_normal_fit_gets_one_warning(sd, distribution, count):
+def test_a_poor_normal_fit_is_told_where_it_was_chosen(sd, distribution, count):
     instance = sf.Instance([offer("A", sd=sd), offer("B", sd=sd)], 100)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        sf.solve(instance, service_level=0.6, distribution=distribution)
-    assert sum("--distribution beta" in str(each.message) for each in caught) == count
+    assert len(sf.solve(instance, service_level=0.6, distribution=distribution).doubts) == count
 
 
-def test_a_simulated_check_warns_of_the_offers_that_are_ordered():
+def test_a_simulated_check_tells_of_the_offers_that_are_ordered():
     instance = sf.Instance([offer("A"), offer("A", supplier="T")], 100)
-    with pytest.warns(sf.InputWarning, match="fit 1 offer badly: A from T"):
-        sf.verify(instance, {("A", "T"): 200}, simulate=1000)
+    check = sf.verify(instance, {("A", "T"): 200}, simulate=1000, distribution="normal")
+    assert "fit 1 offer badly: A from T" in check.doubts[0]

@@ -31,8 +31,8 @@ TWO_SMALL = [offer("A", "S", max_order=1250), offer("A", "T", max_order=1250)]
 )
 def test_a_rule_that_holds_back_some_components_leaves_the_others_free(offers, rules):
     instance = among_free_components(offers, rules)
-    result = sf.solve(instance, service_level=0.95)
-    check = sf.verify(instance, result.pick(), gamma=0, simulate=100_000)
+    result = sf.solve(instance, service_level=0.95, distribution="normal")
+    check = sf.verify(instance, result.pick(), gamma=0, simulate=100_000, distribution="normal")
     assert (result.status, check.feasible) == ("complete", True)
     assert 0.947 < check.service_level < 0.96
 

@@ -8,7 +8,7 @@ from scipy import stats
 import sourcefront as sf
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.risk.intervals import share_interval
-from sourcefront._sourcing.risk.simulate import quick_service_level, simulate_plan
+from sourcefront._sourcing.risk.plan_risk import quick_service_level, simulate_plan
 
 
 def offer(component="A", supplier="S", mean=0.9, sd=0.05):

@@ -180,14 +180,20 @@ def test_input_that_a_worker_refuses_ends_the_sweep():
         sf.sweep(instance, gammas=[0], method="nsga2", population=100_000, seeds=1)
 
 
-def test_rules_carry_over_and_a_budget_that_they_fix_gets_a_warning():
+def test_rules_carry_over_and_a_budget_that_they_fix_stands():
     instance = one_offer(production_sd=0.2, transport_sd=0.1)
     instance = replace(instance, rules={"components": {"P": {"gamma": 1}}})
-    with pytest.warns(sf.InputWarning, match="keeps it in every row"):
-        rows = sf.sweep(instance, gammas=[0, 1], uncertain="production").rows
+    rows = sf.sweep(instance, gammas=[0, 1], uncertain="production").rows
     assert [row.mean_time for row in rows] == [900, 900]
 
 
 def test_a_tolerance_is_for_each_solve():
     found = sf.sweep(sf.generate(6, 4, seed=1, demand=26_000), gammas=[1], tolerance=0.01)
     assert [row.status for row in found.rows] == ["approximate"]
+
+
+@pytest.mark.filterwarnings("ignore:.*protects nothing")
+def test_a_table_with_no_deviations_has_no_service_level():
+    instance = sf.Instance([sf.Offer(component="A", supplier="S", unit_price=2)], 3)
+    rows = sf.sweep(instance, gammas=[0, 1]).rows
+    assert [(row.mean_cost, row.service_level) for row in rows] == [(6, None), (6, None)]

@@ -14,6 +14,7 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import closes_gap
 from sourcefront._sourcing.methods.ties.breaking import with_ties_broken
 from sourcefront._sourcing.model.evaluate import ComponentTotals, PlanFigures, evaluate_plans
+from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, no_plan
 from sourcefront._toolkit.fronts.dominance import nondominated
@@ -56,6 +57,18 @@ def checked_result(
     front = with_ties_broken(front, watch, totals, may_improve=not outcome.is_baseline)
     message, stopped_by, evolution = _message(outcome, watch), outcome.stopped_by, outcome.evolution
     return Result(front, status, method, gap, message, stopped_by, watch.elapsed, evolution)
+
+
+def nondominated_plans(
+    problem: Problem, plans: PlanSet, points: int | None = None
+) -> tuple[PlanFront, Ints]:
+    """The front of those that keep every rule, thinned to `points`, and their places in `plans`."""
+    figures = evaluate_plans(problem, plans)
+    kept = np.flatnonzero(figures.feasible & figures.within_limits)
+    kept = kept[nondominated(figures.cost[kept], figures.time[kept])]
+    if points is not None and len(kept) > points:
+        kept = kept[spread(figures.cost[kept], figures.time[kept], points)]
+    return PlanFront(problem, plans, figures.cost, figures.time).select(kept), kept
 
 
 def _message(outcome: Outcome, watch: Watch) -> str:

@@ -1,4 +1,4 @@
-"""Why a simulated service level may not come true. Whatever shows the figure shows these too."""
+"""Why a service level under one distribution alone may not come true."""
 
 from collections.abc import Sequence
 from statistics import NormalDist
@@ -19,6 +19,8 @@ def service_doubts(offers: Sequence[Offer], distribution: str) -> tuple[str, ...
 
 
 def poor_fit(offers: Sequence[Offer], distribution: str) -> tuple[str, ...]:
+    if distribution == "both":
+        return ()
     return _poor_normal_fit(offers) if distribution == "normal" else _poor_beta_fit(offers)
 
 
@@ -42,8 +44,8 @@ def _poor_beta_fit(offers: Sequence[Offer]) -> tuple[str, ...]:
     count = "1 offer" if len(poor) == 1 else f"{len(poor):,} offers"
     return (
         f"Beta yields miss the heavy losses that tail_sd shows for {count}, such as {component} "
-        f"from {supplier}, so the service level may be far too high. --distribution normal "
-        "allows for them.",
+        f"from {supplier}, so the service level may be far too high. Leave out --distribution "
+        "to allow for them.",
     )
 
 
@@ -65,7 +67,7 @@ def _poor_normal_fit(offers: Sequence[Offer]) -> tuple[str, ...]:
     return (
         f"Normal yields fit {count} badly: {component} from {supplier}, at {mean:g} ± {sd:g}, has "
         f"{share:.0%} of its draws above 1 or below 0, so the service level may be far off. "
-        "--distribution beta keeps them within that range.",
+        "Leave out --distribution to allow for shares within that range.",
     )
 
 

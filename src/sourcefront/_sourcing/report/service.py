@@ -11,7 +11,11 @@ from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, Service, front_of
 from sourcefront._sourcing.report.supplier_failure import failures_summary, surplus_text
 from sourcefront._sourcing.risk.intervals import Interval
-from sourcefront._sourcing.risk.simulate import SampledServiceLevel, Simulation, quick_service_level
+from sourcefront._sourcing.risk.plan_risk import (
+    SampledServiceLevel,
+    Simulation,
+    quick_service_level,
+)
 from sourcefront._sourcing.risk.supplier_failure import supplier_failures
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from sourcefront._sourcing.report.service import (
 )
 from sourcefront._sourcing.report.status import model_members, model_text, time_meaning
 from sourcefront._sourcing.report.supplier_failure import failures_text
-from sourcefront._sourcing.risk.simulate import Simulation
+from sourcefront._sourcing.risk.plan_risk import Simulation
 from sourcefront._sourcing.studies.assessment import Assessment
 
 _SIMULATED_COLUMNS = [

@@ -29,7 +29,7 @@ def effective_interval(share: float, variance: float, most: float, otherwise: fl
     return share_interval(share * trials, trials)
 
 
-def mean_interval(mean: float, variance: float, trials: int) -> Interval:
+def mean_interval(mean: float, mean_square: float, trials: int) -> Interval:
     """By the normal approximation, for a figure that is never negative."""
-    half = _Z * math.sqrt(variance / trials)
+    half = _Z * math.sqrt(max(mean_square - mean**2, 0) / trials)
     return Interval(max(0.0, mean - half), mean + half)

@@ -15,13 +15,13 @@ import numpy as np
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.checking import nondominated_plans
 from sourcefront._sourcing.model.arrivals import Arrivals, latest_quantile
 from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component, evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of, no_plan
 from sourcefront._sourcing.risk.knapsack import ConsecutiveGroups, least_multiplier
-from sourcefront._sourcing.risk.merging import best_of
 from sourcefront._toolkit.fronts.thinning import spread
 
 # Plans × offers, for the plans kept from each stand-in, and again for those recombined.
@@ -63,7 +63,7 @@ def promised_front(
     if recombined := list(_Recombination(problem, plans).plans(count, watch)):
         by_component = [np.array(orders) for orders in zip(*recombined, strict=True)]
         plans = PlanSet.joined([plans, PlanSet.from_quantities(by_component)])
-    front, _ = best_of(problem, plans, points)
+    front, _ = nondominated_plans(problem, plans, points)
     if not front.plans.size:
         raise SolverError(_missed_limit(problem, plans))
     stopped_by = watch.stop_reason or first.stopped_by or results[-1].stopped_by

@@ -1,9 +1,9 @@
 """Random deliveries. A disruption stops all of a supplier's; yields are otherwise independent."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from operator import attrgetter
-from typing import Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,17 +12,19 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.offer import Offer
 
-Distribution = Literal["normal", "beta"]
 Draws = NDArray[np.float32]
-# For each supplier that can fail, the scenarios in which it does, in rising order.
+# For each supplier that can fail, the scenarios in which it does.
 Disruptions = Mapping[str, Ints]
 
-_CELLS_PER_BATCH = 2**17
-_REUSED_BYTES = 2**24
+_DISTRIBUTIONS = {
+    "normal": "normal yields",
+    "beta": "beta yields",
+    "both": "the lower of normal and beta yields",
+}
 # Beta quantiles are interpolated between these normal scores.
 _SCORES = np.linspace(-6.5, 6.5, 1301)
 # So that single precision never fails a demand which the other suppliers meet exactly.
-LOST_SHARE = 1 - 2.0**-22
+_LOST_SHARE = 1 - 2.0**-22
 _FIGURES = attrgetter(
     "production_reliability",
     "production_sd",
@@ -32,17 +34,30 @@ _FIGURES = attrgetter(
 )
 
 
-def checked_distribution(name: str) -> Distribution:
-    if name in get_args(Distribution):
-        return cast(Distribution, name)
-    raise InputError(f"There is no distribution {name!r}; choose normal or beta.")
+def checked_distribution(name: str) -> str:
+    if not isinstance(name, str) or name not in _DISTRIBUTIONS:
+        raise InputError(f"There is no distribution {name!r}; choose normal, beta or both.")
+    return name
+
+
+def distribution_text(name: str) -> str:
+    """Words that can follow "with"."""
+    return _DISTRIBUTIONS[checked_distribution(name)]
+
+
+def distributions_of(name: str, offers: Iterable[Offer]) -> tuple[str, ...]:
+    """Those to simulate. A mean and a deviation do not say which is true, so "both" tries each."""
+    if checked_distribution(name) != "both":
+        return (name,)
+    differ = any(offer.production_sd or offer.transport_sd for offer in offers)
+    return ("normal", "beta") if differ else ("normal",)
 
 
 def draw_disruptions(
     chances: Mapping[str, float], count: int, rng: np.random.Generator
 ) -> Disruptions:
     return {
-        supplier: np.sort(rng.choice(count, rng.binomial(count, chance), replace=False))
+        supplier: rng.choice(count, rng.binomial(count, chance), replace=False)
         for supplier, chance in chances.items()
     }
 
@@ -55,8 +70,10 @@ class Deliveries:
     a Gaussian copula. `sd` has each offer's standard deviation as it is drawn.
     """
 
-    def __init__(self, offers: Sequence[Offer], distribution: Distribution) -> None:
-        self._size, self._offers = len(offers), offers
+    def __init__(self, offers: Sequence[Offer], distribution: str) -> None:
+        self._suppliers = [offer.supplier for offer in offers]
+        self.mean: Floats = np.array([offer.delivery_mean for offer in offers])
+        self.whole_loss = _column(-self.mean * _LOST_SHARE)
         self._uncertain = [i for i, o in enumerate(offers) if o.production_sd or o.transport_sd]
         figures = np.array([_FIGURES(offers[i]) for i in self._uncertain]).reshape(-1, 5)
         ex, sx, ey, sy, correlation = figures.T
@@ -71,9 +88,13 @@ class Deliveries:
         widening = (self.sd / np.where(own > 0, own, 1))[self._uncertain]
         self._widening = _column(widening) if (widening > 1).any() else None
 
-    def draw(self, count: int, rng: np.random.Generator) -> Draws:
+    def draw(self, count: int, rng: np.random.Generator, disruptions: Disruptions) -> Draws:
         """An array of offers × scenarios."""
-        return self._departures(_correlated_scores(self._lag, count, rng))
+        departures = self._departures(_correlated_scores(self._lag, count, rng))
+        for row, supplier in enumerate(self._suppliers):
+            if supplier in disruptions:
+                departures[row, disruptions[supplier]] = self.whole_loss[row]
+        return departures
 
     def at_scores(self, first: Floats, second: Floats) -> Draws:
         """As `draw`, with every offer at the same pairs of independent standard normal scores."""
@@ -90,31 +111,11 @@ class Deliveries:
         first -= self._covariance
         if self._widening is not None:
             first *= self._widening
-        if len(first) == self._size:
+        if len(first) == len(self.mean):
             return first
-        departures = np.zeros((self._size, first.shape[1]), dtype=np.float32)
+        departures = np.zeros((len(self.mean), first.shape[1]), dtype=np.float32)
         departures[self._uncertain] = first
         return departures
-
-    def batches(
-        self, count: int, rng: np.random.Generator, disruptions: Disruptions | None = None
-    ) -> Iterator[Draws]:
-        """`count` scenarios, in bounded memory."""
-        # Once glibc has freed a block this large it keeps smaller ones for reuse. Otherwise each
-        # batch gets fresh pages from the system, which takes as long as the arithmetic.
-        np.empty(_REUSED_BYTES, dtype=np.uint8)
-        size = max(1024, _CELLS_PER_BATCH // max(1, self._size))
-        lost = [
-            (index, disruptions[offer.supplier], -offer.delivery_mean * LOST_SHARE)
-            for index, offer in enumerate(self._offers)
-            if disruptions and offer.supplier in disruptions
-        ]
-        for done in range(0, count, size):
-            departures = self.draw(min(size, count - done), rng)
-            for index, scenarios, loss in lost:
-                first, last = scenarios.searchsorted((done, done + size))
-                departures[index, scenarios[first:last] - done] = loss
-            yield departures
 
 
 def _correlated_scores(lag: Draws, count: int, rng: np.random.Generator) -> tuple[Draws, Draws]:
@@ -169,6 +170,7 @@ def _beta(means: Floats, sds: Floats) -> Callable[[Draws], Draws]:
     return departures
 
 
+@lru_cache(maxsize=1024)
 def _beta_quantiles(mean: float, sd: float) -> Floats:
     """The departure at each score. A share's variance is below mean·(1 − mean)."""
     from scipy.special import betaincinv, ndtr

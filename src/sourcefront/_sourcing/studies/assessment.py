@@ -1,21 +1,21 @@
 """All that can be said of one plan: its check, its worst case, its odds and its rivals."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 
 from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.doubts import poor_fit
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.verify import Verification, on_time_probability, verify_plan
+from sourcefront._sourcing.risk.doubts import check_deviations, has_service_level
+from sourcefront._sourcing.risk.plan_risk import MAX_SCENARIOS, Simulation, simulate_plan
 from sourcefront._sourcing.risk.scenarios import checked_distribution
-from sourcefront._sourcing.risk.simulate import Simulation, simulate_plan
 from sourcefront._sourcing.risk.supplier_failure import SupplierFailure, supplier_failures
 from sourcefront._sourcing.studies.comparison import FrontComparison, compare_plan
 
@@ -52,10 +52,11 @@ class Assessment(Verification):
         supplier_failures: For each supplier of the plan, what is short if it delivers nothing
             while the others deliver their means: `shortfall` in all, the same by `components`,
             and whether it is thus a `single_point_of_failure`. The largest shortfall is first.
-        doubts: Sentences to pass on with the service level: why it may not come true.
+        doubts: Sentences on why the one distribution that was asked for may mislead.
         due: The time that was asked about, or None, as the next two are then.
         on_time: The probability that the plan's time is at most `due`.
-        on_time_in_full: The probability that every demand is met as well.
+        on_time_in_full: The probability that every demand is met as well; None where only times
+            are uncertain.
     """
 
     worst_case: tuple[ShortDelivery, ...]
@@ -80,7 +81,7 @@ def verify(
     gamma: float = 1.0,
     deviation: float = 1.0,
     simulate: int | None = None,
-    distribution: str = "normal",
+    distribution: str = "both",
     seed: int = 0,
     compare_seconds: float = 0,
     due: float | None = None,
@@ -95,7 +96,8 @@ def verify(
         deviation: By how many standard deviations each of those falls short.
         simulate: A number of random scenarios, up to 10⁹, from which to find the service level:
             the probability that every demand is met. `gamma` and `deviation` play no part in it.
-        distribution: Of the simulated yields: "normal", or "beta", which stays within 0 and 1.
+        distribution: Of the simulated yields: "normal"; "beta", which stays within 0 and 1; or
+            "both", where each service level is the lower of the two.
         seed: Of the scenarios.
         compare_seconds: How long to search the front for a plan that beats this one; 0 skips that.
         due: A time, to find the probability of keeping it, given each `transport_time_sd`. It
@@ -105,8 +107,8 @@ def verify(
         An `Assessment`. An infeasible plan is no error: see its `feasible` and `violations`.
 
     Raises:
-        InputError: The plan names an unknown offer or a quantity that is no whole number, or an
-            argument is out of range.
+        InputError: The plan names an unknown offer or a quantity that is no whole number, an
+            argument is out of range, or the table has no deviations for `simulate` or `due`.
     """
     problem = Problem(instance, gamma, deviation)
     return assess_plan(problem, plan, simulate, distribution, seed, compare_seconds, due)
@@ -130,22 +132,24 @@ def assess_plan(
         )
     if due is not None and not (isinstance(due, Real | Decimal) and 0 <= float(due) < math.inf):
         raise InputError(f"The due time is {due!r}, but must be a number, 0 or more.")
-    if due is not None and scenarios is None:
-        scenarios = _USUAL_SCENARIOS
+    # With a due time, a table whose only risk is lateness still has an answer.
+    asks_level = scenarios is not None and due is None
+    check_count("The number of scenarios", scenarios, least=1, most=MAX_SCENARIOS)
+    check_deviations(problem.instance, yields=asks_level, times=due is not None)
     check = verify_plan(problem, plan)
     orders = {key: int(float(quantity)) for key, quantity in plan.items()}
     simulation = on_time = in_full = None
     doubts: tuple[str, ...] = ()
-    if scenarios is not None:
-        simulation = simulate_plan(problem, orders, scenarios, distribution, seed)
+    if (scenarios or due is not None) and has_service_level(problem.instance):
+        simulation = simulate_plan(
+            problem, orders, scenarios or _USUAL_SCENARIOS, distribution, seed
+        )
         ordered = (o for o in problem.instance.offers if orders.get((o.component, o.supplier)))
         doubts = poor_fit(list(ordered), distribution)
-        if due is not None:
-            on_time = on_time_probability(problem, orders, due)
-            # Transport times are independent of what arrives.
-            in_full = on_time * simulation.service_level
-    for doubt in doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=3)
+    if due is not None:
+        on_time = on_time_probability(problem, orders, due)
+        # Transport times are independent of what arrives.
+        in_full = on_time * simulation.service_level if simulation else None
     comparison = FrontComparison("skipped")
     if compare_seconds:
         comparison = compare_plan(problem, check, compare_seconds, simulation)

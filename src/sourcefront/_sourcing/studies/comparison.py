@@ -7,7 +7,7 @@ from sourcefront._core.errors import InputError, SolverError
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
 from sourcefront._sourcing.model.verify import Verification
-from sourcefront._sourcing.risk.simulate import SampledServiceLevel, quick_service_level
+from sourcefront._sourcing.risk.plan_risk import SampledServiceLevel, quick_service_level
 from sourcefront._sourcing.solve import solve
 from sourcefront._sourcing.studies.caveat import caveat
 

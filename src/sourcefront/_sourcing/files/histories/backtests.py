@@ -31,7 +31,7 @@ def backtest(
     demand: Number | None = None,
     service_level: float = 0.95,
     on_time: float = 0.9,
-    distribution: str = "beta",
+    distribution: str = "both",
     seed: int = 0,
     statuses: Mapping[str, str] | None = None,
     columns: Mapping[str, str] | None = None,
@@ -49,7 +49,7 @@ def backtest(
         demand: The demand of each component for which no table gives one.
         service_level: To plan for, if the history shows losses.
         on_time: To promise a time for, if the history shows lead times.
-        distribution: Of the yields in planning: "beta" or "normal".
+        distribution: Of the yields in planning: "normal", "beta", or "both" for the lower level.
         seed: Of the simulations.
         statuses, columns, sheet, decimal_mark: As for `estimate`, but for the history only.
         progress: Called with a `Progress` now and then, from any thread.

@@ -1,7 +1,6 @@
 """One result of a report, with the figures that the stored result does not hold."""
 
 import math
-import os
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,26 +8,23 @@ from functools import cached_property
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._core.watch import Watch
 from sourcefront._core.wording import name_text
 from sourcefront._sourcing.explain.explain import Explanation
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.offer import have_deviations
-from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import PlanFront, Result, Service, front_of
 from sourcefront._sourcing.report.decision.baseline import Baseline
 from sourcefront._sourcing.report.supplier_failure import surplus_remark
 from sourcefront._sourcing.report.surplus import plan_surplus, surplus_reason
 from sourcefront._sourcing.report.units import FigureUnits
-from sourcefront._sourcing.risk.scenarios import checked_distribution
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
+from sourcefront._sourcing.risk.simulator import Simulator
 from sourcefront._toolkit.fronts.thinning import spread
 
 _SCENARIOS = 100_000
 _DRAWS = 20_000_000
 # Apart from the scenarios on which a service level was calibrated.
 _STREAM = 1
-_NO_TARGET = Service(0.5, "normal", 0, _SCENARIOS, 0, 1)
+_NO_TARGET = Service(0.5, "both", 0, _SCENARIOS, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,11 @@ class ReportedResult:
 
     @property
     def scenarios(self) -> int:
-        return self._simulator.scenarios
+        """A service level is shown on as many as confirmed it."""
+        affordable = _DRAWS // len(self.problem.instance.offers) // 1000 * 1000
+        if self.result.service:
+            return self.service.scenarios
+        return max(min(_SCENARIOS, affordable), 20_000)
 
     @property
     def cost_places(self) -> int:
@@ -90,12 +90,7 @@ class ReportedResult:
 
     def simulated(self, front: PlanFront) -> Simulated:
         """All plans meet the same scenarios, so that a difference between two is not noise."""
-        # A baseline's quantities are Python's integers, for the sake of its totals.
-        runs = (
-            r._replace(quantities=r.quantities.astype(np.int64)) for r in front.plans.components
-        )
-        plans = PlanSet(front.plans.size, tuple(runs))
-        whole, by_component = self._simulator.plan_and_component_levels(plans, _STREAM)
+        whole, by_component = self._simulator.levels(front.plans, self.scenarios, _STREAM)
         return Simulated(front, whole.round(9), by_component)
 
     def service_surpluses(self, front: PlanFront) -> list[list[str]]:
@@ -109,15 +104,8 @@ class ReportedResult:
         ]
 
     @cached_property
-    def _simulator(self) -> FrontSimulation:
-        service, workers = self.service, os.cpu_count() or 1
-        shape = checked_distribution(service.distribution)
-        # A service level is shown on as many scenarios as confirmed it.
-        affordable = min(_SCENARIOS, _DRAWS // len(self.problem.instance.offers) // 1000 * 1000)
-        usual = service.scenarios if self.result.service else affordable
-        return FrontSimulation(
-            self.problem, service.target, shape, service.seed, workers, Watch(), usual
-        )
+    def _simulator(self) -> Simulator:
+        return Simulator(self.problem, self.service.distribution, self.service.seed)
 
 
 def supplier_amounts(front: PlanFront) -> tuple[dict[str, Ints], dict[str, Ints]]:

@@ -8,75 +8,68 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import SolverError
-from sourcefront._core.watch import Watch
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.risk.service.allocation import NO_PROTECTION, RiskAllocation, is_fixed
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
-from sourcefront._sourcing.risk.service.order_bounds import largest_orders
-from sourcefront._sourcing.risk.service.risk_search import RiskSearch, SearchStoppedError
-from sourcefront._sourcing.risk.service.target import ACCEPTED, CONFIRMED
-from sourcefront._sourcing.risk.service.unreachable import (
+from sourcefront._sourcing.risk.service.out_of_reach import (
     LARGEST_ORDERS,
     MOST_PROTECTED,
     WITHIN_RULES,
     BestAttained,
+    largest_orders,
     out_of_reach,
 )
+from sourcefront._sourcing.risk.service.risk_search import RiskSearch, SearchStoppedError
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 _CONFIRMATIONS = 6
 
 
-class Calibration:
+def calibrated_front(solve: Callable[[Problem], Result], target: ServiceTarget) -> Result:
+    calibration = _Calibration(solve, target)
+    try:
+        result = calibration.calibrated()
+    except SearchStoppedError:
+        result = calibration.unconfirmed()
+    return replace(result, seconds=target.watch.elapsed)
+
+
+class _Calibration:
     """Solves under a trial protection, simulates the front, and adjusts the risk allowed."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        solve: Callable[[Problem], Result],
-        simulation: FrontSimulation,
-        watch: Watch,
-    ) -> None:
-        self._problem, self._solve, self._watch = problem, solve, watch
-        self._simulation, self._target = simulation, simulation.target
-        self._search = RiskSearch(RiskAllocation.even(problem), solve, simulation, watch)
+    def __init__(self, solve: Callable[[Problem], Result], target: ServiceTarget) -> None:
+        self._solve, self._target, self._watch = solve, target, target.watch
+        self._search = RiskSearch(RiskAllocation.even(target.problem), solve, target)
 
-    def run(self) -> Result:
-        try:
-            result = self._calibrated()
-        except SearchStoppedError:
-            result = self._unconfirmed()
-        return replace(result, seconds=self._watch.elapsed)
-
-    def _calibrated(self) -> Result:
-        risk, allocation = -math.log(self._target), self._search.allocation
+    def calibrated(self) -> Result:
+        risk, allocation = -math.log(self._target.level), self._search.allocation
         result = self._solve(allocation.protected(risk))
         if result.status == "infeasible":
             result = self._solve(allocation.protected(NO_PROTECTION))
         if result.status == "infeasible":
             return result
         self._search.allocation = allocation.fitted(front_of(result), risk)
-        wanted = self._simulation.above_target(ACCEPTED)
+        wanted = self._target.accepted
         # Scenario stream 0 calibrates. Each confirmation has a stream that nothing has seen.
         for stream in range(1, _CONFIRMATIONS + 1):
             trial = self._search.riskiest_reaching(wanted)
             levels = self._search.simulated(front_of(trial.result).plans, stream)
-            if levels.min() >= self._simulation.above_target(CONFIRMED):
-                return replace(trial.result, service=self._simulation.summary(levels))
+            if levels.min() >= self._target.confirmed:
+                return replace(trial.result, service=self._target.summary(levels))
             if trial.levels.min() < wanted:
                 break
-            wanted = trial.levels.min() + self._simulation.standard_error
+            wanted = trial.levels.min() + self._target.standard_error
         return self._at_the_limit(trial.result, levels, stream)
 
     def _at_the_limit(self, result: Result, levels: Floats, stream: int) -> Result:
         """No protection lifts the whole front. Some plans, or the largest orders, may still do."""
-        front, wanted = front_of(result), self._simulation.above_target(CONFIRMED)
+        front, wanted = front_of(result), self._target.confirmed
         source = WITHIN_RULES if self._search.held_by_rules else MOST_PROTECTED
         if levels.max() < wanted:
             if any(map(is_fixed, front.problem.components)):
-                self._best(front, levels, stream, source).refuse_fixed(self._target, wanted)
+                self._best(front, levels, stream, source).refuse_fixed(self._target)
             plans = PlanSet.from_quantities(list(map(largest_orders, front.problem.components)))
             figures = evaluate_plans(front.problem, plans)
             if not (figures.feasible & figures.within_limits).all():
@@ -87,25 +80,22 @@ class Calibration:
                 front = PlanFront(front.problem, plans, figures.cost, figures.time)
                 levels, stream, source = largest, _CONFIRMATIONS + 1, LARGEST_ORDERS
         if levels.max() < wanted:
-            return out_of_reach(
-                self._problem,
-                self._best(front, levels, stream, source),
-                self._simulation,
-                result.method,
-            )
+            best = self._best(front, levels, stream, source)
+            return out_of_reach(best, self._target, result.method)
         message = "No choice of Γ lifts a whole front to the service level; these plans reach it."
         result = replace(result, _front=front, status="heuristic", message=message)
         return self._only_reaching(result, levels, wanted)
 
     def _best(self, front: PlanFront, levels: Floats, stream: int, source: str) -> BestAttained:
-        own = self._simulation.levels_within(front.plans, int(levels.argmax()), stream)
+        plan = PlanSet.listing([own[None] for own in front.plans.quantities(int(levels.argmax()))])
+        own = self._target.simulator.levels(plan, self._target.scenarios, stream).components
         if self._watch.stop_reason:
             raise SearchStoppedError
-        return BestAttained(front.problem.components, float(levels.max()), own, source)
+        return BestAttained(front.problem.components, float(levels.max()), np.hstack(own), source)
 
-    def _unconfirmed(self) -> Result:
+    def unconfirmed(self) -> Result:
         """After a stop: the plans that reached the target in calibration, if any did."""
-        reason, wanted = self._watch.stop_reason, self._simulation.above_target(ACCEPTED)
+        reason, wanted = self._watch.stop_reason, self._target.accepted
         trial = max(self._search.trials, key=lambda t: (t.levels >= wanted).mean(), default=None)
         if trial is None or trial.levels.max() < wanted:
             if reason == "interrupt":
@@ -118,4 +108,4 @@ class Calibration:
     def _only_reaching(self, result: Result, levels: Floats, wanted: float) -> Result:
         kept = np.flatnonzero(levels >= wanted)
         result = replace(result, _front=front_of(result).select(kept), gap=None)
-        return replace(result, service=self._simulation.summary(levels[kept]))
+        return replace(result, service=self._target.summary(levels[kept]))

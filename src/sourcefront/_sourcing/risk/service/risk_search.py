@@ -12,12 +12,11 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import SolverError
-from sourcefront._core.watch import Watch
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
 from sourcefront._sourcing.risk.service.allocation import RiskAllocation
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 # At this risk every k is at its largest.
 LEAST_RISK = 1e-200
@@ -46,17 +45,16 @@ class RiskSearch:
         self,
         allocation: RiskAllocation,
         solve: Callable[[Problem], Result],
-        simulation: FrontSimulation,
-        watch: Watch,
+        target: ServiceTarget,
     ) -> None:
         self.allocation = allocation
         self.trials: list[RiskTrial] = []
         self.held_by_rules = False
-        self._solve, self._simulation, self._watch = solve, simulation, watch
+        self._solve, self._target, self._watch = solve, target, target.watch
 
     def riskiest_reaching(self, wanted: float) -> RiskTrial:
         """The riskiest trial whose worst plan reaches `wanted`, or else the best that is left."""
-        window = _WINDOW * self._simulation.standard_error
+        window = _WINDOW * self._target.standard_error
         aim = -math.log(min(wanted + window / 3, 1 - 1e-9))
         for attempt in range(_SEARCH_ROUNDS):
             safe = max(self._reaching(wanted), key=lambda t: t.risk, default=None)
@@ -124,6 +122,6 @@ class RiskSearch:
 
     def simulated(self, plans: PlanSet, stream: int) -> Floats:
         self._watch.report("Confirming the service level" if stream else "Simulating deliveries")
-        if (levels := self._simulation.levels(plans, stream)) is None:
+        if (levels := self._target.levels(plans, stream)) is None:
             raise SearchStoppedError
         return levels

@@ -1,6 +1,5 @@
 """What a plan states, beside what the later deliveries do to it."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from sourcefront._core.errors import InputError, InputWarning, NoPlanError
+from sourcefront._core.errors import InputError, NoPlanError
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.model.arrivals import Arrivals
 from sourcefront._sourcing.model.instance import Instance
@@ -18,10 +17,9 @@ from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import front_of
 from sourcefront._sourcing.risk.estimation.deliveries import Delivery, Recorded, orders_of
 from sourcefront._sourcing.risk.intervals import Interval, effective_interval
-from sourcefront._sourcing.risk.scenarios import Distribution
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
-from sourcefront._sourcing.risk.service.unreachable import of_largest_orders
-from sourcefront._sourcing.risk.simulate import simulate_plan
+from sourcefront._sourcing.risk.plan_risk import simulate_plan
+from sourcefront._sourcing.risk.service.out_of_reach import upper_bound
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 from sourcefront._sourcing.solve import solve
 from sourcefront._sourcing.studies.backtest.replay import (
     Replay,
@@ -98,7 +96,7 @@ class BacktestRequest:
     split: date
     service_level: float
     on_time: float
-    distribution: Distribution
+    distribution: str
     seed: int
     progress: ProgressCallback | None
 
@@ -119,18 +117,15 @@ def run_backtest(
     instance = whole = confined(table, replayable)
     if recorded.whole_losses:
         instance = _within_reach(whole, asked)
-    with warnings.catch_warnings():
-        # The result carries the doubts.
-        warnings.simplefilter("ignore", InputWarning)
-        result = solve(
-            instance,
-            gamma=0,
-            service_level=asked.service_level if recorded.whole_losses else None,
-            distribution=asked.distribution,
-            on_time=asked.on_time if timed else None,
-            seed=asked.seed,
-            progress=asked.progress,
-        )
+    result = solve(
+        instance,
+        gamma=0,
+        service_level=asked.service_level if recorded.whole_losses else None,
+        distribution=asked.distribution,
+        on_time=asked.on_time if timed else None,
+        seed=asked.seed,
+        progress=asked.progress,
+    )
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     if result.status == "infeasible":
@@ -169,15 +164,16 @@ def _replayed(shares: list[ReplayedShare | None]) -> BacktestFigures:
 
 def _within_reach(instance: Instance, asked: BacktestRequest) -> Instance:
     """Without the components that put the service level out of reach, the worst first."""
-    problem, target = Problem(instance, 0), asked.service_level
-    simulation = FrontSimulation(problem, target, asked.distribution, asked.seed, 1, Watch())
-    best, _ = of_largest_orders(problem, simulation)
+    target = asked.service_level
+    best = upper_bound(
+        ServiceTarget(Problem(instance, 0), target, asked.distribution, asked.seed, 1, Watch())
+    )
     allowed = target**_UNAVOIDABLE_SHARE
     if best.level >= allowed:
         return instance
     safest = np.argsort(-best.levels, kind="stable")
     count = max(1, int((best.levels[safest].cumprod() >= allowed).sum()))
-    names = {problem.components[index].name for index in safest[:count].tolist()}
+    names = {best.components[index].name for index in safest[:count].tolist()}
     return confined(instance, [offer for offer in instance.offers if offer.component in names])
 
 

@@ -11,8 +11,8 @@ from sourcefront._core.watch import Progress, ProgressCallback, Watch
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
-from sourcefront._sourcing.risk.scenarios import Distribution
-from sourcefront._sourcing.risk.simulate import simulate_plan
+from sourcefront._sourcing.risk.doubts import has_service_level
+from sourcefront._sourcing.risk.plan_risk import simulate_plan
 from sourcefront._sourcing.solve import solve
 from sourcefront._sourcing.studies.caveat import caveat
 from sourcefront._toolkit.benchmark.campaign.trial import AnyProblem, Failure, Trial
@@ -42,7 +42,7 @@ class SweepSimulation:
 
     instance: Instance
     scenarios: int
-    distribution: Distribution
+    distribution: str
     seed: int
 
     def service_levels(self, result: Result) -> ServiceLevels:
@@ -95,7 +95,7 @@ class SweepAlgorithm:
             if watch.stop_reason:
                 raise KeyboardInterrupt
         points, status, message = GivenFront.of(result).points, result.status, caveat(result)
-        if len(points) == 0:
+        if len(points) == 0 or not has_service_level(self.simulator.instance):
             return Trial(points, status, result.seconds, message=message)
         service = self.simulator.service_levels(result)
         return SimulatedTrial(points, status, result.seconds, message=message, service=service)

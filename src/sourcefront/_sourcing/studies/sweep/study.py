@@ -8,6 +8,7 @@ from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.methods.nsga2.settings import checked_settings
+from sourcefront._sourcing.methods.registry import traits
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import have_deviations
 from sourcefront._sourcing.model.problem import Problem
@@ -43,6 +44,7 @@ class Sweep:
         baseline: The row of Γ = 0, from which prices are counted.
         rows: One for each budget: `gamma`, `status`, `mean_cost`, `mean_time`, their rises over the
             baseline `price_cost` and `price_time`, `service_level`, and more statistics.
+            A table with no deviations has no service level.
     """
 
     method: str
@@ -73,7 +75,7 @@ def sweep(
     time_limit: float | None = None,
     workers: int | None = None,
     simulate: int = 10_000,
-    distribution: str = "normal",
+    distribution: str = "both",
     seed: int = 0,
     seeds: int | None = None,
     preset: str | None = None,
@@ -95,7 +97,7 @@ def sweep(
         time_limit: Seconds for each solve.
         workers: Threads for an exact method, and processes for "nsga2"; by default all cores.
         simulate: The number of scenarios from which a plan's service level is estimated.
-        distribution: That of the simulated yields: "normal" or "beta".
+        distribution: Of the simulated yields: "normal", "beta", or "both" for the lower level.
         seed: That of the simulation.
         seeds: "nsga2" runs with the seeds 1 to this number at each budget; by default 10.
         preset: For "nsga2", as in `solve`.
@@ -117,7 +119,7 @@ def sweep(
     check_count("seeds", seeds, least=1, most=MAX_SEEDS)
     tuning = (population, generations, crossover_rate, mutation_rate)
     seed = checked_settings(preset, seed, *tuning).seed
-    repeated = method == "nsga2"
+    repeated = traits(method).is_stochastic
     if seeds is not None and not repeated:
         raise InputError("Seeds need the method nsga2; an exact front is the same every time.")
     simulator = SweepSimulation(instance, int(simulate), checked_distribution(distribution), seed)
@@ -126,9 +128,6 @@ def sweep(
     idle = have_deviations(instance.offers) and not have_deviations(unprotected.instance.offers)
     if budgets[-1] > 0 and idle:
         message = f"Γ protects nothing, since the table has no {uncertain}_sd above 0."
-        warnings.warn(message, InputWarning, stacklevel=2)
-    if any(component.gamma for component in unprotected.components):
-        message = "A component with a gamma in the rules keeps it in every row, even at Γ = 0."
         warnings.warn(message, InputWarning, stacklevel=2)
 
     problems = [replace(unprotected, gamma=gamma) for gamma in sorted({0.0, *budgets})]

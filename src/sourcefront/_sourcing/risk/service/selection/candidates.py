@@ -1,6 +1,6 @@
 """One component's candidate orders: each split of its demand, with a range of safety margins."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import WHOLE_SHARE, KernelLimits
 from sourcefront._sourcing.risk.scenarios import Deliveries
 from sourcefront._sourcing.risk.service.allocation import MAX_SHARE_LOST
-from sourcefront._sourcing.risk.service.selection.cover import YieldModel
-from sourcefront._sourcing.risk.service.selection.quantities import OrderRanges
+from sourcefront._sourcing.risk.service.selection.miss_probability import YieldModel
+from sourcefront._sourcing.risk.service.selection.order_ranges import OrderRanges
 from sourcefront._sourcing.risk.service.selection.splits import shares_of_demand, splits_of
 
 # Every combination of failures among a shortlist is enumerated.
@@ -60,7 +60,7 @@ class CandidateMaker:
         self,
         problem: Problem,
         part: Component,
-        deliveries: Deliveries,
+        deliveries: Mapping[str, Deliveries],
         grid: CandidateGrid,
         rules: Sequence[Sequence[Rule]],
         rule_orders: Floats,
@@ -196,10 +196,7 @@ class CandidateMaker:
         risky = np.flatnonzero(self._chances[places])
         failed = np.zeros((2 ** len(risky), len(places)), dtype=bool)
         failed[:, risky] = np.arange(len(failed))[:, None] >> np.arange(len(risky)) & 1
-        if self._grid.samples:
-            misses = self._yields.sampled_misses(places, orders[kept], failed, self._grid.samples)
-        else:
-            misses = self._yields.normal_misses(places, orders[kept], failed)
+        misses = self._yields.misses(places, orders[kept], failed, self._grid.samples)
         self.effort += (
             1500
             + 2 * len(orders)

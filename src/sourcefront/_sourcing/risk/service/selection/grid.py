@@ -6,25 +6,23 @@ from collections import Counter
 import numpy as np
 from scipy.special import ndtri
 
-from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
 from sourcefront._sourcing.risk.service.selection.candidates import CandidateGrid, CandidateMaker
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 # For up to so many components: the offers that are combined freely, and the safety margins tried.
 _GRIDS = ((3, 6, 100), (40, 5, 28), (400, 5, 14), (math.inf, 4, 9))
 _SAMPLED_ORDERS = 300_000_000
 
 
-def candidate_makers(
-    problem: Problem, simulation: FrontSimulation, rng: np.random.Generator
-) -> list[CandidateMaker]:
+def candidate_makers(target: ServiceTarget, rng: np.random.Generator) -> list[CandidateMaker]:
+    problem, simulator = target.problem, target.simulator
     count = len(problem.components)
     freely_combined, steps = next(grid[1:] for grid in _GRIDS if count <= grid[0])
     # Enough for a component to take a thirtieth of an even share of the risk.
-    widest = float(-ndtri((1 - simulation.target) / count / 30))
-    if simulation.distribution == "normal":
+    widest = float(-ndtri((1 - target.level) / count / 30))
+    if "beta" not in simulator.distributions:
         grid = CandidateGrid(freely_combined, np.linspace(0, widest, steps), 0)
     else:
         # A skewed share is mostly above its mean, and has a long tail below it.
@@ -37,7 +35,8 @@ def candidate_makers(
         if isinstance(rule, LinkingRule):
             linking.setdefault(rule.name if rule.section == "suppliers" else None, []).append(rule)
     makers = []
-    for part, deliveries in zip(problem.components, simulation.deliveries, strict=True):
+    for index, part in enumerate(problem.components):
+        deliveries = {name: simulator.deliveries(name, index) for name in simulator.distributions}
         common = [*part.own_rules, *linking.get(None, ())]
         rules = [
             [

@@ -16,8 +16,8 @@ from sourcefront._sourcing.model.rules.linking import (
     LinkingRowsBuilder,
     Nonzeros,
 )
+from sourcefront._sourcing.risk.service.selection.candidate_pool import CandidatePool
 from sourcefront._sourcing.risk.service.selection.candidates import CandidateMaker
-from sourcefront._sourcing.risk.service.selection.pool import CandidatePool
 from sourcefront._toolkit.program.answer import Option
 from sourcefront._toolkit.program.matrix import Compressed, MatrixModel
 

@@ -14,12 +14,11 @@ from sourcefront._sourcing.model.arrivals import latest_quantile
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.plans import PlanSet
-from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.risk.knapsack import least_multiplier
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
+from sourcefront._sourcing.risk.service.selection.candidate_pool import CandidatePool, FailureStates
 from sourcefront._sourcing.risk.service.selection.grid import candidate_makers
-from sourcefront._sourcing.risk.service.selection.pool import CandidatePool, FailureStates
-from sourcefront._sourcing.risk.service.selection.search import Selection, SelectionSearch
+from sourcefront._sourcing.risk.service.selection.local_search import Selection, SelectionSearch
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.risk.service.selection.master import LinkedChoice
@@ -47,17 +46,15 @@ class PlannedPoint:
 class Planner:
     """`known` has plans that keep the rules across components, cheapest first, if there are any."""
 
-    def __init__(
-        self, problem: Problem, simulation: FrontSimulation, known: PlanSet | None, watch: Watch
-    ) -> None:
-        self._problem, self._known, self._watch = problem, known, watch
-        self._target = simulation.target
-        rng, count = np.random.default_rng(simulation.seed), len(problem.components)
+    def __init__(self, target: ServiceTarget, known: PlanSet | None, watch: Watch) -> None:
+        self._problem = problem = target.problem
+        self._target, self._known, self._watch = target.level, known, watch
+        rng, count = np.random.default_rng(target.seed), len(problem.components)
         samples = int(np.clip(_STATE_CELLS // count, *_STATES))
         self._states = FailureStates(
             disruption_probabilities(problem.instance.offers), samples, rng
         )
-        self.makers = candidate_makers(problem, simulation, rng)
+        self.makers = candidate_makers(target, rng)
         self._pools: dict[tuple[int, ...], CandidatePool] = {}
         self._masters: dict[CandidatePool, LinkedChoice] = {}
         self._search_effort = 0.0

@@ -1,26 +1,29 @@
-"""What to say when the best orders found miss the service level: how far, why, and what to do."""
+"""The best service level that a table allows, and what to say when that is too low."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError, SolverError
-from sourcefront._sourcing.model.problem import Component, Problem
+from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.problem import Component
+from sourcefront._sourcing.model.quantity_bounds import MAX_USEFUL_ORDER, useful_orders
 from sourcefront._sourcing.model.result import Result, no_plan
-from sourcefront._sourcing.risk.scenarios import Distribution
-from sourcefront._sourcing.risk.service.allocation import is_fixed
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
-from sourcefront._sourcing.risk.service.order_bounds import order_bounds
-from sourcefront._sourcing.risk.service.target import CONFIRMED
+from sourcefront._sourcing.risk.scenarios import distribution_text
+from sourcefront._sourcing.risk.service.allocation import MAX_SHARE_LOST, is_fixed
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 LARGEST_ORDERS = "the largest orders from every supplier"
 WITHIN_RULES = "the most protected plans that the rules allow"
 MOST_PROTECTED = "the most protected plans"
 
 # In standard errors below the target: where no search is tried.
-_PLAINLY = 4.0
+_HOPELESS = 4.0
+# The bound needs only this share of the scenarios.
+_BOUND_SHARE = 0.25
 _NAMED = 5
 _PLACES = range(4, 10)
 
@@ -39,9 +42,8 @@ class BestAttained:
         """Only the largest orders are a bound; the rest is the outcome of a search."""
         return self.source == LARGEST_ORDERS
 
-    def explained(self, target: float, needed: float, distribution: Distribution) -> str:
-        """`needed` is the target with the margin that confirming it takes."""
-        best = self.level
+    def explained(self, wanted: ServiceTarget) -> str:
+        best, target, needed = self.level, wanted.level, wanted.confirmed
         missed = target if best < target else needed
         places = next((n for n in _PLACES if round(best, n) < round(missed, n)), _PLACES[-1])
         margin = f", but confirming the level takes {needed:.{places}f}" if best >= target else ""
@@ -54,20 +56,20 @@ class BestAttained:
         shown = f"{best:.{places}f}" if best >= 0.0001 else "below 0.0001"
         return (
             f"A service level of {target:g} {verdict} is {shown}, with "
-            f"{self.source} and {distribution} yields{margin}. It is "
+            f"{self.source} and {distribution_text(wanted.distribution)}{margin}. It is "
             f"limited by {self._named(limiting, places)}. "
             f"Ask for less, or {self._remedy(limiting[:_NAMED])}."
         )
 
-    def refuse_fixed(self, target: float, needed: float) -> None:
+    def refuse_fixed(self, target: ServiceTarget) -> None:
         """Larger orders may well reach the level, so this is no proof that there is no plan."""
         fixed = np.array(list(map(is_fixed, self.components)))
-        if self.levels[fixed].prod() < needed:
-            worst = [index for index in self._limiting(needed) if fixed[index]]
+        if self.levels[fixed].prod() < target.confirmed:
+            worst = [index for index in self._limiting(target.confirmed) if fixed[index]]
             raise InputError(
-                f"The rules fix a protection that is too low for a service level of {target:g}: "
-                f"that of {self._named(worst, _PLACES[0])}. Remove gamma and deviation from those "
-                "rules, so that the service level chooses them, or raise them."
+                "The rules fix a protection that is too low for a service level of "
+                f"{target.level:g}: that of {self._named(worst, _PLACES[0])}. Remove gamma and "
+                "deviation from those rules, so that the service level chooses them, or raise them."
             )
 
     def _named(self, indices: list[int], places: int) -> str:
@@ -95,20 +97,38 @@ class BestAttained:
         return f"raise max_order for {', '.join(capped)}, or {supplier}" if capped else supplier
 
 
-def of_largest_orders(problem: Problem, simulation: FrontSimulation) -> tuple[BestAttained, bool]:
-    """An upper bound from a short simulation, and whether it is plainly below the target."""
-    components = problem.components
-    best, levels, error = simulation.upper_bounds(list(map(order_bounds, components)))
-    too_low = best + _PLAINLY * error < simulation.target
-    return BestAttained(components, best, levels, LARGEST_ORDERS), too_low
+def upper_bound(target: ServiceTarget) -> BestAttained:
+    """The level of the largest orders. Negative yields count as 0, so none smaller does better."""
+    components = target.problem.components
+    plan = PlanSet.listing([_order_bounds(part)[None] for part in components])
+    whole, own = target.simulator.levels(
+        plan, int(target.scenarios * _BOUND_SHARE), 0, clipped=True
+    )
+    return BestAttained(components, float(whole[0]), np.concatenate(own), LARGEST_ORDERS)
 
 
-def out_of_reach(
-    problem: Problem, best: BestAttained, simulation: FrontSimulation, method: str
-) -> Result:
+def is_hopeless(bound: BestAttained, target: ServiceTarget) -> bool:
+    return bound.level + _HOPELESS * target.standard_error / math.sqrt(_BOUND_SHARE) < target.level
+
+
+def out_of_reach(best: BestAttained, target: ServiceTarget, method: str) -> Result:
     """Only a proof makes a result infeasible. Anything less is an error."""
-    needed = simulation.above_target(CONFIRMED)
-    message = best.explained(simulation.target, needed, simulation.distribution)
     if not best.proven:
-        raise SolverError(message)
-    return no_plan(problem, method, message)
+        raise SolverError(best.explained(target))
+    return no_plan(target.problem, method, best.explained(target))
+
+
+def largest_orders(component: Component) -> Ints:
+    """One row: each offer's max_order, or the most that can be of use where it has none."""
+    both = zip(component.order_limits, useful_orders(component), strict=True)
+    return np.array([[limit if useful and limit else useful for limit, useful in both]])
+
+
+def _order_bounds(component: Component) -> Ints:
+    """The largest orders, with each unlimited one as large as any protection would make it."""
+    bounds: Ints = largest_orders(component)[0]
+    for index, top in enumerate(component.offers):
+        if bounds[index] and component.order_limits[index] is None and top.yield_mean:
+            units = component.demand / ((1 - MAX_SHARE_LOST) * top.yield_mean)
+            bounds[index] = max(bounds[index], math.ceil(min(units, MAX_USEFUL_ORDER)))
+    return bounds

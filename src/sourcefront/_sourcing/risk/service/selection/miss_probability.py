@@ -3,6 +3,7 @@
 These figures guide the search. What is reported comes from a simulation that does not use them.
 """
 
+from collections.abc import Mapping
 from functools import cache, cached_property
 
 import numpy as np
@@ -25,25 +26,34 @@ class YieldModel:
     `failed` has a row for each combination of failures, and the same columns.
     """
 
-    def __init__(self, component: Component, deliveries: Deliveries) -> None:
+    def __init__(self, component: Component, deliveries: Mapping[str, Deliveries]) -> None:
         self._required = component.demand * (1 - SHORTFALL_TOLERANCE)
         self.mean = np.array([offer.delivery_mean for offer in component.offers])
-        self.sd = deliveries.sd
+        self.sd: Floats = np.max([own.sd for own in deliveries.values()], axis=0)
         self._deliveries = deliveries
 
-    def normal_misses(self, places: Ints, orders: Ints, failed: Flags) -> Floats:
-        """Orders × combinations, taking the sum of the deliveries as normal."""
+    def misses(self, places: Ints, orders: Ints, failed: Flags, samples: float) -> Floats:
+        """Orders × combinations, each under the distribution that is worse for it."""
+        misses = np.zeros((len(orders), len(failed)))
+        if "normal" in self._deliveries:
+            misses = self._normal_misses(places, orders, failed)
+        if "beta" in self._deliveries:
+            misses = np.maximum(misses, self._beta_misses(places, orders, failed, samples))
+        return misses
+
+    def _normal_misses(self, places: Ints, orders: Ints, failed: Flags) -> Floats:
+        """Takes the sum of the deliveries as normal."""
         surplus = (orders * self.mean[places]) @ ~failed.T - self._required
         spread = np.sqrt((orders * self.sd[places]) ** 2 @ ~failed.T)
         misses: Floats = ndtr(-(surplus + 1e-30) / (spread + 1e-40))
         return misses
 
-    def sampled_misses(self, places: Ints, orders: Ints, failed: Flags, effort: float) -> Floats:
-        """The same for any distribution, from about `effort` simulated orders."""
+    def _beta_misses(self, places: Ints, orders: Ints, failed: Flags, samples: float) -> Floats:
+        """By importance sampling, from about `samples` simulated orders."""
         bits = 1 << np.arange(len(places))
         delivering = ((orders > 0) @ bits)[:, None] & (~failed @ bits)
         distinct = np.count_nonzero(np.diff(np.sort(delivering, axis=1))) + len(orders)
-        count = 2 ** int(np.log2(np.clip(effort / distinct, *_SAMPLES)))
+        count = 2 ** int(np.log2(np.clip(samples / distinct, *_SAMPLES)))
         scores, weights = _weighted_scores(len(places), count)
         pairs = zip(scores, places.tolist(), strict=True)
         yields = np.array([np.interp(own, *self._quantiles[place]) for own, place in pairs])
@@ -60,7 +70,8 @@ class YieldModel:
         """For each offer, normal scores and the yields at them: its two factors as one."""
         scores, weights = _weighted_scores(2, _POINTS_FOR_QUANTILES)
         weight, tables = weights.prod(axis=0) / weights.prod(axis=0).sum(), []
-        for mean, departures in zip(self.mean, self._deliveries.at_scores(*scores), strict=True):
+        drawn = self._deliveries["beta"].at_scores(*scores)
+        for mean, departures in zip(self.mean, drawn, strict=True):
             order = np.argsort(departures)
             below = weight[order].cumsum() - weight[order] / 2
             tables.append((ndtri(below.clip(1e-15, 1 - 1e-15)), mean + departures[order]))

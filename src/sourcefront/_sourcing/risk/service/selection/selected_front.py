@@ -7,14 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.checking import nondominated_plans
 from sourcefront._sourcing.model.plans import PlanSet
-from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront
-from sourcefront._sourcing.risk.merging import best_of
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
 from sourcefront._sourcing.risk.service.selection.planner import PlannedPoint, Planner, plan_set
-from sourcefront._sourcing.risk.service.target import ACCEPTED, CONFIRMED
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 # In the planner's units. It is for the points between the two ends.
 _EFFORT = 5_000_000
@@ -33,13 +30,11 @@ _CLEARLY = 3.0
 class SelectedFront:
     """Weighted sums of cost and workload (Aneja and Nair, 1979), within a range of deadlines."""
 
-    def __init__(
-        self, problem: Problem, simulation: FrontSimulation, known: PlanSet | None, watch: Watch
-    ) -> None:
-        self._problem, self._simulation, self._watch = problem, simulation, watch
-        self._search_watch = watch.within(_SHARE_OF_TIME_LIMIT * watch.remaining)
-        self._planner = Planner(problem, simulation, known, self._search_watch)
-        self._aim = simulation.above_target(ACCEPTED + 0.5)
+    def __init__(self, target: ServiceTarget, known: PlanSet | None) -> None:
+        self._problem, self._target, self._watch = target.problem, target, target.watch
+        self._search_watch = self._watch.within(_SHARE_OF_TIME_LIMIT * self._watch.remaining)
+        self._planner = Planner(target, known, self._search_watch)
+        self._aim = target.accepted + target.standard_error / 2
         self.points: list[PlannedPoint] = []
         self.cut_short, self._most_effort = False, 0.0
 
@@ -61,17 +56,17 @@ class SelectedFront:
 
     def confirmed(self) -> tuple[PlanFront, Floats] | None:
         """A plan that the simulation puts too low, or clearly too high, is planned again."""
-        simulation, pending = self._simulation, self.points
+        target, pending = self._target, self.points
         kept: list[tuple[PlannedPoint, float]] = []
         for attempt in range(_ROUNDS):
             if not (pending := self._nondominated(pending, [point for point, _ in kept])):
                 break
             self._watch.report("Confirming the service level")
             plans = plan_set([point.orders for point in pending])
-            if (levels := simulation.levels(plans, _FIRST_STREAM + attempt)) is None:
+            if (levels := target.levels(plans, _FIRST_STREAM + attempt)) is None:
                 break
             results, pending = list(zip(pending, levels.tolist(), strict=True)), []
-            kept += [pair for pair in results if pair[1] >= simulation.above_target(CONFIRMED)]
+            kept += [pair for pair in results if pair[1] >= target.confirmed]
             for point, level in results if attempt < _ROUNDS - 1 else ():
                 if (aim := self._next_aim(point, level, attempt)) is not None:
                     again = self._planner.planned(point.deadline, point.weight, aim, [point])
@@ -81,16 +76,16 @@ class SelectedFront:
         plans = plan_set([point.orders for point, _ in kept])
         # Stored, neighbours then share their equal orders.
         plans = PlanSet.from_quantities([runs.quantities for runs in plans.components])
-        front, places = best_of(self._problem, plans)
+        front, places = nondominated_plans(self._problem, plans)
         return front, np.array([level for _, level in kept])[places]
 
-    def reaching_in(self, simulation: FrontSimulation) -> tuple[PlanFront, Floats] | None:
+    def reaching(self, target: ServiceTarget) -> tuple[PlanFront, Floats] | None:
         """The plans that reach the target in one simulation, with no margin."""
         if not (points := self._nondominated(self.points, [])):
             return None
-        front, _ = best_of(self._problem, plan_set([point.orders for point in points]))
-        levels, _ = simulation.plan_and_component_levels(front.plans, _FIRST_STREAM)
-        kept = np.flatnonzero(levels >= simulation.target)
+        front, _ = nondominated_plans(self._problem, plan_set([point.orders for point in points]))
+        levels = target.simulator.levels(front.plans, target.scenarios, _FIRST_STREAM).plans
+        kept = np.flatnonzero(levels >= target.level)
         return (front.select(kept), levels[kept]) if len(kept) else None
 
     def _nondominated(
@@ -99,12 +94,14 @@ class SelectedFront:
         """Those that keep the rules, and that no other point or rival beats."""
         if not points:
             return []
-        _, places = best_of(self._problem, plan_set([each.orders for each in (*rivals, *points)]))
+        _, places = nondominated_plans(
+            self._problem, plan_set([each.orders for each in (*rivals, *points)])
+        )
         return [points[place] for place in (places - len(rivals)).tolist() if place >= 0]
 
     def _next_aim(self, point: PlannedPoint, level: float, attempt: int) -> float | None:
-        error = self._simulation.standard_error
-        if level < self._simulation.above_target(CONFIRMED):
+        error = self._target.standard_error
+        if level < self._target.confirmed:
             return 1 - (1 - point.level) * (1 - self._aim - attempt * error) / (1 - level)
         if attempt == 0 and level > point.level + _CLEARLY * error:
             return 1 - (1 - self._aim) * min((1 - point.level) / max(1 - level, 1e-9), 2)

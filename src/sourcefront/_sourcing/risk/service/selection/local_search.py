@@ -13,7 +13,7 @@ import numpy as np
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.risk.knapsack import least_multiplier
-from sourcefront._sourcing.risk.service.selection.pool import CandidatePool
+from sourcefront._sourcing.risk.service.selection.candidate_pool import CandidatePool
 
 _MOVES_TRIED = 8
 _SWITCHES = 6

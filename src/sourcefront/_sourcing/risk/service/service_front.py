@@ -5,12 +5,14 @@ insure against a delivery that is lost whole, for which the selection buys a sec
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.checking import nondominated_plans
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.stages import note_end, note_start
 from sourcefront._sourcing.model.evaluate import evaluate_component
@@ -20,12 +22,9 @@ from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, Stage, front_of
 from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.model.shortfall import shortfalls
-from sourcefront._sourcing.risk.merging import best_of
-from sourcefront._sourcing.risk.scenarios import Distribution
-from sourcefront._sourcing.risk.service.calibration import Calibration
-from sourcefront._sourcing.risk.service.front_simulation import FrontSimulation
-from sourcefront._sourcing.risk.service.target import check_target
-from sourcefront._sourcing.risk.service.unreachable import of_largest_orders, out_of_reach
+from sourcefront._sourcing.risk.service.calibration import calibrated_front
+from sourcefront._sourcing.risk.service.out_of_reach import is_hopeless, out_of_reach, upper_bound
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 from sourcefront._toolkit.fronts.thinning import spread
 
 # The selection is tried where a robust plan spends this share of its cost on units beyond demand,
@@ -46,27 +45,22 @@ class Find(Protocol):
 
 def service_level_front(
     problem: Problem,
-    target: float,
-    distribution: Distribution,
+    level: float,
+    distribution: str,
     find: Find,
     request: Request,
     watch: Watch,
 ) -> Result:
-    check_target(problem, target, distribution)
-    problem, seed = replace(problem, gamma=0.0, deviation=1.0), request.seed
+    problem = replace(problem, gamma=0.0, deviation=1.0)
     if shortfalls(problem):
         return find(problem)
-    simulation = FrontSimulation(problem, target, distribution, seed, request.workers, watch)
-    bound, too_low = of_largest_orders(problem, simulation)
-    if too_low and not watch.stop_reason:
-        return out_of_reach(problem, bound, simulation, "simulation")
-
-    def calibrated() -> Result:
-        return Calibration(problem, find, simulation, watch).run()
-
-    def selected() -> Result | None:
-        return _selected(problem, find, simulation, request, watch)
-
+    target = ServiceTarget(problem, level, distribution, request.seed, request.workers, watch)
+    if is_hopeless(bound := upper_bound(target), target) and not watch.stop_reason:
+        return out_of_reach(bound, target, "simulation")
+    calibrated, selected = (
+        partial(calibrated_front, find, target),
+        partial(_selected, find, target, request),
+    )
     if disruption_probabilities(problem.instance.offers):
         return selected() or calibrated()
     try:
@@ -80,16 +74,10 @@ def service_level_front(
     return _better(robust, selected(), request.points, watch)
 
 
-def _selected(
-    problem: Problem,
-    find: Find,
-    simulation: FrontSimulation,
-    request: Request,
-    watch: Watch,
-) -> Result | None:
-    from sourcefront._sourcing.risk.service.selection.front import SelectedFront
+def _selected(find: Find, target: ServiceTarget, request: Request) -> Result | None:
+    from sourcefront._sourcing.risk.service.selection.selected_front import SelectedFront
 
-    known, stages = None, []
+    problem, watch, known, stages = target.problem, target.watch, None, []
     if any(isinstance(rule, LinkingRule) for rule in problem.instance.rules.each):
         rough = replace(request, tolerance=_KNOWN_TOLERANCE, points=_KNOWN_PLANS)
         if (unprotected := find(problem, rough)).status == "infeasible":
@@ -97,13 +85,13 @@ def _selected(
         known = front_of(unprotected).plans
         stages = [replace(stage, gap=None) for stage in unprotected.stages]
     note_start(watch, stages, _METHOD, "choosing orders by their probability of cover")
-    started, selection = watch.elapsed, SelectedFront(problem, simulation, known, watch)
+    started, selection = watch.elapsed, SelectedFront(target, known)
     selection.search()
     confirmed = selection.confirmed()
     if confirmed is None and watch.stop_reason:
         # The plans are in hand, and the shortest simulation allowed saves them from being lost.
-        simulation = simulation.shortest()
-        confirmed = selection.reaching_in(simulation)
+        target = target.shortest()
+        confirmed = selection.reaching(target)
     note_end(watch, stage := Stage(_METHOD, round(watch.elapsed - started, 3), None))
     if confirmed is None:
         return None
@@ -120,7 +108,7 @@ def _selected(
         message=f"{_MESSAGE} The run was stopped early." if stopped_by else _MESSAGE,
         stopped_by=stopped_by,
         seconds=watch.elapsed,
-        service=simulation.summary(levels),
+        service=target.summary(levels),
         stages=(*stages, stage),
     )
 
@@ -144,7 +132,9 @@ def _better(robust: Result, selected: Result | None, points: int | None, watch: 
     ours, theirs = front_of(selected), front_of(robust)
     if ours.cost[0] > theirs.cost[0] * (1 - _WORTH_A_PROOF):
         return _better(robust, None, points, watch)
-    front, places = best_of(ours.problem, PlanSet.joined([ours.plans, theirs.plans]), points)
+    front, places = nondominated_plans(
+        ours.problem, PlanSet.joined([ours.plans, theirs.plans]), points
+    )
     ranges = [selected.service, *[robust.service] * bool(np.any(places >= ours.plans.size))]
     lowest, highest = min(own.lowest for own in ranges), max(own.highest for own in ranges)
     return replace(
