@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import sourcefront as sf
-from sourcefront._sourcing.report.service import percent
+from sourcefront._core.wording import percent
 from sourcefront._sourcing.studies import comparison
 
 # Only a guard against a hang.

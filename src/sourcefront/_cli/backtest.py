@@ -5,7 +5,7 @@ import click
 from sourcefront._cli import exit_codes
 from sourcefront._cli.estimate import status_option
 from sourcefront._cli.options import distribution_option, format_option
-from sourcefront._cli.output import show, tell
+from sourcefront._cli.output import show_document
 from sourcefront._cli.table_options import TableOptions, table_options
 
 
@@ -43,7 +43,7 @@ def backtest(
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.files.histories import backtests
-    from sourcefront._sourcing.report import backtest as report
+    from sourcefront._sourcing.report.backtest import backtest_document
 
     with showing_progress() as progress:
         test = backtests.backtest(
@@ -61,12 +61,5 @@ def backtest(
             decimal_mark=reading.decimal_mark,
             progress=progress,
         )
-    if form == "text":
-        show(report.backtest_text(test))
-    elif form == "json":
-        show(report.backtest_json(test), form)
-    else:
-        show(report.backtest_csv(test), form)
-        if notes := report.backtest_notes(test):
-            tell(notes)
+    show_document(backtest_document(test), form)
     return exit_codes.SUCCESS

@@ -7,7 +7,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, format_option, model_options
-from sourcefront._cli.output import show, warn
+from sourcefront._cli.output import show_document, warn
 from sourcefront._core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
@@ -31,9 +31,8 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     TABLE is a quote table, a plan, a delivery history, a front or demands. As CSV, the result is
     the table as it was understood. The exit code is 2 if it has faults.
     """
-    from sourcefront._sourcing.files.grids.writing import table_text
     from sourcefront._sourcing.files.tables.reading import check_one_standard_input
-    from sourcefront._sourcing.report.check import check_json, check_text
+    from sourcefront._sourcing.report.check import check_document
 
     check_one_standard_input([table, model.rules, model.shape.demands])
     contents = None
@@ -47,12 +46,8 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
         except InputError as error:
             faults = error.problems
     doubts = [str(warning.message) for warning in caught]
-    if reading is not None and form == "text":
-        show(check_text(reading, contents, len(doubts)))
-    elif reading is not None and form == "json":
-        show(check_json(reading, contents, doubts, faults), form)
-    elif contents is not None:
-        show(table_text(contents.headings, contents.rows, form), form)
+    if reading is not None and (contents is not None or form != "csv"):
+        show_document(check_document(reading, contents, doubts, faults), form)
     for doubt in doubts:
         warn(doubt)
     if faults:

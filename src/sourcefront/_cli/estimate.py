@@ -6,7 +6,7 @@ import click
 
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show, tell
+from sourcefront._cli.output import show, show_document
 from sourcefront._cli.table_options import TableOptions, by_column, table_options
 
 if TYPE_CHECKING:
@@ -47,9 +47,8 @@ def estimate(
     HISTORY has the columns component, supplier and ordered, and any of received, rejected,
     order_id, status, order_date, receipt_date and unit_price. As CSV, it prints the quote table.
     """
-    from sourcefront._sourcing.files.grids.writing import table_text
     from sourcefront._sourcing.files.histories import estimates
-    from sourcefront._sourcing.report import estimation as report
+    from sourcefront._sourcing.report.estimation import estimation_document
 
     estimation = estimates.estimate(
         history,
@@ -60,14 +59,9 @@ def estimate(
         sheet=reading.sheet,
         decimal_mark=reading.decimal_mark,
     )
-    sheet = estimates.sheet_of(estimation)
-    if form == "csv":
-        show(table_text(sheet.headings, sheet.rows, form), form)
-        tell(report.estimation_notes(estimation))
-    elif form == "json":
-        show(report.estimation_json(estimation), form)
-    else:
-        show(report.estimation_text(estimation) + _next_step(out, quotes is not None, sheet))
+    show_document(estimation_document(estimation), form)
+    if form == "text":
+        show(_next_step(out, quotes is not None, estimates.sheet_of(estimation)))
     return exit_codes.SUCCESS
 
 

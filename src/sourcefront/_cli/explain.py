@@ -4,7 +4,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show, warn
+from sourcefront._cli.output import show_document, warn
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
 
 
@@ -38,11 +38,7 @@ def explain(
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.explain.explain import explain as find_explanation
     from sourcefront._sourcing.files.results.stored import load_result
-    from sourcefront._sourcing.report.explanation import (
-        explanation_csv,
-        explanation_json,
-        explanation_text,
-    )
+    from sourcefront._sourcing.report.explanation import explanation_document
     from sourcefront._sourcing.report.status import uncovered_text
 
     result = load_result(stored)
@@ -55,10 +51,7 @@ def explain(
             workers=workers,
             progress=progress,
         )
-    if form == "text":
-        show(explanation_text(result, found))
-    else:
-        show(explanation_csv(found) if form == "csv" else explanation_json(found), form)
+    show_document(explanation_document(result, found), form)
     if result.uncovered:
         warn(uncovered_text(result))
     return exit_codes.SUCCESS

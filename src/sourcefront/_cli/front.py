@@ -6,7 +6,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show, tell
+from sourcefront._cli.output import show_document
 from sourcefront._cli.plot import check_plot
 from sourcefront._cli.score import listed, senses_option
 from sourcefront._core.errors import InputError
@@ -61,7 +61,7 @@ def front(
     from sourcefront._core.atomic import check_output
     from sourcefront._core.examples import located
     from sourcefront._core.versioned_json import check_result_name
-    from sourcefront._sourcing.report import model_front as report
+    from sourcefront._toolkit.fronts.output import front_document
     from sourcefront._toolkit.fronts.stored_front import save_front
     from sourcefront._toolkit.pareto_front import pareto_front
     from sourcefront._toolkit.program.mps.model import read_mop
@@ -81,14 +81,7 @@ def front(
         save_front(found, out)
     columns = model.component_objects(pyo.Var) if variables else ()
     names = {column.name: column.local_name for column in columns}
-    writers = {
-        "text": report.model_front_text,
-        "csv": report.model_front_csv,
-        "json": report.model_front_json,
-    }
-    show(writers[form](found, names), form)
-    if form == "csv" and found.status != "complete":
-        tell(f"The front is {found.status}. {found.message}".strip())
+    show_document(front_document(found, names), form)
     if plot is not None and len(found):
         from sourcefront._core.figures import label
         from sourcefront._toolkit.fronts.plot import plot_front

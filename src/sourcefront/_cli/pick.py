@@ -7,7 +7,7 @@ import click
 
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show, warn
+from sourcefront._cli.output import show, show_document
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
 
 if TYPE_CHECKING:
@@ -31,32 +31,25 @@ def pick(
     front's range.
     """
     from sourcefront._core.atomic import check_output
-    from sourcefront._sourcing.files.grids.writing import table_text, write_table
+    from sourcefront._sourcing.files.grids.writing import write_table
     from sourcefront._sourcing.files.layouts import PLAN
     from sourcefront._sourcing.files.results.stored import load_result
-    from sourcefront._sourcing.report.plan import plan_json, plan_table, plan_text
-    from sourcefront._sourcing.report.status import uncovered_text
+    from sourcefront._sourcing.report.plan import plan_document
 
     if out is not None:
         check_output(out, [stored])
     result = load_result(stored)
     plan = choice.plan_of(result)
+    document = plan_document(result, plan)
     if out is not None and Path(out).suffix.lower() == ".xlsx":
-        from sourcefront._sourcing.report.decision.write import write_report
+        from sourcefront._sourcing.report.write import write_report
 
         write_report({Path(stored).stem: result}, out, plan=plan, explain_seconds=0)
     elif out is not None:
-        write_table(out, *plan_table(result, plan), sheet=PLAN.sheet)
-    if form == "csv":
-        show(table_text(*plan_table(result, plan), form), form)
-    elif form == "json":
-        show(plan_json(result, plan), form)
-    else:
-        show(plan_text(result, plan))
-        if out is not None:
-            show(_next_step(out, result, plan.time))
-    if result.uncovered and form != "text":
-        warn(uncovered_text(result))
+        write_table(out, *document.table.keyed(), sheet=PLAN.sheet)
+    show_document(document, form)
+    if out is not None and form == "text":
+        show(_next_step(out, result, plan.time))
     return exit_codes.SUCCESS
 
 

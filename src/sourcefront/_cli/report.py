@@ -51,13 +51,13 @@ def report(
     from sourcefront._sourcing.files.baseline import BASELINE
     from sourcefront._sourcing.files.results.stored import load_result
     from sourcefront._sourcing.model.result import front_of
-    from sourcefront._sourcing.report.decision.write import (
+    from sourcefront._sourcing.report.totals import totals_text
+    from sourcefront._sourcing.report.write import (
         check_report_name,
         current_plan,
         leading,
         write_report,
     )
-    from sourcefront._sourcing.report.plan import totals_text
 
     check_output(out, stored if baseline is None else [*stored, baseline])
     check_report_name(out)

@@ -6,7 +6,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show, tell
+from sourcefront._cli.output import show, show_document, tell
 
 
 @click.command(short_help="Rebuild the paper's tables and figures.")
@@ -21,12 +21,8 @@ def reproduce(out: str, quick: bool, workers: int | None, form: str) -> int:
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.paper import reproduce as reproduction
-    from sourcefront._sourcing.paper.output.folder import INDEX
-    from sourcefront._sourcing.paper.output.verdicts import (
-        findings_csv,
-        findings_json,
-        findings_text,
-    )
+    from sourcefront._sourcing.paper.folder import INDEX
+    from sourcefront._sourcing.paper.verdicts import findings_document
 
     try:
         with showing_progress() as progress:
@@ -34,8 +30,7 @@ def reproduce(out: str, quick: bool, workers: int | None, form: str) -> int:
     except KeyboardInterrupt:
         tell("Interrupted. The finished runs are stored, and the same command resumes.")
         return exit_codes.INTERRUPTED
+    show_document(findings_document(found, quick), form)
     if form == "text":
-        show(f"{findings_text(found, quick)}\nThe tables and figures are in {Path(out, INDEX)}\n")
-    else:
-        show(findings_csv(found) if form == "csv" else findings_json(found, quick), form)
+        show(f"\nThe tables and figures are in {Path(out, INDEX)}\n")
     return exit_codes.SUCCESS

@@ -7,7 +7,7 @@ import click
 from sourcefront._cli import exit_codes
 from sourcefront._cli.option_groups import Command
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show
+from sourcefront._cli.output import show_document
 from sourcefront._cli.table_options import TableOptions, table_options
 
 
@@ -50,7 +50,7 @@ def score(
     from sourcefront._sourcing.files.layouts import FRONT
     from sourcefront._sourcing.files.results.fronts import read_front
     from sourcefront._sourcing.files.tables.reading import check_one_standard_input
-    from sourcefront._sourcing.report import score as report
+    from sourcefront._toolkit.fronts.output import score_document
     from sourcefront._toolkit.fronts.score import score_given
 
     check_one_standard_input([front, reference])
@@ -58,10 +58,6 @@ def score(
     scored, best = (read_front(path, choices, objectives) for path in (front, reference))
     choices.check_used()
     indicators = score_given(scored, best, senses)
-    if form == "text":
-        show(report.score_text(indicators, len(scored.points), len(best.points)))
-    elif form == "csv":
-        show(report.score_csv(indicators), form)
-    else:
-        show(report.score_json(indicators, best.objectives or scored.objectives), form)
+    names = best.objectives or scored.objectives
+    show_document(score_document(indicators, len(scored.points), len(best.points), names), form)
     return exit_codes.SUCCESS

@@ -8,7 +8,7 @@ from click.core import ParameterSource
 
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import show, tell, warn
+from sourcefront._cli.output import show, show_document, tell, warn
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.registry import AUTO, CHOICES, METHODS
 
@@ -159,17 +159,12 @@ def solve(
 
 
 def _print(result: "Result", form: str) -> None:
-    from sourcefront._sourcing.report.front import front_csv, front_json, front_text
-    from sourcefront._sourcing.report.status import status_text, uncovered_text
+    from sourcefront._sourcing.report.result import result_document
+    from sourcefront._sourcing.report.status import uncovered_text
 
-    if form != "text":
-        show(front_csv(result) if form == "csv" else front_json(result), form)
+    show_document(result_document(result), form)
     if result.status == "infeasible":
         tell(result.message)
-    elif form == "text":
-        show(front_text(result))
-    elif result.status == "partial":
-        tell(status_text(result))
     if result.uncovered:
         names = ", ".join(each.component for each in result.uncovered)
         in_full = form == "text" and result.status != "infeasible"

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import show, tell, warn
+from sourcefront._cli.output import show_document, tell
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.registry import CHOICES
 
@@ -155,15 +155,9 @@ def _expanded(part: str, text: str) -> list[float]:
 
 
 def _print(found: "Sweep", form: str) -> None:
-    from sourcefront._core.wording import TIME_MEANINGS
-    from sourcefront._sourcing.report.sweep import sweep_csv, sweep_json, sweep_text, sweep_troubles
+    from sourcefront._sourcing.report.sweep import sweep_document
 
-    if form == "text":
-        show(sweep_text(found, TIME_MEANINGS[found.time_model]))
-    else:
-        show(sweep_csv(found) if form == "csv" else sweep_json(found), form)
-        for trouble in sweep_troubles(found):
-            warn(trouble)
+    show_document(sweep_document(found), form)
     if found.interrupted:
         tell(f"Interrupted. {len(found.rows):,} of {found.planned:,} budgets finished.")
 

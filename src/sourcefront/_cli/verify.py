@@ -4,7 +4,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import show, tell
+from sourcefront._cli.output import show_document
 
 
 @click.command(short_help="Check a plan against a quote table.")
@@ -46,8 +46,7 @@ def verify(
     from sourcefront._sourcing.files.layouts import PLAN, QUOTES
     from sourcefront._sourcing.files.plans import plan_from
     from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
-    from sourcefront._sourcing.report import verification as report
-    from sourcefront._sourcing.report.service import on_time_text
+    from sourcefront._sourcing.report.verification import verification_document
     from sourcefront._sourcing.studies.assessment import assess_plan
 
     if form == "csv":
@@ -59,14 +58,5 @@ def verify(
     orders = plan_from(read_cells(plan, PLAN, choices), problem.instance)
     choices.check_used()
     check = assess_plan(problem, orders, simulate, distribution, seed, compare_seconds, due)
-    if form == "csv":
-        show(report.verification_csv(check), form)
-        for violation in check.violations:
-            tell(violation)
-        if due is not None:
-            tell(on_time_text(problem, check))
-    elif form == "json":
-        show(report.verification_json(problem, check), form)
-    else:
-        show(report.verification_text(problem, check))
+    show_document(verification_document(problem, check), form)
     return exit_codes.SUCCESS if check.feasible else exit_codes.NO_PLAN

@@ -4,7 +4,7 @@ A column says in one place what it is called, where its values come from and how
 so the text, the CSV, the JSON, a page and a workbook cannot disagree.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
@@ -43,7 +43,8 @@ class Column:
 
     A cell is `value(record)`, by default the record's attribute `key`. A column with a `format` is
     one of numbers, though any cell may be text, or None, which people see as `missing`. They do not
-    see an `optional` column in which every cell is None or empty.
+    see an `optional` column in which every cell is None or empty. A cell that needs a format of its
+    own is a `Fact`.
     """
 
     title: str | None
@@ -55,10 +56,15 @@ class Column:
     missing: str = ""
     optional: bool = False
 
+    def cell(self, record: Any) -> Any:
+        return self.value(record) if self.value else getattr(record, self.key or "")
+
     def cells(self, records: Iterable[Any]) -> Iterable[Any]:
         return map(self.value or attrgetter(self.key or ""), records)
 
     def text(self, cell: Any) -> str:
+        if isinstance(cell, Fact):
+            return cell.text
         return self.missing if cell is None else _text(cell, self.format)
 
 
@@ -71,10 +77,14 @@ class Table:
     caption: str = ""
 
     @classmethod
-    def of_rows(cls, columns: Iterable[Column | str], rows: Iterable[Sequence[Any]]) -> "Table":
+    def of_rows(
+        cls, columns: Iterable[Column | str], rows: Iterable[Sequence[Any]], caption: str = ""
+    ) -> "Table":
         """For rows that list their cells in order. A plain heading is both title and key."""
         whole = (Column(own, own) if isinstance(own, str) else own for own in columns)
-        return cls([replace(own, value=itemgetter(at)) for at, own in enumerate(whole)], rows)
+        return cls(
+            [replace(own, value=itemgetter(at)) for at, own in enumerate(whole)], rows, caption
+        )
 
     @classmethod
     def of_fields(cls, record_type: type, records: Iterable[Any]) -> "Table":
@@ -83,6 +93,18 @@ class Table:
 
     def captioned(self, caption: str) -> "Table":
         return replace(self, caption=caption)
+
+    def followed_by(self, rows: Iterable[Mapping[str, Any]]) -> "Table":
+        """For people: with further rows that are no records, given as {title: cell}."""
+        records, titled = list(self.records), [own for own in self.columns if own.title is not None]
+        first = zip(*(column.cells(records) for column in titled), strict=True)
+        rest = ([row.get(column.title or "") for column in titled] for row in rows)
+        return Table.of_rows(titled, [*first, *rest], self.caption)
+
+    def keyed(self) -> tuple[list[str], list[list[Any]]]:
+        """The headings and the rows of the CSV, for a writer of another format."""
+        columns = {own.key: own for own in self.columns if own.key is not None}
+        return list(columns), [[own.cell(row) for own in columns.values()] for row in self.records]
 
     def shown(self) -> list[tuple[Column, list[Any]]]:
         """The columns that people see, each with its cells. None at all if there are no rows."""

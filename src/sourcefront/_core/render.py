@@ -41,7 +41,7 @@ def _block_text(block: Block) -> str:
         return _table_text(block)
     if isinstance(block, Fact):
         block = f"{block.label}: {block.text} {block.remark}"
-    return "\n".join(line if line[:1] == " " else paragraph(line) for line in block.splitlines())
+    return "\n".join(line if line[:1] == " " else paragraph(line) for line in block.split("\n"))
 
 
 def _table_text(table: Table) -> str:
@@ -89,8 +89,10 @@ def json_text(value: object) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Decimal | float):
-        return number if math.isfinite(number := float(value)) else None
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Decimal):
+        return float(value)
     if isinstance(value, Table):
         keys = [column.key for column in value.columns if column.key is not None]
         return [
@@ -102,7 +104,7 @@ def _plain(value: Any) -> Any:
         value = members_of(value)
     if isinstance(value, Mapping):
         return {key: _plain(member) for key, member in value.items()}
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple | list | Iterator):
         return list(map(_plain, value))
     if isinstance(value, date):
         return value.isoformat()

@@ -5,11 +5,12 @@ import highspy
 import pytest
 
 import sourcefront as sf
+from sourcefront._core.render import plain_text
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.report.plan import plan_text
+from sourcefront._sourcing.report.plan import plan_document
 from tests.outside_data import DATA, needs_data, read_front, read_rows
 from tests.rule_cases import FEATURES, GROUPS_AND_REBATES, brute_force_with_rules, rule_case
 
@@ -69,7 +70,7 @@ def test_over_ordering_without_a_max_order_is_found_and_explained(rules, cost, s
     instance = sf.Instance(offers(A_S=1, B_T=10), {"A": 10, "B": 100}, rules)
     result = sf.solve(instance, method=method)
     assert (result.status, result.points) == ("complete", ((cost, 0),))
-    assert surplus in plan_text(result, result.pick())
+    assert surplus in plain_text(plan_document(result, result.pick()).blocks)
 
 
 def test_shares_that_pull_against_each_other_claim_only_what_is_proven():

@@ -11,7 +11,7 @@ from axe_playwright_python.sync_playwright import Axe
 from pypdf import PdfReader
 
 import sourcefront as sf
-from sourcefront._sourcing.report.decision import page as page_module
+from sourcefront._sourcing.report.page import html as page_module
 from tests.sourcing.report.browsers import figure, firefox, number, rows, table
 from tests.sourcing.report.cases import HOSTILE_SUPPLIERS, rebated, requoted, wasteful_plan
 

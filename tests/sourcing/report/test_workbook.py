@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 import sourcefront as sf
-from sourcefront._sourcing.report.decision import workbook as workbook_module
+from sourcefront._sourcing.report.workbook import sheets as workbook_module
 from tests.sourcing.report.cases import rebated, requoted, wasteful_plan
 
 

@@ -1,1 +1,1 @@
-"""Results as people read them."""
+"""Every output of the application: a document for each command, the page and the workbook."""

@@ -1,13 +1,19 @@
-"""A back-test, as text, CSV and JSON."""
+"""A back-test, as `backtest` prints it."""
 
-import json
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from sourcefront._core.wording import columns, counted, paragraph, sections
-from sourcefront._sourcing.files.grids.delimited import delimited_text
-from sourcefront._sourcing.report.service import interval_text, percent
-from sourcefront._sourcing.report.supplier_failure import some_names
+from sourcefront._core.document import (
+    PERCENT,
+    Block,
+    Column,
+    Document,
+    NumberFormat,
+    Table,
+    members_of,
+)
+from sourcefront._core.wording import counted, some_names
+from sourcefront._sourcing.report.service import interval_text
 from sourcefront._sourcing.risk.intervals import Interval
 from sourcefront._sourcing.studies.backtest.study import Backtest, MissCause
 
@@ -19,7 +25,35 @@ _FIGURES = {
 _CAUSES_SHOWN = 5
 
 
-def backtest_text(test: Backtest) -> str:
+class _Figure(NamedTuple):
+    name: str
+    stated: float | None
+    replayed: float | None
+    interval: Interval | None
+
+    def verdict(self) -> str:
+        if self.stated is None or self.interval is None:
+            return "The history cannot show it"
+        return "Below what was stated" if self.interval.high < self.stated else ""
+
+
+_COLUMNS = (
+    Column("", value=lambda own: _FIGURES[own.name]),
+    Column(None, "figure", value=lambda own: own.name),
+    Column("Stated", "stated", PERCENT, missing="-"),
+    Column("Replayed", "replayed", PERCENT, missing="-"),
+    Column(
+        "95% confidence",
+        format=NumberFormat(lambda interval: interval_text(interval, 1)),
+        value=lambda own: own.interval,
+    ),
+    Column(None, "low", value=lambda own: own.interval and own.interval.low),
+    Column(None, "high", value=lambda own: own.interval and own.interval.high),
+    Column("", value=_Figure.verdict),
+)
+
+
+def backtest_document(test: Backtest) -> Document:
     plan = test.plan
     time = f", promised for day {plan.time:,}" if test.stated.on_time else ""
     heading = (
@@ -28,63 +62,44 @@ def backtest_text(test: Backtest) -> str:
         f"{counted(len({name for _, name in plan}), 'supplier')} at a cost of {plan.cost:,}{time}. "
         f"Replayed on those suppliers' {counted(test.replayed_orders, 'later order')}."
     )
-    rows = [("", "Stated", "Replayed", "95% confidence", "")]
-    for name, stated, replayed, interval in _figures(test):
-        if stated is None or replayed is None or interval is None:
-            rows.append((_FIGURES[name], "-", "-", "", "The history cannot show it"))
-        else:
-            verdict = "Below what was stated" if interval.high < stated else ""
-            figures = percent(stated), percent(replayed), interval_text(interval, 1)
-            rows.append((_FIGURES[name], *figures, verdict))
-    return sections(
-        paragraph(heading),
-        columns("<>>><", rows),
-        _causes_text(test, "Component", test.components),
-        _causes_text(test, "Supplier", test.suppliers),
-        backtest_notes(test),
-    )
+    stated, replayed = vars(test.stated), vars(test.replayed)
+    figures = [_Figure(n, stated[n], replayed[n], replayed[f"{n}_interval"]) for n in _FIGURES]
+    table, notes = Table(_COLUMNS, figures), list(_notes(test))
+    blocks: list[Block] = [
+        heading,
+        table,
+        _causes(test, "Component", test.components),
+        _causes(test, "Supplier", test.suppliers),
+        "\n".join(notes),
+    ]
+    members = members_of(test) | {
+        "plan": {"cost": plan.cost, "time": plan.time, "orders": plan.records()},
+        "stated": {name: stated[name] for name in _FIGURES},
+    }
+    return Document(blocks, table, members, notes)
 
 
-def backtest_notes(test: Backtest) -> str:
-    notes = list(test.doubts)
+def _notes(test: Backtest) -> Iterator[str]:
+    yield from test.doubts
     for names, reason in (
         (test.out_of_reach, "whose suppliers put the service level out of reach"),
         (test.not_replayable, "whose suppliers have no later orders"),
     ):
         if names:
-            notes.append(
-                f"Left out {counted(len(names), 'component')} {reason}: {some_names(names)}."
-            )
+            yield f"Left out {counted(len(names), 'component')} {reason}: {some_names(names)}."
     if test.unused_deliveries:
         lines = counted(test.unused_deliveries, "order line")
-        notes.append(f"Left out {lines} with no date, or under way on {test.split}.")
-    return "\n".join(map(paragraph, notes))
+        yield f"Left out {lines} with no date, or under way on {test.split}."
 
 
-def backtest_csv(test: Backtest) -> str:
-    rows = [[*figures, *(interval or (None, None))] for *figures, interval in _figures(test)]
-    return delimited_text([["figure", "stated", "replayed", "low", "high"], *rows])
-
-
-def backtest_json(test: Backtest) -> str:
-    plan = {"cost": test.plan.cost, "time": test.plan.time, "orders": test.plan.records()}
-    document = asdict(test) | {"split": test.split.isoformat(), "plan": plan}
-    document["stated"] = {name: getattr(test.stated, name) for name in _FIGURES}
-    return json.dumps(document) + "\n"
-
-
-def _figures(test: Backtest) -> list[tuple[str, float | None, float | None, Interval | None]]:
-    stated, replayed = vars(test.stated), vars(test.replayed)
-    return [(name, stated[name], replayed[name], replayed[f"{name}_interval"]) for name in _FIGURES]
-
-
-def _causes_text(test: Backtest, kind: str, causes: Sequence[MissCause]) -> str:
-    if not causes:
-        return ""
-    short, late = test.stated.service_level is not None, test.stated.on_time is not None
-    rows = [
-        (c.name, percent(c.short) * short, percent(c.late) * late) for c in causes[:_CAUSES_SHOWN]
+def _causes(test: Backtest, kind: str, causes: Sequence[MissCause]) -> Table:
+    columns = [
+        Column(kind, "name"),
+        Column(None if test.stated.service_level is None else "Short", "short", PERCENT),
+        Column(None if test.stated.on_time is None else "Late", "late", PERCENT),
     ]
-    which = f"The worst {len(rows)} of {len(causes):,}" if len(causes) > len(rows) else "The"
-    table = columns("<>>", [(kind, "Short" * short, "Late" * late), *rows])
-    return f"{which} {kind.lower()}s behind a miss, by share of the scenarios:\n{table}"
+    shown = causes[:_CAUSES_SHOWN]
+    which = f"The worst {len(shown)} of {len(causes):,}" if len(causes) > len(shown) else "The"
+    return Table(
+        columns, shown, f"{which} {kind.lower()}s behind a miss, by share of the scenarios:"
+    )

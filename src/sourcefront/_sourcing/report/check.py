@@ -1,9 +1,9 @@
 """How a table was understood."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from sourcefront._core.wording import columns, counted, paragraph, sections, shown
+from sourcefront._core.document import Block, Document, Table
+from sourcefront._core.wording import counted, shown
 from sourcefront._sourcing.files.contents import Contents
 from sourcefront._sourcing.files.layouts import PLAN, QUOTES
 from sourcefront._sourcing.files.quotes.carried_columns import carried_positions
@@ -21,7 +21,21 @@ _SHOWN_ROWS = 3
 _SHOWN_TABLES = 12
 
 
-def check_text(reading: QuoteRows | Cells, contents: Contents | None, warnings: int) -> str:
+def check_document(
+    reading: QuoteRows | Cells,
+    contents: Contents | None,
+    warnings: Sequence[str],
+    errors: Sequence[str],
+) -> Document:
+    """Its table is the file as it was understood."""
+    table = Table.of_rows(contents.headings, contents.rows) if contents else Table([], [])
+    members = _members(reading, contents) | {"warnings": warnings, "errors": errors}
+    return Document(_blocks(reading, contents, len(warnings)), table, members)
+
+
+def _blocks(
+    reading: QuoteRows | Cells, contents: Contents | None, warnings: int
+) -> Iterator[Block]:
     parts, steps = _parts(reading), [] if isinstance(reading, Cells) else reading.steps
     verdict = "It cannot be used until the errors are mended."
     if contents is not None:
@@ -30,31 +44,23 @@ def check_text(reading: QuoteRows | Cells, contents: Contents | None, warnings: 
     alone = contents if len(parts) == 1 else None
     rest = len(parts) - _SHOWN_TABLES
     currency = [f"The currency is {contents.currency}."] if contents and contents.currency else []
-    return sections(
-        *(
-            text
-            for part in parts[:_SHOWN_TABLES]
-            for text in (_opening(part, currency if alone else []), _column_text(part, alone))
-        ),
-        f"And {counted(rest, 'more table')}; --format json lists them all." if rest > 0 else "",
-        "\n".join(map(paragraph, [*steps, *([] if alone else currency)])),
-        paragraph(_absent_text(parts)),
-        paragraph(verdict),
-    )
+    for part in parts[:_SHOWN_TABLES]:
+        yield _opening(part, currency if alone else [])
+        yield _column_table(part, alone)
+    if rest > 0:
+        yield f"And {counted(rest, 'more table')}; --format json lists them all."
+    yield "\n".join([*steps, *([] if alone else currency)])
+    yield _absent_text(parts)
+    yield verdict
 
 
-def check_json(
-    reading: QuoteRows | Cells,
-    contents: Contents | None,
-    warnings: Sequence[str],
-    errors: Sequence[str],
-) -> str:
+def _members(reading: QuoteRows | Cells, contents: Contents | None) -> dict[str, object]:
     """The members of the first table stand at the top too."""
     parts = _parts(reading)
     tables = list(map(_table_members, parts))
     whole = reading if isinstance(reading, Cells) else reading.rows
     units = {kind: unit for part in parts for kind, unit in part.number_columns.units.items()}
-    document = {
+    return {
         **tables[0],
         "source": whole.source if len(parts) > 1 else parts[0].source,
         "rows": whole.size,
@@ -66,10 +72,7 @@ def check_json(
         },
         "tables": tables,
         "steps": [] if isinstance(reading, Cells) else reading.steps,
-        "warnings": warnings,
-        "errors": errors,
     }
-    return json.dumps(document) + "\n"
 
 
 def _parts(reading: QuoteRows | Cells) -> list[Cells]:
@@ -107,10 +110,10 @@ def _opening(cells: Cells, currency: list[str]) -> str:
         *currency,
         *(f"The {kind} is {unit}." for kind, unit in numbers.units.items()),
     ]
-    return paragraph(" ".join(sentences))
+    return " ".join(sentences)
 
 
-def _column_text(cells: Cells, contents: Contents | None) -> str:
+def _column_table(cells: Cells, contents: Contents | None) -> Table:
     """A line for each column of the file, with its first values as understood, or else as typed."""
     table = cells.table
     names = {column.position: name for name, column in table.columns.items()}
@@ -122,13 +125,13 @@ def _column_text(cells: Cells, contents: Contents | None) -> str:
         values |= zip(
             contents.headings, zip(*contents.rows[:_SHOWN_ROWS], strict=True), strict=False
         )
-    lines = [["", "Heading", "Read as", "First values"]]
+    lines = []
     for position, heading in enumerate(table.headings):
         name = names.get(position, "(on the orders)" if position in carried else "(ignored)")
         first = " | ".join("" if value is None else str(value) for value in values.get(name, ()))
         if heading:
             lines.append([table.grid.letter(position), heading, name, first])
-    return columns("<<<<", lines)
+    return Table.of_rows(["", "Heading", "Read as", "First values"], lines)
 
 
 def _absent_text(parts: list[Cells]) -> str:

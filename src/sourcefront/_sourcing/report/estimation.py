@@ -1,25 +1,33 @@
 """Estimates from a delivery history, and what was done to get them."""
 
-import json
 from collections import Counter
-from dataclasses import asdict, fields
 
-from sourcefront._core.wording import columns, counted, paragraph, sections
-from sourcefront._sourcing.files.histories.estimates import Estimation
+from sourcefront._core.document import (
+    WHOLE,
+    Column,
+    Document,
+    Table,
+    fixed,
+    formatted,
+)
+from sourcefront._core.wording import counted
+from sourcefront._sourcing.files.histories.estimates import Estimation, sheet_of
 from sourcefront._sourcing.risk.estimation.estimate import OfferEstimate
 
-# A heading and a format for each column of the quote table.
-_FIGURES = {
-    "production_reliability": ("Production", ".4f"),
-    "production_sd": ("sd", ".4f"),
-    "transport_reliability": ("Transport", ".4f"),
-    "transport_sd": ("sd", ".4f"),
-    "correlation": ("Corr.", ".2f"),
-    "tail_sd": ("Tail sd", ".4f"),
-    "disruption_probability": ("Lost whole", ".2%"),
-    "transport_time": ("Days", ",.1f"),
-    "transport_time_sd": ("sd", ",.1f"),
-}
+_COLUMNS = (
+    Column("Component", "component"),
+    Column("Supplier", "supplier"),
+    Column("Deliveries", format=WHOLE, value=lambda own: own.deliveries or f"({own.basis}) 0"),
+    Column("Production", "production_reliability", fixed(4)),
+    Column("sd", "production_sd", fixed(4)),
+    Column("Transport", "transport_reliability", fixed(4)),
+    Column("sd", "transport_sd", fixed(4)),
+    Column("Corr.", "correlation", fixed(2)),
+    Column("Tail sd", "tail_sd", fixed(4)),
+    Column("Lost whole", "disruption_probability", formatted(".2%")),
+    Column("Days", "transport_time", fixed(1)),
+    Column("sd", "transport_time_sd", fixed(1)),
+)
 _WITHOUT_HISTORY = {
     "quoted": "the quoted figures for {}",
     "supplier": "the supplier's figures for {}",
@@ -27,14 +35,15 @@ _WITHOUT_HISTORY = {
 }
 
 
-def estimation_text(estimation: Estimation) -> str:
-    shown = [column for column in _FIGURES if column not in estimation.unknown]
-    headings = ("Component", "Supplier", "Deliveries", *(_FIGURES[name][0] for name in shown))
-    rows = [headings, *(_row(offer, shown) for offer in estimation.offers)]
-    return sections(columns("<<>" + ">" * len(shown), rows), estimation_notes(estimation))
+def estimation_document(estimation: Estimation) -> Document:
+    """Its table is the quote table, with the estimates in it."""
+    known = [column for column in _COLUMNS if column.key not in estimation.unknown]
+    sheet, notes = sheet_of(estimation), _notes(estimation)
+    quotes = Table.of_rows(sheet.headings, sheet.rows)
+    return Document([Table(known, estimation.offers), notes], quotes, estimation, [notes])
 
 
-def estimation_notes(estimation: Estimation) -> str:
+def _notes(estimation: Estimation) -> str:
     offers = estimation.offers
     notes = [
         f"Counted {counted(estimation.deliveries, 'finished order line')}, and left out "
@@ -44,7 +53,8 @@ def estimation_notes(estimation: Estimation) -> str:
         "Each offer is drawn towards its supplier's and then the overall figures, the more so the "
         "less they differ. Deviations are those of the next delivery, with the estimate's error.",
         "Tail sd is the wider deviation at which normal yields cover the history's heavy losses."
-        * ("tail_sd" not in estimation.unknown),
+        if "tail_sd" not in estimation.unknown
+        else "",
         f"Over-deliveries: {estimation.over_deliveries:,}. Each counts as delivered in full, since "
         "a surplus does not make up for another order's shortage."
         if estimation.over_deliveries
@@ -53,22 +63,7 @@ def estimation_notes(estimation: Estimation) -> str:
         _lead_times(offers),
         _unknown(estimation),
     ]
-    return "\n".join(map(paragraph, filter(None, notes)))
-
-
-def estimation_json(estimation: Estimation) -> str:
-    names = (field.name for field in fields(estimation) if not field.name.startswith("_"))
-    document = {name: getattr(estimation, name) for name in names}
-    return json.dumps(document | {"offers": list(map(asdict, estimation.offers))}) + "\n"
-
-
-def _row(offer: OfferEstimate, shown: list[str]) -> tuple[str, ...]:
-    return (
-        offer.component,
-        offer.supplier,
-        f"{offer.deliveries:,}" if offer.deliveries else f"({offer.basis}) 0",
-        *(format(getattr(offer, name), _FIGURES[name][1]) for name in shown),
-    )
+    return "\n".join(filter(None, notes))
 
 
 def _also_left_out(estimation: Estimation) -> str:
@@ -92,10 +87,12 @@ def _disruptions(estimation: Estimation) -> str:
 
 def _unknown(estimation: Estimation) -> str:
     names = [name for name in estimation.unknown if not name.startswith("transport_time")]
+    if not names:
+        return ""
     return (
         f"The history cannot show {', '.join(names)}. Any quoted figures are kept; without them, a "
         "service level takes no account of such losses."
-    ) * bool(names)
+    )
 
 
 def _without_history(offers: tuple[OfferEstimate, ...]) -> str:

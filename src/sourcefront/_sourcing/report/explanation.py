@@ -1,20 +1,25 @@
-"""An explanation in words, for the terminal, the page and the workbook, and as CSV and JSON."""
+"""An explanation, as `explain` prints it and as the page and the workbook show it."""
 
-import json
 import math
 import re
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
-from sourcefront._core.wording import columns, counted, name_text, paragraph, sections
+from sourcefront._core.document import (
+    Block,
+    Column,
+    Document,
+    NumberFormat,
+    Table,
+    formatted,
+)
+from sourcefront._core.wording import counted, name_text, some_names
 from sourcefront._sourcing.explain.explain import Explanation
 from sourcefront._sourcing.explain.prices import PriceToWin
 from sourcefront._sourcing.explain.rule_costs import RuleCost
-from sourcefront._sourcing.files.grids.writing import table_text
 from sourcefront._sourcing.model.decimals import MAX_PLACES
 from sourcefront._sourcing.model.result import Result, front_of
-from sourcefront._sourcing.report.units import FigureUnits
+from sourcefront._sourcing.report.totals import FigureUnits
 
 _NAMES_SHOWN = 10
 # A rule that may save more than this share of the cost is listed, unless there are many such.
@@ -22,8 +27,19 @@ _SLIGHT = 0.001
 _TIER = re.compile(r"\{ from_spend = (\S+), rate = (\S+) \}")
 
 
-class ExplanationWords:
-    """`listed` has the rules that change the cost, or that may change it much."""
+def explanation_document(result: Result, explanation: Explanation) -> Document:
+    """Its table has the lost offers where a supplier was asked about, and otherwise the rules."""
+    units = FigureUnits.of(result.instance)
+    rules = RuleCosts(result, explanation, units)
+    blocks, table = rules.blocks(), Table(rules.columns(), explanation.rules)
+    if explanation.supplier is not None:
+        table = Table(_offer_columns(explanation, units), explanation.offers)
+        blocks += _lost_offers(explanation, table)
+    return Document(blocks, table, explanation)
+
+
+class RuleCosts:
+    """People are shown the rules that change the cost, or that may change it much."""
 
     def __init__(self, result: Result, explanation: Explanation, units: FigureUnits) -> None:
         self.explanation, self._result, self._units = explanation, result, units
@@ -39,13 +55,25 @@ class ExplanationWords:
             else [own for own in unmoved if own not in doubtful]
         )
         self.listed = [own for own in explanation.rules if own not in hidden]
-        self.has_ranges = not all(own.exact for own in self.listed)
+        self._money = units.money_format(self._places)
 
-    def money(self, amount: float) -> str:
-        return self._units.money(amount, self._places)
+    def blocks(self) -> list[Block]:
+        return [self._introduction(), Table(self.columns(), self.listed), self._conclusion()]
 
-    def introduction(self) -> str:
-        found, money = self.explanation, self.money
+    def columns(self) -> list[Column]:
+        ranges = None if all(own.exact for own in self.listed) else "Proven range"
+        return [
+            Column("Rule", "rule"),
+            Column("Value", value=_value_text),
+            Column("Saving without it", format=self._money, value=_saving),
+            Column(ranges, format=NumberFormat(str), value=self._range),
+            Column(None, "saving"),
+            Column(None, "least", value=lambda own: own.saving_range[0]),
+            Column(None, "most", value=lambda own: own.saving_range[1]),
+        ]
+
+    def _introduction(self) -> str:
+        found, money = self.explanation, self._money.text
         time = self._units.duration(found.time)
         which = f"plan that is no slower than plan {found.point:,} (time {time})"
         if found.cost == found.cost_bound:
@@ -60,17 +88,7 @@ class ExplanationWords:
             text += " The protection chosen for the service level is held as it is."
         return text
 
-    def rule_row(self, own: RuleCost) -> tuple[str, str, str, str]:
-        """Its key, its value, the saving and the range."""
-        saving = "no plan" if own.exact else "none found"
-        if own.saving is not None and (own.saving or own.exact):
-            saving = self.money(own.saving)
-        value = own.text.partition(f" {own.rule.rpartition('.')[2]} = ")[2]
-        value = _TIER.sub(r"\2 from \1", value)
-        proven = "exact" if own.exact else _range_text(self._outward(own.saving_range), self.money)
-        return name_text(own.rule), name_text(value), saving, proven
-
-    def conclusion(self) -> str:
+    def _conclusion(self) -> str:
         found = self.explanation
         if not found.rules:
             return "There are no rules."
@@ -82,7 +100,7 @@ class ExplanationWords:
             sentences.append(f"No saving was found for {which}, but not all were examined.")
         elif most:
             sentences.append(
-                f"No saving was found for {which}; for each it is at most {self.money(most)}."
+                f"No saving was found for {which}; for each it is at most {self._money.text(most)}."
             )
         elif rest:
             sentences.append(f"{which} would save nothing if dropped.")
@@ -93,89 +111,77 @@ class ExplanationWords:
             sentences.append(f"{cause} before every solve was done, so some ranges are wide.")
         return " ".join(sentences)
 
-    def offer_row(self, own: PriceToWin) -> tuple[str, str, str, str, str]:
-        """The component, the quote, the price to win, the change and the range."""
-        price, change = "none" if own.exact else "none found", ""
-        if own.price_to_win is not None:
-            price = self._price(own.price_to_win)
-            change = f"{own.price_to_win / own.unit_price - 1:+.1%}"
-        proven = "exact" if own.exact else _range_text(own.price_range, self._price)
-        return own.component, self._price(own.unit_price), price, change, proven
-
-    def _outward(
-        self, ends: tuple[float | None, float | None]
-    ) -> tuple[float | None, float | None]:
+    def _range(self, own: RuleCost) -> str:
+        """Rounded outwards."""
         step = Decimal(1).scaleb(-self._places)
         low, high = (
             None if end is None else float(Decimal(str(end)).quantize(step, way))
-            for end, way in zip(ends, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+            for end, way in zip(own.saving_range, (ROUND_FLOOR, ROUND_CEILING), strict=True)
         )
-        return low, high
+        return "exact" if own.exact else _range_text((low, high), self._money.text)
 
-    def _price(self, price: float) -> str:
+
+def _value_text(own: RuleCost) -> str:
+    value = own.text.partition(f" {own.rule.rpartition('.')[2]} = ")[2]
+    return _TIER.sub(r"\2 from \1", value)
+
+
+def _saving(own: RuleCost) -> float | str:
+    if own.saving is not None and (own.saving or own.exact):
+        return own.saving
+    return "no plan" if own.exact else "none found"
+
+
+def _offer_columns(explanation: Explanation, units: FigureUnits) -> list[Column]:
+    def price_text(price: float) -> str:
         needed = len(f"{price:.{MAX_PLACES}f}".rstrip("0").partition(".")[2])
-        return self._units.money(price, max(2, needed))
+        return units.money(price, max(2, needed))
 
+    def winning(own: PriceToWin) -> float | str:
+        if own.price_to_win is not None:
+            return own.price_to_win
+        return "none" if own.exact else "none found"
 
-def explanation_text(result: Result, explanation: Explanation) -> str:
-    words = ExplanationWords(result, explanation, FigureUnits.of(result.instance))
-    width = 3 + words.has_ranges
-    headings = ("Rule", "Value", "Saving without it", "Proven range")
-    rows = [row[:width] for row in (headings, *map(words.rule_row, words.listed))]
-    return sections(
-        paragraph(words.introduction()),
-        columns("<<>>"[:width], rows) if words.listed else "",
-        paragraph(words.conclusion()),
-        *(_offer_sections(words, explanation.supplier) if explanation.supplier else ()),
-    )
+    def change(own: PriceToWin) -> float | None:
+        known = own.price_to_win is not None and own.unit_price
+        return (own.price_to_win or 0) / own.unit_price - 1 if known else None
 
+    def proven(own: PriceToWin) -> str:
+        return "exact" if own.exact else _range_text(own.price_range, price_text)
 
-def explanation_csv(explanation: Explanation) -> str:
-    """The lost offers where a supplier was asked about, and otherwise the rules."""
-    if explanation.supplier is None:
-        rules = ((own.rule, own.saving, *own.saving_range) for own in explanation.rules)
-        return table_text(("rule", "saving", "least", "most"), rules, "csv")
-    offers = (
-        (o.component, o.unit_price, o.price_to_win, *o.price_range) for o in explanation.offers
-    )
-    return table_text(("component", "unit_price", "price_to_win", "least", "most"), offers, "csv")
-
-
-def explanation_json(explanation: Explanation) -> str:
-    return json.dumps(asdict(explanation)) + "\n"
-
-
-def _offer_sections(words: ExplanationWords, supplier: str) -> list[str]:
-    won, offers = words.explanation.won, words.explanation.offers
-    names = ", ".join(won[:_NAMES_SHOWN]) + f" and {len(won) - _NAMES_SHOWN:,} more" * (
-        len(won) > _NAMES_SHOWN
-    )
-    opening = name_text(
-        f"{supplier} wins {len(won):,} of its {counted(len(won) + len(offers), 'offer')}"
-        f"{f': {names}' if won else ''}."
-    )
-    if not offers:
-        return [paragraph(opening)]
-    width = 4 + (not all(own.exact for own in offers))
-    headings = ("Component", "Quoted", "Price to win", "Change", "Proven range")
-    parts = [
-        paragraph(
-            f"{opening} A lost one would have won an order at this price for its first break, "
-            "with its other breaks scaled alike and every other price as it is. A plain none means "
-            "that no price would do:"
-        ),
-        columns(
-            "<>>>>"[:width], [row[:width] for row in (headings, *map(words.offer_row, offers))]
-        ),
+    price = NumberFormat(price_text)
+    ranges = None if all(own.exact for own in explanation.offers) else "Proven range"
+    return [
+        Column("Component", "component"),
+        Column("Quoted", "unit_price", price),
+        Column("Price to win", format=price, value=winning),
+        Column("Change", format=formatted("+.1%"), value=change),
+        Column(ranges, format=price, value=proven),
+        Column(None, "price_to_win"),
+        Column(None, "least", value=lambda own: own.price_range[0]),
+        Column(None, "most", value=lambda own: own.price_range[1]),
     ]
-    if any((own.price_range[1] or 0) > own.unit_price for own in offers):
-        parts.append(
-            paragraph(
-                "A range that passes the quoted price means that a higher price is not ruled out. "
-                "Under a rule on spend, an offer can lose for being too cheap."
-            )
+
+
+def _lost_offers(explanation: Explanation, table: Table) -> Iterator[Block]:
+    won, lost = explanation.won, explanation.offers
+    opening = (
+        f"{name_text(explanation.supplier or '')} wins {len(won):,} of its "
+        f"{counted(len(won) + len(lost), 'offer')}"
+        f"{f': {some_names(won, _NAMES_SHOWN)}' if won else ''}."
+    )
+    if lost:
+        opening += (
+            " A lost one would have won an order at this price for its first break, with its other "
+            "breaks scaled alike and every other price as it is. A plain none means that no price "
+            "would do:"
         )
-    return parts
+    yield from (opening, table)
+    if any((own.price_range[1] or 0) > own.unit_price for own in lost):
+        yield (
+            "A range that passes the quoted price means that a higher price is not ruled out. "
+            "Under a rule on spend, an offer can lose for being too cheap."
+        )
 
 
 def _most(own: RuleCost) -> float:

@@ -6,8 +6,8 @@ from sourcefront._core.atomic import FilePath
 from sourcefront._core.figures import label
 from sourcefront._core.wording import TIME_TITLES, figure
 from sourcefront._sourcing.model.result import Result, front_of
-from sourcefront._sourcing.report.plan import exact_point
 from sourcefront._sourcing.report.status import aim_text
+from sourcefront._sourcing.report.totals import exact_point
 from sourcefront._toolkit.fronts.given_front import GivenFront
 from sourcefront._toolkit.fronts.plot import draw_fronts
 

@@ -1,199 +1,144 @@
-"""One plan of a result, as text and as JSON."""
+"""One plan of a result, as `pick` prints it and as `solve` sums it up."""
 
-import json
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import groupby
 
-from sourcefront._core.wording import columns, counted, figure, paragraph, sections
-from sourcefront._sourcing.files.grids.writing import Row
-from sourcefront._sourcing.files.layouts import PLAN
-from sourcefront._sourcing.files.tables.layout import Fit
+from sourcefront._core.document import EVERY_DIGIT, WHOLE, Block, Column, Document, Table
+from sourcefront._core.wording import counted, name_text
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
-from sourcefront._sourcing.report.order_lines import (
+from sourcefront._sourcing.model.surplus import Surplus
+from sourcefront._sourcing.report.orders import (
+    Charge,
     OrderLine,
-    order_extras,
+    of_lines,
     order_lines,
-    supplier_fixed_costs,
-    supplier_rebates,
+    plan_charges,
+    plan_surplus,
+    quoted_columns,
+    surplus_reason,
 )
 from sourcefront._sourcing.report.service import plan_service_text
 from sourcefront._sourcing.report.status import (
-    model_members,
     model_text,
+    result_members,
     time_meaning,
-    uncovered_members,
     uncovered_text,
 )
-from sourcefront._sourcing.report.surplus import plan_surplus, surplus_orders_text, surplus_reason
+from sourcefront._sourcing.report.totals import totals, totals_text
 
 _MAX_COMPONENTS_IN_FULL = 30
-_COMPONENTS_IN_BRIEF = 12
+_LINES_IN_BRIEF = 12
+_LONGEST_NAME = 40
 _NOT_COMPLETE = (
     "This is the best of the stored points. The complete front may hold a better choice."
 )
-_LONGEST_NAME = 40
-_FIXED_COST, _REBATE = "(fixed cost)", "(rebate)"
-EXTRA_TITLES = {"order_code": "Order code", "quoted_price": "Quoted price", "currency": "Currency"}
+_ORDER_COLUMNS = (
+    Column("Component", "component"),
+    Column("Supplier", "supplier"),
+    Column("Quantity", "quantity", WHOLE),
+    Column("Cost", format=EVERY_DIGIT, value=lambda line: line.cost),
+)
+_SURPLUS_COLUMNS = (
+    *(Column(None, key) for key in ("component", "supplier", "units")),
+    Column(None, "reason", value=surplus_reason),
+)
 
 
-def plan_text(result: Result, plan: Plan) -> str:
-    """Every order."""
-    front = front_of(result)
-    lines = order_lines(front, plan)
-    more, extras = order_extras(lines)
-    rows = [
-        (
-            *(line.component.name, line.supplier, f"{line.quantity:,}"),
-            _cost_text(front, line.cost),
-            *(figure(cell) if isinstance(cell, Decimal) else cell or "" for cell in extra),
+def plan_document(result: Result, plan: Plan) -> Document:
+    """Its table is a plan file."""
+    front, index = front_of(result), plan.point - 1
+    lines, charges = order_lines(front, index), plan_charges(front, index)
+    quoted = of_lines(quoted_columns([line.offer for line in lines]))
+    orders = Table([*_ORDER_COLUMNS, *quoted], lines)
+    surplus = plan_surplus(front, index)
+
+    def blocks() -> Iterator[Block]:
+        yield (
+            f"Point {plan.point} of {front.plans.size:,} ({result.status}, at "
+            f"{model_text(front.problem, result.service)}): {totals_text(front, plan)}"
         )
-        for line, extra in zip(lines, extras, strict=True)
-    ]
-    headings = (
-        "Component",
-        "Supplier",
-        "Quantity",
-        "Cost",
-        *(EXTRA_TITLES.get(h, h) for h in more),
-    )
-    rows += [
-        (_FIXED_COST, supplier, "", _cost_text(front, cost), *[""] * len(more))
-        for supplier, cost in supplier_fixed_costs(front.problem, plan).items()
-    ]
-    rows += [
-        (_REBATE, supplier, "", _cost_text(front, -rebate), *[""] * len(more))
-        for supplier, rebate in supplier_rebates(front, plan).items()
-    ]
-    return sections(
-        f"Point {plan.point} of {front.plans.size:,} ({result.status}, at "
-        f"{model_text(front.problem, result.service)}): {totals_text(front, plan)}",
-        columns("<<>>" + "<" * len(more), [headings, *rows]) if rows else "",
-        surplus_orders_text(front, plan),
-        uncovered_text(result),
-        plan_service_text(result, plan),
-        "" if result.status == "complete" else paragraph(_NOT_COMPLETE),
-        time_meaning(front.problem),
-    )
+        yield orders.followed_by(
+            {"Component": f"({name.lower()})", "Supplier": supplier, "Cost": cost}
+            for name, supplier, cost in charges
+        )
+        yield surplus_text(surplus)
+        yield uncovered_text(result)
+        yield plan_service_text(result, plan)
+        yield "" if result.status == "complete" else _NOT_COMPLETE
+        yield time_meaning(front.problem)
 
-
-def plan_summary(front: PlanFront, plan: Plan) -> str:
-    """A line for each component, or for the costliest where there are many."""
-    orders: dict[str, list[str]] = {}
-    costs: dict[str, int] = {}
-    for line in order_lines(front, plan):
-        name = line.component.name
-        orders.setdefault(name, []).append(f"{line.quantity:,} from {_shortened(line.supplier)}")
-        costs[name] = costs.get(name, 0) + line.cost
-    names, rest = list(orders), ""
-    if len(names) > _MAX_COMPONENTS_IN_FULL:
-        names = sorted(names, key=lambda name: -costs[name])[:_COMPONENTS_IN_BRIEF]
-        rest = f"\n  These are the {len(names)} costliest of {len(orders):,}; pick lists them all."
-    rows = [
-        (_shortened(name), _cost_text(front, costs[name]), "; ".join(orders[name]))
-        for name in names
-    ]
-    if fixed := supplier_fixed_costs(front.problem, plan):
-        cost = _cost_text(front, sum(fixed.values()))
-        rows.append((_FIXED_COST, cost, f"once for {counted(len(fixed), 'supplier')}"))
-    if rebates := supplier_rebates(front, plan):
-        cost = _cost_text(front, -sum(rebates.values()))
-        rows.append((_REBATE, cost, f"from {counted(len(rebates), 'supplier')}"))
-    return columns("<><", [("Component", "Cost", "Orders"), *rows]) + rest if rows else ""
-
-
-def totals_text(front: PlanFront, plan: Plan) -> str:
-    cost, time = exact_point(front, plan.point - 1)
-    suppliers = {supplier for _, supplier in plan}
-    return (
-        f"cost {figure(cost)}, time {figure(time)}, "
-        f"{counted(len(plan), 'order')} from {counted(len(suppliers), 'supplier')}"
-    )
-
-
-def exact_point(front: PlanFront, index: int) -> tuple[Decimal, Decimal]:
-    return (
-        front.problem.cost_scale.exact(int(front.cost[index])),
-        front.problem.time_scale.exact(int(front.time[index])),
-    )
-
-
-def plan_json(result: Result, plan: Plan) -> str:
-    problem = front_of(result).problem
-    document = {
+    members = {
         "point": plan.point,
-        "cost": plan.cost,
-        "time": plan.time,
-        "status": result.status,
-        **model_members(problem),
-        **service_members(result),
-        "supplier_fixed_costs": {
-            supplier: problem.cost_scale.value(cost)
-            for supplier, cost in supplier_fixed_costs(problem, plan).items()
-        },
-        "supplier_rebates": {
-            supplier: problem.cost_scale.value(rebate)
-            for supplier, rebate in supplier_rebates(front_of(result), plan).items()
-        },
-        "surplus": [
-            {"component": own.component, "supplier": own.supplier, "units": own.units}
-            | {"reason": surplus_reason(own)}
-            for own in plan_surplus(front_of(result), plan)
-        ],
-        **uncovered_members(result),
-        "orders": list(map(_order_members, plan.records(), order_lines(front_of(result), plan))),
+        **{total.key: total.at(index) for total in totals(front)},
+        **result_members(result),
+        "supplier_fixed_costs": _by_supplier(charges, 1),
+        "supplier_rebates": _by_supplier(charges, -1),
+        "surplus": Table(_SURPLUS_COLUMNS, surplus),
+        "orders": list(map(_order_members, lines)),
     }
-    return json.dumps(document) + "\n"
+    return Document(blocks(), orders, members, warnings=[uncovered_text(result)])
 
 
-def _order_members(order: Mapping[str, object], line: OrderLine) -> dict[str, object]:
-    offer, members = line.offer, dict(order)
+def _order_members(line: OrderLine) -> dict[str, object]:
+    offer = line.offer
+    members = {own.key: getattr(line, own.key) for own in _ORDER_COLUMNS if own.key}
     if offer.order_code:
         members["order_code"] = offer.order_code
     if offer.quoted_price is not None:
-        members |= {"quoted_price": float(offer.quoted_price), "currency": offer.currency}
+        members |= {"quoted_price": offer.quoted_price, "currency": offer.currency}
     if offer.details:
         members["details"] = dict(offer.details)
     return members
 
 
-def plan_table(result: Result, plan: Plan) -> tuple[list[str], list[Row]]:
-    """A plan file, with what the orders carry but for what would be read as one of its columns."""
-    lines = order_lines(front_of(result), plan)
-    more, extras = order_extras(lines)
-    kept = [n for n, heading in enumerate(more) if fits_plan_file(heading)]
-    rows: list[Row] = [
-        (line.component.name, line.supplier, line.quantity, *(extra[n] for n in kept))
-        for line, extra in zip(lines, extras, strict=True)
+def _by_supplier(charges: Sequence[Charge], sign: int) -> dict[str, Decimal]:
+    """The charges that add to the cost, or with a `sign` of -1 those that take off."""
+    amounts: dict[str, Decimal] = {}
+    for _, supplier, cost in charges:
+        if sign * cost > 0:
+            amounts[supplier] = amounts.get(supplier, 0) + abs(cost)
+    return amounts
+
+
+def plan_summary(front: PlanFront, plan: Plan) -> Table:
+    """A line for each component, or for the costliest where there are many."""
+    orders: dict[str, list[OrderLine]] = {}
+    for line in order_lines(front, plan.point - 1):
+        orders.setdefault(line.component, []).append(line)
+    rows = [
+        (
+            _shortened(name),
+            sum((line.cost for line in lines), Decimal(0)),
+            "; ".join(f"{line.quantity:,} from {_shortened(line.supplier)}" for line in lines),
+        )
+        for name, lines in orders.items()
     ]
-    return [*PLAN.required, *(more[n] for n in kept)], rows
+    caption = ""
+    if len(rows) > _MAX_COMPONENTS_IN_FULL:
+        rows = sorted(rows, key=lambda row: -row[1])[:_LINES_IN_BRIEF]
+        caption = f"These are the {len(rows)} costliest of {len(orders):,}; pick lists them all."
+    for name, alike in groupby(plan_charges(front, plan.point - 1), lambda charge: charge.name):
+        charges = list(alike)
+        amount = sum((charge.cost for charge in charges), Decimal(0))
+        whose = f"{'once for' if amount > 0 else 'from'} {counted(len(charges), 'supplier')}"
+        rows.append((f"({name.lower()})", amount, whose if charges[0].supplier else ""))
+    return Table.of_rows(["Component", Column("Cost", format=EVERY_DIGIT), "Orders"], rows, caption)
 
 
-def fits_plan_file(heading: str) -> bool:
-    match = PLAN.match(heading)
-    return not match or match.fit == Fit.LOOSE_NAME
-
-
-def service_members(result: Result) -> dict[str, object]:
-    """For JSON: the service level solved for, and the protection chosen in place of one Γ."""
-    return {
-        "service": result.service and asdict(result.service),
-        "doubts": result.doubts,
-        "protection": [
-            {"component": name, **chosen._asdict()}
-            for name, chosen in (
-                result.protection.items() if front_of(result).problem.protection else ()
-            )
-        ],
-    }
+def surplus_text(surplus: Sequence[Surplus]) -> str:
+    lines = [
+        f"  {own.units:,} of {name_text(own.component)} from {name_text(own.supplier)}, "
+        f"{surplus_reason(own)}"
+        for own in sorted(surplus, key=lambda own: (not own.rules, -own.units))[:_LINES_IN_BRIEF]
+    ]
+    if rest := len(surplus) - len(lines):
+        lines.append(f"  and {rest:,} more; pick --format json lists them all")
+    return "\n".join(["Units beyond what demand needs:", *lines]) if lines else ""
 
 
 def _shortened(name: str) -> str:
     """Both ends are kept, since long names often differ only in the last words."""
     half = _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}..{name[1 - half :]}"
-
-
-def _cost_text(front: PlanFront, steps: int) -> str:
-    return figure(front.problem.cost_scale.exact(steps))

@@ -1,38 +1,22 @@
-"""Simulated service levels, in words."""
+"""Service levels, single points of failure and the surplus that guards against them, in words."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
-from sourcefront._core.wording import columns, counted, paragraph
-from sourcefront._sourcing.model.doubts import poor_fit
-from sourcefront._sourcing.model.offer import disruption_probabilities, have_deviations
+from sourcefront._core.wording import counted, percent, some_names
+from sourcefront._sourcing.model.offer import Offer, disruption_probabilities
 from sourcefront._sourcing.model.plans import Plan
-from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.result import Result, Service, front_of
-from sourcefront._sourcing.report.supplier_failure import failures_summary, surplus_text
+from sourcefront._sourcing.risk.doubts import has_service_level
 from sourcefront._sourcing.risk.intervals import Interval
-from sourcefront._sourcing.risk.plan_risk import (
-    SampledServiceLevel,
-    Simulation,
-    quick_service_level,
-)
-from sourcefront._sourcing.risk.supplier_failure import supplier_failures
-
-if TYPE_CHECKING:
-    from sourcefront._sourcing.studies.assessment import Assessment
+from sourcefront._sourcing.risk.plan_risk import SampledServiceLevel, quick_service_level
+from sourcefront._sourcing.risk.scenarios import distribution_text
+from sourcefront._sourcing.risk.supplier_failure import SupplierFailure, supplier_failures
 
 LOW_LEVEL = 0.9
-_SUPPLIERS_SHOWN = 5
-# Each beta factor needs a table of quantiles, so simulating more orders would take seconds.
-_MAX_BETA_ORDERS = 400
-
-
-def percent(share: float, places: int = 1) -> str:
-    """Only none and all are shown as 0% and 100%."""
-    step = 10.0 ** -(places + 2)
-    if 0 < share < step / 2:
-        return f"<{step:.{places}%}"
-    return f">{1 - step:.{places}%}" if 1 - step / 2 <= share < 1 else f"{share:.{places}%}"
+# In good units expected, over demand.
+_LARGE_SURPLUS = 1.25
 
 
 def interval_text(interval: Interval, places: int) -> str:
@@ -54,98 +38,97 @@ def level_places(simulated: SampledServiceLevel) -> int:
 def plan_service_text(result: Result, plan: Plan) -> str:
     """What a plan of a result buys, so that nobody takes a budget for a probability."""
     problem, offers = front_of(result).problem, result.instance.offers
-    if not have_deviations(offers):
-        return paragraph(
-            f"Service level: {quick_service_level(problem, plan).service_level:.0%}, but only "
-            "because the table has no deviations. The estimate command finds them from past "
-            "deliveries."
+    if not has_service_level(result.instance):
+        return (
+            "There is no service level, because the table has no deviations. The estimate command "
+            "finds them from past deliveries."
         )
     if result.service:
         parts = [_solved_text(problem, plan, result.service), *result.doubts]
     else:
         seen = quick_service_level(problem, plan)
-        ordered = [offer for offer in offers if (offer.component, offer.supplier) in plan]
-        parts = [f"{_level_text(seen)} {_advice(seen)}", *poor_fit(ordered, seen.distribution)]
-    lines = list(map(paragraph, parts))
+        parts = [f"{level_text(seen)} {low_level_advice(seen)}"]
     if disruption_probabilities(offers):
-        lines.append(failures_summary(supplier_failures(problem, plan)))
+        parts.append(failures_summary(supplier_failures(problem, plan)))
     if result.service:
-        lines.append(surplus_text(problem, plan))
-    return "\n".join(filter(None, lines))
+        parts.append(_surplus_text(problem, plan))
+    return "\n".join(filter(None, parts))
 
 
 def _solved_text(problem: Problem, plan: Plan, service: Service) -> str:
-    solved = (
-        f"It was solved for {service.target * 100:g}%, and the front's plans reached "
-        f"{reached_text(service)} in {service.scenarios:,} {service.distribution} scenarios."
-    )
-    if service.distribution == "beta" and len(plan) > _MAX_BETA_ORDERS:
-        return f"Service level: at least {percent(service.lowest, 2)}. {solved}"
     seen = quick_service_level(problem, plan, service.distribution, service.seed)
-    return f"{_level_text(seen)} {solved}"
-
-
-def on_time_text(problem: Problem, check: "Assessment") -> str:
-    if check.due is None or check.on_time is None or check.on_time_in_full is None:
-        return ""
-    remark = "The table has no transport_time_sd, so its times are taken as certain."
-    if any(offer.transport_time_sd for offer in problem.instance.offers):
-        remark = "The time given above is with mean transport times."
-    return paragraph(
-        f"On time: the plan's time is at most {check.due:,.12g} with a probability of "
-        f"{percent(check.on_time)}, and on time in full with {percent(check.on_time_in_full)}."
-        f" {remark}"
+    return (
+        f"{level_text(seen)} It was solved for {service.target * 100:g}%, and the front's plans "
+        f"reached {reached_text(service)} in {service.scenarios:,} scenarios."
     )
 
 
-def simulation_text(simulation: Simulation) -> str:
-    low, high = simulation.expected_shortfall_interval
-    shortfall = (
-        f"Expected shortfall: {simulation.expected_shortfall:,.2f} units in all "
-        f"({low:,.2f} to {high:,.2f})"
-    )
-    if 0 < simulation.service_level < 1:
-        when_short = simulation.expected_shortfall / (1 - simulation.service_level)
-        shortfall += f", or {when_short:,.2f} when the order falls short"
-    return "\n".join(
-        map(paragraph, (f"{_level_text(simulation)} {_advice(simulation)}", f"{shortfall}."))
-    )
+def scenarios_text(count: int, distribution: str) -> str:
+    return f"{counted(count, 'simulated scenario')}, with {distribution_text(distribution)}"
 
 
-def risks_text(simulation: Simulation) -> str:
-    rows = [
-        (r.supplier, percent(r.risk_share), f"{r.expected_shortfall:,.2f}", r.main_component)
-        for r in simulation.suppliers[:_SUPPLIERS_SHOWN]
-    ]
-    lines = []
-    if rows:
-        more = len(simulation.suppliers) > len(rows)
-        which = f"The {len(rows)} of {len(simulation.suppliers):,}" if more else "The"
-        headings = ("Supplier", "Missed demands", "Expected shortfall", "Mostly in")
-        lines = [f"{which} suppliers that bring the most risk:", columns("<>><", [headings, *rows])]
-    if simulation.underorder_share:
-        lines.append(
-            paragraph(
-                f"{percent(simulation.underorder_share)} of the missed demands are no supplier's "
-                "doing: the plan orders too little even for average deliveries."
-            )
-        )
-    return "\n".join(lines)
-
-
-def _level_text(simulated: SampledServiceLevel) -> str:
+def level_text(simulated: SampledServiceLevel) -> str:
     places = level_places(simulated)
-    scenarios = counted(simulated.scenarios, f"simulated {simulated.distribution} scenario")
+    scenarios = scenarios_text(simulated.scenarios, simulated.distribution)
     return (
         f"Service level: every demand is met in {percent(simulated.service_level, places)} of "
         f"{scenarios} (95% confidence: {interval_text(simulated.service_level_interval, places)})."
     )
 
 
-def _advice(simulated: SampledServiceLevel) -> str:
+def low_level_advice(simulated: SampledServiceLevel) -> str:
     if simulated.service_level >= LOW_LEVEL:
         return ""
     options = "--service-level 0.95"
-    if simulated.distribution != "normal":
+    if simulated.distribution != "both":
         options += f" --distribution {simulated.distribution}"
     return f"Γ promises no probability; for plans that keep one, solve with {options}."
+
+
+def failures_summary(failures: Sequence[SupplierFailure]) -> str:
+    exposed = [each.supplier for each in failures if each.single_point_of_failure]
+    if exposed:
+        return f"Single points of failure: {some_names(exposed)}."
+    safe = "No single point of failure: without any one supplier, the others' means meet demand."
+    return safe if failures else ""
+
+
+def _surplus_text(problem: Problem, orders: Plan) -> str:
+    """Where a plan for a service level orders far more than demand, and why."""
+    by_reason: dict[str, list[tuple[float, str]]] = {}
+    for part in problem.components:
+        placed = [(o, q) for o in part.offers if (q := orders.get((part.name, o.supplier)))]
+        if (ratio := _ratio(part, placed)) >= _LARGE_SURPLUS:
+            by_reason.setdefault(_surplus_cause(part, placed), []).append((ratio, part.name))
+    sentences = []
+    for reason, found in by_reason.items():
+        found.sort(key=lambda pair: -pair[0])
+        ratios = " to ".join(dict.fromkeys(f"{found[end][0]:,.1f}" for end in (-1, 0)))
+        sentences.append(
+            f"{ratios} times the demand for {some_names([n for _, n in found])}, {reason}"
+        )
+    return (f"Surplus: the plan buys {'; and '.join(sentences)}.") if sentences else ""
+
+
+def surplus_remark(part: Component, quantities: Sequence[int]) -> str:
+    """The same for one component, with a quantity for each offer. Empty for an ordinary order."""
+    placed = [(o, q) for o, q in zip(part.offers, quantities, strict=True) if q]
+    ratio = _ratio(part, placed)
+    if ratio < _LARGE_SURPLUS:
+        return ""
+    return f"{ratio:,.1f} times the demand, {_surplus_cause(part, placed)}"
+
+
+def _ratio(part: Component, placed: list[tuple[Offer, int]]) -> float:
+    return sum(q * o.yield_mean for o, q in placed) / part.demand if part.demand else 0
+
+
+def _surplus_cause(part: Component, placed: list[tuple[Offer, int]]) -> str:
+    units = [quantity * offer.delivery_mean for offer, quantity in placed]
+    required = part.demand * (1 - SHORTFALL_TOLERANCE)
+    if len(placed) > 1 and sum(units) - max(units) >= required * 0.9:
+        return "so that the other suppliers make up for one that fails"
+    margins = [quantity * offer.yield_sd for offer, quantity in placed]
+    if sum(units) - 4 * sum(margins) <= required:
+        return "because its yields vary widely"
+    return "because of order limits, packs, price breaks, rules or whole units"

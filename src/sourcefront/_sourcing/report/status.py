@@ -1,13 +1,10 @@
 """What a result promises, in plain words."""
 
-import json
-
-from sourcefront._core.wording import TIME_MEANINGS, counted, name_text, paragraph
+from sourcefront._core.wording import TIME_MEANINGS, counted, gap_percent, name_text
 from sourcefront._sourcing.model.problem import Problem, Protection
 from sourcefront._sourcing.model.result import Result, Service, front_of
 from sourcefront._sourcing.model.rules import given
-from sourcefront._sourcing.model.wording import gap_percent
-from sourcefront._sourcing.report.service import reached_text
+from sourcefront._sourcing.report.service import reached_text, scenarios_text
 
 _PROMISES = {
     "complete": "Every best trade-off between cost and time is on this front.",
@@ -27,12 +24,11 @@ def status_text(result: Result) -> str:
     if service := result.service:
         sentences.append(
             f"For a service level of {service.target:g}, the plans met all demand in "
-            f"{reached_text(service)} of {service.scenarios:,} "
-            f"{service.distribution} scenarios."
+            f"{reached_text(service)} of {scenarios_text(service.scenarios, service.distribution)}."
         )
         if front_of(result).problem.protection:
             sentences.append("The status holds for the protection chosen.")
-    return paragraph(" ".join([*sentences, result.message]))
+    return " ".join([*sentences, *result.message.split()])
 
 
 def uncovered_text(result: Result) -> str:
@@ -44,9 +40,17 @@ def uncovered_text(result: Result) -> str:
     return "\n".join([opening, *(f"  {name_text(each.reason)}" for each in result.uncovered)])
 
 
-def uncovered_members(result: Result) -> dict[str, object]:
-    """For JSON: what is left out, and the units of the figures."""
+def result_members(result: Result) -> dict[str, object]:
+    """For JSON: what holds for every plan of a result."""
+    problem = front_of(result).problem
+    # Only a service level chooses a protection for each component, in place of one Γ.
+    chosen = result.protection if problem.protection else {}
     return {
+        "status": result.status,
+        **model_members(problem),
+        "service": result.service,
+        "doubts": result.doubts,
+        "protection": [{"component": name, **own._asdict()} for name, own in chosen.items()],
         "uncovered": [each._asdict() for each in result.uncovered],
         "currency": result.instance.currency,
         "time_unit": result.instance.time_unit,
@@ -55,7 +59,9 @@ def uncovered_members(result: Result) -> dict[str, object]:
 
 def model_text(problem: Problem, service: Service | None = None) -> str:
     """For a heading, after "at": the protection, and whether rules and parallel time apply."""
-    terms = ["sourcing rules"] * bool(problem.instance.rules) + ["parallel time"] * problem.parallel
+    terms = ["sourcing rules"] if problem.instance.rules else []
+    if problem.parallel:
+        terms.append("parallel time")
     if problem.on_time:
         terms.append(f"times kept with {problem.on_time * 100:g}%")
     # Plans that were chosen by their probability have no protection that describes them.
@@ -76,7 +82,7 @@ def aim_text(result: Result) -> str:
 
 def protection_text(problem: Problem) -> str:
     common = Protection(problem.gamma, problem.deviation)
-    text = _pair_text(common)
+    text = budget_text(*common)
     if problem.protection:
         low, high = (extreme(k for _, k in problem.protection) for extreme in (min, max))
         text = f"full Γ and deviation {low:.3g}" + ("" if low == high else f" to {high:.3g}")
@@ -90,7 +96,7 @@ def protection_text(problem: Problem) -> str:
     if not own:
         return text
     alike = len(set(own.values())) == 1 and not problem.protection
-    theirs = _pair_text(next(iter(own.values()))) if alike else "the protection in the rules"
+    theirs = budget_text(*next(iter(own.values()))) if alike else "the protection in the rules"
     if len(own) == len(problem.components):
         return theirs
     whose = name_text(*own) if len(own) == 1 else counted(len(own), "component")
@@ -104,7 +110,7 @@ def time_meaning(problem: Problem) -> str:
             f" It is a promise: the least that the plan keeps with a probability of "
             f"{problem.on_time * 100:g}%, if transport times are lognormal and independent."
         )
-    return paragraph(meaning)
+    return meaning
 
 
 def model_members(problem: Problem) -> dict[str, object]:
@@ -114,10 +120,9 @@ def model_members(problem: Problem) -> dict[str, object]:
         "deviation": problem.deviation,
         "time_model": problem.instance.time_model,
         "on_time": problem.on_time,
-        "rules": json.loads(json.dumps(problem.instance.rules.document(), default=float)),
+        "rules": problem.instance.rules.document(),
     }
 
 
-def _pair_text(pair: Protection) -> str:
-    deviation = "" if pair.deviation == 1 else f" and deviation {pair.deviation:g}"
-    return f"Γ = {pair.gamma:g}{deviation}"
+def budget_text(gamma: float, deviation: float) -> str:
+    return f"Γ = {gamma:g}" + ("" if deviation == 1 else f" and deviation {deviation:g}")

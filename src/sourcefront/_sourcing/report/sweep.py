@@ -1,11 +1,20 @@
-"""A sweep, as text, CSV and JSON."""
+"""A sweep, as `sweep` prints it."""
 
-import json
-from dataclasses import asdict, astuple, fields
+from collections.abc import Iterator
 
-from sourcefront._core.wording import columns, counted, paragraph, sections
-from sourcefront._sourcing.files.grids.writing import table_text
-from sourcefront._sourcing.report.service import percent
+from sourcefront._core.document import (
+    PERCENT,
+    Block,
+    Column,
+    Document,
+    NumberFormat,
+    Table,
+    fixed,
+    formatted,
+)
+from sourcefront._core.wording import TIME_MEANINGS, counted, percent
+from sourcefront._sourcing.methods.registry import traits
+from sourcefront._sourcing.report.service import LOW_LEVEL, scenarios_text
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
 from sourcefront._sourcing.studies.sweep.study import Sweep
 
@@ -18,37 +27,31 @@ UNCERTAIN_TITLES = {
 PLACES = {"": "Mean", "cheapest_": "Cheapest plan", "fastest_": "Fastest plan"}
 
 _AS_ASKED = ("complete", "heuristic")
-_LOW_SERVICE = 0.9
+# A small figure is not rounded to nothing.
+_AMOUNT = NumberFormat(lambda value: f"{value:.2g}" if 0 < abs(value) < 0.1 else f"{value:,.2f}")
+_GAMMA, _STATUS = Column("Γ", "gamma", formatted("g")), Column("Status", "status")
 
 
-def sweep_csv(sweep: Sweep) -> str:
-    return table_text([field.name for field in fields(SweepRow)], map(astuple, sweep.rows), "csv")
+def sweep_document(sweep: Sweep) -> Document:
+    table = Table.of_fields(SweepRow, sweep.rows)
+    return Document(_blocks(sweep), table, sweep, warnings=_troubles(sweep))
 
 
-def sweep_json(sweep: Sweep) -> str:
-    return json.dumps(asdict(sweep), allow_nan=False) + "\n"
-
-
-def sweep_text(sweep: Sweep, time_meaning: str) -> str:
-    if not sweep.rows:
-        return ""
-    notes = "\n".join(map(paragraph, "\n".join(sweep_troubles(sweep)).splitlines()))
+def _blocks(sweep: Sweep) -> list[Block]:
+    troubles = "\n".join(_troubles(sweep))
     if not any(row.runs for row in sweep.rows):
-        return sections(_statuses(sweep), notes)
-    over = (
-        "the runs' mean cost and time" if sweep.statistics_over == "runs" else "each front's points"
-    )
-    return sections(
-        paragraph(_introduction(sweep)),
-        _prices(sweep),
-        f"Statistics of {over}:\n{_statistics(sweep)}",
-        notes,
-        paragraph(_advice(sweep)),
-        paragraph(time_meaning),
-    )
+        return [Table([_GAMMA, _STATUS], sweep.rows), troubles]
+    return [
+        _introduction(sweep),
+        Table([_GAMMA, _STATUS, *_price_columns()], sweep.rows),
+        _statistics(sweep),
+        troubles,
+        _advice(sweep),
+        TIME_MEANINGS[sweep.time_model],
+    ]
 
 
-def sweep_troubles(sweep: Sweep) -> list[str]:
+def _troubles(sweep: Sweep) -> list[str]:
     """A sentence for each row that is less than was asked for."""
     troubled = [row for row in sweep.rows if row.status not in _AS_ASKED]
     # A larger Γ only asks for more, so the first infeasible one explains the others.
@@ -69,62 +72,59 @@ def sweep_troubles(sweep: Sweep) -> list[str]:
     return notes
 
 
-def amount(value: float | None, form: str = ",.2f") -> str:
-    """A figure, without rounding a small one to nothing."""
-    if value is None:
-        return "-"
-    return f"{value:.2g}" if form == ",.2f" and 0 < abs(value) < 0.1 else f"{value:{form}}"
-
-
 def _introduction(sweep: Sweep) -> str:
     runs = max(row.runs for row in sweep.rows)
     source = "an exact method"
-    if sweep.method == "nsga2":
+    if traits(sweep.method).is_stochastic:
         source = f"{counted(runs, 'NSGA-II run')} each"
     elif any(row.status == "approximate" for row in sweep.rows):
         source = "a method that proves its gap"
     deviation = "" if sweep.deviation == 1 else f" and deviation {sweep.deviation:g}"
-    both = "" if sweep.uncertain == "both" else ", in which production and transport both vary"
-    return (
+    text = (
         f"The price of robustness at {counted(len(sweep.rows), 'budget')}, by {source}, with "
-        f"{UNCERTAIN_TITLES[sweep.uncertain]}{deviation}. A price is the rise over Γ = 0. Service "
-        "is how often every demand was met in "
-        f"{counted(sweep.scenarios, f'{sweep.distribution} scenario')}{both}."
+        f"{UNCERTAIN_TITLES[sweep.uncertain]}{deviation}. A price is the rise over Γ = 0."
     )
+    if not has_levels(sweep):
+        return f"{text} There is no service level, because the table has no deviations."
+    scenarios = scenarios_text(sweep.scenarios, sweep.distribution)
+    both = "" if sweep.uncertain == "both" else " Production and transport both vary in them."
+    return f"{text} Service is how often every demand was met in {scenarios}.{both}"
 
 
-def _statuses(sweep: Sweep) -> str:
-    return columns("><", [["Γ", "Status"], *([f"{r.gamma:g}", r.status] for r in sweep.rows)])
+def has_levels(sweep: Sweep) -> bool:
+    return any(row.service_level is not None for row in sweep.rows)
 
 
-def _prices(sweep: Sweep) -> str:
-    places = [word for title in PLACES.values() for word in (title.split()[0], "", "")]
-    rows = [["", "", *places], ["Γ", "Status", *["+cost", "+time", "service"] * len(PLACES)]]
-    for row in sweep.rows:
-        cells = [f"{row.gamma:g}", row.status]
-        for place in PLACES:
-            cells += [amount(getattr(row, f"{place}price_{name}")) for name in OBJECTIVES]
-            level = getattr(row, f"{place}service_level")
-            cells.append("-" if level is None else percent(level))
-        rows.append(cells)
-    return columns("><" + ">" * len(places), rows)
+def _price_columns() -> Iterator[Column]:
+    for place, title in PLACES.items():
+        for name in OBJECTIVES:
+            above = title.split()[0] if name == OBJECTIVES[0] else ""
+            yield Column(f"{above}\n+{name}", f"{place}price_{name}", _AMOUNT, missing="-")
+        yield Column("service", f"{place}service_level", PERCENT, missing="-", optional=True)
 
 
-def _statistics(sweep: Sweep) -> str:
-    rows = [["", "Γ", "Points", "Max", "Min", "Mean", "SD", "CV"]]
+def _statistics(sweep: Sweep) -> Table:
+    names = {"max": "Max", "min": "Min", "mean": "Mean", "sd": "SD"}
+    columns = [
+        *(Column(""), _GAMMA, Column("Points", format=fixed(0))),
+        *(Column(title, format=_AMOUNT, missing="-") for title in names.values()),
+        Column("CV", format=formatted(".2%"), missing="-"),
+    ]
     solved = [row for row in sweep.rows if row.runs]
-    for objective in OBJECTIVES:
-        for index, row in enumerate(solved):
-            values = [getattr(row, f"{name}_{objective}") for name in ("max", "min", "mean", "sd")]
-            cells = ["" if index else objective.title(), f"{row.gamma:g}", f"{row.points:,.0f}"]
-            variation = amount(getattr(row, f"cv_{objective}"), ".2%")
-            rows.append([*cells, *map(amount, values), variation])
-    return columns("<>>>>>>>", rows)
+    rows = [
+        [objective.title() if row is solved[0] else "", row.gamma, row.points]
+        + [getattr(row, f"{name}_{objective}") for name in (*names, "cv")]
+        for objective in OBJECTIVES
+        for row in solved
+    ]
+    by_runs = sweep.statistics_over == "runs"
+    over = "the runs' mean cost and time" if by_runs else "each front's points"
+    return Table.of_rows(columns, rows, f"Statistics of {over}:")
 
 
 def _advice(sweep: Sweep) -> str:
     best = max(row.service_level or 0 for row in sweep.rows)
-    if best >= _LOW_SERVICE:
+    if best >= LOW_LEVEL or not has_levels(sweep):
         return ""
     return (
         f"The best mean service level of these budgets is {percent(best)}. For more, raise "

@@ -8,7 +8,9 @@ from matplotlib.ticker import PercentFormatter
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.figures import add_legend, drawing, label, look
-from sourcefront._sourcing.report.sweep import PLACES, UNCERTAIN_TITLES
+from sourcefront._sourcing.methods.registry import traits
+from sourcefront._sourcing.report.sweep import PLACES, UNCERTAIN_TITLES, has_levels
+from sourcefront._sourcing.risk.scenarios import distribution_text
 from sourcefront._sourcing.studies.sweep.rows import SweepRow
 from sourcefront._sourcing.studies.sweep.study import Sweep
 
@@ -18,14 +20,15 @@ PRICE_TITLES = {"price_cost": "Price in cost", "price_time": "Price in time"}
 def plot_sweep(path: FilePath, sweep: Sweep, name: str) -> None:
     exact = not any(row.runs and row.status != "complete" for row in sweep.rows)
     fronts = "exact fronts" if exact else "fronts that are NOT all exact"
-    method = "NSGA-II runs" if sweep.method == "nsga2" else fronts
+    method = "NSGA-II runs" if traits(sweep.method).is_stochastic else fronts
     title = f"{label(name)}\nThe price of robustness: {method}, {UNCERTAIN_TITLES[sweep.uncertain]}"
     with drawing(path, title, (12, 4.6)) as figure:
-        panels = figure.subplots(1, 3, sharex=True)
+        panels = figure.subplots(1, 3 if has_levels(sweep) else 2, sharex=True)
         for axes, (member, heading) in zip(panels, PRICE_TITLES.items(), strict=False):
             _draw_places(axes, sweep.rows, member)
             axes.set_ylabel(heading)
-        draw_service(panels[-1], sweep)
+        if has_levels(sweep):
+            draw_service(panels[-1], sweep)
         for axes in panels:
             _mark_statuses(axes, sweep.rows)
         add_legend(panels[0])
@@ -33,7 +36,9 @@ def plot_sweep(path: FilePath, sweep: Sweep, name: str) -> None:
 
 def draw_service(axes: Axes, sweep: Sweep, first_look: int = 0) -> None:
     _draw_places(axes, sweep.rows, "service_level", first_look)
-    axes.set(ylabel=f"Service level, {sweep.distribution} yields", ylim=(-0.03, 1.03))
+    axes.set(
+        ylabel=f"Service level, with\n{distribution_text(sweep.distribution)}", ylim=(-0.03, 1.03)
+    )
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 

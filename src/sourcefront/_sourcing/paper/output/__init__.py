@@ -1,1 +1,0 @@
-"""The tables, the figures and the index page of the reproduced paper."""

@@ -1,0 +1,101 @@
+"""The buyer's current plan, held to one result's prices, protection and rules."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from sourcefront._core.errors import InputError
+from sourcefront._core.wording import counted, some_names
+from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.evaluate import evaluate_plans
+from sourcefront._sourcing.model.plans import Orders
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.result import PlanFront
+from sourcefront._sourcing.model.verify import plan_set, verify_plan
+from sourcefront._sourcing.report.orders import order_lines
+
+Key = tuple[str, str]
+
+_NAMES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class CurrentPlan:
+    """As it was given: the orders, and the unit prices paid for those that have one."""
+
+    orders: Orders
+    prices: Mapping[Key, Decimal] = field(default_factory=dict)
+
+
+class Baseline:
+    """`front` has the orders that are still quoted, and `unquoted` the others.
+
+    An order that is no longer quoted counts at the price paid, in `today` as in `paid`. One for a
+    component that the result does not buy is left out of both, since it would pass for a saving.
+    """
+
+    def __init__(self, problem: Problem, current: CurrentPlan, uncovered: set[str]) -> None:
+        offered = {(offer.component, offer.supplier) for offer in problem.instance.offers}
+        orders = {key: units for key, units in current.orders.items() if units}
+        for key in orders:
+            if key not in offered and key not in current.prices and key[0] not in uncovered:
+                raise InputError(
+                    f"It orders {key[0]!r} from {key[1]!r}, which is no offer there. If it is no "
+                    "longer quoted, give the unit_price that was paid."
+                )
+        compared = {
+            key: units for key, units in orders.items() if key[0] in problem.instance.demand
+        }
+        if orders and not compared:
+            raise InputError("It orders none of the components there.")
+        quoted = {key: units for key, units in compared.items() if key in offered}
+        self.prices = {key: current.prices[key] for key in compared if key in current.prices}
+        self.unquoted = {key: units for key, units in compared.items() if key not in offered}
+        self._left_out = list(dict.fromkeys(key[0] for key in orders if key not in compared))
+        self._unpriced = len(compared) - len(self.prices)
+        # What the other orders deliver is not known, so neither is whether they fall short.
+        unknown = tuple(f"{component}: " for component, _ in self.unquoted)
+        violations = verify_plan(problem, quoted).violations
+        self.violations = tuple(line for line in violations if not line.startswith(unknown))
+        plans = plan_set(problem, quoted)
+        figures = evaluate_plans(problem, plans)
+        self.front = PlanFront(problem, plans, figures.cost, figures.time)
+        self.places = Scale.fitting(self.prices.values()).places
+        today = problem.cost_scale.exact(figures.cost[0])
+        self.today = today + sum(map(self.unquoted_cost, self.unquoted))
+        self.paid: Decimal | None = None
+        if self.prices:
+            self.paid = self.today + sum(
+                line.quantity * (self.prices[key] - line.unit_price)
+                for line in order_lines(self.front, 0)
+                if (key := (line.component, line.supplier)) in self.prices
+            )
+
+    def unquoted_cost(self, key: Key) -> Decimal:
+        return self.unquoted[key] * self.prices[key]
+
+    def notes(self) -> list[str]:
+        """How the comparison was made, where that is not plain."""
+        notes = []
+        if self.prices:
+            rest = f", and so are the prices of {counted(self._unpriced, 'order')} with none given"
+            notes.append(
+                "What was paid is from the current plan's own unit prices. Its transport, fixed "
+                f"costs and rebates are taken from today's quotes{rest if self._unpriced else ''}."
+            )
+        return notes + self.doubts()
+
+    def doubts(self) -> list[str]:
+        """About the orders that match no offer."""
+        notes = []
+        if self.unquoted:
+            orders = [f"{component} from {supplier}" for component, supplier in self.unquoted]
+            names = some_names(orders, _NAMES_SHOWN, "; ")
+            notes.append(
+                f"No longer quoted: {names}. Such an order counts at the price paid, with no "
+                "transport, and leaves the current plan's time and service level unknown."
+            )
+        if self._left_out:
+            names = some_names(self._left_out, _NAMES_SHOWN, "; ")
+            notes.append(f"Left out, since this result does not buy them: {names}.")
+        return notes

@@ -1,1 +1,0 @@
-"""The page and the workbook from which a buyer chooses a plan."""

@@ -1,0 +1,99 @@
+// What the chosen plan changes from a pinned plan, or from the buyer's current one.
+
+function showChanges(table, { report, plan, pinned }) {
+  const reference = pinned ?? plan.result.baseline;
+  byId("changes").hidden = byId("saving").hidden = byId("to-changes").hidden = !reference;
+  if (!reference) return;
+  const name = pinned ? `pinned ${planName(report, pinned)}` : "the current plan";
+  const side = pinned ? "Pinned" : "Current";
+  const { violations = [], notes = [] } = reference;
+  setContent(
+    "saving",
+    savingNodes(savingSentences(reference, name, plan)),
+    violations.length && html("p", {}, "The current plan does not meet the same requirements."),
+  );
+  setContent("changes-title", `Changes from ${name}`);
+  setContent("reference", side);
+  setContent("change-totals", changedTotals(reference, plan, side));
+  setContent("baseline-notes", notes.map((text) => html("p", { class: "warning" }, text)));
+  byId("violations").hidden = !violations.length;
+  setContent("violation-list", violations.map((text) => html("li", {}, text)));
+  showChangedOrders(table, reference, plan, side);
+}
+
+function changedTotals(reference, plan, side) {
+  const { result } = plan;
+  const row = (label, ...texts) =>
+    html(
+      "tr",
+      {},
+      labelledCell({ kind: "name" }, label, true),
+      [side, "Chosen", "Change"].map((heading, at) => labelledCell({ heading, kind: "number" }, texts[at])),
+    );
+  const both = (text) => [isKnown(reference) ? text(reference) : "not known", text(plan)];
+  const costRow = (label, before) => {
+    const change = sameCurrency(reference.result, result) ? result.cost.signed(plan.cost - before) : "not comparable";
+    return row(label, reference.result.cost.text(before), result.cost.text(plan.cost), change);
+  };
+  const gain = plan.time - reference.time;
+  const timeChange = sameClock(reference.result, result) ? signOf(gain) + result.time.brief(gain) : "not comparable";
+  const paid = reference.paid ?? null;
+  return [
+    paid !== null && costRow("Total cost, as paid", paid),
+    costRow(paid === null ? "Total cost" : "Total cost, at today’s quotes", reference.cost),
+    row("Time", ...both((own) => own.result.time.brief(own.time)), isKnown(reference) && timeChange),
+    Boolean(plan.service) && row("Service level", ...both((own) => own.service)),
+    row("Worst-case cover", ...both(coverText)),
+    row("Suppliers", countText(reference.suppliers.size), countText(plan.suppliers.size)),
+  ];
+}
+
+function changedOrders(reference, plan) {
+  const none = { quantity: 0, cost: 0n };
+  const changes = new Map();
+  for (const [side, { orders }] of [["after", plan], ["before", reference]]) {
+    for (const order of orders) {
+      const { component, supplier } = order;
+      const key = `${component.rank} ${supplier.rank}`;
+      const paid = reference.pricesPaid?.get(key) ?? null;
+      if (!changes.has(key)) changes.set(key, { component, supplier, paid, before: none, after: none });
+      changes.get(key)[side] = order;
+    }
+  }
+  const repriced = ({ paid, after }) => paid !== null && paid !== after.price;
+  return [...changes.values()]
+    .filter((own) => own.before.quantity !== own.after.quantity || own.before.cost !== own.after.cost || repriced(own))
+    .sort((a, b) => a.component.rank - b.component.rank || a.supplier.rank - b.supplier.rank);
+}
+
+function showChangedOrders(table, reference, plan, side) {
+  const { result } = plan;
+  const units = (heading, value) => countColumn(heading, value, { text: (count) => (count ? countText(count) : "–") });
+  const price = (heading, value) =>
+    reference.pricesPaid?.size &&
+    numberColumn(heading, (own) => value(own) ?? -1n, (steps) => (steps < 0 ? "–" : result.cost.text(steps)));
+  const undone = reference.charges.map((charge) => ({ ...charge, cost: -charge.cost }));
+  const compares = sameCurrency(reference.result, result);
+  table.show(
+    [
+      textColumn("Component", (own) => own.component.text),
+      textColumn("Supplier", (own) => own.supplier.text),
+      units(`${side} units`, (own) => own.before.quantity),
+      units("Chosen units", (own) => own.after.quantity),
+      countColumn("Change", (own) => own.after.quantity - own.before.quantity, {
+        text: (count) => signOf(count) + countText(magnitude(count)),
+      }),
+      price("Price paid", (own) => own.paid),
+      price("Price today", (own) => own.after.price ?? own.before.price),
+      compares &&
+        moneyColumn("Cost change", result, (own) => own.after.cost - own.before.cost, {
+          text: (steps) => result.cost.signed(steps),
+        }),
+    ],
+    changedOrders(reference, plan),
+    {
+      extras: compares ? chargeTotals([...plan.charges, ...undone]) : [],
+      extrasUnder: "Cost change",
+    },
+  );
+}

@@ -1,0 +1,141 @@
+"""The figures of a whole plan, such as its cost and time, with their currency and unit."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sourcefront._core.arrays import Ints
+from sourcefront._core.document import EVERY_DIGIT, WHOLE, Column, NumberFormat, Table, fixed
+from sourcefront._core.errors import InputError
+from sourcefront._core.wording import counted, figure
+from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.plans import Plan
+from sourcefront._sourcing.model.result import PlanFront
+
+_LONGEST_LABEL = 20
+# More digits than any total has.
+_EXACT = Context(prec=60)
+
+
+@dataclass(frozen=True)
+class FigureUnits:
+    """Each is empty where it is not known."""
+
+    currency: str = ""
+    time: str = ""
+
+    @classmethod
+    def of(
+        cls, instance: Instance, currency: str | None = None, time_unit: str | None = None
+    ) -> "FigureUnits":
+        """Those that the quote table named, or else those given."""
+        from sourcefront._sourcing.files.grids.units import meanings
+
+        for label in (currency, time_unit):
+            if label is not None and not (isinstance(label, str) and _is_plain(label)):
+                raise InputError(f"{label!r} is no currency or unit; give one such as EUR or days.")
+        if currency and instance.currency and not meanings(currency) & meanings(instance.currency):
+            raise InputError(
+                f"The quotes are in {instance.currency}, not {currency}; leave it out."
+            )
+        if time_unit and instance.time_unit not in (None, time_unit, f"{time_unit}s"):
+            raise InputError(
+                f"The times are in {instance.time_unit}, not {time_unit}; leave it out."
+            )
+        code = currency or instance.currency or ""
+        code = code.upper() if len(code) == 3 else code
+        return cls(code, instance.time_unit or time_unit or "")
+
+    @cached_property
+    def sign(self) -> str:
+        """What stands before an amount: a symbol, or a code and a space."""
+        if not self.currency:
+            return ""
+        from babel.numbers import get_currency_symbol
+
+        symbol = get_currency_symbol(self.currency, "en_US")
+        return f"{symbol}\N{NO-BREAK SPACE}" if symbol[-1].isalpha() else symbol
+
+    def money(self, amount: Decimal | float, places: int = 2) -> str:
+        return f"{'−' if amount < 0 else ''}{self.sign}{abs(amount):,.{places}f}"
+
+    def duration(self, time: Decimal | float) -> str:
+        number = figure(Decimal(str(time)).normalize())
+        return f"{number} {self.time.removesuffix('s') if number == '1' else self.time}".strip()
+
+    def money_format(self, places: int) -> NumberFormat:
+        code = _quoted(self.sign) + fixed(places).spreadsheet
+        return NumberFormat(partial(self.money, places=places), code)
+
+    def time_format(self, places: int | None = None) -> NumberFormat:
+        digits = EVERY_DIGIT if places is None else fixed(places)
+        unit = _quoted(f" {self.time}") if self.time else ""
+        return NumberFormat(self.duration, digits.spreadsheet + unit)
+
+
+def _is_plain(label: str) -> bool:
+    return 0 < len(label) <= _LONGEST_LABEL and label.isprintable() and label == label.strip()
+
+
+def _quoted(text: str) -> str:
+    """Text within a spreadsheet's number format."""
+    return '"{}"'.format(text.replace('"', "")) if text else ""
+
+
+class Total(NamedTuple):
+    """One figure, for each plan of a front."""
+
+    key: str
+    title: str
+    steps: Ints
+    scale: Scale
+    format: NumberFormat
+
+    def at(self, index: int) -> Decimal:
+        return self.scale.exact(int(self.steps[index]))
+
+    def decimals(self, indices: Ints) -> Iterable[Decimal]:
+        return map(partial(_EXACT.multiply, self.scale.exact(1)), self.steps[indices].tolist())
+
+    def floats(self) -> Iterable[float]:
+        unit = 10**self.scale.places
+        return (steps / unit for steps in self.steps.tolist())
+
+
+def totals(front: PlanFront, units: FigureUnits | None = None) -> list[Total]:
+    """What every output gives for a whole plan. Without `units` they are bare numbers."""
+    cost, time = front.problem.cost_scale, front.problem.time_scale
+    money = units.money_format(max(2, cost.places)) if units else EVERY_DIGIT
+    duration = units.time_format(time.places) if units else EVERY_DIGIT
+    return [
+        Total("cost", "Cost", front.cost, cost, money),
+        Total("time", "Time", front.time, time, duration),
+    ]
+
+
+def point_table(
+    front: PlanFront, indices: Ints | None = None, units: FigureUnits | None = None
+) -> Table:
+    """The number and the totals of some points, or of all."""
+    indices = np.arange(front.plans.size) if indices is None else indices
+    figures = totals(front, units)
+    columns = [Column(total.title, total.key, total.format) for total in figures]
+    rows = zip((indices + 1).tolist(), *(total.decimals(indices) for total in figures), strict=True)
+    # Without a thousands separator, so that it can be pasted after --point.
+    return Table.of_rows([Column("Point", "point", WHOLE._replace(text=str)), *columns], rows)
+
+
+def totals_text(front: PlanFront, plan: Plan) -> str:
+    figures = [f"{own.key} {own.format.text(own.at(plan.point - 1))}" for own in totals(front)]
+    suppliers = counted(len({supplier for _, supplier in plan}), "supplier")
+    return f"{', '.join(figures)}, {counted(len(plan), 'order')} from {suppliers}"
+
+
+def exact_point(front: PlanFront, index: int) -> tuple[Decimal, Decimal]:
+    cost, time = (total.at(index) for total in totals(front))
+    return cost, time

@@ -1,0 +1,90 @@
+"""One plan with all that a workbook says about it."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from sourcefront._core.wording import percent
+from sourcefront._sourcing.model.evaluate import covers_demand, evaluate_component
+from sourcefront._sourcing.model.result import PlanFront
+from sourcefront._sourcing.report.content.reported_result import ReportedResult
+from sourcefront._sourcing.report.orders import Charge, OrderLine, order_lines, plan_charges
+from sourcefront._sourcing.report.totals import exact_point
+
+
+class PricedPlan:
+    """`front` holds just this plan. `by_supplier` is in alphabetical order."""
+
+    def __init__(self, reported: ReportedResult, front: PlanFront) -> None:
+        self.reported, self.front, self.problem = reported, front, front.problem
+        self.cost, self.time = exact_point(front, 0)
+        self.money = reported.units.money_format(reported.cost_places)
+        self.lines, self.charges = order_lines(front, 0), plan_charges(front, 0)
+        self.by_supplier: dict[str, list[OrderLine]] = {}
+        for line in sorted(self.lines, key=lambda line: (line.supplier.casefold(), line.supplier)):
+            self.by_supplier.setdefault(line.supplier, []).append(line)
+        plans, components = reported.service_levels(front)
+        self.service_level, self.component_service_levels = plans[0], [own[0] for own in components]
+        parts = list(zip(self.problem.components, front.plans.components, strict=True))
+        self.figures = [
+            evaluate_component(self.problem, part, own.quantities) for part, own in parts
+        ]
+        self.covered = sum(
+            bool(covers_demand(component, own.worst_case_units)[0])
+            for component, own in zip(self.problem.components, self.figures, strict=True)
+        )
+
+    @classmethod
+    def chosen(cls, reported: ReportedResult) -> "PricedPlan":
+        return cls(reported, reported.front.select(np.array([reported.chosen])))
+
+    @cached_property
+    def current(self) -> "PricedPlan | None":
+        """The baseline's orders that are still quoted."""
+        baseline = self.reported.baseline
+        return PricedPlan(self.reported, baseline.front) if baseline else None
+
+    def charges_of(self, supplier: str) -> list[Charge]:
+        return [charge for charge in self.charges if charge.supplier == supplier]
+
+    def supplier_cost(self, supplier: str) -> Decimal:
+        return cost_of([*self.by_supplier.get(supplier, ()), *self.charges_of(supplier)])
+
+    def against_baseline(self) -> list[str]:
+        """Against what was paid, where that is known, and against the same orders today."""
+        baseline, current = self.reported.baseline, self.current
+        if baseline is None or current is None:
+            return []
+        service_level = None if baseline.unquoted else current.service_level
+        if baseline.paid is None:
+            return [self._saving(baseline.today, "the current plan", service_level)]
+        return [
+            self._saving(baseline.paid, "what was paid", service_level),
+            self._saving(baseline.today, "the current plan at today's quotes", service_level),
+        ]
+
+    def against(self, other: "PricedPlan") -> str:
+        name = other.reported.name
+        if self.reported.units.currency != other.reported.units.currency:
+            return f"Not comparable with {name}, which is in another currency."
+        return self._saving(other.cost, name, other.service_level)
+
+    def _saving(self, before: Decimal, name: str, service_level: float | None) -> str:
+        """With what it gives up. The page says the same of any plan, in saving.js."""
+        saving = before - self.cost
+        amount = self.money.text(abs(saving))
+        if before:
+            amount += f" ({percent(float(abs(saving) / before))})"
+        text = f"Saves {amount} against" if saving > 0 else f"Costs {amount} more than"
+        text = f"{text if saving else 'No change in cost against'} {name}"
+        if service_level is not None and self.service_level is not None:
+            old, new = percent(service_level), percent(self.service_level)
+            if self.service_level < service_level and old != new:
+                text += f", but lowers the service level from {old} to {new}"
+        return f"{text}."
+
+
+def cost_of(parts: Iterable[OrderLine | Charge]) -> Decimal:
+    return sum((part.cost for part in parts), Decimal(0))
