@@ -40,7 +40,8 @@ def test_a_plan_for_normal_yields_alone_is_found_out(twenty_parts):
 
 @pytest.mark.filterwarnings("ignore:.*cannot show")
 def test_one_delivery_in_a_hundred_at_80_percent(tmp_path):
-    rows = [f"{name},S,1,1000,{1000 if n % 100 else 800}" for name in PARTS for n in range(1000)]
+    received = np.array([800, *np.resize([990, 995, 1000], 99)])
+    rows = [f"{name},S,1,1000,{units}" for name in PARTS for units in np.tile(received, 3)]
     history, table = tmp_path / "history.csv", tmp_path / "quotes.csv"
     history.write_text("\n".join(["component,supplier,unit_price,ordered,received", *rows]))
     sf.estimate(history, out=table)
@@ -48,7 +49,7 @@ def test_one_delivery_in_a_hundred_at_80_percent(tmp_path):
 
     def reached(**options):
         plan = sf.solve(instance, service_level=0.95, **options).pick()
-        return np.prod([1 if units * 0.8 >= 1000 else 0.99 for units in plan.values()])
+        return np.prod([np.mean(received / 1000 * units >= 1000) for units in plan.values()])
 
     assert reached(distribution="beta") < 0.95 <= reached()
 
