@@ -4,14 +4,12 @@ That release wrote every file in released/0.1.0. Never regenerate them.
 """
 
 import json
-import shutil
 from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
 import sourcefront as sf
-from sourcefront._toolkit.benchmark.campaign import keys
 from tests.released.interface import command_interface, python_interface
 
 RELEASED = Path(__file__).with_name("released") / "0.1.0"
@@ -103,18 +101,6 @@ def test_results_open_and_can_be_stored_again(name, tmp_path):
         assert holds(plans, held.pop("plans"))
         now = {member: getattr(result, member) for member in held}
         assert holds(json.loads(json.dumps(now, default=asdict)), held)
-
-
-def test_a_campaign_resumes_without_a_run(tmp_path, monkeypatch):
-    # Runs are reused only within one version number.
-    monkeypatch.setattr(keys, "__version__", RELEASED.name)
-    shutil.copytree(RELEASED / "campaign" / "store", tmp_path / "store")
-    heard = []
-    budget = {"seeds": 2, "population": 8, "generations": 3}
-    sf.benchmark({"quotes": PLAIN}, "paper", **budget, out=tmp_path, progress=heard.append)
-    assert heard == []
-    now, old = (folder / "summary.json" for folder in (tmp_path, RELEASED / "campaign"))
-    assert holds(json.loads(now.read_text()), json.loads(old.read_text()))
 
 
 def holds(new, old):

@@ -7,6 +7,7 @@ from ._core.errors import SourcefrontError as SourcefrontError
 from ._core.watch import Progress as Progress
 from ._sourcing.benchmark.campaigns import benchmark as benchmark
 from ._sourcing.benchmark.campaigns import tune as tune
+from ._sourcing.benchmark.evaluator import Evaluator as Evaluator
 from ._sourcing.benchmark.suite import suite as suite
 from ._sourcing.benchmark.tune import Tuning as Tuning
 from ._sourcing.explain.explain import Explanation as Explanation
@@ -37,11 +38,10 @@ from ._sourcing.studies.assessment import verify as verify
 from ._sourcing.studies.backtest.study import Backtest as Backtest
 from ._sourcing.studies.sweep.study import Sweep as Sweep
 from ._sourcing.studies.sweep.study import sweep as sweep
-from ._toolkit.benchmark.benchmark import Benchmark as Benchmark
-from ._toolkit.benchmark.campaign.pymoo_adapter import from_pymoo as from_pymoo
-from ._toolkit.benchmark.evaluation.evaluator import Evaluator as Evaluator
-from ._toolkit.benchmark.evaluation.space import Evaluation as Evaluation
+from ._toolkit.benchmark.algorithms.pymoo_adapter import from_pymoo as from_pymoo
 from ._toolkit.benchmark.output.publication import benchmark_tables as benchmark_tables
+from ._toolkit.benchmark.problem import Evaluation as Evaluation
+from ._toolkit.benchmark.summary import Benchmark as Benchmark
 from ._toolkit.fronts.front import Front as Front
 from ._toolkit.fronts.indicators import Indicators as Indicators
 from ._toolkit.fronts.plot import plot_front as plot_front

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import sourcefront as sf
-from sourcefront._toolkit.benchmark.campaign import cluster
+from sourcefront._toolkit.benchmark.campaign import cluster_workers
 
 QUICK = "--population 8 --generations 3 --seeds 2 --workers 1"
 
@@ -26,7 +26,7 @@ def test_names_stay_text_in_every_output(cli):
     line = f"benchmark {table} {QUICK} --algorithm paper --algorithm {algorithm} --out out"
     ran = cli(line, "--format", "json")
     assert ran.code == 0
-    assert "returned 2 infeasible plans" in ran.err
+    assert "returned 2 infeasible solutions" in ran.err
     assert [(run["algorithm"], run["seed"]) for run in ran.json["runs"]] == [
         (name, seed) for name in ("paper", algorithm) for seed in (1, 2)
     ]
@@ -108,7 +108,7 @@ def test_an_infeasible_table_exits_1(cli):
 
 
 def test_an_unreachable_scheduler_and_a_missing_extra(cli, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(cluster_workers, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         line = f"benchmark example:tiny --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}"

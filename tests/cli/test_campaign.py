@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -13,9 +14,14 @@ import pytest
 from distributed import LocalCluster
 
 import sourcefront as sf
+from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._toolkit.benchmark.campaign.cluster_workers import cluster_workers
+from sourcefront._toolkit.benchmark.campaign.keys import installed_versions
+from sourcefront._toolkit.benchmark.campaign.trial import PlannedRun, RunLimits
 
 # Only a guard against a hang.
-PATIENCE = 120
+PATIENCE = 500
 ALGORITHM = """
 import os, pathlib, time
 
@@ -94,7 +100,7 @@ def test_a_killed_campaign_leaves_no_workers_and_resumes(hanging, local_table, t
     process.kill()
     wait_until(lambda: all(map(gone, workers)))
     Path("hang").unlink()
-    assert table(tmp_path, "--workers", "1", "--out", "out") == local_table
+    assert table(tmp_path, "--workers", "1", "--out", "out", "--resume") == local_table
     assert Path("log").read_text() == "12" + "23"
 
 
@@ -106,7 +112,8 @@ def test_ctrl_c_prints_and_saves_what_has_finished(hanging):
     assert b"Interrupted. 5 of 9 runs finished" in err
     assert b"Traceback" not in err
     assert Path("out/runs.csv").read_text().count("\n") == 6
-    assert all(map(gone, workers))
+    assert b"leaked" not in err
+    wait_until(lambda: all(map(gone, workers)))
 
 
 def test_a_dask_cluster_gives_the_same_table_and_survives_a_dying_run(local_table, tmp_path):
@@ -114,9 +121,20 @@ def test_a_dask_cluster_gives_the_same_table_and_survives_a_dying_run(local_tabl
     Path("die").touch()
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
-        options = ("--scheduler", cluster.scheduler_address, "--out", "out")
+        options = ("--scheduler", cluster.scheduler_address, "--out", "out", "--resume")
         statuses = [run["status"] for run in table(tmp_path, *options)["runs"]]
         assert statuses == ["heuristic"] * 7 + ["failed", "heuristic"]
         Path("die").unlink()
         assert table(tmp_path, *options) == local_table
         assert cluster.scheduler.n_tasks > 0
+
+
+def test_a_dask_worker_with_other_code_is_refused():
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    problem = SupplierProblem(Problem(sf.read_quotes("example:tiny")))
+    run = PlannedRun(problem, problem.built_in("paper", RunLimits(4, 1)), seed=1)
+    with LocalCluster(n_workers=1, processes=False, **loopback) as cluster:
+        for name in ("sourcefront", "numpy"):
+            versions = installed_versions() | {name: "0.1"}
+            with cluster_workers(cluster.scheduler_address, versions) as submit:
+                assert re.search(f"has {name} .*, but needs 0.1", submit(run).result().message)

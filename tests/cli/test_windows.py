@@ -11,7 +11,6 @@ import pytest
 
 from sourcefront._cli.output import show
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.benchmark.campaign import processes
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp932"])
@@ -53,17 +52,3 @@ def test_a_suggested_command_is_quoted_for_cmd(cli, monkeypatch):
     assert cli("template --out", "warm.csv").code == 0
     monkeypatch.setattr(sys, "platform", "win32")
     assert 'check "my quotes.csv"' in cli("template --out", "my quotes.csv").out
-
-
-def test_a_worker_has_a_process_group_of_its_own_and_ends_with_its_children(monkeypatch):
-    calls = []
-    monkeypatch.setattr(sys, "platform", "win32")
-    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 512, raising=False)
-    monkeypatch.setattr(
-        subprocess, "Popen", lambda _, **given: calls.append(given["creationflags"])
-    )
-    monkeypatch.setattr(subprocess, "run", lambda command, **_: calls.append(" ".join(command)))
-    monkeypatch.setattr(os, "kill", lambda *_: None)
-    processes._spawn()
-    processes._kill(7)
-    assert calls == [512, "taskkill /F /T /PID 7"]

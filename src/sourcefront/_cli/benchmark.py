@@ -1,13 +1,12 @@
 """sourcefront benchmark"""
 
-from functools import partial
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from sourcefront._cli.campaign import campaign_options, conclude, read_instances
 from sourcefront._cli.options import ModelOptions, model_options
+from sourcefront._cli.output import show, show_document
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.registry import CHOICES
 
@@ -19,14 +18,19 @@ from sourcefront._sourcing.methods.registry import CHOICES
     "--algorithm",
     "algorithms",
     multiple=True,
-    default=("default", "paper"),
     metavar="NAME",
     help=f"default, paper, exact, {', '.join(CHOICES)}, pymoo:NAME, module:function or "
-    "file.py:function. May be repeated.  [default: both presets]",
+    "file.py:function. May be repeated.  [default: default and paper]",
 )
 @click.option("--population", type=int, metavar="N", help="Of each run.  [default: 250]")
 @click.option("--generations", type=int, metavar="N", help="Of each run.  [default: 300]")
-@click.option("--evaluations", type=int, metavar="N", help="Of each run, in place of generations.")
+@click.option(
+    "--evaluations",
+    type=int,
+    metavar="N",
+    help="A budget for each run, in place of generations. An algorithm that does not keep to it is "
+    "not ranked.",
+)
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Of each run.")
 @click.option(
     "--reference",
@@ -36,6 +40,12 @@ from sourcefront._sourcing.methods.registry import CHOICES
     help="A known front to score against, in place of the exact one. One for each TABLE, in order.",
 )
 @campaign_options
+@click.option(
+    "--resume",
+    is_flag=True,
+    help="Use the runs of your own algorithms that --out holds. Give it only if nothing that they "
+    "import or read has changed.",
+)
 @click.option(
     "--format",
     "form",
@@ -59,6 +69,7 @@ def benchmark(
     scheduler: str | None,
     out: str | None,
     figures: str,
+    resume: bool,
     form: str,
 ) -> int:
     """Run each algorithm on each TABLE, and score its fronts against the exact one.
@@ -71,7 +82,7 @@ def benchmark(
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.benchmark import campaigns
     from sourcefront._sourcing.files.results.fronts import read_front
-    from sourcefront._toolkit.benchmark.output.benchmark import benchmark_text
+    from sourcefront._toolkit.benchmark.output.documents import benchmark_document
     from sourcefront._toolkit.benchmark.output.publication import benchmark_tables
 
     instances = read_instances(tables, model, out)
@@ -80,13 +91,10 @@ def benchmark(
             f"Give --reference once for each of the {len(instances)} instances, or never."
         )
     known: dict[str, Any] = dict(zip(instances, map(read_front, references), strict=False))
-    chosen = campaigns.BOTH_PRESETS
-    if click.get_current_context().get_parameter_source("algorithms") != ParameterSource.DEFAULT:
-        chosen = algorithms
     with showing_progress() as progress:
         study = campaigns.benchmark(
             instances,
-            chosen,
+            algorithms or None,
             gamma=model.gamma,
             deviation=model.deviation,
             seeds=seeds,
@@ -99,8 +107,12 @@ def benchmark(
             workers=workers,
             scheduler=scheduler,
             out=out,
+            resume=resume,
             figures=figures,
             progress=progress,
         )
-    text = benchmark_text if form == "text" else partial(benchmark_tables, form=form)
-    return conclude(study, text, form, out)
+    if form in ("markdown", "latex"):
+        show(benchmark_tables(study, form), form)
+    else:
+        show_document(benchmark_document(study), form)
+    return conclude(study, out, "The same command with --resume")

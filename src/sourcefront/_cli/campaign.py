@@ -1,22 +1,20 @@
 """What the commands that run campaigns share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.option_groups import Command, with_options
 from sourcefront._cli.options import ModelOptions
-from sourcefront._cli.output import show, tell, warn
+from sourcefront._cli.output import tell, warn
 from sourcefront._core.errors import InputError
 
 if TYPE_CHECKING:
     from sourcefront._toolkit.benchmark.experiment import Scores
-
-_Study = TypeVar("_Study", bound="Scores")
 
 
 def campaign_options(command: Command) -> Command:
@@ -36,7 +34,10 @@ def campaign_options(command: Command) -> Command:
         ),
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
         click.option(
-            "--out", metavar="DIR", help="Store the runs and plots; the same command then resumes."
+            "--out",
+            metavar="DIR",
+            help="Write the runs, tables and plots here. Stored runs of built-in algorithms "
+            "are not repeated.",
         ),
         click.option(
             "--figures",
@@ -55,7 +56,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
     from sourcefront._core.text import is_folder
     from sourcefront._sourcing.benchmark.suite import PREFIX, suite
     from sourcefront._sourcing.files.layouts import QUOTES
-    from sourcefront._toolkit.benchmark.output.campaign_folder import RUNS, SUMMARY
+    from sourcefront._toolkit.benchmark.output.folder import DATA_FILES
 
     quoted = [name for name in tables if not name.startswith(PREFIX) and not _is_model_file(name)]
     changed = model.rules or model.demand or model.fill or model.time_model != "serial"
@@ -80,7 +81,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
         instances |= read
     choices.check_used()
     if out and is_folder(out):
-        for name in (RUNS, SUMMARY):
+        for name in DATA_FILES.values():
             check_output(Path(out, name), model.inputs(*quoted))
     return instances
 
@@ -93,19 +94,18 @@ def _is_model_file(name: str) -> bool:
     return name.lower().removesuffix(".gz").endswith((".mop", ".mps"))
 
 
-def conclude(study: _Study, text: Callable[[_Study], str], form: str, out: str | None) -> int:
-    """Print a study and its troubles, and return the exit code."""
-    from sourcefront._toolkit.benchmark.output.runs import runs_csv, scores_json, troubles
+def conclude(study: "Scores", out: str | None, to_resume: str = "The same command") -> int:
+    """Say how a study fell short, and return the exit code."""
+    from sourcefront._toolkit.benchmark.output.documents import shortcomings
 
-    show({"csv": runs_csv, "json": scores_json}.get(form, text)(study), form)
-    for trouble in troubles(study):
-        warn(trouble)
+    for sentence in shortcomings(study):
+        warn(sentence)
     finished = sum(run.status != "failed" for run in study.runs)
     if finished < study.planned:
         advice = (
             "With --out DIR, finished runs are kept for the next time."
             if out is None
-            else "The same command runs only the others."
+            else f"{to_resume} runs only the others."
         )
         start = "Interrupted. " if study.interrupted else ""
         tell(f"{start}{finished:,} of {study.planned:,} runs finished. {advice}")

@@ -4,7 +4,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show
+from sourcefront._cli.output import show_document
 
 
 @click.command(short_help="List the benchmark suite, or write its instances and fronts.")
@@ -23,11 +23,11 @@ def suite(name: str, out: str | None, form: str) -> int:
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.benchmark.suite import PREFIX, members_named
-    from sourcefront._sourcing.benchmark.suite_output import suite_listing, write_suite
+    from sourcefront._sourcing.benchmark.suite_output import suite_document, write_suite
 
     members = members_named(name.removeprefix(PREFIX))
     if out is not None:
         with showing_progress() as progress:
             write_suite(members, out, progress)
-    show(suite_listing(members, form), form)
+    show_document(suite_document(members), form)
     return exit_codes.SUCCESS

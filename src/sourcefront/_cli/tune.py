@@ -4,6 +4,7 @@ import click
 
 from sourcefront._cli.campaign import campaign_options, conclude, read_instances
 from sourcefront._cli.options import ModelOptions, format_option, model_options
+from sourcefront._cli.output import show_document
 from sourcefront._core.errors import InputError
 
 
@@ -61,7 +62,7 @@ def tune(
     """Run the paper's L9 design on TABLE, and give the best level of each setting."""
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.benchmark import campaigns
-    from sourcefront._sourcing.benchmark.tune_output import tuning_text
+    from sourcefront._sourcing.benchmark.tune_output import tuning_document
 
     instances = read_instances([table], model, out)
     with showing_progress() as progress:
@@ -79,4 +80,5 @@ def tune(
             figures=figures,
             progress=progress,
         )
-    return conclude(study, tuning_text, form, out)
+    show_document(tuning_document(study), form)
+    return conclude(study, out)

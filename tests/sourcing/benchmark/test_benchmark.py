@@ -1,25 +1,34 @@
 import os
+import time
 from dataclasses import replace
 from functools import partial
 
 import pytest
 
 import sourcefront as sf
-from sourcefront._core.watch import Progress
-from sourcefront._sourcing.methods.nsga2.settings import checked_settings
+from sourcefront._core.render import render
+from sourcefront._core.watch import Watch
+from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.benchmark.benchmark import summarised
-from sourcefront._toolkit.benchmark.campaign import builtin
-from sourcefront._toolkit.benchmark.campaign.custom import Custom
-from sourcefront._toolkit.benchmark.campaign.runner import Campaign
-from sourcefront._toolkit.benchmark.campaign.trial import Failure, PlannedRun
+from sourcefront._toolkit.benchmark.algorithms.listing import named_algorithms
+from sourcefront._toolkit.benchmark.campaign.trial import RunLimits
 from sourcefront._toolkit.benchmark.experiment import Run, Scores
-from sourcefront._toolkit.benchmark.output.benchmark import benchmark_text
+from sourcefront._toolkit.benchmark.output.documents import benchmark_document
 from sourcefront._toolkit.benchmark.references import InstanceReference
+from sourcefront._toolkit.benchmark.summary import summarised
 
 TINY = sf.read_quotes("example:tiny")
 CHEAPEST = {("Bolt", "Cheap"): 5, ("Nut", "Cheap"): 2}
 FASTEST = {("Bolt", "Quick"): 4, ("Nut", "Quick"): 2}
+
+
+def benchmark_text(study):
+    return render(benchmark_document(study), "text")
+
+
+def trial_of(given, instance=TINY, **limits):
+    problem = SupplierProblem(Problem(instance))
+    return named_algorithms({"a": given}, problem, RunLimits(**limits))["a"].run(problem, 1)
 
 
 def test_plans_are_verified_and_a_callable_gets_only_what_it_names():
@@ -69,11 +78,13 @@ def test_failed_runs_lose_no_others_and_only_they_are_repeated(tmp_path):
             raise ValueError("no luck")
         return [FASTEST]
 
-    run = partial(sf.benchmark, TINY, fragile, seeds=4, workers=1, out=tmp_path / "out")
+    run = partial(
+        sf.benchmark, TINY, fragile, seeds=4, workers=1, out=tmp_path / "out", resume=True
+    )
     broken.touch()
     first = run().runs
     assert [each.status for each in first] == ["failed", "heuristic"] * 2
-    assert "died, with exit code 7" in first[0].message
+    assert "died, with EXIT(7)" in first[0].message
     assert first[2].message.startswith("ValueError: no luck (")
     broken.unlink()
     assert [each.status for each in run().runs] == ["heuristic"] * 4
@@ -131,35 +142,37 @@ def test_what_a_generator_changes_later_is_scored_as_it_was():
         plan.clear()
         front[0][0] = 99
 
-    trial = Custom("mine", lambda: in_place, "", ("observe",), {}).run(Problem(TINY), 1)
+    trial = trial_of(in_place)
     assert trial.points.tolist() == trial.snapshots[0].points.tolist() == [[7, 11]]
 
 
-class Compiling:
-    name = identity = "compiling"
+def test_compiling_is_announced_and_counts_neither_as_time_nor_against_the_limit():
+    def compiles(instance):
+        import numba
+        from numba.extending import overload
 
-    def run(self, problem, seed, progress):
-        progress(Progress("Searching"))
-        progress(Progress("Compiling the kernels"))
-        return Failure("Done.")
+        def one():
+            raise NotImplementedError
 
+        @overload(one)
+        def slowly_compiled():
+            before = watch.remaining
+            time.sleep(0.05)
+            assert watch.remaining == before
+            return lambda: 1
 
-def test_a_worker_passes_on_only_its_notice_of_compiling():
+        watch = Watch(time_limit=600)
+        return [CHEAPEST] * numba.njit(lambda: one())()
+
     heard = []
-    answers = Campaign(1, progress=heard.append).run([PlannedRun(Problem(TINY), Compiling(), 1)])
-    assert answers.each == [Failure("Done.")]
-    assert {each.stage for each in heard} == {"Runs", "Compiling the kernels"}
+    study = sf.benchmark(TINY, compiles, seeds=1, references=[(7, 11)], progress=heard.append)
+    assert (study.runs[0].message, study.runs[0].points) == ("", 1)
+    assert {each.stage.split()[0] for each in heard} == {"Runs", "Compiling"}
 
 
-def test_a_presets_warm_up_can_report(monkeypatch):
-    def compile_and_stop(_problem, _settings, watch):
-        watch.report("Compiling")
-        raise EOFError
-
-    monkeypatch.setattr(builtin, "solve_nsga2", compile_and_stop)
-    heard = []
-    with pytest.raises(EOFError):
-        PlannedRun(Problem(TINY), builtin.Nsga2("paper", checked_settings("paper")), 1)(
-            heard.append
-        )
-    assert heard == [Progress("Compiling")]
+@pytest.mark.parametrize("name", ["default", "paper", "nsga2", "pymoo:NSGA2"])
+@pytest.mark.parametrize("budget", [100, 600])
+def test_built_in_algorithms_keep_to_a_budget(name, budget):
+    trial = trial_of(name, sf.generate(6, 4, seed=1), evaluations=budget)
+    assert 0.8 * budget <= trial.evaluations <= 1.05 * budget
+    assert len(trial.points)

@@ -1,6 +1,8 @@
 """The store answers only the very question that it was asked before."""
 
+import json
 import shutil
+import subprocess
 import sys
 from dataclasses import replace
 from functools import partial
@@ -10,21 +12,22 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
+from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.benchmark.algorithms import algorithm_of
-from sourcefront._toolkit.benchmark.campaign.keys import task_keys
+from sourcefront._toolkit.benchmark.algorithms.listing import named_algorithms
+from sourcefront._toolkit.benchmark.campaign.keys import installed_versions, run_key
+from sourcefront._toolkit.benchmark.campaign.store import RunStore
 from sourcefront._toolkit.benchmark.campaign.trial import PlannedRun, RunLimits, Snapshot, Trial
-from sourcefront._toolkit.benchmark.run_store import RunStore
 
+RELEASED = Path(__file__).parents[2] / "released" / "0.1.0"
 TINY = sf.read_quotes("example:tiny")
 SAMPLE = Path(__file__).with_name("run_version_1.json")
 
 
-def key(given="paper", instance=TINY, model=(), budget=(), seed=1, name="a"):
-    task = PlannedRun(
-        Problem(instance, *model), algorithm_of(name, given, RunLimits(*budget)), seed
-    )
-    return task_keys([task])[0]
+def key(given="paper", instance=TINY, model=(), budget=(), seed=1, name="a", versions=None):
+    problem = SupplierProblem(Problem(instance, *model))
+    algorithm = named_algorithms({name: given}, problem, RunLimits(*budget))[name]
+    return run_key(PlannedRun(problem, algorithm, seed), versions or {})
 
 
 def test_every_input_is_in_the_key_but_names_are_not():
@@ -37,6 +40,7 @@ def test_every_input_is_in_the_key_but_names_are_not():
         key(),
         key("default"),
         key(seed=2),
+        key(versions={"numpy": "1"}),
         key(instance=sf.Instance(dearer, TINY.demand)),
         key(instance=sf.Instance(TINY.offers, 2)),
         key(instance=replace(TINY, time_model="parallel")),
@@ -50,24 +54,70 @@ def test_every_input_is_in_the_key_but_names_are_not():
     assert key(instance=sf.read_quotes("example:tiny"), name="b") == keys[0]
 
 
+def test_any_change_of_the_source_is_another_version(tmp_path):
+    package = shutil.copytree(
+        Path(sf.__file__).parent, tmp_path / "sourcefront", ignore=shutil.ignore_patterns("__pyc*")
+    )
+    script = f"from {installed_versions.__module__} import *; print(installed_versions())"
+
+    def of_the_copy():
+        command = [sys.executable, "-c", script]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).strip()
+
+    assert of_the_copy() == str(installed_versions())
+    with (package / "_version.py").open("a") as file:
+        file.write("PATCHED = True\n")
+    assert of_the_copy() != str(installed_versions())
+
+
 @pytest.mark.parametrize("given", ["keyed_search.py:search", "keyed_search:search"])
-def test_the_key_follows_the_code_and_its_own_imports(given, tmp_path, monkeypatch):
+def test_the_key_follows_the_functions_own_file(given, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-    source = "def search(instance):\n    from keyed_helper import PLANS\n    return PLANS\n"
     keys = []
-    for file, text in [
-        ("keyed_search.py", source),
-        ("keyed_helper.py", "PLANS = []"),
-        ("keyed_helper.py", "PLANS = [{}]"),
-        ("keyed_search.py", source + "UNUSED = 1"),
-        ("unrelated.py", ""),
-    ]:
-        Path(file).write_text(text)
+    for plans in ("[]", "[{}]", "[]"):
+        Path("keyed_search.py").write_text(f"def search(instance):\n    return {plans}\n")
         keys.append(key(given))
     sys.modules.pop("keyed_search", None)
-    assert len(set(keys)) == 4
-    assert keys[-1] == keys[-2]
+    assert keys[0] == keys[2] != keys[1]
+
+
+def test_a_users_runs_are_reused_only_on_request_and_never_mixed_or_lost(tmp_path):
+    data, out = tmp_path / "supplier", tmp_path / "out"
+
+    def reads_a_file(instance):
+        return {("Bolt", "Cheap"): 5, ("Nut", data.read_text()): 2}
+
+    def costs(supplier, **options):
+        data.write_text(supplier)
+        study = sf.benchmark(TINY, reads_a_file, workers=1, out=out, figures="svg", **options)
+        return [run.front[0][0] for run in study.runs]
+
+    assert costs("Cheap", seeds=2) == costs("Quick", seeds=2, resume=True) == [7, 7]
+    assert costs("Quick", seeds=2) == [9, 9]
+    assert len(list(out.glob("store/replaced/*.json"))) == 2
+    with pytest.raises(sf.InputError, match="To resume"):
+        sf.benchmark(TINY, resume=True)
+
+
+def test_a_released_store_opens_and_is_kept_but_is_not_taken_for_todays_runs(tmp_path):
+    old = shutil.copytree(RELEASED / "campaign" / "store", tmp_path / "store")
+    before = {file: file.read_bytes() for file in old.iterdir()}
+    for file, content in before.items():
+        points = json.loads(content)["run"]["points"]
+        assert RunStore(old).load(file.stem).points.tolist() == points
+    contents = json.loads((RELEASED / "contents.json").read_text())
+    instance = sf.Instance([sf.Offer(**offer) for offer in contents["offers"]], contents["demand"])
+    budget = {"seeds": 2, "population": 8, "generations": 3, "workers": 1}
+    sf.benchmark({"quotes": instance}, "paper", **budget, out=tmp_path, figures="svg")
+    assert len(list(old.iterdir())) == 2 * len(before)
+    assert all(file.read_bytes() == content for file, content in before.items())
+    now, then = (
+        json.loads((f / "summary.json").read_text()) for f in (tmp_path, RELEASED / "campaign")
+    )
+    assert then.keys() <= now.keys()
+    for member in ("runs", "references", "summaries"):
+        assert then[member][0].keys() <= now[member][0].keys()
 
 
 def test_version_1_stays_readable(tmp_path):

@@ -7,6 +7,7 @@ import pytest
 import sourcefront as sf
 from sourcefront._cli.commands import run
 from sourcefront._sourcing.benchmark import suite
+from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.benchmark.campaign.trial import Trial
 from sourcefront._toolkit.benchmark.references import front_digest, instance_reference
@@ -44,10 +45,15 @@ def test_written_files_are_the_suite_and_a_wrong_front_is_noticed(tmp_path, caps
     assert member.digest[:16] in capsys.readouterr().out
     problem = Problem(sf.read_quotes(f"{stem}.csv"))
     trial = Trial(np.loadtxt(f"{stem}-front.csv", delimiter=",", skiprows=1), "complete", 0)
-    assert instance_reference("t", problem, trial, []).suite == "v1/breaks-5x4"
-    assert instance_reference("t", replace(problem, gamma=2), trial, []).suite is None
+
+    def reference(problem, trial):
+        found = instance_reference("t", SupplierProblem(problem), trial, [])
+        return suite.with_membership(found, problem)
+
+    assert reference(problem, trial).suite == "v1/breaks-5x4"
+    assert reference(replace(problem, gamma=2), trial).suite is None
     with pytest.warns(sf.InputWarning, match="is not the one stored"):
-        wrong = instance_reference("t", problem, replace(trial, points=trial.points[1:]), [])
+        wrong = reference(problem, replace(trial, points=trial.points[1:]))
     assert wrong.suite is None
 
 

@@ -3,10 +3,15 @@ from itertools import combinations
 
 import pytest
 
+from sourcefront._core.render import render
 from sourcefront._sourcing.benchmark.tune import L9, PAPER_LEVELS, analysed, design, response
-from sourcefront._sourcing.benchmark.tune_output import tuning_text
+from sourcefront._sourcing.benchmark.tune_output import tuning_document
 from sourcefront._toolkit.benchmark.experiment import Run, Scores
 from sourcefront._toolkit.benchmark.references import InstanceReference
+
+
+def tuning_text(study):
+    return render(tuning_document(study), "text")
 
 
 def tuning(error_ratios, hypervolumes):
@@ -19,7 +24,8 @@ def tuning(error_ratios, hypervolumes):
 
 
 def test_the_design_is_the_papers_table_3_and_is_orthogonal():
-    assert [tuple(vars(row.settings).values())[2:6] for row in design("paper", PAPER_LEVELS)] == [
+    rows = design("paper", PAPER_LEVELS).values()
+    assert [tuple(getattr(row.settings, factor) for factor in L9) for row in rows] == [
         (150, 100, 0.4, 0.1),
         (150, 200, 0.6, 0.2),
         (150, 300, 0.8, 0.4),

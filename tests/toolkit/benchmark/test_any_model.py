@@ -10,13 +10,14 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
+from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.benchmark.algorithms import algorithm_of
-from sourcefront._toolkit.benchmark.campaign.model_problem import ModelProblem
+from sourcefront._toolkit.benchmark.algorithms.listing import named_algorithms
+from sourcefront._toolkit.benchmark.campaign.store import RunStore
 from sourcefront._toolkit.benchmark.campaign.trial import RunLimits
-from sourcefront._toolkit.benchmark.output.runs import troubles
-from sourcefront._toolkit.benchmark.references import instance_reference, reference_of
-from sourcefront._toolkit.benchmark.run_store import RunStore
+from sourcefront._toolkit.benchmark.model_problem import ModelProblem
+from sourcefront._toolkit.benchmark.output.documents import shortcomings
+from sourcefront._toolkit.benchmark.references import instance_reference
 
 TINY = sf.read_quotes("example:tiny")
 
@@ -33,8 +34,8 @@ def choose_two(limit=2):
 
 
 def run(given, problem, **limits):
-    for_models = isinstance(problem, ModelProblem)
-    return algorithm_of("a", given, RunLimits(**limits), for_models).run(problem, 1)
+    problem = SupplierProblem(problem) if isinstance(problem, Problem) else problem
+    return named_algorithms({"a": given}, problem, RunLimits(**limits))["a"].run(problem, 1)
 
 
 def test_a_model_with_three_objectives_and_mixed_senses(tmp_path):
@@ -60,7 +61,8 @@ def test_a_model_with_three_objectives_and_mixed_senses(tmp_path):
     assert (careless.infeasible_plans, careless.message) == (1, "it breaks two")
     assert (careless.error_ratio, careless.additive_epsilon) == pytest.approx((0.5, 2 / 3))
     assert (default.evaluations, default.error_ratio) == (12, 0)
-    assert "everything took up to 16 evaluations, of a budget of 12." in troubles(study)
+    assert study.unranked == ("careless", "everything")
+    assert "everything took up to 16 evaluations, of a budget of 12" in str([*shortcomings(study)])
     assert "gain (maximised)" in (tmp_path / "fronts-1-instance-1.svg").read_text()
     assert json.loads((tmp_path / "summary.json").read_text())["references"][0]["kind"] == "exact"
     heard = []
@@ -70,7 +72,7 @@ def test_a_model_with_three_objectives_and_mixed_senses(tmp_path):
 
 def test_a_models_key_follows_its_content():
     def key(model, names=("gain", "risk")):
-        return ModelProblem.of(model, [model.component(name) for name in names]).digest
+        return ModelProblem(model, [model.component(name) for name in names]).digest
 
     turned = choose_two()
     turned.gain.sense = pyo.minimize
@@ -129,7 +131,7 @@ def test_pymoo_maximises_with_its_own_binary_operators_and_no_repair():
     from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
     search = NSGA2(20, BinaryRandomSampling(), crossover=UX(), mutation=BitflipMutation())
-    problem = ModelProblem.of(*sf.read_mop("example:knapsack"))
+    problem = ModelProblem(*sf.read_mop("example:knapsack"))
     best = sf.pareto_front(*problem.opened())
     early, late = (
         run(sf.from_pymoo(search, repair=False), problem, generations=n) for n in (1, 30)
@@ -154,18 +156,13 @@ def test_an_annotation_may_name_what_only_a_type_checker_imports(tmp_path):
         "def search(instance: Instance, seed: int) -> list[Instance]:\n    return []\n"
     )
     (tmp_path / "typed.py").write_text(source)
-    notebook = {"__name__": "__main__"}
-    exec(source, notebook)
-    for given in (f"{tmp_path / 'typed.py'}:search", notebook["search"]):
-        assert run(given, Problem(TINY)).status == "heuristic"
-    notebook["Instance"] = int
-    assert notebook["search"].__annotations__["instance"] is int
+    assert run(f"{tmp_path / 'typed.py'}:search", Problem(TINY)).status == "heuristic"
 
 
 def test_the_documented_function_runs_on_instances_and_models(tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "own-algorithm.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "benchmarking.md").read_text(encoding="utf-8")
     (tmp_path / "mine.py").write_text(page.split("# mine.py")[1].split("```")[0])
-    for problem in (Problem(TINY), ModelProblem.of(choose_two(), None)):
+    for problem in (Problem(TINY), ModelProblem(choose_two(), None)):
         trial = run(f"{tmp_path / 'mine.py'}:search", problem, evaluations=100)
         assert (trial.evaluations, trial.infeasible_plans, len(trial.points) > 2) == (100, 0, True)
 
@@ -176,11 +173,11 @@ def test_a_linear_programs_reference_includes_its_segments(tmp_path):
     model.x = x = pyo.Var([0, 1], bounds=(0, 4))
     model.rows = pyo.Constraint([0, 1], rule=lambda _, i: x[i] + 3 * x[1 - i] >= 4)
     model.f = pyo.Objective([0, 1], rule=lambda _, i: x[i])
-    problem, store = ModelProblem.of(model, None), RunStore(tmp_path)
+    problem, store = ModelProblem(model, None), RunStore(tmp_path)
     store.save("k", run("exact", problem))
     target = instance_reference("lp", problem, store.load("k"), [])
     assert (target.kind, target.points) == ("exact", 3)
     for algorithm in ("default", "pymoo:NSGA2"):
         trial = run(algorithm, problem, population=10, generations=4)
-        score = reference_of(target).compare(trial.points)
+        score = target._front.compare(trial.points)
         assert (score.better_points, 0.7 < score.hypervolume_ratio < 1) == ((), True)

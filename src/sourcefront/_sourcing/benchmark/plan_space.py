@@ -1,11 +1,12 @@
 """Populations of plans, with a column for each offer."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
-from sourcefront._core.errors import NoPlanError, SolverError
+from sourcefront._core.errors import InputError, NoPlanError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans, worst_case_units
@@ -13,7 +14,8 @@ from sourcefront._sourcing.model.offer import MAX_QUANTITY
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.tables import UNLIMITED, largest_orders, offer_tables
-from sourcefront._toolkit.benchmark.evaluation.space import Evaluation
+from sourcefront._sourcing.model.verify import verify_plan
+from sourcefront._toolkit.benchmark.problem import Evaluation
 from sourcefront._toolkit.fronts.given_front import COST_AND_TIME
 
 _REMEMBERED_PLANS = 256
@@ -27,6 +29,7 @@ class PlanSpace:
         self._problem, self._arrays = problem, OfferArrays.of(tables)
         offers = (offer for part in problem.components for offer in part.offers)
         self.variables: Sequence[Hashable] = [(o.component, o.supplier) for o in offers]
+        self.fixed: Collection[Hashable] = ()
         self.upper: Floats = np.concatenate(list(map(largest_orders, tables))).astype(float)
         self.lower: Floats = np.zeros_like(self.upper)
         self.is_integer: Flags = np.ones(len(self.upper), dtype=bool)
@@ -71,6 +74,14 @@ class PlanSpace:
             plans[failed] = self._from_a_feasible_plan(plans[failed], rng)
             self._remember(plans[failed])
         return plans.astype(float)
+
+    def fault(self, row: Floats) -> str:
+        quantities = [int(value) if value.is_integer() else value for value in row.tolist()]
+        plan: Any = {key: own for key, own in zip(self.variables, quantities, strict=True) if own}
+        try:
+            return "".join(verify_plan(self._problem, plan).violations[:1])
+        except InputError as error:
+            return error.problems[0]
 
     def _allowed(self, plans: Ints) -> Ints:
         """Each supplier's capacity, or 0 for the least used where a plan has too many."""

@@ -3,14 +3,16 @@
 A released version never changes. Other members or other fronts make a new version.
 """
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._sourcing.model.generate import generate
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._toolkit.benchmark.references import InstanceReference
 
 PREFIX = "suite:"
 
@@ -95,8 +97,31 @@ def members_named(name: str) -> list[SuiteMember]:
     return found
 
 
-def member_of(problem: Problem) -> SuiteMember | None:
-    """By its content, so also where it was written to a file and read back."""
-    size = len(problem.components), len(problem.suppliers)
-    alike = (member for member in MEMBERS if (member.components, member.suppliers) == size)
-    return next((member for member in alike if Problem(member.instance()) == problem), None)
+@dataclass(frozen=True)
+class SuiteReference(InstanceReference):
+    """`suite` names the member whose stored digest the front has. A model has neither field."""
+
+    time_model: str | None = None
+    suite: str | None = None
+
+    def __str__(self) -> str:
+        return super().__str__() + (", which matches the suite's digest" if self.suite else "")
+
+
+def with_membership(reference: InstanceReference, problem: object) -> SuiteReference:
+    """A member is known by its content, so also where it was written to a file and read back."""
+    if not isinstance(problem, Problem):
+        return SuiteReference(**vars(reference))
+    size, matched = (len(problem.components), len(problem.suppliers)), None
+    alike = (m for m in MEMBERS if reference.digest and (m.components, m.suppliers) == size)
+    member = next((member for member in alike if Problem(member.instance()) == problem), None)
+    if member and member.digest == reference.digest:
+        matched = member.full_name
+    elif member:
+        message = (
+            f"The exact front of {reference.instance} is not the one stored for "
+            f"{member.full_name}, so its scores cannot be compared with others'. This is a fault "
+            "in sourcefront."
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
+    return SuiteReference(**vars(reference), time_model=problem.instance.time_model, suite=matched)

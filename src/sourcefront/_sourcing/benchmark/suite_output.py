@@ -4,28 +4,27 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sourcefront._core.atomic import FilePath
+from sourcefront._core.document import WHOLE, Column, Document, Table
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import ProgressCallback, Watch
-from sourcefront._core.wording import columns, sections
 from sourcefront._sourcing.benchmark.suite import SuiteMember
-from sourcefront._sourcing.files.grids.writing import table_text, write_table
+from sourcefront._sourcing.files.grids.writing import write_table
 from sourcefront._sourcing.files.quotes.quote_table import write_quotes
 from sourcefront._sourcing.files.rules import write_rules
 from sourcefront._sourcing.solve import solve
+from sourcefront._toolkit.benchmark.campaign.store import made_folder
 from sourcefront._toolkit.benchmark.references import front_digest
-from sourcefront._toolkit.benchmark.run_store import made_folder
-from sourcefront._toolkit.fronts.given_front import GivenFront
-
-_HEADINGS = ("name", "components", "suppliers", "points", "digest")
 
 
-def suite_listing(members: Sequence[SuiteMember], form: str) -> str:
-    rows = [(m.full_name, m.components, m.suppliers, m.points, m.digest) for m in members]
-    if form != "text":
-        return table_text(_HEADINGS, rows, form)
-    cells = [(name, *(f"{n:,}" for n in sizes), digest[:16]) for name, *sizes, digest in rows]
-    table = columns("<>>><", [[heading.title() for heading in _HEADINGS], *cells])
-    return sections("Each front is complete, at Γ = 1 and a deviation of 1.", table)
+def suite_document(members: Sequence[SuiteMember]) -> Document:
+    columns = [
+        Column("Name", "name", value=lambda member: member.full_name),
+        *(Column(key.title(), key, WHOLE) for key in ("components", "suppliers", "points")),
+        Column("Digest", value=lambda member: member.digest[:16]),
+        Column(None, "digest"),
+    ]
+    table = Table(columns, members)
+    return Document(["Each front is complete, at Γ = 1 and a deviation of 1.", table], table, table)
 
 
 def write_suite(
@@ -41,7 +40,7 @@ def write_suite(
         result = solve(instance, tolerance=0)
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        if front_digest(GivenFront.of(result).points) != member.digest:
+        if front_digest(result.values) != member.digest:
             raise SolverError(
                 f"The {result.status} front found for {member.full_name} is not the one stored, so "
                 f"it was not written. {result.message}".strip()

@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import Any
 
 from sourcefront._core.errors import InputError
+from sourcefront._sourcing.benchmark.supplier_problem import SolveMethod
 from sourcefront._sourcing.methods.nsga2.settings import checked_settings
-from sourcefront._toolkit.benchmark.campaign.builtin import Nsga2
 from sourcefront._toolkit.benchmark.experiment import Run, Scores
 from sourcefront._toolkit.benchmark.statistics import signal_to_noise
 
@@ -106,18 +106,18 @@ def checked_levels(given: Levels | None) -> Levels:
     return levels
 
 
-def design(preset: str, levels: Levels) -> list[Nsga2]:
+def design(preset: str, levels: Levels) -> dict[str, SolveMethod]:
     rows: list[dict[str, Any]] = [
         {factor: levels[factor][column[row]] for factor, column in L9.items()} for row in range(9)
     ]
-    return [
-        Nsga2(f"row {number}", checked_settings(preset, **row))
+    return {
+        f"row {number}": SolveMethod.of(checked_settings(preset, **row))
         for number, row in enumerate(rows, start=1)
-    ]
+    }
 
 
 def analysed(scores: Scores, preset: str, levels: Levels) -> Tuning:
-    rows = tuple(_row(algorithm, scores.runs) for algorithm in design(preset, levels))
+    rows = tuple(_row(*row, scores.runs) for row in design(preset, levels).items())
     responses, best, best_by = {}, None, None
     if all(row.runs for row in rows):
         responses = {
@@ -170,12 +170,12 @@ def _merit(ratios: list[float]) -> tuple[int, float]:
     return ratios.count(math.inf), round(math.fsum(filter(math.isfinite, ratios)), _PLACES)
 
 
-def _row(algorithm: Nsga2, runs: Sequence[Run]) -> DesignRow:
-    own = [run for run in runs if run.algorithm == algorithm.name and run.status != "failed"]
+def _row(title: str, algorithm: SolveMethod, runs: Sequence[Run]) -> DesignRow:
+    own = [run for run in runs if run.algorithm == title and run.status != "failed"]
     values = {name: [getattr(run, name) for run in own] for name in _LARGER_IS_BETTER if own}
     return DesignRow(
-        algorithm.name,
-        {factor: getattr(algorithm.settings, factor) for factor in L9},
+        title,
+        {factor: algorithm.options[factor] for factor in L9},
         len(own),
         {name: fmean(each) for name, each in values.items()},
         {name: signal_to_noise(each, _LARGER_IS_BETTER[name]) for name, each in values.items()},

@@ -1,8 +1,11 @@
-"""A Taguchi study, as text."""
+"""A Taguchi study, as a document."""
 
-from sourcefront._core.wording import columns, counted, paragraph, sections
+from collections.abc import Iterator
+
+from sourcefront._core.document import Block, Column, Document, Table, formatted
+from sourcefront._core.wording import counted
 from sourcefront._sourcing.benchmark.tune import Response, Tuning
-from sourcefront._toolkit.benchmark.output.runs import reference_text
+from sourcefront._toolkit.benchmark.output.documents import scores_document
 
 FACTOR_TITLES = {
     "population": "Population",
@@ -15,6 +18,7 @@ RESPONSE_TITLES = {
     "error_ratio": "Error ratio",
     "hypervolume_ratio": "Hypervolume",
 }
+_FIGURE = formatted("g")
 _MEAN_FORMS = {"points": ".1f", "error_ratio": ".3f", "hypervolume_ratio": ".4f"}
 _NOUNS = {
     "points": "the number of points",
@@ -23,43 +27,50 @@ _NOUNS = {
 }
 
 
-def tuning_text(tuning: Tuning) -> str:
-    introduction = paragraph(
+def tuning_document(tuning: Tuning) -> Document:
+    return scores_document(tuning, _blocks(tuning))
+
+
+def _blocks(tuning: Tuning) -> Iterator[Block]:
+    yield (
         f"{counted(len(tuning.runs), 'run')} of the {tuning.preset} preset at Γ = "
         f"{tuning.gamma:g}. Each response has its mean, and its signal-to-noise ratio (S/N) in "
         "decibels, where higher is better."
     )
-    array = f"{reference_text(tuning.references[0])}\n{_array(tuning)}"
+    yield _array(tuning).captioned(f"{tuning.references[0]}:")
     if tuning.best is None:
-        return sections(introduction, array, "The best levels need a finished run in every row.")
+        yield "The best levels need a finished run in every row."
+        return
     legend = "Mean S/N at each level, with * for the best"
     if any(each.by_means for each in tuning.responses.values()):
         legend += ", or + for the best mean where S/N is tied"
-    effects = f"{legend}:\n{_effects(tuning)}"
-    return sections(introduction, array, effects, _verdict(tuning, tuning.best))
+    yield _effects(tuning).captioned(f"{legend}:")
+    yield _verdict(tuning, tuning.best)
 
 
-def _array(tuning: Tuning) -> str:
-    titles = [word for title in RESPONSE_TITLES.values() for word in (title, "S/N")]
-    rows = [["Row", "N", "G", "Cr", "Mr", "Runs", *titles]]
+def _array(tuning: Tuning) -> Table:
+    columns = [Column(title, format=_FIGURE) for title in ("Row", "N", "G", "Cr", "Mr", "Runs")]
+    for name, title in RESPONSE_TITLES.items():
+        columns.append(Column(title, format=formatted(_MEAN_FORMS[name]), missing="-"))
+        columns.append(Column("S/N", format=formatted(".3f"), missing="-"))
+    rows = []
     for number, row in enumerate(tuning.rows, start=1):
-        cells = [str(value) for value in (number, *row.settings.values(), row.runs)]
-        for name, form in _MEAN_FORMS.items():
-            cells += [f"{row.means[name]:{form}}", f"{row.ratios[name]:.3f}"] if row.runs else "--"
-        rows.append(cells)
-    return columns(">" * len(rows[0]), rows)
+        figures = (own.get(name) for name in RESPONSE_TITLES for own in (row.means, row.ratios))
+        rows.append([number, *row.settings.values(), row.runs, *figures])
+    return Table.of_rows(columns, rows)
 
 
-def _effects(tuning: Tuning) -> str:
-    rows = [["Factor", "Level", *(f"{title}  " for title in RESPONSE_TITLES.values())]]
+def _effects(tuning: Tuning) -> Table:
+    rows = []
     for factor, title in FACTOR_TITLES.items():
         for index, level in enumerate(tuning.levels[factor]):
             cells = [
                 f"{each.effects[factor][index]:.3f} {_mark(each, factor, level)}"
                 for each in tuning.responses.values()
             ]
-            rows.append(["" if index else title, str(level), *cells])
-    return columns("<>>>>", rows)
+            rows.append(["" if index else title, level, *cells])
+    titles = ["Level", *(f"{title}  " for title in RESPONSE_TITLES.values())]
+    return Table.of_rows(["Factor", *(Column(title, format=_FIGURE) for title in titles)], rows)
 
 
 def _mark(response: Response, factor: str, level: float) -> str:
@@ -94,4 +105,4 @@ def _verdict(tuning: Tuning, best: dict[str, float]) -> str:
         sentences += _ties(tuning.responses[tuning.best_by], _NOUNS[tuning.best_by])
         sentences.append(f"The best levels by {_NOUNS[tuning.best_by]}:")
     options = " ".join(f"--{factor.replace('_', '-')} {level}" for factor, level in best.items())
-    return f"{paragraph(' '.join(sentences))}\n  --preset {tuning.preset} {options}"
+    return f"{' '.join(sentences)}\n  --preset {tuning.preset} {options}"

@@ -6,6 +6,7 @@ from typing import Any
 
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.benchmark.supplier_problem import SolveMethod
 from sourcefront._sourcing.benchmark.tune import PAPER_LEVELS, Levels, Tuning
 from sourcefront._sourcing.methods.nsga2.settings import Settings, checked_settings
 from sourcefront._sourcing.model.instance import Instance
@@ -16,8 +17,8 @@ from sourcefront._sourcing.solve import solve
 from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS, UNCERTAIN, with_uncertain
 from sourcefront._sourcing.studies.sweep.rows import SweepRow, priced_rows
 from sourcefront._sourcing.studies.sweep.study import Sweep, repeated_runs, sweep
-from sourcefront._toolkit.benchmark.campaign.builtin import Nsga2
-from sourcefront._toolkit.benchmark.campaign.runner import Campaign, Store
+from sourcefront._toolkit.benchmark.campaign.runner import Campaign
+from sourcefront._toolkit.benchmark.campaign.store import RunStore
 
 SOURCES = {"paper": "Paper", "nsga2": "NSGA-II", "exact": "Exact"}
 # The paper names no Γ for Tables 3 to 5, but Table 4's costs are those of Table 6 at Γ = 0.
@@ -70,7 +71,7 @@ class CaseStudy:
 
 
 def study_case(
-    instance: Instance, effort: Effort, tuning: Tuning, campaign: Campaign, store: Store
+    instance: Instance, effort: Effort, tuning: Tuning, campaign: Campaign, store: RunStore
 ) -> CaseStudy:
     """Raises KeyboardInterrupt on Ctrl-C. Only the repeated runs are slow enough to store."""
     _check_finished(tuning.interrupted, [r.message for r in tuning.runs if r.status == "failed"])
@@ -109,10 +110,10 @@ def _check_finished(interrupted: bool, failures: Sequence[str]) -> None:
 
 
 def _heuristic_sweep(
-    instance: Instance, effort: Effort, campaign: Campaign, store: Store
+    instance: Instance, effort: Effort, campaign: Campaign, store: RunStore
 ) -> list[SweepRow]:
     problems = [Problem(instance, gamma) for gamma in effort.gammas]
-    algorithm = Nsga2("paper", effort.settings)
+    algorithm = SolveMethod.of(effort.settings)
     answers, interrupted = repeated_runs(problems, algorithm, effort.seeds, campaign, store)
     rows = list(priced_rows(answers, over_runs=True).values())
     _check_finished(interrupted, [row.message for row in rows if row.status != "heuristic"])

@@ -1,31 +1,25 @@
 """Problems × algorithms × seeds, run as one campaign and scored against the best front known."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
 from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError, InputWarning, NoPlanError
-from sourcefront._sourcing.methods.nsga2.run import check_size
-from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.shortfall import shortfalls
-from sourcefront._sourcing.model.tables import offer_tables
-from sourcefront._toolkit.benchmark.campaign.builtin import Exact, Nsga2
-from sourcefront._toolkit.benchmark.campaign.runner import Campaign, Store
+from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._toolkit.benchmark.algorithms.user_algorithm import UserAlgorithm
+from sourcefront._toolkit.benchmark.campaign.runner import Campaign
+from sourcefront._toolkit.benchmark.campaign.store import RunStore
 from sourcefront._toolkit.benchmark.campaign.trial import (
     Algorithm,
-    AnyProblem,
     Failure,
     PlannedRun,
+    RunLimits,
     Trial,
 )
-from sourcefront._toolkit.benchmark.references import (
-    InstanceReference,
-    instance_reference,
-    reference_of,
-)
+from sourcefront._toolkit.benchmark.problem import EXACT, BenchmarkProblem
+from sourcefront._toolkit.benchmark.references import InstanceReference, instance_reference
 from sourcefront._toolkit.fronts.given_front import GivenFront
 
 INDICATORS = ("error_ratio", "hypervolume_ratio", "igd_plus", "epsilon", "additive_epsilon")
@@ -73,69 +67,62 @@ class Scores:
 
 @dataclass(frozen=True)
 class Experiment:
-    """Checked when it is made, so that bad input is refused before any work.
+    """The problems in `given` need no exact search. With `resume`, a user's stored runs count."""
 
-    Its problems are all supplier problems, or all models. Those in `given` need no exact search.
-    """
-
-    problems: Mapping[str, AnyProblem]
-    algorithms: Sequence[Algorithm]
+    problems: Mapping[str, BenchmarkProblem]
+    algorithms: Mapping[str, Algorithm]
     seeds: int
     reference_time_limit: float | None
     given: Mapping[str, GivenFront] = field(default_factory=dict)
+    resume: bool = False
 
     def __post_init__(self) -> None:
         check_count("seeds", self.seeds or 0, least=1, most=MAX_SEEDS)
-        if not self.problems or not self.algorithms:
-            raise InputError("Give at least one instance and one algorithm.")
-        for name, problem in self.problems.items():
-            if isinstance(problem, Problem):
-                self._check(name, problem)
+        if not self.algorithms:
+            raise InputError("Give at least one algorithm.")
 
-    def _check(self, name: str, problem: Problem) -> None:
-        if reasons := shortfalls(problem):
-            heading = f"{name}: no plan covers demand at Γ = {problem.gamma:g}."
-            raise NoPlanError("\n".join([heading, *reasons]))
-        offer_tables(problem)
-        for algorithm in self.algorithms:
-            if isinstance(algorithm, Nsga2):
-                check_size(problem, algorithm.settings)
-
-    def run(self, campaign: Campaign, store: Store | None = None) -> Scores:
-        problems, seeds = self.problems, range(1, self.seeds + 1)
-        unknown = [name for name in problems if name not in self.given]
+    def run(self, campaign: Campaign, store: RunStore | None = None) -> Scores:
+        seeds, limits = range(1, self.seeds + 1), RunLimits(time_limit=self.reference_time_limit)
+        searches = {
+            name: PlannedRun(problem, problem.built_in(EXACT, limits), 0)
+            for name, problem in self.problems.items()
+            if name not in self.given
+        }
         # Seed by seed, so that an interrupted campaign is still a fair comparison.
-        cells = list(product(seeds, problems, range(len(self.algorithms))))
-        tasks = [PlannedRun(problems[n], Exact(self.reference_time_limit), 0) for n in unknown]
-        tasks += [PlannedRun(problems[n], self.algorithms[index], seed) for seed, n, index in cells]
-        answers = campaign.run(tasks, store)
-        answer_of = dict(zip(cells, answers.each[len(unknown) :], strict=True))
-        sources = {**dict(zip(unknown, answers.each, strict=False)), **self.given}
+        planned = {
+            (instance, name, seed): PlannedRun(problem, algorithm, seed, self._reuses(algorithm))
+            for seed in seeds
+            for instance, problem in self.problems.items()
+            for name, algorithm in self.algorithms.items()
+        }
+        results = campaign.run([*searches.values(), *planned.values()], store)
+        answers = dict(zip([*searches, *planned], results.each, strict=True))
         references, runs = [], []
-        for name, problem in problems.items():
+        for instance, problem in self.problems.items():
             ended = [
-                (algorithm.name, seed, answer)
-                for (index, algorithm), seed in product(enumerate(self.algorithms), seeds)
-                if (answer := answer_of[seed, name, index])
+                (name, seed, answer)
+                for name, seed in product(self.algorithms, seeds)
+                if (answer := answers[instance, name, seed])
             ]
             found = [answer.points for *_, answer in ended if isinstance(answer, Trial)]
-            references.append(instance_reference(name, problem, sources[name], found))
+            source = self.given.get(instance) or answers[instance]
+            references.append(instance_reference(instance, problem, source, found))
             runs += [_scored(references[-1], *run) for run in ended]
-        first = next(iter(problems.values()))
-        gamma, deviation = (first.gamma, first.deviation) if isinstance(first, Problem) else (0, 0)
-        planned, interrupted = len(cells), answers.interrupted
-        return Scores(gamma, deviation, tuple(references), tuple(runs), planned, interrupted)
+        protection = next(iter(self.problems.values())).protection
+        gamma, deviation = protection.get("gamma", 0), protection.get("deviation", 0)
+        return Scores(
+            gamma, deviation, tuple(references), tuple(runs), len(planned), results.interrupted
+        )
 
-
-def trial_of(run: Run) -> Trial | None:
-    """What a run found, for the rest of the package."""
-    return run._trial
+    def _reuses(self, algorithm: Algorithm) -> bool:
+        """No key can tell whether what a user's code imports or reads has changed."""
+        return self.resume or not isinstance(algorithm, UserAlgorithm) or bool(algorithm.library)
 
 
 def _scored(target: InstanceReference, algorithm: str, seed: int, answer: Trial | Failure) -> Run:
     if isinstance(answer, Failure):
         return Run(target.instance, algorithm, seed, "failed", target.kind, message=answer.message)
-    scores = reference_of(target).compare(answer.points, answer.segments)
+    scores = target._front.compare(answer.points, answer.segments)
     if scores.better_points and target.kind != "best_known":
         verdict = "This is a fault in sourcefront."
         if target.kind == "given":

@@ -8,6 +8,7 @@ import numpy as np
 
 from sourcefront._core.errors import InputError, SolverError
 from sourcefront._core.watch import Progress, ProgressCallback, Watch
+from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
@@ -15,7 +16,7 @@ from sourcefront._sourcing.risk.doubts import has_service_level
 from sourcefront._sourcing.risk.plan_risk import simulate_plan
 from sourcefront._sourcing.solve import solve
 from sourcefront._sourcing.studies.caveat import caveat
-from sourcefront._toolkit.benchmark.campaign.trial import AnyProblem, Failure, Trial
+from sourcefront._toolkit.benchmark.campaign.trial import Failure, Trial
 from sourcefront._toolkit.fronts.given_front import GivenFront
 
 SIMULATED_PLANS = 5
@@ -79,14 +80,13 @@ class SweepAlgorithm:
         return repr(self)
 
     def run(
-        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
+        self, problem: SupplierProblem, seed: int, progress: ProgressCallback | None = None
     ) -> Trial | Failure:
         """Raises KeyboardInterrupt on Ctrl-C, since half a front has no meaningful mean."""
-        assert isinstance(problem, Problem)
         watch = Watch()
         try:
             with watch.catching_interrupts():
-                result = self._solve(problem, seed, progress)
+                result = self._solve(problem.source, seed, progress)
         except InputError as error:
             return Refusal(str(error))
         except SolverError as error:

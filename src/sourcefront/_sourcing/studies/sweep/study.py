@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.watch import ProgressCallback, Watch
+from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.methods.nsga2.settings import checked_settings
 from sourcefront._sourcing.methods.registry import traits
 from sourcefront._sourcing.model.instance import Instance
@@ -16,7 +17,8 @@ from sourcefront._sourcing.risk.scenarios import checked_distribution
 from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS, checked_gammas, with_uncertain
 from sourcefront._sourcing.studies.sweep.rows import Answer, SweepRow, priced_rows
 from sourcefront._sourcing.studies.sweep.solver import Refusal, SweepAlgorithm, SweepSimulation
-from sourcefront._toolkit.benchmark.campaign.runner import Campaign, Store
+from sourcefront._toolkit.benchmark.campaign.runner import Campaign
+from sourcefront._toolkit.benchmark.campaign.store import RunStore
 from sourcefront._toolkit.benchmark.campaign.trial import Algorithm, PlannedRun
 from sourcefront._toolkit.benchmark.experiment import MAX_SEEDS
 
@@ -157,11 +159,13 @@ def repeated_runs(
     algorithm: Algorithm,
     seeds: int,
     campaign: Campaign,
-    store: Store | None = None,
+    store: RunStore | None = None,
 ) -> _Found:
     """Budget by budget, so that an interrupt leaves whole rows."""
     tasks = [
-        PlannedRun(problem, algorithm, seed) for problem in problems for seed in range(1, seeds + 1)
+        PlannedRun(SupplierProblem(problem), algorithm, seed)
+        for problem in problems
+        for seed in range(1, seeds + 1)
     ]
     answers = campaign.run(tasks, store)
     ended: dict[float, list[Answer]] = {}
@@ -181,7 +185,7 @@ def _one_by_one(
     try:
         for problem in problems:
             watch.report("Budgets", len(answers), len(problems))
-            answers[problem.gamma] = [_accepted(solver.run(problem, 0, progress))]
+            answers[problem.gamma] = [_accepted(solver.run(SupplierProblem(problem), 0, progress))]
     except KeyboardInterrupt:
         return answers, True
     return answers, False

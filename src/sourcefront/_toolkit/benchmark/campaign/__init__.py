@@ -1,1 +1,1 @@
-"""Many runs on many workers, each stored as it ends so that none is repeated."""
+"""Running many runs on local processes or a cluster, and storing each as it ends."""

@@ -1,34 +1,22 @@
-"""Running the tasks that a store does not hold yet."""
+"""Running the runs that a store does not hold yet."""
 
-import os
 import queue
-from collections.abc import Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import Future
-from contextlib import AbstractContextManager, suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
-from typing import Protocol
 
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Progress, ProgressCallback, Watch
-from sourcefront._toolkit.benchmark.campaign.cluster import cluster_workers
-from sourcefront._toolkit.benchmark.campaign.keys import task_keys
-from sourcefront._toolkit.benchmark.campaign.processes import Submit, local_workers
+from sourcefront._toolkit.benchmark.campaign.keys import installed_versions, run_key
+from sourcefront._toolkit.benchmark.campaign.store import RunStore
 from sourcefront._toolkit.benchmark.campaign.trial import Failure, PlannedRun, Trial
-
-_POLL_SECONDS = 0.05
-
-
-class Store(Protocol):
-    def load(self, key: str) -> Trial | None: ...
-
-    def save(self, key: str, trial: Trial) -> None: ...
 
 
 @dataclass(frozen=True)
 class CampaignResults:
-    """One for each task, in order: None where an interrupt came first."""
+    """One for each planned run, in order: None where an interrupt came first."""
 
     each: list[Trial | Failure | None]
     interrupted: bool
@@ -47,43 +35,59 @@ class Campaign:
         if self.scheduler is not None and self.workers is not None:
             raise InputError("Give workers or a scheduler, not both: a cluster has its own.")
 
-    def run(self, tasks: Sequence[PlannedRun], store: Store | None = None) -> CampaignResults:
+    def run(self, runs: Sequence[PlannedRun], store: RunStore | None = None) -> CampaignResults:
         """Failures are not stored, so the next campaign tries them again."""
-        keys = task_keys(tasks)
-        distinct = dict(zip(keys, tasks, strict=True))
+        versions, watch = installed_versions(), Watch(progress=self.progress)
+        keys = [run_key(run, versions) for run in runs]
+        distinct = dict(zip(keys, runs, strict=True))
+        stale = [key for key, run in distinct.items() if not run.reusable]
         done: dict[str, Trial | Failure] = {
-            key: trial for key in distinct if store and (trial := store.load(key))
+            key: trial
+            for key, run in distinct.items()
+            if store and run.reusable and (trial := store.load(key))
         }
-        waiting = {key: task for key, task in distinct.items() if key not in done}
-        watch = Watch(progress=self.progress)
-        ended: queue.SimpleQueue[tuple[str, Future[Trial | Failure]]] = queue.SimpleQueue()
-        # Queued, so that the caller's progress function is only called from its own thread.
-        notices: queue.SimpleQueue[Progress] = queue.SimpleQueue()
-
-        def note(key: str, future: Future[Trial | Failure]) -> None:
-            ended.put((key, future))
-
-        if waiting:
-            with self._workers(len(waiting), notices.put) as submit, watch.catching_interrupts():
-                for key, task in waiting.items():
-                    if not watch.stop_reason:
-                        submit(task).add_done_callback(partial(note, key))
-                watch.report("Runs", len(done), len(distinct))
-                while len(done) < len(distinct) and not (watch.stop_reason and ended.empty()):
-                    with suppress(queue.Empty):
-                        key, future = ended.get(timeout=_POLL_SECONDS)
-                        done[key] = answer = _answer(future)
-                        if store and isinstance(answer, Trial):
-                            store.save(key, answer)
-                        watch.report("Runs", len(done), len(distinct))
-                    while not notices.empty():
-                        watch.report(notices.get().stage)
+        if waiting := {key: run for key, run in distinct.items() if key not in done}:
+            watch.report("Runs", len(done), len(distinct))
+            with closing(self._answers(waiting, versions, watch)) as answers:
+                for key, answer in answers:
+                    done[key] = answer
+                    if store and isinstance(answer, Trial):
+                        # All at once, so that resuming never mixes them with their successors.
+                        while stale and not distinct[key].reusable:
+                            store.set_aside(stale.pop())
+                        store.save(key, answer)
+                    watch.report("Runs", len(done), len(distinct))
         return CampaignResults([done.get(key) for key in keys], watch.stop_reason is not None)
 
-    def _workers(self, tasks: int, notify: ProgressCallback) -> AbstractContextManager[Submit]:
-        if self.scheduler is not None:
-            return cluster_workers(self.scheduler)
-        return local_workers(min(self.workers or _cores(), tasks), notify)
+    def _answers(
+        self, runs: Mapping[str, PlannedRun], versions: Mapping[str, str], watch: Watch
+    ) -> Generator[tuple[str, Trial | Failure], None, None]:
+        """As the runs end, until Ctrl-C."""
+        from loky import cpu_count
+
+        from sourcefront._toolkit.benchmark.campaign.cluster_workers import cluster_workers
+        from sourcefront._toolkit.benchmark.campaign.local_workers import (
+            POLL_SECONDS,
+            local_workers,
+        )
+
+        # Queued, so that the caller's progress function is only called from its own thread.
+        events: queue.SimpleQueue[Future[Trial | Failure] | Progress] = queue.SimpleQueue()
+        if self.scheduler is None:
+            workers = local_workers(min(self.workers or cpu_count(), len(runs)), events.put)
+        else:
+            workers = cluster_workers(self.scheduler, versions)
+        with workers as submit, watch.catching_interrupts():
+            pending = {submit(run): key for key, run in runs.items() if not watch.stop_reason}
+            for future in pending:
+                future.add_done_callback(events.put)
+            while pending and not (watch.stop_reason and events.empty()):
+                with suppress(queue.Empty):
+                    event = events.get(timeout=POLL_SECONDS)
+                    if isinstance(event, Progress):
+                        watch.report(event.stage)
+                    else:
+                        yield pending.pop(event), _answer(event)
 
 
 def _answer(future: Future[Trial | Failure]) -> Trial | Failure:
@@ -91,9 +95,3 @@ def _answer(future: Future[Trial | Failure]) -> Trial | Failure:
         return Failure("The scheduler cancelled it, or was lost.")
     error = future.exception()
     return future.result() if error is None else Failure.of(error)
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -1,15 +1,11 @@
 """One run of one algorithm: what is asked of a worker, and what comes back."""
 
-import time
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from sourcefront._core.arrays import Floats
-from sourcefront._core.watch import ProgressCallback
-from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.benchmark.campaign.model_problem import ModelProblem
-
-AnyProblem = Problem | ModelProblem
+from sourcefront._core.watch import ProgressCallback, Watch
+from sourcefront._toolkit.fronts.front import FrontLike
 
 _SNAPSHOT_GROWTH = 1.4
 
@@ -57,40 +53,56 @@ class Failure:
 
 class Algorithm(Protocol):
     @property
-    def name(self) -> str: ...
-
-    @property
     def identity(self) -> str:
-        """Everything but the problem and the seed that can change a run."""
+        """All that can change a run, but for the problem, the seed and our own code."""
 
-    def run(
-        self, problem: AnyProblem, seed: int, progress: ProgressCallback | None = None
-    ) -> Trial | Failure: ...
+    def run(self, problem: Any, seed: int) -> Trial | Failure: ...
+
+
+class Digested(Protocol):
+    @property
+    def digest(self) -> str: ...
 
 
 @dataclass(frozen=True)
 class PlannedRun:
-    problem: AnyProblem
+    """`reusable` says whether a stored run with the same key may stand in for it."""
+
+    problem: Digested
     algorithm: Algorithm
     seed: int
+    reusable: bool = True
 
     def __call__(self, progress: ProgressCallback | None = None) -> Trial | Failure:
-        return self.algorithm.run(self.problem, self.seed, progress)
+        """`progress` hears only that kernels are being compiled."""
+        from sourcefront._core.kernels import announcing_compilation, not_timing_compilation
+
+        with announcing_compilation(Watch(progress=progress)), not_timing_compilation():
+            return self.algorithm.run(self.problem, self.seed)
 
 
 class Recorder:
     """Times a run, and keeps ever fewer of its fronts, since most change comes early."""
 
-    def __init__(self) -> None:
+    def __init__(self, time_limit: float | None = None) -> None:
+        self.watch = Watch(time_limit)
         self.evaluations: int | None = None
-        self.snapshots: list[Snapshot] = []
-        self._started = time.perf_counter()
+        self.snapshots: tuple[Snapshot, ...] = ()
         self._offered = 0
         self._next_kept = 0.0
 
-    @property
-    def seconds(self) -> float:
-        return time.perf_counter() - self._started
+    def trial(self, front: FrontLike) -> Trial:
+        """The run ends now, with what one of our own methods found and has verified."""
+        return Trial(
+            seconds=self.watch.elapsed,
+            points=front.values,
+            status=front.status,
+            evaluations=front.evaluations,
+            message=front.message,
+            snapshots=self.snapshots,
+            segments=front.segments,
+            gap=front.gap,
+        )
 
     def observe(self, evaluations: int, points: Floats) -> None:
         self.evaluations = evaluations
@@ -99,4 +111,4 @@ class Recorder:
         self._offered += 1
         if self._offered >= self._next_kept:
             self._next_kept = self._offered * _SNAPSHOT_GROWTH
-            self.snapshots.append(Snapshot(evaluations, self.seconds, points))
+            self.snapshots += (Snapshot(evaluations, self.watch.elapsed, points),)

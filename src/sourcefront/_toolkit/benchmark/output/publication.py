@@ -6,19 +6,9 @@ from typing import NamedTuple
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import name_text
-from sourcefront._toolkit.benchmark.benchmark import MEASURES, SIGNIFICANCE, Benchmark, Summary
 from sourcefront._toolkit.benchmark.experiment import INDICATORS
+from sourcefront._toolkit.benchmark.summary import MEASURES, SIGNIFICANCE, Benchmark, Summary
 
-_TITLES = {
-    "hypervolume_ratio": ("Hypervolume ratio", ".4f"),
-    "igd_plus": ("IGD+", ".5f"),
-    "epsilon": ("Multiplicative epsilon, less 1", ".5f"),
-    "additive_epsilon": ("Additive epsilon", ".5f"),
-    "error_ratio": ("Error ratio", ".3f"),
-    "points": ("Nondominated points", ",.0f"),
-    "evaluations": ("Evaluations", ",.0f"),
-    "seconds": ("Seconds", ".2f"),
-}
 _LATEX_NAMES = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -37,6 +27,7 @@ class Markup(NamedTuple):
     bold: str
     worse: str
     inexact: str
+    unranked: str
     table: Callable[[str, str, list[list[str]]], str]
 
 
@@ -46,7 +37,8 @@ def benchmark_tables(
     """A table for each measure, with a row for each instance and a column for each algorithm.
 
     A cell has the median and the interquartile range. The best median is bold, and a dagger marks
-    those that a rank test finds worse than it.
+    those that a rank test finds worse than it. An algorithm that did not keep to the budget of
+    evaluations is marked as such, and is not ranked.
 
     Args:
         benchmark: What `benchmark` returned.
@@ -63,17 +55,20 @@ def benchmark_tables(
         raise InputError(f"There is no form {form!r}; choose {' or '.join(_MARKUPS)}.")
     if measures is None:
         summaries = benchmark.summaries
-        measures = [m for m in _TITLES if any(getattr(s, m).median is not None for s in summaries)]
+        measures = [m for m in MEASURES if any(getattr(s, m).median is not None for s in summaries)]
     chosen = [measures] if isinstance(measures, str) else list(measures)
     if unknown := [measure for measure in chosen if measure not in MEASURES]:
-        raise InputError(f"There is no measure {unknown[0]!r}; choose from {', '.join(_TITLES)}.")
+        raise InputError(f"There is no measure {unknown[0]!r}; choose from {', '.join(MEASURES)}.")
     return "\n".join(_table(benchmark, measure, _MARKUPS[form]) for measure in chosen)
 
 
 def _table(benchmark: Benchmark, measure: str, markup: Markup) -> str:
     algorithms = list(dict.fromkeys(run.algorithm for run in benchmark.runs))
     inexact = {each.instance for each in benchmark.references if each.kind == "best_known"}
-    rows = [["Instance", *(markup.escaped(name_text(name)) for name in algorithms)]]
+    rows = [["Instance"]]
+    for name in algorithms:
+        mark = markup.unranked if name in benchmark.unranked else ""
+        rows[0].append(markup.escaped(name_text(name)) + mark)
     # Over all instances, one that has none of an algorithm's runs would bias its median.
     absent = {(None, summary.algorithm) for summary in benchmark.summaries if not summary.runs}
     summaries = [s for s in benchmark.summaries if (s.instance, s.algorithm) not in absent]
@@ -84,7 +79,7 @@ def _table(benchmark: Benchmark, measure: str, markup: Markup) -> str:
         cells = _cells(benchmark, own, measure, markup)
         rows.append([title + mark, *(cells.get(name, "-") for name in algorithms)])
     seeds = len({run.seed for run in benchmark.runs})
-    caption = f"{_TITLES[measure][0]}: median (interquartile range) over {seeds} seeds."
+    caption = f"{MEASURES[measure].title}: median (interquartile range) over {seeds} seeds."
     if measure in INDICATORS:
         caption += (
             f" The best is bold. {markup.worse} Worse than it with p below {SIGNIFICANCE}, by a "
@@ -92,6 +87,11 @@ def _table(benchmark: Benchmark, measure: str, markup: Markup) -> str:
         )
     if inexact:
         caption += f" {markup.inexact} Against the best known front, which is not exact."
+    if benchmark.unranked:
+        caption += (
+            f" {markup.unranked} Not ranked: it did not keep to the budget of "
+            f"{benchmark.evaluations:,} evaluations, or did not count them."
+        )
     if any(summary.failed for summary in benchmark.summaries):
         caption += " In square brackets are the runs that failed, and are left out."
     return markup.table(measure, caption, rows)
@@ -100,15 +100,20 @@ def _table(benchmark: Benchmark, measure: str, markup: Markup) -> str:
 def _cells(
     benchmark: Benchmark, summaries: list[Summary], measure: str, markup: Markup
 ) -> dict[str, str]:
-    form, sign = _TITLES[measure][1], -1 if measure == "hypervolume_ratio" else 1
-    medians = {s.algorithm: getattr(s, measure).median for s in summaries}
-    losses = {name: sign * median for name, median in medians.items() if median is not None}
-    leaders = [n for n in losses if losses[n] == min(losses.values()) and measure in INDICATORS]
+    form, sign = MEASURES[measure].format, MEASURES[measure].sign
+    losses = {
+        summary.algorithm: sign * median
+        for summary in summaries
+        if measure in INDICATORS and summary.algorithm not in benchmark.unranked
+        if (median := getattr(summary, measure).median) is not None
+    }
+    leaders = [name for name, loss in losses.items() if loss == min(losses.values())]
     beaten = {
-        (test.first, test.second) if test.first_wins > 0.5 else (test.second, test.first)
+        name
         for test in benchmark.comparisons
         if (test.instance, test.indicator) == (summaries[0].instance, measure)
-        if test.p_adjusted < SIGNIFICANCE and test.first_wins != 0.5
+        if test.winner in leaders
+        for name in (test.first, test.second)
     }
     cells = {}
     for summary in summaries:
@@ -116,7 +121,7 @@ def _cells(
         cell = "-" if spread.median is None else f"{spread.median:{form}}"
         if name in leaders:
             cell = markup.bold.format(cell)
-        elif any((leader, name) in beaten for leader in leaders):
+        elif name in beaten:
             cell += markup.worse
         if spread.lower is not None and spread.upper is not None:
             cell += f" ({spread.upper - spread.lower:{form}})"
@@ -153,6 +158,8 @@ def _markdown_table(_measure: str, caption: str, rows: list[list[str]]) -> str:
 
 
 _MARKUPS = {
-    "markdown": Markup(_markdown_text, "**{}**", "†", "‡", _markdown_table),
-    "latex": Markup(_latex_text, r"\textbf{{{}}}", r"$^\dagger$", r"$^\ddagger$", _latex_table),
+    "markdown": Markup(_markdown_text, "**{}**", "†", "‡", "§", _markdown_table),
+    "latex": Markup(
+        _latex_text, r"\textbf{{{}}}", r"$^\dagger$", r"$^\ddagger$", r"$^\S$", _latex_table
+    ),
 }

@@ -1,21 +1,25 @@
 """Populations of a Pyomo model's solutions, with a column for each variable that is not fixed."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from contextlib import ExitStack
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._core.arrays import Flags, Floats
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, NoPlanError, SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.benchmark.evaluation.model_repair import ModelRepair
-from sourcefront._toolkit.benchmark.evaluation.space import Evaluation
+from sourcefront._toolkit.benchmark.problem import Evaluation
 from sourcefront._toolkit.exact.arguments import checked_objectives
+from sourcefront._toolkit.exact.linear_model import LinearModel
 from sourcefront._toolkit.exact.model_copy import read_model
+from sourcefront._toolkit.program import StoppedError
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
 from sourcefront._toolkit.robust.sides import check_model
+
+_SUPPORTED_POINTS = 8
 
 
 def model_objectives(model: Any, given: Any) -> list[Any]:
@@ -40,13 +44,14 @@ class ModelSpace:
         self.model = read_model(model, chosen, Watch(), self._stack)
         program = self.model.program
         self.variables: Sequence[Hashable] = self.model.names
+        self.fixed: Collection[Hashable] = self.model.fixed
         self.lower: Floats = program.least
         self.upper: Floats = program.most
         self.is_integer: Flags = program.is_integer
         self.objectives: tuple[str, ...] = self.model.objective_names
         self._signs = np.array([int(objective.sense) for objective in chosen])
         self.senses: tuple[str, ...] = tuple("min" if sign > 0 else "max" for sign in self._signs)
-        self._repair: ModelRepair | None = None
+        self._repair: _Repair | None = None
 
     def evaluate(self, population: Floats) -> Evaluation:
         """A violation is the sum by which rows, bounds and integrality are broken."""
@@ -66,7 +71,42 @@ class ModelSpace:
     def repair(self, population: Floats, rng: np.random.Generator) -> Floats:
         rows = self.model.program.rounded(population)
         for row in np.flatnonzero(~self.evaluate(rows).feasible):
-            self._repair = self._repair or ModelRepair(self.model, rng)
+            self._repair = self._repair or _Repair(self.model, rng)
             if (solution := self._repair(rows[row])) is not None:
                 rows[row] = solution
         return rows
+
+    def fault(self, row: Floats) -> str:
+        model = self.model
+        if len(outside := np.flatnonzero(row != model.program.rounded(row))):
+            return f"{model.names[outside[0]]} cannot be {row[outside[0]]:g}"
+        if len(broken := np.flatnonzero(model.program.violations(row))):
+            return f"it breaks {model.form.constraints[broken[0]].name}"
+        return "it is not feasible in the worst case"
+
+
+class _Repair:
+    """The repair of our NSGA-II, applied to solutions that another algorithm bred."""
+
+    def __init__(self, model: LinearModel, rng: np.random.Generator) -> None:
+        from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
+        from sourcefront._toolkit.evolution.linear.repair import AdaptiveRepair
+        from sourcefront._toolkit.evolution.linear.supported import InfeasibleError, RelaxedFront
+
+        watch, effort = Watch(), WorkCount()
+        self._model, self._rng = model, rng
+        try:
+            self._relaxed = RelaxedFront(model, watch, effort)
+            # They give each row a weighting that suits its place on the front.
+            list(islice(self._relaxed.explore(), _SUPPORTED_POINTS))
+        except InfeasibleError:
+            raise NoPlanError("No solution is feasible, so none can be repaired.") from None
+        except StoppedError as stop:
+            raise SolverError(f"The solver failed on the relaxation ({stop.detail}).") from None
+        self._heuristics = AdaptiveRepair(model, self._relaxed, watch, effort, rng)
+
+    def __call__(self, row: Floats) -> Floats | None:
+        direction = self._relaxed.direction_near(self._relaxed.costs @ row, self._rng)
+        direction = direction._replace(reference=None)
+        completed = self._heuristics.completed(row, direction)
+        return self._heuristics.first_feasible(row, direction) if completed is None else completed

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -13,7 +12,8 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
-from sourcefront._toolkit.benchmark.evaluation.evaluator import Evaluator
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.benchmark.evaluator import PopulationEvaluator
 from sourcefront._toolkit.fronts.point_sets import best_points
 
 PREFIX = "pymoo:"
@@ -45,10 +45,10 @@ def from_pymoo(algorithm: Any, *, repair: bool = True) -> Callable[..., Floats]:
         generations, evaluations and time limit, and gives its last population and its archive.
 
     Raises:
-        InputError: pymoo is not installed, or this is none of its algorithms.
+        InputError: This is none of pymoo's algorithms.
     """
     kind = algorithm if isinstance(algorithm, type) else type(algorithm)
-    if not issubclass(kind, _pymoo("core.algorithm").Algorithm):
+    if not is_pymoo_algorithm(kind):
         raise InputError(f"Expected a pymoo algorithm, such as NSGA2(), not {kind.__name__}.")
     return PymooSearch(algorithm, bool(repair), kind.__name__)
 
@@ -61,6 +61,12 @@ def named_pymoo(text: str) -> Callable[..., Floats]:
             "another, write search = sourcefront.from_pymoo(...) in a file and give file.py:search."
         )
     return from_pymoo(getattr(_pymoo(f"algorithms.moo.{_MODULES[name]}"), name))
+
+
+def is_pymoo_algorithm(given: object) -> bool:
+    """Found without importing pymoo."""
+    kind = given if isinstance(given, type) else type(given)
+    return any(base.__module__ == "pymoo.core.algorithm" for base in kind.__mro__)
 
 
 def _pymoo(module: str) -> Any:
@@ -83,7 +89,7 @@ class PymooSearch:
     def __call__(
         self,
         _problem: object,
-        evaluator: Evaluator,
+        evaluator: PopulationEvaluator,
         seed: int,
         population: int,
         generations: int,
@@ -91,7 +97,8 @@ class PymooSearch:
         time_limit: float | None,
         observe: Callable[[int, Floats], None],
     ) -> Floats:
-        deadline, budget = time.monotonic() + (time_limit or math.inf), evaluations or math.inf
+        watch, budget = Watch(time_limit), evaluations or math.inf
+        population = min(population, evaluations or population)
         search = self._set_up(evaluator, seed, population, generations, evaluations)
         signs = np.array([1 if sense == "min" else -1 for sense in evaluator.senses])
         observed = 0
@@ -107,7 +114,7 @@ class PymooSearch:
             if search.n_gen != observed:
                 observed, losses = search.n_gen, search.pop.get("F")[search.pop.get("usable")]
                 observe(evaluator.evaluations, best_points(losses) * signs)
-            if time.monotonic() >= deadline:
+            if watch.stop_reason:
                 break
         kept = (search.pop, search.opt, search.archive)
         final = [member for group in kept if group is not None for member in group]
@@ -116,7 +123,7 @@ class PymooSearch:
 
     def _set_up(
         self,
-        evaluator: Evaluator,
+        evaluator: PopulationEvaluator,
         seed: int,
         population: int,
         generations: int,
@@ -141,7 +148,7 @@ class PymooSearch:
             return prepared(constraints=0)
 
     def _evaluate(
-        self, members: list[Any], problem: Any, evaluator: Evaluator, signs: Floats
+        self, members: list[Any], problem: Any, evaluator: PopulationEvaluator, signs: Floats
     ) -> None:
         genes = np.array([member.X for member in members])
         rounded = np.where(evaluator.is_integer, genes.astype(float).round(), genes)
@@ -171,7 +178,7 @@ def _made(algorithm: Any, population: int, objectives: int) -> Any:
     return algorithm(ref_dirs=factory("das-dennis", objectives, n_partitions=divisions))
 
 
-def _finite_bounds(evaluator: Evaluator) -> tuple[Floats, Floats]:
+def _finite_bounds(evaluator: PopulationEvaluator) -> tuple[Floats, Floats]:
     """The repair solves for continuous variables, so any range will do for one that has none."""
     unbounded = np.isinf(evaluator.upper - evaluator.lower)
     if (whole := unbounded & evaluator.is_integer).any():

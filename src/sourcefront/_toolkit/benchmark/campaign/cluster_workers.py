@@ -1,29 +1,33 @@
-"""A Dask cluster's executor."""
+"""The workers of a Dask cluster."""
 
 import logging
+import multiprocessing
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from functools import cache
 from typing import Any
 
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._toolkit.benchmark.campaign.custom import Custom
-from sourcefront._toolkit.benchmark.campaign.processes import Submit, Worker
+from sourcefront._toolkit.benchmark.algorithms.user_algorithm import UserAlgorithm
+from sourcefront._toolkit.benchmark.campaign.keys import installed_versions
+from sourcefront._toolkit.benchmark.campaign.local_workers import Submit, local_workers
 from sourcefront._toolkit.benchmark.campaign.trial import Failure, PlannedRun, Trial
-from sourcefront._version import __version__
 
 CONNECT_SECONDS = 10
+# A worker keeps the code that it has loaded, whatever is installed later.
+_loaded_versions = cache(installed_versions)
 
 
 @contextmanager
-def cluster_workers(address: str) -> Iterator[Submit]:
-    """Yield a way to submit tasks. Leaving the block cancels those that have not started."""
+def cluster_workers(address: str, versions: Mapping[str, str]) -> Iterator[Submit]:
+    """Yield a way to submit runs. Leaving the block cancels those that have not started."""
     with _without_tracebacks(), closing(_connected(address)) as client:
         if not client.nthreads():
             message = f"The scheduler at {address} has no workers yet; the runs wait for one."
             warnings.warn(message, InputWarning, stacklevel=1)
         executor = client.get_executor(pure=False)
-        yield lambda task: executor.submit(_on_cluster, task, __version__)
+        yield lambda run: executor.submit(_on_cluster, run, versions, run.algorithm.identity)
 
 
 @contextmanager
@@ -57,12 +61,17 @@ def _connected(address: str) -> Any:
         ) from None
 
 
-def _on_cluster(task: PlannedRun, version: str) -> Trial | Failure:
-    if version != __version__:
-        return Failure(f"Its worker has sourcefront {__version__}, but needs {version}.")
-    if not isinstance(task.algorithm, Custom):
-        return task()
+def _on_cluster(run: PlannedRun, versions: Mapping[str, str], identity: str) -> Trial | Failure:
+    advice = "Install the same there, and restart it."
+    for name, needed in versions.items():
+        if (found := _loaded_versions().get(name)) != needed:
+            return Failure(f"Its worker has {name} {found}, but needs {needed}. {advice}")
+    if run.algorithm.identity != identity:
+        return Failure(f"Its worker has another version of the algorithm's library. {advice}")
+    if not isinstance(run.algorithm, UserAlgorithm):
+        return run()
     # A Dask worker outlives a campaign. It would keep an old version of the user's modules, and
-    # share their random state between its threads.
-    with closing(Worker()) as worker:
-        return worker.run(task)
+    # share their random state between its threads. As a daemon it could start no process.
+    multiprocessing.current_process().daemon = False
+    with local_workers(1) as submit:
+        return submit(run).result()

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from sourcefront._toolkit.benchmark.experiment import INDICATORS, Run, Scores
 from sourcefront._toolkit.benchmark.statistics import (
@@ -15,8 +16,30 @@ from sourcefront._toolkit.benchmark.statistics import (
     signed_rank_test,
 )
 
-MEASURES = ("points", *INDICATORS, "evaluations", "seconds")
 SIGNIFICANCE = 0.05
+# A run may finish the generation in which its budget ends.
+_BUDGET_SLACK = 1.05
+
+
+class Measure(NamedTuple):
+    """`sign` makes a loss of it, so that less is better."""
+
+    title: str
+    heading: str
+    format: str
+    sign: int = 1
+
+
+MEASURES = {
+    "hypervolume_ratio": Measure("Hypervolume ratio", "Hypervolume", ".4f", sign=-1),
+    "igd_plus": Measure("IGD+", "IGD+", ".5f"),
+    "epsilon": Measure("Multiplicative epsilon, less 1", "Epsilon", ".5f"),
+    "additive_epsilon": Measure("Additive epsilon", "Additive eps", ".5f"),
+    "error_ratio": Measure("Error ratio", "Error ratio", ".3f"),
+    "points": Measure("Nondominated points", "Points", ",.0f"),
+    "evaluations": Measure("Evaluations", "Evaluations", ",.0f"),
+    "seconds": Measure("Seconds", "Seconds", ".2f"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +73,13 @@ class RankTest:
     p_value: float
     p_adjusted: float
 
+    @property
+    def winner(self) -> str | None:
+        """None where the difference is not significant."""
+        if self.p_adjusted >= SIGNIFICANCE or self.first_wins == 0.5:
+            return None
+        return self.first if self.first_wins > 0.5 else self.second
+
 
 @dataclass(frozen=True, repr=False)
 class Benchmark(Scores):
@@ -70,11 +100,14 @@ class Benchmark(Scores):
             `median`, and its `lower` and `upper` quartile.
         comparisons: Rank tests of each pair of algorithms, `first` and `second`, on each
             `indicator`: `first_wins` (a share), `p_value`, and Holm's `p_adjusted`.
+        unranked: The algorithms that passed the budget by over 5%, or counted no evaluations.
+            They are in no comparison, and no table marks them as the best.
     """
 
     summaries: tuple[Summary, ...]
     comparisons: tuple[RankTest, ...]
     evaluations: int | None = None
+    unranked: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Benchmark: {len(self.runs)} of {self.planned} runs>"
@@ -92,6 +125,11 @@ def summarised(scores: Scores, evaluations: int | None = None) -> Benchmark:
         for instance, group in groups.items()
         for algorithm, runs in group.items()
     )
+    over = (run.algorithm for run in scores.runs if not _kept_to(evaluations, run))
+    unranked = tuple(dict.fromkeys(over))
+    for group in groups.values():
+        for algorithm in unranked:
+            group.pop(algorithm, None)
     comparisons: list[RankTest] = []
     for indicator in INDICATORS:
         tests = list(_tests(groups, indicator))
@@ -101,8 +139,18 @@ def summarised(scores: Scores, evaluations: int | None = None) -> Benchmark:
             for test, p_adjusted in zip(tests, adjusted, strict=True)
         ]
     return Benchmark(
-        **vars(scores), summaries=summaries, comparisons=tuple(comparisons), evaluations=evaluations
+        **vars(scores),
+        summaries=summaries,
+        comparisons=tuple(comparisons),
+        evaluations=evaluations,
+        unranked=unranked,
     )
+
+
+def _kept_to(budget: int | None, run: Run) -> bool:
+    if budget is None or run.status == "failed":
+        return True
+    return run.evaluations is not None and run.evaluations <= budget * _BUDGET_SLACK
 
 
 def _summary(instance: str | None, algorithm: str, runs: list[Run]) -> Summary:
@@ -114,7 +162,7 @@ def _summary(instance: str | None, algorithm: str, runs: list[Run]) -> Summary:
 
 def _values(runs: Sequence[Run], measure: str) -> list[float]:
     """A run with no feasible plan counts as the worst; leaving it out would flatter."""
-    worst = 0.0 if measure == "hypervolume_ratio" else math.inf
+    worst = math.inf if MEASURES[measure].sign > 0 else 0.0
     values = (getattr(run, measure) for run in runs if run.status != "failed")
     return [worst if value is None else value for value in values]
 
@@ -122,7 +170,7 @@ def _values(runs: Sequence[Run], measure: str) -> list[float]:
 def _tests(
     groups: dict[str | None, dict[str, list[Run]]], indicator: str
 ) -> Iterator[tuple[str | None, str, str, float, float]]:
-    sign = -1 if indicator == "hypervolume_ratio" else 1
+    sign = MEASURES[indicator].sign
     medians: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
     for instance, group in groups.items():
         if instance is None:

@@ -40,6 +40,12 @@ class RunStore:
         document = {"format": FORMAT, "version": VERSION, "key": key, "run": run}
         write_text(self._path(key), compact_json(document | {"sha256": _digest(document)}) + "\n")
 
+    def set_aside(self, key: str) -> None:
+        """Keep a run's file, but where it is never loaded."""
+        if (file := self._path(key)).is_file():
+            name = f"{key}-{file.stat().st_mtime_ns}.json"
+            file.replace(made_folder(self._folder / "replaced") / name)
+
     def load(self, key: str) -> Trial | None:
         """None where the run is absent, or cannot be trusted and so must be repeated."""
         try:

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._toolkit.benchmark.benchmark import summarised
+from sourcefront._core.render import render
 from sourcefront._toolkit.benchmark.experiment import Run, Scores
-from sourcefront._toolkit.benchmark.output.attainment import attainment_surfaces
+from sourcefront._toolkit.benchmark.output.documents import benchmark_document
+from sourcefront._toolkit.benchmark.output.plots import attainment_surfaces
 from sourcefront._toolkit.benchmark.references import InstanceReference
+from sourcefront._toolkit.benchmark.summary import summarised
 from tests.brute_force import undominated
 
 
@@ -47,6 +49,19 @@ def test_attainment_surfaces_are_what_so_many_runs_reach(runs):
     for name, least in (("best", 1), ("median", len(losses) / 2), ("worst", len(losses))):
         expected = undominated([p for p in grid if reached[p] >= least])
         assert list(map(tuple, (surfaces[name] * signs).tolist())) == list(expected)
+
+
+@pytest.mark.parametrize(("spent", "ranked"), [(630, True), (631, False), (None, False)])
+def test_only_an_algorithm_that_kept_to_the_budget_is_ranked(study, spent, ranked):
+    runs = [replace(run, evaluations=600) for run in study.runs]
+    runs[-1] = replace(runs[-1], evaluations=spent)
+    limited = summarised(Scores(1, 1, study.references, tuple(runs), 15, False), evaluations=600)
+    table = sf.benchmark_tables(limited, "latex", measures="hypervolume_ratio")
+    text = render(benchmark_document(limited), "text")
+    assert limited.unranked == (() if ranked else (r"\strong",))
+    assert (r"\textbf{0.9200}" in table, r"\textbf{0.9150}" in table) == (ranked, not ranked)
+    assert ("Not ranked" in table, "Not ranked" in text) == (not ranked, not ranked)
+    assert any(test.second == r"\strong" for test in limited.comparisons) == ranked
 
 
 def test_an_algorithm_that_failed_on_an_instance_has_no_overall_figure(study):

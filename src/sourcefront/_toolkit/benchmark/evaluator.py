@@ -1,7 +1,6 @@
-"""The public evaluator."""
+"""Evaluating and repairing whole populations, for algorithms that others write."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,47 +8,15 @@ from numpy.typing import ArrayLike
 from sourcefront._core.arrays import Floats
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model.instance import Instance
-from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.benchmark.evaluation.space import DecisionSpace, Evaluation
+from sourcefront._toolkit.benchmark.problem import DecisionSpace, Evaluation
 
 
-class Evaluator:
-    """Evaluates and repairs whole populations of a supplier instance or a Pyomo model.
+class PopulationEvaluator:
+    """Checks what a user passes to a problem's decision space, and counts the evaluations."""
 
-    A population is an array with a row for each solution and a column for each of `variables`.
-
-    Args:
-        problem: An `Instance`, or a linear Pyomo model, which may be a robust counterpart.
-        objectives: For a model, two or more of its Objectives; by default all that it has.
-        gamma: For an instance, the budget Γ.
-        deviation: For an instance, by how many standard deviations a delivery may fall short.
-        seed: That of the random choices of `repair`.
-
-    Attributes:
-        variables: What each column is: (component, supplier), or the name of a model's variable.
-        lower: Each column's least value.
-        upper: Its largest, which for an offer is the most that a best plan could need.
-        is_integer: Whether it takes only whole numbers.
-        objectives: The objectives' names.
-        senses: "min" or "max" for each.
-        evaluations: The number of rows that `evaluate` has been given so far.
-
-    Raises:
-        InputError: The problem is neither kind, or a model is not linear.
-    """
-
-    def __init__(
-        self,
-        problem: Any,
-        objectives: Any = None,
-        *,
-        gamma: float = 1.0,
-        deviation: float = 1.0,
-        seed: int = 0,
-    ) -> None:
+    def __init__(self, space: DecisionSpace, seed: int) -> None:
         check_count("seed", seed, least=0)
-        self._space = space = _space_of(problem, objectives, gamma, deviation)
+        self._space = space
         self._rng = np.random.default_rng(seed)
         self.variables = tuple(space.variables)
         self.lower, self.upper = space.lower.copy(), space.upper.copy()
@@ -111,17 +78,3 @@ class Evaluator:
                 f"{self.variables[column]}, but every value must be finite."
             )
         return rows
-
-
-def _space_of(problem: Any, objectives: Any, gamma: float, deviation: float) -> DecisionSpace:
-    if isinstance(problem, Instance):
-        from sourcefront._sourcing.benchmark.plan_space import PlanSpace
-
-        if objectives is not None:
-            raise InputError("An Instance's objectives are cost and time; leave objectives out.")
-        return PlanSpace(Problem(problem, gamma, deviation))
-    from sourcefront._toolkit.benchmark.evaluation.model_space import ModelSpace
-
-    if (gamma, deviation) != (1, 1):
-        raise InputError("gamma and deviation are for an Instance; make a model robust first.")
-    return ModelSpace(problem, objectives)

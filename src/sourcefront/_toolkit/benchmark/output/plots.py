@@ -1,22 +1,17 @@
-"""Plots of fronts, of attainment, of convergence and of main effects."""
+"""Plots of fronts, of attainment and of convergence."""
 
-import math
-import textwrap
 from collections.abc import Sequence
 
+import moocore
 import numpy as np
 from matplotlib.axes import Axes
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.figures import add_legend, drawing, label, look
-from sourcefront._core.wording import TIME_TITLES
-from sourcefront._sourcing.benchmark.tune import Tuning
-from sourcefront._sourcing.benchmark.tune_output import FACTOR_TITLES, RESPONSE_TITLES, inseparable
 from sourcefront._toolkit.benchmark.campaign.trial import Trial
-from sourcefront._toolkit.benchmark.experiment import Run, trial_of
-from sourcefront._toolkit.benchmark.output.attainment import attainment_surfaces
-from sourcefront._toolkit.benchmark.references import InstanceReference, reference_of
+from sourcefront._toolkit.benchmark.experiment import Run
+from sourcefront._toolkit.benchmark.references import REFERENCE_NAMES, InstanceReference
 from sourcefront._toolkit.fronts.indicators import Reference
 from sourcefront._toolkit.fronts.plot import (
     add_shared_legend,
@@ -27,11 +22,6 @@ from sourcefront._toolkit.fronts.plot import (
     thinned,
 )
 
-_REFERENCES = {
-    "exact": "exact front",
-    "given": "given front",
-    "best_known": "best known front (not exact)",
-}
 _CURVE_STEPS = 60
 _PANELS_ACROSS = 3
 _SURFACE_LINES = {"best": "--", "median": "-", "worst": ":"}
@@ -64,7 +54,7 @@ def plot_attainment(path: FilePath, target: InstanceReference, runs: Sequence[Ru
         for axes, (index, own) in zip(grid, groups, strict=False):
             _draw_reference(axes, target, [0, 1])
             fronts = [np.reshape(run.front, (-1, 2)) for run in own]
-            for name, corners in attainment_surfaces(fronts, reference_of(target).signs).items():
+            for name, corners in attainment_surfaces(fronts, target._front.signs).items():
                 axes.step(
                     *thinned(corners).T,
                     _SURFACE_LINES[name],
@@ -82,15 +72,31 @@ def plot_attainment(path: FilePath, target: InstanceReference, runs: Sequence[Ru
         figure.supylabel(titles[1], parse_math=False)
 
 
-def _axis_titles(target: InstanceReference) -> list[str]:
-    if target.time_model is None:
-        return axis_titles(target.objectives, target.senses)
-    return ["Cost", TIME_TITLES[target.time_model]]
+def attainment_surfaces(fronts: Sequence[Floats], signs: Floats) -> dict[str, Floats]:
+    """The corners of what some run, half of the runs and every run reach, in two objectives.
+
+    These are the summary attainment surfaces of Fonseca and Fleming (1996).
+    """
+    found = [front * signs for front in fronts if len(front)]
+    needed = dict(zip(_SURFACE_LINES, (1, -(-len(fronts) // 2), len(fronts)), strict=True))
+    sets = np.repeat(np.arange(len(found)), list(map(len, found)))
+    surfaces = dict.fromkeys(_SURFACE_LINES, np.zeros((0, 2)))
+    for name, runs in needed.items():
+        if 0 < runs <= len(found):
+            # Half a run less, so that rounding cannot ask for one more.
+            percent = 100 * (runs - 0.5) / len(found)
+            corners = moocore.eaf(np.concatenate(found), sets, percentiles=[percent])[:, :2]
+            surfaces[name] = corners[np.argsort(corners[:, 0])] * signs
+    return surfaces
+
+
+def _axis_titles(target: InstanceReference) -> Sequence[str]:
+    return target._axis_titles or axis_titles(target.objectives, target.senses)
 
 
 def _draw_reference(axes: Axes, target: InstanceReference, pair: list[int]) -> None:
     """Two objectives make a staircase. A projection of more has no order to join points in."""
-    best, flat = thinned(reference_of(target).outline)[:, pair], len(target.objectives) == 2
+    best, flat = thinned(target._front.outline)[:, pair], len(target.objectives) == 2
     axes.plot(
         *best.T,
         color="black",
@@ -99,17 +105,17 @@ def _draw_reference(axes: Axes, target: InstanceReference, pair: list[int]) -> N
         marker="+" if len(best) < 50 or not flat else "",
         markersize=4,
         zorder=3 if flat else 1,
-        label=_REFERENCES[target.kind],
+        label=REFERENCE_NAMES[target.kind],
     )
 
 
 def plot_convergence(path: FilePath, target: InstanceReference, runs: Sequence[Run]) -> None:
     title = f"{label(target.instance)}\nMedian and quartiles, against the "
-    with drawing(path, title + _REFERENCES[target.kind], (10, 4.8)) as figure:
+    with drawing(path, title + REFERENCE_NAMES[target.kind], (10, 4.8)) as figure:
         by_evaluations, by_seconds = figure.subplots(1, 2, sharey=True)
         for index, own in _finished(target, runs):
-            trials = filter(None, map(trial_of, own))
-            curves = [_curve(trial, reference_of(target)) for trial in trials]
+            trials = (run._trial for run in own if run._trial)
+            curves = [_curve(trial, target._front) for trial in trials]
             for axes, column in ((by_evaluations, 0), (by_seconds, 1)):
                 _band(axes, [curve[:, [column, 2]] for curve in curves], index, own[0].algorithm)
         by_evaluations.set(xlabel="Evaluations, with local search", ylabel="Hypervolume ratio")
@@ -117,47 +123,11 @@ def plot_convergence(path: FilePath, target: InstanceReference, runs: Sequence[R
         add_legend(by_seconds)
 
 
-def plot_effects(path: FilePath, tuning: Tuning) -> None:
-    target = tuning.references[0]
-    title = (
-        f"{label(target.instance)}\nMain effects on the signal-to-noise ratio: {tuning.preset} "
-        f"preset, against the {_REFERENCES[target.kind]}"
-    )
-    with drawing(path, title, (10, 7.5)) as figure:
-        grid = figure.subplots(3, 4, sharex="col", sharey="row")
-        for row, (name, response) in zip(grid, tuning.responses.items(), strict=True):
-            row[0].set_ylabel(f"{RESPONSE_TITLES[name]}, S/N in dB")
-            for axes, (factor, effects) in zip(row, response.effects.items(), strict=True):
-                levels = tuning.levels[factor]
-                axes.set(xticks=range(3), xticklabels=map(str, levels), xlim=(-0.3, 2.3))
-                if response.best:
-                    best = None if factor in response.tied else levels.index(response.best[factor])
-                    _effect(axes, effects, best)
-                else:
-                    axes.set_yticks([])
-                    axes.grid(visible=False)
-            if not response.best:
-                note = textwrap.fill(inseparable(tuning, name), 24)
-                row[0].text(0.05, 0.5, note, va="center", transform=row[0].transAxes)
-        for axes, factor_title in zip(grid[-1], FACTOR_TITLES.values(), strict=True):
-            axes.set_xlabel(factor_title)
-
-
-def _effect(axes: Axes, effects: Sequence[float], best: int | None) -> None:
-    axes.plot(effects, "o-", color=look(0)[0])
-    if best is not None:
-        axes.axvspan(best - 0.15, best + 0.15, color=look(2)[0], alpha=0.15, linewidth=0)
-    for level, effect in enumerate(effects):
-        if math.isinf(effect):
-            height, text = (0.92, "+∞") if effect > 0 else (0.03, "−∞")
-            axes.text(level, height, text, ha="center", transform=axes.get_xaxis_transform())
-
-
 def _finished(target: InstanceReference, runs: Sequence[Run]) -> list[tuple[int, list[Run]]]:
     """Each algorithm's runs on one instance, with a number that is the same in every plot."""
     groups: dict[str, list[Run]] = {run.algorithm: [] for run in runs}
     for run in runs:
-        if run.instance == target.instance and trial_of(run):
+        if run.instance == target.instance and run._trial:
             groups[run.algorithm].append(run)
     return [(index, own) for index, own in enumerate(groups.values()) if own]
 

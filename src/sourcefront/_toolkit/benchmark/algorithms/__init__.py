@@ -1,0 +1,1 @@
+"""The algorithms that users bring: their own functions, and those of pymoo."""

@@ -1,0 +1,115 @@
+"""Local worker processes.
+
+Each is a loky pool of one, since a pool loses all its pending runs when any of its workers dies.
+"""
+
+import multiprocessing
+import os
+import queue
+import re
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from typing import Any
+
+import loky
+import psutil
+
+from sourcefront._core.watch import ProgressCallback
+from sourcefront._toolkit.benchmark.campaign.trial import Failure, PlannedRun, Trial
+
+Submit = Callable[[PlannedRun], Future[Trial | Failure]]
+POLL_SECONDS = 0.05
+
+
+@contextmanager
+def local_workers(count: int, notify: ProgressCallback | None = None) -> Iterator[Submit]:
+    """Yield a way to submit runs. Leaving the block ends every worker at once.
+
+    `notify` hears when a worker has to compile.
+    """
+    workers = [_Worker(notify) for _ in range(count)]
+    idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def on_an_idle_worker(run: PlannedRun) -> Trial | Failure:
+        worker = idle.get()
+        try:
+            return worker.answer(run)
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(count)
+    try:
+        yield lambda run: threads.submit(on_an_idle_worker, run)
+    finally:
+        for worker in workers:
+            worker.stopped = True
+        threads.shutdown(cancel_futures=True)
+        for worker in workers:
+            worker.end()
+
+
+class _Worker:
+    """A process that is started when first needed, and again after it has died."""
+
+    def __init__(self, notify: ProgressCallback | None) -> None:
+        self.stopped = False
+        self._notify = notify
+        self._pool: Any = None
+        self._own_end, self._far_end = multiprocessing.Pipe()
+
+    def answer(self, run: PlannedRun) -> Trial | Failure:
+        if self._pool is None:
+            self._pool = loky.ProcessPoolExecutor(
+                1,
+                initializer=_prepare_process,
+                initargs=(self._far_end,),
+                env={"PYTHONSAFEPATH": "1", "PYTHONUNBUFFERED": "1"},
+            )
+            _block_interrupts()
+        try:
+            future: Future[Trial | Failure] = self._pool.submit(run, self._far_end.send)
+            while not (future.done() or self.stopped):
+                wait([future], POLL_SECONDS)
+                while self._notify and self._own_end.poll():
+                    self._notify(self._own_end.recv())
+            return future.result() if future.done() else Failure("The campaign was stopped.")
+        except loky.BrokenProcessPool as error:
+            self.end()
+            cause = re.search(r"\{(.+?)\}", str(error))
+            return Failure(f"Its worker process died, with {cause[1] if cause else error}.")
+
+    def end(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+            self._pool = None
+
+
+def _block_interrupts() -> None:
+    """A process inherits this from the thread that starts it, and so is quiet from its start."""
+    if sys.platform != "win32":
+        # Starting the tracker, as the first process would, unblocks them.
+        resource_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+
+
+def _prepare_process(parent: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # What an algorithm prints must not get into the command's output.
+    os.dup2(2, 1)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: Any) -> None:
+    """The pipe closes however the parent ends, so a killed one leaves no worker behind."""
+    with suppress(EOFError, OSError):
+        parent.recv()
+    for process in (*psutil.Process().children(recursive=True), psutil.Process()):
+        with suppress(psutil.NoSuchProcess):
+            process.kill()

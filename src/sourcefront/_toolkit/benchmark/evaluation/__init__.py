@@ -1,1 +1,0 @@
-"""Evaluating and repairing whole populations, for algorithms that others write."""
