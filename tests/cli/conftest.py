@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 import pytest
 
+import sourcefront as sf
 from sourcefront._cli.commands import run
 
 
@@ -24,6 +25,13 @@ class Ran(NamedTuple):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def slow_table():
+    """Far too large to solve nearly exactly while a test waits."""
+    sf.write_quotes(sf.generate(40, 14, seed=1, demand=100_000), "slow.csv")
+    return "slow.csv"
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ main()
 
 def signalled(line):
     command = [sys.executable, "-c", SIGNALLED, *line.split()]
-    return subprocess.run(command, capture_output=True, timeout=120)
+    return subprocess.run(command, capture_output=True, timeout=500)
 
 
 def test_ctrl_c_during_the_diagnosis_exits_130_and_keeps_the_proof(cli, monkeypatch):
@@ -43,8 +43,9 @@ def test_ctrl_c_during_the_diagnosis_exits_130_and_keeps_the_proof(cli, monkeypa
     assert sf.load_result("r.json").stopped_by == "interrupt"
 
 
-def test_sigterm_prints_and_saves_what_was_found():
-    ran = signalled("search SIGTERM solve example:case --format json --out r.json")
+def test_sigterm_prints_and_saves_what_was_found(slow_table):
+    line = f"solve {slow_table} --tolerance 1e-9 --time-limit 500 --format json --out r.json"
+    ran = signalled(f"search SIGTERM {line}")
     assert (ran.returncode, json.loads(ran.stdout)["status"]) == (130, "partial")
     assert sf.load_result("r.json").points
 

@@ -9,27 +9,19 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-import pytest
-
 import sourcefront as sf
 from sourcefront._cli.progress import showing_progress
 from sourcefront._core.watch import Progress
 
 COMMAND = [sys.executable, "-m", "sourcefront"]
 # Only a guard against a hang.
-PATIENCE = 120
+PATIENCE = 500
+HIDE_CURSOR, SHOW_CURSOR = b"\x1b[?25l", b"\x1b[?25h"
 
 
 def run(line, **environment):
     command, env = [*COMMAND, *line.split()], os.environ | environment
     return subprocess.run(command, capture_output=True, env=env, timeout=PATIENCE)
-
-
-@pytest.fixture
-def slow_table():
-    """Far too large to solve nearly exactly while a test waits."""
-    sf.write_quotes(sf.generate(40, 14, seed=1, demand=100_000), "slow.csv")
-    return "slow.csv"
 
 
 def test_help_loads_no_heavy_library():
@@ -43,24 +35,28 @@ def test_help_loads_no_heavy_library():
 def test_ctrl_c_on_a_terminal_prints_and_saves_what_was_found(slow_table):
     screen, terminal = pty.openpty()
     command = [*COMMAND, "solve", slow_table, "--format", "json", "--out", "r.json"]
-    command += ["--tolerance", "1e-9", "--time-limit", str(PATIENCE)]
-    env = os.environ | {"TERM": "xterm"}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=env) as process:
+    command += ["--tolerance", "1e-9", "--time-limit", str(PATIENCE), "--verbose"]
+    env, shown = os.environ | {"TERM": "xterm"}, b""
+    with (
+        Path("printed").open("wb") as output,
+        subprocess.Popen(command, stdout=output, stderr=terminal, env=env) as process,
+    ):
         os.close(terminal)
-        shown = b""
-        # The bar's clock shows that the search has begun.
-        while b"0:00:01" not in shown:
-            shown += os.read(screen, 4096)
-        process.send_signal(signal.SIGINT)
-        printed = json.loads(process.communicate(timeout=PATIENCE)[0])
-    with suppress(OSError):
-        while more := os.read(screen, 4096):
+        # Both are written however slow the machine is, unlike any one frame of the bar.
+        while b"Stage 1" not in shown or HIDE_CURSOR not in shown:
+            more = os.read(screen, 4096)
+            assert more, shown
             shown += more
+        process.send_signal(signal.SIGINT)
+        with suppress(OSError):
+            while more := os.read(screen, 4096):
+                shown += more
     os.close(screen)
+    printed = json.loads(Path("printed").read_bytes())
     assert (process.returncode, printed["status"]) == (130, "partial")
     assert len(sf.load_result("r.json").points) == len(printed["points"]) > 0
     assert b"Traceback" not in shown
-    assert shown.rfind(b"\x1b[?25h") > shown.rfind(b"\x1b[?25l"), "the cursor stays hidden"
+    assert shown.rfind(SHOW_CURSOR) > shown.rfind(HIDE_CURSOR), "the cursor stays hidden"
 
 
 def test_ctrl_c_in_a_callback_is_neither_printed_nor_lost():
@@ -68,7 +64,7 @@ def test_ctrl_c_in_a_callback_is_neither_printed_nor_lost():
         "import signal, time, weakref; from sourcefront._cli import commands, main\n"
         "def run(_):\n"
         "    weakref.finalize(set(), lambda: signal.raise_signal(signal.SIGINT) or sum(range(9)))\n"
-        "    for _ in range(1000): time.sleep(0.01)\n"
+        "    for _ in range(10**6): time.sleep(0.01)\n"
         "commands.run = run; main.main()"
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=PATIENCE)
@@ -86,12 +82,13 @@ def test_ctrl_c_while_reading_is_quiet():
 
 
 def test_the_time_limit_gives_a_partial_result(cli, slow_table):
-    ran = run(f"solve {slow_table} --time-limit 0.3 --format csv --out r.json")
+    ran = run(f"solve {slow_table} --tolerance 1e-9 --time-limit 0.3 --format csv --out r.json")
     assert ran.returncode == 0
     assert b"Status: partial" in ran.stderr
     assert b"\x1b" not in ran.stderr
     assert ran.stdout.count(b"\n") == len(sf.load_result("r.json").points) + 1
-    assert cli("pick r.json --out plan.csv").code == cli(f"verify {slow_table} plan.csv").code == 0
+    assert cli("pick r.json --out plan.csv").code == 0
+    assert cli(f"verify {slow_table} plan.csv --compare-seconds 0").code == 0
 
 
 def test_the_process_does_not_wait_for_a_thread_left_behind():
