@@ -106,7 +106,7 @@ class ModelOptions:
         """The files that reading these tables opens, which no output may replace."""
         from sourcefront._core.examples import located
         from sourcefront._core.text import is_folder
-        from sourcefront._sourcing.files.tables.sources import folder_entries, is_table
+        from sourcefront._sourcing.files.grids.sources import folder_entries, is_table
 
         rules = [] if self.rules is None else [located(self.rules, ".toml")]
         demands = [] if self.shape.demands is None else [self.shape.demands]

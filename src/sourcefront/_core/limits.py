@@ -14,8 +14,8 @@ MAX_WORKBOOK_PARTS = 10_000
 MAX_ROWS = 1_048_576
 MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
-# So that a workbook written here unpacks to less than its limit.
-MAX_WRITTEN_CELLS = 3_000_000
+# The libraries that open workbooks take far longer over a cell than the parsers of text do.
+MAX_WORKBOOK_CELLS = 3_000_000
 MAX_NESTING = 64
 MAX_FOLDER_FILES = 1000
 

@@ -1,6 +1,6 @@
 """From a file's bytes to its text."""
 
-import codecs
+import math
 import os
 import stat
 import sys
@@ -12,24 +12,12 @@ from sourcefront._core.atomic import STANDARD_INPUT, FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_STREAM_MEGABYTES, MEGABYTE
 
-_ASSUMED = "Windows-1252"
-_ADVICE = "Save the table as .xlsx, or as CSV"
-_IS_A_FOLDER = (
-    "it is a folder, and one file is needed here. To make one table of a folder of quotes, "
-    "save what `sourcefront check FOLDER --format csv` prints"
-)
-
-# UTF-32 first, since its little-endian mark begins with that of UTF-16.
-_MARKED_ENCODINGS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Left to choose among all encodings, or to reject text as messy, charset-normalizer misreads
+# small tables.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"\xd0\xcf\x11\xe0": "a workbook or another document of Office",
     b"\x1f\x8b": "a compressed file",
     b"%PDF-": "a PDF document",
 }
@@ -44,7 +32,8 @@ def is_folder(path: FilePath) -> bool:
     return path != STANDARD_INPUT and os.path.isdir(path)  # noqa: PTH112
 
 
-def read_bytes(path: FilePath, max_megabytes: int) -> bytes:
+def read_bytes(path: FilePath, max_megabytes: int, wanted: str = "one file") -> bytes:
+    """`wanted` is what to ask for if the path is a folder, such as "the rules file"."""
     source = source_name(path)
     chunks: list[bytes] = []
     try:
@@ -60,7 +49,7 @@ def read_bytes(path: FilePath, max_megabytes: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"Cannot read {source}: there is no such file.") from None
     except OSError as error:
-        reason = _IS_A_FOLDER if is_folder(path) else error.strerror or error
+        reason = f"it is a folder. Name {wanted}" if is_folder(path) else error.strerror or error
         raise InputError(f"Cannot read {source}: {reason}.") from error
     raise InputError(f"{source} is larger than the limit of {limit:,} MB.")
 
@@ -80,38 +69,24 @@ def _size(file: BinaryIO) -> int | None:
     return None
 
 
-def decode(source: str, content: bytes, advice: str = _ADVICE) -> tuple[str, list[str]]:
-    """The text, and a note where its encoding had to be assumed."""
-    text, encoding = decoded(source, content, advice)
-    return text, [f"{note}." for note in encoding_notes(source, encoding)]
+def decoded(source: str, content: bytes, advice: str) -> tuple[str, str]:
+    """The text, and the name of its encoding. `advice` says how to save the file instead."""
+    from charset_normalizer import from_bytes
 
-
-def decoded(source: str, content: bytes, advice: str = _ADVICE) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"{source} is {kind}, which is not supported. {advice}.")
-    for encoding in _encodings(content):
-        try:
-            text = content.decode(encoding).lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text, _ASSUMED if encoding == "cp1252" else encoding.upper()
-    raise InputError(
-        f"{source} holds zero bytes, or is not text in a known encoding. {advice} in UTF-8."
+    matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
+    # Its own ranking can take a short file's UTF-8 for Windows-1252, and its ASCII for Chinese.
+    match = min(matches, key=lambda each: _beyond_ascii(str(each)), default=None)
+    if match is None or "\0" in str(match):
+        raise InputError(
+            f"{source} holds zero bytes, or is not text in a known encoding. {advice} in UTF-8."
+        )
+    return str(match).lstrip("\ufeff"), match.encoding.upper().replace("_", "-").replace(
+        "CP", "Windows-"
     )
 
 
-def encoding_notes(source: str, encoding: str) -> list[str]:
-    assumed = f"{source} is not UTF-8, and was read as {_ASSUMED}. Check its names"
-    return [assumed] if encoding == _ASSUMED else []
-
-
-def _encodings(content: bytes) -> tuple[str, ...]:
-    for mark, encoding in _MARKED_ENCODINGS:
-        if content.startswith(mark):
-            return (encoding,)
-    if content[:2].count(0) == 1:
-        return ("utf-16-be" if content[0] == 0 else "utf-16-le",)
-    return ("utf-8", "cp1252")
+def _beyond_ascii(text: str) -> int:
+    return len(text) - len(text.encode("ascii", "ignore")) + text.count("\0")

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 
 from sourcefront._core.atomic import FilePath, write_text
 from sourcefront._core.errors import InputError
-from sourcefront._core.text import decode
 from sourcefront._version import __version__
 
 START_LENGTH = 400
@@ -62,7 +61,7 @@ class SealedFormat:
 
     def _document(self, path: str, content: bytes) -> dict[str, Any]:
         try:
-            document = json.loads(decode(path, content)[0])
+            document = json.loads(content)
         except (ValueError, RecursionError):
             if self.name.encode() in content[:100]:
                 raise InputError(f"{path} is damaged or cut short. {self.remedy}") from None

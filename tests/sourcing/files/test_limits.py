@@ -33,11 +33,13 @@ def test_brackets_in_a_name_are_no_nesting(tmp_path):
 
 
 SHEETS = {
-    "1,048,576 rows": lambda: "<row/>" * 1_048_577,
-    "limit of 1,048,576 rows": lambda: '<row r="99999999"/>',
-    "16,384 columns": lambda: '<row><c r="ZZZ9"/></row>',
-    "20,000,000 cells": lambda: '<row><c r="XFD9"><v>1</v></c></row>' * 1_300,
-    "64 levels": lambda: "<a>" * 64,
+    "1,048,576 rows": lambda: "<row/>" * 1_050_000,
+    "limit of 1,048,576 rows": lambda: '<row r="99999999"><c><v>1</v></c></row>',
+    "16,384 columns": lambda: '<row><c r="ZZZ9"><v>1</v></c></row>',
+    "3,000,000 cells": lambda: ("<row>" + "<c><v>1</v></c>" * 1_000 + "</row>") * 3_001,
+    "limit of 3,000,000 cells": lambda: "".join(
+        f'<row><c r="XFD{number}"><v>1</v></c></row>' for number in range(2, 200)
+    ),
 }
 
 

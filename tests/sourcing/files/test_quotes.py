@@ -76,9 +76,8 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
     assert read(SAME_TABLE[form]) == EXPECTED
 
 
-def test_windows_1252_is_read_with_a_warning(read):
-    with pytest.warns(sf.InputWarning, match="Windows-1252"):
-        assert read(CLEAN.encode("cp1252")) == EXPECTED
+def test_windows_1252_is_read(read):
+    assert read(CLEAN.encode("cp1252")) == EXPECTED
 
 
 REFUSED = {

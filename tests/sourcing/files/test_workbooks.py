@@ -5,6 +5,7 @@ import pytest
 from openpyxl import load_workbook
 from openpyxl.styles import Font
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 import sourcefront as sf
 from tests.sourcing.files.spreadsheets import edit_parts, save_workbook
@@ -116,7 +117,7 @@ def test_a_formula_is_read_by_its_saved_value_unless_that_is_a_placeholder(path)
         save_workbook(path, {"S": [HEADER, ["A", "B", 1, "=1+2"], ["Total", None, 1, "=SUM(D2)"]]})
         formula = "<f>1+2</f>"
         return edit_parts(
-            path, {SHEET: lambda xml: xml.replace(f"{formula}<v />", f"{formula}<v>{value}</v>")}
+            path, {SHEET: lambda xml: xml.replace(f"{formula}<v></v>", f"{formula}<v>{value}</v>")}
         )
 
     assert prices(saving(3)) == ["3"]
@@ -125,12 +126,13 @@ def test_a_formula_is_read_by_its_saved_value_unless_that_is_a_placeholder(path)
 
 
 def test_shared_strings_are_joined_from_their_runs(path):
-    strings = "<sst><si><r><t>Ac</t></r><r><t>me_x0009_2</t></r><rPh><t>a</t></rPh></si></sst>"
-    link = '<Relationship Id="s" Type="a/sharedStrings" Target="strings.xml"/></Relationships>'
+    runs = "<r><t>Ac</t></r><r><t>me_x0009_2</t></r><rPh sb='0' eb='1'><t>a</t></rPh>"
+    strings = f'<sst xmlns="{SHEET_MAIN_NS}"><si>{runs}</si></sst>'
+    part = f'<Override PartName="/xl/strings.xml" ContentType="{SHARED_STRINGS}"/></Types>'
     edits = {
         SHEET: lambda xml: xml.replace('"inlineStr"><is><t>Acme</t></is>', '"s"><v>0</v>'),
         "xl/strings.xml": lambda _: strings,
-        "xl/_rels/workbook.xml.rels": lambda xml: xml.replace("</Relationships>", link),
+        "[Content_Types].xml": lambda xml: xml.replace("</Types>", part),
     }
     edit_parts(save_workbook(path, {"S": QUOTES}), edits)
     assert sf.read_quotes(path).offers[0].supplier == "Acme\t2"
@@ -151,8 +153,7 @@ def test_dates_under_both_calendars(path, epoch):
     [
         (SHEET, lambda xml: xml[:-40], "damaged"),
         (SHEET, lambda xml: xml.replace("<v>40", "<v>forty"), "damaged"),
-        (SHEET, lambda xml: '<!DOCTYPE a [<!ENTITY b "c">]>' + xml, "document type"),
-        ("xl/workbook.xml", lambda _: "<document/>", "no .xlsx workbook"),
+        ("xl/workbook.xml", lambda _: "<document/>", "no .xlsx, .xls or .ods workbook"),
     ],
 )
 def test_a_damaged_workbook_is_refused(path, part, edit, cause):

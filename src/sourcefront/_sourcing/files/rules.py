@@ -9,7 +9,7 @@ from typing import Any
 from sourcefront._core.atomic import FilePath, write_text
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.examples import located
-from sourcefront._core.text import decode, read_bytes
+from sourcefront._core.text import decoded, read_bytes
 from sourcefront._sourcing.files.toml_errors import explained
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.rules import Rules
@@ -54,10 +54,8 @@ def write_rules(instance: Instance, path: FilePath) -> None:
 
 
 def _document(path: FilePath) -> dict[str, Any]:
-    content = read_bytes(located(path, ".toml"), MAX_RULES_MEGABYTES)
-    text, notes = decode(str(path), content, "Save the rules as TOML")
-    for note in notes:
-        warnings.warn(note, InputWarning, stacklevel=4)
+    content = read_bytes(located(path, ".toml"), MAX_RULES_MEGABYTES, "the rules file")
+    text, _ = decoded(str(path), content, "Save the rules as TOML")
     text = re.sub(r"\r\n?", "\n", text)
     try:
         return tomllib.loads(text, parse_float=Decimal)

@@ -3,14 +3,17 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import islice
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
-from sourcefront._sourcing.files.grids.grid import Record
-from sourcefront._sourcing.files.tables.table import CellGrid
+from sourcefront._sourcing.files.grids.grid import Grid, Record
+
+# How well some first rows hold the expected header; the larger the better.
+HeaderFit = Callable[[list[Record]], tuple[int, ...]]
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SAMPLE_LENGTH = 50_000
@@ -25,21 +28,20 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def parse_delimited(
-    source: str, text: str, encoding: str, header_fit: Callable[[list[Record]], tuple[int, int]]
-) -> CellGrid:
-    """The delimiter is the one under which the first lines hold the header that fits best."""
+    source: str, text: str, encoding: str, header_fit: HeaderFit | None = None
+) -> Grid:
+    """The delimiter is the one under which the first lines fit best, or else are most regular."""
     check_limit(source, max(text.count("\n"), text.count("\r")), MAX_ROWS, "rows")
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         samples = {option: _sample(text, option) for option in _DELIMITERS}
-        delimiter = max(
-            samples, key=lambda option: (header_fit(samples[option]), _widest(samples[option]))
-        )
+        fit = header_fit or _regularity
+        delimiter = max(samples, key=lambda each: (fit(samples[each]), _widest(samples[each])))
     check_limit(source, text.count(delimiter), MAX_CELLS, "cells")
     form = f"{encoding} text with {_DELIMITERS.get(delimiter, repr(delimiter))} between the cells"
     records = _records(source, text, delimiter)
-    return CellGrid(source, form, records, delimiter, point_may_group=delimiter != ",")
+    return Grid(source, form, records, delimiter, point_may_group=delimiter != ",")
 
 
 def delimited_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
@@ -91,6 +93,12 @@ def _sample(text: str, delimiter: str) -> list[Record]:
     lines = io.StringIO(text[:_SAMPLE_LENGTH], newline="")
     rows = filter(any, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
     return list(enumerate(islice(rows, _SAMPLE_LINES)))
+
+
+def _regularity(records: list[Record]) -> tuple[int, ...]:
+    """How many rows have the commonest number of cells above one."""
+    widths = Counter(len(cells) for _, cells in records if len(cells) > 1)
+    return (max(widths.values(), default=0),)
 
 
 def _widest(records: list[Record]) -> int:

@@ -10,12 +10,11 @@ from itertools import accumulate
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, MAX_COLUMNS, MAX_NESTING, MAX_ROWS, check_limit
 from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.grids.grid import Stored, Unusable
-from sourcefront._sourcing.files.tables.layout import Layout
-from sourcefront._sourcing.files.tables.table import CellGrid, letters
+from sourcefront._sourcing.files.grids.grid import Grid, Stored, Unusable
 
 # JSON can escape these, but no text file can hold them.
 _NO_TEXT = re.compile(r"[\x00\ud800-\udfff]")
+_SPACING = re.compile(r"[\s_.\-]+")
 _NO_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 
@@ -24,17 +23,18 @@ class _Members(list[tuple[str, object]]):
     """A JSON object as its pairs, so that a repeated key is seen."""
 
 
-def parse_json_table(source: str, text: str, layouts: Sequence[Layout]) -> CellGrid:
+def parse_json_table(source: str, text: str, names: Sequence[str]) -> Grid:
+    """In an object with several members, the list is under the first of `names` that it has."""
     _check_size(source, text)
-    objects = _objects(source, _parsed(source, text), layouts)
+    objects = _objects(source, _parsed(source, text), names)
     keys = dict.fromkeys(key for members in objects for key, _ in members)
     check_limit(source, len(keys), MAX_COLUMNS, "columns")
     check_limit(source, len(keys) * len(objects), MAX_CELLS, "cells")
     spellings: dict[str, str] = {}
-    heading_of = {key: spellings.setdefault(letters(key), key) for key in keys}
-    headings = list(spellings.values()) or list(layouts[0].required)
+    heading_of = {key: spellings.setdefault(_SPACING.sub("", key.casefold()), key) for key in keys}
+    headings = list(spellings.values())
     header = [_NO_TEXT.sub("\ufffd", heading).strip() for heading in headings]
-    grid = CellGrid(source, "JSON", [(0, header)], point_may_group=False, typed=True)
+    grid = Grid(source, "JSON", [(0, header)] if header else [], point_may_group=False, typed=True)
     for number, members in enumerate(objects, start=1):
         cells: dict[str, str] = {}
         for key, value in members:
@@ -76,18 +76,15 @@ def _parsed(source: str, text: str) -> object:
         ) from None
 
 
-def _objects(source: str, document: object, layouts: Sequence[Layout]) -> list[_Members]:
+def _objects(source: str, document: object, names: Sequence[str]) -> list[_Members]:
     if isinstance(document, _Members):
         members = dict(document)
         if members.get("format") == "sourcefront-result":
             raise InputError(f"{source} is a stored result, not a table. Open it with pick.")
-        named = (members[each.json_member] for each in layouts if each.json_member in members)
+        named = (members[name] for name in names if name in members)
         document = document[0][1] if len(document) == 1 else next(named, None)
     if type(document) is not list or not all(isinstance(row, _Members) for row in document):
-        raise InputError(
-            f"{source} must be a list of objects, one for each row, with the keys "
-            f"{', '.join(layouts[0].required)}."
-        )
+        raise InputError(f"{source} must be a list of objects, one for each row.")
     return document
 
 

@@ -5,19 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+from openpyxl.styles.numbers import is_date_format
+from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel
 
 from sourcefront._sourcing.files.grids.currencies import UNKNOWN, iso_codes, local_currencies
 from sourcefront._sourcing.files.grids.grid import Coded, Stored, Unusable
 from sourcefront._sourcing.files.grids.units import Unit, meanings, unit_of, words
-from sourcefront._sourcing.files.tables.workbook.archive import Attributes
 
 _LITERAL = re.compile(r'"([^"]*)"|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|\\(.)|[_*].|([$€£¥])')
 _BEFORE_DIGITS = re.compile(rf"^(?:{_LITERAL.pattern}| )*")
-# These built-in formats show the currency of whoever opens the file.
-_LOCAL_CURRENCY = ("5", "6", "7", "8", "42", "44")
-_EAST_ASIAN_DATES = {str(number) for number in (*range(27, 37), *range(50, 59))}
 _MAX_CODE = 255
 _LOCAL_SIGN = re.compile(r"\[\$([^\]-]+)(?:-([^\],]*))?[^\]]*\]")
 _ELAPSED = re.compile(r"\[(h|m|s)\1*\]", re.IGNORECASE)
@@ -41,9 +37,9 @@ class NumberFormat:
     # Why no number in this format can be used.
     fault: str = ""
 
-    def cell(self, saved: str) -> str:
+    def cell(self, number: float) -> str:
         # A spreadsheet shows 15 digits, and what lies beyond is the noise of binary fractions.
-        digits = saved if saved.isdigit() else f"{float(saved):.15g}"
+        digits = str(number) if isinstance(number, int) else f"{number:.15g}"
         if self.fault:
             return Unusable(digits, self.fault)
         if self.epoch:
@@ -51,7 +47,7 @@ class NumberFormat:
         if self.percent:
             return Stored(f"{Decimal(digits).scaleb(2):f}%")
         if self.per_day:
-            digits = f"{float(saved) * self.per_day:.12g}"
+            digits = f"{number * self.per_day:.12g}"
         text = f"{digits} {self.unit}" if self.unit else digits
         return Coded(text, self._coded(digits)) if self.code and digits.isdigit() else Stored(text)
 
@@ -74,49 +70,13 @@ class NumberFormat:
         return Unusable(digits, "is formatted as a date or a time of day; format it as a number")
 
 
-def number_formats(
-    styles: list[tuple[str, Attributes]], starts_in_1904: bool
-) -> dict[str, NumberFormat]:
-    """By the index that a cell gives as its style."""
-    codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
-    codes |= dict.fromkeys(_LOCAL_CURRENCY, "0.00") | dict.fromkeys(_EAST_ASIAN_DATES, "yyyy")
-    used: list[str] = []
-    for tag, attributes in styles:
-        if tag == "numFmt":
-            codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")[:_MAX_CODE]
-        elif tag == "cellXfs":
-            # Those before belong to named styles.
-            used.clear()
-        elif tag == "xf":
-            used.append(codes.get(attributes.get("numFmtId", "0"), ""))
-        elif tag == "dxfs":
-            break
-    epoch = MAC_EPOCH if starts_in_1904 else WINDOWS_EPOCH
-    formats = {code: _format(code.split(";")[0], epoch) for code in set(used)}
-    return {str(index): formats[code] for index, code in enumerate(used)}
-
-
-def struck_styles(styles: list[tuple[str, Attributes]]) -> set[str]:
-    """The indices of the styles whose text is struck through."""
-    fonts, struck = -1, set()
-    used: list[str] = []
-    for tag, attributes in styles:
-        if tag == "font":
-            fonts += 1
-        elif tag == "strike" and attributes.get("val") not in ("0", "false"):
-            struck.add(str(fonts))
-        elif tag == "cellXfs":
-            used.clear()
-        elif tag == "xf":
-            used.append(attributes.get("fontId", "0"))
-    return {str(index) for index, font in enumerate(used) if font in struck}
-
-
 def _unit(code: str) -> Unit:
     return unit_of(words("".join("".join(parts) for parts in _LITERAL.findall(code))))
 
 
-def _format(code: str, epoch: datetime) -> NumberFormat:
+def number_format(code: str, epoch: datetime = WINDOWS_EPOCH) -> NumberFormat:
+    """`epoch` is the day from which the workbook counts its dates."""
+    code = code[:_MAX_CODE].split(";")[0]
     bare = _LITERAL.sub("", code)
     if elapsed := _ELAPSED.search(code):
         if not bare.strip():

@@ -7,7 +7,7 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath, replacing
 from sourcefront._core.errors import InputError
-from sourcefront._core.limits import MAX_ROWS, MAX_WRITTEN_CELLS
+from sourcefront._core.limits import MAX_ROWS, MAX_WORKBOOK_CELLS
 from sourcefront._sourcing.files.grids.grid import column_letter
 
 _Value = str | Decimal | float | None
@@ -25,8 +25,8 @@ def write_workbook(
 ) -> None:
     from openpyxl import Workbook
 
-    if len(rows) >= MAX_ROWS or len(rows) * len(headings) > MAX_WRITTEN_CELLS:
-        limit = f"{MAX_WRITTEN_CELLS:,} cells and {MAX_ROWS:,} rows"
+    if len(rows) >= MAX_ROWS or (len(rows) + 1) * len(headings) > MAX_WORKBOOK_CELLS:
+        limit = f"{MAX_WORKBOOK_CELLS:,} cells and {MAX_ROWS:,} rows"
         raise InputError(f"Cannot write {path}: a workbook is limited to {limit}. Use .csv.")
     if any(isinstance(value, str) and len(value) > _MAX_TEXT for row in rows for value in row):
         raise InputError(f"Cannot write {path}: a cell holds {_MAX_TEXT:,} characters. Use .csv.")

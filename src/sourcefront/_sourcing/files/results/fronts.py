@@ -13,7 +13,7 @@ import numpy as np
 from sourcefront._core.atomic import STANDARD_INPUT, FilePath
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.limits import MAX_TABLE_MEGABYTES
-from sourcefront._core.text import decode, read_bytes, source_name
+from sourcefront._core.text import decoded, read_bytes, source_name
 from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, START_LENGTH
 from sourcefront._sourcing.files.layouts import FRONT
 from sourcefront._sourcing.files.results.stored import (
@@ -69,7 +69,11 @@ def _costs_and_times(table: TextTable, content: bytes, choices: ReadingChoices) 
             "name them all with --objectives."
         )
         warnings.warn(message, InputWarning, stacklevel=1)
-    document = json.loads(decode(source, content)[0]) if table.grid.form == "JSON" else None
+    document = (
+        json.loads(decoded(source, content, "Save it as JSON")[0])
+        if table.grid.form == "JSON"
+        else None
+    )
     status = document.get("status") if isinstance(document, dict) else None
     known = status if status in get_args(Status) else None
     return GivenFront(points, status=known, objectives=COST_AND_TIME)

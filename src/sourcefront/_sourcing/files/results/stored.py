@@ -44,7 +44,10 @@ def load_result(path: FilePath) -> Result:
     Raises:
         InputError: The file is no stored result, is damaged or edited, or has a newer format.
     """
-    return parse_result(source_name(path), read_bytes(path, MAX_RESULT_MEGABYTES))
+    return parse_result(
+        source_name(path),
+        read_bytes(path, MAX_RESULT_MEGABYTES, "the file that `solve --out` wrote"),
+    )
 
 
 def parse_result(path: str, content: bytes) -> Result:
