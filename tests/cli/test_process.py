@@ -100,7 +100,7 @@ def test_the_process_does_not_wait_for_a_thread_left_behind():
         [sys.executable, "-c", script, "-h"], capture_output=True, timeout=PATIENCE
     )
     assert ran.returncode == 0
-    assert b"Commands:" in ran.stdout
+    assert b"Usage:" in ran.stdout
 
 
 def test_a_closed_pipe_is_quiet_and_keeps_the_exit_code():
