@@ -51,7 +51,7 @@ def prepare(folder):
 
 def table(folder, *options):
     ran = subprocess.run([*COMMAND, *options], cwd=folder, capture_output=True, timeout=PATIENCE)
-    assert ran.returncode == 0, ran.stderr.decode()
+    assert (ran.returncode, b"leaked" in ran.stderr) == (0, False), ran.stderr.decode()
     return json.loads(ran.stdout, object_hook=lambda members: members | {"seconds": None})
 
 

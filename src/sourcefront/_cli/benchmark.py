@@ -58,19 +58,10 @@ def benchmark(
     tables: tuple[str, ...],
     model: ModelOptions,
     algorithms: tuple[str, ...],
-    population: int | None,
-    generations: int | None,
-    evaluations: int | None,
-    time_limit: float | None,
     references: tuple[str, ...],
-    seeds: int,
-    reference_time_limit: float,
-    workers: int | None,
-    scheduler: str | None,
     out: str | None,
-    figures: str,
-    resume: bool,
     form: str,
+    **options: Any,
 ) -> int:
     """Run each algorithm on each TABLE, and score its fronts against the exact one.
 
@@ -97,19 +88,10 @@ def benchmark(
             algorithms or None,
             gamma=model.gamma,
             deviation=model.deviation,
-            seeds=seeds,
-            population=population,
-            generations=generations,
-            evaluations=evaluations,
-            time_limit=time_limit,
             references=known,
-            reference_time_limit=reference_time_limit,
-            workers=workers,
-            scheduler=scheduler,
             out=out,
-            resume=resume,
-            figures=figures,
             progress=progress,
+            **options,
         )
     if form in ("markdown", "latex"):
         show(benchmark_tables(study, form), form)

@@ -1,5 +1,7 @@
 """sourcefront tune"""
 
+from typing import Any
+
 import click
 
 from sourcefront._cli.campaign import campaign_options, conclude, read_instances
@@ -46,19 +48,7 @@ def _levels(
 )
 @campaign_options
 @format_option
-def tune(
-    table: str,
-    model: ModelOptions,
-    preset: str,
-    levels: dict[str, list[float]],
-    seeds: int,
-    reference_time_limit: float,
-    workers: int | None,
-    scheduler: str | None,
-    out: str | None,
-    figures: str,
-    form: str,
-) -> int:
+def tune(table: str, model: ModelOptions, out: str | None, form: str, **options: Any) -> int:
     """Run the paper's L9 design on TABLE, and give the best level of each setting."""
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.benchmark import campaigns
@@ -70,15 +60,9 @@ def tune(
             instances,
             gamma=model.gamma,
             deviation=model.deviation,
-            preset=preset,
-            levels=levels,
-            seeds=seeds,
-            reference_time_limit=reference_time_limit,
-            workers=workers,
-            scheduler=scheduler,
             out=out,
-            figures=figures,
             progress=progress,
+            **options,
         )
     show_document(tuning_document(study), form)
     return conclude(study, out)

@@ -174,5 +174,5 @@ def test_compiling_is_announced_and_counts_neither_as_time_nor_against_the_limit
 @pytest.mark.parametrize("budget", [100, 600])
 def test_built_in_algorithms_keep_to_a_budget(name, budget):
     trial = trial_of(name, sf.generate(6, 4, seed=1), evaluations=budget)
-    assert 0.8 * budget <= trial.evaluations <= 1.05 * budget
+    assert 0.95 * budget <= trial.evaluations <= 1.05 * budget
     assert len(trial.points)

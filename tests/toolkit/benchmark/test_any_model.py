@@ -114,12 +114,12 @@ def test_a_wrong_object_is_named_for_what_it_is(instances, options, message):
         sf.benchmark(instances, **options)
 
 
-@pytest.mark.parametrize("name", ["NSGA2", "NSGA3", "MOEAD", "RVEA"])
+@pytest.mark.parametrize("name", ["NSGA2", "NSGA3", "UNSGA3", "MOEAD", "SPEA2", "SMSEMOA", "RVEA"])
 @pytest.mark.filterwarnings("ignore:.* the reference front")
 def test_pymoo_keeps_to_the_budget_and_gives_only_feasible_plans(name):
     problem = Problem(sf.generate(2, 4, seed=1, dual_sourcing=True))
     trial, again = (run(f"pymoo:{name}", problem, population=20, evaluations=70) for _ in "ab")
-    assert (trial.infeasible_plans, 50 < trial.evaluations <= 70) == (0, True)
+    assert (trial.infeasible_plans, trial.evaluations) == (0, 70)
     assert trial.points.tolist() == again.points.tolist()
     assert sf.score(trial.points, trial.snapshots[0].points).better_points
 

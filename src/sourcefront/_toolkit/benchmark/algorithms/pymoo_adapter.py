@@ -114,8 +114,10 @@ class PymooSearch:
             if search.n_gen != observed:
                 observed, losses = search.n_gen, search.pop.get("F")[search.pop.get("usable")]
                 observe(evaluator.evaluations, best_points(losses) * signs)
-            if watch.stop_reason:
+            if watch.stop_reason or evaluator.evaluations >= budget:
                 break
+            if getattr(search, "n_offsprings", None):
+                search.n_offsprings = min(search.n_offsprings, budget - evaluator.evaluations)
         kept = (search.pop, search.opt, search.archive)
         final = [member for group in kept if group is not None for member in group]
         rows = [member.get("solution") for member in final if member.get("usable")]
@@ -132,7 +134,8 @@ class PymooSearch:
         lower, upper = _finite_bounds(evaluator)
 
         def prepared(constraints: int) -> Any:
-            search = _made(self.algorithm, population, len(evaluator.objectives))
+            # Even new algorithms share their default operators, and those of SPEA2 have a state.
+            search = copy.deepcopy(_made(self.algorithm, population, len(evaluator.objectives)))
             size = getattr(search, "n_offsprings", None) or population
             # Some algorithms pace themselves by the generations to come.
             last = min(generations + 1, evaluations // size + 1) if evaluations else generations + 1
@@ -168,7 +171,7 @@ class PymooSearch:
 
 def _made(algorithm: Any, population: int, objectives: int) -> Any:
     if not isinstance(algorithm, type):
-        return copy.deepcopy(algorithm)
+        return algorithm
     if "ref_dirs" not in signature(algorithm).parameters:
         return algorithm(pop_size=population)
     divisions = 1

@@ -44,7 +44,7 @@ def local_workers(count: int, notify: ProgressCallback | None = None) -> Iterato
         finally:
             idle.put(worker)
 
-    threads = ThreadPoolExecutor(count)
+    threads, earlier = ThreadPoolExecutor(count), set(threading.enumerate())
     try:
         yield lambda run: threads.submit(on_an_idle_worker, run)
     finally:
@@ -53,6 +53,10 @@ def local_workers(count: int, notify: ProgressCallback | None = None) -> Iterato
         threads.shutdown(cancel_futures=True)
         for worker in workers:
             worker.end()
+        # loky does not wait for these. They free its semaphores, or else it warns of a leak.
+        for thread in set(threading.enumerate()) - earlier:
+            if thread.name == "QueueFeederThread":
+                thread.join(timeout=1)
 
 
 class _Worker:
@@ -100,7 +104,10 @@ def _block_interrupts() -> None:
 
 
 def _prepare_process(parent: Any) -> None:
+    # It is for the parent to end its workers, whichever signal its process group gets.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        os.setsid()
     # What an algorithm prints must not get into the command's output.
     os.dup2(2, 1)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()

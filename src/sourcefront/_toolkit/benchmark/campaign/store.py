@@ -3,21 +3,20 @@
 As with results, a file of any earlier version must stay readable.
 """
 
-import json
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._core.atomic import check_output, write_text
+from sourcefront._core.atomic import check_output
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._core.versioned_json import checksum, compact_json
+from sourcefront._core.versioned_json import SealedFormat
 from sourcefront._toolkit.benchmark.campaign.trial import Snapshot, Trial
 
-FORMAT = "sourcefront-run"
-VERSION = 1
+_FORMAT = SealedFormat("run", 1, made_by="sourcefront benchmark", remedy="")
 
 
 def made_folder(folder: Path) -> Path:
@@ -37,8 +36,7 @@ class RunStore:
         snapshots = [s._asdict() | {"points": s.points.tolist()} for s in trial.snapshots]
         run = vars(trial) | {"points": trial.points.tolist(), "snapshots": snapshots}
         run["objectives"] = trial.points.shape[1]
-        document = {"format": FORMAT, "version": VERSION, "key": key, "run": run}
-        write_text(self._path(key), compact_json(document | {"sha256": _digest(document)}) + "\n")
+        _FORMAT.write(self._path(key), {"key": key, "run": run})
 
     def set_aside(self, key: str) -> None:
         """Keep a run's file, but where it is never loaded."""
@@ -48,16 +46,14 @@ class RunStore:
 
     def load(self, key: str) -> Trial | None:
         """None where the run is absent, or cannot be trusted and so must be repeated."""
-        try:
-            document = json.loads(self._path(key).read_bytes())
-            intact = document.pop("sha256") == _digest(document)
-            if intact and document["key"] == key and document["version"] <= VERSION:
-                return _trial(document["run"])
-        except FileNotFoundError:
+        path = self._path(key)
+        if not path.exists():
             return None
-        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            pass
-        message = f"{self._path(key)} is damaged or of a later version, so its run is repeated."
+        with suppress(OSError, InputError):
+            stored_key, trial = _FORMAT.parse(str(path), path.read_bytes(), _keyed_trial)
+            if stored_key == key:
+                return trial
+        message = f"{path} is damaged or of a later version, so its run is repeated."
         warnings.warn(message, InputWarning, stacklevel=1)
         return None
 
@@ -65,13 +61,14 @@ class RunStore:
         return self._folder / f"{key}.json"
 
 
-def _trial(run: dict[str, Any]) -> Trial:
+def _keyed_trial(document: dict[str, Any]) -> tuple[str, Trial]:
+    run = document["run"]
     width = run.get("objectives", 2)
     snapshots = (
         Snapshot(each["evaluations"], each["seconds"], _points(each["points"], width))
         for each in run["snapshots"]
     )
-    return Trial(
+    return document["key"], Trial(
         _points(run["points"], width),
         run["status"],
         run["seconds"],
@@ -86,7 +83,3 @@ def _trial(run: dict[str, Any]) -> Trial:
 
 def _points(rows: list[list[float]], width: int) -> Floats:
     return np.array(rows, dtype=float).reshape(-1, width)
-
-
-def _digest(document: dict[str, Any]) -> str:
-    return checksum(compact_json(document))
