@@ -116,14 +116,13 @@ def test_settings_for_nsga2_are_not_ignored_by_an_exact_method():
 
 
 @both_presets
-def test_a_budget_of_evaluations_ends_the_run(preset):
-    instance, budget = sf.generate(3, 3, seed=1), 1_001
-    result = evolve(instance, preset=preset, population=2, evaluations=budget)
-    ran = result.evolution
-    before = evolve(instance, preset=preset, population=2, generations=ran.generations - 1)
-    assert result.status == "heuristic"
-    assert before.evolution.evaluations < budget <= ran.evaluations
-    assert preset == "default" or ran.evaluations == budget
+@pytest.mark.parametrize("budget", [1, 600, 20_001])
+@pytest.mark.parametrize("tied", [False, True])
+def test_a_budget_of_evaluations_is_spent_exactly(preset, budget, tied):
+    instance = sf.generate(22, 4, seed=1, supplier_fixed_costs=tied)
+    result = evolve(instance, preset=preset, evaluations=budget)
+    assert (result.status, result.evaluations) == ("heuristic", budget)
+    assert sf.verify(instance, result.pick()).feasible
 
 
 def test_a_stored_run_keeps_its_settings(tmp_path):

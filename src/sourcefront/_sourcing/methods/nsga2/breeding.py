@@ -6,7 +6,7 @@ from sourcefront._sourcing.methods.nsga2.draws import below
 from sourcefront._sourcing.methods.nsga2.elite_archive import add_elite, best_elite, copy_elite
 from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, nudge
 from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
-from sourcefront._sourcing.methods.nsga2.orders import copy_order, subproblem_of
+from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend, subproblem_of
 from sourcefront._sourcing.methods.nsga2.repair import repair
 from sourcefront._sourcing.methods.nsga2.swapping import swap_in
 from sourcefront._sourcing.methods.nsga2.totals import totals
@@ -117,6 +117,8 @@ def breed(
     """Fill each row of `children`, and say if it is a feasible plan within its mating's cap."""
     components = len(arrays.required)
     for row in range(len(children)):
+        if not spend(work.evaluations_left):
+            return
         mating, child = matings[row], children[row]
         father, old_cap = parents[mating.father], mating.old_cap
         goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)

@@ -78,7 +78,7 @@ class CoupledBreeder:
             multipliers,
             np.empty((count, parents.shape[1]), dtype=np.int64),
             np.empty(standings.shape, dtype=bool),
-            np.empty(count, dtype=bool),
+            np.zeros(count, dtype=bool),
         )
         breed_coupled(self._arrays, self._index, settings, parents, matings, offspring, self._work)
         born = []

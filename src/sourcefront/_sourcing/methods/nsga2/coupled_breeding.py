@@ -27,7 +27,7 @@ from sourcefront._sourcing.methods.nsga2.coupled_repair import (
 )
 from sourcefront._sourcing.methods.nsga2.draws import below, uniform
 from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
-from sourcefront._sourcing.methods.nsga2.orders import copy_order
+from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend
 from sourcefront._sourcing.methods.nsga2.refitting import (
     DESCEND,
     KICK,
@@ -170,6 +170,8 @@ def breed_coupled(
 ) -> None:
     """Make each child, adjust its multipliers, and say if it meets every row."""
     for row in range(len(matings)):
+        if not spend(work.evaluations_left):
+            return
         mating = matings[row]
         goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
         state = Activities(
@@ -188,7 +190,6 @@ def breed_coupled(
         count_afresh(arrays, index, state)
         claim_rebates(index, state)
         _cross(arrays, index, state, parents[mating.father], work.parallel)
-        offspring.feasible[row] = False
         if not place(arrays, index, state, afresh * len(arrays.required), work):
             continue
         if not settle_counts(arrays, index, state, 0.0, work):

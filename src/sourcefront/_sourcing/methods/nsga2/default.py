@@ -17,6 +17,7 @@ from sourcefront._sourcing.methods.nsga2.population import (
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.totals import PlanObjectives
 from sourcefront._sourcing.methods.nsga2.workspace import EliteArchive, Records, Workspace
+from sourcefront._sourcing.model.tables import UNLIMITED
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 _FOUNDERS = 16
@@ -39,6 +40,8 @@ class DefaultPreset:
         self._objectives, self._limits = objectives, limits
         self._arrays = arrays = objectives.arrays
         self._work = Workspace.sized(arrays, objectives.problem.parallel, rng)
+        self._budget = min(settings.evaluations or UNLIMITED, UNLIMITED)
+        self._work.evaluations_left[0] = self._budget
         self._mating = MatingSelection.of(
             arrays, objectives.problem.parallel, lowest_transport_cap, settings, rng
         )
@@ -58,7 +61,7 @@ class DefaultPreset:
         toolbox.register("vary", self._vary)
         toolbox.register("evaluate", self._objectives.evaluate)
         toolbox.register("select", self._select)
-        toolbox.register("evaluations", lambda: int(self._work.evaluations[0]))
+        toolbox.register("evaluations", lambda: self._budget - int(self._work.evaluations_left[0]))
         return toolbox
 
     def _populate(self, births: int) -> list[PlanChromosome]:
@@ -76,10 +79,9 @@ class DefaultPreset:
     def _vary(self, pool: MatingPool, births: int) -> list[PlanChromosome]:
         """One kernel does the crossover, mutation and repair of a whole generation."""
         population, parents, matings = pool
-        self._work.evaluations[0] += births
         if isinstance(self._breeder, CoupledBreeder):
             return self._breeder.breed(population, parents, matings)
-        children, feasible = np.empty((births, parents.shape[1]), np.int64), np.empty(births, bool)
+        children, feasible = np.empty((births, parents.shape[1]), np.int64), np.zeros(births, bool)
         seen = self._seen_cost, self._seen_time
         breed(self._arrays, self._breeder, parents, matings, *seen, children, feasible, self._work)
         return [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]

@@ -14,6 +14,7 @@ from sourcefront._sourcing.methods.nsga2.orders import (
     best_quantity,
     complete,
     largest,
+    spend,
     value,
 )
 from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem
@@ -39,6 +40,8 @@ def _shifted(sub: Subproblem, offer: int, quantity: int, step: int) -> int:
 @subkernel
 def _try(sub: Subproblem, order: Ints, moved: int, quantity: int, filler: int) -> int:
     """Set one quantity and let another complete the order. Undo that unless it gains."""
+    if not spend(sub.evaluations_left):
+        return _DEAD_END
     held, order[moved] = order[moved], quantity
     filled = best_quantity(sub, order, filler)
     order[moved] = held
@@ -129,7 +132,7 @@ def nudge(sub: Subproblem, order: Ints, random: RandomState) -> bool:
             reach = whole(3)
         step = (1 + below(random, reach)) * (2 * below(random, whole(2)) - 1)
         order[offer] = _shifted(sub, offer, order[offer], step)
-    return complete(sub, order, below(random, len(order)))
+    return spend(sub.evaluations_left) and complete(sub, order, below(random, len(order)))
 
 
 @subkernel

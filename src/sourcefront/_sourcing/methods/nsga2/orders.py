@@ -59,8 +59,17 @@ def subproblem_of(
         rate,
         fee,
         work.values[2],
-        work.evaluations,
+        work.evaluations_left,
     )
+
+
+@subkernel
+def spend(evaluations_left: Ints) -> bool:
+    """Count one evaluation: of a child, or of a neighbour in a search. False if none is left."""
+    if evaluations_left[0] == 0:
+        return False
+    evaluations_left[0] -= 1
+    return True
 
 
 @subkernel
@@ -86,7 +95,6 @@ def best_quantity(sub: Subproblem, order: Ints, offer: int) -> int:
 
     That can be more than demand needs, where it reaches a better price break.
     """
-    sub.evaluations[0] += 1
     if has_rules(sub):
         unused, least, most = completions(sub, order, offer, sub.losses)
     else:

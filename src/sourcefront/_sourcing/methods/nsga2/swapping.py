@@ -6,6 +6,7 @@ from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel, whole
 from sourcefront._sourcing.methods.nsga2.draws import below
 from sourcefront._sourcing.methods.nsga2.elite_archive import best_elite, copy_elite
+from sourcefront._sourcing.methods.nsga2.orders import spend
 from sourcefront._sourcing.methods.nsga2.totals import plan_totals, totals
 from sourcefront._sourcing.methods.nsga2.workspace import (
     SWAPS,
@@ -67,7 +68,8 @@ def swap_in(
         c = below(random, count) if attempt % 4 > 2 else 0
         if (b and swaps[b, 0] == swaps[a, 0]) or (c and swaps[c, 0] in (swaps[a, 0], swaps[b, 0])):
             continue
-        work.evaluations[0] += 1
+        if not spend(work.evaluations_left):
+            break
         lead = _lead(
             cost + swaps[a, 2] + swaps[b, 2] + swaps[c, 2],
             time

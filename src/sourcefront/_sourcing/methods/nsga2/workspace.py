@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.model.tables import UNLIMITED
 
 Records = NDArray[Any]
 RandomState = NDArray[np.uint64]
@@ -49,7 +50,7 @@ class Subproblem(NamedTuple):
     rate: Floats
     fee: Floats
     losses: Floats
-    evaluations: Ints
+    evaluations_left: Ints
 
 
 class Scalarisation(NamedTuple):
@@ -64,7 +65,7 @@ class Scalarisation(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Working space, the random state, and a count of the orders evaluated.
+    """Working space, the random state, and what is left of the budget of evaluations.
 
     `limits` and `values` hold, row by row, the arrays of the one `Subproblem` that is in use.
     `parallel` is the time model.
@@ -77,7 +78,7 @@ class Workspace(NamedTuple):
     queue: Ints
     swaps: Ints
     random: RandomState
-    evaluations: Ints
+    evaluations_left: Ints
 
     @classmethod
     def sized(cls, arrays: OfferArrays, parallel: bool, rng: np.random.Generator) -> "Workspace":
@@ -91,7 +92,7 @@ class Workspace(NamedTuple):
             queue,
             np.empty((SWAPS, 5), dtype=np.int64),
             rng.integers(2**64, size=1, dtype=np.uint64),
-            np.zeros(1, np.int64),
+            np.array([UNLIMITED]),
         )
 
 
