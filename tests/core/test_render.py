@@ -76,3 +76,5 @@ def test_prose_is_wrapped_but_a_command_is_not():
 def test_a_long_table_loses_no_row():
     rows = list(csv.reader(io.StringIO(csv_text(Table.of_rows(["n"], zip(range(25_000)))))))
     assert rows == [["n"], *([str(n)] for n in range(25_000))]
+    table = Table.of_rows(["% of n"], zip(map(float, range(25_000))))
+    assert json.loads(json_text({"a": table})) == {"a": [{"% of n": n} for n in range(25_000)]}

@@ -149,7 +149,7 @@ class Document:
     Attributes:
         blocks: What people read. A generator spares CSV and JSON the work behind it.
         table: What the CSV holds.
-        members: What the JSON holds: a mapping or a dataclass, which may contain tables.
+        members: What the JSON holds: a dataclass, or a mapping whose values may be tables.
         notes: What the CSV has no place for, and so goes to standard error beside it.
         warnings: What the reader of CSV or JSON must not miss. The blocks say it too.
     """

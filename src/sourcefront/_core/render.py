@@ -84,8 +84,34 @@ def csv_cell(value: object) -> str:
 
 
 def json_text(value: object) -> str:
-    """A dataclass is an object, a table a list of objects, and a float that is not finite null."""
-    return json.dumps(_plain(value), allow_nan=False) + "\n"
+    """A dataclass is an object, and a float that is not finite null.
+
+    A table among the members of a mapping is a list of objects.
+    """
+    if not isinstance(value, Mapping):
+        return _json(value) + "\n"
+    parts = []
+    for key, member in value.items():
+        parts += [", ", _json(key), ": "]
+        parts += _json_rows(member) if isinstance(member, Table) else [_json(member)]
+    return "".join(["{", *parts[1:], "}\n"])
+
+
+def _json_rows(table: Table) -> list[str]:
+    keys = (_json(own.key).replace("%", "%%") for own in table.columns if own.key is not None)
+    row = "{" + ", ".join(f"{key}: %s" for key in keys) + "}"
+    parts = []
+    for batch in _batches(table):
+        rows = zip(*(map(_json, cells) for cells in batch), strict=True)
+        parts += [", ", ", ".join(map(row.__mod__, rows))]
+    return ["[", *parts[1:], "]"]
+
+
+def _json(value: object) -> str:
+    # Nearly every cell of a long table is a float, and json.dumps takes five times as long on one.
+    if type(value) is float and math.isfinite(value):
+        return repr(value)
+    return json.dumps(_plain(value), allow_nan=False)
 
 
 def _plain(value: Any) -> Any:
@@ -93,13 +119,6 @@ def _plain(value: Any) -> Any:
         return value if math.isfinite(value) else None
     if isinstance(value, Decimal):
         return float(value)
-    if isinstance(value, Table):
-        keys = [column.key for column in value.columns if column.key is not None]
-        return [
-            dict(zip(keys, row, strict=True))
-            for batch in _batches(value)
-            for row in zip(*(map(_plain, cells) for cells in batch), strict=True)
-        ]
     if is_dataclass(value):
         value = members_of(value)
     if isinstance(value, Mapping):

@@ -267,7 +267,7 @@ def test_lines_multiply_out_and_carry_their_units_and_details(
     assert page.text_content("#plan-cover") == "2 of 3" and "Washer" in page.inner_text("#warnings")
     page.fill("#deadline", "3 days")
     assert_as_picked(page, stored("detailed"), "--max-time 3")
-    assert [table(page, "lines")[1][name] for name in ("Quoted price", "Currency")] == [
+    assert [table(page, "lines")[1][name] for name in ("Quoted price", "Quoted in")] == [
         "13.2",
         "USD",
     ]
@@ -333,7 +333,11 @@ def test_a_supplier_that_no_longer_quotes_counts_at_the_price_paid(report_page):
     )
     page = report_page("r.json", "--baseline", "paid.csv")
     assert page.text_content("#saving").startswith("Saves 1,675.000 (13.2%) against what was paid.")
-    assert ["Service level", "not known", "100.0%", ""] in rows(page, "#change-totals")
+    assert ["Time", "not known", "0", ""] in rows(page, "#change-totals")
+    # These quotes have no deviations.
+    assert "Service level" not in page.inner_text("body") and "100.0%" not in page.inner_text(
+        "#bar"
+    )
     notes = page.inner_text("#baseline-notes")
     assert "No longer quoted: Bolt from Gone" in notes and "does not buy them: Rivet" in notes
     assert not page.is_visible("#violations")
@@ -346,7 +350,9 @@ def test_the_rules_costs_are_those_of_explain(report_page):
     rules = {"components": {"Bolt": {"max_share": 0.7}}, "suppliers": {"Acme": {"capacity": 900}}}
     sf.save_result(sf.solve(sf.Instance(instance.offers, 1000, rules)), "r.json")
     page = report_page("r.json", "--explain-seconds", 60, "--currency", "gbp")
-    assert rows(page, "#rule-costs tbody") == [["components.Bolt.max_share", "0.7", "£300.00"]]
+    assert rows(page, "#rule-costs tbody") == [
+        ["components.Bolt.max_share", "at most 70% of the units from one supplier", "£300.00"]
+    ]
     assert "1 other rule would save nothing" in page.inner_text("#rule-costs")
 
 

@@ -186,7 +186,11 @@ def test_the_rules_costs_have_a_sheet():
     rules = {"components": {"Bolt": {"max_share": 0.7}}}
     sf.write_report(sf.solve(sf.Instance(requoted().instance.offers, 1000, rules)), "r.xlsx")
     listed = [row[:3] for row in load_workbook("r.xlsx")["Rules"].values]
-    assert ("components.Bolt.max_share", "0.7", 300) in listed
+    assert (
+        "components.Bolt.max_share",
+        "at most 70% of the units from one supplier",
+        300,
+    ) in listed
 
 
 def test_a_rebate_is_on_its_suppliers_list_and_a_surplus_has_its_reason():
@@ -195,3 +199,57 @@ def test_a_rebate_is_on_its_suppliers_list_and_a_surplus_has_its_reason():
     listed = [(row[0], row[5]) for row in workbook["By supplier"].values][2:5]
     assert listed == [("Bolt", 1000), ("Rebate", -100), ("Total", 900)]
     assert table(workbook, "Cover")[0]["Remark"] == "5 more from Acme, to reach a rebate of Acme"
+
+
+_PRIVATE = {
+    "Target price": "7.77",
+    "Buyer's notes": "Push for less",
+    "Comments": "Birch is the fallback",
+    "Best rival bid": "Birch at 8.88",
+    "Description of our doubts": "Weak finances",
+    "Business unit": "Project Osprey",
+}
+
+
+def test_a_suppliers_page_has_only_what_is_its_own():
+    details = {"Item Description": "Hex bolt M6", "UoM": "each", **_PRIVATE}
+    offers = [
+        sf.Offer(
+            component="Bolt",
+            supplier=supplier,
+            unit_price=price,
+            max_order=60,
+            transport_time=41,
+            order_code=f"{supplier}-1",
+            details=tuple(details.items()),
+        )
+        for supplier, price in (("Acme", 10), ("Birch", 12))
+    ]
+    sf.write_report(sf.solve(sf.Instance(offers, 100)), "r.xlsx")
+    workbook = load_workbook("r.xlsx")
+    sheet = workbook["By supplier"]
+    (page_break,) = sheet.row_breaks.brk
+    page = [[cell for cell in row if cell is not None] for row in sheet.values][: page_break.id]
+    amounts = ["Unit price", "Goods", "Transport and fixed", "Cost"]
+    assert list(filter(None, page)) == [
+        ["Order for Acme"],
+        ["Component", "Quantity", *amounts, "Order code", "Item Description", "UoM"],
+        ["Bolt", 60, 10, 600, 0, 600, "Acme-1", "Hex bolt M6", "each"],
+        ["Total", 60, 600, 0, 600],
+    ]
+    assert set(_PRIVATE.values()) <= set(table(workbook, "Orders")[0].values())
+
+
+def test_no_two_suppliers_share_a_page_however_many_there_are():
+    offers = [sf.Offer(component=f"P{n}", supplier=f"S{n}", unit_price=1) for n in range(1026)]
+    sf.write_report(sf.solve(sf.Instance(offers, 1)), "r.xlsx")
+    sheets = [sheet for sheet in load_workbook("r.xlsx") if sheet.title.startswith("By supplier")]
+    assert [len(sheet.row_breaks.brk) for sheet in sheets] == [1023, 1]
+
+
+def test_quotes_with_no_deviations_get_no_service_level(cli):
+    sf.save_result(requoted(), "r.json")
+    ran = cli("pick r.json --out r.xlsx")
+    assert "There is no service level" in ran.out and "100%" not in ran.out
+    cells = {cell for sheet in load_workbook("r.xlsx") for row in sheet.values for cell in row}
+    assert "Service level" not in cells

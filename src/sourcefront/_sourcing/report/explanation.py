@@ -1,7 +1,6 @@
 """An explanation, as `explain` prints it and as the page and the workbook show it."""
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
@@ -24,7 +23,6 @@ from sourcefront._sourcing.report.totals import FigureUnits
 _NAMES_SHOWN = 10
 # A rule that may save more than this share of the cost is listed, unless there are many such.
 _SLIGHT = 0.001
-_TIER = re.compile(r"\{ from_spend = (\S+), rate = (\S+) \}")
 
 
 def explanation_document(result: Result, explanation: Explanation) -> Document:
@@ -61,10 +59,11 @@ class RuleCosts:
         return [self._introduction(), Table(self.columns(), self.listed), self._conclusion()]
 
     def columns(self) -> list[Column]:
+        rules = {rule.dotted_key: rule for rule in self._result.instance.rules.each}
         ranges = None if all(own.exact for own in self.listed) else "Proven range"
         return [
             Column("Rule", "rule"),
-            Column("Value", value=_value_text),
+            Column("What it says", value=lambda own: rules[own.rule].description),
             Column("Saving without it", format=self._money, value=_saving),
             Column(ranges, format=NumberFormat(str), value=self._range),
             Column(None, "saving"),
@@ -119,11 +118,6 @@ class RuleCosts:
             for end, way in zip(own.saving_range, (ROUND_FLOOR, ROUND_CEILING), strict=True)
         )
         return "exact" if own.exact else _range_text((low, high), self._money.text)
-
-
-def _value_text(own: RuleCost) -> str:
-    value = own.text.partition(f" {own.rule.rpartition('.')[2]} = ")[2]
-    return _TIER.sub(r"\2 from \1", value)
 
 
 def _saving(own: RuleCost) -> float | str:

@@ -9,7 +9,7 @@ from sourcefront._core.wording import counted, figure, name_text
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
-from sourcefront._sourcing.model.rules import given
+from sourcefront._sourcing.model.rules.base import ObjectiveLimit
 from sourcefront._sourcing.model.shortfall import coverable
 from sourcefront._sourcing.report.orders import OrderLine, order_lines, plan_surplus
 from sourcefront._sourcing.report.plan import plan_summary, surplus_text
@@ -79,8 +79,10 @@ def _overview(front: PlanFront, compromise: int) -> Table:
 
 def single_point_reason(front: PlanFront) -> str:
     """For a front that is proven to have one point."""
-    order = given(front.problem.instance.rules.order)
-    limits = [f"{key} = {figure(order[key])}" for key in ("max_cost", "max_time") if key in order]
+    rules = front.problem.instance.rules.each
+    limits = [
+        f"{own.key} = {figure(own.value)}" for own in rules if isinstance(own, ObjectiveLimit)
+    ]
     if limits:
         return f"There is nothing to trade off within the rules' {' and '.join(limits)}."
     return " ".join(["There is nothing to trade off.", *_reasons(front)])

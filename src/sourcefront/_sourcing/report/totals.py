@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import cached_property, partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -87,6 +88,11 @@ def _quoted(text: str) -> str:
     return '"{}"'.format(text.replace('"', "")) if text else ""
 
 
+def _integers(values: Ints) -> Iterable[int]:
+    """Python's own, which are many times as large, and so are made a part at a time."""
+    return chain.from_iterable(part.tolist() for part in np.array_split(values, 32))
+
+
 class Total(NamedTuple):
     """One figure, for each plan of a front."""
 
@@ -100,11 +106,11 @@ class Total(NamedTuple):
         return self.scale.exact(int(self.steps[index]))
 
     def decimals(self, indices: Ints) -> Iterable[Decimal]:
-        return map(partial(_EXACT.multiply, self.scale.exact(1)), self.steps[indices].tolist())
+        return map(partial(_EXACT.multiply, self.scale.exact(1)), _integers(self.steps[indices]))
 
     def floats(self) -> Iterable[float]:
         unit = 10**self.scale.places
-        return (steps / unit for steps in self.steps.tolist())
+        return (steps / unit for steps in _integers(self.steps))
 
 
 def totals(front: PlanFront, units: FigureUnits | None = None) -> list[Total]:
@@ -125,7 +131,7 @@ def point_table(
     indices = np.arange(front.plans.size) if indices is None else indices
     figures = totals(front, units)
     columns = [Column(total.title, total.key, total.format) for total in figures]
-    rows = zip((indices + 1).tolist(), *(total.decimals(indices) for total in figures), strict=True)
+    rows = zip(_integers(indices + 1), *(total.decimals(indices) for total in figures), strict=True)
     # Without a thousands separator, so that it can be pasted after --point.
     return Table.of_rows([Column("Point", "point", WHOLE._replace(text=str)), *columns], rows)
 

@@ -26,7 +26,8 @@ MAX_POINTS = 20_000
 def write_workbook(path: FilePath, results: Sequence[ReportedResult]) -> None:
     """The orders are those of the chosen plan of the first result that has plans."""
     plans = [PricedPlan.chosen(reported) for reported in results if reported.plans]
-    fronts, notes = {}, []
+    fronts: dict[ReportedResult, Sheet] = {}
+    notes = []
     for number, reported in enumerate((plan.reported for plan in plans), start=1):
         title = f"Front {number}" if fronts else "Front"
         kept = reported.sample(MAX_POINTS // len(plans))

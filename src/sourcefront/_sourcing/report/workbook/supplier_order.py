@@ -30,7 +30,6 @@ def supplier_order(plan: PricedPlan, supplier: str) -> Section:
         Column("Goods", "goods", money, total=goods),
         Column("Transport and fixed", "extras", money, total=cost_of(lines) - goods),
         Column("Cost", "cost", money, total=plan.supplier_cost(supplier)),
-        Column("Transport time", "transport_time", plan.reported.units.time_format()),
         *of_lines(quoted_columns(offers, _is_passed_on)),
     ]
     rows = ({"Component": charge.name, "Cost": charge.cost} for charge in charges)
@@ -38,6 +37,5 @@ def supplier_order(plan: PricedPlan, supplier: str) -> Section:
 
 
 def _is_passed_on(heading: str) -> bool:
-    return bool(
-        _PASSED_ON.fullmatch(" ".join(re.findall(r"\w+", heading.casefold().replace("_", " "))))
-    )
+    words = re.findall(r"[^\W_]+", heading.casefold())
+    return bool(_PASSED_ON.fullmatch(" ".join(words)))
