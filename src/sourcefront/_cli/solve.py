@@ -149,7 +149,7 @@ def solve(
             tell("To award the other components, add --partial.")
         return exit_codes.NO_PLAN
     if plot is not None:
-        from sourcefront._sourcing.report.front_plot import plot_front
+        from sourcefront._sourcing.report.plots import plot_front
 
         plot_front(plot, result, table)
     if form == "text":

@@ -112,7 +112,7 @@ def sweep(
         )
     _print(found, form)
     if plot is not None and found.rows:
-        from sourcefront._sourcing.report.sweep_plot import plot_sweep
+        from sourcefront._sourcing.report.plots import plot_sweep
 
         plot_sweep(plot, found, table)
     return _exit_code(found)

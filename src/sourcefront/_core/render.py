@@ -3,6 +3,9 @@
 import json
 import math
 import re
+import shutil
+import textwrap
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import is_dataclass
 from datetime import date
@@ -11,12 +14,15 @@ from itertools import islice
 from typing import Any
 
 from sourcefront._core.document import Block, Document, Fact, Section, Table, members_of
-from sourcefront._core.wording import columns, paragraph
+from sourcefront._core.wording import name_text
 
 # A spreadsheet runs such a cell as a formula, unless an apostrophe comes first. Apostrophes that
 # are already there count too, so that taking one off always gives the name back.
 FORMULA = re.compile(r"'*[=+\-@]")
 
+_LINE_WIDTH = 100
+# One long name must not widen every row.
+_MAX_PADDING = 48
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 # A front can have a million points, so only this many rows are held as objects at once.
 _BATCH = 10_000
@@ -41,7 +47,9 @@ def _block_text(block: Block) -> str:
         return _table_text(block)
     if isinstance(block, Fact):
         block = f"{block.label}: {block.text} {block.remark}"
-    return "\n".join(line if line[:1] == " " else paragraph(line) for line in block.split("\n"))
+    width = min(_LINE_WIDTH, shutil.get_terminal_size((_LINE_WIDTH, 0)).columns)
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(line if line[:1] == " " else wrapper.fill(line) for line in block.split("\n"))
 
 
 def _table_text(table: Table) -> str:
@@ -51,12 +59,26 @@ def _table_text(table: Table) -> str:
     # A title may take several lines, which stand on the same last line.
     titles = [(column.title or "").split("\n")[::-1] for column, _ in shown]
     for line in range(max(map(len, titles))):
-        if any(words := tuple("".join(title[line : line + 1]) for title in titles)):
+        if any(words := tuple(name_text("".join(title[line : line + 1])) for title in titles)):
             rows.insert(0, words)
     if any(column.total is not None for column, _ in shown):
         rows.append(tuple("" if own.total is None else own.text(own.total) for own, _ in shown))
-    alignment = "".join(">" if column.format else "<" for column, _ in shown)
-    return "\n".join(filter(None, [_block_text(table.caption), columns(alignment, rows)]))
+    widths = [min(max(map(_width, cells)), _MAX_PADDING) for cells in zip(*rows, strict=True)]
+    numeric = [column.format is not None for column, _ in shown]
+    lines = ("  ".join(["", *map(_padded, row, widths, numeric)]).rstrip() for row in rows)
+    return "\n".join([_block_text(table.caption), *lines] if table.caption else lines)
+
+
+def _padded(cell: str, width: int, to_the_right: bool) -> str:
+    padding = " " * (width - _width(cell))
+    return padding + cell if to_the_right else cell + padding
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    spacing = (letter for letter in text if not unicodedata.combining(letter))
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)
 
 
 def csv_text(table: Table) -> str:

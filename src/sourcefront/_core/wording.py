@@ -1,10 +1,7 @@
-"""Names, figures and columns for a terminal."""
+"""Names and figures, as messages and outputs give them."""
 
 import math
 import re
-import shutil
-import textwrap
-import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -16,10 +13,7 @@ TIME_MEANINGS = {
 }
 TIME_TITLES = {"serial": "Time (summed workload)", "parallel": "Time (latest arrival)"}
 
-_LINE_WIDTH = 100
 _MAX_SHOWN = 60
-# One long name must not widen every row.
-_MAX_PADDING = 48
 # Control characters, line separators, and the marks that reverse the direction of text.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
@@ -69,32 +63,3 @@ def some_names(names: Sequence[str], most: int = 3, separator: str = ", ") -> st
     """The first few, and how many more there are."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return separator.join(map(name_text, names[:most])) + rest
-
-
-def paragraph(text: str) -> str:
-    width = min(_LINE_WIDTH, shutil.get_terminal_size((_LINE_WIDTH, 0)).columns)
-    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
-
-
-def sections(*parts: str) -> str:
-    return "\n\n".join(filter(None, parts)) + "\n"
-
-
-def columns(alignment: str, rows: Sequence[Sequence[str]]) -> str:
-    """Indented rows, with `<` or `>` in `alignment` for each column."""
-    cells = [[name_text(cell) for cell in row] for row in rows]
-    widths = [min(max(map(_width, column)), _MAX_PADDING) for column in zip(*cells, strict=True)]
-    lines = ("  ".join(["", *map(_padded, row, alignment, widths)]) for row in cells)
-    return "\n".join(line.rstrip() for line in lines)
-
-
-def _padded(cell: str, side: str, width: int) -> str:
-    padding = " " * (width - _width(cell))
-    return cell + padding if side == "<" else padding + cell
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    spacing = (letter for letter in text if not unicodedata.combining(letter))
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)

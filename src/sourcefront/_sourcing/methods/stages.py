@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
+from sourcefront._core.wording import gap_percent
 from sourcefront._sourcing.methods.checking import checked_result
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.protocol import Method, Request, refuse_unsupported
@@ -13,7 +14,6 @@ from sourcefront._sourcing.methods.registry import AUTO, reported_name
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, Stage
-from sourcefront._sourcing.model.wording import gap_percent
 
 _PROVEN = ("complete", "sampled", "infeasible")
 

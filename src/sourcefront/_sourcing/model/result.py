@@ -13,12 +13,12 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError, NoPlanError
+from sourcefront._core.wording import gap_percent
 from sourcefront._sourcing.model.decimals import Number, Scale, to_decimal
 from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Plan, PlanSet
 from sourcefront._sourcing.model.problem import Problem, Protection
-from sourcefront._sourcing.model.wording import gap_percent
 from sourcefront._toolkit.fronts.status import Status
 
 StoppedBy = Literal["time_limit", "interrupt", "size_limit", "solver_error"]

@@ -1,13 +1,6 @@
 """Figures as messages give them."""
 
-import math
-
 
 def units_text(units: float) -> str:
     """A number of units to two decimals, or to two digits where that would show 0."""
     return f"{units:,.2f}".removesuffix(".00") if units >= 0.01 else f"{units:.2g}"
-
-
-def gap_percent(gap: float) -> str:
-    """Rounded up, so that the claim stays true."""
-    return f"{math.ceil(gap * 100_000) / 1000:g}%"

@@ -12,7 +12,7 @@ from sourcefront._sourcing.paper.case_study import CaseStudy
 from sourcefront._sourcing.paper.findings import Finding
 from sourcefront._sourcing.paper.tables import PaperTable, best_settings, tables
 from sourcefront._sourcing.paper.verdicts import QUICK_WARNING, findings_document, findings_section
-from sourcefront._sourcing.report.page.templates import templates
+from sourcefront._sourcing.report.page.html import templates
 from sourcefront._toolkit.benchmark.campaign.store import RunStore
 
 INDEX = "index.html"

@@ -9,8 +9,8 @@ from sourcefront._core.figures import add_legend, drawing, look
 from sourcefront._sourcing.benchmark.effects_plot import plot_effects
 from sourcefront._sourcing.paper import published
 from sourcefront._sourcing.paper.case_study import FRONT_GAMMA, SOURCES, CaseStudy
+from sourcefront._sourcing.report.plots import PRICE_TITLES, draw_series, draw_service
 from sourcefront._sourcing.report.sweep import UNCERTAIN_TITLES
-from sourcefront._sourcing.report.sweep_plot import PRICE_TITLES, draw_series, draw_service
 
 
 def plot_figures(path_of: Callable[[int], FilePath], study: CaseStudy) -> None:

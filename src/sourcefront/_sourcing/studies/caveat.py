@@ -1,7 +1,7 @@
 """How a front falls short of the complete one, for studies that keep only its message."""
 
+from sourcefront._core.wording import gap_percent
 from sourcefront._sourcing.model.result import Result
-from sourcefront._sourcing.model.wording import gap_percent
 
 
 def caveat(result: Result) -> str:

@@ -5,11 +5,13 @@ import hashlib
 from collections.abc import Sequence
 from importlib.resources import files
 
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
 from sourcefront._sourcing.report.content import assumptions
 from sourcefront._sourcing.report.content.differences import comparison_notes, differences
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
 from sourcefront._sourcing.report.page.data import page_data, points_that_fit
-from sourcefront._sourcing.report.page.templates import templates
+from sourcefront._version import __version__
 
 # Shared by the results, and small enough to send by mail.
 DATA_BYTES = 4_000_000
@@ -49,6 +51,20 @@ def page_text(results: Sequence[ReportedResult]) -> str:
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )
     )
+
+
+def templates() -> Environment:
+    """Everything that is filled into them is escaped."""
+    environment = Environment(
+        loader=PackageLoader(__package__, "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals["version"] = __version__
+    return environment
 
 
 def _asset(name: str) -> str:

@@ -1,6 +1,7 @@
-"""The price of robustness and the service level, over Γ."""
+"""Pictures of a result's front, and of the price of robustness over Γ."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -8,13 +9,33 @@ from matplotlib.ticker import PercentFormatter
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.figures import add_legend, drawing, label, look
+from sourcefront._core.wording import TIME_TITLES, figure
 from sourcefront._sourcing.methods.registry import traits
+from sourcefront._sourcing.model.result import Result, front_of
+from sourcefront._sourcing.report.status import aim_text
 from sourcefront._sourcing.report.sweep import PLACES, UNCERTAIN_TITLES, has_levels
+from sourcefront._sourcing.report.totals import exact_point
 from sourcefront._sourcing.risk.scenarios import distribution_text
 from sourcefront._sourcing.studies.sweep.rows import SweepRow
 from sourcefront._sourcing.studies.sweep.study import Sweep
+from sourcefront._toolkit.fronts.given_front import GivenFront
+from sourcefront._toolkit.fronts.plot import draw_fronts
 
 PRICE_TITLES = {"price_cost": "Price in cost", "price_time": "Price in time"}
+_TITLE_WIDTH = 80
+
+
+def plot_front(path: FilePath, result: Result, name: str) -> None:
+    """For a result that has plans."""
+    front, last = front_of(result), len(result.values) - 1
+    rows = {"Cheapest": 0, "Compromise": result.pick().point - 1, "Fastest": last} if last else {}
+    marked = {}
+    for title, row in rows.items():
+        cost, time = exact_point(front, row)
+        marked[f"{title}: cost {figure(cost)}, time {figure(time)}"] = result.values[row]
+    aim = textwrap.fill(f"At {aim_text(result)}", _TITLE_WIDTH, max_lines=2)
+    titles = "Total cost", TIME_TITLES[result.instance.time_model]
+    draw_fronts({"": GivenFront.of(result)}, path, f"{label(name)}\n{aim}", titles, marked)
 
 
 def plot_sweep(path: FilePath, sweep: Sweep, name: str) -> None:
@@ -22,8 +43,8 @@ def plot_sweep(path: FilePath, sweep: Sweep, name: str) -> None:
     fronts = "exact fronts" if exact else "fronts that are NOT all exact"
     method = "NSGA-II runs" if traits(sweep.method).is_stochastic else fronts
     title = f"{label(name)}\nThe price of robustness: {method}, {UNCERTAIN_TITLES[sweep.uncertain]}"
-    with drawing(path, title, (12, 4.6)) as figure:
-        panels = figure.subplots(1, 3 if has_levels(sweep) else 2, sharex=True)
+    with drawing(path, title, (12, 4.6)) as picture:
+        panels = picture.subplots(1, 3 if has_levels(sweep) else 2, sharex=True)
         for axes, (member, heading) in zip(panels, PRICE_TITLES.items(), strict=False):
             _draw_places(axes, sweep.rows, member)
             axes.set_ylabel(heading)
