@@ -144,3 +144,34 @@ def test_where_readers_differ_a_warning_says_which_is_followed(tmp_path, bound, 
 def test_a_fault_names_its_line(tmp_path, old, new, message):
     with pytest.raises(sf.InputError, match=message):
         described(tmp_path, EVERY_FEATURE.replace(old, new))
+
+
+SAME_MODEL = {
+    "indented sense": EVERY_FEATURE.replace("OBJSENSE", "  OBJSENSE"),
+    "on one indented line": EVERY_FEATURE.replace("OBJSENSE\n    MAX", " OBJSENSE MAXIMISE"),
+    "sense at the end": EVERY_FEATURE.replace("OBJSENSE\n    MAX\n", "").replace(
+        "ENDATA", " OBJSENSE\n MAX\nENDATA"
+    ),
+    "all indented": EVERY_FEATURE.replace("\n", "\n  "),
+    "name on its own line": EVERY_FEATURE.replace("NAME          all", "NAME\n    all"),
+}
+
+
+@pytest.mark.parametrize("layout", SAME_MODEL)
+def test_a_heading_is_read_wherever_it_starts(tmp_path, layout):
+    assert described(tmp_path, SAME_MODEL[layout]) == described(tmp_path, EVERY_FEATURE)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (EVERY_FEATURE.replace("OBJSENSE\n", ""), "line 3: 'MAX' is in no section"),
+        (EVERY_FEATURE.replace("    MAX\n", "    MAX\n OBJNAME first\n"), "'OBJNAME' is not supp"),
+        ("\\* made by Pyomo *\\\n\nmin\nx: +1 x1\nend\n", "the LP format"),
+        ("Maximize multi-objectives\n a: x\nEnd\n", "the LP format"),
+        ("c two objectives\np vlp min 2 2 4 2 2\ne\n", "the VLP format"),
+    ],
+)
+def test_nothing_is_passed_over_and_another_format_is_named(tmp_path, text, cause):
+    with pytest.raises(sf.InputError, match=cause):
+        described(tmp_path, text)

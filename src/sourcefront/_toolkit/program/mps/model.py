@@ -40,7 +40,9 @@ def read_mop(path: FilePath, *, senses: Sequence[str] | str | None = None) -> tu
         InputError: A line cannot be read, the model is not linear, or it has under two objectives.
     """
     source = source_name(path)
-    content = _unpacked(source, read_bytes(located(path, ".mop"), MAX_UNPACKED_MEGABYTES))
+    content = _unpacked(
+        source, read_bytes(located(path, ".mop"), MAX_UNPACKED_MEGABYTES, "the MPS file")
+    )
     file = parse_mps(source, decoded(source, content, "Give an MPS file as text")[0])
     goals = {name: row for name, row in file.rows.items() if row.kind == "N"}
     if len(goals) < 2:

@@ -4,6 +4,7 @@ HiGHS's reader cannot serve, since it drops every N row but the first.
 """
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -13,10 +14,17 @@ from sourcefront._core.wording import shown
 # From this size on, solvers take a number as infinite.
 _INFINITE = 1e20
 _SENSES = {"MIN": "min", "MINIMIZE": "min", "MAX": "max", "MAXIMIZE": "max"}
+_SENSES |= {"MINIMISE": "min", "MAXIMISE": "max"}
+_HEADINGS_WITH_WORDS = ("NAME", "OBJSENSE", "OBJNAME", "QCMATRIX", "QSECTION", "CSECTION")
 _VALUED_BOUNDS = ("UP", "LO", "FX", "LI", "UI")
 _BARE_BOUNDS = ("FR", "MI", "PL", "BV")
 # The columns of the fixed format's six fields, which may hold spaces.
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+# An LP file starts with its sense or a comment, and a VLP file with comments and its size.
+_OTHER_FORMATS = {
+    "LP": re.compile(r"\s*(?:(?:min|max)(?:imi[sz]e|imum)?\b|\\|/[*/])", re.I),
+    "VLP": re.compile(r"(?:c\b.*\n|\r?\n)*p\s+vlp\b"),
+}
 
 
 @dataclass
@@ -52,6 +60,12 @@ class _LineError(Exception):
 
 def parse_mps(source: str, text: str) -> MpsFile:
     """In the free format, or failing that in the fixed one."""
+    for name, start in _OTHER_FORMATS.items():
+        if start.match(text):
+            raise InputError(
+                f"{source} is in the {name} format, which is not supported. Save the model as MPS, "
+                "with an N row for each objective."
+            )
     try:
         return _Parser(str.split).parse(source, text)
     except InputError as error:
@@ -74,7 +88,7 @@ class _Parser:
         self._in_integers = False
         self._vectors: dict[str, str] = {}
         self._sections: dict[str, Callable[[list[str]], None]] = {
-            "NAME": lambda _: None,
+            "NAME": self._name,
             "OBJSENSE": self._sense,
             "OBJSENS": self._sense,
             "ROWS": self._row,
@@ -106,12 +120,21 @@ class _Parser:
         raise InputError(f"{source} has no ENDATA, so it is cut short or is no MPS file.")
 
     def _starts_section(self, line: str, first: str, words: int, section: str) -> bool:
-        """Some writers do not indent their data, so the first column alone does not tell."""
+        """Some writers indent their headings, and some not their data, so the words must tell.
+
+        A line of data has several words, but for a sense and a name that stands by itself.
+        """
         if not section:
             return True
-        if line[0].isspace() or (section.startswith("OBJSENS") and first in _SENSES):
+        if section.startswith("OBJSENS") and first in _SENSES:
             return False
-        return words == 1 or first in ("NAME", "OBJSENSE", "QCMATRIX", "QSECTION", "CSECTION")
+        # Until the rows begin, no word can be the name of a row or a column.
+        in_preamble = section in ("NAME", "OBJSENSE", "OBJSENS")
+        if first.startswith("OBJSENS") and words == 2 and line.split()[1].upper() in _SENSES:
+            return True
+        if words == 1:
+            return first in self._sections or not (line[0].isspace() and in_preamble)
+        return (in_preamble or not line[0].isspace()) and first in _HEADINGS_WITH_WORDS
 
     def _checked_section(self, name: str, previous: str) -> str:
         if name in self._sections:
@@ -122,6 +145,11 @@ class _Parser:
             f"the section {shown(name)} is not supported. A model must be linear, with only "
             "ROWS, COLUMNS, RHS, RANGES and BOUNDS"
         )
+
+    def _name(self, fields: list[str]) -> None:
+        """Passing over more than a name could drop a sense or a choice of objective."""
+        if len(fields) > 1 or fields[0].upper() in (*_SENSES, "OBJNAME"):
+            raise _LineError(f"{shown(' '.join(fields))} is in no section")
 
     def _sense(self, fields: list[str]) -> None:
         if len(fields) != 1 or fields[0].upper() not in _SENSES:
