@@ -2,79 +2,56 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
-# Not the calendar module's, which follow the locale.
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july"),
-    *("august", "september", "october", "november", "december"),
-)
+from dateutil.parser import parse
+
+# A history's times of day are all different, and its days are not, so each day is parsed once.
 _TIME = re.compile(
     r"(?:t|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|[+-][\d:]+)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
-_NAMED = (
-    re.compile(r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]+(?P<month>[a-z]{3,})[-/., ]+(?P<year>\d+)"),
-    re.compile(r"(?P<month>[a-z]{3,})[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d+)"),
-)
+_YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)\.?")
 # A spreadsheet's count of days, for the years 1982 to 2091.
 _SERIAL = re.compile(r"([3-6]\d{4})(?:[.,]\d+)?")
 _SERIAL_ORIGIN = date(1899, 12, 30)
 # Systems write years outside these for "no date".
 _YEARS = range(1971, 2100)
-
-
-class _DateError(ValueError):
-    """Why a cell cannot be used, in words that follow its value."""
-
-
-def _day_first(texts: Iterable[str]) -> bool | None:
-    """Whether 01/02/2024 is in February, if the table's other dates agree on that."""
-    matches = [match for match in map(_YEAR_LAST.fullmatch, texts) if match]
-    day_first = any(int(match[1]) > 12 or match[2] == "." for match in matches)
-    month_first = any(int(match[3]) > 12 for match in matches)
-    return day_first if day_first != month_first else None
-
-
-def _parsed(text: str, day_first: bool | None) -> date:
-    if match := _SERIAL.fullmatch(text):
-        return _SERIAL_ORIGIN + timedelta(int(match[1]))
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = filter(None, match.groups())
-        return _date(year, int(month), int(day))
-    if match := _YEAR_LAST.fullmatch(text):
-        first, second = int(match[1]), int(match[3])
-        if day_first is None and first != second:
-            raise _DateError("cannot be read, since the dates do not show if day or month is first")
-        return _date(match[4], *((second, first) if day_first else (first, second)))
-    for match in filter(None, (pattern.fullmatch(text) for pattern in _NAMED)):
-        for number, name in enumerate(_MONTHS, start=1):
-            if name.startswith(match["month"]):
-                return _date(match["year"], number, int(match["day"]))
-    raise _DateError("is not a date")
-
-
-def _date(year: str, month: int, day: int) -> date:
-    full = int(year[:5])
-    if len(year) == 2:
-        full += 2000 if full < 70 else 1900
-    if full not in _YEARS:
-        raise _DateError("has an unlikely year; for no date leave the cell empty")
-    try:
-        return date(full, month, day)
-    except ValueError:
-        raise _DateError("is no day of the calendar") from None
+# dateutil fills what a text lacks from a default, so a whole date is the same under both.
+_DEFAULTS = (datetime(2000, 1, 1), datetime(2004, 3, 3))
+_MAX_LENGTH = 60
 
 
 def possible_dates(texts: Iterable[str]) -> dict[str, set[date]]:
-    """What each text can mean: two days where day and month cannot be told apart, or none."""
+    """What each text can mean: two days where day and month cannot be told apart, or none.
+
+    The texts are those of one table, and 01/02/2024 follows the others where they agree.
+    """
     plain = {text: _TIME.sub("", " ".join(text.casefold().split())) for text in texts}
-    day_first = _day_first(plain.values())
-    found: dict[str, set[date]] = {text: set() for text in plain}
-    for text, dates in found.items():
-        for order in (True, False) if day_first is None else (day_first,):
-            with suppress(_DateError):
-                dates.add(_parsed(plain[text], order))
-    return found
+    numeric = list(filter(None, map(_YEAR_LAST.fullmatch, set(plain.values()))))
+    day_first = any(int(match[1]) > 12 or "." in match[0] for match in numeric)
+    month_first = any(int(match[2]) > 12 for match in numeric)
+    orders = (True, False) if day_first == month_first else (day_first,)
+    days = {
+        text: {day for order in orders if (day := _day(text, order))} for text in {*plain.values()}
+    }
+    return {text: days[own] for text, own in plain.items()}
+
+
+def _day(text: str, day_first: bool) -> date | None:
+    if serial := _SERIAL.fullmatch(text):
+        return _SERIAL_ORIGIN + timedelta(int(serial[1]))
+    numeric = _YEAR_LAST.fullmatch(text)
+    # Six digits in a row could be a date in any order.
+    if len(text) > _MAX_LENGTH or (text.isdigit() and len(text) != 8):
+        return None
+    try:
+        # With dayfirst, dateutil would also turn 2024-03-06 into June.
+        day, again = (
+            parse(text, default=default, ignoretz=True, dayfirst=day_first and bool(numeric)).date()
+            for default in _DEFAULTS
+        )
+    except (ValueError, ArithmeticError):
+        return None
+    # Where the order that was asked for gives no date, it tries the others.
+    reordered = numeric and day.day != int(numeric[1 if day_first else 2])
+    return day if day == again and day.year in _YEARS and not reordered else None
