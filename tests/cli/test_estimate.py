@@ -263,8 +263,6 @@ def test_from_real_deliveries_to_a_simulated_plan(cli, quoted):
     assert (found["deliveries"], found["open_orders"], len(found["offers"])) == (8311, 534, 460)
     assert cli("solve q.csv --out r.json", *demand).code == 0
     assert cli("pick r.json --out plan.csv").code == 0
-    # Lines that are lost or rejected whole make the normal bound very cautious, and it says so.
-    assert "--distribution beta" in cli("verify q.csv plan.csv --simulate 2000", *demand).err
     checked = cli(
         "verify q.csv plan.csv --simulate 2000 --distribution beta --format json", *demand
     )

@@ -22,8 +22,8 @@ def export(
     import json
 
     from sourcefront._core.atomic import check_output
+    from sourcefront._core.render import delimited_text
     from sourcefront._sourcing.files.export import export_model
-    from sourcefront._sourcing.files.grids.delimited import delimited_text
     from sourcefront._sourcing.report.status import model_text
 
     check_output(out, model.inputs(table))

@@ -62,14 +62,14 @@ def front(
     from sourcefront._core.examples import located
     from sourcefront._core.versioned_json import check_result_name
     from sourcefront._toolkit.fronts.output import front_document
-    from sourcefront._toolkit.fronts.stored_front import save_front
+    from sourcefront._toolkit.fronts.stored_front import STORED_FRONT, save_front
     from sourcefront._toolkit.pareto_front import pareto_front
     from sourcefront._toolkit.program.mps.model import read_mop
 
     inputs = [located(model_file, ".mop")]
     if out is not None:
         check_result_name(out)
-        check_output(out, inputs)
+        check_output(out, inputs, STORED_FRONT.output)
     if plot is not None:
         check_plot(plot, inputs)
     given = {name: value for name, value in options.items() if value is not None}

@@ -95,6 +95,8 @@ def generate(
 
 def _check_outputs(out: str | None, rules_out: str | None, has_rules: bool) -> None:
     from sourcefront._core.atomic import check_output
+    from sourcefront._sourcing.files.quotes.quote_table import GENERATED_OUTPUT
+    from sourcefront._sourcing.files.rules import RULES_OUTPUT
 
     if has_rules and rules_out is None:
         raise InputError("Rules go in a file of their own; name it with --rules-out FILE.")
@@ -103,5 +105,6 @@ def _check_outputs(out: str | None, rules_out: str | None, has_rules: bool) -> N
     paths = [path for path in (out, rules_out) if path is not None]
     if len(set(map(os.path.realpath, paths))) < len(paths):
         raise InputError("--out and --rules-out name the same file; choose two names.")
-    for path in paths:
-        check_output(path)
+    for path, kind in ((out, GENERATED_OUTPUT), (rules_out, RULES_OUTPUT)):
+        if path is not None:
+            check_output(path, kind=kind)

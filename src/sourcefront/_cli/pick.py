@@ -33,11 +33,12 @@ def pick(
     from sourcefront._core.atomic import check_output
     from sourcefront._sourcing.files.grids.writing import write_table
     from sourcefront._sourcing.files.layouts import PLAN
+    from sourcefront._sourcing.files.plans import PLAN_OUTPUT
     from sourcefront._sourcing.files.results.stored import load_result
     from sourcefront._sourcing.report.plan import plan_document
 
     if out is not None:
-        check_output(out, [stored])
+        check_output(out, [stored], PLAN_OUTPUT)
     result = load_result(stored)
     plan = choice.plan_of(result)
     document = plan_document(result, plan)
@@ -46,7 +47,7 @@ def pick(
 
         write_report({Path(stored).stem: result}, out, plan=plan, explain_seconds=0)
     elif out is not None:
-        write_table(out, *document.table.keyed(), sheet=PLAN.sheet)
+        write_table(out, *document.table.keyed(), PLAN.sheet, PLAN_OUTPUT)
     show_document(document, form)
     if out is not None and form == "text":
         show(_next_step(out, result, plan.time))

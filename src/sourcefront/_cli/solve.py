@@ -97,13 +97,13 @@ def solve(
     from sourcefront._core.atomic import check_output
     from sourcefront._core.versioned_json import check_result_name
     from sourcefront._core.watch import Watch
-    from sourcefront._sourcing.files.results.stored import save_result
+    from sourcefront._sourcing.files.results.stored import STORED_RESULT, save_result
     from sourcefront._sourcing.model.result import front_of
     from sourcefront._sourcing.model.shortfall import shortfalls
     from sourcefront._sourcing.solve import solve as find_front
 
     if out is not None:
-        check_output(out, model.inputs(table))
+        check_output(out, model.inputs(table), STORED_RESULT.output)
         check_result_name(out)
     if plot is not None:
         check_plot(plot, model.inputs(table))

@@ -1,12 +1,9 @@
 """sourcefront template"""
 
-import os
-
 import click
 
 from sourcefront._cli import exit_codes, shell
 from sourcefront._cli.output import show
-from sourcefront._core.errors import InputError
 
 
 @click.command(short_help="Write a workbook to fill in.")
@@ -17,16 +14,13 @@ from sourcefront._core.errors import InputError
     show_default=True,
     help="What the table is to hold.",
 )
-@click.option("--out", metavar="FILE", help="Its name.  [default: quotes.xlsx, after the kind]")
+@click.option("--out", metavar="FILE", help="A new file.  [default: quotes.xlsx, after the kind]")
 def template(kind: str, out: str | None) -> int:
     """Write a table to fill in, with example rows and each column explained."""
     from sourcefront._sourcing.files.template import write_template
 
     if out is None:
         out = f"{kind}.xlsx"
-        # It may be the template of last time, filled in.
-        if os.path.lexists(out):
-            raise InputError(f"{out} exists already. Name the file to write with --out FILE.")
     write_template(kind, out)
     show(
         f"Wrote {out}. Replace its example rows with your own. Next:\n"

@@ -1,24 +1,41 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and never over one that holds the user's own data."""
 
 import errno
 import os
+import re
 import shutil
 import stat
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from sourcefront._core.errors import InputError
 
 FilePath = str | os.PathLike[str]
 STANDARD_INPUT = "-"
 
+_SAMPLE_BYTES = 1 << 16
+# Every table has a delimiter, every rule an equals sign, and every workbook a zero byte.
+_SIGN_OF_DATA = re.compile(rb"[,;\t|=\0]")
+
+
+class OutputKind(NamedTuple):
+    """An output that can be given the name of a table or a rules file, such as a plan.
+
+    It replaces a file that may hold data only if `is_earlier` knows that file as one of its kind.
+    An output needs no kind if its name is fixed, or must end as no input does.
+    """
+
+    noun: str
+    is_earlier: Callable[[Path], bool]
+
 
 @contextmanager
-def replacing(path: FilePath) -> Iterator[Path]:
+def replacing(path: FilePath, kind: OutputKind | None = None) -> Iterator[Path]:
     """Yield an empty file with the same suffix, which becomes `path` if the block succeeds."""
-    with _draft(path) as draft:
+    with _draft(path, kind) as draft:
         yield draft
         if _is_stream(Path(path)):
             with draft.open("rb") as content, Path(path).open("wb") as stream:
@@ -29,27 +46,36 @@ def replacing(path: FilePath) -> Iterator[Path]:
             draft.replace(os.path.realpath(path))
 
 
-def write_text(path: FilePath, text: str) -> None:
-    with replacing(path) as draft:
+def write_text(path: FilePath, text: str, kind: OutputKind | None = None) -> None:
+    with replacing(path, kind) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
 
 
-def check_output(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
-    """Refuse, before any work is done, an output that cannot be written or that is an input."""
+def check_output(
+    path: FilePath, inputs: Iterable[FilePath] = (), kind: OutputKind | None = None
+) -> None:
+    """Refuse, before any work is done, an output that cannot be written or would lose data."""
     for source in inputs:
         with suppress(OSError):
             # Standard input may be redirected from the very file.
             read = os.fstat(0) if source == STANDARD_INPUT else Path(source).stat()
             if Path(path).is_file() and os.path.samestat(Path(path).stat(), read):
                 raise InputError(f"Writing {path} would replace the input; choose another name.")
-    with _draft(path):
+    with _draft(path, kind):
         pass
 
 
+def file_start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_SAMPLE_BYTES)
+
+
 @contextmanager
-def _draft(path: FilePath) -> Iterator[Path]:
+def _draft(path: FilePath, kind: OutputKind | None) -> Iterator[Path]:
     try:
         folder = _draft_folder(path)
+        if kind is not None:
+            _refuse_to_lose_data(Path(path), kind)
         draft = folder / f".sourcefront-{os.urandom(6).hex()}{Path(path).suffix}"
         draft.touch(exist_ok=False)
         try:
@@ -59,6 +85,18 @@ def _draft(path: FilePath) -> Iterator[Path]:
     except OSError as error:
         reason = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror
         raise InputError(f"Cannot write {path}: {reason or error}.") from error
+
+
+def _refuse_to_lose_data(target: Path, kind: OutputKind) -> None:
+    if (
+        target.is_file()
+        and _SIGN_OF_DATA.search(file_start(target))
+        and not kind.is_earlier(target)
+    ):
+        raise InputError(
+            f"Writing {target} would replace a file that is no earlier {kind.noun}. "
+            "Choose another name, or delete that file first."
+        )
 
 
 def _draft_folder(path: FilePath) -> Path:

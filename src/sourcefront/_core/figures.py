@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from matplotlib import style
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sourcefront._core.atomic import FilePath, replacing
+from sourcefront._core.errors import InputError
 from sourcefront._core.wording import name_text
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -32,6 +34,9 @@ def drawing(path: FilePath | None, title: str, size: tuple[float, float]) -> Ite
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(figsize=size, dpi=150, layout="constrained")
         figure.suptitle(title, parse_math=False)
+        formats = figure.canvas.get_supported_filetypes()
+        if path is not None and Path(path).suffix[1:].lower() not in formats:
+            raise InputError(f"Cannot write {path}: end a figure's name in .png, .svg or .pdf.")
         yield figure
         if path is not None:
             with replacing(path) as draft:

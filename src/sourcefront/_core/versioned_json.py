@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sourcefront._core.atomic import FilePath, write_text
+from sourcefront._core.atomic import FilePath, OutputKind, file_start, write_text
 from sourcefront._core.errors import InputError
 from sourcefront._version import __version__
 
@@ -31,6 +31,10 @@ class SealedFormat:
     def name(self) -> str:
         return f"sourcefront-{self.noun}"
 
+    @property
+    def output(self) -> OutputKind:
+        return OutputKind(self.noun, lambda file: self.starts(file_start(file)))
+
     def starts(self, content: bytes) -> bool:
         # Without its zero bytes, UTF-16 reads as ASCII.
         start = content[:START_LENGTH].replace(b"\0", b"")
@@ -39,7 +43,7 @@ class SealedFormat:
     def write(self, path: FilePath, members: dict[str, Any]) -> None:
         heading = {"format": self.name, "version": self.version, "written_by": __version__}
         content = compact_json(heading | members)
-        write_text(path, f'{content[:-1]},"sha256":"{checksum(content)}"}}\n')
+        write_text(path, f'{content[:-1]},"sha256":"{checksum(content)}"}}\n', self.output)
 
     def parse(self, path: str, content: bytes, build: Callable[[dict[str, Any]], _T]) -> _T:
         document = self._document(path, content)

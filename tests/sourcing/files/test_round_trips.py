@@ -28,6 +28,7 @@ def test_names_read_back_unchanged(tmp_path, suffix):
     sf.write_quotes(named_instance(NAMES), path)
     assert sf.read_quotes(path) == named_instance(NAMES)
     plan = {(name, name): 3 for name in NAMES}
+    path = tmp_path / f"plan{suffix}"
     sf.write_plan(plan, path)
     assert sf.read_plan(path) == plan
 

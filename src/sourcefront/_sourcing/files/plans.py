@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.grids.writing import Row, write_table
+from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.layouts import PLAN
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.options import ReadingChoices
@@ -76,18 +77,27 @@ def order_rows(
     return [(key, int(quantity or 0)) for key, quantity in zip(keys, quantities, strict=True)]
 
 
+def _is_written_plan(grid: Grid) -> bool:
+    """With a price and no cost, it could as well be a table of quotes."""
+    headings = set(grid.records[0][1]) - {"order_code"}
+    return headings == {*PLAN_HEADINGS} or headings >= {*PLAN_HEADINGS, "unit_price", "cost"}
+
+
+PLAN_OUTPUT = table_output("plan", _is_written_plan)
+
+
 def write_plan(plan: Orders, path: FilePath) -> None:
     """Write a plan file, which `read_plan` and the command `verify` read.
 
     Args:
         plan: {(component, supplier): quantity}, such as the plan of a result's point.
-        path: The file, which is replaced whole or not at all. It is xlsx, TSV or JSON if its
+        path: The file, which may replace only an earlier plan. It is xlsx, TSV or JSON if its
             name ends so, and otherwise CSV.
 
     Raises:
         InputError: A quantity is no whole number from 0 up, or the file cannot be written.
     """
-    write_table(path, PLAN_HEADINGS, plan_rows(plan), sheet=PLAN.sheet)
+    write_table(path, PLAN_HEADINGS, plan_rows(plan), PLAN.sheet, PLAN_OUTPUT)
 
 
 def plan_rows(plan: Orders) -> Iterator[Row]:

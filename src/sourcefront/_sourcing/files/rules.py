@@ -6,7 +6,7 @@ import warnings
 from decimal import Decimal
 from typing import Any
 
-from sourcefront._core.atomic import FilePath, write_text
+from sourcefront._core.atomic import FilePath, OutputKind, file_start, write_text
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.examples import located
 from sourcefront._core.text import decoded, read_bytes
@@ -18,6 +18,12 @@ from sourcefront._sourcing.model.rules.parse import parse_rules
 from sourcefront._sourcing.model.rules.values import heading, toml_value
 
 MAX_RULES_MEGABYTES = 50
+
+_FIRST_LINE = "# Written by sourcefront, which may replace this file unless this line is deleted.\n"
+RULES_OUTPUT = OutputKind(
+    "rules file written by sourcefront",
+    lambda file: file_start(file).startswith(_FIRST_LINE.strip().encode()),
+)
 
 
 def read_rules(path: FilePath, offered: Offered, named: Offered | None = None) -> Rules:
@@ -37,10 +43,10 @@ def write_rules(instance: Instance, path: FilePath) -> None:
 
     Args:
         instance: Whose rules to write. With none, the file is empty.
-        path: The file, which is replaced whole or not at all.
+        path: The file. An earlier one from this function is replaced, whole or not at all.
 
     Raises:
-        InputError: The file cannot be written.
+        InputError: The file cannot be written, or holds a table or the user's own rules.
     """
     document = instance.rules.document()
     tables = {"[order]": document["order"]} if "order" in document else {}
@@ -50,7 +56,7 @@ def write_rules(instance: Instance, path: FilePath) -> None:
         "".join([f"{title}\n", *(f"{key} = {toml_value(value)}\n" for key, value in keys.items())])
         for title, keys in tables.items()
     )
-    write_text(path, "\n".join(blocks))
+    write_text(path, "\n".join([_FIRST_LINE, *blocks]) if tables else "", RULES_OUTPUT)
 
 
 def _document(path: FilePath) -> dict[str, Any]:

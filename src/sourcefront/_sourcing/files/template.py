@@ -1,13 +1,15 @@
 """A table to fill in, with each column explained."""
 
+import os
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from sourcefront._core.atomic import FilePath, replacing
+from sourcefront._core.atomic import FilePath
+from sourcefront._core.errors import InputError
 from sourcefront._sourcing.files.grids.grid import column_letter
-from sourcefront._sourcing.files.grids.workbook_writing import heading_cell
+from sourcefront._sourcing.files.grids.workbook_writing import heading_cell, save_workbook
 from sourcefront._sourcing.files.grids.writing import write_table
 from sourcefront._sourcing.files.layouts import KEYS, LAYOUTS
 from sourcefront._sourcing.files.tables.numbers import PERCENTAGES
@@ -19,6 +21,9 @@ _GUIDE_WIDTHS = {"Column": 26, "Meaning": 80, "If empty": 36}
 
 def write_template(kind: str, path: FilePath) -> None:
     """Only a workbook has a place for the explanations. Other forms get headings and examples."""
+    # Even an earlier template may have been filled in.
+    if os.path.isfile(path):  # noqa: PTH113
+        raise InputError(f"{path} exists already. Name a new file to write with --out FILE.")
     columns = EXPLAINED[kind]
     if Path(path).suffix.lower() != ".xlsx":
         rows = zip(*(column.examples for column in columns), strict=True)
@@ -30,8 +35,7 @@ def write_template(kind: str, path: FilePath) -> None:
     workbook.active.title = LAYOUTS[kind].sheet
     _fill_table(workbook.active, columns)
     _fill_guide(workbook.create_sheet("Guide"), columns, LAYOUTS[kind].sheet)
-    with replacing(path) as draft:
-        workbook.save(draft)
+    save_workbook(workbook, path, None)
 
 
 def _fill_table(sheet: Any, columns: Sequence[Explained]) -> None:

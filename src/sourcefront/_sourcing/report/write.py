@@ -13,6 +13,7 @@ from sourcefront._core.watch import ProgressCallback
 from sourcefront._core.wording import name_text
 from sourcefront._sourcing.explain.explain import explain, why_unexplained
 from sourcefront._sourcing.files.baseline import BASELINE, read_baseline
+from sourcefront._sourcing.files.grids.workbook_writing import REPORT_OUTPUT
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.model.plans import Orders, Plan
 from sourcefront._sourcing.model.result import Result, chosen_index
@@ -62,7 +63,9 @@ def write_report(
         NoPlanError: No result has a plan.
     """
     check_report_name(path)
-    check_output(path, [baseline] if isinstance(baseline, str | os.PathLike) else [])
+    inputs = [baseline] if isinstance(baseline, str | os.PathLike) else []
+    is_workbook = Path(path).suffix.lower() == ".xlsx"
+    check_output(path, inputs, REPORT_OUTPUT if is_workbook else None)
     if not (isinstance(explain_seconds, int | float) and explain_seconds >= 0):
         raise InputError(
             f"explain_seconds is {explain_seconds!r}, but must be a number, 0 or more."
@@ -84,7 +87,7 @@ def write_report(
         )
     if explain_seconds:
         _add_explanations(solved, explain_seconds, progress)
-    if Path(path).suffix.lower() == ".xlsx":
+    if is_workbook:
         from sourcefront._sourcing.report.workbook.sheets import write_workbook
 
         write_workbook(path, reported)

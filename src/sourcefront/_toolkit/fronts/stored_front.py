@@ -65,7 +65,9 @@ def load_front(path: FilePath) -> Front:
     Raises:
         InputError: The file is no stored front, is damaged or edited, or has a newer format.
     """
-    return parse_front(source_name(path), read_bytes(path, MAX_RESULT_MEGABYTES))
+    return parse_front(
+        source_name(path), read_bytes(path, MAX_RESULT_MEGABYTES, "the stored front")
+    )
 
 
 def parse_front(source: str, content: bytes) -> Front:

@@ -1,15 +1,16 @@
-"""CSV and TSV, read and written."""
+"""CSV and TSV, read."""
 
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import cache
 from itertools import islice
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
+from sourcefront._core.render import FORMULA
 from sourcefront._sourcing.files.grids.grid import Grid, Record
 
 # How well some first rows hold the expected header; the larger the better.
@@ -19,12 +20,8 @@ _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SAMPLE_LENGTH = 50_000
 _SAMPLE_LINES = 100
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
-# A spreadsheet runs such a cell as a formula, unless an apostrophe comes first. Apostrophes that
-# are already there count too, so that taking one off always gives the name back.
-_FORMULA = re.compile(r"'*[=+\-@]")
 # How some systems keep a spreadsheet from dropping the zeros of 007.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def parse_delimited(
@@ -44,24 +41,10 @@ def parse_delimited(
     return Grid(source, form, records, delimiter, point_may_group=delimiter != ",")
 
 
-def delimited_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
-    """Strings are written as text that no spreadsheet will run, and None as an empty cell."""
-    return "".join(delimiter.join(map(_written, row)) + "\n" for row in rows)
-
-
-def _written(value: object) -> str:
-    if not isinstance(value, str):
-        return "" if value is None else str(value)
-    text = value.strip()
-    if _FORMULA.match(text):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
 def _tidied(cell: str) -> str:
     cell = cell.strip()
     if cell[:1] == "'":
-        return cell[1:] if _FORMULA.match(cell) else cell
+        return cell[1:] if FORMULA.match(cell) else cell
     return quoted[1] if (quoted := _TEXT_FORMULA.fullmatch(cell)) else cell
 
 

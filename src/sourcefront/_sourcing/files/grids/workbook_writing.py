@@ -1,14 +1,17 @@
 """Writing workbooks, in which a name stays text whatever it holds."""
 
+import io
 import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from sourcefront._core.atomic import FilePath, replacing
+from sourcefront._core.atomic import FilePath, OutputKind, replacing
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_ROWS, MAX_WORKBOOK_CELLS
 from sourcefront._sourcing.files.grids.grid import column_letter
+from sourcefront._sourcing.files.grids.workbooks import is_own_output
 
 _Value = str | Decimal | float | None
 
@@ -20,27 +23,66 @@ _MAX_TEXT = 32_767
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
+REPORT_OUTPUT = OutputKind("report", lambda file: is_own_output(file.read_bytes()))
+
+
+def save_workbook(workbook: Any, path: FilePath, kind: OutputKind | None) -> None:
+    """Put together in memory, and then written at once.
+
+    If the disk fills during openpyxl's own `save`, the archive and the sheets' temporary files stay
+    open, and each fails once more, with a traceback, when it is collected.
+    """
+    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    class InMemoryWriter(ExcelWriter):  # type: ignore[misc]
+        def write_worksheet(self, sheet: Any) -> None:
+            sheet._drawing = SpreadsheetDrawing()
+            sheet._drawing.charts = sheet._charts
+            if workbook.write_only:
+                sheet.close()
+                writer = sheet._writer
+            else:
+                writer = WorksheetWriter(sheet, io.BytesIO())
+                writer.write()
+            sheet._rels = writer._rels
+            self._archive.writestr(sheet.path[1:], writer.read())
+            self.manifest.append(sheet)
+
+    content = io.BytesIO()
+    InMemoryWriter(workbook, ZipFile(content, "w", ZIP_DEFLATED)).save()
+    with replacing(path, kind) as draft:
+        draft.write_bytes(content.getvalue())
+
+
 def write_workbook(
-    path: FilePath, title: str, headings: Sequence[str], rows: Sequence[Sequence[_Value]]
+    path: FilePath,
+    title: str,
+    headings: Sequence[str],
+    rows: Sequence[Sequence[_Value]],
+    kind: OutputKind | None,
 ) -> None:
     from openpyxl import Workbook
+    from openpyxl.worksheet._writer import WorksheetWriter
 
     if len(rows) >= MAX_ROWS or (len(rows) + 1) * len(headings) > MAX_WORKBOOK_CELLS:
         limit = f"{MAX_WORKBOOK_CELLS:,} cells and {MAX_ROWS:,} rows"
         raise InputError(f"Cannot write {path}: a workbook is limited to {limit}. Use .csv.")
     if any(isinstance(value, str) and len(value) > _MAX_TEXT for row in rows for value in row):
         raise InputError(f"Cannot write {path}: a cell holds {_MAX_TEXT:,} characters. Use .csv.")
-    with replacing(path) as draft:
-        workbook = Workbook(write_only=True)
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for position, column in enumerate(zip(headings, *rows[:_WIDTH_SAMPLE_ROWS], strict=True)):
-            width = min(max(len(str(value)) for value in column) + 3, _MAX_WIDTH)
-            sheet.column_dimensions[column_letter(position)].width = width
-        sheet.append([heading_cell(sheet, heading) for heading in headings])
-        for row in rows:
-            sheet.append([_cell(sheet, value) for value in row])
-        workbook.save(draft)
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for position, column in enumerate(zip(headings, *rows[:_WIDTH_SAMPLE_ROWS], strict=True)):
+        width = min(max(len(str(value)) for value in column) + 3, _MAX_WIDTH)
+        sheet.column_dimensions[column_letter(position)].width = width
+    sheet._writer = WorksheetWriter(sheet, io.BytesIO())
+    sheet._writer.write_top()
+    sheet.append([heading_cell(sheet, heading) for heading in headings])
+    for row in rows:
+        sheet.append([_cell(sheet, value) for value in row])
+    save_workbook(workbook, path, kind)
 
 
 def text_cell(sheet: Any, value: str) -> Any:

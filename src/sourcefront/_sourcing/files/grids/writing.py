@@ -1,13 +1,15 @@
 """Writing a table in the format that its file name asks for."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from sourcefront._core.atomic import FilePath, write_text
+from sourcefront._core.atomic import FilePath, OutputKind, write_text
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.files.grids.delimited import delimited_text
+from sourcefront._core.render import delimited_text
+from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.sources import read_file
 from sourcefront._sourcing.files.grids.workbook_writing import write_workbook
 
 Row = Sequence[str | Decimal | float | None]
@@ -27,17 +29,35 @@ _OTHER_FORMATS = (
 )
 
 
+def table_output(noun: str, is_earlier: Callable[[Grid], bool]) -> OutputKind:
+    """A kind of table, known by its one grid, which has records. A report may go for it too."""
+
+    def holds_earlier(path: Path) -> bool:
+        try:
+            file = read_file(path, noun)
+        except InputError:
+            return False
+        grid, *others = file.grids
+        return file.own_output or (not others and bool(grid.records) and is_earlier(grid))
+
+    return OutputKind(noun, holds_earlier)
+
+
 def write_table(
-    path: FilePath, headings: Sequence[str], rows: Iterable[Row], sheet: str = "Table"
+    path: FilePath,
+    headings: Sequence[str],
+    rows: Iterable[Row],
+    sheet: str = "Table",
+    kind: OutputKind | None = None,
 ) -> None:
     suffix = Path(path).suffix.lower()
     if suffix in _OTHER_FORMATS:
         raise InputError(f"Cannot write {path}: {suffix} is not supported. Use .xlsx or .csv.")
     if suffix == ".xlsx":
-        write_workbook(path, sheet, headings, list(rows))
+        write_workbook(path, sheet, headings, list(rows), kind)
         return
     form = suffix[1:] if suffix in (".json", ".tsv") else "csv"
-    write_text(path, table_text(headings, rows, form))
+    write_text(path, table_text(headings, rows, form), kind)
 
 
 def table_text(headings: Sequence[str], rows: Iterable[Row], form: str) -> str:

@@ -10,7 +10,8 @@ from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.examples import located
 from sourcefront._core.text import source_name
 from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.grids.writing import write_table
+from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.writing import table_output, write_table
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.histories.quote_sheet import QuoteSheet, priced_sheet, read_sheet
 from sourcefront._sourcing.files.layouts import HISTORY, QUOTES
@@ -130,7 +131,8 @@ def estimate(
             f"{_offer_text(unpriced[0])}. Fill it in before solving, or use --quotes TABLE."
         )
     if out is not None:
-        write_table(out, written.headings, written.rows, sheet=QUOTES.sheet)
+        kind = table_output("estimate", lambda grid: _is_estimate(grid, written))
+        write_table(out, written.headings, written.rows, QUOTES.sheet, kind)
     over = sum(each.received > each.ordered for each in past.deliveries)
     counts = (len(past.deliveries), past.open_orders, past.cancelled_orders, over, len(unquoted))
     return Estimation(
@@ -143,6 +145,14 @@ def estimate(
         sum(map(is_lost_whole, orders_of(past.deliveries))),
         unknown,
     )
+
+
+def _is_estimate(grid: Grid, written: QuoteSheet) -> bool:
+    """The estimates are added last, to every row, so a column after them is the user's."""
+    headings, *rows = (cells for _, cells in grid.records)
+    filled = all(len(cells) == len(headings) and cells[-1] for cells in rows)
+    ends_alike = filled and headings[-1] in ("tail_sd", "transport_time_sd")
+    return ends_alike or headings == written.headings
 
 
 def sheet_of(estimation: Estimation) -> QuoteSheet:

@@ -1,5 +1,6 @@
 """Quote tables, read and written."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import chain
@@ -7,7 +8,8 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.collector import collector_paused
-from sourcefront._sourcing.files.grids.writing import Row, write_table
+from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.layouts import DEMANDS, KEYS, OCCASIONAL, OFFER_NUMBERS, QUOTES
 from sourcefront._sourcing.files.quotes.instance import instance_from
 from sourcefront._sourcing.files.quotes.options import QuoteOptions, quote_options
@@ -98,18 +100,32 @@ def read_quote_rows(path: FilePath, choices: ReadingChoices, options: QuoteOptio
     return quote_rows(read_sources(path, quote_layouts(options), choices, others), choices, options)
 
 
+def _is_written_table(grid: Grid) -> bool:
+    always = [name for name in (*KEYS, "demand", *OFFER_NUMBERS) if name not in OCCASIONAL]
+    return [name for name in grid.records[0][1] if name not in OCCASIONAL][: len(always)] == always
+
+
+def _is_generated_table(grid: Grid) -> bool:
+    suppliers = {"".join(cells[1:2]) for _, cells in grid.records[1:]}
+    return _is_written_table(grid) and all(re.fullmatch(r"S\d+", name) for name in suppliers)
+
+
+QUOTES_OUTPUT = table_output("quote table written by sourcefront", _is_written_table)
+GENERATED_OUTPUT = table_output("generated table", _is_generated_table)
+
+
 def write_quotes(instance: Instance, path: FilePath) -> None:
     """Write an instance's offers and demands as a table that `read_quotes` reads back.
 
     Args:
         instance: What to write. Its rules are no part of the table; `write_rules` writes those.
-        path: The file, which is replaced whole or not at all. It is xlsx, TSV or JSON if its
-            name ends so, and otherwise CSV.
+        path: The file, which may replace only a table with the columns that are written here.
+            It is xlsx, TSV or JSON if its name ends so, and otherwise CSV.
 
     Raises:
         InputError: The file cannot be written, or the table is too large for a workbook.
     """
-    write_table(path, *quote_table(instance), sheet=QUOTES.sheet)
+    write_table(path, *quote_table(instance), QUOTES.sheet, QUOTES_OUTPUT)
 
 
 def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:

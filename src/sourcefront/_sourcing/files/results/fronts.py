@@ -35,7 +35,7 @@ def read_front(
 ) -> GivenFront:
     """A table with cost and time gives those, unless other `objectives` are named."""
     source, choices = source_name(path), choices or ReadingChoices([FRONT])
-    content = read_bytes(path, _max_megabytes(path))
+    content = read_bytes(path, _max_megabytes(path), "the file of the front")
     if STORED_RESULT.starts(content):
         return GivenFront.of(parse_result(source, content))
     if STORED_FRONT.starts(content):

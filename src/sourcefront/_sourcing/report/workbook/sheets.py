@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sourcefront._core.atomic import FilePath, replacing
+from sourcefront._core.atomic import FilePath
 from sourcefront._core.document import Fact, Section
+from sourcefront._sourcing.files.grids.workbook_writing import REPORT_OUTPUT, save_workbook
 from sourcefront._sourcing.report.content.assumptions import thinning_note
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
 from sourcefront._sourcing.report.totals import point_table
@@ -38,8 +39,7 @@ def write_workbook(path: FilePath, results: Sequence[ReportedResult]) -> None:
     sheets = [*_sheets(results, plans, Section("Fronts", notes)), *fronts.values()]
     workbook = render_workbook("Sourcing report", sheets)
     add_chart(workbook, {own: workbook[sheet.title] for own, sheet in fronts.items()}, plans[0])
-    with replacing(path) as draft:
-        workbook.save(draft)
+    save_workbook(workbook, path, REPORT_OUTPUT)
 
 
 def _sheets(
