@@ -13,7 +13,8 @@ import sourcefront as sf
 from tests.released.interface import command_interface, python_interface
 
 RELEASED = Path(__file__).with_name("released") / "0.1.0"
-RECORD = json.loads((RELEASED / "interface.json").read_text())
+# The names, members, arguments and flags that the last release's docs show.
+RECORD = json.loads((RELEASED.parent / "interface.json").read_text())
 CONTENTS = json.loads((RELEASED / "contents.json").read_text())
 PLAIN = sf.Instance([sf.Offer(**offer) for offer in CONTENTS["offers"]], CONTENTS["demand"])
 WITH_RULES = sf.Instance(PLAIN.offers, PLAIN.demand, CONTENTS["rules"])

@@ -1,6 +1,6 @@
 """Describes the interface of whichever sourcefront is installed.
 
-Run as a script in the environment of a release, it prints that release's record.
+Run as a script in the environment of a release, it prints a record to be cut down to its docs.
 
 Members are listed by the way that a program reaches them, such as `sweep.rows.gamma`, so a private
 class can be renamed.
@@ -20,7 +20,7 @@ from sourcefront._cli.commands import sourcefront as command_line
 
 # Reachable, but never documented: the parsed form of the rules, and the maker of a spread.
 _PRIVATE = re.compile(r"\.rules\.(?!document$)|\.of\b")
-_BASES = ("Error", "Warning", "Mapping", "tuple")
+_BASES = ("Error", "Warning", "Mapping")
 
 
 def python_interface(names):
@@ -91,8 +91,6 @@ def _members(path, cls, inside):
                 found |= _described(where, getattr(cls, name), inside)
                 continue
             found |= {where: None} | _members_of_hint(where, member, inside)
-    if issubclass(cls, tuple):
-        found |= {f"{path}[{index}] is {name}": None for index, name in enumerate(cls._fields)}
     bases = (base.__name__ for base in cls.__mro__[1:])
     return found | {f"{path} is a {name}": None for name in bases if name.endswith(_BASES)}
 
@@ -101,9 +99,7 @@ def _members_of_hint(path, hint, inside):
     found = {}
     for argument in typing.get_args(hint):
         found |= _members_of_hint(path, argument, inside)
-    if hint in inside:
-        found[f"{path} gives {hint.__name__}"] = None
-    elif inspect.isclass(hint) and hint.__module__.startswith("sourcefront"):
+    if hint not in inside and inspect.isclass(hint) and hint.__module__.startswith("sourcefront"):
         found |= _members(path, hint, inside)
     return found
 

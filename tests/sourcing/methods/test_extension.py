@@ -1,9 +1,11 @@
 """A new rule and a new method, each written in one place, as docs/development.md describes."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 
 import sourcefront as sf
 from sourcefront._core.watch import Watch
@@ -13,7 +15,7 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.rules import values
+from sourcefront._sourcing.model.rules import kinds, values
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule
 from sourcefront._sourcing.model.tables import kernels_honour, largest_orders
 
@@ -22,6 +24,7 @@ class Commitment(LinkingRule):
     """Units that were promised to a supplier."""
 
     section, key = "suppliers", "commitment"
+    words = "at least {} units, as promised"
     read = staticmethod(values.count)
 
     def quantity_bound(self, row):
@@ -32,6 +35,26 @@ class Commitment(LinkingRule):
 
     def add_linking_rows(self, rows):
         rows.at_most(self.key, -self.value, units=(rows.breaks([self.name]), -1))
+
+
+class Handling(LinkingRule):
+    """A charge for each supplier's paperwork, where it is used."""
+
+    section, key, charge_name = "suppliers", "handling", "Handling"
+    restricts = False
+    read = staticmethod(values.count)
+
+    def quantity_bound(self, row):
+        return 0
+
+    def checks(self, totals):
+        return ()
+
+    def cost(self, totals):
+        return (totals.units(self.name) > 0) * totals.cost_scale.steps(Decimal(self.value))
+
+    def add_linking_rows(self, rows):
+        rows.charge(rows.indicator(self.name), rows.cost_scale.steps(Decimal(self.value)))
 
 
 class LargestOrders:
@@ -58,6 +81,24 @@ def test_a_new_rule_is_solved_for_even_where_it_takes_more_than_demand(method):
     # 11 of A from T and 4 of B from S cost 41; 7 of A and 4 of B from T would too.
     assert (result.status, result.points) == ("complete", ((41, 0),))
     assert sf.verify(COMMITTED, {("A", "S"): 4, ("B", "S"): 4}).violations == ("T is owed units",)
+
+
+def test_new_rules_go_from_a_rules_file_to_a_report(tmp_path, monkeypatch):
+    monkeypatch.setattr(kinds, "KINDS", (*kinds.KINDS, Commitment, Handling))
+    monkeypatch.chdir(tmp_path)
+    sf.write_quotes(COMMITTED, "quotes.csv")
+    (tmp_path / "rules.toml").write_text("[suppliers.T]\ncommitment = 11\nhandling = 7\n")
+    sf.save_result(sf.solve(sf.read_quotes("quotes.csv", rules="rules.toml")), "result.json")
+    result = sf.load_result("result.json")
+    assert result.points == ((41 + 7, 0),)
+    savings = {own.rule: own.saving for own in sf.explain(result).rules}
+    assert savings == {"suppliers.T.commitment": 48 - 12, "suppliers.T.handling": 7}
+    for name in ("report.html", "report.xlsx"):
+        sf.write_report(result, name)
+    cells = " ".join(str(row) for sheet in load_workbook("report.xlsx") for row in sheet.values)
+    for text in ((tmp_path / "report.html").read_text("utf-8"), cells):
+        assert "T: at least 11 units, as promised; handling = 7." in text
+        assert "Handling" in text
 
 
 def test_a_new_rule_takes_part_in_the_diagnosis_of_a_conflict():

@@ -13,8 +13,14 @@ from sourcefront._sourcing.model.rules.base import (
     Rule,
     suppliers_of,
 )
-from sourcefront._sourcing.model.rules.kinds import KINDS
-from sourcefront._sourcing.model.rules.ruleset import Rules, RuleTable, confined, given, governs
+from sourcefront._sourcing.model.rules.ruleset import (
+    Rules,
+    RuleTable,
+    confined,
+    given,
+    governs,
+    known_kinds,
+)
 from sourcefront._sourcing.model.rules.values import heading, nearest
 
 
@@ -23,9 +29,9 @@ def parse_rules(written: object, offered: Offered, named: Offered | None = None)
 
     `named` also has the offers that were left out of the order, which a rule may still name.
     """
-    kinds = KINDS
+    kinds = known_kinds()
     if isinstance(written, Rules):
-        kinds, written = (*dict.fromkeys([*KINDS, *map(type, written.each)]),), written.document()
+        kinds, written = (*dict.fromkeys([*kinds, *map(type, written.each)]),), written.document()
     parser = _RulesParser(kinds)
     rules = Rules(tuple(parser.rules(written, named or offered)))
     if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):

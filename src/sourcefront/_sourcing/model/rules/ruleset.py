@@ -7,7 +7,7 @@ from typing import Any
 from sourcefront._sourcing.model.rules.base import EVERY_COMPONENT, Offered, Rule
 
 
-def _kinds() -> tuple[type[Rule], ...]:
+def known_kinds() -> tuple[type[Rule], ...]:
     # The kinds of rule need NumPy, which reading a table without rules does not.
     from sourcefront._sourcing.model.rules.kinds import KINDS
 
@@ -15,8 +15,8 @@ def _kinds() -> tuple[type[Rule], ...]:
 
 
 @cache
-def _keys() -> frozenset[str]:
-    return frozenset(kind.key for kind in _kinds())
+def _keys(kinds: tuple[type[Rule], ...]) -> frozenset[str]:
+    return frozenset(kind.key for kind in kinds)
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class RuleTable:
     each: tuple[Rule, ...] = ()
 
     def __getattr__(self, key: str) -> Any:
-        if key not in _keys():
+        if key not in _keys(known_kinds()):
             raise AttributeError(f"There is no rule {key!r}.")
         return given(self).get(key)
 
@@ -123,7 +123,7 @@ def governs(rules: Rules, rule: Rule, component: str) -> bool:
 
 def with_key(rules: Rules, section: str, name: str, key: str, value: Any) -> Rules:
     """The rules with one key of one table set, to a value as its reader gives it."""
-    kind = next(kind for kind in _kinds() if (kind.section, kind.key) == (section, key))
+    kind = next(kind for kind in known_kinds() if (kind.section, kind.key) == (section, key))
     rule = kind(name, value)
     return Rules((*(own for own in rules.each if own.dotted_key != rule.dotted_key), rule))
 
