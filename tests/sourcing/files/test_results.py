@@ -43,6 +43,14 @@ def test_a_version_2_result_with_groups_rebates_and_stages_opens():
     assert [stage.method for stage in result.stages] == ["branch-and-price"]
 
 
+def test_a_version_2_result_keeps_the_ban_that_a_component_overrode(tmp_path):
+    result = sf.load_result(Path(__file__).with_name("result_version_2_bans.json"))
+    assert result.pick() == {("Nut", "Gone"): 10, ("Bolt", "Birch"): 10}
+    assert sf.solve(result.instance).points == result.points == ((30, 0),)
+    sf.save_result(result, tmp_path / "again.json")
+    assert sf.load_result(tmp_path / "again.json").instance == result.instance
+
+
 def test_a_version_1_result_with_rules_breaks_and_parallel_time_opens(tmp_path):
     result = sf.load_result(WITH_RULES)
     assert result.instance.time_model == "parallel"

@@ -26,6 +26,7 @@ from sourcefront._sourcing.model.result import (
     Uncovered,
     front_of,
 )
+from sourcefront._sourcing.model.rules import EVERY_COMPONENT
 from sourcefront._toolkit.fronts.status import Status
 
 Document = dict[str, Any]
@@ -128,6 +129,19 @@ def _instance(document: Document) -> Instance:
     )
 
 
+def _lift_overridden_bans(instance: Document) -> None:
+    """Up to version 2, a component's own `exclude` replaced that for every component."""
+    tables = (instance.get("rules") or {}).get("components", {})
+    common = tables.get(EVERY_COMPONENT, {}).get("exclude", [])
+    own = {name: table["exclude"] for name, table in tables.items() if "exclude" in table}
+    if lifted := {name for name in common if any(name not in bans for bans in own.values())}:
+        tables[EVERY_COMPONENT]["exclude"] = [name for name in common if name not in lifted]
+        offers = instance["offers"]
+        for component, supplier in zip(offers["component"], offers["supplier"], strict=True):
+            if supplier in lifted and component not in own:
+                tables.setdefault(component, {}).setdefault("exclude", []).append(supplier)
+
+
 def _runs_document(runs: Runs, size: int) -> Document:
     return {
         "quantities": runs.quantities.tolist(),
@@ -150,6 +164,8 @@ def _runs(document: Document, offers: int, size: int) -> Runs:
 def _front(document: Document) -> PlanFront:
     settings = document["settings"]
     protection = tuple(Protection(*pair) for pair in settings.get("protection", ()))
+    if document["version"] < 3:
+        _lift_overridden_bans(document["instance"])
     instance = _instance(document["instance"])
     problem = Problem(
         instance, settings["gamma"], settings["deviation"], protection, settings.get("on_time")

@@ -12,7 +12,7 @@ from sourcefront._sourcing.files.results.document import result_document, result
 from sourcefront._sourcing.model.result import Result
 
 STORED_RESULT = SealedFormat(
-    "result", 2, "sourcefront solve TABLE --out RESULT", "Solve the table again."
+    "result", 3, "sourcefront solve TABLE --out RESULT", "Solve the table again."
 )
 
 
