@@ -13,7 +13,7 @@ from typing import Any
 
 from odfdo import Document
 
-from sourcefront._core.limits import MAX_COLUMNS, Tally
+from sourcefront._core.limits import MAX_COLUMNS, MAX_WORKBOOK_CELLS, Tally, check_limit
 from sourcefront._sourcing.files.grids.grid import Grid, MergedRange, Unusable
 from sourcefront._sourcing.files.grids.number_formats import number_format
 from sourcefront._sourcing.files.grids.sheet import (
@@ -50,6 +50,8 @@ class _Workbook:
         for numbers, row in _repeated(table.get_elements(".//table:table-row"), 1):
             for positions, cell in _repeated(row.children, 0):
                 if cell.tag == "table:table-cell" and (cell.type or cell.formula or cell.children):
+                    repeats = len(numbers) * len(positions)
+                    check_limit(source, repeats, MAX_WORKBOOK_CELLS, "cells in sheets")
                     style = cell.style or row.get_attribute_string(_DEFAULT_STYLE)
                     for position in positions:
                         own_style = style or column_styles.get(position)
@@ -89,8 +91,10 @@ class _Workbook:
             yield TextRun(child.tail or "", struck)
 
     def _is_struck(self, family: str, style: str | None, otherwise: bool) -> bool:
-        line = self._style_property(family, style, "style:text-line-through-style")
-        return line != "none" if line else otherwise
+        """LibreOffice gives the line's style for a cell, but only its type for a run of text."""
+        names = ("style:text-line-through-style", "style:text-line-through-type")
+        lines = [line for name in names if (line := self._style_property(family, style, name))]
+        return "none" not in lines if lines else otherwise
 
     def _inherited(self, family: str, name: str | None, attribute: str) -> str | None:
         style = self._document.get_style(family, name) if name else None
@@ -135,7 +139,9 @@ def _typed_value(cell: Any, text: str) -> str | None:
 
 def _format_code(text: str) -> str:
     """The number format, as Excel writes it, under which a number would show as this text."""
-    pieces = _SHOWN_NUMBER.split(text.replace('"', ""))
+    # A code such as 012-345 has its digits in several places, but the 100 of "/100" is a word.
+    is_code = not re.search(r"/|\bper\b", text, re.IGNORECASE)
+    pieces = _SHOWN_NUMBER.split(text.replace('"', ""), maxsplit=0 if is_code else 1)
     pieces[::2] = [f'"{words}"' if words else "" for words in pieces[::2]]
     pieces[1::2] = ["0" * len(number) if number.isdigit() else "0.00" for number in pieces[1::2]]
     return "".join(pieces)
