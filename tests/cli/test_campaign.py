@@ -23,7 +23,10 @@ from sourcefront._toolkit.benchmark.campaign.trial import PlannedRun, RunLimits
 # Only a guard against a hang.
 PATIENCE = 500
 ALGORITHM = """
-import os, pathlib, time
+import multiprocessing, os, pathlib, time
+
+# As numba and tqdm have one.
+LOCK = multiprocessing.Lock()
 
 def search(instance, seed):
     folder = pathlib.Path(__file__).parent

@@ -13,10 +13,11 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from multiprocessing import resource_tracker
 from typing import Any
 
-import loky
+import loky.backend.resource_tracker
 import psutil
 
 from sourcefront._core.watch import ProgressCallback
@@ -24,6 +25,8 @@ from sourcefront._toolkit.benchmark.campaign.trial import Failure, PlannedRun, T
 
 Submit = Callable[[PlannedRun], Future[Trial | Failure]]
 POLL_SECONDS = 0.05
+# In a worker, its end of the pipe to the parent.
+_PARENT: ContextVar[Any] = ContextVar("parent")
 
 
 @contextmanager
@@ -44,7 +47,8 @@ def local_workers(count: int, notify: ProgressCallback | None = None) -> Iterato
         finally:
             idle.put(worker)
 
-    threads, earlier = ThreadPoolExecutor(count), set(threading.enumerate())
+    _start_resource_trackers()
+    threads = ThreadPoolExecutor(count, initializer=_block_interrupts)
     try:
         yield lambda run: threads.submit(on_an_idle_worker, run)
     finally:
@@ -53,10 +57,6 @@ def local_workers(count: int, notify: ProgressCallback | None = None) -> Iterato
         threads.shutdown(cancel_futures=True)
         for worker in workers:
             worker.end()
-        # loky does not wait for these. They free its semaphores, or else it warns of a leak.
-        for thread in set(threading.enumerate()) - earlier:
-            if thread.name == "QueueFeederThread":
-                thread.join(timeout=1)
 
 
 class _Worker:
@@ -76,9 +76,8 @@ class _Worker:
                 initargs=(self._far_end,),
                 env={"PYTHONSAFEPATH": "1", "PYTHONUNBUFFERED": "1"},
             )
-            _block_interrupts()
         try:
-            future: Future[Trial | Failure] = self._pool.submit(run, self._far_end.send)
+            future: Future[Trial | Failure] = self._pool.submit(_answer, run)
             while not (future.done() or self.stopped):
                 wait([future], POLL_SECONDS)
                 while self._notify and self._own_end.poll():
@@ -95,11 +94,20 @@ class _Worker:
             self._pool = None
 
 
+def _start_resource_trackers() -> None:
+    """They free the semaphores of a killed worker, and unless told otherwise warn of a leak."""
+    sys.warnoptions.append("ignore:resource_tracker")
+    try:
+        loky.backend.resource_tracker.ensure_running()
+        if sys.platform != "win32":
+            resource_tracker.ensure_running()
+    finally:
+        sys.warnoptions.pop()
+
+
 def _block_interrupts() -> None:
     """A process inherits this from the thread that starts it, and so is quiet from its start."""
     if sys.platform != "win32":
-        # Starting the tracker, as the first process would, unblocks them.
-        resource_tracker.ensure_running()
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
@@ -111,6 +119,11 @@ def _prepare_process(parent: Any) -> None:
     # What an algorithm prints must not get into the command's output.
     os.dup2(2, 1)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    _PARENT.set(parent)
+
+
+def _answer(run: PlannedRun) -> Trial | Failure:
+    return run(_PARENT.get().send)
 
 
 def _end_with(parent: Any) -> None:
