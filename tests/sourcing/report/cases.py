@@ -3,6 +3,8 @@
 from decimal import Decimal
 
 import sourcefront as sf
+from sourcefront._sourcing.model.rules import values
+from sourcefront._sourcing.model.rules.base import LinkingRule
 
 HOSTILE_COMPONENTS = ("=SUM(A1)", "</script><script>alert(1)</script>", 'Bolt; M6, "fine"', "007")
 HOSTILE_SUPPLIERS = (
@@ -69,3 +71,34 @@ def rebated():
         "groups": {"Local": {"suppliers": ["Birch"], "min_units": 120}},
     }
     return sf.solve(sf.Instance(offers, 95, rules))
+
+
+class Levy(LinkingRule):
+    """A kind of rule that the reports have never heard of: a charge on the whole order."""
+
+    section, key, restricts = "order", "levy", False
+    words, charge_name = "a levy of {}", "Levy"
+    read = staticmethod(values.amount)
+
+    @property
+    def cost_range(self):
+        return Decimal(0), self.value
+
+    def quantity_bound(self, row):
+        return 0
+
+    def checks(self, totals):
+        return ()
+
+    def cost(self, totals):
+        return totals.cost_scale.steps(self.value)
+
+    def add_linking_rows(self, rows):
+        # The tests that use it can only order from Acme.
+        rows.charge(rows.indicator("Acme"), rows.cost_scale.steps(self.value))
+
+
+def levied():
+    """10 bolts at 12, and a levy of 35."""
+    offers = [sf.Offer(component="Bolt", supplier="Acme", unit_price=12)]
+    return sf.solve(sf.Instance(offers, 10, sf.Rules((Levy("", Decimal(35)),))), method="milp")

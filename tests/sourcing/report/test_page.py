@@ -13,7 +13,7 @@ from pypdf import PdfReader
 import sourcefront as sf
 from sourcefront._sourcing.report.page import html as page_module
 from tests.sourcing.report.browsers import figure, firefox, number, rows, table
-from tests.sourcing.report.cases import HOSTILE_SUPPLIERS, rebated, requoted, wasteful_plan
+from tests.sourcing.report.cases import HOSTILE_SUPPLIERS, levied, rebated, requoted, wasteful_plan
 
 
 def orders_by_component(page):
@@ -572,3 +572,13 @@ def test_rebates_and_the_reasons_for_a_surplus(report_page, assert_as_picked):
         ["groups.Local.min_units", "50.00"],
         ["suppliers.Acme.rebates", "−50.00"],
     ]
+
+
+def test_a_new_kind_of_charge_is_named_and_adds_up(browser):
+    sf.write_report(levied(), "r.html", explain_seconds=0)
+    page = browser.new_page()
+    page.goto(Path("r.html").resolve().as_uri())
+    for section in ("suppliers", "components", "lines"):
+        levy, total = rows(page, f"#{section} tfoot")
+        assert (levy[0], "35.00" in levy, "155.00" in total) == ("Levy", True, True)
+    page.close()

@@ -82,9 +82,9 @@ def _suppliers(plan: PricedPlan) -> Table:
         return plan.by_supplier.get(supplier, [])
 
     def charged(name: str) -> Column:
-        charges = [charge for charge in plan.charges if charge.name == name]
+        charges = [charge for charge in plan.charges if charge.name == name and charge.supplier]
         amounts = {charge.supplier: charge.cost for charge in charges}
-        return Column(name, None, money, value=amounts.get, total=cost_of(charges))
+        return Column(name, None, money, value=amounts.get, total=cost_of(charges), optional=True)
 
     def share(supplier: str) -> float:
         return float(plan.supplier_cost(supplier) / (plan.cost or 1))
@@ -105,6 +105,6 @@ def _suppliers(plan: PricedPlan) -> Table:
         Column("Components short if it fails", None, WHOLE, value=lambda own: short.get(own, 0)),
         Column("Chance that it fails", None, PERCENT, value=chances.get, optional=True),
     ]
-    return Table(
-        columns, sorted(quoted, key=lambda own: (-plan.supplier_cost(own), own.casefold()))
-    )
+    suppliers = sorted(quoted, key=lambda own: (-plan.supplier_cost(own), own.casefold()))
+    others = ({"Supplier": own.name, "Cost": own.cost} for own in plan.charges_of(""))
+    return Table(columns, suppliers).followed_by(others)

@@ -73,7 +73,7 @@ function showSuppliers(table, plan, reference, side) {
       countColumn("Awarded", (own) => own.orders.length, { text: (count) => (count ? countText(count) : "none") }),
       countColumn("Units", (own) => sumOf(own.orders, (order) => order.quantity)),
       (hasOther || charged.length) && moneyColumn("Goods", result, goods),
-      hasOther && moneyColumn("Transport and fixed", result, other),
+      hasOther && moneyColumn(plan.orders.some((order) => order.fixed) ? "Transport and order fees" : "Transport", result, other),
       ...charged,
       moneyColumn("Cost", result, (own) => own.cost),
       numberColumn("Share of cost", (own) => own.cost, (cost) => shareText(cost, plan.cost)),
