@@ -33,13 +33,12 @@ def pick(
     from sourcefront._core.atomic import check_output
     from sourcefront._sourcing.files.grids.writing import write_table
     from sourcefront._sourcing.files.layouts import PLAN
-    from sourcefront._sourcing.files.plans import PLAN_OUTPUT
     from sourcefront._sourcing.files.results.stored import load_result
-    from sourcefront._sourcing.report.plan import plan_document
+    from sourcefront._sourcing.report.plan import plan_document, plan_output
 
-    if out is not None:
-        check_output(out, [stored], PLAN_OUTPUT)
     result = load_result(stored)
+    if out is not None:
+        check_output(out, [stored], plan_output(result))
     plan = choice.plan_of(result)
     document = plan_document(result, plan)
     if out is not None and Path(out).suffix.lower() == ".xlsx":
@@ -47,7 +46,7 @@ def pick(
 
         write_report({Path(stored).stem: result}, out, plan=plan, explain_seconds=0)
     elif out is not None:
-        write_table(out, *document.table.keyed(), PLAN.sheet, PLAN_OUTPUT)
+        write_table(out, *document.table.keyed(), PLAN.sheet, plan_output(result))
     show_document(document, form)
     if out is not None and form == "text":
         show(_next_step(out, result, plan.time))

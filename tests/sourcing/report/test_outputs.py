@@ -33,6 +33,17 @@ def test_the_baseline_is_never_replaced(cli, stored):
     assert Path("plan.xlsx").read_bytes() == before
 
 
+def test_pick_replaces_its_plan_with_carried_columns_but_not_quotes_like_it(cli, stored):
+    for point in (1, 2, 1):
+        assert cli(f"pick --point {point} --out plan.csv", stored("detailed")).code == 0
+    offers = sf.load_result(stored("detailed")).instance.offers
+    rows = "".join(f"{own.component},{own.supplier},100,{own.unit_price},EUR\n" for own in offers)
+    quotes = f"component,supplier,quantity,quoted_price,currency\n{rows}"
+    Path("quotes.csv").write_text(quotes)
+    assert cli("pick --out quotes.csv", stored("detailed")).code == 2
+    assert Path("quotes.csv").read_text() == quotes
+
+
 def test_a_baseline_must_fit_every_result(cli, stored):
     cli("pick --out plan.csv", stored("workshop"))
     ran = cli("report --baseline plan.csv --out r.html", stored("workshop"), stored("hostile"))

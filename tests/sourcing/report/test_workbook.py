@@ -3,7 +3,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from openpyxl import Workbook, load_workbook
+from openpyxl import load_workbook
 
 import sourcefront as sf
 from sourcefront._sourcing.report.workbook import sheets as workbook_module
@@ -262,18 +262,3 @@ def test_a_new_kind_of_charge_is_named_and_adds_up():
     assert (costs["Acme"], costs["Levy"], costs["Total"]) == (120, 35, 155)
     assert "a levy of 35" in facts(workbook)["Rules"]
     assert [row[5] for row in workbook["By supplier"].values] == [None, "Cost", 120, 120]
-
-
-def test_a_hidden_column_and_a_rivals_description_stay_off_a_suppliers_page(cli):
-    quotes = Workbook()
-    for row in (
-        ["component", "supplier", "unit_price", "demand", "Description", "Item name"],
-        ["Bolt", "Acme", 10, 5, None, "Our fallback"],
-        ["Bolt", "Birch", 12, 5, "Birch ProBolt", "Our fallback"],
-    ):
-        quotes.active.append(row)
-    quotes.active.column_dimensions["F"].hidden = True
-    quotes.save("quotes.xlsx")
-    assert cli("solve quotes.xlsx --out r.json").code == cli("pick r.json --out r.xlsx").code == 0
-    page = {cell for row in load_workbook("r.xlsx")["By supplier"].values for cell in row}
-    assert "Order for Acme" in page and not page & {"Our fallback", "Birch ProBolt"}

@@ -4,8 +4,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
+from sourcefront._core.atomic import OutputKind
 from sourcefront._core.document import EVERY_DIGIT, WHOLE, Block, Column, Document, Table
 from sourcefront._core.wording import counted, name_text
+from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.writing import table_output
+from sourcefront._sourcing.files.plans import PLAN_HEADINGS, PLAN_OUTPUT
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.model.surplus import Surplus
@@ -79,6 +83,22 @@ def plan_document(result: Result, plan: Plan) -> Document:
         "orders": list(map(_order_members, lines)),
     }
     return Document(blocks(), orders, members, warnings=[uncovered_text(result)])
+
+
+def plan_output(result: Result) -> OutputKind:
+    """It may also replace a plan file that carries this result's columns of the quotes."""
+    offers = result.instance.offers
+    known = {*PLAN_HEADINGS, *(column.key for column in quoted_columns(offers))}
+    quoted = {(offer.component, offer.supplier) for offer in offers}
+
+    def is_plan(grid: Grid) -> bool:
+        headings, *rows = (tuple(cells) for _, cells in grid.records)
+        # With a price and every offer, it could be the quote table itself.
+        is_quotes = "quoted_price" in headings and quoted <= {row[:2] for row in rows}
+        return headings[:3] == tuple(PLAN_HEADINGS) and set(headings) <= known and not is_quotes
+
+    kinds = (PLAN_OUTPUT, table_output(PLAN_OUTPUT.noun, is_plan))
+    return PLAN_OUTPUT._replace(is_earlier=lambda path: any(own.is_earlier(path) for own in kinds))
 
 
 def _order_members(line: OrderLine) -> dict[str, object]:

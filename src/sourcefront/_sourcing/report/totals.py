@@ -75,8 +75,10 @@ class FigureUnits:
 
     def time_format(self, places: int | None = None) -> NumberFormat:
         digits = EVERY_DIGIT if places is None else fixed(places)
-        unit = _quoted(f" {self.time}") if self.time else ""
-        return NumberFormat(self.duration, digits.spreadsheet + unit)
+        unit = f" {self.time}".rstrip()
+        return NumberFormat(
+            lambda time: digits.text(time) + unit, digits.spreadsheet + _quoted(unit)
+        )
 
 
 def _is_plain(label: str) -> bool:
