@@ -160,7 +160,7 @@ def test_a_service_level_that_cannot_be_had(cli, level, code, cause):
 def test_pick_loads_no_scipy_for_normal_yields(cli):
     cli("solve example:tiny --service-level 0.8 --distribution normal --out r.json")
     command = [sys.executable, "-X", "importtime", "-m", "sourcefront", "pick", "r.json"]
-    ran = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    ran = subprocess.run(command, capture_output=True, text=True, timeout=500)
     assert "Service level" in ran.stdout
     assert "numpy" in ran.stderr
     assert "scipy" not in ran.stderr

@@ -139,7 +139,8 @@ def tune(
         reference_time_limit: Seconds for the exact front. Past them, the best points stand in.
         workers: The number of local processes; by default one for each core.
         scheduler: The address of a Dask scheduler to run on instead.
-        out: A folder for the runs and plots. Runs that it holds already are not repeated.
+        out: A folder for the runs and plots. Runs that it holds are not repeated, unless
+            sourcefront or its libraries have changed.
         figures: The format of those plots: "png", "pdf" or "svg".
         progress: Called with a `Progress` as runs end.
 

@@ -49,11 +49,11 @@ class ModelProblem:
         self.has_segments = read.is_linear_with_two_objectives
 
     def built_in(self, name: str, limits: RunLimits) -> Algorithm:
-        algorithms = {"default": _Nsga2, "nsga2": _Nsga2, EXACT: _Exact}
+        algorithms: dict[str, Algorithm] = dict.fromkeys(("default", "nsga2"), _Nsga2(limits))
+        algorithms[EXACT] = _Exact(limits.time_limit)
         if name not in algorithms:
             raise unknown_algorithm(name, "a Pyomo model", algorithms)
-        algorithm: Algorithm = algorithms[name](limits)
-        return algorithm
+        return algorithms[name]
 
     def opened(self) -> tuple[Any, Any]:
         model, objectives = cloudpickle.loads(self._pickled)
@@ -86,18 +86,18 @@ class _Nsga2:
 
 @dataclass(frozen=True)
 class _Exact:
-    limits: RunLimits
+    time_limit: float | None
 
     @property
     def identity(self) -> str:
-        return repr((EXACT, self.limits.time_limit))
+        return repr(self)
 
     def run(self, problem: ModelProblem, seed: int) -> Trial:
         pareto_front(*_tiny_model())
-        tolerance, seconds = 0 if problem.has_segments else None, self.limits.time_limit
+        tolerance = 0 if problem.has_segments else None
         model, objectives = problem.opened()
         recorder = Recorder()
-        front = pareto_front(model, objectives, tolerance=tolerance, time_limit=seconds)
+        front = pareto_front(model, objectives, tolerance=tolerance, time_limit=self.time_limit)
         return recorder.trial(front)
 
 
