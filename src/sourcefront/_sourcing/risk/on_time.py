@@ -6,6 +6,7 @@ most. The evaluator gives every plan its true promise.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -16,6 +17,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.checking import nondominated_plans
+from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.model.arrivals import Arrivals, latest_quantile
 from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component, evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet
@@ -27,9 +29,8 @@ from sourcefront._toolkit.fronts.thinning import spread
 # Plans × offers, for the plans kept from each stand-in, and again for those recombined.
 _CELLS = 600_000
 _PLANS = (40, 400)
-# Above this, one stand-in is solved instead of two.
-_MANY_OFFERS = 2000
-_WEIGHTS = 7
+_MOST_OFFERS_SOLVED_TWICE = 2000
+_DEADLINES = 100
 _HEURISTIC = (
     "Each time is the plan's own promise, but the plans were found with quantiles of times."
 )
@@ -49,7 +50,7 @@ def promised_front(
     if first.status == "infeasible":
         return replace(no_plan(problem, first.method, first.message), stages=first.stages)
     results = [first]
-    if len(offers) <= _MANY_OFFERS and not watch.stop_reason:
+    if len(offers) <= _MOST_OFFERS_SOLVED_TWICE and not watch.stop_reason:
         # Here the orders share the risk evenly, so that a wide spread counts for more.
         even = chance ** (1 / max(len(first.pick()), 2))
         try:
@@ -60,7 +61,7 @@ def promised_front(
     count = int(np.clip(_CELLS // len(offers), *_PLANS))
     fronts = [front_of(result) for result in results]
     plans = PlanSet.joined([own.plans.select(spread(own.cost, own.time, count)) for own in fronts])
-    if recombined := list(_Recombination(problem, plans).plans(count, watch)):
+    if recombined := list(_Recombination(problem, plans).plans(min(count, _DEADLINES), watch)):
         by_component = [np.array(orders) for orders in zip(*recombined, strict=True)]
         plans = PlanSet.joined([plans, PlanSet.from_quantities(by_component)])
     front, _ = nondominated_plans(problem, plans, points)
@@ -108,36 +109,32 @@ class _Recombination:
         orders = [np.unique(runs.quantities, axis=0) for runs in plans.components]
         self._orders = [order for own in orders for order in own]
         self._groups = ConsecutiveGroups([len(own) for own in orders])
-        costs, works, arrivals = [], [], []
+        costs, workloads, arrivals = [], [], []
         widest = max(int(np.count_nonzero(own, axis=1).max()) for own in orders) or 1
         for part, own in zip(problem.components, orders, strict=True):
             figures = evaluate_component(problem, part, own)
             costs.append(figures.cost.sum(axis=1))
-            works.append(figures.production_time.sum(axis=1) * (not problem.parallel))
+            workloads.append(figures.production_time.sum(axis=1) * (not problem.parallel))
             placed = np.argsort(own == 0, axis=1, kind="stable")[None, :, :widest]
             used = np.take_along_axis(np.array(arrivals_of(problem, part, figures)), placed, 2)
             arrivals.append(np.pad(used, ((0, 0), (0, 0), (0, widest - used.shape[2]))))
-        self._cost, self._work = (np.concatenate(each).astype(float) for each in (costs, works))
+        self._cost, self._workload = (
+            np.concatenate(each).astype(float) for each in (costs, workloads)
+        )
         self._arrivals = Arrivals(*np.concatenate(arrivals, axis=1))
 
     def plans(self, count: int, watch: Watch) -> Iterator[list[Ints]]:
-        cheapest, quickest = self._groups.least(self._cost), self._groups.least(self._work)
-        weights = [0.0]
-        if (saved := (self._work[cheapest] - self._work[quickest]).sum()) > 0:
-            slope = max((self._cost[quickest] - self._cost[cheapest]).sum(), 1) / saved
-            weights += (slope * np.geomspace(0.1, 30, _WEIGHTS - 1)).tolist()
-        latest = max(self._promise(cheapest), self._promise(quickest))
-        deadlines = np.linspace(self._earliest(latest), latest, min(count // len(weights), 100))
-        if (limit := self._problem.instance.rules.order.max_time) is not None:
-            left = self._problem.time_scale.steps(limit) - self._work[[cheapest, quickest]].sum(1)
+        """The cheapest choice by each of `count` deadlines, and by what max_time leaves."""
+        cheapest = self._groups.least(self._cost)
+        latest = self._promise(cheapest)
+        deadlines = np.linspace(self._earliest(latest), latest, count)
+        if (left := Limits.of(self._problem).time - self._workload[cheapest].sum()) < latest:
             deadlines = np.append(deadlines, left)
         for deadline in np.unique(np.ceil(deadlines)):
             if watch.stop_reason:
                 return
-            risk = self._risk(deadline)
-            for weight in weights:
-                if (choice := self._within(self._cost + weight * self._work, risk)) is not None:
-                    yield [self._orders[place] for place in choice.tolist()]
+            if (choice := self._cheapest_within(self._risk(deadline))) is not None:
+                yield [self._orders[place] for place in choice.tolist()]
 
     def _risk(self, deadline: float) -> Floats:
         """As a share of what a plan may have. An order with more than all is never of use."""
@@ -145,14 +142,16 @@ class _Recombination:
         shares: Floats = np.minimum(risk, 2)
         return shares
 
-    def _within(self, score: Floats, risk: Floats) -> Ints | None:
+    def _cheapest_within(self, risk: Floats) -> Ints | None:
         def accepts(choice: Ints) -> bool:
             return bool(risk[choice].sum() <= 1)
 
         if not accepts(self._groups.least(risk)):
             return None
-        guess = max(score[self._groups.least(score)].sum() / 100, 1)
-        found = least_multiplier(lambda m: self._groups.least(score + m * risk), accepts, guess)
+        guess = max(self._cost[self._groups.least(self._cost)].sum() / 100, 1)
+        found = least_multiplier(
+            lambda m: self._groups.least(self._cost + m * risk), accepts, guess
+        )
         return found and found.between(accepts)
 
     def _promise(self, choice: Ints) -> int:
@@ -161,12 +160,12 @@ class _Recombination:
 
     def _earliest(self, kept: int) -> int:
         """The first deadline that the safest orders keep."""
-        missed = -1
-        while kept - missed > 1:
-            risk = self._risk(middle := (missed + kept) // 2)
-            safe = risk[self._groups.least(risk)].sum() <= 1
-            missed, kept = (missed, middle) if safe else (middle, kept)
-        return kept
+
+        def is_kept(deadline: int) -> bool:
+            risk = self._risk(deadline)
+            return bool(risk[self._groups.least(risk)].sum() <= 1)
+
+        return bisect_left(range(kept), True, key=is_kept)
 
 
 def _missed_limit(problem: Problem, plans: PlanSet) -> str:

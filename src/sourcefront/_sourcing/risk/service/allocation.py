@@ -6,10 +6,11 @@ length of s·x. The ratio of these two norms turns k into a normal score (a safe
 k that the rules give a component stands.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import ndtri_exp
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.model.problem import Component, Problem, Protection
@@ -19,7 +20,6 @@ from sourcefront._toolkit.fronts.thinning import spread
 
 _POINTS = 64
 _USUAL_SUPPLIERS = 3
-_BALANCING_ROUNDS = 300
 _MAX_SCORE = 30.0
 # As k·s nears μ an offer is worth nothing, and unlimited orders grow without bound.
 MAX_SHARE_LOST = 0.98
@@ -46,34 +46,29 @@ class RiskAllocation:
             problem, norm_ratio, np.full(len(components), 1 / len(components)), max_deviation
         )
 
-    def fitted(self, front: PlanFront, risk: float) -> "RiskAllocation":
-        """The allocation that costs least on plans like those of this front."""
+    def fitted(self, front: PlanFront) -> "RiskAllocation":
+        """The allocation that costs least on plans like those of this front.
+
+        Risk falls about exponentially with the score, so each share follows the price of a score.
+        """
         points = spread(front.cost, front.time, _POINTS)
-        ratios, price = [], []
+        ratios, prices = [], []
         for component, runs in zip(self.problem.components, front.plans.components, strict=True):
             orders = runs.orders_of(points)
             losses = orders * [offer.yield_sd for offer in component.offers]
             ratios.append(_norm_ratio(component, losses))
-            price.append(_price_of_a_score(front, component, orders, losses, points))
+            prices.append(_price_of_a_score(front, component, orders, losses, points))
         # An order with no uncertain offer has no ratio, and no risk.
         uncertain = np.array(ratios) > 0
         typical = np.sum(ratios, axis=1) / np.maximum(uncertain.sum(axis=1), 1)
         typical[typical == 0] = 1
-        scores = self.scores(risk)[:, None]
-        profile = np.exp(log_ndtr(-scores * ratios / typical[:, None]) - log_ndtr(-scores))
-        return replace(
-            self, norm_ratio=typical, share=_balanced(profile * uncertain, np.array(price))
-        )
-
-    def scores(self, risk: float) -> Floats:
-        """The normal score at which each component fails with its share of −log(service level)."""
-        scores: Floats = ndtri_exp(-risk * self.share).clip(0, _MAX_SCORE)
-        return scores
+        share = np.maximum(np.array(prices) / (sum(prices) or 1), 1e-3 / len(prices))
+        return replace(self, norm_ratio=typical, share=share)
 
     def deviations(self, risk: float) -> Floats:
-        deviations: Floats = np.minimum(
-            np.round(self.scores(risk) / self.norm_ratio, 4), self.max_deviation
-        )
+        """Each k, from the normal score at which the component takes its share of the risk."""
+        scores = ndtri_exp(-risk * self.share).clip(0, _MAX_SCORE)
+        deviations: Floats = np.minimum(np.round(scores / self.norm_ratio, 4), self.max_deviation)
         return deviations
 
     def protected(self, risk: float) -> Problem:
@@ -113,32 +108,13 @@ def _price_of_a_score(
     return float(np.mean(growth * (cost + time)))
 
 
-def _balanced(profile: Floats, price: Floats) -> Floats:
-    """Shares that maximise Σ price·log(share), while no point's total risk is above 1.
-
-    Risk falls about exponentially with the score, so that is the least cost. `profile` is each
-    component's relative risk at each point. The points' multipliers grow with their loads.
-    """
-    price = np.maximum(price / (price.sum() or 1), 1e-3 / len(price))
-    weights = np.full(profile.shape[1], 1 / profile.shape[1])
-    for _ in range(_BALANCING_ROUNDS):
-        share = price / np.maximum(profile @ weights, 0.05)
-        load = share @ profile + 1e-12
-        weights *= load / (weights @ load)
-    balanced: Floats = share / max(load.max(), 0.05)
-    return balanced
-
-
 def _largest_deviation(component: Component) -> float:
     """The largest k, to four decimals, at which the component can still be covered."""
     offers = [offer for offer in component.offers if offer.yield_sd]
     limit = max((MAX_SHARE_LOST * o.yield_mean / o.yield_sd for o in offers), default=0.0)
-    works, fails = 0, int(min(limit, _MAX_SCORE) * 10_000) + 1
-    middle = fails - 1
-    while fails - works > 1:
-        if coverable(replace(component, gamma=_gamma(component), deviation=middle / 10_000)):
-            works = middle
-        else:
-            fails = middle
-        middle = (works + fails) // 2
-    return works / 10_000
+
+    def fails(steps: int) -> bool:
+        return not coverable(replace(component, gamma=_gamma(component), deviation=steps / 10_000))
+
+    most = int(min(limit, _MAX_SCORE) * 10_000)
+    return (bisect_left(range(1, most), True, key=fails) if fails(most) else most) / 10_000

@@ -50,7 +50,7 @@ class _Calibration:
             result = self._solve(allocation.protected(NO_PROTECTION))
         if result.status == "infeasible":
             return result
-        self._search.allocation = allocation.fitted(front_of(result), risk)
+        self._search.allocation = allocation.fitted(front_of(result))
         wanted = self._target.accepted
         # Scenario stream 0 calibrates. Each confirmation has a stream that nothing has seen.
         for stream in range(1, _CONFIRMATIONS + 1):

@@ -15,14 +15,15 @@ from sourcefront._core.errors import SolverError
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
-from sourcefront._sourcing.risk.service.allocation import RiskAllocation
+from sourcefront._sourcing.risk.service.allocation import NO_PROTECTION, RiskAllocation
 from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 # At this risk every k is at its largest.
 LEAST_RISK = 1e-200
 
 _SEARCH_ROUNDS = 12
-_ROUNDS_BEFORE_DOUBT = 4
+# Whole units make the level a step function, on which the secant is flat.
+_LEAST_SLOPE = 0.05
 # In standard errors above the service level wanted: how close is close enough.
 _WINDOW = 4.0
 
@@ -56,16 +57,11 @@ class RiskSearch:
         """The riskiest trial whose worst plan reaches `wanted`, or else the best that is left."""
         window = _WINDOW * self._target.standard_error
         aim = -math.log(min(wanted + window / 3, 1 - 1e-9))
-        for attempt in range(_SEARCH_ROUNDS):
+        for _ in range(_SEARCH_ROUNDS):
             safe = max(self._reaching(wanted), key=lambda t: t.risk, default=None)
             if safe is not None and safe.levels.min() <= wanted + window:
                 break
-            if safe is None and attempt == _ROUNDS_BEFORE_DOUBT:
-                self._try(LEAST_RISK)
-                if not self._reaching(wanted):
-                    return self._partly_reaching(wanted + window)
-                self.trials.pop()
-            risk = max(self._next_risk(aim, wanted, safe), LEAST_RISK)
+            risk = self._next_risk(aim, wanted, safe)
             problem = self.allocation.protected(risk)
             if any(front_of(trial.result).problem == problem for trial in self.trials):
                 break
@@ -81,20 +77,21 @@ class RiskSearch:
         return max(trials, key=lambda t: t.risk, default=self.trials[-1])
 
     def _next_risk(self, aim: float, wanted: float, safe: RiskTrial | None) -> float:
-        """Simulated risk is about proportional to the risk allowed. Where it is not, bisect."""
+        """By the secant method on the logarithms of both risks, or else by bisection."""
         if not self.trials:
             return aim
-        latest = self.trials[-1]
-        factor = aim / max(-math.log(max(latest.levels.min(), 1e-30)), aim / 10)
+        latest = self.trials[-2:]
+        allowed = np.log([trial.risk for trial in latest])
+        seen = np.log([max(-math.log(max(t.levels.min(), 1e-30)), aim / 10) for t in latest])
+        slope = (seen[-1] - seen[0]) / step if (step := allowed[-1] - allowed[0]) else 1
+        guess = allowed[-1] + (math.log(aim) - seen[-1]) / max(slope, _LEAST_SLOPE)
+        risk = float(np.exp(np.clip(guess, math.log(LEAST_RISK), math.log(NO_PROTECTION))))
         low = 0.0 if safe is None else safe.risk
         risky = (t.risk for t in self.trials if t.levels.min() < wanted and t.risk > low)
         high = min(risky, default=math.inf)
-        if safe is not None and high < math.inf:
-            guess = latest.risk * factor
-            return guess if low < guess < high and len(self.trials) < 4 else math.sqrt(low * high)
-        # Each further miss on the same side doubles the stride.
-        stride = 2.0 ** max(0, len(self.trials) - 2)
-        return float(np.exp(np.clip(math.log(latest.risk) + stride * math.log(factor), -460, 20)))
+        if safe is None or high == math.inf or low < risk < high:
+            return risk
+        return math.sqrt(low) * math.sqrt(high)
 
     def _try(self, risk: float) -> None:
         result = self._solved(risk)

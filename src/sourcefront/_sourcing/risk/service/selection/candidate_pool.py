@@ -55,9 +55,9 @@ class CandidatePool:
     def __init__(self, parts: Sequence[CandidateOrders], states: FailureStates) -> None:
         self.parts, self.states = parts, states
         self.orders = ConsecutiveGroups([len(part.cost) for part in parts])
-        self.cost, self.work, split, self._chances = (
+        self.cost, self.workload, split, self._chances = (
             np.concatenate([getattr(part, name) for part in parts])
-            for name in ("cost", "work", "split", "combination_chances")
+            for name in ("cost", "workload", "split", "combination_chances")
         )
         new_split = np.append(True, np.diff(split) != 0)
         new_split[self.orders.starts] = True

@@ -1,27 +1,34 @@
 """One component's candidate orders: each split of its demand, with a range of safety margins."""
 
+import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.arrivals import Arrivals
 from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component, worst_case_units
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule
-from sourcefront._sourcing.model.rules.base import WHOLE_SHARE, KernelLimits
+from sourcefront._sourcing.model.rules.base import WHOLE_SHARE, KernelLimits, LinkingRule
 from sourcefront._sourcing.risk.scenarios import Deliveries
 from sourcefront._sourcing.risk.service.allocation import MAX_SHARE_LOST
 from sourcefront._sourcing.risk.service.selection.miss_probability import YieldModel
 from sourcefront._sourcing.risk.service.selection.order_ranges import OrderRanges
 from sourcefront._sourcing.risk.service.selection.splits import shares_of_demand, splits_of
+from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 # Every combination of failures among a shortlist is enumerated.
 _LONGEST_SHORTLIST = 9
 # A shortlist grows until it has this many demands of capacity without its two largest offers.
 _CAPACITY_WANTED = 1.15
+# For up to so many components: the offers that are combined freely, and the safety margins tried.
+_GRIDS = ((40, 5, 28), (400, 5, 14), (math.inf, 4, 9))
+_SAMPLED_ORDERS = 300_000_000
 
 
 class CandidateGrid(NamedTuple):
@@ -46,7 +53,7 @@ class CandidateOrders:
     quantities: Ints
     split: Floats
     cost: Floats
-    work: Floats
+    workload: Floats
     risky: tuple[str, ...]
     combination_chances: Floats
     misses: Floats
@@ -75,8 +82,8 @@ class CandidateMaker:
         for rule in part.own_rules:
             rule.restrict(self._own)
         self._made: dict[bytes, CandidateOrders | None] = {}
-        # The work done, scaled to be about microseconds.
-        self.effort = 0.0
+        # The computing done, in about microseconds.
+        self.ticks = 0.0
 
     def may_reach(self, deadline: float, target: float) -> bool:
         """A quick test: enough can arrive in time, and its suppliers seldom all fail."""
@@ -197,7 +204,7 @@ class CandidateMaker:
         failed = np.zeros((2 ** len(risky), len(places)), dtype=bool)
         failed[:, risky] = np.arange(len(failed))[:, None] >> np.arange(len(risky)) & 1
         misses = self._yields.misses(places, orders[kept], failed, self._grid.samples)
-        self.effort += (
+        self.ticks += (
             1500
             + 2 * len(orders)
             + misses.size / 20
@@ -216,3 +223,46 @@ class CandidateMaker:
                 *(own[kept][:, places] for own in arrivals_of(self._problem, self.part, figures))
             ),
         )
+
+
+def candidate_makers(target: ServiceTarget, rng: np.random.Generator) -> list[CandidateMaker]:
+    problem, simulator = target.problem, target.simulator
+    count = len(problem.components)
+    freely_combined, steps = next(grid[1:] for grid in _GRIDS if count <= grid[0])
+    # Enough for a component to take a thirtieth of an even share of the risk.
+    widest = float(-ndtri((1 - target.level) / count / 30))
+    if "beta" not in simulator.distributions:
+        grid = CandidateGrid(freely_combined, np.linspace(0, widest, steps), 0)
+    else:
+        # A skewed share is mostly above its mean, and has a long tail below it.
+        margins = np.append(-1, 2 * widest * np.linspace(0, 1, steps) ** 1.5)
+        grid = CandidateGrid(freely_combined, margins, _SAMPLED_ORDERS / count)
+    codes = dict(zip(problem.suppliers, 1 + rng.random(len(problem.suppliers)), strict=True))
+    quoted = Counter(offer.supplier for part in problem.components for offer in part.offers)
+    linking: dict[str | None, list[Rule]] = {}
+    for rule in problem.instance.rules.each:
+        if isinstance(rule, LinkingRule):
+            linking.setdefault(rule.name if rule.section == "suppliers" else None, []).append(rule)
+    makers = []
+    for index, part in enumerate(problem.components):
+        deliveries = {name: simulator.deliveries(name, index) for name in simulator.distributions}
+        common = [*part.own_rules, *linking.get(None, ())]
+        rules = [
+            [
+                r
+                for r in (*common, *linking.get(o.supplier, ()))
+                if r.concerns(part.name, o.supplier)
+            ]
+            for o in part.offers
+        ]
+        # An even share of what a rule such as min_spend can ask of a supplier.
+        asked = [
+            max((r.quantity_bound(o) for r in own if isinstance(r, LinkingRule)), default=0)
+            / quoted[o.supplier]
+            for o, own in zip(part.offers, rules, strict=True)
+        ]
+        own_codes = np.array([codes[offer.supplier] for offer in part.offers])
+        makers.append(
+            CandidateMaker(problem, part, deliveries, grid, rules, np.array(asked), own_codes)
+        )
+    return makers

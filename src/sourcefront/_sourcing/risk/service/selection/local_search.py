@@ -5,7 +5,7 @@ failure that one component already cannot survive costs the others nothing. So a
 chooses which failure states to *give up*, and orders are charged only for the rest.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,12 +26,12 @@ Chooser = Callable[[Floats], Ints | None]
 
 @dataclass(frozen=True)
 class Selection:
-    """`given_up` has sets of states, each of which the search added or may drop as a whole."""
+    """`given_up` marks the failure states in which a miss is not charged for."""
 
     choice: Ints
     score: float
     multiplier: float
-    given_up: tuple[Flags, ...]
+    given_up: Flags
 
 
 class SelectionSearch:
@@ -41,22 +41,23 @@ class SelectionSearch:
         self._pool, self._score, self._target, self._watch = pool, score, target, watch
         self._guess = max(float(score[pool.orders.least(score)].sum()), 1)
         self._tried: set[bytes] = set()
+        self.nothing: Flags = np.zeros(len(pool.states.chances), dtype=bool)
         self.fits = 0
 
     def best(self, starts: Sequence[Selection], most_fits: int) -> Selection | None:
         """`starts` are the selections of similar searches, whose given-up states are tried."""
         self._guess = starts[0].multiplier if starts else self._guess
-        best = self._best_of([*(start.given_up for start in starts), ()], None, most_fits)
+        best = self._best_of([*(start.given_up for start in starts), self.nothing], None, most_fits)
         while best is not None:
             if (better := self._best_of(self._moves(best), best, most_fits)) is best:
-                return self.switched(best)
+                return self._switched(best)
             best = better
         return None
 
-    def fitted(self, given_up: tuple[Flags, ...], guess: float) -> Selection | None:
+    def _fitted(self, given_up: Flags, guess: float) -> Selection | None:
         """The least multiplier that reaches the target with these states given up."""
         self.fits += 1
-        risk = self._pool.risks_within(self._counted(given_up))
+        risk = self._pool.risks_within(~given_up)
         least = self._pool.orders.least
         if not self._reaches(least(risk)):
             return None
@@ -67,17 +68,13 @@ class SelectionSearch:
         choice = found.between(self._reaches)
         # With few components, mending the choice that just misses is often cheaper.
         if found.refused is not None and (found.refused != choice).any():
-            gap = self._score[choice].sum() - self._score[found.refused].sum()
-            if gap > 0.002 * self._score[choice].sum():
-                options = [choice, self._switch(choice), self._switch(found.refused)]
-                choice = min(
-                    (c for c in options if c is not None), key=lambda c: self._score[c].sum()
-                )
+            options = [choice, self._switch(choice), self._switch(found.refused)]
+            choice = min((c for c in options if c is not None), key=lambda c: self._score[c].sum())
         return Selection(choice, float(self._score[choice].sum()), found.multiplier, given_up)
 
     def chosen_by(self, choose: Chooser, start: Selection) -> Selection | None:
-        """As `fitted`, where rules tie the components and `choose` keeps to them."""
-        risk = self._pool.risks_within(self._counted(start.given_up))
+        """As `_fitted`, where rules tie the components and `choose` keeps to them."""
+        risk = self._pool.risks_within(~start.given_up)
         found = least_multiplier(
             lambda m: choose(self._score + m * risk),
             self._reaches,
@@ -91,16 +88,10 @@ class SelectionSearch:
 
     def values(self, selection: Selection) -> Floats:
         """Each order's score, with its charge for risk."""
-        risk = self._pool.risks_within(self._counted(selection.given_up))
+        risk = self._pool.risks_within(~selection.given_up)
         return self._score + selection.multiplier * risk
 
-    def widened(self, selection: Selection) -> Selection | None:
-        """With the states given up that its choice loses anyway, if there are more of those."""
-        lost = self._pool.covered(selection.choice) < self._target / 2
-        more = (lost & self._counted(selection.given_up)).any()
-        return replace(selection, given_up=(*selection.given_up, lost)) if more else None
-
-    def switched(self, best: Selection) -> Selection:
+    def _switched(self, best: Selection) -> Selection:
         """Spends what is left above the target, one component at a time."""
         for _ in range(_SWITCHES):
             choice = self._switch(best.choice)
@@ -112,46 +103,34 @@ class SelectionSearch:
     def _reaches(self, choice: Ints) -> bool:
         return self._pool.service_level(choice) >= self._target
 
-    def _counted(self, given_up: tuple[Flags, ...]) -> Flags:
-        counted: Flags = ~np.logical_or.reduce([self._pool.states.chances < 0, *given_up])
-        return counted
-
     def _best_of(
         self,
-        options: Iterator[tuple[Flags, ...]] | list[tuple[Flags, ...]],
+        options: Iterable[Flags],
         best: Selection | None,
         most_fits: int,
     ) -> Selection | None:
         for given_up in options:
             if best is not None and (self.fits >= most_fits or self._watch.stop_reason):
                 break
-            counted = self._counted(given_up)
-            if (
-                counted.tobytes() in self._tried
-                or self._pool.states.chances @ counted < self._target
-            ):
+            lost = self._pool.states.chances @ given_up
+            if given_up.tobytes() in self._tried or 1 - lost < self._target:
                 continue
-            self._tried.add(counted.tobytes())
-            found = self.fitted(given_up, best.multiplier if best else self._guess)
+            self._tried.add(given_up.tobytes())
+            found = self._fitted(given_up, best.multiplier if best else self._guess)
             if found is not None and (best is None or found.score < best.score * (1 - 1e-6)):
                 best = found
         return best
 
-    def _moves(self, current: Selection) -> Iterator[tuple[Flags, ...]]:
-        """Give up what is lost anyway, add a promising set, put it in another's place, drop one."""
-        kept = current.given_up
-        if wider := self.widened(current):
-            yield wider.given_up
+    def _moves(self, current: Selection) -> Iterator[Flags]:
+        """Give up a promising set of states as well, or instead."""
         promising = list(map(self._pool.lost_by, self._promising(current)))
-        others = [kept[:n] + kept[n + 1 :] for n in range(len(kept))]
-        for rest in (kept, (), *others):
-            yield from ((*rest, states) for states in promising)
-        yield from others
+        yield from (current.given_up | states for states in promising)
+        yield from promising
 
     def _promising(self, current: Selection) -> list[int]:
         """An order of each split that would save most if its failures were free for everyone."""
         pool, multiplier = self._pool, current.multiplier
-        risk, own = pool.risks_within(self._counted(current.given_up)), pool.risks_of_yields()
+        risk, own = pool.risks_within(~current.given_up), pool.risks_of_yields()
         value = self._score + multiplier * own
         orders = pool.splits.least(value)
         now = (self._score + multiplier * risk)[current.choice][pool.orders.owner[orders]]

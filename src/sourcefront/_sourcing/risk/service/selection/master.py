@@ -38,7 +38,7 @@ _LARGEST_VALUE = 1e6
 
 
 class LinkedChoice:
-    """`effort` is the work done, in about microseconds. The evaluator has the last word."""
+    """`ticks` counts the computing done, in about microseconds. The evaluator has the last word."""
 
     def __init__(
         self, problem: Problem, makers: Sequence[CandidateMaker], pool: CandidatePool, watch: Watch
@@ -71,8 +71,7 @@ class LinkedChoice:
         self._upper = np.concatenate([links.limit, 0 * pairs, ones]) / scale
         self._lower = np.append(np.full(height + len(pairs), -np.inf), ones)
         self._earlier = np.zeros(0, dtype=np.int64)
-        self._last = self._earlier
-        self.effort = 0.0
+        self.ticks = 0.0
 
     @property
     def changes_cost(self) -> bool:
@@ -100,16 +99,12 @@ class LinkedChoice:
         entries = Compressed(columns.indptr, columns.indices, columns.data)
         model.add_columns(cost, 0, np.append(links.upper, np.ones(len(orders))), entries)
         model.set_integer(np.arange(len(cost)))
-        if len(self._last):
-            start = np.isin(orders, self._last).astype(float)
-            model.suggest(np.arange(len(links.cost), len(cost)), start)
         answer, solution = model.solve(), model.solution()
-        self.effort += 2000 + 10 * len(orders) + 600 * solution.iterations
+        self.ticks += 2000 + 10 * len(orders) + 600 * solution.iterations
         if not answer.has_solution:
             return None
         choice: Ints = orders[solution.values()[len(links.cost) :] > 0.5]
         self.include(choice)
-        self._last = choice
         return choice
 
 

@@ -31,9 +31,11 @@ class OrderRanges:
                 entries.append((offer, least, min([end - 1, *limits]), row.pack_size, *figures))
         columns = np.array(entries, dtype=float).T
         self._offer = columns[0].astype(np.int64)
-        self._least, most, self._pack, self._price, self._fixed, self._work, mean, sd = columns[1:]
+        self._least, most, self._pack, self._price, self._fixed, self._workload, mean, sd = columns[
+            1:
+        ]
         # Keeps the totals of any plan within 64 bits.
-        largest_step = np.maximum(np.maximum(self._price, self._work), 512)
+        largest_step = np.maximum(np.maximum(self._price, self._workload), 512)
         self._most = np.minimum(most, MAX_TOTAL_STEPS / len(problem.instance.offers) / largest_step)
         self.transport = mean
         if problem.on_time:
@@ -44,8 +46,8 @@ class OrderRanges:
         """The largest order from each row that can arrive by the deadline, or 0."""
         most = np.where(self.transport <= deadline, self._most, 0)
         if self._parallel and deadline < math.inf:
-            made = (deadline - self.transport) / np.maximum(self._work, 1e-300)
-            most = np.where(self._work > 0, np.minimum(most, made), most)
+            made = (deadline - self.transport) / np.maximum(self._workload, 1e-300)
+            most = np.where(self._workload > 0, np.minimum(most, made), most)
         most = most // self._pack * self._pack
         return np.where(most >= self._least, most, 0)
 
@@ -58,7 +60,7 @@ class OrderRanges:
         """Each offer's least cost + weight × workload, for each unit of an order of about these."""
         wanted = np.minimum(units, self.offer_limits(row_limits))[self._offer]
         ordered = np.maximum(wanted, self._least)
-        total = ordered * (self._price + weight * self._work) + self._fixed
+        total = ordered * (self._price + weight * self._workload) + self._fixed
         scores = np.full(self._count, np.inf)
         usable = row_limits >= np.maximum(wanted, 1)
         np.minimum.at(scores, self._offer[usable], (total / np.maximum(wanted, 1))[usable])

@@ -16,7 +16,7 @@ from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.risk.knapsack import least_multiplier
 from sourcefront._sourcing.risk.service.selection.candidate_pool import CandidatePool, FailureStates
-from sourcefront._sourcing.risk.service.selection.grid import candidate_makers
+from sourcefront._sourcing.risk.service.selection.candidates import candidate_makers
 from sourcefront._sourcing.risk.service.selection.local_search import Selection, SelectionSearch
 from sourcefront._sourcing.risk.service.target import ServiceTarget
 
@@ -24,9 +24,8 @@ if TYPE_CHECKING:
     from sourcefront._sourcing.risk.service.selection.master import LinkedChoice
 
 _STATE_CELLS, _STATES = 16_000_000, (4096, 65536)
-# Effort is counted in work done, scaled to be about microseconds.
-_EFFORT_OF_FIRST_SEARCH, _EFFORT_OF_LATER_SEARCH = 2_500_000, 80_000
-_LATENESS_ROUNDS = 3
+# Ticks count the computing done, in about microseconds, so that runs can be repeated.
+_TICKS_OF_FIRST_SEARCH, _TICKS_OF_LATER_SEARCH = 2_500_000, 80_000
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class PlannedPoint:
     selection: Selection
     orders: list[Ints]
     cost: float
-    work: float
+    workload: float
     arrival: float
     level: float
 
@@ -57,12 +56,12 @@ class Planner:
         self.makers = candidate_makers(target, rng)
         self._pools: dict[tuple[int, ...], CandidatePool] = {}
         self._masters: dict[CandidatePool, LinkedChoice] = {}
-        self._search_effort = 0.0
+        self._search_ticks = 0.0
 
     @property
-    def effort(self) -> float:
-        solved = sum(master.effort for master in self._masters.values())
-        return self._search_effort + sum(maker.effort for maker in self.makers) + solved
+    def ticks(self) -> float:
+        solved = sum(master.ticks for master in self._masters.values())
+        return self._search_ticks + sum(maker.ticks for maker in self.makers) + solved
 
     def may_reach(self, deadline: float) -> bool:
         return all(maker.may_reach(deadline, self._target) for maker in self.makers)
@@ -76,49 +75,32 @@ class Planner:
         known = self._known_by(deadline)
         if (pool := self._pool(deadline, weight, known)) is None:
             return None
-        score, starts = pool.cost + weight * pool.work, [point.selection for point in similar]
+        score, starts = pool.cost + weight * pool.workload, [point.selection for point in similar]
         search, best = self._searched(pool, score, aim, starts)
         if best is not None and self._problem.on_time and deadline < math.inf:
-            search, best = self._punctual(pool, score, aim, deadline, search, best)
+            # A second multiplier, on the risk of being late.
+            late = pool.lateness_risks(deadline) / -math.log(self._problem.on_time)
+            if late[best.choice].sum() > 1:
+                multiplier = _lateness_multiplier(pool, search.values(best), late, best.score)
+                search, best = self._searched(pool, score + multiplier * late, aim, [best])
         if best is not None and known is not None:
             best = self._linked(pool, search, best, starts, known, weight)
         if best is None:
             return None
         orders = self._orders(pool, best.choice)
-        cost, work = (float(own[best.choice].sum()) for own in (pool.cost, pool.work))
+        cost, workload = (float(own[best.choice].sum()) for own in (pool.cost, pool.workload))
         last = latest_quantile(pool.arrivals(best.choice), self._problem.on_time or 0.5)
         level = pool.service_level(best.choice)
-        return PlannedPoint(deadline, weight, best, orders, cost, work, float(last[0]), level)
+        return PlannedPoint(deadline, weight, best, orders, cost, workload, float(last[0]), level)
 
     def _searched(
         self, pool: CandidatePool, score: Floats, aim: float, starts: Sequence[Selection]
     ) -> tuple[SelectionSearch, Selection | None]:
-        effort = 1000 + pool.size / 8 + 10 * len(pool.parts)
-        allowed = _EFFORT_OF_LATER_SEARCH if starts else _EFFORT_OF_FIRST_SEARCH
+        ticks = 1000 + pool.size / 8 + 10 * len(pool.parts)
+        allowed = _TICKS_OF_LATER_SEARCH if starts else _TICKS_OF_FIRST_SEARCH
         search = SelectionSearch(pool, score, aim, self._watch)
-        best = search.best(starts, max(int(allowed / effort), 2 if starts else 12))
-        self._search_effort += (search.fits + 2) * effort
-        return search, best
-
-    def _punctual(
-        self,
-        pool: CandidatePool,
-        score: Floats,
-        aim: float,
-        deadline: float,
-        search: SelectionSearch,
-        best: Selection,
-    ) -> tuple[SelectionSearch, Selection]:
-        """A second multiplier, on the risk of being late, takes turns with the first."""
-        late = pool.lateness_risks(deadline) / -math.log(self._problem.on_time or 0.5)
-        for _ in range(_LATENESS_ROUNDS):
-            if late[best.choice].sum() <= 1.02:
-                break
-            score = score + _lateness_multiplier(pool, search.values(best), late, best.score) * late
-            next_search, found = self._searched(pool, score, aim, [best])
-            if found is None:
-                break
-            search, best = next_search, found
+        best = search.best(starts, max(int(allowed / ticks), 2 if starts else 12))
+        self._search_ticks += (search.fits + 2) * ticks
         return search, best
 
     def _linked(
@@ -141,20 +123,17 @@ class Planner:
         def score(selection: Selection | None) -> float:
             if selection is None:
                 return math.inf
-            figures = evaluate_plans(
-                self._problem, plan_set([self._orders(pool, selection.choice)])
-            )
-            total = figures.cost[0] + weight * pool.work[selection.choice].sum()
+            plan = plan_set([self._orders(pool, selection.choice)])
+            figures = evaluate_plans(self._problem, plan)
+            total = figures.cost[0] + weight * pool.workload[selection.choice].sum()
             return float(total) if figures.feasible[0] else math.inf
 
         if not master.changes_cost and score(free) < math.inf:
             return free
-        found = [search.chosen_by(master.choose, starts[0] if starts else free)]
-        if not starts or score(found[0]) == math.inf:
-            found.append(search.chosen_by(master.choose, replace(free, given_up=())))
-            if (best := min(found, key=score)) and (wider := search.widened(best)):
-                found.append(search.chosen_by(master.choose, wider))
-        best = min(found, key=score)
+        # The rules change which failures are best given up.
+        options = (replace(free, given_up=search.nothing), free, *starts[:1])
+        distinct = {start.given_up.tobytes(): start for start in options}.values()
+        best = min((search.chosen_by(master.choose, start) for start in distinct), key=score)
         return best if score(best) < math.inf else None
 
     def _known_by(self, deadline: float) -> list[Ints] | None:
@@ -192,9 +171,9 @@ class Planner:
             parts.append(own)
         if (key := tuple(map(id, parts))) not in self._pools:
             # Only the latest is kept, since each holds a copy of all its probabilities.
-            self._search_effort += sum(master.effort for master in self._masters.values())
+            self._search_ticks += sum(master.ticks for master in self._masters.values())
             self._pools, self._masters = {key: CandidatePool(parts, self._states)}, {}
-            self._search_effort += self._pools[key].size / 2
+            self._search_ticks += self._pools[key].size / 2
         return self._pools[key]
 
     def _orders(self, pool: CandidatePool, choice: Ints) -> list[Ints]:

@@ -2,29 +2,41 @@
 
 import math
 from bisect import bisect_left
-from itertools import pairwise
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._sourcing.methods.checking import nondominated_plans
+from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.risk.service.selection.planner import PlannedPoint, Planner, plan_set
 from sourcefront._sourcing.risk.service.target import ServiceTarget
+from sourcefront._toolkit.fronts.archive import Candidate, Values
+from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
 
-# In the planner's units. It is for the points between the two ends.
-_EFFORT = 5_000_000
+# For the points between the two ends, so that a large order gets few.
+_TICKS = 5_000_000
+# The rest is left for the simulation.
 _SHARE_OF_TIME_LIMIT = 0.6
-_WEIGHTS, _WEIGHTS_BY_DEADLINE = 24, 3
-_BISECTIONS, _DEADLINES = 6, 12
-# Cost then only breaks ties.
-_ALL_ON_WORK = 1000
-_ROUNDS = 5
+_DEADLINES, _WEIGHTS, _WEIGHTS_BY_DEADLINE = 12, 24, 5
+# At this multiple of the cheapest plan's cost per workload, cost only breaks ties.
+_ALL_ON_WORKLOAD = 1000
+# A promise is aimed at its deadline, and may pass it a little.
+_NEARLY = 1.005
+_CONFIRMATIONS = 5
 # Apart from those of a calibration.
 _FIRST_STREAM = 100
-# In standard errors.
-_CLEARLY = 3.0
+# A plan this many standard errors above its estimate can be made cheaper.
+_OVERSHOOT = 3.0
+
+
+class _NoPlanFoundError(Exception):
+    """Ends the dichotomic search within one deadline."""
 
 
 class SelectedFront:
@@ -36,29 +48,23 @@ class SelectedFront:
         self._planner = Planner(target, known, self._search_watch)
         self._aim = target.accepted + target.standard_error / 2
         self.points: list[PlannedPoint] = []
-        self.cut_short, self._most_effort = False, 0.0
+        self.cut_short = False
 
     def search(self) -> None:
-        if (cheapest := self._planned(math.inf, 0, [])) is not None:
-            free = [cheapest]
-            if cheapest.work > 0:
-                weight = _ALL_ON_WORK * max(cheapest.cost, 1) / cheapest.work
-                free += filter(None, [self._planned(math.inf, weight, [])])
-            self._most_effort = self._planner.effort + _EFFORT
-            # Whichever of the two can save more time gets the effort first.
-            latest, deadlines = max(point.arrival for point in free), self._deadlines()
-            if work_first := cheapest.work - free[-1].work > latest - deadlines[0]:
-                self._between(free, _WEIGHTS)
-            self._by(deadlines, latest, free)
-            if not work_first:
-                self._between(free, _WEIGHTS)
+        unhurried = self._weighted_sums(math.inf, _WEIGHTS)
+        if list(islice(unhurried, 2)):
+            most = self._planner.ticks + _TICKS
+            # Either may save more time, so they take turns.
+            for _ in zip_longest(unhurried, self._hurried()):
+                if self._planner.ticks > most or self._search_watch.stop_reason:
+                    break
         self.cut_short = self._search_watch.stop_reason is not None
 
     def confirmed(self) -> tuple[PlanFront, Floats] | None:
         """A plan that the simulation puts too low, or clearly too high, is planned again."""
         target, pending = self._target, self.points
         kept: list[tuple[PlannedPoint, float]] = []
-        for attempt in range(_ROUNDS):
+        for attempt in range(_CONFIRMATIONS):
             if not (pending := self._nondominated(pending, [point for point, _ in kept])):
                 break
             self._watch.report("Confirming the service level")
@@ -67,7 +73,7 @@ class SelectedFront:
                 break
             results, pending = list(zip(pending, levels.tolist(), strict=True)), []
             kept += [pair for pair in results if pair[1] >= target.confirmed]
-            for point, level in results if attempt < _ROUNDS - 1 else ():
+            for point, level in results if attempt < _CONFIRMATIONS - 1 else ():
                 if (aim := self._next_aim(point, level, attempt)) is not None:
                     again = self._planner.planned(point.deadline, point.weight, aim, [point])
                     pending += filter(None, [again])
@@ -103,93 +109,59 @@ class SelectedFront:
         error = self._target.standard_error
         if level < self._target.confirmed:
             return 1 - (1 - point.level) * (1 - self._aim - attempt * error) / (1 - level)
-        if attempt == 0 and level > point.level + _CLEARLY * error:
+        if attempt == 0 and level > point.level + _OVERSHOOT * error:
             return 1 - (1 - self._aim) * min((1 - point.level) / max(1 - level, 1e-9), 2)
         return None
 
-    @property
-    def _may_go_on(self) -> bool:
-        return self._planner.effort < self._most_effort and not self._search_watch.stop_reason
-
-    def _planned(
-        self, deadline: float, weight: float, similar: list[PlannedPoint]
-    ) -> PlannedPoint | None:
-        self._watch.report("Choosing orders by their probability", len(self.points))
-        point = self._planner.planned(deadline, weight, self._aim, similar)
-        self.points += filter(None, [point])
-        return point
-
-    def _between(self, points: list[PlannedPoint], count: int) -> None:
-        """Adds to `points`, which share a deadline, where the gap between neighbours is largest."""
-        tried: set[tuple[float, float]] = set()
-        for _ in range(count):
-            points.sort(key=lambda point: (point.cost, point.work))
-            gaps = [
-                (left, right)
-                for left, right in pairwise(points)
-                if left.cost < right.cost
-                and left.work > right.work
-                and (left.cost, right.cost) not in tried
-            ]
-            if not (gaps and self._may_go_on):
-                return
-            left, right = max(gaps, key=self._urgency)
-            tried.add((left.cost, right.cost))
-            weight = (right.cost - left.cost) / (left.work - right.work)
-            points += filter(None, [self._planned(left.deadline, weight, [left, right])])
-
-    def _urgency(self, gap: tuple[PlannedPoint, PlannedPoint]) -> float:
-        """The area of a gap, or 0 if it lies beyond max_cost or max_time."""
-        (left, right), limits = gap, self._problem.instance.rules.order
-        cost, time = self._problem.cost_scale.steps, self._problem.time_scale.steps
-        too_dear = limits.max_cost is not None and left.cost > cost(limits.max_cost)
-        too_slow = limits.max_time is not None and right.work + right.arrival > time(
-            limits.max_time
-        )
-        return 0 if too_dear or too_slow else (right.cost - left.cost) * (left.work - right.work)
-
-    def _deadlines(self) -> Floats:
-        """The transport times from the first by which every component has an offer."""
-        times = [maker.ranges.transport for maker in self._planner.makers]
-        every = np.unique(np.ceil(np.concatenate(times)))
-        deadlines: Floats = every[every >= max(own.min() for own in times)]
-        return deadlines
-
-    def _by(self, deadlines: Floats, latest: float, free: list[PlannedPoint]) -> None:
-        """Bisects for the earliest deadline that has a plan, and then fills in the later ones."""
-        if self._problem.parallel or self._problem.on_time:
-            deadlines = np.unique(np.linspace(deadlines[0], latest, 200).round())
-        left = [d for d in deadlines.tolist() if d < latest]
-        left = left[bisect_left(left, True, key=self._planner.may_reach) :]
-        cheapest, fastest = free[0], max(free, key=lambda point: point.weight)
-        found: list[PlannedPoint] = []
-        if (limit := self._problem.instance.rules.order.max_time) is not None:
-            allowed = self._problem.time_scale.steps(limit) - cheapest.work
-            if left and left[0] <= allowed < latest:
-                self._planned(allowed, 0, [cheapest])
-        low, high = 0, len(left)
-        for attempt in range(_BISECTIONS):
-            if low >= high or (attempt > 1 and not self._may_go_on):
-                break
-            middle = (low + high) // 2 if attempt else 0
-            point = self._planned(left[middle], 0, [cheapest])
-            found += filter(None, [point])
-            kept = point is not None and point.arrival <= left[middle] * 1.005
+    def _hurried(self) -> Iterator[object]:
+        """Bisects for the earliest deadline that a plan keeps, and then fills in later ones."""
+        deadlines = self._deadlines()
+        left = Limits.of(self._problem).time - self.points[0].workload
+        if left < self.points[0].arrival:
+            yield from self._weighted_sums(left, 1)
+        low, middle, high = 0, 0, len(deadlines)
+        while low < high:
+            yield (found := next(self._weighted_sums(deadlines[middle], 1), None))
+            kept = found and found.solution.arrival <= deadlines[middle] * _NEARLY
             low, high = (low, middle) if kept else (middle + 1, high)
-        done = {point.deadline for point in found}
-        later = [
-            left[n]
-            for n in np.unique(np.linspace(high, len(left), _DEADLINES + 1)[:-1].astype(int))
-            if n < len(left)
-        ]
-        for deadline in sorted(done | set(later)):
-            if not self._may_go_on:
-                return
-            point = next((p for p in found if p.deadline == deadline), None)
-            point = point or self._planned(deadline, 0, [cheapest, *self.points[-1:]])
-            if (
-                point
-                and fastest.weight
-                and (quick := self._planned(deadline, fastest.weight, [fastest]))
-            ):
-                self._between([point, quick], _WEIGHTS_BY_DEADLINE)
+            middle = (low + high) // 2
+        for deadline in deadlines[high :: len(deadlines[high:]) // _DEADLINES + 1]:
+            yield from self._weighted_sums(deadline, _WEIGHTS_BY_DEADLINE)
+
+    def _weighted_sums(self, deadline: float, count: int) -> Iterator[Candidate[PlannedPoint]]:
+        search = DichotomicSearch(partial(self._minimise, deadline), rough_error=0)
+        with suppress(_NoPlanFoundError):
+            for point in islice(search.solves(self._may_keep_limits), count):
+                yield point
+                if not self.points[0].workload:
+                    return
+
+    def _minimise(self, deadline: float, weights: Values) -> Candidate[PlannedPoint]:
+        self._watch.report("Choosing orders by their probability", len(self.points))
+        if weights[0]:
+            weight = weights[1] / weights[0]
+        else:
+            weight = _ALL_ON_WORKLOAD * max(self.points[0].cost, 1) / self.points[0].workload
+        # The two ends get a full search, and the others start from those of the nearest weights.
+        others = self.points[::-1] if deadline < math.inf or all(weights) else []
+        others.sort(key=lambda p: abs(p.weight - weight) / (p.weight + weight or 1))
+        if (point := self._planner.planned(deadline, weight, self._aim, others[:2])) is None:
+            raise _NoPlanFoundError
+        self.points.append(point)
+        return Candidate((point.cost, point.workload), point)
+
+    def _may_keep_limits(
+        self, cheaper: Candidate[PlannedPoint], faster: Candidate[PlannedPoint], _error: float
+    ) -> bool:
+        limits = Limits.of(self._problem)
+        time = faster.solution.workload + faster.solution.arrival
+        return cheaper.solution.cost <= limits.cost and time <= limits.time
+
+    def _deadlines(self) -> list[float]:
+        """From the first that a plan may keep, up to what the two ends keep anyway."""
+        times = [maker.ranges.transport for maker in self._planner.makers]
+        every, latest = np.unique(np.ceil(np.hstack(times))), max(p.arrival for p in self.points)
+        if self._problem.parallel or self._problem.on_time:
+            every = np.unique(np.linspace(every[0], latest, 200).round())
+        deadlines: list[float] = every[every < latest].tolist()
+        return deadlines[bisect_left(deadlines, True, key=self._planner.may_reach) :]
