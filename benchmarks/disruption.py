@@ -17,6 +17,7 @@ def timed(instance, **options):
 
 
 def generated(seeds):
+    """Under normal yields, as the peer assumes."""
     print(
         "| Seed | max_order | Points | Lowest level | Highest | Cheapest "
         "| Over the peer's | The peer's level | Seconds |"
@@ -25,7 +26,7 @@ def generated(seeds):
     for limited in (False, True):
         for seed in seeds:
             table = risky_table(22, 4, seed, limited=limited)
-            result, seconds = timed(table, service_level=0.95)
+            result, seconds = timed(table, service_level=0.95, distribution="normal")
             start = f"| {seed} | {'as generated' if limited else 'none'} |"
             if not result.points:
                 print(f"{start} 0 | {result.status} | | | | | {seconds:.1f} |")
@@ -50,12 +51,12 @@ def others(kit, components):
     cases = [("kit", sf.read_quotes(kit), 0.94, "beta", 400_000)] if kit.exists() else []
     if components:
         cases += [
-            (f"{components:,} × 4", sf.generate(components, 4, seed=1), 0.95, "normal", 10_000),
+            (f"{components:,} × 4", sf.generate(components, 4, seed=1), 0.95, "both", 10_000),
             (
                 f"{components:,} × 4, disrupted",
                 risky_table(components, 4, 1, limited=False),
                 0.95,
-                "normal",
+                "both",
                 10_000,
             ),
         ]

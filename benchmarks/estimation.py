@@ -124,7 +124,7 @@ def main() -> None:
     parser.add_argument("--orders", type=int, default=400, help="of each supplier")
     parser.add_argument("--lines", type=int, default=3, help="of each order")
     parser.add_argument("--truth", default="clipped", choices=["clipped", "beta", "rare"])
-    parser.add_argument("--distribution", default="normal", help="in planning")
+    parser.add_argument("--distribution", default="both", help="in planning")
     parser.add_argument("--no-real", action="store_true", help="skip the two real histories")
     options = parser.parse_args()
     warnings.simplefilter("ignore", sf.InputWarning)

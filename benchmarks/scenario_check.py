@@ -57,6 +57,10 @@ def transport_times(offer, count, rng):
 
 
 def service_levels(instance, plans, scenarios=200_000, law="normal"):
+    if law == "both":
+        return np.minimum(
+            *(service_levels(instance, plans, scenarios, n) for n in ("normal", "beta"))
+        )
     rng, whole = np.random.default_rng(12345), np.ones((len(plans), scenarios), dtype=bool)
     chances = {offer.supplier: offer.disruption_probability for offer in instance.offers}
     working = {name: rng.random(scenarios) >= chance for name, chance in chances.items()}

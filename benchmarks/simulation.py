@@ -23,7 +23,9 @@ def main() -> None:
         sourcefront("solve", table, "--gamma", 1.5, "--out", result)
         sourcefront("pick", result, "--out", plan)
         verify = ("verify", table, plan, "--gamma", 1.5, "--simulate", options.scenarios)
-        for distribution, skip in product(("normal", "beta"), ((), ("--compare-seconds", 0))):
+        for distribution, skip in product(
+            ("normal", "beta", "both"), ((), ("--compare-seconds", 0))
+        ):
             line = (*verify, "--distribution", distribution, *skip, "--format", "json")
             runs = [sourcefront(*line) for _ in range(options.repeats)]
             assert runs[0].code == 0, runs[0].errors

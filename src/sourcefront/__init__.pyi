@@ -35,9 +35,9 @@ from ._sourcing.report.write import write_report as write_report
 from ._sourcing.solve import solve as solve
 from ._sourcing.studies.assessment import Assessment as Assessment
 from ._sourcing.studies.assessment import verify as verify
-from ._sourcing.studies.backtest.study import Backtest as Backtest
-from ._sourcing.studies.sweep.study import Sweep as Sweep
-from ._sourcing.studies.sweep.study import sweep as sweep
+from ._sourcing.studies.backtest.backtest import Backtest as Backtest
+from ._sourcing.studies.sweep.sweep import Sweep as Sweep
+from ._sourcing.studies.sweep.sweep import sweep as sweep
 from ._toolkit.benchmark.algorithms.pymoo_adapter import from_pymoo as from_pymoo
 from ._toolkit.benchmark.output.publication import benchmark_tables as benchmark_tables
 from ._toolkit.benchmark.problem import Evaluation as Evaluation

@@ -81,11 +81,12 @@ def test_an_approximate_front_gives_its_gap_and_is_not_called_exact(cli, at_gamm
     assert "exact" not in prose
 
 
-def test_a_service_level_just_short_of_all_is_not_shown_as_all(cli, monkeypatch):
-    monkeypatch.setattr(
-        solver.SweepSimulation, "service_levels", lambda *_: solver.ServiceLevels(*[0.9997] * 3)
+def test_a_service_level_just_short_of_all_is_not_shown_as_all(cli):
+    # Three deliveries in ten thousand are lost.
+    Path("q.csv").write_text(
+        "component,supplier,demand,unit_price,disruption_probability\nA,S,3,2,0.0003\n"
     )
-    prose = cli("sweep example:tiny --gammas 1").prose
+    prose = cli("sweep q.csv --gammas 1 --simulate 100000").prose
     assert ">99.9%" in prose
     assert "100.0%" not in prose
 

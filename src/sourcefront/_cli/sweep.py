@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
@@ -15,7 +15,7 @@ from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.registry import CHOICES
 
 if TYPE_CHECKING:
-    from sourcefront._sourcing.studies.sweep.study import Sweep
+    from sourcefront._sourcing.studies.sweep.sweep import Sweep
 
 
 @click.command(short_help="Show what each Γ costs, and the service level that it buys.")
@@ -56,25 +56,7 @@ if TYPE_CHECKING:
 @click.option("--plot", metavar="FILE", help="Draw prices and service, as .png, .svg or .pdf.")
 @format_option
 def sweep(
-    table: str,
-    gammas: str | None,
-    uncertain: str,
-    model: ModelOptions,
-    method: str,
-    tolerance: float | None,
-    time_limit: float | None,
-    workers: int | None,
-    simulate: int,
-    distribution: str,
-    seed: int,
-    seeds: int | None,
-    preset: str | None,
-    population: int | None,
-    generations: int | None,
-    crossover_rate: float | None,
-    mutation_rate: float | None,
-    plot: str | None,
-    form: str,
+    table: str, gammas: str | None, model: ModelOptions, plot: str | None, form: str, **options: Any
 ) -> int:
     """Solve TABLE at each budget, and give the rise in cost and time over Γ = 0.
 
@@ -83,34 +65,20 @@ def sweep(
     """
     from sourcefront._cli.plot import check_plot
     from sourcefront._cli.progress import showing_progress
-    from sourcefront._sourcing.studies.sweep import study
+    from sourcefront._sourcing.report.sweep import sweep_document
+    from sourcefront._sourcing.studies.sweep.sweep import sweep as run_sweep
 
     budgets = _budgets(gammas, model)
     if plot is not None:
         check_plot(plot, model.inputs(table))
     instance = replace(model, gamma=max(budgets)).read(table).instance
     with showing_progress() as progress:
-        found = study.sweep(
-            instance,
-            gammas=budgets,
-            uncertain=uncertain,
-            deviation=model.deviation,
-            method=method,
-            tolerance=tolerance,
-            time_limit=time_limit,
-            workers=workers,
-            simulate=simulate,
-            distribution=distribution,
-            seed=seed,
-            seeds=seeds,
-            preset=preset,
-            population=population,
-            generations=generations,
-            crossover_rate=crossover_rate,
-            mutation_rate=mutation_rate,
-            progress=progress,
+        found = run_sweep(
+            instance, gammas=budgets, deviation=model.deviation, progress=progress, **options
         )
-    _print(found, form)
+    show_document(sweep_document(found), form)
+    if found.interrupted:
+        tell(f"Interrupted. {len(found.rows):,} of {found.planned:,} budgets finished.")
     if plot is not None and found.rows:
         from sourcefront._sourcing.report.plots import plot_sweep
 
@@ -119,7 +87,7 @@ def sweep(
 
 
 def _budgets(text: str | None, model: ModelOptions) -> list[float]:
-    from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS
+    from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS
 
     if click.get_current_context().get_parameter_source("gamma") == ParameterSource.COMMANDLINE:
         if text is not None:
@@ -131,7 +99,7 @@ def _budgets(text: str | None, model: ModelOptions) -> list[float]:
 
 
 def _expanded(part: str, text: str) -> list[float]:
-    from sourcefront._sourcing.studies.sweep.inputs import MAX_BUDGETS
+    from sourcefront._sourcing.studies.sweep.budgets import MAX_BUDGETS
 
     try:
         numbers = [float(word) for word in part.split(":")]
@@ -152,14 +120,6 @@ def _expanded(part: str, text: str) -> list[float]:
     if count > MAX_BUDGETS:
         raise InputError(f"--gammas {text}: a sweep takes at most {MAX_BUDGETS:,} budgets.")
     return [float(first + index * step) for index in range(count)]
-
-
-def _print(found: "Sweep", form: str) -> None:
-    from sourcefront._sourcing.report.sweep import sweep_document
-
-    show_document(sweep_document(found), form)
-    if found.interrupted:
-        tell(f"Interrupted. {len(found.rows):,} of {found.planned:,} budgets finished.")
 
 
 def _exit_code(found: "Sweep") -> int:

@@ -12,7 +12,7 @@ from sourcefront._sourcing.methods import stages
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.studies.sweep import solver
 from sourcefront._sourcing.studies.sweep.rows import priced_rows
-from sourcefront._sourcing.studies.sweep.study import repeated_runs
+from sourcefront._sourcing.studies.sweep.sweep import repeated_runs
 from sourcefront._toolkit.benchmark.campaign.runner import CampaignResults
 from sourcefront._toolkit.benchmark.campaign.trial import Failure, Trial
 from tests.tiny_instances import tiny_case
@@ -138,7 +138,7 @@ def test_an_interrupt_drops_a_budget_with_only_some_of_its_runs():
 
 
 @pytest.mark.parametrize(
-    ("module", "step"), [(stages, "checked_result"), (solver, "simulate_plan")]
+    ("module", "step"), [(stages, "checked_result"), (solver, "quick_service_level")]
 )
 def test_ctrl_c_keeps_the_finished_rows(monkeypatch, module, step):
     """`solve` calls the first step after its search, too late to make its result partial."""

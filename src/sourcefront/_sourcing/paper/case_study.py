@@ -14,9 +14,9 @@ from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result
 from sourcefront._sourcing.paper.published import BEST_LEVELS, published_rows
 from sourcefront._sourcing.solve import solve
-from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS, UNCERTAIN, with_uncertain
+from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS, UNCERTAIN, with_uncertain
 from sourcefront._sourcing.studies.sweep.rows import SweepRow, priced_rows
-from sourcefront._sourcing.studies.sweep.study import Sweep, repeated_runs, sweep
+from sourcefront._sourcing.studies.sweep.sweep import Sweep, repeated_runs, sweep
 from sourcefront._toolkit.benchmark.campaign.runner import Campaign
 from sourcefront._toolkit.benchmark.campaign.store import RunStore
 

@@ -9,7 +9,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._sourcing.paper import published
 from sourcefront._sourcing.paper.case_study import CaseStudy
-from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS, UNCERTAIN
+from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS, UNCERTAIN
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.score import score

@@ -6,7 +6,7 @@ uncertainties applied to supplier selection" (2022), under CC BY 4.0.
 
 from typing import Any
 
-from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS
+from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
 
 BEST_LEVELS = {"population": 250, "generations": 300, "crossover_rate": 0.4, "mutation_rate": 0.4}

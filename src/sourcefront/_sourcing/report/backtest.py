@@ -15,7 +15,7 @@ from sourcefront._core.document import (
 from sourcefront._core.wording import counted, some_names
 from sourcefront._sourcing.report.service import interval_text
 from sourcefront._sourcing.risk.intervals import Interval
-from sourcefront._sourcing.studies.backtest.study import Backtest, MissCause
+from sourcefront._sourcing.studies.backtest.backtest import Backtest, MissCause
 
 _FIGURES = {
     "service_level": "Every demand is met",

@@ -17,7 +17,7 @@ from sourcefront._sourcing.report.sweep import PLACES, UNCERTAIN_TITLES, has_lev
 from sourcefront._sourcing.report.totals import exact_point
 from sourcefront._sourcing.risk.scenarios import distribution_text
 from sourcefront._sourcing.studies.sweep.rows import SweepRow
-from sourcefront._sourcing.studies.sweep.study import Sweep
+from sourcefront._sourcing.studies.sweep.sweep import Sweep
 from sourcefront._toolkit.fronts.given_front import GivenFront
 from sourcefront._toolkit.fronts.plot import draw_fronts
 

@@ -16,7 +16,7 @@ from sourcefront._core.wording import TIME_MEANINGS, counted, percent
 from sourcefront._sourcing.methods.registry import traits
 from sourcefront._sourcing.report.service import LOW_LEVEL, scenarios_text
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
-from sourcefront._sourcing.studies.sweep.study import Sweep
+from sourcefront._sourcing.studies.sweep.sweep import Sweep
 
 UNCERTAIN_TITLES = {
     "both": "production and transport uncertain",

@@ -108,12 +108,11 @@ def simulate_plan(
 
 
 def quick_service_level(
-    problem: Problem, orders: Orders, distribution: str = "both", seed: int = 0
+    problem: Problem, orders: Orders, distribution: str = "both", seed: int = 0, scenarios: int = 0
 ) -> SampledServiceLevel:
-    """The service level that `simulate_plan` finds, on as few scenarios as cost next to nothing."""
-    scenarios = int(
-        np.clip(_QUICK_DELIVERIES // (len(orders) or 1) // 100 * 100, *_QUICK_SCENARIOS)
-    )
+    """Only the level of `simulate_plan`, by default on as few scenarios as cost next to nothing."""
+    affordable = _QUICK_DELIVERIES // (len(orders) or 1) // 100 * 100
+    scenarios = scenarios or int(np.clip(affordable, *_QUICK_SCENARIOS))
     simulator, plan = Simulator(problem, distribution, seed, only=orders), plan_set(problem, orders)
     met = scenarios
     for name in simulator.distributions:

@@ -124,9 +124,6 @@ class Simulator:
             for block in range(len(counts))
         )
         count = partial(self._block, distribution, plans, clipped, explained, until_all_missed)
-        # Once glibc has freed a block this large it keeps smaller ones for reuse. Otherwise each
-        # array gets fresh pages from the system, which takes as long as the arithmetic.
-        np.empty(2**24, dtype=np.uint8)
         with ThreadPoolExecutor(self._workers) as pool:
             return reduce(lambda a, b: Misses(*map(add, a, b)), pool.map(count, counts, streams))
 

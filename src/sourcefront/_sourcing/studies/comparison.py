@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sourcefront._core.errors import InputError, SolverError
+from sourcefront._core.wording import gap_percent
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
 from sourcefront._sourcing.model.verify import Verification
 from sourcefront._sourcing.risk.plan_risk import SampledServiceLevel, quick_service_level
 from sourcefront._sourcing.solve import solve
-from sourcefront._sourcing.studies.caveat import caveat
 
 Verdict = Literal["beaten", "unbeaten", "unproven", "no_plan", "skipped"]
 
@@ -76,6 +76,14 @@ def compare_plan(
     return FrontComparison(
         verdict, complete, alternatives, "" if complete else caveat(result) + cause
     )
+
+
+def caveat(result: Result) -> str:
+    """How a front falls short of the complete one: its message, after any gap."""
+    if not result.gap:
+        return result.message
+    gap = gap_percent(result.gap)
+    return f"The plans found are proven within {gap} of the best. {result.message}".strip()
 
 
 def _alternative(

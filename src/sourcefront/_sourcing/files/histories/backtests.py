@@ -19,8 +19,8 @@ from sourcefront._sourcing.model.offer import checked_number
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.risk.scenarios import checked_distribution
 from sourcefront._sourcing.risk.service.target import check_service_level
+from sourcefront._sourcing.studies.backtest.backtest import Backtest, BacktestRequest, run_backtest
 from sourcefront._sourcing.studies.backtest.split import split_history, typical_order
-from sourcefront._sourcing.studies.backtest.study import Backtest, BacktestRequest, run_backtest
 
 
 def backtest(

@@ -1,8 +1,9 @@
 """One solve of a sweep, with the service levels along its front."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,10 @@ from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
 from sourcefront._sourcing.risk.doubts import has_service_level
-from sourcefront._sourcing.risk.plan_risk import simulate_plan
+from sourcefront._sourcing.risk.plan_risk import quick_service_level
 from sourcefront._sourcing.solve import solve
-from sourcefront._sourcing.studies.caveat import caveat
+from sourcefront._sourcing.studies.comparison import caveat
 from sourcefront._toolkit.benchmark.campaign.trial import Failure, Trial
-from sourcefront._toolkit.fronts.given_front import GivenFront
 
 SIMULATED_PLANS = 5
 
@@ -38,42 +38,18 @@ class Refusal(Failure):
 
 
 @dataclass(frozen=True)
-class SweepSimulation:
-    """Deliveries follow the whole `instance`, also where plans guard against one factor alone."""
+class SweepAlgorithm:
+    """`solve` with these `options`, as an algorithm that a campaign can run.
 
+    Deliveries follow the whole `instance`, also where plans guard against one factor alone.
+    """
+
+    name: str
+    options: Mapping[str, Any]
     instance: Instance
     scenarios: int
     distribution: str
-    seed: int
-
-    def service_levels(self, result: Result) -> ServiceLevels:
-        """The mean is over plans at equal steps in the list of points, both ends among them."""
-        front = front_of(result)
-        problem = replace(front.problem, instance=self.instance)
-        indices = np.unique(np.linspace(0, front.plans.size - 1, SIMULATED_PLANS).round())
-        levels = [
-            simulate_plan(
-                problem, front.plan(int(index)), self.scenarios, self.distribution, self.seed
-            ).service_level
-            for index in indices
-        ]
-        return ServiceLevels(fmean(levels), levels[0], levels[-1])
-
-
-@dataclass(frozen=True)
-class SweepAlgorithm:
-    """`solve` with a sweep's options, as an algorithm that a campaign can run."""
-
-    name: str
-    simulator: SweepSimulation
-    tolerance: float | None
-    time_limit: float | None
-    workers: int | None
-    preset: str | None
-    population: int | None
-    generations: int | None
-    crossover_rate: float | None
-    mutation_rate: float | None
+    scenario_seed: int
 
     @property
     def identity(self) -> str:
@@ -94,10 +70,14 @@ class SweepAlgorithm:
         finally:
             if watch.stop_reason:
                 raise KeyboardInterrupt
-        points, status, message = GivenFront.of(result).points, result.status, caveat(result)
-        if len(points) == 0 or not has_service_level(self.simulator.instance):
+        points, status, message = (
+            np.array(result.points).reshape(-1, 2),
+            result.status,
+            caveat(result),
+        )
+        if len(points) == 0 or not has_service_level(self.instance):
             return Trial(points, status, result.seconds, message=message)
-        service = self.simulator.service_levels(result)
+        service = self._service_levels(result)
         return SimulatedTrial(points, status, result.seconds, message=message, service=service)
 
     def _solve(self, problem: Problem, seed: int, progress: ProgressCallback | None) -> Result:
@@ -111,14 +91,19 @@ class SweepAlgorithm:
             gamma=problem.gamma,
             deviation=problem.deviation,
             method=self.name,
-            tolerance=self.tolerance,
-            time_limit=self.time_limit,
-            workers=self.workers,
-            preset=self.preset,
             seed=seed,
-            population=self.population,
-            generations=self.generations,
-            crossover_rate=self.crossover_rate,
-            mutation_rate=self.mutation_rate,
             progress=tell_of_compiling,
+            **self.options,
         )
+
+    def _service_levels(self, result: Result) -> ServiceLevels:
+        """The mean is over plans at equal steps in the list of points, both ends among them."""
+        front = front_of(result)
+        problem = replace(front.problem, instance=self.instance)
+        indices = np.unique(np.linspace(0, front.plans.size - 1, SIMULATED_PLANS).round())
+        sample = self.distribution, self.scenario_seed, self.scenarios
+        levels = [
+            quick_service_level(problem, front.plan(int(index)), *sample).service_level
+            for index in indices
+        ]
+        return ServiceLevels(fmean(levels), levels[0], levels[-1])

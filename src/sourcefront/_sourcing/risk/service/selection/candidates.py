@@ -27,7 +27,7 @@ _LONGEST_SHORTLIST = 9
 # A shortlist grows until it has this many demands of capacity without its two largest offers.
 _CAPACITY_WANTED = 1.15
 # For up to so many components: the offers that are combined freely, and the safety margins tried.
-_GRIDS = ((40, 5, 28), (400, 5, 14), (math.inf, 4, 9))
+_GRIDS = ((3, 6, 100), (40, 5, 28), (400, 5, 14), (math.inf, 4, 9))
 _SAMPLED_ORDERS = 300_000_000
 
 

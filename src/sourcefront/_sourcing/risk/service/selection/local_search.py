@@ -5,7 +5,7 @@ failure that one component already cannot survive costs the others nothing. So a
 chooses which failure states to *give up*, and orders are charged only for the rest.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,7 +49,8 @@ class SelectionSearch:
         self._guess = starts[0].multiplier if starts else self._guess
         best = self._best_of([*(start.given_up for start in starts), self.nothing], None, most_fits)
         while best is not None:
-            if (better := self._best_of(self._moves(best), best, most_fits)) is best:
+            moves = [best.given_up | self._pool.lost_by(order) for order in self._promising(best)]
+            if (better := self._best_of(moves, best, most_fits)) is best:
                 return self._switched(best)
             best = better
         return None
@@ -120,12 +121,6 @@ class SelectionSearch:
             if found is not None and (best is None or found.score < best.score * (1 - 1e-6)):
                 best = found
         return best
-
-    def _moves(self, current: Selection) -> Iterator[Flags]:
-        """Give up a promising set of states as well, or instead."""
-        promising = list(map(self._pool.lost_by, self._promising(current)))
-        yield from (current.given_up | states for states in promising)
-        yield from promising
 
     def _promising(self, current: Selection) -> list[int]:
         """An order of each split that would save most if its failures were free for everyone."""

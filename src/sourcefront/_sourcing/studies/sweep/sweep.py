@@ -8,15 +8,15 @@ from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
-from sourcefront._sourcing.methods.nsga2.settings import checked_settings
-from sourcefront._sourcing.methods.registry import traits
+from sourcefront._sourcing.methods.registry import method_settings, traits
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import have_deviations
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.risk.plan_risk import MAX_SCENARIOS
 from sourcefront._sourcing.risk.scenarios import checked_distribution
-from sourcefront._sourcing.studies.sweep.inputs import PAPER_GAMMAS, checked_gammas, with_uncertain
+from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS, checked_gammas, with_uncertain
 from sourcefront._sourcing.studies.sweep.rows import Answer, SweepRow, priced_rows
-from sourcefront._sourcing.studies.sweep.solver import Refusal, SweepAlgorithm, SweepSimulation
+from sourcefront._sourcing.studies.sweep.solver import Refusal, SweepAlgorithm
 from sourcefront._toolkit.benchmark.campaign.runner import Campaign
 from sourcefront._toolkit.benchmark.campaign.store import RunStore
 from sourcefront._toolkit.benchmark.campaign.trial import Algorithm, PlannedRun
@@ -117,15 +117,23 @@ def sweep(
     """
     budgets = checked_gammas(instance, gammas)
     unprotected = Problem(with_uncertain(instance, uncertain), 0, deviation)
-    check_count("simulate", simulate or 0, least=1)
+    check_count("simulate", simulate or 0, least=1, most=MAX_SCENARIOS)
+    check_count("seed", seed, least=0)
     check_count("seeds", seeds, least=1, most=MAX_SEEDS)
-    tuning = (population, generations, crossover_rate, mutation_rate)
-    seed = checked_settings(preset, seed, *tuning).seed
+    checked_distribution(distribution)
+    options = {
+        "preset": preset,
+        "population": population,
+        "generations": generations,
+        "crossover_rate": crossover_rate,
+        "mutation_rate": mutation_rate,
+    }
+    method_settings(method, seed, options)
     repeated = traits(method).is_stochastic
     if seeds is not None and not repeated:
         raise InputError("Seeds need the method nsga2; an exact front is the same every time.")
-    simulator = SweepSimulation(instance, int(simulate), checked_distribution(distribution), seed)
-    solver = SweepAlgorithm(method, simulator, tolerance, time_limit, workers, preset, *tuning)
+    options |= {"tolerance": tolerance, "time_limit": time_limit, "workers": workers}
+    solver = SweepAlgorithm(method, options, instance, int(simulate), distribution, int(seed or 0))
     watch, campaign = Watch(time_limit, progress), Campaign(workers, progress=progress)
     idle = have_deviations(instance.offers) and not have_deviations(unprotected.instance.offers)
     if budgets[-1] > 0 and idle:
@@ -144,9 +152,9 @@ def sweep(
         unprotected.deviation,
         instance.time_model,
         "runs" if repeated else "points",
-        simulator.scenarios,
-        simulator.distribution,
-        seed,
+        solver.scenarios,
+        distribution,
+        solver.scenario_seed,
         len(budgets),
         interrupted,
         rows.get(0),
