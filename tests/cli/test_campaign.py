@@ -132,6 +132,19 @@ def test_a_dask_cluster_gives_the_same_table_and_survives_a_dying_run(local_tabl
         assert cluster.scheduler.n_tasks > 0
 
 
+def test_a_script_needs_no_main_guard_and_its_folder_shadows_no_module():
+    Path("random.py").write_text("open('shadowed', 'w')")
+    Path("scripts").mkdir()
+    Path("scripts/study.py").write_text(
+        "import sourcefront as sf\n"
+        "tiny = sf.read_quotes('example:tiny')\n"
+        "print(sf.benchmark(tiny, lambda _: [], seeds=1, references=[(1, 1)]).runs[0].status)\n"
+    )
+    command = [sys.executable, "scripts/study.py"]
+    ran = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert (ran.stdout, ran.stderr, Path("shadowed").exists()) == ("heuristic\n", "", False)
+
+
 def test_a_dask_worker_with_other_code_is_refused():
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
     problem = SupplierProblem(Problem(sf.read_quotes("example:tiny")))

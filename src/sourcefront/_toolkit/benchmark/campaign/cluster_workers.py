@@ -1,7 +1,6 @@
 """The workers of a Dask cluster."""
 
 import logging
-import multiprocessing
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -71,7 +70,6 @@ def _on_cluster(run: PlannedRun, versions: Mapping[str, str], identity: str) -> 
     if not isinstance(run.algorithm, UserAlgorithm):
         return run()
     # A Dask worker outlives a campaign. It would keep an old version of the user's modules, and
-    # share their random state between its threads. As a daemon it could start no process.
-    multiprocessing.current_process().daemon = False
+    # share their random state between its threads.
     with local_workers(1) as submit:
         return submit(run).result()

@@ -25,6 +25,7 @@ from sourcefront._toolkit.benchmark.campaign.trial import Failure, PlannedRun, T
 
 Submit = Callable[[PlannedRun], Future[Trial | Failure]]
 POLL_SECONDS = 0.05
+_SAFE_PATH = "PYTHONSAFEPATH"
 # In a worker, its end of the pipe to the parent.
 _PARENT: ContextVar[Any] = ContextVar("parent")
 
@@ -47,6 +48,8 @@ def local_workers(count: int, notify: ProgressCallback | None = None) -> Iterato
         finally:
             idle.put(worker)
 
+    # A daemon, such as a worker of Dask, may start no process lest it be orphaned. Ours are not.
+    multiprocessing.current_process().daemon = False
     _start_resource_trackers()
     threads = ThreadPoolExecutor(count, initializer=_block_interrupts)
     try:
@@ -74,7 +77,7 @@ class _Worker:
                 1,
                 initializer=_prepare_process,
                 initargs=(self._far_end,),
-                env={"PYTHONSAFEPATH": "1", "PYTHONUNBUFFERED": "1"},
+                env={_SAFE_PATH: "1", "PYTHONUNBUFFERED": "1"},
             )
         try:
             future: Future[Trial | Failure] = self._pool.submit(_answer, run)
@@ -97,12 +100,17 @@ class _Worker:
 def _start_resource_trackers() -> None:
     """They free the semaphores of a killed worker, and unless told otherwise warn of a leak."""
     sys.warnoptions.append("ignore:resource_tracker")
+    # A user's random.py in the current folder must not be taken for Python's.
+    added = _SAFE_PATH not in os.environ
+    os.environ.setdefault(_SAFE_PATH, "1")
     try:
         loky.backend.resource_tracker.ensure_running()
         if sys.platform != "win32":
             resource_tracker.ensure_running()
     finally:
         sys.warnoptions.pop()
+        if added:
+            del os.environ[_SAFE_PATH]
 
 
 def _block_interrupts() -> None:
