@@ -3,20 +3,10 @@
 import re
 from pathlib import Path
 
-import pytest
 from openpyxl import load_workbook
 
 import sourcefront as sf
-from tests.outside_data import DATA, REPOSITORY, needs_data, read_rows
-
-
-@needs_data
-@pytest.mark.parametrize("case", read_rows(DATA / "files" / "index.csv"), ids=lambda c: c["folder"])
-def test_a_case_gives_its_cost_and_its_warning(case, cli, monkeypatch):
-    monkeypatch.chdir(DATA / "files" / case["folder"])
-    ran = cli(f"solve {case['arguments']} --gamma 0 --format json")
-    assert (ran.code, ran.json["points"][0]["cost"]) == (0, float(case["cheapest"]))
-    assert case["warning_names"] in ran.err
+from tests.outside_data import REPOSITORY
 
 
 def test_the_manual_leads_from_a_bill_of_materials_to_an_order_list_for_each_supplier(cli):

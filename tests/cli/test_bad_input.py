@@ -25,7 +25,7 @@ def test_every_fault_of_a_table_is_listed_at_once(cli):
         "B,S1,5,1,9,-2,0.9": "unit_price: '-2'",
         "B,S2,5,1,9,NaN,0.9": "unit_price: 'NaN'",
         "B,S3,5,1,inf,2,0.9": "max_order: 'inf'",
-        "B,S4,5,1,9,2,": "production_reliability: the cell is empty",
+        "B,S4,5,1,9,2,": "production_reliability: the empty cell",
     }
     header = "component,supplier,demand,min_order,max_order,unit_price,production_reliability"
     Path("q.csv").write_text("\n".join([header, *rows]))
@@ -39,7 +39,7 @@ def test_missing_columns_are_listed_with_the_other_faults(cli):
     Path("q.csv").write_text("component,supplier,unit_prise,max_order\nA,S,2,many\n")
     ran = cli("solve q.csv")
     assert ran.code == 2
-    for part in ("no column unit_price", "no column demand", "'many'", "name is unit_price"):
+    for part in ("no column unit_price", "no column demand", "'many'", "unit_price=unit_prise"):
         assert part in ran.err
 
 
@@ -129,7 +129,8 @@ def test_ctrl_c_while_saving_still_saves(cli, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "warned"),
     [
-        ("example:table2", True),
+        ("example:table2", False),
+        ("example:table2 --gamma 1", True),
         ("example:table2 --gamma 0", False),
         ("example:tiny", False),
         ("example:tiny --deviation 0", True),
@@ -140,7 +141,7 @@ def test_a_gamma_that_protects_nothing_gets_a_warning(cli, line, warned):
 
 
 def test_warnings_are_plain_lines_beside_the_result(cli):
-    Path("q.csv").write_text(GOOD.replace("transport_sd", "notes"))
+    Path("q.csv").write_text(GOOD + "Pin,,,no bid,\n")
     ran = cli("solve q.csv --gamma 0 --format csv")
     assert ran[:2] == (0, "point,cost,time\n1,10,0\n")
-    assert ran.err.startswith("Warning: q.csv: the unknown column 'notes' is ignored")
+    assert ran.err.startswith("Warning: q.csv, row 3, 'Pin': 1 row left out")

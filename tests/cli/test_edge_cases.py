@@ -25,11 +25,11 @@ CASES = {
 def test_edge_cases_solve_pick_and_verify(cli, case):
     rows, gamma, front = CASES[case]
     Path("q.csv").write_text("\n".join([HEADER, *rows.split()]))
-    found = cli("solve q.csv --format json --out r.json --gamma", gamma).json
+    found = cli("solve q.csv --accept zero-price --format json --out r.json --gamma", gamma).json
     assert [(point["cost"], point["time"]) for point in found["points"]] == front
-    assert "Status: complete" in cli("solve q.csv --gamma", gamma).out
+    assert "Status: complete" in cli("solve q.csv --accept zero-price --gamma", gamma).out
     assert cli("pick r.json --out plan.csv").code == 0
-    assert cli("verify q.csv plan.csv --gamma", gamma).code == 0
+    assert cli("verify q.csv plan.csv --accept zero-price --gamma", gamma).code == 0
 
 
 @pytest.mark.parametrize(
@@ -50,4 +50,4 @@ def test_edge_cases_solve_pick_and_verify(cli, case):
 def test_a_front_of_one_point_says_why(cli, columns, rows, reason):
     header = "component,supplier,demand,unit_price" + columns
     Path("q.csv").write_text("\n".join([header, *rows.split()]))
-    assert reason in cli("solve q.csv").prose
+    assert reason in cli("solve q.csv --accept zero-price").prose

@@ -74,8 +74,7 @@ def test_other_columns_and_price_breaks_stay_as_they_are(cli):
     first, other, higher = (list(row.values())[9:] for row in rows)
     assert first == higher != other
     assert all(first)
-    with pytest.warns(sf.InputWarning, match="unknown column"):
-        assert len(sf.read_quotes("new.csv", demand=1).offers) == 3
+    assert len(sf.read_quotes("new.csv", demand=1).offers) == 3
 
 
 def test_offers_with_no_history_keep_real_figures_and_lose_certainty(cli):

@@ -37,11 +37,11 @@ def test_check_says_how_a_table_was_understood(cli):
         "decimal mark is a comma. The currency is EUR",
         "B Vendor supplier [bold] | Birch",
         "D Net EUR unit_price 1.5 | 2",
-        "E Colour (on the orders)",
-        "2 offers, 1 component, 2 suppliers. No errors, and 1 warning",
+        "E Colour (a label)",
+        "2 offers, 1 component, 2 suppliers. No errors, and 0 warnings",
     ):
         assert part in ran.prose
-    assert "unknown column 'Colour'" in ran.err
+    assert not ran.err
 
 
 def test_check_gives_the_clean_table_as_csv(cli):
@@ -74,7 +74,7 @@ def test_the_template_explains_every_column_and_is_not_written_over(cli):
     cli("template")
     book = load_workbook("quotes.xlsx")
     explained = {cell.value for cell in book["Quotes"][1] if cell.comment}
-    assert explained == {*QUOTES.keys, *QUOTES.numbers}
+    assert explained == set(QUOTES.columns)
     assert explained < {cell.value for cell in book["Guide"]["A"]}
     assert "exists already" in cli("template").err
 
@@ -111,8 +111,7 @@ def test_estimate_writes_a_workbook_that_needs_no_options(cli):
     Path("h.csv").write_text(HISTORY)
     ran = cli("estimate h.csv --quotes q.csv --out new.xlsx --column rejected=Bad", *MAPPED[:2])
     assert ran.code == 0
-    with pytest.warns(sf.InputWarning, match="'Colour'"):
-        offers = sf.read_quotes("new.xlsx").offers
+    offers = sf.read_quotes("new.xlsx").offers
     assert [(float(o.unit_price), o.transport_reliability < 1) for o in offers] == [
         (1.5, True),
         (2, True),

@@ -12,8 +12,8 @@ from sourcefront._core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.files.contents import Contents
-    from sourcefront._sourcing.files.quotes.steps import QuoteRows
-    from sourcefront._sourcing.files.tables.cells import Cells
+    from sourcefront._sourcing.files.quotes.quote_table import QuoteRows
+    from sourcefront._sourcing.files.tables.table import TextTable
 
 
 @click.command(short_help="Show how a table is understood, without solving.")
@@ -55,7 +55,7 @@ def check(table: str, kind: str | None, model: ModelOptions, form: str) -> int:
     return exit_codes.SUCCESS
 
 
-def _read(table: str, kind: str | None, model: ModelOptions) -> "QuoteRows | Cells":
+def _read(table: str, kind: str | None, model: ModelOptions) -> "QuoteRows | TextTable":
     from sourcefront._sourcing.files.contents import candidate_layouts, read_as_best_fits
 
     options = model.quote_options
@@ -63,13 +63,16 @@ def _read(table: str, kind: str | None, model: ModelOptions) -> "QuoteRows | Cel
     choices = model.choices(*layouts)
     # The layouts are candidates for one file, so without a second every choice must fit that one.
     choices.shared = options.demands is not None
-    return read_as_best_fits(table, layouts, choices, options)
+    reading = read_as_best_fits(table, layouts, choices, options)
+    if choices.shared:
+        choices.check_used()
+    return reading
 
 
-def _contents(reading: "QuoteRows | Cells", model: ModelOptions) -> "Contents":
+def _contents(reading: "QuoteRows | TextTable", model: ModelOptions) -> "Contents":
     from sourcefront._sourcing.files.contents import other_contents, quote_contents
-    from sourcefront._sourcing.files.tables.cells import Cells
+    from sourcefront._sourcing.files.tables.table import TextTable
 
-    if isinstance(reading, Cells):
+    if isinstance(reading, TextTable):
         return other_contents(reading, model.quote_options)
     return quote_contents(model.problem(reading).instance)

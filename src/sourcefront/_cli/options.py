@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from sourcefront._cli.option_groups import option_group
 from sourcefront._cli.shape_options import ShapeOptions, shape_options
@@ -16,7 +17,7 @@ from sourcefront._core.errors import InputWarning
 if TYPE_CHECKING:
     from sourcefront._core.atomic import FilePath
     from sourcefront._sourcing.files.quotes.options import QuoteOptions
-    from sourcefront._sourcing.files.quotes.steps import QuoteRows
+    from sourcefront._sourcing.files.quotes.quote_table import QuoteRows
     from sourcefront._sourcing.files.tables.layout import Layout
     from sourcefront._sourcing.files.tables.options import ReadingChoices
     from sourcefront._sourcing.model.problem import Problem
@@ -66,7 +67,7 @@ class ModelOptions:
             demand=self.demand,
             fill=self.fill,
             side_by_side=shape.side_by_side,
-            where=shape.conditions(),
+            where=shape.where,
             demands=shape.demands,
             build=shape.build,
             currency=shape.currency,
@@ -93,13 +94,13 @@ class ModelOptions:
         return self.problem(quotes, protects=protects)
 
     def problem(self, quotes: "QuoteRows", *, protects: bool = True) -> "Problem":
-        from sourcefront._sourcing.files.quotes.instance import instance_from
+        from sourcefront._sourcing.files.quotes.quote_table import instance_from
         from sourcefront._sourcing.model.problem import Problem
 
         instance = instance_from(quotes, self.quote_options, self.rules, self.time_model)
         problem = Problem(instance, self.gamma, self.deviation)
         if protects:
-            _warn_of_idle_protection(problem, quotes.rows.source)
+            _warn_of_idle_protection(problem, quotes.source)
         return problem
 
     def inputs(self, *tables: str) -> list["FilePath"]:
@@ -119,7 +120,12 @@ class ModelOptions:
 def _warn_of_idle_protection(problem: "Problem", table: str) -> None:
     from sourcefront._sourcing.model.offer import have_deviations
 
-    guarded = [part for part in problem.components if part.gamma > 0]
+    # The default Γ is no request for protection.
+    source = click.get_current_context().get_parameter_source
+    is_asked = any(
+        source(name) is ParameterSource.COMMANDLINE for name in ("gamma", "gammas", "deviation")
+    )
+    guarded = [p for p in problem.components if p.gamma > 0 and (is_asked or p.rules.gamma)]
     if not guarded:
         return
     by_rules = any(part.rules.gamma is not None for part in guarded)

@@ -5,29 +5,18 @@ from dataclasses import dataclass
 import click
 
 from sourcefront._cli.option_groups import option_group
-from sourcefront._cli.table_options import by_column
-from sourcefront._core.errors import InputError
+from sourcefront._cli.table_options import by_column, lists_by_column
 
 
 @dataclass(frozen=True)
 class ShapeOptions:
     side_by_side: bool
-    where: tuple[str, ...]
+    where: dict[str, list[str]]
     demands: str | None
     build: str | None
     currency: str | None
     rate: dict[str, str]
     as_of: str | None
-
-    def conditions(self) -> dict[str, list[str]]:
-        """Several values for one column allow any of them."""
-        conditions: dict[str, list[str]] = {}
-        for pair in self.where:
-            column, equals, value = pair.partition("=")
-            if not equals:
-                raise InputError(f"--where {pair}: write COLUMN=VALUE, such as Contract=K2.")
-            conditions.setdefault(column, []).append(value)
-        return conditions
 
 
 shape_options = option_group(
@@ -42,6 +31,7 @@ shape_options = option_group(
         click.option(
             "--where",
             multiple=True,
+            callback=lists_by_column("Contract=K2"),
             metavar="COLUMN=VALUE",
             help="Read only the rows with this value. May be repeated.",
         ),
@@ -64,7 +54,7 @@ shape_options = option_group(
         click.option(
             "--as-of",
             metavar="DATE",
-            help="Leave out quotes whose valid_until is earlier.  [default: today]",
+            help="Leave out quotes that are not valid on this day.  [default: today]",
         ),
     ],
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
@@ -13,10 +13,16 @@ if TYPE_CHECKING:
     from sourcefront._sourcing.files.tables.layout import Layout
     from sourcefront._sourcing.files.tables.options import ReadingChoices
 
+_T = TypeVar("_T")
+Pairs = tuple[str, ...]
+Callback = Callable[[click.Context, click.Parameter, Pairs], _T]
+
 
 @dataclass(frozen=True)
 class TableOptions:
-    column: dict[str, str]
+    column: dict[str, list[str]]
+    ignore: tuple[str, ...]
+    accept: tuple[str, ...]
     sheet: tuple[str, ...]
     decimal_mark: str | None
 
@@ -24,25 +30,41 @@ class TableOptions:
         """For a command that reads one file of each of these layouts."""
         from sourcefront._sourcing.files.tables.options import ReadingChoices
 
-        return ReadingChoices(layouts, self.column, self.sheet, self.decimal_mark)
+        return ReadingChoices(
+            layouts,
+            self.column,
+            self.sheet,
+            self.decimal_mark,
+            self.ignore,
+            self.accept,
+            command_line=True,
+        )
 
 
-def by_column(
-    example: str,
-) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], dict[str, str]]:
-    """The callback of an option that is repeated as COLUMN=VALUE."""
+def lists_by_column(example: str) -> Callback[dict[str, list[str]]]:
+    """The callback of an option that is repeated as COLUMN=VALUE, even for one column."""
 
-    def parse(_: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-        values: dict[str, str] = {}
-        for pair in pairs:
+    def parse(_: click.Context, option: click.Parameter, pairs: Pairs) -> dict[str, list[str]]:
+        values: dict[str, list[str]] = {}
+        for pair in dict.fromkeys(pairs):
             column, equals, value = pair.partition("=")
             if not equals:
-                raise InputError(
-                    f"--{option.name} {pair}: write {option.metavar}, such as {example}."
-                )
-            if values.setdefault(column, value) != value:
-                raise InputError(f"--{option.name} {column}: {column} is given twice; keep one.")
+                advice = f"write {option.metavar}, such as {example}"
+                raise InputError(f"--{option.name} {pair}: {advice}.")
+            values.setdefault(column, []).append(value)
         return values
+
+    return parse
+
+
+def by_column(example: str) -> Callback[dict[str, str]]:
+    """Likewise, where a column has one value."""
+
+    def parse(context: click.Context, option: click.Parameter, pairs: Pairs) -> dict[str, str]:
+        values = lists_by_column(example)(context, option, pairs)
+        if twice := [column for column, own in values.items() if len(own) > 1]:
+            raise InputError(f"--{option.name} {twice[0]}: {twice[0]} is given twice; keep one.")
+        return {column: own[0] for column, own in values.items()}
 
     return parse
 
@@ -54,9 +76,23 @@ table_options = option_group(
         click.option(
             "--column",
             multiple=True,
-            callback=by_column('unit_price="Net EUR"'),
+            callback=lists_by_column('unit_price="Net EUR"'),
             metavar="COLUMN=HEADING",
-            help="The heading that a column has in the file. May be repeated.",
+            help="The heading that a column has in the file; A+B joins two into one name. May be "
+            "repeated, also for one column.",
+        ),
+        click.option(
+            "--ignore",
+            multiple=True,
+            metavar="HEADING",
+            help="A column that is not to be read. May be repeated.",
+        ),
+        click.option(
+            "--accept",
+            multiple=True,
+            metavar="KIND",
+            help="Take this kind of doubt as the cells stand, such as zero-price. The message "
+            "names the kind. May be repeated.",
         ),
         click.option(
             "--sheet",

@@ -10,9 +10,7 @@ import pytest
 import sourcefront as sf
 from tests.sourcing.files.spreadsheets import save_workbook
 
-pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:.*(Windows-1252|far below its rivals|taken from the row above)"
-)
+pytestmark = pytest.mark.filterwarnings("error")
 
 NAMES = ["Bolt M8", "007", "1E5", "Müller, Söhne", 'Pipe 2"', "a;b", "two\nlines", "Price", "x|y"]
 HEADINGS = {
@@ -103,7 +101,9 @@ def test_quotes(tmp_path, seed):
         for component, supplier in pairs(rng)
     ]
     path = write_dialect(rng, [record | {"demand": 1250} for record in records], tmp_path)
-    assert sf.read_quotes(path) == sf.Instance([sf.Offer(**record) for record in records], 1250)
+    # One group of rows with its name written once is no habit, and so a doubt.
+    read = sf.read_quotes(path, accept=["empty-name"])
+    assert read == sf.Instance([sf.Offer(**record) for record in records], 1250)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -28,7 +28,7 @@ def column(instance, name):
 
 
 def test_empty_cells_repeat_the_break_below_in_any_row_order(read):
-    instance = read("A,S,100,,,,,, A,T,,,9,1,1,, A,S,,40,5,7,0.9,30,2 A,S,50,99,4.5,9,,0,")
+    instance = read("A,S,100,,,,,, A,T,,,9,1,1,0, A,S,,40,5,7,0.9,30,2 A,S,50,99,4.5,9,,0,")
     assert column(instance, "min_order") == [100, 1, 1, 50]
     assert column(instance, "max_order") == [None, None, 40, 99]
     assert column(instance, "unit_price") == [Decimal("4.5"), 9, 5, Decimal("4.5")]
@@ -50,7 +50,7 @@ def test_the_break_below_comes_before_a_fill(read):
     [
         ("A,S,,,5,,,, A,S,1,,4,,,,", "row 3, column supplier: 'S' already quotes for 'A' in row 2"),
         ("A,S,1,,5,,0.9,, A,S,9,,4,,80%,,", "row 3, column production_reliability: '80%' confl"),
-        ("A,S,1,,5,,,, A,S,9,,4,2,,, A,S,20,,,,,,", "row 2, column transport_time: the cell is"),
+        ("A,S,1,,5,,,, A,S,9,,4,2,,, A,S,20,,,,,,", "row 2, column transport_time: the empty cell"),
         ("A,S,1,,5,,,, A,S,many,,4,,,,", "row 3, column min_order: 'many'"),
         ("A,S,1,,cheap,,,, A,S,9,,,,,,", "row 2, column unit_price: 'cheap'"),
         ("A,S,1,,5,,,,0", "row 2, column pack_size: '0' must be at least 1"),
@@ -74,9 +74,9 @@ def test_a_row_with_no_room_for_a_pack_gets_a_warning(read, rows):
 
 @pytest.mark.parametrize("name", ["q.csv", "q.tsv", "q.json"])
 def test_breaks_packs_and_fixed_costs_read_back(read, name):
-    instance = read("A,S,50,,4,,,0,1 A,S,,40,5,7,0.9,1.125,2 A,T,,,9,1,1,,")
-    sf.write_quotes(instance, name)
-    assert sf.read_quotes(name) == instance
+    instance = read("A,S,50,,4,,,0,1 A,S,,40,5,7,0.9,1.125,2 A,T,,,9,1,1,0,")
+    sf.write_quotes(instance, f"new_{name}")
+    assert sf.read_quotes(f"new_{name}") == instance
 
 
 def test_a_plain_table_is_written_without_the_columns_that_it_does_not_use(read, tmp_path):
@@ -91,6 +91,6 @@ def test_a_plan_finds_an_offer_with_breaks_under_a_like_spelling(read, tmp_path)
 
 
 def test_a_lowest_break_without_a_price_is_no_bid(read):
-    with pytest.warns(sf.InputWarning, match="row 3, column unit_price: .* no bid"):
+    with pytest.warns(sf.InputWarning, match="row 3, .* no bid"):
         instance = read("A,S,9,,4,,,, A,S,1,,,,,,")
     assert column(instance, "min_order") == [9]

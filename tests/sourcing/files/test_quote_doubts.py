@@ -38,22 +38,21 @@ def test_a_title_gives_the_currency_of_prices_that_name_none(text):
 def test_a_note_below_the_table_says_what_a_bare_sign_means():
     write("bids/Perth.csv", "Part;Price|A;$8||All prices in AUD")
     write("bids/Ohio.csv", "Part;Price (USD)|A;7")
-    with pytest.warns(sf.InputWarning, match="left out as a note"):
-        instance = sf.read_quotes("bids", demand=1, currency="USD", rates={"AUD": 0.5})
+    instance = sf.read_quotes("bids", demand=1, currency="USD", rates={"AUD": 0.5})
     assert prices(instance) == [7, 4]
 
 
 def test_a_currency_in_the_name_of_a_file_is_a_doubt():
     for name in ("Leeds GBP", "AMD"):
         write(f"bids/{name}.csv", "Part;Price|A;8")
-    [doubt] = doubts("bids", demand=1)
-    assert "'Leeds GBP' says GBP" in doubt
+    with pytest.raises(sf.InputError, match="'Leeds GBP' says GBP"):
+        sf.read_quotes("bids", demand=1)
+    assert prices(sf.read_quotes("bids", demand=1, currency="USD", rates={"GBP": 2})) == [8, 16]
     assert not doubts("bids", demand=1, currency="GBP")
 
 
 def test_yen_have_no_decimals():
-    with pytest.warns(sf.InputWarning, match="read as 1500"):
-        assert prices(read(TOP + "|A;S;9;¥1,500")) == [1500]
+    assert prices(read(TOP + "|A;S;9;¥1,500")) == [1500]
 
 
 @pytest.mark.parametrize("heading", ["Price per 100", "Price/100", "Unit cost per 100"])
@@ -66,7 +65,9 @@ def test_a_sheet_whose_price_is_for_a_lot_is_not_left_out(heading, tmp_path):
 def test_each_sheet_that_is_nearly_a_quote_is_named(tmp_path):
     sheets = {name: [["Part", "Tariff"], ["A", 2]] for name in "TU"}
     save_workbook(tmp_path / "q.xlsx", {"S": [["Part", "Price"], ["A", 3]], **sheets})
-    first, second = doubts("q.xlsx", sheet="*", demand=1)
+    with pytest.raises(sf.InputError) as caught:
+        sf.read_quotes("q.xlsx", sheet="*", demand=1)
+    first, second = caught.value.problems
     assert "'T'" in first
     assert "'U'" in second
 
@@ -78,41 +79,49 @@ def test_each_sheet_that_is_nearly_a_quote_is_named(tmp_path):
 def test_the_buyers_own_figures_are_no_bidder(name):
     path = write("q.csv", f";;{name};Average Joe Engineering|Item;Qty;Price;Price|A;5;4;5")
     [doubt] = doubts(path)
-    assert f"{name!r} can win" in doubt
+    assert f"{name!r} is no bidder" in doubt
     assert "Joe" not in doubt
 
 
-def test_a_quote_that_starts_later_is_a_doubt():
+def test_a_quote_counts_from_its_first_day_and_the_result_stores_the_day():
     path = write("q.csv", TOP + ";Valid from|A;S;9;2;01.01.2020|A;T;9;1;01.01.2031")
-    assert "'T' for 'A' can win" in doubts(path, as_of="2030-06-01")[0]
-    assert "can win" not in str(doubts(path, as_of="2031-01-01"))
+    assert "'A' from 'T': 1 row left out" in doubts(path, as_of="2030-06-01")[0]
+    sf.save_result(sf.solve(sf.read_quotes(path, as_of="2031-01-01"), gamma=0), "r.json")
+    stored = sf.load_result("r.json").instance
+    assert (prices(stored), str(stored.as_of)) == ([2, 1], "2031-01-01")
 
 
-@pytest.mark.parametrize(
-    ("heading", "cell"), [("QOH", 5), ("DNP", "x"), ("Qty on order", 5), ("Scrap %", 2)]
-)
+@pytest.mark.parametrize(("heading", "cell"), [("QOH", 5), ("Reserved", 5), ("Scrap %", 2)])
 def test_a_column_that_would_change_the_demand_is_not_passed_over(heading, cell):
     quotes = write("q.csv", TOP + "|A;S;9;2|B;S;9;2")
-    [doubt] = doubts(quotes, demands=write("d.csv", f"Part;Need;{heading}|A;9;{cell}|B;9;"))
-    assert heading in doubt
+    demands = write("d.csv", f"Part;Need;{heading}|A;9;{cell}|B;9;")
+    with pytest.raises(sf.InputError, match=heading):
+        sf.read_quotes(quotes, demands=demands)
+    assert sf.read_quotes(quotes, demands=demands, ignore=[heading]).demand["A"] == 9
+
+
+def test_what_is_on_order_or_not_fitted_is_not_bought():
+    quotes = write("q.csv", TOP + "|A;S;9;2|B;S;9;2")
+    demands = write("d.csv", "DNP;Part;Need;Qty on order|;A;9;5|x;B;9;")
+    with pytest.warns(sf.InputWarning, match="row 3: 1 row left out, as 'DNP'"):
+        assert sf.read_quotes(quotes, demands=demands).demand == {"A": 4}
+    assert sf.read_quotes(quotes, demands=demands, where={"DNP": ""}).demand == {"A": 4}
 
 
 @pytest.mark.parametrize("key", ["min_units", "min_suppliers"])
-def test_a_minimum_for_a_group_that_a_partial_award_empties_does_not_lapse_in_silence(key):
+def test_a_minimum_for_a_group_that_made_no_bid_is_refused(key):
     rules = {"groups": {"Local": {"suppliers": ["T"], key: 1}}}
-    instance = read(TOP + ";Stock|A;S;9;5;|B;T;9;5;2", rules=rules)
-    with pytest.warns(sf.InputWarning, match=f"Local.*{key}.*not applied"):
-        result = sf.solve(instance, gamma=0, partial=True)
-    assert [each.component for each in result.uncovered] == ["B"]
+    with pytest.raises(sf.InputError, match=f"Local.*{key}"):
+        read(TOP + "|A;S;9;5|A;T;9;no bid", rules=rules)
 
 
-def test_check_shows_the_doubts_that_explain_a_fault_in_the_demands():
+def test_check_says_why_a_build_cannot_be_used():
     write("q.csv", TOP + "|A;S;9;2")
     write("d.csv", "Part;Qty required;On hand|A;3;50")
     command = ["check", "q.csv", "--demands", "d.csv", "--build", "100"]
     ran = run("-m", "sourcefront", *command)
     assert ran.returncode == 2
-    assert "--build is not used" in ran.stderr
+    assert "--build needs a column per_unit" in ran.stderr
 
 
 def test_a_plain_table_loads_neither_babel_nor_numpy():

@@ -101,16 +101,23 @@ REFUSED = {
     "is in INR, but row 2": (";Paid in|A;S;9;1;USD|A;T;9;1;INR", {}),
     "Say which currency the sign means": ("|A;S;9;$1|A;T;9;1 CAD", {}),
     "with --rate CNY=VALUE": ("|A;S;9;1 CNY", {"currency": "usd"}),
-    "row 3, column currency ('Curr'): this price names no": (
+    "'1' names no currency, but others do": (
         ";Curr|A;S;9;1;CNY|A;T;9;1;",
         {"currency": "USD", "rates": {"CNY": 1}},
     ),
-    "'0.5' is ambiguous beside 'Yield (%)'": (";Yield (%);production_sd|A;S;9;1;97;0.5", {}),
+    "'0.5' is read as a share, though": (";Yield (%);production_sd|A;S;9;1;97;0.5", {}),
     "'5' conflicts with '4' in row 2": (";MOQ;Stock|A;S;9;1;1;4|A;S;9;1;2;5", {}),
     "could be day or month first": (";Expiry|A;S;9;1;03/08/2030", {"as_of": "2030-05-01"}),
     "The column has 'K1'": (";Lot|A;S;9;1;K1", {"where": {"Lot": "K2"}}),
     "--build needs a bill of materials": ("|A;S;9;1", {"build": 3}),
     "--rate CNY: '0' must be above 0": ("|A;S;9;1", {"rates": {"CNY": 0}}),
+    "(and 1 more): '0' lets 'T' supply 'A' for nothing": ("|A;S;9;5|A;T;9;0|B;T;9;0", {}),
+    '--column "price_per=Pack size"': (";Pack size|A;S;9;28;100|A;T;9;15;50", {}),
+    "--column fixed_cost=Freight": (";Freight|A;S;9;50;40|B;S;9;70;40", {}),
+    "'A' is taken from the row above": ("|A;S;9;5|;T;9;6|B;S;9;5", {}),
+    "a rival or the demand is in 'BOX'": (";Purchase UoM|A;S;9;5;EA|A;T;9;6;BOX", {}),
+    "may not have been taken off 'Price net'": (" net;Discount|A;S;9;5;10%", {}),
+    "would be rounded up": (";Setup cost|A;S;0.2;5;1", {}),
 }
 
 
@@ -123,23 +130,15 @@ def test_what_could_give_a_wrong_award_is_refused(cause):
 
 
 WARNED = {
-    "row 3, column unit_price ('Price') (and 1 more): 'T' asks 0": "|A;S;9;5|A;T;9;0|B;T;9;0",
-    "'T' asks 0.52 a unit for 'A' where 'S' asks 5": "|A;S;9;5|A;T;9;0.52|A;U;9;6",
-    "give 100 in a column price_per": ";Pack size|A;S;9;28;100|A;T;9;15;50",
-    "use --column fixed_cost='Freight'": ";Freight|A;S;9;50;40|B;S;9;70;40",
-    "'Project budget' can win the award": "|A;Budget Bolts;9;5|A;Project budget;9;4",
-    "row 3: the empty component is taken": "|A;S;9;5|;T;9;6|B;S;9;5",
-    "'A' needs 12.2, which is rounded up to 13": "|A;S;12.2;5",
-    "(and 2 more): 3 rows have no price": "|A;S;9;5|A;T;9;|A;U;9;Declined|A;V;9;N/Q",
-    "'Purchase UoM' is 'BOX', but 'EA' in row 2": ";Purchase UoM|A;S;9;5;EA|A;T;9;6;BOX",
-    "'Colour' is ignored. Likewise 'Finish'": ";Colour;Finish|A;S;9;5;red;matt",
-    "'0.02' is read as 2%": ";Yield (%);production_sd|A;S;9;1;97;0.02",
-    "not taken off 'Price net'": " net;Discount|A;S;9;5;10%",
+    "1 row left out, as 'Project budget' is no bidder": "|A;Budget Bolts;9;5|A;Project budget;9;4",
+    "the demand is rounded up": "|A;S;12.2;5",
+    "3 rows left out, as there is no bid": "|A;S;9;5|A;T;9;|A;U;9;Declined|A;V;9;N/Q",
+    "2 rows left out, as 'Active' rules it out": ";Active|A;S;9;5;yes|A;T;9;4;no|A;U;9;4;False",
 }
 
 
 @pytest.mark.parametrize("remark", WARNED)
-def test_a_doubt_about_who_wins_gets_one_warning(remark):
+def test_what_is_left_out_gets_one_warning(remark):
     [warning] = doubts(write("q.csv", TOP + WARNED[remark]))
     assert remark in warning
 
@@ -151,6 +150,9 @@ def test_a_doubt_about_who_wins_gets_one_warning(remark):
         ";Freight per unit|Gravel;S;9;10;25",
         "|A;S;9;5|;T;9;6|B;S;9;5|;T;9;6",
         ";Yield|A;S;12.2;5;0.9",
+        "|A;S;9;5|A;T;9;0.52|A;U;9;6",
+        ";Colour;Finish|A;S;9;5;red;matt",
+        ";Yield (%);production_sd|A;S;9;1;97;0.02",
         ";Description;UoM;Total|A;S;9;5;Bolt;EA;45",
     ],
 )
@@ -158,11 +160,10 @@ def test_an_ordinary_table_stays_quiet(text):
     assert doubts(write("q.csv", TOP + text)) == []
 
 
-def test_a_material_beside_a_description_gets_a_warning_unless_it_is_a_number():
-    table = "Material;Description;Vendor;Price|{};Bolt;S;1"
-    [warning] = doubts(write("q.csv", table.format("Steel")), demand=1)
-    assert "--column component='Description'" in warning
-    assert doubts(write("q.csv", table.format("100234")), demand=1) == []
+@pytest.mark.parametrize(("material", "component"), [("Steel", "Bolt"), ("100234", "100234")])
+def test_a_material_gives_way_to_a_description_unless_it_is_a_number(material, component):
+    instance = read(f"Material;Description;Vendor;Price|{material};Bolt;S;1", demand=1)
+    assert instance.components == (component,)
 
 
 def test_line_numbers_give_way_to_part_numbers():
@@ -170,17 +171,12 @@ def test_line_numbers_give_way_to_part_numbers():
     assert instance.components == ("A", "B")
 
 
-def test_a_lifted_ban_gets_a_warning_and_an_excluded_estimate_none():
-    path = write("q.csv", TOP + "|A;Estimate;9;4|A;S;9;5|A;T;9;5")
-    rules = {"components": {"*": {"exclude": ["Estimate"]}}}
-    assert doubts(path, rules=rules) == []
-    rules["components"]["A"] = {"exclude": ["S"]}
-    assert "so 'Estimate' can win 'A'" in doubts(path, rules=rules)[-1]
-
-
-def test_a_minimum_for_a_group_that_made_no_bid_does_not_lapse_in_silence():
-    rules = {"groups": {"Local": {"suppliers": ["T"], "min_units": 3}}}
-    assert "not applied" in doubts(write("q.csv", TOP + "|A;S;9;5|A;T;9;no bid"), rules=rules)[-1]
+def test_an_offer_that_cannot_win_raises_no_doubt():
+    text = TOP + ";Duty %;Stock|A;Gone;9;0;25;|A;Out;9;0;25;0|A;S;9;5;0;|A;T;9;5;0;"
+    with pytest.raises(sf.InputError) as caught:
+        read(text)
+    assert len(caught.value.problems) == 2
+    assert len(read(text, rules={"components": {"*": {"exclude": ["Gone"]}}}).offers) == 4
 
 
 def test_a_rule_may_name_what_has_no_offer_in_this_order():
@@ -224,7 +220,7 @@ def test_errors_name_the_original_file_and_cell():
 
 @pytest.mark.parametrize(
     ("heading", "cause"),
-    [("Lead time (weeks)", "are in weeks, but those of 'S' are in days"), ("MOQ", "no column")],
+    [("Lead time (hours)", "is in hours, but .* is in days"), ("MOQ", "no column")],
 )
 def test_suppliers_files_must_be_comparable(heading, cause):
     write("bids/S.csv", "Part;Price;Lead time (days)|A;1;9")
@@ -243,15 +239,14 @@ def test_a_manufacturer_is_not_the_supplier_and_a_pdf_is_not_passed_over_in_sile
 
 def test_a_part_on_two_lines_of_a_bill_is_added_up_and_its_stock_counts_once():
     bill = write("bom.csv", "Part;Qty per unit;On hand|A;2;5|A;1;5|B;1;0|Total;4;")
-    with pytest.warns(sf.InputWarning, match="'A' is listed again"):
-        instance = read(TOP + "|A;S;9;5", demands=bill, build=10)
+    instance = read(TOP + "|A;S;9;5", demands=bill, build=10)
     assert (dict(instance.demand), dict(instance.unquoted)) == ({"A": 25}, {"B": 10})
 
 
 def test_a_quote_spelt_unlike_its_demand_is_not_dropped_in_silence():
     bill = write("bom.csv", "Part;Demand|A-1;2")
-    [warning] = doubts(write("q.csv", TOP + "|A-1;S;9;5|A1;T;9;4"), demands=bill)
-    assert "'A1' is not in bom.csv, which has 'A-1'" in warning
+    with pytest.raises(sf.InputError, match=r"'A-1' is nearly 'A1' in q.csv, row 3"):
+        read(TOP + "|A-1;S;9;5|A1;T;9;4", demands=bill)
 
 
 @pytest.mark.parametrize(

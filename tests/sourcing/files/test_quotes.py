@@ -5,7 +5,7 @@ import pytest
 
 import sourcefront as sf
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*far below its rivals")
+pytestmark = pytest.mark.filterwarnings("error")
 
 CLEAN = (
     "component,supplier,demand,max_order,unit_price,transport_time,production_reliability\n"
@@ -132,7 +132,8 @@ def with_gap(column, value="1"):
 
 @pytest.mark.parametrize(
     "column",
-    [f"{a}_{b}" for a in ("production", "transport") for b in ("time", "reliability", "sd")],
+    [f"{a}_{b}" for a in ("production", "transport") for b in ("time", "reliability", "sd")]
+    + ["transport_cost", "fixed_cost", "disruption_probability"],
 )
 def test_a_gap_that_would_win_the_award_needs_a_fill(read, column):
     [fault] = faults(read, with_gap(column))
@@ -176,20 +177,15 @@ def test_the_demand_option_covers_only_components_without_one(read):
         assert read(CLEAN, demand=9) == EXPECTED
 
 
-WARNED = {
-    "row 3, column transport_cost: the empty cell is taken as 0": with_gap("transport_cost"),
-    "'transport_tme' is ignored; the nearest known name is transport_time": with_gap(
-        "transport_tme"
-    ),
-    "column 5 has no heading": with_gap(""),
-    "row 3: fewer cells": with_gap("max_order").replace("3,\n", "3\n"),
-}
+@pytest.mark.parametrize("text", [with_gap(""), with_gap("max_order").replace("3,\n", "3\n")])
+def test_a_nameless_column_and_a_short_row_change_nothing(read, text):
+    assert len(read(text).offers) == 2
 
 
-@pytest.mark.parametrize("remark", WARNED)
-def test_doubtful_input_gets_a_warning(read, remark):
-    with pytest.warns(sf.InputWarning, match=remark):
-        assert len(read(WARNED[remark]).offers) == 2
+def test_a_misspelt_heading_is_offered_its_column_and_a_distant_one_is_a_label(read):
+    [doubt] = faults(read, with_gap("transport_tme"))
+    assert "--column transport_time=transport_tme or with --ignore transport_tme" in doubt
+    assert read(with_gap("County")).offers[0].details == (("County", "1"),)
 
 
 def test_a_seventh_decimal_is_rounded_with_a_note(read):

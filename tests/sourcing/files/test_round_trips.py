@@ -1,12 +1,11 @@
 import csv
 import unicodedata
-import warnings
 
 import pytest
 
 import sourcefront as sf
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*is rounded up to")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*is rounded up")
 
 NAMES = [
     *("=SUM(A1)", "+1", "-x", "@y", "'=z", "''-z", "'plain", "007", "[bold]", "Γ 道"),
@@ -23,14 +22,13 @@ def named_instance(names):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_names_read_back_unchanged(tmp_path, suffix):
-    warnings.filterwarnings("ignore", ".*'#N/A' is read as a name")
     path = tmp_path / f"table{suffix}"
     sf.write_quotes(named_instance(NAMES), path)
-    assert sf.read_quotes(path) == named_instance(NAMES)
+    assert sf.read_quotes(path, accept=["odd-name"]) == named_instance(NAMES)
     plan = {(name, name): 3 for name in NAMES}
     path = tmp_path / f"plan{suffix}"
     sf.write_plan(plan, path)
-    assert sf.read_plan(path) == plan
+    assert sf.read_plan(path, accept=["odd-name"]) == plan
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

@@ -9,7 +9,7 @@ import pytest
 import sourcefront as sf
 from tests.sourcing.files.spreadsheets import save_workbook
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*(taken as no bid|ended before)")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*(there is no bid|not valid on)")
 
 COMPONENTS = ["A-1", "007", "Hex bolt, M8", "Total station", "Bügel", 'Pipe 2"']
 SUPPLIERS = ["Acme", "Müller & Söhne", "S3", "Birch Freight", "Cedar Ltd."]

@@ -1,11 +1,10 @@
-import warnings
 from decimal import Decimal
 
 import pytest
 
 import sourcefront as sf
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*far below its rivals")
+pytestmark = pytest.mark.filterwarnings("error")
 
 HEADER = "component;supplier;demand;unit_price;transport_time;production_reliability\n"
 BODY = "Bolt;Acme;4000;12.5;14;0.97\nBolt;Birch;4000;1250.5;6;0.99\nNut;Acme;20;0.4;3;1\n"
@@ -72,6 +71,24 @@ SAME = {
     "unseen characters": edited("Bolt;B", "Bo\xadlt\u200b;B"),
     "a price unit of 1": beside("Price unit", "1", "1 pc", "each"),
     "a title with no scale": "Top 100 parts, budget 1,000 (try kit B), as per 10 May\n" + CLEAN,
+    "a note": CLEAN + "\nValid until May\n",
+    "notes": CLEAN + "\nNotes:\nBy;Jane\nValid until May\n",
+    "a bare quantity": edited("demand", "Qty"),
+    "a measure that all share": edited("unit_price", "Price per box"),
+    "a second, empty price": edited("ility\n", "ility;Price\n"),
+    "a named total": CLEAN + "Total for Bolt;;;7;;\n",
+    "a section": edited("Nut", "Small parts;;;;;\nNut"),
+    "a ditto mark": edited("Bolt;B", '"""";B'),
+    "a period": edited("demand", "Demand per month"),
+    "a price headed as its unit": edited("unit_price", "Price unit"),
+    "a dash for 0": beside("Freight", "0", " $ - ", "included"),
+    "a dash for no limit": beside("max_order", "", "—", "none"),
+    "weeks beside days": edited(";14;", ";2 weeks;", "_time", "_time (days)"),
+    "a column of units of time": edited(
+        ";14;", ";2;", text=beside("Lead time unit", "wk", "d", "d")
+    ),
+    "a lot in a title": "Prices per 10\n" + edited("12.5", "125", "1250.5", "12505", "0.4", "4"),
+    "a supplier in capitals": edited("Nut;Acme", "Nut;ACME"),
 }
 
 
@@ -80,30 +97,36 @@ def test_an_untidy_table_reads_as_the_clean_one(read, form):
     assert read(SAME[form]) == read(CLEAN)
 
 
-WARNED = {
-    "'Valid until May' stands alone": CLEAN + "\nValid until May\n",
-    "'Qty' is taken as demand": edited("demand", "Qty"),
-    "per unit, without regard to 'box'": edited("unit_price", "Price per box"),
-    r"'Price' \(column G\) is not": edited("ility\n", "ility;Price\n"),
-    "'Total for Bolt' is taken as a row of totals": CLEAN + "Total for Bolt;;;7;;\n",
-    r"'Notes:' \(and 2 more\) stands alone": CLEAN + "\nNotes:\nBy;Jane\nValid until May\n",
-    "row 4: 'Small parts' .* title of a section": edited("Nut", "Small parts;;;;;\nNut"),
-    "row 3: the ditto mark is taken as the component 'Bolt'": edited("Bolt;B", '"""";B'),
-    "a title says 'per 1,000'": "Prices per 1,000 pieces\n" + CLEAN,
-    "a title says 'TEUR'": "Bids;(in TEUR)\n" + CLEAN,
-    "row 3, .* '6' has no unit, and is read as weeks": edited(";14;", ";14 wks;", ";3;", ";3w;"),
-    "read as demand, without regard to 'months'": edited("demand", "Demand per month"),
-    "'Price unit' is taken as unit_price": edited("unit_price", "Price unit"),
-    r"'\$ -' is read as 0": beside("Freight", "0", " $ - ", "0"),
-    "max_order: '—' is read as an empty cell": beside("max_order", "", "—", ""),
-    "'Price unit' is 'each', but 'box' in row 2": beside("Price unit", "box", "each", "kg"),
+DOUBTED = {
+    "says 'TEUR'": ("Bids;(in TEUR)\n" + CLEAN, "note"),
+    "'6' has no unit, where others are in weeks": (edited(";14;", ";14 wks;"), "units"),
+    "'box' is in 'box', but a rival or the demand is in 'each'": (
+        beside("Price unit", "box", "each", "kg"),
+        "units",
+    ),
+    "'#N/A' looks like a formula's error": (CLEAN + "Pin;#N/A;20;1;1;1\n", "odd-name"),
+    "a spreadsheet has rounded": (CLEAN + "4.01234E+12;Acme;20;1;1;1\n", "odd-name"),
+    "row 5: 'Subtotal' is read as a name": (CLEAN + "Nut;Subtotal;;7;1;1\n", "odd-name"),
+    "'7' is nearly '007'": (edited("Bolt;A", "007;A", "Bolt;B", "7;B"), "similar-names"),
+    "'Bolt.' is nearly 'Bolt'": (edited("Bolt;B", "Bolt.;B"), "similar-names"),
+    "'BOLT' is nearly 'Bolt'": (edited("Bolt;B", "BOLT;B"), "similar-names"),
+    "'\uff22olt' is nearly 'Bolt'": (edited("Bolt;B", "\uff22olt;B"), "similar-names"),
+    "is nearly 'M-8'": (edited("Bolt;A", "M-8;A", "Bolt;B", "M\u20118;B"), "similar-names"),
+    "'Acme Ltd' is nearly 'Acme'": (edited("Birch", "Acme Ltd"), "similar-names"),
+    "row 5, column component: 'Nut' is taken from": (CLEAN + ";Birch;;1;1;1\n", "empty-name"),
+    "row 3: there are more cells": (edited("0.99", "0.99;"), "row-length"),
 }
 
 
-@pytest.mark.parametrize("remark", WARNED)
-def test_a_likely_reading_is_taken_with_a_warning(read, remark):
-    with pytest.warns(sf.InputWarning, match=remark):
-        assert read(WARNED[remark]) == read(CLEAN)
+@pytest.mark.parametrize("cause", DOUBTED)
+def test_a_doubt_stops_the_run_until_its_kind_is_accepted(read, cause):
+    text, kind = DOUBTED[cause]
+    with pytest.raises(sf.InputError) as caught:
+        read(text)
+    [doubt] = caught.value.problems
+    assert cause in doubt
+    assert f"--accept {kind} (in Python, accept=['{kind}'])" in doubt
+    assert len(read(text, accept=[kind]).offers) >= 3
 
 
 REFUSED = {
@@ -118,8 +141,8 @@ REFUSED = {
     "is in $, but the heading 'Price (EUR)'": edited("unit_price", "Price (EUR)", "0.4", "$0.4"),
     "row 3, column currency: 'USD' is in USD": "part;vendor;demand;price;currency\n"
     "A;B;1;2;EUR\nA;C;1;2;USD",
-    "'2 weeks' is in weeks, but": edited(";14;", ";14 days;", ";6;", ";2 weeks;"),
-    "'Lead time (days)' is in days": "part;vendor;demand;price;Cycle time (min);Lead time (days)\n"
+    "'2 hours' is in hours, but": edited(";14;", ";14 days;", ";6;", ";2 hours;"),
+    "'4' is in days, but row 2": "part;vendor;demand;price;Cycle time (min);Lead time (days)\n"
     "A;B;1;2;3;4",
     "is scaled by 'k'": edited("unit_price", "Price (kEUR)"),
     "'0.97' is ambiguous under a heading in percent": edited("ility", "ility (%)"),
@@ -133,11 +156,9 @@ REFUSED = {
     "'12.05.2024' is a date": edited("12.5", "12.05.2024"),
     "'Total' could be a name or a row of totals": ONCE.replace("Birch", "Total"),
     "row 5, column component: the cell is empty": CLEAN + ";;;7;1;1\n",
-    "'Lead time unit' is 'days', but 'wk' in row 2": beside("Lead time unit", "wk", "days", "w"),
     "'6 days' is in days, but row 2": edited(";14;", ";14 working days;", ";6;", ";6 days;"),
-    "'Min order (EUR)' is in EUR, but min_order is not": beside("Min order (EUR)", "9", "", ""),
+    "'900' looks like a least order": beside("Min order (EUR)", "900", "", ""),
     "'1.5/100' is not a plain number": edited("12.5", "1.5/100"),
-    "only in the kind of dash": edited("Bolt;A", "M-8;A", "Bolt;B", "M\u20118;B"),
     "row 5, column supplier: the cell is empty": CLEAN + "Washer;;7;1;1;1\n",
     "is a web page": "<html><table></table></html>",
 }
@@ -150,18 +171,9 @@ def test_what_is_ambiguous_is_refused_with_its_place_and_cause(read, cause):
     assert cause in str(caught.value)
 
 
-@pytest.mark.parametrize(
-    ("row", "remark"),
-    [
-        (";Lowest bid", "'Lowest bid' is read as a supplier, but .* a summary"),
-        ("Pin;#N/A", "'#N/A' .* looks like a formula's error"),
-        ("4.01234E+12;Acme", "a spreadsheet has rounded"),
-        ("007;Acme;1;1;1;1\n7;Birch", "'7' differs from '007' only in leading zeros"),
-    ],
-)
-def test_a_name_that_may_be_none_gets_a_warning(read, row, remark):
-    with pytest.warns(sf.InputWarning, match=remark):
-        read(f"{ONCE}{row};20;1;1;1\n")
+def test_a_summary_is_no_supplier(read):
+    with pytest.warns(sf.InputWarning, match="1 row left out, as 'Lowest bid' is no bidder"):
+        assert read(f"{CLEAN}Nut;Lowest bid;20;0.1;1;1\n") == read(CLEAN)
 
 
 def test_a_no_break_space_makes_no_second_name(read):
@@ -169,9 +181,9 @@ def test_a_no_break_space_makes_no_second_name(read):
     assert instance.components == ("Hex bolt", "Nut")
 
 
-def test_line_numbers_in_place_of_components_get_a_warning(read):
+def test_line_numbers_in_place_of_components_are_a_doubt(read):
     text = "Item;Description;Vendor;Price\n10;Bolt;A;1\n20;Bolt;B;2\n30;Nut;A;1\n"
-    with pytest.warns(sf.InputWarning, match="use --column component='Description'"):
+    with pytest.raises(sf.InputError, match="--column component=Description"):
         read(text, demand=1)
     assert len(read(text.replace("20;Bolt", "20;Pin"), demand=1).components) == 3
 
@@ -181,12 +193,12 @@ def test_a_unit_that_all_offers_of_a_component_share_is_no_fault(read):
 
 
 def test_a_second_price_per_unit_is_not_taken_for_the_price_unit(read):
-    with pytest.warns(sf.InputWarning, match="'Price/unit' .* is not"):
-        assert read(beside("Price/unit", "100", "7", "8")) == read(CLEAN)
+    with pytest.raises(sf.InputError, match="could both be unit_price"):
+        read(beside("Price/unit", "100", "7", "8"))
 
 
 def test_suppliers_side_by_side_are_refused_with_advice(read):
-    with warnings.catch_warnings(action="ignore"), pytest.raises(sf.InputError, match="side by"):
+    with pytest.raises(sf.InputError, match="--side-by-side"):
         read("Part;Demand;Acme;Birch\nBolt;4;1.5;1.6\n")
 
 
@@ -195,14 +207,8 @@ def test_a_supplier_may_be_called_total(read):
     assert [offer.supplier for offer in offers] == ["Total", "Total Energies", "Total"]
 
 
-def test_an_empty_component_among_repeated_ones_gets_a_warning(read):
-    with pytest.warns(sf.InputWarning, match="row 5: the empty component .* as 'Nut'"):
-        assert read(CLEAN + ";Birch;;1;1;1\n").offers[-1].component == "Nut"
-
-
-def test_a_lone_price_in_thousands_gets_a_warning(read):
-    with pytest.warns(sf.InputWarning, match="row 3, column unit_price: '1,250' is read as 1250"):
-        assert read(edited("1250.5", "1,250")).offers[1].unit_price == 1250
+def test_a_lone_price_in_thousands_follows_the_decimal_mark(read):
+    assert read(edited("1250.5", "1,250")).offers[1].unit_price == 1250
 
 
 @pytest.mark.parametrize(("mark", "price"), [(".", 1250), (",", Decimal("1.25"))])
@@ -215,7 +221,7 @@ def test_a_chosen_heading_wins_over_a_known_one(read):
     text = "part;vendor;unit_price;Net EUR;max\nA;B;3;2;no limit"
     [offer] = read(text, demand=1, columns={"unit_price": "net eur"}).offers
     assert (offer.unit_price, offer.max_order) == (2, None)
-    with warnings.catch_warnings(action="ignore"), pytest.raises(sf.InputError, match="'Net EUR'"):
+    with pytest.raises(sf.InputError, match="'Net EUR'"):
         read(text, demand=1, columns={"unit_price": "Net USD"})
 
 
@@ -223,23 +229,10 @@ def test_two_encodings_of_an_accent_are_one_name(read):
     assert read(edited("Bolt;A", "Bu\u0308gel;A", "Bolt", "Bügel")).components == ("Bügel", "Nut")
 
 
-def test_names_that_differ_in_a_full_stop_get_a_warning(read):
-    with pytest.warns(sf.InputWarning, match="row 3, column component.*differs from 'Bolt'"):
-        read(edited("Bolt;Birch", "Bolt.;Birch"))
-
-
-@pytest.mark.parametrize("twin", ["BOLT", "\uff22olt"])
-def test_names_that_differ_only_in_case_or_width_are_refused(read, twin):
-    with pytest.raises(sf.InputError, match=r"row 3, column component.*differs from 'Bolt'"):
-        read(edited("Bolt;Birch", f"{twin};Birch"))
-
-
 def test_a_plan_grouped_by_supplier(tmp_path):
     path = tmp_path / "plan.csv"
     path.write_text('Vendor,Item,Qty,Cost\nAcme,Bolt,"1,250",9\n,Nut,5,1\nAcme total,,1255,10\n')
-    with pytest.warns(sf.InputWarning) as caught:
-        assert sf.read_plan(path) == {("Bolt", "Acme"): 1250, ("Nut", "Acme"): 5}
-    assert ["empty supplier" in str(warning.message) for warning in caught] == [True, False]
+    assert sf.read_plan(path) == {("Bolt", "Acme"): 1250, ("Nut", "Acme"): 5}
 
 
 def test_a_long_list_of_faults_is_cut(read):
@@ -249,18 +242,7 @@ def test_a_long_list_of_faults_is_cut(read):
 
 def test_price_breaks_may_leave_both_names_to_the_row_above(read):
     text = "part;vendor;moq;price\nBolt;Acme;1;3\n;;50;2\n;Birch;1;4\n"
-    with pytest.warns(sf.InputWarning, match="row 3: .* as a price break"):
-        offers = read(text, demand=1).offers
+    offers = read(text, demand=1).offers
     assert [(o.component, o.supplier) for o in offers] == [("Bolt", "Acme")] * 2 + [
         ("Bolt", "Birch")
     ]
-
-
-def test_a_comma_that_moves_values_into_an_empty_last_column_gets_a_warning(read):
-    with pytest.warns(sf.InputWarning, match="row 3: more cells than the header"):
-        read("part,vendor,price,max\nA,B,3,\nA,C,1,250,\n", demand=1)
-
-
-def test_a_subtotal_with_both_names_gets_a_warning(read):
-    with pytest.warns(sf.InputWarning, match="row 5: 'Subtotal' is read as a name"):
-        read(CLEAN + "Nut;Subtotal;;7;1;1\n")

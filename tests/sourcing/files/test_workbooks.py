@@ -42,27 +42,28 @@ def test_two_sheets_that_fit_need_a_choice(path):
 
 def test_a_sheet_with_our_own_name_is_preferred_with_a_warning(path):
     save_workbook(path, {"Old": QUOTES, "Quotes": QUOTES[:2]})
-    with pytest.warns(sf.InputWarning, match="For 'Old' instead"):
+    with pytest.warns(sf.InputWarning, match="For 'Old', use"):
         assert prices(path) == ["1.125"]
 
 
-def test_a_hidden_sheet_is_passed_over_and_a_hidden_row_is_not(path):
+def test_a_hidden_sheet_is_passed_over_and_a_hidden_row_is_a_doubt(path):
     def hide(book):
         book["Old"].sheet_state = "hidden"
         book["New"].row_dimensions[3].hidden = True
 
     save_workbook(path, {"New": QUOTES, "Old": QUOTES[:2]}, hide)
-    with pytest.warns(sf.InputWarning, match="sheet 'New', row 3: the row is hidden"):
-        assert prices(path) == ["1.125", "2"]
+    with pytest.raises(sf.InputError, match="sheet 'New', row 3: the row is hidden"):
+        sf.read_quotes(path)
+    assert len(sf.read_quotes(path, accept=["hidden"]).offers) == 2
 
 
-def test_a_struck_row_is_read_with_a_warning(path):
+def test_a_struck_row_is_left_out(path):
     def strike(book):
         book["S"]["A1"].font, book["S"]["D3"].font = Font(bold=True), Font(strike=True)
 
     save_workbook(path, {"S": QUOTES}, strike)
-    with pytest.warns(sf.InputWarning, match="row 3: a cell is struck through"):
-        assert prices(path) == ["1.125", "2"]
+    with pytest.warns(sf.InputWarning, match="row 3.* left out, as it is struck through"):
+        assert prices(path) == ["1.125"]
 
 
 def test_a_format_that_only_looks_scaled_is_read(path):
@@ -88,8 +89,7 @@ def test_number_formats_are_understood(path):
 
 def test_a_stored_number_is_no_text_with_the_same_digits(path):
     save_workbook(path, {"S": [*QUOTES[:2], ["Bolt", "B", 40, "1.125"], ["Bolt", "C", 40, "2,5"]]})
-    with pytest.warns(sf.InputWarning, match="row 3, column unit_price"):
-        assert prices(path) == ["1.125", "1125", "2.5"]
+    assert prices(path) == ["1.125", "1125", "2.5"]
 
 
 @pytest.mark.parametrize(

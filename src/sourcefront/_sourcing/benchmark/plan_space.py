@@ -9,8 +9,8 @@ from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.errors import InputError, NoPlanError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.model.columns import MAX_QUANTITY
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans, worst_case_units
-from sourcefront._sourcing.model.offer import MAX_QUANTITY
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.tables import UNLIMITED, largest_orders, offer_tables

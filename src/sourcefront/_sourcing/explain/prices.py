@@ -22,9 +22,10 @@ from sourcefront._sourcing.explain.cheapest import (
     is_allowed,
     rounded_down,
 )
+from sourcefront._sourcing.model.columns import MAX_AMOUNT
 from sourcefront._sourcing.model.component_alone import component_alone
 from sourcefront._sourcing.model.decimals import rounded
-from sourcefront._sourcing.model.offer import MAX_AMOUNT, Offer
+from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule, Rules

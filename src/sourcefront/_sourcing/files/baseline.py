@@ -1,34 +1,21 @@
 """A plan file as the baseline of a report, with the unit prices that were paid."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from decimal import Decimal
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import meanings
-from sourcefront._sourcing.files.layouts import PLAN
+from sourcefront._sourcing.files.layouts import BASELINE
 from sourcefront._sourcing.files.plans import order_rows
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_cells
+from sourcefront._sourcing.model.columns import Kind
 from sourcefront._sourcing.model.decimals import rounded
 from sourcefront._sourcing.model.instance import Instance
 
 Key = tuple[str, str]
-
-# "Cost" is not a price here, since a list of orders has each line's total under that heading.
-BASELINE = replace(
-    PLAN,
-    names=(*PLAN.names, "currency"),
-    numbers=(*PLAN.numbers, "unit_price", "price_per"),
-    common={
-        **PLAN.common,
-        "unit_price": "price, price paid, paid price, unit price paid, last price, unit cost, "
-        "cost per unit, cost each, piece price, purchase price, net price, net unit price",
-        "price_per": "price unit, price basis",
-    },
-)
 
 
 def read_baseline(
@@ -53,13 +40,10 @@ def read_baseline(
 
 def _prices(cells: Cells, currency: str | None) -> list[Decimal | None]:
     prices, lots = cells.numbers("unit_price"), cells.numbers("price_per")
-    for index in (index for index, lot in enumerate(lots) if lot == 0):
-        cells.fault(index, "price_per", "a price cannot be for 0 units. Leave it empty for 1")
-    named = [cells.number_columns.units.get("currency"), *cells.texts("currency")]
-    spellings = [name for name in dict.fromkeys([currency, *named]) if name]
-    if other := next((n for n in spellings if not meanings(n) & meanings(spellings[0])), None):
+    paid_in = cells.one_unit(Kind.MONEY)
+    if currency and paid_in and not meanings(paid_in) & meanings(currency):
         cells.table_fault(
-            f"prices in {shown(other)} cannot be compared with those in {shown(spellings[0])}. "
+            f"prices in {shown(paid_in)} cannot be compared with those in {shown(currency)}. "
             "Convert them, or delete the column of prices"
         )
     return [

@@ -1,10 +1,9 @@
-"""What a table comes to once it is read, as a clean table."""
+"""What a table of any kind comes to once it is read, as a clean table."""
 
 from dataclasses import dataclass, replace
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.files.demands import demand_layouts, demands_from
 from sourcefront._sourcing.files.grids.writing import Row
 from sourcefront._sourcing.files.layouts import (
     DELIVERY_QUANTITIES,
@@ -17,16 +16,21 @@ from sourcefront._sourcing.files.layouts import (
     SUPPLIER_QUOTES,
 )
 from sourcefront._sourcing.files.plans import plan_from, plan_rows
+from sourcefront._sourcing.files.quotes.demands import demand_layouts, demands_from
 from sourcefront._sourcing.files.quotes.options import QuoteOptions
-from sourcefront._sourcing.files.quotes.quote_table import quote_table
+from sourcefront._sourcing.files.quotes.quote_table import QuoteRows, quote_rows, quote_table
+from sourcefront._sourcing.files.quotes.shapes import (
+    is_own_output,
+    quote_layouts,
+    read_quote_source,
+)
 from sourcefront._sourcing.files.quotes.side_by_side import find_tabulation
-from sourcefront._sourcing.files.quotes.steps import QuoteRows, quote_layouts, quote_rows
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.framing import frame
 from sourcefront._sourcing.files.tables.header import find_header
 from sourcefront._sourcing.files.tables.layout import Layout
-from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.sources import read_sources
+from sourcefront._sourcing.files.tables.options import EVERY_SHEET, ReadingChoices
+from sourcefront._sourcing.files.tables.reading import choose_sheet, table_of
+from sourcefront._sourcing.files.tables.table import TextTable
 from sourcefront._sourcing.model.instance import Instance
 
 
@@ -38,6 +42,7 @@ class Contents:
     rows: list[Row]
     counts: dict[str, int]
     currency: str | None = None
+    time_unit: str | None = None
 
 
 def candidate_layouts(kind: str | None, options: QuoteOptions) -> list[Layout]:
@@ -47,38 +52,30 @@ def candidate_layouts(kind: str | None, options: QuoteOptions) -> list[Layout]:
         return demands
     if kind == QUOTES.kind or (kind is None and (options.side_by_side or options.demands)):
         return quote_layouts(options)
-    return (
-        [LAYOUTS[kind]]
-        if kind
-        else [
-            *LAYOUTS.values(),
-            SUPPLIER_QUOTES,
-            *(replace(each, fallback=True) for each in demands),
-        ]
-    )
+    if kind:
+        return [LAYOUTS[kind]]
+    return [*LAYOUTS.values(), SUPPLIER_QUOTES, *(replace(own, fallback=True) for own in demands)]
 
 
 def read_as_best_fits(
     path: FilePath, layouts: list[Layout], choices: ReadingChoices, options: QuoteOptions
-) -> QuoteRows | Cells:
-    sources = read_sources(path, layouts, choices, [options.demands] if options.demands else [])
-    if QUOTES not in layouts and sources.layout is None:
-        raise InputError(f"{sources.name}: only quotes can be read from several files or sheets.")
-    layout = sources.layout or QUOTES
-    if layout.fallback and not find_tabulation(sources.grids[0], choices):
+) -> QuoteRows | TextTable:
+    source = read_quote_source(path, layouts, choices, options)
+    if source.is_folder or EVERY_SHEET in choices.sheets:
+        if QUOTES not in layouts:
+            raise InputError(
+                f"{source.name}: only quotes can be read from several files or sheets."
+            )
+        return quote_rows(source, choices, options)
+    if PLAN in layouts and is_own_output(source.files[0], in_folder=False):
+        layouts = [PLAN, FRONT]
+    grid, layout, notes = choose_sheet(source.files[0], layouts, choices)
+    if layout.fallback and not find_tabulation(grid, choices):
         # A table of another kind with a column missing fits such a layout too.
-        headers = ((each, find_header(sources.grids[0].records, each, choices)) for each in layouts)
-        layout = max(headers, key=lambda pair: pair[1].known)[0]
-    if layout.kind != QUOTES.kind:
-        return Cells(
-            frame(sources.grids[0], layout, choices),
-            choices.decimal_mark,
-            layout.kind == DEMANDS.kind,
-        )
-    quotes = quote_rows(sources, choices, options)
-    if choices.shared:
-        choices.check_used()
-    return quotes
+        layout = max(layouts, key=lambda each: find_header(grid.records, each, choices).known)
+    if layout.kind == QUOTES.kind:
+        return quote_rows(source, choices, options)
+    return table_of(grid, layout, notes, choices)
 
 
 def quote_contents(instance: Instance) -> Contents:
@@ -89,23 +86,24 @@ def quote_contents(instance: Instance) -> Contents:
         "component": len(instance.demand) + len(instance.unquoted),
         "supplier": len({supplier for _, supplier in offers}),
     }
-    return Contents(headings, list(rows), counts, instance.currency)
+    return Contents(headings, list(rows), counts, instance.currency, instance.time_unit)
 
 
-def other_contents(cells: Cells, options: QuoteOptions) -> Contents:
+def other_contents(table: TextTable, options: QuoteOptions) -> Contents:
     """Of a plan, a history, a front or demands."""
     from sourcefront._sourcing.files.histories.history import history_from
     from sourcefront._sourcing.files.results.fronts import front_from
 
-    if cells.table.layout.kind == DEMANDS.kind:
-        needs: list[Row] = list(
-            demands_from(cells, options.build, options.fills.get("demand")).units.items()
-        )
+    if table.layout.kind == DEMANDS.kind:
+        demands = demands_from(table, options)
+        demands.cells.finish()
+        needs: list[Row] = list(demands.units.items())
         return Contents(DEMANDS.required, needs, {"component": len(needs)})
-    if cells.table.layout is PLAN:
+    cells = Cells(table)
+    if table.layout is PLAN:
         plan = plan_from(cells, None)
         return _with_names(PLAN.required, list(plan_rows(plan)), {"order": len(plan)})
-    if cells.table.layout is FRONT:
+    if table.layout is FRONT:
         points: list[Row] = list(zip(*front_from(cells), strict=True))
         return Contents(FRONT.required, points, {"point": len(points)})
     past = history_from(cells, None)

@@ -1,6 +1,6 @@
 """Plan files, read and written."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.wording import shown
@@ -8,9 +8,11 @@ from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.layouts import PLAN
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.layout import nearest
+from sourcefront._sourcing.files.tables.names import check_names
+from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_cells
-from sourcefront._sourcing.files.tables.table import appearance, nearest
+from sourcefront._sourcing.files.tables.table import appearance
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import checked_number
 from sourcefront._sourcing.model.plans import Orders
@@ -25,7 +27,9 @@ def read_plan(
     path: FilePath,
     instance: Instance | None = None,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Headings | None = None,
+    ignore: Iterable[str] | None = None,
+    accept: Iterable[str] | None = None,
     sheet: str | None = None,
     decimal_mark: str | None = None,
 ) -> dict[tuple[str, str], int]:
@@ -35,6 +39,8 @@ def read_plan(
         path: A CSV, TSV, xlsx or JSON file, or "-" for standard input.
         instance: If given, each order must be for one of its offers.
         columns: The heading that a column has in the file, as in {"quantity": "Buy"}.
+        ignore: The headings of columns that are not to be read.
+        accept: The kinds of doubt to take as the cells stand, such as "hidden".
         sheet: The workbook's sheet, where several could be the plan.
         decimal_mark: "." or ",", where the numbers do not show it, as with 1,250.
 
@@ -44,8 +50,8 @@ def read_plan(
     Raises:
         InputError: The file cannot be read or has faults. One error lists them all.
     """
-    cells = read_cells(path, PLAN, ReadingChoices([PLAN], columns, sheet, decimal_mark))
-    return plan_from(cells, instance)
+    choices = ReadingChoices([PLAN], columns, sheet, decimal_mark, ignore, accept)
+    return plan_from(read_cells(path, PLAN, choices), instance)
 
 
 def plan_from(cells: Cells, instance: Instance | None) -> dict[tuple[str, str], int]:
@@ -63,7 +69,7 @@ def order_rows(
         keys = _as_quoted(keys, instance)
     else:
         for column in PLAN.keys:
-            cells.check_similar_names(column)
+            check_names(cells, column)
     quantities = cells.numbers("quantity")
     first_index: dict[tuple[str, str], int] = {}
     for index, key in enumerate(keys):
@@ -129,5 +135,5 @@ def _check_offered(
             column, name, known = "component", component, list(suppliers)
             reason = f"{shown(component)} is not in the quote table"
         if count < _MAX_SUGGESTIONS:
-            reason += f"; the nearest name is {shown(nearest(name, known))}"
+            reason += f"; the nearest name is {shown(nearest(name, known, 0))}"
         cells.fault(orders[component, supplier], column, reason + advice)

@@ -12,10 +12,11 @@ from sourcefront._sourcing.files.grids.grid import column_letter
 from sourcefront._sourcing.files.grids.workbook_writing import heading_cell, save_workbook
 from sourcefront._sourcing.files.grids.writing import write_table
 from sourcefront._sourcing.files.layouts import KEYS, LAYOUTS
-from sourcefront._sourcing.files.tables.numbers import PERCENTAGES
-from sourcefront._sourcing.files.template_columns import EXPLAINED, REQUIRED, Explained
+from sourcefront._sourcing.model.columns import REQUIRED, Column, Kind
 
 _REQUIRED_COLOUR = "FCE4B0"
+# As text, a typed 007 or 1E5 stays what it is.
+_FORMATS = {Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd", Kind.SHARE: "0.0%"}
 _GUIDE_WIDTHS = {"Column": 26, "Meaning": 80, "If empty": 36}
 
 
@@ -24,7 +25,7 @@ def write_template(kind: str, path: FilePath) -> None:
     # Even an earlier template may have been filled in.
     if os.path.isfile(path):  # noqa: PTH113
         raise InputError(f"{path} exists already. Name a new file to write with --out FILE.")
-    columns = EXPLAINED[kind]
+    columns = [column for column in LAYOUTS[kind].fields if column.meaning]
     if Path(path).suffix.lower() != ".xlsx":
         rows = zip(*(column.examples for column in columns), strict=True)
         write_table(path, [column.name for column in columns], rows)
@@ -38,40 +39,33 @@ def write_template(kind: str, path: FilePath) -> None:
     save_workbook(workbook, path, None)
 
 
-def _fill_table(sheet: Any, columns: Sequence[Explained]) -> None:
+def _fill_table(sheet: Any, columns: Sequence[Column]) -> None:
     from openpyxl.comments import Comment
 
     sheet.append(
         [
             heading_cell(sheet, column.name, _REQUIRED_COLOUR)
-            if column.if_empty.startswith(REQUIRED)
+            if column.if_empty == REQUIRED or column.name in ("demand", "unit_price")
             else heading_cell(sheet, column.name)
             for column in columns
         ]
     )
     sheet.freeze_panes = "C2"
-    for position, (name, meaning, if_empty, examples) in enumerate(columns):
-        letter = column_letter(position)
-        empty = if_empty if if_empty.startswith(REQUIRED) else f"If empty: {if_empty}"
-        sheet[f"{letter}1"].comment = Comment(f"{meaning}\n{empty}.", "sourcefront", 130, 320)
+    for position, column in enumerate(columns):
+        letter, form = column_letter(position), _FORMATS.get(column.kind, "General")
+        form = "General" if column.least < 0 else form
+        empty = f"\nIf empty: {column.if_empty}." if column.if_empty not in ("", REQUIRED) else ""
+        sheet[f"{letter}1"].comment = Comment(column.meaning + empty, "sourcefront", 130, 320)
         whole_column = sheet.column_dimensions[letter]
-        whole_column.width = 24 if name in KEYS else max(len(name) + 3, 12)
-        whole_column.number_format = _number_format(name)
-        for row, example in enumerate(examples, start=2):
-            value = date.fromisoformat(str(example)) if name.endswith("_date") else example
-            sheet.cell(row, position + 1, value).number_format = _number_format(name)
+        whole_column.width = 24 if column.name in KEYS else max(len(column.name) + 3, 12)
+        whole_column.number_format = form
+        for row, example in enumerate(column.examples, start=2):
+            is_date = example and column.kind is Kind.DATE
+            value = date.fromisoformat(str(example)) if is_date else example
+            sheet.cell(row, position + 1, value).number_format = form
 
 
-def _number_format(column: str) -> str:
-    if column in KEYS:
-        # As text, a typed 007 or 1E5 stays what it is.
-        return "@"
-    if column.endswith("_date"):
-        return "yyyy-mm-dd"
-    return "0.0%" if column in PERCENTAGES and column != "correlation" else "General"
-
-
-def _fill_guide(sheet: Any, columns: Sequence[Explained], title: str) -> None:
+def _fill_guide(sheet: Any, columns: Sequence[Column], title: str) -> None:
     from openpyxl.styles import Alignment
 
     sheet.append([f"Replace the example rows on the sheet {title} with your own."])

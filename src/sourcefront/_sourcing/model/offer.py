@@ -11,58 +11,22 @@ from operator import is_not
 from typing import Any
 
 from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.columns import QUANTITY, QUOTE_COLUMNS, UNIT_PRICE, Kind, Scope
 from sourcefront._sourcing.model.decimals import rounded, to_decimal
 from sourcefront._toolkit.robust.moments import product_moments
 
-MAX_QUANTITY = 10**12
-MAX_AMOUNT = 10**12
-MAX_TOTAL = 10**19
-
-QUANTITIES = ("min_order", "max_order", "pack_size", "stock")
-AMOUNTS = (
-    "unit_price",
-    "transport_cost",
-    "production_time",
-    "transport_time",
-    "fixed_cost",
-    "transport_time_sd",
+SHARES = tuple(
+    name
+    for name, column in QUOTE_COLUMNS.items()
+    if column.kind is Kind.SHARE and column.scope is not Scope.BREAK
 )
-TOTALS = ("cost", "time")
-SHARES = (
-    "production_reliability",
-    "transport_reliability",
-    "production_sd",
-    "transport_sd",
-    "correlation",
-    "disruption_probability",
-    "tail_sd",
-)
-_CONVERSIONS: dict[str, Callable[[Decimal], object]] = {
-    **dict.fromkeys(QUANTITIES, int),
-    **dict.fromkeys(AMOUNTS, rounded),
-    "quoted_price": Decimal,
-    **dict.fromkeys(SHARES, float),
+_COLUMNS = {**QUOTE_COLUMNS, "quantity": QUANTITY, "quoted_price": UNIT_PRICE}
+_TYPES: dict[Kind, Callable[[Decimal], object]] = {
+    Kind.WHOLE: int,
+    Kind.MONEY: rounded,
+    Kind.TIME: rounded,
+    Kind.SHARE: float,
 }
-
-
-def number_fault(field: str, value: Decimal) -> str | None:
-    """What is wrong with a value of an offer's field, or of another column, if anything."""
-    if not value.is_finite():
-        return "must be a finite number"
-    if field == "correlation":
-        return None if -1 <= value <= 1 else "must be between -1 and 1"
-    if field in (*SHARES, "discount"):
-        return None if 0 <= value <= 1 else "must be between 0 and 1"
-    if value < 0:
-        return "must not be negative"
-    if field in ("pack_size", "price_per") and value < 1:
-        return "must be at least 1"
-    limit = MAX_AMOUNT if field in AMOUNTS else MAX_TOTAL if field in TOTALS else MAX_QUANTITY
-    if value > limit:
-        return f"must be at most {limit:,}"
-    if field in (*QUANTITIES, "quantity") and value != value.to_integral_value():
-        return "must be a whole number"
-    return None
 
 
 def checked_number(field: str, value: Any, owner: str) -> Decimal:
@@ -71,7 +35,7 @@ def checked_number(field: str, value: Any, owner: str) -> Decimal:
         number = to_decimal(value)
     except InvalidOperation:
         raise InputError(f"{owner}: {field} is {value!r}, but must be a number.") from None
-    if fault := number_fault(field, number):
+    if fault := _COLUMNS[field].fault(number):
         raise InputError(f"{owner}: {field} is {value}, but {fault}.")
     return number
 
@@ -210,6 +174,13 @@ class Offer:
             yield f"transport_time_sd {self.transport_time_sd} needs a transport_time above 0"
         if self.correlation < 0 and self.delivery_mean < 0:
             yield f"correlation {self.correlation} makes the mean yield negative"
+
+
+_CONVERSIONS = {
+    field.name: Decimal if field.name == "quoted_price" else _TYPES[column.kind]
+    for field in fields(Offer)
+    if (column := _COLUMNS.get(field.name)) and column.is_number
+}
 
 
 def have_deviations(offers: Iterable[Offer]) -> bool:

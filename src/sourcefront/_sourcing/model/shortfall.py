@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from sourcefront._sourcing.model.columns import MAX_QUANTITY
 from sourcefront._sourcing.model.evaluate import covers_demand, worst_case_units
-from sourcefront._sourcing.model.offer import MAX_QUANTITY
 from sourcefront._sourcing.model.problem import Component, Problem, Protection
 from sourcefront._sourcing.model.quantity_bounds import useful_orders
 from sourcefront._sourcing.model.rules import RuleTable, given

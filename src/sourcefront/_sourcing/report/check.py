@@ -6,9 +6,9 @@ from sourcefront._core.document import Block, Document, Table
 from sourcefront._core.wording import counted, shown
 from sourcefront._sourcing.files.contents import Contents
 from sourcefront._sourcing.files.layouts import PLAN, QUOTES
-from sourcefront._sourcing.files.quotes.carried_columns import carried_positions
-from sourcefront._sourcing.files.quotes.steps import QuoteRows
+from sourcefront._sourcing.files.quotes.quote_table import QuoteRows, label_positions
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.table import TextTable
 
 _KINDS = {
     "quotes": "a quote table",
@@ -22,7 +22,7 @@ _SHOWN_TABLES = 12
 
 
 def check_document(
-    reading: QuoteRows | Cells,
+    reading: QuoteRows | TextTable,
     contents: Contents | None,
     warnings: Sequence[str],
     errors: Sequence[str],
@@ -34,16 +34,17 @@ def check_document(
 
 
 def _blocks(
-    reading: QuoteRows | Cells, contents: Contents | None, warnings: int
+    reading: QuoteRows | TextTable, contents: Contents | None, warnings: int
 ) -> Iterator[Block]:
-    parts, steps = _parts(reading), [] if isinstance(reading, Cells) else reading.steps
+    parts, steps = _parts(reading), [] if isinstance(reading, TextTable) else reading.steps
     verdict = "It cannot be used until the errors are mended."
     if contents is not None:
         counts = ", ".join(counted(count, noun) for noun, count in contents.counts.items())
         verdict = f"It holds {counts}. No errors, and {counted(warnings, 'warning')}."
     alone = contents if len(parts) == 1 else None
     rest = len(parts) - _SHOWN_TABLES
-    currency = [f"The currency is {contents.currency}."] if contents and contents.currency else []
+    units = {"currency": contents.currency, "unit of time": contents.time_unit} if contents else {}
+    currency = [f"The {kind} is {unit}." for kind, unit in units.items() if unit]
     for part in parts[:_SHOWN_TABLES]:
         yield _opening(part, currency if alone else [])
         yield _column_table(part, alone)
@@ -54,31 +55,32 @@ def _blocks(
     yield verdict
 
 
-def _members(reading: QuoteRows | Cells, contents: Contents | None) -> dict[str, object]:
+def _members(reading: QuoteRows | TextTable, contents: Contents | None) -> dict[str, object]:
     """The members of the first table stand at the top too."""
     parts = _parts(reading)
     tables = list(map(_table_members, parts))
-    whole = reading if isinstance(reading, Cells) else reading.rows
-    units = {kind: unit for part in parts for kind, unit in part.number_columns.units.items()}
+    counted_parts = parts if isinstance(reading, TextTable) else parts[: len(reading.tables)]
     return {
         **tables[0],
-        "source": whole.source if len(parts) > 1 else parts[0].source,
-        "rows": whole.size,
-        "currency": (contents and contents.currency) or units.get("currency"),
-        "time_unit": units.get("unit of time"),
+        "source": reading.source
+        if isinstance(reading, QuoteRows) and len(parts) > 1
+        else parts[0].source,
+        "rows": sum(part.size for part in counted_parts),
+        "currency": contents and contents.currency,
+        "time_unit": contents and contents.time_unit,
         **{
             f"{noun.replace(' ', '_')}s": count
             for noun, count in (contents.counts if contents else {}).items()
         },
         "tables": tables,
-        "steps": [] if isinstance(reading, Cells) else reading.steps,
+        "steps": [] if isinstance(reading, TextTable) else reading.steps,
     }
 
 
-def _parts(reading: QuoteRows | Cells) -> list[Cells]:
-    if isinstance(reading, Cells):
-        return [reading]
-    return [*reading.rows.parts, *(reading.demands.cells.parts if reading.demands else ())]
+def _parts(reading: QuoteRows | TextTable) -> list[Cells]:
+    if isinstance(reading, TextTable):
+        return [Cells(reading)]
+    return list(map(Cells, reading.every_table))
 
 
 def _table_members(cells: Cells) -> dict[str, object]:
@@ -89,26 +91,25 @@ def _table_members(cells: Cells) -> dict[str, object]:
         "form": table.grid.form,
         "header_row": table.header_row or None,
         "rows": cells.size,
-        "columns": {name: table.headings[at] for name, (at, _) in table.columns.items()},
+        "columns": {name: table.heading(name) for name in table.columns},
         "ignored": [heading for _, heading in table.unread() if heading],
-        "decimal_mark": cells.number_columns.decimal_mark,
+        "decimal_mark": cells.decimal_marks[cells.source],
         "remarks": table.remarks,
     }
 
 
 def _opening(cells: Cells, currency: list[str]) -> str:
-    table, numbers = cells.table, cells.number_columns
+    table, decimal_mark = cells.table, cells.decimal_marks[cells.source]
     header = f", with the header in row {table.header_row}" if table.header_row else ""
-    whose = f", under {shown(table.grid.name)}," if table.grid.extract else ""
-    mark = [f"The decimal mark is a {'point' if numbers.decimal_mark == '.' else 'comma'}."]
+    whose = f", under {shown(table.name)}," if table.extract else ""
+    mark = [f"The decimal mark is a {'point' if decimal_mark == '.' else 'comma'}."]
     sentences = [
         f"{cells.source}{whose} is read as {_KINDS[table.layout.kind]}",
         f"of {counted(cells.size, 'row')}.",
         f"The file is {table.grid.form}{header}.",
         *table.remarks,
-        *(mark if numbers.decimal_mark else ()),
+        *(mark if decimal_mark else ()),
         *currency,
-        *(f"The {kind} is {unit}." for kind, unit in numbers.units.items()),
     ]
     return " ".join(sentences)
 
@@ -117,9 +118,9 @@ def _column_table(cells: Cells, contents: Contents | None) -> Table:
     """A line for each column of the file, with its first values as understood, or else as typed."""
     table = cells.table
     names = {column.position: name for name, column in table.columns.items()}
-    carried = carried_positions(table).values() if table.layout is QUOTES else ()
+    carried = label_positions(table).values() if table.layout is QUOTES else ()
     values: dict[str, Sequence[object]] = {
-        name: cells.texts(name)[:_SHOWN_ROWS] for name in table.columns
+        name: table.texts(name)[:_SHOWN_ROWS] for name in table.columns
     }
     if contents is not None:
         values |= zip(
@@ -127,10 +128,10 @@ def _column_table(cells: Cells, contents: Contents | None) -> Table:
         )
     lines = []
     for position, heading in enumerate(table.headings):
-        name = names.get(position, "(on the orders)" if position in carried else "(ignored)")
+        name = names.get(position, "(a label)" if position in carried else "(ignored)")
         first = " | ".join("" if value is None else str(value) for value in values.get(name, ()))
         if heading:
-            lines.append([table.grid.letter(position), heading, name, first])
+            lines.append([table.letter(position), heading, name, first])
     return Table.of_rows(["", "Heading", "Read as", "First values"], lines)
 
 

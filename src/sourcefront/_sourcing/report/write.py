@@ -12,8 +12,9 @@ from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.watch import ProgressCallback
 from sourcefront._core.wording import name_text
 from sourcefront._sourcing.explain.explain import explain, why_unexplained
-from sourcefront._sourcing.files.baseline import BASELINE, read_baseline
+from sourcefront._sourcing.files.baseline import read_baseline
 from sourcefront._sourcing.files.grids.workbook_writing import REPORT_OUTPUT
+from sourcefront._sourcing.files.layouts import BASELINE
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.model.plans import Orders, Plan
 from sourcefront._sourcing.model.result import Result, chosen_index

@@ -5,6 +5,8 @@ from locale import windows_locale
 
 # ISO 4217's code for no currency, which here stands for one that could not be told.
 UNKNOWN = "XXX"
+# Python's table puts Singapore in India, and lacks Hong Kong's English.
+_LOCALES = windows_locale | {0x4809: "en_SG", 0x3C09: "en_HK"}
 
 
 @cache
@@ -31,7 +33,7 @@ def local_currencies(tag: str) -> dict[str, str]:
     from babel.core import get_global
 
     try:
-        name = windows_locale.get(int(tag, 16) & 0xFFFF, "")
+        name = _LOCALES.get(int(tag, 16) & 0xFFFF, "")
     except ValueError:
         name = tag.replace("-", "_")
     territory = name.partition("@")[0].rpartition("_")[2].upper()

@@ -11,6 +11,7 @@ from sourcefront._sourcing.files.histories.order_dates import order_dates, recei
 from sourcefront._sourcing.files.histories.order_status import State, order_states, status_meanings
 from sourcefront._sourcing.files.layouts import DELIVERY_QUANTITIES, HISTORY, KEYS
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.names import check_names
 from sourcefront._sourcing.files.tables.table import appearance
 from sourcefront._sourcing.risk.estimation.deliveries import Delivery, Key, Recorded
 
@@ -121,7 +122,7 @@ def _recorded(cells: Cells, states: list[State | None]) -> Recorded:
 def _names(cells: Cells, column: str, quoted: set[str]) -> list[str]:
     texts = cells.texts(column)
     if not quoted:
-        cells.check_similar_names(column)
+        check_names(cells, column)
         return texts
     alike: dict[str, list[str]] = {}
     for name in quoted:

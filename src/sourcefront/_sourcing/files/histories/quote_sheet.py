@@ -8,12 +8,12 @@ from decimal import Decimal
 from sourcefront._core.atomic import FilePath
 from sourcefront._sourcing.files.grids.grid import Stored
 from sourcefront._sourcing.files.layouts import KEYS, QUOTES
-from sourcefront._sourcing.files.quotes.side_columns import check_side_columns
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_table
 from sourcefront._sourcing.files.tables.table import TextTable
+from sourcefront._sourcing.model.columns import Kind
 from sourcefront._sourcing.risk.estimation.deliveries import Key
 
 Cell = str | Decimal | None
@@ -51,7 +51,7 @@ class QuoteSheet:
 def read_sheet(path: FilePath, choices: ReadingChoices) -> QuoteSheet:
     """Only names and numbers are checked, since the table need not be complete yet."""
     table = read_table(path, [QUOTES], choices)
-    cells = Cells(table, choices.decimal_mark, keeps_unknown=True)
+    cells = Cells(table)
     for name in KEYS:
         cells.require(name)
     if cells.size == 0 and cells.faultless:
@@ -62,7 +62,7 @@ def read_sheet(path: FilePath, choices: ReadingChoices) -> QuoteSheet:
         position: cells.numbers(name) if name in QUOTES.numbers else cells.texts(name)
         for name, position in positions.items()
     }
-    check_side_columns(cells)
+    time_unit = cells.one_unit(Kind.TIME) or ""
     cells.finish()
     rows = [
         [known[n][index] if n in known else _kept(text) for n, text in enumerate(row)]
@@ -73,7 +73,6 @@ def read_sheet(path: FilePath, choices: ReadingChoices) -> QuoteSheet:
         zip(cells.texts("component"), cells.texts("supplier"), strict=True)
     ):
         offers.setdefault(key, []).append(index)
-    time_unit = cells.number_columns.units.get("unit of time", "")
     return QuoteSheet(_headings(table, choices), rows, offers, positions, time_unit)
 
 
@@ -89,7 +88,7 @@ def _headings(table: TextTable, choices: ReadingChoices) -> list[str]:
     headings = []
     for position, heading in enumerate(table.headings):
         match = choices.match(QUOTES, heading)
-        if match and table.columns[match.column].position != position:
+        if match and table.columns.get(match.column, (-1,))[0] != position:
             heading = f"unused {heading}" if match.column in choices.headings else heading
         elif match and (match.fit == Fit.CHOSEN or match.unit.percent):
             heading = match.column

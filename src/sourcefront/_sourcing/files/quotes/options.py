@@ -11,9 +11,12 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.units import currency_named, meanings
-from sourcefront._sourcing.files.quotes.empty_cells import fill_values
+from sourcefront._sourcing.files.layouts import QUOTES
+from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.numbers import NumberError, parse_number
-from sourcefront._sourcing.files.tables.row_filter import Conditions
+from sourcefront._sourcing.files.tables.options import listed
+from sourcefront._sourcing.files.tables.reading import Conditions
+from sourcefront._sourcing.model.columns import Column, Kind
 from sourcefront._sourcing.model.decimals import Number
 
 
@@ -51,9 +54,9 @@ def quote_options(
         raise InputError("--build needs a bill of materials. Name it with --demands FILE.")
     target = None if currency is None else _code("--currency", currency)
     return QuoteOptions(
-        fill_values(fill or {}, demand),
+        _fills(fill or {}, demand),
         side_by_side,
-        {str(name): _values(values) for name, values in (where or {}).items()},
+        {str(name): listed(values) for name, values in (where or {}).items()},
         demands,
         None if build is None else _positive("--build", build),
         target,
@@ -62,13 +65,32 @@ def quote_options(
     )
 
 
-def _values(given: object) -> list[str]:
-    return list(map(str, given if isinstance(given, list | tuple | set) else [given]))
+def _fills(fill: Mapping[str, Number], demand: Number | None) -> dict[str, Decimal]:
+    given = [(f"--fill {name}", name, value) for name, value in fill.items()]
+    if demand is not None:
+        given.append(("--demand", "demand", demand))
+    values, faults = {}, []
+    for option, name, value in given:
+        column = QUOTES.column(name) or ""
+        if column not in QUOTES.numbers:
+            known = nearest(name, QUOTES.numbers)
+            hint = f"the nearest is {known}" if known else f"they are {', '.join(QUOTES.numbers)}"
+            faults.append(f"{option}: there is no such column of numbers; {hint}.")
+        elif column in values:
+            faults.append(f"{option}: {column} is given twice; keep one.")
+        else:
+            try:
+                values[column] = parse_number(QUOTES.columns[column], str(value).strip())
+            except NumberError as error:
+                faults.append(f"{option}: {shown(str(value))} {error}.")
+    if faults:
+        raise InputError(*faults)
+    return values
 
 
 def _positive(option: str, value: Number) -> Decimal:
     try:
-        number = parse_number(option, str(value).strip())
+        number = parse_number(Column(option, Kind.NUMBER), str(value).strip())
     except NumberError as error:
         raise InputError(f"{option}: {shown(str(value))} {error}.") from None
     if not number:

@@ -6,20 +6,19 @@ a heading above the names.
 
 import re
 from collections.abc import Collection, Iterator
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.grids.grid import column_letter
+from sourcefront._sourcing.files.grids.grid import Grid, column_letter
 from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.layouts import PRICE_GRID
 from sourcefront._sourcing.files.quotes.side_by_side import Bidder, Tabulation, name_and_unit
 from sourcefront._sourcing.files.quotes.wording import is_extension, says_no_bid
 from sourcefront._sourcing.files.tables.header import HEADER_SEARCH_ROWS
-from sourcefront._sourcing.files.tables.layout import MAX_HEADING
+from sourcefront._sourcing.files.tables.layout import MAX_HEADING, letters
 from sourcefront._sourcing.files.tables.numbers import taken_apart
 from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import CellGrid, Note, letters
 
 _SEPARATOR = re.compile(r"[\s_:/|(]+(?:[-–—]\s+)?")
 _NO_SUPPLIER = re.compile(
@@ -32,7 +31,7 @@ _NO_SUPPLIER = re.compile(
 
 
 def find_price_grid(
-    grid: CellGrid, choices: ReadingChoices, others: Collection[str]
+    grid: Grid, choices: ReadingChoices, others: Collection[str]
 ) -> Tabulation | None:
     """`others` are headings that are known to be no supplier's. None without a component."""
     headers = [
@@ -40,12 +39,13 @@ def find_price_grid(
         for place, (_, cells) in enumerate(grid.records[:HEADER_SEARCH_ROWS])
         if "component" in (_column(cell, choices) for cell in cells)
     ]
-    if not headers:
+    place = -max(headers)[1] if headers else _name_empty_corner(grid)
+    if place is None:
         return None
-    place = _join_names_below(grid, -max(headers)[1], choices)
+    place = _join_names_below(grid, place, choices)
     number, header = grid.records[place]
     first = [_column(cell, choices) for cell in header].index("component")
-    known = set(map(letters, others))
+    known = {*map(letters, others), *choices.ignore}
     columns = [at for at, heading in enumerate(header) if heading and letters(heading) not in known]
     # Numbers to the left of the component are more likely its line or lot, if there are others.
     bidders = _bidders(grid, place, [at for at in columns if at > first], choices)
@@ -62,7 +62,17 @@ def find_price_grid(
     return Tabulation(place, place, shared, bidders)
 
 
-def _join_names_below(grid: CellGrid, place: int, choices: ReadingChoices) -> int:
+def _name_empty_corner(grid: Grid) -> int | None:
+    """The place of a header that has no heading above the components, which it is given."""
+    for place, ((_, header), (_, below)) in enumerate(pairwise(grid.records[:HEADER_SEARCH_ROWS])):
+        first = next(position for position, cell in enumerate(below) if cell)
+        if not any(header[: first + 1]) and sum(map(bool, header)) > 1:
+            header[first] = "component"
+            return place
+    return None
+
+
+def _join_names_below(grid: Grid, place: int, choices: ReadingChoices) -> int:
     """The place of the header, which is the next row where that names the suppliers."""
     header = grid.records[place][1]
     for number, cells in grid.records[place + 1 : place + 2]:
@@ -82,7 +92,7 @@ def _column(heading: str, choices: ReadingChoices) -> str:
 
 
 def _bidders(
-    grid: CellGrid, place: int, candidates: list[int], choices: ReadingChoices
+    grid: Grid, place: int, candidates: list[int], choices: ReadingChoices
 ) -> list[Bidder]:
     number, header = grid.records[place]
     groups = list(_groups_above(grid, place, choices))
@@ -90,10 +100,8 @@ def _bidders(
     for at in candidates:
         heading = str(header[at])
         if _NO_SUPPLIER.fullmatch(" ".join(words(heading))) or is_extension(heading):
-            if _holds_prices(grid, place, at) and not _column(heading, choices):
-                remark = f"{shown(heading)} is not taken as a supplier. If it is one, rename it"
-                grid.notes.append(Note(f"{grid.source}, row {number}", remark, kind="no supplier"))
-        elif both := _name_and_heading(heading, choices):
+            continue
+        if both := _name_and_heading(heading, choices):
             owners[at] = both
         elif not _column(heading, choices) and _holds_prices(grid, place, at):
             name, unit = name_and_unit(heading)
@@ -114,7 +122,7 @@ def _bidders(
     return list(bidders.values())
 
 
-def _groups_above(grid: CellGrid, place: int, choices: ReadingChoices) -> Iterator[str]:
+def _groups_above(grid: Grid, place: int, choices: ReadingChoices) -> Iterator[str]:
     """For each column, a heading such as "Lead time" that reaches over it in the row above."""
     above, group = grid.records[place - 1][1] if place else [], ""
     for at in range(len(grid.records[place][1])):
@@ -143,7 +151,7 @@ def _name_and_heading(heading: str, choices: ReadingChoices) -> tuple[str, str] 
     return None
 
 
-def _holds_prices(grid: CellGrid, place: int, position: int) -> bool:
+def _holds_prices(grid: Grid, place: int, position: int) -> bool:
     rows = (cells[position : position + 1] for _, cells in grid.records[place + 1 :])
     cells = {cell for row in rows for cell in row if cell}
     numbers = sum(taken_apart(cell) is not None for cell in cells)

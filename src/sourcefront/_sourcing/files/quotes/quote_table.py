@@ -1,26 +1,76 @@
-"""Quote tables, read and written."""
+"""Quote tables, read and written. `quote_rows` and `instance_from` are the way through."""
 
+import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
 from datetime import date
+from functools import cache
 from itertools import chain
 from typing import Any
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.collector import collector_paused
+from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.sources import Source
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
-from sourcefront._sourcing.files.layouts import DEMANDS, KEYS, OCCASIONAL, OFFER_NUMBERS, QUOTES
-from sourcefront._sourcing.files.quotes.instance import instance_from
+from sourcefront._sourcing.files.layouts import DEMANDS, QUOTES
+from sourcefront._sourcing.files.quotes import shapes, unread_columns
+from sourcefront._sourcing.files.quotes.demands import (
+    DEMAND_ADVICE,
+    Demands,
+    keep_listed,
+    read_demands,
+    table_demands,
+)
+from sourcefront._sourcing.files.quotes.offer_values import OfferValues
 from sourcefront._sourcing.files.quotes.options import QuoteOptions, quote_options
-from sourcefront._sourcing.files.quotes.steps import QuoteRows, quote_layouts, quote_rows
+from sourcefront._sourcing.files.quotes.prices import NetPrices, doubt_prices
+from sourcefront._sourcing.files.quotes.void_rows import find_void_rows
+from sourcefront._sourcing.files.quotes.wording import is_extension
+from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.findings import Rivals, report_findings
 from sourcefront._sourcing.files.tables.layout import Fit
-from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.reading import check_one_standard_input
-from sourcefront._sourcing.files.tables.sources import read_sources
+from sourcefront._sourcing.files.tables.names import check_names
+from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
+from sourcefront._sourcing.files.tables.qualifiers import unit_positions
+from sourcefront._sourcing.files.tables.reading import (
+    check_one_standard_input,
+    keep_matching,
+    position_of,
+)
+from sourcefront._sourcing.files.tables.table import TextTable
+from sourcefront._sourcing.model.columns import QUOTE_COLUMNS
 from sourcefront._sourcing.model.decimals import Number
-from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.instance import Instance, grouped_offers
+from sourcefront._sourcing.model.offer import Offer, offers_from_columns
 from sourcefront._sourcing.model.rules import Rules
+
+GivenRules = FilePath | Rules | Mapping[str, Any] | None
+_LISTED = 12
+_DEFAULTS = {field.name: field.default for field in fields(Offer)}
+# The columns that are written for each offer, after its names and its demand.
+_TERMS = [n for n in QUOTE_COLUMNS if n in _DEFAULTS and n not in (*QUOTES.keys, "currency")]
+_OCCASIONAL = {name for name in _TERMS if QUOTE_COLUMNS[name].occasional}
+
+
+@dataclass(frozen=True)
+class QuoteRows:
+    """The tables of quotes, and any file of demands. `steps` says what was done, in sentences.
+
+    `quoted` has each component and supplier before any row was left out.
+    """
+
+    source: str
+    tables: list[TextTable]
+    demands: Demands | None
+    quoted: list[tuple[list[str], list[str]]]
+    steps: list[str]
+
+    @property
+    def every_table(self) -> list[TextTable]:
+        return [*self.tables, *(self.demands.cells.tables if self.demands else ())]
 
 
 def read_quotes(
@@ -30,7 +80,9 @@ def read_quotes(
     fill: Mapping[str, Number] | None = None,
     rules: FilePath | Rules | Mapping[str, Any] | None = None,
     time_model: str = "serial",
-    columns: Mapping[str, str] | None = None,
+    columns: Headings | None = None,
+    ignore: Iterable[str] | None = None,
+    accept: Iterable[str] | None = None,
     sheet: str | Sequence[str] | None = None,
     decimal_mark: str | None = None,
     side_by_side: bool = False,
@@ -44,14 +96,17 @@ def read_quotes(
     """Read quotes: one table, suppliers side by side, or a sheet or a file for each supplier.
 
     Args:
-        path: A CSV, TSV, xlsx or JSON file, a folder of them, "-" for standard input, or a bundled
-            table such as "example:case".
+        path: A CSV, TSV or JSON file, a workbook, a folder of them, "-" for standard input, or a
+            bundled table such as "example:case".
         demand: The demand of each component whose rows give none.
         fill: The value of a column's empty cells, as in {"transport_time": 30}.
         rules: A TOML file of sourcing rules, or nested dictionaries of the same shape.
         time_model: "serial" for the suppliers' summed workload, or "parallel" for the latest
             arrival.
-        columns: The heading that a column has in the file, as in {"unit_price": "Net EUR"}.
+        columns: The heading that a column has in the file, as in {"unit_price": "Net EUR"}. A
+            list allows several, for files that differ, and "A+B" joins two headings into one name.
+        ignore: The headings of columns that are not to be read.
+        accept: The kinds of doubt to take as the cells stand, such as "zero-price".
         sheet: The workbook's sheet, where several could be the table, or "*" for all of them.
             A list names the sheet of the demands too.
         decimal_mark: "." or ",", where the numbers do not show it, as with 1,250.
@@ -62,14 +117,15 @@ def read_quotes(
         build: The number of products, by which `per_unit` is multiplied.
         currency: The code of the currency that all costs are converted to, such as "USD".
         rates: The value in it of one unit of each other currency, as in {"CNY": 0.14}.
-        as_of: Rows whose `valid_until` is before this day are left out. By default it is today.
+        as_of: Rows that are not valid on this day are left out. By default it is today.
 
     Returns:
         The instance, ready for `solve`. What is needed but has no offer is in its `unquoted`.
 
     Raises:
-        InputError: The file cannot be read or has faults. One error lists them all, each with
-            its row and column. What is only doubtful is reported as an `InputWarning`.
+        InputError: The file cannot be read, has faults, or leaves a doubt that could change the
+            award. One error lists them all, each with its cell and what settles it. What is left
+            out as no offer is counted in an `InputWarning`.
     """
     options = quote_options(
         demand=demand,
@@ -83,7 +139,7 @@ def read_quotes(
         as_of=as_of,
     )
     layouts = [QUOTES] if demands is None else [QUOTES, DEMANDS]
-    choices = ReadingChoices(layouts, columns, sheet, decimal_mark)
+    choices = ReadingChoices(layouts, columns, sheet, decimal_mark, ignore, accept)
     with collector_paused():
         quotes = read_quote_rows(path, choices, options)
         if choices.shared:
@@ -96,13 +152,117 @@ def read_quotes(
 
 def read_quote_rows(path: FilePath, choices: ReadingChoices, options: QuoteOptions) -> QuoteRows:
     check_one_standard_input([path, options.demands])
-    others = [] if options.demands is None else [options.demands]
-    return quote_rows(read_sources(path, quote_layouts(options), choices, others), choices, options)
+    source = shapes.read_quote_source(path, shapes.quote_layouts(options), choices, options)
+    return quote_rows(source, choices, options)
+
+
+def quote_rows(source: Source, choices: ReadingChoices, options: QuoteOptions) -> QuoteRows:
+    """From grids to tables with a row for each offer, of which those that do not hold are void."""
+    sheets, where = shapes.quote_sheets(source, choices, options), options.where
+    demands = read_demands(choices, options)
+    if demands and sheets.is_several:
+        sheets.grids = [grid for grid in sheets.grids if grid.source != demands.cells.source]
+    tables = shapes.quote_tables(sheets, choices, options, demands.units if demands else ())
+    quoted = [(table.texts("component"), table.texts("supplier")) for table in tables]
+    quotes = QuoteRows(source.name, tables, demands, quoted, list(_shape_steps(sheets, tables)))
+    if not all(column in table.columns for table in tables for column in QUOTES.required):
+        return quotes
+    if where:
+        # A condition on a column that only the demands have is for them alone.
+        def is_for_quotes(name: str) -> bool:
+            has_it = [position_of(table, name) is not None for table in quotes.every_table]
+            return any(has_it[: len(tables)]) or not any(has_it)
+
+        before = _size(tables)
+        keep_matching(tables, {name: own for name, own in where.items() if is_for_quotes(name)})
+        quotes.steps.append(f"--where keeps {_size(tables):,} of {before:,} rows.")
+    for table in tables:
+        _drop_textual_rows(table)
+    if demands:
+        before = _size(tables)
+        keep_listed(tables, demands)
+        others = f"Rows of quotes for others, left out: {before - _size(tables):,}."
+        quotes.steps.append(f"{demands.description} {others}")
+    quotes.steps.extend(find_void_rows(tables, options))
+    return quotes
+
+
+def instance_from(
+    quotes: QuoteRows, options: QuoteOptions, rules: GivenRules, time_model: str
+) -> Instance:
+    """From rows to offers. Adds what it does to the prices to the `steps` of the quotes."""
+    tables = quotes.tables
+    void = {row for table in tables for row in table.void}
+    cells = Cells(*tables, without=void, converts=True)
+    for column in QUOTES.required:
+        cells.require(column, among=None if column in QUOTES.keys else ())
+    if not all(column in table.columns for table in tables for column in QUOTES.required):
+        # The other faults are listed too, so that one round of mending will do.
+        for column in QUOTES.numbers:
+            cells.numbers(column)
+        if not quotes.demands and "demand" not in options.fills:
+            cells.require("demand", DEMAND_ADVICE, among=())
+        report_findings(quotes.every_table, ())
+    check_names(cells, "component")
+    check_names(cells, "supplier", bool(rules) or "disruption_probability" in cells)
+    demands = quotes.demands or table_demands(cells, options.fills.get("demand"))
+    values = OfferValues(cells, options.fills)
+    net = NetPrices(cells, values, options)
+    quotes.steps.extend(net.steps)
+    _doubt_what_is_unread(cells, values, demands, options)
+    if cells.size == 0 and cells.faultless:
+        needed = f" for what {demands.cells.source} lists" if quotes.demands else ""
+        cells.table_fault(f"there are no offers{needed}. Give one row for each")
+    if not (cells.faultless and demands.cells.faultless):
+        report_findings(quotes.every_table, _contests(cells, demands, range(cells.size)))
+    names = cells.texts("component"), cells.texts("supplier")
+    labels: dict[str, list[Any]] = {
+        "order_code": cells.texts("order_code"),
+        "currency": net.codes,
+        "details": _details(cells, values),
+    }
+    offers = offers_from_columns(*names, values.columns | net.columns, labels)
+    listed = dict.fromkeys(name for table in tables for name in table.texts("component"))
+    rank, offered = {name: place for place, name in enumerate(listed)}, set(names[0])
+    is_dated = "valid_from" in cells or "valid_until" in cells
+    instance = Instance(
+        # As in one table, each component's offers stand together.
+        sorted(offers, key=lambda offer: rank[offer.component]) if len(tables) > 1 else offers,
+        {name: float(units) for name, units in demands.units.items() if name in offered},
+        _rules(rules, offers, quotes) if rules else None,
+        time_model,
+        {name: float(units) for name, units in demands.units.items() if name not in offered},
+        net.currency,
+        values.time_unit,
+        cells.table.choices.accept,
+        options.as_of if is_dated else None,
+    )
+    able = _able_to_win(offers, instance)
+    doubt_prices(cells, {index: offers[index] for index in able}, net.currency)
+    demands.check_fractions(instance)
+    report_findings(quotes.every_table, _contests(cells, demands, able))
+    return instance
+
+
+def label_positions(table: TextTable) -> dict[str, int]:
+    """By heading. Not a hidden column, a second price or a line's total, which no order shows."""
+    labels: dict[str, int] = {}
+    units = unit_positions(table, "unit_price")
+    for position, heading in table.unread():
+        match = QUOTES.match(heading)
+        is_rival = match and match.column not in QUOTES.keys and position not in units
+        is_hidden = table.sheet_position(position) in table.grid.hidden_columns
+        if heading and not (is_rival or is_hidden or is_extension(heading)):
+            labels.setdefault(heading, position)
+    return labels
 
 
 def _is_written_table(grid: Grid) -> bool:
-    always = [name for name in (*KEYS, "demand", *OFFER_NUMBERS) if name not in OCCASIONAL]
-    return [name for name in grid.records[0][1] if name not in OCCASIONAL][: len(always)] == always
+    # The template begins alike, but has every column.
+    if "price_per" in grid.records[0][1]:
+        return False
+    always = [*QUOTES.keys, "demand", *(name for name in _TERMS if name not in _OCCASIONAL)]
+    return [name for name in grid.records[0][1] if name not in _OCCASIONAL][: len(always)] == always
 
 
 def _is_generated_table(grid: Grid) -> bool:
@@ -131,27 +291,126 @@ def write_quotes(instance: Instance, path: FilePath) -> None:
 def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:
     """The headings, and a row for each offer or price break."""
     offers = instance.offers
-    numbers = [
-        column
-        for column in OFFER_NUMBERS
-        if column not in OCCASIONAL or any(getattr(o, column) != OCCASIONAL[column] for o in offers)
-    ]
-    codes = ["order_code"] * any(offer.order_code for offer in offers)
+    unused = {
+        name for name in _OCCASIONAL if all(getattr(o, name) == _DEFAULTS[name] for o in offers)
+    }
+    terms = [name for name in _TERMS if name not in unused]
     carried = dict.fromkeys(heading for offer in offers for heading, _ in offer.details)
     details = [h for h in carried if not (match := QUOTES.match(h)) or match.fit == Fit.LOOSE_NAME]
     currency = {"currency": instance.currency} if instance.currency else {}
     rows: Iterator[Row] = (
         (
             *(o.component, o.supplier, instance.demand[o.component]),
-            *(getattr(o, name) for name in (*numbers, *codes)),
+            *(getattr(o, name) for name in terms),
             *currency.values(),
             *map(dict(o.details).get, details),
         )
         for o in offers
     )
-    headings = (*KEYS, "demand", *numbers, *codes, *currency, *details)
+    headings = (*QUOTES.keys, "demand", *terms, *currency, *details)
     unquoted: Iterator[Row] = (
         (name, None, units, *[None] * (len(headings) - 3))
         for name, units in instance.unquoted.items()
     )
     return headings, chain(rows, unquoted)
+
+
+def _size(tables: Sequence[TextTable]) -> int:
+    return sum(len(table.rows) for table in tables)
+
+
+def _shape_steps(sheets: shapes.Sheets, tables: Sequence[TextTable]) -> Iterator[str]:
+    if (count := len({table.grid.source for table in tables})) > 1:
+        yield f"{count:,} files or sheets are read as one table."
+    named = [t for t in tables if "supplier" in t.columns and not t.heading("supplier")]
+    for sentence, side_by_side in (("side by side", True), ("named by their file or sheet", False)):
+        names = dict.fromkeys(shown(t.name) for t in named if bool(t.extract) == side_by_side)
+        if names:
+            yield f"Suppliers {sentence}: {some_names(list(names), _LISTED)}."
+
+
+def _drop_textual_rows(table: TextTable) -> None:
+    """Rows with no component and no number, such as the second line of a description."""
+    if not all(table.texts("component")):
+        names = ["component", *QUOTES.numbers, *["supplier"] * bool(table.heading("supplier"))]
+        filled = [found.position for name, found in table.columns.items() if name in names]
+        empty = [row for row in table.rows if not any(row[at] for at in filled)]
+        table.asides += [(row.number, row) for row in empty]
+        table.drop_rows(empty, "has only text, and is left out")
+
+
+def _doubt_what_is_unread(
+    cells: Cells, values: OfferValues, demands: Demands, options: QuoteOptions
+) -> None:
+    suppliers = list(set(cells.texts("supplier")))
+    for table in cells.tables:
+        unread_columns.doubt_notes(table, suppliers)
+    unread_columns.doubt_measures(cells.tables, demands.measures)
+    if any(table.unread() for table in cells.tables):
+        quoted = (float(price or 0) for price in values.columns["unit_price"])
+        needs = (float(demands.units.get(name, 1)) for name in cells.texts("component"))
+        prices, units = (dict(zip(cells.rows, own, strict=True)) for own in (quoted, needs))
+        for table in cells.tables:
+            unread_columns.doubt_unread_columns(table, prices, units, options.as_of)
+
+
+def _able_to_win(offers: Sequence[Offer], instance: Instance) -> list[int]:
+    able = [n for n, offer in enumerate(offers) if offer.max_order != 0 != offer.stock]
+    if not instance.rules:
+        return able
+    barred = {name: instance.rules.of_component(name).exclude or () for name in instance.demand}
+    return [n for n in able if offers[n].supplier not in barred[offers[n].component]]
+
+
+def _contests(cells: Cells, demands: Demands, able: Iterable[int]) -> Iterator[Rivals]:
+    """The offers for each component, and each row of a file of demands by itself."""
+    rivals: dict[str, dict[Any, str]] = {}
+    components, suppliers = cells.texts("component"), cells.texts("supplier")
+    for index in able:
+        rivals.setdefault(components[index], {})[cells.rows[index]] = suppliers[index]
+    yield from rivals.values()
+    if demands.cells.table not in cells.tables:
+        yield from ({row: ""} for row in demands.cells.rows)
+
+
+def _details(cells: Cells, values: OfferValues) -> list[tuple[tuple[str, str], ...]]:
+    """Each offer's labels, or nothing at all if there are none."""
+    positions = {table: label_positions(table) for table in cells.tables}
+    headings = list(dict.fromkeys(chain.from_iterable(positions.values())))
+
+    def column(heading: str) -> list[str]:
+        own = (
+            (positions[t].get(heading), row)
+            for t, row in zip(cells.owners, cells.rows, strict=True)
+        )
+        texts = values.repeated(["" if at is None else str(row[at]) for at, row in own])
+        if all(texts) or not ((match := QUOTES.match(heading)) and match.column == "component"):
+            return texts
+        # A description serves its supplier's other codes too, but never a rival.
+        offers = list(zip(cells.texts("component"), cells.texts("supplier"), strict=True))
+        given = {offer: text for offer, text in zip(offers, texts, strict=True) if text}
+        return [text or given.get(offer, "") for offer, text in zip(offers, texts, strict=True)]
+
+    @cache
+    def details(texts: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+        return tuple((heading, text) for heading, text in zip(headings, texts, strict=True) if text)
+
+    return list(map(details, zip(*map(column, headings), strict=True)))
+
+
+def _rules(rules: GivenRules, offers: list[Offer], quotes: QuoteRows) -> Rules:
+    """A rule may name what was quoted or is needed, but has no offer in this order."""
+    from sourcefront._sourcing.files.rules import read_rules
+    from sourcefront._sourcing.model.rules.parse import parse_rules
+
+    named: dict[str, dict[str, None]] | None = None
+    offered = grouped_offers(offers)
+    if quotes.demands or len(offers) != sum(len(names) for names, _ in quotes.quoted):
+        named = {name: {} for name in (quotes.demands.units if quotes.demands else ())}
+        named |= {name: dict.fromkeys(own) for name, own in offered.items()}
+        for components, suppliers in quotes.quoted:
+            for component, supplier in zip(components, suppliers, strict=True):
+                named.setdefault(component, {})[supplier] = None
+    if isinstance(rules, str | os.PathLike):
+        return read_rules(rules, offered, named)
+    return parse_rules(rules, offered, named)

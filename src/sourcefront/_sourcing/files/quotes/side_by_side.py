@@ -2,19 +2,18 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 from typing import NamedTuple
 
 from sourcefront._core.limits import MAX_CELLS, check_limit
-from sourcefront._sourcing.files.grids.grid import Record, column_letter
+from sourcefront._sourcing.files.grids.grid import Grid, Record, column_letter
 from sourcefront._sourcing.files.grids.units import is_currency, is_unit_word, words
-from sourcefront._sourcing.files.layouts import SIDE_BY_SIDE
+from sourcefront._sourcing.files.layouts import SUPPLIER_QUOTES
 from sourcefront._sourcing.files.tables.header import HEADER_SEARCH_ROWS
-from sourcefront._sourcing.files.tables.layout import Fit
+from sourcefront._sourcing.files.tables.layout import Fit, letters
 from sourcefront._sourcing.files.tables.numbers import taken_apart
 from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import CellGrid, Extract, Note, letters
+from sourcefront._sourcing.files.tables.table import Extract
 
 # A supplier's name may be followed by its address and the like.
 _NAME_ROWS = 8
@@ -23,7 +22,9 @@ _RANK = re.compile(
     r"|(?:bid(?:der)?|rank|no\.?) ?(?:no\.? ?)?#? ?\d+",
     re.IGNORECASE,
 )
-_ADDRESS = re.compile(r"^\d+ \w|\d{4}|@|\bp\.? ?o\.? box|, [A-Z]{2}$", re.IGNORECASE)
+_ADDRESS = re.compile(
+    r"^\d+\w? \w|\d{4}|@|www\.|^(?:attn|tel|phone)\b|\bp\.? ?o\.? box|, [A-Z]{2}$", re.IGNORECASE
+)
 # Above two prices, these tell one supplier's prices apart.
 _KIND_OF_PRICE = re.compile(r"list|net|gross|old|new|min|max|from|to|unit|total", re.IGNORECASE)
 _UNIT_AFTER = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
@@ -46,7 +47,7 @@ class Tabulation(NamedTuple):
     bidders: list[Bidder]
 
 
-def find_tabulation(grid: CellGrid, choices: ReadingChoices, fewest: int = 2) -> Tabulation | None:
+def find_tabulation(grid: Grid, choices: ReadingChoices, fewest: int = 2) -> Tabulation | None:
     """Of at least `fewest` suppliers, in a grid that has no column for the supplier."""
     records = grid.records
     for place, (_, header) in enumerate(records[:HEADER_SEARCH_ROWS]):
@@ -66,14 +67,14 @@ def find_tabulation(grid: CellGrid, choices: ReadingChoices, fewest: int = 2) ->
             for position in range(min(bidders[0].headings))
         }
         shared |= _shared_on_the_right(records[row : place + 1], bidders, choices)
-        matches = (choices.match(SIDE_BY_SIDE, heading) for heading in shared.values())
+        matches = (choices.match(SUPPLIER_QUOTES, heading) for heading in shared.values())
         if any(match and match.column == "component" for match in matches):
             return Tabulation(place, min(named), shared, bidders)
     return None
 
 
-def bidders_grids(grid: CellGrid, tabulation: Tabulation) -> list[CellGrid]:
-    """For each supplier, a grid with the shared columns and its own."""
+def extracts(grid: Grid, tabulation: Tabulation) -> Iterator[Extract]:
+    """For each supplier, the shared columns and its own."""
     place, title_end, shared, bidders = tabulation
     width = sum(len(shared) + len(bidder.headings) for bidder in bidders)
     check_limit(grid.source, width * len(grid.records), MAX_CELLS, "cells")
@@ -83,7 +84,6 @@ def bidders_grids(grid: CellGrid, tabulation: Tabulation) -> list[CellGrid]:
     repeated = {tuple(cells) for _, cells in grid.records[: place + 1]}
     body = [record for record in grid.records[place + 1 :] if tuple(record[1]) not in repeated]
     _check_widths(grid, body, max(len(cells) for _, cells in grid.records[: place + 1]))
-    grids = []
     for name, cell, headings in bidders:
         positions = [*shared, *headings]
         rows = (
@@ -91,23 +91,13 @@ def bidders_grids(grid: CellGrid, tabulation: Tabulation) -> list[CellGrid]:
         )
         records = [*titles, (number, [*shared.values(), *headings.values()])]
         records += [record for record in rows if any(record[1])]
-        extract = Extract(positions, len(shared), name, cell)
-        grids.append(
-            replace(
-                grid,
-                records=records,
-                name=name,
-                extract=extract,
-                faults=list(grid.faults),
-                notes=list(grid.notes),
-            )
-        )
-    return grids
+        yield Extract(records, positions, len(shared), name, cell)
 
 
 def name_and_unit(cell: str) -> tuple[str, str]:
     """A supplier's name without the address below it, and a currency in brackets after it."""
-    name = str(cell).splitlines()[0].strip()
+    first, *others = (line.strip() for line in str(cell).splitlines() if line.strip())
+    name = " ".join([first, *takewhile(lambda line: not _ADDRESS.search(line), others)])
     found = _UNIT_AFTER.fullmatch(name)
     said = words(found[2]) if found else []
     if found and any(map(is_currency, said)) and all(map(is_unit_word, said)):
@@ -115,7 +105,7 @@ def name_and_unit(cell: str) -> tuple[str, str]:
     return name, ""
 
 
-def _check_widths(grid: CellGrid, body: list[Record], width: int) -> None:
+def _check_widths(grid: Grid, body: list[Record], width: int) -> None:
     """In text, a delimiter within a value gives each price after it to the next supplier."""
     for number, cells in body if grid.delimiter else ():
         if any(cells[width:]):
@@ -125,7 +115,7 @@ def _check_widths(grid: CellGrid, body: list[Record], width: int) -> None:
 
 
 def _price_positions(cells: list[str], choices: ReadingChoices) -> list[int]:
-    matches = enumerate(choices.match(SIDE_BY_SIDE, cell) for cell in cells)
+    matches = enumerate(choices.match(SUPPLIER_QUOTES, cell) for cell in cells)
     fits = {at: match.fit for at, match in matches if match and match.column == "unit_price"}
     chosen = [at for at, fit in fits.items() if fit == Fit.CHOSEN]
     return chosen or [at for at, fit in fits.items() if fit < Fit.LOOSE_NAME] or list(fits)
@@ -139,7 +129,7 @@ def _names(
     labels = [
         at
         for at, cell in runs
-        if cell and [cell] != header[at : at + 1] and not choices.match(SIDE_BY_SIDE, cell)
+        if cell and [cell] != header[at : at + 1] and not choices.match(SUPPLIER_QUOTES, cell)
     ]
     found: list[int] = []
     for before, price, after in zip([-1, *prices], prices, [*prices[1:], len(cells)], strict=False):
@@ -161,25 +151,20 @@ def _is_no_name(text: str) -> bool:
     )
 
 
-def _likeliest_row(grid: CellGrid, named: dict[int, list[int]], choices: ReadingChoices) -> int:
+def _likeliest_row(grid: Grid, named: dict[int, list[int]], choices: ReadingChoices) -> int:
     """One that is labelled as the suppliers', or else the first without ranks or addresses."""
 
-    def doubt(row: int) -> tuple[bool, bool, bool]:
+    def unlikeliness(row: int) -> tuple[bool, bool, bool]:
         cells = grid.records[row][1]
         names = [name_and_unit(cells[at])[0] for at in named[row]]
-        labels = (choices.match(SIDE_BY_SIDE, cell) for cell in cells[: named[row][0]])
+        labels = (choices.match(SUPPLIER_QUOTES, cell) for cell in cells[: named[row][0]])
         return (
             any(map(_RANK.fullmatch, names)),
             not any(label and label.column == "supplier" for label in labels),
             any(map(_ADDRESS.search, names)),
         )
 
-    best, *others = sorted(named, key=doubt)
-    if others and doubt(others[0]) == doubt(best):
-        number, other = grid.records[best][0], grid.records[others[0]][0]
-        remark = f"this row is taken to name the suppliers. If row {other} does, delete this one"
-        grid.notes.append(Note(f"{grid.source}, row {number}", remark))
-    return best
+    return min(named, key=unlikeliness)
 
 
 def _bidders(
@@ -216,7 +201,7 @@ def _shared_on_the_right(
     headings = [_heading_above(header_rows, at) for at in range(width)]
     shared = {}
     for at in range(min(bidders[0].headings), width):
-        match = choices.match(SIDE_BY_SIDE, headings[at])
+        match = choices.match(SUPPLIER_QUOTES, headings[at])
         if match and match.column in ("component", "demand") and headings.count(headings[at]) == 1:
             shared[at] = headings[at]
             for bidder in bidders:

@@ -1,4 +1,4 @@
-"""Words that bids use in place of a price or a supplier."""
+"""Words that bids use in place of a price or a supplier, and for the status of a row."""
 
 import re
 
@@ -7,7 +7,7 @@ from sourcefront._sourcing.files.grids.units import words
 _NO_BID = re.compile(
     r"(?:no|not|did not|didn't|unable to|cannot|declined? to|declined to)[ -]?"
     r"(?:bid|bidding|quote|quoted|quoting|quotation|offer|offered|price|priced|response|reply"
-    r"|available|applicable|carried|stocked|submitted|supply|stock)"
+    r"|available|applicable|carried|stocked|submitted|supply|stock|provided|given|received|found)"
     r"|n ?[/.]? ?[abq]|dnb|dnq|none|nil bid|declined?|regrets?|withdrawn|non-?responsive"
     r"|tb[acd]|p\.?o\.?[ar]|call(?: for (?:price|pricing|quote))?|(?:price )?(?:up)?on request"
     r"|rfq|obsolete|discontinued|eol|unavailable|out of stock|kein angebot|k\. ?a|auf anfrage"
@@ -15,9 +15,10 @@ _NO_BID = re.compile(
     re.IGNORECASE,
 )
 _ESTIMATE = re.compile(
+    r"(?!.*\b(?:inc|llc|ltd|gmbh|corp|co)\b)"
     r".*\b(?:estimated?|eng(?:r|ineer'?s?)?\.? est|opinion of probable|should[ -]cost)\b.*"
     r"|(?:(?:our|the|owner'?s?|project|internal|approved|cost|city|county|(?:fy ?)?\d+) )*"
-    r"(?:budget(?:ed|ary)?|baseline|benchmark|forecast|opcc?|igc?e|est\.?"
+    r"(?:budget(?:ed|ary)?|target|baseline|benchmark|forecast|opcc?|igc?e|est\.?"
     r"|(?:engineer|architect)(?:'s)?|engr\.?)"
     r"(?: (?:price|cost|amount|rate|(?:fy ?)?\d+))*"
     r"|(?:last|previous|prior|current|old|standard|reference|historic(?:al)?|(?:fy ?|20)\d+)"
@@ -30,12 +31,27 @@ _ESTIMATE = re.compile(
 _SUMMARY = re.compile(
     r"(?:(?:bid|price|quote|cost) )?"
     r"(?:average|mean|comparison|summary|overview|analysis|evaluation|tabulation|template|award)"
-    r"(?: (?:unit price|sheet|\d+))?|low (?:bid|price)"
+    r"(?: (?:unit price|sheet|\d+))?"
+    r"|lowest|highest|cheapest|minimum|maximum|median|avg|savings?|difference"
+    r"|(?:low|lowest|highest|cheapest|best|min|max|average) (?:unit )?(?:price|bid|offer|quote)"
 )
 # Quantity times price. It follows from the bid, and would be stale on an order.
 _EXTENSION = re.compile(
     r"(?:(?:line|item|bid|sub) ?)?(?:total|amount|extension|ext|extended)"
     r"(?: (?:price|cost|amount|bid|total|value))?(?: \S{1,3})?"
+)
+_LONGEST_NAME = 200
+VOID_STATUS = re.compile(
+    r"cancell?ed|expired|withdrawn|rejected|inactive|disabled|disqualified|archived|void(?:ed)?"
+    r"|non ?responsive|not responsive|obsolete|discontinued|superseded|replaced|blocked|deleted"
+    r"|declined|invalid|ineligible|terminated|revoked|retracted|debarred|no bid|do not use"
+    r"|not (?:active|valid|approved|qualified)|storniert|abgelaufen"
+)
+LIVE_STATUS = re.compile(
+    r"active|submitted|valid|open|approved|accepted|received|ok|(?:not )?awarded|responsive|new"
+    r"|current|confirmed|quoted|(?:in )?production|in stock|sent|preferred|final|firm|completed?"
+    r"|released|yes|enabled|qualified|won|lost|(?:partially )?ordered|available|bid|replied"
+    r"|(?:apparent )?low(?:est)?(?: bid(?:der)?)?|(?:un)?successful|winner|signed|compliant|"
 )
 
 
@@ -43,15 +59,10 @@ def says_no_bid(cell: str) -> bool:
     return _NO_BID.fullmatch(" ".join(cell.split()).strip(' .*()"!')) is not None
 
 
-def is_estimate(name: str) -> bool:
-    return (
-        len(name) < 200
-        and _ESTIMATE.fullmatch(" ".join(name.split()).replace("’", "'")) is not None
-    )
-
-
-def is_summary(name: str) -> bool:
-    return _SUMMARY.fullmatch(" ".join(words(name))) is not None
+def is_no_bidder(name: str) -> bool:
+    """Whether a supplier's name is that of the buyer's own estimate, target or summary."""
+    plain = " ".join(name[:_LONGEST_NAME].replace("_", " ").split()).replace("’", "'")
+    return bool(_ESTIMATE.fullmatch(plain) or _SUMMARY.fullmatch(" ".join(words(plain))))
 
 
 def is_extension(heading: str) -> bool:

@@ -48,7 +48,7 @@ def read_front(
         table = parse_table(source, content, [FRONT], choices)
         of_costs = of_costs or set(FRONT.required) <= set(table.columns)
         if of_costs:
-            return _costs_and_times(table, content, choices)
+            return _costs_and_times(table, content)
     except InputError as error:
         if of_costs:
             # A model's objectives may have these names too, and be negative.
@@ -60,9 +60,9 @@ def read_front(
     return read_values(source, content, (), choices.decimal_mark)
 
 
-def _costs_and_times(table: TextTable, content: bytes, choices: ReadingChoices) -> GivenFront:
+def _costs_and_times(table: TextTable, content: bytes) -> GivenFront:
     source = table.grid.source
-    points = np.array(front_from(Cells(table, choices.decimal_mark)), dtype=float).T
+    points = np.array(front_from(Cells(table)), dtype=float).T
     if others := [heading for _, heading in table.unread() if heading]:
         message = (
             f"Of {source}, only cost and time are scored. If {others[0]} is an objective too, "

@@ -13,7 +13,7 @@ from sourcefront._core.text import decoded
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.delimited import parse_delimited
 from sourcefront._sourcing.files.grids.grid import Record
-from sourcefront._sourcing.files.tables.table import letters
+from sourcefront._sourcing.files.tables.layout import letters
 from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR, GivenFront, checked_senses
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
 from sourcefront._toolkit.fronts.status import Status

@@ -7,50 +7,55 @@ from itertools import pairwise, zip_longest
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, check_limit
 from sourcefront._core.wording import and_more, shown
-from sourcefront._sourcing.files.grids.grid import Coded, Record, Unusable
+from sourcefront._sourcing.files.grids.grid import Coded, Grid, Record, Unusable
 from sourcefront._sourcing.files.grids.units import unit_of, words
-from sourcefront._sourcing.files.tables.asides import (
-    NUMBER_START,
-    drop_footnotes,
-    drop_section_titles,
-    note_scaled_titles,
-    stated_currency,
-)
-from sourcefront._sourcing.files.tables.header import assign_columns, find_header, under_groups
-from sourcefront._sourcing.files.tables.layout import Layout
-from sourcefront._sourcing.files.tables.options import ReadingChoices
-from sourcefront._sourcing.files.tables.table import CellGrid, TextTable
+from sourcefront._sourcing.files.tables import header
+from sourcefront._sourcing.files.tables.layout import Layout, letters
+from sourcefront._sourcing.files.tables.options import ReadingChoices, option
+from sourcefront._sourcing.files.tables.qualifiers import find_qualifiers
+from sourcefront._sourcing.files.tables.table import Extract, Row, TextTable
 from sourcefront._sourcing.files.tables.totals import drop_totals
 
 _DITTO = re.compile(r"""-? ?(?:["”“„〃]|''|ditto) ?-?|(?:same )?as above""", re.IGNORECASE)
+# Also with a currency before it, and a formula that stands for one.
+_NUMBER_START = re.compile(r"=|(?!per\b)[^\d/]{0,4}\d", re.IGNORECASE)
+# One of these over several components may be for each, or for all together.
+_DIVISIBLE = ("fixed_cost", "demand", "min_order", "max_order", "stock", "quantity", "on_hand")
 
 
 def frame(
-    grid: CellGrid, layout: Layout, choices: ReadingChoices, names: Container[str] = ()
+    grid: Grid,
+    layout: Layout,
+    choices: ReadingChoices,
+    names: Container[str] = (),
+    extract: Extract | None = None,
 ) -> TextTable:
     """A row with nothing but one of `names` is a row of data, and no title or note."""
-    if not grid.records:
+    records = extract.records if extract else grid.records
+    if not records and grid.form == "JSON":
+        records = [(0, list(layout.required))]
+    if not records:
         needed = ", ".join(layout.required)
         raise InputError(f"{grid.source} is empty. It needs the columns {needed}.")
-    place = find_header(grid.records, layout, choices).place
-    (number, header), body = grid.records[place], grid.records[place + 1 :]
-    table = TextTable(grid, layout, number, list(map(str, header)))
+    place = header.find_header(records, layout, choices).place
+    (number, top), body = records[place], records[place + 1 :]
+    table = TextTable(grid, layout, choices, number, list(map(str, top)), extract)
+    table.faults += grid.faults
     if place:
         table.remarks.append(f"The rows above row {number} are titles.")
-        note_scaled_titles(table, grid.records[:place])
-        if grid.records[place - 1][0] == number - 1:
-            above = grid.records[place - 1][1][: len(header)]
-            table.headings = under_groups(above, table.headings, layout, choices)
-    if body and _continues_header(table, body[0][1], choices):
+        table.asides += records[:place]
+        if records[place - 1][0] == number - 1:
+            above = records[place - 1][1][: len(top)]
+            table.headings = header.under_groups(above, table.headings, layout, choices)
+    if body and _continues_header(table, body[0][1]):
         table.remarks.append(f"Row {body[0][0]} is a part of the header.")
-        table.headings = _with_units(table, body.pop(0)[1], choices)
-    assign_columns(table, choices, body)
+        table.headings = _with_units(table, body.pop(0)[1])
+    rivals = header.assign_columns(table, body)
     check_limit(grid.source, len(body) * len(table.headings), MAX_CELLS, "cells")
-    footnotes = drop_footnotes(table, body, names)
-    table.title_currency = stated_currency([*grid.records[:place], *footnotes])
-    _add_rows(table, header, body)
-    if grid.typed:
-        _show_codes(table)
+    _drop_footnotes(table, body, names)
+    _add_rows(table, top, body)
+    titles = map(table.title, range(len(table.headings)))
+    choices.seen_headings |= {letters(title): title for title in titles}
     if all(column in table.columns for column in layout.required):
         spanning = _spanning_keys(table)
         drop_totals(table, spanning)
@@ -59,89 +64,126 @@ def frame(
         _name_price_breaks(table)
         for key in spanning:
             _fill_down(table, key)
-        drop_section_titles(table, names)
+        _drop_section_titles(table, names)
+    if grid.typed:
+        _read_appearance(table)
+    header.join_chosen(table)
+    header.doubt_rivals(table, rivals)
+    find_qualifiers(table)
+    header.doubt_misspellings(table)
     return table
 
 
-def _continues_header(table: TextTable, cells: list[str], choices: ReadingChoices) -> bool:
+def _continues_header(table: TextTable, cells: list[str]) -> bool:
     """Whether a row has neither names nor numbers, as a row of units has not."""
     layout, said = table.layout, []
     for heading, cell in zip(table.headings, cells, strict=False):
-        match = choices.match(layout, heading)
+        match = table.choices.match(layout, heading)
         if not cell or cell == heading:
             continue
         if match and match.column in layout.keys and words(cell) not in ([], ["text"], ["name"]):
             return False
-        if match and match.column in layout.numbers and NUMBER_START.match(cell):
+        if match and match.column in layout.numbers and _NUMBER_START.match(cell):
             return False
         said.append(cell)
     # Without names to go by, only known units tell such a row from a faulty one.
     return bool(said) and (bool(layout.keys) or not unit_of(words(" ".join(said))).others)
 
 
-def _with_units(table: TextTable, lower: list[str], choices: ReadingChoices) -> list[str]:
-    joined = under_groups(table.headings, lower, table.layout, choices)
-    headings = []
+def _with_units(table: TextTable, lower: list[str]) -> list[str]:
+    layout, headings = table.layout, []
+    joined = header.under_groups(table.headings, lower, layout, table.choices)
     for top, below, both in zip_longest(table.headings, lower, joined, fillvalue=""):
-        if below == top or not words(below) or _is_chosen(table, top, choices):
+        is_chosen = table.choices.match(layout, top) != layout.match(top)
+        if below == top or not words(below) or is_chosen:
             headings.append(top)
         else:
             headings.append(both if both != below or not top else f"{top} ({below})")
     return headings
 
 
-def _is_chosen(table: TextTable, heading: str, choices: ReadingChoices) -> bool:
-    return choices.match(table.layout, heading) != table.layout.match(heading)
+def _drop_footnotes(table: TextTable, body: list[Record], names: Container[str]) -> None:
+    """Take out the rows at the end with one cell of text, or with no numbers and after a gap."""
+    numbers = _number_positions(table)
+    end = len(body)
+    for index in range(len(body) - 1, 0, -1):
+        number, cells = body[index]
+        filled = [position for position, cell in enumerate(cells) if cell]
+        if any(position in numbers and _NUMBER_START.match(cells[position]) for position in filled):
+            break
+        lone = len(filled) == 1
+        if _is_named(table, cells, names) or (not lone and (not numbers or numbers & {*filled})):
+            break
+        if (lone and end == index + 1) or body[index - 1][0] < number - 1:
+            end = index
+    if end < len(body):
+        table.remarks.append(f"The rows from row {body[end][0]} on are notes.")
+    table.asides += body[end:]
+    del body[end:]
 
 
-def _add_rows(table: TextTable, header: list[str], body: list[Record]) -> None:
+def _add_rows(table: TextTable, top: list[str], body: list[Record]) -> None:
     delimiter = table.grid.delimiter
     if not delimiter:
         # In a sheet no value can have slipped, so one beyond the header merely has no heading.
         widest = max((len(cells) for _, cells in body), default=0)
         check_limit(table.grid.source, len(body) * widest, MAX_CELLS, "cells")
         table.headings += [""] * (widest - len(table.headings))
-    width = len(table.headings)
-    needed = max((column.position + 1 for column in table.columns.values()), default=0)
-    short, long, repeats = [], [], []
+    width, long, repeats = len(table.headings), [], []
     for number, cells in body:
-        if cells == header:
+        if cells == top:
             repeats.append(number)
-            continue
-        if len(cells) != width:
-            if any(cells[width:]):
-                stray = shown(next(filter(None, cells[width:])))
-                advice = f"Put quotes around a value that holds {delimiter!r}"
-                table.fault(number, f"{stray} lies beyond the header's {width} columns. {advice}")
-                continue
-            if delimiter and len(cells) < needed:
-                short.append(number)
-            elif delimiter and len(cells) > width:
-                long.append(number)
-            cells = cells[:width] + [""] * (width - len(cells))
-        table.rows.append(cells)
-        table.row_numbers.append(number)
+        elif len(cells) == width:
+            table.rows.append(Row(number, cells))
+        elif any(cells[width:]):
+            stray = shown(next(filter(None, cells[width:])))
+            advice = f"Put quotes around a value that holds {delimiter!r}"
+            table.fault(number, f"{stray} lies beyond the header's {width} columns. {advice}")
+        else:
+            table.rows.append(Row(number, cells[:width] + [""] * (width - len(cells))))
+            if delimiter and len(cells) > width:
+                long.append(table.rows[-1])
     if repeats:
         table.remarks.append(f"Row {repeats[0]}{and_more(len(repeats))} repeats the header.")
     # Some programs end every row but the header with a delimiter.
-    if 0 < len(long) < len(table.rows):
-        advice = f"Check that no value has moved right, as one that holds {delimiter!r} would"
-        table.note(long[0], f"more cells than the header{and_more(len(long))}. {advice}")
-    if short:
-        table.note(
-            short[0],
-            f"fewer cells than the header ({len(short):,} such rows in all). The last columns "
-            "are taken as empty; check that no value has moved left",
-        )
+    if len(long) < len(table.rows):
+        cause = f"there are more cells than in the header, as where a value holds {delimiter!r}"
+        table.doubt(long, None, cause, "row-length")
 
 
-def _show_codes(table: TextTable) -> None:
-    """Outside the columns of numbers, a cell is what its format shows."""
-    numbers = {at for name, (at, _) in table.columns.items() if name in table.layout.numbers}
-    for position in set(range(len(table.headings))) - numbers:
+def _read_appearance(table: TextTable) -> None:
+    """What a workbook shows: codes in their formats, and struck, hidden and merged cells."""
+    grid = table.grid
+    for position in set(range(len(table.headings))) - _number_positions(table):
         for row in table.rows:
             if type(cell := row[position]) is Coded:
                 row[position] = cell.code
+    hidden = [row for row in table.rows if row.number in grid.hidden_rows]
+    table.doubt(hidden, None, "the row is hidden or filtered out. Show it, or delete it", "hidden")
+    for name, (position, *_) in table.columns.items():
+        struck = [row for row in table.rows if grid.struck and table.is_struck(row, position)]
+        if name in table.layout.required:
+            table.void |= {row: "it is struck through" for row in struck if row[position]}
+        elif name in table.layout.numbers:
+            table.doubt(struck, position, "is struck through. Delete it if it is void", "struck")
+        if table.sheet_position(position) in grid.hidden_columns and name in table.layout.numbers:
+            is_needed = name in table.layout.required
+            options = [] if is_needed else [option("ignore", table.title(position))]
+            filled = [row for row in table.rows if row[position].strip("0.,% ")]
+            table.doubt(filled, position, "is in a hidden column", "hidden", *options)
+        if name in _DIVISIBLE and "component" in table.columns:
+            _doubt_merged(table, position)
+
+
+def _doubt_merged(table: TextTable, position: int) -> None:
+    on_sheet, component = table.sheet_position(position), table.columns["component"].position
+    ranges = [own for own in table.grid.merged if own.left == on_sheet and own.top < own.bottom]
+    by_number = {row.number: row for row in table.rows} if ranges else {}
+    for top, bottom, *_ in ranges:
+        rows = [by_number[n] for n in range(top, bottom + 1) if n in by_number]
+        if len({row[component] for row in rows}) > 1 and rows[0][position].strip("0.,$€£ "):
+            cause = "is merged over several components, and may be for all of them together"
+            table.doubt(rows, position, cause, "merged")
 
 
 def _spanning_keys(table: TextTable) -> list[str]:
@@ -159,17 +201,12 @@ def _repeats(table: TextTable, position: int) -> bool:
 
 def _resolve_dittos(table: TextTable, key: str) -> None:
     position = table.columns[key].position
-    marks = set(filter(_DITTO.fullmatch, {row[position] for row in table.rows}))
-    name, taken = "", []
-    for index, row in enumerate(table.rows if marks else ()):
-        if row[position] not in marks:
-            name = row[position] or name
-        elif name:
+    marks = set(filter(_DITTO.fullmatch, set(table.cells(position))))
+    name = ""
+    for row in table.rows if marks else ():
+        if row[position] in marks and name:
             row[position] = name
-            taken.append(index)
-    if taken:
-        mark, name = f"the ditto mark{and_more(len(taken))}", table.rows[taken[0]][position]
-        table.note(table.row_numbers[taken[0]], f"{mark} is taken as the {key} {shown(name)}")
+        name = row[position] or name
 
 
 def _name_price_breaks(table: TextTable) -> None:
@@ -177,65 +214,85 @@ def _name_price_breaks(table: TextTable) -> None:
     if "min_order" not in table.columns:
         return
     first, last = (table.columns[table.layout.keys[end]].position for end in (0, -1))
-    least = table.columns["min_order"].position
-    named = []
-    for number, (above, row) in zip(table.row_numbers[1:], pairwise(table.rows), strict=True):
-        nameless = not (row[first] or row[last])
-        if nameless and above[last] and row[least] not in ("", above[least]):
-            row[last] = above[last]
-            named.append(number)
-    if named:
-        remark = "is taken as a price break of the offer above"
-        table.note(named[0], f"the row without names{and_more(len(named))} {remark}")
+    least, named = table.columns["min_order"].position, []
+    for above, row in pairwise(table.rows):
+        if not (row[first] or row[last]) and above[last] and row[least] not in ("", above[least]):
+            row[first], row[last] = above[first], above[last]
+            named.append(row)
+    table.remark(named, "has no names, and is a price break of the offer above")
 
 
 def _fill_down(table: TextTable, key: str) -> None:
     position = table.columns[key].position
-    if all(row[position] for row in table.rows):
+    if all(table.cells(position)):
         return
     [partner] = (table.columns[other].position for other in table.layout.keys if other != key)
     # Where other rows repeat their names, an empty cell may as well be an oversight.
-    repeats = _repeats(table, position)
-    filled, captions = [], set()
-    for index, (above, row) in enumerate(pairwise(table.rows), start=1):
-        if row[position] or not row[partner] or not above[position]:
-            continue
-        if not isinstance(above[position], Unusable):
-            row[position] = above[position]
-            filled.append(index)
+    repeats = any(
+        one[position] == two[position] != "" and one[partner] != two[partner]
+        for one, two in pairwise(table.rows)
+    )
+    filled, captions = {}, []
+    for above, row in pairwise(table.rows):
+        name = above[position]
+        if name and row[partner] and not row[position] and not isinstance(name, Unusable):
+            row[position], filled[row] = name, above
             if _hand_down_caption(table, above, row):
-                captions.add(index - 1)
-    if not filled:
-        return
-    number, name = table.row_numbers[filled[0]], shown(table.rows[filled[0]][position])
-    taken = f"empty {key}{and_more(len(filled))} is taken from the row above, as {name}"
-    if repeats or key == "supplier" or not (captions or _groups_rows(table, filled)):
-        table.note(number, f"the {taken}. If it is another {key}, write its name")
-    else:
-        table.remarks.append(f"In row {number}, the {taken}.")
+                captions.append(above)
+    # Among quotes, a part without a number would compete with the one above.
+    is_plain = captions or table.layout.kind != "quotes" or (filled and _is_habit(table, filled))
+    if key == "component" and (repeats or not is_plain):
+        cause = "is taken from the row above, as the cell is empty. If it is another, name it"
+        table.doubt(list(filled), position, cause, "empty-name")
+    table.remark(filled, f"takes its {key} from the row above")
     table.drop_rows(captions)
 
 
-def _groups_rows(table: TextTable, filled: list[int]) -> bool:
-    """Whether the table makes a habit of naming a component once for all its rows."""
-    components, demands = table.texts("component"), table.texts("demand")
-    grouped, every = len({components[index] for index in filled}), len(set(components))
+def _is_habit(table: TextTable, filled: dict[Row, Row]) -> bool:
+    """Whether the table names a component once for all its rows. `filled` has each row's above."""
+    component, demand = table.columns["component"].position, table.columns.get("demand")
+    grouped, every = len({row[component] for row in filled}), len(set(table.cells(component)))
     for position, heading in table.unread():
         match = table.layout.match(heading)
-        if match and match.column == "component":
-            pairs = ((table.rows[n - 1][position], table.rows[n][position]) for n in filled)
-            if any(above and own not in ("", above) for above, own in pairs):
-                return False
-    if any(demands) and not any(demands[index] for index in filled):
+        pairs = ((above[position], row[position]) for row, above in filled.items())
+        if match and match.column == "component" and any(a and b not in ("", a) for a, b in pairs):
+            return False
+    if demand and any(table.texts("demand")) and not any(row[demand.position] for row in filled):
         return 4 * grouped >= every
-    return 2 * grouped >= every and (grouped > 1 or len(filled) > every)
+    return 2 * grouped >= every and (grouped > 1 or len(filled) > every or every == 1)
 
 
-def _hand_down_caption(table: TextTable, above: list[str], row: list[str]) -> bool:
+def _hand_down_caption(table: TextTable, above: Row, row: Row) -> bool:
     """Whether `above` has only one name and at most a demand, which then goes to `row`."""
-    filled = [name for name, (position, _) in table.columns.items() if above[position]]
+    filled = [name for name, found in table.columns.items() if above[found.position]]
     if set(filled) != {"component", "demand"}:
         return sum(map(bool, above)) == 1
     demand = table.columns["demand"].position
     row[demand] = row[demand] or above[demand]
     return row[demand] == above[demand]
+
+
+def _drop_section_titles(table: TextTable, names: Container[str]) -> None:
+    """Rows with one cell of text, in the table's first column, above a row with more."""
+    first = next(position for position, heading in enumerate(table.headings) if heading)
+    numbers, empty = _number_positions(table), len(table.headings) - 1
+    if first in numbers:
+        return
+    # Most rows are ruled out by one cell, with no need to count them all.
+    other = min(numbers, default=None)
+    sparse = (row for row in table.rows if other is None or not row[other])
+    lone = {row for row in sparse if row.count("") == empty and row[first]}
+    lone = {row for row in lone if not _is_named(table, row, names)}
+    pairs = pairwise(table.rows if lone else ())
+    titles = [row for row, below in pairs if row in lone and below not in lone]
+    table.asides += [(row.number, row) for row in titles]
+    table.drop_rows(titles, "is the title of a section")
+
+
+def _is_named(table: TextTable, cells: list[str], names: Container[str]) -> bool:
+    column = table.columns.get("component")
+    return column is not None and any(name in names for name in cells[column.position :][:1])
+
+
+def _number_positions(table: TextTable) -> set[int]:
+    return {own.position for name, own in table.columns.items() if name in table.layout.numbers}

@@ -1,79 +1,55 @@
 """Names that may be one name in two spellings, or no name at all."""
 
 import re
-import unicodedata
-from typing import Protocol
 
 from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.tables.table import appearance
+from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.table import folded
 
-# What a word processor makes of a typed hyphen, apostrophe or inch sign.
-_TYPOGRAPHY = str.maketrans("\u2010\u2012–—−\u2018’“”", "-----''\"\"")
-_LEADING_ZEROS = re.compile(r"0+(?=[0-9]+$)")
+# Not a point or a comma between digits: 1.5 mm is not 15 mm.
+_PUNCTUATION = re.compile(r"(?<!\d)[.,]|[.,](?!\d)|[\s_'\"’\u2018“”\-\u2010-\u2015−]")
+_BETWEEN_DIGITS = re.compile(r"(?<=\d)[\s_\-\u2010-\u2015−]+(?=\d)")
+_LEGAL_FORM = re.compile(
+    r"[ ,]+(?:inc|incorporated|ltd|limited|llc|corp|corporation|co|company|gmbh|plc)\.?$"
+)
 _FORMULA_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|NV|BEZUG!|WERT!|#+)")
 _ROUNDED_CODE = re.compile(r"[1-9][.,][0-9]+E\+[1-9][0-9]")
-_SUMMARY = re.compile(
-    r"(?:lowest|highest|cheapest|minimum|maximum|median|avg|target|savings?|difference)\W?"
-    r"|(?:lowest|highest|cheapest|best|min|max|average|target)\.? (?:price|bid|offer|quote)\W?",
-    re.IGNORECASE,
-)
 
 
-class NameColumns(Protocol):
-    def texts(self, column: str) -> list[str]: ...
+def check_names(cells: Cells, column: str, across_components: bool = True) -> None:
+    """A supplier's name in another case or spacing is respelt. Other likenesses are doubts.
 
-    def fault(self, index: int, column: str, reason: str) -> None: ...
-
-    def note(self, indices: list[int], column: str, remark: str, kind: str = "") -> None: ...
-
-
-def check_names(cells: NameColumns, column: str, typed: bool) -> None:
-    """Each name is reported once, in its first row. `typed` files mark their formulas' errors."""
-    texts = cells.texts(column)
-    faults, doubts = {}, {}
-    first_spelling: dict[str, str] = {}
+    Unless `across_components`, two spellings of a supplier matter only where they compete.
+    """
+    texts, is_supplier = cells.texts(column), column == "supplier"
+    if is_supplier:
+        first: dict[str, str] = {}
+        spellings = {name: first.setdefault(folded(name), name) for name in dict.fromkeys(texts)}
+        if len(first) < len(spellings):
+            texts[:] = map(spellings.__getitem__, texts)
+    first, doubts = {}, {}
     for name in dict.fromkeys(texts):
-        if doubt := _why_no_name(name, column, typed):
-            doubts[name] = doubt
-        plain = plain_name(name)
-        if (other := first_spelling.setdefault(plain, name)) == name or not plain:
-            continue
-        differs = f"differs from {shown(other)} only in"
-        advice = f"Spell them alike if they are one {column}, or else rename one"
-        if name.endswith(".") != other.endswith("."):
-            doubts[name] = f"{differs} a full stop, but counts as another {column}"
-        elif _folded(name).rstrip(".") == _folded(other).rstrip("."):
-            faults[name] = f"{differs} case or spacing. {advice}"
-        elif plain.isdigit():
-            doubts[name] = f"{differs} leading zeros, but counts as another {column}"
-        else:
-            faults[name] = f"{differs} the kind of dash or quotation mark. {advice}"
-    for index, name in enumerate(texts if faults or doubts else ()):
-        if name in faults:
-            cells.fault(index, column, f"{shown(name)} {faults.pop(name)}")
+        plain = plain_name(_LEGAL_FORM.sub("", folded(name)) if is_supplier else name)
+        if _FORMULA_ERROR.fullmatch(name):
+            doubts[name] = "looks like a formula's error, and no name", "odd-name", ""
+        elif _ROUNDED_CODE.fullmatch(name):
+            doubts[name] = "looks like a long code that a spreadsheet has rounded", "odd-name", ""
+        elif plain and (other := first.setdefault(plain, name)) != name:
+            cause = f"is nearly {shown(other)}. Spell them alike if they are one {column}"
+            doubts[name] = cause, "similar-names", other
+    pairs = set(zip(cells.texts("component"), texts, strict=True)) if doubts else set()
+    for index, name in enumerate(texts if doubts else ()):
         if name in doubts:
-            doubt = doubts.pop(name)
-            cells.note([index], column, f"{shown(name)} {doubt}", doubt.rpartition(" only in ")[2])
+            cause, kind, other = doubts[name]
+            competes = (cells.texts("component")[index], other) in pairs
+            if competes or across_components or not (is_supplier and other):
+                cells.doubt([index], column, cause, kind)
 
 
 def plain_name(name: str) -> str:
     """Equal for names that may well be one name in two spellings."""
-    plain = _folded(name)
-    plain = (plain if plain.isascii() else plain.translate(_TYPOGRAPHY)).rstrip(".")
-    zeros = _LEADING_ZEROS.match(plain) if plain.startswith("0") else None
-    return plain[zeros.end() :] if zeros else plain
-
-
-def _folded(name: str) -> str:
-    return appearance(unicodedata.normalize("NFKC", name)).casefold()
-
-
-def _why_no_name(name: str, column: str, typed: bool) -> str:
-    # A workbook marks its errors, but the text that is saved from it does not.
-    if not typed and _FORMULA_ERROR.fullmatch(name):
-        return "is read as a name, but looks like a formula's error. If so, write the name"
-    if _ROUNDED_CODE.fullmatch(name):
-        return "looks like a long code that a spreadsheet has rounded, so that several may be one"
-    if column == "supplier" and _SUMMARY.fullmatch(name):
-        return "is read as a supplier, but the row looks like a summary. If so, delete it"
-    return ""
+    plain = name.lower() if name.isascii() else folded(name)
+    if not plain.isalnum():
+        # Between digits a dash stays, as the items 1-11 and 11-1 differ.
+        plain = _PUNCTUATION.sub("", _BETWEEN_DIGITS.sub("|", plain))
+    return plain.lstrip("0") if plain.isdigit() else plain

@@ -8,12 +8,29 @@ from typing import NamedTuple
 
 from sourcefront._sourcing.files.grids.grid import Stored
 from sourcefront._sourcing.files.grids.units import Unit, unit_of, words
-from sourcefront._sourcing.model.offer import SHARES, number_fault
+from sourcefront._sourcing.model.columns import Column, Kind
 
-MONEY = ("unit_price", "transport_cost", "fixed_cost", "cost")
-TIMES = ("production_time", "transport_time", "transport_time_sd", "time")
-PERCENTAGES = (*SHARES, "discount")
 
+def _any_of(words: str) -> re.Pattern[str]:
+    return re.compile(words, re.IGNORECASE)
+
+
+# Typed for "none", and also how a spreadsheet's accounting formats show a 0.
+DASH = re.compile(r"[$€£¥]?\s*[-–—]\s*[$€£¥]?")
+_FREE = {_any_of(r"free|incl\.?|included|inclusive|none|nil|no charge|n/c|prepaid"): "0"}
+# The words that stand for a number, or for an empty cell, in each column.
+AS_NUMBER = {
+    "min_order": {_any_of("none|n/?a|no min(?:imum)?|no moq"): ""},
+    "max_order": {_any_of("unlimited|no limit|none|n/?a|no max(?:imum)?"): ""},
+    "transport_cost": _FREE,
+    "fixed_cost": _FREE,
+    "discount": {_any_of("none|nil|net|n/?a"): "0"},
+    "stock": {
+        _any_of("in stock|available|yes|y|true|unlimited|no limit"): "",
+        _any_of("out of stock|no stock|not in stock|non-?stock|none|no|n|false"): "0",
+        _any_of(r"(?:in stock:? |> ?)?([\d,.' ]*\d)\+?(?: in stock| available)?"): r"\1",
+    },
+}
 _MAX_LENGTH = 400
 _NO_UNIT = Unit()
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
@@ -34,6 +51,7 @@ _WITH_MARK = {
 _DECIMAL_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1\d\d")
+_IS_A_DATE = "is a date, which a spreadsheet may have made of what was typed; write the number"
 _TYPOGRAPHY = str.maketrans("−–—’", "---'")
 
 
@@ -90,7 +108,7 @@ def shown_mark(numbers: Iterable[Typed]) -> str | None:
     return None if not seen else "." if lead >= 0 else ","
 
 
-def parse_number(column: str, cell: str) -> Decimal:
+def parse_number(column: Column, cell: str) -> Decimal:
     """The value of an option, which has a decimal point and no thousands separators."""
     typed = taken_apart(cell)
     if typed and "," in typed.digits:
@@ -99,21 +117,21 @@ def parse_number(column: str, cell: str) -> Decimal:
 
 
 def number_value(
-    column: str, cell: str, typed: Typed | None, mark: str | None, in_percent: bool = False
+    column: Column, cell: str, typed: Typed | None, mark: str | None, in_percent: bool = False
 ) -> Decimal:
     """The value of a cell that is not empty, checked against its column's range."""
     if typed is None:
         raise NumberError(_why_no_number(column, cell))
     unit, stored = typed.unit, isinstance(cell, Stored)
     if unit is not _NO_UNIT and (
-        (unit.percent and column not in PERCENTAGES)
-        or (unit.time and column not in TIMES)
+        (unit.percent and column.kind is not Kind.SHARE)
+        or (unit.time and column.kind is not Kind.TIME)
         # A currency format is often dragged over a whole sheet.
-        or (unit.currency and column not in MONEY and not stored)
+        or (unit.currency and column.kind is not Kind.MONEY and not stored)
     ):
-        raise NumberError(f"is not a plain number; its unit does not fit {column}")
+        raise NumberError(f"is not a plain number; its unit does not fit {column.name}")
     value = Decimal(typed.digits if stored else _plain_digits(typed, mark))
-    if in_percent and not unit.percent and column.endswith("reliability") and 0 < value <= 1:
+    if in_percent and not unit.percent and column.name.endswith("reliability") and 0 < value <= 1:
         raise NumberError(
             f"is ambiguous under a heading in percent; write {value.scaleb(2):f}% or {value}%"
         )
@@ -121,20 +139,24 @@ def number_value(
         value = value.scaleb(-2)
     if typed.negative and value:
         value = value.copy_negate()
-    if fault := number_fault(column, value):
-        if column in PERCENTAGES and not (unit.percent or in_percent) and 1 < value <= 100:
+    if fault := column.fault(value):
+        if column.kind is Kind.SHARE and not (unit.percent or in_percent) and 1 < value <= 100:
             fault += f"; for a percentage write {cell}%, or put (%) in the heading"
         raise NumberError(fault)
     return value
 
 
-def rough_value(cell: str, mark: str) -> float:
-    """The cell's number, in whatever unit, and 0 if it has none."""
+def rough_value(cell: str, marks: str = ".,") -> float:
+    """The cell's number, under the first decimal mark that fits, and 0 if it has none."""
     typed = taken_apart(cell)
-    mark = "." if isinstance(cell, Stored) else mark
-    if typed is None or not _WITH_MARK[mark].fullmatch(typed.digits):
-        return 0
-    return float(_plain_digits(typed, mark))
+    marks = "." if isinstance(cell, Stored) else marks
+    mark = next((own for own in marks if typed and _WITH_MARK[own].fullmatch(typed.digits)), None)
+    return float(_plain_digits(typed, mark)) if typed and mark else 0
+
+
+def rough_count(cell: str) -> float:
+    """Only to put breaks in order: the larger reading of a quantity, and at least 1."""
+    return max(rough_value(cell, ".,"), rough_value(cell, ",."), 1)
 
 
 def _plain_digits(typed: Typed, mark: str | None) -> str:
@@ -153,18 +175,18 @@ def _plain_digits(typed: Typed, mark: str | None) -> str:
     if _WITH_MARK[other].fullmatch(digits):
         raise NumberError(f"has {other!r} as its decimal mark; use {mark!r} throughout")
     if _DATE.match(digits):
-        raise NumberError(_why_no_number("", digits))
+        raise NumberError(_IS_A_DATE)
     raise NumberError("has separators that mark neither decimals nor thousands; write one number")
 
 
-def _why_no_number(column: str, text: str) -> str:
-    advice = "; for no limit leave the cell empty" if column == "max_order" else ""
+def _why_no_number(column: Column, text: str) -> str:
+    advice = "; for no limit leave the cell empty" if column.name == "max_order" else ""
     if _NOT_FINITE.fullmatch(text):
         return f"must be a finite number{advice}"
     if text.startswith(("=", "#")):
         return "is a formula or a formula's error; write the value"
     if _DATE.match(text):
-        return "is a date, which a spreadsheet may have made of what was typed; write the number"
+        return _IS_A_DATE
     if any(letter.isdigit() for letter in text):
         return "is not a plain number; write one number, with at most its currency or unit"
     return f"is not a number; write it in digits{advice}"

@@ -1,29 +1,43 @@
 """What the user says about a table where the file itself leaves doubt."""
 
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import Unit, unit_of, words
-from sourcefront._sourcing.files.tables.layout import MAX_HEADING, Fit, Layout, Match
-from sourcefront._sourcing.files.tables.table import letters, nearest
+from sourcefront._sourcing.files.tables.layout import (
+    MAX_HEADING,
+    Fit,
+    Layout,
+    Match,
+    letters,
+    nearest,
+)
+from sourcefront._sourcing.model.columns import accepted_kinds
 
 EVERY_SHEET = "*"
+Headings = Mapping[str, str | Sequence[str]]
 
 
 class ReadingChoices:
-    """--column, --sheet and --decimal-mark, for the tables of one command.
+    """--column, --ignore, --accept, --sheet and --decimal-mark, for the tables of one command.
 
     With several `layouts`, one for each file, a choice applies to the files that it fits, and
-    `check_used` refuses one that fitted none.
+    `check_used` refuses one that fitted none. Messages give Python's keywords too, unless the
+    choices come from the `command_line`.
     """
 
     def __init__(
         self,
         layouts: Sequence[Layout],
-        columns: Mapping[str, str] | None = None,
+        columns: Headings | None = None,
         sheet: str | Sequence[str] | None = None,
         decimal_mark: str | None = None,
+        ignore: Iterable[str] | None = None,
+        accept: Iterable[str] | None = None,
+        command_line: bool = False,
     ) -> None:
         if decimal_mark not in (None, ".", ","):
             raise InputError(f"The decimal mark is '.' or ',', not {decimal_mark!r}.")
@@ -32,48 +46,95 @@ class ReadingChoices:
         if not isinstance(columns, Mapping | None):
             raise InputError("Give columns as a dictionary, such as {'unit_price': 'Net EUR'}.")
         self.shared = len(layouts) > 1
+        self.command_line = command_line
         self.decimal_mark = decimal_mark
-        self.sheets = [sheet] if isinstance(sheet, str) else list(map(str, sheet or ()))
+        self.sheets = listed(sheet)
         self.headings = _headings(layouts, columns or {})
-        self.used_columns: set[str] = set()
+        self.ignore = {letters(heading): heading for heading in listed(ignore)}
+        self.accept = accepted_kinds(accept)
+        self.used_headings: set[tuple[str, str]] = set()
         self.used_sheets: set[str] = set()
+        self.seen_headings: dict[str, str] = {}
+        # The search for the header asks about the same cells under each delimiter and layout.
+        self.match = cache(self._match)
 
-    def match(self, layout: Layout, heading: str) -> Match | None:
-        if not heading:
-            return None
-        for column, chosen in self.headings.items():
-            if column in layout.columns and letters(chosen) == letters(heading):
-                return Match(column, Fit.CHOSEN, _unit_within(heading))
-        return layout.match(heading)
-
-    def check_used(self) -> None:
-        faults = [
-            f"--column {column}: no table that has this column has the heading {shown(heading)}."
-            for column, heading in self.headings.items()
-            if column not in self.used_columns
-        ] + [
+    def unused(self) -> list[str]:
+        """A fault for each choice that fitted no table."""
+        headings = [
+            (f"--column {column}: no table that has this column", heading)
+            for column, own in self.headings.items()
+            for heading in own
+            if (column, heading) not in self.used_headings
+        ]
+        unseen = self.ignore.keys() - self.seen_headings.keys()
+        headings += [("--ignore: no table", self.ignore[key]) for key in sorted(unseen)]
+        faults = []
+        for subject, heading in headings:
+            near = nearest(heading, self.seen_headings.values(), 0.5)
+            hint = f"; the nearest is {shown(near)}" if near else ""
+            faults.append(f"{subject} has the heading {shown(heading)}{hint}.")
+        return faults + [
             f"--sheet: no workbook has its table on a sheet {shown(sheet)}."
             for sheet in self.sheets
             if sheet not in self.used_sheets
         ]
-        if faults:
+
+    def check_used(self) -> None:
+        if faults := self.unused():
             raise InputError(*faults)
 
+    def _match(self, layout: Layout, heading: str) -> Match | None:
+        if not (key := letters(heading[: MAX_HEADING + 1])):
+            return None
+        for column, own in self.headings.items():
+            firsts = {letters(part) for chosen in own for part in (chosen, chosen.split("+")[0])}
+            if column in layout.columns and key in firsts:
+                return Match(column, Fit.CHOSEN, _unit_within(heading))
+        return None if key in self.ignore else layout.match(heading)
 
-def _headings(layouts: Sequence[Layout], columns: Mapping[str, str]) -> dict[str, str]:
-    headings: dict[str, str] = {}
-    for name, heading in ((str(name), str(heading)) for name, heading in columns.items()):
-        column = next(filter(None, (layout.column(name) for layout in layouts)), None)
+
+def option(name: str, value: str) -> str:
+    """As it can be pasted. Double quotes serve every shell, where nothing in them is special."""
+    quoted = shlex.quote(value)
+    is_plain = not set(value) & set('"$`\\!')
+    return f'--{name} "{value}"' if quoted != value and is_plain else f"--{name} {quoted}"
+
+
+def as_keyword(pasted: str) -> str:
+    """The keyword argument that does what an option does."""
+    flag, value = shlex.split(pasted)
+    name = {"--column": "columns", "--status": "statuses"}.get(flag, flag[2:].replace("-", "_"))
+    if name in ("ignore", "accept"):
+        return f"{name}={[value]!r}"
+    key, equals, rest = value.partition("=")
+    return f"{name}={ ({key: rest} if equals else value)!r}"
+
+
+def listed(given: object) -> list[str]:
+    """One value, several or none, as a list."""
+    if given is None:
+        return []
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(map(str, given))
+    return [str(given)]
+
+
+def _headings(layouts: Sequence[Layout], columns: Headings) -> dict[str, list[str]]:
+    headings: dict[str, list[str]] = {}
+    taken: dict[str, str] = {}
+    for name, given in columns.items():
+        column = next(filter(None, (layout.column(str(name)) for layout in layouts)), None)
         if column is None:
             known = list(dict.fromkeys(each for layout in layouts for each in layout.columns))
-            near = nearest(name, known, 0.55)
+            near = nearest(str(name), known)
             hint = f"the nearest is {near}" if near else f"they are {', '.join(known)}"
             raise InputError(f"--column {name}: there is no such column; {hint}.")
-        if not letters(heading):
-            raise InputError(f"--column {name}: give the heading that the file has for it.")
-        if column in headings or letters(heading) in map(letters, headings.values()):
-            raise InputError(f"--column {name}: this column or heading is given twice; keep one.")
-        headings[column] = heading
+        for heading in listed(given) or [""]:
+            if not letters(heading):
+                raise InputError(f"--column {name}: give the heading that the file has for it.")
+            if taken.setdefault(letters(heading), column) != column:
+                raise InputError(f"--column {name}: this heading is given twice; keep one.")
+            headings.setdefault(column, []).append(heading)
     return headings
 
 

@@ -1,129 +1,191 @@
-"""A table as text cells, whatever file it came from."""
+"""A table as rows of text under its headings, and what was found in reading it."""
 
-import difflib
-import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import NamedTuple
 
-from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.grids.grid import Grid, column_letter
+from sourcefront._core.wording import and_more, shown
+from sourcefront._sourcing.files.grids.grid import Grid, Record, column_letter
 from sourcefront._sourcing.files.grids.units import Unit
-from sourcefront._sourcing.files.tables.layout import Layout
+from sourcefront._sourcing.files.tables.layout import Fit, Layout, letters
+from sourcefront._sourcing.files.tables.options import ReadingChoices
 
-_MAX_COMPARED = 60
 # What comes along, unseen, with text that is pasted from a web page or a PDF.
 _UNSEEN = str.maketrans("\xa0\u202f", "  ", "\xad\u200b\u200e\u200f\u2060\ufeff")
 
 
-class Note(NamedTuple):
-    """A doubt about some cells, of which `place` is the first.
+class Row(list[str]):
+    """Its cells, and its number as a spreadsheet shows it. A row equals only itself."""
 
-    Notes with one `kind`, or else with one remark, become one warning.
+    __slots__ = ("number",)
+    __hash__ = object.__hash__  # type: ignore[assignment]
+    __eq__ = object.__eq__
+
+    def __init__(self, number: int, cells: Iterable[str]) -> None:
+        self.extend(cells)
+        self.number = number
+
+
+# What a row's cell may amount to. Rivals that have a reading in common are affected alike.
+Readings = Set[Hashable]
+# For a cell that matters even if every rival has the same.
+BY_ITSELF: Readings = frozenset()
+
+
+class Doubt(NamedTuple):
+    """Something that can be read in two ways, or that looks like a term and is not read.
+
+    With a `position`, `cause` follows the value of the cell there. With no `rows`, it names its
+    own place. `--accept kind` settles it, if it has a kind, and so does each of the `options`.
+    """
+
+    rows: Mapping[Row, Readings]
+    position: int | None
+    cause: str
+    kind: str
+    options: tuple[str, ...]
+
+
+class Note(NamedTuple):
+    """What is left out or rounded. Those with one remark become one warning.
+
+    With `of_rows`, the remark follows their number, as in "3 rows left out".
     """
 
     place: str
     remark: str
     cells: int = 1
-    kind: str = ""
+    of_rows: bool = False
 
 
 class Extract(NamedTuple):
-    """Of a grid that holds one supplier's columns: where each is in the sheet that it came from.
+    """One supplier's part of a sheet on which several stand side by side.
 
-    The first `shared` columns belong to every supplier.
+    `positions` has the place of each column on the sheet. The first `shared` are every supplier's.
     """
 
+    records: list[Record]
     positions: list[int]
     shared: int
     supplier: str
     name_cell: str
 
 
-@dataclass
-class CellGrid(Grid):
-    """A grid, and what was found in reading it."""
-
-    notes: list[Note] = field(default_factory=list)
-    extract: Extract | None = None
-
-    def letter(self, position: int) -> str:
-        """Of a column, as the user sees it. Empty for one that was added in reading."""
-        if self.extract is None:
-            return column_letter(position)
-        return "".join(map(column_letter, self.extract.positions[position : position + 1]))
-
-
 class FoundColumn(NamedTuple):
     position: int
-    unit: Unit
+    unit: Unit = Unit()
+    fit: Fit = Fit.OWN_NAME
 
 
-@dataclass
+@dataclass(eq=False)
 class TextTable:
     """The rows of data in a grid, each with one cell for each heading.
 
-    `remarks` say what was passed over or filled in where there is no doubt about it.
+    `asides` are the titles and notes around them. `void` has the rows that do not count, each with
+    the reason. `remarks` say what was passed over or filled in where there is no doubt about it.
     """
 
-    grid: CellGrid
+    grid: Grid
     layout: Layout
+    choices: ReadingChoices
     header_row: int
     headings: list[str]
+    extract: Extract | None = None
     columns: dict[str, FoundColumn] = field(default_factory=dict)
-    rows: list[list[str]] = field(default_factory=list)
-    row_numbers: list[int] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    asides: list[Record] = field(default_factory=list)
+    void: dict[Row, str] = field(default_factory=dict)
+    # The positions that are accounted for, though they are none of the layout's columns.
+    settled: set[int] = field(default_factory=set)
     remarks: list[str] = field(default_factory=list)
-    title_currency: str = ""
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        """The supplier's, where no column gives it."""
+        return self.extract.supplier if self.extract else self.grid.name
 
     def unread(self) -> list[tuple[int, str]]:
-        """The position and heading of each column that is none of the layout's."""
-        used = {column.position for column in self.columns.values()}
-        return [(n, heading) for n, heading in enumerate(self.headings) if n not in used]
+        """The position and heading of each column that is neither read nor ignored."""
+        used = {column.position for column in self.columns.values()} | self.settled
+        return [
+            (position, heading)
+            for position, heading in enumerate(self.headings)
+            if position not in used and letters(self.title(position)) not in self.choices.ignore
+        ]
 
-    def fault(self, row: int, reason: str) -> None:
-        self.grid.faults.append((row, f"{self._place(row)}: {reason}."))
+    def title(self, position: int) -> str:
+        """What an option calls a column."""
+        return self.headings[position] or f"column {self.letter(position)}"
 
-    def note(self, row: int, remark: str, kind: str = "") -> None:
-        self.grid.notes.append(Note(self._place(row), remark, kind=kind))
+    def heading(self, column: str) -> str:
+        return self.headings[self.columns[column].position] if column in self.columns else ""
+
+    def cells(self, position: int) -> list[str]:
+        return list(map(itemgetter(position), self.rows))
 
     def texts(self, column: str) -> list[str]:
         """Empty cells if the table has no such column."""
-        if column not in self.columns:
-            return [""] * len(self.rows)
-        return list(map(itemgetter(self.columns[column].position), self.rows))
+        found = self.columns.get(column)
+        return self.cells(found.position) if found else [""] * len(self.rows)
 
-    def add_column(self, column: str, text: str) -> None:
-        """One that the file does not have, with the same text in each row."""
-        self.columns[column] = FoundColumn(len(self.headings), Unit())
-        self.headings.append("")
-        for row in self.rows:
+    def add_column(self, column: str, texts: Iterable[str], heading: str = "") -> None:
+        """One that the file does not have."""
+        self.columns[column] = FoundColumn(len(self.headings))
+        self.headings.append(heading)
+        for row, text in zip(self.rows, texts, strict=False):
             row.append(text)
 
-    def cell_place(self, index: int, column: str) -> str:
-        number, extract = self.row_numbers[index], self.grid.extract
-        place = f"{self.grid.source}, row {number}, column {column}"
-        if column not in self.columns:
+    def drop_rows(self, rows: Iterable[Row], remark: str = "") -> None:
+        if dropped := set(rows):
+            self.rows = [row for row in self.rows if row not in dropped]
+            self.remark(dropped, remark)
+
+    def remark(self, rows: Iterable[Row], remark: str) -> None:
+        if remark and (numbers := [row.number for row in rows]):
+            self.remarks.append(f"Row {min(numbers)}{and_more(len(numbers))} {remark}.")
+
+    def fault(self, number: int, reason: str) -> None:
+        self.faults.append((number, f"{self.place(number)}: {reason}."))
+
+    def doubt(
+        self, rows: Iterable[Row], position: int | None, cause: str, kind: str, *options: str
+    ) -> None:
+        """About these rows, if there are any. They may come with their `Readings`."""
+        if own := rows if isinstance(rows, Mapping) else dict.fromkeys(rows, BY_ITSELF):
+            self.doubts.append(Doubt(own, position, cause, kind, options))
+
+    def sheet_position(self, position: int) -> int | None:
+        """None for a supplier's column that was added in reading."""
+        if self.extract is None:
+            return position
+        return next(iter(self.extract.positions[position:]), None)
+
+    def is_struck(self, row: Row, position: int) -> bool:
+        return (row.number, self.sheet_position(position)) in self.grid.struck
+
+    def letter(self, position: int) -> str:
+        on_sheet = self.sheet_position(position)
+        return "" if on_sheet is None else column_letter(on_sheet)
+
+    def place(self, number: int, position: int | None = None) -> str:
+        """Of a row or a cell, as a message names it. The keys of JSON objects are in no row."""
+        place = f"{self.grid.source}, row {number}" if number else self.grid.source
+        if position is None:
             return place
-        position = self.columns[column].position
-        if extract and column == "supplier":
+        names = [name for name, found in self.columns.items() if found.position == position]
+        heading, extract = self.headings[position], self.extract
+        place += f", column {names[0] if names else self.letter(position)}"
+        if extract and names == ["supplier"]:
             return f"{place} (named in cell {extract.name_cell})"
         if extract and extract.shared <= position < len(extract.positions):
-            return (
-                f"{place} (cell {self.grid.letter(position)}{number}, of {shown(extract.supplier)})"
-            )
-        heading = self.headings[position]
-        return place if heading in (column, "") else f"{place} ({shown(heading)})"
-
-    def drop_rows(self, indices: set[int]) -> None:
-        self.rows = [row for n, row in enumerate(self.rows) if n not in indices]
-        self.row_numbers = [row for n, row in enumerate(self.row_numbers) if n not in indices]
-
-    def _place(self, row: int) -> str:
-        # The keys of JSON objects are in no row.
-        return f"{self.grid.source}, row {row}" if row else self.grid.source
+            cell = f"cell {self.letter(position)}{number}" if names else shown(heading)
+            return f"{place} ({cell}, of {shown(extract.supplier)})"
+        return place if heading in (*names, "") else f"{place} ({shown(heading)})"
 
 
 def as_seen(name: str) -> str:
@@ -136,14 +198,6 @@ def appearance(name: str) -> str:
     return " ".join(as_seen(name).split())
 
 
-def nearest(name: str, known: Iterable[str], likeness: float = 0) -> str:
-    """The known name most like this one; empty if none is as alike as asked, from 0 to 1."""
-    by_letters = {letters(candidate): candidate for candidate in known}
-    wanted = letters(name[:_MAX_COMPARED])
-    found = difflib.get_close_matches(wanted, by_letters, n=1, cutoff=likeness)
-    return by_letters[found[0]] if found else ""
-
-
-def letters(heading: str) -> str:
-    """Equal for headings that differ only in case or spacing."""
-    return re.sub(r"[\s_.\-\u200b\ufeff]+", "", unicodedata.normalize("NFKC", heading).casefold())
+def folded(name: str) -> str:
+    """Equal for names that differ only in case, width or spacing."""
+    return appearance(unicodedata.normalize("NFKC", name)).casefold()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
-from sourcefront._core.wording import and_more, shown
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.tables.numbers import rough_value
 from sourcefront._sourcing.files.tables.table import TextTable
 
@@ -22,29 +22,21 @@ _SUM_FORMULA = re.compile(r"=(?:SUM|SUBTOTAL)\(", re.IGNORECASE)
 def drop_totals(table: TextTable, spanning: Sequence[str]) -> None:
     """`spanning` are the names that a row of data may leave to the row above."""
     totals = _Totals(table, spanning).find()
-    if totals:
-        first = table.row_numbers[min(totals)]
-        table.remarks.append(f"Row {first}{and_more(len(totals))} holds totals, and is left out.")
-        table.drop_rows(totals | _closing_rows(table, max(totals) + 1))
-
-
-def _closing_rows(table: TextTable, start: int) -> set[int]:
-    """Below its last total a bid has such rows as "Bid bond", which have no quantity."""
-    demands = table.texts("demand")
-    if len(table.layout.keys) != 1 or not any(demands) or any(demands[start:]):
-        return set()
-    if start < len(demands):
-        remark = (
-            "this row and those below it follow the totals and have no demand, and are left out"
-        )
-        table.note(table.row_numbers[start], remark)
-    return set(range(start, len(demands)))
+    if not totals:
+        return
+    # Below its last total a bid has such rows as "Bid bond", which have no quantity.
+    start, demands = max(totals) + 1, table.texts("demand")
+    is_bid = len(table.layout.keys) == 1 and any(demands) and not any(demands[start:])
+    closing = table.rows[start:] if is_bid else []
+    table.asides += [(row.number, row) for row in closing]
+    table.drop_rows([table.rows[index] for index in totals], "holds totals, and is left out")
+    table.drop_rows(closing, "follows the totals with no demand, and is left out")
 
 
 class _Totals:
     def __init__(self, table: TextTable, spanning: Sequence[str]) -> None:
         self._table = table
-        layout, places = table.layout, {name: at for name, (at, _) in table.columns.items()}
+        layout, places = table.layout, {name: own.position for name, own in table.columns.items()}
         self._keys = [places[name] for name in layout.keys]
         self._spanning = {places[name] for name in spanning}
         self._numbers = [places[name] for name in layout.numbers if name in places]
@@ -103,7 +95,7 @@ class _Totals:
             return False
         if self._adds_up(index, start, 1):
             return True
-        number, plain = self._table.row_numbers[index], bool(_LABEL.fullmatch(label))
+        number, plain = row.number, bool(_LABEL.fullmatch(label))
         may_span = bool(self._spanning - {position})
         if may_span and all(row[required] for required in self._required):
             if plain:
@@ -111,8 +103,6 @@ class _Totals:
                 reason = f"{shown(label)} could be a name or a row of totals. {advice}"
                 self._table.fault(number, reason)
             return plain
-        if not plain and any(row[other] for other in self._numbers):
-            self._table.note(number, f"{shown(label)} is taken as a row of totals, and left out")
         return plain or any(row[other] for other in range(len(row)) if other != position)
 
     def _is_total_of_one_name(self, index: int, start: int) -> bool:
@@ -132,10 +122,8 @@ class _Totals:
         label = next(filter(_LABEL.fullmatch, names))
         if not adds_up and label.casefold() == "total":
             return False
-        remark = (
-            f"{shown(label)} is read as a name, but the row looks like totals. If so, delete it"
-        )
-        self._table.note(self._table.row_numbers[index], remark)
+        cause = f"{shown(label)} is read as a name, but the row looks like totals"
+        self._table.doubt([self._table.rows[index]], None, cause, "odd-name")
         return False
 
     def _adds_up(self, index: int, start: int, fewest_rows: int) -> bool:

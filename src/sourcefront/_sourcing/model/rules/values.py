@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from sourcefront._sourcing.model.columns import MAX_TOTAL
 from sourcefront._sourcing.model.decimals import MAX_PLACES, places, rounded, to_decimal
-from sourcefront._sourcing.model.offer import MAX_TOTAL
 
 
 def number(value: Any) -> Decimal:

@@ -1,0 +1,350 @@
+"""Telling the labels among the columns that are not read from the terms of an offer.
+
+A term is known by words in its heading or its cells. Its doubt gives each row's `Readings`, by
+which `findings` decides whether it could change the award.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
+from itertools import islice
+from typing import NamedTuple
+
+from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.dates import possible_dates
+from sourcefront._sourcing.files.grids.units import unit_of, words
+from sourcefront._sourcing.files.quotes.wording import VOID_STATUS
+from sourcefront._sourcing.files.tables.layout import Fit
+from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value, taken_apart
+from sourcefront._sourcing.files.tables.options import option
+from sourcefront._sourcing.files.tables.qualifiers import unit_positions
+from sourcefront._sourcing.files.tables.table import BY_ITSELF, Readings, Row, TextTable, folded
+
+
+class Context(NamedTuple):
+    """What a cell is held against: its row's price as quoted, and its component's demand."""
+
+    heading: str
+    price: float
+    demand: float
+    as_of: date
+
+
+class Term(NamedTuple):
+    """A heading that has the words `shows`, and none of `unless`. It may be meant as `column`.
+
+    `readings` gives None for a cell that changes nothing.
+    """
+
+    noun: str
+    shows: str
+    unless: str
+    readings: Callable[[str, Context], Readings | None]
+    column: str = ""
+
+
+def _amount(cell: str, context: Context) -> Readings | None:
+    """The same amount for all rivals favours none, and nor does the same share of the price."""
+    if not (value := rough_value(cell)):
+        is_worded = _EXTRA.fullmatch(cell) or (re.search("[1-9]", cell) and _MONEY.search(cell))
+        return {folded(cell)} if is_worded else None
+    if "%" in context.heading + cell or not context.price:
+        return {value}
+    return {value, f"{value / context.price:.2g} of the price"}
+
+
+def _value(cell: str, _: Context) -> Readings | None:
+    return {rough_value(cell) or folded(cell)} if re.search("[1-9]", cell) else None
+
+
+def _text(cell: str, _: Context) -> Readings | None:
+    return {folded(cell)}
+
+
+def _nonzero(cell: str, _: Context) -> Readings | None:
+    return BY_ITSELF if rough_value(cell) else None
+
+
+def _units(cell: str, context: Context) -> float:
+    """A limit in money, as units."""
+    in_money = _OF_MONEY.search(context.heading) or unit_of(words(context.heading + cell)).currency
+    count = rough_count(cell) if rough_value(cell) else 0
+    return count / (context.price or 1) if in_money else count
+
+
+def _least(cell: str, context: Context) -> Readings | None:
+    if (units := _units(cell, context)) <= 1:
+        return None
+    return BY_ITSELF if units > context.demand else {rough_value(cell)}
+
+
+def _multiple(cell: str, context: Context) -> Readings | None:
+    if (units := rough_count(cell)) == 1:
+        return None
+    return BY_ITSELF if context.demand % units else None
+
+
+def _most(cell: str, context: Context) -> Readings | None:
+    # Twice the demand leaves room for losses and for whole packs.
+    is_ample = not taken_apart(cell) or _units(cell, context) >= 2 * context.demand
+    return None if is_ample else BY_ITSELF
+
+
+def _ended(cell: str, context: Context) -> Readings | None:
+    return BY_ITSELF if any(day < context.as_of for day in possible_dates([cell])[cell]) else None
+
+
+def _not_begun(cell: str, context: Context) -> Readings | None:
+    return BY_ITSELF if any(day > context.as_of for day in possible_dates([cell])[cell]) else None
+
+
+def _incremental(cell: str, _: Context) -> Readings | None:
+    return None if "".join(words(cell)) in ("allunits", "allunit", "all", "volume") else BY_ITSELF
+
+
+def _buyer_ships(cell: str, _: Context) -> Readings | None:
+    return {"collected"} if _COLLECTED.match(cell) else None
+
+
+_IDENTIFIER = re.compile(
+    r".*\b(?:id|no|number|code|name|type|class|category|group|ref|reference|url|template|account"
+    r"|address|method|carrier|country|description|mode|score|rating|rank|index|grade|center|centre"
+    r"|location|point|port|zone|list|terms|by|contact|uom|currency)"
+)
+_PHYSICAL = (
+    r"weight|mass|kg|g|co 2\w*|co|carbon|emissions?|distance|km|miles|length|width|height|mm|cm|m 3"
+    r"|temp\w*|voltage|power|load|pressure|speed|on time|otd|performance|score|rating|accuracy"
+)
+_REFERENCE = (
+    r"target|budget\w*|estimated?|est|last|previous|prior|old|historic\w*|standard|std|best|low"
+    r"|lowest|highest|high|average|avg|mean|median|list|retail|msrp|rrp|sales?|selling|savings?"
+    r"|variance|difference|diff|delta|should|baseline|benchmark|incumbent|valuation|margin|market"
+    r"|engineers?|vs|ref|reference|company currency|base|paid|revenue|turnover|bond|change|current"
+    r"|total|subtotal|ext|extended|extension|amount|line|sum|spend|value|score|rank|min|max"
+)
+_OF_ORDERS = r"orders?|qty|quantity|units|value|spend|amount|buy|lot|batch|purchase|invoice|supply"
+_OF_MONEY = re.compile(r"\b(?:value|spend|amount|invoice|mov)\b", re.IGNORECASE)
+_MONEY = re.compile(r"[$€£¥%]|\b(?:usd|eur|gbp)\b", re.IGNORECASE)
+_EXTRA = re.compile(
+    r"extra|excluded|excl\.?|not included|additional|at cost|tb[acd]", re.IGNORECASE
+)
+_COLLECTED = re.compile(r"(?:exw|ex works|fca|fas|fob(?! dest))\b", re.IGNORECASE)
+_CHARGES = (
+    r"duty|duties|tariffs?|tax|taxes|vat|gst|hst|mwst|zoll|customs|levy|surcharges?|fees?|charges?"
+    r"|tooling|nre|set ?up|handling|insurance|freight|fracht|shipping|carriage|postage|deposit"
+    r"|premium|mark ?up|adder|landed|commission|reeling|installation|delivery|transport"
+)
+_TIME = r"time|days?|weeks?|date|reliability|sd"
+# The first that a heading shows is taken.
+_TERMS = (
+    Term("a kind of price break that is not supported", r"(?:break|tier) type", "", _incremental),
+    Term("a variant of the component", r"variants?", "", _text, "component"),
+    Term("a sign that freight is not included", r"incoterms?|delivery terms", "", _buyer_ships),
+    Term(
+        "a start", r"valid\w* (?:from|start)|effective|starts?|begins?", "end|to|until", _not_begun
+    ),
+    Term("an end", r"valid|validity|expir\w+|until|ends?|good (?:thru|through|till)", "", _ended),
+    Term("a discount", r"discounts?|disc|rebates?|rabatt|skonto|off|allowance", "one|cut", _amount),
+    Term(
+        "a least order",
+        rf"moq|mov|mindest\w+|(?:min|minimum) (?:\w+ )?(?:{_OF_ORDERS})|order (?:min|minimum)",
+        "charges?|fees?",
+        _least,
+        "min_order",
+    ),
+    Term(
+        "a limit",
+        rf"(?:max|maximum) (?:\w+ )?(?:{_OF_ORDERS})|capacity|allocation|quota|ceiling|limit|cap"
+        r"|avail\w*|(?:supplier|vendor|factory|distributor|total) (?:stock|inventory)|^stock",
+        rf"{_PHYSICAL}|{_TIME}|credit|mah|l|ml|gb|uom|utili[sz]ation|%",
+        _most,
+        "max_order",
+    ),
+    Term(
+        "a pack",
+        r"multiples?|increments?|(?:lot|batch|case|box|carton|reel|pack) (?:size|qty|quantity)"
+        r"|(?:units|pieces|pcs|qty|quantity) (?:per )?(?:pack|box|case|carton|reel|bag)|^pack$",
+        _PHYSICAL,
+        _multiple,
+        "pack_size",
+    ),
+    Term("a need", r"on hand|on order|inventory|safety stock", _TIME, _nonzero),
+    Term("a lead time", r"lead ?times?|lieferzeit|delivery (?:in )?(?:days|weeks)", "sd", _value),
+    Term("a charge", _CHARGES, f"{_PHYSICAL}|{_TIME}|total incl|rated?s? of", _amount),
+    Term("a further price or cost", r"prices?|costs?|preis", f"{_REFERENCE}|per$|unit$", _amount),
+    Term(
+        "a quantity",
+        r"qty|quantity|demand|menge",
+        f"{_REFERENCE}|backorder\\w*|annual",
+        _value,
+        "min_order",
+    ),
+)
+_REMARKS = re.compile(r"(?:\w+ )?(?:notes?|comments?|remarks?|conditions|exceptions|memo|info)|")
+_AMOUNT = r"(?:[$€£¥] ?\d|\d ?(?:[$€£%]|usd\b|eur\b|gbp\b))"
+# As a note would say it: "plus $50 setup", "min. order 500", "5% discount", "freight extra".
+_TERM_IN_TEXT = re.compile(
+    rf"\b(?:{_CHARGES}|discount|rebate)\b[^.;\d]{{0,20}}[\d.,]*{_AMOUNT}"
+    rf"|{_AMOUNT}[\d.,]* (?:\w+ ){{0,2}}(?:{_CHARGES}|discount|rebate|off|extra)\b|\+ ?[$€£¥] ?\d"
+    rf"|\b(?:{_CHARGES}) (?:is |are )?(?:extra|not included|excluded)"
+    rf"|\b(?:plus|excl\w*\.?) (?:{_CHARGES})"
+    r"|\b(?:moq|(?:min|max)(?:imum)?\.? (?:order|qty|quantity|buy)(?: \w+){0,2})\W{0,3}\d"
+    r"|\bonly \d[\d,]* (?:\w+ )?(?:available|in stock|left)|\bper (?:100+|1,000|box|pack|case)\b"
+    r"|\b(?:withdrawn|cancell?ed|expired|disqualified|discontinued|do not (?:use|order|buy))\b",
+    re.IGNORECASE,
+)
+_SAMPLE = 50
+_SAME_MEASURE = {
+    spelling: group.split()[0]
+    for group in (
+        "piece no nr each unit stück st pce item",
+        "kg kilo kilogram kilogramme",
+        "lb pound",
+        "m meter metre mtr",
+        "l liter litre ltr",
+        "ft foot feet lf lft",
+        "box bx boxe",
+    )
+    for spelling in group.split()
+}
+
+
+def doubt_unread_columns(
+    table: TextTable, prices: Mapping[Row, float], demands: Mapping[Row, float], as_of: date
+) -> None:
+    """The rows in `prices` are the offers."""
+    rows = [row for row in table.rows if row in prices]
+    for position, heading in table.unread():
+        if term := _term_of(table, position):
+            readings = {}
+            for row in (row for row in rows if row[position]):
+                context = Context(heading, prices[row], demands[row], as_of)
+                if (own := term.readings(row[position], context)) is not None:
+                    readings[row] = own
+            cause = f"looks like {term.noun}, and is not read"
+            options = _options(table, position, term.column)
+            table.doubt(readings, position, cause, "", *options)
+        elif terms := _terms_in_cells(heading, set(table.cells(position))):
+            noted = {row: terms[row[position]] for row in rows if row[position] in terms}
+            cause = "looks like a term of the offer, and is not read"
+            table.doubt(noted, position, cause, "", option("ignore", table.title(position)))
+
+
+def doubt_notes(table: TextTable, suppliers: Sequence[str]) -> None:
+    """A term in a title or a footnote holds for the suppliers that it names, or else for all."""
+    for number, cells in table.asides:
+        text = " ".join(filter(None, cells))
+        if found := _TERM_IN_TEXT.search(text):
+            named = {name for name in suppliers if len(name) > 2 and name in text}
+            pairs = zip(table.rows, table.texts("supplier"), strict=True)
+            rows = {row: {folded(found[0])} for row, name in pairs if name in named or not named}
+            cause = f"row {number} says {shown(text)}, which looks like a term and is not read"
+            table.doubt(rows, None, cause, "note")
+
+
+def doubt_measures(tables: Sequence[TextTable], needed_in: Mapping[str, str]) -> None:
+    """A box is a fine unit, as long as all of a component's offers, and its demand, are for one."""
+    said = {table: list(_measures(table)) for table in tables}
+    every = {measure for own in said.values() for *_, measure in own}
+    in_heading = any(own and own[0][1] == t.columns["unit_price"][0] for t, own in said.items())
+    spelt: dict[str, dict[str, str]] = {
+        name: {measure_of(text): text} for name, text in needed_in.items() if measure_of(text)
+    }
+    for table, own in said.items():
+        for row, position, measure in own:
+            is_cell = position != table.columns["unit_price"].position
+            of_component = spelt.setdefault(row[table.columns["component"].position], {})
+            of_component.setdefault(measure, row[position] if is_cell else measure)
+    if len(every | set(map(measure_of, set(needed_in.values()))) - {""}) < 2 and not in_heading:
+        return
+    for table, own in said.items():
+        component = table.columns["component"].position
+        for row, position, measure in own:
+            needed = measure_of(needed_in.get(row[component], ""))
+            others = [shown(text) for key, text in spelt[row[component]].items() if key != measure]
+            cause = f"is in {shown(measure)}, but a rival or the demand is in "
+            cause += f"{' or '.join(others) or 'pieces'}. Give all in one unit"
+            readings = BY_ITSELF if needed and measure != needed else {measure}
+            table.doubt({row: readings}, position, cause, "units")
+        # A row that names no unit is taken to be in its rivals', or for one piece.
+        if every and (bare := set(table.rows) - {row for row, *_ in own}):
+            readings = {None, *(["piece"] if in_heading else every)}
+            table.doubt(dict.fromkeys(bare, readings), None, "", "units")
+
+
+def measure_of(text: str) -> str:
+    """Alike for the spellings of one unit of measure. Empty for none, or a bare number."""
+    if not any(map(str.isalpha, text)):
+        return ""
+    unit = unit_of(words(text.replace("(s)", "")))
+    stems = (word.removesuffix("s") for word in (unit.scale, unit.time, *unit.others))
+    return " ".join(_SAME_MEASURE.get(w, w) for w in stems if w not in ("", "1")) or "piece"
+
+
+def _measures(table: TextTable) -> Iterator[tuple[Row, int, str]]:
+    """A price for a stated number of units is converted, whatever they are packed in."""
+    price, positions = table.columns["unit_price"], unit_positions(table, "unit_price", "")
+    per = re.search(r"(?:\bper\b|/) ?([^\W\d]+)", table.headings[price.position], re.IGNORECASE)
+    if not positions and not (per and price.unit.others):
+        return
+    position = positions[0] if positions else price.position
+    texts = table.cells(position) if positions else [per[1] if per else ""] * len(table.rows)
+    measures = {text: measure_of(text) for text in set(texts)}
+    for row, text, lot in zip(table.rows, texts, table.texts("price_per"), strict=True):
+        if measures[text] and lot in ("", "1"):
+            yield row, position, measures[text]
+
+
+def _term_of(table: TextTable, position: int) -> Term | None:
+    heading = table.headings[position]
+    said = " ".join(words(heading))
+    if position in unit_positions(table, "unit_price", "", "transport_time", "production_time"):
+        return None
+    for place, term in enumerate(_TERMS):
+        if place > 2 and _IDENTIFIER.fullmatch(said):
+            return None
+        if _has(term.shows, said) and not (term.unless and _has(term.unless, said)):
+            return None if _is_covered(table, term, said) else term
+    cells = islice(filter(None, (row[position] for row in table.rows)), _SAMPLE)
+    typed = [taken_apart(cell) for cell in cells]
+    if typed and all(own and own.unit.currency for own in typed) and not _has(_REFERENCE, said):
+        return Term("a charge", "", "", _amount)
+    return None
+
+
+def _is_covered(table: TextTable, term: Term, said: str) -> bool:
+    """Whether a column that is read already says what this one would."""
+    if term.readings is _buyer_ships:
+        return "transport_cost" in table.columns or "fixed_cost" in table.columns
+    if term.noun == "a lead time":
+        return "transport_time" in table.columns
+    # Beside a plain price, "Price 2023" is what was paid then.
+    is_past = re.search(r"\b(?:20\d\d|fy \d\d)\b", said) and _has("prices?|costs?", said)
+    return bool(is_past) and table.columns["unit_price"].fit < Fit.NUMBERED
+
+
+def _terms_in_cells(heading: str, cells: set[str]) -> dict[str, Readings]:
+    """A remark is searched for a term. Elsewhere only a whole cell such as "Cancelled" is one."""
+    if _REMARKS.fullmatch(" ".join(words(heading))):
+        found = {cell: _TERM_IN_TEXT.search(cell) for cell in cells}
+        return {cell: {folded(cell)} for cell, own in found.items() if own}
+    return {
+        cell: BY_ITSELF if cell.lower() == "incremental" else {cell}
+        for cell in cells
+        if cell.lower() == "incremental" or VOID_STATUS.fullmatch(cell.lower())
+    }
+
+
+def _options(table: TextTable, position: int, column: str) -> Iterator[str]:
+    heading = table.title(position)
+    if column == "component":
+        yield option("column", f"component={table.heading(column)}+{heading}")
+    elif column and column not in table.columns and not _OF_MONEY.search(heading):
+        numbers = (taken_apart(cell) for cell in set(table.cells(position)) if cell)
+        if all(numbers) and not unit_of(words(heading)).currency:
+            yield option("column", f"{column}={heading}")
+    yield option("ignore", heading)
+
+
+def _has(pattern: str, said: str) -> bool:
+    return re.search(rf"(?<!\S)(?:{pattern})(?!\S)", said) is not None
