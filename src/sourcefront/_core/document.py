@@ -107,7 +107,7 @@ class Table:
         return list(columns), [[own.cell(row) for own in columns.values()] for row in self.records]
 
     def shown(self) -> list[tuple[Column, list[Any]]]:
-        """The columns that people see, each with its cells. None at all if there are no rows."""
+        """The columns that people see, each with its cells. A table with no rows has none."""
         records = list(self.records)
         titled = ((own, list(own.cells(records))) for own in self.columns if own.title is not None)
         return [

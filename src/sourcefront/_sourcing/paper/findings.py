@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from sourcefront._core.arrays import Floats
+from sourcefront._core.wording import some_names
 from sourcefront._sourcing.paper import published
 from sourcefront._sourcing.paper.case_study import CaseStudy
 from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS, UNCERTAIN
@@ -86,11 +87,11 @@ def _added(rows: Sequence[SweepRow], start: float, end: float) -> Floats:
 def _every(sweeps: Sweeps, count: int, what: str, exceptions: list[str], detail: str) -> Evidence:
     """For a claim about every Γ. It names the cases against it, and those that were not run."""
     if exceptions:
-        rest = len(exceptions) - _EXCEPTIONS_NAMED
-        named = "; ".join(exceptions[:_EXCEPTIONS_NAMED] + [f"and {rest} more"] * (rest > 0))
+        named = some_names(exceptions, _EXCEPTIONS_NAMED, "; ")
         return Evidence(False, f"at {len(exceptions)} of {count} {what}: {named}")
-    untested = "; half steps of Γ are not tested" * (len(sweeps("both")) < len(PAPER_GAMMAS))
-    return Evidence(True, f"all {count} {what}; {detail}{untested}")
+    if len(sweeps("both")) < len(PAPER_GAMMAS):
+        detail += "; half steps of Γ are not tested"
+    return Evidence(True, f"all {count} {what}; {detail}")
 
 
 def _rises(objective: int, sweeps: Sweeps) -> Evidence:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sourcefront._core.wording import counted, percent, some_names
-from sourcefront._sourcing.model.offer import Offer, disruption_probabilities
+from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.result import Result, Service, front_of
@@ -17,6 +17,9 @@ from sourcefront._sourcing.risk.supplier_failure import SupplierFailure, supplie
 LOW_LEVEL = 0.9
 # In good units expected, over demand.
 _LARGE_SURPLUS = 1.25
+# These only choose the words for a surplus: the share of demand that is left without the largest
+# order, and the standard deviations that would use the surplus up.
+_NEARLY_ALL, _WIDE_MARGIN = 0.9, 4
 
 
 def interval_text(interval: Interval, places: int) -> str:
@@ -97,9 +100,10 @@ def _surplus_text(problem: Problem, orders: Plan) -> str:
     """Where a plan for a service level orders far more than demand, and why."""
     by_reason: dict[str, list[tuple[float, str]]] = {}
     for part in problem.components:
-        placed = [(o, q) for o in part.offers if (q := orders.get((part.name, o.supplier)))]
-        if (ratio := _ratio(part, placed)) >= _LARGE_SURPLUS:
-            by_reason.setdefault(_surplus_cause(part, placed), []).append((ratio, part.name))
+        quantities = [orders.get((part.name, offer.supplier), 0) for offer in part.offers]
+        ratio, reason = _large_surplus(part, quantities)
+        if reason:
+            by_reason.setdefault(reason, []).append((ratio, part.name))
     sentences = []
     for reason, found in by_reason.items():
         found.sort(key=lambda pair: -pair[0])
@@ -107,28 +111,26 @@ def _surplus_text(problem: Problem, orders: Plan) -> str:
         sentences.append(
             f"{ratios} times the demand for {some_names([n for _, n in found])}, {reason}"
         )
-    return (f"Surplus: the plan buys {'; and '.join(sentences)}.") if sentences else ""
+    return f"Surplus: the plan buys {'; and '.join(sentences)}." if sentences else ""
 
 
 def surplus_remark(part: Component, quantities: Sequence[int]) -> str:
     """The same for one component, with a quantity for each offer. Empty for an ordinary order."""
-    placed = [(o, q) for o, q in zip(part.offers, quantities, strict=True) if q]
-    ratio = _ratio(part, placed)
+    ratio, reason = _large_surplus(part, quantities)
+    return reason and f"{ratio:,.1f} times the demand, {reason}"
+
+
+def _large_surplus(part: Component, quantities: Sequence[int]) -> tuple[float, str]:
+    """The good units expected over the demand, and the reason if that is large."""
+    placed = [(offer, units) for offer, units in zip(part.offers, quantities, strict=True) if units]
+    ratio = sum(units * offer.yield_mean for offer, units in placed) / (part.demand or math.inf)
     if ratio < _LARGE_SURPLUS:
-        return ""
-    return f"{ratio:,.1f} times the demand, {_surplus_cause(part, placed)}"
-
-
-def _ratio(part: Component, placed: list[tuple[Offer, int]]) -> float:
-    return sum(q * o.yield_mean for o, q in placed) / part.demand if part.demand else 0
-
-
-def _surplus_cause(part: Component, placed: list[tuple[Offer, int]]) -> str:
-    units = [quantity * offer.delivery_mean for offer, quantity in placed]
+        return ratio, ""
+    delivered = [units * offer.delivery_mean for offer, units in placed]
     required = part.demand * (1 - SHORTFALL_TOLERANCE)
-    if len(placed) > 1 and sum(units) - max(units) >= required * 0.9:
-        return "so that the other suppliers make up for one that fails"
-    margins = [quantity * offer.yield_sd for offer, quantity in placed]
-    if sum(units) - 4 * sum(margins) <= required:
-        return "because its yields vary widely"
-    return "because of order limits, packs, price breaks, rules or whole units"
+    if sum(delivered) - max(delivered) >= _NEARLY_ALL * required:
+        return ratio, "so that the other suppliers make up for one that fails"
+    margin = _WIDE_MARGIN * sum(units * offer.yield_sd for offer, units in placed)
+    if sum(delivered) - margin <= required:
+        return ratio, "because its yields vary widely"
+    return ratio, "because of order limits, packs, price breaks, rules or whole units"

@@ -138,12 +138,15 @@ def point_table(
     return Table.of_rows([Column("Point", "point", WHOLE._replace(text=str)), *columns], rows)
 
 
+def point_text(front: PlanFront, index: int) -> str:
+    return ", ".join(f"{own.key} {own.format.text(own.at(index))}" for own in totals(front))
+
+
 def totals_text(front: PlanFront, plan: Plan) -> str:
-    figures = [f"{own.key} {own.format.text(own.at(plan.point - 1))}" for own in totals(front)]
     suppliers = counted(len({supplier for _, supplier in plan}), "supplier")
-    return f"{', '.join(figures)}, {counted(len(plan), 'order')} from {suppliers}"
+    return f"{point_text(front, plan.point - 1)}, {counted(len(plan), 'order')} from {suppliers}"
 
 
 def exact_point(front: PlanFront, index: int) -> tuple[Decimal, Decimal]:
-    cost, time = (total.at(index) for total in totals(front))
+    cost, time, *_ = (total.at(index) for total in totals(front))
     return cost, time

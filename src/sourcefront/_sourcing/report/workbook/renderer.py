@@ -146,6 +146,8 @@ class _SheetWriter:
 
 
 def _lines(text: str, width: int) -> int:
+    if len(text) <= width - 2 and "\n" not in text:
+        return 1
     return sum(len(textwrap.wrap(line, width - 2)) or 1 for line in text.split("\n"))
 
 
