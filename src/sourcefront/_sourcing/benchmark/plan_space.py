@@ -58,7 +58,7 @@ class PlanSpace:
         return Evaluation(values.reshape(-1, 2), feasible, violation)
 
     def repair(self, population: Floats, rng: np.random.Generator) -> Floats:
-        from sourcefront._sourcing.methods.nsga2.population_repair import repaired_orders
+        from sourcefront._sourcing.methods.nsga2.repair import repaired_orders
 
         given = population.round().clip(0, self.upper).astype(np.int64)
         plans, covered = repaired_orders(self._arrays, given, self._allowed(given), rng)

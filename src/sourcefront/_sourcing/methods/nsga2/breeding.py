@@ -2,19 +2,23 @@
 
 from sourcefront._core.arrays import Flags, Ints
 from sourcefront._core.kernels import kernel, subkernel, whole
-from sourcefront._sourcing.methods.nsga2.draws import below
-from sourcefront._sourcing.methods.nsga2.elite_archive import add_elite, best_elite, copy_elite
+from sourcefront._sourcing.methods.nsga2.elite_archive import (
+    add_elite,
+    best_elite,
+    copy_elite,
+    swap_in,
+)
 from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, nudge
 from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
 from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend, subproblem_of
+from sourcefront._sourcing.methods.nsga2.population import totals
 from sourcefront._sourcing.methods.nsga2.repair import repair
-from sourcefront._sourcing.methods.nsga2.swapping import swap_in
-from sourcefront._sourcing.methods.nsga2.totals import totals
 from sourcefront._sourcing.methods.nsga2.workspace import (
     EliteArchive,
     Records,
     Scalarisation,
     Workspace,
+    below,
 )
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
@@ -32,31 +36,31 @@ def _search(
     nudges: int,
     improving: bool,
     kicked: bool,
-    work: Workspace,
+    space: Workspace,
 ) -> bool:
     """Archive some neighbours of an order within the cap, and a local optimum if `improving`.
 
     An improving child then takes the best order known, and the result is False if there is none.
     """
     start, end = arrays.start[component], arrays.start[component + 1]
-    sub, trial = subproblem_of(arrays, component, goal, work), work.spare[: end - start]
+    sub, trial = subproblem_of(arrays, component, goal, space), space.spare[: end - start]
     for number in range(nudges + improving):
         copy_order(child[start:end], trial)
         if number < nudges:
-            feasible = nudge(sub, trial, work.random)
+            feasible = nudge(sub, trial, space.random)
         else:
             if kicked:
-                kick(sub, trial, work.random)
-            feasible = repair(sub, trial, work.queue, work.random)
+                kick(sub, trial, space.random)
+            feasible = repair(sub, trial, space.queue, space.random)
             if feasible:
                 descend(sub, trial)
         if feasible:
-            sums = totals(arrays, work.parallel, component, trial)
-            add_elite(archive, component, start, trial, sums, work.random)
+            sums = totals(arrays, space.parallel, component, trial)
+            add_elite(archive, component, start, trial, sums, space.random)
     if not improving:
         return True
     return copy_elite(
-        archive, best_elite(archive, component, goal, whole(1), work.random), start, end, child
+        archive, best_elite(archive, component, goal, whole(1), space.random), start, end, child
     )
 
 
@@ -69,13 +73,13 @@ def _inherit(
     father: Ints,
     goal: Scalarisation,
     old_cap: int,
-    work: Workspace,
+    space: Workspace,
 ) -> bool:
     """Give a component the better parent's order, or the archive's if the new cap matters to it.
 
     False if the archive has none within that cap.
     """
-    parallel = work.parallel
+    parallel = space.parallel
     start, end = arrays.start[component], arrays.start[component + 1]
     differs = refit = False
     for offer in range(start, end):
@@ -90,8 +94,8 @@ def _inherit(
         for row in range(arrays.break_start[component], arrays.break_start[component + 1]):
             refit |= low < arrays.transport_time[row] <= high
     if refit:
-        add_elite(archive, component, start, child[start:end], own, work.random)
-        slot = best_elite(archive, component, goal, whole(1), work.random)
+        add_elite(archive, component, start, child[start:end], own, space.random)
+        slot = best_elite(archive, component, goal, whole(1), space.random)
         return copy_elite(archive, slot, start, end, child)
     cost, time, cap = totals(arrays, parallel, component, father[start:end])
     if (
@@ -112,12 +116,12 @@ def breed(
     seen_time: Ints,
     children: Ints,
     feasible: Flags,
-    work: Workspace,
+    space: Workspace,
 ) -> None:
     """Fill each row of `children`, and say if it is a feasible plan within its mating's cap."""
     components = len(arrays.required)
     for row in range(len(children)):
-        if not spend(work.evaluations_left):
+        if not spend(space.evaluations_left):
             return
         mating, child = matings[row], children[row]
         father, old_cap = parents[mating.father], mating.old_cap
@@ -128,18 +132,26 @@ def breed(
         # Crossover of each component, then the mutations: one call keeps the compile short.
         for task in range(components + mutations):
             mutating = task >= components
-            component = below(work.random, components) if mutating else task
+            component = below(space.random, components) if mutating else task
             if not (mutating or afresh) and _inherit(
-                arrays, archive, component, child, father, goal, old_cap, work
+                arrays, archive, component, child, father, goal, old_cap, space
             ):
                 continue
             improving = mating.greedy or not mutating
             kicked = mutating or (afresh and mating.at_end)
             found = _search(
-                arrays, archive, component, child, goal, _NUDGES * mutating, improving, kicked, work
+                arrays,
+                archive,
+                component,
+                child,
+                goal,
+                _NUDGES * mutating,
+                improving,
+                kicked,
+                space,
             )
             if not found and not mutating:
                 feasible[row] = False
                 break
         if feasible[row] and mutations and not mating.greedy:
-            swap_in(arrays, archive, child, goal, seen_cost, seen_time, work)
+            swap_in(arrays, archive, child, goal, seen_cost, seen_time, space)

@@ -8,7 +8,6 @@ from sourcefront._sourcing.methods.component.quantities import (
     round_down,
     round_up,
 )
-from sourcefront._sourcing.methods.nsga2.draws import below
 from sourcefront._sourcing.methods.nsga2.orders import (
     NO_QUANTITY,
     best_quantity,
@@ -17,7 +16,7 @@ from sourcefront._sourcing.methods.nsga2.orders import (
     spend,
     value,
 )
-from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem
+from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem, below
 
 _ROUNDING_PACKS = 3
 # A gain must be more than rounding error, or a descent could go round in a circle.
@@ -128,8 +127,6 @@ def nudge(sub: Subproblem, order: Ints, random: RandomState) -> bool:
     for _ in range(1 + below(random, whole(2))):
         offer = below(random, len(order))
         reach = 1 + (largest(sub, offer) >> below(random, whole(9)))
-        if below(random, whole(2)):
-            reach = whole(3)
         step = (1 + below(random, reach)) * (2 * below(random, whole(2)) - 1)
         order[offer] = _shifted(sub, offer, order[offer], step)
     return spend(sub.evaluations_left) and complete(sub, order, below(random, len(order)))

@@ -43,13 +43,13 @@ class MatingSelection:
         settings: Settings,
         rng: np.random.Generator,
     ) -> "MatingSelection":
-        work, caps = arrays.production_time, arrays.transport_time
+        workload, caps = arrays.production_time, arrays.transport_time
         if parallel:
-            caps = np.array([0, (caps + work * arrays.most).max()])
+            caps = np.array([0, (caps + workload * arrays.most).max()])
         return cls(
             parallel,
             np.unique(np.maximum(caps, lowest_transport_cap)),
-            (work.mean() or 1) / (arrays.unit_cost.mean() or 1),
+            (workload.mean() or 1) / (arrays.unit_cost.mean() or 1),
             min(_REFIT_RATE, 1 / len(arrays.required)),
             settings,
             rng,
@@ -86,7 +86,7 @@ class MatingSelection:
         father = np.where(rng.random(count) < self.settings.crossover_rate, neighbour, mother)
         side = rng.integers(4, size=count)
         to_cheapest, to_fastest = (mother == 0) & (side == 0), (mother == last) & (side == 1)
-        slope = self._slopes(objectives, own_caps)[mother] * rng.lognormal(0, 0.1, count)
+        slope = self._slopes(objectives, own_caps)[mother]
         slope[to_cheapest] *= _EXTREME_SLOPE
         slope[to_fastest] /= _EXTREME_SLOPE
         mutated, at_end = rng.random(count) < self.settings.mutation_rate, to_cheapest | to_fastest
@@ -116,8 +116,8 @@ class MatingSelection:
         """The production time that the front trades for a step of cost, near each member."""
         (cost, time), place = objectives, np.arange(len(caps))
         left, right = np.maximum(place - 2, 0), np.minimum(place + 2, place[-1])
-        work = time - caps
-        saved, paid = work[left] - work[right], cost[right] - cost[left]
+        workload = time - caps
+        saved, paid = workload[left] - workload[right], cost[right] - cost[left]
         return np.where((saved > 0) & (paid > 0), saved / np.maximum(paid, 1), self.typical_slope)
 
     def _deadlines(self, own_caps: Ints, mother: Ints) -> Ints:

@@ -20,21 +20,21 @@ NO_QUANTITY = -1
 
 @subkernel
 def subproblem_of(
-    arrays: OfferArrays, component: int, goal: Scalarisation, work: Workspace
+    arrays: OfferArrays, component: int, goal: Scalarisation, space: Workspace
 ) -> Subproblem:
     """It holds until the next call, which reuses the workspace's arrays."""
     start, end = arrays.start[component], arrays.start[component + 1]
     rules, first_row = arrays.rules[component], arrays.break_start[component]
-    least, most, rate, fee = work.limits[1], work.limits[2], work.values[0], work.values[1]
+    least, most, rate, fee = space.limits[1], space.limits[2], space.values[0], space.values[1]
     rows = arrays.break_start[component + 1] - first_row
     stepped = rows > end - start
     for offer in range(start, end):
-        work.limits[0, offer - start] = arrays.forced[offer]
+        space.limits[0, offer - start] = arrays.forced[offer]
     for own in range(rows):
         row = first_row + own
         top, pack, pace = arrays.most[row], arrays.pack[row], arrays.production_time[row]
         leeway = goal.cap - arrays.transport_time[row]
-        if work.parallel and pace:
+        if space.parallel and pace:
             top = min(top, leeway // pace // pack * pack)
         least[own] = arrays.least[row]
         most[own] = top if leeway >= 0 and top >= least[own] else 0
@@ -51,15 +51,15 @@ def subproblem_of(
         stepped,
         arrays.mean[start:end],
         arrays.deviation[start:end],
-        work.limits[0],
+        space.limits[0],
         arrays.first[start + component : end + component + 1],
         least,
         most,
         arrays.pack[first_row:],
         rate,
         fee,
-        work.values[2],
-        work.evaluations_left,
+        space.values[2],
+        space.evaluations_left,
     )
 
 

@@ -1,10 +1,17 @@
-"""A plan as an individual of the NSGA-II loop, and lists of them as arrays."""
+"""A plan as an individual of the NSGA-II loop, and its cost and time."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._core.kernels import kernel, subkernel
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.model.evaluate import evaluate_plans
+from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.rules.linking import LinkingRows
 from sourcefront._toolkit.evolution.loop import Objectives
 
 
@@ -36,3 +43,76 @@ def objectives_of(plans: Sequence[PlanChromosome]) -> Ints:
 
 def crowding_of(plans: Sequence[PlanChromosome]) -> Floats:
     return np.array([plan.fitness.crowding_dist for plan in plans])
+
+
+@subkernel
+def break_at(arrays: OfferArrays, component: int, offer: int, quantity: int) -> int:
+    """The break for a positive quantity that the offer takes. Both count from the first of all."""
+    row = arrays.break_start[component] + arrays.first[offer + component]
+    while quantity > arrays.most[row]:
+        row += 1
+    return int(row)
+
+
+@subkernel
+def totals(
+    arrays: OfferArrays, parallel: bool, component: int, order: Ints
+) -> tuple[int, int, int]:
+    """Cost, summed production time and the least cap of one component's order."""
+    cost = time = cap = 0
+    for offer in range(len(order)):
+        quantity = order[offer]
+        if quantity:
+            row = break_at(arrays, component, arrays.start[component] + offer, quantity)
+            workload = arrays.production_time[row] * quantity
+            cost += arrays.unit_cost[row] * quantity + arrays.fixed_cost[row]
+            time += 0 if parallel else workload
+            cap = max(cap, arrays.transport_time[row] + (workload if parallel else 0))
+    return cost, time, cap
+
+
+@subkernel
+def plan_totals(arrays: OfferArrays, parallel: bool, plan: Ints) -> tuple[int, int, int]:
+    """As `totals`, over all components."""
+    cost = time = cap = 0
+    for component in range(len(arrays.required)):
+        order = plan[arrays.start[component] : arrays.start[component + 1]]
+        own = totals(arrays, parallel, component, order)
+        cost, time, cap = cost + own[0], time + own[1], max(cap, own[2])
+    return cost, time, cap
+
+
+@dataclass(frozen=True)
+class PlanObjectives:
+    """Step 3: the cost and time of whole plans."""
+
+    problem: Problem
+    arrays: OfferArrays
+    linking: LinkingRows
+
+    def evaluate(self, plans: Sequence[PlanChromosome]) -> list[tuple[int, int]]:
+        quantities, (variable, offer, _) = quantities_of(plans), self.linking.indicators
+        indicators, starts = np.unique(variable, return_index=True)
+        if np.delete(self.linking.cost, indicators).any():
+            # Only the rules themselves know the values of other variables, such as rebates.
+            figures = evaluate_plans(self.problem, PlanSet.listing(self.arrays.split(quantities)))
+            cost, time = figures.cost, figures.time
+        else:
+            cost, workload, cap = self.sums(quantities)
+            time = workload + cap
+            if self.linking.cost.any():
+                used = np.logical_or.reduceat((quantities > 0)[:, offer], starts, axis=1)
+                cost = cost + used @ self.linking.cost[indicators]
+        return list(zip(cost.tolist(), time.tolist(), strict=True))
+
+    def sums(self, quantities: Ints) -> Ints:
+        """Rows of each plan's cost in its offers alone, its production time and its least cap."""
+        sums = np.empty((3, len(quantities)), dtype=np.int64)
+        _add_up(self.arrays, self.problem.parallel, quantities, sums)
+        return sums
+
+
+@kernel
+def _add_up(arrays: OfferArrays, parallel: bool, quantities: Ints, sums: Ints) -> None:
+    for row in range(len(quantities)):
+        sums[0, row], sums[1, row], sums[2, row] = plan_totals(arrays, parallel, quantities[row])

@@ -1,12 +1,22 @@
-"""Kernels that make any quantities into a feasible order for one component."""
+"""Kernels that make any quantities into a feasible order, or many into feasible plans."""
 
-from sourcefront._core.arrays import Ints
-from sourcefront._core.kernels import subkernel, whole
+import numpy as np
+
+from sourcefront._core.arrays import Flags, Ints
+from sourcefront._core.kernels import kernel, subkernel, whole
 from sourcefront._sourcing.methods.component.quantities import has_rules, round_down, round_up
-from sourcefront._sourcing.methods.nsga2.draws import below, shuffle, uniform
-from sourcefront._sourcing.methods.nsga2.orders import complete, largest
-from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem
-from sourcefront._sourcing.model.tables import WHOLE_SHARE
+from sourcefront._sourcing.methods.nsga2.orders import complete, largest, subproblem_of
+from sourcefront._sourcing.methods.nsga2.workspace import (
+    RandomState,
+    Scalarisation,
+    Subproblem,
+    Workspace,
+    below,
+    shuffle,
+    uniform,
+)
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.model.tables import UNLIMITED, WHOLE_SHARE
 
 _EVEN_SPLITS = 9
 
@@ -82,3 +92,51 @@ def _choose_suppliers(
     if fewest > most:
         return max(forced, most)
     return most if large else fewest + below(random, most - fewest + 1)
+
+
+def repaired_orders(
+    arrays: OfferArrays, plans: Ints, allowed: Ints, rng: np.random.Generator
+) -> tuple[Ints, Flags]:
+    """The plans within the units `allowed` from each supplier, and whether their orders hold."""
+    units = np.zeros(allowed.shape[::-1])
+    np.add.at(units, arrays.supplier, plans.T)
+    shares = (allowed / units.T.clip(min=1)).clip(max=1)
+    plans = np.ascontiguousarray(plans * shares[:, arrays.supplier], dtype=np.int64)
+    covered = np.zeros((len(plans), len(arrays.required)), dtype=bool)
+    goal, space = Scalarisation(1.0, 0.0, UNLIMITED), Workspace.sized(arrays, False, rng)
+    _repair_plans(arrays, plans, allowed.copy(), covered, goal, space)
+    return plans, np.asarray(covered.all(axis=1))
+
+
+@kernel
+def _repair_plans(
+    arrays: OfferArrays,
+    plans: Ints,
+    left: Ints,
+    covered: Flags,
+    goal: Scalarisation,
+    space: Workspace,
+) -> None:
+    """First each order keeps to the suppliers that it has. Those that fall short then add others.
+
+    `left` is what each plan may still take from each supplier.
+    """
+    for row in range(len(plans)):
+        done = covered[row]
+        for offer in range(len(arrays.supplier)):
+            left[row, arrays.supplier[offer]] -= plans[row, offer]
+        for step in range(2 * len(done)):
+            component, adding = step % len(done), step >= len(done)
+            if adding and done[component]:
+                continue
+            start, end = arrays.start[component], arrays.start[component + 1]
+            order, sub = plans[row, start:end], subproblem_of(arrays, component, goal, space)
+            for offer in range(end - start):
+                left[row, arrays.supplier[start + offer]] += order[offer]
+                most = left[row, arrays.supplier[start + offer]] if adding or order[offer] else 0
+                for own in range(sub.first[offer], sub.first[offer + 1]):
+                    top = min(sub.most[own], most // sub.pack[own] * sub.pack[own])
+                    sub.most[own] = top if top >= sub.least[own] else 0
+            done[component] = repair(sub, order, space.queue, space.random)
+            for offer in range(end - start):
+                left[row, arrays.supplier[start + offer]] -= order[offer]

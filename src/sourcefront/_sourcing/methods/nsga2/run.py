@@ -11,7 +11,11 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.constructive import constructed_outcome
 from sourcefront._sourcing.methods.lower_bounds import Limits
-from sourcefront._sourcing.methods.nsga2.population import objectives_of, quantities_of
+from sourcefront._sourcing.methods.nsga2.population import (
+    PlanObjectives,
+    objectives_of,
+    quantities_of,
+)
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.outcome import Outcome
@@ -102,8 +106,6 @@ def _generations(
     units: tuple[float, float],
     settings: Settings,
 ) -> Iterator[Generation]:
-    from sourcefront._sourcing.methods.nsga2.totals import PlanObjectives
-
     objectives = PlanObjectives(problem, OfferArrays.of(tables), linking)
     rng = np.random.default_rng(settings.seed)
     if settings.preset == "paper":

@@ -1,4 +1,4 @@
-"""The linking rows, indexed by row, by variable and by offer, for the coupled operators."""
+"""The linking rows, indexed by row, by variable and by offer, for the kernels."""
 
 from typing import NamedTuple
 

@@ -6,29 +6,30 @@ import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.kernels import kernel, subkernel, whole
-from sourcefront._sourcing.methods.nsga2.activities import (
+from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
+from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend
+from sourcefront._sourcing.methods.nsga2.population import plan_totals, totals
+from sourcefront._sourcing.methods.nsga2.tied.activities import (
     OPEN,
     Activities,
     break_number,
+    claim_rebates,
     count_afresh,
     is_one,
-    offer_standing,
+    offer_status,
+    priced_cost,
     set_order,
     set_plan,
     term_of,
 )
-from sourcefront._sourcing.methods.nsga2.coupled_repair import (
+from sourcefront._sourcing.methods.nsga2.tied.feasibility import (
     can_help,
     place,
     restore_feasibility,
     settle_counts,
-    sweep,
     update_multipliers,
 )
-from sourcefront._sourcing.methods.nsga2.draws import below, uniform
-from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
-from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend
-from sourcefront._sourcing.methods.nsga2.refitting import (
+from sourcefront._sourcing.methods.nsga2.tied.refitting import (
     DESCEND,
     KICK,
     NUDGE,
@@ -37,10 +38,14 @@ from sourcefront._sourcing.methods.nsga2.refitting import (
     refit,
     row_price,
 )
-from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.totals import plan_totals, totals
-from sourcefront._sourcing.methods.nsga2.variables import claim_rebates, priced_cost
-from sourcefront._sourcing.methods.nsga2.workspace import Records, Scalarisation, Workspace
+from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
+from sourcefront._sourcing.methods.nsga2.workspace import (
+    Records,
+    Scalarisation,
+    Workspace,
+    below,
+    uniform,
+)
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _PARTNERS = 3
@@ -65,9 +70,9 @@ class RepairSettings(NamedTuple):
 
 
 class Offspring(NamedTuple):
-    """A row for each child. It starts from its `standings` and `multipliers`, and sets the rest."""
+    """A row for each child. It starts from its `statuses` and `multipliers`, and sets the rest."""
 
-    standings: Ints
+    statuses: Ints
     multipliers: Floats
     quantities: Ints
     ones: Flags
@@ -113,7 +118,7 @@ def _cross(
         for offer in range(start, end):
             if father[offer] != state.child[offer]:
                 differs = True
-                allowed &= not father[offer] or offer_standing(index, state, offer) == OPEN
+                allowed &= not father[offer] or offer_status(index, state, offer) == OPEN
         if differs and allowed:
             own = _priced_value(arrays, index, state, parallel, component, state.child)
             if own > _priced_value(arrays, index, state, parallel, component, father):
@@ -127,18 +132,18 @@ def _trade(
     state: Activities,
     greedy: bool,
     backup: Ints,
-    work: Workspace,
+    space: Workspace,
 ) -> None:
     """Change one component regardless of the others, and let a few of them make way.
 
     Undone if a row stays violated, or if it is greedy and gains nothing.
     """
-    count, random, admitted = len(arrays.required), work.random, whole(OPEN)
+    count, random, admitted = len(arrays.required), space.random, whole(OPEN)
     copy_order(state.child, backup)
     leader, weight, extra = below(random, count), uniform(random) * 1.5, priced_cost(index, state)
     change = below(random, whole(2)) * KICK if greedy else whole(NUDGE)
     options = RefitOptions(UNBOUND, weight, 0.0, admitted, change)
-    if not refit(arrays, index, state, leader, options, work):
+    if not refit(arrays, index, state, leader, options, space):
         return
     for step in range(_PARTNERS + 1):
         if not state.broken[0]:
@@ -146,31 +151,31 @@ def _trade(
         partner = below(random, count) if step < _PARTNERS else leader
         if can_help(arrays, index, state, partner):
             options = RefitOptions(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
-            refit(arrays, index, state, partner, options, work)
+            refit(arrays, index, state, partner, options, space)
     keep = not state.broken[0]
     if keep and greedy:
         options = RefitOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND))
-        refit(arrays, index, state, leader, options, work)
-        before = _value(state.goal, plan_totals(arrays, work.parallel, backup))
+        refit(arrays, index, state, leader, options, space)
+        before = _value(state.goal, plan_totals(arrays, space.parallel, backup))
         before += state.goal.cost_weight * (extra - priced_cost(index, state))
-        keep = _value(state.goal, plan_totals(arrays, work.parallel, state.child)) <= before
+        keep = _value(state.goal, plan_totals(arrays, space.parallel, state.child)) <= before
     if not keep:
         set_plan(arrays, index, state, backup)
 
 
 @kernel
-def breed_coupled(
+def breed_tied(
     arrays: OfferArrays,
     index: RowIndex,
     settings: RepairSettings,
     parents: Ints,
     matings: Records,
     offspring: Offspring,
-    work: Workspace,
+    space: Workspace,
 ) -> None:
     """Make each child, adjust its multipliers, and say if it meets every row."""
     for row in range(len(matings)):
-        if not spend(work.evaluations_left):
+        if not spend(space.evaluations_left):
             return
         mating = matings[row]
         goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
@@ -178,7 +183,7 @@ def breed_coupled(
             offspring.quantities[row],
             goal,
             settings.rows,
-            offspring.standings[row],
+            offspring.statuses[row],
             settings.units,
             offspring.multipliers[row],
             goal.cost_weight * settings.cost_spread + goal.time_weight * settings.time_spread,
@@ -189,23 +194,18 @@ def breed_coupled(
         copy_order(parents[mating.mother], state.child)
         count_afresh(arrays, index, state)
         claim_rebates(index, state)
-        _cross(arrays, index, state, parents[mating.father], work.parallel)
-        if not place(arrays, index, state, afresh * len(arrays.required), work):
+        _cross(arrays, index, state, parents[mating.father], space.parallel)
+        if not place(arrays, index, state, afresh * len(arrays.required), space):
             continue
-        if not settle_counts(arrays, index, state, 0.0, work):
+        if not settle_counts(arrays, index, state, 0.0, space):
             continue
-        rounds = settings.multiplier_rounds * afresh
         if afresh:
             claim_rebates(index, state)
-        update_multipliers(arrays, index, state, rounds, work)
-        if not restore_feasibility(arrays, index, state, work):
+            update_multipliers(arrays, index, state, settings.multiplier_rounds, space)
+        if not restore_feasibility(arrays, index, state, space):
             continue
-        # Falling multipliers hand what slack is left to the components that gain most by it.
-        for step in range(3 if rounds else 0):
-            options = RefitOptions(0.0, 0.8 - 0.4 * step, 0.0, whole(OPEN), whole(DESCEND))
-            sweep(arrays, index, state, options, work)
         for _ in range((_TRADES if mating.greedy else 1) * mating.mutated):
-            _trade(arrays, index, state, mating.greedy, settings.backup, work)
+            _trade(arrays, index, state, mating.greedy, settings.backup, space)
         offspring.feasible[row] = not state.broken[0]
         for variable in range(len(state.units)):
             offspring.ones[row, variable] = is_one(state, variable)

@@ -1,7 +1,8 @@
 """Kernels that bring a child within the linking rows."""
 
 from sourcefront._core.kernels import shared_subkernel, subkernel, whole
-from sourcefront._sourcing.methods.nsga2.activities import (
+from sourcefront._sourcing.methods.nsga2.population import totals
+from sourcefront._sourcing.methods.nsga2.tied.activities import (
     BARRED,
     CLOSED,
     HELD,
@@ -9,16 +10,14 @@ from sourcefront._sourcing.methods.nsga2.activities import (
     Activities,
     augmented_multiplier,
     excess,
+    is_free,
     is_one,
-    offer_standing,
-    set_standing,
+    offer_status,
+    set_status,
 )
-from sourcefront._sourcing.methods.nsga2.draws import below, uniform
-from sourcefront._sourcing.methods.nsga2.refitting import DESCEND, UNBOUND, RefitOptions, refit
-from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.totals import totals
-from sourcefront._sourcing.methods.nsga2.variables import is_free
-from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Workspace
+from sourcefront._sourcing.methods.nsga2.tied.refitting import DESCEND, UNBOUND, RefitOptions, refit
+from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
+from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Workspace, below, uniform
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _REPAIR_ROUNDS = 5
@@ -27,7 +26,7 @@ _PENALTY_PARAMETER = 2.0
 
 @shared_subkernel
 def place(
-    arrays: OfferArrays, index: RowIndex, state: Activities, afresh: int, work: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, afresh: int, space: Workspace
 ) -> bool:
     """Refit the first `afresh` components, and those above the cap or with an offer not open.
 
@@ -35,15 +34,15 @@ def place(
     """
     for component in range(len(arrays.required)):
         start, end = arrays.start[component], arrays.start[component + 1]
-        cap = totals(arrays, work.parallel, component, state.child[start:end])[2]
+        cap = totals(arrays, space.parallel, component, state.child[start:end])[2]
         misfit = component < afresh or cap > state.goal.cap
         for offer in range(start, end):
             if state.child[offer]:
-                misfit |= offer_standing(index, state, offer) > OPEN
+                misfit |= offer_status(index, state, offer) > OPEN
         if not misfit:
             continue
         options = RefitOptions(UNBOUND, 1.0, 0.0, whole(OPEN), whole(DESCEND))
-        while not refit(arrays, index, state, component, options, work):
+        while not refit(arrays, index, state, component, options, space):
             if options.admitted == BARRED:
                 return False
             options = RefitOptions(UNBOUND, 1.0, 0.0, options.admitted + 1, whole(DESCEND))
@@ -51,7 +50,7 @@ def place(
             own = index.offers[offer]
             for variable in index.indicators[own.first_indicator : own.end_indicator]:
                 if state.child[offer]:
-                    state.standing[variable] = min(state.standing[variable], OPEN)
+                    state.status[variable] = min(state.status[variable], OPEN)
     return True
 
 
@@ -59,12 +58,12 @@ def place(
 def _next_change(
     index: RowIndex, state: Activities, urgency: float, random: RandomState
 ) -> tuple[int, int, int]:
-    """How far the counting rows are over, a variable to change or -1, and its new standing.
+    """How far the counting rows are over, a variable to change or -1, and its new status.
 
     A row that counts too few holds one more. One that counts too many, with all that are open,
     bars a little-used one. With the chance `urgency`, so does any other violated row.
     """
-    total, chosen, standing = 0, -1, BARRED
+    total, chosen, status = 0, -1, BARRED
     for row in range(len(state.rows)):
         own, over = index.rows[row], excess(index, state, row)
         if not own.counts and (over <= 0 or uniform(random) >= urgency):
@@ -72,27 +71,27 @@ def _next_change(
         closing, least, holding, best = -1, 0.0, -1, 0.0
         for term in index.row_terms[own.first : own.end]:
             variable = term.variable
-            if term.coefficient > 0 and state.standing[variable] <= OPEN:
+            if term.coefficient > 0 and state.status[variable] <= OPEN:
                 over += 0 if is_one(state, variable) else term.coefficient
                 use = (1 + state.units[variable]) * uniform(random)
                 if closing < 0 or use < least:
                     closing, least = variable, use
             elif term.coefficient < 0 and index.variables[variable].binary:
                 merit = uniform(random) + is_free(index, state, variable)
-                merit += 2 * (state.standing[variable] != BARRED)
+                merit += 2 * (state.status[variable] != BARRED)
                 if merit > best and not is_one(state, variable):
                     holding, best = variable, merit
         total += max(over, 0) if own.counts else 0
         if over > 0 and holding >= 0 and (closing < 0 or uniform(random) < 0.5):
-            chosen, standing = holding, HELD
+            chosen, status = holding, HELD
         elif over > 0 and closing >= 0:
-            chosen, standing = closing, BARRED
-    return total, chosen, standing
+            chosen, status = closing, BARRED
+    return total, chosen, status
 
 
 @shared_subkernel
 def settle_counts(
-    arrays: OfferArrays, index: RowIndex, state: Activities, urgency: float, work: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, urgency: float, space: Workspace
 ) -> bool:
     """Close and hold variables until the rows that only count them hold, as `max_suppliers` does.
 
@@ -100,38 +99,31 @@ def settle_counts(
     """
     setbacks, nearest = 0, -1
     while True:
-        over, variable, standing = _next_change(index, state, urgency, work.random)
+        over, variable, status = _next_change(index, state, urgency, space.random)
         if 0 <= nearest <= over:
             setbacks += 1
         else:
             nearest = over
         if variable < 0 or setbacks > state.patience:
             return over == 0
-        set_standing(index, state, variable, standing)
-        if standing == BARRED and index.variables[variable].indicates:
-            if not place(arrays, index, state, whole(0), work):
+        set_status(index, state, variable, status)
+        if status == BARRED and index.variables[variable].indicates:
+            if not place(arrays, index, state, whole(0), space):
                 return False
-            state.standing[variable] = min(state.standing[variable], CLOSED)
-
-
-@subkernel
-def sweep(
-    arrays: OfferArrays, index: RowIndex, state: Activities, options: RefitOptions, work: Workspace
-) -> None:
-    count = len(arrays.required)
-    first = below(work.random, count)
-    for step in range(count):
-        refit(arrays, index, state, (first + step) % count, options, work)
+            state.status[variable] = min(state.status[variable], CLOSED)
 
 
 @subkernel
 def update_multipliers(
-    arrays: OfferArrays, index: RowIndex, state: Activities, rounds: int, work: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, rounds: int, space: Workspace
 ) -> None:
     """The method of multipliers: they rise until the components, each for itself, nearly fit."""
     options = RefitOptions(UNBOUND, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
+    count = len(arrays.required)
     for _ in range(rounds):
-        sweep(arrays, index, state, options, work)
+        first = below(space.random, count)
+        for step in range(count):
+            refit(arrays, index, state, (first + step) % count, options, space)
         for row in range(len(state.rows)):
             state.multipliers[row] = augmented_multiplier(index, state, row, _PENALTY_PARAMETER)
 
@@ -148,19 +140,19 @@ def can_help(arrays: OfferArrays, index: RowIndex, state: Activities, component:
 
 @subkernel
 def restore_feasibility(
-    arrays: OfferArrays, index: RowIndex, state: Activities, work: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, space: Workspace
 ) -> bool:
     """Make components give way, one by one, until every row holds. False if they do not."""
     count = len(arrays.required)
     for attempt in range(_REPAIR_ROUNDS):
-        first = below(work.random, count)
+        first = below(space.random, count)
         for step in range(count):
             if not state.broken[0]:
                 return True
             if can_help(arrays, index, state, (first + step) % count):
-                push = 1.0 if attempt % 2 == 0 else uniform(work.random)
-                options = RefitOptions(push, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
-                refit(arrays, index, state, (first + step) % count, options, work)
-        if not settle_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), work):
+                correction = 1.0 if attempt % 2 == 0 else uniform(space.random)
+                options = RefitOptions(correction, 1.0, 0.0, whole(OPEN), whole(DESCEND))
+                refit(arrays, index, state, (first + step) % count, options, space)
+        if not settle_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), space):
             return False
     return not state.broken[0]

@@ -1,17 +1,17 @@
-"""The default preset's breeder for coupled orders: which suppliers and tiers a child may use."""
+"""The default preset's breeder for tied orders: which suppliers and tiers a child may use."""
 
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
-from sourcefront._sourcing.methods.nsga2.activities import BARRED, CLOSED, HELD, OPEN
-from sourcefront._sourcing.methods.nsga2.coupled_breeding import (
-    Offspring,
-    RepairSettings,
-    breed_coupled,
-)
 from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
 from sourcefront._sourcing.methods.nsga2.population import PlanChromosome
-from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
+from sourcefront._sourcing.methods.nsga2.tied.activities import BARRED, CLOSED, HELD, OPEN
+from sourcefront._sourcing.methods.nsga2.tied.offspring import (
+    Offspring,
+    RepairSettings,
+    breed_tied,
+)
+from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
 from sourcefront._sourcing.methods.nsga2.workspace import Records, Workspace, records
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.rules.linking import LinkingRows
@@ -27,26 +27,17 @@ _REFITS_PER_CHILD = 1
 _LEAST_SPREAD = 0.02
 
 
-class CoupledBreeder:
+class TiedBreeder:
     """Each member of the population has multipliers of its own, which its children start from."""
 
     def __init__(
-        self, arrays: OfferArrays, linking: LinkingRows, work: Workspace, rng: np.random.Generator
+        self, arrays: OfferArrays, linking: LinkingRows, space: Workspace, rng: np.random.Generator
     ) -> None:
-        self._arrays, self._work, self._rng = arrays, work, rng
+        self._arrays, self._space, self._rng = arrays, space, rng
         self._index = index = RowIndex.of(linking, arrays)
         self._tried = False
         self._binary, self._indicates = index.variables["binary"], index.variables["indicates"]
         self._change_rate = min(_SUPPLIER_CHANGE_RATE, _REFITS_PER_CHILD / len(arrays.required))
-        # The rows that limit how many indicators are 1, as a dense matrix.
-        terms = linking.variables
-        counted = (
-            index.rows["counts"][terms.row] & self._indicates[terms.column] & (terms.value > 0)
-        )
-        rows, places = np.unique(terms.row[counted], return_inverse=True)
-        self._counts = np.zeros((len(rows), len(self._binary)))
-        self._counts[places, terms.column[counted]] = terms.value[counted]
-        self._most = index.rows["limit"][rows]
         self._settings = RepairSettings(
             _PATIENCE,
             _MULTIPLIER_ROUNDS * linking.limits_amounts,
@@ -65,22 +56,22 @@ class CoupledBreeder:
         settings, count = self._settings, len(matings)
         if population:
             mothers = [population[row] for row in matings["mother"].tolist()]
-            standings = self._standings(np.array([own.ones for own in mothers]), matings)
+            statuses = self._statuses(np.array([own.ones for own in mothers]), matings)
             multipliers = np.array([own.multipliers for own in mothers])
         else:
             settings = settings._replace(
                 patience=2 * len(self._binary),
                 multiplier_rounds=_FOUNDING_EFFORT * settings.multiplier_rounds,
             )
-            standings, multipliers = self._founding(count)
+            statuses, multipliers = self._founding(count)
         offspring = Offspring(
-            standings,
+            statuses,
             multipliers,
             np.empty((count, parents.shape[1]), dtype=np.int64),
-            np.empty(standings.shape, dtype=bool),
+            np.empty(statuses.shape, dtype=bool),
             np.zeros(count, dtype=bool),
         )
-        breed_coupled(self._arrays, self._index, settings, parents, matings, offspring, self._work)
+        breed_tied(self._arrays, self._index, settings, parents, matings, offspring, self._space)
         born = []
         for row in np.flatnonzero(offspring.feasible).tolist():
             child = PlanChromosome(offspring.quantities[row])
@@ -96,28 +87,27 @@ class CoupledBreeder:
         multipliers = noise * rng.exponential(size=(count, len(self._index.rows)))
         return np.where(closed | ~self._indicates, CLOSED, OPEN), multipliers
 
-    def _standings(self, ones: Flags, matings: Records) -> Ints:
+    def _statuses(self, ones: Flags, matings: Records) -> Ints:
         """The mother's binary variables, now and then with one more, one fewer, or both.
 
         Marks the children that change in this or in their cap, to have every component refitted.
         """
         rng, count = self._rng, len(matings)
-        standings = np.where(ones & self._indicates, OPEN, CLOSED)
+        statuses = np.where(ones & self._indicates, OPEN, CLOSED)
         changing = matings["mutated"] & (rng.random(count) < self._change_rate)
         kind, draws = rng.integers(3, size=count), rng.random(ones.shape) * self._binary
-        full = (ones @ self._counts.T >= self._most).any(axis=1)
-        for wanted, candidates, standing in (
+        for wanted, candidates, status in (
             (kind > 0, draws * ~ones, np.where(self._indicates, OPEN, HELD)),
-            ((kind < 2) | full, draws * ones, np.full(len(self._binary), BARRED)),
+            (kind < 2, draws * ones, np.full(len(self._binary), BARRED)),
         ):
             rows = np.flatnonzero(changing & wanted & candidates.any(axis=1))
             if len(rows):
                 chosen = candidates[rows].argmax(axis=1)
-                standings[rows, chosen] = standing[chosen]
+                statuses[rows, chosen] = status[chosen]
                 matings["old_cap"][rows] = NO_CAP
-        if not self._work.parallel:
+        if not self._space.parallel:
             self._ration_cap_changes(matings)
-        return standings
+        return statuses
 
     def _ration_cap_changes(self, matings: Records) -> None:
         moving = (matings["cap"] != matings["old_cap"]) & (matings["old_cap"] != NO_CAP)

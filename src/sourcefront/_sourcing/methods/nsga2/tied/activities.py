@@ -1,23 +1,25 @@
-"""Kernels that keep a child's constraint activities: the left-hand sides of the linking rows."""
+"""Kernels that keep a child's binary variables, and the left-hand sides of the linking rows."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.kernels import shared_subkernel, subkernel, whole
-from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.totals import break_at
+from sourcefront._sourcing.methods.nsga2.population import break_at
+from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
 from sourcefront._sourcing.methods.nsga2.workspace import Records, Scalarisation
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
-# A binary variable's standing. It is 1 if it is HELD, or if it indicates an offer in use. A search
-# admits offers whose indicators stand no higher than a given one.
+# A binary variable's status. It is 1 if it is HELD, or if it indicates an offer in use. A search
+# admits offers whose indicators' status is at most a given one.
 HELD, OPEN, CLOSED, BARRED = range(4)
 
 
 class Activities(NamedTuple):
     """One child. `rows` has each row's `activity`, and the `price` that a rebate puts on it.
 
-    A variable has a `standing`, and the `units` of the offers that it indicates. `multipliers` are
+    A variable has a `status`, and the `units` of the offers that it indicates. `multipliers` are
     the rows' Lagrange multipliers, in multiples of `multiplier_unit`. `broken` is the number of
     violated rows, and then the sum of their relative violations.
     """
@@ -25,7 +27,7 @@ class Activities(NamedTuple):
     child: Ints
     goal: Scalarisation
     rows: Records
-    standing: Ints
+    status: Ints
     units: Ints
     multipliers: Floats
     multiplier_unit: float
@@ -35,7 +37,7 @@ class Activities(NamedTuple):
 
 @subkernel
 def is_one(state: Activities, variable: int) -> bool:
-    return bool(state.units[variable] > 0 or state.standing[variable] == HELD)
+    return bool(state.units[variable] > 0 or state.status[variable] == HELD)
 
 
 @subkernel
@@ -64,18 +66,18 @@ def _follow(index: RowIndex, state: Activities, variable: int, was_one: bool) ->
 
 
 @subkernel
-def set_standing(index: RowIndex, state: Activities, variable: int, standing: int) -> None:
+def set_status(index: RowIndex, state: Activities, variable: int, status: int) -> None:
     was_one = is_one(state, variable)
-    state.standing[variable] = standing
+    state.status[variable] = status
     _follow(index, state, variable, was_one)
 
 
 @subkernel
-def offer_standing(index: RowIndex, state: Activities, offer: int) -> int:
-    standing = whole(OPEN)
+def offer_status(index: RowIndex, state: Activities, offer: int) -> int:
+    status = whole(OPEN)
     for place in range(index.offers[offer].first_indicator, index.offers[offer].end_indicator):
-        standing = max(standing, state.standing[index.indicators[place]])
-    return standing
+        status = max(status, state.status[index.indicators[place]])
+    return status
 
 
 @subkernel
@@ -151,7 +153,7 @@ def planned_excess(index: RowIndex, state: Activities, row: int) -> int:
     """A row's excess if every open indicator were 1."""
     total = excess(index, state, row)
     for term in index.row_terms[index.rows[row].first : index.rows[row].end]:
-        if state.standing[term.variable] == OPEN and not state.units[term.variable]:
+        if state.status[term.variable] == OPEN and not state.units[term.variable]:
             total += term.coefficient
     return total
 
@@ -163,3 +165,47 @@ def augmented_multiplier(index: RowIndex, state: Activities, row: int, penalty: 
         return float(state.multipliers[row])
     over = min(max(planned_excess(index, state, row) / index.rows[row].size, -1.0), 1.0)
     return float(max(state.multipliers[row] + penalty * over, 0.0))
+
+
+@subkernel
+def is_free(index: RowIndex, state: Activities, variable: int) -> bool:
+    """Whether a variable that is 0 can become 1 with no row violated by that."""
+    own, free = index.variables[variable], True
+    for term in index.variable_terms[own.first : own.end]:
+        free &= term.coefficient < 0 or excess(index, state, term.row) + term.coefficient <= 0
+    return free
+
+
+@subkernel
+def claim_rebates(index: RowIndex, state: Activities) -> None:
+    """Hold every variable that earns and that the plan allows, and price the rows by what it earns.
+
+    A wider variable would move until a row stops it, so its cost falls on that row's activity.
+    """
+    for row in range(len(state.rows)):
+        state.rows[row].price = 0.0
+    # Of tiers that exclude each other, the last is the best.
+    for variable in range(len(index.variables) - 1, -1, -1):
+        earns = index.variables[variable].earns and not is_one(state, variable)
+        if earns and state.status[variable] == CLOSED and is_free(index, state, variable):
+            set_status(index, state, variable, whole(HELD))
+    for own in index.variables:
+        binding, nearest, price = -1, np.inf, 0.0
+        for term in index.variable_terms[own.first : own.end]:
+            if not own.binary and np.sign(term.coefficient) * np.sign(own.cost) < 0:
+                reach = -excess(index, state, term.row) / abs(term.coefficient)
+                if reach < nearest or (reach == nearest and index.rows[term.row].counts):
+                    binding, nearest, price = term.row, reach, -own.cost / term.coefficient
+        if binding >= 0 and not index.rows[binding].counts:
+            state.rows[binding].price += price
+
+
+@subkernel
+def priced_cost(index: RowIndex, state: Activities) -> float:
+    """What the variables add to the cost, up to a constant, while the prices stay as they are."""
+    cost = 0.0
+    for row in state.rows:
+        cost += row.price * row.activity
+    for variable in range(len(index.variables)):
+        cost += index.variables[variable].cost * is_one(state, variable)
+    return cost

@@ -5,36 +5,36 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.kernels import shared_subkernel, subkernel
-from sourcefront._sourcing.methods.nsga2.activities import (
-    HELD,
+from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, nudge
+from sourcefront._sourcing.methods.nsga2.orders import copy_order, subproblem_of
+from sourcefront._sourcing.methods.nsga2.repair import repair
+from sourcefront._sourcing.methods.nsga2.tied.activities import (
     OPEN,
     Activities,
     augmented_multiplier,
     break_number,
     excess,
-    is_one,
-    offer_standing,
+    offer_status,
     set_order,
     term_of,
 )
-from sourcefront._sourcing.methods.nsga2.draws import uniform
-from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, nudge
-from sourcefront._sourcing.methods.nsga2.orders import copy_order, subproblem_of
-from sourcefront._sourcing.methods.nsga2.repair import repair
-from sourcefront._sourcing.methods.nsga2.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.workspace import Subproblem, Workspace
+from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
+from sourcefront._sourcing.methods.nsga2.workspace import Subproblem, Workspace, uniform
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 # How a refit changes an order once it is repaired.
 DESCEND, KICK, NUDGE = range(3)
-# As a push, this leaves the rows to their multipliers alone.
+# As a correction, this leaves the rows to their multipliers alone.
 UNBOUND = -1.0
 
 
 class RefitOptions(NamedTuple):
-    """A refit keeps the rows that hold, and tries to remove the share `push` of each violation."""
+    """A refit keeps the rows that hold, and removes the share `correction` of each violation.
 
-    push: float
+    It uses offers up to the status that is `admitted`. `penalty` is the augmented Lagrangian's.
+    """
+
+    correction: float
     multiplier_weight: float
     penalty: float
     admitted: int
@@ -49,42 +49,25 @@ def row_price(index: RowIndex, state: Activities, row: int, weight: float, penal
 
 
 @subkernel
-def _indicator_terms(index: RowIndex, state: Activities, offer: int, row: int) -> tuple[int, int]:
-    """What the offer's indicators add to a row if it starts to be used, and if it stops."""
-    starting = stopping = 0
-    own = index.offers[offer]
-    for variable in index.indicators[own.first_indicator : own.end_indicator]:
-        if state.units[variable] == state.child[offer] and state.standing[variable] != HELD:
-            for term in index.row_terms[index.rows[row].first : index.rows[row].end]:
-                if term.variable == variable and is_one(state, variable):
-                    stopping -= term.coefficient
-                elif term.variable == variable:
-                    starting += term.coefficient
-    return starting, stopping
-
-
-@subkernel
 def _narrow(
     index: RowIndex,
     state: Activities,
     sub: Subproblem,
-    offer: int,
     place: int,
     link: int,
     own: int,
-    push: float,
+    correction: float,
 ) -> None:
     """Keep one offer to what a row leaves it. It is at `place` in `sub`, and now adds `own`."""
     first, end, row = sub.first[place], sub.first[place + 1], index.links[link].row
-    starting, stopping = _indicator_terms(index, state, offer, row)
     over = excess(index, state, row)
-    allowed = own - over - starting
+    allowed = own - over
     if over > 0:
         lowest = min(own, 0)
         for k in range(first, end):
             lowest = min(lowest, term_of(index, link, k - first, sub.most[k]))
-        allowed = own - int(np.ceil(push * min(over, own - lowest))) - starting
-    if stopping > allowed + starting:
+        allowed = own - int(np.ceil(correction * min(over, own - lowest)))
+    if allowed < 0:
         sub.forced[place] = 1
     for k in range(first, end):
         term, pack = index.break_terms[index.links[link].first + k - first], sub.pack[k]
@@ -105,7 +88,7 @@ def _bind(
     component: int,
     sub: Subproblem,
     options: RefitOptions,
-    work: Workspace,
+    space: Workspace,
 ) -> None:
     """Price the offers by their rows, and narrow them to what the other components leave."""
     dearest = 0.0
@@ -113,20 +96,22 @@ def _bind(
         dearest += sub.rate[k] * sub.most[k] + sub.fee[k]
     for place in range(len(sub.mean)):
         offer, first, end = arrays.start[component] + place, sub.first[place], sub.first[place + 1]
-        standing, held = offer_standing(index, state, offer), state.child[offer]
+        status, held = offer_status(index, state, offer), state.child[offer]
         for k in range(first, end):
-            sub.most[k] *= standing <= options.admitted
+            sub.most[k] *= status <= options.admitted
         for link in range(index.offers[offer].first, index.offers[offer].end):
             own = index.links[link]
             price = row_price(index, state, own.row, options.multiplier_weight, options.penalty)
             for k in range(first, end):
                 sub.rate[k] += price * index.break_terms[own.first + k - first].per_unit
-            if options.push != UNBOUND and (own.chance == 1 or uniform(work.random) < own.chance):
+            if options.correction != UNBOUND and (
+                own.chance == 1 or uniform(space.random) < own.chance
+            ):
                 added = term_of(index, link, break_number(arrays, component, offer, held), held)
-                _narrow(index, state, sub, offer, place, link, added, options.push)
+                _narrow(index, state, sub, place, link, added, options.correction)
         for k in range(first, end):
             sub.rate[k] = max(sub.rate[k], 0.0)
-            if standing > OPEN:
+            if status > OPEN:
                 sub.fee[k] += dearest
 
 
@@ -137,29 +122,29 @@ def refit(
     state: Activities,
     component: int,
     options: RefitOptions,
-    work: Workspace,
+    space: Workspace,
 ) -> bool:
     """Repair and change one component's order. False, with nothing changed, if that fails.
 
     Unless it is UNBOUND, it also fails where the rows would be violated more than before.
     """
     start, end = arrays.start[component], arrays.start[component + 1]
-    sub, trial = subproblem_of(arrays, component, state.goal, work), work.spare[: end - start]
-    _bind(arrays, index, state, component, sub, options, work)
+    sub, trial = subproblem_of(arrays, component, state.goal, space), space.spare[: end - start]
+    _bind(arrays, index, state, component, sub, options, space)
     copy_order(state.child[start:end], trial)
     if options.change == KICK:
-        kick(sub, trial, work.random)
-    if not repair(sub, trial, work.queue, work.random):
+        kick(sub, trial, space.random)
+    if not repair(sub, trial, space.queue, space.random):
         return False
     if options.change != NUDGE:
         descend(sub, trial)
-    elif not nudge(sub, trial, work.random):
+    elif not nudge(sub, trial, space.random):
         return False
-    before, broken, violation = work.queue[: end - start], state.broken[0], state.broken[1]
+    before, broken, violation = space.queue[: end - start], state.broken[0], state.broken[1]
     copy_order(state.child[start:end], before)
     set_order(arrays, index, state, component, trial)
     worse = state.broken[0] > 0 and (not broken or state.broken[1] > violation + 1e-9)
-    if worse and options.push != UNBOUND:
+    if worse and options.correction != UNBOUND:
         set_order(arrays, index, state, component, before)
         return False
     return True

@@ -1,0 +1,1 @@
+"""The default preset where linking rows or fixed costs tie the components together."""
