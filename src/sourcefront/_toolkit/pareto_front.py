@@ -13,9 +13,10 @@ from sourcefront._toolkit.exact.arguments import (
     checked_objectives,
     checked_steps,
 )
-from sourcefront._toolkit.exact.run import exact_front
+from sourcefront._toolkit.exact.run import ExactRun
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.program import Option
+from sourcefront._toolkit.robust.reading import read_counterpart
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
 from sourcefront._toolkit.robust.sides import check_model
 
@@ -104,10 +105,10 @@ def pareto_front(
             from sourcefront._toolkit.evolution.linear.run import nsga2_front
 
             return nsga2_front(model, chosen, settings, watch)
-        options = solver_options or {}
-        return exact_front(
-            model, chosen, declared, points, tolerance, workers or 1, solver, options, watch
-        )
+        watch.report("Reading the model")
+        program, options = read_counterpart(model, chosen), solver_options or {}
+        run = ExactRun(program, declared, points, tolerance, workers or 1, solver, options, watch)
+        return run.front()
 
 
 def _check_method(

@@ -10,7 +10,8 @@ import sourcefront as sf
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.explain.conflict import explain_conflict, infeasible_set
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.program import Answer, Solver
+from sourcefront._toolkit.program import Answer
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from tests.rule_cases import brute_force_with_rules, rule_case
 
 RESTRICTIONS = (
@@ -131,7 +132,7 @@ def test_a_search_that_cannot_finish_claims_nothing_more(monkeypatch, cause):
     if cause == "interrupt":
         watch.interrupt()
     else:
-        monkeypatch.setattr(Solver, "minimise", lambda *_, **__: Answer("failed"))
+        monkeypatch.setattr(HighsSolver, "minimise", lambda *_, **__: Answer("failed"))
     rules = {"components": {"P": {"min_share": 0.4, "max_share": 0.45, "require": ["B"]}}}
     text = explain_conflict(order(rules), watch)
     assert "before it could tell if all take part" in text
@@ -140,7 +141,7 @@ def test_a_search_that_cannot_finish_claims_nothing_more(monkeypatch, cause):
 
 
 def test_a_mend_that_is_not_proven_least_says_so(monkeypatch):
-    monkeypatch.setattr(Solver, "minimise", lambda *_, **__: Answer("failed"))
+    monkeypatch.setattr(HighsSolver, "minimise", lambda *_, **__: Answer("failed"))
     lines = explained(order({"order": {"max_time": 5}}))
     assert lines[-1] == "  [order] raise max_time to 30 (a smaller change may do)"
 

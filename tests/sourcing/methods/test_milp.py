@@ -7,8 +7,9 @@ from dataclasses import replace
 import pytest
 
 import sourcefront as sf
-from sourcefront._toolkit.exact.epsilon.search import Search
-from sourcefront._toolkit.program import Answer, Solver
+from sourcefront._toolkit.exact.epsilon import base_search
+from sourcefront._toolkit.program import Answer
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from tests.brute_force import brute_force_front
 from tests.outside_data import DATA, needs_data, read_front, read_rows
 from tests.tiny_instances import tiny_case
@@ -98,8 +99,8 @@ def test_tells_apart_the_sixth_decimal(seed):
 
 
 def test_plans_that_are_short_by_less_than_the_solver_sees_are_cut_off(monkeypatch):
-    cuts, cut = [], Search._require_an_increase
-    monkeypatch.setattr(Search, "_require_an_increase", lambda *a: cuts.append(cut(*a)))
+    cuts, cut = [], base_search.with_an_increase
+    monkeypatch.setattr(base_search, "with_an_increase", lambda *a: cuts.append(a) or cut(*a))
     instance = pair(4, production_reliability=0.33333333)
     result = milp(instance)
     assert (result.status, list(result.points)) == ("complete", brute_force_front(instance, 1))
@@ -143,14 +144,14 @@ def test_the_same_input_gives_the_same_plans():
 
 @pytest.mark.parametrize("calls", range(5))
 def test_a_failing_solver_leaves_a_partial_result(monkeypatch, calls):
-    answers, minimise = iter(range(calls)), Solver.minimise
+    answers, minimise = iter(range(calls)), HighsSolver.minimise
 
     def failing(*arguments, **options):
         if next(answers, None) is None:
             return Answer("failed", detail="Solve error")
         return minimise(*arguments, **options)
 
-    monkeypatch.setattr(Solver, "minimise", failing)
+    monkeypatch.setattr(HighsSolver, "minimise", failing)
     result = milp(pair(9))
     assert (result.status, result.stopped_by, result.gap) == ("partial", "solver_error", None)
     assert "Solve error" in result.message

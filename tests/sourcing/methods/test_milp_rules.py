@@ -11,7 +11,8 @@ from sourcefront._sourcing.methods.milp.one_plan import find_plan
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.program import Answer, Solver, StoppedError
+from sourcefront._toolkit.program import Answer, StoppedError
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from tests.outside_data import DATA, needs_data, read_front, read_rows
 from tests.rule_cases import FEATURES, brute_force_with_rules, rule_case
 
@@ -121,7 +122,7 @@ def test_known_plans_are_kept_and_change_no_answer():
 def test_a_large_tied_order_gets_its_first_plan_without_the_compact_model(monkeypatch, rules):
     plain = sf.generate(components=60, suppliers=6, seed=1)
     problem = Problem(sf.Instance(plain.offers, plain.demand, rules))
-    monkeypatch.setattr(Solver, "minimise", lambda *_, **__: Answer("failed"))
+    monkeypatch.setattr(HighsSolver, "minimise", lambda *_, **__: Answer("failed"))
     assert find_plan(problem, Watch())
 
 
@@ -140,7 +141,7 @@ def test_a_stop_or_a_failure_is_never_called_infeasible(monkeypatch):
 
     assert endings(Watch()) == {("infeasible", None, 0)}
     assert endings(stopped_watch()) == {("partial", "interrupt", 0)}
-    monkeypatch.setattr(Solver, "minimise", lambda *_, **__: Answer("failed"))
+    monkeypatch.setattr(HighsSolver, "minimise", lambda *_, **__: Answer("failed"))
     assert endings(Watch()) == {("partial", "solver_error", 0)}
 
 

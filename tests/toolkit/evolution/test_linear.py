@@ -81,9 +81,9 @@ def test_a_robust_counterpart_gets_only_protected_solutions(uncertainty):
         losses = np.sort(taken / 4)[::-1]
         loss = losses[:3] @ [1, 1, 0.5]
         if isinstance(uncertainty, sf.Ellipsoid):
-            # Where no loss is large enough to reach the box, the worst case is the ball's.
-            assert 1.5 * losses[0] <= np.linalg.norm(losses)
-            loss = 1.5 * np.linalg.norm(losses)
+            # By duality, every cap gives an upper bound on the worst case, and the best is exact.
+            capped = np.minimum(losses, np.linspace(0, losses[0], 10_000)[:, None])
+            loss = (1.5 * np.linalg.norm(capped, axis=1) + (losses - capped).sum(axis=1)).min()
         assert taken.sum() + loss <= sum(model.nominal) // 2 + 1e-3
     assert len(front) > 1
 

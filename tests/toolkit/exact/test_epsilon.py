@@ -1,18 +1,23 @@
 import itertools
-import json
 import random
+from dataclasses import replace
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from sourcefront._core.errors import ModelError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon import base_search
+from sourcefront._toolkit.exact.epsilon.base_search import Rejection
 from sourcefront._toolkit.exact.epsilon.front import epsilon_front
-from sourcefront._toolkit.exact.epsilon.search import Candidate, Rejection, Search
-from sourcefront._toolkit.program import Answer, Solver
+from sourcefront._toolkit.exact.epsilon.state import SearchState
+from sourcefront._toolkit.exact.epsilon.whole_search import WholeSearch
+from sourcefront._toolkit.exact.limits import WholeSum
+from sourcefront._toolkit.fronts.archive import Candidate
+from sourcefront._toolkit.program import Answer
+from sourcefront._toolkit.program.highs_solver import HighsSolver
+from sourcefront._toolkit.program.reading import ModelReader
 from tests.brute_force import undominated
-from tests.outside_data import DATA, needs_data
 
 QUICK = {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
 
@@ -43,28 +48,37 @@ class Cover:
         model.x = pyo.Var(range(4), within=pyo.Integers, bounds=(0, 3))
         x = list(model.x.values())
         model.cover = pyo.Constraint(expr=sum(x) >= (model_need or self.need))
+        costs = np.array(self.weights, dtype=float)
+        self.program = replace(ModelReader(model, []).program, costs=costs)
+        sums = [
+            WholeSum.of_columns(self.program, np.arange(4), weights, constant)
+            for weights, constant in zip(self.weights, (7, -3), strict=True)
+        ]
+        solver = solver or HighsSolver(watch, QUICK)
+        return WholeSearch(self, sums, solver, watch, SearchState(2, object))
 
-        def judge():
-            units = [variable.value for variable in x]
-            if sum(units) < self.need:
-                return Rejection([x])
-            return Candidate(self.values(units), units)
+    def judge(self, x, _):
+        units = [int(value) for value in x[:4]]
+        if sum(units) < self.need:
+            return Rejection([np.arange(4)])
+        return Candidate(self.values(units), units)
 
-        return Search(model, self.values(x), judge, solver or Solver(watch, QUICK), watch)
+    def start(self, known):
+        return np.array(known.solution, dtype=float)
 
 
-class FaultySolver(Solver):
+class FaultySolver(HighsSolver):
     """Gives `answer` in place of the calls whose numbers are in `calls`."""
 
     def __init__(self, answer=None, calls=()):
         super().__init__(Watch(), QUICK)
         self.answer, self.calls, self.count = answer, calls, 0
 
-    def minimise(self, expression, *, gap=0.0, second_opinion=False):
+    def minimise(self, program, **options):
         self.count += 1
         if self.count in self.calls:
             return self.answer
-        return super().minimise(expression, gap=gap, second_opinion=second_opinion)
+        return super().minimise(program, **options)
 
 
 def front_of(search, count=None):
@@ -118,8 +132,8 @@ def test_endless_rejections_give_up_honestly(monkeypatch):
         (Answer("stopped"), "time_limit"),
         (Answer("failed"), "solver_error"),
         (Answer("infeasible"), "solver_error"),
-        # The variables still hold the previous solution, as when rounding returns it again.
-        (Answer("optimal", has_solution=True, bound=10**6), "solver_error"),
+        # As when rounding returns a solution that is beyond the limit.
+        (Answer("optimal", np.full(4, 3.0), bound=10**6), "solver_error"),
     ],
 )
 def test_a_solver_that_fails_from_any_call_on_never_completes_a_front(count, answer, reason):
@@ -143,11 +157,11 @@ def test_a_single_false_answer_is_asked_again(ending):
 
 def test_an_optimum_that_turns_out_wrong_withdraws_the_claim():
     class WrongAtFirst(FaultySolver):
-        def minimise(self, expression, **options):
+        def minimise(self, program, **options):
             if self.count:
-                return super().minimise(expression, **options)
-            super().minimise(-expression, **options)
-            return Answer("optimal", True, pyo.value(expression))
+                return super().minimise(program, **options)
+            x = super().minimise(program.with_costs(-program.costs[0]), **options).x
+            return Answer("optimal", x, program.costs[0] @ x)
 
     walk = epsilon_front(Cover(1).search(solver=WrongAtFirst()), None, Watch())
     assert (walk.status, walk.stopped_by) == ("partial", "solver_error")
@@ -158,27 +172,3 @@ def test_progress_counts_the_points():
     watch = Watch(progress=seen.append)
     epsilon_front(cover.search(watch), None, watch)
     assert sorted({progress.done for progress in seen}) == list(range(len(cover.front()) + 1))
-
-
-def test_an_objective_without_whole_steps_is_refused():
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(within=pyo.Binary)
-    with pytest.raises(ModelError, match="whole steps"):
-        Search(model, (model.x, model.x / 3), Rejection, Solver(Watch()), Watch())
-
-
-@needs_data
-@pytest.mark.parametrize("name", ["vopt_2KP50-92", "vopt_2KP50-11"])
-def test_reproduces_a_published_knapsack_front(name):
-    case = json.loads((DATA / "moip" / f"{name}.json").read_text())
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(len(case["A"][0])), within=pyo.Binary)
-    x = list(model.x.values())
-    model.fits = pyo.Constraint(expr=dot(case["A"][0], x) <= case["b"][0])
-    losses = tuple(-dot(profits, x) for profits in case["objectives"])
-
-    def judge():
-        return Candidate(tuple(map(pyo.value, losses)), None)
-
-    search = Search(model, losses, judge, Solver(Watch(), QUICK), Watch())
-    assert front_of(search) == ("complete", sorted((-a, -b) for a, b in case["front"]))

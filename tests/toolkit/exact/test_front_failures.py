@@ -2,20 +2,18 @@
 
 import itertools
 import signal
-import time
 
-import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
 from sourcefront._toolkit.exact.local_search import LocalSearch
-from sourcefront._toolkit.exact.model_search import ModelSearch
-from sourcefront._toolkit.exact.named_solver import NamedSolver
 from sourcefront._toolkit.fronts.archive import NondominatedArchive
-from sourcefront._toolkit.program import Answer, WarmSolver
+from sourcefront._toolkit.program import Answer
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.matrix import MatrixModel
+from sourcefront._toolkit.program.named_solver import NamedSolver
 from tests.toolkit.exact.general_models import Case, rows, two_goals, undominated
 
 SEARCHES = {
@@ -29,13 +27,13 @@ SEARCHES = {
 
 def break_solver(monkeypatch, answer, is_broken):
     """Give `answer` to the calls whose number `is_broken`. Returns the numbers of all calls."""
-    counter, calls, minimise = itertools.count(1), [], WarmSolver.minimise
+    counter, calls, minimise = itertools.count(1), [], HighsSolver.minimise
 
     def broken(*arguments, **options):
         calls.append(call := next(counter))
         return answer if is_broken(call) else minimise(*arguments, **options)
 
-    monkeypatch.setattr(WarmSolver, "minimise", broken)
+    monkeypatch.setattr(HighsSolver, "minimise", broken)
     return calls
 
 
@@ -99,14 +97,13 @@ def test_a_solver_that_gives_nothing_at_all_is_an_error(monkeypatch, ending, mes
 
 
 def test_a_solution_that_breaks_a_row_is_never_listed(monkeypatch):
-    judge, calls = ModelSearch._judge, itertools.count()
+    minimise, calls = HighsSolver.minimise, itertools.count()
 
-    def spoil(search):
-        if next(calls):
-            search._copy.write(np.zeros(2))
-        return judge(search)
+    def spoil(*arguments, **options):
+        answer = minimise(*arguments, **options)
+        return Answer("optimal", 0 * answer.x) if next(calls) else answer
 
-    monkeypatch.setattr(ModelSearch, "_judge", spoil)
+    monkeypatch.setattr(HighsSolver, "minimise", spoil)
     front = sf.pareto_front(*two_goals(lambda x, y: x + y / 4, lambda x, y: y))
     assert (front.status, rows(front)) == ("partial", [(0.75, 3), (3, 0)])
     assert "broke the constraint enough" in front.message
@@ -175,24 +172,40 @@ def test_another_solver_takes_an_integer_with_fractional_bounds(other_solver):
     assert (front.status, rows(front)) == ("complete", [(1, 2), (2, 1)])
 
 
-def test_workers_are_in_pyomo_one_at_a_time_but_in_highs_together(monkeypatch):
-    def crowds_in(owner, name):
-        inside, crowds, method = [], [], getattr(owner, name)
+def test_workers_share_one_reading_of_the_model():
+    case = Case(2, 3, size=3, largest=3)
+    model, stages = case.model(), []
 
-        def slow(*arguments):
-            inside.append(None)
-            crowds.append(len(inside))
-            time.sleep(0.01)
-            inside.pop()
-            return method(*arguments)
+    def empty_the_model(progress):
+        if stages and "x" in model.component_map():
+            model.clear()
+        stages.append(progress.stage)
 
-        monkeypatch.setattr(owner, name, slow)
-        return crowds
+    front = sf.pareto_front(model, model.goal, workers=3, progress=empty_the_model)
+    assert (front.status, rows(front)) == ("complete", case.front())
 
-    in_pyomo, in_highs = crowds_in(ModelSearch, "_judge"), crowds_in(highspy.Highs, "run")
-    model = Case(2, 3, size=3, largest=3).model()
-    assert sf.pareto_front(model, model.goal, workers=3).status == "complete"
-    assert max(in_pyomo) == 1 < max(in_highs)
+
+@pytest.mark.parametrize("method", ["exact", "nsga2"])
+def test_a_variable_that_no_active_row_uses_is_not_read(method):
+    model, goals = two_goals(lambda x, y: x, lambda x, y: y)
+    model.off = pyo.Block()
+    model.off.empty = pyo.Var(bounds=(2, 1))
+    model.off.even = pyo.Var(within=pyo.RangeSet(0, 6, 2))
+    model.off.row = pyo.Constraint(expr=model.off.empty + model.off.even >= model.x)
+    model.off.deactivate()
+    model.spare = pyo.Var(within=pyo.Integers, bounds=(1.5, 9))
+    front = sf.pareto_front(model, goals, method=method)
+    assert rows(front) == [(0, 3), (1, 2), (2, 1), (3, 0)]
+    front.load(0, model)
+    assert model.spare.value == 2
+    assert sf.solve_robust(model, goals[0]).value == 0
+
+
+def test_a_domain_that_is_no_interval_is_named():
+    model, goals = two_goals(lambda x, y: x, lambda x, y: y)
+    model.y.domain = pyo.RangeSet(0, 6, 2)
+    with pytest.raises(sf.ModelError, match="domain of y"):
+        sf.pareto_front(model, goals)
 
 
 def test_another_solver_that_raises_at_any_call_leaves_a_partial_front(monkeypatch):
@@ -200,10 +213,10 @@ def test_another_solver_that_raises_at_any_call_leaves_a_partial_front(monkeypat
     run = NamedSolver._run
     for broken in range(2, sf.pareto_front(model, goals, solver="appsi_highs").solver_calls + 1):
 
-        def expiring(solver, warm, broken=broken):
+        def expiring(solver, model, warm, broken=broken):
             if solver.runs >= broken:
                 raise RuntimeError("the licence expired")
-            return run(solver, warm)
+            return run(solver, model, warm)
 
         monkeypatch.setattr(NamedSolver, "_run", expiring)
         front = sf.pareto_front(model, goals, solver="appsi_highs")
@@ -238,7 +251,6 @@ def test_an_unbounded_objective_is_named_under_a_tolerance(first, tolerance, ord
         (lambda m: pyo.Constraint(expr=m.x >= endless()[0].y), "a variable of another model"),
         (lambda m: pyo.Constraint(expr=m.a * m.x <= 4), "part holds the uncertain parameter a"),
         (lambda m: pyo.SOSConstraint(var=m.pair, sos=1), "part is a SOSConstraint"),
-        (lambda m: pyo.Var(within=pyo.RangeSet(0, 6, 2)), "domain of part"),
     ],
 )
 def test_a_part_that_is_not_linear_and_certain_is_named(part, message):

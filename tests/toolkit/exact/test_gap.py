@@ -13,7 +13,8 @@ from benchmarks import general_cases
 from benchmarks.plain_loops import epsilon_loop
 from sourcefront._core import watch as _watch
 from sourcefront._toolkit.exact.local_search import LocalSearch
-from sourcefront._toolkit.program import Answer, WarmSolver
+from sourcefront._toolkit.program import Answer
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.matrix import MatrixModel
 from tests.outside_data import needs_data
 from tests.toolkit.exact.general_models import Case, rows, two_goals, undominated
@@ -54,10 +55,10 @@ def front_after(monkeypatch, solves, *arguments, stall=0, **options):
 
     The front is None if nothing is found by then. Also returns the minutes taken.
     """
-    clock, stalls = [0.0], {WarmSolver: stall}
+    clock, stalls = [0.0], {HighsSolver: stall}
     with monkeypatch.context() as patch:
         patch.setattr(_watch, "time", SimpleNamespace(monotonic=lambda: clock[0]))
-        for owner, name in ((WarmSolver, "minimise"), (MatrixModel, "solve")):
+        for owner, name in ((HighsSolver, "minimise"), (MatrixModel, "solve")):
 
             def solve(solver, *given, original=getattr(owner, name), **named):  # noqa: B008
                 clock[0] += 60 * (1 + stalls.pop(type(solver), 0))
@@ -138,9 +139,9 @@ def test_a_search_that_turns_to_the_gap_lists_only_solutions_and_keeps_its_proof
 def test_ctrl_c_before_any_integer_solve_leaves_the_supported_points(monkeypatch):
     program = general_cases.assignment(8, seed=1)
     model, exact = program.model(), epsilon_loop(program, "off")
-    minimise = WarmSolver.minimise
+    minimise = HighsSolver.minimise
     monkeypatch.setattr(
-        WarmSolver,
+        HighsSolver,
         "minimise",
         lambda *a, **k: signal.raise_signal(signal.SIGINT) or minimise(*a, **k),
     )

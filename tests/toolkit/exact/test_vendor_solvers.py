@@ -32,8 +32,8 @@ def test_a_vendor_keeps_the_time_limit(solver):
     assert (front.status, front.stopped_by) == ("partial", "time_limit")
 
 
-def test_highs_by_another_name_is_not_given_what_it_would_drop():
+def test_highs_by_another_name_loses_no_tiny_coefficient():
     model = with_a_tiny_coefficient(1)
     model.used = pyo.Objective(expr=model.y)
-    with pytest.raises(sf.ModelError, match="coefficient of x in the constraint enough"):
-        sf.pareto_front(model, [model.cost, model.used], solver="appsi_highs")
+    front = sf.pareto_front(model, [model.cost, model.used], solver="appsi_highs", points=2)
+    assert front.values.tolist() == [[pytest.approx(2000), 0]]

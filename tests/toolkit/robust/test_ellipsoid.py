@@ -8,7 +8,8 @@ from pyomo.common.errors import PyomoException
 from scipy.optimize import brentq, minimize
 
 import sourcefront as sf
-from sourcefront._toolkit.robust.cuts import add_violated_cuts, needs_cuts
+from sourcefront._toolkit.program.cuts import Tangents
+from sourcefront._toolkit.robust.reading import read_counterpart
 from tests.toolkit.robust.small_models import RandomModel, cover_model, optimum
 
 
@@ -99,7 +100,8 @@ def test_the_tolerance_holds(tolerance, domain):
     solution = sf.solve_robust(robust)
     exact = 100 * math.hypot(*(1 / d for d in model.a.deviation.values()))
     assert exact * (1 - 1e-6) <= solution.value <= exact * (1 + 1.1 * tolerance)
-    assert add_violated_cuts(robust) == []
+    row = sf.worst_cases(robust)["row"]
+    assert row.worst >= -tolerance * (row.nominal - row.worst)
     # The conic optimum's duals give all the cuts that are needed.
     assert solution.solves <= 2
 
@@ -139,20 +141,11 @@ def test_quantities_of_any_size(size, bound):
 
 def test_the_same_cut_is_not_added_twice():
     robust = sf.robust_counterpart(RandomModel(1).uncertain(), sf.Ellipsoid(1))
-    for variable in robust.component_data_objects(pyo.Var):
-        variable.set_value(0)
-    robust.x.set_values({0: 50, 1: 20, 2: 70}, skip_validation=True)
-    assert add_violated_cuts(robust) != []
-    assert add_violated_cuts(robust) == []
-
-
-def test_only_an_ellipsoid_needs_cuts():
-    sets = (sf.Ellipsoid(1), sf.Budget(1), sf.Box())
-    assert [needs_cuts(sf.robust_counterpart(cover_model(), s)) for s in sets] == [
-        True,
-        False,
-        False,
-    ]
+    program = read_counterpart(robust, list(robust.component_data_objects(pyo.Objective)))
+    tangents, x = Tangents(program), np.zeros(len(program.least))
+    x[:3] = 50, 20, 70
+    assert tangents.separate(x) != []
+    assert tangents.separate(x) == []
 
 
 @pytest.mark.parametrize("name", ["highs", "appsi_highs"])

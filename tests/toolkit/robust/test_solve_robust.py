@@ -3,7 +3,8 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
-from sourcefront._toolkit.program import Answer, Solver
+from sourcefront._toolkit.program import Answer
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from tests.toolkit.robust.small_models import cover_model
 
 
@@ -75,7 +76,7 @@ def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending, is
         model.gain = pyo.Objective(expr=gain, sense=pyo.maximize)
         return sf.robust_counterpart(model, sf.Ellipsoid(1.2))
 
-    minimise, outcomes = Solver.minimise, []
+    minimise, outcomes = HighsSolver.minimise, []
     while "optimal" not in outcomes:
         calls = iter(range(len(outcomes)))
 
@@ -84,7 +85,7 @@ def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending, is
                 return Answer(ending)
             return minimise(self, expression, **options)
 
-        monkeypatch.setattr(Solver, "minimise", failing)
+        monkeypatch.setattr(HighsSolver, "minimise", failing)
         robust = counterpart()
         try:
             outcomes.append(sf.solve_robust(robust).status)
@@ -98,10 +99,8 @@ def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending, is
 
 
 def test_a_robust_solution_that_is_not_proven_best_is_partial(monkeypatch, robust):
-    minimise = Solver.minimise
-    monkeypatch.setattr(
-        Solver, "minimise", lambda *call: Answer("stopped", minimise(*call).has_solution)
-    )
+    minimise = HighsSolver.minimise
+    monkeypatch.setattr(HighsSolver, "minimise", lambda *call: Answer("stopped", minimise(*call).x))
     solution = sf.solve_robust(robust)
     assert (solution.status, solution.value) == ("partial", 24)
 

@@ -66,10 +66,10 @@ def _cost_model(problem: Problem) -> tuple[Any, tuple[str, ...]]:
     import pyomo.environ as pyo
 
     from sourcefront._sourcing.model.model import PlanModel
-    from sourcefront._toolkit.exact.limits import WholeSum
+    from sourcefront._sourcing.model.whole_rows import whole_sum
 
     plan_model = PlanModel(problem, offer_tables(problem), Watch())
-    model, steps = plan_model.pyomo, WholeSum.of(plan_model.cost)
+    model, steps = plan_model.pyomo, whole_sum(plan_model.cost)
     prices = map(problem.cost_scale.value, steps.weights)
     cost = sum(price * variable for price, variable in zip(prices, steps.variables, strict=True))
     if not steps.variables:

@@ -33,10 +33,12 @@ class ModelProblem:
             self._pickled = cloudpickle.dumps((model, chosen))
         except Exception as error:
             raise InputError(f"The model cannot be sent to a worker: {error}.") from None
-        read, program = space.model, space.model.program
+        program = space.model
         # A pickle differs from one process to the next, so it serves only where rows are not all.
-        digest = hashlib.sha256(self._pickled if read.is_curved else b"")
-        digest.update(ascii((read.names, space.senses, read.form.constants, read.fixed)).encode())
+        digest = hashlib.sha256(self._pickled if program.is_curved else b"")
+        digest.update(
+            ascii((space.variables, space.senses, program.constants, program.left_out)).encode()
+        )
         matrix = program.matrix.data, program.matrix.indices, program.matrix.indptr
         sides = program.lower, program.upper, program.least, program.most, program.is_integer
         for array in (program.costs, *matrix, *sides):
@@ -46,7 +48,7 @@ class ModelProblem:
         self.tolerance = SUMMING_ERROR if space.is_integer.all() else SOLVER_ERROR
         self.protection: dict[str, float] = {}
         # The vertices of such a model are its whole front.
-        self.has_segments = read.is_linear_with_two_objectives
+        self.has_segments = program.is_linear_with_two_objectives
 
     def built_in(self, name: str, limits: RunLimits) -> Algorithm:
         algorithms: dict[str, Algorithm] = dict.fromkeys(("default", "nsga2"), _Nsga2(limits))

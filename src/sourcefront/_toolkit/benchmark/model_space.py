@@ -1,7 +1,6 @@
-"""Populations of a Pyomo model's solutions, with a column for each variable that is not fixed."""
+"""Populations of a Pyomo model's solutions, with a column for each variable in use."""
 
 from collections.abc import Collection, Hashable, Sequence
-from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
@@ -13,9 +12,10 @@ from sourcefront._core.errors import InputError, NoPlanError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.benchmark.problem import Evaluation
 from sourcefront._toolkit.exact.arguments import checked_objectives
-from sourcefront._toolkit.exact.linear_model import LinearModel
-from sourcefront._toolkit.exact.model_copy import read_model
 from sourcefront._toolkit.program import StoppedError
+from sourcefront._toolkit.program.cuts import linearised
+from sourcefront._toolkit.program.program import Program
+from sourcefront._toolkit.robust.reading import read_counterpart
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
 from sourcefront._toolkit.robust.sides import check_model
 
@@ -39,23 +39,19 @@ def model_objectives(model: Any, given: Any) -> list[Any]:
 class ModelSpace:
     def __init__(self, model: Any, objectives: Any) -> None:
         chosen = model_objectives(model, objectives)
-        # Never closed, since all that it would restore is this object's own copy of the model.
-        self._stack = ExitStack()
-        self.model = read_model(model, chosen, Watch(), self._stack)
-        program = self.model.program
-        self.variables: Sequence[Hashable] = self.model.names
-        self.fixed: Collection[Hashable] = self.model.fixed
+        self.model = program = read_counterpart(model, chosen)
+        self.variables: Sequence[Hashable] = self.model.variable_names
+        self.fixed: Collection[Hashable] = self.model.left_out
         self.lower: Floats = program.least
         self.upper: Floats = program.most
         self.is_integer: Flags = program.is_integer
         self.objectives: tuple[str, ...] = self.model.objective_names
-        self._signs = np.array([int(objective.sense) for objective in chosen])
-        self.senses: tuple[str, ...] = tuple("min" if sign > 0 else "max" for sign in self._signs)
+        self.senses: tuple[str, ...] = tuple("min" if sign > 0 else "max" for sign in program.signs)
         self._repair: _Repair | None = None
 
     def evaluate(self, population: Floats) -> Evaluation:
         """A violation is the sum by which rows, bounds and integrality are broken."""
-        program = self.model.program
+        program = self.model
         violation = program.violations(population).sum(axis=1)
         violation += np.abs(population - program.rounded(population)).sum(axis=1)
         solutions = population.copy()
@@ -65,30 +61,30 @@ class ModelSpace:
                 violation[row] = 1
             else:
                 solutions[row] = checked
-        values = solutions @ program.costs.T * self._signs + self.model.form.constants
+        values = program.objective_values(solutions)
         return Evaluation(values, violation == 0, violation)
 
     def repair(self, population: Floats, rng: np.random.Generator) -> Floats:
-        rows = self.model.program.rounded(population)
+        rows = self.model.rounded(population)
         for row in np.flatnonzero(~self.evaluate(rows).feasible):
-            self._repair = self._repair or _Repair(self.model, rng)
+            self._repair = self._repair or _Repair(linearised(self.model, Watch()), rng)
             if (solution := self._repair(rows[row])) is not None:
                 rows[row] = solution
         return rows
 
     def fault(self, row: Floats) -> str:
         model = self.model
-        if len(outside := np.flatnonzero(row != model.program.rounded(row))):
-            return f"{model.names[outside[0]]} cannot be {row[outside[0]]:g}"
-        if len(broken := np.flatnonzero(model.program.violations(row))):
-            return f"it breaks {model.form.constraints[broken[0]].name}"
+        if len(outside := np.flatnonzero(row != model.rounded(row))):
+            return f"{model.variable_names[outside[0]]} cannot be {row[outside[0]]:g}"
+        if len(broken := np.flatnonzero(model.violations(row))):
+            return f"it breaks {model.row_name(broken[0])}"
         return "it is not feasible in the worst case"
 
 
 class _Repair:
     """The repair of our NSGA-II, applied to solutions that another algorithm bred."""
 
-    def __init__(self, model: LinearModel, rng: np.random.Generator) -> None:
+    def __init__(self, model: Program, rng: np.random.Generator) -> None:
         from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
         from sourcefront._toolkit.evolution.linear.repair import AdaptiveRepair
         from sourcefront._toolkit.evolution.linear.supported import InfeasibleError, RelaxedFront

@@ -6,15 +6,15 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.exact.linear_model import LinearModel
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.fronts.front import Front, Solutions, payoff_table
 from sourcefront._toolkit.fronts.status import Status
 from sourcefront._toolkit.program import Halt
+from sourcefront._toolkit.program.program import Program
 
 
 def build_front(
-    model: LinearModel,
+    program: Program,
     solutions: Sequence[Floats],
     status: Status,
     watch: Watch,
@@ -27,15 +27,15 @@ def build_front(
     segments: Sequence[tuple[int, int]] = (),
 ) -> Front:
     """`solutions` are checked and mutually nondominated, the best in the first objective first."""
-    scales = scales or Scales.of_reals(model.program)
-    senses = [int(objective.sense) for objective in model.objectives]
-    rows = [scales.in_model_units(x, model.form, model.objectives) for x in solutions]
+    scales = scales or Scales.of_reals(program)
+    senses = list(program.signs)
+    rows = [scales.in_model_units(x, program) for x in solutions]
     values = np.array(rows, dtype=float).reshape(-1, len(senses))
     payoff = payoff_table(values, senses)
     values.flags.writeable = payoff.flags.writeable = False
     return Front(
         status,
-        model.objective_names,
+        program.objective_names,
         values,
         payoff,
         tuple(None if step is None else float(step) for step in scales.steps()),
@@ -43,7 +43,7 @@ def build_front(
         watch.elapsed,
         stopped_by,
         message,
-        Solutions(model.names, model.form.is_integer, solutions, model.fixed),
+        Solutions(program.variable_names, program.is_integer, solutions, program.left_out),
         tuple("min" if sense > 0 else "max" for sense in senses),
         gap,
         tuple(segments),

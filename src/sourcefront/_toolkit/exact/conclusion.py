@@ -11,13 +11,13 @@ from sourcefront._toolkit.exact.building import build_front
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.linear_front import proven_edges
-from sourcefront._toolkit.exact.linear_model import LinearModel
 from sourcefront._toolkit.exact.scales import STEP_TOLERANCE, Scales
 from sourcefront._toolkit.exact.slices import Arrays
 from sourcefront._toolkit.fronts.dominance import distinct_nondominated
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.fronts.gap import proven_gap
 from sourcefront._toolkit.fronts.thinning import farthest_first
+from sourcefront._toolkit.program.program import Program
 
 _STOPS = {
     "time_limit": "The time limit ended the search",
@@ -27,7 +27,7 @@ _STOPS = {
 
 
 def conclude(
-    model: LinearModel,
+    program: Program,
     scales: Scales,
     state: SearchState[Floats],
     result: EpsilonResult[Floats],
@@ -36,26 +36,26 @@ def conclude(
     watch: Watch,
 ) -> Front:
     """Lists at most `most` points. `note` says why a sample is not the whole front."""
-    _refuse_what_is_no_front(model, result)
+    _refuse_what_is_no_front(program, result)
     if not scales.stepped and result.status in ("approximate", "partial"):
-        kept = distinct_nondominated(_table(result, model)).tolist()
+        kept = distinct_nondominated(_table(result, program)).tolist()
         result = replace(result, points=[result.points[row] for row in kept])
     if most is not None and len(result.points) > most:
-        kept = sorted(farthest_first(_table(result, model), most))
+        kept = sorted(farthest_first(_table(result, program), most))
         status = "sampled" if result.status == "complete" else result.status
         result = replace(result, points=[result.points[row] for row in kept], status=status)
-    solutions, values = Arrays([point.solution for point in result.points]), _table(result, model)
+    solutions, values = Arrays([point.solution for point in result.points]), _table(result, program)
     if result.stopped_by is None and scales.stepped:
-        _refuse_false_steps(model, scales, solutions)
+        _refuse_false_steps(program, scales, solutions)
     if result.stopped_by is not None:
         note = f"{_stop(result)}. The points are feasible, but may be dominated."
     elif result.status == "infeasible":
         note = "No solution meets the model's constraints."
     segments = []
-    if model.is_linear_with_two_objectives and not scales.stepped:
+    if program.is_linear_with_two_objectives and not scales.stepped:
         segments = proven_edges(values, state.bounds, result.status == "complete")
     return build_front(
-        model,
+        program,
         solutions,
         result.status,
         watch,
@@ -67,9 +67,9 @@ def conclude(
     )
 
 
-def _table(result: EpsilonResult[Floats], model: LinearModel) -> Floats:
+def _table(result: EpsilonResult[Floats], program: Program) -> Floats:
     rows = [point.values for point in result.points]
-    return np.array(rows, dtype=float).reshape(-1, len(model.objectives))
+    return np.array(rows, dtype=float).reshape(-1, len(program.costs))
 
 
 def _gap(
@@ -86,10 +86,10 @@ def _gap(
     return gap * float((counted / np.where(counted, listed, 1)).max(initial=1))
 
 
-def _refuse_what_is_no_front(model: LinearModel, result: EpsilonResult[Floats]) -> None:
+def _refuse_what_is_no_front(program: Program, result: EpsilonResult[Floats]) -> None:
     if result.unbounded is not None:
         raise ModelError(
-            f"The objective {model.objective_names[result.unbounded]} is unbounded. Add the "
+            f"The objective {program.objective_names[result.unbounded]} is unbounded. Add the "
             "constraint or the bound that is missing, or check its sense."
         )
     if result.stopped_by is None or result.points:
@@ -102,13 +102,13 @@ def _refuse_what_is_no_front(model: LinearModel, result: EpsilonResult[Floats]) 
     raise SolverError(f"{_stop(result)} before any solution was found; {advice}.")
 
 
-def _refuse_false_steps(model: LinearModel, scales: Scales, solutions: Arrays) -> None:
+def _refuse_false_steps(program: Program, scales: Scales, solutions: Arrays) -> None:
     for x in solutions:
         totals = scales.weights @ x
         for place in np.flatnonzero(np.abs(totals - totals.round()) > 2 * STEP_TOLERANCE):
-            value = scales.in_model_units(x, model.form, model.objectives)[place]
+            value = scales.in_model_units(x, program)[place]
             raise ModelError(
-                f"{model.objective_names[place]} does not move in steps of "
+                f"{program.objective_names[place]} does not move in steps of "
                 f"{float(scales.units[place]):g}: it is {value:.12g} at a point of the front. "
                 "Declare a finer step, or none for a sampled front."
             )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._toolkit.exact.program import LinearProgram
+from sourcefront._toolkit.program.program import Program
 
 # Beside the largest cost, a smaller reduced cost of a variable with no bound is taken for 0.
 _NOISE = 1e-7
@@ -19,6 +19,18 @@ _ROUNDING = 1e-9
 # What a solution may gain by breaking rows within their tolerance, or by missing a step.
 _ROW_SLACK = 1e-5
 _STEP_SLACK = 5e-3
+_WIDEST_SPREAD = 1e7
+
+
+def is_well_scaled(program: Program, objectives: Floats) -> bool:
+    """Whether the relaxation's duals are accurate enough to be worth having."""
+    sizes = np.abs(program.matrix.data)
+    costs = [np.abs(row[row != 0]) for row in objectives if row.any()]
+    return bool(
+        sizes.min(initial=1) * _WIDEST_SPREAD >= sizes.max(initial=1)
+        and program.variable_units.min(initial=1) >= 1
+        and all(row.min() * _WIDEST_SPREAD >= row.max() for row in costs)
+    )
 
 
 class DualSolution(NamedTuple):
@@ -28,7 +40,7 @@ class DualSolution(NamedTuple):
 
 
 class DualBounds:
-    def __init__(self, program: LinearProgram, objectives: Floats) -> None:
+    def __init__(self, program: Program, objectives: Floats) -> None:
         self._program, self._objectives = program, objectives
         self._transposed = program.matrix.T.tocsr()
         self._sizes = np.abs(objectives).max(axis=1).clip(min=1e-30)

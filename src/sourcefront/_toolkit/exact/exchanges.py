@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._toolkit.exact.program import LinearProgram
+from sourcefront._toolkit.program.program import Program
 
 # Every visit looks at every entry, so the oldest exchanges are forgotten beyond this many.
 _MOST_ENTRIES = 30_000
@@ -19,7 +19,7 @@ _MOST_ENTRIES = 30_000
 class Exchanges:
     """`table` has a row for each exchange, with its change in each variable."""
 
-    def __init__(self, program: LinearProgram) -> None:
+    def __init__(self, program: Program) -> None:
         self._program = program
         size = program.matrix.shape[1]
         # A row over most variables, such as a budget, would join all parts into one.

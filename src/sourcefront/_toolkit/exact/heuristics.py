@@ -8,20 +8,19 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.exact.dual_bounds import DualBounds
+from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
 from sourcefront._toolkit.exact.epsilon.anytime import PLENTY
 from sourcefront._toolkit.exact.epsilon.state import SearchState
-from sourcefront._toolkit.exact.linear_model import LinearModel
 from sourcefront._toolkit.exact.local_search import LocalSearch
 from sourcefront._toolkit.exact.neighbourhoods import Neighbourhoods
-from sourcefront._toolkit.exact.relaxation import WeightedRelaxation, is_well_scaled
 from sourcefront._toolkit.exact.scales import Scales
-from sourcefront._toolkit.exact.sifting import UnsolvedError
 from sourcefront._toolkit.exact.slices import Slices
 from sourcefront._toolkit.fronts.archive import Candidate, Values
 from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
 from sourcefront._toolkit.fronts.thinning import farthest_first
 from sourcefront._toolkit.program.matrix import off_the_main_thread
+from sourcefront._toolkit.program.program import Program
+from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
 # A fractional part of the relaxation's front is followed to this share of its ranges.
 _RELAXATION_ERROR = 1e-3
@@ -36,24 +35,24 @@ class FrontHeuristics:
 
     def __init__(
         self,
-        model: LinearModel,
+        program: Program,
         scales: Scales,
         state: SearchState[Floats],
         watch: Watch,
         may_relax: bool,
     ) -> None:
-        self._model, self._scales, self._state, self._watch = model, scales, state, watch
-        program, self._size = model.program, len(scales.weights)
-        self.relaxation: WeightedRelaxation | None = None
+        self._program, self._scales, self._state, self._watch = program, scales, state, watch
+        self._size = len(scales.weights)
+        self.relaxation: Relaxation | None = None
         self.duals: DualBounds | None = None
         self._slices: Slices | None = None
         self._local: LocalSearch | None = None
-        if may_relax and not model.is_curved and is_well_scaled(program, scales.weights):
-            self.relaxation = WeightedRelaxation(program, scales.weights, watch)
+        if may_relax and not program.is_curved and is_well_scaled(program, scales.weights):
+            self.relaxation = Relaxation(program, watch)
             self.duals = DualBounds(program, scales.weights)
             if self._size == 2 and not scales.stepped and not program.is_integer.all():
-                self._slices = Slices(program, self.relaxation, self._candidate, state)
-        if scales.stepped and not model.is_curved:
+                self._slices = Slices(self.relaxation, scales.weights, self._candidate, state)
+        if scales.stepped and not program.is_curved:
             self._local = LocalSearch(program, scales, state, self.duals, watch)
         self._fractional: dict[Values, Floats] = {}
         self._dives: list[Floats] = []
@@ -75,7 +74,7 @@ class FrontHeuristics:
 
     def search_for(self, seconds: float) -> None:
         """Spend about this long on further dives, and on neighbourhoods of the known solutions."""
-        if self.duals is not None and self._model.program.is_integer.any():
+        if self.duals is not None and self._program.is_integer.any():
             off_the_main_thread(
                 partial(self._search_until, self._watch.within(seconds)), self._watch
             )
@@ -92,9 +91,9 @@ class FrontHeuristics:
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods:
         assert self.duals is not None
-        return Neighbourhoods(self._model.program, self._scales, self.duals, self._watch)
+        return Neighbourhoods(self._program, self._scales, self.duals, self._watch)
 
-    def _start(self, relaxation: WeightedRelaxation) -> None:
+    def _start(self, relaxation: Relaxation) -> None:
         minimise: Callable[[Values], Candidate[bool]] = partial(self._relax, relaxation)
         with suppress(UnsolvedError):
             ends = np.array([minimise(tuple(unit)).values for unit in np.eye(self._size)])
@@ -107,16 +106,16 @@ class FrontHeuristics:
                 for shares in np.random.default_rng(0).dirichlet([0.7] * self._size, count):
                     minimise(tuple(shares / ranges))
             self._plan_dives(ranges)
-            entries = self._model.program.matrix.nnz
+            entries = self._program.matrix.nnz
             for _ in range(min(self._size + entries // _ENTRIES_PER_DIVE, _MOST_FIRST_DIVES)):
                 self._dive()
             if self._size == 2:
                 search.run(lambda left, right, _: left.solution and right.solution)
 
-    def _relax(self, relaxation: WeightedRelaxation, weights: Values) -> Candidate[bool]:
+    def _relax(self, relaxation: Relaxation, weights: Values) -> Candidate[bool]:
         """The relaxation's optimum, and whether it is a solution of the model itself."""
         assert self.duals is not None
-        x, duals = relaxation.minimise_with_duals(np.array(weights))
+        x, duals = relaxation.minimise(np.array(weights) @ self._scales.weights)
         (bound,) = self.duals.add(np.array([weights]), duals[None])
         self._state.bounds.add_half_space(weights, bound)
         values = tuple((self._scales.weights @ x).tolist())
@@ -136,9 +135,10 @@ class FrontHeuristics:
         with suppress(UnsolvedError):
             if not self._dives or self.relaxation is None:
                 return
-            if candidate := self._candidate(self.relaxation.dive(self._dives.pop())):
+            self.relaxation.set_costs(self._dives.pop() @ self._scales.weights)
+            if candidate := self._candidate(self.relaxation.dive()):
                 self._state.keep(candidate)
 
     def _candidate(self, x: Floats) -> Candidate[Floats] | None:
-        checked = self._model.checked(self._model.program.rounded(x))
+        checked = self._program.checked(self._program.rounded(x))
         return None if checked is None else self._scales.on_steps(checked)

@@ -8,15 +8,13 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.exact.dual_bounds import DualBounds
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, stopped
-from sourcefront._toolkit.exact.linear_model import LinearModel
-from sourcefront._toolkit.exact.relaxation import WeightedRelaxation
-from sourcefront._toolkit.exact.sifting import UnsolvedError
 from sourcefront._toolkit.exact.slices import mixtures
 from sourcefront._toolkit.fronts.archive import Candidate, Values
 from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
 from sourcefront._toolkit.fronts.gap import proven_gap
 from sourcefront._toolkit.fronts.lower_bounds import LowerBoundSet
 from sourcefront._toolkit.program import StoppedError
+from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
 # Shares of the tolerance: for the vertices that are left out, and for the spacing of the points.
 _FOR_VERTICES = 0.2
@@ -66,19 +64,14 @@ def linear_front(
 class CheckedSolves:
     """Weighted sums on the matrix alone. They are checked in batches, which is far quicker."""
 
-    def __init__(
-        self,
-        model: LinearModel,
-        objectives: Floats,
-        relaxation: WeightedRelaxation,
-        bounds: LowerBoundSet,
-    ) -> None:
-        self._model, self._objectives, self._relaxation = model, objectives, relaxation
-        self._bounds, self._duals = bounds, DualBounds(model.program, objectives)
+    def __init__(self, relaxation: Relaxation, objectives: Floats, bounds: LowerBoundSet) -> None:
+        self._relaxation, self._program = relaxation, relaxation.program
+        self._objectives, self._bounds = objectives, bounds
+        self._duals = DualBounds(self._program, objectives)
         self._unchecked: list[tuple[Values, Floats, Floats]] = []
 
     def minimise(self, weights: Values) -> Candidate[Floats]:
-        x, duals = self._relaxation.minimise_with_duals(np.array(weights))
+        x, duals = self._relaxation.minimise(np.array(weights) @ self._objectives)
         self._unchecked.append((weights, x, duals))
         if len(self._unchecked) * (len(x) + len(duals)) > _CELLS_IN_A_BATCH:
             self.check()
@@ -90,15 +83,15 @@ class CheckedSolves:
             return
         batch, self._unchecked = self._unchecked, []
         weights, solutions, duals = map(np.array, zip(*batch, strict=True))
-        solutions, costs = self._model.program.rounded(solutions), weights @ self._objectives
+        solutions, costs = self._program.rounded(solutions), weights @ self._objectives
         bounds, terms = self._duals.add(weights, duals), costs * solutions
         allowed = _DUALITY_GAP * np.abs(terms).sum(axis=1) + _ROUNDING * np.abs(costs).max(axis=1)
         if (terms.sum(axis=1) - bounds > allowed).any():
             raise UnsolvedError
-        if not self._model.program.is_feasible(solutions).all():
+        if not self._program.is_feasible(solutions).all():
             raise UnsolvedError
         for (own, x, _), checked, bound in zip(batch, solutions, bounds.tolist(), strict=True):
-            x[:] = self._model.tightened(checked)
+            x[:] = self._program.tightened(checked)
             self._bounds.add_half_space(own, bound)
 
 

@@ -13,10 +13,10 @@ from sourcefront._toolkit.exact.beam import Moves, feasible_chains
 from sourcefront._toolkit.exact.dual_bounds import DualBounds
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.exchanges import Exchanges
-from sourcefront._toolkit.exact.program import LinearProgram
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.fronts.archive import Candidate, Values
 from sourcefront._toolkit.program import stop_if_asked
+from sourcefront._toolkit.program.program import Program
 
 # These keep the work between two solves small, whatever the size of the model.
 _MOVES = 80
@@ -38,7 +38,7 @@ class LocalSearch:
 
     def __init__(
         self,
-        program: LinearProgram,
+        program: Program,
         scales: Scales,
         state: SearchState[Floats],
         duals: DualBounds | None,
@@ -157,7 +157,7 @@ class LocalSearch:
         return fits
 
 
-def _first_depth(program: LinearProgram) -> int:
+def _first_depth(program: Program) -> int:
     """A small model's solves can cost less than long chains, but filling a knapsack takes those."""
     matrix = program.matrix
     has_knapsack_row = (np.diff(matrix.indptr) > matrix.shape[1] / 2).any()

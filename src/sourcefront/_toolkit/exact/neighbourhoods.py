@@ -5,29 +5,25 @@ for those that the relaxation finds cheapest to change. Nothing that it finds co
 """
 
 import numpy as np
-from scipy import sparse
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.dual_bounds import DualBounds
-from sourcefront._toolkit.exact.program import LinearProgram
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.fronts.archive import Candidate, NondominatedArchive
-from sourcefront._toolkit.program.matrix import Compressed, MatrixModel
-from sourcefront._toolkit.program.warm import LIGHT_OPTIONS
+from sourcefront._toolkit.program.highs_solver import LIGHT_OPTIONS, HighsSolver
+from sourcefront._toolkit.program.program import Program, Row
 
-_OPTIONS = {**LIGHT_OPTIONS, "mip_max_nodes": 200, "mip_rel_gap": 0.0}
+_OPTIONS = {**LIGHT_OPTIONS, "mip_max_nodes": 200}
 _NEIGHBOURS = 6
 # How many more integers are set free is drawn from this range.
 _CHEAPEST = 10, 60
 
 
 class Neighbourhoods:
-    def __init__(
-        self, program: LinearProgram, scales: Scales, duals: DualBounds, watch: Watch
-    ) -> None:
-        self._program, self._scales, self._duals, self._watch = program, scales, duals, watch
-        self._rows = sparse.csc_array(sparse.vstack([program.matrix, scales.weights]))
+    def __init__(self, program: Program, scales: Scales, duals: DualBounds, watch: Watch) -> None:
+        self._program, self._scales, self._duals = program, scales, duals
+        self._solver = HighsSolver(watch, _OPTIONS)
         # Seeded, as the same input must give the same front.
         self._random = np.random.default_rng(0)
 
@@ -54,19 +50,11 @@ class Neighbourhoods:
             is_at_best = x == np.where(prices.reduced_costs > 0, program.least, program.most)
             costs = np.where(is_free, np.inf, np.abs(prices.reduced_costs) * is_at_best)
             is_free[np.argsort(costs)[: self._random.integers(*_CHEAPEST)]] = True
-        free, held = np.flatnonzero(is_free), self._rows @ np.where(is_free, 0, x)
-        lower = np.append(program.lower, np.full(len(limits), -np.inf)) - held
-        part, mip = self._rows[:, free], MatrixModel(self._watch, _OPTIONS)
-        mip.add_rows(lower, np.append(program.upper, np.maximum(limits, start.values)) - held)
-        mip.add_columns(
-            self._scales.weights[np.isinf(limits).argmax(), free],
-            program.least[free],
-            program.most[free],
-            Compressed(part.indptr, part.indices, part.data),
-        )
-        mip.set_integer(np.flatnonzero(program.is_integer[free]))
-        mip.suggest(np.arange(len(free)), x[free])
-        if not mip.solve().has_solution:
+        pairs = zip(self._scales.weights, np.maximum(limits, start.values), strict=True)
+        limited = program.with_rows([Row.at_most(*pair) for pair in pairs if pair[1] < np.inf])
+        free, costs = np.flatnonzero(is_free), self._scales.weights[np.isinf(limits).argmax()]
+        answer = self._solver.minimise(limited.with_costs(costs).part(free, x), start=x[free])
+        if answer.x is None:
             return None
-        x[free] = mip.solution().values()
+        x[free] = answer.x
         return x

@@ -1,16 +1,15 @@
-"""The exact front of any linear or mixed-integer Pyomo model."""
+"""The exact front of a program: which search suits it, and with which solver."""
 
 from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.conclusion import conclude
-from sourcefront._toolkit.exact.dual_bounds import DualBounds
+from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
 from sourcefront._toolkit.exact.epsilon.anytime import AnytimeSearch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, epsilon_front, stopped
@@ -18,18 +17,18 @@ from sourcefront._toolkit.exact.epsilon.schedule import Schedule
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.heuristics import FrontHeuristics
 from sourcefront._toolkit.exact.linear_front import CheckedSolves, linear_front
-from sourcefront._toolkit.exact.linear_model import LinearModel
-from sourcefront._toolkit.exact.model_copy import ModelCopy, read_model
-from sourcefront._toolkit.exact.model_search import AnySolver, ModelSearch
-from sourcefront._toolkit.exact.named_solver import NamedSolver
-from sourcefront._toolkit.exact.relaxation import WeightedRelaxation, is_well_scaled
+from sourcefront._toolkit.exact.program_search import program_search
 from sourcefront._toolkit.exact.scales import Scales, TooManyStepsError
-from sourcefront._toolkit.exact.sifting import UnsolvedError
 from sourcefront._toolkit.exact.steps import Step, infer_steps
 from sourcefront._toolkit.fronts.front import Front
-from sourcefront._toolkit.program import Option, StoppedError, WarmSolver, stop_if_asked
+from sourcefront._toolkit.program import Option, StoppedError, stop_if_asked
+from sourcefront._toolkit.program.cone_solver import ConeSolver
+from sourcefront._toolkit.program.cuts import CuttingSolver
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.matrix import off_the_main_thread
-from sourcefront._toolkit.robust.cone_solver import ConeSolver
+from sourcefront._toolkit.program.named_solver import NamedSolver
+from sourcefront._toolkit.program.program import Program, Solver
+from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
 # A finer gap in continuous objectives would be lost in a solver's own tolerances.
 FINEST_TOLERANCE = 1e-5
@@ -39,52 +38,34 @@ _FIRST_SOLVES = 6
 _SAMPLE_GAP = 0.02
 
 
-def exact_front(
-    model: Any,
-    objectives: list[Any],
-    steps: list[Step],
-    points: int | None,
-    tolerance: float | None,
-    workers: int,
-    solver: str,
-    options: Mapping[str, Option],
-    watch: Watch,
-) -> Front:
-    """The arguments are those of `pareto_front`, checked."""
-    run = _Run(model, objectives, points, tolerance, workers, solver, options, watch)
-    with run.stack:
-        return run.front(steps)
-
-
 @dataclass
-class _Run:
-    model: Any
-    objectives: list[Any]
+class ExactRun:
+    """The options are those of `pareto_front`, checked."""
+
+    program: Program
+    declared_steps: list[Step]
     points: int | None
     tolerance: float | None
     workers: int
     solver: str
     options: Mapping[str, Option]
     watch: Watch
-    solvers: list[AnySolver | WeightedRelaxation] = field(default_factory=list)
-    stack: ExitStack = field(default_factory=ExitStack)
+    _solvers: list[Solver | Relaxation] = field(default_factory=list)
 
-    def front(self, declared: list[Step]) -> Front:
-        self.watch.report("Reading the model")
-        model = self._read(cones=self.solver == "highs" and not self.options and not any(declared))
-        if self.tolerance is not None and model.is_linear_with_two_objectives:
-            return self._front(model, Scales.of_reals(model.program))
-        inferred = infer_steps(model.form, all_rows_known=not model.is_curved)
-        steps = [known or given for known, given in zip(inferred, declared, strict=True)]
-        if unknown := [o.name for o, s in zip(self.objectives, steps, strict=True) if s is None]:
+    def front(self) -> Front:
+        program, names = self.program, self.program.objective_names
+        if self.tolerance is not None and program.is_linear_with_two_objectives:
+            return self._front(Scales.of_reals(program))
+        pairs = zip(infer_steps(program), self.declared_steps, strict=True)
+        steps = [inferred or declared for inferred, declared in pairs]
+        if unknown := [name for name, step in zip(names, steps, strict=True) if step is None]:
             reason = f"No step is known for {', '.join(unknown)}"
             advice = "Where there is one, declare it in `steps` to get the complete front."
         else:
             try:
-                return self._front(model, Scales.of_steps(model.form, list(filter(None, steps))))
+                return self._front(Scales.of_steps(program, list(filter(None, steps))))
             except TooManyStepsError as error:
-                name, model = self.objectives[error.objective].name, self._read()
-                reason = f"{name} has too many steps for a solver to tell apart"
+                reason = f"{names[error.objective]} has too many steps for a solver to tell apart"
                 advice = "Round its coefficients, or count its variables in larger units."
         if self.tolerance is not None and self.tolerance < FINEST_TOLERANCE:
             raise InputError(
@@ -92,68 +73,59 @@ class _Run:
                 f"{self.tolerance:g} cannot be proven. Give at least {FINEST_TOLERANCE:g}; 0.001 "
                 f"is usually enough. {advice}"
             )
-        if model.is_linear_with_two_objectives:
+        if program.is_linear_with_two_objectives:
             advice = "This is a linear program, so a tolerance of 0 gives its exact front."
         note = f"{reason}, so the front is sampled. {advice}" if self.tolerance is None else ""
-        return self._front(model, Scales.of_reals(model.program), note)
+        return self._front(Scales.of_reals(program), note)
 
-    def _read(self, cones: bool = False) -> LinearModel:
-        return read_model(self.model, self.objectives, self.watch, self.stack, cones)
-
-    def _front(self, model: LinearModel, scales: Scales, note: str = "") -> Front:
-        state: SearchState[Floats] = SearchState(len(self.objectives))
+    def _front(self, scales: Scales, note: str = "") -> Front:
+        state: SearchState[Floats] = SearchState(len(self.program.costs))
         try:
-            if self.tolerance is not None and model.is_linear_with_two_objectives:
-                result = self._linear(model, scales, state)
+            if self.tolerance is not None and self.program.is_linear_with_two_objectives:
+                result = self._linear(scales, state)
             elif self.tolerance is None and (self.points or not scales.stepped):
-                result = self._sample(model, scales, state)
+                result = self._sample(scales, state)
             else:
-                result = self._anytime(model, scales, state)
+                result = self._anytime(scales, state)
         except StoppedError as stop:
             result = stopped(state.found.in_order(), stop)
         most = None if self.tolerance is None else self.points
-        front = conclude(model, scales, state, result, most, note, self.watch)
-        return replace(front, solver_calls=sum(solver.runs for solver in self.solvers))
+        front = conclude(self.program, scales, state, result, most, note, self.watch)
+        return replace(front, solver_calls=sum(solver.runs for solver in self._solvers))
 
-    def _linear(
-        self, model: LinearModel, scales: Scales, state: SearchState[Floats]
-    ) -> EpsilonResult[Floats]:
+    def _linear(self, scales: Scales, state: SearchState[Floats]) -> EpsilonResult[Floats]:
         tolerance = self.tolerance if self.tolerance and self.tolerance >= FINEST_TOLERANCE else 0
         self.watch.report(STAGE)
-        if self._may_relax and is_well_scaled(model.program, scales.weights):
-            relaxation = WeightedRelaxation(model.program, scales.weights, self.watch)
-            self.solvers.append(relaxation)
-            solves = CheckedSolves(model, scales.weights, relaxation, state.bounds)
+        if self._may_relax and is_well_scaled(self.program, scales.weights):
+            relaxation = Relaxation(self.program, self.watch)
+            self._solvers.append(relaxation)
+            solves = CheckedSolves(relaxation, scales.weights, state.bounds)
             with suppress(UnsolvedError):
                 work = partial(linear_front, solves.minimise, state.bounds, tolerance, solves.check)
                 return off_the_main_thread(work, self.watch)
-        search = self._search(model, scales, self.watch, state)
+        search = self._search(scales, self.watch, state)
         if search.prove(0) is None:
             return EpsilonResult([], "infeasible")
         return linear_front(search.supported, state.bounds, tolerance)
 
-    def _sample(
-        self, model: LinearModel, scales: Scales, state: SearchState[Floats]
-    ) -> EpsilonResult[Floats]:
-        heuristics = FrontHeuristics(model, scales, state, self.watch, self._may_relax)
-        if model.program.is_integer.any():
+    def _sample(self, scales: Scales, state: SearchState[Floats]) -> EpsilonResult[Floats]:
+        heuristics = FrontHeuristics(self.program, scales, state, self.watch, self._may_relax)
+        if self.program.is_integer.any():
             heuristics.start()
             heuristics.improve(_SAMPLE_GAP, 0)
-        search = self._search(model, scales, self.watch, state, heuristics.duals)
+        search = self._search(scales, self.watch, state, heuristics.duals)
         return epsilon_front(search, self.points, self.watch)
 
-    def _anytime(
-        self, model: LinearModel, scales: Scales, state: SearchState[Floats]
-    ) -> EpsilonResult[Floats]:
-        heuristics = FrontHeuristics(model, scales, state, self.watch, self._may_relax)
+    def _anytime(self, scales: Scales, state: SearchState[Floats]) -> EpsilonResult[Floats]:
+        heuristics = FrontHeuristics(self.program, scales, state, self.watch, self._may_relax)
         heuristics.start()
         schedule, duals = Schedule(self.watch), heuristics.duals
-        search = self._search(model, scales, schedule.stage, state, duals)
+        search = self._search(scales, schedule.stage, state, duals)
         count = self.workers if self.workers > 1 and scales.stepped else 0
-        workers = [self._search(None, scales, schedule.stage, None, duals) for _ in range(count)]
+        workers = [self._search(scales, schedule.stage, None, duals) for _ in range(count)]
         anytime = AnytimeSearch(search, workers, heuristics, schedule, self.tolerance or 0)
         # A relaxation that leaves an objective without a bound may be unbounded in it.
-        return anytime.front(0 if len(state.bounds) >= len(self.objectives) else _FIRST_SOLVES)
+        return anytime.front(0 if len(state.bounds) >= len(self.program.costs) else _FIRST_SOLVES)
 
     @property
     def _may_relax(self) -> bool:
@@ -161,22 +133,26 @@ class _Run:
 
     def _search(
         self,
-        model: LinearModel | None,
         scales: Scales,
         watch: Watch,
         state: SearchState[Floats] | None,
         duals: DualBounds | None = None,
     ) -> BaseSearch[Floats]:
-        """On a new copy, unless `model` is one."""
-        solver: AnySolver
-        if isinstance(model, ModelCopy) and model.is_conic:
-            solver = ConeSolver(model.model, model.objectives, watch)
-        elif self.solver == "highs":
-            solver = WarmSolver(watch, self.options)
-        else:
-            solver = NamedSolver(self.solver, watch, self.options)
-        self.solvers.append(solver)
+        """A worker's search has a state of its own."""
+        self._solvers.append(solver := self._new_solver(watch))
         stop_if_asked(self.watch)
-        if not isinstance(model, ModelCopy):
-            model = ModelCopy(self.model, self.objectives, self.watch, self.stack)
-        return ModelSearch(model, scales, solver, watch, state, duals).search
+        state = state or SearchState(len(self.program.costs))
+        return program_search(self.program, scales, solver, watch, state, duals)
+
+    def _new_solver(self, watch: Watch) -> Solver:
+        program = self.program
+        linear: Solver
+        if self.solver != "highs":
+            linear = NamedSolver(self.solver, watch, self.options)
+        elif program.is_curved and not (
+            program.is_integer.any() or self.options or any(self.declared_steps)
+        ):
+            return ConeSolver(program, watch)
+        else:
+            linear = HighsSolver(watch, self.options)
+        return CuttingSolver(program, linear, watch) if program.is_curved else linear

@@ -5,17 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats
-from sourcefront._toolkit.exact.epsilon.search import MAX_PROVABLE_TOTAL
+from sourcefront._toolkit.exact.epsilon.whole_search import MAX_PROVABLE_TOTAL
 from sourcefront._toolkit.exact.limits import BASE
-from sourcefront._toolkit.exact.program import LinearProgram
 from sourcefront._toolkit.exact.steps import Step, as_fraction
 from sourcefront._toolkit.fronts.archive import Candidate
-from sourcefront._toolkit.robust.form import Form
+from sourcefront._toolkit.program.program import Program
 
 # The share of a step by which a continuous variable may miss it.
 STEP_TOLERANCE = 1e-3
@@ -45,20 +43,20 @@ class Scales:
     is_whole: Flags
 
     @classmethod
-    def of_steps(cls, form: Form, steps: Sequence[Fraction]) -> "Scales":
-        weights, is_whole = np.zeros_like(form.costs), np.zeros(form.costs.shape, dtype=bool)
-        for objective, (costs, step) in enumerate(zip(form.costs, steps, strict=True)):
+    def of_steps(cls, program: Program, steps: Sequence[Fraction]) -> "Scales":
+        weights, is_whole = np.zeros_like(program.costs), np.zeros(program.costs.shape, dtype=bool)
+        for objective, (costs, step) in enumerate(zip(program.costs, steps, strict=True)):
             distinct, places = np.unique(costs, return_inverse=True)
             exact = [(as_fraction(cost) or Fraction(cost)) / step for cost in distinct.tolist()]
             weights[objective] = np.array(exact, dtype=float)[places]
             is_multiple = np.array([weight.denominator == 1 for weight in exact])
-            is_whole[objective] = form.is_integer & is_multiple[places]
+            is_whole[objective] = program.is_integer & is_multiple[places]
             if (abs(weights[objective]) > np.where(is_whole[objective], 2**52, _MOST_STEPS)).any():
                 raise TooManyStepsError(objective)
         return cls(True, list(steps), weights, is_whole)
 
     @classmethod
-    def of_reals(cls, program: LinearProgram) -> "Scales":
+    def of_reals(cls, program: Program) -> "Scales":
         """A solver's tolerances are absolute, so very small and very large costs are rescaled."""
         units = []
         sizes = np.abs(program.costs) * program.variable_units
@@ -103,18 +101,16 @@ class Scales:
         is_on: Flags = np.abs(totals - totals.round()) <= noise
         return is_on
 
-    def in_model_units(self, x: Floats, form: Form, objectives: Sequence[Any]) -> list[float]:
+    def in_model_units(self, x: Floats, program: Program) -> list[float]:
         """Whole steps are added up exactly, so that 0.1 + 0.2 comes out as 0.3."""
         values = []
         totals = (self.weights @ x).tolist()
-        rows = zip(totals, self.units, form.constants, objectives, strict=True)
+        rows = zip(totals, self.units, program.constants, program.signs, strict=True)
         if not self.stepped:
-            return [int(o.sense) * float(unit) * total + start for total, unit, start, o in rows]
-        for (total, unit, constant, objective), on_step in zip(
-            rows, self._is_on_step(x), strict=True
-        ):
+            return [sign * float(unit) * total + start for total, unit, start, sign in rows]
+        for (total, unit, constant, sign), on_step in zip(rows, self._is_on_step(x), strict=True):
             cost = unit * (round(total) if on_step else Fraction(total))
-            values.append(float(int(objective.sense) * cost + (as_fraction(constant) or constant)))
+            values.append(float(sign * cost + (as_fraction(constant) or constant)))
         return values
 
     def steps(self) -> list[Step]:

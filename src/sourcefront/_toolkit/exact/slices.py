@@ -16,11 +16,9 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.exact.epsilon.state import SearchState
-from sourcefront._toolkit.exact.program import LinearProgram
-from sourcefront._toolkit.exact.relaxation import WeightedRelaxation
-from sourcefront._toolkit.exact.sifting import UnsolvedError
 from sourcefront._toolkit.fronts.archive import Candidate, Values
 from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
+from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
 # Shares of the gap: for a slice's vertices that are left out, and for the spacing of its points.
 _FOR_VERTICES = 0.1
@@ -57,12 +55,13 @@ class Slices:
 
     def __init__(
         self,
-        program: LinearProgram,
-        relaxation: WeightedRelaxation,
+        relaxation: Relaxation,
+        objectives: Floats,
         check: Callable[[Floats], Candidate[Floats] | None],
         state: SearchState[Floats],
     ) -> None:
-        self._is_integer, self._relaxation = program.is_integer, relaxation
+        self._is_integer, self._relaxation = relaxation.program.is_integer, relaxation
+        self._objectives = objectives
         self._check, self._found = check, state.found
         self._slices: dict[bytes, tuple[Floats, DichotomicSearch[Floats]]] = {}
         # The spacing at which each slice was last listed, in units of the objectives.
@@ -88,7 +87,8 @@ class Slices:
         self._mark = self._found.mark
 
     def _minimise(self, weights: Values) -> Candidate[Floats]:
-        if (candidate := self._check(self._relaxation.minimise(np.array(weights)))) is None:
+        x, _ = self._relaxation.minimise(np.array(weights) @ self._objectives)
+        if (candidate := self._check(x)) is None:
             raise UnsolvedError
         return candidate
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sourcefront._toolkit.robust.form import Form
+from sourcefront._toolkit.program.program import Program
 
 Step = Fraction | None
 
@@ -32,27 +32,27 @@ def as_fraction(number: float) -> Step:
     return None
 
 
-def infer_steps(form: Form, all_rows_known: bool) -> list[Step]:
+def infer_steps(program: Program) -> list[Step]:
     steps: dict[int, Fraction] = dict.fromkeys(
-        np.flatnonzero(form.is_integer).tolist(), Fraction(1)
+        np.flatnonzero(program.is_integer).tolist(), Fraction(1)
     )
-    if form.is_integer.all():
-        distinct = (np.unique(cost).tolist() for cost in form.costs)
+    if program.is_integer.all():
+        distinct = (np.unique(cost).tolist() for cost in program.costs)
         return [_above_zero(_common(map(as_fraction, costs))) for costs in distinct]
     if not steps:
-        return [None if cost.any() else Fraction(1) for cost in form.costs]
-    rows = _Rows(form, steps)
-    waiting = np.flatnonzero(~form.is_integer).tolist()
+        return [None if cost.any() else Fraction(1) for cost in program.costs]
+    rows = _Rows(program, steps)
+    waiting = np.flatnonzero(~program.is_integer).tolist()
     while waiting:
         for column in waiting:
             step = rows.defined_step(column)
-            if step is None and all_rows_known:
+            if step is None and not program.is_curved:
                 step = rows.pushed_step(column)
             if step is not None:
                 steps[column] = step
         left = [column for column in waiting if column not in steps]
         waiting = left if len(left) < len(waiting) else []
-    return [_above_zero(_sum_step(enumerate(cost.tolist()), steps)) for cost in form.costs]
+    return [_above_zero(_sum_step(enumerate(cost.tolist()), steps)) for cost in program.costs]
 
 
 def _above_zero(step: Step) -> Step:
@@ -63,35 +63,39 @@ def _above_zero(step: Step) -> Step:
 class _Rows:
     """Finds a continuous variable's step from the rows that decide its value."""
 
-    def __init__(self, form: Form, steps: dict[int, Fraction]) -> None:
-        self._form, self._steps = form, steps
-        self._terms: list[dict[int, float]] = [{} for _ in form.lower]
-        self._rows_of: list[list[int]] = [[] for _ in form.variables]
-        entries = zip(form.rows.tolist(), form.columns.tolist(), form.weights.tolist(), strict=True)
-        for row, column, weight in entries:
+    def __init__(self, program: Program, steps: dict[int, Fraction]) -> None:
+        self._program, self._steps = program, steps
+        self._terms: list[dict[int, float]] = [{} for _ in program.lower]
+        self._rows_of: list[list[int]] = [[] for _ in program.least]
+        entries = program.matrix.tocoo()
+        for row, column, weight in zip(
+            entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True
+        ):
             self._terms[row][column] = weight
             self._rows_of[column].append(row)
 
     def defined_step(self, column: int) -> Step:
         """An equation ties the variable to others that have steps."""
         for row in self._rows_of[column]:
-            side = self._form.lower[row]
-            is_equation = side == self._form.upper[row]
+            side = self._program.lower[row]
+            is_equation = side == self._program.upper[row]
             if is_equation and (step := self._tight_step(row, side, column)) is not None:
                 return step
         return None
 
     def pushed_step(self, column: int) -> Step:
         """No objective pulls against the others, so the variable rests on a bound or on a row."""
-        form = self._form
-        signs = set(np.sign(form.costs[:, column]).tolist()) - {0}
+        program = self._program
+        signs = set(np.sign(program.costs[:, column]).tolist()) - {0}
         if len(signs) != 1:
             return None
         falls = signs == {1}
-        bound = (form.least if falls else form.most)[column]
+        bound = (program.least if falls else program.most)[column]
         stops = [as_fraction(bound)] if math.isfinite(bound) else []
         for row in self._rows_of[column]:
-            side = (form.lower if falls == (self._terms[row][column] > 0) else form.upper)[row]
+            side = (program.lower if falls == (self._terms[row][column] > 0) else program.upper)[
+                row
+            ]
             if math.isfinite(side):
                 stops.append(self._tight_step(row, side, column))
                 if stops[-1] is None:

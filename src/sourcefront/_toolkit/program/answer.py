@@ -1,29 +1,36 @@
-"""What any solver is asked, and what it answers."""
+"""How a solve ends, and how a search unwinds when it cannot go on."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Literal
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.watch import StopReason, Watch
 
 Ending = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
+Halt = StopReason | Literal["size_limit", "solver_error"]
 Option = bool | int | float | str
 
 
 @dataclass(frozen=True)
 class Answer:
-    """How a solve ended. With `has_solution`, the model's variables hold it, integers rounded."""
+    """`x` is the best solution, if there is one. `bound` is a proven lower bound on the optimum."""
 
     ending: Ending
-    has_solution: bool = False
+    x: Floats | None = None
     bound: float = -math.inf
     detail: str = ""
 
 
-class Minimiser(Protocol):
-    """What a search for a front needs of a solver."""
+class StoppedError(Exception):
+    """Unwinds a search that cannot go on, to the place that keeps what it has found."""
 
-    def add(self, constraints: Iterable[Any]) -> None: ...
+    def __init__(self, reason: Halt, detail: str = "") -> None:
+        super().__init__(reason, detail)
+        self.reason = reason
+        self.detail = detail
 
-    def minimise(
-        self, expression: Any, *, gap: float = 0.0, second_opinion: bool = False
-    ) -> Answer: ...
+
+def stop_if_asked(watch: Watch) -> None:
+    if (reason := watch.stop_reason) is not None:
+        raise StoppedError(reason)

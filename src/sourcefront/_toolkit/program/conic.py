@@ -13,8 +13,8 @@ from scipy import sparse
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.answer import Answer
-from sourcefront._toolkit.program.scaling import Entries, column_units
-from sourcefront._toolkit.program.turns import giving_way
+from sourcefront._toolkit.program.program import Program, squares_of
+from sourcefront._toolkit.program.scaling import column_units
 
 # Clarabel aims for the first. Its own verdict is relative to the largest numbers anywhere in the
 # program, so an answer is judged again here, by the others.
@@ -26,11 +26,8 @@ _REMOTE = 1e6
 
 
 @dataclass(frozen=True)
-class ConicProgram:
-    """Minimise costs·x, with lower ≤ matrix·x ≤ upper, least ≤ x ≤ most, and the cones.
-
-    A cone lists columns: the first is at least the Euclidean norm of the others.
-    """
+class _ConicProgram:
+    """A cone lists columns: the first is at least the Euclidean norm of the others."""
 
     costs: Floats
     matrix: Any
@@ -43,27 +40,49 @@ class ConicProgram:
 
 @dataclass(frozen=True)
 class ConicResult:
-    """`x` comes with an optimum. `normals` are each cone's dual direction, where there are duals.
+    """`normals` are each cone's dual direction, where there are duals.
 
     Cuts along them make a linear program as tight as the cones: with the same optimum, or
     infeasible too.
     """
 
     answer: Answer
-    x: Floats | None = None
     normals: list[Floats] = field(default_factory=list)
 
 
-def solve_conic(program: ConicProgram, watch: Watch, second_opinion: bool = False) -> ConicResult:
-    """A second opinion is in other units, with other settings."""
-    units = _column_units(program)
-    program = replace(
-        program,
-        costs=program.costs * units,
-        matrix=program.matrix @ sparse.diags_array(units),
-        least=program.least / units,
-        most=program.most / units,
+def solve_conic(program: Program, watch: Watch, second_opinion: bool = False) -> ConicResult:
+    """Minimise the first objective, without integrality. A second opinion is in other units."""
+    if watch.stop_reason is not None:
+        return ConicResult(Answer("stopped"))
+    cones = [np.append(cone.norm, cone.members) for cone in program.cones]
+    least, is_used = program.least.copy(), program.costs[0] != 0
+    # An interior-point method would follow a variable that is in no row to infinity.
+    is_used[np.concatenate([program.matrix.indices, *cones])] = True
+    used, units = np.flatnonzero(is_used), _column_units(program, cones)
+    # No optimum needs a negative member, so their bounds would only slow the solver.
+    for cone in cones:
+        least[cone[program.most[cone] == np.inf]] = -np.inf
+    conic = _ConicProgram(
+        (program.costs[0] * units)[used],
+        (program.matrix @ sparse.diags_array(units))[:, used],
+        program.lower,
+        program.upper,
+        (least / units)[used],
+        (program.most / units)[used],
+        [np.searchsorted(used, cone) for cone in cones],
     )
+    result = _solve(conic, watch, second_opinion)
+    if result.answer.x is None:
+        return result
+    x = np.zeros(len(units))
+    x[used] = result.answer.x * units[used]
+    x = x.clip(program.least, program.most)
+    for cone in program.cones:
+        x[cone.squares] = squares_of(x[cone.members], x[cone.norm])
+    return replace(result, answer=replace(result.answer, x=x))
+
+
+def _solve(program: _ConicProgram, watch: Watch, second_opinion: bool) -> ConicResult:
     form = _StandardForm(program)
     typical = form.typical_limit
     unit = typical if second_opinion else typical / float(np.clip(typical, *_USUAL_LIMITS))
@@ -89,25 +108,18 @@ def solve_conic(program: ConicProgram, watch: Watch, second_opinion: bool = Fals
         return ConicResult(Answer("unbounded" if form.is_ray(x) else "failed", detail=status))
     normals = form.normals(z)
     if status.endswith("PrimalInfeasible"):
-        return ConicResult(Answer("infeasible", detail=status), None, normals)
+        return ConicResult(Answer("infeasible", detail=status), normals)
     x = form.within_cones(x.clip(program.least, program.most))
     if not form.is_feasible(x, min(unit, 1.0)) or (bound := form.bound(x, z, unit)) is None:
-        return ConicResult(Answer("failed", detail=f"{status}, but inaccurate"), None, normals)
-    return ConicResult(Answer("optimal", True, bound, status), units * x, normals)
+        return ConicResult(Answer("failed", detail=f"{status}, but inaccurate"), normals)
+    return ConicResult(Answer("optimal", x, bound, status), normals)
 
 
-def _column_units(program: ConicProgram) -> Floats:
+def _column_units(program: Program, cones: Sequence[Ints]) -> Floats:
     """A cone keeps its shape only if its members share a unit."""
-    entries = program.matrix.tocoo()
-    units = column_units(
-        Entries(entries.row, entries.col, entries.data),
-        program.lower,
-        program.upper,
-        program.least,
-        program.most,
-        np.zeros(len(program.costs), dtype=bool),
-    )
-    for cone in program.cones:
+    limits = program.lower, program.upper, program.least, program.most
+    units = column_units(program.matrix, *limits, np.zeros_like(program.is_integer))
+    for cone in cones:
         units[cone] = units[cone[0]]
     return units
 
@@ -115,7 +127,7 @@ def _column_units(program: ConicProgram) -> Floats:
 class _StandardForm:
     """matrix·x + s = limits, with s in `cones`. Rows and costs are scaled to at most 1."""
 
-    def __init__(self, program: ConicProgram) -> None:
+    def __init__(self, program: _ConicProgram) -> None:
         self._columns = program.cones
         self._cost_unit = float(np.abs(program.costs).max(initial=0)) or 1.0
         self.costs = program.costs / self._cost_unit
@@ -197,7 +209,7 @@ def _run(solver: Any, watch: Watch) -> Any:
     """In another thread, since Clarabel would swallow a KeyboardInterrupt in its callback."""
     is_abandoned = False
     solver.set_termination_callback(lambda _: is_abandoned or watch.stop_reason is not None)
-    with giving_way(), ThreadPoolExecutor(1, "Clarabel") as pool:
+    with ThreadPoolExecutor(1, "Clarabel") as pool:
         try:
             return pool.submit(solver.solve).result()
         finally:

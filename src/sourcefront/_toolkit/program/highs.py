@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import highspy
+import numpy as np
 
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.answer import Answer, Ending, Option
-from sourcefront._toolkit.program.turns import giving_way
 
 # Earlier releases return wrong optima, or leak callbacks.
 OLDEST_HIGHS = (1, 16, 1)
@@ -76,7 +76,7 @@ def run(highs: Any, watch: Watch, is_mip: bool = False) -> None:
         # Presolve and sub-searches ignore the cancellation, but they do watch the clock.
         highs.setOptionValue("time_limit", 0.0)
 
-    with giving_way(), watch.cancelling(cancel):
+    with watch.cancelling(cancel):
         threading.Thread(target=solve, name="HiGHS", daemon=True).start()
         try:
             while not finished.is_set() and watch.stop_reason is None:
@@ -87,13 +87,13 @@ def run(highs: Any, watch: Watch, is_mip: bool = False) -> None:
                 finished.wait()
 
 
-def answer_of(highs: Any) -> Answer:
+def answer_of(highs: Any, reads_solution: bool = True) -> Answer:
     """How the last run ended."""
     status, info = highs.getModelStatus(), highs.getInfo()
-    ending = _ENDINGS.get(status, "failed")
-    has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    bound = -math.inf
+    ending, x, bound = _ENDINGS.get(status, "failed"), None, -math.inf
+    if reads_solution and info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        x = np.array(highs.getSolution().col_value)
     if ending == "optimal":
         is_mip = info.mip_node_count >= 0
         bound = info.mip_dual_bound if is_mip else info.objective_function_value
-    return Answer(ending, has_solution, bound, highs.modelStatusToString(status))
+    return Answer(ending, x, bound, highs.modelStatusToString(status))

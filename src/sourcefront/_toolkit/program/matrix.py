@@ -82,18 +82,21 @@ class MatrixModel:
         self._highs.clearSolver()
 
     def solve(self) -> Answer:
-        """Only the main thread hands the solve to another, in order to receive Ctrl-C."""
+        """An LP's answer leaves its values to `solution`.
+
+        Only the main thread hands the solve to another, in order to receive Ctrl-C.
+        """
         if self._watch.stop_reason is not None:
             return Answer("stopped")
         if threading.current_thread() is threading.main_thread():
             run(self._highs, self._watch, self._has_integers)
-            return answer_of(self._highs)
+            return answer_of(self._highs, self._has_integers)
         # An LP's clock runs on from one solve to the next.
         spent = 0.0 if self._has_integers else self._highs.getRunTime()
         self._highs.setOptionValue("time_limit", spent + self._watch.remaining)
         with self._watch.cancelling(lambda: self._highs.setOptionValue("time_limit", 0.0)):
             self._highs.run()
-        return answer_of(self._highs)
+        return answer_of(self._highs, self._has_integers)
 
     def solution(self) -> "MatrixSolution":
         found, info = self._highs.getSolution(), self._highs.getInfo()

@@ -42,12 +42,8 @@ class Box:
                 block.covers.add(block.excess[index] >= loss)
         return known + sum(block.excess.values())
 
-    def _resize(self, block: Any) -> None:
-        """A box has one size."""
-
     def _worst_shares(self, losses: Floats) -> Floats:
         return np.ones_like(losses)
 
-    def _tighten(self, block: Any, losses: Floats) -> None:
-        for index, excess in getattr(block, "excess", {}).items():
-            excess.value = float(losses[index])
+    def _tightest(self, losses: Floats) -> dict[str, Any]:
+        return {"excess": losses}

@@ -95,10 +95,9 @@ class Budget:
         rank = np.argsort(np.argsort(-losses, kind="stable"))
         return np.clip(self.gamma - rank, 0.0, 1.0)
 
-    def _tighten(self, block: Any, losses: Floats) -> None:
+    def _tightest(self, losses: Floats) -> dict[str, Any]:
         threshold = float(losses[self._worst_shares(losses) < 1].max(initial=0.0))
-        block.threshold.value = threshold
-        block.excess.set_values(dict(enumerate(np.maximum(losses - threshold, 0.0).tolist())))
+        return {"threshold": threshold, "excess": np.maximum(losses - threshold, 0.0)}
 
 
 def _check_bound(parameters: int, formula: str) -> None:

@@ -1,7 +1,7 @@
-"""The ellipsoid of Ben-Tal and Nemirovski, and the tangent planes that stand in for its cone."""
+"""The ellipsoid of Ben-Tal and Nemirovski, and its protection as a second-order cone."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,15 +9,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._core.arrays import Floats
+from sourcefront._toolkit.program.program import squares_of
 from sourcefront._toolkit.robust import probability as bounds
 from sourcefront._toolkit.robust.losses import Losses
 from sourcefront._toolkit.robust.parameters import checked_number
 from sourcefront._toolkit.robust.sizes import check_sizes, size_of
-
-# A solver cannot tell apart two tangents whose slopes are closer than this.
-_SAME_SLOPE = 1e-7
-# All tangents with n·slope² below this are together worth less than the finest tolerance.
-_LEAST_COEFFICIENT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -94,12 +90,6 @@ class Ellipsoid:
     def _resize(self, block: Any) -> None:
         block.theta.value = min(self.theta, math.sqrt(len(block.excess)))
 
-    def _cut(self, block: Any, losses: Floats) -> list[Any]:
-        """Tangents that make the protection exact at these losses. They hold for every θ."""
-        shares = self._worst_shares(losses)
-        length = float(np.linalg.norm(shares))
-        return add_tangents(block, (shares / length).tolist()) if length else []
-
     def _worst_shares(self, losses: Floats) -> Floats:
         threshold = self._threshold(losses)
         return np.minimum(losses / threshold, 1.0) if threshold else np.sign(losses)
@@ -115,51 +105,8 @@ class Ellipsoid:
         fitting = thresholds[thresholds >= rising[rest > 0] * (1 - 1e-12)]
         return float(fitting[-1]) if len(fitting) else math.inf
 
-    def _tighten(self, block: Any, losses: Floats) -> None:
+    def _tightest(self, losses: Floats) -> dict[str, Any]:
         pooled = np.minimum(losses, self._threshold(losses))
-        block.norm.value = float(np.linalg.norm(pooled))
-        set_pooled(block, pooled)
-        block.excess.set_values(dict(enumerate((losses - pooled).tolist())))
-
-
-def set_pooled(block: Any, pooled: Floats) -> None:
-    """Set a cone's members, and the squares that its cuts are written in."""
-    squares = len(pooled) * pooled**2 / (block.norm.value or 1.0)
-    for variables, values in ((block.pooled, pooled), (block.square, squares)):
-        for variable, value in zip(variables.values(), values.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
-
-
-def add_tangents(block: Any, slopes: Sequence[float] = ()) -> list[Any]:
-    """Add rows of the cone's outer approximation: its first ones, and those along a unit vector.
-
-    They describe it term by term, as s ≥ n·w²/t with Σ s ≤ n·t, which takes far fewer rounds than
-    tangents to the whole cone. The factor n keeps n rows' tolerances from adding up.
-    """
-    cuts, size = [], len(block.pooled)
-    if not hasattr(block, "cuts"):
-        block.cuts, block.slopes = pyo.ConstraintList(), [[] for _ in range(size)]
-        cuts.append(block.cuts.add(sum(block.square.values()) <= size * block.norm))
-        # Exact where one loss stands alone, and where all are equal.
-        for slope in (1.0, 1 / math.sqrt(size)):
-            cuts += _tangents(block, [slope] * size)
-    return cuts + _tangents(block, slopes) if slopes else cuts
-
-
-def remove_tangents(block: Any) -> None:
-    if hasattr(block, "cuts"):
-        del block.cuts, block.slopes
-
-
-def _tangents(block: Any, slopes: Sequence[float]) -> list[Any]:
-    """For each term, the tangent to s ≥ n·w²/t where w/t is its slope, unless it is there."""
-    cuts = []
-    for index, (slope, known) in enumerate(zip(slopes, block.slopes, strict=True)):
-        weight = len(slopes) * slope
-        if weight * slope < _LEAST_COEFFICIENT:
-            continue
-        if all(abs(slope - other) > _SAME_SLOPE for other in known):
-            known.append(slope)
-            tangent = 2 * weight * block.pooled[index] - weight * slope * block.norm
-            cuts.append(block.cuts.add(block.square[index] >= tangent))
-    return cuts
+        norm = float(np.linalg.norm(pooled))
+        square = squares_of(pooled, norm)
+        return {"norm": norm, "pooled": pooled, "square": square, "excess": losses - pooled}

@@ -38,13 +38,6 @@ def split_sums(block: Any, sums: dict[int, list[Product]], unit: float = 1.0) ->
     )
 
 
-def set_splits(block: Any, values: Any) -> None:
-    """Give the parts their least values, for sums that have these `values` by index."""
-    for index, positive in getattr(block, "positive", {}).items():
-        value = float(values[index])
-        positive.value, block.negative[index].value = max(value, 0.0), max(-value, 0.0)
-
-
 def loss_expressions(splits: Any, terms: Sequence[UncertainTerm], unit: float) -> Losses:
     """In multiples of `unit`. `splits` is the block that `add_splits` filled for these products."""
     losses = []

@@ -15,10 +15,10 @@ from scipy.sparse.csgraph import connected_components
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
+from sourcefront._toolkit.program.linear_forms import linear_form
 from sourcefront._toolkit.program.matrix import Compressed, MatrixModel, MatrixSolution
 from sourcefront._toolkit.program.thread_safe import leaves_of
-from sourcefront._toolkit.robust.linear import linear_form
-from sourcefront._toolkit.robust.losses import set_splits, split_sums
+from sourcefront._toolkit.robust.losses import split_sums
 from sourcefront._toolkit.robust.parameters import deviations_of, nominal_of
 from sourcefront._toolkit.robust.polyhedron import Halfspace, Polyhedron
 from sourcefront._toolkit.robust.terms import Product, UncertainTerm, linear_sum
@@ -107,19 +107,10 @@ class Polytope:
             sums.append(products)
             shares.append((float(down), float(up)))
         split_sums(block, dict(enumerate(sums)))
-        block.sums = sums
         parts: list[Product] = [(self._limits[r] + freed[r], block.multiplier[r]) for r in rows]
         for index, (down, up) in enumerate(shares):
             parts += [(down, block.positive[index]), (up, block.negative[index])]
         return linear_sum(parts)
-
-    def tighten(
-        self, block: Any, terms: Sequence[UncertainTerm], moves: Floats, unit: float
-    ) -> None:
-        multipliers = self.worst_vertex(terms, moves).multipliers
-        for row, multiplier in block.multiplier.items():
-            multiplier.value = multipliers.get(row, 0.0) / unit
-        set_splits(block, [pyo.value(linear_sum(products)) for products in block.sums])
 
     def worst_vertex(self, terms: Sequence[UncertainTerm], moves: Floats) -> WorstVertex:
         """Minimise u·moves over the set."""

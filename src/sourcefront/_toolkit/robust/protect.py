@@ -13,6 +13,7 @@ from pyomo.core.expr.relational_expr import (
 )
 
 from sourcefront._core.errors import ModelError
+from sourcefront._toolkit.program.scaling import row_unit
 from sourcefront._toolkit.robust.losses import add_splits, loss_expressions
 from sourcefront._toolkit.robust.polytope import Polytope
 from sourcefront._toolkit.robust.sides import OwnSet, ProtectedSide, ProtectedSides
@@ -24,9 +25,9 @@ from sourcefront._toolkit.robust.terms import (
     uncertain_part,
     uncertain_terms,
 )
-from sourcefront._toolkit.robust.units import protection_unit
 
 _END_NAMES = {1: "lower", -1: "upper"}
+_LARGEST_LOSS = 1e4
 
 
 def worst_objective(block: Any, objective: Any, uncertainty: OwnSet) -> Any:
@@ -156,5 +157,8 @@ def _signed(terms: list[UncertainTerm], sign: int) -> list[UncertainTerm]:
 
 
 def _unit(nominal: Any, terms: Sequence[UncertainTerm]) -> float:
+    """The unit of a protection's variables, which puts their coefficients near the row's own."""
     largest_loss = max((largest_weight(term.products) for term in terms), default=0.0)
-    return protection_unit(largest_coefficient(nominal), largest_loss)
+    if _LARGEST_LOSS < largest_loss < math.inf:
+        return 10.0 ** math.ceil(math.log10(largest_loss / _LARGEST_LOSS))
+    return row_unit(max(largest_coefficient(nominal), largest_loss))

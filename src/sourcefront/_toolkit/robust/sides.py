@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from sourcefront._toolkit.program.thread_safe import leaves_of
 from sourcefront._toolkit.robust.box import Box
 from sourcefront._toolkit.robust.budget import Budget
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
-from sourcefront._toolkit.robust.losses import set_splits
 from sourcefront._toolkit.robust.parameters import nominal_of
 from sourcefront._toolkit.robust.polyhedron import Polyhedron
 from sourcefront._toolkit.robust.polytope import Polytope
@@ -25,9 +25,9 @@ UncertaintySet = Budget | Box | Ellipsoid | Polyhedron
 # matters, and they have the same private methods:
 #   _of            the set that applies to one component
 #   _protection    an expression that can fall to, but not below, the most that the row can move
-#   _resize        put this set's Γ or θ into a protection
+#   _resize        put this set's Γ or θ into a protection (a box has neither)
 #   _worst_shares  how much of each loss the worst case uses
-#   _tighten       give a protection's variables the values at which it is least
+#   _tightest      the values of a protection's variables, by name, at which it is least
 OwnSet = Budget | Box | Ellipsoid | Polytope
 
 
@@ -126,15 +126,6 @@ class ProtectedSide:
         else:
             self.block.matches.deactivate()
 
-    def tighten(self) -> None:
-        """Give the protection's variables the values at which it is least."""
-        moves = self.moves()
-        if isinstance(self.uncertainty, Polytope):
-            self.uncertainty.tighten(self.block, self.terms, moves, self.unit)
-        else:
-            set_splits(self.block, moves / self.unit)
-            self.uncertainty._tighten(self.block, self.losses(moves) / self.unit)
-
     def refuse_unsolved(self, terms: Sequence[UncertainTerm]) -> None:
         if self.is_rewritten:
             raise ModelError(
@@ -144,8 +135,12 @@ class ProtectedSide:
         variables = [leaf for leaf in leaves_of(self.nominal) if leaf.is_variable_type()]
         refuse_unset(variables + [x for term in terms for x in term.variables()], self.component)
 
+    @cached_property
+    def _ends(self) -> Floats:
+        return np.array([(term.down, term.up) for term in self.terms]).reshape(-1, 2).T
+
     def _worse_ends(self, moves: Floats) -> Floats:
-        down, up = np.array([(term.down, term.up) for term in self.terms]).reshape(-1, 2).T
+        down, up = self._ends
         return np.where(moves > 0, -down, np.where(moves < 0, up, 0.0))
 
 
@@ -197,19 +192,6 @@ def is_active(component: Any) -> bool:
     while component is not None and component.active:
         component = component.parent_block()
     return component is None
-
-
-def tighten_protection(model: Any, *, objectives_only: bool = False) -> None:
-    """Take out the slack that a solver may leave, so that every objective shows its worst case.
-
-    Under a polyhedron that takes a linear program, which a constraint's slack is not worth.
-    """
-    for side in sides_of(model):
-        is_skipped = objectives_only or side.is_matched or isinstance(side.uncertainty, Polytope)
-        if is_skipped and not side.is_objective:
-            continue
-        if all(variable.value is not None for variable in side.variables()):
-            side.tighten()
 
 
 def own_set(uncertainty: UncertaintySet, model: Any, components: Iterable[Any]) -> OwnSet:

@@ -12,13 +12,14 @@ from scipy import sparse
 from sourcefront._core.arrays import Floats
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError, ModelError
+from sourcefront._toolkit.program.linear_forms import linear_form, linear_row
+from sourcefront._toolkit.program.program import ROW_TOLERANCE
+from sourcefront._toolkit.program.scaling import row_unit
 from sourcefront._toolkit.program.thread_safe import leaves_of
 from sourcefront._toolkit.robust.adjustable import adjustable_components
 from sourcefront._toolkit.robust.box import Box
 from sourcefront._toolkit.robust.by_name import ByName
 from sourcefront._toolkit.robust.counterpart import robust_counterpart
-from sourcefront._toolkit.robust.form import ROW_TOLERANCE
-from sourcefront._toolkit.robust.linear import linear_form, linear_row
 from sourcefront._toolkit.robust.parameters import (
     UncertainParam,
     checked_number,
@@ -35,7 +36,6 @@ from sourcefront._toolkit.robust.sides import (
     refuse_unset,
     sides_of,
 )
-from sourcefront._toolkit.robust.units import row_unit
 
 Distribution = Literal["uniform", "endpoints"]
 

@@ -1,22 +1,23 @@
 """Solving a robust counterpart for one objective."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
 
-from sourcefront._core.collector import collector_paused
-from sourcefront._core.errors import ModelError
+from sourcefront._core.arrays import Floats
+from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.program import Solver, StoppedError
-from sourcefront._toolkit.robust.cone_solver import ConeSolver
-from sourcefront._toolkit.robust.cuts import cutting_planes, is_conic, linear_rows
-from sourcefront._toolkit.robust.cutting_solver import CuttingSolver, no_solution
-from sourcefront._toolkit.robust.form import Form, read_form
+from sourcefront._toolkit.program import Answer, StoppedError
+from sourcefront._toolkit.program.cone_solver import ConeSolver
+from sourcefront._toolkit.program.cuts import CuttingSolver, is_near
+from sourcefront._toolkit.program.highs_solver import HighsSolver
+from sourcefront._toolkit.program.program import Program, Solver
+from sourcefront._toolkit.program.scaling import row_unit
+from sourcefront._toolkit.robust.reading import counterpart_reader
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
-from sourcefront._toolkit.robust.sides import check_model, tighten_protection
-from sourcefront._toolkit.robust.units import row_unit
+from sourcefront._toolkit.robust.sides import check_model, sides_of
 
 
 @dataclass(frozen=True)
@@ -59,54 +60,75 @@ def solve_robust(
     check_model(robust)
     objective = _chosen(robust, objective)
     refuse_uncertainty(robust)
-    before = [(variable, variable.value) for variable in robust.component_data_objects(pyo.Var)]
-    solution = None
     try:
-        conic = is_conic(robust)
-        with linear_rows(robust) if conic else cutting_planes(robust, [objective], watch):
-            with collector_paused():
-                form = read_form(robust, [objective])
-                solver = ConeSolver(robust, [objective], watch) if conic else Solver(watch)
-                checked = CuttingSolver(robust, form, solver, watch)
-            _start_unset(form)
-            solution = _solve(robust, objective, form, checked)
+        reader = counterpart_reader(robust, [objective], watch)
     except StoppedError:
-        raise no_solution("stopped") from None
-    finally:
-        if solution is None or solution.value is None:
-            for variable, value in before:
-                variable.set_value(value, skip_validation=True)
-    return solution
-
-
-def _start_unset(form: Form) -> None:
-    """A solver never sees a variable whose weights are all 0 for now, but its rows need a value."""
-    starts = np.clip(0.0, form.least, form.most).tolist()
-    for variable, start in zip(form.variables, starts, strict=True):
-        if variable.value is None:
-            variable.set_value(start, skip_validation=True)
-
-
-def _solve(model: Any, objective: Any, form: Form, solver: CuttingSolver) -> Solution:
-    unit = row_unit(float(np.abs(form.costs).max(initial=0)))
-    answer = solver.minimise(int(objective.sense) / unit * objective.expr)
-    # HiGHS may not tell unbounded from infeasible, and cuts may turn the one into the other.
-    if "unbounded" in answer.detail.lower():
-        answer = solver.minimise(0)
-        if answer.has_solution:
+        raise _no_solution(Answer("stopped")) from None
+    if not reader.variables:
+        raise ModelError(f"Neither {objective.name} nor any constraint has a variable; add one.")
+    costs = reader.program.costs[0]
+    program = reader.program.with_costs(costs / row_unit(float(np.abs(costs).max())))
+    solver = _solver_for(robust, program, watch)
+    answer = _minimum(program, solver)
+    # Cuts may turn an unbounded program into an infeasible one.
+    if answer.ending == "unbounded":
+        answer = _minimum(program.with_costs(0 * costs), solver)
+        if answer.x is not None:
             raise ModelError(
                 f"The objective {objective.name} is unbounded. Add the constraint or the bound "
                 "that is missing, or check its sense."
             )
     if answer.ending == "infeasible":
-        return Solution("infeasible", None, solver.solves)
-    if answer.detail == "Empty":
-        raise ModelError(f"Neither {objective.name} nor any constraint has a variable; add one.")
-    if not answer.has_solution:
-        raise no_solution(answer.ending, answer.detail)
-    tighten_protection(model, objectives_only=True)
+        return Solution("infeasible", None, solver.runs)
+    if answer.x is None:
+        raise _no_solution(answer)
+    reader.write(program.tightened(answer.x))
     value = float(pyo.value(objective))
-    return Solution("optimal" if answer.ending == "optimal" else "partial", value, solver.solves)
+    return Solution("optimal" if answer.ending == "optimal" else "partial", value, solver.runs)
+
+
+def _solver_for(model: Any, program: Program, watch: Watch) -> Solver:
+    if not program.is_curved:
+        return HighsSolver(watch)
+    if not program.is_integer.any():
+        return ConeSolver(program, watch)
+    in_cones = (x for side in sides_of(model) if side.has_cone for x in side.variables())
+    is_mixed = any(x.is_continuous() and not x.fixed for x in in_cones)
+    return CuttingSolver(program, HighsSolver(watch), watch, completes=is_mixed)
+
+
+def _minimum(program: Program, solver: Solver) -> Answer:
+    """Any solution in the answer breaks no row."""
+    answer = solver.minimise(program)
+    if answer.ending in ("infeasible", "failed") and answer.x is None:
+        answer = solver.minimise(program, second_opinion=True)
+    if answer.ending == "unbounded" or answer.x is None:
+        return answer
+    if (row := _broken_row(program, answer.x)) is None:
+        return answer
+    # HiGHS takes 0.0000001 for 0, which beside a big-M leaves a switch open.
+    repair = solver.minimise(program.holding_integers(answer.x))
+    if repair.ending == "stopped":
+        return Answer("stopped")
+    if repair.x is None or _broken_row(program, repair.x) is not None:
+        raise SolverError(
+            f"The solver's solution broke the constraint {row} once rounded; rescale the model, "
+            "or make any big-M smaller."
+        )
+    ending = answer.ending if is_near(repair.bound, answer.bound) else "failed"
+    return replace(answer, ending=ending, x=repair.x)
+
+
+def _broken_row(program: Program, x: Floats) -> str | None:
+    if len(rows := np.flatnonzero(program.violations(x))):
+        return program.row_name(int(rows[0]))
+    return next((row.name for row in program.broken_robust_rows(x) if row.cone is None), None)
+
+
+def _no_solution(answer: Answer) -> SolverError:
+    if answer.ending == "stopped":
+        return SolverError("Time ran out before a robust solution was found; raise time_limit.")
+    return SolverError(f"HiGHS failed ({answer.detail}); rescale the model's coefficients.")
 
 
 def _chosen(model: Any, objective: Any) -> Any:

@@ -104,7 +104,7 @@ def solve_integer(
     # The limit on nodes counts as a failure, but leaves a bound.
     if answer.ending == "optimal" or answer.detail == _NODE_LIMIT:
         bound = min(solved.bound, cutoff)
-    if not answer.has_solution:
+    if answer.x is None:
         return IntegerSolution(None, relaxation.variables, bound * _TRUST, work)
     variables, _, shares = program.split(solved.values())
     plan = columns.where(shares > 0.5).plan(model.arrays)

@@ -19,7 +19,7 @@ from sourcefront._sourcing.model.model import PlanModel
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, epsilon_front
-from sourcefront._toolkit.exact.epsilon.search import Candidate
+from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.thinning import sample_gap, spread
 from sourcefront._toolkit.program import StoppedError

@@ -1,12 +1,13 @@
 """The supplier model joined to the ε-constraint engine, with each solution checked outside it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
-from sourcefront._core.arrays import Ints
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans
@@ -14,14 +15,16 @@ from sourcefront._sourcing.model.model import PlanModel
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.tables import OfferTable, largest_orders, offer_tables
+from sourcefront._sourcing.model.whole_rows import whole_sum
 from sourcefront._sourcing.model.worst_case import meets_demand
-from sourcefront._toolkit.exact.epsilon.search import (
-    MAX_PROVABLE_TOTAL,
-    Candidate,
-    Rejection,
-    Search,
-)
-from sourcefront._toolkit.program import Option, WarmSolver
+from sourcefront._toolkit.exact.epsilon.base_search import Rejection
+from sourcefront._toolkit.exact.epsilon.state import SearchState
+from sourcefront._toolkit.exact.epsilon.whole_search import MAX_PROVABLE_TOTAL, WholeSearch
+from sourcefront._toolkit.fronts.archive import Candidate
+from sourcefront._toolkit.program import Option
+from sourcefront._toolkit.program.highs_solver import HighsSolver
+from sourcefront._toolkit.program.program import Program
+from sourcefront._toolkit.program.reading import ModelReader
 
 # HiGHS counts an integer's range in 32 bits.
 MAX_UNITS = 10**9
@@ -43,7 +46,7 @@ Quantities = list[Ints]
 Scorer = Callable[[Quantities, PlanFigures], tuple[int, ...]]
 
 
-class PlanSearch(Search[Quantities]):
+class PlanSearch(WholeSearch[Quantities]):
     """`score` gives the objectives' values in a plan that has been evaluated."""
 
     def __init__(
@@ -54,43 +57,60 @@ class PlanSearch(Search[Quantities]):
         watch: Watch,
         options: Mapping[str, Option] = OPTIONS,
     ) -> None:
-        self.plan_model, self._score = model, score
-        self._highs = WarmSolver(watch, options)
-        super().__init__(model.pyomo, objectives, self._verdict, self._highs, watch, self._suggest)
-
-    @cached_property
-    def provable(self) -> bool:
-        return self.rows_provable and super().provable
-
-    @property
-    def rows_provable(self) -> bool:
-        """Whether the solver can be believed when it finds that the model has no solution."""
-        return self.plan_model.largest_row_total <= MAX_PROVABLE_TOTAL
+        self._plans = _PlanProgram(model, objectives, score, watch)
+        sums = self._plans.sums
+        kind = float if all(total.largest_total < 2**53 for total in sums) else object
+        state: SearchState[Quantities] = SearchState(len(sums), kind)
+        super().__init__(self._plans, sums, HighsSolver(watch, options), watch, state)
+        # Whether the solver can be believed when it finds that the model has no solution.
+        self.rows_provable = model.largest_row_total <= MAX_PROVABLE_TOTAL
+        self.provable = self.rows_provable and all(
+            total.largest_row_total <= MAX_PROVABLE_TOTAL for total in sums
+        )
 
     def offer(self, plan: Quantities) -> None:
         """Keep a plan from elsewhere, if it meets every rule."""
-        if candidate := self._candidate(plan):
+        if candidate := self._plans.candidate(plan):
             self.keep(candidate)
 
-    def _candidate(self, plan: Quantities) -> Candidate[Quantities] | None:
-        figures = figures_if_allowed(self.plan_model.problem, plan)
+
+class _PlanProgram:
+    """The supplier model as a program, and the way between its columns and plans."""
+
+    def __init__(
+        self, model: PlanModel, objectives: Sequence[Any], score: Scorer, watch: Watch
+    ) -> None:
+        self._model, self._score = model, score
+        variables = model.pyomo.component_data_objects(pyo.Var)
+        self._reader = reader = ModelReader(model.pyomo, [], watch, also=variables)
+        self._quantities = [reader.columns(part.quantity) for part in model.parts]
+        self.sums = [
+            replace(total, variables=reader.columns(total.variables).tolist())
+            for total in map(whole_sum, objectives)
+        ]
+        costs = np.zeros((len(self.sums), len(reader.variables)))
+        for row, total in zip(costs, self.sums, strict=True):
+            row[total.variables] = total.weights
+        self.program = replace(reader.program, costs=costs)
+
+    def candidate(self, plan: Quantities) -> Candidate[Quantities] | None:
+        figures = figures_if_allowed(self._model.problem, plan)
         return None if figures is None else Candidate(self._score(plan, figures), plan)
 
-    def _verdict(self) -> Candidate[Quantities] | Rejection:
-        plan, short = [], []
-        for part in self.plan_model.parts:
-            variables = list(part.block.quantity.values())
-            plan.append(np.array([variable.value for variable in variables], dtype=np.int64))
-            if not meets_demand(part.table, plan[-1]):
-                # Whatever the rules say, no plan without a larger order here covers demand.
-                short.append(variables)
+    def judge(self, x: Floats, solved: Program) -> Candidate[Quantities] | Rejection:
+        plan = [x[columns].astype(np.int64) for columns in self._quantities]
+        parts = zip(self._model.parts, plan, self._quantities, strict=True)
+        # Whatever the rules say, no plan without a larger order there covers demand.
+        short = [columns for part, own, columns in parts if not meets_demand(part.table, own)]
         # The rules' rows are exact, so a solution that breaks one is the solver's fault.
-        return Rejection(short) if short else self._candidate(plan) or Rejection()
+        return Rejection(short) if short else self.candidate(plan) or Rejection()
 
-    def _suggest(self, start: Candidate[Quantities]) -> None:
-        parts = zip(self.plan_model.parts, start.solution, strict=True)
+    def start(self, known: Candidate[Quantities]) -> Floats:
+        parts = zip(self._model.parts, known.solution, strict=True)
         variables, values = zip(*(p for part, x in parts for p in part.values(x)), strict=True)
-        self._highs.suggest(variables, values)
+        start = np.full(len(self.program.least), np.nan)
+        start[self._reader.columns(variables)] = values
+        return start
 
 
 def figures_if_allowed(problem: Problem, plan: Quantities) -> PlanFigures | None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.evolution.loop import Objectives
-from sourcefront._toolkit.exact.linear_model import LinearModel
+from sourcefront._toolkit.program.program import Program
 
 
 class SearchDirection(NamedTuple):
@@ -55,11 +55,11 @@ class Chromosome(array.array):  # type: ignore[type-arg]
 class Encoding:
     """Between chromosomes and whole solutions. `least` and `most` bound the genes."""
 
-    def __init__(self, model: LinearModel) -> None:
-        self._is_gene = is_gene = model.program.is_integer
+    def __init__(self, model: Program) -> None:
+        self._is_gene = is_gene = model.is_integer
         self._integers, self._reals = np.flatnonzero(is_gene), np.flatnonzero(~is_gene)
-        self._names = [model.names[column] for column in self._integers.tolist()]
-        self.least, self.most = model.program.least[is_gene], model.program.most[is_gene]
+        self._names = [str(model.column_labels[column]) for column in self._integers.tolist()]
+        self.least, self.most = model.least[is_gene], model.most[is_gene]
         is_binary = (self.least >= 0).all() and (self.most <= 1).all()
         self._kind = np.int8 if is_binary else np.int64
 

@@ -21,8 +21,8 @@ from sourcefront._toolkit.evolution.linear.variation import (
     step_mutation,
     uniform_crossover,
 )
-from sourcefront._toolkit.exact.linear_model import LinearModel
 from sourcefront._toolkit.program import StoppedError, stop_if_asked
+from sourcefront._toolkit.program.program import Program
 
 _CROSSOVER_RATE = 0.9
 # The other children minimise a plain weighted sum.
@@ -37,7 +37,7 @@ class LinearOperators:
 
     def __init__(
         self,
-        model: LinearModel,
+        model: Program,
         own: Mapping[str, Callable[..., Any]],
         watch: Watch,
         effort: WorkCount,
@@ -66,7 +66,7 @@ class LinearOperators:
 
     def _seeds(self, births: int) -> Iterator[Chromosome]:
         """The relaxation's supported points, rounded. Whole ones are cheap, so it takes more."""
-        program, rounded, found = self._model.program, 0, False
+        program, rounded, found = self._model, 0, False
         for relaxed, direction in self._relaxed.explore():
             self._evaluations += 1
             guide = program.rounded(relaxed)
@@ -129,13 +129,13 @@ class LinearOperators:
 
     def _repaired(self, child: Chromosome) -> Floats | None:
         if "repair" not in self._own:
-            guide = self._model.program.rounded(self.encoding.solution(child))
+            guide = self._model.rounded(self.encoding.solution(child))
             return self._repair(guide, child.direction)
         _take_genes([child], self.toolbox.repair(child), "repair")
         return self._repair.completed(self.encoding.solution(child), child.direction)
 
     def _values(self, child: Chromosome) -> tuple[float, ...]:
-        values = self._model.program.costs @ self.encoding.solution(child)
+        values = self._model.costs @ self.encoding.solution(child)
         return tuple(((values / self._resolution).round() * self._resolution).tolist())
 
     def _until_stopped(self, children: Iterator[Chromosome]) -> list[Chromosome]:

@@ -2,21 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.exact.linear_model import LinearModel
-from sourcefront._toolkit.exact.model_copy import ModelCopy
 from sourcefront._toolkit.program import Ending, Option, stop_if_asked
+from sourcefront._toolkit.program.cuts import Tangents
 from sourcefront._toolkit.program.matrix import Compressed, MatrixModel
-from sourcefront._toolkit.program.scaling import row_factor
-from sourcefront._toolkit.robust.cuts import add_violated_cuts
-from sourcefront._toolkit.robust.linear import linear_row
+from sourcefront._toolkit.program.program import Program
+from sourcefront._toolkit.program.scaling import in_solver_units
 
 # A range of 1 would be too fine for a solver's absolute tolerances.
 _RANGE_IN_SOLVER = 1e3
@@ -49,10 +46,10 @@ class ScalarisedRelaxation:
     """
 
     def __init__(
-        self, model: LinearModel, columns: Ints, base: Floats, watch: Watch, effort: WorkCount
+        self, model: Program, columns: Ints, base: Floats, watch: Watch, effort: WorkCount
     ) -> None:
         self._model, self._watch, self._effort = model, watch, effort
-        program = model.program
+        program = model
         self._columns, self._base = columns, base.copy()
         self._base[columns] = 0
         self._own_integers = np.flatnonzero(program.is_integer[columns])
@@ -62,7 +59,8 @@ class ScalarisedRelaxation:
         bounds = np.array([program.least, program.most])[:, columns] / units
         self._bounds = np.column_stack([bounds, [-np.inf, np.inf]])
         matrix = sparse.csr_array(program.matrix[:, columns] @ sparse.diags_array(units))
-        self._factors = _row_factors(matrix, program.is_integer[columns])
+        self._factors = in_solver_units(program.part(columns, base))[1]
+        self._tangents = Tangents(program)
         self._matrix = sparse.csr_array(sparse.diags_array(self._factors) @ matrix)
         self._matrix.resize(len(program.lower), len(columns) + 1)
         sides = np.array([program.lower, program.upper]) - program.matrix @ self._base
@@ -116,7 +114,7 @@ class ScalarisedRelaxation:
                 return Solved(ending)
             x = self._whole(found.values())
             if not (cutting and self.cut_off(x)):
-                duals = found.row_duals()[: len(self._model.program.lower)]
+                duals = found.row_duals()[: len(self._model.lower)]
                 return Solved(ending, x, duals * self._factors / self._range)
 
     def branch(self, options: Mapping[str, Option]) -> Solved:
@@ -125,24 +123,18 @@ class ScalarisedRelaxation:
         mip.set_integer(self._own_integers)
         answer, found = mip.solve(), mip.solution()
         self._count(5000 + self._matrix.nnz + 60 * found.iterations)
-        if not answer.has_solution:
+        if answer.x is None:
             stop_if_asked(self._watch)
             return Solved(answer.ending)
         return Solved(answer.ending, self._whole(found.values()))
 
     def cut_off(self, x: Floats) -> bool:
         """Whether x lay outside an ellipsoid's cone. A model with cones keeps all its columns."""
-        model = self._model
-        if not (isinstance(model, ModelCopy) and model.is_curved):
+        if not (cuts := self._tangents.separate(x)):
             return False
-        model.write(x)
-        if not (cuts := add_violated_cuts(model.model)):
-            return False
-        place = {id(variable): column for column, variable in enumerate(model.form.variables)}
         rows, sides = np.zeros((len(cuts), len(x) + 1)), np.zeros((2, len(cuts)))
-        for row, (lower, terms, upper) in enumerate(map(linear_row, cuts)):
-            rows[row, [place[id(variable)] for _, variable in terms]] = [w for w, _ in terms]
-            sides[:, row] = -np.inf if lower is None else lower, np.inf if upper is None else upper
+        for row, cut in enumerate(cuts):
+            rows[row, cut.columns], sides[:, row] = cut.weights, (cut.lower, cut.upper)
         self._add_rows(rows * np.append(self._units, 1), *sides)
         return True
 
@@ -166,15 +158,6 @@ class ScalarisedRelaxation:
         whole = self._base.copy()
         whole[self._columns] = x[:-1] * self._units
         return whole
-
-
-def _row_factors(matrix: Any, is_integer: Flags) -> Floats:
-    rows = (slice(*ends) for ends in pairwise(matrix.indptr.tolist()))
-    factors = [
-        row_factor(matrix.data[row].tolist(), bool(is_integer[matrix.indices[row]].all()))
-        for row in rows
-    ]
-    return np.array(factors, dtype=float)
 
 
 def _compressed(matrix: Any) -> Compressed:

@@ -11,7 +11,7 @@ from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
 from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
 from sourcefront._toolkit.evolution.linear.rounding import dive, rins, solve_for_reals
 from sourcefront._toolkit.evolution.linear.supported import RelaxedFront
-from sourcefront._toolkit.exact.linear_model import LinearModel
+from sourcefront._toolkit.program.program import Program
 
 Heuristic = Callable[[Floats, SearchDirection], Floats | None]
 
@@ -32,7 +32,7 @@ class AdaptiveRepair:
 
     def __init__(
         self,
-        model: LinearModel,
+        model: Program,
         relaxed: RelaxedFront,
         watch: Watch,
         effort: WorkCount,
@@ -40,7 +40,7 @@ class AdaptiveRepair:
     ) -> None:
         self._model, self._relaxed, self._effort, self._rng = model, relaxed, effort, rng
         self._front = np.zeros((0, len(relaxed.costs)))
-        is_integer = model.program.is_integer
+        is_integer = model.is_integer
         self._heuristics: list[Heuristic] = []
         if is_integer.any():
             self._heuristics += [*self._tabu_search(watch), self._dive, self._rins]
@@ -78,7 +78,7 @@ class AdaptiveRepair:
 
     def completed(self, x: Floats | None, direction: SearchDirection) -> Floats | None:
         """The integers as they are, with the best continuous variables, if that is feasible."""
-        program = self._model.program
+        program = self._model
         if x is not None and not program.is_integer.all():
             x = solve_for_reals(self._relaxed.whole, program.rounded(x), direction)
         return None if x is None else self._model.checked(program.rounded(x))
@@ -95,7 +95,7 @@ class AdaptiveRepair:
         """Left out if its first compilation would take half of the time that is left."""
         from sourcefront._toolkit.evolution.linear.weighting import ScaledProgram, weighting_search
 
-        program = ScaledProgram.of(self._model.program, self._relaxed.costs)
+        program = ScaledProgram.of(self._model, self._relaxed.costs)
 
         def search(guide: Floats, direction: SearchDirection) -> Floats | None:
             length = self._rng.random() if len(self._front) else 1
@@ -106,7 +106,7 @@ class AdaptiveRepair:
             self._effort.work += 150 + visited / 250 + len(guide) / 40
             return self.completed(x, direction)
 
-        blank = self._model.program.rounded(np.zeros(len(program.least)))
+        blank = self._model.rounded(np.zeros(len(program.least)))
         weights, duals = np.ones(len(self._relaxed.costs)), np.zeros(len(program.lower))
         ready = watch.within(watch.remaining / 2)
         compiled = run_until_stopped(

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -22,10 +21,11 @@ from sourcefront._toolkit.evolution.linear.settings import LinearSettings
 from sourcefront._toolkit.evolution.linear.supported import InfeasibleError
 from sourcefront._toolkit.evolution.loop import Termination, nsga2
 from sourcefront._toolkit.exact.building import build_front
-from sourcefront._toolkit.exact.linear_model import LinearModel
-from sourcefront._toolkit.exact.model_copy import read_model
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.program import Halt, StoppedError
+from sourcefront._toolkit.program.cuts import linearised
+from sourcefront._toolkit.program.program import Program
+from sourcefront._toolkit.robust.reading import read_counterpart
 
 _POPULATION = 250
 _GENERATIONS = 100
@@ -44,24 +44,21 @@ def nsga2_front(
     observe: FrontObserver | None = None,
 ) -> Front:
     effort = WorkCount()
-    with ExitStack() as stack:
-        watch.report("Reading the model")
-        read = read_model(model, objectives, watch, stack)
-        try:
-            # Off the main thread, no solve needs a thread of its own to let Ctrl-C through.
-            task = partial(_evolved, read, settings, watch, effort, observe)
-            return cast(Front, run_until_stopped(task, lambda: False))
-        except InfeasibleError:
-            note = "No solution meets the model's constraints."
-            return build_front(
-                read, [], "infeasible", watch, solver_calls=effort.solves, message=note
-            )
-        except StoppedError as stop:
-            raise _nothing_found(stop) from None
+    watch.report("Reading the model")
+    read = linearised(read_counterpart(model, objectives), watch)
+    try:
+        # Off the main thread, no solve needs a thread of its own to let Ctrl-C through.
+        task = partial(_evolved, read, settings, watch, effort, observe)
+        return cast(Front, run_until_stopped(task, lambda: False))
+    except InfeasibleError:
+        note = "No solution meets the model's constraints."
+        return build_front(read, [], "infeasible", watch, solver_calls=effort.solves, message=note)
+    except StoppedError as stop:
+        raise _nothing_found(stop) from None
 
 
 def _evolved(
-    model: LinearModel,
+    model: Program,
     settings: LinearSettings,
     watch: Watch,
     effort: WorkCount,
@@ -86,8 +83,7 @@ def _evolved(
             last_change = generation.number
         watch.report("Generations", generation.number, termination.generations)
         if observe is not None:
-            senses = [int(objective.sense) for objective in model.objectives]
-            observe(generation.evaluations, values * senses + model.form.constants)
+            observe(generation.evaluations, values * model.signs + model.constants)
         if operators.stop or (watch.stop_reason and not generation.last):
             stopped_by = operators.stop.reason if operators.stop else watch.stop_reason
             break

@@ -12,8 +12,8 @@ from sourcefront._core.errors import ModelError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
 from sourcefront._toolkit.evolution.linear.relaxation import ScalarisedRelaxation, WorkCount
-from sourcefront._toolkit.exact.linear_model import LinearModel
 from sourcefront._toolkit.program import StoppedError
+from sourcefront._toolkit.program.program import Program
 
 # Every objective keeps some weight, so that no solution is only weakly nondominated.
 _LEAST_WEIGHT = 1e-4
@@ -41,13 +41,13 @@ class RelaxedFront:
     of promising variables, as by Balas and Zemel (1980) for knapsacks.
     """
 
-    def __init__(self, model: LinearModel, watch: Watch, effort: WorkCount) -> None:
+    def __init__(self, model: Program, watch: Watch, effort: WorkCount) -> None:
         self._model, self._watch, self._effort = model, watch, effort
-        costs = model.program.costs
+        costs = model.costs
         everything, base = np.arange(costs.shape[1]), np.zeros(costs.shape[1])
         self.whole = ScalarisedRelaxation(model, everything, base, watch, effort)
         self.relaxation = self.whole
-        sizes = np.abs(costs * model.program.variable_units).max(axis=1)
+        sizes = np.abs(costs * model.variable_units).max(axis=1)
         sizes[sizes == 0] = 1
         self.whole.set_costs(costs / sizes[:, None])
         ranges = np.ptp([costs @ self._end(place) for place in range(len(costs))], axis=0)
@@ -94,7 +94,7 @@ class RelaxedFront:
         raise self._failure(answer.ending)
 
     def _end(self, objective: int) -> Floats:
-        weights = np.eye(len(self._model.objectives))[objective]
+        weights = np.eye(len(self._model.costs))[objective]
         self.whole.scalarise(weights)
         if (answer := self.whole.solve()).ending == "unbounded":
             self.any_solution(0 * weights)
@@ -123,7 +123,7 @@ class RelaxedFront:
         self._planes = np.vstack([self._planes, [*weights, weights @ values]])
         if len(self._points) <= _POINTS_BEFORE_CORE:
             self._first_solutions.append(answer.x)
-        if len(self._points) == _POINTS_BEFORE_CORE and self._model.program.is_integer.all():
+        if len(self._points) == _POINTS_BEFORE_CORE and self._model.is_integer.all():
             self.relaxation = ScalarisedRelaxation(
                 self._model, self._core(), answer.x.round(), self._watch, self._effort
             )
@@ -145,7 +145,7 @@ class RelaxedFront:
 
     def _core(self) -> Ints:
         """The variables that differ between the points so far, or have a small reduced cost."""
-        program, solutions = self._model.program, np.array(self._first_solutions)
+        program, solutions = self._model, np.array(self._first_solutions)
         size = _CORE_AT_LEAST + _CORE_PER_ROW * len(program.lower)
         core = (solutions != solutions[-1].round()).any(axis=0)
         for point in self._points:

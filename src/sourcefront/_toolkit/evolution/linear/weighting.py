@@ -12,7 +12,7 @@ from scipy import sparse
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.kernels import kernel, subkernel
-from sourcefront._toolkit.exact.program import LinearProgram
+from sourcefront._toolkit.program.program import Program
 
 _TOLERANCE = 1e-9
 _TINY = 1e-12
@@ -51,7 +51,7 @@ class ScaledProgram(NamedTuple):
     costs: Floats
 
     @classmethod
-    def of(cls, program: LinearProgram, costs: Floats) -> "ScaledProgram":
+    def of(cls, program: Program, costs: Floats) -> "ScaledProgram":
         matrix = program.matrix
         size = abs(matrix).sum(axis=1) / np.maximum(np.diff(matrix.indptr), 1)
         size[size == 0] = 1

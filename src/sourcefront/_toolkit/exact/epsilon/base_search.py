@@ -2,40 +2,54 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, NamedTuple
+from typing import Generic, NamedTuple, Protocol
 
 import numpy as np
-import pyomo.environ as pyo
 
-from sourcefront._core.arrays import Floats
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.watch import Watch
+from sourcefront._toolkit.exact.dual_bounds import DualBounds
 from sourcefront._toolkit.exact.epsilon.state import SearchState
-from sourcefront._toolkit.exact.limits import at_most_zero, movable_rows
-from sourcefront._toolkit.fronts.archive import Candidate as Candidate
-from sourcefront._toolkit.fronts.archive import S, Values
-from sourcefront._toolkit.program import Answer, Minimiser, StoppedError
+from sourcefront._toolkit.exact.limits import with_an_increase
+from sourcefront._toolkit.fronts.archive import Candidate, S, Values
+from sourcefront._toolkit.program import Answer, StoppedError
+from sourcefront._toolkit.program.program import Program, Row, Solver
+from sourcefront._toolkit.program.scaling import unit_for
 
 STAGE = "Solving for points"
 MAX_CUTS_PER_SOLVE = 200
-# A curved constraint takes many planes to approximate, but they do converge.
-MAX_PLANES_PER_SOLVE = 5000
 _DEEPEST = 10
 
 
 @dataclass(frozen=True)
 class Rejection:
-    """A solution that the solver's tolerance, or a constraint not yet written out, let through.
+    """A solution that the solver's tolerance let through, and how to cut it off, if that is known.
 
-    Every feasible solution has a higher value in at least one variable of each group. The variables
-    are integers with lower bounds. `rows` are new constraints of the model that the solution
-    breaks. With neither, it cannot be cut off. `broken` names a constraint that it breaks.
+    Every feasible solution meets the `rows`, and has a higher value in at least one column of each
+    of the `groups`, which are integers with lower bounds. `broken` names what the solution breaks.
     """
 
-    groups: Sequence[Sequence[Any]] = ()
-    rows: Sequence[Any] = ()
+    groups: Sequence[Ints] = ()
+    rows: Sequence[Row] = ()
     broken: str = "a constraint"
+
+
+class SearchedModel(Protocol[S]):
+    """A program with the objectives to minimise, and the way between its columns and solutions."""
+
+    @property
+    def program(self) -> Program: ...
+
+    def judge(self, x: Floats, solved: Program) -> Candidate[S] | Rejection:
+        """Evaluate a solver's answer to `solved`, which is `program` with more rows and columns.
+
+        The values may be better than those of x, as long as some solution of the model has them.
+        """
+
+    def start(self, known: Candidate[S]) -> Floats:
+        """The columns' values in a solution, or NaN for those that the solver is to fill in."""
 
 
 class SumBelow(NamedTuple):
@@ -59,13 +73,8 @@ class UnboundedError(StoppedError):
 class BaseSearch(ABC, Generic[S]):
     """Minimises one objective under upper limits, of which an infinite one does not bind.
 
-    `judge` reads the rounded solution from the model's variables. The objectives that it reports
-    may be better than the expressions' values, as long as some solution of the model has them.
-    `warm_start` is given the best known solution before each solve. The model itself is left as it
-    is. Whatever ends a solve early raises `StoppedError`, and `found` still holds the best seen.
-
-    `restrict` is told where the next solve's solutions matter: at or below a mixture of the rows
-    of one of some areas, and under a cutoff. It may use that to shorten the solve.
+    Each solve starts from the best known solution. Whatever ends one early raises `StoppedError`,
+    and `found` still holds the best seen. `duals` shorten the solves by reduced-cost fixing.
     """
 
     # Whether the objectives take only whole values.
@@ -73,35 +82,27 @@ class BaseSearch(ABC, Generic[S]):
 
     def __init__(
         self,
-        model: Any,
-        objectives: Sequence[Any],
-        judge: Callable[[], Candidate[S] | Rejection],
-        solver: Minimiser,
+        model: SearchedModel[S],
+        solver: Solver,
         watch: Watch,
-        warm_start: Callable[[Candidate[S]], None] = lambda _: None,
-        restrict: Callable[[Sequence[Floats], float], None] = lambda _, __: None,
-        state: SearchState[S] | None = None,
+        state: SearchState[S],
+        duals: DualBounds | None = None,
     ) -> None:
-        self.size = len(objectives)
+        self._model, self._solver, self._watch, self._duals = model, solver, watch, duals
+        # This one gains the cuts of rejected solutions.
+        self._program, self._objectives = model.program, model.program.costs
+        self.size = len(self._objectives)
         self.no_limits: Values = (math.inf,) * self.size
-        self._objectives = list(objectives)
-        self._judge, self._solver, self._watch = judge, solver, watch
-        self._warm_start, self._restrict = warm_start, restrict
+        self._constants: Sequence[float] = [0] * self.size
         # What each objective is divided by, where its weights are too large for a solver.
-        self._scales, self._scaled = [1] * self.size, self._objectives
-        self._own = pyo.ConcreteModel()
-        self._own.limit = pyo.Block(range(self.size))
-        self._own.cut = pyo.Block(pyo.NonNegativeIntegers)
-        self._limits = self._make_limits(list(self._own.limit.values()))
-        self.state = state or SearchState(self.size, float if self._fits_floats() else object)
-        self.found, self.keep = self.state.found, self.state.keep
-        self.rule_out = self.state.rule_out
-        for block in (model, self._own):
-            solver.add(block.component_data_objects(pyo.Constraint, active=True))
+        self._scales = [1] * self.size
+        self._start: Floats | None = None
+        self.state, self.found = state, state.found
+        self.keep, self.rule_out = state.keep, state.rule_out
 
     @abstractmethod
-    def _make_limits(self, blocks: Sequence[Any]) -> Sequence[Any]:
-        """An ε-constraint for each objective, with a method `move`."""
+    def _limited(self, limits: Values) -> Program:
+        """The program with an ε-constraint for each finite limit."""
 
     @abstractmethod
     def prove(self, objective: int, limits: Values | None = None) -> Candidate[S] | None:
@@ -110,9 +111,6 @@ class BaseSearch(ABC, Generic[S]):
     @abstractmethod
     def tolerance(self, value: float) -> float:
         """How far from `value` an objective may be, and still count as equal to it."""
-
-    def _fits_floats(self) -> bool:
-        return True
 
     def optimum(self, objective: int, limits: Values | None = None) -> Candidate[S]:
         best = self.prove(objective, limits)
@@ -184,59 +182,48 @@ class BaseSearch(ABC, Generic[S]):
         vertices: Floats | None = None,
         cutoff: float = math.inf,
     ) -> tuple[Answer, Candidate[S] | Rejection]:
-        terms = weights * self._scales
-        scale = float(terms.max())
-        pairs = zip((terms / scale).tolist(), self._scaled, strict=True)
-        parts = [objective if w == 1 else w * objective for w, objective in pairs if w]
-        self._move_limits(limits)
-        self._start_within(int(weights.argmax()), limits)
-        areas = [] if vertices is None else [vertices]
-        expression = parts[0] if len(parts) == 1 else sum(parts)
-        answer, verdict = self._judged_answer(expression, 0, second_opinion, areas, cutoff / scale)
-        return replace(answer, bound=answer.bound * scale), verdict
+        scale = float((weights * self._scales).max())
+        program = self._limited(limits).with_costs(weights / scale @ self._objectives)
+        start = self._start_within(int(weights.argmax()), limits)
+        areas, constant = [] if vertices is None else [vertices], weights @ self._constants
+        answer, verdict = self._judged_answer(
+            program, start, second_opinion, areas, cutoff=(cutoff - constant) / scale
+        )
+        return replace(answer, bound=answer.bound * scale + constant), verdict
 
-    def diver(self, ranges: Values) -> Callable[[Values], Candidate[S]]:
-        """A function from a corner to the solution furthest below it in all objectives at once.
+    def deepest(self, corner: Values, ranges: Values) -> Candidate[S]:
+        """The solution furthest below a corner in all objectives at once: a Chebyshev solve.
 
         Distances are shares of `ranges`. Some known solution must be at or below the corner.
         """
-        block = self._own.dive = pyo.Block()
         # In this unit the depth's coefficients are as near to 1 as they can all be.
         unit = math.sqrt(min(ranges) * max(ranges))
         # The bounds only keep the solver from meeting a free variable in no binding row.
-        block.depth = pyo.Var(bounds=(-unit, _DEEPEST * unit))
-        pairs = zip(self._objectives, ranges, strict=True)
-        sides = movable_rows(block, [o + size / unit * block.depth for o, size in pairs])
-        self._solver.add(block.row.values())
-        deepest = -block.depth
+        program = self._program.with_columns([-unit], [_DEEPEST * unit], False, unit_for(unit))
+        column = np.eye(1, len(program.least), len(program.least) - 1)[0]
+        program = program.with_rows(
+            [
+                Row.at_most(costs + size / unit * column, side)
+                for costs, size, side in zip(
+                    program.costs, ranges, np.subtract(corner, self._constants), strict=True
+                )
+                if side < math.inf
+            ]
+        ).with_costs(-column)
+        start = self._start_within(0, corner)
+        for second_opinion in (False, True):
+            answer, verdict = self._judged_answer(program, start, second_opinion)
+            if answer.ending == "optimal" and isinstance(verdict, Candidate):
+                if (depth := -answer.bound / unit) < _DEEPEST - 1:
+                    self.state.bounds.add_empty_zone(corner - depth * np.array(ranges))
+                return verdict
+        raise StoppedError("solver_error", fault_of(answer, verdict))
 
-        def move(corner: Values) -> None:
-            for side, value in zip(sides, corner, strict=True):
-                side.set_value(value)
-
-        def dive(corner: Values) -> Candidate[S]:
-            move(corner)
-            self._move_limits(self.no_limits)
-            self._start_within(0, corner)
-            for second_opinion in (False, True):
-                answer, verdict = self._judged_answer(deepest, 0.0, second_opinion)
-                if answer.ending == "optimal" and isinstance(verdict, Candidate):
-                    move(self.no_limits)
-                    if (depth := -answer.bound / unit) < _DEEPEST - 1:
-                        self.state.bounds.add_empty_zone(corner - depth * np.array(ranges))
-                    return verdict
-            raise StoppedError("solver_error", fault_of(answer, verdict))
-
-        move(self.no_limits)
-        return dive
-
-    def _move_limits(self, limits: Values) -> None:
-        for row, value in zip(self._limits, limits, strict=True):
-            row.move(value)
-
-    def _start_within(self, objective: int, limits: Values) -> None:
-        if (start := self.found.best(objective, limits)) is not None:
-            self._warm_start(start)
+    def _start_within(self, objective: int, limits: Values) -> Floats | None:
+        """With no solution known there, the last start still lets HiGHS try lightly first."""
+        if (known := self.found.best(objective, limits)) is not None:
+            self._start = self._model.start(known)
+        return self._start if known is not None or self._program.is_integer.any() else None
 
     def _failure(self, objective: int, answer: Answer, fault: str) -> StoppedError:
         if answer.ending == "unbounded":
@@ -245,44 +232,64 @@ class BaseSearch(ABC, Generic[S]):
 
     def _judged_answer(
         self,
-        expression: Any,
-        gap: float,
+        program: Program,
+        start: Floats | None,
         second_opinion: bool,
         areas: Sequence[Floats] = (),
+        *,
+        gap: float = 0.0,
         cutoff: float = math.inf,
     ) -> tuple[Answer, Candidate[S] | Rejection]:
-        cuts = planes = 0
-        while cuts < MAX_CUTS_PER_SOLVE and planes < MAX_PLANES_PER_SOLVE:
-            if areas and not second_opinion:
-                self._restrict(areas, cutoff)
-            answer = self._solver.minimise(expression, gap=gap, second_opinion=second_opinion)
-            usable = answer.has_solution and answer.ending != "unbounded"
-            verdict = self._judge() if usable else Rejection()
+        """Solve, and cut off each rejected solution, until one is accepted or none is left.
+
+        Only solutions under `cutoff` matter, and at or below a mixture of the rows of an area.
+        """
+        if second_opinion:
+            areas, cutoff = (), math.inf
+        for _ in range(MAX_CUTS_PER_SOLVE):
+            answer = self._solver.minimise(
+                self._with_fixings(program, areas, start),
+                start=start,
+                gap=gap,
+                cutoff=cutoff,
+                second_opinion=second_opinion,
+            )
+            x = None if answer.ending == "unbounded" else answer.x
+            verdict = Rejection() if x is None else self._model.judge(x, program)
             if isinstance(verdict, Candidate):
                 self.keep(verdict)
             if answer.ending == "stopped":
                 raise StoppedError(self._watch.stop_reason or "time_limit")
-            if isinstance(verdict, Candidate) or not (verdict.groups or verdict.rows):
+            if x is None or isinstance(verdict, Candidate) or not (verdict.groups or verdict.rows):
                 return answer, verdict
-            for group in verdict.groups:
-                self._require_an_increase(group)
-            self._solver.add(verdict.rows)
-            cuts, planes = cuts + bool(verdict.groups), planes + bool(verdict.rows)
+            program, self._program = (_cut(own, verdict, x) for own in (program, self._program))
         raise StoppedError(
-            "solver_error", f"{max(cuts, planes)} solutions in a row were only nearly feasible"
+            "solver_error", f"{MAX_CUTS_PER_SOLVE} solutions in a row were only nearly feasible"
         )
 
-    def _require_an_increase(self, variables: Sequence[Any]) -> None:
-        cut = self._own.cut[len(self._own.cut)]
-        places = range(len(variables))
-        cut.rises = pyo.Var(places, within=pyo.Binary)
-        cut.one_rises = pyo.Constraint(expr=sum(cut.rises.values()) >= 1)
-        cut.link = pyo.ConstraintList()
-        cut.carry = pyo.VarList(within=pyo.Integers)
-        for place, variable in enumerate(variables):
-            least = variable.lb + (variable.value + 1 - variable.lb) * cut.rises[place]
-            at_most_zero(least - variable, cut.link, cut.carry)
-        self._solver.add(cut.component_data_objects(pyo.Constraint))
+    def _with_fixings(
+        self, program: Program, areas: Sequence[Floats], start: Floats | None
+    ) -> Program:
+        """Reduced-cost fixing leaves only a small part of a large model."""
+        if self._duals is None or not areas:
+            return program
+        least, most = self._duals.variable_bounds(areas)
+        # With its start left feasible, a solve that says "infeasible" is known to be wrong.
+        if start is not None:
+            least, most = (
+                np.minimum(least, start[: len(least)]),
+                np.maximum(most, start[: len(most)]),
+            )
+        integers = np.flatnonzero(program.is_integer[: len(least)])
+        fixed = replace(program, least=program.least.copy(), most=program.most.copy())
+        fixed.least[integers], fixed.most[integers] = least[integers], most[integers]
+        return fixed
+
+
+def _cut(program: Program, rejection: Rejection, x: Floats) -> Program:
+    for group in rejection.groups:
+        program = with_an_increase(program, group, x[group])
+    return program.with_rows(rejection.rows)
 
 
 def fault_of(answer: Answer, verdict: Candidate[S] | Rejection) -> str:

@@ -19,7 +19,6 @@ from sourcefront._toolkit.exact.epsilon.solver_pool import SolverPool, ZoneTask
 from sourcefront._toolkit.exact.epsilon.spread import made_nondominated
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
 from sourcefront._toolkit.fronts.zones import Zones
-from sourcefront._toolkit.program import taking_turns
 
 _MOST_TIES = 3
 
@@ -76,8 +75,7 @@ class _Ties(Generic[S]):
         count = 0 if last in self._search.found else count + 1
         self._runs[key] = optimum.values, count
         if count >= _MOST_TIES:
-            with taking_turns():
-                made_nondominated(self._search, optimum, objective)
+            made_nondominated(self._search, optimum, objective)
 
 
 def _tasks(

@@ -8,8 +8,8 @@ from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch, UnboundedError
 from sourcefront._toolkit.exact.epsilon.enumeration import enumerate_front
 from sourcefront._toolkit.exact.epsilon.pairs import sample_pairs, unproven_sample
-from sourcefront._toolkit.exact.epsilon.search import Search
 from sourcefront._toolkit.exact.epsilon.spread import spread_points
+from sourcefront._toolkit.exact.epsilon.whole_search import WholeSearch
 from sourcefront._toolkit.fronts.archive import Candidate, S
 from sourcefront._toolkit.fronts.status import Status
 from sourcefront._toolkit.program import Halt, StoppedError
@@ -46,12 +46,12 @@ def epsilon_front(
     """
     try:
         watch.report(STAGE, 0, count)
-        if isinstance(search, Search) and not search.provable:
+        if isinstance(search, WholeSearch) and not search.provable:
             unproven_sample(search, count or SAMPLE_POINTS, watch)
             return EpsilonResult(search.found.in_order(), "partial", "size_limit")
         if search.prove(0) is None:
             return EpsilonResult([], "infeasible")
-        if not isinstance(search, Search):
+        if not isinstance(search, WholeSearch):
             return EpsilonResult(spread_points(search, count or SAMPLE_POINTS, watch), "sampled")
         if count is not None and search.size == 2:
             pairs, complete = sample_pairs(search, count, watch)

@@ -6,86 +6,65 @@ minimises how far a solution lies above that zone's corner. If none lies below, 
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from sourcefront._toolkit.exact.epsilon.base_search import limits_below, replaced
-from sourcefront._toolkit.exact.epsilon.search import Search
-from sourcefront._toolkit.exact.limits import BASE, movable_rows
+from sourcefront._toolkit.exact.epsilon.whole_search import WholeSearch
+from sourcefront._toolkit.exact.limits import BASE
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
+from sourcefront._toolkit.program.program import Program, Row
 
 # Larger groups save nothing more for each zone.
 MOST_ZONES = 8
 
 
-class JointSearch(Search[S]):
-    """`choices` are all 0 for the first zone, and a warm start should say so."""
-
-    choices: Sequence[Any] = ()
-
+class JointSearch(WholeSearch[S]):
     def can_join(self, first: Values, other: Values) -> bool:
         """A coefficient above BASE would blur a step."""
-        pairs = zip(first, other, strict=True)
-        return self._has_small_weights and all(a == b or abs(a - b) <= BASE for a, b in pairs)
-
-    @cached_property
-    def _has_small_weights(self) -> bool:
-        return all(total.digits == 1 for total in self._sums)
+        is_near = all(a == b or abs(a - b) <= BASE for a, b in zip(first, other, strict=True))
+        return is_near and all(total.digits == 1 for total in self._sums)
 
     def clear(self, objective: int, corners: Sequence[Values]) -> None:
-        if len(corners) == 1 or not self._clear_jointly(objective, corners):
-            super().clear(objective, corners)
+        left = []
+        for corner in corners:
+            # A zone under the relaxation's front needs no solve.
+            if self._duals is not None and self._duals.excludes(np.subtract(corner, 1)):
+                self.rule_out(corner)
+            else:
+                left.append(corner)
+        if len(left) == 1 or (left and not self._clear_jointly(objective, left)):
+            super().clear(objective, left)
 
     def _clear_jointly(self, objective: int, corners: Sequence[Values]) -> bool:
         """Whether the solve either proved the zones empty or found a solution in one."""
-        first, limits = corners[0], limits_below(corners[0], objective)
-        block, sides = self._joint_rows
-        self._move_limits(self.no_limits)
-        for side, limit in zip(sides, limits, strict=True):
-            side.set_value(limit + 0.5)
-        for zone in block.chosen:
-            corner = corners[zone] if zone < len(corners) else first
-            block.open[zone] = int(zone < len(corners))
-            for place, (own, lead) in enumerate(zip(corner, first, strict=True)):
-                block.shift[place, zone] = 0 if lead == math.inf else lead - own
-        shifts = (block.shift[objective, zone].value * y for zone, y in block.chosen.items())
-        self._start_within(objective, limits)
+        first = corners[0]
+        start = self._start_within(objective, limits_below(first, objective))
+        if start is not None:
+            unknown = np.full(len(self._program.least) - len(start), np.nan)
+            start = np.concatenate([start, unknown, np.zeros(len(corners) - 1)])
         # Each area reaches its corner in `objective`, so that the known solution stays feasible.
         areas = [np.array([c]) - (np.arange(self.size) != objective) for c in corners]
-        try:
-            total = self._objectives[objective] + sum(shifts)
-            answer, verdict = self._judged_answer(total, 0.0, False, areas)
-        finally:
-            for side in sides:
-                side.set_value(math.inf)
-            block.open.store_values(0)
+        answer, verdict = self._judged_answer(self._joined(objective, corners), start, False, areas)
         if not isinstance(verdict, Candidate):
             return False
         holding = [c for c in corners if all(v < x for v, x in zip(verdict.values, c, strict=True))]
         # A known solution lies exactly on the first corner's side, so a higher bound is false.
         least = min((verdict.values[objective] - c[objective] for c in holding), default=0)
-        if answer.ending != "optimal" or not -0.99 < answer.bound - first[objective] - least < 0.5:
+        excess = answer.bound + self._constants[objective] - first[objective] - least
+        if answer.ending != "optimal" or not -0.99 < excess < 0.5:
             return bool(holding)
         for corner in holding or corners:
             self.rule_out(replaced(corner, objective, corner[objective] + least))
         return True
 
-    @cached_property
-    def _joint_rows(self) -> tuple[Any, list[Any]]:
-        block = self._own.joint = pyo.Block()
-        others = range(1, MOST_ZONES)
-        block.open = pyo.Param(others, initialize=0, mutable=True)
-        block.shift = pyo.Param(range(self.size), others, initialize=0, mutable=True)
-        block.chosen = pyo.Var(others, within=pyo.Binary, bounds=lambda _, z: (0, block.open[z]))
-        block.one = pyo.Constraint(expr=sum(block.chosen.values()) <= 1)
-        rows = [
-            total + sum(block.shift[place, zone] * block.chosen[zone] for zone in others)
-            for place, total in enumerate(self._objectives)
-        ]
-        sides = movable_rows(block, rows)
-        self._solver.add(block.component_data_objects(pyo.Constraint))
-        self.choices = list(block.chosen.values())
-        return block, sides
+    def _joined(self, objective: int, corners: Sequence[Values]) -> Program:
+        """A binary for each zone but the first shifts the objectives by the corners' difference."""
+        count, table = len(corners) - 1, np.nan_to_num(np.array(corners, dtype=float), posinf=0)
+        totals = np.hstack([self._program.costs, (table[0] - table[1:]).T])
+        rows = [Row(len(self._program.least) + np.arange(count), np.ones(count), upper=1.0)]
+        for place, limit in enumerate(limits_below(corners[0], objective)):
+            if limit < math.inf:
+                rows.append(Row.at_most(totals[place], limit - self._constants[place] + 0.5))
+        program = self._program.with_columns(np.zeros(count), np.ones(count))
+        return program.with_rows(rows).with_costs(totals[objective])

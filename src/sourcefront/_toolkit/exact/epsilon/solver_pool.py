@@ -1,4 +1,4 @@
-"""Solves shared between searches of the same model, each in its own thread."""
+"""Solves shared between searches of the same program, each in its own thread."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, Self
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import BaseSearch, limits_below
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
-from sourcefront._toolkit.program import StoppedError, taking_turns
+from sourcefront._toolkit.program import StoppedError
 
 # Solves differ in length, so each thread has a few waiting.
 _TASKS_PER_THREAD = 3
@@ -113,8 +113,7 @@ def _work(worker: BaseSearch[S], task: ZoneTask, start: Candidate[S]) -> _TaskRe
     mark, proven, stop = worker.found.mark, len(worker.proofs), None
     try:
         worker.keep(start)
-        with taking_turns():
-            worker.clear(*task)
+        worker.clear(*task)
     except StoppedError as error:
         stop = error
     return _TaskResult(

@@ -27,7 +27,6 @@ def spread_points(search: BaseSearch[S], count: int, watch: Watch) -> list[Candi
     for objective, end in enumerate(ends):
         choose(made_nondominated(search, end, objective))
     ranges = _ranges(search, chosen)
-    dive = search.diver(ranges)
     deepest: dict[Values, Candidate[S]] = {}
     # The last round chooses nothing. Its solves prove the gap of the points chosen.
     while len(chosen) > 1:
@@ -36,7 +35,7 @@ def spread_points(search: BaseSearch[S], count: int, watch: Watch) -> list[Candi
             if any(corner[i] <= end.values[i] for i, end in enumerate(ends)):
                 continue
             if corner not in deepest:
-                deepest[corner] = dive(corner)
+                deepest[corner] = search.deepest(corner, ranges)
             values = deepest[corner].values
             if all(v + 2 * search.tolerance(v) < c for v, c in zip(values, corner, strict=True)):
                 depths[corner] = float((np.subtract(corner, values) / ranges).min())

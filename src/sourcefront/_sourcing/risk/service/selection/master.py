@@ -101,7 +101,7 @@ class LinkedChoice:
         model.set_integer(np.arange(len(cost)))
         answer, solution = model.solve(), model.solution()
         self.ticks += 2000 + 10 * len(orders) + 600 * solution.iterations
-        if not answer.has_solution:
+        if answer.x is None:
             return None
         choice: Ints = orders[solution.values()[len(links.cost) :] > 0.5]
         self.include(choice)

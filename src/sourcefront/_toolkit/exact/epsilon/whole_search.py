@@ -2,42 +2,57 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from sourcefront._toolkit.exact.epsilon.base_search import BaseSearch, fault_of, replaced, within
-from sourcefront._toolkit.exact.epsilon.base_search import Rejection as Rejection
-from sourcefront._toolkit.exact.limits import BASE, ExactLimit, RoughLimit, WholeSum
-from sourcefront._toolkit.fronts.archive import Candidate as Candidate
-from sourcefront._toolkit.fronts.archive import S, Values
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.exact.dual_bounds import DualBounds
+from sourcefront._toolkit.exact.epsilon.base_search import (
+    BaseSearch,
+    Rejection,
+    SearchedModel,
+    fault_of,
+    replaced,
+    within,
+)
+from sourcefront._toolkit.exact.epsilon.state import SearchState
+from sourcefront._toolkit.exact.limits import BASE, WholeSum
+from sourcefront._toolkit.fronts.archive import Candidate, S, Values
+from sourcefront._toolkit.program.program import Program, Solver
 
 # Past this a float's last bit is coarser than HiGHS's feasibility tolerance.
 MAX_PROVABLE_TOTAL = 10**10
 UNPROVEN_GAP = 1e-3
 
 
-class Search(BaseSearch[S]):
-    """Each objective is a sum of integer variables with whole weights."""
+class WholeSearch(BaseSearch[S]):
+    """The objectives are the `sums`, which the model's program has as floats."""
 
     is_whole = True
+    # Whether the totals are small enough for the solver to tell every step from the next.
+    provable = True
 
-    def _make_limits(self, blocks: Sequence[Any]) -> Sequence[Any]:
-        self._sums = [WholeSum.of(objective) for objective in self._objectives]
+    def __init__(
+        self,
+        model: SearchedModel[S],
+        sums: Sequence[WholeSum],
+        solver: Solver,
+        watch: Watch,
+        state: SearchState[S],
+        duals: DualBounds | None = None,
+    ) -> None:
+        super().__init__(model, solver, watch, state, duals)
+        self._sums, self._constants = sums, [total.constant for total in sums]
         # HiGHS's simplex fails on very large costs, and a power of two changes no digit of them.
-        self._scales = [1 << (total.largest_weight // BASE**2).bit_length() for total in self._sums]
-        self._scaled = [o / scale for o, scale in zip(self._objectives, self._scales, strict=True)]
-        kind = ExactLimit if self.provable else RoughLimit
-        return [kind(block, total) for block, total in zip(blocks, self._sums, strict=True)]
+        self._scales = [1 << (total.largest_weight // BASE**2).bit_length() for total in sums]
 
-    @cached_property
-    def provable(self) -> bool:
-        """Whether the totals are small enough for the solver to tell every step from the next."""
-        return all(total.largest_row_total <= MAX_PROVABLE_TOTAL for total in self._sums)
-
-    def _fits_floats(self) -> bool:
-        return all(total.largest_total < 2**53 for total in self._sums)
+    def _limited(self, limits: Values) -> Program:
+        program = self._program
+        for total, limit in zip(self._sums, limits, strict=True):
+            if limit < math.inf:
+                limited = total.limited if self.provable else total.roughly_limited
+                program = limited(program, int(limit))
+        return program
 
     def tolerance(self, value: float) -> float:
         return 0.0
@@ -64,14 +79,14 @@ class Search(BaseSearch[S]):
 
     def _solve(self, objective: int, limits: Values, capped: bool, gap: float) -> float:
         """The solver's bound, or infinity if there is no solution, once its answer holds up."""
-        self._move_limits(limits)
-        self._start_within(objective, limits)
-        areas = []
-        if start := self.found.best(objective, limits):
-            areas = [np.array([replaced(limits, objective, start.values[objective])], dtype=float)]
+        scale, areas = self._scales[objective], []
+        start = self._start_within(objective, limits)
+        if known := self.found.best(objective, limits):
+            areas = [np.array([replaced(limits, objective, known.values[objective])], dtype=float)]
         for second_opinion in (False, True):
-            expression = self._scaled[objective]
-            answer, verdict = self._judged_answer(expression, gap, second_opinion, areas)
+            program = self._limited(limits).with_costs(self._objectives[objective] / scale)
+            answer, verdict = self._judged_answer(program, start, second_opinion, areas, gap=gap)
+            bound = answer.bound * scale + self._constants[objective]
             known = self.found.best(objective, limits)
             fault = fault_of(answer, verdict)
             # Only a cap is meant to leave no solution; anything else is asked twice.
@@ -82,11 +97,8 @@ class Search(BaseSearch[S]):
             if not gap:
                 if known is None or not within(verdict.values, limits):
                     continue
-                if (
-                    self._sums[objective].digits == 1
-                    and known.values[objective] < answer.bound - 0.5
-                ):
+                if self._sums[objective].digits == 1 and known.values[objective] < bound - 0.5:
                     fault = "its optimum was worse than a known solution"
                     continue
-            return answer.bound * self._scales[objective]
+            return bound
         raise self._failure(objective, answer, fault)

@@ -1,0 +1,172 @@
+"""Reading a Pyomo model into a `Program`, with errors for whatever is not linear."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy import sparse
+
+from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.collector import collector_paused
+from sourcefront._core.errors import ModelError
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.program.answer import stop_if_asked
+from sourcefront._toolkit.program.linear_forms import (
+    Label,
+    Terms,
+    bounds_of,
+    linear_form,
+    linear_row,
+)
+from sourcefront._toolkit.program.program import ROW_TOLERANCE, Program
+from sourcefront._toolkit.program.scaling import INFINITE, column_units, row_unit
+
+_LINEAR_KINDS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+_ROWS_BETWEEN_CHECKS = 500
+
+
+class ModelReader:
+    """Reads a model once into `program`, and leaves it as it is.
+
+    `variables` are the columns: in the model's order, those that the active rows or the
+    `objectives` use, and those of `also`. The rows in `without` are passed over.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        objectives: Sequence[Any],
+        watch: Watch | None = None,
+        *,
+        also: Iterable[Any] = (),
+        without: Iterable[Any] = (),
+    ) -> None:
+        _refuse_other_kinds(model)
+        # A Reference lists a variable a second time.
+        self._declared = {id(x): x for x in model.component_data_objects(pyo.Var)}
+        self._used = {id(x) for x in also if not x.fixed}
+        passed_over = set(map(id, without))
+        active = model.component_data_objects(pyo.Constraint, active=True)
+        constraints = [row for row in active if id(row) not in passed_over]
+        with collector_paused():
+            goals = [self._objective(objective) for objective in objectives]
+            rows = []
+            for constraint in constraints:
+                if watch is not None and len(rows) % _ROWS_BETWEEN_CHECKS == 0:
+                    stop_if_asked(watch)
+                rows.append(row := linear_row(constraint))
+                self._use(row[1], Label("The constraint", constraint))
+            self.variables = [x for key, x in self._declared.items() if key in self._used]
+            self._columns = {id(x): column for column, x in enumerate(self.variables)}
+            self.program = self._program(objectives, goals, constraints, rows)
+
+    def columns(self, variables: Iterable[Any]) -> Ints:
+        return np.array([self._columns[id(x)] for x in variables], dtype=np.int64)
+
+    def write(self, x: Floats) -> None:
+        """Put a solution into the model. An unused variable keeps any value that it has."""
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            own = round(value) if variable.is_integer() else value
+            variable.set_value(own, skip_validation=True)
+        for variable in self._declared.values():
+            if variable.value is None and not variable.fixed:
+                variable.set_value(_nearest_to_zero(variable), skip_validation=True)
+
+    def _objective(self, objective: Any) -> tuple[float, Terms]:
+        constant, terms = linear_form(objective.expr, name := Label("The objective", objective))
+        self._use(terms, name)
+        return constant, terms
+
+    def _use(self, terms: Terms, name: Label) -> None:
+        for _, variable in terms:
+            if (key := id(variable)) not in self._declared:
+                raise ModelError(
+                    f"{name} uses {variable.name}, a variable of another model. Use this model's "
+                    "own."
+                )
+            self._used.add(key)
+
+    def _program(
+        self,
+        objectives: Sequence[Any],
+        goals: Sequence[tuple[float, Terms]],
+        constraints: Sequence[Any],
+        rows: Sequence[tuple[float | None, Terms, float | None]],
+    ) -> Program:
+        signs = tuple(int(objective.sense) for objective in objectives)
+        costs = self._matrix([terms for _, terms in goals]).toarray() * np.array(signs)[:, None]
+        matrix = self._matrix([terms for _, terms, _ in rows])
+        units = np.array([row_unit(max((abs(w) for w, _ in row[1]), default=0)) for row in rows])
+        matrix.data /= np.repeat(units, np.diff(matrix.indptr))
+        lower, upper = _intervals([(low, high) for low, _, high in rows]) / units
+        is_integer = np.array(list(map(_is_integer, self.variables)), dtype=bool)
+        least, most = _intervals(list(map(bounds_of, self.variables)))
+        least = np.where(is_integer, np.ceil(least - ROW_TOLERANCE) + 0.0, least)
+        most = np.where(is_integer, np.floor(most + ROW_TOLERANCE), most)
+        left_out = (x for key, x in self._declared.items() if key not in self._used)
+        return Program(
+            costs + 0.0,
+            matrix,
+            lower,
+            upper,
+            least,
+            most,
+            is_integer,
+            column_units(matrix, lower, upper, least, most, is_integer),
+            signs=signs,
+            constants=tuple(constant for constant, _ in goals),
+            objective_names=tuple(objective.name for objective in objectives),
+            row_labels=constraints,
+            column_labels=self.variables,
+            left_out={x.name: x.value if x.fixed else _nearest_to_zero(x) for x in left_out},
+        )
+
+    def _matrix(self, rows: Sequence[Terms]) -> Any:
+        entries = (
+            np.array([weight for weight, _ in chain(*rows)], dtype=float),
+            self.columns(variable for _, variable in chain(*rows)).astype(np.int32),
+            np.cumsum([0, *map(len, rows)], dtype=np.int32),
+        )
+        matrix = sparse.csr_array(entries, shape=(len(rows), len(self.variables)))
+        # Or scipy would do it later, in place, while threads share the arrays.
+        matrix.sum_duplicates()
+        return matrix
+
+
+def _intervals(bounds: Sequence[tuple[float | None, float | None]]) -> Floats:
+    """The lower and the upper ends. One that a solver takes for infinite stays so in any unit."""
+    lower, upper = np.array(bounds, dtype=float).reshape(-1, 2).T
+    lower[~(lower > -INFINITE)], upper[~(upper < INFINITE)] = -math.inf, math.inf
+    return np.array([lower, upper])
+
+
+def _is_integer(variable: Any) -> bool:
+    if not ((is_integer := variable.is_integer()) or variable.is_continuous()):
+        raise ModelError(
+            f"The domain of {variable.name} is no interval of reals or of integers. Write its "
+            "choices with binary variables."
+        )
+    return bool(is_integer)
+
+
+def _nearest_to_zero(variable: Any) -> float:
+    """A value for an unused variable, whose bounds may be at fault without doing harm."""
+    with suppress(ModelError):
+        value = float(np.clip(0.0, *_intervals([bounds_of(variable)])[:, 0]))
+        if variable.is_integer():
+            return math.ceil(value) if value > 0 else math.floor(value)
+        return value
+    return 0.0
+
+
+def _refuse_other_kinds(model: Any) -> None:
+    for component in model.component_objects(active=True):
+        if hasattr(component, "deactivate") and component.ctype not in _LINEAR_KINDS:
+            raise ModelError(
+                f"{component.name} is a {component.ctype.__name__}, and the model must be "
+                "linear. Write it with linear constraints and binary variables."
+            )

@@ -1,0 +1,170 @@
+"""Reading a robust counterpart, or any linear model, into a `Program`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.errors import ModelError
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.program.linear_forms import Label, linear_form
+from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, Program, RobustRow
+from sourcefront._toolkit.program.reading import ModelReader
+from sourcefront._toolkit.program.thread_safe import variables_in
+from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
+from sourcefront._toolkit.robust.polytope import Polytope
+from sourcefront._toolkit.robust.refusals import refuse_stale_protection
+from sourcefront._toolkit.robust.sides import ProtectedSide, is_active, sides_of
+
+
+def read_counterpart(model: Any, objectives: Sequence[Any]) -> Program:
+    """The model with the objectives of a front."""
+    program = counterpart_reader(model, objectives).program
+    if not program.costs.any():
+        raise ModelError("No objective has a variable that is free to change; unfix some.")
+    return program
+
+
+def counterpart_reader(
+    model: Any, objectives: Sequence[Any], watch: Watch | None = None
+) -> ModelReader:
+    """Its program has the cones and exact worst cases as `robust_rows`."""
+    refuse_stale_protection(model)
+    sides = sides_of(model)
+    without = [side.block.cone for side in sides if side.has_cone]
+    for side in sides:
+        if side.is_matched and not side.is_in_use:
+            without += side.block.matches.values()
+    checked = [(side, _WorstCase(side)) for side in sides if _needs_checking(side)]
+    also = [variable for _, worst_case in checked for variable in worst_case.variables]
+    reader = ModelReader(model, objectives, watch, also=also, without=without)
+    rows, units = [], reader.program.variable_units.copy()
+    for side, worst_case in checked:
+        cone, block = None, side.block
+        if side.has_cone:
+            members, squares = (
+                reader.columns(own.values()) for own in (block.pooled, block.square)
+            )
+            cone = Cone(int(reader.columns([block.norm])[0]), members, squares)
+            units[squares] = units[cone.norm]
+        columns = reader.columns(worst_case.variables)
+        rows.append(RobustRow(side.component.name, columns, worst_case, cone))
+    reader.program = replace(reader.program, robust_rows=rows, variable_units=units)
+    return reader
+
+
+def _needs_checking(side: ProtectedSide) -> bool:
+    """Objectives, cones, and rows of integers.
+
+    The protection of such a row is continuous, so a solver's tolerance grows with the deviations.
+    Beside millions, it can hide a whole unit.
+    """
+    if not (side.is_in_use and is_active(side.block)):
+        return False
+    if side.is_objective or side.has_cone:
+        return True
+    if side.is_rewritten or isinstance(side.uncertainty, Ellipsoid):
+        return False
+    return _are_integers(side.variables()) and _are_integers(variables_in(side.nominal))
+
+
+def _are_integers(variables: Sequence[Any]) -> bool:
+    return all(variable.fixed or variable.is_integer() for variable in variables)
+
+
+class _LinearForms:
+    """Some expressions as arrays. `places` numbers their variables by id, and takes in new ones."""
+
+    def __init__(
+        self, expressions: Sequence[Any], name: Label, places: dict[int, tuple[int, Any]]
+    ) -> None:
+        forms = [linear_form(expression, name) for expression in expressions]
+        entries = [
+            (row, places.setdefault(id(variable), (len(places), variable))[0], weight)
+            for row, (_, terms) in enumerate(forms)
+            for weight, variable in terms
+        ]
+        table = np.array(entries, dtype=float).reshape(-1, 3).T
+        (self._rows, self._places), self._weights = table[:2].astype(np.int64), table[2]
+        self._constants = np.array([constant for constant, _ in forms], dtype=float)
+
+    def at(self, values: Floats, is_ray: bool = False) -> Floats:
+        totals = np.bincount(self._rows, self._weights * values[self._places], len(self._constants))
+        return totals + (0.0 if is_ray else self._constants)
+
+    def size_at(self, values: Floats) -> float:
+        terms = self._weights * values[self._places]
+        return float(np.abs(terms).sum() + np.abs(self._constants).sum())
+
+
+class _WorstCase:
+    """A protected side's exact worst case, as a function of the values of its `variables`."""
+
+    def __init__(self, side: ProtectedSide) -> None:
+        kind = "The objective" if side.is_objective else "The constraint"
+        name, block = Label(kind, side.component), side.block
+        self._side = side
+
+        self._is_checked = side.has_cone or not side.is_objective
+        places: dict[int, tuple[int, Any]] = {}
+        self._moves = _LinearForms([term.expression for term in side.terms], name, places)
+        # What the worst loss may be: a row's slack, or what an objective has set aside for it.
+        has_slack = not (side.is_objective or side.is_rewritten)
+        self._allowed = _LinearForms([side.nominal if has_slack else side.protection], name, places)
+        self._protection = _LinearForms([side.protection] if side.has_cone else [], name, places)
+        # The protection's own variables, by their names in the block.
+        self._own: dict[str, Ints] = {}
+        if side.is_objective or side.has_cone:
+            splits = [row.body for row in getattr(block, "splits", {}).values()]
+            self._splits = _LinearForms(splits, name, places)
+            for own in block.component_objects(pyo.Var, descend_into=False):
+                found = [places.setdefault(id(x), (len(places), x))[0] for x in own.values()]
+                self._own[own.local_name] = np.array(found, dtype=np.int64)
+        self._indexes = {key: list(getattr(block, key)) for key in self._own}
+        self.variables = [variable for _, variable in places.values()]
+
+    def is_broken(self, values: Floats) -> bool:
+        if not self._is_checked:
+            return False
+        side = self._side
+        loss = side.worst_loss(self._moves.at(values))
+        if isinstance(side.uncertainty, Ellipsoid):
+            tolerance = side.uncertainty.tolerance * max(side.least_scale, loss)
+        else:
+            size = self._moves.size_at(values) + self._allowed.size_at(values)
+            tolerance = ROW_TOLERANCE * side.least_scale + ROUNDING * size
+        return bool(loss - self._allowed.at(values)[0] > tolerance)
+
+    def is_broken_along(self, ray: Floats) -> bool:
+        ellipsoid = self._side.uncertainty
+        assert isinstance(ellipsoid, Ellipsoid)
+        loss = self._side.worst_loss(self._moves.at(ray, is_ray=True))
+        return bool(loss * (1 - ellipsoid.tolerance) > self._protection.at(ray, is_ray=True)[0])
+
+    def normal(self, values: Floats, is_ray: bool = False) -> Floats:
+        ellipsoid = self._side.uncertainty
+        assert isinstance(ellipsoid, Ellipsoid)
+        return ellipsoid._worst_shares(self._side.losses(self._moves.at(values, is_ray)))
+
+    def tightened(self, values: Floats) -> Floats:
+        if not self._own:
+            return values
+        side, moves = self._side, self._moves.at(values)
+        if isinstance(side.uncertainty, Polytope):
+            duals = side.uncertainty.worst_vertex(side.terms, moves).multipliers
+            own = [duals.get(row, 0.0) / side.unit for row in self._indexes["multiplier"]]
+            values[self._own["multiplier"]] = own
+        else:
+            for key, least in side.uncertainty._tightest(side.losses(moves) / side.unit).items():
+                # A box has an excess for only some terms, and none at all if every sign is known.
+                if key in self._own:
+                    values[self._own[key]] = least[self._indexes[key]] if np.ndim(least) else least
+        if "positive" in self._own:
+            values[self._own["positive"]] = values[self._own["negative"]] = 0
+            sums = self._splits.at(values)
+            values[self._own["positive"]] = np.maximum(sums, 0)
+            values[self._own["negative"]] = np.maximum(-sums, 0)
+        return values
