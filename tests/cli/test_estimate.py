@@ -109,7 +109,7 @@ def test_json_tables_keep_odd_headings(cli):
 def test_names_take_the_spelling_of_the_quote_table(cli):
     write(h=HISTORY, q="component,supplier,unit_price\nBolt,ACME,1\nNut,007,1\n")
     ran = cli("estimate h.csv --quotes q.csv --format json")
-    assert "'Acme' is taken as the quote table's 'ACME'" in ran.err
+    assert ran.err == ""
     assert ran.json["offers"][0]["deliveries"] == 3
 
 
@@ -163,19 +163,28 @@ def test_a_bad_history_is_refused(cli, row, cause):
 
 
 @pytest.mark.parametrize(
-    ("row", "remark"),
+    ("row", "deliveries", "lost"),
+    [("A,S,0,0,0,,2", 1, 0), ("A,S,5,0,0,,2", 2, 1), ("A,S,5,5,,,2", 2, 0), ("A,S,5,2,0,,1", 1, 0)],
+)
+def test_an_unusual_row_is_read_or_counted(cli, row, deliveries, lost):
+    write(h=f"{HEADER},status,order_id\nA,S,5,3,0,,1\n{row}\n")
+    ran = cli("estimate h.csv --format json")
+    assert (ran.json["deliveries"], ran.json["lost_orders"]) == (deliveries, lost)
+    assert ("0 units is left out" in ran.err) == row.startswith("A,S,0")
+
+
+@pytest.mark.parametrize(
+    "quotes",
     [
-        ("A,S,0,0,0,,2", "0 units is left out"),
-        ("A,S,5,0,0,,2", "0 counts as a failed delivery"),
-        ("A,S,5,5,,,2", "the empty cell is taken as 0"),
-        ("A,S,5,2,0,,1", "came in parts"),
+        "Prices per 100\ncomponent,supplier,Price\nBolt,Acme,250\n",
+        "component,supplier,Price per 100 (EUR)\nBolt,Acme,250\n",
+        "component,supplier,Price,Price unit\nBolt,Acme,250,per 100\n",
+        "component,supplier,Price,Price unit\nBolt,Acme,250,100\n",
     ],
 )
-def test_a_doubtful_row_gets_a_warning(cli, row, remark):
-    write(h=f"{HEADER},status,order_id\nA,S,5,3,0,,1\n{row}\n")
-    ran = cli("estimate h.csv")
-    assert ran.code == 0
-    assert remark in ran.err
+def test_the_copy_of_a_table_keeps_the_lot_of_its_prices(cli, quotes):
+    merged(cli, quotes)
+    assert float(sf.read_quotes("new.csv", demand=1).offers[0].unit_price) == 2.5
 
 
 def test_returns_and_bad_dates_are_left_out_and_counted(cli):
@@ -190,7 +199,7 @@ def test_returns_and_bad_dates_are_left_out_and_counted(cli):
         "A,S,5,5,0,Gebucht,2024-02-01,2024-01-01",
     ]
     write(h="\n".join([f"{HEADER},status,order_date,receipt_date", *rows]))
-    assert '--status "Gebucht=complete"' in cli("estimate h.csv").err
+    assert "--status Gebucht=complete" in cli("estimate h.csv").err
     assert "must be complete, rejected" in cli("estimate h.csv --status Gebucht=fine").err
     ran = cli("estimate h.csv --status gebucht=complete --format json")
     names = ("deliveries", "open_orders", "returns", "unreadable_dates", "early_receipts")
@@ -221,7 +230,6 @@ def test_what_a_history_cannot_show_stays_as_quoted(cli, columns, cells, kept):
     )
     assert [name for name in names.split(",") if row[name] == "0.5"] == kept
     ran = cli("estimate h.csv")
-    assert "column, it cannot show" in ran.err
     assert f"The history cannot show {kept[0]}" in ran.prose
 
 

@@ -57,6 +57,8 @@ def backtest(
             seed=seed,
             statuses=status,
             columns=reading.column,
+            ignore=reading.ignore,
+            accept=reading.accept,
             sheet=reading.sheet,
             decimal_mark=reading.decimal_mark,
             progress=progress,

@@ -44,8 +44,9 @@ def estimate(
 ) -> int:
     """Estimate each offer's yield, disruption probability and lead time from the orders in HISTORY.
 
-    HISTORY has the columns component, supplier and ordered, and any of received, rejected,
-    order_id, status, order_date, receipt_date and unit_price. As CSV, it prints the quote table.
+    HISTORY has the columns component and supplier, with ordered and received or rejected for
+    yields, and order_date and receipt_date for lead times. It may also have order_id, status,
+    due_date, unit_price and price_per. As CSV, it prints the quote table.
     """
     from sourcefront._sourcing.files.histories import estimates
     from sourcefront._sourcing.report.estimation import estimation_document
@@ -56,6 +57,8 @@ def estimate(
         out=out,
         statuses=status,
         columns=reading.column,
+        ignore=reading.ignore,
+        accept=reading.accept,
         sheet=reading.sheet,
         decimal_mark=reading.decimal_mark,
     )

@@ -22,7 +22,6 @@ from sourcefront._sourcing.model.columns import (
 
 KEYS = ("component", "supplier")
 DELIVERY_QUANTITIES = ("ordered", "received", "rejected")
-RECEIPT_DATES = ("receipt_date", "received_date")
 
 _ODOO_LABELS = {"Quantity": "min_order"}
 QUOTES = Layout(
@@ -160,16 +159,16 @@ HISTORY = Layout(
             "The day on which it arrived.",
             "no lead time",
             headings="date received, received on, goods receipt date, arrival date",
+            second="received date, delivered on, date delivered, actual delivery date",
             examples=("2024-03-15", "2024-04-09", "2024-04-13"),
         ),
         _PRICE_PAID,
         PRICE_PER,
         CURRENCY,
         Column("order_id", headings="order number, order no, po, po number, po no, purchase order"),
-        Column("received_date", Kind.DATE),
-        # Neither a ship date nor a due date says when an order arrived. They are known, and unused.
+        # Neither of these says when an order arrived. A due date says whether it is overdue.
         Column("ship_date", Kind.DATE),
-        Column("due_date", Kind.DATE),
+        Column("due_date", Kind.DATE, headings="promised date, expected date, required by"),
     ),
     (*KEYS, "ordered"),
     "deliveries",

@@ -423,6 +423,9 @@ DOUBT_KINDS = {
     "note": "A title or a note changes nothing",
     "periods": "The demands of several periods are added up",
     "unread-table": "A file or sheet with no known price heading holds no quotes",
+    "open-orders": "A history's open orders are still to come, however old",
+    "order-parts": "An order's rows for one component are lines of their own",
+    "rejected-order": "The units of a rejected order are good, unless they are listed as rejected",
     "no-deviations": "Yields with no deviations are certain",
     "no-time-deviations": "Times with no deviations are certain",
 }

@@ -49,6 +49,10 @@ def _notes(estimation: Estimation) -> str:
         f"Counted {counted(estimation.deliveries, 'finished order line')}, and left out "
         f"{estimation.open_orders:,} open and {estimation.cancelled_orders:,} cancelled.",
         _also_left_out(estimation),
+        f"Long overdue: {estimation.overdue_orders:,}. Each is closed with what had arrived. "
+        "If they are still to come, use --accept open-orders."
+        if estimation.overdue_orders
+        else "",
         _disruptions(estimation),
         "Each offer is drawn towards its supplier's and then the overall figures, the more so the "
         "less they differ. Deviations are those of the next delivery, with the estimate's error.",

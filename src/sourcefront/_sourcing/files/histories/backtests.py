@@ -1,7 +1,7 @@
 """From a delivery history to a back-test."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 
 from sourcefront._core.atomic import FilePath
@@ -12,7 +12,7 @@ from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.layouts import HISTORY
 from sourcefront._sourcing.files.quotes.quote_table import read_quotes
-from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
 from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.offer import checked_number
@@ -34,7 +34,9 @@ def backtest(
     distribution: str = "both",
     seed: int = 0,
     statuses: Mapping[str, str] | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Headings | None = None,
+    ignore: Iterable[str] | None = None,
+    accept: Iterable[str] | None = None,
     sheet: str | Sequence[str] | None = None,
     decimal_mark: str | None = None,
     progress: ProgressCallback | None = None,
@@ -51,7 +53,8 @@ def backtest(
         on_time: To promise a time for, if the history shows lead times.
         distribution: Of the yields in planning: "normal", "beta", or "both" for the lower level.
         seed: Of the simulations.
-        statuses, columns, sheet, decimal_mark: As for `estimate`, but for the history only.
+        statuses, columns, ignore, sheet, decimal_mark: As for `estimate`, for the history only.
+        accept: As for `read_quotes`, for both files.
         progress: Called with a `Progress` now and then, from any thread.
 
     Returns:
@@ -66,9 +69,14 @@ def backtest(
     check_one_standard_input([history, quotes])
     shape = checked_distribution(distribution)
     asked = BacktestRequest(_day(split), service_level, on_time, shape, seed, progress)
-    table = None if quotes is None else read_quotes(quotes, demand=demand, as_of=asked.split)
+    table = (
+        None
+        if quotes is None
+        else read_quotes(quotes, demand=demand, as_of=asked.split, accept=accept)
+    )
     keys = [(offer.component, offer.supplier) for offer in table.offers] if table else None
-    cells = read_cells(history, HISTORY, ReadingChoices([HISTORY], columns, sheet, decimal_mark))
+    choices = ReadingChoices([HISTORY], columns, sheet, decimal_mark, ignore, accept)
+    cells = read_cells(history, HISTORY, choices)
     past = history_from(cells, keys, statuses, dated=True)
     parts = split_history(past.deliveries, asked.split)
     if table is None:

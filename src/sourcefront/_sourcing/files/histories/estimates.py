@@ -1,7 +1,7 @@
 """From a delivery history to a quote table."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from sourcefront._sourcing.files.grids.writing import table_output, write_table
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.histories.quote_sheet import QuoteSheet, priced_sheet, read_sheet
 from sourcefront._sourcing.files.layouts import HISTORY, QUOTES
-from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
 from sourcefront._sourcing.risk.estimation.deliveries import Key, is_lost_whole, orders_of
 from sourcefront._sourcing.risk.estimation.estimate import (
@@ -30,7 +30,7 @@ from sourcefront._toolkit.robust.moments import product_moments
 
 @dataclass(frozen=True)
 class Estimation:
-    """What `estimate` found. The counts are of rows of the history.
+    """What `estimate` found. The counts are of order lines, each with all its receipts.
 
     Attributes:
         deliveries: The finished order lines that the estimates rest on.
@@ -45,6 +45,7 @@ class Estimation:
         unreadable_dates, early_receipts: Rows with text for a date, or with a receipt before
             their order. They give no lead time, but their units count.
         lost_orders: Orders, not rows, of which nothing good arrived.
+        overdue_orders: Lines that were open for so long that they count as lost, or as short.
         unknown: The columns of a quote table that the history cannot show.
     """
 
@@ -60,6 +61,7 @@ class Estimation:
     early_receipts: int = 0
     lost_orders: int = 0
     unknown: tuple[str, ...] = ()
+    overdue_orders: int = 0
 
 
 def estimate(
@@ -67,7 +69,9 @@ def estimate(
     *,
     quotes: FilePath | None = None,
     out: FilePath | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Headings | None = None,
+    ignore: Iterable[str] | None = None,
+    accept: Iterable[str] | None = None,
     sheet: str | Sequence[str] | None = None,
     decimal_mark: str | None = None,
     statuses: Mapping[str, str] | None = None,
@@ -77,13 +81,15 @@ def estimate(
     An offer with few deliveries is drawn towards its supplier's figures, and those towards all.
 
     Args:
-        history: A table with a row for each line of a past order: `component`, `supplier` and
-            `ordered`, and any of `received`, `rejected`, `order_id`, `status`, `order_date`,
-            `receipt_date` and `unit_price`.
+        history: A table with a row for each line of a past order, or for each of its receipts:
+            `component` and `supplier`, with `ordered` and `received` or `rejected` for yields, and
+            `order_date` and `receipt_date` for lead times. It may also have `order_id`, `status`,
+            `due_date`, `unit_price` and `price_per`.
         quotes: A quote table to put the estimates into. Without it, the offers are those of the
             history, at the latest prices paid.
-        out: Where to write the quote table with the estimates. No input is overwritten.
-        columns, sheet, decimal_mark: As for `read_quotes`. Each applies to the file that it fits.
+        out: Where to write the quote table with the estimates. It replaces only an earlier one.
+        columns, ignore, accept, sheet, decimal_mark: As for `read_quotes`. Each applies to the
+            file that it fits.
         statuses: What the history's own words mean, as in {"Booked in": "complete"}. The meanings
             are "complete", "rejected", "open", "cancelled" and "return".
 
@@ -99,7 +105,9 @@ def estimate(
     check_one_standard_input(inputs)
     if out is not None:
         check_output(out, inputs)
-    choices = ReadingChoices([HISTORY, QUOTES][: len(inputs)], columns, sheet, decimal_mark)
+    choices = ReadingChoices(
+        [HISTORY, QUOTES][: len(inputs)], columns, sheet, decimal_mark, ignore, accept
+    )
     quoted = None if table is None else read_sheet(table, choices)
     cells = read_cells(history, HISTORY, choices)
     past = history_from(cells, list(quoted.offers) if quoted else None, statuses)
@@ -144,6 +152,7 @@ def estimate(
         past.early_receipts,
         sum(map(is_lost_whole, orders_of(past.deliveries))),
         unknown,
+        past.overdue_orders,
     )
 
 

@@ -93,6 +93,12 @@ def _headings(table: TextTable, choices: ReadingChoices) -> list[str]:
         elif match and (match.fit == Fit.CHOSEN or match.unit.percent):
             heading = match.column
         headings.append(heading)
+    lots = table.columns.get("price_per")
+    if lots and table.heading("price_per") in ("", *table.headings[: lots.position]):
+        # The lot was read from a title, a heading or a unit, and now has a column of its own.
+        price = table.columns["unit_price"]
+        headings[price.position] = f"unit_price {price.unit.currency.upper()}".strip()
+        headings[lots.position] = "price_per"
     return headings
 
 
