@@ -58,7 +58,7 @@ def test_auto_certifies_what_is_too_large_to_complete():
 
 
 def test_an_exact_search_that_belies_its_forecast_gives_way_to_a_certified_front():
-    result = solve_under(sf.generate(40, 4, seed=3), work_limit=1000)
+    result = solve_under(sf.generate(40, 4, seed=3), tick_limit=1000)
     assert (result.status, ran(result)) == ("approximate", ["decompose", "weighted-sums"])
     assert result.gap <= 0.001
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sourcefront._core.arrays import Ints
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.lower_bounds import Limits
@@ -27,20 +27,16 @@ def checked_result(
     totals: dict[int, ComponentTotals] = {}
     figures = evaluate_plans(problem, outcome.plans, totals)
     _check_claims(method, outcome, figures)
-    allowed = np.flatnonzero(figures.feasible & figures.within_limits)
-    kept = allowed[nondominated(figures.cost[allowed], figures.time[allowed])]
+    kept = _nondominated(figures)
     if len(kept) == 0:
         return replace(_without_plans(problem, method, outcome, watch), seconds=watch.elapsed)
     status, gap, lower_bounds = outcome.status, outcome.gap, outcome.lower_bounds
     limits = Limits.of(problem)
-    if (
-        status == "approximate"
-        and limits.gap(_points(figures, kept).astype(float), lower_bounds) == 0
-    ):
+    if status == "approximate" and limits.gap(_points(figures, kept), lower_bounds) == 0:
         status, gap, lower_bounds = "complete", 0.0, ()
     if (points := request.points) is not None and len(kept) > points:
         if status == "complete":
-            status, lower_bounds = "sampled", (_points(figures, kept).astype(float),)
+            status, lower_bounds = "sampled", (_points(figures, kept),)
         kept, gap = kept[spread(figures.cost[kept], figures.time[kept], points)], None
     if request.cheapest_only:
         # Time is left out of the gap, by making the plan's as short as can be.
@@ -49,7 +45,7 @@ def checked_result(
         gap = 0.0 if status in ("complete", "sampled") else limits.gap(cheapest, lower_bounds)
         gap = None if math.isinf(gap) else gap
     elif lower_bounds:
-        gap = limits.gap(_points(figures, kept).astype(float), lower_bounds)
+        gap = limits.gap(_points(figures, kept), lower_bounds)
         gap = None if math.isinf(gap) else gap
     if status == "approximate" and gap is None:
         status = "heuristic"
@@ -64,11 +60,15 @@ def nondominated_plans(
 ) -> tuple[PlanFront, Ints]:
     """The front of those that keep every rule, thinned to `points`, and their places in `plans`."""
     figures = evaluate_plans(problem, plans)
-    kept = np.flatnonzero(figures.feasible & figures.within_limits)
-    kept = kept[nondominated(figures.cost[kept], figures.time[kept])]
+    kept = _nondominated(figures)
     if points is not None and len(kept) > points:
         kept = kept[spread(figures.cost[kept], figures.time[kept], points)]
     return PlanFront(problem, plans, figures.cost, figures.time).select(kept), kept
+
+
+def _nondominated(figures: PlanFigures) -> Ints:
+    allowed = np.flatnonzero(figures.feasible & figures.within_limits)
+    return allowed[nondominated(figures.cost[allowed], figures.time[allowed])]
 
 
 def _message(outcome: Outcome, watch: Watch) -> str:
@@ -77,8 +77,8 @@ def _message(outcome: Outcome, watch: Watch) -> str:
     return outcome.message
 
 
-def _points(figures: PlanFigures, rows: Ints) -> Ints:
-    return np.column_stack([figures.cost[rows], figures.time[rows]])
+def _points(figures: PlanFigures, rows: Ints) -> Floats:
+    return np.column_stack([figures.cost[rows], figures.time[rows]]).astype(float)
 
 
 def _check_claims(method: str, outcome: Outcome, figures: PlanFigures) -> None:

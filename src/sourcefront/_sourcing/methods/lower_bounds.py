@@ -10,6 +10,7 @@ from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.factor import worst_factor
+from sourcefront._toolkit.fronts.zones import local_upper_bounds
 
 # A small gap is not enough for a choice: that takes many points, close to the whole front.
 ENOUGH_POINTS = 200
@@ -60,8 +61,7 @@ class Limits:
 
 def empty_corners(lower_bound: Floats) -> Floats:
     """Points such that no plan is below one of them in both objectives."""
-    cost, time = Limits().front(*_whole(lower_bound).T).T
-    return np.column_stack([np.append(cost, np.inf), np.append(np.inf, time)])
+    return local_upper_bounds(Limits().front(*_whole(lower_bound).T))
 
 
 def _whole(lower_bound: Floats) -> Floats:

@@ -1,10 +1,12 @@
 """Every component's table end to end, so that a whole plan is one array with an entry an offer."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
+from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.tables import OfferTable
 
 
@@ -90,13 +92,17 @@ class OfferArrays(NamedTuple):
 
     def figures(self, plan: Ints, parallel: bool) -> "Figures":
         quantities = self.breaks_in_use(plan)
-        used, work = quantities > 0, quantities * self.production_time
-        arrival = used * self.transport_time + (work if parallel else 0)
+        used, workload = quantities > 0, quantities * self.production_time
+        arrival = used * self.transport_time + (workload if parallel else 0)
         return Figures(
             self.by_component(quantities * self.unit_cost + used * self.fixed_cost),
-            self.by_component(0 * work if parallel else work),
+            self.by_component(0 * workload if parallel else workload),
             np.maximum.reduceat(arrival, self.break_start[:-1]),
         )
+
+    def plan_set(self, plans: Sequence[Ints]) -> PlanSet:
+        rows = np.array(plans, dtype=np.int64).reshape(-1, len(self.mean))
+        return PlanSet.from_quantities(self.split(rows))
 
     def split(self, plans: Ints) -> list[Ints]:
         """Rows of whole plans, as one matrix for each component."""
@@ -104,8 +110,8 @@ class OfferArrays(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """A plan's components. Its time is the sum of `work` and the largest `cap`."""
+    """A plan's components. Its time is the sum of `workload` and the largest `cap`."""
 
     cost: Ints
-    work: Ints
+    workload: Ints
     cap: Ints

@@ -22,7 +22,7 @@ class Request:
     # Only the cheap end of the front is wanted. The gap is then that of the least cost.
     cheapest_only: bool = False
     # Gives up an exact search after so many boxes × offers, which no machine's speed changes.
-    work_limit: int | None = None
+    tick_limit: int | None = None
     seed: int = 0
     # The method's own, or None for its defaults.
     settings: Any = None

@@ -1,4 +1,4 @@
-"""One stage of a search, run in the background so that it can be left at any moment."""
+"""The threads of one stage, which runs in the background so that it can be left at any moment."""
 
 import math
 import threading
@@ -24,24 +24,27 @@ class _AbandonedError(Exception):
 
 
 class StoppablePool:
-    """`halt` is for kernels, which cannot ask the watch."""
+    """Threads that stop at the watch's deadline, at Ctrl-C, or at a limit on ticks or points.
 
-    def __init__(self, watch: Watch, workers: int, work_limit: int | None = None) -> None:
+    Ticks count computing done, alike on every machine. `halt` is the flag that kernels read.
+    """
+
+    def __init__(self, watch: Watch, workers: int, tick_limit: int | None = None) -> None:
         self.watch, self.workers = watch, workers
         self.halt = np.zeros(1, dtype=bool)
         self._threads = ThreadPoolExecutor(workers)
         self._too_large = False
-        self._work_limit = math.inf if work_limit is None else work_limit
+        self._tick_limit = math.inf if tick_limit is None else tick_limit
         # Each thread counts its own.
-        self._work: Counter[int] = Counter()
+        self._ticks: Counter[int] = Counter()
 
     @property
-    def out_of_work(self) -> bool:
-        return sum(list(self._work.values())) > self._work_limit
+    def out_of_ticks(self) -> bool:
+        return sum(list(self._ticks.values())) > self._tick_limit
 
     @property
     def stopped_by(self) -> StoppedBy | None:
-        too_large = self._too_large or self.out_of_work
+        too_large = self._too_large or self.out_of_ticks
         reason: StoppedBy | None = "size_limit" if too_large else self.watch.stop_reason
         self.halt[0] = reason is not None
         return reason
@@ -60,9 +63,9 @@ class StoppablePool:
 
         return run_until_stopped(guarded, lambda: self.stopped_by)
 
-    def checkpoint(self, points: int, work: int = 0) -> None:
-        """Unwinds a stopped pool. `work` is what was done since the last call."""
-        self._work[threading.get_ident()] += work
+    def checkpoint(self, points: int, ticks: int = 0) -> None:
+        """Unwinds a stopped pool. `ticks` is what was done since the last call."""
+        self._ticks[threading.get_ident()] += ticks
         if points > MAX_POINTS:
             self._too_large = True
         if self.stopped_by:

@@ -1,4 +1,4 @@
-"""What the schedule needs to know of a problem, with a forecast of a complete front's work."""
+"""What the schedule needs to know of a problem, with a forecast of a complete front's effort."""
 
 import math
 from dataclasses import dataclass

@@ -34,7 +34,7 @@ class Policy:
     # Up to this effort a relaxed front costs next to nothing.
     slight_effort: float = 50
     # Boxes × offers after which an exact search has belied its forecast: about 15 s of a core.
-    work_limit: int = 40_000_000
+    tick_limit: int = 40_000_000
     # An exact search that may fail leaves the rest of a time limit to the stages after it.
     exact_share: float = 0.6
     # Offers up to which the MILP is tried at all.
@@ -46,6 +46,7 @@ class Policy:
 
 
 _TIED = "rules tie the components together"
+_MAY_NOT_BIND = "the rules across components may not bind"
 _QUICKER = "a gap is quicker to prove than every point"
 
 
@@ -65,7 +66,7 @@ def schedule(features: Features, request: Request, seconds: float, policy: Polic
     certified = replace(request, tolerance=target_gap(features, request, policy), points=None)
     attempt = Step(
         DECOMPOSE,
-        replace(exact, work_limit=policy.work_limit),
+        replace(exact, tick_limit=policy.tick_limit),
         "the complete front is forecast to take seconds",
         share=policy.exact_share,
         optional=True,
@@ -83,11 +84,9 @@ def _complete(features: Features, request: Request) -> list[Step]:
     asked = "the complete front was asked for"
     if features.decomposes:
         return [Step(DECOMPOSE, request, asked)]
-    reason = "the rules across components may not bind"
-    relaxed = Step(Relaxed(over_sets=features.few_supplier_sets), request, reason, optional=True)
-    return [relaxed] * (not features.lowers_cost) + [
-        Step(MILP, replace(request, points=None), asked)
-    ]
+    relaxed = Step(Relaxed(features.few_supplier_sets), request, _MAY_NOT_BIND, optional=True)
+    milp = Step(MILP, replace(request, points=None), asked)
+    return [milp] if features.lowers_cost else [relaxed, milp]
 
 
 def _summed(
@@ -109,8 +108,10 @@ def _summed(
         return [*steps, Step(DECOMPOSE, request, "only the two ends were asked for")]
     return [
         *steps,
-        Step(WEIGHTED_SUMS, certified, _QUICKER, _wanting),
-        Step(DECOMPOSE, certified, "weighted sums left a wide gap, or few points", _wanting),
+        Step(WEIGHTED_SUMS, certified, _QUICKER, _is_insufficient),
+        Step(
+            DECOMPOSE, certified, "weighted sums left a wide gap, or few points", _is_insufficient
+        ),
     ]
 
 
@@ -130,8 +131,7 @@ def _tied(
     if small and features.decomposes:
         steps.append(attempt)
     elif (small or features.effort_apart <= policy.slight_effort) and not features.lowers_cost:
-        reason = "the rules across components may not bind"
-        steps.append(replace(attempt, method=Relaxed(over_sets=small), reason=reason))
+        steps.append(replace(attempt, method=Relaxed(over_sets=small), reason=_MAY_NOT_BIND))
 
     def milp(size: int, reason: str) -> Step:
         def is_small(known: SearchState) -> bool:
@@ -148,7 +148,7 @@ def _tied(
     return steps
 
 
-def _wanting(known: SearchState) -> bool:
+def _is_insufficient(known: SearchState) -> bool:
     return not any(outcome.sufficient for outcome in known.outcomes)
 
 

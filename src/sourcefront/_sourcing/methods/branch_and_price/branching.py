@@ -59,10 +59,10 @@ class Pseudocosts:
         # For a subject and a direction: the sum of the gains for each unit moved, and their number.
         self._gains: dict[tuple[tuple[str, int], bool], list[float]] = defaultdict(lambda: [0, 0])
 
-    def observe(self, branch: Branch, gain: float) -> None:
-        """`gain` is the share by which the bound rose."""
+    def observe(self, branch: Branch, gain: float, gap: float) -> None:
+        """`gain` is the share by which the bound rose. Far more than the gap is of no use."""
         own = self._gains[branch.subject, branch.up]
-        own[0] += max(gain, 0) / max(branch.distance, 1e-9)
+        own[0] += min(max(gain, 0), 1.5 * gap) / max(branch.distance, 1e-9)
         own[1] += 1
 
     def best_split(self, node: Node, relaxation: NodeRelaxation, gap: float) -> Split | None:
@@ -79,18 +79,18 @@ class Pseudocosts:
         model = self._generation.model
         splits = _offer_splits(model, relaxation, _LARGE_COMPONENT * gap if splits else 0) + splits
         if len(splits) < 2:
-            return splits[0] if splits else _gainful_split(model, relaxation)
+            return splits[0] if splits else _split_on_negative_price(model, relaxation)
         untried = [split for split in splits if (split.subject, True) not in self._gains]
         for split in untried[:_TRIALS]:
             for child in split.children(node):
                 assert child.branch is not None
-                self.observe(child.branch, min(self._trial(child, relaxation), 1.5 * gap))
+                self.observe(child.branch, self._trial(child, relaxation), gap)
         return max(splits, key=lambda split: self._score(split, gap))
 
     def _trial(self, child: Node, relaxation: NodeRelaxation) -> float:
         """With no new columns, so that the gain may be overstated."""
-        objective = self._generation.estimate(child, relaxation.goal)
-        return objective / max(relaxation.objective, 1e-9) - 1
+        value = self._generation.estimate(child, relaxation.objective)
+        return value / max(relaxation.value, 1e-9) - 1
 
     def _score(self, split: Split, gap: float) -> float:
         score = 1.0
@@ -104,8 +104,11 @@ def _estimate_split(model: Reformulation, node: Node, relaxation: NodeRelaxation
     """The free indicator that is most in doubt, and of equals the one with the least price."""
     free = np.flatnonzero(model.is_indicator & (node.lower < node.upper))
     values, prices = relaxation.variables[free], relaxation.lagrangian.variable_prices[free]
-    best = np.lexsort((np.abs(prices), np.abs(values - 0.6) * (values % 1 > 0) + (values % 1 == 0)))
-    return Split(("variable", int(free[best[0]])), 0, float(values[best[0]])) if len(free) else None
+    if len(free) == 0:
+        return None
+    certainty = np.where(values % 1 > 0, np.abs(values - 0.6), 1)
+    best = np.lexsort((np.abs(prices), certainty))[0]
+    return Split(("variable", int(free[best])), 0, float(values[best]))
 
 
 def _offer_splits(model: Reformulation, relaxation: NodeRelaxation, smallest: float) -> list[Split]:
@@ -143,7 +146,7 @@ def _offer_split(model: Reformulation, columns: OrderColumns, shares: Floats) ->
     return discrete, split
 
 
-def _gainful_split(model: Reformulation, relaxation: NodeRelaxation) -> Split | None:
+def _split_on_negative_price(model: Reformulation, relaxation: NodeRelaxation) -> Split | None:
     """Nothing is mixed, but a bound can be weak where more of an offer has a negative price."""
     (unit, fixed), ranges = relaxation.lagrangian.prices, relaxation.ranges
     offer_of = model.arrays.offer_of
@@ -154,8 +157,6 @@ def _gainful_split(model: Reformulation, relaxation: NodeRelaxation) -> Split | 
         return None
     offer = int(offer_of[gain.argmin()])
     own = (offer_of == offer) & (ranges.most > 0)
-    low, high = (
-        int(ranges.least[own].min()) * int(ranges.forced[offer]),
-        int(ranges.most[own].max()),
-    )
+    low = int(ranges.least[own].min()) * int(ranges.forced[offer])
+    high = int(ranges.most[own].max())
     return Split(("offer", offer), (low + high) // 2 if low else 0, 0.5)

@@ -11,10 +11,13 @@ from sourcefront._sourcing.methods.branch_and_price.lagrangian import (
     LagrangianBound,
     LagrangianRelaxation,
 )
-from sourcefront._sourcing.methods.branch_and_price.master import TRACE, Master, MasterSolution
+from sourcefront._sourcing.methods.branch_and_price.master import ZERO, Master, MasterSolution
 from sourcefront._sourcing.methods.branch_and_price.node import Node
-from sourcefront._sourcing.methods.branch_and_price.program import Goal, Scaling
-from sourcefront._sourcing.methods.branch_and_price.reformulation import Multipliers, Reformulation
+from sourcefront._sourcing.methods.branch_and_price.reformulation import (
+    Objective,
+    Reformulation,
+)
+from sourcefront._sourcing.methods.branch_and_price.scaling import Scaling
 from sourcefront._sourcing.methods.pricing.pricer import Pricer
 from sourcefront._sourcing.methods.pricing.state import Ranges
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
@@ -27,8 +30,8 @@ _MANY_OFFERS, _OFFERS_EACH = 25_000, 15
 _MAX_ROUNDS = 400
 # Low at first, since a high penalty gives wild prices.
 _PENALTIES = (3.0, 300.0, 30_000.0)
-_FEASIBILITY = Goal(0, 0, penalty=1.0)
-_FEASIBILITY_ACCURACY = 1e-5
+_FEASIBILITY = Objective(0, 0, penalty=1.0)
+_FEASIBILITY_TOLERANCE = 1e-5
 
 
 class MasterFailedError(Exception):
@@ -38,9 +41,9 @@ class MasterFailedError(Exception):
 class NodeRelaxation(NamedTuple):
     """The best mix found of columns, each with its share, and the best bound."""
 
-    goal: Goal
+    objective: Objective
     ranges: Ranges
-    objective: float
+    value: float
     variables: Floats
     columns: OrderColumns
     shares: Floats
@@ -51,12 +54,18 @@ class NodeRelaxation(NamedTuple):
 
     @property
     def bound(self) -> float:
-        return _bound_on(self.goal, self.lagrangian)
+        return _bound_on(self.objective, self.lagrangian)
+
+    @property
+    def line(self) -> tuple[float, float, float]:
+        """The weights on cost and on workload, and the bound that is proven for their sum."""
+        multipliers = self.lagrangian.multipliers
+        return multipliers.on_cost, multipliers.on_workload, self.lagrangian.bound
 
     @property
     def size(self) -> float:
-        """Of weighted cost and work together, which is what a gap is a share of."""
-        return self.objective + _price_of_limit(self.goal, self.lagrangian.multipliers)
+        """Of weighted cost and workload together, which is what a gap is a share of."""
+        return self.value + self.objective.price_of_limit(self.lagrangian.multipliers)
 
 
 class ColumnGeneration:
@@ -64,18 +73,14 @@ class ColumnGeneration:
         self, model: Reformulation, scaling: Scaling, pool: StoppablePool, threads: int
     ) -> None:
         self.model, self.scaling, self._pool = model, scaling, pool
-        self.master, self.pricer = (
-            Master(model, scaling, pool.watch),
-            Pricer(model.arrays, pool, threads),
-        )
+        self.master = Master(model, scaling, pool.watch)
+        self.pricer = Pricer(model.arrays, pool, threads)
         self._pricing = LagrangianRelaxation(model, self.pricer)
         self._rounds = 0
         self._dual: SmoothedDual | None = None
         offers = len(model.arrays.mean)
-        if (
-            offers >= max(_MANY_OFFERS, _OFFERS_EACH * model.components)
-            and model.one_indicator_each
-        ):
+        is_large = offers >= max(_MANY_OFFERS, _OFFERS_EACH * model.components)
+        if is_large and model.one_indicator_each:
             from sourcefront._sourcing.methods.branch_and_price import smoothed_dual
 
             self._dual = smoothed_dual.SmoothedDual(model, scaling)
@@ -87,21 +92,17 @@ class ColumnGeneration:
         return other
 
     @property
-    def work(self) -> int:
+    def ticks(self) -> int:
         """In about microseconds, but the same on every machine."""
         overhead = self._rounds * (300 + len(self.model.unit_cost) // 30)
-        return (
-            self.master.work
-            + self.pricer.work // 3
-            + overhead
-            + (self._dual.work if self._dual else 0)
-        )
+        dual = self._dual.ticks if self._dual else 0
+        return self.master.ticks + self.pricer.ticks // 3 + overhead + dual
 
     def solve(
         self,
         node: Node,
-        goal: Goal,
-        accuracy: float,
+        objective: Objective,
+        tolerance: float,
         cutoff: float = math.inf,
         known: float = -math.inf,
     ) -> NodeRelaxation | None:
@@ -110,103 +111,93 @@ class ColumnGeneration:
         `known` is a bound that has been proven already.
         """
         master, ranges = self.master, node.ranges(self.model)
-        if estimate := self._estimated(node, ranges, goal, accuracy):
+        if estimate := self._by_smoothed_dual(node, ranges, objective, tolerance):
             return None if estimate.bound == math.inf else estimate
         master.forget_unused()
-        master.bound_variables(node.lower, node.upper)
-        if (bare := master.restrict(ranges)).any():
-            if not self._pricing.find_orders(ranges, accuracy):
+        if (bare := master.restrict(node.lower, node.upper, ranges)).any():
+            if not self._pricing.find_orders(ranges, tolerance):
                 return None
             master.add(self.model.columns_of(self._pricing.orders.plan, bare))
         for penalty in _PENALTIES:
             solution, best = self._converged(
-                node, ranges, goal._replace(penalty=penalty), accuracy, cutoff, known
+                node, ranges, objective._replace(penalty=penalty), tolerance, cutoff, known
             )
-            kept = solution.shares > TRACE
-            columns = master.columns.where(
-                np.append(kept, np.zeros(master.columns.size - len(kept), bool))
-            )
-            if solution.excess < 10 * TRACE or _bound_on(goal, best) > cutoff:
+            shares = solution.shares
+            columns = master.columns.at(np.flatnonzero(shares > ZERO))
+            if solution.excess < 10 * ZERO or _bound_on(objective, best) > cutoff:
                 break
-            if self._converged(node, ranges, _FEASIBILITY, _FEASIBILITY_ACCURACY, 0)[1].bound > 0:
+            # With no objective, a positive bound proves that the rows cannot be met.
+            if self._converged(node, ranges, _FEASIBILITY, _FEASIBILITY_TOLERANCE, 0)[1].bound > 0:
                 return None
-        overtime = solution.overtime > TRACE
-        objective, variables, shares = solution.objective, solution.variables, solution.shares[kept]
-        return NodeRelaxation(goal, ranges, objective, variables, columns, shares, overtime, best)
+        value, variables, overtime = solution.value, solution.variables, solution.overtime > ZERO
+        shares = shares[shares > ZERO]
+        return NodeRelaxation(objective, ranges, value, variables, columns, shares, overtime, best)
 
-    def estimate(self, node: Node, goal: Goal) -> float:
+    def estimate(self, node: Node, objective: Objective) -> float:
         """The relaxation's value over the columns that are known."""
-        self.master.bound_variables(node.lower, node.upper)
-        self.master.aim_at(goal)
-        bare = self.master.restrict(node.ranges(self.model)).any()
+        self.master.set_objective(objective)
+        bare = self.master.restrict(node.lower, node.upper, node.ranges(self.model)).any()
         solution = None if bare else self.master.solve()
-        return math.inf if solution is None else solution.objective
+        return math.inf if solution is None else solution.value
 
-    def _estimated(
-        self, node: Node, ranges: Ranges, goal: Goal, accuracy: float
+    def _by_smoothed_dual(
+        self, node: Node, ranges: Ranges, objective: Objective, tolerance: float
     ) -> NodeRelaxation | None:
         free = self.model.is_indicator & (node.lower < node.upper)
-        if self._dual is None or not free.any() or goal != Goal(self.scaling.on_cost, 0):
+        if self._dual is None or not free.any() or objective != Objective(self.scaling.on_cost, 0):
             return None
         if (found := self._dual.solve(node, ranges)) is None:
             return None
         self._rounds += 1
-        best = self._pricing.bound(node, ranges, found.multipliers, accuracy)
+        best = self._pricing.bound(node, ranges, found.multipliers, tolerance)
         variables = np.where(
             np.abs(found.variables - 0.5) > 0.48, found.variables.round(), found.variables
         )
         shares = np.ones(found.columns.size)
         return NodeRelaxation(
-            goal, ranges, best.bound, variables, found.columns, shares, False, best, False
+            objective, ranges, best.bound, variables, found.columns, shares, False, best, False
         )
 
     def _converged(
         self,
         node: Node,
         ranges: Ranges,
-        goal: Goal,
-        accuracy: float,
+        objective: Objective,
+        tolerance: float,
         cutoff: float,
         known: float = -math.inf,
     ) -> tuple[MasterSolution, LagrangianBound]:
-        master, exploring = self.master, True
+        """Solve the master and price in turn, until the bound meets the master's value."""
+        master, pricing, may_be_rough = self.master, self._pricing, True
         best: LagrangianBound | None = None
-        master.aim_at(goal)
+        bound = -math.inf
+        master.set_objective(objective)
         for _ in range(_MAX_ROUNDS):
             self._rounds += 1
             if (solution := master.solve()) is None:
                 self._pool.checkpoint(0)
                 raise MasterFailedError
-            incomplete = master.add_broken_rows(solution)
-            size = max(solution.objective + _price_of_limit(goal, solution.multipliers), TRACE)
-            # Far from the optimum, rough prices give columns that are as good.
-            proven = known if best is None else max(known, _bound_on(goal, best))
-            rough = min((solution.objective - proven) / size / 4, 10 * accuracy)
-            if (
-                best is None
-                and self.model.has_work
-                and not incomplete
-                and solution.objective - known <= accuracy * size
-            ):
+            new_rows, multipliers = master.add_broken_rows(solution), solution.multipliers
+            size = max(solution.value + objective.price_of_limit(multipliers), ZERO)
+            gap = (solution.value - max(known, bound)) / size
+            if best is None and self.model.has_workload and not new_rows and gap <= tolerance:
                 return solution, self._unpriced(solution)
-            lagrangian = self._pricing.bound(
-                node, ranges, solution.multipliers, max(accuracy, rough * exploring)
-            )
-            if best is None or _bound_on(goal, lagrangian) > _bound_on(goal, best):
-                best = lagrangian
-            slack = solution.objective - max(known, _bound_on(goal, best))
-            if _bound_on(goal, best) > cutoff:
+
+            # Far from the optimum, rough pricing gives columns that are as good.
+            rough = max(tolerance, min(gap / 4, 10 * tolerance)) if may_be_rough else tolerance
+            lagrangian = pricing.bound(node, ranges, multipliers, rough)
+            if best is None or _bound_on(objective, lagrangian) > bound:
+                best, bound = lagrangian, _bound_on(objective, lagrangian)
+            is_close = solution.value - max(known, bound) <= tolerance * size + ZERO
+            if bound > cutoff or (is_close and not new_rows):
                 break
-            if slack <= accuracy * size + TRACE and not incomplete:
-                break
-            gaining = self._pricing.orders.value < solution.component_values - TRACE
-            if (
-                not master.add(self.model.columns_of(self._pricing.orders.plan, gaining))
-                + incomplete
-            ):
-                if not (exploring and rough > accuracy):
+
+            improving = pricing.orders.value < solution.component_values - ZERO
+            new_columns = master.add(self.model.columns_of(pricing.orders.plan, improving))
+            if not (new_columns or new_rows):
+                if rough == tolerance:
                     break
-                exploring = False
+                may_be_rough = False
         assert solution is not None and best is not None
         return solution, best
 
@@ -217,11 +208,6 @@ class ColumnGeneration:
         return LagrangianBound(-math.inf, solution.multipliers, prices, variable_prices, own)
 
 
-def _bound_on(goal: Goal, lagrangian: LagrangianBound) -> float:
-    """On the goal's own objective, where the limit on work has a price."""
-    return lagrangian.bound - _price_of_limit(goal, lagrangian.multipliers)
-
-
-def _price_of_limit(goal: Goal, multipliers: Multipliers) -> float:
-    on_limit = multipliers.on_work - goal.on_work
-    return on_limit * goal.work_limit if on_limit else 0.0
+def _bound_on(objective: Objective, lagrangian: LagrangianBound) -> float:
+    """On the objective itself, where the limit on workload has a price."""
+    return lagrangian.bound - objective.price_of_limit(lagrangian.multipliers)

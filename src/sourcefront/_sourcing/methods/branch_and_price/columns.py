@@ -32,6 +32,9 @@ class OrderColumns(NamedTuple):
             self.component[kept], column, self.place[entries], self.quantity[entries]
         )
 
+    def at(self, places: Ints) -> "OrderColumns":
+        return self.where(np.isin(np.arange(self.size), places))
+
     def joined(self, other: "OrderColumns") -> "OrderColumns":
         pairs = zip(self, other._replace(column=other.column + self.size), strict=True)
         return OrderColumns(*map(np.concatenate, pairs))

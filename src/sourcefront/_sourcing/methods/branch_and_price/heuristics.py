@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csc_array
 
-from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.branch_and_price.annealing import annealed
 from sourcefront._sourcing.methods.branch_and_price.branching import fractional
@@ -14,108 +15,105 @@ from sourcefront._sourcing.methods.branch_and_price.column_generation import (
     ColumnGeneration,
     NodeRelaxation,
 )
+from sourcefront._sourcing.methods.branch_and_price.columns import OrderColumns
 from sourcefront._sourcing.methods.branch_and_price.incumbents import Incumbents
-from sourcefront._sourcing.methods.branch_and_price.integer_master import (
-    IntegerLimits,
-    IntegerSolution,
-    promising_columns,
-    solve_integer,
-)
 from sourcefront._sourcing.methods.branch_and_price.node import Node
-from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
 from sourcefront._sourcing.methods.branch_and_price.repair import Repair
-from sourcefront._sourcing.methods.branch_and_price.target import Target
+from sourcefront._sourcing.methods.branch_and_price.subproblem import Subproblem
+from sourcefront._sourcing.methods.integer_master import Orders, Variables, choose_orders
 
-# For the integer master: columns beside each component's best, and nodes.
-_CORE, _NODES = 300, 30
-_COLUMNS_FOR_A_COVER = 20
-_NODES_FOR_A_PROOF = 200
+# The shares of all ticks that dives, annealing and enumeration may take once there is a plan.
+_DIVING_SHARE, _ANNEALING_SHARE, _ENUMERATION_SHARE = 0.2, 0.25, 0.5
+# About a second, in which enumeration often finishes a small order.
+_FREE_TICKS = 1_000_000
+# For each component, beside its best.
+_COLUMNS_TO_ANNEAL, _COLUMNS_FOR_A_FIRST_PLAN = 4, 20
+_ANNEALING_ROUNDS = 40, 1000
+_MILP_NODES = 200
 _DEAD_ENDS = 3
-_COLUMNS_TO_ANNEAL, _ANNEALING_ROUNDS = 4, (40, 1000)
-# Above these, a dive rounds up several indicators at once, and any other binary.
+# A dive rounds up half of the indicators above the first at once, and any other binary, such as a
+# rebate's tier, above the second.
 _LIKELY, _NEARLY_REACHED = 0.6, 0.85
-# The share of the work that the integer master may take where there is a plan without it.
-_INTEGER_SHARE = 0.25
-# And the share that listing may take, after about a second.
-_LISTING_SHARE, _FREE_WORK = 0.5, 1_000_000
 
 
-class PlanHeuristics:
+class PrimalHeuristics:
     def __init__(self, generation: ColumnGeneration, incumbents: Incumbents, watch: Watch) -> None:
-        self._generation, self._incumbents, self._watch = generation, incumbents, watch
-        self.work = self._integer_work = self._cover_work = self._listing_work = 0
+        self._generation, self._model = generation, generation.model
+        self._incumbents, self._watch = incumbents, watch
+        self._ticks = self._diving = self._annealing = self._milp = 0
         self._rng = np.random.default_rng(0)
 
-    def round(self, node: Node, relaxation: NodeRelaxation, target: Target) -> bool:
-        """For whole binaries: repair the mix, and ask the integer master if that loses too much.
+    @property
+    def all_ticks(self) -> int:
+        return self._ticks + self._annealing + self._milp + self._generation.ticks
 
-        Returns whether a plan is within the target's loss of the relaxation.
+    def round(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> bool:
+        """For whole binaries: repair the mix, and search further if that loses too much.
+
+        Returns whether a plan is within the plan tolerance of the relaxation.
         """
-        repair = Repair(self._generation, node, relaxation, target.loss / 8)
-        best, good = math.inf, relaxation.objective + target.loss * relaxation.size
-        for rounded in repair.rounded():
-            best = min(best, self._offer(rounded, repair.variables, relaxation))
-            if best <= good and self._generation.model.has_work:
+        model = self._model
+        repair = Repair(self._generation, node, relaxation, problem.plan_tolerance / 8)
+        best, good = math.inf, relaxation.value + problem.plan_tolerance * relaxation.size
+        for plan in repair.rounded():
+            best = min(best, self._offer(plan, repair.variables, relaxation))
+            if best <= good and model.has_workload:
                 break
         if best <= good:
             return True
-        affordable = self._integer_work <= _INTEGER_SHARE * (self.work + self._generation.work)
-        if affordable or min(best, target.useless) == math.inf:
-            before, cutoff = self.work, min(target.useless, best)
-            if (
-                self._generation.model.single_sources_suffice
-                and not self._generation.model.has_work
-            ):
-                plan = self._annealed(repair, relaxation, cutoff)
-            else:
-                plan = self._integer(
-                    repair.node, relaxation, IntegerLimits(cutoff, target.loss, _CORE, _NODES)
-                ).plan
-            self._integer_work += self.work - before
-            for own in () if plan is None else repair.improved(plan):
-                best = min(best, self._offer(own, repair.variables, relaxation))
+        cutoff = min(problem.incumbent, best)
+        if model.single_sources_suffice:
+            for plan in self._annealed(repair, relaxation, cutoff):
+                best = min(best, self._offer(plan, repair.variables, relaxation))
+        elif cutoff == math.inf:
+            self._find_first_plan(repair.node, relaxation)
         return best <= good
 
-    def dive(self, node: Node, relaxation: NodeRelaxation, target: Target) -> None:
-        """Round binaries and solve again until all are whole.
+    def dive(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> None:
+        """Round binaries and solve again, until all are whole."""
+        has_plan, before = problem.incumbent < math.inf, self.all_ticks
+        if has_plan and self._diving > _DIVING_SHARE * before:
+            return
+        if found := self._with_whole_binaries(node, relaxation, problem):
+            self.round(*found, problem)
+        elif not has_plan:
+            self._find_first_plan(node, relaxation)
+        self._diving += self.all_ticks - before
 
-        While there is no plan, a dead end is followed by the integer master with its binaries free,
-        which finds a set cover where the number of suppliers is tight.
-        """
-        if found := self._whole(node, relaxation, target):
-            self.round(*found, target)
-        elif target.useless == math.inf and self._cover_work <= self._generation.work:
-            columns = _COLUMNS_FOR_A_COVER * self._generation.model.components
-            limits = IntegerLimits(math.inf, 0.01, columns, _NODES_FOR_A_PROOF)
-            self._cover_work += self._integer(node, relaxation, limits).work
-
-    def close_by_listing(self, node: Node, relaxation: NodeRelaxation, target: Target) -> None:
+    def close_by_enumeration(
+        self, node: Node, relaxation: NodeRelaxation, problem: Subproblem
+    ) -> None:
         """Where single sources suffice, every column that could give a better plan can be listed.
 
         The integer master's bound is then the node's.
         """
-        if self._listing_work > _LISTING_SHARE * (self.work + self._generation.work) + _FREE_WORK:
+        if self._milp > _ENUMERATION_SHARE * self.all_ticks + _FREE_TICKS:
             return
         best = self._incumbents.least_cost(max(node.reached or 0, node.earliest))
-        gap, on_cost = target.tolerance / 2, relaxation.goal.on_cost
-        limits = IntegerLimits(
-            (best - 0.5) * on_cost / (1 + gap), gap, math.inf, _NODES_FOR_A_PROOF
-        )
-        found = self._integer(node, relaxation, limits)
-        self._listing_work += found.work
-        node.add_line(on_cost, 0, found.bound)
+        gap, on_cost = problem.target_gap / 2, relaxation.objective.on_cost
+        cutoff = (best - 0.5) * on_cost / (1 + gap)
+        columns = self._promising_columns(node, relaxation, cutoff, math.inf)
+        node.add_line(on_cost, 0, self._solve_integer(node, relaxation, columns, gap, cutoff))
 
-    def _whole(
-        self, node: Node, relaxation: NodeRelaxation, target: Target
+    def _find_first_plan(self, node: Node, relaxation: NodeRelaxation) -> None:
+        """The integer master finds a set cover, say, where the number of suppliers is tight."""
+        if self._milp <= self._generation.ticks:
+            most = _COLUMNS_FOR_A_FIRST_PLAN * self._model.components
+            columns = self._promising_columns(node, relaxation, math.inf, most)
+            self._solve_integer(node, relaxation, columns, 0.01, math.inf)
+
+    def _with_whole_binaries(
+        self, node: Node, relaxation: NodeRelaxation, problem: Subproblem
     ) -> tuple[Node, NodeRelaxation] | None:
         generation, dead_ends = self._generation, 0
+        objective, tolerance = problem.objective, problem.plan_tolerance
         while len(loose := fractional(generation, relaxation.variables)) or not relaxation.is_exact:
             values = relaxation.variables
-            for chosen, value in _roundings(generation.model, loose, values):
-                child = node.child() if relaxation.is_exact else _settled(node, values, len(loose))
+            for chosen, value in _roundings(loose, values, self._model.is_indicator):
+                child = node.child() if len(loose) else _with_binaries_fixed(node, values)
                 child.lower[chosen] = child.upper[chosen] = value
-                solved = generation.solve(child, target.goal, target.loss, target.useless)
-                if solved is not None and solved.bound <= target.useless:
+                solved = generation.solve(child, objective, tolerance, problem.incumbent)
+                if solved is not None and solved.bound <= problem.incumbent:
                     break
                 if (dead_ends := dead_ends + 1) > _DEAD_ENDS:
                     return None
@@ -124,54 +122,96 @@ class PlanHeuristics:
             node, relaxation = child, solved
         return node, relaxation
 
-    def _annealed(self, repair: Repair, relaxation: NodeRelaxation, cutoff: float) -> Ints | None:
-        """Each search may be as long as a share of all the work before it."""
-        generation, model = self._generation, self._generation.model
-        allowance, most = cutoff - relaxation.bound, _COLUMNS_TO_ANNEAL * model.components
-        columns = promising_columns(generation, repair.node, relaxation, allowance, most)
-        rounds = int(np.clip((self.work + generation.work) / columns.size / 10, *_ANNEALING_ROUNDS))
-        plan, moves = annealed(model, relaxation, columns, repair.variables, rounds, self._rng)
-        self.work += moves // 10
-        return plan
+    def _annealed(self, repair: Repair, relaxation: NodeRelaxation, cutoff: float) -> list[Ints]:
+        """Each search may be as long as a share of all that came before it."""
+        if cutoff < math.inf and self._annealing > _ANNEALING_SHARE * self.all_ticks:
+            return []
+        most = _COLUMNS_TO_ANNEAL * self._model.components
+        columns = self._promising_columns(repair.node, relaxation, cutoff, most)
+        rounds = int(np.clip(self.all_ticks / columns.size / 10, *_ANNEALING_ROUNDS))
+        plan, moves = annealed(
+            self._model, relaxation, columns, repair.variables, rounds, self._rng
+        )
+        self._annealing += moves // 10
+        return [] if plan is None else list(repair.improved(plan))
 
-    def _integer(
-        self, node: Node, relaxation: NodeRelaxation, limits: IntegerLimits
-    ) -> IntegerSolution:
-        found = solve_integer(self._generation, node, relaxation, limits, self._watch)
-        self.work += found.work
-        if found.plan is not None:
-            self._incumbents.offer(found.plan, found.variables)
-        return found
+    def _promising_columns(
+        self, node: Node, relaxation: NodeRelaxation, cutoff: float, most: float
+    ) -> OrderColumns:
+        """Known columns and single sources whose reduced cost leaves a plan below the cutoff.
+
+        Each component keeps its best, and the best `most` others are kept in all.
+        """
+        model, lagrangian = self._model, relaxation.lagrangian
+        known = self._generation.master.columns
+        ranges, allowance = node.ranges(model), (cutoff - relaxation.bound) * (1 + 1e-9)
+        columns = known.where(known.within(model.arrays, ranges))
+        columns = columns.joined(model.single_sources(ranges))
+        reduced = columns.values(*lagrangian.prices)
+        reduced -= lagrangian.component_bounds[columns.component]
+        least = np.full(model.components, np.inf)
+        np.minimum.at(least, columns.component, reduced)
+        if columns.size > most + model.components:
+            rank = int(most) + model.components
+            allowance = min(allowance, np.partition(reduced, rank)[rank])
+        columns = columns.where((reduced <= allowance) | (reduced == least[columns.component]))
+        return columns.at(np.unique(columns.keys(), return_index=True)[1])
+
+    def _solve_integer(
+        self,
+        node: Node,
+        relaxation: NodeRelaxation,
+        columns: OrderColumns,
+        gap: float,
+        cutoff: float,
+    ) -> float:
+        """Returns a bound on the plans made of these columns, at the relaxation's weights."""
+        model, (on_cost, on_workload, _) = self._model, relaxation.line
+        if len(np.unique(columns.component)) < model.components:
+            return cutoff
+        values = model.weighted(columns, on_cost, on_workload)
+        shape = len(model.unit_cost), columns.size
+        units = csc_array((columns.quantity, (columns.place, columns.column)), shape)
+        choice = choose_orders(
+            model.links,
+            model.arrays.offer_of,
+            Orders(columns.component, values, units),
+            Variables(on_cost * model.variable_cost, node.lower, node.upper),
+            self._watch,
+            {"mip_rel_gap": gap, "mip_max_nodes": _MILP_NODES},
+            cutoff,
+        )
+        self._milp += 3000 + 30 * columns.size + 200 * choice.iterations
+        if choice.chosen is not None:
+            self._incumbents.offer(columns.at(choice.chosen).plan(model.arrays), choice.variables)
+        return choice.bound
 
     def _offer(self, plan: Ints, variables: Floats, relaxation: NodeRelaxation) -> float:
         """The plan's value at the relaxation's weights, or infinity if it breaks a row."""
-        generation, goal = self._generation, relaxation.goal
-        self.work += 500 + len(plan) // 10
-        generation.master.add(generation.model.columns_of(plan))
-        if (figures := self._incumbents.offer(plan, variables)) is None:
+        self._ticks += 500 + len(plan) // 10
+        self._generation.master.add(self._model.columns_of(plan))
+        if (totals := self._incumbents.offer(plan, variables)) is None:
             return math.inf
-        on_limit = relaxation.lagrangian.multipliers.on_work - goal.on_work
-        overtime = on_limit * (figures[1] - goal.work_limit) if on_limit else 0
-        return goal.on_cost * figures[0] + goal.on_work * figures[1] + overtime
+        (on_cost, on_workload, _), (cost, workload) = relaxation.line, totals
+        limit = relaxation.objective.price_of_limit(relaxation.lagrangian.multipliers)
+        return on_cost * cost + on_workload * workload - limit
 
 
 def _roundings(
-    model: Reformulation, loose: Ints, values: Floats
+    loose: Ints, values: Floats, is_indicator: Flags
 ) -> Sequence[tuple[Ints, Floats | int]]:
-    """Binaries with values to fix them at, and a second choice for a dead end."""
+    """Binaries with a value to fix them at, and a second choice for a dead end."""
+    if len(loose) == 0:
+        return [(loose, 1)]
     loose = loose[np.argsort(-values[loose], kind="stable")]
-    if len(others := loose[~model.is_indicator[loose]]):
+    if len(others := loose[~is_indicator[loose]]):
         nearly = (values[others] > _NEARLY_REACHED).astype(float)
         return [(others, nearly), (others[:1], int(1 - nearly[0]))]
-    likely = loose[: max(1, int((values[loose] > _LIKELY).sum()) // 2)]
-    return [(likely, 1), (loose[:1], 0)][: 1 + bool(len(loose))]
+    return [(loose[: max(1, int((values[loose] > _LIKELY).sum()) // 2)], 1), (loose[:1], 0)]
 
 
-def _settled(node: Node, values: Floats, loose: int) -> Node:
-    """An estimate's binaries are all fixed once it has none in doubt."""
-    if loose:
-        return node.child()
-    whole = np.where(node.upper <= 1, values.round(), -1)
-    return replace(
-        node, lower=np.maximum(node.lower, whole), upper=np.where(whole < 0, node.upper, whole)
-    )
+def _with_binaries_fixed(node: Node, values: Floats) -> Node:
+    """For an estimate that has none in doubt."""
+    binary, whole = node.upper <= 1, values.round()
+    lower = np.where(binary, np.maximum(node.lower, whole), node.lower)
+    return replace(node, lower=lower, upper=np.where(binary, whole, node.upper))

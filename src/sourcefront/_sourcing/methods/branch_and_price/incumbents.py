@@ -7,7 +7,7 @@ from sourcefront._sourcing.methods.branch_and_price.corners import Corners
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.model.plans import PlanSet
-from sourcefront._toolkit.fronts.dominance import nondominated
+from sourcefront._toolkit.fronts.archive import Archive
 
 
 class Incumbents:
@@ -15,13 +15,12 @@ class Incumbents:
 
     def __init__(self, model: Reformulation, limits: Limits, known: Floats) -> None:
         self._model, self._limits = model, limits
-        # Replaced together, so that any thread may read them.
-        self._state: tuple[Floats, list[Ints | None]] = known, [None] * len(known)
+        self._archive = Archive(known, np.full(len(known), None))
         self._corners: dict[float, Corners] = {}
 
     @property
     def front(self) -> Floats:
-        return self._state[0]
+        return self._archive.values
 
     def corners(self, gap: float) -> Corners:
         if gap not in self._corners:
@@ -33,39 +32,37 @@ class Incumbents:
         return float(self.front[self.front[:, 1] <= time, 0].min(initial=np.inf))
 
     def plans(self) -> PlanSet:
-        arrays, own = self._model.arrays, [plan for plan in self._state[1] if plan is not None]
-        plans = np.array(own, dtype=np.int64).reshape(-1, len(arrays.mean))
-        return PlanSet.from_quantities(arrays.split(plans))
+        own = [plan for plan in self._archive.solutions if plan is not None]
+        return self._model.arrays.plan_set(own)
 
     def offer(self, plan: Ints, suggested: Floats) -> tuple[float, float] | None:
-        """Keep a plan if it is new to the front. Returns its cost and work, if it meets the rows.
+        """Keep a plan if it is new to the front. Returns its cost and workload, if feasible.
 
         `suggested` gives the binaries that are no indicators, since the plan does not imply them.
         """
         model = self._model
         if (variables := self._completed(plan, suggested)) is None:
             return None
-        cost, work, arrival = model.arrays.figures(plan, model.parallel)
+        cost, workload, arrival = model.arrays.figures(plan, model.parallel)
         total = float(cost.sum()) + float(model.variable_cost @ variables)
-        self._keep(np.array([[total, work.sum() + arrival.max()]]), [plan.copy()])
-        return total, float(work.sum())
+        point = np.array([[total, workload.sum() + arrival.max()]])
+        self._keep(point, np.fromiter([plan.copy()], dtype=object))
+        return total, float(workload.sum())
 
     def absorb(self, other: "Incumbents") -> bool:
         """Whether the other had a plan that is new to this front."""
-        before = self.front
-        self._keep(*other._state)
-        return self.front is not before
+        archive = other._archive
+        return self._keep(archive.values, archive.solutions)
 
-    def _keep(self, points: Floats, plans: "list[Ints | None]") -> None:
-        held = len(self.front)
-        points, plans = np.vstack([self.front, points]), self._state[1] + plans
-        kept = nondominated(points[:, 0], points[:, 1])
-        kept = kept[self._limits.allow(points[kept])]
-        if (kept >= held).any():
-            self._state = points[kept], [plans[place] for place in kept]
+    def _keep(self, points: Floats, plans: np.ndarray) -> bool:
+        before, allowed = self._archive, self._limits.allow(points)
+        self._archive = before.merged(points[allowed], plans[allowed])
+        if self._archive is not before:
             self._corners = {}
+        return self._archive is not before
 
     def _completed(self, plan: Ints, suggested: Floats) -> Floats | None:
+        """The linking variables at their best for this plan, or None if it breaks a row."""
         model, quantities = self._model, self._model.arrays.breaks_in_use(plan)
         count = len(suggested)
         in_use = np.bincount(model.indicator, plan[model.indicated], count) > 0

@@ -19,7 +19,7 @@ _SAFETY = 1e-13
 
 
 class LagrangianBound(NamedTuple):
-    """No plan of the node has on_cost·cost + on_work·work below `bound`."""
+    """No plan of the node has on_cost·cost + on_workload·workload below `bound`."""
 
     bound: float
     multipliers: Multipliers
@@ -32,25 +32,25 @@ class LagrangianRelaxation:
     """`orders` are the components' best at the last prices."""
 
     def __init__(self, model: Reformulation, pricer: Pricer) -> None:
-        self._model, self.pricer, self.orders = model, pricer, PricedOrders.blank(model.arrays)
+        self._model, self._pricer, self.orders = model, pricer, PricedOrders.blank(model.arrays)
         self._prices = Prices(model.unit_cost, model.fixed_cost)
         # What each component's order was last priced with, so that it need not be again.
         self._priced: tuple[Prices, Ranges] | None = None
         self._tolerances = np.full(model.components, np.inf)
 
-    def find_orders(self, ranges: Ranges, accuracy: float) -> bool:
+    def find_orders(self, ranges: Ranges, tolerance: float) -> bool:
         """Whether every component has one within the ranges."""
-        return self._price(self._prices, ranges, accuracy) < math.inf
+        return self._price(self._prices, ranges, tolerance) < math.inf
 
     def bound(
-        self, node: Node, ranges: Ranges, multipliers: Multipliers, accuracy: float
+        self, node: Node, ranges: Ranges, multipliers: Multipliers, tolerance: float
     ) -> LagrangianBound:
         prices, variable_prices = self._model.prices(multipliers)
-        if multipliers.on_cost or multipliers.on_work:
+        if multipliers.on_cost or multipliers.on_workload:
             self._prices = prices
         terms = np.concatenate(
             [
-                [self._price(prices, ranges, accuracy)],
+                [self._price(prices, ranges, tolerance)],
                 variable_prices * np.where(variable_prices > 0, node.lower, node.upper),
                 -multipliers.on_rows * self._model.limit,
             ]
@@ -61,14 +61,14 @@ class LagrangianRelaxation:
         bounds = self.orders.bound.copy()
         return LagrangianBound(bound, multipliers, prices, variable_prices, bounds)
 
-    def _price(self, prices: Prices, ranges: Ranges, accuracy: float) -> float:
+    def _price(self, prices: Prices, ranges: Ranges, tolerance: float) -> float:
         """Half of what is allowed is shared equally, and half by the components' values."""
         values = np.abs(self.orders.value)
         relative = values.mean() / np.maximum(values, values.mean() / 100) if values.any() else 1.0
-        tolerances = np.minimum(accuracy / 4 * (1 + relative * np.ones(len(values))), 0.01)
+        tolerances = np.minimum(tolerance / 4 * (1 + relative * np.ones(len(values))), 0.01)
         stale = np.flatnonzero(self._changed(prices, ranges) | (self._tolerances > 2 * tolerances))
         self._priced, self._tolerances[stale] = (prices, ranges), tolerances[stale]
-        return self.pricer.solve(prices, ranges, tolerances, self.orders, stale)
+        return self._pricer.solve(prices, ranges, tolerances, self.orders, stale)
 
     def _changed(self, prices: Prices, ranges: Ranges) -> Flags:
         arrays = self._model.arrays

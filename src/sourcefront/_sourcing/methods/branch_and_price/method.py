@@ -17,9 +17,9 @@ from sourcefront._sourcing.model.tables import kernels_honour
 if TYPE_CHECKING:
     from sourcefront._sourcing.methods.branch_and_price.search import TreeSearch
 
-# Work is in about microseconds. A tolerance that takes longer than this is out of reach.
-_MOST_WORK = 600_000_000
-_EXTRA_WORK = 500_000
+# A tick is about a microsecond. A tolerance that takes longer than this is out of reach.
+_MOST_TICKS = 600_000_000
+_EXTRA_TICKS = 500_000
 # About what bounds in floating point can prove.
 _SMALLEST_GAP = 1e-8
 
@@ -38,7 +38,7 @@ class BranchAndPrice:
 
             searches.append(search := TreeSearch(known, pool, request.cheapest_only))
             gap = request.tolerance or 0
-            reached = search.close_to(gap, _MOST_WORK if gap else math.inf)
+            reached = search.close_to(gap, _MOST_TICKS if gap else math.inf)
             if reached and not request.cheapest_only:
                 _go_further(search, gap)
             return reached
@@ -50,14 +50,16 @@ class BranchAndPrice:
 
 
 def _go_further(search: "TreeSearch", gap: float) -> None:
-    """A small gap is no choice of plans, and a front of a few points is often quick to prove."""
-    limit = search.work + max(search.work * search.model.is_continuous, _EXTRA_WORK)
-    if not search.model.is_continuous and search.work < 2 * _EXTRA_WORK:
-        reached = search.close_to(_SMALLEST_GAP, _EXTRA_WORK)
-        search.close_to(0, reached * _EXTRA_WORK / 10)
-    while search.model.is_continuous and search.points < ENOUGH_POINTS and gap > _SMALLEST_GAP:
-        if not search.close_to(gap := gap / 2, limit - search.work):
-            return
+    """Once the gap is reached, spend a little more on a better answer."""
+    if search.model.has_dense_front:
+        # A small gap is no choice of plans, so go on for as long again.
+        limit = search.ticks + max(search.ticks, _EXTRA_TICKS)
+        while search.points < ENOUGH_POINTS and gap > _SMALLEST_GAP:
+            if not search.close_to(gap := gap / 2, limit - search.ticks):
+                return
+    # A front of a few points that was quick to find is often quick to prove.
+    elif search.ticks < 2 * _EXTRA_TICKS and search.close_to(_SMALLEST_GAP, _EXTRA_TICKS):
+        search.close_to(0, _EXTRA_TICKS / 10)
 
 
 METHOD = BranchAndPrice()

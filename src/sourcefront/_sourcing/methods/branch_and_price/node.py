@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._sourcing.methods.branch_and_price.program import Goal
-from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
+from sourcefront._sourcing.methods.branch_and_price.reformulation import Objective, Reformulation
 from sourcefront._sourcing.methods.pricing.state import Ranges
 
 _MOST_LINES = 200
@@ -32,8 +31,8 @@ class Branch(NamedTuple):
 class Node:
     """The plans within bounds on the linking variables, some quantities and the latest arrival.
 
-    Each row (a, b, c) of `lines` says that a·cost + b·work ≥ c. `reached` is the latest arrival in
-    the node's relaxation, once that is solved.
+    Each row (a, b, c) of `lines` says that a·cost + b·workload ≥ c. `reached` is the latest
+    arrival in the node's relaxation, once that is solved.
     """
 
     lower: Floats
@@ -52,25 +51,27 @@ class Node:
             self, lower=lower, upper=upper, depth=self.depth + 1, reached=None, branch=branch
         )
 
-    def add_line(self, on_cost: float, on_work: float, bound: float) -> None:
-        """The first two lines bound cost alone and work alone."""
+    def add_line(self, on_cost: float, on_workload: float, bound: float) -> None:
+        """The first two lines bound cost alone and workload alone."""
         if bound == -math.inf:
             return
         lines = self.lines.copy()
-        if on_cost and on_work:
-            lines = np.vstack([lines[:2], lines[2:][1 - _MOST_LINES :], (on_cost, on_work, bound)])
+        if on_cost and on_workload:
+            lines = np.vstack(
+                [lines[:2], lines[2:][1 - _MOST_LINES :], (on_cost, on_workload, bound)]
+            )
         else:
-            own = lines[int(on_work > 0)]
-            own[2] = max(own[2], bound / (on_cost or on_work))
+            own = lines[int(on_workload > 0)]
+            own[2] = max(own[2], bound / (on_cost or on_workload))
         self.lines = lines
 
-    def bound_on(self, goal: Goal) -> float:
-        """What the lines say of the goal's objective."""
-        on_cost, on_work, bound = self.lines.T
-        if math.isinf(goal.work_limit):
-            return float(bound[0] * goal.on_cost + bound[1] * goal.on_work)
-        costs = (bound - on_work * goal.work_limit)[on_cost > 0] / on_cost[on_cost > 0]
-        return float(costs.max() * goal.on_cost)
+    def bound_on(self, objective: Objective) -> float:
+        """What the lines say of the objective."""
+        on_cost, on_workload, bound = self.lines.T
+        if math.isinf(objective.workload_limit):
+            return float(bound[0] * objective.on_cost + bound[1] * objective.on_workload)
+        costs = (bound - on_workload * objective.workload_limit)[on_cost > 0] / on_cost[on_cost > 0]
+        return float(costs.max() * objective.on_cost)
 
     def ranges(self, model: Reformulation) -> Ranges:
         arrays = model.arrays

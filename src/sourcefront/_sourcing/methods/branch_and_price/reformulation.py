@@ -1,34 +1,55 @@
 """The Dantzig–Wolfe reformulation: what a column costs, and what it takes of each row."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._core.arrays import Flags, Floats, Ints, range_members
 from sourcefront._sourcing.methods.branch_and_price.columns import OrderColumns
+from sourcefront._sourcing.methods.integer_master import sparse
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.pricing.state import Prices, Ranges
 from sourcefront._sourcing.model.rules.base import WHOLE_SHARE
 from sourcefront._sourcing.model.rules.linking import LinkingRows, Nonzeros
 
 
+class Objective(NamedTuple):
+    """Minimise on_cost·cost + on_workload·workload, or with no weights the rows' excess.
+
+    Each step of workload beyond `workload_limit` costs `overtime`. A linking row that is broken by
+    its whole size costs `penalty` times a typical plan.
+    """
+
+    on_cost: float
+    on_workload: float
+    workload_limit: float = math.inf
+    overtime: float = 0.0
+    penalty: float = 3.0
+
+    def price_of_limit(self, multipliers: "Multipliers") -> float:
+        """What the limit on workload adds to a Lagrangian bound at these multipliers."""
+        on_limit = multipliers.on_workload - self.on_workload
+        return on_limit * self.workload_limit if on_limit else 0.0
+
+
 class Multipliers(NamedTuple):
-    """Weights on cost and work, and prices on the linking rows and on some indicator rows.
+    """Weights on cost and workload, and prices on the linking rows and on some indicator rows.
 
     An indicator row says that the columns which use an offer sum to at most its indicator.
     """
 
     on_cost: float
-    on_work: float
+    on_workload: float
     on_rows: Floats
     indicator_rows: Ints
     on_indicator_rows: Floats
 
 
 class Reformulation:
-    """Time is `work`, which is summed over the orders, plus the latest `arrival` of any."""
+    """Time is `workload`, which is summed over the orders, plus the latest `arrival` of any."""
 
     def __init__(self, arrays: OfferArrays, links: LinkingRows, parallel: bool) -> None:
         self.arrays, self.links, self.parallel = arrays, links, parallel
@@ -36,20 +57,16 @@ class Reformulation:
         breaks, numbers = len(arrays.most), np.arange(self.components)
         self.component_of = np.repeat(numbers, np.diff(arrays.break_start))
         self.component_of_offer = np.repeat(numbers, np.diff(arrays.start))
-        self.unit_cost, self.fixed_cost = (
-            arrays.unit_cost.astype(float),
-            arrays.fixed_cost.astype(float),
-        )
-        self.work = np.where((arrays.most > 0) & (not parallel), arrays.production_time, 0).astype(
-            float
-        )
-        self.has_work = bool(self.work.any())
+        self.unit_cost = arrays.unit_cost.astype(float)
+        self.fixed_cost = arrays.fixed_cost.astype(float)
+        self.workload = arrays.production_time * (arrays.most > 0) * (0.0 if parallel else 1.0)
+        self.has_workload = bool(self.workload.any())
         # Whether time goes with the quantities, so that the front has very many points.
-        self.is_continuous = bool(arrays.production_time[arrays.most > 0].any())
+        self.has_dense_front = bool(arrays.production_time[arrays.most > 0].any())
         self._transport_times = np.unique(arrays.transport_time[arrays.most > 0])
         self.limit, self.variable_cost = links.limit.astype(float), links.cost.astype(float)
-        self.units, self.used = (_matrix(e, self.rows, breaks) for e in (links.units, links.used))
-        self.variables = _matrix(links.variables, self.rows, len(links.cost))
+        self.units, self.used = (sparse(e, self.rows, breaks) for e in (links.units, links.used))
+        self.variables = sparse(links.variables, self.rows, len(links.cost))
         self._transposed = [csr_array(m.T) for m in (self.units, self.used, self.variables)]
         self.indicator, self.indicated = links.indicators.row, links.indicators.column
         # Of the terms that a bound adds up for each row, for its rounding error.
@@ -59,11 +76,11 @@ class Reformulation:
 
     def prices(self, multipliers: Multipliers) -> tuple[Prices, Floats]:
         """Of the breaks, and of the linking variables."""
-        on_cost, on_work, on_rows, rows, on_indicator_rows = multipliers
+        on_cost, on_workload, on_rows, rows, on_indicator_rows = multipliers
         units, used, variables = self._transposed
         unit, fixed = on_cost * self.unit_cost, on_cost * self.fixed_cost
-        if on_work:
-            unit += on_work * self.work
+        if on_workload:
+            unit += on_workload * self.workload
         if units.nnz:
             unit += units @ on_rows
         if used.nnz:
@@ -83,6 +100,9 @@ class Reformulation:
     def cost(self, columns: OrderColumns) -> Floats:
         return columns.values(self.unit_cost, self.fixed_cost)
 
+    def weighted(self, columns: OrderColumns, on_cost: float, on_workload: float) -> Floats:
+        return on_cost * self.cost(columns) + on_workload * columns.values(self.workload)
+
     def arrivals(self, columns: OrderColumns) -> Ints:
         """Of each entry."""
         arrival: Ints = self.arrays.transport_time[columns.place]
@@ -92,27 +112,35 @@ class Reformulation:
 
     def next_arrival(self, time: int) -> int:
         """The earliest that any order can arrive from `time` on."""
-        if self.parallel and self.is_continuous:
+        if self.parallel and self.has_dense_front:
             return time
         return int(self._transport_times[self._transport_times.searchsorted(time)])
 
     def entries(self, columns: OrderColumns) -> tuple[Ints, Ints, Floats]:
         """(row, column, value) in the linking rows. A pair may be listed more than once."""
-        entry, at = spread_out(self.by_break.indptr, columns.place)
-        unit, used = self.by_break.data[at].real, self.by_break.data[at].imag
-        return (
-            self.by_break.indices[at],
-            columns.column[entry],
-            unit * columns.quantity[entry] + used,
-        )
+        start, row, unit, used = self.by_break
+        entry, at = range_members(start[columns.place], start[columns.place + 1])
+        return row[at], columns.column[entry], unit[at] * columns.quantity[entry] + used[at]
+
+    def indicator_entries(self, columns: OrderColumns) -> tuple[Ints, Ints]:
+        """Pairs of an indicator row and a column that is in it."""
+        starts, rows = self._by_offer
+        offers = self.arrays.offer_of[columns.place]
+        entry, at = range_members(starts[offers], starts[offers + 1])
+        return rows[at], columns.column[entry]
 
     @cached_property
-    def by_break(self) -> csc_array:
-        """One pattern for both terms: the real part is for each unit, and the other for any use."""
-        return csc_array(self.units + 1j * self.used)
+    def by_break(self) -> tuple[Ints, Ints, Floats, Floats]:
+        """`units` and `used` by break, on one pattern: starts, rows, and the values of each."""
+        pattern = csc_array(abs(self.units) + abs(self.used))
+        start, row = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int64)
+        if len(row) == 0:
+            return start, row, np.zeros(0), np.zeros(0)
+        place = np.repeat(np.arange(len(start) - 1), np.diff(start))
+        return start, row, self.units[row, place], self.used[row, place]
 
     @cached_property
-    def by_offer(self) -> tuple[Ints, Ints]:
+    def _by_offer(self) -> tuple[Ints, Ints]:
         """Offer v has the indicator rows `rows[starts[v]:starts[v + 1]]`, as (starts, rows)."""
         counts = np.bincount(self.indicated, minlength=len(self.arrays.mean))
         return np.append(0, counts.cumsum()), np.argsort(self.indicated, kind="stable")
@@ -149,7 +177,7 @@ class Reformulation:
     @property
     def one_indicator_each(self) -> bool:
         """Whether every offer has one, and every linking variable is a binary."""
-        counts = np.diff(self.by_offer[0])[self.arrays.offer_of[self.arrays.most > 0]]
+        counts = np.diff(self._by_offer[0])[self.arrays.offer_of[self.arrays.most > 0]]
         return bool((counts == 1).all() and self.binary.all())
 
     @cached_property
@@ -157,15 +185,3 @@ class Reformulation:
         """Whether each component takes one supplier, and no row rewards a larger order."""
         one_each = (self.arrays.rules[:, 1] <= 1) & (self.arrays.required > 0)
         return bool(one_each.all() and (self.links.units.value > 0).all())
-
-
-def spread_out(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
-    """For the ranges `starts[c]` to `starts[c + 1]`: which choice each member is of, and itself."""
-    first = starts[chosen]
-    counts = starts[chosen + 1] - first
-    owner = np.repeat(np.arange(len(chosen)), counts)
-    return owner, np.arange(len(owner)) + (first + counts - counts.cumsum())[owner]
-
-
-def _matrix(entries: Nonzeros, rows: int, columns: int) -> csr_array:
-    return csr_array((entries.value.astype(float), (entries.row, entries.column)), (rows, columns))

@@ -34,8 +34,8 @@ class Repair:
         # A row with a variable that is no binary gives way at a price, and is no limit.
         row, variable, _ = model.links.variables
         self._soft = np.bincount(row[~model.binary[variable]], minlength=model.rows) > 0
-        on_cost, on_work, on_rows, rows, on_rest = relaxation.lagrangian.multipliers
-        own = Multipliers(on_cost, on_work, on_rows * self._soft, rows[:0], on_rest[:0])
+        on_cost, on_workload, on_rows, rows, on_rest = relaxation.lagrangian.multipliers
+        own = Multipliers(on_cost, on_workload, on_rows * self._soft, rows[:0], on_rest[:0])
         self._prices, _ = model.prices(own)
 
     def rounded(self) -> Iterator[Ints]:
@@ -43,17 +43,13 @@ class Repair:
 
         A mixed component's share of each row is set aside until its turn.
         """
-        arrays, columns, shares = (
-            self._model.arrays,
-            self._relaxation.columns,
-            self._relaxation.shares,
-        )
+        arrays = self._model.arrays
+        columns, shares = self._relaxation.columns, self._relaxation.shares
         offers = arrays.offer_of[columns.place]
         blend = np.bincount(offers, shares[columns.column] * columns.quantity, len(arrays.mean))
         by_share = np.lexsort((-shares, columns.component))
-        heaviest = np.zeros(columns.size, dtype=bool)
-        heaviest[by_share[np.diff(columns.component[by_share], prepend=-1) > 0]] = True
-        heaviest_plan = columns.where(heaviest).plan(arrays)
+        heaviest = by_share[np.diff(columns.component[by_share], prepend=-1) > 0]
+        heaviest_plan = columns.at(heaviest).plan(arrays)
         is_mixed = np.bincount(columns.component, minlength=self._model.components) > 1
         mixed = np.flatnonzero(is_mixed)
         if len(mixed) == 0:
@@ -63,6 +59,7 @@ class Repair:
         in_mixed = is_mixed[self._model.component_of_offer]
         orders = PricedOrders.of(arrays, np.where(in_mixed, floored, heaviest_plan))
         orders.valid[mixed] = False
+        # First within two packs of the mix, which keeps its trade-off, and then anywhere.
         near = np.maximum(floored[arrays.offer_of] + 2 * arrays.pack, self.ranges.least)
         near = np.minimum(near // arrays.pack * arrays.pack, self.ranges.most)
         self._solve(orders, mixed, self.ranges._replace(most=near * (blend > 0)[arrays.offer_of]))
@@ -85,9 +82,10 @@ class Repair:
     def _concerned(self, plan: Ints) -> Ints:
         """The components that a priced or broken row bears on. The others have their best order."""
         model = self._model
-        telling = (self._relaxation.lagrangian.multipliers.on_rows > 0) | (self._slack(plan) < 0)
-        breaks = np.repeat(np.arange(len(model.component_of)), np.diff(model.by_break.indptr))
-        breaks = breaks[telling[model.by_break.indices] & (self.ranges.most[breaks] > 0)]
+        binding = (self._relaxation.lagrangian.multipliers.on_rows > 0) | (self._slack(plan) < 0)
+        start, row, _, _ = model.by_break
+        breaks = np.repeat(np.arange(len(model.component_of)), np.diff(start))
+        breaks = breaks[binding[row] & (self.ranges.most[breaks] > 0)]
         return np.unique(model.component_of[breaks])
 
     def _slack(self, plan: Ints) -> Floats:
@@ -102,14 +100,7 @@ class Repair:
 
     def _solve(self, orders: PricedOrders, components: Ints, ranges: Ranges) -> None:
         if len(components):
-            matrix = self._model.by_break
-            rows = SharedRows(
-                matrix.indptr.astype(np.int64),
-                matrix.indices.astype(np.int64),
-                matrix.data.real.copy(),
-                matrix.data.imag.copy(),
-                self._slack(orders.plan),
-                self._weights,
-                np.zeros(self._model.rows, dtype=np.int64),
-            )
+            claimed = np.zeros(self._model.rows, dtype=np.int64)
+            slack = self._slack(orders.plan)
+            rows = SharedRows(*self._model.by_break, slack, self._weights, claimed)
             self._pricer.solve(self._prices, ranges, self._tolerance, orders, components, rows)

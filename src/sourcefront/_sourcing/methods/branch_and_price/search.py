@@ -18,8 +18,8 @@ from sourcefront._sourcing.methods.branch_and_price.corners import FAR, Corners
 from sourcefront._sourcing.methods.branch_and_price.covering_rows import with_covering_rows
 from sourcefront._sourcing.methods.branch_and_price.incumbents import Incumbents
 from sourcefront._sourcing.methods.branch_and_price.node import Node
-from sourcefront._sourcing.methods.branch_and_price.program import Scaling
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
+from sourcefront._sourcing.methods.branch_and_price.scaling import Scaling
 from sourcefront._sourcing.methods.branch_and_price.worker import NodeWorker
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.outcome import Outcome
@@ -28,12 +28,12 @@ from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.model.tables import UNLIMITED
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
-# The front is cut up once its gap is this small, unless little work is left by then.
+# The front is cut up once its gap is this small, or its ticks run out.
 _FIRST_GAP = 0.02
 # The windows with the widest gaps take a turn together.
 _WINDOWS, _AT_ONCE = 4, 2
-# Windows exchange their plans after this much work, about half a second.
-_WORK_OF_A_TURN = 400_000
+# Windows exchange their plans after this many ticks, about half a second.
+_TICKS_OF_A_TURN = 400_000
 
 
 class _Tree:
@@ -44,20 +44,21 @@ class _Tree:
         # The nodes whose gap nothing could narrow, with that gap.
         self._stuck: dict[Node, float] = {}
 
-    def close_to(self, target: float, work: float, pool: StoppablePool) -> float:
-        """Returns the gap that is left if the work runs out first, and else 0."""
-        incumbents, order, limit = self.worker.incumbents, count(), self.worker.work + work
+    def close_to(self, target: float, ticks: float, pool: StoppablePool) -> float:
+        """Returns the gap that is left if the ticks run out first, and else 0."""
+        incumbents, order, limit = self.worker.incumbents, count(), self.worker.ticks + ticks
         waiting = [(-math.inf, -own.depth, -next(order), own) for own in self.nodes]
         heapq.heapify(waiting)
         while waiting:
-            known, _, _, node = heapq.heappop(waiting)
+            # Gaps only fall, so a node's key is brought up to date when it comes first.
+            key, _, _, node = heapq.heappop(waiting)
             corners = incumbents.corners(target)
             if (worst := corners.worst(node, self._in_window(corners))) is None:
                 if not incumbents.corners(0).open_in(node).any():
                     del self.nodes[node]
                 continue
             gap = worst[0] - 1
-            if waiting and gap < min(-known, -waiting[0][0]):
+            if waiting and gap < min(-key, -waiting[0][0]):
                 heapq.heappush(waiting, (-gap, -node.depth, -next(order), node))
                 continue
             if gap < max(self._stuck.values(), default=0) / 2:
@@ -65,7 +66,7 @@ class _Tree:
             if gap == self._stuck.pop(node, None):
                 self._stuck[node] = gap
                 continue
-            if self.worker.work > limit:
+            if self.worker.ticks > limit:
                 return max(gap, 1e-15)
             pool.checkpoint(0)
             pool.report_gap(gap)
@@ -95,30 +96,29 @@ class TreeSearch:
         upper, latest = known.links.upper.astype(float), int(min(UNLIMITED, known.limits.time))
         root = Node(0 * upper, upper, lowest_transport_cap(known.tables), latest)
         generation = ColumnGeneration(model, Scaling.of(model, pool), pool, pool.workers)
-        worker = NodeWorker(
-            generation, Incumbents(model, known.limits, known.front()), pool.watch, cheapest_only
-        )
+        incumbents = Incumbents(model, known.limits, known.front())
+        worker = NodeWorker(generation, incumbents, pool.watch)
         self._trees = [_Tree(worker, [root], (FAR / 2 if cheapest_only else -1, FAR))]
 
     @property
-    def work(self) -> int:
-        return sum(tree.worker.work for tree in self._trees)
+    def ticks(self) -> int:
+        return sum(tree.worker.ticks for tree in self._trees)
 
     @property
     def points(self) -> int:
         return len(self._trees[0].worker.incumbents.front)
 
-    def close_to(self, target: float, work: float = math.inf) -> bool:
-        """Whether the gap is within the target, before so much more work is done."""
-        pool, limit = self._pool, self.work + work
-        if len(self._trees) == 1 and target < _FIRST_GAP and self.model.is_continuous:
-            self._trees[0].close_to(_FIRST_GAP, work, pool)
+    def close_to(self, target: float, ticks: float = math.inf) -> bool:
+        """Whether the gap is within the target, within so many more ticks."""
+        pool, limit = self._pool, self.ticks + ticks
+        if len(self._trees) == 1 and target < _FIRST_GAP and self.model.has_dense_front:
+            self._trees[0].close_to(_FIRST_GAP, ticks, pool)
             self._cut_into_windows()
         self._target, gaps = target, dict.fromkeys(self._trees, math.inf)
-        while gaps and self.work < limit:
-            turn = min(limit - self.work, _WORK_OF_A_TURN if len(self._trees) > 1 else math.inf)
+        while gaps and self.ticks < limit:
+            turn = min(limit - self.ticks, _TICKS_OF_A_TURN if len(self._trees) > 1 else math.inf)
             chosen = sorted(gaps, key=gaps.__getitem__, reverse=True)[:_AT_ONCE]
-            left = pool.map(partial(_Tree.close_to, target=target, work=turn, pool=pool), chosen)
+            left = pool.map(partial(_Tree.close_to, target=target, ticks=turn, pool=pool), chosen)
             gaps.update(zip(chosen, left, strict=True))
             for tree in self._trees:
                 # A plan from a neighbour can bring a new corner into a window.
@@ -126,17 +126,17 @@ class TreeSearch:
                     gaps[tree] = tree.close_to(target, -1, pool)
             gaps = {tree: gap for tree, gap in gaps.items() if gap}
         corners = self._trees[0].worker.incumbents.corners(target)
-        return not corners.still_open(self._covers())[: 1 if self._cheapest_only else None].any()
+        return not corners.still_open(self._leaves())[: 1 if self._cheapest_only else None].any()
 
     def outcome(self) -> Outcome:
-        covers = self._covers()
+        leaves = self._leaves()
         found = Incumbents(self.model, self._limits, np.zeros((0, 2)))
         for tree in self._trees:
             found.absorb(tree.worker.incumbents)
-        bounds = (found.corners(gap).lower_bound_set(covers) for gap in {0.0, self._target})
+        bounds = (found.corners(gap).lower_bound_set(leaves) for gap in {0.0, self._target})
         return Outcome(found.plans(), None, None, "approximate", lower_bounds=tuple(bounds))
 
-    def _covers(self) -> list[list[Node]]:
+    def _leaves(self) -> list[list[Node]]:
         return [list(tree.nodes) for tree in self._trees]
 
     def _cut_into_windows(self) -> None:

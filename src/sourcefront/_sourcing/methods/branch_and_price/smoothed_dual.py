@@ -14,8 +14,8 @@ from scipy.sparse import csr_array
 from sourcefront._core.arrays import Floats
 from sourcefront._sourcing.methods.branch_and_price.columns import OrderColumns
 from sourcefront._sourcing.methods.branch_and_price.node import Node
-from sourcefront._sourcing.methods.branch_and_price.program import Scaling
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Multipliers, Reformulation
+from sourcefront._sourcing.methods.branch_and_price.scaling import Scaling
 from sourcefront._sourcing.methods.pricing.state import Ranges
 
 # In the units of `Scaling`, where a component costs about 100: the smoothing for columns, with the
@@ -38,7 +38,7 @@ class SmoothedDual:
         self._row_of_offer = np.zeros(len(model.arrays.mean), dtype=np.int64)
         self._row_of_offer[model.indicated] = np.arange(len(model.indicated))
         self._point: Floats | None = None
-        self.work = 0
+        self.ticks = 0
 
     def solve(self, node: Node, ranges: Ranges) -> DualEstimate | None:
         """None where a component has no single source left."""
@@ -52,10 +52,8 @@ class SmoothedDual:
         starts = columns.component.searchsorted(np.arange(model.components))
         stages, point = _STAGES[-2:], self._point
         if point is None:
-            stages, point = (
-                _STAGES,
-                np.append(np.minimum.reduceat(cost, starts), np.zeros(model.rows)),
-            )
+            stages = _STAGES
+            point = np.append(np.minimum.reduceat(cost, starts), np.zeros(model.rows))
         for smoothing, iterations in stages:
             priced = cost + usage @ point[model.components :]
             own = np.maximum(point[: model.components], np.minimum.reduceat(priced, starts))
@@ -63,7 +61,7 @@ class SmoothedDual:
             near = priced < own[columns.component] + _REACH + 2 * smoothing
             dual = _Dual(self, node, columns.where(near), cost[near], usage[near], smoothing)
             point = dual.maximised(point, iterations)
-            self.work += dual.calls * (150 + int(near.sum()) // 40) + columns.size // 10
+            self.ticks += dual.calls * (150 + int(near.sum()) // 40) + columns.size // 10
         self._point = point if np.abs(point).max() < 1e6 else None
         on_rows, priced = point[model.components :], cost + usage @ point[model.components :]
         saving = np.maximum(point[columns.component] - priced, 0)
@@ -94,10 +92,8 @@ class _Dual:
         self._usage, self._usage_by_row = usage, csr_array(usage.T)
         self._in_rows, self._in_rows_by_variable = owner._variables, csr_array(owner._variables.T)
         self._indicator = model.indicator[owner.rows_of(columns)]
-        self._limit, self._own_cost = (
-            model.limit * scaling.rows,
-            model.variable_cost * scaling.on_cost,
-        )
+        self._limit = model.limit * scaling.rows
+        self._own_cost = model.variable_cost * scaling.on_cost
         self._lower, self._span, self._count = node.lower, node.upper - node.lower, model.components
         self.variables, self.shares = node.lower, 0 * cost
         # An indicator adds up many savings, and is smoothed that much more.

@@ -90,11 +90,8 @@ def _affordable_units(rates: Ints, limit: int, low: Ints, high: Ints) -> int:
     units = most = 0
     cheapest = -1
     for offer in range(len(low)):
-        units, most, limit = (
-            units + low[offer],
-            most + high[offer],
-            limit - rates[offer] * low[offer],
-        )
+        units, most = units + low[offer], most + high[offer]
+        limit -= rates[offer] * low[offer]
         if low[offer] < high[offer] and not 0 <= cheapest <= rates[offer]:
             cheapest = rates[offer]
     return min(most, units + max(limit, 0) // cheapest) if cheapest > 0 else most
@@ -111,11 +108,8 @@ def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: 
     )
     for offer in range(len(low)):
         used, usable = used + (low[offer] > 0), usable + (high[offer] > 0)
-        fewest, largest, available = (
-            fewest + low[offer],
-            max(largest, low[offer]),
-            available + high[offer],
-        )
+        fewest, available = fewest + low[offer], available + high[offer]
+        largest = max(largest, low[offer])
         best_yield = max(best_yield, table.mean[offer] if high[offer] else 0.0)
         if low[offer] and table.min_share:
             most = min(most, high[offer] * WHOLE_SHARE // table.min_share)

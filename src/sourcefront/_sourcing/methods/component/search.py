@@ -19,9 +19,9 @@ from sourcefront._sourcing.model.tables import OfferTable, largest_orders
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 # Boxes × offers between two looks at the clock.
-_WORK_PER_CALL = 40_000
+_TICKS_PER_CALL = 40_000
 
-# Called often with a front's size and the work since the last call. It raises to stop the search.
+# Called often with a front's size and the ticks since the last call. It raises to stop the search.
 Checkpoint = Callable[[int, int], None]
 
 
@@ -62,7 +62,7 @@ def searched(
     """The known points, with enough added to match every plan in the boxes within the tolerance."""
     offers = len(table.mean)
     rates, relaxation = Rates.sized(offers), Relaxation.sized(offers)
-    shrink, budget = tolerance / (1 + tolerance), 1 + _WORK_PER_CALL // offers
+    shrink, budget = tolerance / (1 + tolerance), 1 + _TICKS_PER_CALL // offers
     spare = PLANS_PER_BREAK * (32 + len(table.most) - offers)
     while boxes.height[0]:
         front = Staircase.holding(*known, spare=max(len(known.cost), spare))

@@ -77,7 +77,7 @@ class Relaxed:
 
 class _Search:
     def __init__(self, known: SearchState, request: Request, watch: Watch) -> None:
-        self._known, self._pool = known, StoppablePool(watch, request.workers, request.work_limit)
+        self._known, self._pool = known, StoppablePool(watch, request.workers, request.tick_limit)
         # What is left if the search is stopped.
         self._latest = no_plans(known.tables, "partial")
         self._unfinished: list[ComponentPlans | None] = []
@@ -131,7 +131,7 @@ class _Search:
         return FrontSearch(tables, self._unfinished).front(0, self._pool)
 
     def _stopped(self) -> Outcome:
-        if self._pool.out_of_work:
+        if self._pool.out_of_ticks:
             # How far each thread had come is a matter of chance.
             return no_plans(self._known.tables, "partial")
         return replace(

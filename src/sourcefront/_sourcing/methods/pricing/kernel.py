@@ -26,8 +26,10 @@ from sourcefront._sourcing.methods.pricing.state import (
 )
 from sourcefront._sourcing.model.tables import OfferTable
 
+# A search that takes more boxes than this triples its tolerance, up to a limit.
 _BOXES_PER_TOLERANCE = 4000
 _MAX_SHRINK = 0.5
+# Prices are scaled to whole numbers, for the search of one component, with this as their total.
 _LARGEST_VALUE = 2.0**58
 
 
@@ -64,21 +66,23 @@ def _remaining_table(
     table: OfferTable, scale: float, exact: bool, space: PricingSpace
 ) -> OfferTable:
     """The candidates that are left, with their values as costs. `supplier` is an offer's place."""
-    own, rows, real = space.candidates, space.whole, space.real
+    own, rows, mean, deviation = space.candidates, space.whole, space.real[0], space.real[1]
+    place, forced, first, least, most = rows[0], rows[1], rows[2], rows[3], rows[4]
+    pack, unit, fixed, no_time, transport = rows[5], rows[6], rows[7], rows[8], rows[9]
     offers = breaks = 0
     for offer in range(len(table.mean)):
         for row in range(table.first[offer], table.first[offer + 1]):
             if own.most[row]:
-                rows[3, breaks], rows[4, breaks] = own.least[row], own.most[row]
-                rows[5, breaks], rows[9, breaks] = table.pack[row], table.transport_time[row]
-                rows[6, breaks] = table.unit_cost[row] if exact else int(own.unit[row] * scale)
-                rows[7, breaks] = table.fixed_cost[row] if exact else int(own.fixed[row] * scale)
+                least[breaks], most[breaks] = own.least[row], own.most[row]
+                pack[breaks], transport[breaks] = table.pack[row], table.transport_time[row]
+                unit[breaks] = table.unit_cost[row] if exact else int(own.unit[row] * scale)
+                fixed[breaks] = table.fixed_cost[row] if exact else int(own.fixed[row] * scale)
                 breaks += 1
-        if breaks > rows[2, offers]:
-            real[0, offers], real[1, offers] = table.mean[offer], table.deviation[offer]
-            rows[0, offers], rows[1, offers] = offer, own.forced[offer]
+        if breaks > first[offers]:
+            mean[offers], deviation[offers] = table.mean[offer], table.deviation[offer]
+            place[offers], forced[offers] = offer, own.forced[offer]
             offers += 1
-            rows[2, offers] = breaks
+            first[offers] = breaks
         elif own.forced[offer]:
             offers = breaks = 0
             break
@@ -89,19 +93,19 @@ def _remaining_table(
         table.max_suppliers,
         table.min_share,
         table.max_share,
-        real[0][:offers],
-        real[1][:offers],
-        rows[0][:offers],
-        rows[1][:offers],
-        rows[2][: offers + 1],
-        rows[3][:breaks],
-        rows[4][:breaks],
-        rows[5][:breaks],
-        rows[6][:breaks],
-        rows[6][:breaks],
-        rows[7][:breaks],
-        rows[8][:breaks],
-        rows[9][:breaks],
+        mean[:offers],
+        deviation[:offers],
+        place[:offers],
+        forced[:offers],
+        first[: offers + 1],
+        least[:breaks],
+        most[:breaks],
+        pack[:breaks],
+        unit[:breaks],
+        unit[:breaks],
+        fixed[:breaks],
+        no_time[:breaks],
+        transport[:breaks],
     )
 
 
@@ -119,7 +123,7 @@ def _exact_cost(table: OfferTable, order: Ints) -> int:
 def _searched(
     table: OfferTable, best: float, shrink: float, task: PricingTask, space: PricingSpace
 ) -> tuple[float, int]:
-    """Improve on the order of value `best`. Returns a bound, and the work: boxes × offers."""
+    """Improve on the order of value `best`. Returns a bound, and the ticks: boxes × offers."""
     own, front, boxes = space.candidates, space.front, space.boxes
     total = best if best < np.inf else 0.0
     for row in range(len(table.most)):
@@ -129,6 +133,7 @@ def _searched(
     count = len(left.mean)
     if count == 0:
         return best * (1 - shrink), 0
+    # One objective: the staircase holds at most the best order, between its two sentinels.
     front.cost[1], front.time[1], front.used[0], front.used[1] = BEYOND, -1, 2, 0
     if best < np.inf:
         front.cost[1] = _exact_cost(table, own.order) if task.exact else int(best * scale)
@@ -142,11 +147,11 @@ def _searched(
     scratch = Scratch(
         scratch.plan[:count], scratch.losses, scratch.corner_cost, scratch.corner_time
     )
-    budget, work = whole(_BOXES_PER_TOLERANCE), 0
+    budget, ticks = whole(_BOXES_PER_TOLERANCE), 0
     while boxes.height[0] and not task.halt[0]:
-        work += budget
+        ticks += budget
         budget = search_boxes(left, front, boxes, rates, space.lp, scratch, shrink, budget)
-        work -= budget
+        ticks -= budget
         if front.used[0] > 2 and front.row[1] >= 0:
             for offer in range(len(table.mean)):
                 own.order[offer] = 0
@@ -158,7 +163,7 @@ def _searched(
             budget = _BOXES_PER_TOLERANCE
             if boxes.height[0] and front.used[0] > 2:
                 shrink = min(3 * shrink, _MAX_SHRINK)
-    return front.cost[1] / scale * (1 - shrink) if front.used[0] > 2 else np.inf, work * count
+    return front.cost[1] / scale * (1 - shrink) if front.used[0] > 2 else np.inf, ticks * count
 
 
 @subkernel
@@ -180,11 +185,11 @@ def price_components(
     found: PricedOrders,
     space: PricingSpace,
 ) -> int:
-    """Returns the work done. A component for which no order is found keeps the one that it had.
+    """Returns the ticks spent. A component for which no order is found keeps the one that it had.
 
     With shared rows, an order changes only if that does less harm to them, or no more at less cost.
     """
-    own, shared, work = space.candidates, len(rows.slack) > 0, 0
+    own, shared, ticks = space.candidates, len(rows.slack) > 0, 0
     for component in components:
         table = _own_table(arrays, component)
         first, base = arrays.start[component], arrays.break_start[component]
@@ -216,9 +221,9 @@ def price_components(
             bound = rule_out(table, own, cutoff)
             if bound <= cutoff and best > 0:
                 searched, boxes = _searched(table, best, shrink, task, space)
-                bound, work = max(bound, searched), work + boxes
+                bound, ticks = max(bound, searched), ticks + boxes
         if task.halt[0]:
-            return work
+            return ticks
         _copy_ranges(table, first, base, task, own)
         found.bound[component] = min(bound, best) * (1 - MARGIN) - added * (1 + MARGIN)
         if bound < np.inf:
@@ -234,5 +239,5 @@ def price_components(
             found.valid[component], found.value[component] = True, value
         if shared:
             draw(table, base, order, 1.0, rows)
-        work += len(table.most)
-    return work
+        ticks += len(table.most)
+    return ticks

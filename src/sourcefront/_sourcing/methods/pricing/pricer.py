@@ -21,12 +21,12 @@ _INDEPENDENT = SharedRows.none()
 
 
 class Pricer:
-    """`work` counts what has been done, in about the time that one offer of one box takes."""
+    """`ticks` counts what has been done, in about the time that one offer of one box takes."""
 
     def __init__(self, arrays: OfferArrays, pool: StoppablePool, threads: int) -> None:
         self.arrays, self._pool = arrays, pool
         self.components = np.arange(len(arrays.required))
-        self.work = 0
+        self.ticks = 0
         self.threads = max(1, min(threads, len(self.components) // _COMPONENTS_PER_THREAD))
         self._spaces = [PricingSpace.fitting(arrays) for _ in range(self.threads)]
         self._costs = Prices(arrays.unit_cost.astype(float), arrays.fixed_cost.astype(float))
@@ -51,10 +51,10 @@ class Pricer:
         threads = 1 if len(rows.slack) else max(1, len(chosen) // _COMPONENTS_PER_THREAD)
         spaces = self._spaces[: min(threads, self.threads)]
         parts = np.array_split(chosen, len(spaces)) if len(spaces) > 1 else [chosen]
-        work = self._pool.map(
+        ticks = self._pool.map(
             lambda part: price_components(self.arrays, part[0], task, rows, orders, part[1]),
             list(zip(parts, spaces, strict=True)),
         )
-        self.work += sum(work)
-        self._pool.checkpoint(0, sum(work))
+        self.ticks += sum(ticks)
+        self._pool.checkpoint(0, sum(ticks))
         return float(orders.bound.sum())

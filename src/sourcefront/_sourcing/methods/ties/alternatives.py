@@ -18,15 +18,15 @@ _LARGEST_TOTAL = 2.0**61
 class Alternatives(NamedTuple):
     """Row `new[i]` of `orders` may stand in for row `old[i]`, the best for each old row first.
 
-    `orders` starts with the plans' own rows. A plan's time is the sum of its components' `work` and
-    their largest `latest`, and these and `cost` have an entry for each row.
+    `orders` starts with the plans' own rows, and `cost`, `workload` and `latest` have an entry for
+    each row. A plan's time is the sum of its components' workloads and their largest `latest`.
     """
 
     orders: Ints
     old: Ints
     new: Ints
     cost: Ints
-    work: Ints
+    workload: Ints
     latest: Ints
 
 
@@ -34,11 +34,11 @@ def linking_rules(problem: Problem) -> list[LinkingRule]:
     return [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]
 
 
-def work_and_latest(problem: Problem, figures: ComponentFigures) -> tuple[Ints, Ints]:
-    work, transport = figures.production_time, figures.transport_time
+def workload_and_latest(problem: Problem, figures: ComponentFigures) -> tuple[Ints, Ints]:
+    workload, transport = figures.production_time, figures.transport_time
     if problem.parallel:
-        return 0 * work[:, 0], (work + transport).max(axis=1)
-    return work.sum(axis=1), transport.max(axis=1)
+        return 0 * workload[:, 0], (workload + transport).max(axis=1)
+    return workload.sum(axis=1), transport.max(axis=1)
 
 
 def alternatives_to(
@@ -69,19 +69,19 @@ def alternatives_to(
     broken = np.logical_or.reduce([check.broken for check in figures.checks])
     cost, count = figures.cost.sum(axis=1), _counts(orders)
     times = (figures.production_time + figures.transport_time).sum(axis=1)
-    work, latest = work_and_latest(problem, figures)
+    workload, latest = workload_and_latest(problem, figures)
     is_fewer = count[new] < count[old]
     may_pay = cost[new] <= cost[old]
     if not all(rule.restricts for rule in linking):
         # Leaving a supplier out can save its fixed cost, or earn another's rebate.
         may_pay |= is_fewer & (orders[old, orders.argmax(axis=1)[new]] > 0)
     is_simpler = is_fewer | ((count[new] == count[old]) & (times[new] < times[old]))
-    in_time = work[new] <= work[old] + np.maximum(latest[old] - latest[new], 0)
+    in_time = workload[new] <= workload[old] + np.maximum(latest[old] - latest[new], 0)
     if not (kept := is_simpler & may_pay & in_time & ~broken[new]).any():
         return None
     old, new = old[kept], new[kept]
     best_first = np.lexsort((times[new], cost[new], count[new], old))
-    return Alternatives(orders, old[best_first], new[best_first], cost, work, latest)
+    return Alternatives(orders, old[best_first], new[best_first], cost, workload, latest)
 
 
 def _counts(orders: Ints) -> Ints:
@@ -112,8 +112,8 @@ def _equal_suppliers(problem: Problem, component: Component) -> list[list[int]]:
     """The columns of suppliers between which units move at no cost, the fastest first."""
     groups: dict[object, list[int]] = {}
     for column, offer in enumerate(component.offers):
-        work = 0 if problem.parallel else offer.production_time
-        groups.setdefault((offer.unit_price + offer.transport_cost, work), []).append(column)
+        workload = 0 if problem.parallel else offer.production_time
+        groups.setdefault((offer.unit_price + offer.transport_cost, workload), []).append(column)
 
     def arrival(column: int) -> float:
         offer = component.offers[column]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sourcefront._core.arrays import Flags, Ints
+from sourcefront._core.arrays import Flags, Ints, range_members
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.ties.alternatives import (
     Alternatives,
@@ -76,10 +76,8 @@ def _replaced_in_every_plan(plans: PlanSet, alternatives: Mapping[int, Alternati
             replaced, best = np.unique(old[suits], return_index=True)
             rows, runs = np.arange(len(orders)), components[index]
             rows[replaced] = new[suits][best]
-            components[index], is_changed = (
-                distinct_runs(orders, runs.starts, rows[runs.rows]),
-                True,
-            )
+            components[index] = distinct_runs(orders, runs.starts, rows[runs.rows])
+            is_changed = True
     return PlanSet(plans.size, tuple(components)) if is_changed else plans
 
 
@@ -121,13 +119,13 @@ def _possible_changes(
     latest, parts = _latest_of_plans(front, totals), []
     for index, own in alternatives.items():
         runs, (old, new) = front.plans.components[index], (own.old, own.new)
-        added_work = own.work[new] - own.work[old]
-        least_latest = own.latest[new] + added_work
+        added_workload = own.workload[new] - own.workload[old]
+        least_latest = own.latest[new] + added_workload
         latest_by_row = np.zeros(len(own.orders), dtype=np.int64)
         np.maximum.at(latest_by_row, runs.rows, np.maximum.reduceat(latest, runs.starts))
         plans, pairs = _plans_using(runs, len(latest), old, least_latest <= latest_by_row[old])
-        # More work pays only where this order holds up the whole plan.
-        may_pay = (added_work[pairs] <= 0) | (own.latest[old[pairs]] == latest[plans])
+        # More workload pays only where this order holds up the whole plan.
+        may_pay = (added_workload[pairs] <= 0) | (own.latest[old[pairs]] == latest[plans])
         kept = may_pay & (least_latest[pairs] <= latest[plans])
         parts.append(Changes(plans[kept], np.full(kept.sum(), index), new[pairs[kept]]))
     changes = Changes(*np.hstack(parts))
@@ -149,16 +147,9 @@ def _plans_using(runs: Runs, size: int, rows: Ints, wanted: Flags) -> tuple[Ints
     """Each plan with each wanted place in `rows`, which rise, that holds the plan's own row."""
     places = np.flatnonzero(wanted)
     first, end = (np.searchsorted(rows[places], runs.rows, side) for side in ("left", "right"))
-    run, place = _ranges(first, end)
-    pair, plans = _ranges(runs.starts[run], np.append(runs.starts[1:], size)[run])
+    run, place = range_members(first, end)
+    pair, plans = range_members(runs.starts[run], np.append(runs.starts[1:], size)[run])
     return plans, places[place[pair]]
-
-
-def _ranges(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
-    """Every number of each range, beside the index of its range."""
-    lengths = ends - starts
-    owners = np.repeat(np.arange(len(starts)), lengths)
-    return owners, np.arange(len(owners)) + (ends - np.cumsum(lengths))[owners]
 
 
 def _in_batches(changes: Changes) -> Iterator[Changes]:

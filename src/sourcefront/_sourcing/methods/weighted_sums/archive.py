@@ -10,7 +10,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.offer_arrays import Figures, OfferArrays
 from sourcefront._sourcing.model.plans import PlanSet, Runs, joined_runs
-from sourcefront._toolkit.fronts.dominance import nondominated
+from sourcefront._toolkit.fronts.archive import Archive
 
 _NO_REPLACEMENT = -1
 
@@ -56,30 +56,31 @@ class SwitchSequence:
 
 
 class PlanArchive:
-    """Holds only the nondominated points. `_state` is replaced whole, so any thread may read it."""
+    """The nondominated points, each with how to make its plan. Any thread may read it."""
 
     def __init__(self, arrays: OfferArrays, limits: Limits) -> None:
         self._arrays, self._limits = arrays, limits
         self._paths: list[_Path] = []
         # A component, and an order that takes the place of its path's.
         self._replacements: list[tuple[int, Ints]] = []
-        # Rows of cost, time, step, replacement and path.
-        self._state = np.zeros((0, 5), dtype=np.int64)
+        # A solution is a row of step, replacement and path.
+        self._archive = Archive(np.zeros((0, 2), dtype=np.int64), np.zeros((0, 3), dtype=np.int64))
         self.front: Floats = np.zeros((0, 2))
 
     def add(self, found: EvaluatedPlan) -> None:
-        cost, work, cap = found.figures
-        path = _Path(found.plan, found.plan, np.zeros(len(work), dtype=np.int64))
-        self._keep(path, np.array([[cost.sum(), work.sum() + cap.max(), 0, _NO_REPLACEMENT]]))
+        cost, workload, cap = found.figures
+        path = _Path(found.plan, found.plan, np.zeros(len(workload), dtype=np.int64))
+        self._keep(path, np.array([[cost.sum(), workload.sum() + cap.max(), 0, _NO_REPLACEMENT]]))
 
     def sequence(self, cheap: EvaluatedPlan, fast: EvaluatedPlan) -> SwitchSequence:
         """The best savings of time first."""
-        paid, saved = fast.figures.cost - cheap.figures.cost, cheap.figures.work - fast.figures.work
+        paid = fast.figures.cost - cheap.figures.cost
+        saved = cheap.figures.workload - fast.figures.workload
         differing = np.flatnonzero(saved > 0)
         order = differing[np.argsort(paid[differing] / saved[differing], kind="stable")]
         cap = int(max(cheap.figures.cap.max(), fast.figures.cap.max()))
         cost = np.append(cheap.figures.cost.sum(), paid[order])
-        time = np.append(cheap.figures.work.sum() + cap, -saved[order])
+        time = np.append(cheap.figures.workload.sum() + cap, -saved[order])
         return SwitchSequence(cheap, fast, order, np.column_stack([cost, time]).cumsum(axis=0), cap)
 
     def add_between(self, cheap: EvaluatedPlan, fast: EvaluatedPlan, count: int) -> None:
@@ -100,13 +101,11 @@ class PlanArchive:
         self._keep(sequence.path, rows)
 
     def plans(self) -> PlanSet:
-        _, _, step, replacement, path = self._state.T
+        step, replacement, path = self._archive.solutions.T
         used, path = np.unique(path, return_inverse=True)
         paths = [self._paths[index] for index in used]
         if not paths:
-            return PlanSet.listing(
-                self._arrays.split(np.zeros((0, len(self._arrays.mean)), np.int64))
-            )
+            return self._arrays.plan_set([])
         ends = np.array([plan for own in paths for plan in (own.start, own.end)])
         ranks, every = np.array([own.rank for own in paths]).T.copy(), np.arange(len(step))
         replaced: dict[int, dict[int, Ints]] = defaultdict(dict)
@@ -127,9 +126,7 @@ class PlanArchive:
         return PlanSet(len(step), tuple(components))
 
     def _keep(self, path: _Path, points: Ints) -> None:
-        number = len(self._paths)
-        state = np.concatenate([self._state, np.insert(points, 4, number, axis=1)])
-        state = state[nondominated(state[:, 0], state[:, 1])]
-        if (state[:, 4] == number).any():
+        solutions = np.insert(points[:, 2:], 2, len(self._paths), axis=1)
+        if (archive := self._archive.merged(points[:, :2], solutions)) is not self._archive:
             self._paths.append(path)
-            self._state, self.front = state, self._limits.cut(state[:, :2].astype(float))
+            self._archive, self.front = archive, self._limits.cut(archive.values.astype(float))

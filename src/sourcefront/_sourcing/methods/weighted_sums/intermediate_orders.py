@@ -27,7 +27,7 @@ class _Orders(NamedTuple):
     number: Ints
     component: Ints
     cost: Ints
-    work: Ints
+    workload: Ints
     cap: Ints
 
 
@@ -70,7 +70,9 @@ class IntermediateOrders:
         table = within_cap(self._tables[component], sequence.cap)
         offers = slice(self._start[component], self._start[component + 1])
         orders = np.array([end.plan[offers] for end in ends])
-        own = np.array([(end.figures.cost[component], end.figures.work[component]) for end in ends])
+        own = np.array(
+            [(end.figures.cost[component], end.figures.workload[component]) for end in ends]
+        )
         found = ComponentFront.none(orders.shape[1]).joined(
             ComponentFront(own[:, 0], own[:, 1], orders)
         )
@@ -97,7 +99,7 @@ def _within(sequence: SwitchSequence, step: int, orders: _Orders) -> Ints:
     for end in (step, step + 1):
         held = sequence.figures(end)
         cost = sequence.points[end, 0] + orders.cost - held.cost[orders.component]
-        time = sequence.points[end, 1] + orders.work - held.work[orders.component]
+        time = sequence.points[end, 1] + orders.workload - held.workload[orders.component]
         time += np.maximum(orders.cap - sequence.cap, 0)
         inside = np.flatnonzero((cost < dearest) & (time < slowest))
         steps = np.full(len(inside), end)

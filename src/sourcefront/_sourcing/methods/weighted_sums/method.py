@@ -33,7 +33,7 @@ class WeightedSums:
         reached = pool.run(task)
         outcome = searches[0].outcome() if searches else no_plans(known.tables, "partial")
         # Plans that were overstated in the archive can dominate others once they are evaluated,
-        # unless the components are so many that a transport time is nothing beside their work.
+        # unless the components are so many that a transport time is nothing beside their workload.
         if reached and len(known.tables) <= _MANY_COMPONENTS:
             reached = len(known.front(outcome.plans)) >= ENOUGH_POINTS
         stopped_by = pool.stopped_by if reached is None else None

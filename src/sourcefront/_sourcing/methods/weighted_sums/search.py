@@ -135,27 +135,27 @@ class WeightedSumSearch:
         arrays = self._arrays
         ranges = Ranges.up_to(arrays, arrays.within(own.highest, parallel=False))
         earlier = len(own.solves)
-        for on_cost, on_work in weights:
-            unit = on_cost * arrays.unit_cost + on_work * arrays.production_time
+        for on_cost, on_workload in weights:
+            unit = on_cost * arrays.unit_cost + on_workload * arrays.production_time
             prices = Prices(unit.astype(float), on_cost * arrays.fixed_cost.astype(float))
             tolerance = min(self._tolerance / 8, _PRICING_TOLERANCE)
-            orders, unsettled = self._start(own, on_cost, on_work, tolerance)
-            if (
-                bound := self._pricer.solve(prices, ranges, tolerance, orders, unsettled)
-            ) == math.inf:
+            orders, unsettled = self._start(own, on_cost, on_workload, tolerance)
+            bound = self._pricer.solve(prices, ranges, tolerance, orders, unsettled)
+            if bound == math.inf:
                 return []
-            self._archive.add(
-                found := EvaluatedPlan(orders.plan, arrays.figures(orders.plan, False))
+            found = EvaluatedPlan(orders.plan, arrays.figures(orders.plan, parallel=False))
+            self._archive.add(found)
+            cost, workload = float(found.figures.cost.sum()), float(found.figures.workload.sum())
+            own.add(
+                WeightedSolve((on_cost, on_workload), bound, cost, workload, found, orders.bound)
             )
-            cost, work = float(found.figures.cost.sum()), float(found.figures.work.sum())
-            own.add(WeightedSolve(on_cost, on_work, bound, cost, work, found, orders.bound))
         if len(own.solves) <= _EARLY_SOLVES:
             # So that the gap is known from the start, and an early stop has many plans.
             self._list_plans(own, ENOUGH_POINTS, beside=found if earlier else None)
         return [own]
 
     def _start(
-        self, own: CapInterval, on_cost: float, on_work: float, tolerance: float
+        self, own: CapInterval, on_cost: float, on_workload: float, tolerance: float
     ) -> tuple[PricedOrders, Ints | None]:
         """Orders to start from, and the components that have to be searched.
 
@@ -163,16 +163,13 @@ class WeightedSumSearch:
         components have one best order for both, and need no search.
         """
         arrays = self._arrays
-        if not (on_cost and on_work):
-            near = own.nearest(on_cost, on_work)
-            return PricedOrders.of(arrays, near.found.plan) if near else PricedOrders.blank(
-                arrays
-            ), None
-        pair = own.around(on_work / on_cost)
-        shares = np.linalg.solve(
-            np.array([(s.on_cost, s.on_work) for s in pair]).T, (on_cost, on_work)
-        )
-        values = [on_cost * s.found.figures.cost + on_work * s.found.figures.work for s in pair]
+        if not (on_cost and on_workload):
+            return PricedOrders.blank(arrays), None
+        pair = own.around(on_workload / on_cost)
+        shares = np.linalg.solve(np.array([s.weights for s in pair]).T, (on_cost, on_workload))
+        values = [
+            on_cost * s.found.figures.cost + on_workload * s.found.figures.workload for s in pair
+        ]
         left_is_better = np.repeat(values[0] <= values[1], np.diff(arrays.start))
         orders = PricedOrders.of(arrays, np.where(left_is_better, *(s.found.plan for s in pair)))
         orders.bound[:] = shares.clip(min=0) @ [s.component_bounds for s in pair] * (1 - _ROUNDING)
@@ -195,8 +192,10 @@ class WeightedSumSearch:
             if beside is not None and beside is not left.found and beside is not right.found:
                 continue
             along_cost = abs(right.cost - left.cost) / max(abs(last.cost - first.cost), 1)
-            along_work = abs(left.work - right.work) / max(abs(first.work - last.work), 1)
-            count = int(min(1.0, (along_cost + along_work) / 2) * points) + 2
+            along_workload = abs(left.workload - right.workload) / max(
+                abs(first.workload - last.workload), 1
+            )
+            count = int(min(1.0, (along_cost + along_workload) / 2) * points) + 2
             self._archive.add_between(left.found, right.found, count)
 
     def _halves(self, own: CapInterval, gap: float) -> list[CapInterval] | None:
