@@ -23,7 +23,7 @@ from ._sourcing.files.quotes.quote_table import write_quotes as write_quotes
 from ._sourcing.files.results.stored import load_result as load_result
 from ._sourcing.files.results.stored import save_result as save_result
 from ._sourcing.files.rules import write_rules as write_rules
-from ._sourcing.model.generate import generate as generate
+from ._sourcing.generator.generate import generate as generate
 from ._sourcing.model.instance import Instance as Instance
 from ._sourcing.model.offer import Offer as Offer
 from ._sourcing.model.plans import Plan as Plan

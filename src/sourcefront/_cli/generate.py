@@ -58,7 +58,7 @@ def generate(
     from sourcefront._sourcing.files.grids.writing import table_text
     from sourcefront._sourcing.files.quotes.quote_table import quote_table, write_quotes
     from sourcefront._sourcing.files.rules import write_rules
-    from sourcefront._sourcing.model.generate import generate as random_instance
+    from sourcefront._sourcing.generator.generate import generate as random_instance
 
     has_rules = dual_sourcing or supplier_fixed_costs or capacities or max_suppliers is not None
     _check_outputs(out, rules_out, has_rules or shape == "bom")

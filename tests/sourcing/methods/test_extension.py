@@ -13,11 +13,11 @@ from sourcefront._sourcing.methods.decompose.method import Decompose
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
+from sourcefront._sourcing.model.offer_tables import kernels_honour, largest_orders
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import kinds, values
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule
-from sourcefront._sourcing.model.tables import kernels_honour, largest_orders
 
 
 class Commitment(LinkingRule):

@@ -14,8 +14,8 @@ from sourcefront._sourcing.methods.nsga2.workspace import Workspace
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
+from sourcefront._sourcing.model.offer_tables import offer_tables
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.tables import offer_tables
 from sourcefront._toolkit.evolution.loop import distinct
 from tests.brute_force import brute_force_front
 from tests.tiny_instances import tiny_case

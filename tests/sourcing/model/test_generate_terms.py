@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 import sourcefront as sf
-from sourcefront._sourcing.model.generate_terms import even_plan
+from sourcefront._sourcing.generator.commercial_terms import even_plan
 from sourcefront._sourcing.model.problem import Problem
 
 RULES = {"dual_sourcing": True, "supplier_fixed_costs": True, "capacities": True}

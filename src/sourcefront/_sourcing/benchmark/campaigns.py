@@ -16,9 +16,9 @@ from sourcefront._sourcing.benchmark.tune import Levels, Tuning, analysed, check
 from sourcefront._sourcing.methods.nsga2.run import check_size
 from sourcefront._sourcing.methods.nsga2.settings import PRESETS, Settings
 from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.offer_tables import offer_tables
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.shortfall import shortfalls
-from sourcefront._sourcing.model.tables import offer_tables
 from sourcefront._toolkit.benchmark.algorithms.listing import Listed, named_algorithms
 from sourcefront._toolkit.benchmark.campaign.runner import Campaign
 from sourcefront._toolkit.benchmark.campaign.trial import RunLimits

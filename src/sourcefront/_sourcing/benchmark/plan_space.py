@@ -11,9 +11,9 @@ from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.columns import MAX_QUANTITY
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans, worst_case_units
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, largest_orders, offer_tables
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.tables import UNLIMITED, largest_orders, offer_tables
 from sourcefront._sourcing.model.verify import verify_plan
 from sourcefront._toolkit.benchmark.problem import Evaluation
 from sourcefront._toolkit.fronts.given_front import COST_AND_TIME

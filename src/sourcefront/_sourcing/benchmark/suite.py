@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._sourcing.model.generate import generate
+from sourcefront._sourcing.generator.generate import generate
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.benchmark.references import InstanceReference

@@ -10,10 +10,10 @@ from typing import Any
 from sourcefront._core.wording import TIME_TITLES
 from sourcefront._sourcing import methods
 from sourcefront._sourcing.benchmark.plan_space import PlanSpace
+from sourcefront._sourcing.generator.generate import generate
 from sourcefront._sourcing.methods.nsga2.settings import PRESETS, Settings
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import AUTO, CHOICES, method_settings, traits
-from sourcefront._sourcing.model.generate import generate
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result
 from sourcefront._sourcing.solve import explained_front

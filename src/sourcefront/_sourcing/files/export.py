@@ -11,8 +11,8 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.solve import bounded_for_least_cost
 from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.offer_tables import offer_tables
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.tables import offer_tables
 
 # Keeps a whole name far below the 255 characters that LP readers take.
 _LONGEST_NAME_PART = 32
@@ -65,8 +65,8 @@ def _cost_model(problem: Problem) -> tuple[Any, tuple[str, ...]]:
     # Pyomo is slow to import, and most commands never need it.
     import pyomo.environ as pyo
 
-    from sourcefront._sourcing.model.model import PlanModel
-    from sourcefront._sourcing.model.whole_rows import whole_sum
+    from sourcefront._sourcing.model.formulation.plan_model import PlanModel
+    from sourcefront._sourcing.model.formulation.whole_rows import whole_sum
 
     plan_model = PlanModel(problem, offer_tables(problem), Watch())
     model, steps = plan_model.pyomo, whole_sum(plan_model.cost)

@@ -7,8 +7,8 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, OfferTable
 from sourcefront._sourcing.model.plans import PlanSet, Runs
-from sourcefront._sourcing.model.tables import UNLIMITED, OfferTable
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap, worst_case_units
 
 _TRADE_OFFS = 65

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
+from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._sourcing.model.plans import PlanSet
-from sourcefront._sourcing.model.tables import OfferTable
 
 
 class OfferArrays(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
+from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import Evolution, StoppedBy
-from sourcefront._sourcing.model.tables import OfferTable
 from sourcefront._toolkit.fronts.status import Status
 
 

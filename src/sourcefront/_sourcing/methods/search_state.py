@@ -8,11 +8,11 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome
 from sourcefront._sourcing.model.evaluate import evaluate_plans
+from sourcefront._sourcing.model.offer_tables import linking_rows, offer_tables
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.linking import LinkingRows
-from sourcefront._sourcing.model.tables import linking_rows, offer_tables
 
 
 class SearchState:

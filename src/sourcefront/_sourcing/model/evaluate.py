@@ -15,7 +15,6 @@ from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule, ObjectiveLimit
 from sourcefront._sourcing.model.totals import OfferOrders, PlanTotals, RunningSums, latest_times
-from sourcefront._sourcing.model.wording import units_text
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.model.arrivals import Arrivals
@@ -213,3 +212,8 @@ def _unquoted_lines(problem: Problem) -> list[str]:
 def _none_broken(checks: Sequence[Check], size: int) -> Flags:
     broken: Flags = np.logical_or.reduce([np.zeros(size, dtype=bool), *(c.broken for c in checks)])
     return ~broken
+
+
+def units_text(units: float) -> str:
+    """A number of units to two decimals, or to two digits where that would show 0."""
+    return f"{units:,.2f}".removesuffix(".00") if units >= 0.01 else f"{units:.2g}"

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from sourcefront._sourcing.model.columns import MAX_QUANTITY
-from sourcefront._sourcing.model.evaluate import covers_demand, worst_case_units
+from sourcefront._sourcing.model.evaluate import covers_demand, units_text, worst_case_units
 from sourcefront._sourcing.model.problem import Component, Problem, Protection
 from sourcefront._sourcing.model.quantity_bounds import useful_orders
 from sourcefront._sourcing.model.rules import RuleTable, given
-from sourcefront._sourcing.model.wording import units_text
 
 _GAMMA_STEPS = 1000
 

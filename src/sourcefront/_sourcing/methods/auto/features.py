@@ -10,8 +10,8 @@ from sourcefront._sourcing.methods.decompose.supplier_sets import MAX_SETS, Supp
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.protocol import unsupported
 from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.model.offer_tables import OfferTable, kernels_honour, largest_orders
 from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.model.tables import OfferTable, kernels_honour, largest_orders
 
 _LEAST_SIZE = 0.05
 # In steps, between the rates of a component's offers.

@@ -13,7 +13,7 @@ from sourcefront._sourcing.methods.branch_and_price.column_generation import (
 from sourcefront._sourcing.methods.branch_and_price.columns import OrderColumns
 from sourcefront._sourcing.methods.branch_and_price.node import Branch, Node, QuantityLimit
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
-from sourcefront._sourcing.model.tables import UNLIMITED
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
 _WHOLE = 1e-5
 # Candidates with no pseudocost that are tried on the restricted master, at each node.

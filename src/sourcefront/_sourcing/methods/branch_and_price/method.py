@@ -10,9 +10,9 @@ from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
+from sourcefront._sourcing.model.offer_tables import kernels_honour
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.model.tables import kernels_honour
 
 if TYPE_CHECKING:
     from sourcefront._sourcing.methods.branch_and_price.search import TreeSearch

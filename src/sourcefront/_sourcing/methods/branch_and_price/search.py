@@ -25,7 +25,7 @@ from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
-from sourcefront._sourcing.model.tables import UNLIMITED
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
 # The front is cut up once its gap is this small, or its ticks run out.

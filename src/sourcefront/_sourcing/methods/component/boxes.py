@@ -9,7 +9,7 @@ from sourcefront._sourcing.methods.component.quantities import (
     round_up,
 )
 from sourcefront._sourcing.methods.component.state import Rates
-from sourcefront._sourcing.model.tables import WHOLE_SHARE, OfferTable
+from sourcefront._sourcing.model.offer_tables import WHOLE_SHARE, OfferTable
 
 _RULE_ROUNDS = 4
 

@@ -25,7 +25,7 @@ from sourcefront._sourcing.methods.component.state import (
     Scratch,
     Staircase,
 )
-from sourcefront._sourcing.model.tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import OfferTable
 
 # Trying this many plans costs about as much as bounding a box.
 SMALL_BOX = 32

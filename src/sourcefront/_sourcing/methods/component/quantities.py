@@ -6,7 +6,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.kernels import subkernel
-from sourcefront._sourcing.model.tables import UNLIMITED, WHOLE_SHARE
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, WHOLE_SHARE
 
 
 class Yields(Protocol):

@@ -8,7 +8,7 @@ so stopping early or rounding badly can weaken it but never make it wrong.
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel
 from sourcefront._sourcing.methods.component.state import Rates, Relaxation
-from sourcefront._sourcing.model.tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import OfferTable
 
 _MAX_PRICES = 24
 _CONVERGED = 1e-10

@@ -15,7 +15,7 @@ from sourcefront._sourcing.methods.component.state import (
     Staircase,
 )
 from sourcefront._sourcing.methods.outcome import ComponentPlans
-from sourcefront._sourcing.model.tables import OfferTable, largest_orders
+from sourcefront._sourcing.model.offer_tables import OfferTable, largest_orders
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 # Boxes × offers between two looks at the clock.

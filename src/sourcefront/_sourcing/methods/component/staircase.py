@@ -4,7 +4,7 @@ from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel
 from sourcefront._sourcing.methods.component.quantities import break_of
 from sourcefront._sourcing.methods.component.state import Rates, Scratch, Staircase
-from sourcefront._sourcing.model.tables import UNLIMITED, OfferTable
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, OfferTable
 
 
 @subkernel

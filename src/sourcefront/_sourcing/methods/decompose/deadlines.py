@@ -8,8 +8,8 @@ from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.pricing.pricer import Pricer
 from sourcefront._sourcing.methods.pricing.state import PricedOrders, Ranges
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, OfferTable
 from sourcefront._sourcing.model.plans import PlanSet, Runs
-from sourcefront._sourcing.model.tables import UNLIMITED, OfferTable
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 

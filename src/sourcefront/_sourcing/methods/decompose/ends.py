@@ -14,8 +14,8 @@ from sourcefront._sourcing.methods.component.search import (
 )
 from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
+from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._sourcing.model.plans import PlanSet
-from sourcefront._sourcing.model.tables import OfferTable
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.thinning import sample_gap

@@ -10,7 +10,7 @@ from sourcefront._sourcing.methods.component.search import ComponentSearch
 from sourcefront._sourcing.methods.decompose.merge import Group, merged, thinned, whole_front
 from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome, no_plans
 from sourcefront._sourcing.methods.thread_pool import MAX_POINTS, StoppablePool
-from sourcefront._sourcing.model.tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 from sourcefront._toolkit.fronts.dominance import nondominated
 

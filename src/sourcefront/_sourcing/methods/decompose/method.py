@@ -17,10 +17,10 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.model.evaluate import evaluate_plans
+from sourcefront._sourcing.model.offer_tables import OfferTable, kernels_honour
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule
-from sourcefront._sourcing.model.tables import OfferTable, kernels_honour
 
 _FINEST_TOLERANCE = 1e-9
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from sourcefront._core.arrays import Flags, Ints
 from sourcefront._sourcing.methods.outcome import Outcome, no_plans
+from sourcefront._sourcing.model.offer_tables import OfferTable, largest_orders
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules.base import LinkingRule, Rule, SupplierSetLimits
-from sourcefront._sourcing.model.tables import OfferTable, largest_orders
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 MAX_SETS = 4096

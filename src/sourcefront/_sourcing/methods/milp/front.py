@@ -15,7 +15,7 @@ from sourcefront._sourcing.methods.milp.search import (
 )
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans
-from sourcefront._sourcing.model.model import PlanModel
+from sourcefront._sourcing.model.formulation.plan_model import PlanModel
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, epsilon_front

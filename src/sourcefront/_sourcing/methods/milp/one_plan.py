@@ -22,11 +22,11 @@ from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.model.component_alone import component_alone
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.evaluate import PlanFigures
-from sourcefront._sourcing.model.model import PlanModel
+from sourcefront._sourcing.model.formulation.plan_model import PlanModel
+from sourcefront._sourcing.model.offer_tables import OfferTable, largest_orders
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.model.tables import OfferTable, largest_orders
 from sourcefront._sourcing.model.worst_case import meets_demand
 from sourcefront._toolkit.program import StoppedError
 

@@ -11,11 +11,11 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans
-from sourcefront._sourcing.model.model import PlanModel
+from sourcefront._sourcing.model.formulation.plan_model import PlanModel
+from sourcefront._sourcing.model.formulation.whole_rows import whole_sum
+from sourcefront._sourcing.model.offer_tables import OfferTable, largest_orders, offer_tables
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.tables import OfferTable, largest_orders, offer_tables
-from sourcefront._sourcing.model.whole_rows import whole_sum
 from sourcefront._sourcing.model.worst_case import meets_demand
 from sourcefront._toolkit.exact.epsilon.base_search import Rejection
 from sourcefront._toolkit.exact.epsilon.state import SearchState

@@ -17,7 +17,7 @@ from sourcefront._sourcing.methods.nsga2.population import (
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.tied.breeder import TiedBreeder
 from sourcefront._sourcing.methods.nsga2.workspace import EliteArchive, Records, Workspace
-from sourcefront._sourcing.model.tables import UNLIMITED
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 _FOUNDERS = 16

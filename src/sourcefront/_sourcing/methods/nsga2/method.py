@@ -7,9 +7,9 @@ from sourcefront._sourcing.methods.nsga2.settings import checked_settings
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.model.offer_tables import kernels_honour
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import LinkingRule
-from sourcefront._sourcing.model.tables import kernels_honour
 
 
 class Nsga2Method:

@@ -13,7 +13,7 @@ from sourcefront._sourcing.methods.component.quantities import (
 )
 from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Subproblem, Workspace
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
-from sourcefront._sourcing.model.tables import UNLIMITED
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
 NO_QUANTITY = -1
 

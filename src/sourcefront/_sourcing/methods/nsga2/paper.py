@@ -18,7 +18,7 @@ from sourcefront._sourcing.methods.nsga2.repair import repair
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Workspace, below, shuffle
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
-from sourcefront._sourcing.model.tables import UNLIMITED
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
 
 class PaperPreset:

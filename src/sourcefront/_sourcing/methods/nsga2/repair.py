@@ -16,7 +16,7 @@ from sourcefront._sourcing.methods.nsga2.workspace import (
     uniform,
 )
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
-from sourcefront._sourcing.model.tables import UNLIMITED, WHOLE_SHARE
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, WHOLE_SHARE
 
 _EVEN_SPLITS = 9
 

@@ -19,12 +19,12 @@ from sourcefront._sourcing.methods.nsga2.population import (
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.outcome import Outcome
+from sourcefront._sourcing.model.offer_tables import OfferTable, linking_rows, offer_tables
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Evolution
 from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.model.rules.linking import LinkingRows
-from sourcefront._sourcing.model.tables import OfferTable, linking_rows, offer_tables
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 from sourcefront._toolkit.evolution.loop import Generation, Termination, nsga2
 from sourcefront._toolkit.fronts.dominance import nondominated

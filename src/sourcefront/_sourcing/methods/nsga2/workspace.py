@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.kernels import subkernel
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
-from sourcefront._sourcing.model.tables import UNLIMITED
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
 Records = NDArray[Any]
 RandomState = NDArray[np.uint64]

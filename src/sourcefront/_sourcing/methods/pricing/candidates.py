@@ -9,7 +9,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.kernels import subkernel
 from sourcefront._sourcing.methods.component.quantities import break_of, completions
 from sourcefront._sourcing.methods.pricing.state import Candidates, Prices
-from sourcefront._sourcing.model.tables import WHOLE_SHARE, OfferTable
+from sourcefront._sourcing.model.offer_tables import WHOLE_SHARE, OfferTable
 
 # Far above the rounding error of a sum of values.
 MARGIN = 1e-12

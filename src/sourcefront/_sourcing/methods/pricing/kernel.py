@@ -24,7 +24,7 @@ from sourcefront._sourcing.methods.pricing.state import (
     PricingTask,
     SharedRows,
 )
-from sourcefront._sourcing.model.tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import OfferTable
 
 # A search that takes more boxes than this triples its tolerance, up to a limit.
 _BOXES_PER_TOLERANCE = 4000

@@ -6,7 +6,7 @@ from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel
 from sourcefront._sourcing.methods.component.quantities import break_of
 from sourcefront._sourcing.methods.pricing.state import Candidates, SharedRows
-from sourcefront._sourcing.model.tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import OfferTable
 
 
 @subkernel

@@ -12,7 +12,7 @@ from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.methods.weighted_sums.archive import PlanArchive, SwitchSequence
 from sourcefront._sourcing.methods.weighted_sums.interval import CapInterval
-from sourcefront._sourcing.model.tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.factor import factors
 

@@ -8,8 +8,8 @@ from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
+from sourcefront._sourcing.model.offer_tables import kernels_honour
 from sourcefront._sourcing.model.rules import Rule
-from sourcefront._sourcing.model.tables import kernels_honour
 
 _MANY_COMPONENTS = 500
 

@@ -19,7 +19,7 @@ from sourcefront._sourcing.methods.thread_pool import StoppablePool
 from sourcefront._sourcing.methods.weighted_sums.archive import EvaluatedPlan, PlanArchive
 from sourcefront._sourcing.methods.weighted_sums.intermediate_orders import IntermediateOrders
 from sourcefront._sourcing.methods.weighted_sums.interval import CapInterval, WeightedSolve
-from sourcefront._sourcing.model.tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
 # The components' own fronts close a stubborn gap sooner than more intervals would.

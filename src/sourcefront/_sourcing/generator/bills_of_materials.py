@@ -12,7 +12,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from sourcefront._sourcing.model.generate_terms import drawn
+from sourcefront._sourcing.generator.commercial_terms import drawn
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import Offer
 

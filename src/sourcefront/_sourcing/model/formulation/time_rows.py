@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.model.order_rows import Part
+from sourcefront._sourcing.model.formulation.order_rows import Part
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 from sourcefront._toolkit.exact.limits import BASE
 from sourcefront._toolkit.program import stop_if_asked

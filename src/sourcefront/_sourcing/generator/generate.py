@@ -9,10 +9,10 @@ from typing import Any
 
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model import generate_terms as terms
+from sourcefront._sourcing.generator import commercial_terms as terms
+from sourcefront._sourcing.generator.bills_of_materials import bill_of_materials
 from sourcefront._sourcing.model.columns import MAX_QUANTITY
 from sourcefront._sourcing.model.decimals import Number, Scale
-from sourcefront._sourcing.model.generate_bom import bill_of_materials
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import Offer, checked_number
 

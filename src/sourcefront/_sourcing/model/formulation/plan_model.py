@@ -7,12 +7,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.model.model_links import add_linking_rows
-from sourcefront._sourcing.model.order_rows import Part
+from sourcefront._sourcing.model.formulation.linking_rows import add_linking_rows
+from sourcefront._sourcing.model.formulation.order_rows import Part
+from sourcefront._sourcing.model.formulation.time_rows import add_parallel_time, add_serial_time
+from sourcefront._sourcing.model.formulation.whole_rows import WholeRows
+from sourcefront._sourcing.model.offer_tables import OfferTable, linking_rows
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.tables import OfferTable, linking_rows
-from sourcefront._sourcing.model.time_rows import add_parallel_time, add_serial_time
-from sourcefront._sourcing.model.whole_rows import WholeRows
 from sourcefront._toolkit.program import stop_if_asked
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from sourcefront._sourcing.model.order_rows import Part
+from sourcefront._sourcing.model.formulation.order_rows import Part
+from sourcefront._sourcing.model.formulation.whole_rows import WholeRows
 from sourcefront._sourcing.model.rules.linking import LinkingRows, Nonzeros
-from sourcefront._sourcing.model.whole_rows import WholeRows
 
 
 def add_linking_rows(model: Any, rows: WholeRows, parts: Sequence[Part], links: LinkingRows) -> Any:

@@ -9,8 +9,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._core.arrays import Ints
-from sourcefront._sourcing.model.tables import OfferTable, largest_orders
-from sourcefront._sourcing.model.whole_rows import WholeRows
+from sourcefront._sourcing.model.formulation.whole_rows import WholeRows
+from sourcefront._sourcing.model.offer_tables import OfferTable, largest_orders
 from sourcefront._toolkit.exact.limits import BASE
 from sourcefront._toolkit.robust.budget import Budget
 from sourcefront._toolkit.robust.counterpart import make_robust

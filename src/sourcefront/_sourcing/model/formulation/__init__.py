@@ -1,0 +1,1 @@
+"""The supplier model as Pyomo variables and rows."""
