@@ -7,7 +7,7 @@ import pytest
 from openpyxl import load_workbook
 
 import sourcefront as sf
-from sourcefront._sourcing.files.layouts import QUOTES
+from sourcefront._sourcing.files.table_kinds import QUOTES
 from tests.sourcing.files.spreadsheets import save_workbook
 
 UNTIDY = (

@@ -55,7 +55,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
     from sourcefront._core.atomic import check_output
     from sourcefront._core.text import is_folder
     from sourcefront._sourcing.benchmark.suite import PREFIX, suite
-    from sourcefront._sourcing.files.layouts import QUOTES
+    from sourcefront._sourcing.files.table_kinds import QUOTES
     from sourcefront._toolkit.benchmark.output.folder import DATA_FILES
 
     quoted = [name for name in tables if not name.startswith(PREFIX) and not _is_model_file(name)]

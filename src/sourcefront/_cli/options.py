@@ -16,10 +16,10 @@ from sourcefront._core.errors import InputWarning
 
 if TYPE_CHECKING:
     from sourcefront._core.atomic import FilePath
-    from sourcefront._sourcing.files.quotes.options import QuoteOptions
+    from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
     from sourcefront._sourcing.files.quotes.quote_table import QuoteRows
+    from sourcefront._sourcing.files.tables.choices import ReadingChoices
     from sourcefront._sourcing.files.tables.layout import Layout
-    from sourcefront._sourcing.files.tables.options import ReadingChoices
     from sourcefront._sourcing.model.problem import Problem
 
 format_option = click.option(
@@ -54,13 +54,13 @@ class ModelOptions:
 
     def choices(self, *layouts: "Layout") -> "ReadingChoices":
         """For a command that reads one file of each of these layouts, and any --demands."""
-        from sourcefront._sourcing.files.layouts import DEMANDS
+        from sourcefront._sourcing.files.table_kinds import DEMANDS
 
         return self.reading.choices(*layouts, *[DEMANDS] * (self.shape.demands is not None))
 
     @cached_property
     def quote_options(self) -> "QuoteOptions":
-        from sourcefront._sourcing.files.quotes.options import quote_options
+        from sourcefront._sourcing.files.quotes.quote_options import quote_options
 
         shape = self.shape
         return quote_options(
@@ -82,8 +82,8 @@ class ModelOptions:
 
         `protects` is False where a service level takes the place of Γ and the deviation.
         """
-        from sourcefront._sourcing.files.layouts import QUOTES
         from sourcefront._sourcing.files.quotes.quote_table import read_quote_rows
+        from sourcefront._sourcing.files.table_kinds import QUOTES
         from sourcefront._sourcing.files.tables.reading import check_one_standard_input
 
         check_one_standard_input([table, self.rules, self.shape.demands])

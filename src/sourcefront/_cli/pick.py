@@ -32,8 +32,8 @@ def pick(
     """
     from sourcefront._core.atomic import check_output
     from sourcefront._sourcing.files.grids.writing import write_table
-    from sourcefront._sourcing.files.layouts import PLAN
     from sourcefront._sourcing.files.results.stored import load_result
+    from sourcefront._sourcing.files.table_kinds import PLAN
     from sourcefront._sourcing.report.plan import plan_document, plan_output
 
     result = load_result(stored)

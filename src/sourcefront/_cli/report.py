@@ -49,8 +49,8 @@ def report(
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._core.atomic import check_output
-    from sourcefront._sourcing.files.layouts import BASELINE
     from sourcefront._sourcing.files.results.stored import load_result
+    from sourcefront._sourcing.files.table_kinds import BASELINE
     from sourcefront._sourcing.model.result import front_of
     from sourcefront._sourcing.report.totals import totals_text
     from sourcefront._sourcing.report.write import (

@@ -47,8 +47,8 @@ def score(
     Each front is a table with a row for each point and a column for each objective, or what solve
     or front printed or stored.
     """
-    from sourcefront._sourcing.files.layouts import FRONT
     from sourcefront._sourcing.files.results.fronts import read_front
+    from sourcefront._sourcing.files.table_kinds import FRONT
     from sourcefront._sourcing.files.tables.reading import check_one_standard_input
     from sourcefront._toolkit.fronts.output import score_document
     from sourcefront._toolkit.fronts.score import score_given

@@ -10,8 +10,8 @@ from sourcefront._cli.option_groups import option_group
 from sourcefront._core.errors import InputError
 
 if TYPE_CHECKING:
+    from sourcefront._sourcing.files.tables.choices import ReadingChoices
     from sourcefront._sourcing.files.tables.layout import Layout
-    from sourcefront._sourcing.files.tables.options import ReadingChoices
 
 _T = TypeVar("_T")
 Pairs = tuple[str, ...]
@@ -28,7 +28,7 @@ class TableOptions:
 
     def choices(self, *layouts: "Layout") -> "ReadingChoices":
         """For a command that reads one file of each of these layouts."""
-        from sourcefront._sourcing.files.tables.options import ReadingChoices
+        from sourcefront._sourcing.files.tables.choices import ReadingChoices
 
         return ReadingChoices(
             layouts,

@@ -43,8 +43,8 @@ def verify(
     Also say which deliveries fall short in that case, and whether a plan on the front is better.
     PLAN has the columns component, supplier and quantity. The exit code is 1 if it is infeasible.
     """
-    from sourcefront._sourcing.files.layouts import PLAN, QUOTES
     from sourcefront._sourcing.files.plans import plan_from
+    from sourcefront._sourcing.files.table_kinds import PLAN, QUOTES
     from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
     from sourcefront._sourcing.report.verification import verification_document
     from sourcefront._sourcing.studies.assessment import assess_plan

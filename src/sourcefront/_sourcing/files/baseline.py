@@ -6,10 +6,10 @@ from decimal import Decimal
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import meanings
-from sourcefront._sourcing.files.layouts import BASELINE
 from sourcefront._sourcing.files.plans import order_rows
+from sourcefront._sourcing.files.table_kinds import BASELINE
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_cells
 from sourcefront._sourcing.model.columns import Kind
 from sourcefront._sourcing.model.decimals import rounded

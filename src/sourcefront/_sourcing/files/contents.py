@@ -5,7 +5,17 @@ from dataclasses import dataclass, replace
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.files.grids.writing import Row
-from sourcefront._sourcing.files.layouts import (
+from sourcefront._sourcing.files.plans import plan_from, plan_rows
+from sourcefront._sourcing.files.quotes.demands import demand_layouts, demands_from
+from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
+from sourcefront._sourcing.files.quotes.quote_table import QuoteRows, quote_rows, quote_table
+from sourcefront._sourcing.files.quotes.shapes import (
+    is_own_output,
+    quote_layouts,
+    read_quote_source,
+)
+from sourcefront._sourcing.files.quotes.side_by_side import find_tabulation
+from sourcefront._sourcing.files.table_kinds import (
     DELIVERY_QUANTITIES,
     DEMANDS,
     FRONT,
@@ -15,20 +25,10 @@ from sourcefront._sourcing.files.layouts import (
     QUOTES,
     SUPPLIER_QUOTES,
 )
-from sourcefront._sourcing.files.plans import plan_from, plan_rows
-from sourcefront._sourcing.files.quotes.demands import demand_layouts, demands_from
-from sourcefront._sourcing.files.quotes.options import QuoteOptions
-from sourcefront._sourcing.files.quotes.quote_table import QuoteRows, quote_rows, quote_table
-from sourcefront._sourcing.files.quotes.shapes import (
-    is_own_output,
-    quote_layouts,
-    read_quote_source,
-)
-from sourcefront._sourcing.files.quotes.side_by_side import find_tabulation
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.choices import EVERY_SHEET, ReadingChoices
 from sourcefront._sourcing.files.tables.header import find_header
 from sourcefront._sourcing.files.tables.layout import Layout
-from sourcefront._sourcing.files.tables.options import EVERY_SHEET, ReadingChoices
 from sourcefront._sourcing.files.tables.reading import choose_sheet, table_of
 from sourcefront._sourcing.files.tables.table import TextTable
 from sourcefront._sourcing.model.instance import Instance

@@ -6,11 +6,11 @@ from sourcefront._core.atomic import FilePath
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
-from sourcefront._sourcing.files.layouts import PLAN
+from sourcefront._sourcing.files.table_kinds import PLAN
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.names import check_names
-from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_cells
 from sourcefront._sourcing.files.tables.table import appearance
 from sourcefront._sourcing.model.instance import Instance

@@ -11,7 +11,7 @@ from sourcefront._core.errors import InputError
 from sourcefront._sourcing.files.grids.grid import column_letter
 from sourcefront._sourcing.files.grids.workbook_writing import heading_cell, save_workbook
 from sourcefront._sourcing.files.grids.writing import write_table
-from sourcefront._sourcing.files.layouts import KEYS, LAYOUTS
+from sourcefront._sourcing.files.table_kinds import KEYS, LAYOUTS
 from sourcefront._sourcing.model.columns import REQUIRED, Column, Kind
 
 _REQUIRED_COLOUR = "FCE4B0"

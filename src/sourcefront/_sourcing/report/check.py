@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from sourcefront._core.document import Block, Document, Table
 from sourcefront._core.wording import counted, shown
 from sourcefront._sourcing.files.contents import Contents
-from sourcefront._sourcing.files.layouts import PLAN, QUOTES
 from sourcefront._sourcing.files.quotes.quote_table import QuoteRows, label_positions
+from sourcefront._sourcing.files.table_kinds import PLAN, QUOTES
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.table import TextTable
 

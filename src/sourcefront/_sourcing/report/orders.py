@@ -12,7 +12,7 @@ import numpy as np
 from sourcefront._core.arrays import Ints
 from sourcefront._core.document import Column, NumberFormat
 from sourcefront._core.wording import figure, name_text
-from sourcefront._sourcing.files.layouts import PLAN
+from sourcefront._sourcing.files.table_kinds import PLAN
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.model.evaluate import evaluate_component, evaluate_plans
 from sourcefront._sourcing.model.offer import Offer

@@ -14,8 +14,8 @@ from sourcefront._core.wording import name_text
 from sourcefront._sourcing.explain.explain import explain, why_unexplained
 from sourcefront._sourcing.files.baseline import read_baseline
 from sourcefront._sourcing.files.grids.workbook_writing import REPORT_OUTPUT
-from sourcefront._sourcing.files.layouts import BASELINE
-from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.table_kinds import BASELINE
+from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.model.plans import Orders, Plan
 from sourcefront._sourcing.model.result import Result, chosen_index
 from sourcefront._sourcing.report.content.baseline import Baseline, CurrentPlan

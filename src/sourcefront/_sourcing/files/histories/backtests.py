@@ -10,9 +10,9 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.watch import ProgressCallback
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.histories.history import history_from
-from sourcefront._sourcing.files.layouts import HISTORY
 from sourcefront._sourcing.files.quotes.quote_table import read_quotes
-from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
+from sourcefront._sourcing.files.table_kinds import HISTORY
+from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
 from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.offer import checked_number

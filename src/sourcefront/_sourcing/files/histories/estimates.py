@@ -14,8 +14,8 @@ from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.writing import table_output, write_table
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.histories.quote_sheet import QuoteSheet, priced_sheet, read_sheet
-from sourcefront._sourcing.files.layouts import HISTORY, QUOTES
-from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
+from sourcefront._sourcing.files.table_kinds import HISTORY, QUOTES
+from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.reading import check_one_standard_input, read_cells
 from sourcefront._sourcing.risk.estimation.deliveries import Key, is_lost_whole, orders_of
 from sourcefront._sourcing.risk.estimation.estimate import (

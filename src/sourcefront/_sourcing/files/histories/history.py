@@ -21,10 +21,10 @@ from sourcefront._sourcing.files.histories.order_lines import (
     rejected_units,
     states_of,
 )
-from sourcefront._sourcing.files.layouts import HISTORY, KEYS
+from sourcefront._sourcing.files.table_kinds import HISTORY, KEYS
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.names import check_names, plain_name
-from sourcefront._sourcing.files.tables.options import option
 from sourcefront._sourcing.files.tables.table import folded
 from sourcefront._sourcing.risk.estimation.deliveries import Delivery, Key, Recorded
 

@@ -7,10 +7,10 @@ from decimal import Decimal
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._sourcing.files.grids.grid import Stored
-from sourcefront._sourcing.files.layouts import KEYS, QUOTES
+from sourcefront._sourcing.files.table_kinds import KEYS, QUOTES
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.layout import Fit
-from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import read_table
 from sourcefront._sourcing.files.tables.table import TextTable
 from sourcefront._sourcing.model.columns import Kind

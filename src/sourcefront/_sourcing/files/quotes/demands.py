@@ -7,15 +7,15 @@ from decimal import Decimal
 
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import words
-from sourcefront._sourcing.files.layouts import BILL_OF_MATERIALS, DEMANDS
-from sourcefront._sourcing.files.quotes.options import QuoteOptions
+from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
+from sourcefront._sourcing.files.quotes.vocabulary import says_no_bid
 from sourcefront._sourcing.files.quotes.void_rows import find_cancelled
-from sourcefront._sourcing.files.quotes.wording import says_no_bid
+from sourcefront._sourcing.files.table_kinds import BILL_OF_MATERIALS, DEMANDS
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.choices import ReadingChoices, option
 from sourcefront._sourcing.files.tables.layout import Fit, Layout
 from sourcefront._sourcing.files.tables.names import check_names, plain_name
 from sourcefront._sourcing.files.tables.numbers import rough_value
-from sourcefront._sourcing.files.tables.options import ReadingChoices, option
 from sourcefront._sourcing.files.tables.qualifiers import unit_positions
 from sourcefront._sourcing.files.tables.reading import (
     keep_matching,

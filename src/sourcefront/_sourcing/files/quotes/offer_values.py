@@ -8,8 +8,8 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.quotes.void_rows import break_steps
 from sourcefront._sourcing.files.tables.cells import Cells, Values
+from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.numbers import taken_apart
-from sourcefront._sourcing.files.tables.options import option
 from sourcefront._sourcing.model.columns import QUOTE_COLUMNS, Column, Kind, Scope
 from sourcefront._sourcing.model.decimals import MAX_PLACES, places
 from sourcefront._sourcing.model.offer import SHARES, Offer

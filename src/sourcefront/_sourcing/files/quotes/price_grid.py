@@ -12,13 +12,13 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Grid, column_letter
 from sourcefront._sourcing.files.grids.units import words
-from sourcefront._sourcing.files.layouts import PRICE_GRID
 from sourcefront._sourcing.files.quotes.side_by_side import Bidder, Tabulation, name_and_unit
-from sourcefront._sourcing.files.quotes.wording import is_extension, says_no_bid
+from sourcefront._sourcing.files.quotes.vocabulary import is_extension, says_no_bid
+from sourcefront._sourcing.files.table_kinds import PRICE_GRID
+from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.header import HEADER_SEARCH_ROWS
 from sourcefront._sourcing.files.tables.layout import MAX_HEADING, letters
 from sourcefront._sourcing.files.tables.numbers import taken_apart
-from sourcefront._sourcing.files.tables.options import ReadingChoices
 
 _SEPARATOR = re.compile(r"[\s_:/|(]+(?:[-–—]\s+)?")
 _NO_SUPPLIER = re.compile(

@@ -9,11 +9,11 @@ from decimal import Decimal
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import currency_named, is_currency, meanings, words
 from sourcefront._sourcing.files.quotes.offer_values import OfferValues
-from sourcefront._sourcing.files.quotes.options import QuoteOptions
+from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
 from sourcefront._sourcing.files.tables.cells import Cells, Values
+from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.numbers import rough_value
-from sourcefront._sourcing.files.tables.options import option
 from sourcefront._sourcing.files.tables.qualifiers import stated_currency
 from sourcefront._sourcing.files.tables.table import TextTable
 from sourcefront._sourcing.model.columns import QUOTE_COLUMNS, Kind

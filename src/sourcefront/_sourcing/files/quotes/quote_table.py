@@ -15,7 +15,6 @@ from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import Source
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
-from sourcefront._sourcing.files.layouts import DEMANDS, QUOTES
 from sourcefront._sourcing.files.quotes import shapes, unread_columns
 from sourcefront._sourcing.files.quotes.demands import (
     DEMAND_ADVICE,
@@ -25,15 +24,16 @@ from sourcefront._sourcing.files.quotes.demands import (
     table_demands,
 )
 from sourcefront._sourcing.files.quotes.offer_values import OfferValues
-from sourcefront._sourcing.files.quotes.options import QuoteOptions, quote_options
 from sourcefront._sourcing.files.quotes.prices import NetPrices, doubt_prices
+from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions, quote_options
+from sourcefront._sourcing.files.quotes.vocabulary import is_extension
 from sourcefront._sourcing.files.quotes.void_rows import find_void_rows
-from sourcefront._sourcing.files.quotes.wording import is_extension
+from sourcefront._sourcing.files.table_kinds import DEMANDS, QUOTES
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.findings import Rivals, report_findings
+from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.names import check_names
-from sourcefront._sourcing.files.tables.options import Headings, ReadingChoices
+from sourcefront._sourcing.files.tables.open_doubts import Rivals, warn_and_refuse
 from sourcefront._sourcing.files.tables.qualifiers import unit_positions
 from sourcefront._sourcing.files.tables.reading import (
     check_one_standard_input,
@@ -202,7 +202,7 @@ def instance_from(
             cells.numbers(column)
         if not quotes.demands and "demand" not in options.fills:
             cells.require("demand", DEMAND_ADVICE, among=())
-        report_findings(quotes.every_table, ())
+        warn_and_refuse(quotes.every_table, ())
     check_names(cells, "component")
     check_names(cells, "supplier", bool(rules) or "disruption_probability" in cells)
     demands = quotes.demands or table_demands(cells, options.fills.get("demand"))
@@ -214,7 +214,7 @@ def instance_from(
         needed = f" for what {demands.cells.source} lists" if quotes.demands else ""
         cells.table_fault(f"there are no offers{needed}. Give one row for each")
     if not (cells.faultless and demands.cells.faultless):
-        report_findings(quotes.every_table, _contests(cells, demands, range(cells.size)))
+        warn_and_refuse(quotes.every_table, _contests(cells, demands, range(cells.size)))
     names = cells.texts("component"), cells.texts("supplier")
     labels: dict[str, list[Any]] = {
         "order_code": cells.texts("order_code"),
@@ -240,7 +240,7 @@ def instance_from(
     able = _able_to_win(offers, instance)
     doubt_prices(cells, {index: offers[index] for index in able}, net.currency)
     demands.check_fractions(instance)
-    report_findings(quotes.every_table, _contests(cells, demands, able))
+    warn_and_refuse(quotes.every_table, _contests(cells, demands, able))
     return instance
 
 
@@ -335,7 +335,7 @@ def _drop_textual_rows(table: TextTable) -> None:
         names = ["component", *QUOTES.numbers, *["supplier"] * bool(table.heading("supplier"))]
         filled = [found.position for name, found in table.columns.items() if name in names]
         empty = [row for row in table.rows if not any(row[at] for at in filled)]
-        table.asides += [(row.number, row) for row in empty]
+        table.titles_and_notes += [(row.number, row) for row in empty]
         table.drop_rows(empty, "has only text, and is left out")
 
 

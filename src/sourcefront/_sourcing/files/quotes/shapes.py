@@ -10,16 +10,16 @@ from sourcefront._core.errors import InputError
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import Source, TableFile, read_source
 from sourcefront._sourcing.files.grids.units import words
-from sourcefront._sourcing.files.layouts import PLAN, PRICE_GRID, QUOTES, SUPPLIER_QUOTES
-from sourcefront._sourcing.files.quotes.options import QuoteOptions
 from sourcefront._sourcing.files.quotes.price_grid import find_price_grid
+from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
 from sourcefront._sourcing.files.quotes.side_by_side import Tabulation, extracts, find_tabulation
-from sourcefront._sourcing.files.quotes.wording import is_no_bidder
+from sourcefront._sourcing.files.quotes.vocabulary import is_no_bidder
+from sourcefront._sourcing.files.table_kinds import PLAN, PRICE_GRID, QUOTES, SUPPLIER_QUOTES
+from sourcefront._sourcing.files.tables.choices import EVERY_SHEET, ReadingChoices, option
 from sourcefront._sourcing.files.tables.framing import frame
 from sourcefront._sourcing.files.tables.header import find_header, numbers_lines
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, letters
 from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value
-from sourcefront._sourcing.files.tables.options import EVERY_SHEET, ReadingChoices, option
 from sourcefront._sourcing.files.tables.reading import choose_sheet, header_fit
 from sourcefront._sourcing.files.tables.table import Doubt, FoundColumn, Note, Row, TextTable
 from sourcefront._sourcing.model.columns import MAKERS_NUMBER
@@ -189,7 +189,7 @@ def _name_supplier(table: TextTable, is_alone: bool) -> None:
             options = option("column", f"supplier={heading}"), option("ignore", heading)
             cause = "may be a supplier, as there is no column supplier"
             table.doubt(table.rows, position, cause, "", *options)
-    titles = (" ".join(cells).strip() for _, cells in table.asides)
+    titles = (" ".join(cells).strip() for _, cells in table.titles_and_notes)
     is_unnamed = not table.extract and _UNNAMED_SHEET.fullmatch(table.name)
     name = next(filter(is_no_bidder, titles), "") if is_unnamed and not is_alone else ""
     table.add_column("supplier", repeat(name or table.name))

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from sourcefront._core.limits import MAX_CELLS, check_limit
 from sourcefront._sourcing.files.grids.grid import Grid, Record, column_letter
 from sourcefront._sourcing.files.grids.units import is_currency, is_unit_word, words
-from sourcefront._sourcing.files.layouts import SUPPLIER_QUOTES
+from sourcefront._sourcing.files.table_kinds import SUPPLIER_QUOTES
+from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.header import HEADER_SEARCH_ROWS
 from sourcefront._sourcing.files.tables.layout import Fit, letters
 from sourcefront._sourcing.files.tables.numbers import taken_apart
-from sourcefront._sourcing.files.tables.options import ReadingChoices
 from sourcefront._sourcing.files.tables.table import Extract
 
 # A supplier's name may be followed by its address and the like.

@@ -1,7 +1,7 @@
 """Telling the labels among the columns that are not read from the terms of an offer.
 
 A term is known by words in its heading or its cells. Its doubt gives each row's `Readings`, by
-which `findings` decides whether it could change the award.
+which `open_doubts` decides whether it could change the award.
 """
 
 import re
@@ -13,10 +13,10 @@ from typing import NamedTuple
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.units import unit_of, words
-from sourcefront._sourcing.files.quotes.wording import VOID_STATUS
+from sourcefront._sourcing.files.quotes.vocabulary import VOID_STATUS
+from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value, taken_apart
-from sourcefront._sourcing.files.tables.options import option
 from sourcefront._sourcing.files.tables.qualifiers import unit_positions
 from sourcefront._sourcing.files.tables.table import BY_ITSELF, Readings, Row, TextTable, folded
 
@@ -232,7 +232,7 @@ def doubt_unread_columns(
 
 def doubt_notes(table: TextTable, suppliers: Sequence[str]) -> None:
     """A term in a title or a footnote holds for the suppliers that it names, or else for all."""
-    for number, cells in table.asides:
+    for number, cells in table.titles_and_notes:
         text = " ".join(filter(None, cells))
         if found := _TERM_IN_TEXT.search(text):
             named = {name for name in suppliers if len(name) > 2 and name in text}

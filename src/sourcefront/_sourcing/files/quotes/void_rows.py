@@ -8,15 +8,15 @@ from itertools import pairwise
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.units import words
-from sourcefront._sourcing.files.quotes.options import QuoteOptions
-from sourcefront._sourcing.files.quotes.wording import (
+from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
+from sourcefront._sourcing.files.quotes.vocabulary import (
     LIVE_STATUS,
     VOID_STATUS,
     is_no_bidder,
     says_no_bid,
 )
+from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.numbers import rough_count
-from sourcefront._sourcing.files.tables.options import option
 from sourcefront._sourcing.files.tables.table import Note, Row, TextTable
 from sourcefront._sourcing.model.columns import Scope
 

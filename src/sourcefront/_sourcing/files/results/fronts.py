@@ -15,14 +15,14 @@ from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.limits import MAX_TABLE_MEGABYTES
 from sourcefront._core.text import decoded, read_bytes, source_name
 from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, START_LENGTH
-from sourcefront._sourcing.files.layouts import FRONT
 from sourcefront._sourcing.files.results.stored import (
     STORED_RESULT,
     parse_result,
 )
 from sourcefront._sourcing.files.results.value_tables import read_values
+from sourcefront._sourcing.files.table_kinds import FRONT
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.options import ReadingChoices
+from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import parse_table
 from sourcefront._sourcing.files.tables.table import TextTable
 from sourcefront._toolkit.fronts.given_front import COST_AND_TIME, GivenFront

@@ -10,7 +10,7 @@ from typing import TypeVar
 from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.grids.grid import Stored, Unusable
 from sourcefront._sourcing.files.grids.units import currency_named, meanings, unit_of, words
-from sourcefront._sourcing.files.tables.findings import report_findings
+from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.layout import Fit, nearest
 from sourcefront._sourcing.files.tables.numbers import (
     AS_NUMBER,
@@ -21,7 +21,7 @@ from sourcefront._sourcing.files.tables.numbers import (
     shown_mark,
     taken_apart,
 )
-from sourcefront._sourcing.files.tables.options import option
+from sourcefront._sourcing.files.tables.open_doubts import warn_and_refuse
 from sourcefront._sourcing.files.tables.qualifiers import stated_currency, unit_positions
 from sourcefront._sourcing.files.tables.table import Note, Row, TextTable, as_seen
 from sourcefront._sourcing.model.columns import Column, Kind
@@ -201,7 +201,7 @@ class Cells:
         self.table.notes.append(Note(self.source, remark))
 
     def finish(self) -> None:
-        report_findings(self.tables)
+        warn_and_refuse(self.tables)
 
     def _sliced(self, column: str) -> Iterator[tuple[TextTable, list[str]]]:
         texts, start = self.texts(column), 0

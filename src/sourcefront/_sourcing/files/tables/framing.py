@@ -10,8 +10,8 @@ from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.grids.grid import Coded, Grid, Record, Unusable
 from sourcefront._sourcing.files.grids.units import unit_of, words
 from sourcefront._sourcing.files.tables import header
+from sourcefront._sourcing.files.tables.choices import ReadingChoices, option
 from sourcefront._sourcing.files.tables.layout import Layout, letters
-from sourcefront._sourcing.files.tables.options import ReadingChoices, option
 from sourcefront._sourcing.files.tables.qualifiers import find_qualifiers
 from sourcefront._sourcing.files.tables.table import Extract, Row, TextTable
 from sourcefront._sourcing.files.tables.totals import drop_totals
@@ -43,7 +43,7 @@ def frame(
     table.faults += grid.faults
     if place:
         table.remarks.append(f"The rows above row {number} are titles.")
-        table.asides += records[:place]
+        table.titles_and_notes += records[:place]
         if records[place - 1][0] == number - 1:
             above = records[place - 1][1][: len(top)]
             table.headings = header.under_groups(above, table.headings, layout, choices)
@@ -118,7 +118,7 @@ def _drop_footnotes(table: TextTable, body: list[Record], names: Container[str])
             end = index
     if end < len(body):
         table.remarks.append(f"The rows from row {body[end][0]} on are notes.")
-    table.asides += body[end:]
+    table.titles_and_notes += body[end:]
     del body[end:]
 
 
@@ -285,7 +285,7 @@ def _drop_section_titles(table: TextTable, names: Container[str]) -> None:
     lone = {row for row in lone if not _is_named(table, row, names)}
     pairs = pairwise(table.rows if lone else ())
     titles = [row for row, below in pairs if row in lone and below not in lone]
-    table.asides += [(row.number, row) for row in titles]
+    table.titles_and_notes += [(row.number, row) for row in titles]
     table.drop_rows(titles, "is the title of a section")
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Record
 from sourcefront._sourcing.files.grids.units import words
+from sourcefront._sourcing.files.tables.choices import ReadingChoices, option
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, Match, letters
 from sourcefront._sourcing.files.tables.numbers import AS_NUMBER, taken_apart
-from sourcefront._sourcing.files.tables.options import ReadingChoices, option
 from sourcefront._sourcing.files.tables.table import BY_ITSELF, FoundColumn, TextTable
 from sourcefront._sourcing.model.columns import Kind
 

@@ -54,7 +54,7 @@ def find_qualifiers(table: TextTable) -> None:
     if "currency" in table.layout.columns and "currency" not in table.columns:
         for position in _currency_positions(table):
             table.columns.setdefault("currency", FoundColumn(position))
-    for number, cells in table.asides:
+    for number, cells in table.titles_and_notes:
         text = " ".join(cells)
         if is_priced and "price_per" not in table.columns and (lot := _LOT_IN_TITLE.search(text)):
             _add_lot(table, lot, f"row {number}")
@@ -69,7 +69,7 @@ def find_qualifiers(table: TextTable) -> None:
 def stated_currency(table: TextTable) -> str:
     """As in the title "All prices in GBP" or "Currency: GBP". Empty unless just one is stated."""
     stated = set()
-    for _, cells in table.asides:
+    for _, cells in table.titles_and_notes:
         for text in _STATES_CURRENCY.findall(" ".join(" ".join(cells).split())):
             said = words(text)
             names = (code_of_name(" ".join(said[:end])) for end in (3, 2))

@@ -9,10 +9,10 @@ from sourcefront._sourcing.files.grids.delimited import HeaderFit
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import TableFile, parse_file, read_file
 from sourcefront._sourcing.files.tables.cells import Cells
+from sourcefront._sourcing.files.tables.choices import EVERY_SHEET, ReadingChoices
 from sourcefront._sourcing.files.tables.framing import frame
 from sourcefront._sourcing.files.tables.header import find_header, layout_fit
 from sourcefront._sourcing.files.tables.layout import Layout, letters, nearest
-from sourcefront._sourcing.files.tables.options import EVERY_SHEET, ReadingChoices
 from sourcefront._sourcing.files.tables.table import Note, Row, TextTable, folded
 
 # For each column or heading, the values that a row may have.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.grids.grid import Grid, Record, column_letter
 from sourcefront._sourcing.files.grids.units import Unit
+from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, letters
-from sourcefront._sourcing.files.tables.options import ReadingChoices
 
 # What comes along, unseen, with text that is pasted from a web page or a PDF.
 _UNSEEN = str.maketrans("\xa0\u202f", "  ", "\xad\u200b\u200e\u200f\u2060\ufeff")
@@ -83,8 +83,8 @@ class FoundColumn(NamedTuple):
 class TextTable:
     """The rows of data in a grid, each with one cell for each heading.
 
-    `asides` are the titles and notes around them. `void` has the rows that do not count, each with
-    the reason. `remarks` say what was passed over or filled in where there is no doubt about it.
+    `void` has the rows that do not count, each with the reason. `remarks` say what was passed over
+    or filled in where there is no doubt about it.
     """
 
     grid: Grid
@@ -95,7 +95,7 @@ class TextTable:
     extract: Extract | None = None
     columns: dict[str, FoundColumn] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
-    asides: list[Record] = field(default_factory=list)
+    titles_and_notes: list[Record] = field(default_factory=list)
     void: dict[Row, str] = field(default_factory=dict)
     # The positions that are accounted for, though they are none of the layout's columns.
     settled: set[int] = field(default_factory=set)

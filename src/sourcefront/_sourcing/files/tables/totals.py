@@ -28,7 +28,7 @@ def drop_totals(table: TextTable, spanning: Sequence[str]) -> None:
     start, demands = max(totals) + 1, table.texts("demand")
     is_bid = len(table.layout.keys) == 1 and any(demands) and not any(demands[start:])
     closing = table.rows[start:] if is_bid else []
-    table.asides += [(row.number, row) for row in closing]
+    table.titles_and_notes += [(row.number, row) for row in closing]
     table.drop_rows([table.rows[index] for index in totals], "holds totals, and is left out")
     table.drop_rows(closing, "follows the totals with no demand, and is left out")
 

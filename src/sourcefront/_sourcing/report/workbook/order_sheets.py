@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sourcefront._core.document import PERCENT, WHOLE, Column, NumberFormat, Table, fixed
 from sourcefront._core.wording import figure
-from sourcefront._sourcing.files.layouts import BASELINE
+from sourcefront._sourcing.files.table_kinds import BASELINE
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.report.content.reported_result import rule_surpluses, whole_tenths
 from sourcefront._sourcing.report.orders import of_lines, quoted_columns

@@ -11,10 +11,10 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.units import currency_named, meanings
-from sourcefront._sourcing.files.layouts import QUOTES
+from sourcefront._sourcing.files.table_kinds import QUOTES
+from sourcefront._sourcing.files.tables.choices import listed
 from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.numbers import NumberError, parse_number
-from sourcefront._sourcing.files.tables.options import listed
 from sourcefront._sourcing.files.tables.reading import Conditions
 from sourcefront._sourcing.model.columns import Column, Kind
 from sourcefront._sourcing.model.decimals import Number

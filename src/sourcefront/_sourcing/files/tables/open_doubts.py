@@ -1,4 +1,4 @@
-"""The one place that decides which doubts stop the run, and tells the user what was found."""
+"""The one place that decides which doubts stop the run, and says what was left out."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.wording import and_more, counted, shown
-from sourcefront._sourcing.files.tables.options import as_keyword, option
+from sourcefront._sourcing.files.tables.choices import as_keyword, option
 from sourcefront._sourcing.files.tables.table import Doubt, Note, Readings, Row, TextTable
 
 # The rows that compete for one need, each with its supplier.
@@ -15,7 +15,7 @@ _MAX_LISTED = 200
 _UNAFFECTED: Readings = frozenset([None])
 
 
-def report_findings(tables: Sequence[TextTable], contests: Iterable[Rivals] | None = None) -> None:
+def warn_and_refuse(tables: Sequence[TextTable], contests: Iterable[Rivals] | None = None) -> None:
     """Warn of what is left out, and raise the faults and the open doubts together.
 
     Only the rows in `contests` can change the award. Without it, every row can.
