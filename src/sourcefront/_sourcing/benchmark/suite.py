@@ -5,7 +5,7 @@ A released version never changes. Other members or other fronts make a new versi
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sourcefront._core.errors import InputError, InputWarning
@@ -97,21 +97,10 @@ def members_named(name: str) -> list[SuiteMember]:
     return found
 
 
-@dataclass(frozen=True)
-class SuiteReference(InstanceReference):
-    """`suite` names the member whose stored digest the front has. A model has neither field."""
-
-    time_model: str | None = None
-    suite: str | None = None
-
-    def __str__(self) -> str:
-        return super().__str__() + (", which matches the suite's digest" if self.suite else "")
-
-
-def with_membership(reference: InstanceReference, problem: object) -> SuiteReference:
+def with_membership(reference: InstanceReference, problem: object) -> InstanceReference:
     """A member is known by its content, so also where it was written to a file and read back."""
     if not isinstance(problem, Problem):
-        return SuiteReference(**vars(reference))
+        return reference
     size, matched = (len(problem.components), len(problem.suppliers)), None
     alike = (m for m in MEMBERS if reference.digest and (m.components, m.suppliers) == size)
     member = next((member for member in alike if Problem(member.instance()) == problem), None)
@@ -124,4 +113,4 @@ def with_membership(reference: InstanceReference, problem: object) -> SuiteRefer
             "in sourcefront."
         )
         warnings.warn(message, InputWarning, stacklevel=1)
-    return SuiteReference(**vars(reference), time_model=problem.instance.time_model, suite=matched)
+    return replace(reference, time_model=problem.instance.time_model, suite=matched)

@@ -24,7 +24,10 @@ REFERENCE_NAMES = {
 
 @dataclass(frozen=True)
 class InstanceReference:
-    """`gap` is what the exact search proved, and only an exact front has a `digest`."""
+    """`gap` is what the exact search proved, and only an exact front has a `digest`.
+
+    The application fills in `time_model`, and the member of its `suite` that has this digest.
+    """
 
     instance: str
     kind: str
@@ -36,13 +39,16 @@ class InstanceReference:
     gap: float | None = None
     digest: str | None = None
     _axis_titles: Sequence[str] = field(default=(), repr=False)
+    time_model: str | None = None
+    suite: str | None = None
 
     def __str__(self) -> str:
         name, points = name_text(self.instance), counted(self.points, "point")
         if self.kind == "best_known":
             return f"{name}, against the best known front of {points}, which is NOT exact"
         front = "its exact front" if self.kind == "exact" else "the given front"
-        return f"{name}, against {front} of {points}"
+        matched = ", which matches the suite's digest" if self.suite else ""
+        return f"{name}, against {front} of {points}{matched}"
 
 
 def front_digest(points: Floats) -> str:
