@@ -114,8 +114,8 @@ def test_the_tutorial_prints_what_it_shows(capsys):
     for code, output in zip(blocks[::2], blocks[1::2], strict=True):
         exec(code, names)
         assert capsys.readouterr().out == output
-    page = (REPOSITORY / "docs" / "nsga2.md").read_text(encoding="utf-8")
-    exec(*re.findall(r"```python\n(.*?)```", page, re.DOTALL), names)
+    page = (REPOSITORY / "docs" / "fronts.md").read_text(encoding="utf-8")
+    exec(re.search(r"### Your own operators.*?```python\n(.*?)```", page, re.DOTALL)[1], names)
     assert rows(names["own"]) == rows(names["heuristic"]) == rows(names["front"])
     points = [
         (90 * tables + 40 * chairs, (25 * tables + 4 * chairs) / 10)
