@@ -14,8 +14,8 @@ import pytest
 from distributed import LocalCluster
 
 import sourcefront as sf
-from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._toolkit.benchmark.campaign.cluster_workers import cluster_workers
 from sourcefront._toolkit.benchmark.campaign.keys import installed_versions
 from sourcefront._toolkit.benchmark.campaign.trial import PlannedRun, RunLimits

@@ -8,8 +8,8 @@ import pytest
 import sourcefront as sf
 from sourcefront._core.render import render
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._toolkit.benchmark.algorithms.listing import named_algorithms
 from sourcefront._toolkit.benchmark.campaign.trial import RunLimits
 from sourcefront._toolkit.benchmark.experiment import Run, Scores

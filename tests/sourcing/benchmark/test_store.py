@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._toolkit.benchmark.algorithms.listing import named_algorithms
 from sourcefront._toolkit.benchmark.campaign.keys import installed_versions, run_key
 from sourcefront._toolkit.benchmark.campaign.store import RunStore

@@ -7,8 +7,8 @@ import pytest
 import sourcefront as sf
 from sourcefront._cli.commands import run
 from sourcefront._sourcing.benchmark import suite
-from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._toolkit.benchmark.campaign.trial import Trial
 from sourcefront._toolkit.benchmark.references import front_digest, instance_reference
 

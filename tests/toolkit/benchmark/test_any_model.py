@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
-from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._toolkit.benchmark.algorithms.listing import named_algorithms
 from sourcefront._toolkit.benchmark.campaign.store import RunStore
 from sourcefront._toolkit.benchmark.campaign.trial import RunLimits

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from sourcefront._toolkit.fronts.archive import Archive, Candidate
 from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch
 from sourcefront._toolkit.fronts.dominance import nondominated
-from sourcefront._toolkit.fronts.factor import worst_factor
 from sourcefront._toolkit.fronts.lower_bounds import factors_above, staircase_under
+from sourcefront._toolkit.fronts.point_sets import worst_factor
 from sourcefront._toolkit.fronts.sums.grid import GridConvolution, SumGrid
 from sourcefront._toolkit.fronts.sums.minkowski import Summand, Sums, add_sums
 from sourcefront._toolkit.fronts.thinning import sample_gap, spread, thinning_gap

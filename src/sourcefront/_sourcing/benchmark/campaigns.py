@@ -11,7 +11,6 @@ from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError, NoPlanError
 from sourcefront._core.watch import ProgressCallback
 from sourcefront._sourcing.benchmark.suite import with_membership
-from sourcefront._sourcing.benchmark.supplier_problem import SolveMethod, SupplierProblem
 from sourcefront._sourcing.benchmark.tune import Levels, Tuning, analysed, checked_levels, design
 from sourcefront._sourcing.methods.nsga2.run import check_size
 from sourcefront._sourcing.methods.nsga2.settings import PRESETS, Settings
@@ -19,6 +18,7 @@ from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer_tables import offer_tables
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.shortfall import shortfalls
+from sourcefront._sourcing.studies.supplier_problem import SolveMethod, SupplierProblem
 from sourcefront._toolkit.benchmark.algorithms.listing import Listed, named_algorithms
 from sourcefront._toolkit.benchmark.campaign.runner import Campaign
 from sourcefront._toolkit.benchmark.campaign.trial import RunLimits

@@ -3,9 +3,9 @@
 from typing import Any
 
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.benchmark.plan_space import PlanSpace
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.studies.plan_space import PlanSpace
 from sourcefront._toolkit.benchmark.evaluator import PopulationEvaluator
 
 

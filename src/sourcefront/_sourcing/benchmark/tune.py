@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import Any
 
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.benchmark.supplier_problem import SolveMethod
 from sourcefront._sourcing.methods.nsga2.settings import checked_settings
+from sourcefront._sourcing.studies.supplier_problem import SolveMethod
 from sourcefront._toolkit.benchmark.experiment import Run, Scores
 from sourcefront._toolkit.benchmark.statistics import signal_to_noise
 

@@ -9,7 +9,7 @@ import numpy as np
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.fronts.dominance import nondominated
-from sourcefront._toolkit.fronts.factor import worst_factor
+from sourcefront._toolkit.fronts.point_sets import worst_factor
 from sourcefront._toolkit.fronts.zones import local_upper_bounds
 
 # A small gap is not enough for a choice: that takes many points, close to the whole front.

@@ -8,7 +8,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.result import Evolution, StoppedBy
-from sourcefront._toolkit.fronts.status import Status
+from sourcefront._toolkit.fronts.front import Status
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Plan, PlanSet
 from sourcefront._sourcing.model.problem import Problem, Protection
-from sourcefront._toolkit.fronts.status import Status
+from sourcefront._toolkit.fronts.front import Status
 
 StoppedBy = Literal["time_limit", "interrupt", "size_limit", "solver_error"]
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.benchmark.supplier_problem import SolveMethod
 from sourcefront._sourcing.benchmark.tune import PAPER_LEVELS, Levels, Tuning
 from sourcefront._sourcing.methods.nsga2.settings import Settings, checked_settings
 from sourcefront._sourcing.model.instance import Instance
@@ -14,6 +13,7 @@ from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result
 from sourcefront._sourcing.paper.published import BEST_LEVELS, published_rows
 from sourcefront._sourcing.solve import solve
+from sourcefront._sourcing.studies.supplier_problem import SolveMethod
 from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS, UNCERTAIN, with_uncertain
 from sourcefront._sourcing.studies.sweep.rows import SweepRow, priced_rows
 from sourcefront._sourcing.studies.sweep.sweep import Sweep, repeated_runs, sweep

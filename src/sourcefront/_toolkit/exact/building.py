@@ -7,8 +7,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.scales import Scales
-from sourcefront._toolkit.fronts.front import Front, Solutions, payoff_table
-from sourcefront._toolkit.fronts.status import Status
+from sourcefront._toolkit.fronts.front import Front, Solutions, Status, payoff_table
 from sourcefront._toolkit.program import Halt
 from sourcefront._toolkit.program.program import Program
 

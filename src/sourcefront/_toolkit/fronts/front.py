@@ -3,16 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats
 from sourcefront._core.errors import InputError, ModelError
-from sourcefront._toolkit.fronts.status import Status
 
 if TYPE_CHECKING:
     from sourcefront._toolkit.program import Halt
+
+Status = Literal["complete", "sampled", "approximate", "heuristic", "partial", "infeasible"]
 
 
 @runtime_checkable

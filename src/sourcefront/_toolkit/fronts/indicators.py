@@ -9,7 +9,6 @@ import moocore
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats
-from sourcefront._toolkit.fronts.factor import worst_factor
 from sourcefront._toolkit.fronts.point_sets import (
     Segments,
     along_segments,
@@ -18,6 +17,7 @@ from sourcefront._toolkit.fronts.point_sets import (
     matched_by,
     near_segments,
     pair_blocks,
+    worst_factor,
 )
 
 # Totals that another program summed in floating point differ from ours by less than this share.

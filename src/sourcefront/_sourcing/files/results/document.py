@@ -27,7 +27,7 @@ from sourcefront._sourcing.model.result import (
     front_of,
 )
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT
-from sourcefront._toolkit.fronts.status import Status
+from sourcefront._toolkit.fronts.front import Status
 
 Document = dict[str, Any]
 

@@ -25,8 +25,8 @@ from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import parse_table
 from sourcefront._sourcing.files.tables.table import TextTable
+from sourcefront._toolkit.fronts.front import Status
 from sourcefront._toolkit.fronts.given_front import COST_AND_TIME, GivenFront
-from sourcefront._toolkit.fronts.status import Status
 from sourcefront._toolkit.fronts.stored_front import STORED_FRONT, parse_front
 
 

@@ -14,9 +14,9 @@ from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.delimited import parse_delimited
 from sourcefront._sourcing.files.grids.grid import Record
 from sourcefront._sourcing.files.tables.layout import letters
+from sourcefront._toolkit.fronts.front import Status
 from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR, GivenFront, checked_senses
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
-from sourcefront._toolkit.fronts.status import Status
 
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

@@ -14,7 +14,7 @@ from sourcefront._sourcing.methods.weighted_sums.archive import PlanArchive, Swi
 from sourcefront._sourcing.methods.weighted_sums.interval import CapInterval
 from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._toolkit.fronts.dominance import nondominated
-from sourcefront._toolkit.fronts.factor import factors
+from sourcefront._toolkit.fronts.point_sets import factors
 
 # The shares of the target gap that the search across a step, and the thinning, may leave open.
 _SHARE = 0.4

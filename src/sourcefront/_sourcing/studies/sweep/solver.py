@@ -9,7 +9,6 @@ import numpy as np
 
 from sourcefront._core.errors import InputError, SolverError
 from sourcefront._core.watch import Progress, ProgressCallback, Watch
-from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result, front_of
@@ -17,6 +16,7 @@ from sourcefront._sourcing.risk.doubts import has_service_level
 from sourcefront._sourcing.risk.plan_risk import quick_service_level
 from sourcefront._sourcing.solve import solve
 from sourcefront._sourcing.studies.comparison import caveat
+from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._toolkit.benchmark.campaign.trial import Failure, Trial
 
 SIMULATED_PLANS = 5

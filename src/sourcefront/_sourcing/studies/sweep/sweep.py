@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from sourcefront._core.checks import check_count
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.watch import ProgressCallback, Watch
-from sourcefront._sourcing.benchmark.supplier_problem import SupplierProblem
 from sourcefront._sourcing.methods.registry import method_settings, traits
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import have_deviations
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.risk.plan_risk import MAX_SCENARIOS
 from sourcefront._sourcing.risk.scenarios import checked_distribution
+from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._sourcing.studies.sweep.budgets import PAPER_GAMMAS, checked_gammas, with_uncertain
 from sourcefront._sourcing.studies.sweep.rows import Answer, SweepRow, priced_rows
 from sourcefront._sourcing.studies.sweep.solver import Refusal, SweepAlgorithm

@@ -11,7 +11,7 @@ from sourcefront._toolkit.exact.epsilon.pairs import sample_pairs, unproven_samp
 from sourcefront._toolkit.exact.epsilon.spread import spread_points
 from sourcefront._toolkit.exact.epsilon.whole_search import WholeSearch
 from sourcefront._toolkit.fronts.archive import Candidate, S
-from sourcefront._toolkit.fronts.status import Status
+from sourcefront._toolkit.fronts.front import Status
 from sourcefront._toolkit.program import Halt, StoppedError
 
 # How many points stand in for a whole front that cannot be proven.

@@ -9,7 +9,6 @@ from typing import Any
 
 from sourcefront._core.wording import TIME_TITLES
 from sourcefront._sourcing import methods
-from sourcefront._sourcing.benchmark.plan_space import PlanSpace
 from sourcefront._sourcing.generator.generate import generate
 from sourcefront._sourcing.methods.nsga2.settings import PRESETS, Settings
 from sourcefront._sourcing.methods.protocol import Request
@@ -17,6 +16,7 @@ from sourcefront._sourcing.methods.registry import AUTO, CHOICES, method_setting
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result
 from sourcefront._sourcing.solve import explained_front
+from sourcefront._sourcing.studies.plan_space import PlanSpace
 from sourcefront._toolkit.benchmark.campaign.keys import digest
 from sourcefront._toolkit.benchmark.campaign.trial import Recorder, RunLimits, Trial
 from sourcefront._toolkit.benchmark.evaluator import PopulationEvaluator
