@@ -87,7 +87,7 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
 
 
 def _is_model_file(name: str) -> bool:
-    from sourcefront._core.examples import located
+    from sourcefront._core.text import located
 
     with suppress(InputError):
         name = str(located(name, ".mop"))

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from sourcefront._cli import exit_codes, shell
+from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show, show_document
+from sourcefront._cli.output import command_line, show, show_document
 from sourcefront._cli.table_options import TableOptions, by_column, table_options
 
 if TYPE_CHECKING:
@@ -76,5 +76,5 @@ def _next_step(out: str | None, has_quotes: bool, sheet: "QuoteSheet") -> str:
     step = "Next" if priced else "Fill in the missing unit_price, and then"
     has_demand = any(sheet.given(offer, "demand") is not None for offer in sheet.offers)
     demand = "" if has_demand else " --demand N"
-    command = f"sourcefront solve {shell.quote(out)}{demand}"
-    return f"\nWrote {out}{lacks}. {step}:\n  {command}\n{_SERVICE_HINT}"
+    command = command_line("solve", out) + demand
+    return f"\nWrote {out}{lacks}. {step}:\n{command}\n{_SERVICE_HINT}"

@@ -59,7 +59,7 @@ def front(
 
     from sourcefront._cli.progress import showing_progress
     from sourcefront._core.atomic import check_output
-    from sourcefront._core.examples import located
+    from sourcefront._core.text import located
     from sourcefront._core.versioned_json import check_result_name
     from sourcefront._toolkit.fronts.output import front_document
     from sourcefront._toolkit.fronts.stored_front import STORED_FRONT, save_front

@@ -4,9 +4,9 @@ import os
 
 import click
 
-from sourcefront._cli import exit_codes, shell
+from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show
+from sourcefront._cli.output import command_line, show
 from sourcefront._core.errors import InputError
 
 _RULE_OPTIONS = "--dual-sourcing, --supplier-fixed-costs, --max-suppliers or --capacities"
@@ -88,8 +88,8 @@ def generate(
     rows = f" in {counted(len(instance.offers), 'row')}" if len(instance.offers) > offers else ""
     show(f"Wrote {counted(offers, 'offer')}{rows} to {out}.\n")
     if rules_out is not None:
-        solve = shell.join(["sourcefront", "solve", out, "--rules", rules_out])
-        show(f"Wrote the rules to {rules_out}. To solve under them:\n  {solve}\n")
+        solve = command_line("solve", out, "--rules", rules_out)
+        show(f"Wrote the rules to {rules_out}. To solve under them:\n{solve}\n")
     return exit_codes.SUCCESS
 
 

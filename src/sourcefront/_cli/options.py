@@ -105,8 +105,7 @@ class ModelOptions:
 
     def inputs(self, *tables: str) -> list["FilePath"]:
         """The files that reading these tables opens, which no output may replace."""
-        from sourcefront._core.examples import located
-        from sourcefront._core.text import is_folder
+        from sourcefront._core.text import is_folder, located
         from sourcefront._sourcing.files.grids.sources import folder_entries, is_table
 
         rules = [] if self.rules is None else [located(self.rules, ".toml")]

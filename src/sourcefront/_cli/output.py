@@ -4,6 +4,8 @@ import codecs
 import errno
 import io
 import os
+import shlex
+import subprocess
 import sys
 from contextlib import suppress
 from typing import TextIO
@@ -84,3 +86,10 @@ def _write(text: str, stream: TextIO) -> None:
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), stream.fileno())
         raise
+
+
+def command_line(*words: str) -> str:
+    """A command to suggest, indented, and quoted so that the user's shell reads it as meant."""
+    # To cmd.exe a single quote is part of the name, and a backslash needs no quoting.
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return f"  sourcefront {join(words)}"

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from sourcefront._cli import exit_codes, shell
+from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show, show_document
+from sourcefront._cli.output import command_line, show, show_document
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def pick(
     from sourcefront._sourcing.files.grids.writing import write_table
     from sourcefront._sourcing.files.results.stored import load_result
     from sourcefront._sourcing.files.table_kinds import PLAN
-    from sourcefront._sourcing.report.plan import plan_document, plan_output
+    from sourcefront._sourcing.report.chosen_plan import plan_document, plan_output
 
     result = load_result(stored)
     if out is not None:
@@ -42,7 +42,7 @@ def pick(
     plan = choice.plan_of(result)
     document = plan_document(result, plan)
     if out is not None and Path(out).suffix.lower() == ".xlsx":
-        from sourcefront._sourcing.report.write import write_report
+        from sourcefront._sourcing.report.write_report import write_report
 
         write_report({Path(stored).stem: result}, out, plan=plan, explain_seconds=0)
     elif out is not None:
@@ -71,5 +71,5 @@ def _next_step(out: str, result: "Result", time: float) -> str:
         options += " --compare-seconds 0"
     return (
         f"\nWrote {out}. To check it, or an edited copy, name {files}:"
-        f"\n  sourcefront verify TABLE {shell.quote(out)} {options}\n"
+        f"\n{command_line('verify', 'TABLE', out)} {options}\n"
     )

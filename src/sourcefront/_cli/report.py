@@ -53,7 +53,7 @@ def report(
     from sourcefront._sourcing.files.table_kinds import BASELINE
     from sourcefront._sourcing.model.result import front_of
     from sourcefront._sourcing.report.totals import totals_text
-    from sourcefront._sourcing.report.write import (
+    from sourcefront._sourcing.report.write_report import (
         check_report_name,
         current_plan,
         leading,

@@ -21,8 +21,8 @@ def reproduce(out: str, quick: bool, workers: int | None, form: str) -> int:
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.paper import reproduce as reproduction
+    from sourcefront._sourcing.paper.claims_document import findings_document
     from sourcefront._sourcing.paper.folder import INDEX
-    from sourcefront._sourcing.paper.verdicts import findings_document
 
     try:
         with showing_progress() as progress:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import click
 from click.core import ParameterSource
 
-from sourcefront._cli import exit_codes, shell
+from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import show, show_document, tell, warn
+from sourcefront._cli.output import command_line, show, show_document, tell, warn
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.registry import AUTO, CHOICES, METHODS
 
@@ -149,7 +149,7 @@ def solve(
             tell("To award the other components, add --partial.")
         return exit_codes.NO_PLAN
     if plot is not None:
-        from sourcefront._sourcing.report.plots import plot_front
+        from sourcefront._sourcing.report.front_and_sweep_plots import plot_front
 
         plot_front(plot, result, table)
     if form == "text":
@@ -159,7 +159,7 @@ def solve(
 
 
 def _print(result: "Result", form: str) -> None:
-    from sourcefront._sourcing.report.result import result_document
+    from sourcefront._sourcing.report.solved_front import result_document
     from sourcefront._sourcing.report.status import uncovered_text
 
     show_document(result_document(result), form)
@@ -176,13 +176,13 @@ def _next_step(out: str | None, has_choice: bool) -> str:
         choice = ", or choose another with --point, --max-cost or --max-time" if has_choice else ""
         return (
             f"\nNext, write out that plan{choice}:"
-            f"\n  sourcefront pick {shell.quote(out)} --out plan.csv"
+            f"\n{command_line('pick', out)} --out plan.csv"
             "\nOr explore the front in a browser:"
-            f"\n  sourcefront report {shell.quote(out)} --out report.html\n"
+            f"\n{command_line('report', out)} --out report.html\n"
         )
     return (
         "\nNext, store the front and pick a plan from it:"
-        f"\n  sourcefront solve {shell.join(_given_arguments())} --out result.json"
+        f"\n{command_line('solve', *_given_arguments())} --out result.json"
         "\n  sourcefront pick result.json --out plan.csv\n"
     )
 
@@ -197,7 +197,7 @@ def _given_arguments() -> list[str]:
             continue
         if isinstance(parameter, click.Argument):
             words.append(value)
-        elif value is True or value is True:
+        elif value is True:
             words.append(flag)
         elif isinstance(value, tuple):
             words += [word for each in value for word in (flag, each)]

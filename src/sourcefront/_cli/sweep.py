@@ -80,7 +80,7 @@ def sweep(
     if found.interrupted:
         tell(f"Interrupted. {len(found.rows):,} of {found.planned:,} budgets finished.")
     if plot is not None and found.rows:
-        from sourcefront._sourcing.report.plots import plot_sweep
+        from sourcefront._sourcing.report.front_and_sweep_plots import plot_sweep
 
         plot_sweep(plot, found, table)
     return _exit_code(found)

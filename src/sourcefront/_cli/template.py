@@ -2,8 +2,8 @@
 
 import click
 
-from sourcefront._cli import exit_codes, shell
-from sourcefront._cli.output import show
+from sourcefront._cli import exit_codes
+from sourcefront._cli.output import command_line, show
 
 
 @click.command(short_help="Write a workbook to fill in.")
@@ -24,6 +24,6 @@ def template(kind: str, out: str | None) -> int:
     write_template(kind, out)
     show(
         f"Wrote {out}. Replace its example rows with your own. Next:\n"
-        f"  sourcefront check {shell.quote(out)}\n"
+        f"{command_line('check', out)}\n"
     )
     return exit_codes.SUCCESS

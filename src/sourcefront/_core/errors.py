@@ -1,4 +1,6 @@
-"""The exceptions that sourcefront raises on purpose."""
+"""The exceptions that sourcefront raises on purpose, and the check of a count."""
+
+from numbers import Integral
 
 
 class SourcefrontError(Exception):
@@ -30,3 +32,13 @@ class SolverError(SourcefrontError, RuntimeError):
 
 class InputWarning(UserWarning):
     """Input was read, but perhaps not as its author meant it."""
+
+
+def check_count(name: str, value: object, least: int, most: int | None = None) -> None:
+    """Refuse a value that is given, but is no whole number in range."""
+    if value is None:
+        return
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more.")
+    if most is not None and int(value) > most:
+        raise InputError(f"{name} is {value!r}, but must be at most {most:,}.")

@@ -1,4 +1,4 @@
-"""From a file's bytes to its text."""
+"""From a file's name to its bytes and its text."""
 
 import math
 import os
@@ -12,6 +12,7 @@ from sourcefront._core.atomic import STANDARD_INPUT, FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_STREAM_MEGABYTES, MEGABYTE
 
+_EXAMPLE = "example:"
 # Left to choose among all encodings, or to reject text as messy, charset-normalizer misreads
 # small tables.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
@@ -21,6 +22,22 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "a compressed file",
     b"%PDF-": "a PDF document",
 }
+
+
+def located(path: FilePath, suffix: str = ".csv") -> FilePath:
+    """The bundled file that `example:NAME` stands for, and any other path as it is."""
+    if not str(path).startswith(_EXAMPLE):
+        return path
+    package = Path(__file__).parents[1]
+    # A wheel holds them in the package, and a checkout beside src/.
+    folder = package / "_instances"
+    if not folder.is_dir():
+        folder = package.parents[1] / "instances"
+    examples = {_EXAMPLE + file.stem: file for file in sorted(folder.glob(f"*{suffix}"))}
+    if str(path) not in examples:
+        kind = {".toml": "rules file ", ".mop": "model file "}.get(suffix, "")
+        raise InputError(f"There is no {kind}{path}; choose from {', '.join(examples)}.")
+    return examples[str(path)]
 
 
 def source_name(path: FilePath) -> str:

@@ -19,7 +19,7 @@ _T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
-class SealedFormat:
+class VersionedFormat:
     """`made_by` and `remedy` are advice: for a file of another kind, and for a damaged one."""
 
     noun: str

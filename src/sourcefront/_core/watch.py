@@ -6,15 +6,19 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from types import FrameType
-from typing import Literal
+from typing import Literal, TypeVar
 
 from sourcefront._core.errors import InputError
 
 StopReason = Literal["time_limit", "interrupt"]
+
+_POLL_SECONDS = 0.05
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -181,3 +185,18 @@ class _Interrupter:
             watch.interrupt()
         if self.then is not None:
             self.then(number, frame)
+
+
+def run_until_stopped(task: Callable[[], _Value], stopped: Callable[[], object]) -> _Value | None:
+    """For a task that is slow to notice a stop, as one that compiles kernels is.
+
+    Gives its value, or None as soon as `stopped` is true. The task must then end by itself.
+    """
+    background = ThreadPoolExecutor(1)
+    future = background.submit(task)
+    try:
+        while not future.done() and not stopped():
+            wait([future], timeout=_POLL_SECONDS)
+    finally:
+        background.shutdown(wait=future.done())
+    return future.result() if future.done() else None

@@ -3,8 +3,7 @@
 import os
 from dataclasses import replace
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import method_settings, traits
@@ -129,7 +128,7 @@ def explained_front(problem: Problem, method: str, request: Request, watch: Watc
         result = find_front(problem, method, request, watch)
         if result.status != "infeasible" or result.message:
             return result
-        from sourcefront._sourcing.explain.conflict import explain_conflict
+        from sourcefront._sourcing.explain.conflict.diagnosis import explain_conflict
 
         result = replace(result, message=explain_conflict(problem, watch), seconds=watch.elapsed)
         return (

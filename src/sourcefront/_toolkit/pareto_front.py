@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._toolkit.evolution.linear.settings import LinearSettings
 from sourcefront._toolkit.exact.arguments import (

@@ -8,7 +8,8 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.explain.conflict import explain_conflict, infeasible_set
+from sourcefront._sourcing.explain.conflict import infeasible_set
+from sourcefront._sourcing.explain.conflict.diagnosis import explain_conflict
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.program import Answer
 from sourcefront._toolkit.program.highs_solver import HighsSolver

@@ -10,7 +10,7 @@ from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.report.plan import plan_document
+from sourcefront._sourcing.report.chosen_plan import plan_document
 from tests.outside_data import DATA, needs_data, read_front, read_rows
 from tests.rule_cases import FEATURES, GROUPS_AND_REBATES, brute_force_with_rules, rule_case
 

@@ -14,7 +14,9 @@ RULES = DATA / "reference" / "rules"
 @pytest.fixture
 def unexplained(monkeypatch):
     """Explaining a conflict takes MILP solves, and has tests of its own."""
-    monkeypatch.setattr("sourcefront._sourcing.explain.conflict.explain_conflict", lambda *_: "")
+    monkeypatch.setattr(
+        "sourcefront._sourcing.explain.conflict.diagnosis.explain_conflict", lambda *_: ""
+    )
 
 
 def assert_exact(seed, features, method):

@@ -3,12 +3,11 @@
 import os
 from dataclasses import dataclass, replace
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import ProgressCallback, Watch
-from sourcefront._sourcing.explain.cheapest import LeastCost, WhatIf
-from sourcefront._sourcing.explain.prices import PriceToWin, prices_to_win
-from sourcefront._sourcing.explain.rule_costs import RuleCost, RuleCosts
+from sourcefront._sourcing.explain.price_to_win import PriceToWin, prices_to_win
+from sourcefront._sourcing.explain.rule_costs import RuleCost, RuleCostSearch
+from sourcefront._sourcing.explain.what_if import LeastCost, WhatIf
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import Result, StoppedBy, chosen_index, front_of
@@ -94,7 +93,7 @@ def explain(
         # The rules leave half of the time to the offers.
         rules_watch = watch if supplier is None else watch.within(time_limit / 2)
         for_rules = replace(what_if, watch=rules_watch)
-        costs = RuleCosts(for_rules, _least_cost(for_rules, result, index))
+        costs = RuleCostSearch(for_rules, _least_cost(for_rules, result, index))
         costs.search()
         stopped_by, base = rules_watch.stop_reason, costs.base
         offers = () if supplier is None else prices_to_win(what_if, base, supplier)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from sourcefront._sourcing.explain.cheapest import (
+from sourcefront._sourcing.explain.what_if import (
     INFINITE,
     LeastCost,
     WhatIf,
@@ -48,7 +48,7 @@ class RuleCost:
     exact: bool
 
 
-class RuleCosts:
+class RuleCostSearch:
     """`base` is the least cost under every rule. Any solve may find it a better plan."""
 
     def __init__(self, what_if: WhatIf, base: LeastCost) -> None:
@@ -76,8 +76,8 @@ class RuleCosts:
         open_rules = [rule for rule in what_if.rules if rule not in settled]
         # The rules that reach furthest tend to cost most, so they are sure of their time.
         general = [rule for rule in open_rules if not _is_local(rule)]
-        screened = [rule for rule in open_rules if _is_local(rule) and self._only_burdens(rule)]
-        others = [rule for rule in open_rules if _is_local(rule) and not self._only_burdens(rule)]
+        screened = [rule for rule in open_rules if _is_local(rule) and self._never_helps(rule)]
+        others = [rule for rule in open_rules if _is_local(rule) and not self._never_helps(rule)]
         self._price_each(general, len(others) + _SOLVES_AFTER_SCREENING * bool(screened))
         put_back = self._screened(screened, len(others))
         self._price_each(others + [rule for rule in put_back if not self._is_narrow(rule)], 0)
@@ -108,8 +108,8 @@ class RuleCosts:
         costs = [self._result(rule, charges.get(rule, Decimal(0))) for rule in self._what_if.rules]
         return tuple(sorted(costs, key=lambda own: -(own.saving or 0)))
 
-    def _only_burdens(self, rule: Rule) -> bool:
-        """Whether dropping it can never raise the least cost. An override bares another rule."""
+    def _never_helps(self, rule: Rule) -> bool:
+        """Whether dropping it can never raise the least cost, as dropping an override can."""
         overrides = rule.section == "components" and rule.name != EVERY_COMPONENT
         if rule.sets_protection or (overrides and rule.overrides and rule.key in self._common_keys):
             return False
@@ -141,7 +141,7 @@ class RuleCosts:
         """Use a solve without `dropped`. Returns those of them that its plan breaks or pays."""
         for rule in dropped:
             self._bounds[rule] = max(self._bounds[rule], found.bound)
-        if all(map(self._only_burdens, dropped)):
+        if all(map(self._never_helps, dropped)):
             self.base = self.base._replace(bound=max(self.base.bound, found.bound))
         if found.orders is None:
             return []
@@ -164,14 +164,14 @@ class RuleCosts:
 
     def _result(self, rule: Rule, charge: Decimal) -> RuleCost:
         base, cost, bound = self.base, self._costs[rule], self._bounds[rule]
-        if self._only_burdens(rule):
+        if self._never_helps(rule):
             cost = min(cost, base.cost - charge)
         if not rule.restricts and rule.cost_range[1] <= 0:
             bound = max(bound, base.bound)
         least, most = base.bound - cost, base.cost - bound if bound else INFINITE
         if cost == 0 or bound == INFINITE:
             most = base.cost - cost
-        if self._only_burdens(rule):
+        if self._never_helps(rule):
             least = max(least, Decimal(0))
         if not rule.restricts:
             most = min(most, rule.cost_range[1])
@@ -184,7 +184,7 @@ class RuleCosts:
 
 
 def _is_local(rule: Rule) -> bool:
-    """Dropping a rule of the whole order would change the plan too much to tell on the others."""
+    """Dropping a rule of the whole order would change the plan too much to bound the others."""
     return rule.section in ("suppliers", "components") and rule.name != EVERY_COMPONENT
 
 

@@ -8,8 +8,7 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath, OutputKind, file_start, write_text
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._core.examples import located
-from sourcefront._core.text import decoded, read_bytes
+from sourcefront._core.text import decoded, located, read_bytes
 from sourcefront._sourcing.files.toml_errors import explained
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.rules import Rules

@@ -7,8 +7,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._sourcing.generator import commercial_terms as terms
 from sourcefront._sourcing.generator.bills_of_materials import bill_of_materials
 from sourcefront._sourcing.model.columns import MAX_QUANTITY

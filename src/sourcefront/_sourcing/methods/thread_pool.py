@@ -9,8 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from sourcefront._core.background import run_until_stopped
-from sourcefront._core.watch import Watch
+from sourcefront._core.watch import Watch, run_until_stopped
 from sourcefront._sourcing.model.result import StoppedBy
 
 MAX_POINTS = 5_000_000

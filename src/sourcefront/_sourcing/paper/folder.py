@@ -9,9 +9,13 @@ from sourcefront._core.document import Section
 from sourcefront._core.errors import InputError
 from sourcefront._core.render import csv_text
 from sourcefront._sourcing.paper.case_study import CaseStudy
-from sourcefront._sourcing.paper.findings import Finding
+from sourcefront._sourcing.paper.claims import Finding
+from sourcefront._sourcing.paper.claims_document import (
+    QUICK_WARNING,
+    findings_document,
+    findings_section,
+)
 from sourcefront._sourcing.paper.tables import PaperTable, best_settings, tables
-from sourcefront._sourcing.paper.verdicts import QUICK_WARNING, findings_document, findings_section
 from sourcefront._sourcing.report.page.html import templates
 from sourcefront._toolkit.benchmark.campaign.store import RunStore
 
@@ -42,7 +46,7 @@ class PaperFolder:
             check_output(self._path / name)
 
     def write(self, study: CaseStudy, findings: Sequence[Finding]) -> None:
-        from sourcefront._sourcing.paper.plots import plot_figures
+        from sourcefront._sourcing.paper.figures import plot_figures
 
         numbered = tables(study)
         # An earlier index must not stay beside half of the new figures.

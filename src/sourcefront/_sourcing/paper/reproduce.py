@@ -5,7 +5,7 @@ from sourcefront._core.watch import ProgressCallback
 from sourcefront._sourcing.benchmark.campaigns import tune
 from sourcefront._sourcing.files.quotes.quote_table import read_quotes
 from sourcefront._sourcing.paper.case_study import FRONT_GAMMA, FULL, QUICK, study_case
-from sourcefront._sourcing.paper.findings import Finding, findings
+from sourcefront._sourcing.paper.claims import Finding, findings
 from sourcefront._sourcing.paper.folder import PaperFolder
 from sourcefront._toolkit.benchmark.campaign.runner import Campaign
 

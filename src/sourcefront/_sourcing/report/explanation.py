@@ -14,7 +14,7 @@ from sourcefront._core.document import (
 )
 from sourcefront._core.wording import counted, name_text, some_names
 from sourcefront._sourcing.explain.explain import Explanation
-from sourcefront._sourcing.explain.prices import PriceToWin
+from sourcefront._sourcing.explain.price_to_win import PriceToWin
 from sourcefront._sourcing.explain.rule_costs import RuleCost
 from sourcefront._sourcing.model.decimals import MAX_PLACES
 from sourcefront._sourcing.model.result import Result, front_of
@@ -28,7 +28,7 @@ _SLIGHT = 0.001
 def explanation_document(result: Result, explanation: Explanation) -> Document:
     """Its table has the lost offers where a supplier was asked about, and otherwise the rules."""
     units = FigureUnits.of(result.instance)
-    rules = RuleCosts(result, explanation, units)
+    rules = RuleCostTable(result, explanation, units)
     blocks, table = rules.blocks(), Table(rules.columns(), explanation.rules)
     if explanation.supplier is not None:
         table = Table(_offer_columns(explanation, units), explanation.offers)
@@ -36,7 +36,7 @@ def explanation_document(result: Result, explanation: Explanation) -> Document:
     return Document(blocks, table, explanation)
 
 
-class RuleCosts:
+class RuleCostTable:
     """People are shown the rules that change the cost, or that may change it much."""
 
     def __init__(self, result: Result, explanation: Explanation, units: FigureUnits) -> None:

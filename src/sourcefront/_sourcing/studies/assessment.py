@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._sourcing.model.doubts import poor_fit
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Orders

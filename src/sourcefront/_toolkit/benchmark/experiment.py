@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.errors import InputError, InputWarning, check_count
 from sourcefront._toolkit.benchmark.algorithms.user_algorithm import UserAlgorithm
 from sourcefront._toolkit.benchmark.campaign.runner import Campaign
 from sourcefront._toolkit.benchmark.campaign.store import RunStore

@@ -13,10 +13,14 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.text import read_bytes, source_name
-from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, SealedFormat, check_result_name
+from sourcefront._core.versioned_json import (
+    MAX_RESULT_MEGABYTES,
+    VersionedFormat,
+    check_result_name,
+)
 from sourcefront._toolkit.fronts.front import Front, Solutions
 
-STORED_FRONT = SealedFormat(
+STORED_FRONT = VersionedFormat(
     "front", 1, "save_front, or sourcefront front MODEL --out FRONT", "Solve the model again."
 )
 _ARRAYS = ("values", "payoff")

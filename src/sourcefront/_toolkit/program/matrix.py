@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sourcefront._core.arrays import Floats, Ints
-from sourcefront._core.background import run_until_stopped
 from sourcefront._core.errors import SolverError
-from sourcefront._core.watch import Watch
+from sourcefront._core.watch import Watch, run_until_stopped
 from sourcefront._toolkit.program.answer import Answer, Option
 from sourcefront._toolkit.program.highs import answer_of, new_highs, run, set_options
 

@@ -10,8 +10,7 @@ from pyomo.common.collections import ComponentSet
 from scipy import sparse
 
 from sourcefront._core.arrays import Floats
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError, ModelError
+from sourcefront._core.errors import InputError, ModelError, check_count
 from sourcefront._toolkit.program.linear_forms import linear_form, linear_row
 from sourcefront._toolkit.program.program import ROW_TOLERANCE
 from sourcefront._toolkit.program.scaling import row_unit

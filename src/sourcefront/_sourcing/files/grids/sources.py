@@ -7,7 +7,6 @@ from pathlib import Path
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
-from sourcefront._core.examples import located
 from sourcefront._core.limits import (
     MAX_CELLS,
     MAX_FOLDER_FILES,
@@ -17,7 +16,7 @@ from sourcefront._core.limits import (
     Tally,
     check_limit,
 )
-from sourcefront._core.text import decoded, is_folder, read_bytes, source_name
+from sourcefront._core.text import decoded, is_folder, located, read_bytes, source_name
 from sourcefront._sourcing.files.grids.delimited import HeaderFit, parse_delimited
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.json_table import parse_json_table

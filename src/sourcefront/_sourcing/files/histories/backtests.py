@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 
 from sourcefront._core.atomic import FilePath
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import ProgressCallback
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.histories.history import history_from

@@ -7,8 +7,7 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath, check_output
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._core.examples import located
-from sourcefront._core.text import source_name
+from sourcefront._core.text import located, source_name
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.writing import table_output, write_table

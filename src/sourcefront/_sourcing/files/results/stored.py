@@ -7,11 +7,15 @@ its absence meant, and `version` rises only where an older reader would be misle
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.text import read_bytes, source_name
-from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, SealedFormat, check_result_name
+from sourcefront._core.versioned_json import (
+    MAX_RESULT_MEGABYTES,
+    VersionedFormat,
+    check_result_name,
+)
 from sourcefront._sourcing.files.results.document import result_document, result_from_document
 from sourcefront._sourcing.model.result import Result
 
-STORED_RESULT = SealedFormat(
+STORED_RESULT = VersionedFormat(
     "result", 3, "sourcefront solve TABLE --out RESULT", "Solve the table again."
 )
 

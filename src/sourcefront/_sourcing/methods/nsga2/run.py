@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._core.background import run_until_stopped
 from sourcefront._core.errors import InputError
-from sourcefront._core.watch import Watch
+from sourcefront._core.watch import Watch, run_until_stopped
 from sourcefront._sourcing.methods.constructive import constructed_outcome
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.nsga2.population import (

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from numbers import Real
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 
 # Each preset's own crossover and mutation rates.
 PRESETS = {"default": (0.9, 1.0), "paper": (0.4, 0.4)}

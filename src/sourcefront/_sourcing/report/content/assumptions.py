@@ -11,8 +11,8 @@ from sourcefront._sourcing.explain.explain import why_unexplained
 from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.rules.ruleset import descriptions
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
-from sourcefront._sourcing.report.result import single_point_reason
 from sourcefront._sourcing.report.service import LOW_LEVEL
+from sourcefront._sourcing.report.solved_front import single_point_reason
 from sourcefront._sourcing.report.status import (
     aim_text,
     protection_text,

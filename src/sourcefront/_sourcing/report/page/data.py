@@ -23,7 +23,7 @@ from sourcefront._sourcing.report.content import assumptions
 from sourcefront._sourcing.report.content.baseline import Baseline
 from sourcefront._sourcing.report.content.reported_result import ReportedResult, rule_surpluses
 from sourcefront._sourcing.report.orders import can_have_surplus
-from sourcefront._sourcing.report.page.plans import PageTexts, PlanEncoder
+from sourcefront._sourcing.report.page.plan_encoder import PageTexts, PlanEncoder
 
 _BYTES_PER_POINT = 45
 _BYTES_PER_CHARGE = 18

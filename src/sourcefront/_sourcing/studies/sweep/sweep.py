@@ -4,8 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.errors import InputError, InputWarning, check_count
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.methods.registry import method_settings, traits
 from sourcefront._sourcing.model.instance import Instance

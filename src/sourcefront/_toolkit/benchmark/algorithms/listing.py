@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._toolkit.benchmark.algorithms import pymoo_adapter
 from sourcefront._toolkit.benchmark.algorithms.user_algorithm import UserAlgorithm
 from sourcefront._toolkit.benchmark.algorithms.user_code import Function, given_code, named_code

@@ -6,8 +6,7 @@ from concurrent.futures import Future
 from contextlib import closing, suppress
 from dataclasses import dataclass
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import Progress, ProgressCallback, Watch
 from sourcefront._toolkit.benchmark.campaign.keys import installed_versions, run_key
 from sourcefront._toolkit.benchmark.campaign.store import RunStore

@@ -13,10 +13,10 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._core.atomic import check_output
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._core.versioned_json import SealedFormat
+from sourcefront._core.versioned_json import VersionedFormat
 from sourcefront._toolkit.benchmark.campaign.trial import Snapshot, Trial
 
-_FORMAT = SealedFormat("run", 1, made_by="sourcefront benchmark", remedy="")
+_FORMAT = VersionedFormat("run", 1, made_by="sourcefront benchmark", remedy="")
 
 
 def made_folder(folder: Path) -> Path:

@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._core.background import run_until_stopped
-from sourcefront._core.watch import Watch
+from sourcefront._core.watch import Watch, run_until_stopped
 from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
 from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
 from sourcefront._toolkit.evolution.linear.rounding import dive, rins, solve_for_reals

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from sourcefront._core.checks import check_count
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, check_count
 
 MAX_POPULATION = 10_000
 _REPLACEABLE = ("select_parents", "mate", "mutate", "repair", "select")

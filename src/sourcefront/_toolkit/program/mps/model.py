@@ -13,9 +13,8 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._core.examples import located
 from sourcefront._core.limits import MAX_UNPACKED_MEGABYTES, MEGABYTE
-from sourcefront._core.text import decoded, read_bytes, source_name
+from sourcefront._core.text import decoded, located, read_bytes, source_name
 from sourcefront._core.wording import and_more, shown
 from sourcefront._toolkit.fronts.given_front import checked_senses
 from sourcefront._toolkit.program.mps.sections import MpsColumn, MpsFile, MpsRow, parse_mps

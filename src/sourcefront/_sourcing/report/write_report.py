@@ -20,7 +20,7 @@ from sourcefront._sourcing.model.plans import Orders, Plan
 from sourcefront._sourcing.model.result import Result, chosen_index
 from sourcefront._sourcing.report.content.baseline import Baseline, CurrentPlan
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
-from sourcefront._sourcing.report.explanation import RuleCosts
+from sourcefront._sourcing.report.explanation import RuleCostTable
 from sourcefront._sourcing.report.totals import FigureUnits
 
 _SUFFIXES = (".html", ".htm", ".xlsx")
@@ -161,5 +161,5 @@ def _add_explanations(
         explanation = explain(own.result, plan, time_limit=share, progress=progress)
         if explanation.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        blocks = RuleCosts(own.result, explanation, own.units).blocks()
+        blocks = RuleCostTable(own.result, explanation, own.units).blocks()
         own.rule_costs = Section(f"plan {plan.point:,} of {own.name}", blocks)

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from sourcefront._sourcing.explain.cheapest import (
+from sourcefront._sourcing.explain.what_if import (
     INFINITE,
     STEP,
     LeastCost,
@@ -33,11 +33,11 @@ from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.model.rules.ruleset import with_key
 
 # Below every price.
-_NONE = -STEP
-# The prices tried between the best known and the upper bound, where rules on spend part them.
+_NO_PRICE = -STEP
+# The prices tried between the best known and the upper bound, under rules on spend.
 _PROBES = 8
 _SOLVES_PER_OFFER = 2
-# Less than this finishes no solve of a large order, so the first offers get it and the last none.
+# A large order's solve needs this long, so it is better that the last offers get no time.
 _LEAST_SECONDS = 10
 
 
@@ -90,7 +90,7 @@ def prices_to_win(what_if: WhatIf, base: LeastCost, supplier: str) -> tuple[Pric
 
 
 class _PriceSearch:
-    """`best` wins against the best plan known, `sure` against any, and none above `most` does."""
+    """`winning` beats the best plan known. The true price to win is from `lower` to `upper`."""
 
     def __init__(
         self,
@@ -101,7 +101,7 @@ class _PriceSearch:
     ) -> None:
         self.what_if, self._base, self._rows, self.rules = what_if, base, rows, rules
         self._quoted, self._key = rows[0].unit_price, (rows[0].component, rows[0].supplier)
-        self.best, self.sure, self.most = _NONE, _NONE, INFINITE
+        self.winning, self.lower, self.upper = _NO_PRICE, _NO_PRICE, INFINITE
         self.plans: list[Orders] = []
         self._winner: Orders | None = None
 
@@ -117,49 +117,49 @@ class _PriceSearch:
                 key: units for key, units in self._base.orders.items() if key[0] != self._key[0]
             }
             plan = {**rest, **found.orders}
-            self._try_plan(plan, self._break_even(plan, self._quoted, self._base.cost), _NONE)
+            self._try_plan(plan, self._break_even(plan, self._quoted, self._base.cost), _NO_PRICE)
 
     def run(self) -> None:
         """For rules under which a lower price never does worse."""
         if not self._quoted:
             # Its breaks cannot be scaled, and it lost even so.
-            self.most = _NONE if self._base.cost == self._base.bound else Decimal(0)
+            self.upper = _NO_PRICE if self._base.cost == self._base.bound else Decimal(0)
             return
         price = self._quoted
-        while self.best < self.most and not self.what_if.watch.stop_reason:
-            found, before = self._solve(price), self.best
+        while self.winning < self.upper and not self.what_if.watch.stop_reason:
+            found, before = self._solve(price), self.winning
             self._bound(price, found.bound)
             if found.orders is not None:
                 self._try_plan(
                     found.orders, self._break_even(found.orders, price, self._base.cost), price
                 )
-            if self.best == before and price == self.best + STEP:
+            if self.winning == before and price == self.winning + STEP:
                 break
-            price = self.best + STEP
+            price = self.winning + STEP
 
     def run_below(self, relaxed: "_PriceSearch") -> None:
         """For any rules, given a search under easier ones."""
         relaxed.run()
-        self.most, top = relaxed.most, max(relaxed.best, self.best)
+        self.upper, top = relaxed.upper, max(relaxed.winning, self.winning)
         for plan in reversed(relaxed.plans):
-            self._try_plan(plan, top, _NONE)
-        low = max(self.best, Decimal(0))
+            self._try_plan(plan, top, _NO_PRICE)
+        low = max(self.winning, Decimal(0))
         for share in range(_PROBES, -1, -1):
             price = rounded_down(low + (top - low) * share / _PROBES)
-            while self.best < price <= top and not self.what_if.watch.stop_reason:
-                found, before = self._solve(price), self.best
+            while self.winning < price <= top and not self.what_if.watch.stop_reason:
+                found, before = self._solve(price), self.winning
                 if found.orders is not None:
                     self._try_plan(found.orders, top, price)
-                if self.best == before:
+                if self.winning == before:
                     break
-                price = self.best + STEP
+                price = self.winning + STEP
 
     def result(self) -> PriceToWin:
-        sure = self.sure
         best, low, high = (
-            float(p) if 0 <= p < INFINITE else None for p in (self.best, sure, self.most)
+            float(p) if 0 <= p < INFINITE else None for p in (self.winning, self.lower, self.upper)
         )
-        return PriceToWin(self._key[0], float(self._quoted), best, (low, high), sure == self.most)
+        exact = self.lower == self.upper
+        return PriceToWin(self._key[0], float(self._quoted), best, (low, high), exact)
 
     def _variant(self, price: Decimal) -> Problem | None:
         scaled = {
@@ -184,11 +184,11 @@ class _PriceSearch:
         slack = self._base.cost - least_cost
         if least_cost == INFINITE:
             # No rule here looks at the price, so no other price has a plan either.
-            self.most = _NONE
+            self.upper = _NO_PRICE
         elif slack < 0:
-            self.most = min(self.most, price - STEP)
+            self.upper = min(self.upper, price - STEP)
         elif least_cost and (slope := self._least_slope()):
-            self.most = min(self.most, rounded_down(price + slack / slope) + STEP)
+            self.upper = min(self.upper, rounded_down(price + slack / slope) + STEP)
 
     def _least_slope(self) -> Decimal:
         """What the smallest order adds to a plan's cost, for a rise of 1 in the price."""
@@ -209,17 +209,17 @@ class _PriceSearch:
         cost, span = self._cost(plan, price)[0], max(self._quoted, Decimal(1))
         slope = (self._cost(plan, price + span)[0] - cost) / span
         if slope <= 0:
-            return Decimal(MAX_AMOUNT) if cost <= limit else _NONE
+            return Decimal(MAX_AMOUNT) if cost <= limit else _NO_PRICE
         # Prices and rebates are rounded, each by up to a step a unit.
         allowance = 2 * STEP * plan[self._key]
         return rounded_down(price + (limit - cost + allowance) / slope)
 
     def _try_plan(self, plan: Orders, top: Decimal, allowed_at: Decimal) -> None:
-        if (price := self._highest(plan, top, allowed_at, self._base.cost)) > self.best:
-            self.best, self._winner, bound = price, plan, self._base.bound
+        if (price := self._highest(plan, top, allowed_at, self._base.cost)) > self.winning:
+            self.winning, self._winner, bound = price, plan, self._base.bound
             if bound < self._base.cost:
-                price = self._highest(plan, self._break_even(plan, price, bound), _NONE, bound)
-            self.sure = max(self.sure, min(price, self.best))
+                price = self._highest(plan, self._break_even(plan, price, bound), _NO_PRICE, bound)
+            self.lower = max(self.lower, min(price, self.winning))
 
     def _highest(
         self, plan: Orders, price: Decimal, allowed_at: Decimal, limit: Decimal
@@ -234,10 +234,10 @@ class _PriceSearch:
             if cost > limit:
                 price -= max(rounded_down((cost - limit) / steepest), STEP)
             elif 0 <= allowed_at < price:
-                price, allowed_at = self._last_allowed(plan, allowed_at, price), _NONE
+                price, allowed_at = self._last_allowed(plan, allowed_at, price), _NO_PRICE
             else:
                 break
-        return _NONE
+        return _NO_PRICE
 
     def _last_allowed(self, plan: Orders, allowed: Decimal, refused: Decimal) -> Decimal:
         """By bisection: the rules are linear in spend, so a plan meets them on one interval."""

@@ -7,7 +7,11 @@ from typing import TypeVar
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.explain.conflict.written import Loosened, Restriction, unruled
+from sourcefront._sourcing.explain.conflict.restrictions import (
+    Loosened,
+    Restriction,
+    default_protection,
+)
 from sourcefront._sourcing.methods.milp.one_plan import Least, Measure, find_plan, least
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem, Protection
@@ -21,17 +25,17 @@ Scope = int | None
 _T = TypeVar("_T")
 
 
-class Trials:
+class FeasibilityOracle:
     """Remembers each answer, and what follows from it. An answer of None is "not known"."""
 
     def __init__(self, problem: Problem, watch: Watch) -> None:
         self.problem, self._watch = problem, watch
         self.offers_tried = 0
-        self._deadline = self._longest_trial = 0.0
+        self._deadline = self._longest_solve = 0.0
         self._answers: dict[Scope, list[tuple[Loosened, bool]]] = defaultdict(list)
 
-    def allow(self, seconds: float, longest_trial: float) -> None:
-        self._deadline, self._longest_trial = self._watch.elapsed + seconds, longest_trial
+    def allow(self, seconds: float, longest_solve: float) -> None:
+        self._deadline, self._longest_solve = self._watch.elapsed + seconds, longest_solve
 
     @property
     def out_of_time(self) -> bool:
@@ -54,13 +58,13 @@ class Trials:
                 if False in answers:
                     return False
             return None if None in answers else True
-        found = self._attempt(in_force, scope, _has_plan)
+        found = self._solve_subproblem(in_force, scope, _has_plan)
         if found is not None:
             self.record(in_force, scope, found)
         return found
 
     def least(self, in_force: Loosened, measure: Measure, scope: Scope) -> Least | None:
-        return self._attempt(
+        return self._solve_subproblem(
             self.bearing_on(in_force, scope), scope, lambda p, watch: least(p, measure, watch)
         )
 
@@ -78,18 +82,22 @@ class Trials:
             rule: steps
             for rule, steps in in_force.items()
             if scope in rule.components
-            and (len(rule.components) == 1 or self._separates(rule) or _binds_each(rule.rule))
+            and (
+                len(rule.components) == 1
+                or self._separates(rule)
+                or _holds_for_each_component(rule.rule)
+            )
         }
 
     def _separates(self, rule: Restriction) -> bool:
         deadline = rule.rule.limited_total == "time" and self.problem.parallel
         return deadline or isinstance(rule.rule, ComponentRule)
 
-    def _attempt(
+    def _solve_subproblem(
         self, in_force: Loosened, scope: Scope, solve: Callable[[Problem, Watch], _T]
     ) -> _T | None:
         seconds = min(
-            self._watch.remaining, self._deadline - self._watch.elapsed, self._longest_trial
+            self._watch.remaining, self._deadline - self._watch.elapsed, self._longest_solve
         )
         if self.out_of_time or seconds <= 0:
             return None
@@ -99,7 +107,7 @@ class Trials:
         try:
             with self._watch.cancelling(own.interrupt):
                 self._watch.report("Looking for the rules that conflict")
-                return solve(_under(self.problem, in_force, indices), own)
+                return solve(_subproblem(self.problem, in_force, indices), own)
         # Without a rule, the quantities may grow past what HiGHS can hold.
         except (StoppedError, InputError):
             return None
@@ -111,7 +119,7 @@ def _has_plan(problem: Problem, watch: Watch) -> bool | None:
     return None if rules_with_assumed_bounds(problem) else False
 
 
-def _binds_each(rule: Rule) -> bool:
+def _holds_for_each_component(rule: Rule) -> bool:
     return isinstance(rule, LinkingRule) and rule.binds_each_component
 
 
@@ -119,7 +127,7 @@ def _no_tighter(in_force: Loosened, other: Loosened) -> bool:
     return all(rule in other and steps >= other[rule] for rule, steps in in_force.items())
 
 
-def _under(problem: Problem, in_force: Loosened, indices: Sequence[int]) -> Problem:
+def _subproblem(problem: Problem, in_force: Loosened, indices: Sequence[int]) -> Problem:
     """Some of the components, with these rules only.
 
     Each component gets a table of its own, so that leaving out an override does not bring back the
@@ -151,4 +159,4 @@ def _under(problem: Problem, in_force: Loosened, indices: Sequence[int]) -> Prob
 def _least_protection(problem: Problem, index: int) -> Iterator[float]:
     own = given(problem.components[index].rules)
     for key in Protection._fields:
-        yield min(common := unruled(problem, index, key), own.get(key, common))
+        yield min(common := default_protection(problem, index, key), own.get(key, common))

@@ -9,7 +9,7 @@ from sourcefront._core.document import (
     Table,
 )
 from sourcefront._sourcing.paper.case_study import SOURCES
-from sourcefront._sourcing.paper.findings import Evidence, Finding
+from sourcefront._sourcing.paper.claims import Evidence, Finding
 
 QUICK_WARNING = (
     "This is the quick form: NSGA-II ran with a small population, few generations and two seeds, "

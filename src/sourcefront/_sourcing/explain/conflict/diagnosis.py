@@ -3,14 +3,18 @@
 import math
 
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.explain.conflict.feasibility_oracle import FeasibilityOracle
 from sourcefront._sourcing.explain.conflict.feasibility_relaxation import Remedy, least_change
 from sourcefront._sourcing.explain.conflict.infeasible_set import (
     Conflict,
     as_written,
     smallest_conflict,
 )
-from sourcefront._sourcing.explain.conflict.trials import Trials
-from sourcefront._sourcing.explain.conflict.written import Restriction, number_text, restrictions
+from sourcefront._sourcing.explain.conflict.restrictions import (
+    Restriction,
+    number_text,
+    restrictions,
+)
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT
@@ -29,16 +33,16 @@ _PROOFS = {
 
 def explain_conflict(problem: Problem, watch: Watch) -> str:
     """Why there is no plan, where that is proven although the offers can cover every demand."""
-    rules, trials = restrictions(problem), Trials(problem, watch)
-    # One hard trial must not leave every other rule untried.
-    trials.allow(SECONDS_PER_STAGE, longest_trial=SECONDS_PER_STAGE / 2)
-    # No trial with a rule whose bounds are assumed can prove that there is no plan.
+    rules, oracle = restrictions(problem), FeasibilityOracle(problem, watch)
+    # One hard solve must not leave every other rule untried.
+    oracle.allow(SECONDS_PER_STAGE, longest_solve=SECONDS_PER_STAGE / 2)
+    # No solve with a rule whose bounds are assumed can prove that there is no plan.
     assumed = rules_with_assumed_bounds(problem)
     others = [own for own in rules if own.rule not in assumed]
-    others_conflict = assumed and trials.feasible(as_written(others)) is False
-    conflict = smallest_conflict(others if others_conflict else rules, trials)
-    trials.allow(SECONDS_PER_STAGE, longest_trial=SECONDS_PER_STAGE)
-    lines = [*_conflict_lines(problem, conflict), *_remedy_lines(rules, conflict, trials)]
+    others_conflict = assumed and oracle.feasible(as_written(others)) is False
+    conflict = smallest_conflict(others if others_conflict else rules, oracle)
+    oracle.allow(SECONDS_PER_STAGE, longest_solve=SECONDS_PER_STAGE)
+    lines = [*_conflict_lines(problem, conflict), *_remedy_lines(rules, conflict, oracle)]
     common = any(rule.rule.name == EVERY_COMPONENT for rule in conflict.rules)
     if common and conflict.scope is not None and len(problem.components) > 1:
         own = heading("components", problem.components[conflict.scope].name)
@@ -55,18 +59,20 @@ def _conflict_lines(problem: Problem, conflict: Conflict) -> list[str]:
     return [f"No plan for {subject} meets the rules. {claim}:", *shown]
 
 
-def _remedy_lines(rules: list[Restriction], conflict: Conflict, trials: Trials) -> list[str]:
+def _remedy_lines(
+    rules: list[Restriction], conflict: Conflict, oracle: FeasibilityOracle
+) -> list[str]:
     # Rules with few values are the quickest to relax, so they go before time can run out.
     candidates = sorted(conflict.rules[:_MOST_RULES_SHOWN], key=lambda rule: rule.most_steps)
     every = as_written(rules)
-    remedies = [found for rule in candidates if (found := least_change(rule, every, None, trials))]
+    remedies = [found for rule in candidates if (found := least_change(rule, every, None, oracle))]
     if remedies:
         return _listed(remedies, "gives a plan")
     others = [as_written(other for other in rules if other is not rule) for rule in candidates]
-    remains = all(trials.feasible(in_force) is False for in_force in others)
+    remains = all(oracle.feasible(in_force) is False for in_force in others)
     own = as_written(conflict.rules)
     remedies = [
-        found for rule in candidates if (found := least_change(rule, own, conflict.scope, trials))
+        found for rule in candidates if (found := least_change(rule, own, conflict.scope, oracle))
     ]
     if not remedies:
         return ["The search ended before it found a change that gives a plan."]

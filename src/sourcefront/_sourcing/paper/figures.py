@@ -9,7 +9,11 @@ from sourcefront._core.figures import add_legend, drawing, look
 from sourcefront._sourcing.benchmark.effects_plot import plot_effects
 from sourcefront._sourcing.paper import published
 from sourcefront._sourcing.paper.case_study import FRONT_GAMMA, SOURCES, CaseStudy
-from sourcefront._sourcing.report.plots import PRICE_TITLES, draw_series, draw_service
+from sourcefront._sourcing.report.front_and_sweep_plots import (
+    PRICE_TITLES,
+    draw_series,
+    draw_service,
+)
 from sourcefront._sourcing.report.sweep import UNCERTAIN_TITLES
 
 

@@ -11,8 +11,8 @@ from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.model.rules.base import ObjectiveLimit
 from sourcefront._sourcing.model.shortfall import coverable
+from sourcefront._sourcing.report.chosen_plan import plan_summary, surplus_text
 from sourcefront._sourcing.report.orders import OrderLine, order_lines, plan_surplus
-from sourcefront._sourcing.report.plan import plan_summary, surplus_text
 from sourcefront._sourcing.report.service import plan_service_text
 from sourcefront._sourcing.report.status import (
     model_text,

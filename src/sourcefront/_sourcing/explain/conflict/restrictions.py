@@ -10,7 +10,7 @@ from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.base import Loosening
 
 _PROTECTION_STEP = Decimal("0.01")
-_FIXED = Loosening(Decimal(0), Decimal(0))
+_ONLY_DROPPED = Loosening(Decimal(0), Decimal(0))
 _NARROWEST_FIRST = ("components", "suppliers", "groups", "order")
 
 
@@ -20,7 +20,7 @@ class Restriction:
 
     rule: Rule
     components: frozenset[int] = field(repr=False)
-    loosening: Loosening = _FIXED
+    loosening: Loosening = _ONLY_DROPPED
 
     @property
     def value(self) -> Decimal:
@@ -74,7 +74,7 @@ def restrictions(problem: Problem) -> list[Restriction]:
     return [own for own in found if own.components]
 
 
-def unruled(problem: Problem, index: int, key: str) -> float:
+def default_protection(problem: Problem, index: int, key: str) -> float:
     """A component's Γ or k where no rule sets it."""
     return float(getattr(problem.protection[index] if problem.protection else problem, key))
 
@@ -82,7 +82,9 @@ def unruled(problem: Problem, index: int, key: str) -> float:
 def _restrictions_of(rule: Rule, governed: list[int], problem: Problem) -> Iterator[Restriction]:
     if rule.sets_protection:
         # Less protection than the order's own never restricts.
-        own = {i: k for i in governed if rule.value > (k := unruled(problem, i, rule.key))}
+        own = {
+            i: k for i in governed if rule.value > (k := default_protection(problem, i, rule.key))
+        }
         lowest = Decimal(str(min(own.values(), default=0)))
         yield Restriction(rule, frozenset(own), Loosening(-_PROTECTION_STEP, lowest))
         return
@@ -102,5 +104,5 @@ def _restrictions_of(rule: Rule, governed: list[int], problem: Problem) -> Itera
         suppliers = len(set().union(*quoting.values()))
         if rule.section == "components":
             suppliers = max(map(len, quoting.values()), default=0)
-        loosening = part.loosening(suppliers, problem.cost_scale) or _FIXED
+        loosening = part.loosening(suppliers, problem.cost_scale) or _ONLY_DROPPED
         yield Restriction(part, frozenset(quoting), loosening)
