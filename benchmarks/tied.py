@@ -20,9 +20,15 @@ TIED = DATA / "tied"
 SMALL = ("cap41", "cap124", "cap132", "holmberg")
 
 
+def read_order(table: Path, rules: Path) -> sf.Instance:
+    # In the published instances, some offers are free.
+    return sf.read_quotes(table, rules=rules, accept=["zero-price"])
+
+
 def solved(name: str, table: Path, rules: Path, gamma: object, best: float | None) -> None:
     """Prints a row without its last cell."""
-    run = sourcefront("solve", table, "--rules", rules, "--gamma", gamma, "--format", "json")
+    options = "--rules", rules, "--gamma", gamma, "--accept", "zero-price"
+    run = sourcefront("solve", table, *options, "--format", "json")
     result = run.json
     over = f"{result['points'][0]['cost'] / best - 1:+.3%}" if best else ""
     gap = "complete" if result["status"] == "complete" else f"{result['gap']:.4%}"
@@ -52,7 +58,7 @@ def main() -> None:
             solved(table.stem, table, rules, case["gamma"], best)
             peer = ""
             if limit and case["kind"] == "optimal":
-                instance = sf.read_quotes(table, rules=rules)
+                instance = read_order(table, rules)
                 cost, gap, seconds = solve_compact(instance, limit, whole=True)
                 peer = f"{cost / best - 1:+.3%}, gap {gap:.3%}, {seconds:.1f} s"
                 if table.stem.startswith(SMALL):
@@ -65,13 +71,13 @@ def main() -> None:
                     ours = sf.solve(instance, gamma=0).seconds
                     totals.update(ours=ours, whole=seconds, relaxed=relaxed)
             elif limit and table.stem == "bom_200":
-                sf.export_model(sf.read_quotes(table, rules=rules), path := f"{folder}/model.mps")
+                sf.export_model(read_order(table, rules), path := f"{folder}/model.mps")
                 cost, bound = solve_export(path, limit)
                 peer = f"{cost / best - 1:+.3%}, bound {bound / best - 1:+.3%}, {limit:g} s"
             print(f" {peer} |", flush=True)
         made = {
             "groups": lambda: with_group_and_rebates(
-                sf.read_quotes(TIED / "bom_200.csv", rules=TIED / "bom_200.toml")
+                read_order(TIED / "bom_200.csv", TIED / "bom_200.toml")
             )[0],
             "generated 200 × 50": lambda: sf.generate(200, 50, seed=101, shape="bom"),
             "generated 2,000 × 150": lambda: sf.generate(2000, 150, seed=101, shape="bom"),

@@ -110,7 +110,7 @@ COMPONENT = Column(
     REQUIRED,
     headings="components, parts, pn, sku, "
     + each("part|item|product|material|article", "|number|no|id|code"),
-    second="line item, stock code, product template, product tmpl id, "
+    second="line item, stock code, product template, product tmpl id, matnr, "
     f"{each('pay item|bid item', '|no|number|code')}, {MAKERS_NUMBER}",
     loose=f"{each('component', 'id|code|no|number')}, product variant, "
     f"{each('component|part|item|product|material', 'name')}, "
@@ -123,7 +123,7 @@ SUPPLIER = Column(
     "Who supplies it. One name is one supplier for every component.",
     REQUIRED,
     headings="suppliers, supplier name, vendor, vendor name, seller, bidder, partner id",
-    second="bidder name, contractor, contractor name, tenderer, offeror, distributor",
+    second="bidder name, contractor, contractor name, tenderer, offeror, distributor, lifnr",
     loose=f"{each('supplier|vendor', 'id|code|no|number')}, company, company name, firm",
     examples=("Acme", "Birch", "Acme"),
 )
@@ -148,7 +148,7 @@ UNIT_PRICE = Column(
     headings="price, unit cost, cost per unit, cost each, piece price, purchase cost, "
     "purchase price, net price, net unit price, quoted price, quoted unit price, your price",
     second="rate, bid price, unit bid, unit bid price, bid unit price, unit rate, offer price, "
-    "vendor price, supplier price",
+    "vendor price, supplier price, netpr",
     loose="cost, bid, list price, price list rate",
     scope=Scope.BREAK,
     examples=(1.2, 1.35, 0.4),
@@ -158,6 +158,7 @@ PRICE_PER = Column(
     Kind.NUMBER,
     "For how many units the unit_price is, such as 100.",
     "1",
+    headings="peinh",
     least=1,
     scope=Scope.BREAK,
 )
@@ -203,7 +204,7 @@ _QUOTE_COLUMNS = (
         Kind.WHOLE,
         "The smallest order, in units. A further row with a higher one is a price break.",
         "1",
-        headings="moq, " + each("min|minimum|minimal", "|order", f"|capacity|{QTY}"),
+        headings="moq, minbm, " + each("min|minimum|minimal", "|order", f"|capacity|{QTY}"),
         second=f"{each('break|from|tier', QTY)}, {each(QTY, 'break|from')}",
         dash="",
         examples=(50, 20, 100),
@@ -248,7 +249,7 @@ _QUOTE_COLUMNS = (
         "0",
         headings=each("transportation|lead|delivery|shipping|transit|delivery lead", "time"),
         second="delay, delivery days, lead days, lead weeks, delivery weeks, vendor lead time, "
-        "supplier lead time",
+        "supplier lead time, planned delivery time, plnd deliv time, aplfz",
         scope=Scope.BREAK,
         default_wins=True,
         examples=(14, 6, 5),

@@ -275,6 +275,9 @@ def _doubt_unread_needs(table: TextTable, names: list[str], given_in: dict[str, 
             table.doubt(
                 rows, position, "is one of several, which would all be bought", "", where, ignore
             )
+        elif said in ("level", "bom level") and len(set(cells) - {"", "0"}) > 1:
+            cause = "is one of several, but no quantity is multiplied by that of its assembly"
+            table.doubt(_below_top_level(table, position), position, cause, "", ignore)
         elif _PERIOD.search(said):
             own = zip(table.rows, names, strict=True)
             rows = [row for row, name in own if row[position] != cells[given_in[name]]]
@@ -283,3 +286,18 @@ def _doubt_unread_needs(table: TextTable, names: list[str], given_in: dict[str, 
                 "is a further period, whose need would be added to the first and ordered with it"
             )
             table.doubt(rows, position, cause, "periods", where)
+
+
+def _below_top_level(table: TextTable, position: int) -> list[Row]:
+    """In an indented bill of materials, the parts of an assembly that is needed more than once."""
+    rows, multiple = [], float("inf")
+    quantities = table.texts("per_unit" if "per_unit" in table.columns else "demand")
+    for row, quantity in zip(table.rows, quantities, strict=True):
+        # Levels are written as 2, as ..2, or as 1.1.
+        *parents, last = row[position].lstrip(".").split(".")
+        depth = len(parents) + 1 if parents else rough_value(last)
+        if depth > multiple:
+            rows.append(row)
+        else:
+            multiple = float("inf") if rough_value(quantity) == 1 else depth
+    return rows

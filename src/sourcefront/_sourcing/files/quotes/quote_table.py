@@ -344,7 +344,7 @@ def _doubt_what_is_unread(
 ) -> None:
     suppliers = list(set(cells.texts("supplier")))
     for table in cells.tables:
-        unread_columns.doubt_notes(table, suppliers)
+        unread_columns.doubt_notes(table, suppliers, options.as_of)
     unread_columns.doubt_measures(cells.tables, demands.measures)
     if any(table.unread() for table in cells.tables):
         quoted = (float(price or 0) for price in values.columns["unit_price"])

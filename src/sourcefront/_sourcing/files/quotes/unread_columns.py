@@ -13,7 +13,7 @@ from typing import NamedTuple
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.units import unit_of, words
-from sourcefront._sourcing.files.quotes.vocabulary import VOID_STATUS
+from sourcefront._sourcing.files.quotes.vocabulary import NO, VOID_STATUS
 from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value, taken_apart
@@ -47,7 +47,8 @@ def _amount(cell: str, context: Context) -> Readings | None:
     """The same amount for all rivals favours none, and nor does the same share of the price."""
     if not (value := rough_value(cell)):
         is_worded = _EXTRA.fullmatch(cell) or (re.search("[1-9]", cell) and _MONEY.search(cell))
-        return {folded(cell)} if is_worded else None
+        is_excluded = "incl" in context.heading.lower() and cell.lower() in NO - {"0"}
+        return {folded(cell)} if is_worded or is_excluded else None
     if "%" in context.heading + cell or not context.price:
         return {value}
     return {value, f"{value / context.price:.2g} of the price"}
@@ -55,6 +56,10 @@ def _amount(cell: str, context: Context) -> Readings | None:
 
 def _value(cell: str, _: Context) -> Readings | None:
     return {rough_value(cell) or folded(cell)} if re.search("[1-9]", cell) else None
+
+
+def _factor(cell: str, _: Context) -> Readings | None:
+    return None if rough_value(cell) in (0, 1) else {rough_value(cell)}
 
 
 def _text(cell: str, _: Context) -> Readings | None:
@@ -109,7 +114,8 @@ def _buyer_ships(cell: str, _: Context) -> Readings | None:
 _IDENTIFIER = re.compile(
     r".*\b(?:id|no|number|code|name|type|class|category|group|ref|reference|url|template|account"
     r"|address|method|carrier|country|description|mode|score|rating|rank|index|grade|center|centre"
-    r"|location|point|port|zone|list|terms|by|contact|uom|currency)"
+    r"|location|point|port|zone|list|terms|by|contact|uom|currency|plant|site|warehouse|note"
+    r"|element|supplier|vendor)|(?:hs|hts) .*|handling unit"
 )
 _PHYSICAL = (
     r"weight|mass|kg|g|co 2\w*|co|carbon|emissions?|distance|km|miles|length|width|height|mm|cm|m 3"
@@ -122,29 +128,57 @@ _REFERENCE = (
     r"|engineers?|vs|ref|reference|company currency|base|paid|revenue|turnover|bond|change|current"
     r"|total|subtotal|ext|extended|extension|amount|line|sum|spend|value|score|rank|min|max"
 )
-_OF_ORDERS = r"orders?|qty|quantity|units|value|spend|amount|buy|lot|batch|purchase|invoice|supply"
-_OF_MONEY = re.compile(r"\b(?:value|spend|amount|invoice|mov)\b", re.IGNORECASE)
+# What is measured in percent, and is not added to a price or taken off it.
+_PROPORTIONS = (
+    r"share|content|recycled|purity|moisture|tolerance|quality|defect\w*|reject\w*|scrap|fail\w*"
+    r"|returns?|late|fill|service|risk|probability|complete\w*|utili[sz]ation|growth|participation"
+    r"|goal|[dmsw]be|local|renewable|weighting|of|over|above|below|otif|ppm|advance|retention"
+)
+_SUMS = "value|spend|amount|invoice|billing"
+_OF_ORDERS = rf"orders?|qty|quantity|units|buy|lot|batch|purchase|supply|{_SUMS}"
+_OF_MONEY = re.compile(rf"\b(?:{_SUMS}|mov)\b", re.IGNORECASE)
 _MONEY = re.compile(r"[$€£¥%]|\b(?:usd|eur|gbp)\b", re.IGNORECASE)
 _EXTRA = re.compile(
     r"extra|excluded|excl\.?|not included|additional|at cost|tb[acd]", re.IGNORECASE
 )
-_COLLECTED = re.compile(r"(?:exw|ex works|fca|fas|fob(?! dest))\b", re.IGNORECASE)
+_COLLECTED = re.compile(r"(?:exw|ex works|fca|fas|fob(?! dest)|collect)\b", re.IGNORECASE)
 _CHARGES = (
     r"duty|duties|tariffs?|tax|taxes|vat|gst|hst|mwst|zoll|customs|levy|surcharges?|fees?|charges?"
     r"|tooling|nre|set ?up|handling|insurance|freight|fracht|shipping|carriage|postage|deposit"
-    r"|premium|mark ?up|adder|landed|commission|reeling|installation|delivery|transport"
+    r"|premium|mark ?up|adder|landed|commission|reeling|installation|delivery|transport|logistics"
+    r"|brokerage|excise|cartage|haulage|packing|dumping|uplift|escalation|p p|s h"
+    r"|\w*(?:kosten|zuschlag|gebühr)"
 )
+_DISCOUNTS = r"discounts?|disc|rebates?|off|allowance|cashback|deduct\w*|rabatt|skonto|remise"
 _TIME = r"time|days?|weeks?|date|reliability|sd"
+# These say how a charge is counted, and not what the column measures.
+_BASIS = re.compile(r"\b(?:one time|per [^\W\d]+)\b")
 # The first that a heading shows is taken.
 _TERMS = (
     Term("a kind of price break that is not supported", r"(?:break|tier) type", "", _incremental),
     Term("a variant of the component", r"variants?", "", _text, "component"),
-    Term("a sign that freight is not included", r"incoterms?|delivery terms", "", _buyer_ships),
     Term(
-        "a start", r"valid\w* (?:from|start)|effective|starts?|begins?", "end|to|until", _not_begun
+        "a sign that freight is not included",
+        r"incoterms?|(?:delivery|freight|shipping) terms",
+        "",
+        _buyer_ships,
     ),
-    Term("an end", r"valid|validity|expir\w+|until|ends?|good (?:thru|through|till)", "", _ended),
-    Term("a discount", r"discounts?|disc|rebates?|rabatt|skonto|off|allowance", "one|cut", _amount),
+    Term(
+        "a start",
+        r"valid\w* (?:from|start)|effective|starts?|begins?",
+        "end|to|until|project|production",
+        _not_begun,
+    ),
+    Term(
+        "an end",
+        r"valid|validity|expir\w+|until|ends?|(?:good|held|firm) (?:thru|through|till|to)",
+        "",
+        _ended,
+    ),
+    Term("a discount", _DISCOUNTS, "one|cut|sign", _amount),
+    Term(
+        "a rate that converts the price", r"(?:exchange|fx|conversion) (?:rate|factor)", "", _factor
+    ),
     Term(
         "a least order",
         rf"moq|mov|mindest\w+|(?:min|minimum) (?:\w+ )?(?:{_OF_ORDERS})|order (?:min|minimum)",
@@ -155,23 +189,32 @@ _TERMS = (
     Term(
         "a limit",
         rf"(?:max|maximum) (?:\w+ )?(?:{_OF_ORDERS})|capacity|allocation|quota|ceiling|limit|cap"
-        r"|avail\w*|(?:supplier|vendor|factory|distributor|total) (?:stock|inventory)|^stock",
-        rf"{_PHYSICAL}|{_TIME}|credit|mah|l|ml|gb|uom|utili[sz]ation|%",
+        r"|avail\w*|atp|can supply"
+        r"|(?:supplier|vendor|factory|distributor|total) (?:stock|inventory)|^stock",
+        rf"{_PHYSICAL}|{_TIME}|credit|m?ah|k?wh?|l|ml|gb|uom|utili[sz]ation|%",
         _most,
         "max_order",
     ),
     Term(
         "a pack",
         r"multiples?|increments?|(?:lot|batch|case|box|carton|reel|pack) (?:size|qty|quantity)"
-        r"|(?:units|pieces|pcs|qty|quantity) (?:per )?(?:pack|box|case|carton|reel|bag)|^pack$",
+        r"|(?:units|pieces|pcs|qty|quantity) (?:per )?(?:pack|box|case|carton|reel|bag)|^pack$"
+        r"|mpq|(?:std|standard) (?:pack|package)|rounding|sold in",
         _PHYSICAL,
         _multiple,
         "pack_size",
     ),
     Term("a need", r"on hand|on order|inventory|safety stock", _TIME, _nonzero),
-    Term("a lead time", r"lead ?times?|lieferzeit|delivery (?:in )?(?:days|weeks)", "sd", _value),
+    Term(
+        "a lead time", r"lead ?times?|lt|lieferzeit|deliv\w* (?:in )?(?:days|weeks)", "sd", _value
+    ),
     Term("a charge", _CHARGES, f"{_PHYSICAL}|{_TIME}|total incl|rated?s? of", _amount),
-    Term("a further price or cost", r"prices?|costs?|preis", f"{_REFERENCE}|per$|unit$", _amount),
+    Term(
+        "a further price or cost",
+        r"prices?|costs?|preis|bafo|negotiated|(?:final|revised|counter) (?:offer|bid|quote)",
+        f"{_REFERENCE}|per$|unit$",
+        _amount,
+    ),
     Term(
         "a quantity",
         r"qty|quantity|demand|menge",
@@ -180,17 +223,29 @@ _TERMS = (
         "min_order",
     ),
 )
-_REMARKS = re.compile(r"(?:\w+ )?(?:notes?|comments?|remarks?|conditions|exceptions|memo|info)|")
+_REMARKS = re.compile(
+    r"(?!payment)(?:\w+ )?(?:notes?|comments?|remarks?|conditions|terms|exceptions|memo|info)|"
+)
 _AMOUNT = r"(?:[$€£¥] ?\d|\d ?(?:[$€£%]|usd\b|eur\b|gbp\b))"
 # As a note would say it: "plus $50 setup", "min. order 500", "5% discount", "freight extra".
 _TERM_IN_TEXT = re.compile(
     rf"\b(?:{_CHARGES}|discount|rebate)\b[^.;\d]{{0,20}}[\d.,]*{_AMOUNT}"
-    rf"|{_AMOUNT}[\d.,]* (?:\w+ ){{0,2}}(?:{_CHARGES}|discount|rebate|off|extra)\b|\+ ?[$€£¥] ?\d"
+    rf"|{_AMOUNT}[\d.,]* (?:\w+ ){{0,2}}(?:{_CHARGES}|discount|rebate|off|extra)\b"
+    r"|(?:\+|\bplus|\badd) ?[$€£¥] ?\d"
     rf"|\b(?:{_CHARGES}) (?:is |are )?(?:extra|not included|excluded)"
     rf"|\b(?:plus|excl\w*\.?) (?:{_CHARGES})"
     r"|\b(?:moq|(?:min|max)(?:imum)?\.? (?:order|qty|quantity|buy)(?: \w+){0,2})\W{0,3}\d"
     r"|\bonly \d[\d,]* (?:\w+ )?(?:available|in stock|left)|\bper (?:100+|1,000|box|pack|case)\b"
-    r"|\b(?:withdrawn|cancell?ed|expired|disqualified|discontinued|do not (?:use|order|buy))\b",
+    r"|\b(?:min|max)(?:imum)?\W{1,3}\d[\d,]* ?(?:pcs|pieces|units|ea)\b"
+    r"|\b(?:multiples|lots|packs|boxes|cases|cartons|reels) of \d"
+    r"|\b(?:withdrawn|cancell?ed|expired|disqualified|discontinued|do not (?:use|order|buy)"
+    r"|non-? ?responsive|no longer (?:valid|available)|(?:bid|quote|offer) (?:\w+ )?rejected"
+    r"|rejected (?:bid|quote|offer)s?)\b",
+    re.IGNORECASE,
+)
+_END_IN_TEXT = re.compile(
+    r"\b(?:valid (?:until|till|to|thru|through)|expires(?: on)?):? "
+    r"(\d[\d./-]+\d|\w+ \w+,? \d{4})",
     re.IGNORECASE,
 )
 _SAMPLE = 50
@@ -224,20 +279,23 @@ def doubt_unread_columns(
             cause = f"looks like {term.noun}, and is not read"
             options = _options(table, position, term.column)
             table.doubt(readings, position, cause, "", *options)
-        elif terms := _terms_in_cells(heading, set(table.cells(position))):
+            if readings:
+                continue
+        if terms := _terms_in_cells(heading, set(table.cells(position)), as_of):
             noted = {row: terms[row[position]] for row in rows if row[position] in terms}
             cause = "looks like a term of the offer, and is not read"
             table.doubt(noted, position, cause, "", option("ignore", table.title(position)))
 
 
-def doubt_notes(table: TextTable, suppliers: Sequence[str]) -> None:
-    """A term in a title or a footnote holds for the suppliers that it names, or else for all."""
+def doubt_notes(table: TextTable, suppliers: Sequence[str], as_of: date) -> None:
+    """A term in a note holds for the suppliers that it names, or for the rows below, or all."""
     for number, cells in table.titles_and_notes:
         text = " ".join(filter(None, cells))
-        if found := _TERM_IN_TEXT.search(text):
+        if term := _term_in_text(text, as_of):
             named = {name for name in suppliers if len(name) > 2 and name in text}
             pairs = zip(table.rows, table.texts("supplier"), strict=True)
-            rows = {row: {folded(found[0])} for row, name in pairs if name in named or not named}
+            own = [row for row, name in pairs if (name in named if named else row.number > number)]
+            rows = {row: {folded(term)} for row in (own if own or named else table.rows)}
             cause = f"row {number} says {shown(text)}, which looks like a term and is not read"
             table.doubt(rows, None, cause, "note")
 
@@ -300,15 +358,22 @@ def _term_of(table: TextTable, position: int) -> Term | None:
     said = " ".join(words(heading))
     if position in unit_positions(table, "unit_price", "", "transport_time", "production_time"):
         return None
+    measured = " ".join(_BASIS.sub("", said).split()) if _has(_CHARGES, said) else said
     for place, term in enumerate(_TERMS):
         if place > 2 and _IDENTIFIER.fullmatch(said):
             return None
-        if _has(term.shows, said) and not (term.unless and _has(term.unless, said)):
+        if _has(term.shows, said) and not (term.unless and _has(term.unless, measured)):
             return None if _is_covered(table, term, said) else term
     cells = islice(filter(None, (row[position] for row in table.rows)), _SAMPLE)
     typed = [taken_apart(cell) for cell in cells]
     if typed and all(own and own.unit.currency for own in typed) and not _has(_REFERENCE, said):
         return Term("a charge", "", "", _amount)
+    # A percentage that only some rows bear is a duty or a discount, by whatever name.
+    in_percent = "%" in heading or any(own and own.unit.percent for own in typed)
+    is_proportion = _has(f"{_PHYSICAL}|{_REFERENCE}|{_PROPORTIONS}|{_TIME}", said)
+    has_zero = any(own and not own.digits.strip("0.,") for own in typed)
+    if in_percent and all(typed) and has_zero and not is_proportion:
+        return Term("a charge or a discount", "", "", _amount)
     return None
 
 
@@ -316,6 +381,9 @@ def _is_covered(table: TextTable, term: Term, said: str) -> bool:
     """Whether a column that is read already says what this one would."""
     if term.readings is _buyer_ships:
         return "transport_cost" in table.columns or "fixed_cost" in table.columns
+    if term.readings is _factor:
+        is_of_units = "factor" in said
+        return bool(unit_positions(table, "")) if is_of_units else "currency" in table.columns
     if term.noun == "a lead time":
         return "transport_time" in table.columns
     # Beside a plain price, "Price 2023" is what was paid then.
@@ -323,11 +391,17 @@ def _is_covered(table: TextTable, term: Term, said: str) -> bool:
     return bool(is_past) and table.columns["unit_price"].fit < Fit.NUMBERED
 
 
-def _terms_in_cells(heading: str, cells: set[str]) -> dict[str, Readings]:
+def _term_in_text(text: str, as_of: date) -> str:
+    if found := _TERM_IN_TEXT.search(text):
+        return found[0]
+    end = _END_IN_TEXT.search(text)
+    return end[0] if end and any(day < as_of for day in possible_dates([end[1]])[end[1]]) else ""
+
+
+def _terms_in_cells(heading: str, cells: set[str], as_of: date) -> dict[str, Readings]:
     """A remark is searched for a term. Elsewhere only a whole cell such as "Cancelled" is one."""
     if _REMARKS.fullmatch(" ".join(words(heading))):
-        found = {cell: _TERM_IN_TEXT.search(cell) for cell in cells}
-        return {cell: {folded(cell)} for cell, own in found.items() if own}
+        return {cell: {folded(cell)} for cell in cells if _term_in_text(cell, as_of)}
     return {
         cell: BY_ITSELF if cell.lower() == "incremental" else {cell}
         for cell in cells

@@ -45,13 +45,21 @@ VOID_STATUS = re.compile(
     r"cancell?ed|expired|withdrawn|rejected|inactive|disabled|disqualified|archived|void(?:ed)?"
     r"|non ?responsive|not responsive|obsolete|discontinued|superseded|replaced|blocked|deleted"
     r"|declined|invalid|ineligible|terminated|revoked|retracted|debarred|no bid|do not use"
-    r"|not (?:active|valid|approved|qualified)|storniert|abgelaufen"
+    r"|not (?:active|valid|approved|qualified)|storniert|abgelaufen|suspended|blacklisted"
+    r"|end of life|non ?compliant"
 )
 LIVE_STATUS = re.compile(
     r"active|submitted|valid|open|approved|accepted|received|ok|(?:not )?awarded|responsive|new"
     r"|current|confirmed|quoted|(?:in )?production|in stock|sent|preferred|final|firm|completed?"
     r"|released|yes|enabled|qualified|won|lost|(?:partially )?ordered|available|bid|replied"
-    r"|(?:apparent )?low(?:est)?(?: bid(?:der)?)?|(?:un)?successful|winner|signed|compliant|"
+    r"|(?:apparent )?low(?:est)?(?: bid(?:der)?)?|(?:un)?successful|winner|signed|compliant"
+    r"|(?:under|in) (?:review|evaluation)|shortlisted|"
+)
+NO = {"no", "n", "false", "0", "nein", "falsch", "fail", "failed"}
+YES = {"yes", "y", "true", "1", "x", "ja", "wahr", "dnp", "dnf", "dni", "pass", "passed"}
+# As in "Acme (withdrawn)" or "Acme - DO NOT USE".
+_VOID_IN_NAME = re.compile(
+    rf"(?:[(\[*]| [-–—] ) ?(?:{VOID_STATUS.pattern})[ )\]*]*$", re.IGNORECASE
 )
 
 
@@ -63,6 +71,10 @@ def is_no_bidder(name: str) -> bool:
     """Whether a supplier's name is that of the buyer's own estimate, target or summary."""
     plain = " ".join(name[:_LONGEST_NAME].replace("_", " ").split()).replace("’", "'")
     return bool(_ESTIMATE.fullmatch(plain) or _SUMMARY.fullmatch(" ".join(words(plain))))
+
+
+def is_marked_void(name: str) -> bool:
+    return _VOID_IN_NAME.search(name[-_LONGEST_NAME:]) is not None
 
 
 def is_extension(heading: str) -> bool:

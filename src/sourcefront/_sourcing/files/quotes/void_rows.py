@@ -11,12 +11,15 @@ from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
 from sourcefront._sourcing.files.quotes.vocabulary import (
     LIVE_STATUS,
+    NO,
     VOID_STATUS,
+    YES,
+    is_marked_void,
     is_no_bidder,
     says_no_bid,
 )
 from sourcefront._sourcing.files.tables.choices import option
-from sourcefront._sourcing.files.tables.numbers import rough_count
+from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value
 from sourcefront._sourcing.files.tables.table import Note, Row, TextTable
 from sourcefront._sourcing.model.columns import Scope
 
@@ -27,21 +30,20 @@ _NO_DATE = re.compile(
     re.IGNORECASE,
 )
 _OF_THE_ROW = r"(?:(?:quote|quotation|bid|bidder|offer|price|supplier|vendor|line|item|doc) ?)?"
-_STATUS = re.compile(rf"{_OF_THE_ROW}status")
-_MAY_BE_STATUS = re.compile(r"(?:(?:part|product|contract|approval) )?(?:state|status|lifecycle)")
+_STATUS = re.compile(rf"(?:{_OF_THE_ROW}|approval )status")
+_MAY_BE_STATUS = re.compile(r"(?:(?:part|product|contract) )?(?:state|status|lifecycle)")
 # ERPNext's numbers for a draft, a submitted and a cancelled document.
 _DOCSTATUS = {"0": "draft", "1": "submitted", "2": "cancelled"}
 _HOLDS_IF = re.compile(
     rf"(?:is )?{_OF_THE_ROW}(?:active|enabled|valid|approved|responsive|qualified|eligible|buying)"
-    r"|fit(?:ted)?|populated?"
+    r"(?: supplier| vendor)?|fit(?:ted)?|populated?|(?:technically )?compliant"
+    r"|meets (?:spec|specs|specifications?|requirements)|technical evaluation"
 )
 _VOID_IF = re.compile(
-    rf"(?:is )?{_OF_THE_ROW}(?:{VOID_STATUS.pattern})|on hold"
+    rf"(?:is )?{_OF_THE_ROW}(?:{VOID_STATUS.pattern})|on hold|deletion|loekz|purchasing block"
     r"|dn[pfi]|do not (?:populate|place|fit|install|buy|order)|not (?:fitted|populated)"
     r"|exclude(?:d)?(?: from bom)?"
 )
-_NO = {"no", "n", "false", "0", "nein", "falsch"}
-_YES = {"yes", "y", "true", "1", "x", "ja", "wahr", "dnp", "dnf", "dni"}
 
 
 def find_void_rows(tables: Sequence[TextTable], options: QuoteOptions) -> list[str]:
@@ -49,13 +51,16 @@ def find_void_rows(tables: Sequence[TextTable], options: QuoteOptions) -> list[s
     suppliers = {name for table in tables for name in set(table.texts("supplier"))}
     own_figures = set(filter(is_no_bidder, suppliers))
     own_figures = own_figures if suppliers - own_figures - {""} else set()
+    no_bidders = own_figures | set(filter(is_marked_void, suppliers))
     counts: dict[str, int] = {}
     for table in tables:
         _repeat_codes(table)
+        for name in table.columns.keys() & {"valid_from", "valid_until", "currency"}:
+            _repeat_for_further_rows(table, table.columns[name].position)
         find_cancelled(table)
-        if own_figures:
+        if no_bidders:
             pairs = zip(table.rows, table.texts("supplier"), strict=True)
-            table.void |= {r: f"{shown(n)} is no bidder" for r, n in pairs if n in own_figures}
+            table.void |= {r: f"{shown(n)} is no bidder" for r, n in pairs if n in no_bidders}
         _find_unpriced(table, "unit_price" in options.fills)
         _find_out_of_date(table, options.as_of)
         reasons: dict[str, list[Row]] = {}
@@ -73,15 +78,17 @@ def find_void_rows(tables: Sequence[TextTable], options: QuoteOptions) -> list[s
 def find_cancelled(table: TextTable) -> None:
     """By a status, or by a column such as "Active" or "DNP". An unknown status is a doubt."""
     for position, heading in table.unread():
-        name = " ".join(words(heading))
+        name = " ".join(words(heading)).removesuffix(" flag").removesuffix(" indicator")
         is_status = _STATUS.fullmatch(name)
         is_flag = _HOLDS_IF.fullmatch(name) or _VOID_IF.fullmatch(name)
         if not (is_status or is_flag or _MAY_BE_STATUS.fullmatch(name)):
             continue
+        if not is_flag:
+            _repeat_for_further_rows(table, position)
         said = {cell: " ".join(words(cell)) for cell in set(table.cells(position))}
         if name == "docstatus":
             said = {cell: _DOCSTATUS.get(text, text) for cell, text in said.items()}
-        marks = _YES if _VOID_IF.fullmatch(name) else _NO
+        marks = YES if _VOID_IF.fullmatch(name) else NO
         void = {
             cell
             for cell, text in said.items()
@@ -90,7 +97,9 @@ def find_cancelled(table: TextTable) -> None:
         reason = f"{shown(heading)} rules it out"
         table.void |= {row: reason for row in table.rows if row[position] in void}
         known = {cell for cell, text in said.items() if LIVE_STATUS.fullmatch(text)}
-        known |= {cell for cell, text in said.items() if is_flag and text in _YES | _NO}
+        known |= {cell for cell, text in said.items() if is_flag and text in YES | NO}
+        # A technical evaluation may as well be a score.
+        known |= {cell for cell, text in said.items() if "evaluation" in name and rough_value(cell)}
         if is_status or is_flag:
             unknown = {r: {said[r[position]]} for r in table.rows if r[position] not in known}
             cause = "may mean that the row does not hold"
@@ -117,6 +126,13 @@ def _steps(table: TextTable) -> list[tuple[Row, Row]]:
     least, keys = _minimums(table), zip(*map(table.texts, Scope.CODE.value), strict=True)
     steps = break_steps(keys, least) if "min_order" in table.columns else ()
     return [(table.rows[low], table.rows[high]) for low, high in steps if least[low] < least[high]]
+
+
+def _repeat_for_further_rows(table: TextTable, position: int) -> None:
+    """What is written once for a supplier's quotation, as its name is, holds for all its rows."""
+    if not any(row[position] for row in table.continues):
+        for row in filter(table.continues.__contains__, table.rows):
+            row[position] = table.continues[row][position]
 
 
 def _repeat_codes(table: TextTable) -> None:

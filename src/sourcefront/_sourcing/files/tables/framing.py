@@ -219,6 +219,7 @@ def _name_price_breaks(table: TextTable) -> None:
         if not (row[first] or row[last]) and above[last] and row[least] not in ("", above[least]):
             row[first], row[last] = above[first], above[last]
             named.append(row)
+            table.continues[row] = above
     table.remark(named, "has no names, and is a price break of the offer above")
 
 
@@ -244,6 +245,8 @@ def _fill_down(table: TextTable, key: str) -> None:
     if key == "component" and (repeats or not is_plain):
         cause = "is taken from the row above, as the cell is empty. If it is another, name it"
         table.doubt(list(filled), position, cause, "empty-name")
+    if key == "supplier":
+        table.continues |= filled
     table.remark(filled, f"takes its {key} from the row above")
     table.drop_rows(captions)
 

@@ -6,6 +6,7 @@ from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.grid import Record
 from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.tables.choices import ReadingChoices, option
@@ -153,7 +154,7 @@ def doubt_misspellings(table: TextTable) -> None:
             continue
         column, cells = table.layout.columns[name], set(table.cells(position)) - {""}
         numbers = {cell for cell in cells if taken_apart(cell)}
-        dated = column.kind is Kind.DATE and any(re.search(r"\d", cell) for cell in cells)
+        dated = column.kind is Kind.DATE and any(possible_dates(cells).values())
         if not (dated or (column.is_number and numbers and 2 * len(numbers) >= len(cells))):
             continue
         # A cost, a time or a discount that all rivals share favours none of them.

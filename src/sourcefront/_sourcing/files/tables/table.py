@@ -97,6 +97,8 @@ class TextTable:
     rows: list[Row] = field(default_factory=list)
     titles_and_notes: list[Record] = field(default_factory=list)
     void: dict[Row, str] = field(default_factory=dict)
+    # The rows that take their supplier from the row above, each with that row.
+    continues: dict[Row, Row] = field(default_factory=dict)
     # The positions that are accounted for, though they are none of the layout's columns.
     settled: set[int] = field(default_factory=set)
     remarks: list[str] = field(default_factory=list)

@@ -1,0 +1,145 @@
+"""A label changes nothing, and a term that could change the award is never passed over."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+import sourcefront as sf
+from tests.sourcing.files.test_quote_terms import TOP, prices, read, write
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+# Each heading, with cells that rivals may have under it.
+LABELS = {
+    "Line total": ("1000", "1100"),
+    "Payment terms": ("Net 30", "2% discount 10 days"),
+    "VAT number": ("DE123", "DE456"),
+    "Cost element": ("400000", "400001"),
+    "Delivery plant": ("1000", "2000"),
+    "Delivery date": ("2031-03-01", "2031-04-01"),
+    "HS tariff": ("8501.10", "8502.20"),
+    "Price rank": ("1", "2"),
+    "Target price": ("8", "9"),
+    "Weight (kg)": ("1", "2"),
+    "Capacity (mAh)": ("5", "10"),
+    "Recycled content": ("0%", "30%"),
+    "On-time delivery": ("95%", "90%"),
+    "Project start": ("2099-01-01", "2099-02-01"),
+    "Price validity": ("30 days", "60 days"),
+    "Status": ("Quoted", "Under review"),
+    "Comments": ("No setup fee", "Valid until 2099-01-01"),
+}
+# The first cell is the cheapest offer's, and the second is its rivals'.
+TERMS = {
+    "Import duty": ("9", "0"),
+    "Section 301": ("95%", "0%"),
+    "One-time setup": ("3000", "0"),
+    "Surcharge per kg": ("9", "0"),
+    "Versandkosten": ("9", "0"),
+    "Frieght": ("9", "0"),
+    "Freight included": ("No", "Yes"),
+    "Shipping terms": ("Freight extra", "Delivered"),
+    "Rebate %": ("0", "90"),
+    "Exchange rate": ("9", "1"),
+    "Final offer": ("90", "9"),
+    "Monthly capacity": ("2", "5000"),
+    "Std pack": ("3000", "1"),
+    "Minimum order value": ("50000", "0"),
+    "Good until": ("2020-01-01", "2099-01-01"),
+    "Deletion indicator": ("X", ""),
+    "Meets spec": ("No", "Yes"),
+    "Approval status": ("Pending", "Approved"),
+    "Notes": ("Minimum 5000 pcs", ""),
+    "Remarks": ("Valid until 2020-01-01", ""),
+}
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def random_columns(rng):
+    """The first row has the lowest price."""
+    offers = [(part, name) for part in "ABC"[: rng.randint(1, 3)] for name in "STU"]
+    return {
+        "Part": [part for part, _ in offers],
+        "Vendor": [name for _, name in offers],
+        "Demand": ["100"] * len(offers),
+        "Price": ["10", *(str(rng.randint(11, 15)) for _ in offers[1:])],
+    }
+
+
+def with_labels(columns, rng):
+    size = len(columns["Part"])
+    chosen = rng.sample(sorted(LABELS), rng.randint(1, 8))
+    both = columns | {heading: rng.choices(LABELS[heading], k=size) for heading in chosen}
+    return {heading: both[heading] for heading in rng.sample(sorted(both), len(both))}
+
+
+def read_terms(columns):
+    lines = [columns, *zip(*columns.values(), strict=True)]
+    instance = read("|".join(map(";".join, lines)))
+    sf.write_quotes(instance, path := Path("read.csv"))
+    # Labels are written after the terms.
+    width = path.read_text().partition("\n")[0].split(",").index("correlation")
+    return [line.split(",")[: width + 1] for line in path.read_text().splitlines()]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_labels_change_nothing(seed):
+    rng = random.Random(seed)
+    columns = random_columns(rng)
+    assert read_terms(with_labels(columns, rng)) == read_terms(columns)
+
+
+@pytest.mark.parametrize("heading", TERMS)
+def test_a_term_that_would_change_the_award_is_named(heading):
+    rng = random.Random(heading)
+    columns, (own, rivals) = random_columns(rng), TERMS[heading]
+    columns[heading] = [own] + [rivals] * (len(columns["Part"]) - 1)
+    # The row that is left out gets a warning, which is an error here.
+    with pytest.raises((sf.InputError, sf.InputWarning), match=heading):
+        read_terms(with_labels(columns, rng))
+
+
+@pytest.mark.parametrize("heading", ["Import duty", "One-time setup", "Freight included"])
+def test_a_charge_that_all_rivals_share_is_no_doubt(heading):
+    cell = TERMS[heading][0]
+    assert prices(read(f"{TOP};{heading}|A;S;9;2;{cell}|A;T;9;3;{cell}")) == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("heading", "void", "live"),
+    [("Status", "Cancelled", "Submitted"), ("Valid till", "2020-01-01", "2099-01-01")],
+)
+def test_what_voids_a_quotation_voids_all_its_lines(heading, void, live):
+    text = f"Supplier;{heading};Item;Qty;Rate|S;{live};A;9;5|;;B;9;6|T;{void};A;9;1|;;B;9;2"
+    with pytest.warns(sf.InputWarning, match="2 rows left out"):
+        assert prices(read(text)) == [5, 6]
+
+
+@pytest.mark.parametrize("name", ["S (withdrawn)", "S - DO NOT USE"])
+def test_a_supplier_that_is_marked_as_void_is_left_out(name):
+    with pytest.warns(sf.InputWarning, match="1 row left out"):
+        assert prices(read(f"{TOP}|A;{name};9;1|A;Void Steel;9;2")) == [2]
+
+
+def test_the_title_of_a_section_holds_for_the_rows_below_it():
+    with pytest.raises(sf.InputError, match=r"Rejected bids.*--accept note"):
+        read(f"{TOP}|A;T;9;2|Rejected bids|A;S;9;1")
+
+
+def test_an_info_record_is_read_by_its_field_names():
+    text = "LIFNR;MATNR;NETPR;PEINH;MINBM;APLFZ;LOEKZ|100;4711;12,50;100;10;14;|200;4711;1;9;1;7;X"
+    with pytest.warns(sf.InputWarning, match="LOEKZ"):
+        [offer] = read(text, demand=50).offers
+    assert (float(offer.unit_price), offer.min_order, offer.transport_time) == (0.125, 10, 14)
+
+
+def test_the_parts_of_an_assembly_that_is_needed_several_times_are_a_doubt():
+    quotes, levels = write("q.csv", f"{TOP}|A;S;9;2"), "Level;Part;Qty|1;Arm;{}|2;A;2"
+    assert sf.read_quotes(quotes, demands=write("d.csv", levels.format(1))).demand == {"A": 2}
+    with pytest.raises(sf.InputError, match=r"row 3.*--ignore Level"):
+        sf.read_quotes(quotes, demands=write("d.csv", levels.format(3)))
