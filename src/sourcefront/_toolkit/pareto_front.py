@@ -12,7 +12,7 @@ from sourcefront._toolkit.exact.arguments import (
     checked_objectives,
     checked_steps,
 )
-from sourcefront._toolkit.exact.run import ExactRun
+from sourcefront._toolkit.exact.exact_front import exact_front
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.program import Option
 from sourcefront._toolkit.robust.reading import read_counterpart
@@ -100,14 +100,22 @@ def pareto_front(
     }
     _check_method(method, exact_only, vars(settings))
     with watch.catching_interrupts():
+        watch.report("Reading the model")
+        program = read_counterpart(model, chosen)
         if method == "nsga2":
             from sourcefront._toolkit.evolution.linear.run import nsga2_front
 
-            return nsga2_front(model, chosen, settings, watch)
-        watch.report("Reading the model")
-        program, options = read_counterpart(model, chosen), solver_options or {}
-        run = ExactRun(program, declared, points, tolerance, workers or 1, solver, options, watch)
-        return run.front()
+            return nsga2_front(program, settings, watch)
+        return exact_front(
+            program,
+            watch,
+            steps=declared,
+            points=points,
+            tolerance=tolerance,
+            workers=workers or 1,
+            solver=solver,
+            options=solver_options,
+        )
 
 
 def _check_method(

@@ -18,6 +18,7 @@ from sourcefront._toolkit.evolution.linear.settings import LinearSettings
 from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
 from sourcefront._toolkit.pareto_front import pareto_front
+from sourcefront._toolkit.robust.reading import read_counterpart
 
 
 class ModelProblem:
@@ -65,7 +66,7 @@ class ModelProblem:
         return ModelSpace(*self.opened())
 
     def warm_up(self) -> None:
-        nsga2_front(*_tiny_model(), LinearSettings(0, 4, 1), Watch())
+        nsga2_front(read_counterpart(*_tiny_model()), LinearSettings(0, 4, 1), Watch())
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ class _Nsga2:
         settings = LinearSettings(seed, population, generations, evaluations)
         model, objectives = problem.opened()
         recorder = Recorder(time_limit)
-        front = nsga2_front(model, objectives, settings, recorder.watch, recorder.observe)
+        program = read_counterpart(model, objectives)
+        front = nsga2_front(program, settings, recorder.watch, recorder.observe)
         return recorder.trial(front)
 
 

@@ -85,21 +85,23 @@ class _Repair:
     """The repair of our NSGA-II, applied to solutions that another algorithm bred."""
 
     def __init__(self, model: Program, rng: np.random.Generator) -> None:
-        from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
+        from sourcefront._toolkit.evolution.linear.relaxed_front import (
+            InfeasibleError,
+            RelaxedFront,
+        )
         from sourcefront._toolkit.evolution.linear.repair import AdaptiveRepair
-        from sourcefront._toolkit.evolution.linear.supported import InfeasibleError, RelaxedFront
 
-        watch, effort = Watch(), WorkCount()
+        watch = Watch()
         self._model, self._rng = model, rng
         try:
-            self._relaxed = RelaxedFront(model, watch, effort)
+            self._relaxed = RelaxedFront(model, watch)
             # They give each row a weighting that suits its place on the front.
             list(islice(self._relaxed.explore(), _SUPPORTED_POINTS))
         except InfeasibleError:
             raise NoPlanError("No solution is feasible, so none can be repaired.") from None
         except StoppedError as stop:
             raise SolverError(f"The solver failed on the relaxation ({stop.detail}).") from None
-        self._heuristics = AdaptiveRepair(model, self._relaxed, watch, effort, rng)
+        self._heuristics = AdaptiveRepair(model, self._relaxed, watch, rng)
 
     def __call__(self, row: Floats) -> Floats | None:
         direction = self._relaxed.direction_near(self._relaxed.costs @ row, self._rng)

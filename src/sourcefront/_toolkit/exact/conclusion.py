@@ -7,12 +7,12 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.exact.building import build_front
 from sourcefront._toolkit.exact.epsilon.front import EpsilonResult
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.linear_front import proven_edges
 from sourcefront._toolkit.exact.scales import STEP_TOLERANCE, Scales
 from sourcefront._toolkit.exact.slices import Arrays
+from sourcefront._toolkit.fronts.building import build_front
 from sourcefront._toolkit.fronts.dominance import distinct_nondominated
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.fronts.gap import proven_gap
@@ -57,9 +57,10 @@ def conclude(
     return build_front(
         program,
         solutions,
+        [scales.in_model_units(x, program) for x in solutions],
         result.status,
         watch,
-        scales=scales,
+        steps=[float(unit) for unit in scales.units] if scales.stepped else None,
         stopped_by=result.stopped_by,
         message=note,
         gap=0.0 if result.status == "complete" else _gap(scales, state, values, solutions),

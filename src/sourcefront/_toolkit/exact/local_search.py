@@ -25,10 +25,7 @@ _MOST_ENTRIES = 4000
 _MOST_VISITS = 200
 _MOST_CELLS = 1_000_000
 _NEIGHBOURS = 8
-# Short chains give way to long ones once solves have found more than a few points that they missed.
-_SHORT_CHAIN, _LONG_CHAIN = 4, 10
-_SMALL_MODEL_ENTRIES = 1000
-_FEW_MISSES = 3
+_LONGEST_CHAIN = 10
 # Far tighter than a solver's, so that it accepts every solution found here.
 _TOLERANCE = 1e-9
 
@@ -55,17 +52,13 @@ class LocalSearch:
         # Each solution to visit, and whether only the exchanges are new to it.
         self._waiting: dict[Values, bool] = {}
         self._last: Floats | None = None
-        self._mark = self._misses = 0
-        self._depth = _first_depth(program)
+        self._mark = 0
 
     def explore(self, enough: float) -> None:
         """Go on for a while, or until there are `enough` points."""
         if len(found := self._state.found) >= enough:
             return
-        self._learn_from(arrivals := found.since(self._mark))
-        self._misses += len(arrivals) if self._mark else 0
-        if self._misses > _FEW_MISSES and self._depth < _LONG_CHAIN:
-            self._depth, self._waiting = _LONG_CHAIN, dict.fromkeys(found, False)
+        self._learn_from(found.since(self._mark))
         enough = min(enough, len(found) + _MOST_VISITS)
         for _ in range(_MOST_VISITS):
             stop_if_asked(self._watch)
@@ -120,7 +113,7 @@ class LocalSearch:
         gains = (self._scales.weights[:, columns] * signs).T
         moves = Moves(owners, entries.indices, entries.data * signs[owners], gains)
         weights, duals = prices[:2] if prices else (1 / np.ptp(found.table, 0).clip(min=1), None)
-        chains = feasible_chains(moves, slack, weights, duals, self._depth)
+        chains = feasible_chains(moves, slack, weights, duals, _LONGEST_CHAIN)
         for made, states, lasts, gains in chains:
             values = self._scales.rounded(start + gains)
             left = found.improving(values)
@@ -155,10 +148,3 @@ class LocalSearch:
         effects = (self._program.matrix @ changes.T).T
         fits: Flags = ((slack[0] <= effects) & (effects <= slack[1])).all(axis=-1)
         return fits
-
-
-def _first_depth(program: Program) -> int:
-    """A small model's solves can cost less than long chains, but filling a knapsack takes those."""
-    matrix = program.matrix
-    has_knapsack_row = (np.diff(matrix.indptr) > matrix.shape[1] / 2).any()
-    return _LONG_CHAIN if has_knapsack_row or matrix.nnz > _SMALL_MODEL_ENTRIES else _SHORT_CHAIN

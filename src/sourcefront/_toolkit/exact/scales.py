@@ -11,7 +11,7 @@ import numpy as np
 from sourcefront._core.arrays import Flags, Floats
 from sourcefront._toolkit.exact.epsilon.whole_search import MAX_PROVABLE_TOTAL
 from sourcefront._toolkit.exact.limits import BASE
-from sourcefront._toolkit.exact.steps import Step, as_fraction
+from sourcefront._toolkit.exact.steps import as_fraction
 from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.program.program import Program
 
@@ -112,6 +112,3 @@ class Scales:
             cost = unit * (round(total) if on_step else Fraction(total))
             values.append(float(sign * cost + (as_fraction(constant) or constant)))
         return values
-
-    def steps(self) -> list[Step]:
-        return [unit if self.stepped else None for unit in self.units]

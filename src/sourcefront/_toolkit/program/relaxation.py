@@ -43,11 +43,11 @@ class UnsolvedError(Exception):
 class Relaxation:
     """Takes and gives numbers in the program's own units. Cones need a `linearised` program.
 
-    Every solve starts from the last one's basis. `runs` and `iterations` count the work so far.
+    Every solve starts from the last one's basis. `work` is rough microseconds so far, from counts.
     """
 
     def __init__(self, program: Program, watch: Watch) -> None:
-        self.runs = self.iterations = 0
+        self.runs, self.work = 0, 0.0
         self.program, self._watch = program, watch
         self._integers, self._tangents = np.flatnonzero(program.is_integer), Tangents(program)
         self._units = program.variable_units
@@ -59,7 +59,7 @@ class Relaxation:
         # A column outside the working set is at its lower bound of 0.
         self._working: Ints = np.arange(0)
         self._places = np.full(len(self._costs), -1)
-        self._lp = MatrixModel(watch, _OPTIONS)
+        self._lp, self._is_dual_only = MatrixModel(watch, _OPTIONS), False
         self._lp.add_rows(scaled.lower, scaled.upper)
         self._enter(np.arange(len(self._costs)))
 
@@ -105,11 +105,14 @@ class Relaxation:
 
     @contextmanager
     def holding_integers(self, x: Floats) -> Iterator[None]:
+        # Without every continuous column, a feasible x could look infeasible.
+        if len(left_out := np.flatnonzero((self._places < 0) & ~self.program.is_integer)):
+            self._enter(left_out)
         with self._restoring_bounds():
             self.set_bounds(self._integers, x[self._integers], x[self._integers])
             yield
 
-    def dive(self, guide: Floats | None = None, most_steps: int = _MOST_DIVING_STEPS) -> Floats:
+    def dive(self, guide: Floats | None = None) -> Floats:
         """Round the variables that are nearest to it and solve again, until all are whole.
 
         They are rounded towards the `guide` (Danna, Rothberg and Le Pape, 2005), or else up.
@@ -118,7 +121,7 @@ class Relaxation:
         share = 25 if guide is None else 4
         with self._restoring_bounds():
             x, _ = self._solve_linear()
-            for _ in range(most_steps):
+            for _ in range(_MOST_DIVING_STEPS):
                 values = x[self._integers]
                 columns = self._integers[np.abs(values - values.round()) > WHOLE]
                 if len(columns):
@@ -164,9 +167,17 @@ class Relaxation:
     def _solve_linear(self) -> tuple[Floats, Floats]:
         while True:
             ending, found = self._lp.solve().ending, self._lp.solution()
-            self.runs, self.iterations = self.runs + 1, self.iterations + found.iterations
+            entries = self._by_column.nnz * len(self._working) / len(self._costs)
+            self.runs += 1
+            self.work += 600 + sum(self._lp.shape) + found.iterations * (5 + entries / 300)
             if ending == "stopped":
                 raise StoppedError(self._watch.stop_reason or "time_limit")
+            if ending == "unbounded" and not self._is_dual_only:
+                # The primal method takes a step of billions for a ray.
+                self._is_dual_only = True
+                self._lp.set_options({"simplex_strategy": 1})
+                self._lp.forget_basis()
+                continue
             if ending != "optimal":
                 raise UnsolvedError(ending if len(self._working) == len(self._costs) else "failed")
             x, duals = np.zeros(len(self._costs)), found.row_duals()

@@ -11,10 +11,8 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.evolution.linear.chromosome import Chromosome, Encoding, SearchDirection
-from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
+from sourcefront._toolkit.evolution.linear.relaxed_front import RelaxedFront
 from sourcefront._toolkit.evolution.linear.repair import AdaptiveRepair
-from sourcefront._toolkit.evolution.linear.rounding import WHOLE
-from sourcefront._toolkit.evolution.linear.supported import RelaxedFront
 from sourcefront._toolkit.evolution.linear.variation import (
     scaled_values,
     select_neighbours,
@@ -23,6 +21,7 @@ from sourcefront._toolkit.evolution.linear.variation import (
 )
 from sourcefront._toolkit.program import StoppedError, stop_if_asked
 from sourcefront._toolkit.program.program import Program
+from sourcefront._toolkit.program.relaxation import WHOLE
 
 _CROSSOVER_RATE = 0.9
 # The other children minimise a plain weighted sum.
@@ -38,14 +37,14 @@ class LinearOperators:
     def __init__(
         self,
         model: Program,
+        relaxed: RelaxedFront,
         own: Mapping[str, Callable[..., Any]],
         watch: Watch,
-        effort: WorkCount,
         rng: np.random.Generator,
     ) -> None:
         self._model, self._own, self._watch, self._rng = model, own, watch, rng
-        self._relaxed = RelaxedFront(model, watch, effort)
-        self._repair = AdaptiveRepair(model, self._relaxed, watch, effort, rng)
+        self._relaxed = relaxed
+        self._repair = AdaptiveRepair(model, self._relaxed, watch, rng)
         self.encoding = encoding = Encoding(model)
         self.stop: StoppedError | None = None
         self._evaluations = 0
@@ -84,7 +83,7 @@ class LinearOperators:
             if self._evaluations >= births or rounded >= _ROUNDED_SEEDS:
                 break
         if not found:
-            x = self._repair.completed(self._relaxed.any_solution(direction.weights), direction)
+            x = self._repair.completed(self._relaxed.any_solution(), direction)
             if x is None:
                 raise StoppedError("solver_error", "its solution breaks a constraint")
             yield self.encoding.chromosome(x, direction)

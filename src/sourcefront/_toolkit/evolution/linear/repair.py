@@ -7,9 +7,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch, run_until_stopped
 from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
-from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
-from sourcefront._toolkit.evolution.linear.rounding import dive, rins, solve_for_reals
-from sourcefront._toolkit.evolution.linear.supported import RelaxedFront
+from sourcefront._toolkit.evolution.linear.relaxed_front import RelaxedFront
 from sourcefront._toolkit.program.program import Program
 
 Heuristic = Callable[[Floats, SearchDirection], Floats | None]
@@ -34,10 +32,10 @@ class AdaptiveRepair:
         model: Program,
         relaxed: RelaxedFront,
         watch: Watch,
-        effort: WorkCount,
         rng: np.random.Generator,
     ) -> None:
-        self._model, self._relaxed, self._effort, self._rng = model, relaxed, effort, rng
+        self._model, self._relaxed, self._rng = model, relaxed, rng
+        self._subproblems, self._tabu_work = relaxed.subproblems, 0.0
         self._front = np.zeros((0, len(relaxed.costs)))
         is_integer = model.is_integer
         self._heuristics: list[Heuristic] = []
@@ -55,7 +53,7 @@ class AdaptiveRepair:
 
     def __call__(self, guide: Floats, direction: SearchDirection) -> Floats | None:
         """A feasible solution, or None if the heuristic whose turn it is finds none."""
-        choice, before = int(self._due.argmin()), self._effort.work
+        choice, before = int(self._due.argmin()), self._subproblems.work + self._tabu_work
         x = self._heuristics[choice](guide, direction)
         if x is not None:
             values = self._relaxed.costs @ x
@@ -63,7 +61,7 @@ class AdaptiveRepair:
             if lead > 1e-9:
                 self._gain[choice] += lead
                 self._front = np.vstack([self._front, values])
-        work = self._effort.work - before
+        work = self._subproblems.work + self._tabu_work - before
         self._work[choice] += work
         rates = self._gain / np.maximum(self._work, 1)
         share = max(rates[choice] / rates.max(), _LEAST_SHARE) if rates.any() else 1.0
@@ -79,37 +77,37 @@ class AdaptiveRepair:
         """The integers as they are, with the best continuous variables, if that is feasible."""
         program = self._model
         if x is not None and not program.is_integer.all():
-            x = solve_for_reals(self._relaxed.whole, program.rounded(x), direction)
+            x = self._subproblems.with_best_reals(program.rounded(x), direction)
         return None if x is None else self._model.checked(program.rounded(x))
 
     def _dive(self, guide: Floats, direction: SearchDirection) -> Floats | None:
-        x = dive(self._relaxed.relaxation, guide, direction, self._rng)
+        x = self._subproblems.dive(guide, direction, self._rng)
         return self.completed(x, direction)
 
     def _rins(self, guide: Floats, direction: SearchDirection) -> Floats | None:
-        x = rins(self._relaxed.relaxation, guide, direction, self._rng)
+        x = self._subproblems.rins(guide, direction, self._rng)
         return self.completed(x, direction)
 
     def _tabu_search(self, watch: Watch) -> list[Heuristic]:
         """Left out if its first compilation would take half of the time that is left."""
-        from sourcefront._toolkit.evolution.linear.weighting import ScaledProgram, weighting_search
+        from sourcefront._toolkit.evolution.linear.tabu_search import ScaledProgram, tabu_search
 
         program = ScaledProgram.of(self._model, self._relaxed.costs)
 
         def search(guide: Floats, direction: SearchDirection) -> Floats | None:
             length = self._rng.random() if len(self._front) else 1
             moves = int(_FEWEST_MOVES * (_MOST_MOVES / _FEWEST_MOVES) ** length)
-            x, visited = weighting_search(
+            x, visited = tabu_search(
                 program, guide, direction.weights, direction.duals, self._front, moves, self._rng
             )
-            self._effort.work += 150 + visited / 250 + len(guide) / 40
+            self._tabu_work += 150 + visited / 250 + len(guide) / 40
             return self.completed(x, direction)
 
         blank = self._model.rounded(np.zeros(len(program.least)))
         weights, duals = np.ones(len(self._relaxed.costs)), np.zeros(len(program.lower))
         ready = watch.within(watch.remaining / 2)
         compiled = run_until_stopped(
-            lambda: weighting_search(program, blank, weights, duals, self._front, 0, self._rng),
+            lambda: tabu_search(program, blank, weights, duals, self._front, 0, self._rng),
             lambda: ready.stop_reason,
         )
         return [search] if compiled else []

@@ -1,10 +1,9 @@
-"""NSGA-II on a Pyomo model: evolve until the budget is spent, and return the last front."""
+"""NSGA-II on a program: evolve until the budget is spent, and return the last front."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
 
 import moocore
 import numpy as np
@@ -14,17 +13,16 @@ from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch, run_until_stopped
 from sourcefront._toolkit.evolution.linear.chromosome import Chromosome
 from sourcefront._toolkit.evolution.linear.operators import LinearOperators
-from sourcefront._toolkit.evolution.linear.relaxation import WorkCount
+from sourcefront._toolkit.evolution.linear.relaxed_front import InfeasibleError, RelaxedFront
 from sourcefront._toolkit.evolution.linear.seeding import with_seeded_random
 from sourcefront._toolkit.evolution.linear.settings import LinearSettings
-from sourcefront._toolkit.evolution.linear.supported import InfeasibleError
 from sourcefront._toolkit.evolution.loop import Termination, nsga2
-from sourcefront._toolkit.exact.building import build_front
+from sourcefront._toolkit.fronts.building import build_front
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.program import Halt, StoppedError
 from sourcefront._toolkit.program.cuts import linearised
+from sourcefront._toolkit.program.matrix import off_the_main_thread
 from sourcefront._toolkit.program.program import Program
-from sourcefront._toolkit.robust.reading import read_counterpart
 
 _POPULATION = 250
 _GENERATIONS = 100
@@ -36,22 +34,17 @@ FrontObserver = Callable[[int, Floats], None]
 
 
 def nsga2_front(
-    model: Any,
-    objectives: Sequence[Any],
+    program: Program,
     settings: LinearSettings,
     watch: Watch,
     observe: FrontObserver | None = None,
 ) -> Front:
-    effort = WorkCount()
-    watch.report("Reading the model")
-    read = linearised(read_counterpart(model, objectives), watch)
+    program = linearised(program, watch)
     try:
-        # Off the main thread, no solve needs a thread of its own to let Ctrl-C through.
-        task = partial(_evolved, read, settings, watch, effort, observe)
-        return cast(Front, run_until_stopped(task, lambda: False))
+        return off_the_main_thread(partial(_evolved, program, settings, watch, observe), watch)
     except InfeasibleError:
         note = "No solution meets the model's constraints."
-        return build_front(read, [], "infeasible", watch, solver_calls=effort.solves, message=note)
+        return build_front(program, [], [], "infeasible", watch, message=note)
     except StoppedError as stop:
         raise _nothing_found(stop) from None
 
@@ -60,11 +53,11 @@ def _evolved(
     model: Program,
     settings: LinearSettings,
     watch: Watch,
-    effort: WorkCount,
     observe: FrontObserver | None,
 ) -> Front:
     rng = np.random.default_rng(settings.seed or 0)
-    operators = LinearOperators(model, settings.operators, watch, effort, rng)
+    relaxed = RelaxedFront(model, watch)
+    operators = LinearOperators(model, relaxed, settings.operators, watch, rng)
     termination = Termination(settings.generations, settings.evaluations)
     open_ended = termination == Termination()
     if open_ended and math.isinf(watch.remaining):
@@ -93,29 +86,23 @@ def _evolved(
     note = f"NSGA-II {'was stopped in' if halt else 'ran to'} generation {generation.number:,}"
     if operators.stop and halt == "solver_error":
         note += f", as the solver failed ({operators.stop.detail})"
+    solutions = [operators.encoding.solution(member) for member in best]
     front = build_front(
         model,
-        [operators.encoding.solution(member) for member in best],
+        solutions,
+        [_without_noise(model.objective_values(x)) for x in solutions],
         "partial" if halt else "heuristic",
         watch,
-        solver_calls=effort.solves,
+        solver_calls=relaxed.subproblems.solves,
         stopped_by=halt,
         message=f"{note}. The points are feasible, but may be dominated.",
     )
-    return replace(
-        front,
-        values=_without_noise(front.values),
-        payoff=_without_noise(front.payoff),
-        evaluations=generation.evaluations,
-    )
+    return replace(front, evaluations=generation.evaluations)
 
 
-def _without_noise(values: Floats) -> Floats:
+def _without_noise(values: Floats) -> list[float]:
     """So that 0.1 + 0.2 comes out as 0.3, as it does from the exact method."""
-    rows = [[v if v.is_integer() else float(f"{v:.14g}") for v in row] for row in values.tolist()]
-    rounded = np.array(rows)
-    rounded.flags.writeable = False
-    return rounded
+    return [v if v.is_integer() else float(f"{v:.14g}") for v in values.tolist()]
 
 
 def _nondominated(population: list[Chromosome]) -> list[Chromosome]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.fronts.front import Front, Solutions, Status, payoff_table
 from sourcefront._toolkit.program import Halt
 from sourcefront._toolkit.program.program import Program
@@ -15,20 +14,22 @@ from sourcefront._toolkit.program.program import Program
 def build_front(
     program: Program,
     solutions: Sequence[Floats],
+    rows: Sequence[Sequence[float]],
     status: Status,
     watch: Watch,
     *,
-    scales: Scales | None = None,
+    steps: Sequence[float] | None = None,
     solver_calls: int = 0,
     stopped_by: Halt | None = None,
     message: str = "",
     gap: float | None = None,
     segments: Sequence[tuple[int, int]] = (),
 ) -> Front:
-    """`solutions` are checked and mutually nondominated, the best in the first objective first."""
-    scales = scales or Scales.of_reals(program)
+    """`solutions` are checked and mutually nondominated, the best in the first objective first.
+
+    `rows` are their objectives' values, in the model's own units and senses.
+    """
     senses = list(program.signs)
-    rows = [scales.in_model_units(x, program) for x in solutions]
     values = np.array(rows, dtype=float).reshape(-1, len(senses))
     payoff = payoff_table(values, senses)
     values.flags.writeable = payoff.flags.writeable = False
@@ -37,7 +38,7 @@ def build_front(
         program.objective_names,
         values,
         payoff,
-        tuple(None if step is None else float(step) for step in scales.steps()),
+        (None,) * len(senses) if steps is None else tuple(steps),
         solver_calls,
         watch.elapsed,
         stopped_by,

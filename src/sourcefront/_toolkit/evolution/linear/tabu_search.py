@@ -87,7 +87,7 @@ class _Walk(NamedTuple):
     counts: Ints
 
 
-def weighting_search(
+def tabu_search(
     program: ScaledProgram,
     x: Floats,
     weights: Floats,

@@ -1,6 +1,6 @@
 """The exact front of a program: which search suits it, and with which solver."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -38,10 +38,24 @@ _FIRST_SOLVES = 6
 _SAMPLE_GAP = 0.02
 
 
-@dataclass
-class ExactRun:
-    """The options are those of `pareto_front`, checked."""
+def exact_front(
+    program: Program,
+    watch: Watch,
+    *,
+    steps: Sequence[Step] | None = None,
+    points: int | None = None,
+    tolerance: float | None = None,
+    workers: int = 1,
+    solver: str = "highs",
+    options: Mapping[str, Option] | None = None,
+) -> Front:
+    """The options are those of `pareto_front`, checked. Nothing from here on reads a model."""
+    declared = list(steps or [None] * len(program.costs))
+    return _Run(program, declared, points, tolerance, workers, solver, options or {}, watch).front()
 
+
+@dataclass
+class _Run:
     program: Program
     declared_steps: list[Step]
     points: int | None

@@ -1,0 +1,128 @@
+"""The single-objective problems that are solved for a child, with its genes as the `guide`.
+
+Guided diving and RINS are those of Danna, Rothberg and Le Pape (2005).
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from sourcefront._core.arrays import Floats
+from sourcefront._core.watch import Watch
+from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
+from sourcefront._toolkit.program import Answer, stop_if_asked
+from sourcefront._toolkit.program.cuts import CuttingSolver
+from sourcefront._toolkit.program.highs_solver import LIGHT_OPTIONS, HighsSolver
+from sourcefront._toolkit.program.program import Program, Row
+from sourcefront._toolkit.program.relaxation import WHOLE, Relaxation, UnsolvedError
+
+_SUB_MIP_VARIABLES = 30
+_SUB_MIP_OPTIONS = {**LIGHT_OPTIONS, "mip_max_nodes": 100}
+# A solver would drop a term this far below an objective's largest.
+_NEGLIGIBLE = 1e-8
+
+
+class Subproblems:
+    """One warm relaxation, with an extra column for the Chebyshev distance.
+
+    `costs` are the scaled objectives, which can be replaced until a reference point is first used.
+    """
+
+    def __init__(self, program: Program, watch: Watch) -> None:
+        self.costs = program.costs
+        self._program, self._watch = program, watch
+        self._relaxation = Relaxation(program.with_columns([-np.inf], [np.inf], False), watch)
+        self._solver = HighsSolver(watch, _SUB_MIP_OPTIONS)
+        self._objective = np.zeros(len(program.least) + 1)
+        self._distance_rows: list[int] = []
+        self._distance_unit, self._limits = 1.0, np.zeros(0)
+
+    @property
+    def solves(self) -> int:
+        return self._relaxation.runs + self._solver.runs
+
+    @property
+    def work(self) -> float:
+        """Rough microseconds so far. They come from counts, so that a seed decides the run."""
+        return self._relaxation.work + 8000 * self._solver.runs
+
+    def relaxed(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The relaxation's least weighted sum, and its rows' duals. Raises `UnsolvedError`."""
+        self._scalarise(weights)
+        x, duals = self._relaxation.solve()
+        return x[:-1], duals[: len(self._program.lower)]
+
+    def with_best_reals(self, guide: Floats, direction: SearchDirection) -> Floats | None:
+        """The guide with its best continuous variables, or None if its integers allow none."""
+        self._scalarise(direction.weights, direction.reference)
+        with suppress(UnsolvedError), self._relaxation.holding_integers(guide):
+            return self._relaxation.solve()[0][:-1]
+        return None
+
+    def dive(
+        self, guide: Floats, direction: SearchDirection, rng: np.random.Generator
+    ) -> Floats | None:
+        """In most dives, leaving a bound at which the guide has an integer also costs something."""
+        program = self._program
+        away = (guide <= program.least).astype(float) - (guide >= program.most)
+        away *= program.is_integer
+        pull = 10 ** rng.uniform(-3, 0) if rng.random() < 0.7 else 0.0
+        self._scalarise(direction.weights, direction.reference, pull * away)
+        with suppress(UnsolvedError):
+            return self._relaxation.dive(np.append(guide, 0))[:-1]
+        return None
+
+    def rins(
+        self, guide: Floats, direction: SearchDirection, rng: np.random.Generator
+    ) -> Floats | None:
+        """Hold the integers on which the guide and the relaxation agree, and branch on the rest."""
+        self._scalarise(direction.weights, direction.reference)
+        try:
+            relaxed, _ = self._relaxation.solve()
+        except UnsolvedError:
+            return None
+        program, x = self._relaxation.program, np.append(guide, 0)
+        agreed = rng.permutation(np.flatnonzero(program.is_integer & (np.abs(relaxed - x) < WHOLE)))
+        held = agreed[: max(0, int(program.is_integer.sum()) - _SUB_MIP_VARIABLES)]
+        free, upper = np.delete(np.arange(len(x)), held), program.upper.copy()
+        upper[self._distance_rows] = self._limits
+        scalarised = replace(program, upper=upper, robust_rows=()).with_costs(self._objective)
+        if (found := self._solver.minimise(scalarised.part(free, x)).x) is None:
+            stop_if_asked(self._watch)
+            return None
+        x[free] = found
+        return x[:-1]
+
+    def any_solution(self) -> Answer:
+        """By branch and bound: the last resort where rounding finds none."""
+        solver = CuttingSolver(self._program, HighsSolver(self._watch), self._watch)
+        answer = solver.minimise(self._program.with_costs(np.zeros(0)))
+        if answer.ending == "stopped":
+            stop_if_asked(self._watch)
+        return answer
+
+    def _scalarise(
+        self, weights: Floats, reference: Floats | None = None, pulls: Floats | float = 0.0
+    ) -> None:
+        """`pulls` add to the variables' costs, in mean costs."""
+        if reference is not None and not self._distance_rows:
+            self._add_distance_rows()
+        if self._distance_rows:
+            limits = np.full(len(weights), np.inf) if reference is None else reference
+            self._limits = limits / self._distance_unit
+            for row, limit in zip(self._distance_rows, self._limits.tolist(), strict=True):
+                self._relaxation.set_row_bounds(row, -np.inf, limit)
+        costs = weights @ self.costs
+        distance_cost = 0.0 if reference is None else self._distance_unit
+        self._objective = np.append(costs + pulls * np.abs(costs).mean(), distance_cost)
+        self._relaxation.set_costs(self._objective)
+
+    def _add_distance_rows(self) -> None:
+        """They are dense, so they are left out until they are needed."""
+        sizes = np.abs(self.costs * self._program.variable_units)
+        self._distance_unit = float(sizes.max()) or 1.0
+        rows = np.where(sizes > _NEGLIGIBLE * sizes.max(), self.costs / self._distance_unit, 0)
+        first = len(self._relaxation.program.lower)
+        self._distance_rows = list(range(first, first + len(rows)))
+        self._relaxation.add_rows([Row.at_most(np.append(row, -1), np.inf) for row in rows])
