@@ -10,7 +10,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import SolverError
-from sourcefront._core.watch import Watch, run_until_stopped
+from sourcefront._core.watch import Watch
 from sourcefront._toolkit.evolution.linear.chromosome import Chromosome
 from sourcefront._toolkit.evolution.linear.operators import LinearOperators
 from sourcefront._toolkit.evolution.linear.relaxed_front import InfeasibleError, RelaxedFront
