@@ -15,6 +15,7 @@ QUOTES = "component,supplier,demand,unit_price\nBolt,Acme,40,2\n"
 TEXTS = {
     "quotes.csv": QUOTES,
     "priced.csv": "component,supplier,quantity,unit_price\nBolt,Acme,40,2\n",
+    "totals.csv": "component,supplier,quantity,unit_price,cost\nBolt,Acme,40,2,80\n",
     "foreign.txt": "Teil;Lieferant;Preis\nBolzen;Acme;2,5\n",
     "quotes.json": '[{"component": "Bolt", "supplier": "Acme", "unit_price": 2}]',
     "history.csv": "component,supplier,ordered,received,unit_price\nBolt,Acme,5,4,2\n",
@@ -74,6 +75,22 @@ def test_no_function_replaces_a_file_of_the_users(own_files):
             with pytest.raises(sf.InputError):
                 write(name)
             assert Path(name).read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ("benchmark example:tiny", "runs.csv"),
+        ("tune example:tiny", "summary.json"),
+        ("reproduce --quick", "table-3.csv"),
+    ],
+)
+def test_no_output_folder_loses_a_file_of_the_users(cli, command, name):
+    Path(name).write_text(QUOTES)
+    for _ in range(2):
+        ran = cli(command, "--out", ".")
+        assert (ran.code, Path(name).read_text()) == (2, QUOTES)
+        assert f"would replace {name}" in ran.err
 
 
 def test_generate_keeps_real_quotes_that_were_written_here(cli, own_files):

@@ -1,8 +1,9 @@
 """sourcefront explain"""
 
+from typing import Any
+
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show_document, warn
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
@@ -22,14 +23,7 @@ from sourcefront._cli.plan_choice import PlanChoice, choice_options
 )
 @click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: all cores]")
 @format_option
-def explain(
-    stored: str,
-    choice: PlanChoice,
-    supplier: str | None,
-    time_limit: float,
-    workers: int | None,
-    form: str,
-) -> int:
+def explain(stored: str, choice: PlanChoice, form: str, **options: Any) -> None:
     """Say how much cheaper the chosen plan of RESULT could be without each of its rules.
 
     Every figure is about the cheapest plan that is no slower than the chosen one. With no choice
@@ -43,15 +37,7 @@ def explain(
 
     result = load_result(stored)
     with showing_progress() as progress:
-        found = find_explanation(
-            result,
-            choice.plan_of(result),
-            supplier=supplier,
-            time_limit=time_limit,
-            workers=workers,
-            progress=progress,
-        )
+        found = find_explanation(result, choice.plan_of(result), progress=progress, **options)
     show_document(explanation_document(result, found), form)
     if result.uncovered:
         warn(uncovered_text(result))
-    return exit_codes.SUCCESS

@@ -2,9 +2,8 @@
 
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.options import ModelOptions, format_option, model_options
-from sourcefront._cli.output import show
+from sourcefront._cli.output import show_document
 
 
 @click.command(short_help="Write the robust model for another solver.")
@@ -12,17 +11,10 @@ from sourcefront._cli.output import show
 @model_options
 @click.option("--out", required=True, metavar="MODEL", help="A name that ends in .lp or .mps.")
 @format_option
-def export(
-    table: str,
-    model: ModelOptions,
-    out: str,
-    form: str,
-) -> int:
+def export(table: str, model: ModelOptions, out: str, form: str) -> None:
     """Write the robust counterpart of TABLE, minimising cost, as an LP or MPS file."""
-    import json
-
     from sourcefront._core.atomic import check_output
-    from sourcefront._core.render import delimited_text
+    from sourcefront._core.document import Document, Table
     from sourcefront._sourcing.files.export import export_model
     from sourcefront._sourcing.report.status import model_text
 
@@ -35,10 +27,6 @@ def export(
         "deviation": model.deviation,
         "time_model": model.time_model,
     }
-    if form == "csv":
-        show(delimited_text([list(summary), list(summary.values())]), form)
-    elif form == "json":
-        show(json.dumps(summary) + "\n", form)
-    else:
-        show(f"Wrote the model at {model_text(problem)}, minimising cost, to {out}.\n")
-    return exit_codes.SUCCESS
+    sentence = f"Wrote the model at {model_text(problem)}, minimising cost, to {out}."
+    row = Table.of_rows(summary, [list(summary.values())])
+    show_document(Document([sentence], row, summary), form)

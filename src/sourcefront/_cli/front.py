@@ -6,8 +6,7 @@ import click
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
-from sourcefront._cli.output import show_document
-from sourcefront._cli.plot import check_plot
+from sourcefront._cli.output import check_plot, show_document
 from sourcefront._cli.score import listed, senses_option
 from sourcefront._core.errors import InputError
 

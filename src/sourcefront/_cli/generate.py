@@ -1,10 +1,10 @@
 """sourcefront generate"""
 
 import os
+from typing import Any
 
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import command_line, show
 from sourcefront._core.errors import InputError
@@ -33,23 +33,7 @@ _RULE_OPTIONS = "--dual-sourcing, --supplier-fixed-costs, --max-suppliers or --c
 @click.option("--out", metavar="TABLE", help="Write the table to this file.")
 @click.option("--rules-out", metavar="FILE", help="Write the rules to this file, as TOML.")
 @format_option
-def generate(
-    components: int,
-    suppliers: int,
-    seed: int,
-    demand: str,
-    breaks: int,
-    fixed_costs: bool,
-    packs: bool,
-    dual_sourcing: bool,
-    supplier_fixed_costs: bool,
-    max_suppliers: int | None,
-    capacities: bool,
-    shape: str,
-    out: str | None,
-    rules_out: str | None,
-    form: str,
-) -> int:
+def generate(out: str | None, rules_out: str | None, form: str, **options: Any) -> None:
     """Make a random quote table in the ranges of Che, Chiang and Tsai (2022), Table 2.
 
     With any of the options it is feasible at any Γ, and the plain table's values stay the same.
@@ -60,22 +44,8 @@ def generate(
     from sourcefront._sourcing.files.rules import write_rules
     from sourcefront._sourcing.generator.generate import generate as random_instance
 
-    has_rules = dual_sourcing or supplier_fixed_costs or capacities or max_suppliers is not None
-    _check_outputs(out, rules_out, has_rules or shape == "bom")
-    instance = random_instance(
-        components,
-        suppliers,
-        seed=seed,
-        demand=demand,
-        breaks=breaks,
-        fixed_costs=fixed_costs,
-        packs=packs,
-        dual_sourcing=dual_sourcing,
-        supplier_fixed_costs=supplier_fixed_costs,
-        max_suppliers=max_suppliers,
-        capacities=capacities,
-        shape=shape,
-    )
+    instance = random_instance(**options)
+    _check_outputs(out, rules_out, bool(instance.rules))
     if out is not None:
         write_quotes(instance, out)
     if rules_out is not None:
@@ -83,14 +53,13 @@ def generate(
     if out is None or form != "text":
         form = "json" if form == "json" else "csv"
         show(table_text(*quote_table(instance), form), form)
-        return exit_codes.SUCCESS
+        return
     offers = len({(offer.component, offer.supplier) for offer in instance.offers})
     rows = f" in {counted(len(instance.offers), 'row')}" if len(instance.offers) > offers else ""
     show(f"Wrote {counted(offers, 'offer')}{rows} to {out}.\n")
     if rules_out is not None:
         solve = command_line("solve", out, "--rules", rules_out)
         show(f"Wrote the rules to {rules_out}. To solve under them:\n{solve}\n")
-    return exit_codes.SUCCESS
 
 
 def _check_outputs(out: str | None, rules_out: str | None, has_rules: bool) -> None:

@@ -1,4 +1,4 @@
-"""Standard output and standard error, whatever their encoding and whoever reads them."""
+"""What commands put out: on streams of any encoding, whoever reads them, and as plots."""
 
 import codecs
 import errno
@@ -7,14 +7,18 @@ import os
 import shlex
 import subprocess
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import TextIO
 
+from sourcefront._core.atomic import FilePath, check_output
 from sourcefront._core.document import Document
 from sourcefront._core.errors import InputError
 from sourcefront._core.render import plain_text, render
 from sourcefront._core.wording import printable
 
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _SPELL_OUT = "sourcefront.spell_out"
 _SPELLINGS = {"Γ": "Gamma", "ε": "epsilon", "−": "-", "–": "-", "×": "x", "≥": ">=", "≤": "<="}
 
@@ -93,3 +97,10 @@ def command_line(*words: str) -> str:
     # To cmd.exe a single quote is part of the name, and a backslash needs no quoting.
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     return f"  sourcefront {join(words)}"
+
+
+def check_plot(plot: str, inputs: Iterable[FilePath]) -> None:
+    """Before the work, and without the time that importing matplotlib takes."""
+    if Path(plot).suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"--plot {plot}: end the name in one of {', '.join(_PLOT_SUFFIXES)}.")
+    check_output(plot, inputs)

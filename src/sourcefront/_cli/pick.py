@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import command_line, show, show_document
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
@@ -19,12 +18,7 @@ if TYPE_CHECKING:
 @choice_options
 @click.option("--out", metavar="PLAN", help="Write the plan file, or as .xlsx a workbook.")
 @format_option
-def pick(
-    stored: str,
-    choice: PlanChoice,
-    out: str | None,
-    form: str,
-) -> int:
+def pick(stored: str, choice: PlanChoice, out: str | None, form: str) -> None:
     """Print one plan of RESULT, a file from solve --out.
 
     With no choice it is the compromise: equal weights on cost and time, each scaled to the
@@ -50,7 +44,6 @@ def pick(
     show_document(document, form)
     if out is not None and form == "text":
         show(_next_step(out, result, plan.time))
-    return exit_codes.SUCCESS
 
 
 def _next_step(out: str, result: "Result", time: float) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.output import show, warn
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
 from sourcefront._cli.table_options import TableOptions, table_options
@@ -35,12 +35,10 @@ def report(
     stored: tuple[str, ...],
     out: str,
     baseline: str | None,
-    currency: str | None,
-    time_unit: str | None,
-    explain_seconds: float,
     reading: TableOptions,
     choice: PlanChoice,
-) -> int:
+    **options: Any,
+) -> None:
     """Write a report on RESULT, a file from solve --out. Several stand side by side.
 
     The page opens at the chosen plan of the first result, and the workbook lists its orders. With
@@ -69,21 +67,11 @@ def report(
     current = None if baseline is None else current_plan(baseline, choices, first)
     choices.check_used()
     with showing_progress() as progress:
-        write_report(
-            results,
-            out,
-            plan=plan,
-            baseline=current,
-            currency=currency,
-            time_unit=time_unit,
-            explain_seconds=explain_seconds,
-            progress=progress,
-        )
+        write_report(results, out, plan=plan, baseline=current, progress=progress, **options)
     for name, result in results.items():
         if result.status == "infeasible":
             warn(f"{name} has no plans, so the report only says why.")
     show(f"Wrote {out}, at point {plan.point}: {totals_text(front_of(first), plan)}.\n")
-    return exit_codes.SUCCESS
 
 
 def _names(paths: Sequence[str]) -> dict[str, str]:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.option_groups import Command
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show_document
@@ -41,7 +40,7 @@ def score(
     objectives: list[str],
     reading: TableOptions,
     form: str,
-) -> int:
+) -> None:
     """Give the error ratio, hypervolume ratio, IGD+ and epsilon of FRONT.
 
     Each front is a table with a row for each point and a column for each objective, or what solve
@@ -60,4 +59,3 @@ def score(
     indicators = score_given(scored, best, senses)
     names = best.objectives or scored.objectives
     show_document(score_document(indicators, len(scored.points), len(best.points), names), form)
-    return exit_codes.SUCCESS

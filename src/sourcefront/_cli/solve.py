@@ -1,14 +1,15 @@
 """sourcefront solve"""
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
 
 from sourcefront._cli import exit_codes
+from sourcefront._cli.option_groups import nsga2_options
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import command_line, show, show_document, tell, warn
+from sourcefront._cli.output import check_plot, command_line, show, show_document, tell, warn
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.registry import AUTO, CHOICES, METHODS
 
@@ -53,13 +54,9 @@ if TYPE_CHECKING:
 )
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop and keep what was found.")
 @click.option("--workers", type=int, metavar="N", help="Threads to use.  [default: all cores]")
-@click.option("--preset", type=click.Choice(["default", "paper"]), help="nsga2's operators.")
+@nsga2_options
 @click.option("--seed", type=int, metavar="N", help="Of the random numbers.  [default: 0]")
-@click.option("--population", type=int, metavar="N", help="For nsga2.  [default: 250]")
-@click.option("--generations", type=int, metavar="N", help="For nsga2.  [default: 300]")
 @click.option("--evaluations", type=int, metavar="N", help="For nsga2: end after this many.")
-@click.option("--crossover-rate", type=float, metavar="CR", help="For nsga2, from 0 to 1.")
-@click.option("--mutation-rate", type=float, metavar="MR", help="For nsga2, from 0 to 1.")
 @click.option("--out", metavar="RESULT", help="Store the result, as JSON, for pick.")
 @click.option("--plot", metavar="FILE", help="Draw the front, as .png, .svg or .pdf.")
 @click.option("--verbose", is_flag=True, help="Show each stage as it runs, and why.")
@@ -67,32 +64,16 @@ if TYPE_CHECKING:
 def solve(
     table: str,
     model: ModelOptions,
-    method: str,
-    points: int | None,
-    tolerance: float | None,
-    service_level: float | None,
-    distribution: str,
-    on_time: float | None,
-    partial: bool,
-    time_limit: float | None,
-    workers: int | None,
-    preset: str | None,
-    seed: int | None,
-    population: int | None,
-    generations: int | None,
-    evaluations: int | None,
-    crossover_rate: float | None,
-    mutation_rate: float | None,
     out: str | None,
     plot: str | None,
     verbose: bool,
     form: str,
+    **options: Any,
 ) -> int:
     """Find every best trade-off between cost and time for the quotes in TABLE.
 
     TABLE is a CSV, TSV, xlsx or JSON file, or a bundled one such as example:case.
     """
-    from sourcefront._cli.plot import check_plot
     from sourcefront._cli.progress import showing_progress
     from sourcefront._core.atomic import check_output
     from sourcefront._core.versioned_json import check_result_name
@@ -109,29 +90,14 @@ def solve(
         check_plot(plot, model.inputs(table))
         if out is not None and os.path.realpath(out) == os.path.realpath(plot):
             raise InputError(f"--out and --plot both name {plot}; give each its own file.")
-    problem = model.read(table, protects=service_level is None)
+    problem = model.read(table, protects=options["service_level"] is None)
     with showing_progress(verbose) as progress:
         result = find_front(
             problem.instance,
             gamma=model.gamma,
             deviation=model.deviation,
-            method=method,
-            points=points,
-            tolerance=tolerance,
-            service_level=service_level,
-            distribution=distribution,
-            on_time=on_time,
-            partial=partial,
-            time_limit=time_limit,
-            workers=workers,
-            preset=preset,
-            seed=seed,
-            population=population,
-            generations=generations,
-            evaluations=evaluations,
-            crossover_rate=crossover_rate,
-            mutation_rate=mutation_rate,
             progress=progress,
+            **options,
         )
     saving = Watch()
     try:
@@ -143,9 +109,8 @@ def solve(
         # A full disk should not cost the user the answer too.
         _print(result, form)
     if result.status == "infeasible":
-        if not partial and 0 < len(shortfalls(problem)) < len(
-            {*problem.instance.unquoted, *problem.instance.demand}
-        ):
+        components = {*problem.instance.unquoted, *problem.instance.demand}
+        if not options["partial"] and 0 < len(shortfalls(problem)) < len(components):
             tell("To award the other components, add --partial.")
         return exit_codes.NO_PLAN
     if plot is not None:

@@ -2,7 +2,6 @@
 
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import show_document
 
@@ -15,7 +14,7 @@ from sourcefront._cli.output import show_document
     help="Write each member's table and rules, and its front once that has matched its digest.",
 )
 @format_option
-def suite(name: str, out: str | None, form: str) -> int:
+def suite(name: str, out: str | None, form: str) -> None:
     """List the members of the suite NAME, with the size and the digest of each one's front.
 
     NAME is a version, a family or a member: v1, v1/plain or v1/plain-5x4. To run algorithms on
@@ -30,4 +29,3 @@ def suite(name: str, out: str | None, form: str) -> int:
         with showing_progress() as progress:
             write_suite(members, out, progress)
     show_document(suite_document(members), form)
-    return exit_codes.SUCCESS

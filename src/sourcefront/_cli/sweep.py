@@ -9,8 +9,9 @@ import click
 from click.core import ParameterSource
 
 from sourcefront._cli import exit_codes
+from sourcefront._cli.option_groups import nsga2_options
 from sourcefront._cli.options import ModelOptions, distribution_option, format_option, model_options
-from sourcefront._cli.output import show_document, tell
+from sourcefront._cli.output import check_plot, show_document, tell
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.registry import CHOICES
 
@@ -48,11 +49,7 @@ if TYPE_CHECKING:
 @distribution_option
 @click.option("--seed", default=0, metavar="N", help="Of the scenarios.  [default: 0]")
 @click.option("--seeds", type=int, metavar="N", help="nsga2's runs at each Γ.  [default: 10]")
-@click.option("--preset", type=click.Choice(["default", "paper"]), help="nsga2's operators.")
-@click.option("--population", type=int, metavar="N", help="For nsga2.  [default: 250]")
-@click.option("--generations", type=int, metavar="N", help="For nsga2.  [default: 300]")
-@click.option("--crossover-rate", type=float, metavar="CR", help="For nsga2, from 0 to 1.")
-@click.option("--mutation-rate", type=float, metavar="MR", help="For nsga2, from 0 to 1.")
+@nsga2_options
 @click.option("--plot", metavar="FILE", help="Draw prices and service, as .png, .svg or .pdf.")
 @format_option
 def sweep(
@@ -63,7 +60,6 @@ def sweep(
     Beside each price is the simulated chance that the whole order arrives. Here --gamma G has no
     default, and stands for --gammas G.
     """
-    from sourcefront._cli.plot import check_plot
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.report.sweep import sweep_document
     from sourcefront._sourcing.studies.sweep.sweep import sweep as run_sweep

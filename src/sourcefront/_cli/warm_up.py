@@ -4,14 +4,13 @@ import warnings
 
 import click
 
-from sourcefront._cli import exit_codes
 from sourcefront._cli.output import show, tell
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 
 
 @click.command("warm-up", short_help="Compile the methods now, and not on their first use.")
-def warm_up() -> int:
+def warm_up() -> None:
     """Compile every method's kernels and store them, so that no later run waits for that.
 
     Run it once after installing, as the user who installed: in an image's build, or for an install
@@ -34,4 +33,3 @@ def warm_up() -> int:
             if unstored := [each for each in caught if each.category is KernelCacheWarning]:
                 raise InputError(str(unstored[0].message))
     show("Every method is compiled and stored.\n")
-    return exit_codes.SUCCESS

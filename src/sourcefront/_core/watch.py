@@ -42,10 +42,10 @@ ProgressCallback = Callable[[Progress], None]
 
 
 class Clock:
-    """Seconds that stand still while the clock is held."""
+    """A monotonic clock that can be paused, as it is while kernels compile."""
 
     def __init__(self) -> None:
-        # The seconds left out so far, and since when it is being held; replaced together.
+        # The seconds paused so far, and when any present pause began. One tuple, for threads.
         self._held: tuple[float, float | None] = (0.0, None)
 
     def now(self) -> float:
@@ -74,21 +74,25 @@ def timed_by(clock: Clock) -> Iterator[None]:
         _SHARED_CLOCK.reset(token)
 
 
+def check_time_limit(seconds: float | None) -> None:
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"The time limit is {seconds}; give a number of seconds above 0.")
+
+
 class Watch:
     """Tells long computations when to stop, and passes on how far they have come."""
 
     def __init__(
         self, time_limit: float | None = None, progress: ProgressCallback | None = None
     ) -> None:
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"The time limit is {time_limit}; give a number of seconds above 0.")
+        check_time_limit(time_limit)
         if progress is not None and not callable(progress):
             raise InputError(f"progress is {progress!r}, but must be a function of one argument.")
         self._clock = _SHARED_CLOCK.get(Clock())
         self._started = self._clock.now()
         self._time_limit = math.inf if time_limit is None else time_limit
         self._progress = progress
-        # Held during compilation, which is no reason to settle for a lesser answer.
+        # Paused during compilation, so that a first run gives the same answer as later ones.
         self._stage_clock, self._stage_ends = Clock(), math.inf
         # A list, so that stages share it, and no lock, so that a signal handler can set it.
         self._interrupted = [False]

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, replace
 
 from sourcefront._core.errors import InputError, check_count
-from sourcefront._core.watch import ProgressCallback, Watch
+from sourcefront._core.watch import ProgressCallback, Watch, check_time_limit
 from sourcefront._sourcing.explain.price_to_win import PriceToWin, prices_to_win
 from sourcefront._sourcing.explain.rule_costs import RuleCost, RuleCostSearch
 from sourcefront._sourcing.explain.what_if import LeastCost, WhatIf
@@ -12,8 +12,6 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import Result, StoppedBy, chosen_index, front_of
 from sourcefront._sourcing.model.rules.values import nearest
-
-DEFAULT_SECONDS = 50.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ def explain(
     plan: Plan | None = None,
     *,
     supplier: str | None = None,
-    time_limit: float = DEFAULT_SECONDS,
+    time_limit: float = 50.0,
     workers: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> Explanation:
@@ -84,8 +82,7 @@ def explain(
         closest = nearest(str(supplier), problem.suppliers)
         raise InputError(f"No offer is from {supplier!r}; the nearest name is {closest!r}.")
     check_count("workers", workers, least=1)
-    if not time_limit > 0:
-        raise InputError(f"The time limit is {time_limit}; give a number of seconds above 0.")
+    check_time_limit(time_limit)
     watch = Watch(progress=progress).within(time_limit)
     request = Request(workers=workers or os.cpu_count() or 1, cheapest_only=True)
     what_if = WhatIf(problem, problem.time_scale.exact(int(front.time[index])), request, watch)

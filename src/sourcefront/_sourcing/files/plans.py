@@ -84,9 +84,8 @@ def order_rows(
 
 
 def _is_written_plan(grid: Grid) -> bool:
-    """With a price and no cost, it could as well be a table of quotes."""
-    headings = set(grid.records[0][1]) - {"order_code"}
-    return headings == {*PLAN_HEADINGS} or headings >= {*PLAN_HEADINGS, "unit_price", "cost"}
+    """With a price, it could as well be a table of quotes."""
+    return set(grid.records[0][1]) - {"order_code"} == {*PLAN_HEADINGS}
 
 
 PLAN_OUTPUT = table_output("plan", _is_written_plan)

@@ -58,7 +58,7 @@ def findings(study: CaseStudy) -> tuple[Finding, ...]:
     sources: list[Sweeps] = [published.published_rows]
     sources += [partial(study.rows, source) for source in ("nsga2", "exact")]
     on_prices = (Finding(claim, test, *map(judge, sources)) for claim, test, judge in _PRICE_CLAIMS)
-    found = (*on_prices, _stable(study), _on_the_front(study), _best_settings(study))
+    found = (*on_prices, _runs_agree(study), _on_the_front(study), _best_settings(study))
     if not study.effort.quick:
         return found
     # Small runs say nothing for or against a claim about runs with the paper's settings.
@@ -78,13 +78,15 @@ def _shares(sweeps: Sweeps, uncertain: str = "both") -> Floats:
     return shares
 
 
-def _added(rows: Sequence[SweepRow], start: float, end: float) -> Floats:
+def _price_rise(rows: Sequence[SweepRow], start: float, end: float) -> Floats:
     at = dict(zip((row.gamma for row in rows), _prices(rows), strict=True))
     added: Floats = at[end] - at[start]
     return added
 
 
-def _every(sweeps: Sweeps, count: int, what: str, exceptions: list[str], detail: str) -> Evidence:
+def _at_every_gamma(
+    sweeps: Sweeps, count: int, what: str, exceptions: list[str], detail: str
+) -> Evidence:
     """For a claim about every Γ. It names the cases against it, and those that were not run."""
     if exceptions:
         named = some_names(exceptions, _EXCEPTIONS_NAMED, "; ")
@@ -103,7 +105,7 @@ def _rises(objective: int, sweeps: Sweeps) -> Evidence:
         )
     ]
     exceptions = [text for rise, text in steps if rise <= 0]
-    return _every(sweeps, len(steps), "steps", exceptions, f"the least is {min(steps)[1]}")
+    return _at_every_gamma(sweeps, len(steps), "steps", exceptions, f"the least is {min(steps)[1]}")
 
 
 def _two_cost_more(sweeps: Sweeps) -> Evidence:
@@ -115,15 +117,15 @@ def _two_cost_more(sweeps: Sweeps) -> Evidence:
         for step, objective in np.argwhere(both <= alone)
     ]
     last = f"at Γ = 4, {both[-1, 0]:,.0f} against {alone[-1, 0]:,.0f} in cost"
-    return _every(sweeps, both.size, "prices", exceptions, last)
+    return _at_every_gamma(sweeps, both.size, "prices", exceptions, last)
 
 
-def _steady(sweeps: Sweeps) -> Evidence:
-    cost, time = ratios = _added(sweeps("both"), 3, 4) / _added(sweeps("both"), 0, 1)
+def _steady_rate(sweeps: Sweeps) -> Evidence:
+    cost, time = ratios = _price_rise(sweeps("both"), 3, 4) / _price_rise(sweeps("both"), 0, 1)
     return Evidence(bool((ratios >= 0.5).all()), f"{cost:.0%} in cost, {time:.0%} in time")
 
 
-def _as_large(sweeps: Sweeps) -> Evidence:
+def _rate_as_claimed(sweeps: Sweeps) -> Evidence:
     rates = np.array([_shares(sweeps, each)[0] / 4 for each in UNCERTAIN])
     claimed = np.array([0.075, 0.045, 0.045])
     return Evidence(
@@ -138,7 +140,9 @@ def _cost_outpaces_time(sweeps: Sweeps) -> Evidence:
 
 
 def _transport_flattens(sweeps: Sweeps) -> Evidence:
-    cost, time = ratios = _added(sweeps("transport"), 2, 4) / _added(sweeps("transport"), 0, 2)
+    cost, time = ratios = _price_rise(sweeps("transport"), 2, 4) / _price_rise(
+        sweeps("transport"), 0, 2
+    )
     return Evidence(bool((ratios < 1).all()), f"{cost:.0%} in cost, {time:.0%} in time")
 
 
@@ -161,12 +165,12 @@ _PRICE_CLAIMS: tuple[tuple[str, str, Callable[[Sweeps], Evidence]], ...] = (
     (
         "The price grows at a steady rate",
         "In Table 7, the step from Γ = 3 to 4 adds at least half as much as that from 0 to 1",
-        _steady,
+        _steady_rate,
     ),
     (
         "A unit of Γ adds about 7.5%, or 4–5% with one uncertainty",
         "The mean rise in cost for each unit up to Γ = 4 is within a third of 7.5% and of 4.5%",
-        _as_large,
+        _rate_as_claimed,
     ),
     (
         "Cost rises faster than time",
@@ -181,7 +185,7 @@ _PRICE_CLAIMS: tuple[tuple[str, str, Callable[[Sweeps], Evidence]], ...] = (
 )
 
 
-def _stable(study: CaseStudy) -> Finding:
+def _runs_agree(study: CaseStudy) -> Finding:
     def judged(rows: Sequence[SweepRow]) -> Evidence:
         percent = [round(100 * (row.cv_cost or 0), 2) for row in rows]
         return Evidence(max(percent) <= 0.2, f"{min(percent):.2f}% to {max(percent):.2f}%")

@@ -1,13 +1,8 @@
-"""Which of the paper's findings hold."""
+"""The verdicts on the paper's claims, as `reproduce` prints them and as its page shows them."""
 
 from collections.abc import Sequence
 
-from sourcefront._core.document import (
-    Block,
-    Document,
-    Section,
-    Table,
-)
+from sourcefront._core.document import Block, Document, Section, Table
 from sourcefront._sourcing.paper.case_study import SOURCES
 from sourcefront._sourcing.paper.claims import Evidence, Finding
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
@@ -22,32 +21,23 @@ from sourcefront._toolkit.fronts.thinning import spread
 
 Cell = str | int | Decimal | None
 
-PRICE_TABLES = {7: "both", 8: "production", 9: "transport"}
 _SUPPLIERS = ("S1", "S2", "S3", "S4")
 _STATISTICS = {"max": "max", "min": "min", "mean": "mean", "sd": "SD", "cv": "CV, %"}
 
 
-@dataclass(frozen=True)
-class PaperTable:
-    title: str
-    note: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-
-    @property
-    def table(self) -> Table:
-        wordy = (any(isinstance(cell, str) for cell in own) for own in zip(*self.rows, strict=True))
-        columns = [
-            Column(heading, heading, None if words else WHOLE, missing="–")
-            for heading, words in zip(self.headings, wordy, strict=True)
-        ]
-        return Table.of_rows(columns, self.rows)
-
-    def section(self, prefix: str = "") -> Section:
-        return Section(prefix + self.title, [self.note, self.table])
+def _section(
+    title: str, note: str, headings: Sequence[str], rows: Sequence[Sequence[Cell]]
+) -> Section:
+    """A note, and then the table."""
+    wordy = (any(isinstance(cell, str) for cell in own) for own in zip(*rows, strict=True))
+    columns = [
+        Column(heading, heading, None if words else WHOLE, missing="–")
+        for heading, words in zip(headings, wordy, strict=True)
+    ]
+    return Section(title, [note, Table.of_rows(columns, rows)])
 
 
-def tables(study: CaseStudy) -> dict[int, PaperTable]:
+def tables(study: CaseStudy) -> dict[int, Section]:
     """By their numbers in the paper."""
     plans = _spread_plans(study)
     return {
@@ -55,16 +45,19 @@ def tables(study: CaseStudy) -> dict[int, PaperTable]:
         4: _points(study, plans),
         5: _orders(study, plans[: published.PLAN_ROW][-1]),
         6: _statistics(study),
-        **{number: _prices(study, uncertain) for number, uncertain in PRICE_TABLES.items()},
+        **{
+            number: _prices(study, uncertain)
+            for number, uncertain in enumerate(UNCERTAIN_TITLES, start=7)
+        },
     }
 
 
-def best_settings(study: CaseStudy) -> PaperTable:
+def best_settings(study: CaseStudy) -> Section:
     choices = {"Paper": published.BEST_LEVELS} | {
         f"Ours, by {RESPONSE_TITLES[name].lower()}": response.best
         for name, response in study.tuning.responses.items()
     }
-    return PaperTable(
+    return _section(
         "The best settings",
         "The paper gives no values for its Figure 2, only this choice. A response that scores "
         "every row alike chooses nothing. The runs below take the paper's rates.",
@@ -80,14 +73,14 @@ def _fixed(value: float | None, places: int = 2) -> Decimal | None:
     return None if value is None or math.isinf(value) else Decimal(f"{value:z.{places}f}")
 
 
-def _design(study: CaseStudy) -> PaperTable:
+def _design(study: CaseStudy) -> Section:
     responses = [word for title in RESPONSE_TITLES.values() for word in (title, f"{title} S/N")]
     rows: list[list[Cell]] = []
     for number, row in enumerate(study.tuning.rows, start=1):
         rows.append([number, *(Decimal(str(level)) for level in row.settings.values())])
         for name in RESPONSE_TITLES:
             rows[-1] += [_fixed(row.means[name], 3), _fixed(row.ratios[name], 3)]
-    return PaperTable(
+    return _section(
         "The L9 design",
         f"The paper lists the design alone. The responses are our means over {study.effort.seeds} "
         f"runs at Γ = {FRONT_GAMMA:g}, against the exact front, and their signal-to-noise ratios. "
@@ -104,7 +97,7 @@ def _spread_plans(study: CaseStudy) -> list[Plan]:
     return [front.plan(int(index)) for index in chosen[::-1]]
 
 
-def _points(study: CaseStudy, plans: Sequence[Plan]) -> PaperTable:
+def _points(study: CaseStudy, plans: Sequence[Plan]) -> Section:
     undominated = nondominated(*np.array(published.POINTS).T)
     rows: list[list[Cell]] = []
     for index, (cost, time) in enumerate(published.POINTS):
@@ -118,7 +111,7 @@ def _points(study: CaseStudy, plans: Sequence[Plan]) -> PaperTable:
         rows[-1] += [_fixed(ours.cost, 1), _fixed(ours.time)]
         rows[-1] += [_fixed(exact.cost, 1), _fixed(exact.time), _fixed(ours.cost - exact.cost, 1)]
     ours_and_exact = ["NSGA-II cost", "NSGA-II time", "Exact cost", "Exact time", "Saving"]
-    return PaperTable(
+    return _section(
         "Points of the front",
         f"Ours are spread along the {len(study.heuristic_front.points):,} points of seed 1 at "
         f"Γ = {FRONT_GAMMA:g}, fastest first. Beside each is the cheapest of the "
@@ -129,7 +122,7 @@ def _points(study: CaseStudy, plans: Sequence[Plan]) -> PaperTable:
     )
 
 
-def _orders(study: CaseStudy, ours: Plan) -> PaperTable:
+def _orders(study: CaseStudy, ours: Plan) -> Section:
     instance = study.exact_front.instance
     exact = study.exact_front.pick(max_time=ours.time)
     papers = {
@@ -145,7 +138,7 @@ def _orders(study: CaseStudy, ours: Plan) -> PaperTable:
             row += [plan.get((cover.component, supplier), 0) for supplier in _SUPPLIERS]
             row.append(_fixed(cover.expected_units, 1) if known else None)
     parts = (*_SUPPLIERS, "good")
-    return PaperTable(
+    return _section(
         "One plan",
         f"The plans of row {published.PLAN_ROW} of Table 4, with their expected good units for a "
         "demand of 260. The paper orders 260, and so falls short wherever its offers are known.",
@@ -164,8 +157,8 @@ def _line(rows: Sequence[SweepRow], member: str) -> list[Cell]:
     return [None if value is None else _fixed(value * scale) for value in values]
 
 
-def _statistics(study: CaseStudy) -> PaperTable:
-    return PaperTable(
+def _statistics(study: CaseStudy) -> Section:
+    return _section(
         "Cost and time at each Γ",
         f"NSGA-II's statistics are over the means of its {study.effort.seeds} runs, as we read the "
         "paper's. The exact ones are over the points of the one front, so their spread is its "
@@ -180,7 +173,7 @@ def _statistics(study: CaseStudy) -> PaperTable:
     )
 
 
-def _prices(study: CaseStudy, uncertain: str) -> PaperTable:
+def _prices(study: CaseStudy, uncertain: str) -> Section:
     ends = {place: f"Exact, {title.lower()}" for place, title in PLACES.items() if place}
     exact = study.exact_sweeps[uncertain]
     rows: list[list[Cell]] = []
@@ -191,7 +184,7 @@ def _prices(study: CaseStudy, uncertain: str) -> PaperTable:
         rows += [[title, name, *_line(exact.rows, place + member)] for place, name in ends.items()]
     for place, name in ({"": "Exact"} | ends).items():
         rows.append(["Service level, %", name, *_line(exact.rows, f"{place}service_level")])
-    return PaperTable(
+    return _section(
         f"The price of robustness, with {UNCERTAIN_TITLES[uncertain]}",
         "A price is the rise over Γ = 0, of the mean unless a plan is named. The service level is "
         f"how often every demand is met in {scenarios_text(exact.scenarios, exact.distribution)}. "

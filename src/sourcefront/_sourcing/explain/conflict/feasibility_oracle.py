@@ -1,5 +1,6 @@
-"""Whether some of the rules leave a plan, asked of as little of the order as will do."""
+"""Whether a set of rules leaves a plan. It solves components one by one where it can."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -26,20 +27,20 @@ _T = TypeVar("_T")
 
 
 class FeasibilityOracle:
-    """Remembers each answer, and what follows from it. An answer of None is "not known"."""
+    """Answers are kept, since rules looser than feasible ones are feasible. None is "not known"."""
 
     def __init__(self, problem: Problem, watch: Watch) -> None:
         self.problem, self._watch = problem, watch
+        self._stage, self._longest_solve = watch, math.inf
         self.offers_tried = 0
-        self._deadline = self._longest_solve = 0.0
         self._answers: dict[Scope, list[tuple[Loosened, bool]]] = defaultdict(list)
 
     def allow(self, seconds: float, longest_solve: float) -> None:
-        self._deadline, self._longest_solve = self._watch.elapsed + seconds, longest_solve
+        self._stage, self._longest_solve = self._watch.within(seconds), longest_solve
 
     @property
     def out_of_time(self) -> bool:
-        return self._watch.stop_reason is not None or self._watch.elapsed >= self._deadline
+        return self._stage.stop_reason is not None
 
     def record(self, in_force: Loosened, scope: Scope, feasible: bool) -> None:
         self._answers[scope].append((dict(in_force), feasible))
@@ -96,18 +97,16 @@ class FeasibilityOracle:
     def _solve_subproblem(
         self, in_force: Loosened, scope: Scope, solve: Callable[[Problem, Watch], _T]
     ) -> _T | None:
-        seconds = min(
-            self._watch.remaining, self._deadline - self._watch.elapsed, self._longest_solve
-        )
-        if self.out_of_time or seconds <= 0:
+        if self.out_of_time:
             return None
-        own = Watch(seconds)
         indices = range(len(self.problem.components)) if scope is None else [scope]
         self.offers_tried += sum(len(self.problem.components[i].offers) for i in indices)
+        self._watch.report("Looking for the rules that conflict")
         try:
-            with self._watch.cancelling(own.interrupt):
-                self._watch.report("Looking for the rules that conflict")
-                return solve(_subproblem(self.problem, in_force, indices), own)
+            return solve(
+                _subproblem(self.problem, in_force, indices),
+                self._stage.within(self._longest_solve),
+            )
         # Without a rule, the quantities may grow past what HiGHS can hold.
         except (StoppedError, InputError):
             return None

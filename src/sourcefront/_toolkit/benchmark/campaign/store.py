@@ -3,7 +3,9 @@
 As with results, a file of any earlier version must stay readable.
 """
 
+import os
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._core.atomic import check_output
+from sourcefront._core.atomic import FilePath, check_output
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.versioned_json import VersionedFormat
 from sourcefront._toolkit.benchmark.campaign.trial import Snapshot, Trial
@@ -59,6 +61,25 @@ class RunStore:
 
     def _path(self, key: str) -> Path:
         return self._folder / f"{key}.json"
+
+
+def open_output_folder(path: FilePath, names: Sequence[str]) -> RunStore:
+    """The store of a folder in which files of these names can be written.
+
+    In a folder that has no store yet, a file of such a name is the user's own, and is not replaced.
+    """
+    if path == "":
+        raise InputError("The output folder's name is empty.")
+    files, runs = [Path(path, name) for name in names], Path(path, "store")
+    if not os.path.isdir(runs) and (taken := list(filter(os.path.isfile, files))):  # noqa: PTH112
+        raise InputError(
+            f"Writing to {path} would replace {taken[0]}, which is no earlier output. "
+            "Choose another folder, or move that file."
+        )
+    store = RunStore(runs)
+    for file in files:
+        check_output(file)
+    return store
 
 
 def _keyed_trial(document: dict[str, Any]) -> tuple[str, Trial]:

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from sourcefront._core.atomic import FilePath, check_output, write_text
-from sourcefront._core.errors import InputError
+from sourcefront._core.atomic import FilePath, write_text
 from sourcefront._core.render import render
-from sourcefront._toolkit.benchmark.campaign.store import RunStore
+from sourcefront._toolkit.benchmark.campaign.store import open_output_folder
 from sourcefront._toolkit.benchmark.experiment import Scores
 from sourcefront._toolkit.benchmark.output.documents import scores_document
 from sourcefront._toolkit.benchmark.output.publication import benchmark_tables
@@ -23,10 +22,7 @@ class CampaignFolder:
     """Making one proves that it can be written."""
 
     def __init__(self, path: FilePath, instances: Iterable[str], figures: str = "png") -> None:
-        if path == "":
-            raise InputError("The output folder's name is empty.")
         self._path = Path(path)
-        self.store = RunStore(self._path / "store")
         self._plots = [
             [self._path / f"{kind}-{_stem(number, name)}.{figures}" for kind in _PLOTS]
             for number, name in enumerate(instances, start=1)
@@ -34,10 +30,8 @@ class CampaignFolder:
         # For a study of settings to draw.
         self.effects_plot = self._path / f"effects.{figures}"
         self._all_plots = [self.effects_plot, *(plot for own in self._plots for plot in own)]
-        for name in (*DATA_FILES.values(), *_TABLES.values()):
-            check_output(self._path / name)
-        for plot in self._all_plots:
-            check_output(plot)
+        names = [*DATA_FILES.values(), *_TABLES.values(), *(plot.name for plot in self._all_plots)]
+        self.store = open_output_folder(path, names)
 
     def write(self, study: Scores) -> None:
         for form, name in DATA_FILES.items():
