@@ -77,10 +77,10 @@ def _exit_code(arguments: Sequence[str]) -> int:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_: warn(str(message))
         try:
-            return (
-                sourcefront.main(arguments, "sourcefront", standalone_mode=False)
-                or exit_codes.SUCCESS
+            code: int | None = sourcefront.main(
+                arguments, "sourcefront", standalone_mode=False, obj=arguments
             )
+            return code or exit_codes.SUCCESS
         except click.ClickException as error:
             error.show()
             return exit_codes.BAD_INPUT

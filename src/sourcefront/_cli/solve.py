@@ -4,7 +4,6 @@ import os
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
 from sourcefront._cli import exit_codes
 from sourcefront._cli.option_groups import nsga2_options
@@ -145,29 +144,9 @@ def _next_step(out: str | None, has_choice: bool) -> str:
             "\nOr explore the front in a browser:"
             f"\n{command_line('report', out)} --out report.html\n"
         )
+    typed = click.get_current_context().obj
     return (
         "\nNext, store the front and pick a plan from it:"
-        f"\n{command_line('solve', *_given_arguments())} --out result.json"
+        f"\n{command_line(*typed)} --out result.json"
         "\n  sourcefront pick result.json --out plan.csv\n"
     )
-
-
-def _given_arguments() -> list[str]:
-    context = click.get_current_context()
-    words = []
-    for parameter in context.command.params:
-        name, flag = str(parameter.name), parameter.opts[0]
-        value = context.params.get(name)
-        if value is None or context.get_parameter_source(name) != ParameterSource.COMMANDLINE:
-            continue
-        if isinstance(parameter, click.Argument):
-            words.append(value)
-        elif value is True:
-            words.append(flag)
-        elif isinstance(value, tuple):
-            words += [word for each in value for word in (flag, each)]
-        elif isinstance(value, dict):
-            words += [word for pair in value.items() for word in (flag, "=".join(pair))]
-        else:
-            words += [flag, str(value).removesuffix(".0")]
-    return words

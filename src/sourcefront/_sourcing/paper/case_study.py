@@ -83,7 +83,6 @@ def study_case(
     for each in UNCERTAIN:
         exact[each] = found = sweep(
             instance,
-            distribution="normal",
             gammas=effort.gammas,
             uncertain=each,
             workers=campaign.workers,
