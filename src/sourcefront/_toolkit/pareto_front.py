@@ -6,16 +6,16 @@ from typing import Any
 from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._toolkit.evolution.linear.settings import LinearSettings
-from sourcefront._toolkit.exact.arguments import (
+from sourcefront._toolkit.exact.exact_front import exact_front
+from sourcefront._toolkit.front_arguments import (
     check_solver,
     check_tolerance,
     checked_objectives,
     checked_steps,
 )
-from sourcefront._toolkit.exact.exact_front import exact_front
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.program import Option
-from sourcefront._toolkit.robust.reading import read_counterpart
+from sourcefront._toolkit.robust.counterpart_reader import read_counterpart
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
 from sourcefront._toolkit.robust.sides import check_model
 
@@ -103,7 +103,7 @@ def pareto_front(
         watch.report("Reading the model")
         program = read_counterpart(model, chosen)
         if method == "nsga2":
-            from sourcefront._toolkit.evolution.linear.run import nsga2_front
+            from sourcefront._toolkit.evolution.linear.nsga2_front import nsga2_front
 
             return nsga2_front(program, settings, watch)
         return exact_front(

@@ -6,7 +6,7 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.milp.front import solve_milp
+from sourcefront._sourcing.methods.milp.milp_front import solve_milp
 from sourcefront._sourcing.methods.milp.one_plan import find_plan
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet

@@ -9,14 +9,14 @@ import pytest
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon import base_search
 from sourcefront._toolkit.exact.epsilon.base_search import Rejection
-from sourcefront._toolkit.exact.epsilon.front import epsilon_front
+from sourcefront._toolkit.exact.epsilon.epsilon_front import epsilon_front
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.epsilon.whole_search import WholeSearch
 from sourcefront._toolkit.exact.limits import WholeSum
 from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.program import Answer
 from sourcefront._toolkit.program.highs_solver import HighsSolver
-from sourcefront._toolkit.program.reading import ModelReader
+from sourcefront._toolkit.program.model_reader import ModelReader
 from tests.brute_force import undominated
 
 QUICK = {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}

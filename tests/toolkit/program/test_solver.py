@@ -14,8 +14,8 @@ from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program import StoppedError
 from sourcefront._toolkit.program.highs_solver import HighsSolver
+from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import Row
-from sourcefront._toolkit.program.reading import ModelReader
 
 
 def program_of(model, objective):

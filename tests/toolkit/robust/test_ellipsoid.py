@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize
 
 import sourcefront as sf
 from sourcefront._toolkit.program.cuts import Tangents
-from sourcefront._toolkit.robust.reading import read_counterpart
+from sourcefront._toolkit.robust.counterpart_reader import read_counterpart
 from tests.toolkit.robust.small_models import RandomModel, cover_model, optimum
 
 

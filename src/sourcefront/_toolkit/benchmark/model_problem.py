@@ -13,12 +13,12 @@ from sourcefront._core.watch import Watch
 from sourcefront._toolkit.benchmark.campaign.trial import Algorithm, Recorder, RunLimits, Trial
 from sourcefront._toolkit.benchmark.model_space import ModelSpace, model_objectives
 from sourcefront._toolkit.benchmark.problem import EXACT, unknown_algorithm
-from sourcefront._toolkit.evolution.linear.run import nsga2_front
+from sourcefront._toolkit.evolution.linear.nsga2_front import nsga2_front
 from sourcefront._toolkit.evolution.linear.settings import LinearSettings
 from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
 from sourcefront._toolkit.pareto_front import pareto_front
-from sourcefront._toolkit.robust.reading import read_counterpart
+from sourcefront._toolkit.robust.counterpart_reader import read_counterpart
 
 
 class ModelProblem:

@@ -11,11 +11,11 @@ from sourcefront._core.arrays import Flags, Floats
 from sourcefront._core.errors import InputError, NoPlanError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.benchmark.problem import Evaluation
-from sourcefront._toolkit.exact.arguments import checked_objectives
+from sourcefront._toolkit.front_arguments import checked_objectives
 from sourcefront._toolkit.program import StoppedError
 from sourcefront._toolkit.program.cuts import linearised
 from sourcefront._toolkit.program.program import Program
-from sourcefront._toolkit.robust.reading import read_counterpart
+from sourcefront._toolkit.robust.counterpart_reader import read_counterpart
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
 from sourcefront._toolkit.robust.sides import check_model
 

@@ -7,7 +7,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.exact.epsilon.front import EpsilonResult
+from sourcefront._toolkit.exact.epsilon.epsilon_front import EpsilonResult
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.linear_front import proven_edges
 from sourcefront._toolkit.exact.scales import STEP_TOLERANCE, Scales

@@ -10,10 +10,9 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.conclusion import conclude
 from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
-from sourcefront._toolkit.exact.epsilon.anytime import AnytimeSearch
+from sourcefront._toolkit.exact.epsilon.anytime import AnytimeSearch, Schedule
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch
-from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, epsilon_front, stopped
-from sourcefront._toolkit.exact.epsilon.schedule import Schedule
+from sourcefront._toolkit.exact.epsilon.epsilon_front import EpsilonResult, epsilon_front, stopped
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.heuristics import FrontHeuristics
 from sourcefront._toolkit.exact.linear_front import CheckedSolves, linear_front

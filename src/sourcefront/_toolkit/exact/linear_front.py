@@ -7,7 +7,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.exact.dual_bounds import DualBounds
-from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, stopped
+from sourcefront._toolkit.exact.epsilon.epsilon_front import EpsilonResult, stopped
 from sourcefront._toolkit.exact.slices import mixtures
 from sourcefront._toolkit.fronts.archive import Candidate, Values
 from sourcefront._toolkit.fronts.dichotomic import DichotomicSearch

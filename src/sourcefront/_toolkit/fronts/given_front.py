@@ -10,6 +10,7 @@ from sourcefront._core.errors import InputError
 from sourcefront._toolkit.fronts.front import FrontLike
 from sourcefront._toolkit.fronts.indicators import MAX_OBJECTIVES, SUMMING_ERROR, Reference
 from sourcefront._toolkit.fronts.point_sets import Segments
+from sourcefront._toolkit.program.senses import checked_senses
 
 Rows = Iterable[Sequence[float]] | Floats
 AnyFront = FrontLike | Rows
@@ -17,10 +18,6 @@ COST_AND_TIME = ("cost", "time")
 
 # A continuous objective is only as exact as the solver's feasibility tolerance.
 SOLVER_ERROR = 1e-7
-_SENSES = {
-    **dict.fromkeys(("min", "minimise", "minimize"), "min"),
-    **dict.fromkeys(("max", "maximise", "maximize"), "max"),
-}
 
 
 @dataclass(frozen=True)
@@ -83,17 +80,6 @@ def aligned(fronts: Sequence[GivenFront], senses: object = None) -> list[GivenFr
         replace(front, points=front.points.reshape(-1, widths[0]), objectives=names, senses=shared)
         for front in fronts
     ]
-
-
-def checked_senses(given: object, count: int) -> tuple[str, ...]:
-    """From words, or Pyomo's senses. One alone stands for every objective."""
-    listed = [given] * count if isinstance(given, str) or not isinstance(given, Iterable) else given
-    senses = [_SENSES.get(str(getattr(each, "name", each)).strip().lower()) for each in listed]
-    if len(senses) != count or None in senses:
-        raise InputError(
-            f"The senses are {given!r}; give min or max for each of the {count} objectives."
-        )
-    return tuple(filter(None, senses))
 
 
 def _in_order(front: GivenFront, names: tuple[str, ...]) -> GivenFront:

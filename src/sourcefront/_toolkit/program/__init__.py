@@ -1,6 +1,6 @@
 """A model as arrays, and the only code that talks to HiGHS or another solver.
 
-`reading.py` turns a Pyomo model into a `Program`. Each solver minimises one and keeps no copy.
+`model_reader.py` turns a Pyomo model into a `Program`. Each solver minimises one and keeps no copy.
 """
 
 from sourcefront._toolkit.program.answer import (

@@ -1,4 +1,7 @@
-"""Stand-ins for the parts of Pyomo that threads cannot use at once, even on separate models."""
+"""Stand-ins for the parts of Pyomo that threads cannot use at once, even on separate models.
+
+No worker touches Pyomo, but a caller may solve several models in threads of its own.
+"""
 
 import threading
 from typing import Any

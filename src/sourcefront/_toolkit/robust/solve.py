@@ -15,7 +15,7 @@ from sourcefront._toolkit.program.cuts import CuttingSolver, is_near
 from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.program import Program, Solver
 from sourcefront._toolkit.program.scaling import row_unit
-from sourcefront._toolkit.robust.reading import counterpart_reader
+from sourcefront._toolkit.robust.counterpart_reader import counterpart_reader
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
 from sourcefront._toolkit.robust.sides import check_model, sides_of
 

@@ -15,8 +15,9 @@ from sourcefront._sourcing.files.grids.delimited import parse_delimited
 from sourcefront._sourcing.files.grids.grid import Record
 from sourcefront._sourcing.files.tables.layout import letters
 from sourcefront._toolkit.fronts.front import Status
-from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR, GivenFront, checked_senses
+from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR, GivenFront
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
+from sourcefront._toolkit.program.senses import checked_senses
 
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

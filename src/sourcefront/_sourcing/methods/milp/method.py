@@ -17,7 +17,7 @@ class Milp:
 
     def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
         # Pyomo is slow to import, and `auto` seldom gets this far.
-        from sourcefront._sourcing.methods.milp.front import solve_milp
+        from sourcefront._sourcing.methods.milp.milp_front import solve_milp
 
         plans = PlanSet.joined(known.plans) if known.plans else None
         return solve_milp(known.problem, request.points, watch, plans, known.lower_bounds)

@@ -10,7 +10,7 @@ import numpy as np
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.branch_and_price.method import METHOD as BRANCH_AND_PRICE
 from sourcefront._sourcing.methods.constructive import greedy_plan
-from sourcefront._sourcing.methods.milp.search import (
+from sourcefront._sourcing.methods.milp.plan_search import (
     OPTIONS,
     PlanSearch,
     Quantities,

@@ -14,9 +14,9 @@ import numpy as np
 
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch, limits_below
+from sourcefront._toolkit.exact.epsilon.chebyshev_sample import made_nondominated
 from sourcefront._toolkit.exact.epsilon.joint_search import MOST_ZONES
 from sourcefront._toolkit.exact.epsilon.solver_pool import SolverPool, ZoneTask
-from sourcefront._toolkit.exact.epsilon.spread import made_nondominated
 from sourcefront._toolkit.fronts.archive import Candidate, S, Values
 from sourcefront._toolkit.fronts.zones import Zones
 

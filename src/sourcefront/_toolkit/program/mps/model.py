@@ -16,8 +16,8 @@ from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.limits import MAX_UNPACKED_MEGABYTES, MEGABYTE
 from sourcefront._core.text import decoded, located, read_bytes, source_name
 from sourcefront._core.wording import and_more, shown
-from sourcefront._toolkit.fronts.given_front import checked_senses
 from sourcefront._toolkit.program.mps.sections import MpsColumn, MpsFile, MpsRow, parse_mps
+from sourcefront._toolkit.program.senses import checked_senses
 
 _GZIP_START = b"\x1f\x8b"
 _SENSES = {"min": pyo.minimize, "max": pyo.maximize}

@@ -6,9 +6,9 @@ from typing import Generic
 
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch, UnboundedError
+from sourcefront._toolkit.exact.epsilon.chebyshev_sample import spread_points
 from sourcefront._toolkit.exact.epsilon.enumeration import enumerate_front
-from sourcefront._toolkit.exact.epsilon.pairs import sample_pairs, unproven_sample
-from sourcefront._toolkit.exact.epsilon.spread import spread_points
+from sourcefront._toolkit.exact.epsilon.halving_sample import sample_pairs, unproven_sample
 from sourcefront._toolkit.exact.epsilon.whole_search import WholeSearch
 from sourcefront._toolkit.fronts.archive import Candidate, S
 from sourcefront._toolkit.fronts.front import Status

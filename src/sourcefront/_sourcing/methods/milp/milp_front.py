@@ -8,7 +8,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.constructive import greedy_plan
 from sourcefront._sourcing.methods.lower_bounds import empty_corners
-from sourcefront._sourcing.methods.milp.search import (
+from sourcefront._sourcing.methods.milp.plan_search import (
     PlanSearch,
     Quantities,
     tables_for_highs,
@@ -18,7 +18,7 @@ from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans
 from sourcefront._sourcing.model.formulation.plan_model import PlanModel
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.exact.epsilon.front import EpsilonResult, epsilon_front
+from sourcefront._toolkit.exact.epsilon.epsilon_front import EpsilonResult, epsilon_front
 from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.thinning import sample_gap, spread

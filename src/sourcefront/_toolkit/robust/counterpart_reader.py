@@ -11,8 +11,8 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import ModelError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.linear_forms import Label, linear_form
+from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, Program, RobustRow
-from sourcefront._toolkit.program.reading import ModelReader
 from sourcefront._toolkit.program.thread_safe import variables_in
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
 from sourcefront._toolkit.robust.polytope import Polytope

@@ -23,8 +23,8 @@ from sourcefront._toolkit.exact.epsilon.whole_search import MAX_PROVABLE_TOTAL, 
 from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.program import Option
 from sourcefront._toolkit.program.highs_solver import HighsSolver
+from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import Program
-from sourcefront._toolkit.program.reading import ModelReader
 
 # HiGHS counts an integer's range in 32 bits.
 MAX_UNITS = 10**9
