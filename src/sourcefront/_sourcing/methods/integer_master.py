@@ -63,12 +63,10 @@ def choose_orders(
     watch: Watch,
     options: Mapping[str, Option],
     cutoff: float = math.inf,
-    start: Floats | None = None,
 ) -> Choice:
     """Minimise the total value, if that can be below `cutoff`. Every component needs an order.
 
-    `options` are HiGHS's, and `start` is 1 for the orders of a known plan. A row may be broken
-    within HiGHS's tolerance, so the caller checks the plan.
+    `options` are HiGHS's. A row may be broken within its tolerance, so the caller checks the plan.
     """
     count, components = len(links.cost), int(orders.component.max()) + 1
     matrix, limit, unit = _scaled_rows(links, offer_of_break, orders)
@@ -86,10 +84,7 @@ def choose_orders(
         np.append(variables.upper / unit, np.ones(len(orders.value))),
         Compressed(matrix.indptr, matrix.indices, matrix.data),
     )
-    order_columns = np.arange(count, len(values))
-    model.set_integer(np.append(np.flatnonzero(links.upper <= 1), order_columns))
-    if start is not None:
-        model.suggest(order_columns, start)
+    model.set_integer(np.append(np.flatnonzero(links.upper <= 1), np.arange(count, len(values))))
     answer, solution = model.solve(), model.solution()
 
     bound = cutoff if answer.ending == "infeasible" else -math.inf

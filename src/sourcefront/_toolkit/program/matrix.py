@@ -73,10 +73,6 @@ class MatrixModel:
     def set_options(self, options: Mapping[str, Option]) -> None:
         set_options(self._highs, options)
 
-    def suggest(self, columns: Ints, values: Floats) -> None:
-        """Start the next MILP solve from these values."""
-        self._highs.setSolution(len(columns), _places(columns), values)
-
     def forget_basis(self) -> None:
         self._highs.clearSolver()
 

@@ -21,7 +21,7 @@ from sourcefront._sourcing.risk.service.selection.local_search import Selection,
 from sourcefront._sourcing.risk.service.target import ServiceTarget
 
 if TYPE_CHECKING:
-    from sourcefront._sourcing.risk.service.selection.master import LinkedChoice
+    from sourcefront._sourcing.risk.service.selection.linked_choice import LinkedChoice
 
 _STATE_CELLS, _STATES = 16_000_000, (4096, 65536)
 # Ticks count the computing done, in about microseconds, so that runs can be repeated.
@@ -113,7 +113,7 @@ class Planner:
         weight: float,
     ) -> Selection | None:
         """From the best selection without the rules across components to one that keeps them."""
-        from sourcefront._sourcing.risk.service.selection.master import LinkedChoice
+        from sourcefront._sourcing.risk.service.selection.linked_choice import LinkedChoice
 
         if pool not in self._masters:
             self._masters[pool] = LinkedChoice(self._problem, self.makers, pool, self._watch)
