@@ -12,7 +12,7 @@ component,supplier,demand,min_order,max_order,unit_price,production_time,transpo
 transport_sd,fixed_cost,pack_size
 Bolt,Acme,10,1,,3,1,4,0.01,5,2
 Bolt,Acme,,10,,2,,,,,
-Bolt,Birch,,1,12,4,0.5,1,0.01,,
+Bolt,Birch,,1,12,4,0.5,1,0.01,0,
 Nut,Acme,4,1,,1,1,4,0,,
 Nut,Birch,,1,,2,0.5,1,0,,
 """
@@ -139,7 +139,7 @@ def test_the_suggested_commands_keep_the_rules_and_the_time_model(cli):
         ("[components.Bolt]\ngamma = 2", "--gamma 0", "Γ = 0, but Γ = 2 for Bolt", ""),
         ('[components."*"]\ndeviation = 2', "--deviation 0", "Γ = 1 and deviation 2", ""),
         ('[components."*"]\ngamma = 0', "--deviation 0", "Γ = 0 and deviation 0", ""),
-        ("[components.Bolt]\ndeviation = 0", "", "Γ = 1, but", "the rules' deviation = 0"),
+        ("[components.Bolt]\ndeviation = 0", "--gamma 1", "Γ = 1, but", "the rules' deviation = 0"),
         ("[components.Nut]\ngamma = 1", "--gamma 0", "Γ = 0, but", "no deviations where Γ is"),
         ("components = {Bolt.gamma = 2, Nut.gamma = 0}", "", "the protection in the rules", ""),
     ],
@@ -156,8 +156,13 @@ def test_a_components_own_protection_is_told(cli, rules, options, heading, warni
     ("rows", "rules", "options", "reason"),
     [
         ("A,S,1,1,2,0,0 A,T,1,2,1,0,0", "order.max_cost = 2", "", "within the rules' max_cost = 2"),
-        ("A,S,1,0,1,0,3", "", "", "off. The cheapest plan is also"),
-        ("A,S,1,0,1,0,0", "suppliers.S.fixed_cost = 3", "", "plan that the rules allow is also"),
+        ("A,S,1,0,1,0,3", "", "--accept zero-price", "off. The cheapest plan is also"),
+        (
+            "A,S,1,0,1,0,0",
+            "suppliers.S.fixed_cost = 3",
+            "--accept zero-price",
+            "plan that the rules allow is also",
+        ),
         ("A,S,1,5,0,9,0 A,S,2,4,0,7,0", "", "", "longest transport time, 7, and no faster"),
         ("A,S,1,1,0,9,0 A,T,1,1,0,1,0", 'components.A.require = ["S"]', "", "transport time, 9. "),
         ("A,S,1,1,0,9,0 B,T,1,1,5,1,0", "", "--time-model parallel", "T for B arrives last"),

@@ -30,9 +30,9 @@ def pick(stored: str, choice: PlanChoice, out: str | None, form: str) -> None:
     from sourcefront._sourcing.files.table_kinds import PLAN
     from sourcefront._sourcing.report.chosen_plan import plan_document, plan_output
 
-    result = load_result(stored)
     if out is not None:
-        check_output(out, [stored], plan_output(result))
+        check_output(out, [stored])
+    result = load_result(stored)
     plan = choice.plan_of(result)
     document = plan_document(result, plan)
     if out is not None and Path(out).suffix.lower() == ".xlsx":

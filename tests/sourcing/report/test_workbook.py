@@ -43,7 +43,7 @@ def test_the_orders_are_those_picked_and_read_back(cli, stored, command, name, c
     totals = [row[5] for row in workbook["By supplier"].values if row[0] == "Total"]
     assert len(totals) == len(set(suppliers)) and sum(totals) == pytest.approx(picked["cost"])
     assert {c.data_type for sheet in workbook for row in sheet.rows for c in row} <= {"s", "n"}
-    assert sf.read_plan("plan.xlsx") == plan
+    assert sf.read_plan("plan.xlsx", accept=["odd-name"] if name == "hostile" else []) == plan
 
 
 def test_verify_reads_the_workbook_without_a_warning(cli, stored):
@@ -180,6 +180,13 @@ def test_units_details_and_what_is_not_covered(cli, stored):
     # Last round's workbook is this round's baseline, with its prices.
     ran = cli("report --point 2 --baseline plan.xlsx --out r.xlsx", stored("detailed"))
     assert (ran.code, ran.err, facts(load_workbook("r.xlsx"))["Paid"]) == (0, "", 1532)
+
+
+def test_a_picked_plan_with_a_converted_price_is_a_baseline(cli, stored):
+    cli("pick --point 2 --out plan.csv", stored("detailed"))
+    assert "13.2,USD" in Path("plan.csv").read_text()
+    ran = cli("report --point 1 --baseline plan.csv --out r.xlsx", stored("detailed"))
+    assert (ran.code, ran.err, facts(load_workbook("r.xlsx"))["Saving"]) == (0, "", 200)
 
 
 def test_the_rules_costs_have_a_sheet():

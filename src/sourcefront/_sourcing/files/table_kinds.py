@@ -91,11 +91,13 @@ BILL_OF_MATERIALS = replace(
 
 PLAN = Layout("plan", (COMPONENT, SUPPLIER, QUANTITY), (*KEYS, "quantity"), "orders", "Orders")
 # "Cost" is not a price in a list of orders, which has each line's total under that heading.
+# Nor is "quoted price" what was paid: our own plans have it, in the currency of the quote.
 _PRICE_PAID = replace(
     UNIT_PRICE,
     meaning="The price paid for one unit.",
     if_empty="no price",
-    headings=f"{UNIT_PRICE.headings}, price paid, paid price, unit price paid",
+    headings=UNIT_PRICE.headings.replace(" quoted price,", "")
+    + ", price paid, paid price, unit price paid",
     second="last price",
     loose="",
 )
