@@ -143,3 +143,38 @@ def test_the_parts_of_an_assembly_that_is_needed_several_times_are_a_doubt():
     assert sf.read_quotes(quotes, demands=write("d.csv", levels.format(1))).demand == {"A": 2}
     with pytest.raises(sf.InputError, match=r"row 3.*--ignore Level"):
         sf.read_quotes(quotes, demands=write("d.csv", levels.format(3)))
+
+
+def read_beside_a_rival(text, name="Acme", **options):
+    write(f"bids/{name}.csv", text)
+    write("bids/Birch.csv", "Part;Qty;Price|A;5;2")
+    return sf.read_quotes("bids", **options)
+
+
+@pytest.mark.parametrize(
+    "lines", ["Shipping & handling;1;50;50", ";;Subtotal;5|;;Freight;50|;;Total;55"]
+)
+def test_a_line_of_freight_is_a_doubt_even_if_it_is_not_needed(lines):
+    demands = write("d.csv", "Part;Demand|A;5")
+    text = f"Part;Qty;Price;Total|A;5;1;5|{lines}"
+    with pytest.raises(sf.InputError, match="term of the whole order"):
+        read_beside_a_rival(text, demands=demands)
+    assert prices(read_beside_a_rival(text, demands=demands, accept=["note"])) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Orders cannot be cancelled.|Part;Qty;Price|A;5;1",
+        "Part;Qty;Price;Order price|A;5;1;5",
+        "Part;Qty;Price;Total|A;5;1;5|;;Subtotal;5|;;Tax;1|;;Total;6",
+    ],
+)
+def test_an_ordinary_quotation_needs_no_option(text):
+    assert prices(read_beside_a_rival(text)) == [1, 2]
+
+
+@pytest.mark.parametrize("name", ["Birch (1)", "Birch rev2", "Birch - Copy"])
+def test_a_second_file_from_one_supplier_is_no_rival(name):
+    with pytest.raises(sf.InputError, match="similar-names"):
+        read_beside_a_rival("Part;Qty;Price|A;5;1", name)

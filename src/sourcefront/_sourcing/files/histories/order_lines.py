@@ -89,7 +89,8 @@ def join_parts(lines: Sequence[OrderLine]) -> tuple[list[OrderLine], list[OrderL
     for line in lines:
         order = line.order_id or line.ordered_on
         groups[(order, line.offer) if order else line.index].append(line)
-    joined, unclear = [], []
+    joined: list[OrderLine] = []
+    unclear: list[OrderLine] = []
     for rows in groups.values():
         if len(rows) > 1 and (whole := _as_one_line(rows)):
             joined.append(whole)
@@ -108,7 +109,7 @@ def _as_one_line(rows: list[OrderLine]) -> OrderLine | None:
     first, later = rows[0], rows[1:]
     if not (first.ordered and first.received):
         return None
-    received = sum(row.received or Decimal(0) for row in rows)
+    received = sum((row.received or Decimal(0) for row in rows), Decimal(0))
     repeated = all(row.ordered == first.ordered and row.received for row in later)
     remainders = all(
         row.ordered == (above.ordered or 0) - (above.received or 0) for above, row in pairwise(rows)

@@ -178,6 +178,7 @@ def quote_rows(source: Source, choices: ReadingChoices, options: QuoteOptions) -
         quotes.steps.append(f"--where keeps {_size(tables):,} of {before:,} rows.")
     for table in tables:
         _drop_textual_rows(table)
+        unread_columns.doubt_charge_lines(table, demands.units if demands else ())
     if demands:
         before = _size(tables)
         keep_listed(tables, demands)

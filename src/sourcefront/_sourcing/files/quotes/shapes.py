@@ -21,7 +21,14 @@ from sourcefront._sourcing.files.tables.header import find_header, numbers_lines
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, letters
 from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value
 from sourcefront._sourcing.files.tables.reading import choose_sheet, header_fit
-from sourcefront._sourcing.files.tables.table import Doubt, FoundColumn, Note, Row, TextTable
+from sourcefront._sourcing.files.tables.table import (
+    Doubt,
+    Extract,
+    FoundColumn,
+    Note,
+    Row,
+    TextTable,
+)
 from sourcefront._sourcing.model.columns import MAKERS_NUMBER
 
 _OWN_OUTPUT = "this is an output of sourcefront, and no quote"
@@ -91,7 +98,8 @@ def quote_tables(
     sheets: Sheets, choices: ReadingChoices, options: QuoteOptions, needed: Collection[str]
 ) -> list[TextTable]:
     """A table for each file, sheet or supplier. `needed` are components that are known to exist."""
-    shaped, doubts = [], []
+    shaped: list[tuple[Grid, Layout, Extract | None]] = []
+    doubts = []
     for grid in sheets.grids:
         has_suppliers = find_header(grid.records, QUOTES, choices).complete
         tabulation = None if has_suppliers else _tabulation(grid, choices, options)

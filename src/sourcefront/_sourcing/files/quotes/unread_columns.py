@@ -4,8 +4,9 @@ A term is known by words in its heading or its cells. Its doubt gives each row's
 which `open_doubts` decides whether it could change the award.
 """
 
+import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
@@ -153,6 +154,7 @@ _DISCOUNTS = r"discounts?|disc|rebates?|off|allowance|cashback|deduct\w*|rabatt|
 _TIME = r"time|days?|weeks?|date|reliability|sd"
 # These say how a charge is counted, and not what the column measures.
 _BASIS = re.compile(r"\b(?:one time|per [^\W\d]+)\b")
+_FURTHER_PRICE = "a further price or cost"
 # The first that a heading shows is taken.
 _TERMS = (
     Term("a kind of price break that is not supported", r"(?:break|tier) type", "", _incremental),
@@ -210,7 +212,7 @@ _TERMS = (
     ),
     Term("a charge", _CHARGES, f"{_PHYSICAL}|{_TIME}|total incl|rated?s? of", _amount),
     Term(
-        "a further price or cost",
+        _FURTHER_PRICE,
         r"prices?|costs?|preis|bafo|negotiated|(?:final|revised|counter) (?:offer|bid|quote)",
         f"{_REFERENCE}|per$|unit$",
         _amount,
@@ -238,7 +240,7 @@ _TERM_IN_TEXT = re.compile(
     r"|\bonly \d[\d,]* (?:\w+ )?(?:available|in stock|left)|\bper (?:100+|1,000|box|pack|case)\b"
     r"|\b(?:min|max)(?:imum)?\W{1,3}\d[\d,]* ?(?:pcs|pieces|units|ea)\b"
     r"|\b(?:multiples|lots|packs|boxes|cases|cartons|reels) of \d"
-    r"|\b(?:withdrawn|cancell?ed|expired|disqualified|discontinued|do not (?:use|order|buy)"
+    r"|(?<!be )\b(?:withdrawn|cancell?ed|expired|disqualified|discontinued|do not (?:use|order|buy)"
     r"|non-? ?responsive|no longer (?:valid|available)|(?:bid|quote|offer) (?:\w+ )?rejected"
     r"|rejected (?:bid|quote|offer)s?)\b",
     re.IGNORECASE,
@@ -246,6 +248,12 @@ _TERM_IN_TEXT = re.compile(
 _END_IN_TEXT = re.compile(
     r"\b(?:valid (?:until|till|to|thru|through)|expires(?: on)?):? "
     r"(\d[\d./-]+\d|\w+ \w+,? \d{4})",
+    re.IGNORECASE,
+)
+# A line of a quotation that is for the whole order. Not a tax, which every rival's order bears.
+_CHARGE_LINE = re.compile(
+    r"(?:freight|shipping|carriage|postage|handling|set-?up|tooling|nre|duty|discount|surcharge"
+    r"|small order)(?: (?:and|&) \w+)?(?: (?:charge|cost|fee)s?)?:?",
     re.IGNORECASE,
 )
 _SAMPLE = 50
@@ -271,6 +279,8 @@ def doubt_unread_columns(
     rows = [row for row in table.rows if row in prices]
     for position, heading in table.unread():
         if term := _term_of(table, position):
+            if term.noun == _FURTHER_PRICE and _is_line_total(position, rows[:_SAMPLE], prices):
+                continue
             readings = {}
             for row in (row for row in rows if row[position]):
                 context = Context(heading, prices[row], demands[row], as_of)
@@ -298,6 +308,29 @@ def doubt_notes(table: TextTable, suppliers: Sequence[str], as_of: date) -> None
             rows = {row: {folded(term)} for row in (own if own or named else table.rows)}
             cause = f"row {number} says {shown(text)}, which looks like a term and is not read"
             table.doubt(rows, None, cause, "note")
+
+
+def doubt_charge_lines(table: TextTable, needed: Container[str]) -> None:
+    """A row such as "Freight, 50" would be bought as a component, or be left out as none."""
+    component, supplier = (table.columns[key].position for key in table.layout.keys)
+    names = set(filter(_CHARGE_LINE.fullmatch, set(table.cells(component))))
+    charged = [
+        row for row in table.rows if row[component] in names and row[component] not in needed
+    ]
+    lines = [(row.number, list(row), row[supplier]) for row in charged]
+    # Below a table with no column of suppliers, all the rows are one supplier's.
+    if not table.heading("supplier"):
+        lines += [(number, cells, table.name) for number, cells in table.titles_and_notes]
+    for number, cells, name in lines:
+        label = next(filter(_CHARGE_LINE.fullmatch, cells), "")
+        amounts = (rough_value(cell) for cell in reversed(cells) if not unit_of(words(cell)).time)
+        if label and (amount := next(filter(None, amounts), 0)):
+            rows = {row: {amount} for row in table.rows if row[supplier] == name}
+            cause = f"row {number} has {shown(label)}, which looks like a term of the whole order. "
+            cause += "Move it to the supplier's fixed_cost or rebates in a rules file"
+            table.doubt(
+                {r: own for r, own in rows.items() if r not in charged}, None, cause, "note"
+            )
 
 
 def doubt_measures(tables: Sequence[TextTable], needed_in: Mapping[str, str]) -> None:
@@ -375,6 +408,17 @@ def _term_of(table: TextTable, position: int) -> Term | None:
     if in_percent and all(typed) and has_zero and not is_proportion:
         return Term("a charge or a discount", "", "", _amount)
     return None
+
+
+def _is_line_total(position: int, rows: Sequence[Row], prices: Mapping[Row, float]) -> bool:
+    """Whether it is the price times a quantity in another column, whatever its heading."""
+
+    def is_product(at: int) -> bool:
+        pairs = ((rough_value(row[position]), prices[row] * rough_value(row[at])) for row in rows)
+        return all(math.isclose(total, product, abs_tol=0.01) for total, product in pairs)
+
+    quantities = (at for at in range(len(rows[0]) if rows else 0) if at != position)
+    return any(is_product(at) for at in quantities if rough_value(rows[0][at]) > 1)
 
 
 def _is_covered(table: TextTable, term: Term, said: str) -> bool:

@@ -1,6 +1,7 @@
 """Names that may be one name in two spellings, or no name at all."""
 
 import re
+from collections.abc import Container
 
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.tables.cells import Cells
@@ -12,6 +13,8 @@ _BETWEEN_DIGITS = re.compile(r"(?<=\d)[\s_\-\u2010-\u2015−]+(?=\d)")
 _LEGAL_FORM = re.compile(
     r"[ ,]+(?:inc|incorporated|ltd|limited|llc|corp|corporation|co|company|gmbh|plc)\.?$"
 )
+# As in the name of a second file from one supplier.
+_REVISION = re.compile(r"[ _(-]+(?:(?:rev|revision|v|version)[ .]?\d+|revised|copy|old|final)\)?$")
 _FORMULA_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|NV|BEZUG!|WERT!|#+)")
 _ROUNDED_CODE = re.compile(r"[1-9][.,][0-9]+E\+[1-9][0-9]")
 
@@ -22,6 +25,7 @@ def check_names(cells: Cells, column: str, across_components: bool = True) -> No
     Unless `across_components`, two spellings of a supplier matter only where they compete.
     """
     texts, is_supplier = cells.texts(column), column == "supplier"
+    spellings: dict[str, str] = {}
     if is_supplier:
         first: dict[str, str] = {}
         spellings = {name: first.setdefault(folded(name), name) for name in dict.fromkeys(texts)}
@@ -29,7 +33,7 @@ def check_names(cells: Cells, column: str, across_components: bool = True) -> No
             texts[:] = map(spellings.__getitem__, texts)
     first, doubts = {}, {}
     for name in dict.fromkeys(texts):
-        plain = plain_name(_LEGAL_FORM.sub("", folded(name)) if is_supplier else name)
+        plain = plain_name(_firm(name, spellings) if is_supplier else name)
         if _FORMULA_ERROR.fullmatch(name):
             doubts[name] = "looks like a formula's error, and no name", "odd-name", ""
         elif _ROUNDED_CODE.fullmatch(name):
@@ -44,6 +48,12 @@ def check_names(cells: Cells, column: str, across_components: bool = True) -> No
             competes = (cells.texts("component")[index], other) in pairs
             if competes or across_components or not (is_supplier and other):
                 cells.doubt([index], column, cause, kind)
+
+
+def _firm(name: str, names: Container[str]) -> str:
+    """Without a legal form or a revision. A browser saves a second "Acme" as "Acme (1)"."""
+    original = re.sub(r" \(\d\)$", "", name)
+    return _LEGAL_FORM.sub("", _REVISION.sub("", folded(original if original in names else name)))
 
 
 def plain_name(name: str) -> str:

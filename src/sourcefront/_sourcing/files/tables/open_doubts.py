@@ -61,7 +61,7 @@ def _open_doubts(tables: Sequence[TextTable], contests: Iterable[Rivals] | None)
     if contests is None:
         contests = ({row: ""} for table in tables for row in table.rows)
     contest_of = {row: rivals for rivals in contests for row in rivals}
-    messages = []
+    messages: list[str] = []
     for options, group in groups.items():
         readings = {row: own for _, doubt in group for row, own in doubt.rows.items()}
         deciding = _deciding_rows(readings, contest_of)

@@ -24,10 +24,12 @@ def drop_totals(table: TextTable, spanning: Sequence[str]) -> None:
     totals = _Totals(table, spanning).find()
     if not totals:
         return
-    # Below its last total a bid has such rows as "Bid bond", which have no quantity.
-    start, demands = max(totals) + 1, table.texts("demand")
-    is_bid = len(table.layout.keys) == 1 and any(demands) and not any(demands[start:])
-    closing = table.rows[start:] if is_bid else []
+    # Among and below its last totals a bid has such rows as "Tax", which have no quantity.
+    demands = table.texts("demand")
+    last_item = max((n for n, text in enumerate(demands) if text and n not in totals), default=-1)
+    is_bid = len(table.layout.keys) == 1 and last_item >= 0
+    start = min((n for n in totals if is_bid and n > last_item), default=len(demands))
+    closing = [table.rows[n] for n in range(start, len(demands)) if n not in totals]
     table.titles_and_notes += [(row.number, row) for row in closing]
     table.drop_rows([table.rows[index] for index in totals], "holds totals, and is left out")
     table.drop_rows(closing, "follows the totals with no demand, and is left out")
