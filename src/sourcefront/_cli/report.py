@@ -54,14 +54,14 @@ def report(
     from sourcefront._sourcing.report.write_report import (
         check_report_name,
         current_plan,
-        leading,
+        first_with_plans,
         write_report,
     )
 
     check_output(out, stored if baseline is None else [*stored, baseline])
     check_report_name(out)
     results = {name: load_result(path) for name, path in _names(stored).items()}
-    first = leading(list(results.values()))
+    first = first_with_plans(list(results.values()))
     plan = choice.plan_of(first)
     choices = reading.choices(BASELINE)
     current = None if baseline is None else current_plan(baseline, choices, first)

@@ -24,8 +24,8 @@ _SIGN_OF_DATA = re.compile(rb"[,;\t|=\0]")
 class OutputKind(NamedTuple):
     """An output that can be given the name of a table or a rules file, such as a plan.
 
-    It replaces a file that may hold data only if `is_earlier` knows that file as one of its kind.
-    An output needs no kind if its name is fixed, or must end as no input does.
+    It replaces a file that may hold data only if `is_earlier` recognises an earlier such output.
+    A plot or a page needs no kind, since no input has their suffixes.
     """
 
     noun: str

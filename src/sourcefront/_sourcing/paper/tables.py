@@ -13,7 +13,7 @@ from sourcefront._sourcing.model.result import front_of
 from sourcefront._sourcing.paper import published
 from sourcefront._sourcing.paper.case_study import FRONT_GAMMA, SOURCES, CaseStudy
 from sourcefront._sourcing.report.service import scenarios_text
-from sourcefront._sourcing.report.sweep import PLACES, UNCERTAIN_TITLES
+from sourcefront._sourcing.report.sweep import PRICED_PLANS, UNCERTAIN_TITLES
 from sourcefront._sourcing.studies.assessment import verify
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
 from sourcefront._toolkit.fronts.dominance import nondominated
@@ -174,7 +174,7 @@ def _statistics(study: CaseStudy) -> Section:
 
 
 def _prices(study: CaseStudy, uncertain: str) -> Section:
-    ends = {place: f"Exact, {title.lower()}" for place, title in PLACES.items() if place}
+    ends = {place: f"Exact, {title.lower()}" for place, title in PRICED_PLANS.items() if place}
     exact = study.exact_sweeps[uncertain]
     rows: list[list[Cell]] = []
     for objective in OBJECTIVES:

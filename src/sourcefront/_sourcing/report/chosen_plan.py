@@ -86,7 +86,7 @@ def plan_document(result: Result, plan: Plan) -> Document:
 
 
 def plan_output(result: Result) -> OutputKind:
-    """It may also replace a plan file that carries this result's columns of the quotes."""
+    """A plan may replace a plain plan file, or one with this result's codes and labels."""
     offers = result.instance.offers
     known = {*PLAN_HEADINGS, *(column.key for column in quoted_columns(offers))}
     quoted = {(offer.component, offer.supplier) for offer in offers}

@@ -37,7 +37,7 @@ def explanation_document(result: Result, explanation: Explanation) -> Document:
 
 
 class RuleCostTable:
-    """People are shown the rules that change the cost, or that may change it much."""
+    """Lists the rules that change the cost, or that may change it much, and counts the rest."""
 
     def __init__(self, result: Result, explanation: Explanation, units: FigureUnits) -> None:
         self.explanation, self._result, self._units = explanation, result, units

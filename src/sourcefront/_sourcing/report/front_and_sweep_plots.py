@@ -13,7 +13,7 @@ from sourcefront._core.wording import TIME_TITLES
 from sourcefront._sourcing.methods.registry import traits
 from sourcefront._sourcing.model.result import Result, front_of
 from sourcefront._sourcing.report.status import aim_text
-from sourcefront._sourcing.report.sweep import PLACES, UNCERTAIN_TITLES, has_levels
+from sourcefront._sourcing.report.sweep import PRICED_PLANS, UNCERTAIN_TITLES, has_levels
 from sourcefront._sourcing.report.totals import point_text
 from sourcefront._sourcing.risk.scenarios import distribution_text
 from sourcefront._sourcing.studies.sweep.rows import SweepRow
@@ -43,7 +43,7 @@ def plot_sweep(path: FilePath, sweep: Sweep, name: str) -> None:
     with drawing(path, title, (12, 4.6)) as picture:
         panels = picture.subplots(1, 3 if has_levels(sweep) else 2, sharex=True)
         for axes, (member, heading) in zip(panels, PRICE_TITLES.items(), strict=False):
-            _draw_places(axes, sweep.rows, member)
+            _draw_priced_plans(axes, sweep.rows, member)
             axes.set_ylabel(heading)
         if has_levels(sweep):
             draw_service(panels[-1], sweep)
@@ -53,16 +53,18 @@ def plot_sweep(path: FilePath, sweep: Sweep, name: str) -> None:
 
 
 def draw_service(axes: Axes, sweep: Sweep, first_look: int = 0) -> None:
-    _draw_places(axes, sweep.rows, "service_level", first_look)
+    _draw_priced_plans(axes, sweep.rows, "service_level", first_look)
     axes.set(
         ylabel=f"Service level, with\n{distribution_text(sweep.distribution)}", ylim=(-0.03, 1.03)
     )
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _draw_places(axes: Axes, rows: Sequence[SweepRow], member: str, first_look: int = 0) -> None:
+def _draw_priced_plans(
+    axes: Axes, rows: Sequence[SweepRow], member: str, first_look: int = 0
+) -> None:
     """A line each for the mean, the cheapest plan and the fastest."""
-    for index, (place, title) in enumerate(PLACES.items(), start=first_look):
+    for index, (place, title) in enumerate(PRICED_PLANS.items(), start=first_look):
         values = [getattr(row, place + member) for row in rows]
         draw_series(axes, [row.gamma for row in rows], values, index, title)
 

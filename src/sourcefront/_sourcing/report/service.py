@@ -15,11 +15,12 @@ from sourcefront._sourcing.risk.scenarios import distribution_text
 from sourcefront._sourcing.risk.supplier_failure import SupplierFailure, supplier_failures
 
 LOW_LEVEL = 0.9
-# In good units expected, over demand.
+# The ratio of expected good units to demand.
 _LARGE_SURPLUS = 1.25
-# These only choose the words for a surplus: the share of demand that is left without the largest
-# order, and the standard deviations that would use the surplus up.
-_NEARLY_ALL, _WIDE_MARGIN = 0.9, 4
+# A surplus is put down to a failure if this share of demand is met without the largest order,
+_NEARLY_ALL = 0.9
+# and to varying yields if a loss of this many standard deviations would use it up.
+_WIDE_MARGIN = 4
 
 
 def interval_text(interval: Interval, places: int) -> str:

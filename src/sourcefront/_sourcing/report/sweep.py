@@ -23,10 +23,10 @@ UNCERTAIN_TITLES = {
     "production": "only production uncertain",
     "transport": "only transport uncertain",
 }
-# The prefix of a row's members at each place where a price is taken.
-PLACES = {"": "Mean", "cheapest_": "Cheapest plan", "fastest_": "Fastest plan"}
+# Where on a front a price is taken, by the prefix of those fields of a sweep's row.
+PRICED_PLANS = {"": "Mean", "cheapest_": "Cheapest plan", "fastest_": "Fastest plan"}
 
-_AS_ASKED = ("complete", "heuristic")
+_FINISHED = ("complete", "heuristic")
 # A small figure is not rounded to nothing.
 _AMOUNT = NumberFormat(lambda value: f"{value:.2g}" if 0 < abs(value) < 0.1 else f"{value:,.2f}")
 _GAMMA, _STATUS = Column("Γ", "gamma", formatted("g")), Column("Status", "status")
@@ -34,26 +34,26 @@ _GAMMA, _STATUS = Column("Γ", "gamma", formatted("g")), Column("Status", "statu
 
 def sweep_document(sweep: Sweep) -> Document:
     table = Table.of_fields(SweepRow, sweep.rows)
-    return Document(_blocks(sweep), table, sweep, warnings=_troubles(sweep))
+    return Document(_blocks(sweep), table, sweep, warnings=_shortcomings(sweep))
 
 
 def _blocks(sweep: Sweep) -> list[Block]:
-    troubles = "\n".join(_troubles(sweep))
+    shortcomings = "\n".join(_shortcomings(sweep))
     if not any(row.runs for row in sweep.rows):
-        return [Table([_GAMMA, _STATUS], sweep.rows), troubles]
+        return [Table([_GAMMA, _STATUS], sweep.rows), shortcomings]
     return [
         _introduction(sweep),
         Table([_GAMMA, _STATUS, *_price_columns()], sweep.rows),
         _statistics(sweep),
-        troubles,
+        shortcomings,
         _advice(sweep),
         TIME_MEANINGS[sweep.time_model],
     ]
 
 
-def _troubles(sweep: Sweep) -> list[str]:
+def _shortcomings(sweep: Sweep) -> list[str]:
     """A sentence for each row that is less than was asked for."""
-    troubled = [row for row in sweep.rows if row.status not in _AS_ASKED]
+    troubled = [row for row in sweep.rows if row.status not in _FINISHED]
     # A larger Γ only asks for more, so the first infeasible one explains the others.
     infeasible = [row for row in troubled if row.status == "infeasible"]
     notes = [
@@ -67,7 +67,7 @@ def _troubles(sweep: Sweep) -> list[str]:
     if any(row.runs for row in sweep.rows):
         if baseline is None or not baseline.runs:
             notes.append("There are no prices, since Γ = 0 gave no front.")
-        elif baseline.status not in _AS_ASKED:
+        elif baseline.status not in _FINISHED:
             notes.append(f"Every price is in doubt, since the front at Γ = 0 is {baseline.status}.")
     return notes
 
@@ -96,7 +96,7 @@ def has_levels(sweep: Sweep) -> bool:
 
 
 def _price_columns() -> Iterator[Column]:
-    for place, title in PLACES.items():
+    for place, title in PRICED_PLANS.items():
         for name in OBJECTIVES:
             above = title.split()[0] if name == OBJECTIVES[0] else ""
             yield Column(f"{above}\n+{name}", f"{place}price_{name}", _AMOUNT, missing="-")

@@ -91,7 +91,7 @@ def _quoted(text: str) -> str:
 
 
 def _integers(values: Ints) -> Iterable[int]:
-    """Python's own, which are many times as large, and so are made a part at a time."""
+    """As Python integers, made in batches, since each takes many times the memory."""
     return chain.from_iterable(part.tolist() for part in np.array_split(values, 32))
 
 

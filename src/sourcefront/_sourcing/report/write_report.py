@@ -75,11 +75,11 @@ def write_report(
         ReportedResult(name, result, FigureUnits.of(result.instance, currency, time_unit))
         for name, result in _named(results)
     ]
-    chosen = chosen_index(leading([own.result for own in reported]), plan)
+    chosen = chosen_index(first_with_plans([own.result for own in reported]), plan)
     first, *others = solved = [own for own in reported if own.plans]
     first.chosen = chosen
     for other in others:
-        other.chosen = other.counterpart(first)
+        other.chosen = other.matching_point(first)
     if isinstance(baseline, str | os.PathLike):
         baseline = current_plan(baseline, ReadingChoices([BASELINE]), first.result)
     if baseline is not None:
@@ -103,8 +103,7 @@ def check_report_name(path: FilePath) -> None:
         raise InputError(f"{path}: end the name in .html for a page, or in .xlsx for a workbook.")
 
 
-def leading(results: Sequence[Result]) -> Result:
-    """The result that a plan is chosen from: the first that has any."""
+def first_with_plans(results: Sequence[Result]) -> Result:
     return next((result for result in results if result.status != "infeasible"), results[0])
 
 

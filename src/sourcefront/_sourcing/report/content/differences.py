@@ -37,7 +37,7 @@ def comparison_notes(results: Sequence[ReportedResult]) -> list[str]:
             "The current plan's own cost differs with these results' quotes and rules, so compare "
             "them by their costs and not by their savings."
         )
-    if len({own.clock for own in solved}) > 1:
+    if len({own.time_basis for own in solved}) > 1:
         notes.append(
             "These results measure time in different ways, so their times are not comparable."
         )
@@ -45,7 +45,7 @@ def comparison_notes(results: Sequence[ReportedResult]) -> list[str]:
 
 
 def _different_tables(first: ReportedResult, other: ReportedResult) -> str:
-    """How the quotes and demands differ, or nothing. What a partial award left out is not known."""
+    """Empty if they are alike. The offers that a partial award left out are not compared."""
     demands = [
         {**own.result.instance.demand, **own.result.instance.unquoted} for own in (first, other)
     ]

@@ -30,7 +30,7 @@ Levels = Sequence[float | None]
 
 
 class ReportedResult:
-    """`chosen` is the index of the plan that the report is about, and `rule_costs` are at that."""
+    """`chosen` is the index of the plan that the report, and its `rule_costs`, are about."""
 
     def __init__(self, name: str, result: Result, units: FigureUnits) -> None:
         self.name, self.result, self.front, self.units = name, result, front_of(result), units
@@ -44,7 +44,7 @@ class ReportedResult:
 
     @property
     def scenarios(self) -> int:
-        """A service level is shown on as many as confirmed it."""
+        """A result for a service level keeps the number of scenarios that confirmed it."""
         if self.result.service:
             return self.result.service.scenarios
         affordable = _MOST_DRAWS // len(self.problem.instance.offers) // 1000 * 1000
@@ -55,7 +55,7 @@ class ReportedResult:
         return max(2, self.problem.cost_scale.places, self.baseline.places if self.baseline else 0)
 
     @property
-    def clock(self) -> tuple[object, ...]:
+    def time_basis(self) -> tuple[object, ...]:
         """Two results' times can be compared if this is the same."""
         return self.problem.parallel, self.problem.on_time, self.units.time
 
@@ -68,9 +68,9 @@ class ReportedResult:
         """How many components each supplier quotes for."""
         return Counter(offer.supplier for part in self.problem.components for offer in part.offers)
 
-    def counterpart(self, other: "ReportedResult") -> int:
+    def matching_point(self, other: "ReportedResult") -> int:
         """The index of the cheapest plan no slower than the other's chosen one, or the fastest."""
-        if self.clock != other.clock:
+        if self.time_basis != other.time_basis:
             return self.compromise
         deadline = other.problem.time_scale.exact(int(other.front.time[other.chosen]))
         slower = int((self.front.time > self.problem.time_scale.steps(deadline)).sum())
@@ -93,7 +93,7 @@ class ReportedResult:
         return whole.round(9).tolist(), [own.tolist() for own in by_component]
 
     def is_risky(self, service_level: float | None) -> bool:
-        """Low, and not asked for."""
+        """Whether it is low, though the user did not ask for a low level."""
         return service_level is not None and service_level < LOW_LEVEL and not self.result.service
 
     def service_surpluses(self, front: PlanFront) -> list[list[str]]:
@@ -121,6 +121,6 @@ def rule_surpluses(front: PlanFront, index: int) -> dict[str, str]:
     return {component: "; ".join(texts) for component, texts in found.items()}
 
 
-def whole_tenths(units: float) -> float:
+def floor_to_tenth(units: float) -> float:
     """Rounded down, so that a shortfall never looks like enough."""
     return math.floor(units * 10 + 1e-6) / 10

@@ -17,7 +17,7 @@ from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.report.content.reported_result import (
     Levels,
     ReportedResult,
-    whole_tenths,
+    floor_to_tenth,
 )
 from sourcefront._sourcing.report.orders import front_charges, quoted_columns
 
@@ -150,4 +150,4 @@ def _rescaled(steps: Ints, own: Scale, common: Scale) -> list[str]:
 
 
 def _units_text(units: float) -> str:
-    return f"{whole_tenths(units):,.1f}"
+    return f"{floor_to_tenth(units):,.1f}"

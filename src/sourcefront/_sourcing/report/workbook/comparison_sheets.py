@@ -41,7 +41,7 @@ def _result_cells(plan: PricedPlan, first: PricedPlan) -> dict[str, object]:
     reported, saving = plan.reported, plan.against_baseline()
     if not saving and plan is not first:
         saving.append(plan.against(first))
-    if reported.clock != first.reported.clock:
+    if reported.time_basis != first.reported.time_basis:
         saving.append("This is its compromise, since the times are not comparable.")
     elif plan.time > first.time:
         saving.append("It has no plan as fast, so this is its fastest.")

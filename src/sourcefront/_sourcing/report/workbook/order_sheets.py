@@ -8,7 +8,7 @@ from sourcefront._core.document import PERCENT, WHOLE, Column, NumberFormat, Tab
 from sourcefront._core.wording import figure
 from sourcefront._sourcing.files.table_kinds import BASELINE
 from sourcefront._sourcing.files.tables.layout import Fit
-from sourcefront._sourcing.report.content.reported_result import rule_surpluses, whole_tenths
+from sourcefront._sourcing.report.content.reported_result import floor_to_tenth, rule_surpluses
 from sourcefront._sourcing.report.orders import of_lines, quoted_columns
 from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan
 from sourcefront._sourcing.report.workbook.renderer import MAX_PAGES, Sheet
@@ -27,12 +27,12 @@ def orders_sheet(plan: PricedPlan) -> Sheet:
         Column("Transport and fixed", "extras", plan.money),
         Column("Cost", "cost", plan.money),
         Column("Transport time", "transport_time", plan.reported.units.time_format()),
-        *map(_set_apart, of_lines(quoted_columns([line.offer for line in lines]))),
+        *map(_retitled_if_ambiguous, of_lines(quoted_columns([line.offer for line in lines]))),
     ]
     return Sheet("Orders", [Table(columns, lines)])
 
 
-def _set_apart(column: Column) -> Column:
+def _retitled_if_ambiguous(column: Column) -> Column:
     """A column carried from the quotes must not pass for one of ours when the sheet is read."""
     match = BASELINE.match(column.title or "")
     if match and match.fit != Fit.LOOSE_NAME:
@@ -76,8 +76,8 @@ def cover_sheet(plan: PricedPlan) -> Sheet:
             component.name,
             component.demand,
             ordered[component.name],
-            whole_tenths(figures.expected_units[0]),
-            whole_tenths(figures.worst_case_units[0]),
+            floor_to_tenth(figures.expected_units[0]),
+            floor_to_tenth(figures.worst_case_units[0]),
             service_level,
             plan.problem.cost_scale.exact(int(figures.cost.sum())),
             for_rules.get(component.name, surplus[0]) or None,

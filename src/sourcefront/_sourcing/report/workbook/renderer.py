@@ -153,7 +153,7 @@ def _lines(text: str, width: int) -> int:
 
 def _column_widths(blocks: Sequence[Block]) -> list[int]:
     leaves = list(_leaves(blocks))
-    needs = zip_longest(*map(_letters, leaves), fillvalue=0)
+    needs = zip_longest(*map(_character_widths, leaves), fillvalue=0)
     widths = [min(max(max(own) + _PADDING, _MIN_WIDTH), _MAX_WIDTH) for own in needs]
     if not all(isinstance(leaf, Table) for leaf in leaves):
         # Prose spans the columns, and needs a page's width.
@@ -166,8 +166,8 @@ def _leaves(blocks: Sequence[Block]) -> Iterator[Block]:
         yield from _leaves(block.blocks) if isinstance(block, Section) else [block]
 
 
-def _letters(block: Block) -> list[int]:
-    """How many a block needs in each column."""
+def _character_widths(block: Block) -> list[int]:
+    """What a block needs in each column."""
     if isinstance(block, Fact):
         return [len(block.label), 0 if isinstance(block.value, str) else len(block.text)]
     if not isinstance(block, Table):
