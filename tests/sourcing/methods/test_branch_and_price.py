@@ -120,7 +120,9 @@ def test_a_deadline_that_the_rules_rule_out_is_proven_so():
 )
 @pytest.mark.filterwarnings("ignore")
 def test_reaches_the_published_or_best_known_cost(case):
-    instance = sf.read_quotes(TIED / case["table"], rules=TIED / case["rules"])
+    instance = sf.read_quotes(
+        TIED / case["table"], rules=TIED / case["rules"], accept=["zero-price"]
+    )
     result, best = sf.solve(instance, gamma=float(case["gamma"])), float(case["cheapest"])
     assert result.points[0].cost <= best * (1.02 if result.message else 1.001)
     # Prices are rounded, so the optimum can differ from the published one by a little.

@@ -38,7 +38,6 @@ def test_a_plan_for_normal_yields_alone_is_found_out(twenty_parts):
     assert stated == pytest.approx(true_level(plan), abs=0.012)
 
 
-@pytest.mark.filterwarnings("ignore:.*cannot show")
 def test_one_delivery_in_a_hundred_at_80_percent(tmp_path):
     received = np.array([800, *np.resize([990, 995, 1000], 99)])
     rows = [f"{name},S,1,1000,{units}" for name in PARTS for units in np.tile(received, 3)]

@@ -40,7 +40,7 @@ def test_one_row_gives_a_suppliers_probability(tmp_path):
 
 def test_a_supplier_with_no_probability_is_not_favoured_silently(tmp_path):
     rows = "A,S,5,1,3,0.04\nA,T,5,1,3,\n"
-    with pytest.warns(sf.InputWarning, match="row 3.*'T', so it is taken never to fail"):
+    with pytest.raises(sf.InputError, match=r"row 3.*--fill disruption_probability=0\.04"):
         read(tmp_path, rows)
     filled = read(tmp_path, rows, fill={"disruption_probability": 0.1})
     assert [o.disruption_probability for o in filled.offers] == [0.04, 0.1]
@@ -56,13 +56,13 @@ def test_a_supplier_has_one_probability(tmp_path):
 
 def test_a_failure_rate_is_no_disruption_probability(tmp_path):
     header = HEADER.replace("disruption_probability", "Failure rate")
-    with pytest.warns(sf.InputWarning, match="Failure rate"):
-        assert read(tmp_path, "A,S,5,1,3,0.04\n", header).offers[0].disruption_probability == 0
+    [only] = read(tmp_path, "A,S,5,1,3,0.04\n", header).offers
+    assert (only.disruption_probability, only.details) == (0, (("Failure rate", "0.04"),))
 
 
 @pytest.mark.parametrize(
     ("rows", "cause"),
-    [("A,S,5,1,0,2\n", "needs a transport_time"), ("A,S,5,1,3,2\nA,T,5,1,3,\n", "is empty")],
+    [("A,S,5,1,0,2\n", "needs a transport_time"), ("A,S,5,1,3,2\nA,T,5,1,3,\n", "empty cell")],
 )
 def test_a_deviation_of_time_is_checked(tmp_path, rows, cause):
     with pytest.raises(sf.InputError, match=f"column transport_time_sd.*{cause}"):

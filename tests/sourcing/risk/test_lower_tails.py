@@ -31,8 +31,7 @@ def estimated(laws, extra=""):
     Path("h.csv").write_text("component,supplier,ordered,received\n" + "".join(history))
     headings = "component,supplier,unit_price,demand,transport_reliability,transport_sd\n"
     Path("q.csv").write_text(headings + "".join(quotes) + extra)
-    with pytest.warns(sf.InputWarning, match="cannot show"):
-        sf.estimate("h.csv", quotes="q.csv", out="e.csv")
+    assert "production_reliability" in sf.estimate("h.csv", quotes="q.csv", out="e.csv").unknown
     return sf.read_quotes("e.csv")
 
 
