@@ -59,7 +59,8 @@ class Reformulation:
         self.component_of_offer = np.repeat(numbers, np.diff(arrays.start))
         self.unit_cost = arrays.unit_cost.astype(float)
         self.fixed_cost = arrays.fixed_cost.astype(float)
-        self.workload = arrays.production_time * (arrays.most > 0) * (0.0 if parallel else 1.0)
+        summed = (arrays.most > 0) & (not parallel)
+        self.workload = np.where(summed, arrays.production_time, 0).astype(float)
         self.has_workload = bool(self.workload.any())
         # Whether time goes with the quantities, so that the front has very many points.
         self.has_dense_front = bool(arrays.production_time[arrays.most > 0].any())

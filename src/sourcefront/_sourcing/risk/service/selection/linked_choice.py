@@ -64,7 +64,9 @@ class LinkedChoice:
             links,
             self._breaks.offer,
             Orders(pool.orders.owner[orders], values[orders], self._units[:, orders]),
-            Variables(links.cost.astype(float), np.zeros(len(links.cost)), 1.0 * links.upper),
+            Variables(
+                links.cost.astype(float), np.zeros(len(links.cost)), links.upper.astype(float)
+            ),
             self._watch,
             _OPTIONS,
         )
