@@ -10,7 +10,7 @@ from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.nsga2 import paper
 from sourcefront._sourcing.methods.nsga2.population import PlanChromosome, quantities_of
 from sourcefront._sourcing.methods.nsga2.settings import checked_settings
-from sourcefront._sourcing.methods.nsga2.workspace import Workspace
+from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.solve import find_front
@@ -140,10 +140,12 @@ def test_a_stored_run_keeps_its_settings(tmp_path):
 
 
 def test_no_exact_method_is_loaded():
+    # The registry loads what describes each method, but none of its search.
     script = (
-        "import sys, sourcefront as sf;"
+        "import sys, sourcefront as sf, sourcefront._sourcing.methods.decompose.method;"
+        "listed = {name for name in sys.modules if 'decompose' in name};"
         "sf.solve(sf.generate(2, 3, seed=1), method='nsga2', generations=2);"
-        "print([name for name in sys.modules if 'decompose' in name or 'pyomo' in name])"
+        "print([n for n in {*sys.modules} - listed if 'decompose' in n or 'pyomo' in n])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
 
@@ -172,7 +174,7 @@ def test_crossover_and_mutation_each_touch_one_component():
         parent[:] = [plan.get((o.component, o.supplier), 0) for o in instance.offers]
     crossed, mutated = parents.copy(), parents.copy()
     paper.cross(arrays, crossed, 1, rng)
-    paper.mutate(arrays, mutated, 1, rng, Workspace.sized(arrays, False, rng))
+    paper.mutate(arrays, mutated, 1, rng, SearchContext.sized(arrays, False, rng))
     assert np.array_equal(crossed[::2] + crossed[1::2], parents[::2] + parents[1::2])
     for children in (crossed, mutated):
         changed = (children != parents).reshape(40, 5, 4).any(axis=2).sum(axis=1)

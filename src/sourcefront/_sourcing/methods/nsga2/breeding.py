@@ -1,28 +1,29 @@
 """The kernel that makes offspring where no rule ties the components together."""
 
-from sourcefront._core.arrays import Flags, Ints
+from sourcefront._core.arrays import Flags, Ints, Records
 from sourcefront._core.kernels import kernel, subkernel, whole
 from sourcefront._sourcing.methods.nsga2.elite_archive import (
+    EliteArchive,
     add_elite,
     best_elite,
     copy_elite,
     swap_in,
 )
-from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, nudge
-from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
-from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend, subproblem_of
+from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, random_step
+from sourcefront._sourcing.methods.nsga2.mating_selection import NO_CAP
 from sourcefront._sourcing.methods.nsga2.population import totals
+from sourcefront._sourcing.methods.nsga2.random_draws import random_below
 from sourcefront._sourcing.methods.nsga2.repair import repair
-from sourcefront._sourcing.methods.nsga2.workspace import (
-    EliteArchive,
-    Records,
+from sourcefront._sourcing.methods.nsga2.subproblem import (
     Scalarisation,
-    Workspace,
-    below,
+    SearchContext,
+    copy_order,
+    count_evaluation,
+    subproblem_of,
 )
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
-_NUDGES = 12
+_RANDOM_STEPS = 12
 _COMPONENTS_PER_MUTATION = 100
 
 
@@ -33,34 +34,34 @@ def _search(
     component: int,
     child: Ints,
     goal: Scalarisation,
-    nudges: int,
+    random_steps: int,
     improving: bool,
     kicked: bool,
-    space: Workspace,
+    context: SearchContext,
 ) -> bool:
     """Archive some neighbours of an order within the cap, and a local optimum if `improving`.
 
     An improving child then takes the best order known, and the result is False if there is none.
     """
     start, end = arrays.start[component], arrays.start[component + 1]
-    sub, trial = subproblem_of(arrays, component, goal, space), space.spare[: end - start]
-    for number in range(nudges + improving):
+    sub, trial = subproblem_of(arrays, component, goal, context), context.spare[: end - start]
+    for number in range(random_steps + improving):
         copy_order(child[start:end], trial)
-        if number < nudges:
-            feasible = nudge(sub, trial, space.random)
+        if number < random_steps:
+            feasible = random_step(sub, trial, context.random)
         else:
             if kicked:
-                kick(sub, trial, space.random)
-            feasible = repair(sub, trial, space.queue, space.random)
+                kick(sub, trial, context.random)
+            feasible = repair(sub, trial, context.queue, context.random)
             if feasible:
                 descend(sub, trial)
         if feasible:
-            sums = totals(arrays, space.parallel, component, trial)
-            add_elite(archive, component, start, trial, sums, space.random)
+            sums = totals(arrays, context.parallel, component, trial)
+            add_elite(archive, component, start, trial, sums, context.random)
     if not improving:
         return True
     return copy_elite(
-        archive, best_elite(archive, component, goal, whole(1), space.random), start, end, child
+        archive, best_elite(archive, component, goal, whole(1), context.random), start, end, child
     )
 
 
@@ -73,29 +74,29 @@ def _inherit(
     father: Ints,
     goal: Scalarisation,
     old_cap: int,
-    space: Workspace,
+    context: SearchContext,
 ) -> bool:
     """Give a component the better parent's order, or the archive's if the new cap matters to it.
 
     False if the archive has none within that cap.
     """
-    parallel = space.parallel
+    parallel = context.parallel
     start, end = arrays.start[component], arrays.start[component + 1]
-    differs = refit = False
+    differs = reoptimise = False
     for offer in range(start, end):
         differs |= child[offer] != father[offer]
     if not differs and goal.cap == old_cap:
         return True
     own = totals(arrays, parallel, component, child[start:end])
     if parallel:
-        refit = goal.cap > old_cap or own[2] > goal.cap
+        reoptimise = goal.cap > old_cap or own[2] > goal.cap
     elif goal.cap != old_cap:
         low, high = min(goal.cap, old_cap), max(goal.cap, old_cap)
         for row in range(arrays.break_start[component], arrays.break_start[component + 1]):
-            refit |= low < arrays.transport_time[row] <= high
-    if refit:
-        add_elite(archive, component, start, child[start:end], own, space.random)
-        slot = best_elite(archive, component, goal, whole(1), space.random)
+            reoptimise |= low < arrays.transport_time[row] <= high
+    if reoptimise:
+        add_elite(archive, component, start, child[start:end], own, context.random)
+        slot = best_elite(archive, component, goal, whole(1), context.random)
         return copy_elite(archive, slot, start, end, child)
     cost, time, cap = totals(arrays, parallel, component, father[start:end])
     if (
@@ -116,12 +117,12 @@ def breed(
     seen_time: Ints,
     children: Ints,
     feasible: Flags,
-    space: Workspace,
+    context: SearchContext,
 ) -> None:
     """Fill each row of `children`, and say if it is a feasible plan within its mating's cap."""
     components = len(arrays.required)
     for row in range(len(children)):
-        if not spend(space.evaluations_left):
+        if not count_evaluation(context.evaluations_left):
             return
         mating, child = matings[row], children[row]
         father, old_cap = parents[mating.father], mating.old_cap
@@ -132,9 +133,9 @@ def breed(
         # Crossover of each component, then the mutations: one call keeps the compile short.
         for task in range(components + mutations):
             mutating = task >= components
-            component = below(space.random, components) if mutating else task
+            component = random_below(context.random, components) if mutating else task
             if not (mutating or afresh) and _inherit(
-                arrays, archive, component, child, father, goal, old_cap, space
+                arrays, archive, component, child, father, goal, old_cap, context
             ):
                 continue
             improving = mating.greedy or not mutating
@@ -145,13 +146,13 @@ def breed(
                 component,
                 child,
                 goal,
-                _NUDGES * mutating,
+                _RANDOM_STEPS * mutating,
                 improving,
                 kicked,
-                space,
+                context,
             )
             if not found and not mutating:
                 feasible[row] = False
                 break
         if feasible[row] and mutations and not mating.greedy:
-            swap_in(arrays, archive, child, goal, seen_cost, seen_time, space)
+            swap_in(arrays, archive, child, goal, seen_cost, seen_time, context)

@@ -3,23 +3,50 @@
 `swap_in` is the mutation that is not greedy: it takes archived orders that lead the front.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel, whole
-from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend
 from sourcefront._sourcing.methods.nsga2.population import plan_totals, totals
-from sourcefront._sourcing.methods.nsga2.workspace import (
+from sourcefront._sourcing.methods.nsga2.random_draws import RandomState, random_below
+from sourcefront._sourcing.methods.nsga2.subproblem import (
     SWAPS,
-    EliteArchive,
-    RandomState,
     Scalarisation,
-    Workspace,
-    below,
+    SearchContext,
+    copy_order,
+    count_evaluation,
 )
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _COMBINATIONS = 96
+_ARCHIVE_ORDERS = 512
+_ARCHIVE_GENES = 16_000_000
+
+
+class EliteArchive(NamedTuple):
+    """For each component, the orders seen so far that no other beats in cost, time and cap.
+
+    Order k of component c has `totals[c, k]`, and that component's columns of `quantities[k]`.
+    Caps below `lowest_transport_cap` are all alike, since no whole plan is quicker.
+    """
+
+    totals: Ints
+    quantities: Ints
+    size: Ints
+    lowest_transport_cap: int
+
+    @classmethod
+    def empty(cls, arrays: OfferArrays, lowest_transport_cap: int) -> "EliteArchive":
+        components, offers = len(arrays.required), len(arrays.mean)
+        capacity = max(8, min(_ARCHIVE_ORDERS, _ARCHIVE_GENES // offers))
+        return cls(
+            np.empty((components, capacity, 3), dtype=np.int64),
+            np.empty((capacity, offers), dtype=np.int64),
+            np.zeros(components, dtype=np.int64),
+            lowest_transport_cap,
+        )
 
 
 @subkernel
@@ -42,7 +69,7 @@ def add_elite(
             size -= 1
             copy_order(held[size], held[slot])
             copy_order(archive.quantities[size][start:end], archive.quantities[slot][start:end])
-    slot = size if size < len(held) else below(random, size)
+    slot = size if size < len(held) else random_below(random, size)
     held[slot, 0], held[slot, 1], held[slot, 2] = cost, time, cap
     copy_order(order, archive.quantities[slot][start:end])
     archive.size[component] = min(size + 1, len(held))
@@ -54,7 +81,7 @@ def best_elite(
 ) -> int:
     """The slot with the least weighted value among every `stride`-th, or -1 if none fits."""
     held, chosen, best = archive.totals[component], -1, np.inf
-    for slot in range(below(random, stride), archive.size[component], stride):
+    for slot in range(random_below(random, stride), archive.size[component], stride):
         value = goal.cost_weight * held[slot, 0] + goal.time_weight * held[slot, 1]
         if value < best and held[slot, 2] <= goal.cap:
             chosen, best = slot, value
@@ -93,32 +120,32 @@ def swap_in(
     goal: Scalarisation,
     seen_cost: Ints,
     seen_time: Ints,
-    space: Workspace,
+    context: SearchContext,
 ) -> None:
     """Try up to three good archived orders at a time, and keep those that lead the front most."""
-    starts, random = arrays.start, space.random
-    cost, time, cap = plan_totals(arrays, space.parallel, child)
-    swaps, count = space.swaps, whole(1)
+    starts, random = arrays.start, context.random
+    cost, time, cap = plan_totals(arrays, context.parallel, child)
+    swaps, count = context.swaps, whole(1)
     # Row 0 is the swap that changes nothing.
     swaps[0, 0], swaps[0, 1], swaps[0, 2], swaps[0, 3], swaps[0, 4] = 0, -1, 0, 0, 0
     for _ in range(SWAPS - 1):
-        component = below(random, len(arrays.required))
-        slot = best_elite(archive, component, goal, 1 << below(random, whole(7)), random)
+        component = random_below(random, len(arrays.required))
+        slot = best_elite(archive, component, goal, 1 << random_below(random, whole(7)), random)
         if slot >= 0:
             order = child[starts[component] : starts[component + 1]]
-            own_cost, own_time, _ = totals(arrays, space.parallel, component, order)
+            own_cost, own_time, _ = totals(arrays, context.parallel, component, order)
             held, swap = archive.totals[component, slot], swaps[count]
             swap[0], swap[1], swap[4] = component, slot, held[2]
             swap[2], swap[3] = held[0] - own_cost, held[1] - own_time
             count += 1
     best, chosen = _lead(cost, time + cap, seen_cost, seen_time), (0, 0, 0)
     for attempt in range(_COMBINATIONS):
-        a = below(random, count)
-        b = below(random, count) if attempt % 4 > 0 else 0
-        c = below(random, count) if attempt % 4 > 2 else 0
+        a = random_below(random, count)
+        b = random_below(random, count) if attempt % 4 > 0 else 0
+        c = random_below(random, count) if attempt % 4 > 2 else 0
         if (b and swaps[b, 0] == swaps[a, 0]) or (c and swaps[c, 0] in (swaps[a, 0], swaps[b, 0])):
             continue
-        if not spend(space.evaluations_left):
+        if not count_evaluation(context.evaluations_left):
             break
         lead = _lead(
             cost + swaps[a, 2] + swaps[b, 2] + swaps[c, 2],

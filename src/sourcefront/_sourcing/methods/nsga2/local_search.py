@@ -8,15 +8,16 @@ from sourcefront._sourcing.methods.component.quantities import (
     round_down,
     round_up,
 )
-from sourcefront._sourcing.methods.nsga2.orders import (
+from sourcefront._sourcing.methods.nsga2.random_draws import RandomState, random_below
+from sourcefront._sourcing.methods.nsga2.subproblem import (
     NO_QUANTITY,
+    Subproblem,
     best_quantity,
     complete,
+    count_evaluation,
     largest,
-    spend,
     value,
 )
-from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Subproblem, below
 
 _ROUNDING_PACKS = 3
 # A gain must be more than rounding error, or a descent could go round in a circle.
@@ -39,7 +40,7 @@ def _shifted(sub: Subproblem, offer: int, quantity: int, step: int) -> int:
 @subkernel
 def _try(sub: Subproblem, order: Ints, moved: int, quantity: int, filler: int) -> int:
     """Set one quantity and let another complete the order. Undo that unless it gains."""
-    if not spend(sub.evaluations_left):
+    if not count_evaluation(sub.evaluations_left):
         return _DEAD_END
     held, order[moved] = order[moved], quantity
     filled = best_quantity(sub, order, filler)
@@ -119,22 +120,24 @@ def descend(sub: Subproblem, order: Ints) -> None:
 
 
 @subkernel
-def nudge(sub: Subproblem, order: Ints, random: RandomState) -> bool:
+def random_step(sub: Subproblem, order: Ints, random: RandomState) -> bool:
     """Step one or two random quantities, mostly by little, and let a third complete the order.
 
     False if it cannot, which leaves the order infeasible.
     """
-    for _ in range(1 + below(random, whole(2))):
-        offer = below(random, len(order))
-        reach = 1 + (largest(sub, offer) >> below(random, whole(9)))
-        step = (1 + below(random, reach)) * (2 * below(random, whole(2)) - 1)
+    for _ in range(1 + random_below(random, whole(2))):
+        offer = random_below(random, len(order))
+        reach = 1 + (largest(sub, offer) >> random_below(random, whole(9)))
+        step = (1 + random_below(random, reach)) * (2 * random_below(random, whole(2)) - 1)
         order[offer] = _shifted(sub, offer, order[offer], step)
-    return spend(sub.evaluations_left) and complete(sub, order, below(random, len(order)))
+    return count_evaluation(sub.evaluations_left) and complete(
+        sub, order, random_below(random, len(order))
+    )
 
 
 @subkernel
 def kick(sub: Subproblem, order: Ints, random: RandomState) -> None:
     """Send some random quantities to 0 or to their largest. The order then needs a repair."""
-    for _ in range(1 + below(random, len(order))):
-        offer = below(random, len(order))
-        order[offer] = below(random, whole(2)) * largest(sub, offer)
+    for _ in range(1 + random_below(random, len(order))):
+        offer = random_below(random, len(order))
+        order[offer] = random_below(random, whole(2)) * largest(sub, offer)

@@ -6,7 +6,6 @@ from deap import base, tools
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.kernels import kernel, whole
 from sourcefront._sourcing.methods.component.quantities import round_down, round_up
-from sourcefront._sourcing.methods.nsga2.orders import complete, copy_order, largest, subproblem_of
 from sourcefront._sourcing.methods.nsga2.population import (
     PlanChromosome,
     PlanObjectives,
@@ -14,9 +13,17 @@ from sourcefront._sourcing.methods.nsga2.population import (
     objectives_of,
     quantities_of,
 )
+from sourcefront._sourcing.methods.nsga2.random_draws import random_below, shuffle
 from sourcefront._sourcing.methods.nsga2.repair import repair
 from sourcefront._sourcing.methods.nsga2.settings import Settings
-from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Workspace, below, shuffle
+from sourcefront._sourcing.methods.nsga2.subproblem import (
+    Scalarisation,
+    SearchContext,
+    complete,
+    copy_order,
+    largest,
+    subproblem_of,
+)
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
@@ -33,7 +40,7 @@ class PaperPreset:
     ) -> None:
         self._objectives, self._units, self._settings, self._rng = objectives, units, settings, rng
         self._arrays = arrays = objectives.arrays
-        self._space = Workspace.sized(arrays, objectives.problem.parallel, rng)
+        self._context = SearchContext.sized(arrays, objectives.problem.parallel, rng)
         self._first = np.zeros((settings.population, len(arrays.mean)), dtype=np.int64)
         self._missing = np.ones(len(arrays.required), dtype=bool)
         self._evaluations = 0
@@ -50,13 +57,15 @@ class PaperPreset:
 
     def _populate(self, births: int) -> list[PlanChromosome]:
         first = self._first[:births]
-        return [] if _start(self._arrays, first, self._missing, self._space) else self._born(first)
+        return (
+            [] if _start(self._arrays, first, self._missing, self._context) else self._born(first)
+        )
 
     def _vary(self, parents: list[PlanChromosome], births: int) -> list[PlanChromosome]:
         children = quantities_of(parents)
         cross(self._arrays, children, self._settings.crossover_rate, self._rng)
         children = children[:births]
-        mutate(self._arrays, children, self._settings.mutation_rate, self._rng, self._space)
+        mutate(self._arrays, children, self._settings.mutation_rate, self._rng, self._context)
         return self._born(children)
 
     def _born(self, children: Ints) -> list[PlanChromosome]:
@@ -64,14 +73,14 @@ class PaperPreset:
         return list(map(PlanChromosome, children))
 
 
-def _start(arrays: OfferArrays, first: Ints, missing: Flags, space: Workspace) -> bool:
+def _start(arrays: OfferArrays, first: Ints, missing: Flags, context: SearchContext) -> bool:
     """Draw the components that are `missing`, and say if any still has no feasible order.
 
     A chromosome whose draw cannot be made to meet the rules shares the order of another.
     """
     rows = np.arange(len(first))
     for component in np.flatnonzero(missing):
-        drawn = _draw(arrays, first, rows, np.full_like(rows, component), 0 * rows, space)
+        drawn = _draw(arrays, first, rows, np.full_like(rows, component), 0 * rows, context)
         if drawn.any():
             genes = slice(arrays.start[component], arrays.start[component + 1])
             first[~drawn, genes] = first[np.resize(rows[drawn], (~drawn).sum()), genes]
@@ -125,20 +134,29 @@ def cross(arrays: OfferArrays, children: Ints, rate: float, rng: np.random.Gener
 
 
 def mutate(
-    arrays: OfferArrays, children: Ints, rate: float, rng: np.random.Generator, space: Workspace
+    arrays: OfferArrays,
+    children: Ints,
+    rate: float,
+    rng: np.random.Generator,
+    context: SearchContext,
 ) -> None:
     """Step 8: at the given rate, redraw one random component's genes after a random cut."""
     rows = np.flatnonzero(rng.random(len(children)) < rate)
     components = rng.choice(len(arrays.required), len(rows))
     cuts = rng.integers(np.diff(arrays.start)[components])
-    _draw(arrays, children, rows, components, cuts, space)
+    _draw(arrays, children, rows, components, cuts, context)
 
 
 def _draw(
-    arrays: OfferArrays, children: Ints, rows: Ints, components: Ints, cuts: Ints, space: Workspace
+    arrays: OfferArrays,
+    children: Ints,
+    rows: Ints,
+    components: Ints,
+    cuts: Ints,
+    context: SearchContext,
 ) -> Flags:
     drawn = np.empty(len(rows), dtype=bool)
-    _redraw(arrays, children, rows, components, cuts, drawn, space)
+    _redraw(arrays, children, rows, components, cuts, drawn, context)
     return drawn
 
 
@@ -150,7 +168,7 @@ def _redraw(
     components: Ints,
     cuts: Ints,
     drawn: Flags,
-    space: Workspace,
+    context: SearchContext,
 ) -> None:
     """Step 2: suppliers in random order get random quantities, until demand is just covered.
 
@@ -158,16 +176,16 @@ def _redraw(
     then breaks a rule is repaired, and failing that the genes stay as they were.
     """
     # With no weights, an order is completed by the least quantity, whatever its price.
-    goal, random = Scalarisation(0.0, 0.0, whole(UNLIMITED)), space.random
+    goal, random = Scalarisation(0.0, 0.0, whole(UNLIMITED)), context.random
     for task in range(len(rows)):
-        sub, cut = subproblem_of(arrays, components[task], goal, space), cuts[task]
+        sub, cut = subproblem_of(arrays, components[task], goal, context), cuts[task]
         start, size = arrays.start[components[task]], len(sub.mean)
-        genes, order = children[rows[task]][start : start + size], space.spare[:size]
+        genes, order = children[rows[task]][start : start + size], context.spare[:size]
         for offer in range(size):
             order[offer] = genes[offer] if offer < cut else 0
             if sub.forced[offer] and not order[offer]:
                 order[offer] = min(round_up(sub, offer, whole(1)), largest(sub, offer))
-        suppliers, covered = space.queue[: size - cut], False
+        suppliers, covered = context.queue[: size - cut], False
         for compensating in range(2):
             shuffle(suppliers, random)
             for place in suppliers:
@@ -179,11 +197,11 @@ def _redraw(
                 if not covered:
                     order[offer] = most
                 least = round_up(sub, offer, whole(1))
-                quantity = round_down(sub, offer, least + below(random, most - least + 1))
+                quantity = round_down(sub, offer, least + random_below(random, most - least + 1))
                 if not compensating and quantity < order[offer]:
                     order[offer], covered = quantity, False
         for offer in range(size):
             covered &= order[offer] > 0 or not sub.forced[offer]
-        drawn[task] = covered or repair(sub, order, space.queue, random)
+        drawn[task] = covered or repair(sub, order, context.queue, random)
         if drawn[task]:
             copy_order(order, genes)

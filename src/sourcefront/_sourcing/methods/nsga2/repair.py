@@ -5,15 +5,19 @@ import numpy as np
 from sourcefront._core.arrays import Flags, Ints
 from sourcefront._core.kernels import kernel, subkernel, whole
 from sourcefront._sourcing.methods.component.quantities import has_rules, round_down, round_up
-from sourcefront._sourcing.methods.nsga2.orders import complete, largest, subproblem_of
-from sourcefront._sourcing.methods.nsga2.workspace import (
+from sourcefront._sourcing.methods.nsga2.random_draws import (
     RandomState,
-    Scalarisation,
-    Subproblem,
-    Workspace,
-    below,
+    random_below,
     shuffle,
     uniform,
+)
+from sourcefront._sourcing.methods.nsga2.subproblem import (
+    Scalarisation,
+    SearchContext,
+    Subproblem,
+    complete,
+    largest,
+    subproblem_of,
 )
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.offer_tables import UNLIMITED, WHOLE_SHARE
@@ -91,7 +95,7 @@ def _choose_suppliers(
     # Too few would leave out a forced offer, which completing an order takes for granted.
     if fewest > most:
         return max(forced, most)
-    return most if large else fewest + below(random, most - fewest + 1)
+    return most if large else fewest + random_below(random, most - fewest + 1)
 
 
 def repaired_orders(
@@ -103,8 +107,8 @@ def repaired_orders(
     shares = (allowed / units.T.clip(min=1)).clip(max=1)
     plans = np.ascontiguousarray(plans * shares[:, arrays.supplier], dtype=np.int64)
     covered = np.zeros((len(plans), len(arrays.required)), dtype=bool)
-    goal, space = Scalarisation(1.0, 0.0, UNLIMITED), Workspace.sized(arrays, False, rng)
-    _repair_plans(arrays, plans, allowed.copy(), covered, goal, space)
+    goal, context = Scalarisation(1.0, 0.0, UNLIMITED), SearchContext.sized(arrays, False, rng)
+    _repair_plans(arrays, plans, allowed.copy(), covered, goal, context)
     return plans, np.asarray(covered.all(axis=1))
 
 
@@ -115,7 +119,7 @@ def _repair_plans(
     left: Ints,
     covered: Flags,
     goal: Scalarisation,
-    space: Workspace,
+    context: SearchContext,
 ) -> None:
     """First each order keeps to the suppliers that it has. Those that fall short then add others.
 
@@ -130,13 +134,13 @@ def _repair_plans(
             if adding and done[component]:
                 continue
             start, end = arrays.start[component], arrays.start[component + 1]
-            order, sub = plans[row, start:end], subproblem_of(arrays, component, goal, space)
+            order, sub = plans[row, start:end], subproblem_of(arrays, component, goal, context)
             for offer in range(end - start):
                 left[row, arrays.supplier[start + offer]] += order[offer]
                 most = left[row, arrays.supplier[start + offer]] if adding or order[offer] else 0
                 for own in range(sub.first[offer], sub.first[offer + 1]):
                     top = min(sub.most[own], most // sub.pack[own] * sub.pack[own])
                     sub.most[own] = top if top >= sub.least[own] else 0
-            done[component] = repair(sub, order, space.queue, space.random)
+            done[component] = repair(sub, order, context.queue, context.random)
             for offer in range(end - start):
                 left[row, arrays.supplier[start + offer]] -= order[offer]

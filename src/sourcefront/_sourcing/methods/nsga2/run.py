@@ -112,7 +112,7 @@ def _generations(
 
         toolbox = PaperPreset(objectives, units, settings, rng).toolbox()
     else:
-        from sourcefront._sourcing.methods.nsga2.default import DefaultPreset
+        from sourcefront._sourcing.methods.nsga2.default_preset import DefaultPreset
 
         cap, limits = lowest_transport_cap(tables), Limits.of(problem)
         toolbox = DefaultPreset(objectives, cap, limits, settings, rng).toolbox()

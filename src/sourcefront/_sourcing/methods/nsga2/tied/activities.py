@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.arrays import Floats, Ints, Records
 from sourcefront._core.kernels import shared_subkernel, subkernel, whole
 from sourcefront._sourcing.methods.nsga2.population import break_at
+from sourcefront._sourcing.methods.nsga2.subproblem import Scalarisation
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.workspace import Records, Scalarisation
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 # A binary variable's status. It is 1 if it is HELD, or if it indicates an offer in use. A search

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from sourcefront._core.arrays import Flags, Floats, Ints
-from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
+from sourcefront._core.arrays import Flags, Floats, Ints, Records, records
+from sourcefront._sourcing.methods.nsga2.mating_selection import NO_CAP
 from sourcefront._sourcing.methods.nsga2.population import PlanChromosome
+from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
 from sourcefront._sourcing.methods.nsga2.tied.activities import BARRED, CLOSED, HELD, OPEN
 from sourcefront._sourcing.methods.nsga2.tied.offspring import (
     Offspring,
@@ -12,7 +13,6 @@ from sourcefront._sourcing.methods.nsga2.tied.offspring import (
     breed_tied,
 )
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.workspace import Records, Workspace, records
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.rules.linking import LinkingRows
 
@@ -31,9 +31,13 @@ class TiedBreeder:
     """Each member of the population has multipliers of its own, which its children start from."""
 
     def __init__(
-        self, arrays: OfferArrays, linking: LinkingRows, space: Workspace, rng: np.random.Generator
+        self,
+        arrays: OfferArrays,
+        linking: LinkingRows,
+        context: SearchContext,
+        rng: np.random.Generator,
     ) -> None:
-        self._arrays, self._space, self._rng = arrays, space, rng
+        self._arrays, self._context, self._rng = arrays, context, rng
         self._index = index = RowIndex.of(linking, arrays)
         self._tried = False
         self._binary, self._indicates = index.variables["binary"], index.variables["indicates"]
@@ -71,7 +75,7 @@ class TiedBreeder:
             np.empty(statuses.shape, dtype=bool),
             np.zeros(count, dtype=bool),
         )
-        breed_tied(self._arrays, self._index, settings, parents, matings, offspring, self._space)
+        breed_tied(self._arrays, self._index, settings, parents, matings, offspring, self._context)
         born = []
         for row in np.flatnonzero(offspring.feasible).tolist():
             child = PlanChromosome(offspring.quantities[row])
@@ -90,7 +94,7 @@ class TiedBreeder:
     def _statuses(self, ones: Flags, matings: Records) -> Ints:
         """The mother's binary variables, now and then with one more, one fewer, or both.
 
-        Marks the children that change in this or in their cap, to have every component refitted.
+        Marks the children that change in this or in their cap, to have every component searched.
         """
         rng, count = self._rng, len(matings)
         statuses = np.where(ones & self._indicates, OPEN, CLOSED)
@@ -105,7 +109,7 @@ class TiedBreeder:
                 chosen = candidates[rows].argmax(axis=1)
                 statuses[rows, chosen] = status[chosen]
                 matings["old_cap"][rows] = NO_CAP
-        if not self._space.parallel:
+        if not self._context.parallel:
             self._ration_cap_changes(matings)
         return statuses
 

@@ -2,6 +2,8 @@
 
 from sourcefront._core.kernels import shared_subkernel, subkernel, whole
 from sourcefront._sourcing.methods.nsga2.population import totals
+from sourcefront._sourcing.methods.nsga2.random_draws import RandomState, random_below, uniform
+from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
 from sourcefront._sourcing.methods.nsga2.tied.activities import (
     BARRED,
     CLOSED,
@@ -15,9 +17,13 @@ from sourcefront._sourcing.methods.nsga2.tied.activities import (
     offer_status,
     set_status,
 )
-from sourcefront._sourcing.methods.nsga2.tied.refitting import DESCEND, UNBOUND, RefitOptions, refit
+from sourcefront._sourcing.methods.nsga2.tied.reoptimisation import (
+    DESCEND,
+    UNBOUND,
+    RefitOptions,
+    refit,
+)
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.workspace import RandomState, Workspace, below, uniform
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _REPAIR_ROUNDS = 5
@@ -26,7 +32,7 @@ _PENALTY_PARAMETER = 2.0
 
 @shared_subkernel
 def place(
-    arrays: OfferArrays, index: RowIndex, state: Activities, afresh: int, space: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, afresh: int, context: SearchContext
 ) -> bool:
     """Refit the first `afresh` components, and those above the cap or with an offer not open.
 
@@ -34,7 +40,7 @@ def place(
     """
     for component in range(len(arrays.required)):
         start, end = arrays.start[component], arrays.start[component + 1]
-        cap = totals(arrays, space.parallel, component, state.child[start:end])[2]
+        cap = totals(arrays, context.parallel, component, state.child[start:end])[2]
         misfit = component < afresh or cap > state.goal.cap
         for offer in range(start, end):
             if state.child[offer]:
@@ -42,7 +48,7 @@ def place(
         if not misfit:
             continue
         options = RefitOptions(UNBOUND, 1.0, 0.0, whole(OPEN), whole(DESCEND))
-        while not refit(arrays, index, state, component, options, space):
+        while not refit(arrays, index, state, component, options, context):
             if options.admitted == BARRED:
                 return False
             options = RefitOptions(UNBOUND, 1.0, 0.0, options.admitted + 1, whole(DESCEND))
@@ -91,7 +97,7 @@ def _next_change(
 
 @shared_subkernel
 def settle_counts(
-    arrays: OfferArrays, index: RowIndex, state: Activities, urgency: float, space: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, urgency: float, context: SearchContext
 ) -> bool:
     """Close and hold variables until the rows that only count them hold, as `max_suppliers` does.
 
@@ -99,7 +105,7 @@ def settle_counts(
     """
     setbacks, nearest = 0, -1
     while True:
-        over, variable, status = _next_change(index, state, urgency, space.random)
+        over, variable, status = _next_change(index, state, urgency, context.random)
         if 0 <= nearest <= over:
             setbacks += 1
         else:
@@ -108,22 +114,22 @@ def settle_counts(
             return over == 0
         set_status(index, state, variable, status)
         if status == BARRED and index.variables[variable].indicates:
-            if not place(arrays, index, state, whole(0), space):
+            if not place(arrays, index, state, whole(0), context):
                 return False
             state.status[variable] = min(state.status[variable], CLOSED)
 
 
 @subkernel
 def update_multipliers(
-    arrays: OfferArrays, index: RowIndex, state: Activities, rounds: int, space: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, rounds: int, context: SearchContext
 ) -> None:
     """The method of multipliers: they rise until the components, each for itself, nearly fit."""
     options = RefitOptions(UNBOUND, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
     count = len(arrays.required)
     for _ in range(rounds):
-        first = below(space.random, count)
+        first = random_below(context.random, count)
         for step in range(count):
-            refit(arrays, index, state, (first + step) % count, options, space)
+            refit(arrays, index, state, (first + step) % count, options, context)
         for row in range(len(state.rows)):
             state.multipliers[row] = augmented_multiplier(index, state, row, _PENALTY_PARAMETER)
 
@@ -140,19 +146,19 @@ def can_help(arrays: OfferArrays, index: RowIndex, state: Activities, component:
 
 @subkernel
 def restore_feasibility(
-    arrays: OfferArrays, index: RowIndex, state: Activities, space: Workspace
+    arrays: OfferArrays, index: RowIndex, state: Activities, context: SearchContext
 ) -> bool:
     """Make components give way, one by one, until every row holds. False if they do not."""
     count = len(arrays.required)
     for attempt in range(_REPAIR_ROUNDS):
-        first = below(space.random, count)
+        first = random_below(context.random, count)
         for step in range(count):
             if not state.broken[0]:
                 return True
             if can_help(arrays, index, state, (first + step) % count):
-                correction = 1.0 if attempt % 2 == 0 else uniform(space.random)
+                correction = 1.0 if attempt % 2 == 0 else uniform(context.random)
                 options = RefitOptions(correction, 1.0, 0.0, whole(OPEN), whole(DESCEND))
-                refit(arrays, index, state, (first + step) % count, options, space)
-        if not settle_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), space):
+                refit(arrays, index, state, (first + step) % count, options, context)
+        if not settle_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), context):
             return False
     return not state.broken[0]

@@ -4,11 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._core.arrays import Flags, Floats, Ints, Records
 from sourcefront._core.kernels import kernel, subkernel, whole
-from sourcefront._sourcing.methods.nsga2.matings import NO_CAP
-from sourcefront._sourcing.methods.nsga2.orders import copy_order, spend
+from sourcefront._sourcing.methods.nsga2.mating_selection import NO_CAP
 from sourcefront._sourcing.methods.nsga2.population import plan_totals, totals
+from sourcefront._sourcing.methods.nsga2.random_draws import random_below, uniform
+from sourcefront._sourcing.methods.nsga2.subproblem import (
+    Scalarisation,
+    SearchContext,
+    copy_order,
+    count_evaluation,
+)
 from sourcefront._sourcing.methods.nsga2.tied.activities import (
     OPEN,
     Activities,
@@ -29,7 +35,7 @@ from sourcefront._sourcing.methods.nsga2.tied.feasibility import (
     settle_counts,
     update_multipliers,
 )
-from sourcefront._sourcing.methods.nsga2.tied.refitting import (
+from sourcefront._sourcing.methods.nsga2.tied.reoptimisation import (
     DESCEND,
     KICK,
     NUDGE,
@@ -39,13 +45,6 @@ from sourcefront._sourcing.methods.nsga2.tied.refitting import (
     row_price,
 )
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.workspace import (
-    Records,
-    Scalarisation,
-    Workspace,
-    below,
-    uniform,
-)
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _PARTNERS = 3
@@ -132,33 +131,37 @@ def _trade(
     state: Activities,
     greedy: bool,
     backup: Ints,
-    space: Workspace,
+    context: SearchContext,
 ) -> None:
     """Change one component regardless of the others, and let a few of them make way.
 
     Undone if a row stays violated, or if it is greedy and gains nothing.
     """
-    count, random, admitted = len(arrays.required), space.random, whole(OPEN)
+    count, random, admitted = len(arrays.required), context.random, whole(OPEN)
     copy_order(state.child, backup)
-    leader, weight, extra = below(random, count), uniform(random) * 1.5, priced_cost(index, state)
-    change = below(random, whole(2)) * KICK if greedy else whole(NUDGE)
+    leader, weight, extra = (
+        random_below(random, count),
+        uniform(random) * 1.5,
+        priced_cost(index, state),
+    )
+    change = random_below(random, whole(2)) * KICK if greedy else whole(NUDGE)
     options = RefitOptions(UNBOUND, weight, 0.0, admitted, change)
-    if not refit(arrays, index, state, leader, options, space):
+    if not refit(arrays, index, state, leader, options, context):
         return
     for step in range(_PARTNERS + 1):
         if not state.broken[0]:
             break
-        partner = below(random, count) if step < _PARTNERS else leader
+        partner = random_below(random, count) if step < _PARTNERS else leader
         if can_help(arrays, index, state, partner):
             options = RefitOptions(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
-            refit(arrays, index, state, partner, options, space)
+            refit(arrays, index, state, partner, options, context)
     keep = not state.broken[0]
     if keep and greedy:
         options = RefitOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND))
-        refit(arrays, index, state, leader, options, space)
-        before = _value(state.goal, plan_totals(arrays, space.parallel, backup))
+        refit(arrays, index, state, leader, options, context)
+        before = _value(state.goal, plan_totals(arrays, context.parallel, backup))
         before += state.goal.cost_weight * (extra - priced_cost(index, state))
-        keep = _value(state.goal, plan_totals(arrays, space.parallel, state.child)) <= before
+        keep = _value(state.goal, plan_totals(arrays, context.parallel, state.child)) <= before
     if not keep:
         set_plan(arrays, index, state, backup)
 
@@ -171,11 +174,11 @@ def breed_tied(
     parents: Ints,
     matings: Records,
     offspring: Offspring,
-    space: Workspace,
+    context: SearchContext,
 ) -> None:
     """Make each child, adjust its multipliers, and say if it meets every row."""
     for row in range(len(matings)):
-        if not spend(space.evaluations_left):
+        if not count_evaluation(context.evaluations_left):
             return
         mating = matings[row]
         goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
@@ -194,18 +197,18 @@ def breed_tied(
         copy_order(parents[mating.mother], state.child)
         count_afresh(arrays, index, state)
         claim_rebates(index, state)
-        _cross(arrays, index, state, parents[mating.father], space.parallel)
-        if not place(arrays, index, state, afresh * len(arrays.required), space):
+        _cross(arrays, index, state, parents[mating.father], context.parallel)
+        if not place(arrays, index, state, afresh * len(arrays.required), context):
             continue
-        if not settle_counts(arrays, index, state, 0.0, space):
+        if not settle_counts(arrays, index, state, 0.0, context):
             continue
         if afresh:
             claim_rebates(index, state)
-            update_multipliers(arrays, index, state, settings.multiplier_rounds, space)
-        if not restore_feasibility(arrays, index, state, space):
+            update_multipliers(arrays, index, state, settings.multiplier_rounds, context)
+        if not restore_feasibility(arrays, index, state, context):
             continue
         for _ in range((_TRADES if mating.greedy else 1) * mating.mutated):
-            _trade(arrays, index, state, mating.greedy, settings.backup, space)
+            _trade(arrays, index, state, mating.greedy, settings.backup, context)
         offspring.feasible[row] = not state.broken[0]
         for variable in range(len(state.units)):
             offspring.ones[row, variable] = is_one(state, variable)

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats, Ints
-from sourcefront._sourcing.methods.nsga2.workspace import Records, records
+from sourcefront._core.arrays import Floats, Ints, Records, records
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.rules.linking import LinkingRows, Nonzeros
 

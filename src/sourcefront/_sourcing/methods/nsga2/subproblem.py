@@ -1,8 +1,10 @@
-"""Kernels for one component: its subproblem, and completing its order with one offer."""
+"""One component under a scalarisation, and the kernels that complete its order with one offer."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from sourcefront._core.arrays import Ints
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.kernels import subkernel, whole
 from sourcefront._sourcing.methods.component.quantities import (
     break_of,
@@ -11,30 +13,108 @@ from sourcefront._sourcing.methods.component.quantities import (
     has_rules,
     round_down,
 )
-from sourcefront._sourcing.methods.nsga2.workspace import Scalarisation, Subproblem, Workspace
+from sourcefront._sourcing.methods.nsga2.random_draws import RandomState
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
 NO_QUANTITY = -1
+SWAPS = 32
+
+
+class Subproblem(NamedTuple):
+    """One component under a scalarisation: an `OfferTable` within the cap, with one objective.
+
+    A break costs `rate` a unit, plus `fee`. The objective is `stepped` if it has price breaks or
+    fixed costs, so that a long move can gain where every short one loses.
+    """
+
+    required: float
+    gamma: float
+    min_suppliers: int
+    max_suppliers: int
+    min_share: int
+    max_share: int
+    stepped: bool
+    mean: Floats
+    deviation: Floats
+    forced: Ints
+    first: Ints
+    least: Ints
+    most: Ints
+    pack: Ints
+    rate: Floats
+    fee: Floats
+    losses: Floats
+    evaluations_left: Ints
+
+
+class Scalarisation(NamedTuple):
+    """One objective in place of two: the least weighted sum of cost and time, within a cap.
+
+    The cap is on transport time, or on the latest arrival where suppliers work in parallel.
+    """
+
+    cost_weight: float
+    time_weight: float
+    cap: int
+
+
+class SearchContext(NamedTuple):
+    """Working space, the random state, and what is left of the budget of evaluations.
+
+    `limits` and `values` hold, row by row, the arrays of the one `Subproblem` that is in use.
+    `parallel` is the time model.
+    """
+
+    parallel: bool
+    limits: Ints
+    values: Floats
+    spare: Ints
+    queue: Ints
+    swaps: Ints
+    random: RandomState
+    evaluations_left: Ints
+
+    @classmethod
+    def sized(
+        cls, arrays: OfferArrays, parallel: bool, rng: np.random.Generator
+    ) -> "SearchContext":
+        width = np.diff(arrays.break_start).max() + 2
+        spare, queue = np.zeros((2, np.diff(arrays.start).max()), dtype=np.int64)
+        return cls(
+            parallel,
+            np.zeros((3, width), dtype=np.int64),
+            np.zeros((3, width)),
+            spare,
+            queue,
+            np.empty((SWAPS, 5), dtype=np.int64),
+            rng.integers(2**64, size=1, dtype=np.uint64),
+            np.array([UNLIMITED]),
+        )
 
 
 @subkernel
 def subproblem_of(
-    arrays: OfferArrays, component: int, goal: Scalarisation, space: Workspace
+    arrays: OfferArrays, component: int, goal: Scalarisation, context: SearchContext
 ) -> Subproblem:
-    """It holds until the next call, which reuses the workspace's arrays."""
+    """It holds until the next call, which reuses the context's arrays."""
     start, end = arrays.start[component], arrays.start[component + 1]
     rules, first_row = arrays.rules[component], arrays.break_start[component]
-    least, most, rate, fee = space.limits[1], space.limits[2], space.values[0], space.values[1]
+    least, most, rate, fee = (
+        context.limits[1],
+        context.limits[2],
+        context.values[0],
+        context.values[1],
+    )
     rows = arrays.break_start[component + 1] - first_row
     stepped = rows > end - start
     for offer in range(start, end):
-        space.limits[0, offer - start] = arrays.forced[offer]
+        context.limits[0, offer - start] = arrays.forced[offer]
     for own in range(rows):
         row = first_row + own
         top, pack, pace = arrays.most[row], arrays.pack[row], arrays.production_time[row]
         leeway = goal.cap - arrays.transport_time[row]
-        if space.parallel and pace:
+        if context.parallel and pace:
             top = min(top, leeway // pace // pack * pack)
         least[own] = arrays.least[row]
         most[own] = top if leeway >= 0 and top >= least[own] else 0
@@ -51,20 +131,20 @@ def subproblem_of(
         stepped,
         arrays.mean[start:end],
         arrays.deviation[start:end],
-        space.limits[0],
+        context.limits[0],
         arrays.first[start + component : end + component + 1],
         least,
         most,
         arrays.pack[first_row:],
         rate,
         fee,
-        space.values[2],
-        space.evaluations_left,
+        context.values[2],
+        context.evaluations_left,
     )
 
 
 @subkernel
-def spend(evaluations_left: Ints) -> bool:
+def count_evaluation(evaluations_left: Ints) -> bool:
     """Count one evaluation: of a child, or of a neighbour in a search. False if none is left."""
     if evaluations_left[0] == 0:
         return False

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.arrays import Floats, Ints, Records, records
 from sourcefront._sourcing.methods.nsga2.settings import Settings
-from sourcefront._sourcing.methods.nsga2.workspace import Records, records
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 # As an old cap, this asks for a local search in every component.
@@ -18,7 +17,7 @@ NO_CAP = -1
 
 _NEIGHBOURHOOD = 12
 _CAP_CHANGE_RATE = 0.1
-_REFIT_RATE = 0.02
+_REOPTIMISE_RATE = 0.02
 # An end of the front all but ignores the other objective, which only breaks ties.
 _EXTREME_SLOPE = 1e7
 
@@ -30,7 +29,7 @@ class MatingSelection:
     parallel: bool
     caps: Ints
     typical_slope: float
-    refit_rate: float
+    reoptimise_rate: float
     settings: Settings
     rng: np.random.Generator
 
@@ -50,7 +49,7 @@ class MatingSelection:
             parallel,
             np.unique(np.maximum(caps, lowest_transport_cap)),
             (workload.mean() or 1) / (arrays.unit_cost.mean() or 1),
-            min(_REFIT_RATE, 1 / len(arrays.required)),
+            min(_REOPTIMISE_RATE, 1 / len(arrays.required)),
             settings,
             rng,
         )
@@ -97,8 +96,8 @@ class MatingSelection:
             new_cap = rng.choice(self.caps, count)
         cap = np.where(moves, new_cap, own_caps[mother])
         cap[moves & to_cheapest] = self.caps[-1]
-        # Now and then, and often at an end, every component of a child is refitted.
-        afresh = mutated & (rng.random(count) < self.refit_rate * np.where(at_end, 40, 1))
+        # Now and then, and often at an end, every component of a child is optimised again.
+        afresh = mutated & (rng.random(count) < self.reoptimise_rate * np.where(at_end, 40, 1))
         old_cap = np.where(afresh, NO_CAP, own_caps[mother])
         greedy = at_end | (rng.random(count) < 0.5) | self.parallel
         return records(

@@ -5,9 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.kernels import shared_subkernel, subkernel
-from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, nudge
-from sourcefront._sourcing.methods.nsga2.orders import copy_order, subproblem_of
+from sourcefront._sourcing.methods.nsga2.local_search import descend, kick, random_step
+from sourcefront._sourcing.methods.nsga2.random_draws import uniform
 from sourcefront._sourcing.methods.nsga2.repair import repair
+from sourcefront._sourcing.methods.nsga2.subproblem import (
+    SearchContext,
+    Subproblem,
+    copy_order,
+    subproblem_of,
+)
 from sourcefront._sourcing.methods.nsga2.tied.activities import (
     OPEN,
     Activities,
@@ -19,7 +25,6 @@ from sourcefront._sourcing.methods.nsga2.tied.activities import (
     term_of,
 )
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
-from sourcefront._sourcing.methods.nsga2.workspace import Subproblem, Workspace, uniform
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 # How a refit changes an order once it is repaired.
@@ -88,7 +93,7 @@ def _bind(
     component: int,
     sub: Subproblem,
     options: RefitOptions,
-    space: Workspace,
+    context: SearchContext,
 ) -> None:
     """Price the offers by their rows, and narrow them to what the other components leave."""
     dearest = 0.0
@@ -105,7 +110,7 @@ def _bind(
             for k in range(first, end):
                 sub.rate[k] += price * index.break_terms[own.first + k - first].per_unit
             if options.correction != UNBOUND and (
-                own.chance == 1 or uniform(space.random) < own.chance
+                own.chance == 1 or uniform(context.random) < own.chance
             ):
                 added = term_of(index, link, break_number(arrays, component, offer, held), held)
                 _narrow(index, state, sub, place, link, added, options.correction)
@@ -122,25 +127,25 @@ def refit(
     state: Activities,
     component: int,
     options: RefitOptions,
-    space: Workspace,
+    context: SearchContext,
 ) -> bool:
     """Repair and change one component's order. False, with nothing changed, if that fails.
 
     Unless it is UNBOUND, it also fails where the rows would be violated more than before.
     """
     start, end = arrays.start[component], arrays.start[component + 1]
-    sub, trial = subproblem_of(arrays, component, state.goal, space), space.spare[: end - start]
-    _bind(arrays, index, state, component, sub, options, space)
+    sub, trial = subproblem_of(arrays, component, state.goal, context), context.spare[: end - start]
+    _bind(arrays, index, state, component, sub, options, context)
     copy_order(state.child[start:end], trial)
     if options.change == KICK:
-        kick(sub, trial, space.random)
-    if not repair(sub, trial, space.queue, space.random):
+        kick(sub, trial, context.random)
+    if not repair(sub, trial, context.queue, context.random):
         return False
     if options.change != NUDGE:
         descend(sub, trial)
-    elif not nudge(sub, trial, space.random):
+    elif not random_step(sub, trial, context.random):
         return False
-    before, broken, violation = space.queue[: end - start], state.broken[0], state.broken[1]
+    before, broken, violation = context.queue[: end - start], state.broken[0], state.broken[1]
     copy_order(state.child[start:end], before)
     set_order(arrays, index, state, component, trial)
     worse = state.broken[0] > 0 and (not broken or state.broken[1] > violation + 1e-9)

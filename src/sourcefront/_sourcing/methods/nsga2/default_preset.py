@@ -3,10 +3,11 @@
 import numpy as np
 from deap import base, tools
 
-from sourcefront._core.arrays import Flags, Ints
+from sourcefront._core.arrays import Flags, Ints, Records
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.nsga2.breeding import breed
-from sourcefront._sourcing.methods.nsga2.matings import MatingSelection
+from sourcefront._sourcing.methods.nsga2.elite_archive import EliteArchive
+from sourcefront._sourcing.methods.nsga2.mating_selection import MatingSelection
 from sourcefront._sourcing.methods.nsga2.population import (
     PlanChromosome,
     PlanObjectives,
@@ -15,8 +16,8 @@ from sourcefront._sourcing.methods.nsga2.population import (
     quantities_of,
 )
 from sourcefront._sourcing.methods.nsga2.settings import Settings
+from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
 from sourcefront._sourcing.methods.nsga2.tied.breeder import TiedBreeder
-from sourcefront._sourcing.methods.nsga2.workspace import EliteArchive, Records, Workspace
 from sourcefront._sourcing.model.offer_tables import UNLIMITED
 from sourcefront._toolkit.fronts.dominance import nondominated
 
@@ -39,14 +40,14 @@ class DefaultPreset:
     ) -> None:
         self._objectives, self._limits = objectives, limits
         self._arrays = arrays = objectives.arrays
-        self._space = Workspace.sized(arrays, objectives.problem.parallel, rng)
+        self._context = SearchContext.sized(arrays, objectives.problem.parallel, rng)
         self._budget = min(settings.evaluations or UNLIMITED, UNLIMITED)
-        self._space.evaluations_left[0] = self._budget
+        self._context.evaluations_left[0] = self._budget
         self._mating = MatingSelection.of(
             arrays, objectives.problem.parallel, lowest_transport_cap, settings, rng
         )
         self._breeder = (
-            TiedBreeder(arrays, objectives.linking, self._space, rng)
+            TiedBreeder(arrays, objectives.linking, self._context, rng)
             if objectives.linking.ties_components
             else EliteArchive.empty(arrays, lowest_transport_cap)
         )
@@ -61,7 +62,9 @@ class DefaultPreset:
         toolbox.register("vary", self._vary)
         toolbox.register("evaluate", self._objectives.evaluate)
         toolbox.register("select", self._select)
-        toolbox.register("evaluations", lambda: self._budget - int(self._space.evaluations_left[0]))
+        toolbox.register(
+            "evaluations", lambda: self._budget - int(self._context.evaluations_left[0])
+        )
         return toolbox
 
     def _populate(self, births: int) -> list[PlanChromosome]:
@@ -83,7 +86,9 @@ class DefaultPreset:
             return self._breeder.breed(population, parents, matings)
         children, feasible = np.empty((births, parents.shape[1]), np.int64), np.zeros(births, bool)
         seen = self._seen_cost, self._seen_time
-        breed(self._arrays, self._breeder, parents, matings, *seen, children, feasible, self._space)
+        breed(
+            self._arrays, self._breeder, parents, matings, *seen, children, feasible, self._context
+        )
         return [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]
 
     def _select(self, plans: list[PlanChromosome], size: int) -> list[PlanChromosome]:
