@@ -11,6 +11,7 @@ from pyomo.core.base.var import IndexedVar, ScalarVar, Var
 from pyomo.core.pyomoobject import PyomoObject
 
 from sourcefront._core.errors import ModelError
+from sourcefront._toolkit.robust.given_values import by_entry_name
 from sourcefront._toolkit.robust.parameters import (
     UncertainEntry,
     UncertainParam,
@@ -18,7 +19,6 @@ from sourcefront._toolkit.robust.parameters import (
     deviation_of,
     nominal_of,
 )
-from sourcefront._toolkit.robust.realisations import by_entry_name
 
 
 @dataclass(frozen=True)

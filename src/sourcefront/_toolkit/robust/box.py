@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.robust.losses import Losses
-from sourcefront._toolkit.robust.probability import check_parameters
+from sourcefront._toolkit.robust.violation_bounds import check_parameters
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
 from sourcefront._toolkit.robust import probability as bounds
 from sourcefront._toolkit.robust.losses import Losses
-from sourcefront._toolkit.robust.sizes import check_sizes, size_of
+from sourcefront._toolkit.robust.set_sizes import check_sizes, size_of
 
 Formula = Literal["binomial", "exponential"]
 

@@ -13,7 +13,7 @@ from sourcefront._toolkit.robust.adjustable import add_rules, adjustable_compone
 from sourcefront._toolkit.robust.long_sums import balanced_clone
 from sourcefront._toolkit.robust.parameters import UncertainParam
 from sourcefront._toolkit.robust.polyhedron import Polyhedron
-from sourcefront._toolkit.robust.polytope import Polytope
+from sourcefront._toolkit.robust.polyhedron_dual import Polytope
 from sourcefront._toolkit.robust.protect import protect_row, worst_objective
 from sourcefront._toolkit.robust.refusals import refuse_uncertain_bounds, refuse_uncertain_logic
 from sourcefront._toolkit.robust.sides import (

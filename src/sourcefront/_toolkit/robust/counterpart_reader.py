@@ -15,7 +15,7 @@ from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, Program, RobustRow
 from sourcefront._toolkit.program.thread_safe import variables_in
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
-from sourcefront._toolkit.robust.polytope import Polytope
+from sourcefront._toolkit.robust.polyhedron_dual import Polytope
 from sourcefront._toolkit.robust.refusals import refuse_stale_protection
 from sourcefront._toolkit.robust.sides import ProtectedSide, is_active, sides_of
 

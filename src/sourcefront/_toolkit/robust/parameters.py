@@ -15,7 +15,7 @@ from pyomo.core.expr.numvalue import NumericValue, is_potentially_variable
 
 from sourcefront._core.errors import InputWarning, ModelError
 from sourcefront._toolkit.program.thread_safe import leaves_of
-from sourcefront._toolkit.robust.values import by_index, is_listed
+from sourcefront._toolkit.robust.given_values import by_index, is_listed
 
 Values = float | Mapping[Any, float] | Sequence[Any] | np.ndarray | Callable[..., float]
 

@@ -15,7 +15,7 @@ from pyomo.core.expr.relational_expr import (
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.scaling import row_unit
 from sourcefront._toolkit.robust.losses import add_splits, loss_expressions
-from sourcefront._toolkit.robust.polytope import Polytope
+from sourcefront._toolkit.robust.polyhedron_dual import Polytope
 from sourcefront._toolkit.robust.sides import OwnSet, ProtectedSide, ProtectedSides
 from sourcefront._toolkit.robust.terms import (
     UncertainTerm,

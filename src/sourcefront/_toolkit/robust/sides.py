@@ -16,8 +16,8 @@ from sourcefront._toolkit.robust.budget import Budget
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
 from sourcefront._toolkit.robust.parameters import nominal_of
 from sourcefront._toolkit.robust.polyhedron import Polyhedron
-from sourcefront._toolkit.robust.polytope import Polytope
-from sourcefront._toolkit.robust.sizes import names_of
+from sourcefront._toolkit.robust.polyhedron_dual import Polytope
+from sourcefront._toolkit.robust.set_sizes import names_of
 from sourcefront._toolkit.robust.terms import UncertainTerm
 
 UncertaintySet = Budget | Box | Ellipsoid | Polyhedron

@@ -19,6 +19,7 @@ from sourcefront._toolkit.robust.adjustable import adjustable_components
 from sourcefront._toolkit.robust.box import Box
 from sourcefront._toolkit.robust.by_name import ByName
 from sourcefront._toolkit.robust.counterpart import robust_counterpart
+from sourcefront._toolkit.robust.given_values import by_entry_name
 from sourcefront._toolkit.robust.parameters import (
     UncertainParam,
     checked_number,
@@ -26,7 +27,6 @@ from sourcefront._toolkit.robust.parameters import (
     nominal_of,
 )
 from sourcefront._toolkit.robust.products import UncertainProduct
-from sourcefront._toolkit.robust.realisations import by_entry_name
 from sourcefront._toolkit.robust.sides import (
     ProtectedSide,
     check_model,

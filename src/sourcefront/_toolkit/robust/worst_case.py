@@ -10,7 +10,7 @@ from pyomo.common.collections import ComponentMap
 
 from sourcefront._toolkit.robust.by_name import ByName
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
-from sourcefront._toolkit.robust.polytope import Polytope
+from sourcefront._toolkit.robust.polyhedron_dual import Polytope
 from sourcefront._toolkit.robust.sides import (
     ProtectedSide,
     UncertaintySet,

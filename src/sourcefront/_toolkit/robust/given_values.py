@@ -1,9 +1,10 @@
-"""Lists and arrays as the values of an indexed component."""
+"""Values of uncertain parameters, as a user writes them: in lists, arrays and dicts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from pyomo.core.base.component_namer import index_repr
 
 from sourcefront._core.errors import ModelError
 
@@ -34,3 +35,22 @@ def by_index(source: Any, indexes: Any, label: str) -> dict[Any, Any]:
                 )
         values = [value for part in values for value in part]
     return dict(zip(indexes, values, strict=True))
+
+
+def by_entry_name(realisation: Any) -> dict[str, Any]:
+    """Names serve for an original model and for its counterpart alike."""
+    if not isinstance(realisation, Mapping):
+        raise ModelError(
+            f"A realisation is {type(realisation).__name__}; give a dict from parameters, or "
+            "their names, to values."
+        )
+    values = {}
+    for key, given in realisation.items():
+        name = str(getattr(key, "name", key))
+        if is_listed(given) and hasattr(key, "ctype") and key.is_indexed():
+            given = by_index(given, key.index_set(), f"The realisation of {name}")
+        if isinstance(given, Mapping):
+            values.update({f"{name}{index_repr(index)}": own for index, own in given.items()})
+        else:
+            values[name] = given
+    return values
