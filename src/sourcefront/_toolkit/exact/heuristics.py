@@ -1,8 +1,8 @@
-"""Primal heuristics: the relaxation, diving, slices, and small and large neighbourhoods."""
+"""Primal heuristics: the relaxation, diving, slices and local search."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
 from sourcefront._toolkit.exact.epsilon.anytime import PLENTY
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.local_search import LocalSearch
-from sourcefront._toolkit.exact.neighbourhoods import Neighbourhoods
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.exact.slices import Slices
 from sourcefront._toolkit.fronts.archive import Candidate, Values
@@ -73,25 +72,15 @@ class FrontHeuristics:
             self._local.explore(enough)
 
     def search_for(self, seconds: float) -> None:
-        """Spend about this long on further dives, and on neighbourhoods of the known solutions."""
-        if self.duals is not None and self._program.is_integer.any():
-            off_the_main_thread(
-                partial(self._search_until, self._watch.within(seconds)), self._watch
-            )
+        """Spend about this long on further dives, and on the neighbours of what they find."""
+        if self._dives:
+            off_the_main_thread(partial(self._dive_until, self._watch.within(seconds)), self._watch)
 
-    def _search_until(self, stage: Watch) -> None:
-        while stage.stop_reason is None and (self._dives or self._state.found):
+    def _dive_until(self, stage: Watch) -> None:
+        while stage.stop_reason is None and self._dives:
             self._dive()
-            x = self._neighbourhoods.search(self._state.found) if self._state.found else None
-            if x is not None and (candidate := self._candidate(x)):
-                self._state.keep(candidate)
-                if self._local is not None:
-                    self._local.explore(PLENTY)
-
-    @cached_property
-    def _neighbourhoods(self) -> Neighbourhoods:
-        assert self.duals is not None
-        return Neighbourhoods(self._program, self._scales, self.duals, self._watch)
+            if self._local is not None:
+                self._local.explore(PLENTY)
 
     def _start(self, relaxation: Relaxation) -> None:
         minimise: Callable[[Values], Candidate[bool]] = partial(self._relax, relaxation)

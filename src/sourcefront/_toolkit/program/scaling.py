@@ -111,7 +111,7 @@ def in_solver_units(program: Program) -> tuple[Program, Floats]:
     if (is_huge := np.maximum(scaled.least, -scaled.most) >= INFINITE).any():
         raise ModelError(
             f"A solver takes a bound of {INFINITE:g} or more for infinite, which leaves "
-            f"{program.column_labels[is_huge.argmax()]} no value. Count it in larger units."
+            f"{program.column_labels[int(is_huge.argmax())]} no value. Count it in larger units."
         )
     return scaled, factors
 

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.program.program import squares_of
-from sourcefront._toolkit.robust import probability as bounds
+from sourcefront._toolkit.robust import violation_bounds as bounds
 from sourcefront._toolkit.robust.losses import Losses
 from sourcefront._toolkit.robust.parameters import checked_number
 from sourcefront._toolkit.robust.set_sizes import check_sizes, size_of

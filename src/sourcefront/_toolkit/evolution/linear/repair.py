@@ -40,7 +40,7 @@ class AdaptiveRepair:
         is_integer = model.is_integer
         self._heuristics: list[Heuristic] = []
         if is_integer.any():
-            self._heuristics += [*self._tabu_search(watch), self._dive, self._rins]
+            self._heuristics += [*self._tabu_search(watch), self._dive]
         if not is_integer.all():
             self._heuristics.append(self.completed)
         self._gain, self._work, self._due = np.zeros((3, len(self._heuristics)))
@@ -82,10 +82,6 @@ class AdaptiveRepair:
 
     def _dive(self, guide: Floats, direction: SearchDirection) -> Floats | None:
         x = self._subproblems.dive(guide, direction, self._rng)
-        return self.completed(x, direction)
-
-    def _rins(self, guide: Floats, direction: SearchDirection) -> Floats | None:
-        x = self._subproblems.rins(guide, direction, self._rng)
         return self.completed(x, direction)
 
     def _tabu_search(self, watch: Watch) -> list[Heuristic]:

@@ -1,10 +1,9 @@
 """The single-objective problems that are solved for a child, with its genes as the `guide`.
 
-Guided diving and RINS are those of Danna, Rothberg and Le Pape (2005).
+Guided diving is that of Danna, Rothberg and Le Pape (2005).
 """
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +12,10 @@ from sourcefront._core.watch import Watch
 from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
 from sourcefront._toolkit.program import Answer, stop_if_asked
 from sourcefront._toolkit.program.cuts import CuttingSolver
-from sourcefront._toolkit.program.highs_solver import LIGHT_OPTIONS, HighsSolver
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.program import Program, Row
-from sourcefront._toolkit.program.relaxation import WHOLE, Relaxation, UnsolvedError
+from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
-_SUB_MIP_VARIABLES = 30
-_SUB_MIP_OPTIONS = {**LIGHT_OPTIONS, "mip_max_nodes": 100}
 # A solver would drop a term this far below an objective's largest.
 _NEGLIGIBLE = 1e-8
 
@@ -33,19 +30,17 @@ class Subproblems:
         self.costs = program.costs
         self._program, self._watch = program, watch
         self._relaxation = Relaxation(program.with_columns([-np.inf], [np.inf], False), watch)
-        self._solver = HighsSolver(watch, _SUB_MIP_OPTIONS)
-        self._objective = np.zeros(len(program.least) + 1)
         self._distance_rows: list[int] = []
-        self._distance_unit, self._limits = 1.0, np.zeros(0)
+        self._distance_unit = 1.0
 
     @property
     def solves(self) -> int:
-        return self._relaxation.runs + self._solver.runs
+        return self._relaxation.runs
 
     @property
     def work(self) -> float:
         """Rough microseconds so far. They come from counts, so that a seed decides the run."""
-        return self._relaxation.work + 8000 * self._solver.runs
+        return self._relaxation.work
 
     def relaxed(self, weights: Floats) -> tuple[Floats, Floats]:
         """The relaxation's least weighted sum, and its rows' duals. Raises `UnsolvedError`."""
@@ -73,27 +68,6 @@ class Subproblems:
             return self._relaxation.dive(np.append(guide, 0))[:-1]
         return None
 
-    def rins(
-        self, guide: Floats, direction: SearchDirection, rng: np.random.Generator
-    ) -> Floats | None:
-        """Hold the integers on which the guide and the relaxation agree, and branch on the rest."""
-        self._scalarise(direction.weights, direction.reference)
-        try:
-            relaxed, _ = self._relaxation.solve()
-        except UnsolvedError:
-            return None
-        program, x = self._relaxation.program, np.append(guide, 0)
-        agreed = rng.permutation(np.flatnonzero(program.is_integer & (np.abs(relaxed - x) < WHOLE)))
-        held = agreed[: max(0, int(program.is_integer.sum()) - _SUB_MIP_VARIABLES)]
-        free, upper = np.delete(np.arange(len(x)), held), program.upper.copy()
-        upper[self._distance_rows] = self._limits
-        scalarised = replace(program, upper=upper, robust_rows=()).with_costs(self._objective)
-        if (found := self._solver.minimise(scalarised.part(free, x)).x) is None:
-            stop_if_asked(self._watch)
-            return None
-        x[free] = found
-        return x[:-1]
-
     def any_solution(self) -> Answer:
         """By branch and bound: the last resort where rounding finds none."""
         solver = CuttingSolver(self._program, HighsSolver(self._watch), self._watch)
@@ -110,13 +84,11 @@ class Subproblems:
             self._add_distance_rows()
         if self._distance_rows:
             limits = np.full(len(weights), np.inf) if reference is None else reference
-            self._limits = limits / self._distance_unit
-            for row, limit in zip(self._distance_rows, self._limits.tolist(), strict=True):
-                self._relaxation.set_row_bounds(row, -np.inf, limit)
+            for row, limit in zip(self._distance_rows, limits.tolist(), strict=True):
+                self._relaxation.set_row_bounds(row, -np.inf, limit / self._distance_unit)
         costs = weights @ self.costs
         distance_cost = 0.0 if reference is None else self._distance_unit
-        self._objective = np.append(costs + pulls * np.abs(costs).mean(), distance_cost)
-        self._relaxation.set_costs(self._objective)
+        self._relaxation.set_costs(np.append(costs + pulls * np.abs(costs).mean(), distance_cost))
 
     def _add_distance_rows(self) -> None:
         """They are dense, so they are left out until they are needed."""

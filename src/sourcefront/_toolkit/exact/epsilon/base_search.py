@@ -185,7 +185,7 @@ class BaseSearch(ABC, Generic[S]):
         scale = float((weights * self._scales).max())
         program = self._limited(limits).with_costs(weights / scale @ self._objectives)
         start = self._start_within(int(weights.argmax()), limits)
-        areas, constant = [] if vertices is None else [vertices], weights @ self._constants
+        areas, constant = [] if vertices is None else [vertices], float(weights @ self._constants)
         answer, verdict = self._judged_answer(
             program, start, second_opinion, areas, cutoff=(cutoff - constant) / scale
         )
