@@ -116,7 +116,7 @@ def test_a_closed_pipe_is_quiet_and_keeps_the_exit_code():
 def test_an_ascii_terminal_gets_readable_text_and_files_get_utf_8():
     Path("q.csv").write_text("component,supplier,demand,unit_price\n道,S,1,1\n", encoding="utf-8")
     sf.write_plan({("道", "S"): 1}, "plan.csv")
-    text = run("verify q.csv plan.csv", PYTHONIOENCODING="ascii")
+    text = run("verify q.csv plan.csv --gamma 1", PYTHONIOENCODING="ascii")
     assert b"feasible at Gamma = 1" in text.stdout
     assert b"\\u9053" in text.stdout
     assert b"Gamma = 1 protects nothing" in text.stderr

@@ -107,7 +107,9 @@ def test_a_high_service_level_needs_no_advice(cli, table):
 
 def test_a_table_without_deviations_is_not_called_safe(cli):
     Path("q.csv").write_text("component,supplier,demand,unit_price\nA,S,3,2\n")
-    assert "100%, but only because the table has no deviations" in cli("solve q.csv").prose
+    printed = cli("solve q.csv").prose
+    assert "no service level, because the table has no deviations" in printed
+    assert "100%" not in printed
 
 
 @pytest.mark.parametrize(
@@ -132,7 +134,7 @@ def test_from_a_service_level_to_its_check(cli, table, distribution):
     picked = cli("pick r.json --out plan.csv")
     for ran in (solved, picked):
         assert shown_level(ran) == pytest.approx(0.81, abs=0.025)
-        assert f"simulated {distribution} scenarios" in ran.prose
+        assert f"simulated scenarios, with {distribution} yields" in ran.prose
         assert "at full Γ and deviation" in ran.prose
         assert "solve with --service-level" not in ran.prose
     data = cli("pick r.json --format json")
