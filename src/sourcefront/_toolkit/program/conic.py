@@ -60,8 +60,8 @@ def solve_conic(program: Program, watch: Watch, second_opinion: bool = False) ->
     is_used[np.concatenate([program.matrix.indices, *cones])] = True
     used, units = np.flatnonzero(is_used), _column_units(program, cones)
     # No optimum needs a negative member, so their bounds would only slow the solver.
-    for cone in cones:
-        least[cone[program.most[cone] == np.inf]] = -np.inf
+    for columns in cones:
+        least[columns[program.most[columns] == np.inf]] = -np.inf
     conic = _ConicProgram(
         (program.costs[0] * units)[used],
         (program.matrix @ sparse.diags_array(units))[:, used],

@@ -82,9 +82,8 @@ class Tangents:
         """An unbounded solve gives no point to cut at, so cut at its directions beforehand."""
         program = self._program
         is_open = np.isinf(program.most - program.least)
-        for cone in self._cones:
-            is_open[[cone.norm, *cone.members, *cone.squares]] = False
-        if not any(is_open[row.columns].any() for row in self._curved):
+        uncertain = (row.columns[: row.worst_case.uncertain_columns] for row in self._curved)
+        if not any(is_open[columns].any() for columns in uncertain):
             return
         solver = HighsSolver(watch)
         directions = replace(

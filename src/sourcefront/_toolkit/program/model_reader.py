@@ -54,7 +54,7 @@ class ModelReader:
         constraints = [row for row in active if id(row) not in passed_over]
         with collector_paused():
             goals = [self._objective(objective) for objective in objectives]
-            rows = []
+            rows: list[Any] = []
             for constraint in constraints:
                 if watch is not None and len(rows) % _ROWS_BETWEEN_CHECKS == 0:
                     stop_if_asked(watch)

@@ -50,6 +50,9 @@ def squares_of(members: Floats, norm: float) -> Floats:
 class WorstCase(Protocol):
     """The exact worst case of a robust row. `values` are those of the row's own columns."""
 
+    # How many of those columns, from the first, have uncertain coefficients.
+    uncertain_columns: int
+
     def is_broken(self, values: Floats) -> bool: ...
 
     def is_broken_along(self, ray: Floats) -> bool:

@@ -13,7 +13,7 @@ from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.linear_forms import Label, linear_form
 from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, Program, RobustRow
-from sourcefront._toolkit.program.thread_safe import variables_in
+from sourcefront._toolkit.program.thread_safe import standard_form, variables_in
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
 from sourcefront._toolkit.robust.polyhedron_dual import Polytope
 from sourcefront._toolkit.robust.refusals import refuse_stale_protection
@@ -71,6 +71,15 @@ def _needs_checking(side: ProtectedSide) -> bool:
     return _are_integers(side.variables()) and _are_integers(variables_in(side.nominal))
 
 
+def _has_infinite_bound(side: ProtectedSide) -> bool:
+    """As where a mutable Param switches a row off."""
+    try:
+        return bool(standard_form(side.nominal, quadratic=False).constant == np.inf)
+    except (ValueError, ArithmeticError):
+        # Reading the row will name what has no value.
+        return False
+
+
 def _are_integers(variables: Sequence[Any]) -> bool:
     return all(variable.fixed or variable.is_integer() for variable in variables)
 
@@ -107,13 +116,15 @@ class _WorstCase:
         kind = "The objective" if side.is_objective else "The constraint"
         name, block = Label(kind, side.component), side.block
         self._side = side
-
-        self._is_checked = side.has_cone or not side.is_objective
-        places: dict[int, tuple[int, Any]] = {}
-        self._moves = _LinearForms([term.expression for term in side.terms], name, places)
         # What the worst loss may be: a row's slack, or what an objective has set aside for it.
         has_slack = not (side.is_objective or side.is_rewritten)
-        self._allowed = _LinearForms([side.nominal if has_slack else side.protection], name, places)
+        is_void = has_slack and _has_infinite_bound(side)
+        self._is_checked = (side.has_cone or not side.is_objective) and not is_void
+        places: dict[int, tuple[int, Any]] = {}
+        self._moves = _LinearForms([term.expression for term in side.terms], name, places)
+        self.uncertain_columns = len(places)
+        allowed = side.nominal if has_slack and not is_void else side.protection
+        self._allowed = _LinearForms([allowed], name, places)
         self._protection = _LinearForms([side.protection] if side.has_cone else [], name, places)
         # The protection's own variables, by their names in the block.
         self._own: dict[str, Ints] = {}
