@@ -20,8 +20,6 @@ from sourcefront._toolkit.program.scaling import in_solver_units
 
 WHOLE = 1e-6
 _OPTIONS = {
-    # After a change of costs the primal method is quicker, and after one of bounds the dual.
-    "simplex_strategy": 0,
     # Errors build up over hundreds of warm starts, unless the basis is factorised afresh in time.
     "rebuild_refactor_solution_error_tolerance": 1e-11,
 }
@@ -44,9 +42,11 @@ class Relaxation:
     """Takes and gives numbers in the program's own units. Cones need a `linearised` program.
 
     Every solve starts from the last one's basis. `work` is rough microseconds so far, from counts.
+    After a small change of costs the primal simplex method is quicker. `is_dual_only` suits large
+    changes, and is needed to trust "unbounded": the primal takes a step of billions for a ray.
     """
 
-    def __init__(self, program: Program, watch: Watch) -> None:
+    def __init__(self, program: Program, watch: Watch, is_dual_only: bool = False) -> None:
         self.runs, self.work = 0, 0.0
         self.program, self._watch = program, watch
         self._integers, self._tangents = np.flatnonzero(program.is_integer), Tangents(program)
@@ -59,7 +59,7 @@ class Relaxation:
         # A column outside the working set is at its lower bound of 0.
         self._working: Ints = np.arange(0)
         self._places = np.full(len(self._costs), -1)
-        self._lp, self._is_dual_only = MatrixModel(watch, _OPTIONS), False
+        self._lp = MatrixModel(watch, {**_OPTIONS, "simplex_strategy": int(is_dual_only)})
         self._lp.add_rows(scaled.lower, scaled.upper)
         self._enter(np.arange(len(self._costs)))
 
@@ -172,12 +172,6 @@ class Relaxation:
             self.work += 600 + sum(self._lp.shape) + found.iterations * (5 + entries / 300)
             if ending == "stopped":
                 raise StoppedError(self._watch.stop_reason or "time_limit")
-            if ending == "unbounded" and not self._is_dual_only:
-                # The primal method takes a step of billions for a ray.
-                self._is_dual_only = True
-                self._lp.set_options({"simplex_strategy": 1})
-                self._lp.forget_basis()
-                continue
             if ending != "optimal":
                 raise UnsolvedError(ending if len(self._working) == len(self._costs) else "failed")
             x, duals = np.zeros(len(self._costs)), found.row_duals()

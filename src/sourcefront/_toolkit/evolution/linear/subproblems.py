@@ -29,7 +29,8 @@ class Subproblems:
     def __init__(self, program: Program, watch: Watch) -> None:
         self.costs = program.costs
         self._program, self._watch = program, watch
-        self._relaxation = Relaxation(program.with_columns([-np.inf], [np.inf], False), watch)
+        with_distance = program.with_columns([-np.inf], [np.inf], is_integer=False)
+        self._relaxation = Relaxation(with_distance, watch, is_dual_only=True)
         self._distance_rows: list[int] = []
         self._distance_unit = 1.0
 
