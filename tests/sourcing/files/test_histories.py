@@ -107,11 +107,12 @@ def test_a_price_for_a_lot_is_divided(estimate, tmp_path, headings, cells):
     assert float(sf.read_quotes(tmp_path / "q.csv", demand=1).offers[0].unit_price) == 2.5
 
 
-def test_units_under_an_unknown_heading_are_a_doubt(estimate):
-    rows = "ordered,received,Damaged on arrival,Buyer", "5,5,2,Kim"
-    with pytest.raises(sf.InputError, match='--column "rejected=Damaged on arrival"'):
+@pytest.mark.parametrize("heading", ["Damaged on arrival", "Qty returned", "Units scrapped"])
+def test_units_under_an_unknown_heading_are_a_doubt(estimate, heading):
+    rows = f"ordered,received,{heading},Buyer", "5,5,2,Kim"
+    with pytest.raises(sf.InputError, match=f'--column "rejected={heading}"'):
         estimate(*rows)
-    assert estimate(*rows, ignore=["Damaged on arrival"]).deliveries == 1
+    assert estimate(*rows, ignore=[heading]).deliveries == 1
 
 
 def test_a_rejected_order_with_no_rejected_units_is_a_doubt(estimate):

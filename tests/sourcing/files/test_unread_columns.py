@@ -4,8 +4,10 @@ import random
 from pathlib import Path
 
 import pytest
+from openpyxl.comments import Comment
 
 import sourcefront as sf
+from tests.sourcing.files.spreadsheets import save_workbook
 from tests.sourcing.files.test_quote_terms import TOP, prices, read, write
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -28,6 +30,8 @@ LABELS = {
     "Project start": ("2099-01-01", "2099-02-01"),
     "Price validity": ("30 days", "60 days"),
     "Status": ("Quoted", "Under review"),
+    "Memo": ("Lead times are indicative", "New, not refurbished"),
+    "Lead time basis": ("Estimated", "Confirmed"),
     "Comments": ("No setup fee", "Valid until 2099-01-01"),
 }
 # The first cell is the cheapest offer's, and the second is its rivals'.
@@ -50,6 +54,13 @@ TERMS = {
     "Deletion indicator": ("X", ""),
     "Meets spec": ("No", "Yes"),
     "Approval status": ("Pending", "Approved"),
+    "Price type": ("Estimate", "Firm"),
+    "Condition": ("Refurbished", "New"),
+    "Cancelled on": ("2020-01-01", ""),
+    "Description": ("Bolt (discontinued)", "Bolt"),
+    "Vendor notes": ("Budgetary only", ""),
+    "Buyer notes": ("Late bid, not opened", ""),
+    "Bid notes": ("Prices in GBP", ""),
     "Notes": ("Minimum 5000 pcs", ""),
     "Remarks": ("Valid until 2020-01-01", ""),
 }
@@ -120,7 +131,9 @@ def test_what_voids_a_quotation_voids_all_its_lines(heading, void, live):
         assert prices(read(text)) == [5, 6]
 
 
-@pytest.mark.parametrize("name", ["S (withdrawn)", "S - DO NOT USE"])
+@pytest.mark.parametrize(
+    "name", ["S (withdrawn)", "S - DO NOT USE", "zz DO NOT USE S", "INACTIVE - S", "TBD"]
+)
 def test_a_supplier_that_is_marked_as_void_is_left_out(name):
     with pytest.warns(sf.InputWarning, match="1 row left out"):
         assert prices(read(f"{TOP}|A;{name};9;1|A;Void Steel;9;2")) == [2]
@@ -178,3 +191,69 @@ def test_an_ordinary_quotation_needs_no_option(text):
 def test_a_second_file_from_one_supplier_is_no_rival(name):
     with pytest.raises(sf.InputError, match="similar-names"):
         read_beside_a_rival("Part;Qty;Price|A;5;1", name)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Part;Qty;Price;Quote date;Validity (days)|A;5;1;2024-03-01;28",
+        "Part;Qty;Price;Date;Valid for|A;5;1;2024-03-01;4 weeks",
+        "Part;Qty;Price;Quoted on;Notes|A;5;1;2024-03-01;Valid for 28 days",
+        "Date: 2024-03-01|Valid for 28 days|Part;Qty;Price|A;5;1",
+    ],
+)
+def test_a_period_of_validity_runs_from_the_date_of_the_quote(text):
+    assert prices(read_beside_a_rival(text, as_of="2024-03-29")) == [1, 2]
+    with pytest.raises(sf.InputError, match="Valid"):
+        read_beside_a_rival(text, as_of="2024-03-30")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "column"),
+    [
+        ("Tooling", ("500", "0"), "fixed_cost"),
+        ("Rebate", ("25%", ""), "discount"),
+        ("Offer good through", ("2020-01-01", "2099-01-01"), "valid_until"),
+    ],
+)
+def test_a_doubt_offers_the_column_that_would_read_the_term(heading, cells, column):
+    text = f"{TOP};{heading}|A;S;9;2;{cells[0]}|A;T;9;3;{cells[1]}"
+    with pytest.raises(sf.InputError, match=f"{column}={heading}"):
+        read(text)
+    assert len(read(text, columns={column: heading}, as_of="2019-01-01").offers) == 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "harmless", "telling"),
+    [("Qty received", "0", "4"), ("Make/Buy", "Buy", "Make"), ("UoM", "kg", "dozen")],
+)
+def test_a_column_of_the_demands_that_changes_the_need_is_a_doubt(heading, harmless, telling):
+    quotes, text = write("q.csv", f"{TOP}|A;S;9;2"), f"Part;Demand;{heading}|A;5;"
+    assert sf.read_quotes(quotes, demands=write("d.csv", text + harmless)).demand == {"A": 5}
+    with pytest.raises(sf.InputError, match=f"'{telling}'"):
+        sf.read_quotes(quotes, demands=write("d.csv", text + telling))
+
+
+def test_a_price_list_of_business_central_needs_no_option():
+    top = "Vendor No.;Item No.;Minimum Quantity;Direct Unit Cost;Starting Date;Ending Date"
+    assert prices(read(f"{top}|10;A;0;2;2020-01-01;|20;A;0;3;2020-01-01;", demand=5)) == [2, 3]
+
+
+def test_a_foot_is_no_piece():
+    with pytest.raises(sf.InputError, match="--accept units"):
+        read(f"{TOP};UoM|A;S;9;2;FT|A;T;9;3;each")
+    assert prices(read(f"{TOP};UoM|A;S;9;2;FT|A;T;9;3;feet")) == [2, 3]
+
+
+def test_a_comment_on_a_cell_is_searched_for_a_term():
+    def commented(text):
+        def change(book):
+            book["Bids"]["D2"].comment = Comment(text, "Jo")
+
+        rows = [TOP.split(";"), ["A", "S", 9, 2], ["A", "T", 9, 3]]
+        return save_workbook("q.xlsx", {"Bids": rows}, change)
+
+    assert prices(sf.read_quotes(commented("Checked by phone"))) == [2, 3]
+    with pytest.raises(sf.InputError, match=r"comment on cell D2.*--accept note"):
+        sf.read_quotes(commented("Jo:\nOffer withdrawn"))
+    assert prices(sf.read_quotes("q.xlsx", accept=["note"])) == [2, 3]

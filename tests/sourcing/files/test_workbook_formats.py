@@ -118,6 +118,14 @@ def test_each_format_shows_the_same(tmp_path, save):
     assert [(own.sheet, own.hidden) for own in (grid, old)] == [("Bids", False), ("Old", True)]
 
 
+def test_an_annotation_is_a_comment_and_no_part_of_its_cell(tmp_path):
+    save_ods(path := tmp_path / "book")
+    bolt, note = "<text:p>Bolt", "<office:annotation><text:p>Late</text:p></office:annotation>"
+    edit_parts(path, {"content.xml": lambda xml: xml.replace(bolt, note + bolt)})
+    grid, _ = read_file(path, "quotes").grids
+    assert (grid.comments, grid.records[2]) == ({(3, 0): "Late"}, (3, ["Bolt", "8"]))
+
+
 @pytest.mark.parametrize("save", [save_xlsx, save_xls, save_ods])
 def test_a_workbook_that_is_cut_short_is_refused(tmp_path, save):
     save(path := tmp_path / "book")

@@ -148,7 +148,7 @@ UNIT_PRICE = Column(
     headings="price, unit cost, cost per unit, cost each, piece price, purchase cost, "
     "purchase price, net price, net unit price, quoted price, quoted unit price, your price",
     second="rate, bid price, unit bid, unit bid price, bid unit price, unit rate, offer price, "
-    "vendor price, supplier price, netpr",
+    "vendor price, supplier price, netpr, direct unit cost",
     loose="cost, bid, list price, price list rate",
     scope=Scope.BREAK,
     examples=(1.2, 1.35, 0.4),
@@ -375,7 +375,7 @@ _QUOTE_COLUMNS = (
         Kind.DATE,
         "The first day on which the row holds.",
         "always",
-        second="start date, date start, from date, effective date, gültig ab, "
+        second="start date, starting date, date start, from date, effective date, gültig ab, "
         + each("|quote|price", "valid|validity|effective", "from|start", "|date"),
     ),
     Column(
@@ -383,8 +383,8 @@ _QUOTE_COLUMNS = (
         Kind.DATE,
         "The last day on which it holds.",
         "always",
-        second="end date, date end, to date, expires, expires on, quote expiry, gültig bis, "
-        f"{each('expiry|expiration', '|date')}, "
+        second="end date, ending date, date end, to date, expires, expires on, quote expiry, "
+        f"gültig bis, {each('expiry|expiration', '|date')}, "
         + each("|quote|price", "valid|effective", "until|to|till|upto|through|thru", "|date"),
     ),
     CURRENCY,
@@ -421,7 +421,7 @@ DOUBT_KINDS = {
     "odd-name": "What looks like an error, a total or a line number is a name",
     "similar-names": "Names that are nearly alike are different",
     "heading": "Of two headings for one column, the first is it",
-    "note": "A title or a note changes nothing",
+    "note": "A title, a note or a comment changes nothing",
     "periods": "The demands of several periods are added up",
     "unread-table": "A file or sheet with no known price heading holds no quotes",
     "open-orders": "A history's open orders are still to come, however old",

@@ -63,6 +63,7 @@ class Grid:
         hidden_rows: Those of the records that are hidden or filtered out.
         hidden_columns: The hidden columns, as far as the longest record reaches.
         merged: The value of each is repeated down its first column.
+        comments: The note that is attached to a cell, by its row and column.
     """
 
     source: str
@@ -79,6 +80,7 @@ class Grid:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     merged: list[MergedRange] = field(default_factory=list)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
 def column_letter(position: int) -> str:

@@ -75,6 +75,8 @@ class _Workbook:
                 builder.put_runs(number, position, runs)
             else:
                 builder.put(number, position, value, struck)
+        if comment := cell.xpath("office:annotation/text:p//text()"):
+            builder.comments[numbers.start, position] = " ".join(map(str, comment))
         down, across = (
             cell.get_attribute_integer(f"table:number-{side}-spanned") or 1
             for side in ("rows", "columns")

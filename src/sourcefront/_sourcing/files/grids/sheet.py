@@ -34,6 +34,7 @@ class SheetBuilder:
         self.hidden_rows: set[int] = set()
         self.hidden_columns: list[range] = []
         self.merged: list[MergedRange] = []
+        self.comments: dict[tuple[int, int], str] = {}
         self._grid = Grid(
             source, "a workbook", [], typed=True, name=name.strip(), sheet=name, hidden=hidden
         )
@@ -73,6 +74,7 @@ class SheetBuilder:
         for merged in self.merged:
             self._repeat_down(merged, numbers)
         grid.records = [(number, self._rows[number]) for number in numbers]
+        grid.comments = self.comments
         grid.hidden_rows = self.hidden_rows & self._rows.keys()
         width = max(map(len, self._rows.values()), default=0)
         for columns in self.hidden_columns:

@@ -51,6 +51,7 @@ def _grid(source: str, book: Any, sheet: Any, tally: Tally) -> Grid:
         MergedRange(top + 1, end, left, right_end - 1)
         for top, end, left, right_end in sheet.merged_cells
     ]
+    builder.comments = {(row + 1, at): note.text for (row, at), note in sheet.cell_note_map.items()}
     return builder.grid()
 
 

@@ -15,9 +15,13 @@ from zipfile import ZipFile
 
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.comments.comment_sheet import CommentSheet
+from openpyxl.packaging.relationship import get_dependents, get_rels_path
+from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.constants import COMMENTS_NS, SHEET_MAIN_NS
+from openpyxl.xml.functions import fromstring
 
 from sourcefront._core.limits import Tally
 from sourcefront._sourcing.files.grids.grid import Grid, MergedRange
@@ -85,7 +89,19 @@ def _grid(source: str, sheet: Any, uncalculated: bool, tally: Tally) -> Grid:
         MergedRange(cells.min_row, cells.max_row, cells.min_col - 1, cells.max_col - 1)
         for cells in (parser.merged_cells.mergeCell if parser.merged_cells else ())
     ]
+    builder.comments = dict(_comments(sheet))
     return builder.grid()
+
+
+def _comments(sheet: Any) -> Iterator[tuple[tuple[int, int], str]]:
+    archive, links = sheet.parent._archive, get_rels_path(sheet._worksheet_path)
+    if links in archive.namelist():
+        for link in get_dependents(archive, links).find(COMMENTS_NS):
+            for cell, comment in CommentSheet.from_tree(
+                fromstring(archive.read(link.target))
+            ).comments:
+                number, column = coordinate_to_tuple(cell)
+                yield (number, column - 1), _text(comment.text)
 
 
 def _value(cell: dict[str, Any], shown_as: NumberFormat, uncalculated: bool) -> str:

@@ -33,8 +33,10 @@ _NEGATIVE = re.compile(r"(?=.*[1-9])(?:[-−–]\s*[\d.,].*|[\d.,' ]+-|\([\d.,' 
 _QUANTITY = re.compile(r"(?:\d[\d,' ]*(?:\.\d+)?)?")
 # Words in the heading of a column that may hold these units, under a name that is not known.
 _SIGNS = {
-    "received": {"received", "delivered", "rcvd", "recd", "accepted", "short", "shortage"},
-    "rejected": {"rejected", "rejects", "defect", "defects", "defective", "scrap", "damaged"},
+    "received": re.compile(r"received|delivered|rcvd|recd|accepted|short(?:age)?|missing"),
+    "rejected": re.compile(
+        r"(?:reject|defect|scrap|damage|return|fail|nonconform|quarantine)\w*|faulty|bad|nok"
+    ),
 }
 
 
@@ -115,10 +117,10 @@ def _doubt_unread_units(cells: Cells) -> None:
     table = cells.table
     for position, heading in table.unread():
         said, own = set(words(heading)), set(table.cells(position))
-        if "date" in said or not all(map(_QUANTITY.fullmatch, own)):
+        if said & {"date", "id", "code"} or not all(map(_QUANTITY.fullmatch, own)):
             continue
         for column, signs in _SIGNS.items():
-            if column not in cells and said & signs:
+            if column not in cells and any(map(signs.fullmatch, said)):
                 rows = [row for row in table.rows if row[position].strip("0.,")]
                 options = option("column", f"{column}={heading}"), option("ignore", heading)
                 table.doubt(rows, position, f"is not read, but may be units {column}", "", *options)

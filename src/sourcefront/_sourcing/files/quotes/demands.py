@@ -31,7 +31,13 @@ DEMAND_ADVICE = "Add it, or use --demand N or --column demand=HEADING, or --dema
 _OF_STOCK = re.compile(r"\b(?:hand|stock|inventory|available|qoh|soh|oh|balance|bestand)\b")
 _CHANGES_NEED = re.compile(
     r"\b(?:in transit|open (?:po|orders?)|ordered|incoming|allocated|reserved|scrap|attrition"
-    r"|wast(?:ag)?e|overage|spares?|safety|buffer|extra|shrinkage|yield|backorder(?:ed|s)?)\b"
+    r"|wast(?:ag)?e|overage|spares?|safety|buffer|extra|shrinkage|yield|backorder(?:ed|s)?"
+    r"|(?:qty|quantity|units|already) (?:received|delivered|issued|cancell?ed)"
+    r"|(?:received|delivered|issued|cancell?ed|open|remaining|outstanding) (?:qty|quantity))\b"
+)
+_SOURCING = re.compile(r"make (?:or )?buy|(?:procurement|supply|replenishment) \w+|source|sourcing")
+_NOT_BOUGHT = re.compile(
+    r"make|made|manufactured?|in house|phantom|consigned|free issue|customer (?:supplied|provided)"
 )
 _NO_QUANTITY = re.compile(r".*\b(?:no|number|code|id|location|bin|uom|unit|date|value|price|cost)")
 _PERIOD = re.compile(r"\b(?:month|week|quarter|year|period|date|day|due|(?:required|need\w*) by)\b")
@@ -269,6 +275,11 @@ def _doubt_unread_needs(table: TextTable, names: list[str], given_in: dict[str, 
             table.doubt(
                 rows, position, "may change the need, and is not read", "", *options, ignore
             )
+        elif _SOURCING.fullmatch(said):
+            rows = [r for r in table.rows if _NOT_BOUGHT.fullmatch(" ".join(words(r[position])))]
+            others = sorted(set(cells) - {row[position] for row in rows})
+            options = [option("where", f"{heading}={others[0]}")] if len(others) == 1 else []
+            table.doubt(rows, position, "may mean that it is not bought", "", *options, ignore)
         elif said == "variant" and len(set(cells) - {""}) > 1:
             where = option("where", f"{heading}={next(filter(None, cells))}")
             rows = [row for row in table.rows if row[position]]

@@ -346,7 +346,9 @@ def _doubt_what_is_unread(
     suppliers = list(set(cells.texts("supplier")))
     for table in cells.tables:
         unread_columns.doubt_notes(table, suppliers, options.as_of)
+        unread_columns.doubt_comments(table, options.as_of)
     unread_columns.doubt_measures(cells.tables, demands.measures)
+    unread_columns.doubt_counted_needs(cells.tables, demands.measures)
     if any(table.unread() for table in cells.tables):
         quoted = (float(price or 0) for price in values.columns["unit_price"])
         needs = (float(demands.units.get(name, 1)) for name in cells.texts("component"))

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
-from sourcefront._sourcing.files.grids.units import unit_of, words
-from sourcefront._sourcing.files.quotes.vocabulary import NO, VOID_STATUS
+from sourcefront._sourcing.files.grids.grid import column_letter
+from sourcefront._sourcing.files.grids.units import is_currency, unit_of, words
+from sourcefront._sourcing.files.quotes.vocabulary import NO, VOID_STATUS, is_marked_void
 from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value, taken_apart
@@ -23,11 +24,12 @@ from sourcefront._sourcing.files.tables.table import BY_ITSELF, Readings, Row, T
 
 
 class Context(NamedTuple):
-    """What a cell is held against: its row's price as quoted, and its component's demand."""
+    """What a cell is held against: its row's price and date, and its component's demand."""
 
     heading: str
     price: float
     demand: float
+    quoted_on: str
     as_of: date
 
 
@@ -96,7 +98,18 @@ def _most(cell: str, context: Context) -> Readings | None:
     return None if is_ample else BY_ITSELF
 
 
+def _has_lapsed(quoted_on: str, period: str, as_of: date, heading: str = "") -> bool:
+    """Whether a period such as "30 days" is over. With no unit, it is in days."""
+    found = _PERIOD.fullmatch(period)
+    if not found or not quoted_on:
+        return False
+    days = int(found[1]) * _DAYS_IN.get(unit_of(words(f"{period} {heading}")).time, 1)
+    return any((as_of - day).days > days for day in possible_dates([quoted_on])[quoted_on])
+
+
 def _ended(cell: str, context: Context) -> Readings | None:
+    if _has_lapsed(context.quoted_on, cell, context.as_of, context.heading):
+        return BY_ITSELF
     return BY_ITSELF if any(day < context.as_of for day in possible_dates([cell])[cell]) else None
 
 
@@ -112,6 +125,12 @@ def _buyer_ships(cell: str, _: Context) -> Readings | None:
     return {"collected"} if _COLLECTED.match(cell) else None
 
 
+_PERIOD = re.compile(r"(\d{1,3})(?: ?[^\W\d]\D*)?")
+_DAYS_IN = {"working days": 1.4, "weeks": 7, "months": 31}
+_QUOTED_ON = (
+    r"(?:(?:quote|quotation|offer|bid|price|document|issue) )?dated?"
+    r"|date (?:of )?(?:quoted?|quotation|offer|bid|issued?)|(?:quoted|issued|submitted) (?:on|at)"
+)
 _IDENTIFIER = re.compile(
     r".*\b(?:id|no|number|code|name|type|class|category|group|ref|reference|url|template|account"
     r"|address|method|carrier|country|description|mode|score|rating|rank|index|grade|center|centre"
@@ -166,18 +185,22 @@ _TERMS = (
         _buyer_ships,
     ),
     Term(
-        "a start",
+        "a validity that has not begun",
         r"valid\w* (?:from|start)|effective|starts?|begins?",
         "end|to|until|project|production",
         _not_begun,
+        "valid_from",
     ),
     Term(
-        "an end",
-        r"valid|validity|expir\w+|until|ends?|(?:good|held|firm) (?:thru|through|till|to)",
+        "a validity that has ended",
+        r"valid|validity|expir\w+|until|ends?|(?:good|held|firm) (?:thru|through|till|to)"
+        rf"|(?:{VOID_STATUS.pattern}|eol|cancellation|withdrawal) (?:on|at|since|date)"
+        rf"|date (?:{VOID_STATUS.pattern})|last time buy|accept by|deadline for acceptance",
         "",
         _ended,
+        "valid_until",
     ),
-    Term("a discount", _DISCOUNTS, "one|cut|sign", _amount),
+    Term("a discount", _DISCOUNTS, "one|cut|sign", _amount, "discount"),
     Term(
         "a rate that converts the price", r"(?:exchange|fx|conversion) (?:rate|factor)", "", _factor
     ),
@@ -210,6 +233,7 @@ _TERMS = (
     Term(
         "a lead time", r"lead ?times?|lt|lieferzeit|deliv\w* (?:in )?(?:days|weeks)", "sd", _value
     ),
+    Term("a charge", "tooling|nre|set ?up", f"{_PHYSICAL}|{_TIME}", _amount, "fixed_cost"),
     Term("a charge", _CHARGES, f"{_PHYSICAL}|{_TIME}|total incl|rated?s? of", _amount),
     Term(
         _FURTHER_PRICE,
@@ -229,6 +253,10 @@ _REMARKS = re.compile(
     r"(?!payment)(?:\w+ )?(?:notes?|comments?|remarks?|conditions|terms|exceptions|memo|info)|"
 )
 _AMOUNT = r"(?:[$€£¥] ?\d|\d ?(?:[$€£%]|usd\b|eur\b|gbp\b))"
+# A price that cannot be ordered at, or is for other goods than a rival's.
+_NOT_FIRM = r"budgetary|indicative|non-? ?binding|ballpark"
+_NOT_NEW = r"refurbished|reconditioned|remanufactured|second-? ?hand|pre-?owned"
+_RESERVATION = re.compile(rf"{_NOT_FIRM}|{_NOT_NEW}|estimated?|used")
 # As a note would say it: "plus $50 setup", "min. order 500", "5% discount", "freight extra".
 _TERM_IN_TEXT = re.compile(
     rf"\b(?:{_CHARGES}|discount|rebate)\b[^.;\d]{{0,20}}[\d.,]*{_AMOUNT}"
@@ -240,20 +268,31 @@ _TERM_IN_TEXT = re.compile(
     r"|\bonly \d[\d,]* (?:\w+ )?(?:available|in stock|left)|\bper (?:100+|1,000|box|pack|case)\b"
     r"|\b(?:min|max)(?:imum)?\W{1,3}\d[\d,]* ?(?:pcs|pieces|units|ea)\b"
     r"|\b(?:multiples|lots|packs|boxes|cases|cartons|reels) of \d"
+    rf"|(?:^|\b(?:prices?|pricing|quote|offer) (?:is |are )?)"
+    rf"(?:{_NOT_FIRM}|not firm|(?:an )?estimate)(?: only)?(?:$|[.,;])"
+    rf"|\b(?:{_NOT_FIRM}) (?:pric|quot|offer|estimate)"
+    rf"|(?<!no )(?<!not )(?<!or )\b(?:{_NOT_NEW})\b"
+    r"|\blate (?:bid|quote|offer)\b|\b(?:bid|quote|offer) (?:was )?(?:received )?late\b"
     r"|(?<!be )\b(?:withdrawn|cancell?ed|expired|disqualified|discontinued|do not (?:use|order|buy)"
     r"|non-? ?responsive|no longer (?:valid|available)|(?:bid|quote|offer) (?:\w+ )?rejected"
     r"|rejected (?:bid|quote|offer)s?)\b",
     re.IGNORECASE,
 )
+_DATE = r"(\d[\d./-]+\d|\w+ \w+,? \d{4})"
 _END_IN_TEXT = re.compile(
-    r"\b(?:valid (?:until|till|to|thru|through)|expires(?: on)?):? "
-    r"(\d[\d./-]+\d|\w+ \w+,? \d{4})",
-    re.IGNORECASE,
+    rf"\b(?:valid (?:until|till|to|thru|through)|expires(?: on)?):? {_DATE}", re.IGNORECASE
 )
+_PERIOD_IN_TEXT = re.compile(r"\bvalid(?:ity)?(?: for)?:? (\d+ (?:\w+ )?\w+)", re.IGNORECASE)
+_DATE_IN_TEXT = re.compile(rf"\b(?:{_QUOTED_ON}):? {_DATE}", re.IGNORECASE)
+_CURRENCY_IN_TEXT = re.compile(r"\b(?:price[ds]?|quoted?) (?:is |are )?in (\S+)", re.IGNORECASE)
 # A line of a quotation that is for the whole order. Not a tax, which every rival's order bears.
 _CHARGE_LINE = re.compile(
     r"(?:freight|shipping|carriage|postage|handling|set-?up|tooling|nre|duty|discount|surcharge"
     r"|small order)(?: (?:and|&) \w+)?(?: (?:charge|cost|fee)s?)?:?",
+    re.IGNORECASE,
+)
+_COUNT = re.compile(
+    r"(?:dozen|doz|dz|gross|pair|pr|hundred|thousand|k|10+ ?(?:pc|piece|ea|unit)?)s?\.?",
     re.IGNORECASE,
 )
 _SAMPLE = 50
@@ -276,14 +315,14 @@ def doubt_unread_columns(
     table: TextTable, prices: Mapping[Row, float], demands: Mapping[Row, float], as_of: date
 ) -> None:
     """The rows in `prices` are the offers."""
-    rows = [row for row in table.rows if row in prices]
+    rows, dates = [row for row in table.rows if row in prices], _quote_dates(table)
     for position, heading in table.unread():
         if term := _term_of(table, position):
             if term.noun == _FURTHER_PRICE and _is_line_total(position, rows[:_SAMPLE], prices):
                 continue
             readings = {}
             for row in (row for row in rows if row[position]):
-                context = Context(heading, prices[row], demands[row], as_of)
+                context = Context(heading, prices[row], demands[row], dates[row], as_of)
                 if (own := term.readings(row[position], context)) is not None:
                     readings[row] = own
             cause = f"looks like {term.noun}, and is not read"
@@ -291,23 +330,40 @@ def doubt_unread_columns(
             table.doubt(readings, position, cause, "", *options)
             if readings:
                 continue
-        if terms := _terms_in_cells(heading, set(table.cells(position)), as_of):
-            noted = {row: terms[row[position]] for row in rows if row[position] in terms}
-            cause = "looks like a term of the offer, and is not read"
+        if terms := _terms_in_cells(table, position, dates, as_of):
+            noted = {
+                row: terms[own] for row in rows if (own := (row[position], dates[row])) in terms
+            }
+            cause = "looks like a term of the offer, and is not read. If it holds, correct the row"
             table.doubt(noted, position, cause, "", option("ignore", table.title(position)))
 
 
 def doubt_notes(table: TextTable, suppliers: Sequence[str], as_of: date) -> None:
     """A term in a note holds for the suppliers that it names, or for the rows below, or all."""
+    quoted_on = _date_in_titles(table)
     for number, cells in table.titles_and_notes:
         text = " ".join(filter(None, cells))
-        if term := _term_in_text(text, as_of):
+        if term := _term_in_text(text, quoted_on, as_of):
             named = {name for name in suppliers if len(name) > 2 and name in text}
             pairs = zip(table.rows, table.texts("supplier"), strict=True)
             own = [row for row, name in pairs if (name in named if named else row.number > number)]
             rows = {row: {folded(term)} for row in (own if own or named else table.rows)}
             cause = f"row {number} says {shown(text)}, which looks like a term and is not read"
             table.doubt(rows, None, cause, "note")
+
+
+def doubt_comments(table: TextTable, as_of: date) -> None:
+    """A comment on a cell holds for its row. One above the rows holds for all."""
+    if not table.grid.comments:
+        return
+    numbered = {row.number: [row] for row in table.rows}
+    positions = set(map(table.sheet_position, range(len(table.headings))))
+    for (number, position), text in table.grid.comments.items():
+        if position in positions and (term := _term_in_text(" ".join(text.split()), "", as_of)):
+            rows = table.rows if number <= table.header_row else numbered.get(number, [])
+            cause = f"the comment on cell {column_letter(position)}{number} says {shown(text)}, "
+            cause += "which looks like a term and is not read"
+            table.doubt({row: {folded(term)} for row in rows}, None, cause, "note")
 
 
 def doubt_charge_lines(table: TextTable, needed: Container[str]) -> None:
@@ -363,12 +419,25 @@ def doubt_measures(tables: Sequence[TextTable], needed_in: Mapping[str, str]) ->
             table.doubt(dict.fromkeys(bare, readings), None, "", "units")
 
 
+def doubt_counted_needs(tables: Sequence[TextTable], needed_in: Mapping[str, str]) -> None:
+    """A demand in dozens or pairs is not one in pieces, which a price with no unit is for."""
+    counted = {text for text in set(needed_in.values()) if _COUNT.fullmatch(text)}
+    for table in tables if counted else ():
+        component, named = table.columns["component"].position, {own[0] for own in _measures(table)}
+        for row in table.rows:
+            if (unit := needed_in.get(row[component])) in counted and row not in named:
+                cause = f"is needed in {shown(unit or '')}, but its price names no unit"
+                table.doubt([row], component, f"{cause}. Give all in one unit", "units")
+
+
 def measure_of(text: str) -> str:
     """Alike for the spellings of one unit of measure. Empty for none, or a bare number."""
     if not any(map(str.isalpha, text)):
         return ""
-    unit = unit_of(words(text.replace("(s)", "")))
-    stems = (word.removesuffix("s") for word in (unit.scale, unit.time, *unit.others))
+    unit = unit_of(said := words(text.replace("(s)", "")))
+    # As a unit of measure, "ft" is not the forint.
+    others = [*unit.others, *(word for word in said if word == "ft")]
+    stems = (word.removesuffix("s") for word in (unit.scale, unit.time, *others))
     return " ".join(_SAME_MEASURE.get(w, w) for w in stems if w not in ("", "1")) or "piece"
 
 
@@ -435,33 +504,85 @@ def _is_covered(table: TextTable, term: Term, said: str) -> bool:
     return bool(is_past) and table.columns["unit_price"].fit < Fit.NUMBERED
 
 
-def _term_in_text(text: str, as_of: date) -> str:
+def _date_in_titles(table: TextTable) -> str:
+    texts = (" ".join(filter(None, cells)) for _, cells in table.titles_and_notes)
+    return next((found[1] for text in texts if (found := _DATE_IN_TEXT.match(text))), "")
+
+
+def _quote_dates(table: TextTable) -> dict[Row, str]:
+    """The day from which each row's period of validity runs, as it is written."""
+    dated = (at for at, name in table.unread() if re.fullmatch(_QUOTED_ON, " ".join(words(name))))
+    cells, in_titles = (
+        next(map(table.cells, dated), table.texts("valid_from")),
+        _date_in_titles(table),
+    )
+    return {row: cell or in_titles for row, cell in zip(table.rows, cells, strict=True)}
+
+
+def _term_in_text(text: str, quoted_on: str, as_of: date) -> str:
     if found := _TERM_IN_TEXT.search(text):
         return found[0]
+    if (period := _PERIOD_IN_TEXT.search(text)) and _has_lapsed(quoted_on, period[1], as_of):
+        return f"{period[0]} from {quoted_on}"
     end = _END_IN_TEXT.search(text)
     return end[0] if end and any(day < as_of for day in possible_dates([end[1]])[end[1]]) else ""
 
 
-def _terms_in_cells(heading: str, cells: set[str], as_of: date) -> dict[str, Readings]:
-    """A remark is searched for a term. Elsewhere only a whole cell such as "Cancelled" is one."""
-    if _REMARKS.fullmatch(" ".join(words(heading))):
-        return {cell: {folded(cell)} for cell in cells if _term_in_text(cell, as_of)}
-    return {
-        cell: BY_ITSELF if cell.lower() == "incremental" else {cell}
-        for cell in cells
-        if cell.lower() == "incremental" or VOID_STATUS.fullmatch(cell.lower())
-    }
+def _terms_in_cells(
+    table: TextTable, position: int, dates: Mapping[Row, str], as_of: date
+) -> dict[tuple[str, str], Readings]:
+    """Of each cell with its row's date. Only a remark is searched for a term."""
+    said = " ".join(words(table.headings[position]))
+    is_remark, is_of_time = _REMARKS.fullmatch(said), _has(_TIME, said)
+    terms: dict[tuple[str, str], Readings] = {}
+    for cell, quoted_on in {(row[position], dates[row]) for row in table.rows if row[position]}:
+        plain = cell.lower()
+        if is_remark:
+            is_term = bool(_term_in_text(cell, quoted_on, as_of)) or _names_currency(table, cell)
+        else:
+            is_term = bool(_RESERVATION.fullmatch(plain)) and not is_of_time
+        if plain == "incremental" and not is_remark:
+            terms[cell, quoted_on] = BY_ITSELF
+        elif is_term or VOID_STATUS.fullmatch(plain) or is_marked_void(cell):
+            terms[cell, quoted_on] = {folded(cell)}
+    return terms
+
+
+def _names_currency(table: TextTable, remark: str) -> bool:
+    """As in "prices in GBP", where no column gives each row's currency."""
+    found = _CURRENCY_IN_TEXT.search(remark)
+    return (
+        found is not None
+        and not table.heading("currency")
+        and any(map(is_currency, words(found[1])))
+    )
 
 
 def _options(table: TextTable, position: int, column: str) -> Iterator[str]:
     heading = table.title(position)
     if column == "component":
         yield option("column", f"component={table.heading(column)}+{heading}")
-    elif column and column not in table.columns and not _OF_MONEY.search(heading):
-        numbers = (taken_apart(cell) for cell in set(table.cells(position)) if cell)
-        if all(numbers) and not unit_of(words(heading)).currency:
-            yield option("column", f"{column}={heading}")
+    elif column and column not in table.columns and _fits(column, heading, table.cells(position)):
+        yield option("column", f"{column}={heading}")
     yield option("ignore", heading)
+
+
+def _fits(column: str, heading: str, cells: Sequence[str]) -> bool:
+    """Whether the cells could be read as that column with no further option."""
+    filled = set(cells) - {""}
+    if column.startswith("valid"):
+        are_periods = any(map(_PERIOD.fullmatch, filled))
+        return not are_periods and all(len(days) == 1 for days in possible_dates(filled).values())
+    if not all(map(taken_apart, filled)):
+        return False
+    in_percent = ["%" in heading + cell for cell in filled if rough_value(cell)]
+    if column == "discount":
+        return all(in_percent) and all(rough_value(cell) < 100 for cell in filled)
+    if column == "fixed_cost":
+        return (
+            all(cells) and not any(in_percent) and not re.search(r"(?i)/|\b(?:per|unit)", heading)
+        )
+    return not (_OF_MONEY.search(heading) or unit_of(words(heading)).currency)
 
 
 def _has(pattern: str, said: str) -> bool:

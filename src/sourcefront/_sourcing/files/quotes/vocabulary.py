@@ -24,7 +24,8 @@ _ESTIMATE = re.compile(
     r"|(?:last|previous|prior|current|old|standard|reference|historic(?:al)?|(?:fy ?|20)\d+)"
     r"(?: year'?s?)?(?: (?:unit|average|purchase|po))?(?: (?:prices?|costs?|paid))+"
     r"|(?:last|previous|prior) (?:year|contract|order|award)"
-    r"|(?:average|avg\.?|mean|median) (?:of )?(?:all |the |\d+ )*(?:bids|bidders|quotes|prices)",
+    r"|(?:average|avg\.?|mean|median) (?:of )?(?:all |the |\d+ )*(?:bids|bidders|quotes|prices)"
+    r"|(?:tbd|to be (?:determined|decided|sourced)|unknown|unassigned)(?: supplier| vendor)?",
     re.IGNORECASE,
 )
 # What the buyer's own sheets, files and columns are called, among those of the suppliers.
@@ -57,9 +58,11 @@ LIVE_STATUS = re.compile(
 )
 NO = {"no", "n", "false", "0", "nein", "falsch", "fail", "failed"}
 YES = {"yes", "y", "true", "1", "x", "ja", "wahr", "dnp", "dnf", "dni", "pass", "passed"}
-# As in "Acme (withdrawn)" or "Acme - DO NOT USE".
+# As in "Acme (withdrawn)", "INACTIVE - Acme" or "zz DO NOT USE Acme".
 _VOID_IN_NAME = re.compile(
-    rf"(?:[(\[*]| [-–—] ) ?(?:{VOID_STATUS.pattern})[ )\]*]*$", re.IGNORECASE
+    rf"(?:[(\[*]| [-–—] ) ?(?:{VOID_STATUS.pattern})[ )\]*]*$"
+    rf"|^[ (\[*]*(?:{VOID_STATUS.pattern})(?: ?[)\]*:]| [-–—] )|do not use\b",
+    re.IGNORECASE,
 )
 
 
