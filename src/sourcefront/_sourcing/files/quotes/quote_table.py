@@ -15,7 +15,7 @@ from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import Source
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
-from sourcefront._sourcing.files.quotes import shapes, unread_columns
+from sourcefront._sourcing.files.quotes import measures, notes, shapes, unread_columns
 from sourcefront._sourcing.files.quotes.demands import (
     DEMAND_ADVICE,
     Demands,
@@ -178,7 +178,7 @@ def quote_rows(source: Source, choices: ReadingChoices, options: QuoteOptions) -
         quotes.steps.append(f"--where keeps {_size(tables):,} of {before:,} rows.")
     for table in tables:
         _drop_textual_rows(table)
-        unread_columns.doubt_charge_lines(table, demands.units if demands else ())
+        notes.doubt_charge_lines(table, demands.units if demands else ())
     if demands:
         before = _size(tables)
         keep_listed(tables, demands)
@@ -345,10 +345,10 @@ def _doubt_what_is_unread(
 ) -> None:
     suppliers = list(set(cells.texts("supplier")))
     for table in cells.tables:
-        unread_columns.doubt_notes(table, suppliers, options.as_of)
-        unread_columns.doubt_comments(table, options.as_of)
-    unread_columns.doubt_measures(cells.tables, demands.measures)
-    unread_columns.doubt_counted_needs(cells.tables, demands.measures)
+        notes.doubt_notes(table, suppliers, options.as_of)
+        notes.doubt_comments(table, options.as_of)
+    measures.doubt_measures(cells.tables, demands.measures)
+    measures.doubt_counted_needs(cells.tables, demands.measures)
     if any(table.unread() for table in cells.tables):
         quoted = (float(price or 0) for price in values.columns["unit_price"])
         needs = (float(demands.units.get(name, 1)) for name in cells.texts("component"))

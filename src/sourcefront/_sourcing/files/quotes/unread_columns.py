@@ -6,15 +6,22 @@ which `open_doubts` decides whether it could change the award.
 
 import math
 import re
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
-from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
-from sourcefront._sourcing.files.grids.grid import column_letter
-from sourcefront._sourcing.files.grids.units import is_currency, unit_of, words
+from sourcefront._sourcing.files.grids.units import unit_of, words
+from sourcefront._sourcing.files.quotes.notes import (
+    CHARGES,
+    PERIOD,
+    RESERVATION,
+    has_lapsed,
+    names_currency,
+    quote_dates,
+    term_in_text,
+)
 from sourcefront._sourcing.files.quotes.vocabulary import NO, VOID_STATUS, is_marked_void
 from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.layout import Fit
@@ -98,17 +105,8 @@ def _most(cell: str, context: Context) -> Readings | None:
     return None if is_ample else BY_ITSELF
 
 
-def _has_lapsed(quoted_on: str, period: str, as_of: date, heading: str = "") -> bool:
-    """Whether a period such as "30 days" is over. With no unit, it is in days."""
-    found = _PERIOD.fullmatch(period)
-    if not found or not quoted_on:
-        return False
-    days = int(found[1]) * _DAYS_IN.get(unit_of(words(f"{period} {heading}")).time, 1)
-    return any((as_of - day).days > days for day in possible_dates([quoted_on])[quoted_on])
-
-
 def _ended(cell: str, context: Context) -> Readings | None:
-    if _has_lapsed(context.quoted_on, cell, context.as_of, context.heading):
+    if has_lapsed(context.quoted_on, cell, context.as_of, context.heading):
         return BY_ITSELF
     return BY_ITSELF if any(day < context.as_of for day in possible_dates([cell])[cell]) else None
 
@@ -125,12 +123,6 @@ def _buyer_ships(cell: str, _: Context) -> Readings | None:
     return {"collected"} if _COLLECTED.match(cell) else None
 
 
-_PERIOD = re.compile(r"(\d{1,3})(?: ?[^\W\d]\D*)?")
-_DAYS_IN = {"working days": 1.4, "weeks": 7, "months": 31}
-_QUOTED_ON = (
-    r"(?:(?:quote|quotation|offer|bid|price|document|issue) )?dated?"
-    r"|date (?:of )?(?:quoted?|quotation|offer|bid|issued?)|(?:quoted|issued|submitted) (?:on|at)"
-)
 _IDENTIFIER = re.compile(
     r".*\b(?:id|no|number|code|name|type|class|category|group|ref|reference|url|template|account"
     r"|address|method|carrier|country|description|mode|score|rating|rank|index|grade|center|centre"
@@ -162,13 +154,6 @@ _EXTRA = re.compile(
     r"extra|excluded|excl\.?|not included|additional|at cost|tb[acd]", re.IGNORECASE
 )
 _COLLECTED = re.compile(r"(?:exw|ex works|fca|fas|fob(?! dest)|collect)\b", re.IGNORECASE)
-_CHARGES = (
-    r"duty|duties|tariffs?|tax|taxes|vat|gst|hst|mwst|zoll|customs|levy|surcharges?|fees?|charges?"
-    r"|tooling|nre|set ?up|handling|insurance|freight|fracht|shipping|carriage|postage|deposit"
-    r"|premium|mark ?up|adder|landed|commission|reeling|installation|delivery|transport|logistics"
-    r"|brokerage|excise|cartage|haulage|packing|dumping|uplift|escalation|p p|s h"
-    r"|\w*(?:kosten|zuschlag|gebühr)"
-)
 _DISCOUNTS = r"discounts?|disc|rebates?|off|allowance|cashback|deduct\w*|rabatt|skonto|remise"
 _TIME = r"time|days?|weeks?|date|reliability|sd"
 # These say how a charge is counted, and not what the column measures.
@@ -234,7 +219,7 @@ _TERMS = (
         "a lead time", r"lead ?times?|lt|lieferzeit|deliv\w* (?:in )?(?:days|weeks)", "sd", _value
     ),
     Term("a charge", "tooling|nre|set ?up", f"{_PHYSICAL}|{_TIME}", _amount, "fixed_cost"),
-    Term("a charge", _CHARGES, f"{_PHYSICAL}|{_TIME}|total incl|rated?s? of", _amount),
+    Term("a charge", CHARGES, f"{_PHYSICAL}|{_TIME}|total incl|rated?s? of", _amount),
     Term(
         _FURTHER_PRICE,
         r"prices?|costs?|preis|bafo|negotiated|(?:final|revised|counter) (?:offer|bid|quote)",
@@ -252,70 +237,14 @@ _TERMS = (
 _REMARKS = re.compile(
     r"(?!payment)(?:\w+ )?(?:notes?|comments?|remarks?|conditions|terms|exceptions|memo|info)|"
 )
-_AMOUNT = r"(?:[$€£¥] ?\d|\d ?(?:[$€£%]|usd\b|eur\b|gbp\b))"
-# A price that cannot be ordered at, or is for other goods than a rival's.
-_NOT_FIRM = r"budgetary|indicative|non-? ?binding|ballpark"
-_NOT_NEW = r"refurbished|reconditioned|remanufactured|second-? ?hand|pre-?owned"
-_RESERVATION = re.compile(rf"{_NOT_FIRM}|{_NOT_NEW}|estimated?|used")
-# As a note would say it: "plus $50 setup", "min. order 500", "5% discount", "freight extra".
-_TERM_IN_TEXT = re.compile(
-    rf"\b(?:{_CHARGES}|discount|rebate)\b[^.;\d]{{0,20}}[\d.,]*{_AMOUNT}"
-    rf"|{_AMOUNT}[\d.,]* (?:\w+ ){{0,2}}(?:{_CHARGES}|discount|rebate|off|extra)\b"
-    r"|(?:\+|\bplus|\badd) ?[$€£¥] ?\d"
-    rf"|\b(?:{_CHARGES}) (?:is |are )?(?:extra|not included|excluded)"
-    rf"|\b(?:plus|excl\w*\.?) (?:{_CHARGES})"
-    r"|\b(?:moq|(?:min|max)(?:imum)?\.? (?:order|qty|quantity|buy)(?: \w+){0,2})\W{0,3}\d"
-    r"|\bonly \d[\d,]* (?:\w+ )?(?:available|in stock|left)|\bper (?:100+|1,000|box|pack|case)\b"
-    r"|\b(?:min|max)(?:imum)?\W{1,3}\d[\d,]* ?(?:pcs|pieces|units|ea)\b"
-    r"|\b(?:multiples|lots|packs|boxes|cases|cartons|reels) of \d"
-    rf"|(?:^|\b(?:prices?|pricing|quote|offer) (?:is |are )?)"
-    rf"(?:{_NOT_FIRM}|not firm|(?:an )?estimate)(?: only)?(?:$|[.,;])"
-    rf"|\b(?:{_NOT_FIRM}) (?:pric|quot|offer|estimate)"
-    rf"|(?<!no )(?<!not )(?<!or )\b(?:{_NOT_NEW})\b"
-    r"|\blate (?:bid|quote|offer)\b|\b(?:bid|quote|offer) (?:was )?(?:received )?late\b"
-    r"|(?<!be )\b(?:withdrawn|cancell?ed|expired|disqualified|discontinued|do not (?:use|order|buy)"
-    r"|non-? ?responsive|no longer (?:valid|available)|(?:bid|quote|offer) (?:\w+ )?rejected"
-    r"|rejected (?:bid|quote|offer)s?)\b",
-    re.IGNORECASE,
-)
-_DATE = r"(\d[\d./-]+\d|\w+ \w+,? \d{4})"
-_END_IN_TEXT = re.compile(
-    rf"\b(?:valid (?:until|till|to|thru|through)|expires(?: on)?):? {_DATE}", re.IGNORECASE
-)
-_PERIOD_IN_TEXT = re.compile(r"\bvalid(?:ity)?(?: for)?:? (\d+ (?:\w+ )?\w+)", re.IGNORECASE)
-_DATE_IN_TEXT = re.compile(rf"\b(?:{_QUOTED_ON}):? {_DATE}", re.IGNORECASE)
-_CURRENCY_IN_TEXT = re.compile(r"\b(?:price[ds]?|quoted?) (?:is |are )?in (\S+)", re.IGNORECASE)
-# A line of a quotation that is for the whole order. Not a tax, which every rival's order bears.
-_CHARGE_LINE = re.compile(
-    r"(?:freight|shipping|carriage|postage|handling|set-?up|tooling|nre|duty|discount|surcharge"
-    r"|small order)(?: (?:and|&) \w+)?(?: (?:charge|cost|fee)s?)?:?",
-    re.IGNORECASE,
-)
-_COUNT = re.compile(
-    r"(?:dozen|doz|dz|gross|pair|pr|hundred|thousand|k|10+ ?(?:pc|piece|ea|unit)?)s?\.?",
-    re.IGNORECASE,
-)
 _SAMPLE = 50
-_SAME_MEASURE = {
-    spelling: group.split()[0]
-    for group in (
-        "piece no nr each unit stück st pce item",
-        "kg kilo kilogram kilogramme",
-        "lb pound",
-        "m meter metre mtr",
-        "l liter litre ltr",
-        "ft foot feet lf lft",
-        "box bx boxe",
-    )
-    for spelling in group.split()
-}
 
 
 def doubt_unread_columns(
     table: TextTable, prices: Mapping[Row, float], demands: Mapping[Row, float], as_of: date
 ) -> None:
     """The rows in `prices` are the offers."""
-    rows, dates = [row for row in table.rows if row in prices], _quote_dates(table)
+    rows, dates = [row for row in table.rows if row in prices], quote_dates(table)
     for position, heading in table.unread():
         if term := _term_of(table, position):
             if term.noun == _FURTHER_PRICE and _is_line_total(position, rows[:_SAMPLE], prices):
@@ -332,127 +261,10 @@ def doubt_unread_columns(
                 continue
         if terms := _terms_in_cells(table, position, dates, as_of):
             noted = {
-                row: terms[own] for row in rows if (own := (row[position], dates[row])) in terms
+                row: terms[key] for row in rows if (key := (row[position], dates[row])) in terms
             }
             cause = "looks like a term of the offer, and is not read. If it holds, correct the row"
             table.doubt(noted, position, cause, "", option("ignore", table.title(position)))
-
-
-def doubt_notes(table: TextTable, suppliers: Sequence[str], as_of: date) -> None:
-    """A term in a note holds for the suppliers that it names, or for the rows below, or all."""
-    quoted_on = _date_in_titles(table)
-    for number, cells in table.titles_and_notes:
-        text = " ".join(filter(None, cells))
-        if term := _term_in_text(text, quoted_on, as_of):
-            named = {name for name in suppliers if len(name) > 2 and name in text}
-            pairs = zip(table.rows, table.texts("supplier"), strict=True)
-            own = [row for row, name in pairs if (name in named if named else row.number > number)]
-            rows = {row: {folded(term)} for row in (own if own or named else table.rows)}
-            cause = f"row {number} says {shown(text)}, which looks like a term and is not read"
-            table.doubt(rows, None, cause, "note")
-
-
-def doubt_comments(table: TextTable, as_of: date) -> None:
-    """A comment on a cell holds for its row. One above the rows holds for all."""
-    if not table.grid.comments:
-        return
-    numbered = {row.number: [row] for row in table.rows}
-    positions = set(map(table.sheet_position, range(len(table.headings))))
-    for (number, position), text in table.grid.comments.items():
-        if position in positions and (term := _term_in_text(" ".join(text.split()), "", as_of)):
-            rows = table.rows if number <= table.header_row else numbered.get(number, [])
-            cause = f"the comment on cell {column_letter(position)}{number} says {shown(text)}, "
-            cause += "which looks like a term and is not read"
-            table.doubt({row: {folded(term)} for row in rows}, None, cause, "note")
-
-
-def doubt_charge_lines(table: TextTable, needed: Container[str]) -> None:
-    """A row such as "Freight, 50" would be bought as a component, or be left out as none."""
-    component, supplier = (table.columns[key].position for key in table.layout.keys)
-    names = set(filter(_CHARGE_LINE.fullmatch, set(table.cells(component))))
-    charged = [
-        row for row in table.rows if row[component] in names and row[component] not in needed
-    ]
-    lines = [(row.number, list(row), row[supplier]) for row in charged]
-    # Below a table with no column of suppliers, all the rows are one supplier's.
-    if not table.heading("supplier"):
-        lines += [(number, cells, table.name) for number, cells in table.titles_and_notes]
-    for number, cells, name in lines:
-        label = next(filter(_CHARGE_LINE.fullmatch, cells), "")
-        amounts = (rough_value(cell) for cell in reversed(cells) if not unit_of(words(cell)).time)
-        if label and (amount := next(filter(None, amounts), 0)):
-            rows = {row: {amount} for row in table.rows if row[supplier] == name}
-            cause = f"row {number} has {shown(label)}, which looks like a term of the whole order. "
-            cause += "Move it to the supplier's fixed_cost or rebates in a rules file"
-            table.doubt(
-                {r: own for r, own in rows.items() if r not in charged}, None, cause, "note"
-            )
-
-
-def doubt_measures(tables: Sequence[TextTable], needed_in: Mapping[str, str]) -> None:
-    """A box is a fine unit, as long as all of a component's offers, and its demand, are for one."""
-    said = {table: list(_measures(table)) for table in tables}
-    every = {measure for own in said.values() for *_, measure in own}
-    in_heading = any(own and own[0][1] == t.columns["unit_price"][0] for t, own in said.items())
-    spelt: dict[str, dict[str, str]] = {
-        name: {measure_of(text): text} for name, text in needed_in.items() if measure_of(text)
-    }
-    for table, own in said.items():
-        for row, position, measure in own:
-            is_cell = position != table.columns["unit_price"].position
-            of_component = spelt.setdefault(row[table.columns["component"].position], {})
-            of_component.setdefault(measure, row[position] if is_cell else measure)
-    if len(every | set(map(measure_of, set(needed_in.values()))) - {""}) < 2 and not in_heading:
-        return
-    for table, own in said.items():
-        component = table.columns["component"].position
-        for row, position, measure in own:
-            needed = measure_of(needed_in.get(row[component], ""))
-            others = [shown(text) for key, text in spelt[row[component]].items() if key != measure]
-            cause = f"is in {shown(measure)}, but a rival or the demand is in "
-            cause += f"{' or '.join(others) or 'pieces'}. Give all in one unit"
-            readings = BY_ITSELF if needed and measure != needed else {measure}
-            table.doubt({row: readings}, position, cause, "units")
-        # A row that names no unit is taken to be in its rivals', or for one piece.
-        if every and (bare := set(table.rows) - {row for row, *_ in own}):
-            readings = {None, *(["piece"] if in_heading else every)}
-            table.doubt(dict.fromkeys(bare, readings), None, "", "units")
-
-
-def doubt_counted_needs(tables: Sequence[TextTable], needed_in: Mapping[str, str]) -> None:
-    """A demand in dozens or pairs is not one in pieces, which a price with no unit is for."""
-    counted = {text for text in set(needed_in.values()) if _COUNT.fullmatch(text)}
-    for table in tables if counted else ():
-        component, named = table.columns["component"].position, {own[0] for own in _measures(table)}
-        for row in table.rows:
-            if (unit := needed_in.get(row[component])) in counted and row not in named:
-                cause = f"is needed in {shown(unit or '')}, but its price names no unit"
-                table.doubt([row], component, f"{cause}. Give all in one unit", "units")
-
-
-def measure_of(text: str) -> str:
-    """Alike for the spellings of one unit of measure. Empty for none, or a bare number."""
-    if not any(map(str.isalpha, text)):
-        return ""
-    unit = unit_of(said := words(text.replace("(s)", "")))
-    # As a unit of measure, "ft" is not the forint.
-    others = [*unit.others, *(word for word in said if word == "ft")]
-    stems = (word.removesuffix("s") for word in (unit.scale, unit.time, *others))
-    return " ".join(_SAME_MEASURE.get(w, w) for w in stems if w not in ("", "1")) or "piece"
-
-
-def _measures(table: TextTable) -> Iterator[tuple[Row, int, str]]:
-    """A price for a stated number of units is converted, whatever they are packed in."""
-    price, positions = table.columns["unit_price"], unit_positions(table, "unit_price", "")
-    per = re.search(r"(?:\bper\b|/) ?([^\W\d]+)", table.headings[price.position], re.IGNORECASE)
-    if not positions and not (per and price.unit.others):
-        return
-    position = positions[0] if positions else price.position
-    texts = table.cells(position) if positions else [per[1] if per else ""] * len(table.rows)
-    measures = {text: measure_of(text) for text in set(texts)}
-    for row, text, lot in zip(table.rows, texts, table.texts("price_per"), strict=True):
-        if measures[text] and lot in ("", "1"):
-            yield row, position, measures[text]
 
 
 def _term_of(table: TextTable, position: int) -> Term | None:
@@ -460,7 +272,7 @@ def _term_of(table: TextTable, position: int) -> Term | None:
     said = " ".join(words(heading))
     if position in unit_positions(table, "unit_price", "", "transport_time", "production_time"):
         return None
-    measured = " ".join(_BASIS.sub("", said).split()) if _has(_CHARGES, said) else said
+    measured = " ".join(_BASIS.sub("", said).split()) if _has(CHARGES, said) else said
     for place, term in enumerate(_TERMS):
         if place > 2 and _IDENTIFIER.fullmatch(said):
             return None
@@ -504,30 +316,6 @@ def _is_covered(table: TextTable, term: Term, said: str) -> bool:
     return bool(is_past) and table.columns["unit_price"].fit < Fit.NUMBERED
 
 
-def _date_in_titles(table: TextTable) -> str:
-    texts = (" ".join(filter(None, cells)) for _, cells in table.titles_and_notes)
-    return next((found[1] for text in texts if (found := _DATE_IN_TEXT.match(text))), "")
-
-
-def _quote_dates(table: TextTable) -> dict[Row, str]:
-    """The day from which each row's period of validity runs, as it is written."""
-    dated = (at for at, name in table.unread() if re.fullmatch(_QUOTED_ON, " ".join(words(name))))
-    cells, in_titles = (
-        next(map(table.cells, dated), table.texts("valid_from")),
-        _date_in_titles(table),
-    )
-    return {row: cell or in_titles for row, cell in zip(table.rows, cells, strict=True)}
-
-
-def _term_in_text(text: str, quoted_on: str, as_of: date) -> str:
-    if found := _TERM_IN_TEXT.search(text):
-        return found[0]
-    if (period := _PERIOD_IN_TEXT.search(text)) and _has_lapsed(quoted_on, period[1], as_of):
-        return f"{period[0]} from {quoted_on}"
-    end = _END_IN_TEXT.search(text)
-    return end[0] if end and any(day < as_of for day in possible_dates([end[1]])[end[1]]) else ""
-
-
 def _terms_in_cells(
     table: TextTable, position: int, dates: Mapping[Row, str], as_of: date
 ) -> dict[tuple[str, str], Readings]:
@@ -538,24 +326,14 @@ def _terms_in_cells(
     for cell, quoted_on in {(row[position], dates[row]) for row in table.rows if row[position]}:
         plain = cell.lower()
         if is_remark:
-            is_term = bool(_term_in_text(cell, quoted_on, as_of)) or _names_currency(table, cell)
+            is_term = bool(term_in_text(cell, quoted_on, as_of)) or names_currency(table, cell)
         else:
-            is_term = bool(_RESERVATION.fullmatch(plain)) and not is_of_time
+            is_term = bool(RESERVATION.fullmatch(plain)) and not is_of_time
         if plain == "incremental" and not is_remark:
             terms[cell, quoted_on] = BY_ITSELF
         elif is_term or VOID_STATUS.fullmatch(plain) or is_marked_void(cell):
             terms[cell, quoted_on] = {folded(cell)}
     return terms
-
-
-def _names_currency(table: TextTable, remark: str) -> bool:
-    """As in "prices in GBP", where no column gives each row's currency."""
-    found = _CURRENCY_IN_TEXT.search(remark)
-    return (
-        found is not None
-        and not table.heading("currency")
-        and any(map(is_currency, words(found[1])))
-    )
 
 
 def _options(table: TextTable, position: int, column: str) -> Iterator[str]:
@@ -571,7 +349,7 @@ def _fits(column: str, heading: str, cells: Sequence[str]) -> bool:
     """Whether the cells could be read as that column with no further option."""
     filled = set(cells) - {""}
     if column.startswith("valid"):
-        are_periods = any(map(_PERIOD.fullmatch, filled))
+        are_periods = any(map(PERIOD.fullmatch, filled))
         return not are_periods and all(len(days) == 1 for days in possible_dates(filled).values())
     if not all(map(taken_apart, filled)):
         return False
