@@ -6,7 +6,7 @@ from sourcefront._core.arrays import Flags, Floats, Ints, Records, records
 from sourcefront._sourcing.methods.nsga2.mating_selection import NO_CAP
 from sourcefront._sourcing.methods.nsga2.population import PlanChromosome
 from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
-from sourcefront._sourcing.methods.nsga2.tied.activities import BARRED, CLOSED, HELD, OPEN
+from sourcefront._sourcing.methods.nsga2.tied.child_state import BARRED, CLOSED, HELD, OPEN
 from sourcefront._sourcing.methods.nsga2.tied.offspring import (
     Offspring,
     RepairSettings,
@@ -21,8 +21,8 @@ _MULTIPLIER_ROUNDS = 2
 # Founders have no multipliers to start from.
 _FOUNDING_EFFORT = 6
 _SUPPLIER_CHANGE_RATE = 0.1
-# A change of suppliers or cap refits every component, so large tables get fewer.
-_REFITS_PER_CHILD = 1
+# A change of suppliers or cap searches every component, so large tables get fewer.
+_SEARCHES_PER_CHILD = 1
 # Multipliers must be able to tell apart even offers that are priced alike.
 _LEAST_SPREAD = 0.02
 
@@ -41,7 +41,7 @@ class TiedBreeder:
         self._index = index = RowIndex.of(linking, arrays)
         self._tried = False
         self._binary, self._indicates = index.variables["binary"], index.variables["indicates"]
-        self._change_rate = min(_SUPPLIER_CHANGE_RATE, _REFITS_PER_CHILD / len(arrays.required))
+        self._change_rate = min(_SUPPLIER_CHANGE_RATE, _SEARCHES_PER_CHILD / len(arrays.required))
         self._settings = RepairSettings(
             _PATIENCE,
             _MULTIPLIER_ROUNDS * linking.limits_amounts,

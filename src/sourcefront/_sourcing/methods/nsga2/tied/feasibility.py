@@ -4,12 +4,12 @@ from sourcefront._core.kernels import shared_subkernel, subkernel, whole
 from sourcefront._sourcing.methods.nsga2.population import totals
 from sourcefront._sourcing.methods.nsga2.random_draws import RandomState, random_below, uniform
 from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
-from sourcefront._sourcing.methods.nsga2.tied.activities import (
+from sourcefront._sourcing.methods.nsga2.tied.child_state import (
     BARRED,
     CLOSED,
     HELD,
     OPEN,
-    Activities,
+    ChildState,
     augmented_multiplier,
     excess,
     is_free,
@@ -20,8 +20,8 @@ from sourcefront._sourcing.methods.nsga2.tied.activities import (
 from sourcefront._sourcing.methods.nsga2.tied.reoptimisation import (
     DESCEND,
     UNBOUND,
-    RefitOptions,
-    refit,
+    SearchOptions,
+    reoptimise,
 )
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
@@ -31,10 +31,10 @@ _PENALTY_PARAMETER = 2.0
 
 
 @shared_subkernel
-def place(
-    arrays: OfferArrays, index: RowIndex, state: Activities, afresh: int, context: SearchContext
+def reassign(
+    arrays: OfferArrays, index: RowIndex, state: ChildState, afresh: int, context: SearchContext
 ) -> bool:
-    """Refit the first `afresh` components, and those above the cap or with an offer not open.
+    """Search the first `afresh` components, and those above the cap or with an offer not open.
 
     One that the open offers cannot serve opens others. False if even that fails.
     """
@@ -47,11 +47,11 @@ def place(
                 misfit |= offer_status(index, state, offer) > OPEN
         if not misfit:
             continue
-        options = RefitOptions(UNBOUND, 1.0, 0.0, whole(OPEN), whole(DESCEND))
-        while not refit(arrays, index, state, component, options, context):
+        options = SearchOptions(UNBOUND, 1.0, 0.0, whole(OPEN), whole(DESCEND))
+        while not reoptimise(arrays, index, state, component, options, context):
             if options.admitted == BARRED:
                 return False
-            options = RefitOptions(UNBOUND, 1.0, 0.0, options.admitted + 1, whole(DESCEND))
+            options = SearchOptions(UNBOUND, 1.0, 0.0, options.admitted + 1, whole(DESCEND))
         for offer in range(start, end):
             own = index.offers[offer]
             for variable in index.indicators[own.first_indicator : own.end_indicator]:
@@ -62,7 +62,7 @@ def place(
 
 @subkernel
 def _next_change(
-    index: RowIndex, state: Activities, urgency: float, random: RandomState
+    index: RowIndex, state: ChildState, urgency: float, random: RandomState
 ) -> tuple[int, int, int]:
     """How far the counting rows are over, a variable to change or -1, and its new status.
 
@@ -96,8 +96,8 @@ def _next_change(
 
 
 @shared_subkernel
-def settle_counts(
-    arrays: OfferArrays, index: RowIndex, state: Activities, urgency: float, context: SearchContext
+def repair_counts(
+    arrays: OfferArrays, index: RowIndex, state: ChildState, urgency: float, context: SearchContext
 ) -> bool:
     """Close and hold variables until the rows that only count them hold, as `max_suppliers` does.
 
@@ -114,28 +114,28 @@ def settle_counts(
             return over == 0
         set_status(index, state, variable, status)
         if status == BARRED and index.variables[variable].indicates:
-            if not place(arrays, index, state, whole(0), context):
+            if not reassign(arrays, index, state, whole(0), context):
                 return False
             state.status[variable] = min(state.status[variable], CLOSED)
 
 
 @subkernel
 def update_multipliers(
-    arrays: OfferArrays, index: RowIndex, state: Activities, rounds: int, context: SearchContext
+    arrays: OfferArrays, index: RowIndex, state: ChildState, rounds: int, context: SearchContext
 ) -> None:
     """The method of multipliers: they rise until the components, each for itself, nearly fit."""
-    options = RefitOptions(UNBOUND, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
+    options = SearchOptions(UNBOUND, 1.0, _PENALTY_PARAMETER, whole(OPEN), whole(DESCEND))
     count = len(arrays.required)
     for _ in range(rounds):
         first = random_below(context.random, count)
         for step in range(count):
-            refit(arrays, index, state, (first + step) % count, options, context)
+            reoptimise(arrays, index, state, (first + step) % count, options, context)
         for row in range(len(state.rows)):
             state.multipliers[row] = augmented_multiplier(index, state, row, _PENALTY_PARAMETER)
 
 
 @subkernel
-def can_help(arrays: OfferArrays, index: RowIndex, state: Activities, component: int) -> bool:
+def can_help(arrays: OfferArrays, index: RowIndex, state: ChildState, component: int) -> bool:
     """Whether a component has an offer that could lower the activity of a violated row."""
     for offer in range(arrays.start[component], arrays.start[component + 1]):
         for link in index.links[index.offers[offer].first : index.offers[offer].end]:
@@ -146,7 +146,7 @@ def can_help(arrays: OfferArrays, index: RowIndex, state: Activities, component:
 
 @subkernel
 def restore_feasibility(
-    arrays: OfferArrays, index: RowIndex, state: Activities, context: SearchContext
+    arrays: OfferArrays, index: RowIndex, state: ChildState, context: SearchContext
 ) -> bool:
     """Make components give way, one by one, until every row holds. False if they do not."""
     count = len(arrays.required)
@@ -157,8 +157,8 @@ def restore_feasibility(
                 return True
             if can_help(arrays, index, state, (first + step) % count):
                 correction = 1.0 if attempt % 2 == 0 else uniform(context.random)
-                options = RefitOptions(correction, 1.0, 0.0, whole(OPEN), whole(DESCEND))
-                refit(arrays, index, state, (first + step) % count, options, context)
-        if not settle_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), context):
+                options = SearchOptions(correction, 1.0, 0.0, whole(OPEN), whole(DESCEND))
+                reoptimise(arrays, index, state, (first + step) % count, options, context)
+        if not repair_counts(arrays, index, state, attempt / (_REPAIR_ROUNDS - 1), context):
             return False
     return not state.broken[0]

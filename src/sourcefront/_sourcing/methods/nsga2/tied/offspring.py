@@ -15,47 +15,46 @@ from sourcefront._sourcing.methods.nsga2.subproblem import (
     copy_order,
     count_evaluation,
 )
-from sourcefront._sourcing.methods.nsga2.tied.activities import (
+from sourcefront._sourcing.methods.nsga2.tied.child_state import (
     OPEN,
-    Activities,
+    ChildState,
     break_number,
     claim_rebates,
     count_afresh,
     is_one,
     offer_status,
-    priced_cost,
     set_order,
     set_plan,
     term_of,
 )
 from sourcefront._sourcing.methods.nsga2.tied.feasibility import (
     can_help,
-    place,
+    reassign,
+    repair_counts,
     restore_feasibility,
-    settle_counts,
     update_multipliers,
 )
 from sourcefront._sourcing.methods.nsga2.tied.reoptimisation import (
     DESCEND,
     KICK,
-    NUDGE,
+    RANDOM_STEP,
     UNBOUND,
-    RefitOptions,
-    refit,
+    SearchOptions,
+    reoptimise,
     row_price,
 )
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
 _PARTNERS = 3
-_TRADES = 2
+_EJECTIONS = 2
 
 
 class RepairSettings(NamedTuple):
     """What every child's repair starts from, and its working space.
 
     A spread is how much a component's offers differ. `rows`, `units` and `broken` are as in
-    `Activities`.
+    `ChildState`.
     """
 
     patience: int
@@ -89,7 +88,7 @@ def _value(goal: Scalarisation, sums: tuple[int, int, int]) -> float:
 def _priced_value(
     arrays: OfferArrays,
     index: RowIndex,
-    state: Activities,
+    state: ChildState,
     parallel: bool,
     component: int,
     plan: Ints,
@@ -108,7 +107,7 @@ def _priced_value(
 
 @subkernel
 def _cross(
-    arrays: OfferArrays, index: RowIndex, state: Activities, father: Ints, parallel: bool
+    arrays: OfferArrays, index: RowIndex, state: ChildState, father: Ints, parallel: bool
 ) -> None:
     """Take each component in which the father is better, if all his offers in it are open."""
     for component in range(len(arrays.required)):
@@ -125,42 +124,37 @@ def _cross(
 
 
 @subkernel
-def _trade(
+def _eject(
     arrays: OfferArrays,
     index: RowIndex,
-    state: Activities,
+    state: ChildState,
     greedy: bool,
     backup: Ints,
     context: SearchContext,
 ) -> None:
-    """Change one component regardless of the others, and let a few of them make way.
+    """An ejection chain: change one component regardless of the others, and let a few make way.
 
     Undone if a row stays violated, or if it is greedy and gains nothing.
     """
     count, random, admitted = len(arrays.required), context.random, whole(OPEN)
     copy_order(state.child, backup)
-    leader, weight, extra = (
-        random_below(random, count),
-        uniform(random) * 1.5,
-        priced_cost(index, state),
-    )
-    change = random_below(random, whole(2)) * KICK if greedy else whole(NUDGE)
-    options = RefitOptions(UNBOUND, weight, 0.0, admitted, change)
-    if not refit(arrays, index, state, leader, options, context):
+    leader, weight = random_below(random, count), uniform(random) * 1.5
+    change = random_below(random, whole(2)) * KICK if greedy else whole(RANDOM_STEP)
+    options = SearchOptions(UNBOUND, weight, 0.0, admitted, change)
+    if not reoptimise(arrays, index, state, leader, options, context):
         return
     for step in range(_PARTNERS + 1):
         if not state.broken[0]:
             break
         partner = random_below(random, count) if step < _PARTNERS else leader
         if can_help(arrays, index, state, partner):
-            options = RefitOptions(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
-            refit(arrays, index, state, partner, options, context)
+            options = SearchOptions(1.0, uniform(random), 0.0, admitted, whole(DESCEND))
+            reoptimise(arrays, index, state, partner, options, context)
     keep = not state.broken[0]
     if keep and greedy:
-        options = RefitOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND))
-        refit(arrays, index, state, leader, options, context)
+        options = SearchOptions(0.0, 0.0, 0.0, admitted, whole(DESCEND))
+        reoptimise(arrays, index, state, leader, options, context)
         before = _value(state.goal, plan_totals(arrays, context.parallel, backup))
-        before += state.goal.cost_weight * (extra - priced_cost(index, state))
         keep = _value(state.goal, plan_totals(arrays, context.parallel, state.child)) <= before
     if not keep:
         set_plan(arrays, index, state, backup)
@@ -182,7 +176,7 @@ def breed_tied(
             return
         mating = matings[row]
         goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
-        state = Activities(
+        state = ChildState(
             offspring.quantities[row],
             goal,
             settings.rows,
@@ -198,17 +192,17 @@ def breed_tied(
         count_afresh(arrays, index, state)
         claim_rebates(index, state)
         _cross(arrays, index, state, parents[mating.father], context.parallel)
-        if not place(arrays, index, state, afresh * len(arrays.required), context):
+        if not reassign(arrays, index, state, afresh * len(arrays.required), context):
             continue
-        if not settle_counts(arrays, index, state, 0.0, context):
+        if not repair_counts(arrays, index, state, 0.0, context):
             continue
         if afresh:
             claim_rebates(index, state)
             update_multipliers(arrays, index, state, settings.multiplier_rounds, context)
         if not restore_feasibility(arrays, index, state, context):
             continue
-        for _ in range((_TRADES if mating.greedy else 1) * mating.mutated):
-            _trade(arrays, index, state, mating.greedy, settings.backup, context)
+        for _ in range((_EJECTIONS if mating.greedy else 1) * mating.mutated):
+            _eject(arrays, index, state, mating.greedy, settings.backup, context)
         offspring.feasible[row] = not state.broken[0]
         for variable in range(len(state.units)):
             offspring.ones[row, variable] = is_one(state, variable)

@@ -14,9 +14,9 @@ from sourcefront._sourcing.methods.nsga2.subproblem import (
     copy_order,
     subproblem_of,
 )
-from sourcefront._sourcing.methods.nsga2.tied.activities import (
+from sourcefront._sourcing.methods.nsga2.tied.child_state import (
     OPEN,
-    Activities,
+    ChildState,
     augmented_multiplier,
     break_number,
     excess,
@@ -27,14 +27,14 @@ from sourcefront._sourcing.methods.nsga2.tied.activities import (
 from sourcefront._sourcing.methods.nsga2.tied.row_index import RowIndex
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 
-# How a refit changes an order once it is repaired.
-DESCEND, KICK, NUDGE = range(3)
+# How a search changes an order once it is repaired.
+DESCEND, KICK, RANDOM_STEP = range(3)
 # As a correction, this leaves the rows to their multipliers alone.
 UNBOUND = -1.0
 
 
-class RefitOptions(NamedTuple):
-    """A refit keeps the rows that hold, and removes the share `correction` of each violation.
+class SearchOptions(NamedTuple):
+    """A search keeps the rows that hold, and removes the share `correction` of each violation.
 
     It uses offers up to the status that is `admitted`. `penalty` is the augmented Lagrangian's.
     """
@@ -47,7 +47,7 @@ class RefitOptions(NamedTuple):
 
 
 @subkernel
-def row_price(index: RowIndex, state: Activities, row: int, weight: float, penalty: float) -> float:
+def row_price(index: RowIndex, state: ChildState, row: int, weight: float, penalty: float) -> float:
     """What a unit of a row's activity adds to the weighted sum."""
     multiplier = weight * state.multiplier_unit * augmented_multiplier(index, state, row, penalty)
     return float(multiplier / index.rows[row].unit + state.goal.cost_weight * state.rows[row].price)
@@ -56,7 +56,7 @@ def row_price(index: RowIndex, state: Activities, row: int, weight: float, penal
 @subkernel
 def _narrow(
     index: RowIndex,
-    state: Activities,
+    state: ChildState,
     sub: Subproblem,
     place: int,
     link: int,
@@ -89,10 +89,10 @@ def _narrow(
 def _bind(
     arrays: OfferArrays,
     index: RowIndex,
-    state: Activities,
+    state: ChildState,
     component: int,
     sub: Subproblem,
-    options: RefitOptions,
+    options: SearchOptions,
     context: SearchContext,
 ) -> None:
     """Price the offers by their rows, and narrow them to what the other components leave."""
@@ -121,12 +121,12 @@ def _bind(
 
 
 @shared_subkernel
-def refit(
+def reoptimise(
     arrays: OfferArrays,
     index: RowIndex,
-    state: Activities,
+    state: ChildState,
     component: int,
-    options: RefitOptions,
+    options: SearchOptions,
     context: SearchContext,
 ) -> bool:
     """Repair and change one component's order. False, with nothing changed, if that fails.
@@ -141,7 +141,7 @@ def refit(
         kick(sub, trial, context.random)
     if not repair(sub, trial, context.queue, context.random):
         return False
-    if options.change != NUDGE:
+    if options.change != RANDOM_STEP:
         descend(sub, trial)
     elif not random_step(sub, trial, context.random):
         return False

@@ -16,7 +16,7 @@ from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 HELD, OPEN, CLOSED, BARRED = range(4)
 
 
-class Activities(NamedTuple):
+class ChildState(NamedTuple):
     """One child. `rows` has each row's `activity`, and the `price` that a rebate puts on it.
 
     A variable has a `status`, and the `units` of the offers that it indicates. `multipliers` are
@@ -36,17 +36,17 @@ class Activities(NamedTuple):
 
 
 @subkernel
-def is_one(state: Activities, variable: int) -> bool:
+def is_one(state: ChildState, variable: int) -> bool:
     return bool(state.units[variable] > 0 or state.status[variable] == HELD)
 
 
 @subkernel
-def excess(index: RowIndex, state: Activities, row: int) -> int:
+def excess(index: RowIndex, state: ChildState, row: int) -> int:
     return int(state.rows[row].activity - index.rows[row].limit)
 
 
 @subkernel
-def _add(index: RowIndex, state: Activities, row: int, amount: int) -> None:
+def _add(index: RowIndex, state: ChildState, row: int, amount: int) -> None:
     before = max(excess(index, state, row), 0)
     state.rows[row].activity += amount
     after = max(excess(index, state, row), 0)
@@ -56,7 +56,7 @@ def _add(index: RowIndex, state: Activities, row: int, amount: int) -> None:
 
 
 @subkernel
-def _follow(index: RowIndex, state: Activities, variable: int, was_one: bool) -> None:
+def _follow(index: RowIndex, state: ChildState, variable: int, was_one: bool) -> None:
     """Bring the activities up to date with a variable that may have changed."""
     if is_one(state, variable) != was_one:
         for term in index.variable_terms[
@@ -66,14 +66,14 @@ def _follow(index: RowIndex, state: Activities, variable: int, was_one: bool) ->
 
 
 @subkernel
-def set_status(index: RowIndex, state: Activities, variable: int, status: int) -> None:
+def set_status(index: RowIndex, state: ChildState, variable: int, status: int) -> None:
     was_one = is_one(state, variable)
     state.status[variable] = status
     _follow(index, state, variable, was_one)
 
 
 @subkernel
-def offer_status(index: RowIndex, state: Activities, offer: int) -> int:
+def offer_status(index: RowIndex, state: ChildState, offer: int) -> int:
     status = whole(OPEN)
     for place in range(index.offers[offer].first_indicator, index.offers[offer].end_indicator):
         status = max(status, state.status[index.indicators[place]])
@@ -96,7 +96,7 @@ def term_of(index: RowIndex, link: int, number: int, quantity: int) -> int:
 
 @subkernel
 def _count(
-    arrays: OfferArrays, index: RowIndex, state: Activities, component: int, offer: int, sign: int
+    arrays: OfferArrays, index: RowIndex, state: ChildState, component: int, offer: int, sign: int
 ) -> None:
     """Add one of the child's orders to the activities, or take it off."""
     quantity, own = state.child[offer], index.offers[offer]
@@ -111,7 +111,7 @@ def _count(
 
 @shared_subkernel
 def set_order(
-    arrays: OfferArrays, index: RowIndex, state: Activities, component: int, order: Ints
+    arrays: OfferArrays, index: RowIndex, state: ChildState, component: int, order: Ints
 ) -> None:
     start = arrays.start[component]
     for offer in range(start, start + len(order)):
@@ -124,7 +124,7 @@ def set_order(
 
 
 @subkernel
-def set_plan(arrays: OfferArrays, index: RowIndex, state: Activities, plan: Ints) -> None:
+def set_plan(arrays: OfferArrays, index: RowIndex, state: ChildState, plan: Ints) -> None:
     for component in range(len(arrays.required)):
         start, end, differs = arrays.start[component], arrays.start[component + 1], False
         for offer in range(start, end):
@@ -134,7 +134,7 @@ def set_plan(arrays: OfferArrays, index: RowIndex, state: Activities, plan: Ints
 
 
 @subkernel
-def count_afresh(arrays: OfferArrays, index: RowIndex, state: Activities) -> None:
+def count_afresh(arrays: OfferArrays, index: RowIndex, state: ChildState) -> None:
     state.broken[0] = state.broken[1] = 0.0
     for row in range(len(state.rows)):
         state.rows[row].activity = index.rows[row].limit
@@ -149,26 +149,16 @@ def count_afresh(arrays: OfferArrays, index: RowIndex, state: Activities) -> Non
 
 
 @subkernel
-def planned_excess(index: RowIndex, state: Activities, row: int) -> int:
-    """A row's excess if every open indicator were 1."""
-    total = excess(index, state, row)
-    for term in index.row_terms[index.rows[row].first : index.rows[row].end]:
-        if state.status[term.variable] == OPEN and not state.units[term.variable]:
-            total += term.coefficient
-    return total
-
-
-@subkernel
-def augmented_multiplier(index: RowIndex, state: Activities, row: int, penalty: float) -> float:
+def augmented_multiplier(index: RowIndex, state: ChildState, row: int, penalty: float) -> float:
     """A row's multiplier, moved by the penalty parameter times its relative excess."""
     if not penalty:
         return float(state.multipliers[row])
-    over = min(max(planned_excess(index, state, row) / index.rows[row].size, -1.0), 1.0)
+    over = min(max(excess(index, state, row) / index.rows[row].size, -1.0), 1.0)
     return float(max(state.multipliers[row] + penalty * over, 0.0))
 
 
 @subkernel
-def is_free(index: RowIndex, state: Activities, variable: int) -> bool:
+def is_free(index: RowIndex, state: ChildState, variable: int) -> bool:
     """Whether a variable that is 0 can become 1 with no row violated by that."""
     own, free = index.variables[variable], True
     for term in index.variable_terms[own.first : own.end]:
@@ -177,7 +167,7 @@ def is_free(index: RowIndex, state: Activities, variable: int) -> bool:
 
 
 @subkernel
-def claim_rebates(index: RowIndex, state: Activities) -> None:
+def claim_rebates(index: RowIndex, state: ChildState) -> None:
     """Hold every variable that earns and that the plan allows, and price the rows by what it earns.
 
     A wider variable would move until a row stops it, so its cost falls on that row's activity.
@@ -198,14 +188,3 @@ def claim_rebates(index: RowIndex, state: Activities) -> None:
                     binding, nearest, price = term.row, reach, -own.cost / term.coefficient
         if binding >= 0 and not index.rows[binding].counts:
             state.rows[binding].price += price
-
-
-@subkernel
-def priced_cost(index: RowIndex, state: Activities) -> float:
-    """What the variables add to the cost, up to a constant, while the prices stay as they are."""
-    cost = 0.0
-    for row in state.rows:
-        cost += row.price * row.activity
-    for variable in range(len(index.variables)):
-        cost += index.variables[variable].cost * is_one(state, variable)
-    return cost
