@@ -9,7 +9,7 @@ from numba.core.compiler import Compiler
 class LinkOnlyCompiler(Compiler):  # type: ignore[misc]
     """Leaves optimisation and machine code to the kernel that links the function in.
 
-    numba would otherwise do both again at each depth of calls, which slows the first run by half.
+    numba would otherwise do both again at each depth of calls, which slows a first run by a third.
     """
 
     def compile_extra(self, function: Any) -> Any:
