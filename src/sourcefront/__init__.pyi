@@ -24,6 +24,7 @@ from ._sourcing.files.results.stored import load_result as load_result
 from ._sourcing.files.results.stored import save_result as save_result
 from ._sourcing.files.rules import write_rules as write_rules
 from ._sourcing.generator.generate import generate as generate
+from ._sourcing.model.formulation.supplier_model import supplier_model as supplier_model
 from ._sourcing.model.instance import Instance as Instance
 from ._sourcing.model.offer import Offer as Offer
 from ._sourcing.model.plans import Plan as Plan

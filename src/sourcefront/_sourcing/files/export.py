@@ -66,13 +66,11 @@ def _cost_model(problem: Problem) -> tuple[Any, tuple[str, ...]]:
     import pyomo.environ as pyo
 
     from sourcefront._sourcing.model.formulation.plan_model import PlanModel
-    from sourcefront._sourcing.model.formulation.whole_rows import whole_sum
+    from sourcefront._sourcing.model.formulation.whole_rows import in_units
 
     plan_model = PlanModel(problem, offer_tables(problem), Watch())
-    model, steps = plan_model.pyomo, whole_sum(plan_model.cost)
-    prices = map(problem.cost_scale.value, steps.weights)
-    cost = sum(price * variable for price, variable in zip(prices, steps.variables, strict=True))
-    if not steps.variables:
+    model, cost = plan_model.pyomo, in_units(plan_model.cost, problem.cost_scale)
+    if isinstance(cost, float):
         # Neither format can hold an objective with no variable.
         model.nothing = cost = pyo.Var(bounds=(0, 0))
     model.cost = pyo.Objective(expr=cost)
@@ -93,11 +91,11 @@ def _names(problem: Problem, model: Any, labels: tuple[str, ...]) -> dict[int, s
         names[id(part.total)] = f"total_{tag}"
         names[id(robust.threshold)] = f"threshold_{tag}"
         names[id(part.demand)] = f"demand_{tag}"
-        for place, offer in enumerate(component.offers):
+        for offer in component.offers:
             number = row[offer.component, offer.supplier]
             tag = f"{number}_{_short(offer.component)}_{_short(offer.supplier)}"
-            names[id(part.quantity[place])] = f"quantity_{tag}"
-            names[id(part.used[place])] = f"used_{tag}"
+            names[id(model.quantity[offer.component, offer.supplier])] = f"quantity_{tag}"
+            names[id(model.used[offer.component, offer.supplier])] = f"used_{tag}"
     return names
 
 

@@ -85,6 +85,8 @@ class Problem:
     on_time: float | None = None
     # Where no bound on over-ordering is proven, orders are tried up to this spend at least.
     tried_spend: float = field(default=0.0, compare=False)
+    # If given, every order up to this size is kept, even where no point of the front can need it.
+    order_cap: int | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.instance, Instance):

@@ -18,7 +18,22 @@ Ranges = list[list[Break]]
 
 def useful_ranges(problem: Problem) -> list[Ranges]:
     """Past the quantity that covers demand alone, more is of use only to meet a rule."""
-    return _all_ranges(problem, bounded_rules(problem))
+    if problem.order_cap is None:
+        return _all_ranges(problem, bounded_rules(problem))
+    rules = [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]
+    return _all_ranges(problem, [*rules, _AnyOrderUpTo("", problem.order_cap)])
+
+
+class _AnyOrderUpTo(Rule):
+    """Stands for rows and objectives that are not known here, and so may call for any order."""
+
+    section, read = "order", staticmethod(int)
+
+    def quantity_bound(self, row: Offer) -> int:
+        return int(self.value)
+
+    def quantity_limit(self, row: Offer) -> int:
+        return int(self.value)
 
 
 def bounded_rules(problem: Problem) -> list[LinkingRule]:
@@ -58,7 +73,7 @@ def _offer_spend(
     return OfferSpend(*names, ordinary, step, largest, entangled)
 
 
-def _all_ranges(problem: Problem, rules: Sequence[LinkingRule]) -> list[Ranges]:
+def _all_ranges(problem: Problem, rules: Sequence[Rule]) -> list[Ranges]:
     of_supplier: dict[str, list[Rule]] = {}
     others: list[Rule] = []
     for rule in rules:

@@ -27,7 +27,8 @@ class Budget:
     Args:
         gamma: Γ, any number from 0 (the nominal model) to infinity (the box).
         per_constraint: Another Γ for a row, a whole indexed constraint or an objective, under
-            the component's `.name`.
+            the component's `.name`. A model can also state these itself, in a Suffix named
+            `own_gamma` beside the row.
 
     Raises:
         ModelError: A Γ is negative or no number.
@@ -74,7 +75,9 @@ class Budget:
         return bounds.exponential_bound(self.gamma / math.sqrt(parameters), parameters)
 
     def _of(self, component: Any) -> "Budget":
-        return Budget(size_of(component, self.gamma, self.per_constraint))
+        own = component.parent_block().component("own_gamma")
+        gamma = own.get(component, self.gamma) if isinstance(own, pyo.Suffix) else self.gamma
+        return Budget(size_of(component, gamma, self.per_constraint))
 
     def _protection(self, block: Any, losses: Losses) -> Any:
         """The LP dual of choosing the worst Γ losses: Γ·z + Σ p, with z + p ≥ loss and z, p ≥ 0."""

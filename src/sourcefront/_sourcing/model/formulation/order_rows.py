@@ -18,14 +18,16 @@ from sourcefront._toolkit.robust.parameters import UncertainParam
 
 
 class Part:
-    """`block` has a `quantity` and a binary `used` for each offer.
+    """Each offer has a `quantity` and a binary `used`, which belong to the whole model.
 
     Each break that can be ordered has a number of `packs` and a binary `chosen`. Where an offer has
     one break and no packs, those are the offer's own two variables.
     """
 
-    def __init__(self, block: Any, table: OfferTable, suppliers: list[str]) -> None:
-        self.suppliers, self.has_demand = suppliers, table.required > 0
+    def __init__(self, block: Any, table: OfferTable, names: list[tuple[str, str]]) -> None:
+        self.suppliers, self.has_demand = [supplier for _, supplier in names], table.required > 0
+        self.quantity = [block.model().quantity[name] for name in names]
+        self.used = [block.model().used[name] for name in names]
         self.block, self.table, self.rows = block, table, WholeRows(block)
         spans = pairwise(table.first.tolist())
         self.breaks = [[b for b in range(*span) if table.most[b]] for span in spans]
@@ -34,8 +36,6 @@ class Part:
         self.packs: dict[int, Any] = {}
         self.chosen: dict[int, Any] = {}
         self._add_orders()
-        self._add_demand()
-        self.quantity, self.used = list(block.quantity.values()), list(block.used.values())
         self.ordered = block.ordered
 
     def at_most(self, name: str, left: Any, right: Any) -> None:
@@ -54,8 +54,8 @@ class Part:
         table = self.table
         yield self.block.ordered, int(quantities.sum())
         for offer, quantity in enumerate(quantities.tolist()):
-            yield self.block.quantity[offer], quantity
-            yield self.block.used[offer], int(quantity > 0)
+            yield self.quantity[offer], quantity
+            yield self.used[offer], int(quantity > 0)
             for b in self.breaks[offer]:
                 applies = int(table.least[b] <= quantity <= table.most[b])
                 yield self.chosen[b], applies
@@ -63,15 +63,12 @@ class Part:
 
     def _add_orders(self) -> None:
         block, table, most = self.block, self.table, self.most
-        block.quantity = pyo.Var(
-            self.offers, within=pyo.NonNegativeIntegers, bounds=lambda _, j: (0, most[j])
-        )
-        block.used = pyo.Var(self.offers, within=pyo.Binary)
         block.packs = pyo.VarList(within=pyo.NonNegativeIntegers)
         block.chosen = pyo.VarList(within=pyo.Binary)
         block.over_breaks = pyo.ConstraintList()
         for offer, breaks in enumerate(self.breaks):
-            quantity, used = block.quantity[offer], block.used[offer]
+            quantity, used = self.quantity[offer], self.used[offer]
+            quantity.setub(most[offer])
             if not breaks:
                 self.rows.at_most("min_order", used, quantity)
                 continue
@@ -88,20 +85,20 @@ class Part:
         # Branching on their total does, and makes HiGHS about ten times faster.
         fewest = math.ceil(table.required / table.mean.max()) if table.mean.any() else 0
         block.ordered = pyo.Var(within=pyo.Integers, bounds=(min(fewest, sum(most)), sum(most)))
-        block.total = pyo.Constraint(expr=sum(block.quantity.values()) == block.ordered)
+        block.total = pyo.Constraint(expr=sum(self.quantity) == block.ordered)
 
     def _join_breaks(self, offer: int) -> None:
         block, breaks, pack = self.block, self.breaks[offer], self.table.pack
-        quantity, units = block.quantity[offer], self.total(np.ones_like(pack), offer=offer)
+        quantity, units = self.quantity[offer], self.total(np.ones_like(pack), offer=offer)
         if len(breaks) > 1:
-            block.over_breaks.add(sum(self.chosen[b] for b in breaks) == block.used[offer])
+            block.over_breaks.add(sum(self.chosen[b] for b in breaks) == self.used[offer])
         if pack[breaks].max() > BASE:
             self.rows.at_most("whole_packs", units, quantity)
             self.rows.at_most("whole_packs", quantity, units)
         elif self.packs[breaks[0]] is not quantity:
             block.over_breaks.add(units == quantity)
 
-    def _add_demand(self) -> None:
+    def add_robust_demand(self) -> None:
         block, table = self.block, self.table
         block.yields = UncertainParam(
             self.offers,
@@ -125,7 +122,7 @@ class Part:
         # From the demand itself, which `required` is a hair below.
         enough = math.ceil(table.required * (1 + 2e-9) / assured) if assured > 0 else math.inf
         if not 0 < enough < self.most[offer]:
-            return block.quantity[offer]
+            return self.quantity[offer]
         useful = 0
         for b in self.breaks[offer]:
             units = int(table.pack[b]) * self.packs[b]

@@ -17,18 +17,34 @@ from sourcefront._toolkit.program import stop_if_asked
 
 
 class PlanModel:
-    """Every constraint of a plan. `pyomo` has a block `part[i]` for each component."""
+    """Every constraint of a plan. `pyomo` has a block `part[i]` for each component.
 
-    def __init__(self, problem: Problem, tables: Sequence[OfferTable], watch: Watch) -> None:
+    Without `covers_demand` it has no demand rows, and none that only they make valid.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        tables: Sequence[OfferTable],
+        watch: Watch,
+        covers_demand: bool = True,
+    ) -> None:
+        if not covers_demand:
+            tables = [table._replace(required=0.0) for table in tables]
         self.problem, self._watch = problem, watch
         self.pyomo = model = pyo.ConcreteModel(name="sourcefront")
+        names = [[(own.name, o.supplier) for o in own.offers] for own in problem.components]
+        model.offers = pyo.Set(initialize=[name for own in names for name in own], dimen=2)
+        model.quantity = pyo.Var(model.offers, within=pyo.NonNegativeIntegers)
+        model.used = pyo.Var(model.offers, within=pyo.Binary)
         model.part = pyo.Block(range(len(tables)))
         self.parts: list[Part] = []
         for index, (component, table) in enumerate(zip(problem.components, tables, strict=True)):
             stop_if_asked(watch)
             watch.report("Building the model", index, len(tables))
-            suppliers = [offer.supplier for offer in component.offers]
-            self.parts.append(Part(model.part[index], table, suppliers))
+            self.parts.append(Part(model.part[index], table, names[index]))
+            if covers_demand:
+                self.parts[-1].add_robust_demand()
             for rule in component.own_rules:
                 rule.add_rows(self.parts[-1])
         self.links, self._rows = linking_rows(problem, tables), WholeRows(model)

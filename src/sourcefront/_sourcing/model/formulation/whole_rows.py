@@ -6,6 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sourcefront._core.errors import ModelError
+from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._toolkit.exact.limits import BASE, WholeSum
 from sourcefront._toolkit.program.thread_safe import standard_form
 
@@ -45,6 +46,13 @@ class WholeRows:
             sums[place + 1] += carry
         for own, limit in zip(sums, total.split(-total.constant), strict=True):
             rows.add((None, own, limit))
+
+
+def in_units(steps: Any, scale: Scale) -> Any:
+    """A sum that counts in the scale's steps, in the table's own units."""
+    total = whole_sum(steps)
+    terms = zip(total.weights, total.variables, strict=True)
+    return scale.value(total.constant) + sum(scale.value(weight) * x for weight, x in terms)
 
 
 def whole_sum(expression: Any) -> WholeSum:
