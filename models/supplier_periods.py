@@ -34,7 +34,7 @@ def build_model(instance, seasons=SEASONS):
     for t, order in model.order.items():
         arriving = sum(mean * order.quantity[offer] for offer, mean in order.yields.nominal.items())
         held += (len(seasons) - t + 1) * (arriving - sum(usual[c, t] for c in model.components))
-    orders = model.order.values()
+    orders = list(model.order.values())
     model.cost = pyo.Objective(expr=sum(order.cost for order in orders) + HOLDING_COST * held)
     model.time = pyo.Objective(expr=sum(order.time for order in orders))
     return model

@@ -11,7 +11,7 @@ EXPECTED = {
     # 125 from Acme yield 100 at worst. With no more from Acme than Brandt, 0.8·55 + 56 = 100.
     "exported_model.py": ["Cheapest cost: 250.00", "half of the order: 278.00"],
     "expected_defects.py": ["Best cost: cost 90,7", "defects 162."],
-    "supplier_periods.py": ["Best cost: cost 1", "Best time"],
+    "supplier_periods.py": ["Best cost: cost 14", "time 1"],
     "robust_knapsack.py": ["Nominal: complete front of 15", "Box: complete front of 18"],
     "supplier_selection.py": ["complete front of 12 points, in steps of (0.1, 0.01)"],
     "inventory.py": ["Box: worst cost 44,272.827", "Ellipsoid: worst cost 39,449.08"],
