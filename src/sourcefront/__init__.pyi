@@ -23,6 +23,7 @@ from ._sourcing.files.quotes.quote_table import write_quotes as write_quotes
 from ._sourcing.files.results.stored import load_result as load_result
 from ._sourcing.files.results.stored import save_result as save_result
 from ._sourcing.files.rules import write_rules as write_rules
+from ._sourcing.files.verify import verify as verify
 from ._sourcing.generator.generate import generate as generate
 from ._sourcing.model.formulation.supplier_model import supplier_model as supplier_model
 from ._sourcing.model.instance import Instance as Instance
@@ -35,7 +36,6 @@ from ._sourcing.paper.reproduce import reproduce as reproduce
 from ._sourcing.report.write_report import write_report as write_report
 from ._sourcing.solve import solve as solve
 from ._sourcing.studies.assessment import Assessment as Assessment
-from ._sourcing.studies.assessment import verify as verify
 from ._sourcing.studies.backtest.backtest import Backtest as Backtest
 from ._sourcing.studies.sweep.sweep import Sweep as Sweep
 from ._sourcing.studies.sweep.sweep import sweep as sweep

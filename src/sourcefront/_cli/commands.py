@@ -29,7 +29,7 @@ from sourcefront._cli.template import template
 from sourcefront._cli.tune import tune
 from sourcefront._cli.verify import verify
 from sourcefront._cli.warm_up import warm_up
-from sourcefront._core.errors import InputError, InputWarning, NoPlanError, SolverError
+from sourcefront._core.errors import PYTHON_HINT, InputError, InputWarning, NoPlanError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._version import __version__
 
@@ -101,5 +101,6 @@ def _exit_code(arguments: Sequence[str]) -> int:
 
 
 def _failed(code: int, *problems: str) -> int:
-    tell("\n".join(f"Error: {problem}" for problem in problems))
+    messages = (problem.rsplit(PYTHON_HINT, 1)[0] for problem in problems)
+    tell("\n".join(f"Error: {message}" for message in messages))
     return code

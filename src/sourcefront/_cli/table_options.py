@@ -31,13 +31,7 @@ class TableOptions:
         from sourcefront._sourcing.files.tables.choices import ReadingChoices
 
         return ReadingChoices(
-            layouts,
-            self.column,
-            self.sheet,
-            self.decimal_mark,
-            self.ignore,
-            self.accept,
-            command_line=True,
+            layouts, self.column, self.sheet, self.decimal_mark, self.ignore, self.accept
         )
 
 

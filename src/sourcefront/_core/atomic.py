@@ -52,17 +52,24 @@ def write_text(path: FilePath, text: str, kind: OutputKind | None = None) -> Non
 
 
 def check_output(
-    path: FilePath, inputs: Iterable[FilePath] = (), kind: OutputKind | None = None
+    path: FilePath, inputs: Iterable[object] = (), kind: OutputKind | None = None
 ) -> None:
     """Refuse, before any work is done, an output that cannot be written or would lose data."""
     for source in inputs:
         with suppress(OSError):
-            # Standard input may be redirected from the very file.
-            read = os.fstat(0) if source == STANDARD_INPUT else Path(source).stat()
-            if Path(path).is_file() and os.path.samestat(Path(path).stat(), read):
+            read = _status(source)
+            if read and Path(path).is_file() and os.path.samestat(Path(path).stat(), read):
                 raise InputError(f"Writing {path} would replace the input; choose another name.")
     with _draft(path, kind):
         pass
+
+
+def _status(source: object) -> os.stat_result | None:
+    """Of the file behind an input. Standard input may be redirected from one."""
+    if isinstance(source, str | os.PathLike):
+        return os.fstat(0) if source == STANDARD_INPUT else Path(source).stat()
+    is_open = hasattr(source, "read") and not getattr(source, "closed", False)
+    return os.fstat(source.fileno()) if is_open and hasattr(source, "fileno") else None
 
 
 def file_start(path: Path) -> bytes:

@@ -2,6 +2,9 @@
 
 from numbers import Integral
 
+# Opens the end of a message that the command line leaves off.
+PYTHON_HINT = " (in Python, "
+
 
 class SourcefrontError(Exception):
     """The base of every error whose message is meant for the user."""

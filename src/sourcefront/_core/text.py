@@ -1,4 +1,4 @@
-"""From a file's name to its bytes and its text."""
+"""From a file, open or named, to its bytes and its text."""
 
 import math
 import os
@@ -6,12 +6,15 @@ import stat
 import sys
 from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any, TypeVar
 
 from sourcefront._core.atomic import STANDARD_INPUT, FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_STREAM_MEGABYTES, MEGABYTE
 
+FileInput = FilePath | IO[str] | IO[bytes]
+
+_T = TypeVar("_T")
 _EXAMPLE = "example:"
 # Left to choose among all encodings, or to reject text as messy, charset-normalizer misreads
 # small tables.
@@ -24,9 +27,9 @@ _OTHER_FORMATS = {
 }
 
 
-def located(path: FilePath, suffix: str = ".csv") -> FilePath:
+def located(path: _T, suffix: str = ".csv") -> _T | Path:
     """The bundled file that `example:NAME` stands for, and any other path as it is."""
-    if not str(path).startswith(_EXAMPLE):
+    if not (isinstance(path, str | os.PathLike) and str(path).startswith(_EXAMPLE)):
         return path
     package = Path(__file__).parents[1]
     # A wheel holds them in the package, and a checkout beside src/.
@@ -40,17 +43,25 @@ def located(path: FilePath, suffix: str = ".csv") -> FilePath:
     return examples[str(path)]
 
 
-def source_name(path: FilePath) -> str:
-    return "standard input" if path == STANDARD_INPUT else str(path)
+def source_name(path: FileInput) -> str:
+    if isinstance(path, str | os.PathLike):
+        return "standard input" if path == STANDARD_INPUT else str(path)
+    name = getattr(path, "name", None)
+    return str(name) if name and isinstance(name, str | os.PathLike) else "the open file"
 
 
-def is_folder(path: FilePath) -> bool:
+def is_folder(path: object) -> bool:
+    if not isinstance(path, str | os.PathLike):
+        return False
     # Path.is_dir raises for a name that is too long.
     return path != STANDARD_INPUT and os.path.isdir(path)  # noqa: PTH112
 
 
-def read_bytes(path: FilePath, max_megabytes: int, wanted: str = "one file") -> bytes:
-    """`wanted` is what to ask for if the path is a folder, such as "the rules file"."""
+def read_bytes(path: FileInput, max_megabytes: int, wanted: str = "one file") -> bytes:
+    """`wanted` is what to ask for if the path is a folder, such as "the rules file".
+
+    An open file is read from where it stands, and is left open. Its text is given as UTF-8.
+    """
     source = source_name(path)
     chunks: list[bytes] = []
     try:
@@ -61,17 +72,26 @@ def read_bytes(path: FilePath, max_megabytes: int, wanted: str = "one file") -> 
             while max(size or 0, read) <= limit * MEGABYTE:
                 if not (chunk := file.read(MEGABYTE)):
                     return b"".join(chunks)
-                chunks.append(chunk)
-                read += len(chunk)
+                chunks.append(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+                read += len(chunks[-1])
     except FileNotFoundError:
         raise InputError(f"Cannot read {source}: there is no such file.") from None
+    except UnicodeDecodeError as error:
+        advice = f'it is not text in {error.encoding}. Open it with mode "rb"'
+        raise InputError(f"Cannot read {source}: {advice}.") from None
     except OSError as error:
         reason = f"it is a folder. Name {wanted}" if is_folder(path) else error.strerror or error
         raise InputError(f"Cannot read {source}: {reason}.") from error
     raise InputError(f"{source} is larger than the limit of {limit:,} MB.")
 
 
-def _opened(path: FilePath) -> AbstractContextManager[BinaryIO]:
+def _opened(path: FileInput) -> AbstractContextManager[IO[Any]]:
+    if not isinstance(path, str | os.PathLike):
+        if not hasattr(path, "read"):
+            raise InputError(f"Expected a file, or its name, not {type(path).__name__}.")
+        if getattr(path, "closed", False) or not getattr(path, "readable", lambda: True)():
+            raise OSError("it is closed, or is not open for reading")
+        return nullcontext(path)
     if path != STANDARD_INPUT:
         return Path(path).open("rb")
     if not hasattr(sys.stdin, "buffer"):
@@ -79,8 +99,8 @@ def _opened(path: FilePath) -> AbstractContextManager[BinaryIO]:
     return nullcontext(sys.stdin.buffer)
 
 
-def _size(file: BinaryIO) -> int | None:
-    with suppress(OSError):
+def _size(file: IO[Any]) -> int | None:
+    with suppress(OSError, AttributeError):
         if stat.S_ISREG((status := os.fstat(file.fileno())).st_mode):
             return status.st_size
     return None

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from sourcefront._core.atomic import FilePath
 from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.grids.units import meanings
 from sourcefront._sourcing.files.plans import order_rows
 from sourcefront._sourcing.files.table_kinds import BASELINE
@@ -19,7 +19,7 @@ Key = tuple[str, str]
 
 
 def read_baseline(
-    path: FilePath, choices: ReadingChoices, instance: Instance, left_out: Collection[str]
+    path: TableInput, choices: ReadingChoices, instance: Instance, left_out: Collection[str]
 ) -> tuple[dict[Key, int], dict[Key, Decimal]]:
     """The orders and their prices. One with a price, or for `left_out`, need not be an offer."""
     cells = read_cells(path, BASELINE, choices)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.table_kinds import PLAN
 from sourcefront._sourcing.files.tables.cells import Cells
@@ -24,7 +25,7 @@ _MAX_SUGGESTIONS = 10
 
 
 def read_plan(
-    path: FilePath,
+    path: TableInput,
     instance: Instance | None = None,
     *,
     columns: Headings | None = None,
@@ -36,7 +37,7 @@ def read_plan(
     """Read a plan file, with the columns component, supplier and quantity.
 
     Args:
-        path: A CSV, TSV, xlsx or JSON file, or "-" for standard input.
+        path: A file or a DataFrame, as for `read_quotes`.
         instance: If given, each order must be for one of its offers.
         columns: The heading that a column has in the file, as in {"quantity": "Buy"}.
         ignore: The headings of columns that are not to be read.

@@ -8,13 +8,13 @@ import numpy as np
 
 from sourcefront._core.document import WHOLE, Column, Section, Table
 from sourcefront._sourcing.benchmark.tune_output import FACTOR_TITLES, RESPONSE_TITLES
+from sourcefront._sourcing.files.verify import verify
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import front_of
 from sourcefront._sourcing.paper import published
 from sourcefront._sourcing.paper.case_study import FRONT_GAMMA, SOURCES, CaseStudy
 from sourcefront._sourcing.report.service import scenarios_text
 from sourcefront._sourcing.report.sweep import PRICED_PLANS, UNCERTAIN_TITLES
-from sourcefront._sourcing.studies.assessment import verify
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
 from sourcefront._toolkit.fronts.dominance import nondominated
 from sourcefront._toolkit.fronts.thinning import spread

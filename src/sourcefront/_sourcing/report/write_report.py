@@ -1,6 +1,5 @@
 """From results to a page or a workbook."""
 
-import os
 import time
 import warnings
 from collections.abc import Mapping, Sequence
@@ -13,6 +12,7 @@ from sourcefront._core.watch import ProgressCallback
 from sourcefront._core.wording import name_text
 from sourcefront._sourcing.explain.explain import explain, why_unexplained
 from sourcefront._sourcing.files.baseline import read_baseline
+from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.grids.workbook_writing import REPORT_OUTPUT
 from sourcefront._sourcing.files.table_kinds import BASELINE
 from sourcefront._sourcing.files.tables.choices import ReadingChoices
@@ -33,7 +33,7 @@ def write_report(
     path: FilePath,
     *,
     plan: Plan | None = None,
-    baseline: Orders | FilePath | CurrentPlan | None = None,
+    baseline: Orders | TableInput | CurrentPlan | None = None,
     currency: str | None = None,
     time_unit: str | None = None,
     explain_seconds: float = 50.0,
@@ -47,8 +47,8 @@ def write_report(
         path: The file to write or replace. Its suffix chooses between the page and the workbook.
         plan: The plan at which the page opens, and whose orders the workbook lists. It comes from
             `pick` on the first result that has plans, and is by default the compromise.
-        baseline: The current plan, as {(component, supplier): quantity} or as the path of a plan
-            file. The report then shows what the chosen plan changes and saves. A file's
+        baseline: The current plan, as {(component, supplier): quantity} or as a plan file or a
+            DataFrame. The report then shows what the chosen plan changes and saves. A table's
             `unit_price` column is taken as what was paid, and allows a supplier that no longer
             quotes.
         currency: A label for amounts, such as "EUR", where the quote table named none.
@@ -64,9 +64,8 @@ def write_report(
         NoPlanError: No result has a plan.
     """
     check_report_name(path)
-    inputs = [baseline] if isinstance(baseline, str | os.PathLike) else []
     is_workbook = Path(path).suffix.lower() == ".xlsx"
-    check_output(path, inputs, REPORT_OUTPUT if is_workbook else None)
+    check_output(path, [baseline], REPORT_OUTPUT if is_workbook else None)
     if not (isinstance(explain_seconds, int | float) and explain_seconds >= 0):
         raise InputError(
             f"explain_seconds is {explain_seconds!r}, but must be a number, 0 or more."
@@ -80,7 +79,7 @@ def write_report(
     first.chosen = chosen
     for other in others:
         other.chosen = other.matching_point(first)
-    if isinstance(baseline, str | os.PathLike):
+    if not isinstance(baseline, Mapping | CurrentPlan | None):
         baseline = current_plan(baseline, ReadingChoices([BASELINE]), first.result)
     if baseline is not None:
         _add_baseline(
@@ -107,7 +106,7 @@ def first_with_plans(results: Sequence[Result]) -> Result:
     return next((result for result in results if result.status != "infeasible"), results[0])
 
 
-def current_plan(path: FilePath, choices: ReadingChoices, result: Result) -> CurrentPlan:
+def current_plan(path: TableInput, choices: ReadingChoices, result: Result) -> CurrentPlan:
     left_out = {each.component for each in result.uncovered}
     return CurrentPlan(*read_baseline(path, choices, result.instance, left_out))
 
@@ -130,8 +129,6 @@ def _named(results: object) -> list[tuple[str, Result]]:
 
 
 def _add_baseline(solved: Sequence[ReportedResult], current: CurrentPlan) -> None:
-    if not isinstance(current.orders, Mapping):
-        raise InputError("Give the baseline as {(component, supplier): quantity}, or as a path.")
     currencies = {own.units.currency for own in solved} - {""}
     if current.prices and len(currencies) > 1:
         raise InputError("The prices paid cannot be compared with results in several currencies.")

@@ -1,10 +1,14 @@
 """The cells of one text file or one sheet, and what a person who opens it would see."""
 
+import json
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 # A row's number as a spreadsheet shows it, and its stripped cells.
 Record = tuple[int, list[str]]
+# JSON and Python can escape these, but no text file can hold them.
+NO_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 
 
 class Stored(str):
@@ -33,6 +37,16 @@ class Unusable(str):
         cell = super().__new__(cls, text)
         cell.reason = reason
         return cell
+
+
+def plain_cell(value: object) -> str:
+    """For a value of JSON or of Python that is no number."""
+    if value is None:
+        return ""
+    if isinstance(value, str) and not NO_TEXT.search(value):
+        return value.strip()
+    text = json.dumps(value, default=str, skipkeys=True)
+    return Unusable(text, "cannot be used; give one number or plain text")
 
 
 class MergedRange(NamedTuple):

@@ -10,10 +10,8 @@ from itertools import accumulate
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_CELLS, MAX_COLUMNS, MAX_NESTING, MAX_ROWS, check_limit
 from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.grids.grid import Grid, Stored, Unusable
+from sourcefront._sourcing.files.grids.grid import NO_TEXT, Grid, Stored, plain_cell
 
-# JSON can escape these, but no text file can hold them.
-_NO_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 _SPACING = re.compile(r"[\s_.\-]+")
 _NO_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
@@ -33,7 +31,7 @@ def parse_json_table(source: str, text: str, names: Sequence[str]) -> Grid:
     spellings: dict[str, str] = {}
     heading_of = {key: spellings.setdefault(_SPACING.sub("", key.casefold()), key) for key in keys}
     headings = list(spellings.values())
-    header = [_NO_TEXT.sub("\ufffd", heading).strip() for heading in headings]
+    header = [NO_TEXT.sub("\ufffd", heading).strip() for heading in headings]
     grid = Grid(source, "JSON", [(0, header)] if header else [], point_may_group=False, typed=True)
     for number, members in enumerate(objects, start=1):
         cells: dict[str, str] = {}
@@ -41,7 +39,7 @@ def parse_json_table(source: str, text: str, names: Sequence[str]) -> Grid:
             if heading_of[key] in cells:
                 fault = f"{source}, row {number}: the key {shown(key)} is given twice; keep one."
                 grid.faults.append((number, fault))
-            cells[heading_of[key]] = value if type(value) is Stored else _cell(value)
+            cells[heading_of[key]] = value if type(value) is Stored else plain_cell(value)
         if any(cells.values()):
             grid.records.append((number, [cells.get(heading, "") for heading in headings]))
     return grid
@@ -86,11 +84,3 @@ def _objects(source: str, document: object, names: Sequence[str]) -> list[_Membe
     if type(document) is not list or not all(isinstance(row, _Members) for row in document):
         raise InputError(f"{source} must be a list of objects, one for each row.")
     return document
-
-
-def _cell(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, str) and not _NO_TEXT.search(value):
-        return value.strip()
-    return Unusable(json.dumps(value), "cannot be used; give one number or plain text")

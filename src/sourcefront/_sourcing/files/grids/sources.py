@@ -1,11 +1,11 @@
-"""From a file or a folder to its grids. A file's content tells its format, whatever its name."""
+"""From a file, a folder or a DataFrame to its grids. Only a file's content tells its format."""
 
+import os
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import (
     MAX_CELLS,
@@ -16,7 +16,8 @@ from sourcefront._core.limits import (
     Tally,
     check_limit,
 )
-from sourcefront._core.text import decoded, is_folder, located, read_bytes, source_name
+from sourcefront._core.text import FileInput, decoded, is_folder, located, read_bytes, source_name
+from sourcefront._sourcing.files.grids.data_frame import DATA_FRAME, DataFrame, data_frame_grid
 from sourcefront._sourcing.files.grids.delimited import HeaderFit, parse_delimited
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.json_table import parse_json_table
@@ -26,6 +27,8 @@ from sourcefront._sourcing.files.grids.workbooks import (
     is_workbook,
     read_workbook,
 )
+
+TableInput = FileInput | DataFrame
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls", ".ods")
 # What systems and open spreadsheets leave in a folder, and our own rules files and reports.
@@ -65,19 +68,19 @@ class Source:
 
 
 def read_source(
-    path: FilePath,
+    path: TableInput,
     header_fit: HeaderFit | None = None,
-    other_inputs: Collection[FilePath] = (),
+    other_inputs: Collection[TableInput] = (),
     json_members: Sequence[str] = _JSON_MEMBERS,
 ) -> Source:
     """`other_inputs` may lie in a folder, and are then no part of its table."""
     path = located(path)
-    name = source_name(path)
+    name = table_name(path)
     if not is_folder(path):
         return Source(name, False, [read_file(path, "table", header_fit, json_members)])
-    entries = folder_entries(Path(path))
+    entries = folder_entries(Path(name))
     check_limit(name, len(entries), MAX_FOLDER_FILES, "files")
-    others = {Path(other).resolve() for other in other_inputs}
+    others = {Path(table_name(other)).resolve() for other in other_inputs}
     entries = [entry for entry in entries if entry.resolve() not in others]
     source = Source(name, True, [], [str(entry) for entry in entries if not is_table(entry)])
     tally = Tally(name)
@@ -88,17 +91,31 @@ def read_source(
 
 
 def read_file(
-    path: FilePath,
+    path: TableInput,
     kind: str,
     header_fit: HeaderFit | None = None,
     json_members: Sequence[str] = _JSON_MEMBERS,
 ) -> TableFile:
     """Where a folder will not do. `kind` is what the table holds, such as "plan"."""
+    if isinstance(path, DataFrame):
+        return TableFile(DATA_FRAME, [data_frame_grid(path)])
+    if not (isinstance(path, str | os.PathLike) or hasattr(path, "read")):
+        raise InputError(
+            f"Expected the {kind} as a file's name, an open file or a pandas DataFrame, "
+            f"not {type(path).__name__}."
+        )
     path, wanted = located(path), f"the file of the {kind}"
     if kind == "quotes":
         wanted = "one table. To make one, save what `sourcefront check FOLDER --format csv` prints"
     content = read_bytes(path, MAX_TABLE_MEGABYTES, wanted)
+    if not (content or isinstance(path, str | os.PathLike)):
+        advice = "If it has been read or written already, call seek(0) on it first"
+        raise InputError(f"Nothing is left to read in {source_name(path)}. {advice}.")
     return parse_file(source_name(path), content, header_fit, json_members)
+
+
+def table_name(path: TableInput) -> str:
+    return DATA_FRAME if isinstance(path, DataFrame) else source_name(path)
 
 
 def parse_file(

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 
-from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import ProgressCallback
 from sourcefront._sourcing.files.grids.dates import possible_dates
+from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.quotes.quote_table import read_quotes
 from sourcefront._sourcing.files.table_kinds import HISTORY
@@ -23,10 +23,10 @@ from sourcefront._sourcing.studies.backtest.split import split_history, typical_
 
 
 def backtest(
-    history: FilePath,
+    history: TableInput,
     *,
     split: date | str,
-    quotes: FilePath | None = None,
+    quotes: TableInput | None = None,
     demand: Number | None = None,
     service_level: float = 0.95,
     on_time: float = 0.9,
@@ -83,7 +83,7 @@ def backtest(
         table = typical_order(parts.earlier, units)
     elif table.time_unit not in (None, "days") and any(x.days is not None for x in parts.earlier):
         raise InputError(
-            f"{quotes} has its times in {table.time_unit}, but a history gives days. "
+            f"The quotes have their times in {table.time_unit}, but a history gives days. "
             "Convert the table's times to days."
         )
     # Checks the probability, also where the history has no lead times.

@@ -7,9 +7,10 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath, check_output
 from sourcefront._core.errors import InputError, InputWarning
-from sourcefront._core.text import located, source_name
+from sourcefront._core.text import located
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Grid
+from sourcefront._sourcing.files.grids.sources import TableInput, table_name
 from sourcefront._sourcing.files.grids.writing import table_output, write_table
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.histories.quote_sheet import QuoteSheet, priced_sheet, read_sheet
@@ -64,9 +65,9 @@ class Estimation:
 
 
 def estimate(
-    history: FilePath,
+    history: TableInput,
     *,
-    quotes: FilePath | None = None,
+    quotes: TableInput | None = None,
     out: FilePath | None = None,
     columns: Headings | None = None,
     ignore: Iterable[str] | None = None,
@@ -83,7 +84,7 @@ def estimate(
         history: A table with a row for each line of a past order, or for each of its receipts:
             `component` and `supplier`, with `ordered` and `received` or `rejected` for yields, and
             `order_date` and `receipt_date` for lead times. It may also have `order_id`, `status`,
-            `due_date`, `unit_price` and `price_per`.
+            `due_date`, `unit_price` and `price_per`. It is a file or a DataFrame.
         quotes: A quote table to put the estimates into. Without it, the offers are those of the
             history, at the latest prices paid.
         out: Where to write the quote table with the estimates. It replaces only an earlier one.
@@ -115,7 +116,7 @@ def estimate(
     found = estimate_offers(past.deliveries, list(written.offers), past.recorded)
     if written.time_unit not in ("", "days") and any(o.transport_time is not None for o in found):
         raise InputError(
-            f"{quotes} has its times in {written.time_unit}, but a history gives days. "
+            f"The quotes have their times in {written.time_unit}, but a history gives days. "
             "Convert the table's times to days."
         )
     unknown = unknown_columns(past.recorded, timed=found[0].transport_time is not None)
@@ -126,15 +127,16 @@ def estimate(
     }
     offers = tuple(_merged(written, offer, unknown, quoted_rates) for offer in found)
     unquoted = [each.offer for each in past.deliveries if each.offer not in written.offers]
-    history = source_name(history)
-    if unquoted:
+    source = table_name(history)
+    if unquoted and quotes is not None:
         _warn(
-            f"{history}: {len(unquoted):,} of the deliveries match no offer in {quotes}, such as "
-            f"{_offer_text(unquoted[0])}. They count only for their supplier and overall."
+            f"{source}: {len(unquoted):,} of the deliveries match no offer in "
+            f"{table_name(quotes)}, such as {_offer_text(unquoted[0])}. They count only for "
+            "their supplier and overall."
         )
     if table is None and (unpriced := [key for key, price in past.prices.items() if not price]):
         _warn(
-            f"{history} has no unit_price for {len(unpriced):,} of the offers, such as "
+            f"{source} has no unit_price for {len(unpriced):,} of the offers, such as "
             f"{_offer_text(unpriced[0])}. Fill it in before solving, or use --quotes TABLE."
         )
     if out is not None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from sourcefront._core.atomic import FilePath
 from sourcefront._sourcing.files.grids.grid import Stored
+from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.table_kinds import KEYS, QUOTES
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import ReadingChoices
@@ -48,7 +48,7 @@ class QuoteSheet:
             self.rows[index][self.positions[column]] = Decimal(str(value))
 
 
-def read_sheet(path: FilePath, choices: ReadingChoices) -> QuoteSheet:
+def read_sheet(path: TableInput, choices: ReadingChoices) -> QuoteSheet:
     """Only names and numbers are checked, since the table need not be complete yet."""
     table = read_table(path, [QUOTES], choices)
     cells = Cells(table)

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from os import PathLike
 
-from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
+from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.grids.units import currency_named, meanings
 from sourcefront._sourcing.files.table_kinds import QUOTES
 from sourcefront._sourcing.files.tables.choices import listed
@@ -27,7 +26,7 @@ class QuoteOptions:
     fills: Mapping[str, Decimal]
     side_by_side: bool
     where: Conditions
-    demands: FilePath | None
+    demands: TableInput | None
     build: Decimal | None
     currency: str | None
     rates: Mapping[str, Decimal]
@@ -40,7 +39,7 @@ def quote_options(
     fill: Mapping[str, Number] | None,
     side_by_side: bool,
     where: Mapping[str, object] | None,
-    demands: FilePath | None,
+    demands: TableInput | None,
     build: Number | None,
     currency: str | None,
     rates: Mapping[str, Number] | None,
@@ -48,8 +47,6 @@ def quote_options(
 ) -> QuoteOptions:
     if not isinstance(where, Mapping | None) or not isinstance(rates, Mapping | None):
         raise InputError("Give where and rates as dictionaries, such as {'CNY': 0.14}.")
-    if not isinstance(demands, str | PathLike | None):
-        raise InputError("Give demands as the name of a file.")
     if build is not None and demands is None:
         raise InputError("--build needs a bill of materials. Name it with --demands FILE.")
     target = None if currency is None else _code("--currency", currency)

@@ -13,7 +13,7 @@ from sourcefront._core.atomic import FilePath
 from sourcefront._core.collector import collector_paused
 from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.grid import Grid
-from sourcefront._sourcing.files.grids.sources import Source
+from sourcefront._sourcing.files.grids.sources import Source, TableInput
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.quotes import measures, notes, shapes, unread_columns
 from sourcefront._sourcing.files.quotes.demands import (
@@ -74,7 +74,7 @@ class QuoteRows:
 
 
 def read_quotes(
-    path: FilePath,
+    path: TableInput,
     *,
     demand: Number | None = None,
     fill: Mapping[str, Number] | None = None,
@@ -87,7 +87,7 @@ def read_quotes(
     decimal_mark: str | None = None,
     side_by_side: bool = False,
     where: Mapping[str, object] | None = None,
-    demands: FilePath | None = None,
+    demands: TableInput | None = None,
     build: Number | None = None,
     currency: str | None = None,
     rates: Mapping[str, Number] | None = None,
@@ -96,8 +96,8 @@ def read_quotes(
     """Read quotes: one table, suppliers side by side, or a sheet or a file for each supplier.
 
     Args:
-        path: A CSV, TSV or JSON file, a workbook, a folder of them, "-" for standard input, or a
-            bundled table such as "example:case".
+        path: A CSV, TSV or JSON file or a workbook, named or open; a folder of them; a pandas
+            DataFrame; "-" for standard input; or a bundled table such as "example:case".
         demand: The demand of each component whose rows give none.
         fill: The value of a column's empty cells, as in {"transport_time": 30}.
         rules: A TOML file of sourcing rules, or nested dictionaries of the same shape.
@@ -112,7 +112,7 @@ def read_quotes(
         decimal_mark: "." or ",", where the numbers do not show it, as with 1,250.
         side_by_side: Each supplier has one column of prices, under its name.
         where: Only the rows with these values, as in {"Contract": "K2"}. A list allows several.
-        demands: A file that lists what is needed: `component`, with `demand` or `per_unit`, less
+        demands: A table that lists what is needed: `component`, with `demand` or `per_unit`, less
             `on_hand`. Quotes for other components are left out.
         build: The number of products, by which `per_unit` is multiplied.
         currency: The code of the currency that all costs are converted to, such as "USD".
@@ -150,7 +150,7 @@ def read_quotes(
     return instance
 
 
-def read_quote_rows(path: FilePath, choices: ReadingChoices, options: QuoteOptions) -> QuoteRows:
+def read_quote_rows(path: TableInput, choices: ReadingChoices, options: QuoteOptions) -> QuoteRows:
     check_one_standard_input([path, options.demands])
     source = shapes.read_quote_source(path, shapes.quote_layouts(options), choices, options)
     return quote_rows(source, choices, options)

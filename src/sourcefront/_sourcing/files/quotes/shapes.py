@@ -5,10 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, repeat
 
-from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.files.grids.grid import Grid
-from sourcefront._sourcing.files.grids.sources import Source, TableFile, read_source
+from sourcefront._sourcing.files.grids.sources import Source, TableFile, TableInput, read_source
 from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.quotes.price_grid import find_price_grid
 from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
@@ -57,7 +56,7 @@ def quote_layouts(options: QuoteOptions) -> list[Layout]:
 
 
 def read_quote_source(
-    path: FilePath, layouts: Sequence[Layout], choices: ReadingChoices, options: QuoteOptions
+    path: TableInput, layouts: Sequence[Layout], choices: ReadingChoices, options: QuoteOptions
 ) -> Source:
     """The demands may lie in the folder of quotes."""
     others = [] if options.demands is None else [options.demands]

@@ -25,8 +25,7 @@ class ReadingChoices:
     """--column, --ignore, --accept, --sheet and --decimal-mark, for the tables of one command.
 
     With several `layouts`, one for each file, a choice applies to the files that it fits, and
-    `check_used` refuses one that fitted none. Messages give Python's keywords too, unless the
-    choices come from the `command_line`.
+    `check_used` refuses one that fitted none.
     """
 
     def __init__(
@@ -37,7 +36,6 @@ class ReadingChoices:
         decimal_mark: str | None = None,
         ignore: Iterable[str] | None = None,
         accept: Iterable[str] | None = None,
-        command_line: bool = False,
     ) -> None:
         if decimal_mark not in (None, ".", ","):
             raise InputError(f"The decimal mark is '.' or ',', not {decimal_mark!r}.")
@@ -46,7 +44,6 @@ class ReadingChoices:
         if not isinstance(columns, Mapping | None):
             raise InputError("Give columns as a dictionary, such as {'unit_price': 'Net EUR'}.")
         self.shared = len(layouts) > 1
-        self.command_line = command_line
         self.decimal_mark = decimal_mark
         self.sheets = listed(sheet)
         self.headings = _headings(layouts, columns or {})

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from operator import itemgetter
 
-from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.errors import PYTHON_HINT, InputError, InputWarning
 from sourcefront._core.wording import and_more, counted, shown
 from sourcefront._sourcing.files.tables.choices import as_keyword, option
 from sourcefront._sourcing.files.tables.table import Doubt, Note, Readings, Row, TextTable
@@ -100,9 +100,7 @@ def _message(
         cause = f"{shown(cell) if cell else 'the empty cell'} {cause}"
     about = f"{place}{and_more(count)}: " if first else ""
     message = f"{about}{cause}. Settle it with {' or with '.join(options)}"
-    if table.choices.command_line:
-        return message
-    return f"{message} (in Python, {' or '.join(map(as_keyword, options))})"
+    return f"{message}{PYTHON_HINT}{' or '.join(map(as_keyword, options))})"
 
 
 def _listed(source: str, messages: list[str], noun: str) -> list[str]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from sourcefront._core.atomic import STANDARD_INPUT, FilePath
+from sourcefront._core.atomic import STANDARD_INPUT
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.delimited import HeaderFit
 from sourcefront._sourcing.files.grids.grid import Grid
-from sourcefront._sourcing.files.grids.sources import TableFile, parse_file, read_file
+from sourcefront._sourcing.files.grids.sources import TableFile, TableInput, parse_file, read_file
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import EVERY_SHEET, ReadingChoices
 from sourcefront._sourcing.files.tables.framing import frame
@@ -20,11 +20,11 @@ Conditions = Mapping[str, Sequence[str]]
 _LISTED = 8
 
 
-def read_cells(path: FilePath, layout: Layout, choices: ReadingChoices) -> Cells:
+def read_cells(path: TableInput, layout: Layout, choices: ReadingChoices) -> Cells:
     return Cells(read_table(path, [layout], choices))
 
 
-def read_table(path: FilePath, layouts: Sequence[Layout], choices: ReadingChoices) -> TextTable:
+def read_table(path: TableInput, layouts: Sequence[Layout], choices: ReadingChoices) -> TextTable:
     """Every column, known or not, as text, under the one of `layouts` that fits best."""
     members = [layout.json_member for layout in layouts]
     file = read_file(path, layouts[0].kind, header_fit(layouts, choices), members)
@@ -61,8 +61,8 @@ def header_fit(layouts: Sequence[Layout], choices: ReadingChoices) -> HeaderFit:
     return lambda records: max(layout_fit(records, layout, choices) for layout in layouts)
 
 
-def check_one_standard_input(paths: Iterable[FilePath | None]) -> None:
-    if list(paths).count(STANDARD_INPUT) > 1:
+def check_one_standard_input(paths: Iterable[object]) -> None:
+    if [path for path in paths if isinstance(path, str)].count(STANDARD_INPUT) > 1:
         raise InputError("Only one file can come from standard input; name the others.")
 
 
