@@ -21,6 +21,7 @@ from sourcefront._core.wording import printable
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _SPELL_OUT = "sourcefront.spell_out"
 _SPELLINGS = {"Γ": "Gamma", "ε": "epsilon", "−": "-", "–": "-", "×": "x", "≥": ">=", "≤": "<="}
+_SPELLINGS |= {"\N{NO-BREAK SPACE}": " ", "€": "EUR ", "£": "GBP ", "₹": "INR "}
 
 
 def _spelled_out(error: UnicodeError) -> tuple[str, int]:

@@ -5,14 +5,6 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-TIME_MEANINGS = {
-    "serial": "Time is the suppliers' summed workload plus the longest transport, not a delivery "
-    "date. For the latest arrival, use --time-model parallel.",
-    "parallel": "Time is the latest arrival: all orders are made at once, and each takes its "
-    "production time and then its transport time.",
-}
-TIME_TITLES = {"serial": "Time (summed workload)", "parallel": "Time (latest arrival)"}
-
 _MAX_SHOWN = 60
 # Control characters, line separators, and the marks that reverse the direction of text.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")

@@ -107,6 +107,25 @@ def test_a_bad_plot_is_refused_before_the_table_is_read(cli, options, message):
     assert ran.code == 2 and message in ran.err
 
 
+def test_the_terminal_gives_totals_with_two_decimals_and_the_currency(cli):
+    Path("q.csv").write_text(
+        "component,supplier,demand,unit_price (EUR),lead time (days)\n"
+        "Bolt,Acme,1000003,1.818732,9\nBolt,Birch,,2,1\n"
+    )
+    Path("r.toml").write_text('[components."*"]\nmax_suppliers = 1\nrequire = ["Acme"]\n')
+    for command in (
+        "solve q.csv --rules r.toml --out r.json",
+        "pick r.json --out plan.csv",
+        "verify q.csv plan.csv",
+        "report r.json --out r.html --explain-seconds 0",
+        "explain r.json",
+    ):
+        text = cli(command).out
+        assert "€1,818,737.46" in text and "737.456" not in text and "workload" not in text, text
+    assert cli("pick r.json --format json").json["cost"] == 1818737.456196
+    assert "Time is the longest lead time" in cli("pick r.json").out
+
+
 def test_records_and_the_notebook_summary(cli, stored):
     result = sf.load_result(stored("workshop"))
     picked = cli("pick --format json", stored("workshop")).json

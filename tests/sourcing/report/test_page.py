@@ -351,7 +351,7 @@ def test_the_rules_costs_are_those_of_explain(report_page):
     sf.save_result(sf.solve(sf.Instance(instance.offers, 1000, rules)), "r.json")
     page = report_page("r.json", "--explain-seconds", 60, "--currency", "gbp")
     assert rows(page, "#rule-costs tbody") == [
-        ["components.Bolt.max_share", "at most 70% of the units from one supplier", "£300.00"]
+        ["Bolt", "at most 70% of the units from one supplier", "£300.00"]
     ]
     assert "1 other rule would save nothing" in page.inner_text("#rule-costs")
 
@@ -569,8 +569,8 @@ def test_rebates_and_the_reasons_for_a_surplus(report_page, assert_as_picked):
     ]
     assert [row[-1] for row in rows(page, "#changes tfoot")] == ["−100.00", "−50.00"]
     assert [row[::2] for row in rows(page, "#rule-costs tbody")] == [
-        ["groups.Local.min_units", "50.00"],
-        ["suppliers.Acme.rebates", "−50.00"],
+        ["Local", "50.00"],
+        ["Acme", "−50.00"],
     ]
 
 

@@ -194,7 +194,7 @@ def test_the_rules_costs_have_a_sheet():
     sf.write_report(sf.solve(sf.Instance(requoted().instance.offers, 1000, rules)), "r.xlsx")
     listed = [row[:3] for row in load_workbook("r.xlsx")["Rules"].values]
     assert (
-        "components.Bolt.max_share",
+        "Bolt",
         "at most 70% of the units from one supplier",
         300,
     ) in listed

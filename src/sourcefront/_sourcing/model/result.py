@@ -19,6 +19,7 @@ from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Plan, PlanSet
 from sourcefront._sourcing.model.problem import Problem, Protection
+from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._toolkit.fronts.front import Status
 
 StoppedBy = Literal["time_limit", "interrupt", "size_limit", "solver_error"]
@@ -279,7 +280,7 @@ class Result:
             f"<td>{problem.time_scale.exact(int(self._front.time[point - 1])):,f}</td></tr>"
             for title, point in points.items()
         )
-        time = "Latest arrival" if problem.parallel else "Time (summed workload)"
+        time = time_meaning(self.instance).title
         headings = f"<tr><th>Plan</th><th>Point</th><th>Cost</th><th>{time}</th></tr>"
         return f"{text}<table><thead>{headings}</thead><tbody>{rows}</tbody></table>"
 

@@ -59,7 +59,8 @@ def backtest_document(test: Backtest) -> Document:
     heading = (
         f"Estimated from {counted(test.earlier_deliveries, 'order line')} before {test.split}, and "
         f"planned {counted(len({name for name, _ in plan}), 'component')} from "
-        f"{counted(len({name for _, name in plan}), 'supplier')} at a cost of {plan.cost:,}{time}. "
+        f"{counted(len({name for _, name in plan}), 'supplier')} at a cost of "
+        f"{plan.cost:,.2f}{time}. "
         f"Replayed on those suppliers' {counted(test.replayed_orders, 'later order')}."
     )
     stated, replayed = vars(test.stated), vars(test.replayed)

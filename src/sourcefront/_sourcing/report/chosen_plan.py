@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from sourcefront._core.atomic import OutputKind
-from sourcefront._core.document import EVERY_DIGIT, WHOLE, Block, Column, Document, Table
+from sourcefront._core.document import WHOLE, Block, Column, Document, Table
 from sourcefront._core.wording import counted, name_text
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.writing import table_output
@@ -27,10 +27,10 @@ from sourcefront._sourcing.report.service import plan_service_text
 from sourcefront._sourcing.report.status import (
     model_text,
     result_members,
-    time_meaning,
+    time_text,
     uncovered_text,
 )
-from sourcefront._sourcing.report.totals import totals, totals_text
+from sourcefront._sourcing.report.totals import FigureUnits, totals, totals_text
 
 _MAX_COMPONENTS_IN_FULL = 30
 _LINES_IN_BRIEF = 12
@@ -42,7 +42,6 @@ _ORDER_COLUMNS = (
     Column("Component", "component"),
     Column("Supplier", "supplier"),
     Column("Quantity", "quantity", WHOLE),
-    Column("Cost", format=EVERY_DIGIT, value=lambda line: line.cost),
 )
 _SURPLUS_COLUMNS = (
     *(Column(None, key) for key in ("component", "supplier", "units")),
@@ -55,7 +54,9 @@ def plan_document(result: Result, plan: Plan) -> Document:
     front, index = front_of(result), plan.point - 1
     lines, charges = order_lines(front, index), plan_charges(front, index)
     quoted = of_lines(quoted_columns([line.offer for line in lines]))
-    orders = Table([*_ORDER_COLUMNS, *quoted], lines)
+    money = FigureUnits.of(result.instance).money_format
+    cost = Column("Cost", format=money, value=lambda line: line.cost)
+    orders = Table([*_ORDER_COLUMNS, cost, *quoted], lines)
     surplus = plan_surplus(front, index)
 
     def blocks() -> Iterator[Block]:
@@ -71,7 +72,7 @@ def plan_document(result: Result, plan: Plan) -> Document:
         yield uncovered_text(result)
         yield plan_service_text(result, plan)
         yield "" if result.status == "complete" else _NOT_COMPLETE
-        yield time_meaning(front.problem)
+        yield time_text(front.problem)
 
     members = {
         "point": plan.point,
@@ -144,7 +145,8 @@ def plan_summary(front: PlanFront, plan: Plan) -> Table:
         amount = sum((charge.cost for charge in charges), Decimal(0))
         whose = f"{'once for' if amount > 0 else 'from'} {counted(len(charges), 'supplier')}"
         rows.append((f"({name.lower()})", amount, whose if charges[0].supplier else ""))
-    return Table.of_rows(["Component", Column("Cost", format=EVERY_DIGIT), "Orders"], rows, caption)
+    money = FigureUnits.of(front.problem.instance).money_format
+    return Table.of_rows(["Component", Column("Cost", format=money), "Orders"], rows, caption)
 
 
 def surplus_text(surplus: Sequence[Surplus]) -> str:

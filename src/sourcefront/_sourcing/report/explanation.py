@@ -17,7 +17,7 @@ from sourcefront._sourcing.explain.explain import Explanation
 from sourcefront._sourcing.explain.price_to_win import PriceToWin
 from sourcefront._sourcing.explain.rule_costs import RuleCost
 from sourcefront._sourcing.model.decimals import MAX_PLACES
-from sourcefront._sourcing.model.result import Result, front_of
+from sourcefront._sourcing.model.result import Result
 from sourcefront._sourcing.report.totals import FigureUnits
 
 _NAMES_SHOWN = 10
@@ -41,9 +41,6 @@ class RuleCostTable:
 
     def __init__(self, result: Result, explanation: Explanation, units: FigureUnits) -> None:
         self.explanation, self._result, self._units = explanation, result, units
-        # Fractions of a cent mean nothing beside a gap.
-        is_exact = explanation.cost == explanation.cost_bound
-        self._places = max(2, front_of(result).problem.cost_scale.places * is_exact)
         slight = _SLIGHT * explanation.cost
         unmoved = [own for own in explanation.rules if own.saving == 0]
         doubtful = [own for own in unmoved if _most(own) > slight]
@@ -53,7 +50,7 @@ class RuleCostTable:
             else [own for own in unmoved if own not in doubtful]
         )
         self.listed = [own for own in explanation.rules if own not in hidden]
-        self._money = units.money_format(self._places)
+        self._money = units.money_format
 
     def blocks(self) -> list[Block]:
         return [self._introduction(), Table(self.columns(), self.listed), self._conclusion()]
@@ -62,8 +59,9 @@ class RuleCostTable:
         rules = {rule.dotted_key: rule for rule in self._result.instance.rules.each}
         ranges = None if all(own.exact for own in self.listed) else "Proven range"
         return [
-            Column("Rule", "rule"),
-            Column("What it says", value=lambda own: rules[own.rule].description),
+            Column(None, "rule"),
+            Column("Applies to", value=lambda own: rules[own.rule].subject),
+            Column("Rule", value=lambda own: rules[own.rule].description),
             Column("Saving without it", format=self._money, value=_saving),
             Column(ranges, format=NumberFormat(str), value=self._range),
             Column(None, "saving"),
@@ -112,7 +110,7 @@ class RuleCostTable:
 
     def _range(self, own: RuleCost) -> str:
         """Rounded outwards."""
-        step = Decimal(1).scaleb(-self._places)
+        step = Decimal("0.01")
         low, high = (
             None if end is None else float(Decimal(str(end)).quantize(step, way))
             for end, way in zip(own.saving_range, (ROUND_FLOOR, ROUND_CEILING), strict=True)
@@ -128,8 +126,7 @@ def _saving(own: RuleCost) -> float | str:
 
 def _offer_columns(explanation: Explanation, units: FigureUnits) -> list[Column]:
     def price_text(price: float) -> str:
-        needed = len(f"{price:.{MAX_PLACES}f}".rstrip("0").partition(".")[2])
-        return units.money(price, max(2, needed))
+        return units.price(round(price, MAX_PLACES))
 
     def winning(own: PriceToWin) -> float | str:
         if own.price_to_win is not None:

@@ -9,9 +9,9 @@ from matplotlib.ticker import PercentFormatter
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.figures import add_legend, drawing, label, look
-from sourcefront._core.wording import TIME_TITLES
 from sourcefront._sourcing.methods.registry import traits
 from sourcefront._sourcing.model.result import Result, front_of
+from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._sourcing.report.status import aim_text
 from sourcefront._sourcing.report.sweep import PRICED_PLANS, UNCERTAIN_TITLES, has_levels
 from sourcefront._sourcing.report.totals import point_text
@@ -31,7 +31,7 @@ def plot_front(path: FilePath, result: Result, name: str) -> None:
     rows = {"Cheapest": 0, "Compromise": result.pick().point - 1, "Fastest": last} if last else {}
     marked = {f"{name}: {point_text(front, row)}": result.values[row] for name, row in rows.items()}
     aim = textwrap.fill(f"At {aim_text(result)}", _TITLE_WIDTH, max_lines=2)
-    titles = "Total cost", TIME_TITLES[result.instance.time_model]
+    titles = "Total cost", time_meaning(result.instance).title
     draw_fronts({"": GivenFront.of(result)}, path, f"{label(name)}\n{aim}", titles, marked)
 
 

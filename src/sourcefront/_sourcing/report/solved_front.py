@@ -18,7 +18,7 @@ from sourcefront._sourcing.report.status import (
     model_text,
     result_members,
     status_text,
-    time_meaning,
+    time_text,
     uncovered_text,
 )
 from sourcefront._sourcing.report.totals import point_table, totals, totals_text
@@ -66,7 +66,7 @@ def _blocks(result: Result) -> Iterator[Block]:
     if instance.rules:
         yield surplus_text([own for own in plan_surplus(front, plan.point - 1) if own.rules])
     yield plan_service_text(result, plan)
-    yield time_meaning(front.problem)
+    yield time_text(front.problem)
 
 
 def _overview(front: PlanFront, compromise: int) -> Table:

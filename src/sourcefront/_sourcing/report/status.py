@@ -1,9 +1,10 @@
 """What a result promises, in plain words."""
 
-from sourcefront._core.wording import TIME_MEANINGS, counted, gap_percent, name_text
+from sourcefront._core.wording import counted, gap_percent, name_text
 from sourcefront._sourcing.model.problem import Problem, Protection
 from sourcefront._sourcing.model.result import Result, Service, front_of
 from sourcefront._sourcing.model.rules import given
+from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._sourcing.report.service import reached_text, scenarios_text
 
 _PROMISES = {
@@ -103,8 +104,8 @@ def protection_text(problem: Problem) -> str:
     return f"{text}, but {theirs} for {whose}"
 
 
-def time_meaning(problem: Problem) -> str:
-    meaning = TIME_MEANINGS[problem.instance.time_model]
+def time_text(problem: Problem) -> str:
+    meaning = time_meaning(problem.instance).sentence
     if problem.on_time:
         meaning += (
             f" It is a promise: the least that the plan keeps with a probability of "

@@ -12,7 +12,7 @@ from sourcefront._core.document import (
     fixed,
     formatted,
 )
-from sourcefront._core.wording import TIME_MEANINGS, counted, percent
+from sourcefront._core.wording import counted, percent
 from sourcefront._sourcing.methods.registry import traits
 from sourcefront._sourcing.report.service import LOW_LEVEL, scenarios_text
 from sourcefront._sourcing.studies.sweep.rows import OBJECTIVES, SweepRow
@@ -47,7 +47,7 @@ def _blocks(sweep: Sweep) -> list[Block]:
         _statistics(sweep),
         shortcomings,
         _advice(sweep),
-        TIME_MEANINGS[sweep.time_model],
+        sweep.time_meaning,
     ]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property, partial
 from itertools import chain
 from typing import NamedTuple
@@ -20,7 +20,8 @@ from sourcefront._sourcing.model.result import PlanFront
 
 _LONGEST_LABEL = 20
 # More digits than any total has.
-_EXACT = Context(prec=60)
+_EXACT = Context(prec=60, rounding=ROUND_HALF_UP)
+_CENT = Decimal("0.01")
 
 
 @dataclass(frozen=True)
@@ -62,23 +63,38 @@ class FigureUnits:
         symbol = get_currency_symbol(self.currency, "en_US")
         return f"{symbol}\N{NO-BREAK SPACE}" if symbol[-1].isalpha() else symbol
 
-    def money(self, amount: Decimal | float, places: int = 2) -> str:
-        return f"{'−' if amount < 0 else ''}{self.sign}{abs(amount):,.{places}f}"
+    def price(self, amount: Decimal | float) -> str:
+        """With every decimal that it has, and at least two."""
+        exact = Decimal(str(amount)).normalize(_EXACT)
+        digits = abs(exact) if exact != _cents(exact) else _cents(abs(exact))
+        return f"{'−' if exact < 0 else ''}{self.sign}{digits:,f}"
+
+    def money(self, amount: Decimal | float) -> str:
+        """With two decimals, unless nothing would be left of it."""
+        return self.price(_cents(Decimal(str(amount))) or amount)
 
     def duration(self, time: Decimal | float) -> str:
-        number = figure(Decimal(str(time)).normalize())
-        return f"{number} {self.time.removesuffix('s') if number == '1' else self.time}".strip()
+        return self._with_unit(figure(Decimal(str(time)).normalize()))
 
-    def money_format(self, places: int) -> NumberFormat:
-        code = _quoted(self.sign) + fixed(places).spreadsheet
-        return NumberFormat(partial(self.money, places=places), code)
+    @property
+    def money_format(self) -> NumberFormat:
+        return NumberFormat(self.money, _quoted(self.sign) + "#,##0.00")
+
+    @property
+    def price_format(self) -> NumberFormat:
+        return NumberFormat(self.price, _quoted(self.sign) + "#,##0.00####")
 
     def time_format(self, places: int | None = None) -> NumberFormat:
         digits = EVERY_DIGIT if places is None else fixed(places)
-        unit = f" {self.time}".rstrip()
-        return NumberFormat(
-            lambda time: digits.text(time) + unit, digits.spreadsheet + _quoted(unit)
-        )
+        code = digits.spreadsheet + _quoted(f" {self.time}".rstrip())
+        return NumberFormat(lambda time: self._with_unit(digits.text(time)), code)
+
+    def _with_unit(self, number: str) -> str:
+        return f"{number} {self.time.removesuffix('s') if number == '1' else self.time}".strip()
+
+
+def _cents(amount: Decimal) -> Decimal:
+    return amount.quantize(_CENT, context=_EXACT)
 
 
 def _is_plain(label: str) -> bool:
@@ -116,13 +132,12 @@ class Total(NamedTuple):
 
 
 def totals(front: PlanFront, units: FigureUnits | None = None) -> list[Total]:
-    """What every output gives for a whole plan. Without `units` they are bare numbers."""
+    """What every output gives for a whole plan. `units` are by default the table's."""
+    units = units or FigureUnits.of(front.problem.instance)
     cost, time = front.problem.cost_scale, front.problem.time_scale
-    money = units.money_format(max(2, cost.places)) if units else EVERY_DIGIT
-    duration = units.time_format(time.places) if units else EVERY_DIGIT
     return [
-        Total("cost", "Cost", front.cost, cost, money),
-        Total("time", "Time", front.time, time, duration),
+        Total("cost", "Cost", front.cost, cost, units.money_format),
+        Total("time", "Time", front.time, time, units.time_format(time.places)),
     ]
 
 

@@ -25,7 +25,8 @@ from sourcefront._sourcing.report.service import (
     level_text,
     low_level_advice,
 )
-from sourcefront._sourcing.report.status import model_members, model_text, time_meaning
+from sourcefront._sourcing.report.status import model_members, model_text, time_text
+from sourcefront._sourcing.report.totals import FigureUnits
 from sourcefront._sourcing.risk.doubts import has_service_level
 from sourcefront._sourcing.risk.plan_risk import Simulation
 from sourcefront._sourcing.risk.supplier_failure import SupplierFailure
@@ -52,10 +53,11 @@ def verification_document(problem: Problem, check: Assessment) -> Document:
         levels = _level_columns(level_places(simulation))
 
     def blocks() -> Iterator[Block]:
+        units = FigureUnits.of(problem.instance)
         yield (
             f"The plan is {'feasible' if check.feasible else 'infeasible'} at "
-            f"{model_text(problem)}: cost {check.cost:,.{problem.cost_scale.places}f}, "
-            f"time {check.time:,.{problem.time_scale.places}f}"
+            f"{model_text(problem)}: cost {units.money(check.cost)}, "
+            f"time {units.time_format(problem.time_scale.places).text(check.time)}"
         )
         yield "\n".join(f"  - {name_text(violation)}" for violation in check.violations)
         yield Table(covers, components)
@@ -71,7 +73,7 @@ def verification_document(problem: Problem, check: Assessment) -> Document:
                 yield "To see how often the plan meets demand, add --simulate 100000."
         yield _failures(check.supplier_failures)
         yield _comparison(problem, check)
-        yield time_meaning(problem)
+        yield time_text(problem)
 
     notes = [*check.violations, _on_time_text(problem, check)]
     return Document(blocks(), Table([*covers, *levels], components), members, notes)
@@ -185,19 +187,21 @@ def _comparison(problem: Problem, check: Assessment) -> Block:
     verdict = "\n".join(name_text(line.rstrip()) for line in lines)
     if not check.comparison.alternatives:
         return verdict
-    columns = []
-    for key, scale in (("cost", problem.cost_scale), ("time", problem.time_scale)):
-        change = NumberFormat(_change_text(getattr(check, key), scale.places))
-        columns.append(Column(key.title(), key, fixed(scale.places)))
+    columns, units = [], FigureUnits.of(problem.instance)
+    formats = {"cost": units.money_format, "time": units.time_format(problem.time_scale.places)}
+    for key, number_format in formats.items():
+        change = NumberFormat(_change_text(getattr(check, key), number_format))
+        columns.append(Column(key.title(), key, number_format))
         columns.append(Column("Change", f"{key}_saving", change))
     columns.append(Column("Service level", "service_level", PERCENT, optional=True))
     return Table(columns, check.comparison.alternatives, verdict)
 
 
-def _change_text(before: float, places: int) -> Callable[[Any], str]:
+def _change_text(before: float, number_format: NumberFormat) -> Callable[[Any], str]:
     def text(saving: float) -> str:
         share = f" ({-saving / before:+.2%})" if before else ""
-        return f"{-saving:+,.{places}f}{share}" if saving else "none"
+        sign = "-" if saving > 0 else "+"
+        return f"{sign}{number_format.text(abs(saving))}{share}" if saving else "none"
 
     return text
 

@@ -7,7 +7,6 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
-from sourcefront._core.wording import TIME_TITLES
 from sourcefront._sourcing import methods
 from sourcefront._sourcing.generator.generate import generate
 from sourcefront._sourcing.methods.nsga2.settings import PRESETS, Settings
@@ -15,6 +14,7 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import AUTO, CHOICES, method_settings, traits
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import Result
+from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._sourcing.solve import explained_front
 from sourcefront._sourcing.studies.plan_space import PlanSpace
 from sourcefront._toolkit.benchmark.campaign.keys import digest
@@ -44,7 +44,7 @@ class SupplierProblem:
 
     @property
     def axis_titles(self) -> tuple[str, ...]:
-        return "Cost", TIME_TITLES[self.source.instance.time_model]
+        return "Cost", time_meaning(self.source.instance).title
 
     @property
     def protection(self) -> dict[str, float]:

@@ -6,10 +6,11 @@ from dataclasses import astuple
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.document import Fact, Section
-from sourcefront._core.wording import TIME_TITLES, counted, gap_percent, name_text
+from sourcefront._core.wording import counted, gap_percent, name_text
 from sourcefront._sourcing.explain.explain import why_unexplained
 from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.rules.ruleset import descriptions
+from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
 from sourcefront._sourcing.report.service import LOW_LEVEL
 from sourcefront._sourcing.report.solved_front import single_point_reason
@@ -17,7 +18,7 @@ from sourcefront._sourcing.report.status import (
     aim_text,
     protection_text,
     status_text,
-    time_meaning,
+    time_text,
     uncovered_text,
 )
 from sourcefront._sourcing.risk.scenarios import distribution_text
@@ -31,10 +32,6 @@ NO_DEVIATIONS = (
     "The quotes give no deviations, so every delivery is taken as certain. There is no service "
     "level, and the worst case says nothing about risk."
 )
-_TIME_HINTS = {
-    "serial": "summed workload, not a delivery date",
-    "parallel": "until the last arrival",
-}
 
 _MAX_LISTED = 25
 
@@ -69,7 +66,7 @@ def one_plan_text(reported: ReportedResult) -> str:
 
 
 def time_hint(reported: ReportedResult) -> str:
-    hint, chance = _TIME_HINTS[reported.problem.instance.time_model], reported.problem.on_time
+    hint, chance = time_meaning(reported.problem.instance).hint, reported.problem.on_time
     return f"{hint}; kept with a chance of {chance * 100:g}%" if chance else hint
 
 
@@ -84,7 +81,7 @@ def axis_titles(results: Sequence[ReportedResult]) -> tuple[str, str]:
     def shared(values: set[str]) -> str:
         return values.pop() if len(values) == 1 else ""
 
-    time = shared({TIME_TITLES[own.problem.instance.time_model] for own in results}) or "Time"
+    time = shared({time_meaning(own.problem.instance).title for own in results}) or "Time"
     currency = shared({own.units.currency for own in results})
     unit = shared({own.units.time for own in results})
     return f"Total cost, {currency}".removesuffix(", "), f"{time}, {unit}".removesuffix(", ")
@@ -122,7 +119,7 @@ def _assumptions(reported: ReportedResult) -> Iterator[Fact]:
         if reported.uncertain:
             yield Fact("Service level", _service_text(reported))
         yield Fact("Cost", _cost_text(reported))
-        yield Fact("Time", time_meaning(problem))
+        yield Fact("Time", time_text(problem))
     if problem.instance.rules:
         yield Fact("Rules", "\n".join(shortened(descriptions(problem.instance.rules))))
         if reason := why_unexplained(result):

@@ -65,8 +65,8 @@ def changes_sheet(plan: PricedPlan, current: PricedPlan, baseline: Baseline) -> 
         Column("Current plan", format=WHOLE),
         Column("Chosen plan", format=WHOLE),
         Column("Change", format=_signed(WHOLE)),
-        Column("Price paid", format=plan.money, optional=True),
-        Column("Price today", format=plan.money, optional=True),
+        Column("Price paid", format=plan.price, optional=True),
+        Column("Price today", format=plan.price, optional=True),
         Column("Cost change", format=_signed(plan.money)),
     ]
     charges: dict[Key, Decimal] = {}

@@ -22,7 +22,7 @@ def orders_sheet(plan: PricedPlan) -> Sheet:
         Column("Supplier", "supplier"),
         Column("Component", "component"),
         Column("Quantity", "quantity", WHOLE),
-        Column("Unit price", "unit_price", plan.money),
+        Column("Unit price", "unit_price", plan.price),
         Column("Goods", "goods", plan.money),
         Column("Transport and fixed", "extras", plan.money),
         Column("Cost", "cost", plan.money),

@@ -20,7 +20,7 @@ class PricedPlan:
     def __init__(self, reported: ReportedResult, front: PlanFront) -> None:
         self.reported, self.front, self.problem = reported, front, front.problem
         self.cost, self.time = exact_point(front, 0)
-        self.money = reported.units.money_format(reported.cost_places)
+        self.money, self.price = reported.units.money_format, reported.units.price_format
         self.lines, self.charges = order_lines(front, 0), plan_charges(front, 0)
         self.by_supplier: dict[str, list[OrderLine]] = {}
         for line in sorted(self.lines, key=lambda line: (line.supplier.casefold(), line.supplier)):

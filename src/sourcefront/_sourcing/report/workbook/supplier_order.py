@@ -26,7 +26,7 @@ def supplier_order(plan: PricedPlan, supplier: str) -> Section:
     columns = [
         Column("Component", "component", total="Total"),
         Column("Quantity", "quantity", WHOLE, total=sum(line.quantity for line in lines)),
-        Column("Unit price", "unit_price", money),
+        Column("Unit price", "unit_price", plan.price),
         Column("Goods", "goods", money, total=goods),
         Column("Transport and fixed", "extras", money, total=cost_of(lines) - goods),
         Column("Cost", "cost", money, total=plan.supplier_cost(supplier)),

@@ -10,6 +10,7 @@ from sourcefront._sourcing.methods.registry import method_settings, traits
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import have_deviations
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._sourcing.risk.plan_risk import MAX_SCENARIOS
 from sourcefront._sourcing.risk.scenarios import checked_distribution
 from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
@@ -36,6 +37,7 @@ class Sweep:
         uncertain: The factor of the yield that the plans guard against.
         deviation: The standard deviations by which a delivery may fall short.
         time_model: "serial" or "parallel".
+        time_meaning: What a time stands for, in a sentence.
         statistics_over: "points" of one front, or the means of several "runs".
         scenarios: The number simulated for each plan.
         distribution: That of the simulated yields.
@@ -52,6 +54,7 @@ class Sweep:
     uncertain: str
     deviation: float
     time_model: str
+    time_meaning: str
     statistics_over: str
     scenarios: int
     distribution: str
@@ -150,6 +153,7 @@ def sweep(
         uncertain,
         unprotected.deviation,
         instance.time_model,
+        time_meaning(instance).sentence,
         "runs" if repeated else "points",
         solver.scenarios,
         distribution,
