@@ -82,6 +82,13 @@ def assignment(size: int, seed: int, objectives: int = 2) -> Program:
     return Program(costs, matrix, np.ones(2 * size), np.ones(2 * size))
 
 
+def knapsack(items: int, seed: int, objectives: int = 2) -> Program:
+    """Drawn as Kirlik and Sayın (2014) do: from 1 to 1,000, with room for half the weight."""
+    weights, *profits = np.random.default_rng(seed).integers(1, 1001, (objectives + 1, items))
+    matrix, room = sparse.csr_array([weights], dtype=float), np.ceil([weights.sum() / 2])
+    return Program(-np.array(profits, dtype=float), matrix, np.array([-np.inf]), room)
+
+
 def covering(rows: int, columns: int, per_row: int, seed: int) -> Program:
     rng = np.random.default_rng(seed)
     costs = rng.integers(1, 201, (2, columns)).astype(float)

@@ -14,7 +14,10 @@ Option = bool | int | float | str
 
 @dataclass(frozen=True)
 class Answer:
-    """`x` is the best solution, if there is one. `bound` is a proven lower bound on the optimum."""
+    """`x` is the best solution, if there is one. `bound` is a proven lower bound on the optimum.
+
+    A MILP that was stopped keeps both, as far as it got.
+    """
 
     ending: Ending
     x: Floats | None = None

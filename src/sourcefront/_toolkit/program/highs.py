@@ -93,7 +93,9 @@ def answer_of(highs: Any, reads_solution: bool = True) -> Answer:
     ending, x, bound = _ENDINGS.get(status, "failed"), None, -math.inf
     if reads_solution and info.primal_solution_status == highspy.kSolutionStatusFeasible:
         x = np.array(highs.getSolution().col_value)
+    is_mip = info.mip_node_count >= 0
     if ending == "optimal":
-        is_mip = info.mip_node_count >= 0
         bound = info.mip_dual_bound if is_mip else info.objective_function_value
+    elif ending == "stopped" and is_mip and info.valid:
+        bound = info.mip_dual_bound
     return Answer(ending, x, bound, highs.modelStatusToString(status))
