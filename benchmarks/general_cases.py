@@ -83,7 +83,7 @@ def assignment(size: int, seed: int, objectives: int = 2) -> Program:
 
 
 def knapsack(items: int, seed: int, objectives: int = 2) -> Program:
-    """Drawn as Kirlik and Sayın (2014) do: from 1 to 1,000, with room for half the weight."""
+    """Weights and profits run from 1 to 1,000, with room for half the weight."""
     weights, *profits = np.random.default_rng(seed).integers(1, 1001, (objectives + 1, items))
     matrix, room = sparse.csr_array([weights], dtype=float), np.ceil([weights.sum() / 2])
     return Program(-np.array(profits, dtype=float), matrix, np.array([-np.inf]), room)

@@ -147,8 +147,9 @@ def test_the_deadline_stops_a_solve_and_every_later_one():
     model, objective = market_split()
     watch = Watch(1.0)
     solver = HighsSolver(watch)
-    answer = solver.minimise(program_of(model, objective))
-    assert (answer.ending, answer.x is not None, answer.bound) == ("stopped", True, -math.inf)
+    answer = solver.minimise(program := program_of(model, objective))
+    assert answer.ending == "stopped"
+    assert -math.inf < answer.bound < program.costs[0] @ answer.x
     time.sleep(watch.remaining)
     assert solver.minimise(program_of(model, model.x[0])).ending == "stopped"
 
