@@ -12,7 +12,9 @@ PERFECT["additive_epsilon"] = 0
 def test_what_solve_prints_scores_perfectly_against_what_it_stores(cli, form):
     Path("front").write_text(cli(f"solve example:table2 --out exact.json --format {form}").out)
     ran = cli("score front --reference exact.json --format json")
-    assert (ran.code, ran.err, ran.json) == (0, "", {**PERFECT, "better_points": []})
+    exact = sf.load_result("exact.json")
+    expected = {**PERFECT, "spread": sf.score(exact, exact).spread, "better_points": []}
+    assert (ran.code, ran.err, ran.json) == (0, "", expected)
 
 
 def test_a_better_point_is_flagged(cli):

@@ -36,6 +36,7 @@ from sourcefront._core.errors import InputError
 @click.option("--population", type=int, metavar="N", help="For nsga2.")
 @click.option("--generations", type=int, metavar="N", help="For nsga2.")
 @click.option("--evaluations", type=int, metavar="N", help="For nsga2: stop after this many.")
+@click.option("--archive", is_flag=True, help="For nsga2: list every nondominated point it met.")
 @click.option("--variables", is_flag=True, help="Also print each point's solution.")
 @click.option("--out", metavar="FRONT", help="Store the front, with its solutions, as JSON.")
 @click.option("--plot", metavar="FILE", help="Draw the front, as .png, .svg or .pdf.")

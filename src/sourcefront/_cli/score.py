@@ -41,7 +41,7 @@ def score(
     reading: TableOptions,
     form: str,
 ) -> None:
-    """Give the error ratio, hypervolume ratio, IGD+ and epsilon of FRONT.
+    """Give the error ratio, hypervolume ratio, IGD+, epsilon and spread of FRONT.
 
     Each front is a table with a row for each point and a column for each objective, or what solve
     or front printed or stored.

@@ -37,6 +37,7 @@ def pareto_front(
     generations: int | None = None,
     evaluations: int | None = None,
     toolbox: Any = None,
+    archive: bool = False,
     progress: ProgressCallback | None = None,
 ) -> Front:
     """Find the nondominated points of a linear or mixed-integer Pyomo model.
@@ -62,13 +63,14 @@ def pareto_front(
         solver: "highs", or a name that Pyomo's SolverFactory knows.
         solver_options: The solver's own options, by name.
         seed: Of NSGA-II's random numbers; 0 by default.
-        population: Its size, and so the most points that it can list; 250 by default.
+        population: Its size, 250 by default. Without `archive` it lists no more points than that.
         generations: End after this many.
         evaluations: End after this many children, the first population included. With neither
             budget, it runs until `time_limit` or else for 100 generations, but ends once 30 in a
             row have not changed the front.
         toolbox: A `deap.base.Toolbox` with your own `select_parents`, `mate`, `mutate`, `repair` or
             `select`. An individual is a sequence of the integer variables, listed in its `names`.
+        archive: List every nondominated solution that it met, not only its last population's.
         progress: Called with a `Progress` as the search goes on.
 
     Returns:
@@ -90,7 +92,7 @@ def pareto_front(
     check_tolerance(tolerance)
     check_solver(solver, solver_options, workers or 1)
     refuse_uncertainty(model)
-    settings = LinearSettings(seed, population, generations, evaluations, toolbox)
+    settings = LinearSettings(seed, population, generations, evaluations, toolbox, archive or None)
     exact_only = {
         "steps": steps,
         "points": points,

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -122,6 +123,19 @@ def test_pymoo_keeps_to_the_budget_and_gives_only_feasible_plans(name):
     assert (trial.infeasible_plans, trial.evaluations) == (0, 70)
     assert trial.points.tolist() == again.points.tolist()
     assert sf.score(trial.points, trial.snapshots[0].points).better_points
+
+
+def test_pymoo_does_not_see_the_units_of_an_objective():
+    plain = sf.generate(2, 4, seed=1)
+    dear = [
+        replace(o, unit_price=o.unit_price * 1024, transport_cost=o.transport_cost * 1024)
+        for o in plain.offers
+    ]
+    first, second = (
+        run("pymoo:MOEAD", Problem(each), population=10, evaluations=60).points
+        for each in (plain, sf.Instance(dear, plain.demand))
+    )
+    assert (first * [1024, 1]).tolist() == second.tolist()
 
 
 def test_pymoo_maximises_with_its_own_binary_operators_and_no_repair():

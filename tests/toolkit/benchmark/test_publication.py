@@ -7,6 +7,7 @@ import sourcefront as sf
 from sourcefront._core.render import render
 from sourcefront._toolkit.benchmark.experiment import Run, Scores
 from sourcefront._toolkit.benchmark.output.documents import benchmark_document
+from sourcefront._toolkit.benchmark.output.folder import CampaignFolder
 from sourcefront._toolkit.benchmark.output.plots import attainment_surfaces
 from sourcefront._toolkit.benchmark.references import InstanceReference
 from sourcefront._toolkit.benchmark.summary import summarised
@@ -37,6 +38,28 @@ def test_the_best_is_bold_the_beaten_are_marked_and_names_stay_text(study):
     assert r"50\%\_a\textbar{}b$^\ddagger$ & 0.5200$^\dagger$ (0.0200) &" in latex
     with pytest.raises(sf.InputError, match="no measure 'speed'"):
         sf.benchmark_tables(study, measures=["speed"])
+
+
+def test_effect_sizes_are_the_share_of_pairs_won(study):
+    # Of 25 pairs of seeds, "close" wins the ten in which its seed is the higher.
+    table = sf.benchmark_tables(study, measures="effect_sizes").splitlines()
+    assert table[2].startswith("| Instance | Pair | Hypervolume |")
+    assert [line.split(" | ")[2] for line in table[4:]] == ["**0.00** L", "**0.00** L", "0.40 S"]
+    assert "0.40" in render(benchmark_document(study), "text")
+    assert not study.rankings
+
+
+def test_several_instances_give_mean_ranks_and_their_plot(study, tmp_path):
+    runs = [replace(run, instance=str(n)) for n in range(6) for run in study.runs]
+    runs += [replace(study.runs[0], instance="the others failed here")]
+    several = summarised(Scores(1, 1, (), tuple(runs), len(runs), False))
+    (ranking,) = (each for each in several.rankings if each.indicator == "hypervolume_ratio")
+    assert (ranking.instances, ranking.mean_ranks) == (6, {r"\strong": 1, "close": 2, "weak": 3})
+    assert ranking.critical_difference == pytest.approx(2.343 * (12 / 36) ** 0.5, abs=1e-3)
+    assert ranking.cliques == [[r"\strong", "close"], ["close", "weak"]]
+    assert "| Hypervolume | 3.00 | 2.00 | **1.00** | 0.0025 |" in sf.benchmark_tables(several)
+    CampaignFolder(tmp_path, [], "svg").write(replace(several, rankings=(ranking,)))
+    assert "close (2.00)" in (tmp_path / "critical-difference-hypervolume_ratio.svg").read_text()
 
 
 @pytest.mark.parametrize("runs", [1, 2, 5, 6])

@@ -5,7 +5,9 @@ import math
 import pytest
 
 from sourcefront._toolkit.benchmark.statistics import (
-    Spread,
+    Quartiles,
+    critical_difference,
+    friedman_test,
     holm,
     rank_sum_test,
     signal_to_noise,
@@ -14,9 +16,9 @@ from sourcefront._toolkit.benchmark.statistics import (
 
 
 def test_quartiles_interpolate_and_an_undefined_value_is_the_worst():
-    assert Spread.of([4, 1, 3, 2]) == Spread(2.5, 1.75, 3.25)
-    assert Spread.of([1, 2, math.inf]) == Spread(2, 1.5, None)
-    assert Spread.of([]) == Spread(None, None, None)
+    assert Quartiles.of([4, 1, 3, 2]) == Quartiles(2.5, 1.75, 3.25)
+    assert Quartiles.of([1, 2, math.inf]) == Quartiles(2, 1.5, None)
+    assert Quartiles.of([]) == Quartiles(None, None, None)
 
 
 def test_rank_sums():
@@ -38,6 +40,18 @@ def test_signed_ranks():
     # Only the smallest of five differences is a loss: two of 32 patterns at each end.
     assert signed_rank_test([1, 0, 0, 0, 0], [0, 2, 3, 4, 5]) == pytest.approx((0.8, 4 / 32))
     assert signed_rank_test([1, 2], [1, 2]) == (0.5, 1)
+
+
+def test_friedman_ranks_within_rows():
+    # Rank sums of 4, 8 and 12 give χ² = 12/48 × 224 − 48 = 8, with two degrees of freedom.
+    ranks, p_value = friedman_test([[1, 5, math.inf]] * 4)
+    assert (ranks, p_value) == ([1, 2, 3], pytest.approx(math.exp(-4)))
+    assert friedman_test([[0, 1]] * 5 + [[2, 2]])[1] == pytest.approx(2 / 32)
+    assert friedman_test([[1, 1, 1]] * 2) == ([2, 2, 2], 1)
+
+
+def test_the_critical_difference_is_that_of_demsars_example():
+    assert critical_difference(4, 14, 0.05) == pytest.approx(1.25, abs=0.005)
 
 
 def test_holm_multiplies_by_the_tests_left_and_never_falls():

@@ -124,6 +124,20 @@ def test_a_seed_decides_the_front_and_a_budget_is_spent_exactly():
     assert first.evaluations == 101
 
 
+def test_an_archive_lists_every_nondominated_child():
+    met, toolbox, model = set(), base.Toolbox(), knapsack(60)
+
+    def select(individuals, size):
+        met.update(each.fitness.wvalues for each in individuals)
+        return tools.selNSGA2(individuals, size)
+
+    toolbox.register("select", select)
+    front = evolve(model, population=6, toolbox=toolbox, archive=True)
+    assert_solutions_hold(front, model)
+    assert len(front) > 6
+    assert rows(front) == undominated([tuple(map(round, each)) for each in met], [-1, -1])
+
+
 def test_an_interrupt_keeps_the_population():
     def progress(report):
         if report.done == 2:
@@ -196,6 +210,7 @@ def test_a_users_repair_replaces_the_default_and_is_checked():
     [
         ({"method": "nsga3"}, "no method"),
         ({"seed": 1}, 'method="nsga2"'),
+        ({"archive": True}, "takes no archive"),
         ({"method": "nsga2", "points": 5}, "takes no points"),
         ({"method": "nsga2", "population": 1}, "population"),
         ({"method": "nsga2", "toolbox": {"mate": tools.cxTwoPoint}}, "Toolbox"),

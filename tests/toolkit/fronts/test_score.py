@@ -34,6 +34,16 @@ def test_a_case_worked_out_by_hand():
     assert score.epsilon == pytest.approx(7 / 4 - 1)
 
 
+@pytest.mark.filterwarnings("ignore:1 point beats")
+def test_the_spread_counts_uneven_steps_and_missed_extremes():
+    assert sf.score(REFERENCE, REFERENCE).spread == 0
+    # In quarters of the diagonal: the nearest points are 1, 1 and 3 away.
+    assert sf.score([(10, 8), (15, 7), (30, 4)], REFERENCE).spread == pytest.approx(8 / 3 / 5)
+    # They are 1 and 1 away, and the far end is 3 away.
+    assert sf.score([(10, 8), (15, 7)], REFERENCE).spread == pytest.approx(3 / 5)
+    assert sf.score([(10, 8), (15, 9)], REFERENCE).spread is None
+
+
 def test_a_reference_of_one_point_is_only_shifted():
     score = sf.score([(5.1, 0)], [(5, 0)])
     assert score.hypervolume_ratio == pytest.approx(1.0 * 1.1 / 1.21)
@@ -174,7 +184,7 @@ def test_a_front_knows_its_senses(knapsack):
 def test_mixtures_along_segments_are_on_the_front(knapsack):
     values = np.array([(4.0, 0), (3, 3), (0, 4)])
     line = replace(knapsack, values=values, segments=((0, 1), (1, 2)))
-    assert sf.score(line, line) == sf.Indicators(0, 1, 0, 0, (), 0)
+    assert sf.score(line, line) == sf.Indicators(0, 1, 0, 0, (), 0, pytest.approx(0, abs=1e-9))
     score = sf.score([(3.3, 2.1), (1, 1)], line)
     assert (score.error_ratio, score.better_points) == (0.5, ())
     # Scaled, the vertices are (0, 1), (0.25, 0.25) and (1, 0), with an area of 0.25 below them.

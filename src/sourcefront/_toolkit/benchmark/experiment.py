@@ -21,7 +21,14 @@ from sourcefront._toolkit.benchmark.problem import EXACT, BenchmarkProblem
 from sourcefront._toolkit.benchmark.references import InstanceReference, instance_reference
 from sourcefront._toolkit.fronts.given_front import GivenFront
 
-INDICATORS = ("error_ratio", "hypervolume_ratio", "igd_plus", "epsilon", "additive_epsilon")
+INDICATORS = (
+    "error_ratio",
+    "hypervolume_ratio",
+    "igd_plus",
+    "epsilon",
+    "additive_epsilon",
+    "spread",
+)
 MAX_SEEDS = 10_000
 
 
@@ -44,6 +51,7 @@ class Run:
     seconds: float | None = None
     message: str = ""
     additive_epsilon: float | None = None
+    spread: float | None = None
     _trial: Trial | None = field(default=None, repr=False, compare=False)
 
     @cached_property

@@ -9,7 +9,7 @@ _MAX_ORDERS = 5000
 
 
 @dataclass(frozen=True)
-class Spread:
+class Quartiles:
     """The median and the quartiles. Each is None where an undefined value decides it."""
 
     median: float | None
@@ -17,7 +17,7 @@ class Spread:
     upper: float | None
 
     @classmethod
-    def of(cls, values: Sequence[float]) -> "Spread":
+    def of(cls, values: Sequence[float]) -> "Quartiles":
         return cls(*(defined(quantile(values, share)) for share in (0.5, 0.25, 0.75)))
 
 
@@ -57,6 +57,30 @@ def signed_rank_test(first: Sequence[float], second: Sequence[float]) -> tuple[f
         return 0.5, 1.0
     wins = sum(lead > 0 for lead in leads) + (len(first) - len(leads)) / 2
     return wins / len(first), float(wilcoxon(leads).pvalue)
+
+
+def friedman_test(blocks: Sequence[Sequence[float]]) -> tuple[list[float], float]:
+    """Each column's mean rank within the rows, with 1 for the lowest, and the p-value."""
+    from scipy.stats import binomtest, friedmanchisquare, rankdata
+
+    ranks = rankdata(blocks, axis=1)
+    decided = ranks[ranks.min(axis=1) < ranks.max(axis=1)]
+    if not len(decided):
+        p_value = 1.0
+    elif ranks.shape[1] == 2:
+        # For two, Friedman's test is the sign test.
+        p_value = binomtest(int((decided[:, 0] == 1).sum()), len(decided)).pvalue
+    else:
+        p_value = friedmanchisquare(*ranks.T).pvalue
+    return ranks.mean(axis=0).tolist(), float(p_value)
+
+
+def critical_difference(algorithms: int, instances: int, significance: float) -> float:
+    """Nemenyi's: the least difference of two mean ranks that is significant (Demšar, 2006)."""
+    from scipy.stats import studentized_range
+
+    critical_value = studentized_range.ppf(1 - significance, algorithms, math.inf)
+    return float(critical_value) * math.sqrt(algorithms * (algorithms + 1) / (12 * instances))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -1,4 +1,4 @@
-"""Algorithms side by side: the spread of each indicator, and rank tests between them."""
+"""Algorithms side by side: the quartiles of each indicator, and rank tests between them."""
 
 import math
 from collections import defaultdict
@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from sourcefront._toolkit.benchmark.experiment import INDICATORS, Run, Scores
 from sourcefront._toolkit.benchmark.statistics import (
-    Spread,
+    Quartiles,
+    critical_difference,
+    friedman_test,
     holm,
     quantile,
     rank_sum_test,
@@ -19,6 +21,11 @@ from sourcefront._toolkit.benchmark.statistics import (
 SIGNIFICANCE = 0.05
 # A run may finish the generation in which its budget ends.
 _BUDGET_SLACK = 1.05
+# Vargha and Delaney's (2000) words for the distance of A12 from a half.
+_EFFECTS = ((0.21, "large"), (0.14, "medium"), (0.06, "small"), (0, "negligible"))
+
+# The runs by instance, with None for all together, and by algorithm.
+_Groups = dict[str | None, dict[str, list[Run]]]
 
 
 class Measure(NamedTuple):
@@ -35,6 +42,7 @@ MEASURES = {
     "igd_plus": Measure("IGD+", "IGD+", ".5f"),
     "epsilon": Measure("Multiplicative epsilon, less 1", "Epsilon", ".5f"),
     "additive_epsilon": Measure("Additive epsilon", "Additive eps", ".5f"),
+    "spread": Measure("Generalised spread", "Spread", ".3f"),
     "error_ratio": Measure("Error ratio", "Error ratio", ".3f"),
     "points": Measure("Nondominated points", "Points", ",.0f"),
     "evaluations": Measure("Evaluations", "Evaluations", ",.0f"),
@@ -51,19 +59,23 @@ class Summary:
     runs: int
     failed: int
     infeasible_plans: int
-    points: Spread
-    error_ratio: Spread
-    hypervolume_ratio: Spread
-    igd_plus: Spread
-    epsilon: Spread
-    evaluations: Spread
-    seconds: Spread
-    additive_epsilon: Spread
+    points: Quartiles
+    error_ratio: Quartiles
+    hypervolume_ratio: Quartiles
+    igd_plus: Quartiles
+    epsilon: Quartiles
+    evaluations: Quartiles
+    seconds: Quartiles
+    additive_epsilon: Quartiles
+    spread: Quartiles
 
 
 @dataclass(frozen=True)
 class RankTest:
-    """`first_wins` is the share of pairs in which the first is better, with ties as halves."""
+    """`first_wins` is the share of pairs in which the first is better, with ties as halves.
+
+    Within an instance that is Vargha and Delaney's effect size A12.
+    """
 
     instance: str | None
     indicator: str
@@ -79,6 +91,33 @@ class RankTest:
         if self.p_adjusted >= SIGNIFICANCE or self.first_wins == 0.5:
             return None
         return self.first if self.first_wins > 0.5 else self.second
+
+    @property
+    def effect(self) -> str:
+        distance = abs(self.first_wins - 0.5) + 1e-9
+        return next(word for least, word in _EFFECTS if distance >= least)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Friedman's test on one indicator. `mean_ranks` are by algorithm, the best first."""
+
+    indicator: str
+    instances: int
+    mean_ranks: dict[str, float]
+    p_value: float
+    critical_difference: float
+
+    @property
+    def cliques(self) -> list[list[str]]:
+        """The largest groups of algorithms among which no difference is significant."""
+        reach = self.critical_difference if self.p_value < SIGNIFICANCE else math.inf
+        groups: list[list[str]] = []
+        for best in self.mean_ranks.values():
+            group = [name for name, rank in self.mean_ranks.items() if best <= rank < best + reach]
+            if len(group) > 1 and not (groups and group[-1] == groups[-1][-1]):
+                groups.append(group)
+        return groups
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,22 +138,25 @@ class Benchmark(Scores):
         summaries: For each `instance` (None for all together) and `algorithm`, each measure's
             `median`, and its `lower` and `upper` quartile.
         comparisons: Rank tests of each pair of algorithms, `first` and `second`, on each
-            `indicator`: `first_wins` (a share), `p_value`, and Holm's `p_adjusted`.
+            `indicator`: `first_wins` (the effect size A12), `p_value`, and Holm's `p_adjusted`.
         unranked: The algorithms that passed the budget by over 5%, or counted no evaluations.
             They are in no comparison, and no table marks them as the best.
+        rankings: With several instances, Friedman's test for each `indicator`: the `mean_ranks`
+            by algorithm over so many `instances`, its `p_value` and the `critical_difference`.
     """
 
     summaries: tuple[Summary, ...]
     comparisons: tuple[RankTest, ...]
     evaluations: int | None = None
     unranked: tuple[str, ...] = ()
+    rankings: tuple[Ranking, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Benchmark: {len(self.runs)} of {self.planned} runs>"
 
 
 def summarised(scores: Scores, evaluations: int | None = None) -> Benchmark:
-    groups: dict[str | None, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
+    groups: _Groups = defaultdict(lambda: defaultdict(list))
     for run in scores.runs:
         groups[run.instance][run.algorithm].append(run)
     if len(groups) > 1:
@@ -144,6 +186,7 @@ def summarised(scores: Scores, evaluations: int | None = None) -> Benchmark:
         comparisons=tuple(comparisons),
         evaluations=evaluations,
         unranked=unranked,
+        rankings=tuple(filter(None, (_ranking(groups, indicator) for indicator in INDICATORS))),
     )
 
 
@@ -156,8 +199,8 @@ def _kept_to(budget: int | None, run: Run) -> bool:
 def _summary(instance: str | None, algorithm: str, runs: list[Run]) -> Summary:
     failed = sum(run.status == "failed" for run in runs)
     infeasible = sum(run.infeasible_plans or 0 for run in runs)
-    spreads = {measure: Spread.of(_values(runs, measure)) for measure in MEASURES}
-    return Summary(instance, algorithm, len(runs) - failed, failed, infeasible, **spreads)
+    quartiles = {measure: Quartiles.of(_values(runs, measure)) for measure in MEASURES}
+    return Summary(instance, algorithm, len(runs) - failed, failed, infeasible, **quartiles)
 
 
 def _values(runs: Sequence[Run], measure: str) -> list[float]:
@@ -167,18 +210,32 @@ def _values(runs: Sequence[Run], measure: str) -> list[float]:
     return [worst if value is None else value for value in values]
 
 
-def _tests(
-    groups: dict[str | None, dict[str, list[Run]]], indicator: str
-) -> Iterator[tuple[str | None, str, str, float, float]]:
+def _losses(groups: _Groups, indicator: str) -> Iterator[tuple[str, dict[str, list[float]]]]:
+    """For each instance, those of each algorithm that finished a run."""
     sign = MEASURES[indicator].sign
-    medians: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
     for instance, group in groups.items():
-        if instance is None:
-            continue
-        losses = {
-            name: [sign * v for v in _values(runs, indicator)] for name, runs in group.items()
-        }
-        for first, second in combinations(filter(losses.get, losses), 2):
+        if instance is not None:
+            values = ((name, _values(runs, indicator)) for name, runs in group.items())
+            yield instance, {name: [sign * v for v in own] for name, own in values if own}
+
+
+def _ranking(groups: _Groups, indicator: str) -> Ranking | None:
+    """By their medians, on the instances where each of them finished a run."""
+    every = [losses for _, losses in _losses(groups, indicator)]
+    names = list(dict.fromkeys(name for losses in every for name in losses))
+    medians = [[quantile(own[n], 0.5) for n in names] for own in every if len(own) == len(names)]
+    if min(len(names), len(medians)) < 2 or all(min(row) == math.inf for row in medians):
+        return None
+    ranks, p_value = friedman_test(medians)
+    best_first = dict(sorted(zip(names, ranks, strict=True), key=lambda pair: pair[1]))
+    least = critical_difference(len(names), len(medians), SIGNIFICANCE)
+    return Ranking(indicator, len(medians), best_first, p_value, least)
+
+
+def _tests(groups: _Groups, indicator: str) -> Iterator[tuple[str | None, str, str, float, float]]:
+    medians: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
+    for instance, losses in _losses(groups, indicator):
+        for first, second in combinations(losses, 2):
             one, other = losses[first], losses[second]
             yield instance, first, second, *rank_sum_test(one, other)
             medians[first, second].append((quantile(one, 0.5), quantile(other, 0.5)))

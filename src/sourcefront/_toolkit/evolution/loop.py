@@ -55,6 +55,7 @@ class Generation:
 
     number: int
     population: list[Any]
+    offspring: list[Any]
     evaluations: int
     last: bool
 
@@ -76,7 +77,7 @@ def nsga2(toolbox: base.Toolbox, size: int, termination: Termination) -> Iterato
             population = toolbox.select(distinct(population + offspring), size)
         evaluations = toolbox.evaluations()
         last = termination.reached(number, evaluations)  # Step 10
-        yield Generation(number, population, evaluations, last)
+        yield Generation(number, population, offspring, evaluations, last)
         if last:
             return
 

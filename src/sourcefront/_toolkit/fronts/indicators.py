@@ -44,6 +44,8 @@ class Indicators:
             Undefined where a value is negative.
         better_points: Its points that no point of the reference is as good as.
         additive_epsilon: The largest distance, in one objective, by which it falls behind.
+        spread: The generalised spread Δ of Zhou et al. (2006): 0 if its nondominated points are
+            evenly spaced and reach the reference's extremes. Undefined for a single point.
     """
 
     error_ratio: float | None
@@ -52,6 +54,7 @@ class Indicators:
     epsilon: float | None
     better_points: tuple[tuple[float, ...], ...]
     additive_epsilon: float | None = None
+    spread: float | None = None
 
 
 class Reference:
@@ -108,6 +111,7 @@ class Reference:
             epsilon=self._epsilon(front),
             better_points=flagged,
             additive_epsilon=self._additive_epsilon(front),
+            spread=self._spread(front),
         )
 
     @cached_property
@@ -146,6 +150,17 @@ class Reference:
         crossing = np.searchsorted(ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1])
         beside = ours[np.clip([crossing - 1, crossing], 0, len(ours) - 1)]
         return float((beside - theirs).max(axis=2).min(axis=0).max())
+
+    def _spread(self, front: Floats) -> float | None:
+        from scipy.spatial import KDTree
+
+        if len(front) < 2:
+            return None
+        tree, extremes = KDTree(self._scaled(front)), self._losses[self._losses.argmin(axis=0)]
+        to_extremes = tree.query(self._scaled(extremes))[0].sum()
+        to_nearest = tree.query(tree.data, k=[2])[0]
+        unevenness = np.abs(to_nearest - to_nearest.mean()).sum()
+        return float((to_extremes + unevenness) / (to_extremes + to_nearest.sum()))
 
     def _epsilon(self, front: Floats) -> float | None:
         ours, theirs = self._in_own_senses(front), self.outline

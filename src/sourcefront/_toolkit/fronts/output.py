@@ -27,6 +27,7 @@ _INDICATORS = {
     "igd_plus": ("IGD+", "the mean scaled distance from the reference; best 0"),
     "epsilon": ("Epsilon", "the largest share by which it falls behind; best 0"),
     "additive_epsilon": ("Additive epsilon", "the same, as a share of the range; best 0"),
+    "spread": ("Spread", "how unevenly the points cover the reference's extent; best 0"),
 }
 
 
@@ -95,7 +96,8 @@ def score_document(
     heading = f"{counted(points, 'point')} against a reference of {reference_points:,}."
     cells = values | {"better_points": len(indicators.better_points)}
     # The order of the CSV's columns is documented.
-    cells["additive_epsilon"] = cells.pop("additive_epsilon")
+    for name in ("additive_epsilon", "spread"):
+        cells[name] = cells.pop(name)
     better = [
         dict(zip(objectives, point, strict=True)) if objectives else point
         for point in indicators.better_points

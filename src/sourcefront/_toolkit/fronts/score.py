@@ -12,7 +12,7 @@ from sourcefront._toolkit.fronts.indicators import Indicators
 def score(
     front: AnyFront, reference: AnyFront, *, senses: Sequence[str] | str | None = None
 ) -> Indicators:
-    """The error ratio, hypervolume ratio, IGD+ and ε of a front, against a reference front.
+    """The error ratio, hypervolume ratio, IGD+, ε and spread of a front, against a reference.
 
     Args:
         front: A `Result`, a `Front`, or a row of objective values for each point, from any

@@ -43,6 +43,7 @@ def from_pymoo(algorithm: Any, *, repair: bool = True) -> Callable[..., Floats]:
     Returns:
         A callable to list among `benchmark`'s algorithms. It keeps to the benchmark's seed,
         generations, evaluations and time limit, and gives its last population and its archive.
+        pymoo sees each objective divided by its range in the first population.
 
     Raises:
         InputError: This is none of pymoo's algorithms.
@@ -101,18 +102,18 @@ class PymooSearch:
         population = min(population, evaluations or population)
         search = self._set_up(evaluator, seed, population, generations, evaluations)
         signs = np.array([1 if sense == "min" else -1 for sense in evaluator.senses])
-        observed = 0
+        observed, ranges = 0, None
         while search.has_next() and (offspring := search.ask()) is not None:
             # An algorithm that breeds one at a time gives it alone.
             members = list(offspring) if isinstance(offspring, np.ndarray) else [offspring]
             # The first population is always evaluated, and no other that would pass the budget.
             if search.is_initialized and evaluator.evaluations + len(members) > budget:
                 break
-            self._evaluate(members, search.problem, evaluator, signs)
+            ranges = self._evaluate(members, search.problem, evaluator, signs, ranges)
             search.evaluator.n_eval += len(members)
             search.tell(infills=offspring)
             if search.n_gen != observed:
-                observed, losses = search.n_gen, search.pop.get("F")[search.pop.get("usable")]
+                observed, losses = search.n_gen, search.pop.get("losses")[search.pop.get("usable")]
                 observe(evaluator.evaluations, best_points(losses) * signs)
             if watch.stop_reason or evaluator.evaluations >= budget:
                 break
@@ -151,22 +152,37 @@ class PymooSearch:
             return prepared(constraints=0)
 
     def _evaluate(
-        self, members: list[Any], problem: Any, evaluator: PopulationEvaluator, signs: Floats
-    ) -> None:
+        self,
+        members: list[Any],
+        problem: Any,
+        evaluator: PopulationEvaluator,
+        signs: Floats,
+        ranges: Floats | None,
+    ) -> Floats:
+        """Returns the `ranges` by which it scaled the objectives: if None, the members' own."""
         genes = np.array([member.X for member in members])
         rounded = np.where(evaluator.is_integer, genes.astype(float).round(), genes)
         rows = evaluator.repair(genes) if self.repairs else rounded
         values, feasible, violation = evaluator.evaluate(rows)
-        losses = values * signs
+        if ranges is None:
+            ranges = _ranges(values[feasible] if feasible.sum() > 1 else values)
+        scaled = values * signs / ranges
         if not problem.n_ieq_constr:
-            losses += _PENALTY * np.abs(losses).max(axis=0) * (violation + ~feasible)[:, None]
+            scaled += _PENALTY * np.abs(scaled).max(axis=0) * (violation + ~feasible)[:, None]
         # Only a repair is written back, since rounding alone would undo every small mutation.
         genes = rows.clip(problem.xl, problem.xu).astype(genes.dtype) if self.repairs else genes
         for n, member in enumerate(members):
-            member.X, member.F = genes[n], losses[n]
+            member.X, member.F = genes[n], scaled[n]
             member.G, member.H = violation[n : n + problem.n_ieq_constr], np.zeros(0)
-            member.set_by_dict(solution=rows[n], usable=bool(feasible[n]))
+            member.set_by_dict(solution=rows[n], losses=values[n] * signs, usable=bool(feasible[n]))
             member.evaluated.update(("F", "G", "H"))
+        return ranges
+
+
+def _ranges(values: Floats) -> Floats:
+    """An objective that does not vary is scaled by its size."""
+    spans, sizes = np.ptp(values, axis=0), np.abs(values).max(axis=0)
+    return np.where(spans > 1e-9 * sizes, spans, np.where(sizes > 0, sizes, 1))
 
 
 def _made(algorithm: Any, population: int, objectives: int) -> Any:

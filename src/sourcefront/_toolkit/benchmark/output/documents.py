@@ -6,8 +6,14 @@ from collections.abc import Iterable, Iterator
 from sourcefront._core.document import WHOLE, Block, Column, Document, Table, formatted
 from sourcefront._core.wording import counted, gap_percent
 from sourcefront._toolkit.benchmark.experiment import Run, Scores
-from sourcefront._toolkit.benchmark.statistics import Spread
-from sourcefront._toolkit.benchmark.summary import MEASURES, SIGNIFICANCE, Benchmark, Summary
+from sourcefront._toolkit.benchmark.statistics import Quartiles
+from sourcefront._toolkit.benchmark.summary import (
+    MEASURES,
+    SIGNIFICANCE,
+    Benchmark,
+    Ranking,
+    Summary,
+)
 
 _MAX_FAILURES_LISTED = 10
 _ALL = "All instances"
@@ -59,8 +65,8 @@ def _benchmark_blocks(benchmark: Benchmark) -> Iterator[Block]:
     protection = f" at Γ = {benchmark.gamma:g}" if benchmark.gamma or benchmark.deviation else ""
     yield (
         f"{counted(len(benchmark.runs), 'run')}{protection}. Each median has its interquartile "
-        "range below it. The best hypervolume ratio is 1, and the best error ratio, IGD+ and "
-        "epsilon are 0."
+        "range below it. The best hypervolume ratio is 1, and the best error ratio, IGD+, "
+        "epsilon and spread are 0."
     )
     captions: dict[str | None, str] = {each.instance: str(each) for each in benchmark.references}
     inexact = any(each.kind == "best_known" for each in benchmark.references)
@@ -74,6 +80,7 @@ def _benchmark_blocks(benchmark: Benchmark) -> Iterator[Block]:
             f"counting them: {', '.join(benchmark.unranked)}."
         )
     yield _rank_tests(benchmark)
+    yield from (_mean_ranks(r) for r in benchmark.rankings if r.indicator == "hypervolume_ratio")
 
 
 def _medians(summaries: list[Summary]) -> Table:
@@ -93,11 +100,11 @@ def _medians(summaries: list[Summary]) -> Table:
     return Table.of_rows(["Algorithm", Column("Runs", format=WHOLE), *figures], rows)
 
 
-def _cells(spread: Spread, form: str) -> tuple[str, str]:
-    median = "-" if spread.median is None else f"{spread.median:{form}}"
-    if spread.lower is None or spread.upper is None:
+def _cells(quartiles: Quartiles, form: str) -> tuple[str, str]:
+    median = "-" if quartiles.median is None else f"{quartiles.median:{form}}"
+    if quartiles.lower is None or quartiles.upper is None:
         return median, ""
-    return median, f"({spread.upper - spread.lower:{form}})"
+    return median, f"({quartiles.upper - quartiles.lower:{form}})"
 
 
 def _rank_tests(benchmark: Benchmark) -> Table:
@@ -106,11 +113,21 @@ def _rank_tests(benchmark: Benchmark) -> Table:
     columns = [
         Column("Instance", "instance", missing=_ALL),
         Column("Pair", value=lambda test: f"{test.first}, {test.second}"),
+        Column("A12", "first_wins", formatted(".2f")),
+        Column("Effect", "effect"),
         Column("p", "p_adjusted", formatted(".2g")),
         Column(f"Better at p < {SIGNIFICANCE}", "winner", missing="undecided"),
     ]
     caption = (
         f"Rank tests on the hypervolume ratio (Mann-Whitney within an instance{across}), with "
-        "Holm's correction:"
+        "Holm's correction. A12 is the chance that the first of the pair does better:"
     )
     return Table(columns, tests, caption)
+
+
+def _mean_ranks(ranking: Ranking) -> Table:
+    columns = ["Algorithm", Column("Mean rank", format=formatted(".2f"))]
+    return Table.of_rows(columns, list(ranking.mean_ranks.items())).captioned(
+        f"Ranks by hypervolume ratio on {ranking.instances} instances. Friedman's test gives p = "
+        f"{ranking.p_value:.2g}, and the critical difference is {ranking.critical_difference:.2f}:"
+    )

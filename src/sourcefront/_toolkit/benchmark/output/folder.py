@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 from sourcefront._core.atomic import FilePath, write_text
 from sourcefront._core.render import render
 from sourcefront._toolkit.benchmark.campaign.store import open_output_folder
-from sourcefront._toolkit.benchmark.experiment import Scores
+from sourcefront._toolkit.benchmark.experiment import INDICATORS, Scores
 from sourcefront._toolkit.benchmark.output.documents import scores_document
 from sourcefront._toolkit.benchmark.output.publication import benchmark_tables
 from sourcefront._toolkit.benchmark.summary import Benchmark
@@ -29,7 +30,10 @@ class CampaignFolder:
         ]
         # For a study of settings to draw.
         self.effects_plot = self._path / f"effects.{figures}"
-        self._all_plots = [self.effects_plot, *(plot for own in self._plots for plot in own)]
+        self._rank_plots = {
+            name: self._path / f"critical-difference-{name}.{figures}" for name in INDICATORS
+        }
+        self._all_plots = [self.effects_plot, *self._rank_plots.values(), *chain(*self._plots)]
         names = [*DATA_FILES.values(), *_TABLES.values(), *(plot.name for plot in self._all_plots)]
         self.store = open_output_folder(path, names)
 
@@ -49,6 +53,8 @@ class CampaignFolder:
         from sourcefront._toolkit.benchmark.output import plots
         from sourcefront._toolkit.fronts.plot import MAX_OBJECTIVES_DRAWN
 
+        for ranking in study.rankings if isinstance(study, Benchmark) else ():
+            plots.plot_critical_difference(self._rank_plots[ranking.indicator], ranking)
         for target, paths in zip(study.references, self._plots, strict=True):
             fronts, convergence, attainment = paths
             plots.plot_convergence(convergence, target, study.runs)

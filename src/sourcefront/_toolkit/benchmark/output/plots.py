@@ -1,10 +1,12 @@
-"""Plots of fronts, of attainment and of convergence."""
+"""Plots of fronts, attainment, convergence and mean ranks."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import moocore
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.markers import TICKUP
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.atomic import FilePath
@@ -12,6 +14,7 @@ from sourcefront._core.figures import add_legend, drawing, label, look
 from sourcefront._toolkit.benchmark.campaign.trial import Trial
 from sourcefront._toolkit.benchmark.experiment import Run
 from sourcefront._toolkit.benchmark.references import REFERENCE_NAMES, InstanceReference
+from sourcefront._toolkit.benchmark.summary import MEASURES, Ranking
 from sourcefront._toolkit.fronts.indicators import Reference
 from sourcefront._toolkit.fronts.plot import (
     add_shared_legend,
@@ -121,6 +124,37 @@ def plot_convergence(path: FilePath, target: InstanceReference, runs: Sequence[R
         by_evaluations.set(xlabel="Evaluations, with local search", ylabel="Hypervolume ratio")
         by_seconds.set(xlabel="Seconds")
         add_legend(by_seconds)
+
+
+def plot_critical_difference(path: FilePath, ranking: Ranking) -> None:
+    """Demšar's (2006) diagram. Heights are in lines of text, down from the axis."""
+    ranks, cliques, count = ranking.mean_ranks, ranking.cliques, len(ranking.mean_ranks)
+    title = (
+        f"{MEASURES[ranking.indicator].title}: mean ranks on {ranking.instances} instances, "
+        f"Friedman p = {ranking.p_value:.2g}\nA bar joins those that do not differ significantly"
+    )
+    first_name, on_the_left = 1 + len(cliques) / 2, (count + 1) // 2
+    depth, right = first_name + on_the_left, max(count, 1 + ranking.critical_difference)
+    with drawing(path, title, (9, 1.6 + 0.28 * depth)) as figure:
+        axes = figure.subplots()
+        axes.set(xlim=(1, right), ylim=(depth, -2.5))
+        axes.set_axis_off()
+        line: dict[str, Any] = {"color": "black", "linewidth": 1, "clip_on": False}
+        axes.plot(range(1, count + 1), [0] * count, marker=TICKUP, **line)
+        for rank in range(1, count + 1):
+            axes.text(rank, -0.45, str(rank), ha="center")
+        axes.plot([1, 1 + ranking.critical_difference], [-1.6, -1.6], marker="|", **line)
+        axes.text(1, -1.95, f"Critical difference {ranking.critical_difference:.2f}")
+        for place, (name, rank) in enumerate(ranks.items()):
+            is_left = place < on_the_left
+            edge, height = (1, place) if is_left else (count, count - 1 - place)
+            end = edge + (-0.03 if is_left else 0.03) * right, first_name + height
+            axes.plot([rank, rank, end[0]], [0, end[1], end[1]], **line)
+            text, side = f" {label(name)} ({rank:.2f}) ", "right" if is_left else "left"
+            axes.text(*end, text, ha=side, va="center", parse_math=False)
+        for place, clique in enumerate(cliques, start=1):
+            ends = [ranks[clique[0]], ranks[clique[-1]]]
+            axes.plot(ends, [place / 2] * 2, **line | {"color": look(0)[0], "linewidth": 4})
 
 
 def _finished(target: InstanceReference, runs: Sequence[Run]) -> list[tuple[int, list[Run]]]:

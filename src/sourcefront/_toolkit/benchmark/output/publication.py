@@ -1,6 +1,7 @@
 """A benchmark as tables for a paper: one for each measure, in LaTeX or Markdown."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -43,8 +44,9 @@ def benchmark_tables(
     Args:
         benchmark: What `benchmark` returned.
         form: "markdown", or "latex", which needs the package booktabs.
-        measures: Any of hypervolume_ratio, igd_plus, epsilon, additive_epsilon, error_ratio,
-            points, evaluations and seconds. By default, all that have a value.
+        measures: Any of hypervolume_ratio, igd_plus, epsilon, additive_epsilon, spread,
+            error_ratio, points, evaluations and seconds; and effect_sizes and mean_ranks, which
+            compare the algorithms on every indicator. By default, all that have a value.
 
     Raises:
         InputError: There is no such form or measure.
@@ -54,15 +56,59 @@ def benchmark_tables(
     if form not in _MARKUPS:
         raise InputError(f"There is no form {form!r}; choose {' or '.join(_MARKUPS)}.")
     if measures is None:
-        summaries = benchmark.summaries
-        measures = [m for m in MEASURES if any(getattr(s, m).median is not None for s in summaries)]
+        measures = _with_values(benchmark)
+        measures += ["effect_sizes"] if benchmark.comparisons else []
+        measures += ["mean_ranks"] if benchmark.rankings else []
+    tables = dict.fromkeys(MEASURES, _medians)
+    tables |= {"effect_sizes": _effect_sizes, "mean_ranks": _mean_ranks}
     chosen = [measures] if isinstance(measures, str) else list(measures)
-    if unknown := [measure for measure in chosen if measure not in MEASURES]:
-        raise InputError(f"There is no measure {unknown[0]!r}; choose from {', '.join(MEASURES)}.")
-    return "\n".join(_table(benchmark, measure, _MARKUPS[form]) for measure in chosen)
+    if unknown := [measure for measure in chosen if measure not in tables]:
+        raise InputError(f"There is no measure {unknown[0]!r}; choose from {', '.join(tables)}.")
+    return "\n".join(tables[measure](benchmark, measure, _MARKUPS[form]) for measure in chosen)
 
 
-def _table(benchmark: Benchmark, measure: str, markup: Markup) -> str:
+def _effect_sizes(benchmark: Benchmark, measure: str, markup: Markup) -> str:
+    shown = [m for m in _with_values(benchmark) if m in INDICATORS]
+    pairs: dict[tuple[str | None, str, str], dict[str, str]] = defaultdict(dict)
+    for test in benchmark.comparisons:
+        form = markup.bold if test.winner else "{}"
+        cell = f"{form.format(f'{test.first_wins:.2f}')} {test.effect[0].upper()}"
+        pairs[test.instance, test.first, test.second][test.indicator] = cell
+    rows = [["Instance", "Pair", *(MEASURES[name].heading for name in shown)]]
+    for (instance, first, second), cells in pairs.items():
+        names = "All" if instance is None else instance, f"{first}, {second}"
+        rows.append([*(markup.escaped(name_text(n)) for n in names), *(cells[m] for m in shown)])
+    caption = (
+        "Vargha and Delaney's effect size A12: the chance that a run of the pair's first algorithm "
+        "beats one of the second. Over all instances it is the share of medians. N is negligible, "
+        f"S small, M medium and L large. Bold differences have p below {SIGNIFICANCE}."
+    )
+    return markup.table(measure, caption, rows)
+
+
+def _mean_ranks(benchmark: Benchmark, measure: str, markup: Markup) -> str:
+    if not benchmark.rankings:
+        raise InputError("Mean ranks need two ranked algorithms with runs on two instances.")
+    algorithms = list(benchmark.rankings[0].mean_ranks)
+    rows = [["Indicator", *(markup.escaped(name_text(name)) for name in algorithms), "p"]]
+    for ranking in benchmark.rankings:
+        ranks = [ranking.mean_ranks[name] for name in algorithms]
+        cells = [(markup.bold if r == min(ranks) else "{}").format(f"{r:.2f}") for r in ranks]
+        rows.append([MEASURES[ranking.indicator].heading, *cells, f"{ranking.p_value:.2g}"])
+    caption = (
+        f"Mean ranks of the medians on {ranking.instances} instances, with Friedman's test. Where "
+        f"p is below {SIGNIFICANCE}, ranks that differ by Nemenyi's critical difference of "
+        f"{ranking.critical_difference:.2f} differ significantly."
+    )
+    return markup.table(measure, caption, rows)
+
+
+def _with_values(benchmark: Benchmark) -> list[str]:
+    summaries = benchmark.summaries
+    return [m for m in MEASURES if any(getattr(s, m).median is not None for s in summaries)]
+
+
+def _medians(benchmark: Benchmark, measure: str, markup: Markup) -> str:
     algorithms = list(dict.fromkeys(run.algorithm for run in benchmark.runs))
     inexact = {each.instance for each in benchmark.references if each.kind == "best_known"}
     rows = [["Instance"]]
@@ -117,14 +163,14 @@ def _cells(
     }
     cells = {}
     for summary in summaries:
-        name, spread = summary.algorithm, getattr(summary, measure)
-        cell = "-" if spread.median is None else f"{spread.median:{form}}"
+        name, quartiles = summary.algorithm, getattr(summary, measure)
+        cell = "-" if quartiles.median is None else f"{quartiles.median:{form}}"
         if name in leaders:
             cell = markup.bold.format(cell)
         elif name in beaten:
             cell += markup.worse
-        if spread.lower is not None and spread.upper is not None:
-            cell += f" ({spread.upper - spread.lower:{form}})"
+        if quartiles.lower is not None and quartiles.upper is not None:
+            cell += f" ({quartiles.upper - quartiles.lower:{form}})"
         cells[name] = cell + (f" [{summary.failed}]" if summary.failed else "")
     return cells
 

@@ -63,13 +63,15 @@ def _evolved(
     if open_ended and math.isinf(watch.remaining):
         termination = Termination(_GENERATIONS)
     values, last_change, stopped_by = np.zeros(0), 0, None
+    best: list[Chromosome] = []
     generations = nsga2(operators.toolbox, settings.population or _POPULATION, termination)
     if settings.operators:
         generations = with_seeded_random(generations, settings.seed or 0)
     for generation in generations:
         if not generation.population:
             raise operators.stop or StoppedError("solver_error", "select kept no individual")
-        best, before = _nondominated(generation.population), values
+        met = [*best, *generation.offspring] if settings.archive else generation.population
+        best, before = _nondominated(met), values
         values = np.array([member.fitness.values for member in best])
         if not np.array_equal(values, before):
             last_change = generation.number

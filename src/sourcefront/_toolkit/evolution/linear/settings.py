@@ -21,12 +21,15 @@ class LinearSettings:
     generations: int | None = None
     evaluations: int | None = None
     toolbox: Any = None
+    archive: bool | None = None
 
     def __post_init__(self) -> None:
         check_count("seed", self.seed, least=0)
         check_count("population", self.population, least=2, most=MAX_POPULATION)
         check_count("generations", self.generations, least=0)
         check_count("evaluations", self.evaluations, least=1)
+        if self.archive not in (None, True, False):
+            raise InputError(f"archive is {self.archive!r}; give True or False.")
         if self.toolbox is not None and not hasattr(self.toolbox, "register"):
             raise InputError(f"toolbox is {self.toolbox!r}; give a deap.base.Toolbox.")
         if unknown := sorted(set(self.operators) - set(_REPLACEABLE)):
