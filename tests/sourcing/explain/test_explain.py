@@ -128,7 +128,7 @@ def test_the_command_gives_each_rule_and_each_lost_offer(cli):  # noqa: F811
     assert (offer["component"], offer["price_to_win"]) == ("Nut", pytest.approx(8 / 3, abs=1e-6))
     text = " ".join(cli("explain r.json --supplier Birch").out.split())
     for phrase in (
-        "max_share at most 70% of the units from one supplier 60.00",
+        "Bolt at most 70% of the units from one supplier 60.00",
         "1 other rule would save nothing",
         "wins 1 of its 2 offers",
     ):
