@@ -60,10 +60,11 @@ def read_instances(tables: Sequence[str], model: ModelOptions, out: str | None) 
 
     quoted = [name for name in tables if not name.startswith(PREFIX) and not _is_model_file(name)]
     changed = model.rules or model.demand or model.fill or model.time_model != "serial"
-    if changed and len(quoted) < len(tables):
+    if (changed or model.objectives) and len(quoted) < len(tables):
         raise InputError(
-            "--rules, --demand, --fill and --time-model are for quote tables, and cannot change "
-            "the suite or a model file. For the suite's tables, run: sourcefront suite --out DIR"
+            "--rules, --objectives, --demand, --fill and --time-model are for quote tables, and "
+            "cannot change the suite or a model file. For the suite's tables, run: "
+            "sourcefront suite --out DIR"
         )
     instances: dict[str, Any] = {}
     choices = model.choices(*[QUOTES] * len(quoted))

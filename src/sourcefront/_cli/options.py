@@ -49,6 +49,7 @@ class ModelOptions:
     fill: dict[str, str]
     rules: str | None
     time_model: str
+    objectives: str | None
     reading: TableOptions
     shape: ShapeOptions
 
@@ -73,6 +74,8 @@ class ModelOptions:
             currency=shape.currency,
             rates=shape.rate,
             as_of=shape.as_of,
+            rules=self.rules,
+            objectives=self.objectives,
         )
 
     def read(
@@ -97,7 +100,7 @@ class ModelOptions:
         from sourcefront._sourcing.files.quotes.quote_table import instance_from
         from sourcefront._sourcing.model.problem import Problem
 
-        instance = instance_from(quotes, self.quote_options, self.rules, self.time_model)
+        instance = instance_from(quotes, self.quote_options, self.time_model)
         problem = Problem(instance, self.gamma, self.deviation)
         if protects:
             _warn_of_idle_protection(problem, quotes.source)
@@ -181,6 +184,12 @@ model_options = option_group(
             default="serial",
             show_default=True,
             help="serial is the suppliers' summed workload; parallel is the latest arrival.",
+        ),
+        click.option(
+            "--objectives",
+            metavar="NAMES",
+            help="Two or three of cost, time and any columns of numbers, cost first, such as "
+            "cost,co2. All are minimised.  [default: cost,time]",
         ),
         table_options,
         shape_options,

@@ -1,19 +1,21 @@
 """Rules files, read and written."""
 
+import os
 import re
 import tomllib
 import warnings
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from sourcefront._core.atomic import FilePath, OutputKind, file_start, write_text
 from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.text import decoded, located, read_bytes
 from sourcefront._sourcing.files.toml_errors import explained
+from sourcefront._sourcing.model.criteria import COST_AND_TIME
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.rules import Rules
 from sourcefront._sourcing.model.rules.base import Offered
-from sourcefront._sourcing.model.rules.parse import parse_rules
 from sourcefront._sourcing.model.rules.values import heading, toml_value
 
 MAX_RULES_MEGABYTES = 50
@@ -25,16 +27,45 @@ RULES_OUTPUT = OutputKind(
 )
 
 
-def read_rules(path: FilePath, offered: Offered, named: Offered | None = None) -> Rules:
-    """The arguments are those of `parse_rules`. Every fault names the file."""
-    document = _document(path)
-    try:
-        rules = parse_rules(document, offered, named)
-    except InputError as error:
-        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
-    if not any(document.values()):
-        warnings.warn(f"{path} holds no rules, so none apply.", InputWarning, stacklevel=3)
-    return rules
+GivenRules = FilePath | Rules | Mapping[str, Any] | None
+Tables = Mapping[str, Mapping[str, Any]]
+
+
+class WrittenRules(NamedTuple):
+    """Rules that wait for the offers, though the reader must know the columns that they name."""
+
+    content: object
+    path: FilePath | None = None
+
+    @classmethod
+    def of(cls, given: GivenRules) -> "WrittenRules":
+        if not isinstance(given, str | os.PathLike) or not given:
+            return cls(given)
+        if not any((document := _document(given)).values()):
+            warnings.warn(f"{given} holds no rules, so none apply.", InputWarning, stacklevel=4)
+        return cls(document, given)
+
+    def tables(self, section: str) -> Tables:
+        """Whatever is malformed is left for `parsed` to name."""
+        document = self.content.document() if isinstance(self.content, Rules) else self.content
+        tables = document.get(section) if isinstance(document, Mapping) else None
+        every = tables.items() if isinstance(tables, Mapping) else ()
+        return {str(name): own for name, own in every if isinstance(own, Mapping)}
+
+    def criteria(self, objectives: Iterable[str]) -> Tables:
+        named: Tables = {name: {} for name in objectives if name not in COST_AND_TIME}
+        return {**named, **self.tables("criteria")}
+
+    def parsed(self, offered: Offered, named: Offered | None) -> Rules:
+        """The arguments are those of `parse_rules`. Every fault names the file."""
+        from sourcefront._sourcing.model.rules.parse import parse_rules
+
+        try:
+            return parse_rules(self.content, offered, named)
+        except InputError as error:
+            if self.path is None:
+                raise
+            raise InputError(*(f"{self.path}: {fault}" for fault in error.problems)) from None
 
 
 def write_rules(instance: Instance, path: FilePath) -> None:

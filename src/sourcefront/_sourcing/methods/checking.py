@@ -49,7 +49,7 @@ def checked_result(
         gap = None if math.isinf(gap) else gap
     if status == "approximate" and gap is None:
         status = "heuristic"
-    front = PlanFront(problem, outcome.plans.select(kept), figures.cost[kept], figures.time[kept])
+    front = PlanFront.of(problem, outcome.plans, figures).select(kept)
     front = with_ties_broken(front, watch, totals, may_improve=not outcome.is_baseline)
     message, stopped_by, evolution = _message(outcome, watch), outcome.stopped_by, outcome.evolution
     return Result(front, status, method, gap, message, stopped_by, watch.elapsed, evolution)
@@ -63,7 +63,7 @@ def nondominated_plans(
     kept = _nondominated(figures)
     if points is not None and len(kept) > points:
         kept = kept[spread(figures.cost[kept], figures.time[kept], points)]
-    return PlanFront(problem, plans, figures.cost, figures.time).select(kept), kept
+    return PlanFront.of(problem, plans, figures).select(kept), kept
 
 
 def _nondominated(figures: PlanFigures) -> Ints:

@@ -12,6 +12,7 @@ from sourcefront._sourcing.model.offer_tables import linking_rows, offer_tables
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import Rule
+from sourcefront._sourcing.model.rules.base import OfferTerm
 from sourcefront._sourcing.model.rules.linking import LinkingRows
 
 
@@ -29,7 +30,9 @@ class SearchState:
     @cached_property
     def rules(self) -> list[Rule]:
         """Those that a method has to know."""
-        written = self.problem.instance.rules.each
+        written = (
+            own for own in self.problem.instance.rules.each if not isinstance(own, OfferTerm)
+        )
         return [rule for rule in written if rule.dotted_key not in self.links.idle]
 
     @property

@@ -25,6 +25,8 @@ class Kind(Enum):
     MONEY = auto()
     TIME = auto()
     SHARE = auto()
+    # A plain number, an amount, a time or a percentage.
+    ANY_UNIT = auto()
 
 
 class Scope(Enum):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._sourcing.model.order_limits import offer_checks, place_of_row
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
@@ -36,6 +37,8 @@ class ComponentFigures:
     expected_units: Floats
     worst_case_units: Floats
     checks: list[Check]
+    # Rows × offers again: each criterion's amounts, and then any penalty within the cost.
+    further: list[Ints]
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,13 @@ class PlanFigures:
     charges: dict[LinkingRule, Ints]
     # To ask one linking rule for its own checks.
     totals: PlanTotals
+    # The problem's other totals: each criterion's, and with a penalty what is paid.
+    further: dict[str, Ints]
+
+    def steps(self, names: Sequence[str]) -> Ints:
+        """Plans × these totals."""
+        every = {"cost": self.cost, "time": self.time, **self.further}
+        return np.column_stack([every[name] for name in names])
 
 
 def worst_case_units(component: Component, quantities: Ints) -> Floats:
@@ -78,12 +88,15 @@ def evaluate_component(
     chosen = _breaks_that_apply(component, quantities)
     terms = [
         (
-            *map(cost, (row.unit_price, row.transport_cost, row.fixed_cost)),
+            *map(cost, (row.unit_price, problem.unit_cost(row), row.fixed_cost)),
             *map(time, (row.production_time, row.transport_time)),
+            *(problem.scales[own.name].steps(own.amount(row)) for own in problem.criteria),
+            *([cost(problem.unit_penalty(row))] if PAID in problem.scales else []),
         )
         for row in rows
     ]
-    price, freight, fixed, work, transport = np.array(terms, quantities.dtype).T[:, chosen]
+    applying = np.array(terms, quantities.dtype).T[:, chosen]
+    price, unit_cost, fixed, work, transport, *further = applying
     used, worst = quantities != 0, worst_case_units(component, quantities)
 
     def shortfall(row: int) -> str:
@@ -95,7 +108,7 @@ def evaluate_component(
 
     return ComponentFigures(
         applying=chosen,
-        cost=quantities * (price + freight) + used * fixed,
+        cost=quantities * unit_cost + used * fixed,
         spend=quantities * price,
         production_time=quantities * work,
         transport_time=used * transport,
@@ -106,6 +119,7 @@ def evaluate_component(
             *(c for rule in component.own_rules for c in rule.checks(component.offers, quantities)),
             Check(~covers_demand(component, worst), shortfall),
         ],
+        further=[quantities * rates for rates in further],
     )
 
 
@@ -118,7 +132,9 @@ def arrivals_of(problem: Problem, component: Component, figures: ComponentFigure
 
 
 class ComponentTotals(NamedTuple):
-    """For each row of `quantities`: its cost, work and faults in `sums`, and its latest arrival."""
+    """For each row of `quantities`: its latest arrival, and in `sums` its cost, work, faults and
+    further figures.
+    """
 
     quantities: Ints
     sums: Ints
@@ -130,7 +146,8 @@ class ComponentTotals(NamedTuple):
         work, arrival = figures.production_time, figures.transport_time
         if problem.parallel:
             work, arrival = 0 * work, work + arrival
-        sums = np.array([figures.cost.sum(axis=1), work.sum(axis=1), broken], quantities.dtype)
+        cost, work, *further = (own.sum(axis=1) for own in (figures.cost, work, *figures.further))
+        sums = np.array([cost, work, broken, *further], quantities.dtype)
         return cls(quantities, sums, arrival.max(axis=1))
 
 
@@ -143,7 +160,7 @@ def evaluate_plans(
     """
     dtype, rules = plans.components[0].quantities.dtype, problem.instance.rules.each
     linking = [rule for rule in rules if isinstance(rule, LinkingRule)]
-    sums = RunningSums(3, plans.size, dtype)
+    sums = RunningSums(1 + len(problem.scales), plans.size, dtype)
     latest, arrivals = [], []
     orders: dict[str, list[OfferOrders]] = {name: [] for name in problem.suppliers if linking}
     earlier = {} if earlier is None or linking or problem.on_time else earlier
@@ -164,16 +181,19 @@ def evaluate_plans(
                 amounts = runs.quantities[:, column], figures.spend[:, column]
                 own = OfferOrders(component.name, runs, *amounts, rows, figures.applying[:, column])
                 orders[component.offers[column].supplier].append(own)
-    cost, work, faults = sums.totals()
+    cost, work, faults, *others = sums.totals()
+    further = dict(zip(list(problem.scales)[2:], others, strict=True))
     if problem.on_time:
         from sourcefront._sourcing.model.arrivals import promised_arrivals
 
         last = promised_arrivals(arrivals, plans.size, problem.on_time).astype(dtype)
     else:
         last = latest_times(latest, plans.size, dtype)
-    totals = PlanTotals(problem, orders, cost, work + last)
+    totals = PlanTotals(problem, orders, cost, work + last, further)
     charges = {rule: 0 * cost + rule.cost(totals) for rule in linking if not rule.restricts}
     totals.cost = cost + sum(charges.values())
+    if PAID in further:
+        further[PAID] = totals.cost - further[PAID]
     # Those of the whole order come last.
     linking.sort(key=lambda rule: rule.section == "order")
     checks = [check._replace(rule=rule) for rule in linking for check in rule.checks(totals)]
@@ -182,7 +202,9 @@ def evaluate_plans(
     limits = [rule.check(totals) for rule in rules if isinstance(rule, ObjectiveLimit)]
     feasible = _none_broken(checks, plans.size) & (faults == 0)
     within = _none_broken(limits, plans.size)
-    return PlanFigures(totals.cost, totals.time, feasible, within, checks + limits, charges, totals)
+    return PlanFigures(
+        totals.cost, totals.time, feasible, within, checks + limits, charges, totals, further
+    )
 
 
 def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:

@@ -8,6 +8,7 @@ from typing import Any, Literal, cast, get_args
 
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.columns import accepted_kinds
+from sourcefront._sourcing.model.criteria import COST_AND_TIME, checked_objectives
 from sourcefront._sourcing.model.offer import (
     SHARES,
     Offer,
@@ -37,6 +38,8 @@ class Instance:
         time_unit: Likewise for times, such as "days".
         accepted: The kinds of doubt that are settled, as by `accept` in `read_quotes`.
         as_of: The day on which the offers were valid, where their table has dates.
+        objectives: Two or three of "cost", "time" and the criteria, cost first. By default cost
+            and time. A criterion that the rules do not list is totalled by the unit.
 
     Raises:
         InputError: The offers, demands and rules do not fit together. Every fault is listed.
@@ -51,6 +54,7 @@ class Instance:
     time_unit: str | None = field(compare=False)
     accepted: frozenset[str] = field(compare=False)
     as_of: date | None = field(compare=False)
+    objectives: tuple[str, ...]
 
     def __init__(
         self,
@@ -63,6 +67,7 @@ class Instance:
         time_unit: str | None = None,
         accepted: Iterable[str] | None = None,
         as_of: date | None = None,
+        objectives: Iterable[str] | None = None,
     ) -> None:
         offers = tuple(offers)
         if strangers := [offer for offer in offers if type(offer) is not Offer]:
@@ -86,7 +91,9 @@ class Instance:
         object.__setattr__(self, "as_of", as_of)
         object.__setattr__(self, "offers", offers)
         object.__setattr__(self, "demand", MappingProxyType(checked))
-        object.__setattr__(self, "rules", _parsed(rules, grouped) if rules else Rules())
+        object.__setattr__(self, "objectives", checked_objectives(objectives))
+        object.__setattr__(self, "rules", _with_criteria(rules, self.objectives, grouped))
+        _check_criteria(offers, self.rules)
         object.__setattr__(self, "time_model", cast(TimeModel, time_model))
 
     @property
@@ -103,7 +110,26 @@ class Instance:
     def __reduce__(self) -> tuple[type["Instance"], tuple[object, ...]]:
         # A mapping proxy cannot be pickled.
         labels = dict(self.unquoted), self.currency, self.time_unit, self.accepted, self.as_of
-        return Instance, (self.offers, dict(self.demand), self.rules, self.time_model, *labels)
+        terms = self.offers, dict(self.demand), self.rules, self.time_model
+        return Instance, (*terms, *labels, self.objectives)
+
+
+def _with_criteria(given: object, objectives: Iterable[str], offered: Offered) -> Rules:
+    rules = _parsed(given, offered) if given else Rules()
+    known = {*COST_AND_TIME, *(criterion.name for criterion in rules.criteria)}
+    if tables := {name: {"column": name} for name in objectives if name not in known}:
+        return Rules((*rules.each, *_parsed({"criteria": tables}, offered).each))
+    return rules
+
+
+def _check_criteria(offers: Iterable[Offer], rules: Rules) -> None:
+    for name in (criterion.name for criterion in rules.criteria):
+        if lacking := next((offer for offer in offers if name not in dict(offer.criteria)), None):
+            raise InputError(
+                f"The offer of {lacking.supplier!r} for {lacking.component!r} has no value for "
+                f"the criterion {name!r}. Give it in the Offer's criteria, or name the criterion "
+                "to read_quotes(), in its rules or its objectives."
+            )
 
 
 def _parsed(rules: object, offered: Offered) -> Rules:

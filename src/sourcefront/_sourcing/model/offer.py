@@ -11,7 +11,14 @@ from operator import is_not
 from typing import Any
 
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model.columns import QUANTITY, QUOTE_COLUMNS, UNIT_PRICE, Kind, Scope
+from sourcefront._sourcing.model.columns import (
+    QUANTITY,
+    QUOTE_COLUMNS,
+    UNIT_PRICE,
+    Column,
+    Kind,
+    Scope,
+)
 from sourcefront._sourcing.model.decimals import rounded, to_decimal
 from sourcefront._toolkit.robust.moments import product_moments
 
@@ -20,7 +27,12 @@ SHARES = tuple(
     for name, column in QUOTE_COLUMNS.items()
     if column.kind is Kind.SHARE and column.scope is not Scope.BREAK
 )
-_COLUMNS = {**QUOTE_COLUMNS, "quantity": QUANTITY, "quoted_price": UNIT_PRICE}
+_COLUMNS = {
+    **QUOTE_COLUMNS,
+    "quantity": QUANTITY,
+    "quoted_price": UNIT_PRICE,
+    "criteria": Column("criteria", Kind.ANY_UNIT),
+}
 _TYPES: dict[Kind, Callable[[Decimal], object]] = {
     Kind.WHOLE: int,
     Kind.MONEY: rounded,
@@ -74,6 +86,7 @@ class Offer:
         transport_time_sd: The standard deviation of `transport_time`, which is then its mean.
         tail_sd: The standard deviation of a normal whose lower tail covers that of the good share.
             Normal yields are widened to it, if it is above `delivery_sd`. Γ and beta ignore it.
+        criteria: Its value for each criterion of the rules, as {name: value} or as pairs.
 
     Raises:
         InputError: A value is out of range. Every fault is listed.
@@ -102,6 +115,7 @@ class Offer:
     disruption_probability: float = 0.0
     transport_time_sd: Decimal = Decimal(0)
     tail_sd: float = 0.0
+    criteria: tuple[tuple[str, Decimal], ...] = ()
 
     def __post_init__(self) -> None:
         owner = f"Offer of {self.supplier!r} for {self.component!r}"
@@ -158,6 +172,14 @@ class Offer:
             object.__setattr__(self, "details", tuple((str(k), str(v)) for k, v in self.details))
         except (TypeError, ValueError):
             yield f"{owner}: details must be (heading, text) pairs."
+        try:
+            given = dict(self.criteria).items()
+            pairs = ((str(k), checked_number("criteria", v, f"{owner}, {k}")) for k, v in given)
+            object.__setattr__(self, "criteria", tuple(pairs))
+        except InputError as error:
+            yield str(error)
+        except (TypeError, ValueError):
+            yield f"{owner}: criteria must be a dictionary, such as {{'co2': 1.5}}."
         for field, convert in _CONVERSIONS.items():
             value = getattr(self, field)
             if value is None and field in ("max_order", "stock", "quoted_price"):
@@ -179,7 +201,7 @@ class Offer:
 _CONVERSIONS = {
     field.name: Decimal if field.name == "quoted_price" else _TYPES[column.kind]
     for field in fields(Offer)
-    if (column := _COLUMNS.get(field.name)) and column.is_number
+    if (column := _COLUMNS.get(field.name)) and column.kind in _TYPES
 }
 
 

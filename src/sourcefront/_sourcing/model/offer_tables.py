@@ -1,7 +1,7 @@
 """A problem as plain arrays of scaled integers, with finite order limits, for the methods."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from sourcefront._sourcing.model.rules.base import (
     KernelLimits,
     LinkingRule,
     ObjectiveLimit,
+    OfferTerm,
 )
 from sourcefront._sourcing.model.rules.linking import (
     MAX_TOTAL_STEPS,
@@ -70,22 +71,25 @@ def largest_orders(table: OfferTable) -> Ints:
 def offer_tables(problem: Problem) -> list[OfferTable]:
     """One table for each component. Refuses a problem whose totals cannot be held exactly."""
     numbers = {name: number for number, name in enumerate(problem.suppliers)}
-    parts = zip(problem.components, useful_ranges(problem), strict=True)
+    all_ranges = useful_ranges(problem)
+    parts = zip(problem.components, all_ranges, strict=True)
     tables = [_offer_table(problem, part, numbers, ranges) for part, ranges in parts]
     cost = sum(_exact_dot(t.unit_cost, t.most) + sum(t.fixed_cost.tolist()) for t in tables)
     offers, rules = problem.instance.offers, problem.instance.rules.each
     cost += sum(problem.cost_scale.steps(v) for rule in rules for v in rule.amounts(offers))
     time = sum(_exact_dot(table.production_time, table.most) for table in tables)
     time += max(max(table.transport_time.tolist()) for table in tables)
-    for name, total, scale in (
-        ("cost", cost, problem.cost_scale),
-        ("time", time, problem.time_scale),
-    ):
+    largest = {"cost": cost, "time": time}
+    for own in problem.criteria:
+        steps, every = problem.scales[own.name].steps, chain(*chain(*all_ranges))
+        largest[own.name] = sum(steps(own.amount(row)) * most for row, _, most in every)
+    for name, total in largest.items():
+        scale = problem.scales[name]
         if total > MAX_TOTAL_STEPS:
             raise InputError(
                 f"A plan's {name} could reach {scale.value(total):.3g}, which cannot be held "
                 f"exactly to {scale.places} decimals (the limit is "
-                f"{scale.value(MAX_TOTAL_STEPS):.3g}). Give {name}s with fewer decimals or in a "
+                f"{scale.value(MAX_TOTAL_STEPS):.3g}). Give its values with fewer decimals or in a "
                 "larger unit, or lower max_order."
             )
     return tables
@@ -121,7 +125,7 @@ def kernels_honour(rule: Rule) -> bool:
     """Whether a method that keeps to the tables, and whose front is cut afterwards, meets it."""
     if isinstance(rule, ComponentRule):
         return rule.restrict(KernelLimits(0, 0))
-    return isinstance(rule, ObjectiveLimit)
+    return isinstance(rule, ObjectiveLimit | OfferTerm)
 
 
 def _offer_table(
@@ -148,8 +152,8 @@ def _offer_table(
             least,
             most,
             row.pack_size,
-            price := cost(row.unit_price),
-            price + cost(row.transport_cost),
+            cost(row.unit_price),
+            cost(problem.unit_cost(row)),
             cost(row.fixed_cost),
             time(row.production_time),
             time(row.transport_time),

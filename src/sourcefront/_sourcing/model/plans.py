@@ -21,13 +21,23 @@ class Plan(Mapping[tuple[str, str], int]):
         point: Its number on the front, from 1 for the cheapest.
         cost: Its total cost.
         time: Its time, by the instance's time model.
+        totals: Those two by name, each criterion's total, and with a penalty what is "paid".
     """
 
-    def __init__(self, orders: Orders, *, point: int, cost: float, time: float) -> None:
+    def __init__(
+        self,
+        orders: Orders,
+        *,
+        point: int,
+        cost: float,
+        time: float,
+        totals: Mapping[str, float] | None = None,
+    ) -> None:
         self._orders = dict(orders)
         self.point = point
         self.cost = cost
         self.time = time
+        self.totals = {"cost": cost, "time": time, **(totals or {})}
 
     def records(self) -> list[dict[str, str | int]]:
         """A row for each order, as `pandas.DataFrame` takes them."""
@@ -46,7 +56,8 @@ class Plan(Mapping[tuple[str, str], int]):
         return len(self._orders)
 
     def __repr__(self) -> str:
-        return f"<Plan {self.point}: cost {self.cost}, time {self.time}, {len(self)} orders>"
+        totals = ", ".join(f"{name} {value}" for name, value in self.totals.items())
+        return f"<Plan {self.point}: {totals}, {len(self)} orders>"
 
 
 class Runs(NamedTuple):

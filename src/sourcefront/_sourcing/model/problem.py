@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from numbers import Real
 from typing import NamedTuple, cast
 
 from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.criteria import PAID, Criterion
 from sourcefront._sourcing.model.decimals import MAX_PLACES, Scale
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer
@@ -111,6 +113,35 @@ class Problem:
     def parallel(self) -> bool:
         return self.instance.time_model == "parallel"
 
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self.instance.objectives
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return self.instance.rules.criteria
+
+    def unit_cost(self, row: Offer) -> Decimal:
+        """What one unit adds to a plan's cost, the criteria's costs and penalties included."""
+        cost = row.unit_price + row.transport_cost
+        for criterion in self.criteria:
+            cost += criterion.charge(row) + criterion.unpaid(row)
+        return cost
+
+    def unit_penalty(self, row: Offer) -> Decimal:
+        """The part of `unit_cost` that nobody pays."""
+        return sum((criterion.unpaid(row) for criterion in self.criteria), Decimal(0))
+
+    @cached_property
+    def scales(self) -> dict[str, Scale]:
+        """Of a plan's totals: cost, time, each criterion's, and with a penalty what is paid."""
+        scales = {"cost": self.cost_scale, "time": self.time_scale}
+        for criterion in self.criteria:
+            scales[criterion.name] = Scale.fitting(map(criterion.amount, self.instance.offers))
+        if any(criterion.penalty for criterion in self.criteria):
+            scales[PAID] = self.cost_scale
+        return scales
+
     @cached_property
     def components(self) -> tuple[Component, ...]:
         """Each with Γ capped at its number of suppliers."""
@@ -131,6 +162,7 @@ class Problem:
     def cost_scale(self) -> Scale:
         offers, rules = self.instance.offers, self.instance.rules.each
         amounts = [v for o in offers for v in (o.unit_price, o.transport_cost, o.fixed_cost)]
+        amounts += [v for c in self.criteria for o in offers for v in (c.charge(o), c.unpaid(o))]
         return Scale.fitting(amounts + [v for rule in rules for v in rule.amounts(offers)])
 
     @cached_property

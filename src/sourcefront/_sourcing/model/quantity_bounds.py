@@ -39,14 +39,22 @@ class _AnyOrderUpTo(Rule):
 def bounded_rules(problem: Problem) -> list[LinkingRule]:
     """The rules across components, each ready to give its `quantity_bound`."""
     rules = [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]
-    if not any(rule.bound_depends_on_others for rule in rules):
-        return rules
-    spends = [
-        _offer_spend(component, rows, breaks, rules)
-        for component, ranges in zip(problem.components, _all_ranges(problem, rules), strict=True)
-        for rows, breaks in zip(component.breaks, ranges, strict=True)
-    ]
-    return [rule.bounded_among(rules, spends, problem.tried_spend) for rule in rules]
+    # Averages allow for any order that helps a group, so groups can build on their bounds.
+    for section in ("criteria", "groups"):
+        if any(rule.bound_depends_on_others and rule.section == section for rule in rules):
+            parts = zip(problem.components, _all_ranges(problem, rules), strict=True)
+            spends = [
+                _offer_spend(component, rows, breaks, rules)
+                for component, ranges in parts
+                for rows, breaks in zip(component.breaks, ranges, strict=True)
+            ]
+            rules = [
+                rule.bounded_among(rules, spends, problem.tried_spend)
+                if rule.section == section
+                else rule
+                for rule in rules
+            ]
+    return rules
 
 
 def rules_with_assumed_bounds(problem: Problem) -> list[LinkingRule]:
@@ -70,7 +78,12 @@ def _offer_spend(
         largest = max(largest, math.inf if unlimited else float(row.unit_price) * most)
     ordinary = max(float(row.unit_price) * most for row, _, most in breaks) + step
     entangled = has_codes(rows) or any(rule.raises_bounds for rule in component.own_rules)
-    return OfferSpend(*names, ordinary, step, largest, entangled)
+    usual = {id(row): most for row, _, most in breaks}
+    sizes = [
+        (row, usual.get(id(row), 0), most if most < MAX_USEFUL_ORDER else math.inf)
+        for row, _, most in whole
+    ]
+    return OfferSpend(*names, ordinary, step, largest, entangled, sizes)
 
 
 def _all_ranges(problem: Problem, rules: Sequence[Rule]) -> list[Ranges]:
@@ -119,7 +132,7 @@ def _ranges(
 
 def _drop_dearer_breaks(breaks: list[Break], needed: list[int]) -> None:
     """A higher break is of no use if its least order costs more than enough from a lower one."""
-    if not all(
+    if breaks[0][0].criteria or not all(
         getattr(above, term) >= getattr(below, term)
         for (below, _, _), (above, _, _) in pairwise(breaks)
         for term in ("transport_cost", "fixed_cost", "production_time", "transport_time")

@@ -1,21 +1,21 @@
 """A front with its plans, and choosing one of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from decimal import InvalidOperation
-from fractions import Fraction
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from numbers import Integral
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self, cast
 
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError, NoPlanError
 from sourcefront._core.wording import gap_percent
-from sourcefront._sourcing.model.decimals import Number, Scale, to_decimal
+from sourcefront._sourcing.model.choice import as_fraction, compromise
+from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.doubts import service_doubts
+from sourcefront._sourcing.model.evaluate import PlanFigures
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Plan, PlanSet
 from sourcefront._sourcing.model.problem import Problem, Protection
@@ -28,6 +28,22 @@ StoppedBy = Literal["time_limit", "interrupt", "size_limit", "solver_error"]
 class Point(NamedTuple):
     cost: float
     time: float
+
+
+class NamedValues(tuple[float, ...]):
+    """A point of other objectives than cost and time. Each is an attribute too."""
+
+    _fields: tuple[str, ...] = ()
+
+    def __new__(cls, values: Iterable[float], names: tuple[str, ...] = ()) -> Self:
+        point = super().__new__(cls, values)
+        point._fields = names
+        return point
+
+    def __getattr__(self, name: str) -> float:
+        if name not in self._fields:
+            raise AttributeError(f"{name} is no objective; records() has every total.")
+        return self[self._fields.index(name)]
 
 
 @dataclass(frozen=True)
@@ -74,16 +90,49 @@ class Service:
 
 @dataclass(frozen=True)
 class PlanFront:
-    """Evaluated plans, cheapest first, with cost and time in the problem's scaled steps."""
+    """Evaluated plans, cheapest first, with their totals in the problem's scaled steps."""
 
     problem: Problem
     plans: PlanSet
     cost: Ints
     time: Ints
+    # Each criterion's total, and with a penalty what is paid.
+    further: Mapping[str, Ints] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, problem: Problem, plans: PlanSet, figures: PlanFigures) -> "PlanFront":
+        return cls(problem, plans, figures.cost, figures.time, figures.further)
+
+    @property
+    def steps(self) -> dict[str, Ints]:
+        """By the names of the problem's `scales`."""
+        return {"cost": self.cost, "time": self.time, **self.further}
+
+    @property
+    def points(self) -> Ints:
+        """Plans × objectives."""
+        return np.column_stack([self.steps[name] for name in self.problem.objectives])
+
+    def floats(self, name: str) -> list[float]:
+        unit = 10 ** self.problem.scales[name].places
+        return [steps / unit for steps in self.steps[name].tolist()]
+
+    def totals(self, index: int) -> dict[str, float]:
+        scales = self.problem.scales
+        return {name: scales[name].value(steps[index]) for name, steps in self.steps.items()}
+
+    def ends(self) -> dict[str, int]:
+        """The best plan in each objective, under the words for it."""
+        words = {"cost": "cheapest", "time": "fastest"}
+        return {
+            words.get(name, f"least {name}"): int(self.steps[name].argmin())
+            for name in self.problem.objectives
+        }
 
     def select(self, points: Ints) -> "PlanFront":
+        further = {name: steps[points] for name, steps in self.further.items()}
         return PlanFront(
-            self.problem, self.plans.select(points), self.cost[points], self.time[points]
+            self.problem, self.plans.select(points), self.cost[points], self.time[points], further
         )
 
     def plan(self, index: int) -> Plan:
@@ -95,25 +144,23 @@ class PlanFront:
             for offer, quantity in zip(component.offers, quantities, strict=True)
             if quantity
         }
+        totals = self.totals(index)
         return Plan(
-            orders,
-            point=index + 1,
-            cost=self.problem.cost_scale.value(self.cost[index]),
-            time=self.problem.time_scale.value(self.time[index]),
+            orders, point=index + 1, cost=totals["cost"], time=totals["time"], totals=totals
         )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """What `solve` found: a front of (cost, time) `points`, and a plan for each from `pick`.
+    """What `solve` found: a front of `points`, and a plan for each from `pick`.
 
     Attributes:
-        status: What the points promise. "complete": every nondominated pair is listed. "sampled":
+        status: What the points promise. "complete": every nondominated point is listed. "sampled":
             some are, with both ends. "approximate": within `gap`. "heuristic": feasible plans.
             "partial": feasible plans, from a search that was stopped. "infeasible": there is none.
         method: The method that found them.
         gap: Proven, or None: every feasible plan has a listed point within a factor 1 + gap of it
-            in both cost and time.
+            in every objective.
         message: Why the status is not "complete".
         stopped_by: "time_limit", "interrupt", "size_limit", "solver_error" or None.
         seconds: How long it took.
@@ -136,9 +183,16 @@ class Result:
     stages: tuple[Stage, ...] = ()
     uncovered: tuple[Uncovered, ...] = ()
 
-    objectives = ("cost", "time")
-    senses = ("min", "min")
     segments = ()
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """Their names: "cost", and then "time" or criteria."""
+        return self._problem.objectives
+
+    @property
+    def senses(self) -> tuple[str, ...]:
+        return ("min",) * len(self.objectives)
 
     @cached_property
     def values(self) -> Floats:
@@ -149,8 +203,8 @@ class Result:
 
     @property
     def steps(self) -> tuple[float, ...]:
-        """Every cost, and every time, is a multiple of its step."""
-        return self._problem.cost_scale.value(1), self._problem.time_scale.value(1)
+        """Every value of an objective is a multiple of its step."""
+        return tuple(self._problem.scales[name].value(1) for name in self.objectives)
 
     @property
     def evaluations(self) -> int | None:
@@ -197,14 +251,11 @@ class Result:
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
-        """(cost, time) pairs, cheapest first."""
-        front = self._front
-        cost_unit = 10**front.problem.cost_scale.places
-        time_unit = 10**front.problem.time_scale.places
-        return tuple(
-            Point(cost / cost_unit, time / time_unit)
-            for cost, time in zip(front.cost.tolist(), front.time.tolist(), strict=True)
-        )
+        """A tuple of the `objectives` for each point, cheapest first: by default (cost, time)."""
+        rows = zip(*map(self._front.floats, self.objectives), strict=True)
+        if self.objectives == Point._fields:
+            return tuple(map(Point._make, rows))
+        return cast(tuple[Point, ...], tuple(NamedValues(row, self.objectives) for row in rows))
 
     def pick(
         self,
@@ -213,40 +264,60 @@ class Result:
         max_cost: Number | None = None,
         max_time: Number | None = None,
         weights: Sequence[float] | None = None,
+        limits: Mapping[str, Number] | None = None,
     ) -> Plan:
         """One plan, chosen in at most one way; with none, the equal-weight compromise.
 
         Args:
             point: Its number, from 1 for the cheapest.
-            max_cost: Take the fastest plan that costs no more.
+            max_cost: Take the fastest plan that costs no more. Where time is no objective, take
+                the best in the second objective.
             max_time: Take the cheapest plan that takes no longer.
-            weights: Those of cost and of time, each scaled to the front's range.
+            weights: One for each objective, which is scaled to the front's range.
+            limits: Choose only among the points within these upper limits, as in {"co2": 5000}.
 
         Raises:
             InputError: The choice is not valid, or there are several.
-            NoPlanError: No plan is within the limit, or the result has none.
+            NoPlanError: No plan is within the limits, or the result has none.
         """
         if sum(choice is not None for choice in (point, max_cost, max_time, weights)) > 1:
             raise InputError("Choose by only one of point, max_cost, max_time and weights.")
+        if not isinstance(limits, Mapping | None):
+            raise InputError("Give limits as a dictionary, such as {'co2': 5000}.")
         front = self._front
         if front.plans.size == 0:
             raise NoPlanError(f"The result has no plans. {self.message}".strip())
+        among = np.arange(front.plans.size)
+        for name, limit in [*(limits or {}).items(), ("cost", max_cost), ("time", max_time)]:
+            among = among if limit is None else self._within(among, name, limit)
         if point is not None:
-            index = _numbered(front, point)
+            if (index := _numbered(front, point)) not in among:
+                raise NoPlanError(f"Point {point} is not within the limits.")
         elif max_cost is not None:
-            index = self._within("cost", front.cost, front.problem.cost_scale, max_cost)[-1]
+            wanted = "time" if "time" in self.objectives else self.objectives[1]
+            index = int(among[front.steps[wanted][among].argmin()])
         elif max_time is not None:
-            index = self._within("time", front.time, front.problem.time_scale, max_time)[0]
+            index = int(among[0])
         else:
-            index = _compromise(front, (1, 1) if weights is None else weights)
-        return front.plan(int(index))
+            index = compromise(front.points, among, self.objectives, weights)
+        return front.plan(index)
 
-    def _within(self, objective: str, values: Ints, scale: Scale, limit: Number) -> Ints:
-        steps = _fraction(f"max_{objective}", limit) * 10**scale.places
+    def _within(self, among: Ints, objective: str, limit: Number) -> Ints:
+        if objective not in self.objectives:
+            raise InputError(
+                f"{objective} is none of this result's objectives ({', '.join(self.objectives)}), "
+                "so its points do not show what a limit on it costs. Solve again with it in "
+                "--objectives, or with the limit in the rules."
+            )
+        values, scale = self._front.steps[objective][among], self._problem.scales[objective]
+        steps = as_fraction(f"max_{objective}", limit) * 10**scale.places
         if len(within := np.flatnonzero(values <= steps // 1)):
-            return within
+            return among[within]
         least = scale.exact(int(values.min()))
-        message = f"No point has a {objective} of at most {limit}; the least is {least:f}."
+        subject = (
+            "point" if len(among) == self._front.plans.size else "point within the other limits"
+        )
+        message = f"No {subject} has a {objective} of at most {limit}; the least is {least:f}."
         maybe = self.gap is None or int(values.min()) <= steps * (1 + self.gap)
         if self.status not in ("complete", "sampled") and maybe:
             message += (
@@ -256,10 +327,12 @@ class Result:
         raise NoPlanError(message)
 
     def records(self) -> list[dict[str, float]]:
-        """A row of `point`, `cost` and `time` for each point, as `pandas.DataFrame` takes them."""
+        """Each `point` with its plan's `totals`, in rows as `pandas.DataFrame` takes them."""
+        names = self._problem.scales
+        rows = zip(*map(self._front.floats, names), strict=True)
         return [
-            {"point": number, "cost": cost, "time": time}
-            for number, (cost, time) in enumerate(self.points, start=1)
+            {"point": number, **dict(zip(names, row, strict=True))}
+            for number, row in enumerate(rows, start=1)
         ]
 
     def _repr_html_(self) -> str:
@@ -273,15 +346,18 @@ class Result:
         text = f"<p><b>Result: {self.status}.</b> {escape(f'{summary} {self.message}')}</p>"
         if not size:
             return text
-        points = {"Cheapest": 1, "Compromise": self.pick().point, "Fastest": size}
+        (cheapest, *others), steps = self._front.ends().items(), self._front.steps
         rows = "".join(
-            f"<tr><th>{title}</th><td>{point:,}</td>"
-            f"<td>{problem.cost_scale.exact(int(self._front.cost[point - 1])):,f}</td>"
-            f"<td>{problem.time_scale.exact(int(self._front.time[point - 1])):,f}</td></tr>"
-            for title, point in points.items()
+            f"<tr><th>{escape(title[0].upper() + title[1:])}</th><td>{index + 1:,}</td>"
+            + "".join(
+                f"<td>{scale.exact(int(steps[name][index])):,f}</td>"
+                for name, scale in problem.scales.items()
+            )
+            + "</tr>"
+            for title, index in [cheapest, ("compromise", self.pick().point - 1), *others]
         )
-        time = time_meaning(self.instance).title
-        headings = f"<tr><th>Plan</th><th>Point</th><th>Cost</th><th>{time}</th></tr>"
+        titles = ["Plan", "Point", "Cost", time_meaning(self.instance).title, *self._front.further]
+        headings = f"<tr>{''.join(f'<th>{escape(title)}</th>' for title in titles)}</tr>"
         return f"{text}<table><thead>{headings}</thead><tbody>{rows}</tbody></table>"
 
     def __repr__(self) -> str:
@@ -308,41 +384,13 @@ def no_plan(problem: Problem, method: str, message: str) -> Result:
         [np.zeros((0, len(component.offers)), dtype=np.int64) for component in problem.components]
     )
     nothing = np.zeros(0, dtype=np.int64)
-    return Result(PlanFront(problem, plans, nothing, nothing), "infeasible", method, None, message)
+    further = dict.fromkeys(list(problem.scales)[2:], nothing)
+    return Result(
+        PlanFront(problem, plans, nothing, nothing, further), "infeasible", method, None, message
+    )
 
 
 def _numbered(front: PlanFront, point: object) -> int:
     if not isinstance(point, Integral) or not 1 <= int(point) <= front.plans.size:
         raise InputError(f"There is no point {point}; choose from 1 to {front.plans.size}.")
     return int(point) - 1
-
-
-def _fraction(name: str, value: Number) -> Fraction:
-    try:
-        number = to_decimal(value)
-    except InvalidOperation:
-        raise InputError(f"{name} is {value!r}, but must be a number.") from None
-    if not number.is_finite() or abs(number.adjusted()) > 308:
-        raise InputError(f"{name} is {value}, but must be a finite number of ordinary size.")
-    return Fraction(number)
-
-
-def _compromise(front: PlanFront, weights: Sequence[float]) -> int:
-    """The least weighted sum, in exact arithmetic.
-
-    Of equals it is the cheapest, or with equal weights the one nearest the middle of both ranges.
-    """
-    exact = [_fraction("A weight", weight) for weight in weights]
-    if len(exact) != 2 or min(exact) < 0 or max(exact) == 0:
-        raise InputError("Give two weights, for cost and for time: not negative, and not both 0.")
-    cost, time = front.cost.tolist(), front.time.tolist()
-    on_cost = exact[0].numerator * exact[1].denominator * (time[0] - time[-1])
-    on_time = exact[1].numerator * exact[0].denominator * (cost[-1] - cost[0])
-    sums = [on_cost * c + on_time * t for c, t in zip(cost, time, strict=True)]
-    least = min(sums)
-    equals = [index for index, value in enumerate(sums) if value == least]
-    if exact[0] != exact[1]:
-        return equals[0]
-    return min(
-        equals, key=lambda i: abs(on_cost * (cost[i] - cost[0]) - on_time * (time[i] - time[-1]))
-    )

@@ -42,10 +42,16 @@ class PlanTotals:
     """What rules across components are checked on. `orders` are by supplier."""
 
     def __init__(
-        self, problem: Problem, orders: dict[str, list[OfferOrders]], cost: Ints, time: Ints
+        self,
+        problem: Problem,
+        orders: dict[str, list[OfferOrders]],
+        cost: Ints,
+        time: Ints,
+        criteria: dict[str, Ints],
     ) -> None:
         self.cost_scale, self.time_scale = problem.cost_scale, problem.time_scale
         self.suppliers, self.cost, self.time = tuple(orders), cost, time
+        self.scales, self.criteria = problem.scales, criteria
         self._orders = orders
         self._known: dict[tuple[str, frozenset[str] | None], Ints] = {}
 

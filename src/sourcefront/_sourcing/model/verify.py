@@ -14,6 +14,7 @@ from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import checked_number
 from sourcefront._sourcing.model.plans import Orders, PlanSet
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.model.rules.base import Check
 
 
@@ -36,6 +37,8 @@ class Verification:
     time: float
     violations: tuple[str, ...]
     components: tuple[Cover, ...]
+    # Cost, time, each criterion's total, and with a penalty what is paid.
+    totals: dict[str, float]
 
 
 def verify_plan(problem: Problem, plan: Orders) -> Verification:
@@ -47,7 +50,8 @@ def verify_plan(problem: Problem, plan: Orders) -> Verification:
         checks += figures.checks
         expected, worst = float(figures.expected_units[0]), float(figures.worst_case_units[0])
         covers.append(Cover(component.name, component.demand, expected, worst))
-    totals = evaluate_plans(problem, PlanSet.listing(rows))
+    plans = PlanSet.listing(rows)
+    totals = evaluate_plans(problem, plans)
     violations = tuple(_violations(checks + totals.checks))
     return Verification(
         feasible=not violations,
@@ -55,6 +59,7 @@ def verify_plan(problem: Problem, plan: Orders) -> Verification:
         time=problem.time_scale.value(totals.time[0]),
         violations=violations,
         components=tuple(covers),
+        totals=PlanFront.of(problem, plans, totals).totals(0),
     )
 
 

@@ -13,6 +13,7 @@ from sourcefront._core.arrays import Ints
 from sourcefront._core.document import EVERY_DIGIT, WHOLE, Column, NumberFormat, Table, fixed
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import counted, figure
+from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Plan
@@ -134,11 +135,13 @@ class Total(NamedTuple):
 def totals(front: PlanFront, units: FigureUnits | None = None) -> list[Total]:
     """What every output gives for a whole plan. `units` are by default the table's."""
     units = units or FigureUnits.of(front.problem.instance)
-    cost, time = front.problem.cost_scale, front.problem.time_scale
-    return [
-        Total("cost", "Cost", front.cost, cost, units.money_format),
-        Total("time", "Time", front.time, time, units.time_format(time.places)),
-    ]
+    money, duration = units.money_format, units.time_format(front.problem.time_scale.places)
+    known = {"cost": ("Cost", money), "time": ("Time", duration), PAID: ("Paid", money)}
+    every = []
+    for name, steps in front.steps.items():
+        title, form = known.get(name, (name, EVERY_DIGIT))
+        every.append(Total(name, title, steps, front.problem.scales[name], form))
+    return every
 
 
 def point_table(

@@ -50,6 +50,30 @@ class OfferValues:
             texts[higher] = texts[higher] or texts[lower]
         return texts
 
+    def read_criterion(self, column: Column, name: str, all_are_rivals: bool) -> list[Decimal]:
+        """`name` is what --fill calls it."""
+        cells, fill = self._cells, self._fills.get(name)
+        if column.name not in cells:
+            return [Decimal(0)] * cells.size
+        values, texts = cells.numbers(column.name), self.repeated(cells.texts(column.name))
+        for lower, higher in self.steps:
+            values[higher] = values[lower] if values[higher] is None else values[higher]
+        if fill is None and (empty := [index for index, text in enumerate(texts) if not text]):
+            if any(texts) and not all_are_rivals:
+                empty = self._beside_rivals(values, empty)
+            cause = "would count as 0, where other offers give a value"
+            cells.doubt(empty, column.name, cause, "", option("fill", f"{name}=0"))
+        return [fill or Decimal(0) if value is None else value for value in values]
+
+    def _beside_rivals(self, values: Values, empty: list[int]) -> list[int]:
+        """Those of the empty cells for whose component another supplier gives a value."""
+        offers = list(zip(*map(self._cells.texts, Scope.OFFER.value), strict=True))
+        giving: dict[str, set[str]] = {}
+        for (component, supplier), value in zip(offers, values, strict=True):
+            if value is not None:
+                giving.setdefault(component, set()).add(supplier)
+        return [n for n in empty if giving.get(offers[n][0], set()) - {offers[n][1]}]
+
     def _read(self, column: Column) -> Values:
         cells, name, fill = self._cells, column.name, self._fills.get(column.name)
         if name not in cells:
@@ -100,11 +124,7 @@ class OfferValues:
         cells, default = self._cells, Decimal(column.if_empty)
         given = {n: value for n, value in enumerate(values) if value is not None}
         if column.kind is Kind.MONEY:
-            offers = list(zip(*map(cells.texts, Scope.OFFER.value), strict=True))
-            charging: dict[str, set[str]] = {}
-            for component, supplier in map(offers.__getitem__, given):
-                charging.setdefault(component, set()).add(supplier)
-            empty = [n for n in empty if charging.get(offers[n][0], set()) - {offers[n][1]}]
+            empty = self._beside_rivals(values, empty)
         if given and empty:
             # An empty cost is often meant as none. A time or a risk is offered the rivals' worst.
             worst = max(given.values(), key=lambda value: abs((value or 0) - default))

@@ -1,6 +1,6 @@
 """What the user says about quotes, beside how each table is read."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -10,12 +10,14 @@ from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.grids.units import currency_named, meanings
+from sourcefront._sourcing.files.rules import GivenRules, WrittenRules
 from sourcefront._sourcing.files.table_kinds import QUOTES
 from sourcefront._sourcing.files.tables.choices import listed
 from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.numbers import NumberError, parse_number
 from sourcefront._sourcing.files.tables.reading import Conditions
 from sourcefront._sourcing.model.columns import Column, Kind
+from sourcefront._sourcing.model.criteria import checked_objectives
 from sourcefront._sourcing.model.decimals import Number
 
 
@@ -31,6 +33,8 @@ class QuoteOptions:
     currency: str | None
     rates: Mapping[str, Decimal]
     as_of: date
+    rules: WrittenRules
+    objectives: tuple[str, ...]
 
 
 def quote_options(
@@ -44,14 +48,17 @@ def quote_options(
     currency: str | None,
     rates: Mapping[str, Number] | None,
     as_of: date | str | None,
+    rules: GivenRules = None,
+    objectives: Iterable[str] | None = None,
 ) -> QuoteOptions:
     if not isinstance(where, Mapping | None) or not isinstance(rates, Mapping | None):
         raise InputError("Give where and rates as dictionaries, such as {'CNY': 0.14}.")
     if build is not None and demands is None:
         raise InputError("--build needs a bill of materials. Name it with --demands FILE.")
     target = None if currency is None else _code("--currency", currency)
+    written, names = WrittenRules.of(rules), checked_objectives(objectives)
     return QuoteOptions(
-        _fills(fill or {}, demand),
+        _fills(fill or {}, demand, written.criteria(names)),
         side_by_side,
         {str(name): listed(values) for name, values in (where or {}).items()},
         demands,
@@ -59,25 +66,31 @@ def quote_options(
         target,
         _rates(rates or {}, target),
         _day(as_of),
+        written,
+        names,
     )
 
 
-def _fills(fill: Mapping[str, Number], demand: Number | None) -> dict[str, Decimal]:
+def _fills(
+    fill: Mapping[str, Number], demand: Number | None, criteria: Collection[str]
+) -> dict[str, Decimal]:
     given = [(f"--fill {name}", name, value) for name, value in fill.items()]
     if demand is not None:
         given.append(("--demand", "demand", demand))
     values, faults = {}, []
+    columns = {name: QUOTES.columns[name] for name in QUOTES.numbers}
+    columns = {name: Column(name, Kind.ANY_UNIT) for name in criteria} | columns
     for option, name, value in given:
-        column = QUOTES.column(name) or ""
-        if column not in QUOTES.numbers:
-            known = nearest(name, QUOTES.numbers)
-            hint = f"the nearest is {known}" if known else f"they are {', '.join(QUOTES.numbers)}"
+        column = name if name in criteria else QUOTES.column(name) or ""
+        if column not in columns:
+            known = nearest(name, columns)
+            hint = f"the nearest is {known}" if known else f"they are {', '.join(columns)}"
             faults.append(f"{option}: there is no such column of numbers; {hint}.")
         elif column in values:
             faults.append(f"{option}: {column} is given twice; keep one.")
         else:
             try:
-                values[column] = parse_number(QUOTES.columns[column], str(value).strip())
+                values[column] = parse_number(columns[column], str(value).strip())
             except NumberError as error:
                 faults.append(f"{option}: {shown(str(value))} {error}.")
     if faults:

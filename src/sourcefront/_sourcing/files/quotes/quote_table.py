@@ -1,6 +1,5 @@
 """Quote tables, read and written. `quote_rows` and `instance_from` are the way through."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -16,6 +15,7 @@ from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import Source, TableInput
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.quotes import measures, notes, shapes, unread_columns
+from sourcefront._sourcing.files.quotes.criteria import claim_columns, criterion_values
 from sourcefront._sourcing.files.quotes.demands import (
     DEMAND_ADVICE,
     Demands,
@@ -28,6 +28,7 @@ from sourcefront._sourcing.files.quotes.prices import NetPrices, doubt_prices
 from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions, quote_options
 from sourcefront._sourcing.files.quotes.vocabulary import is_extension
 from sourcefront._sourcing.files.quotes.void_rows import find_void_rows
+from sourcefront._sourcing.files.rules import WrittenRules
 from sourcefront._sourcing.files.table_kinds import DEMANDS, QUOTES
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
@@ -47,7 +48,6 @@ from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer, offers_from_columns
 from sourcefront._sourcing.model.rules import Rules
 
-GivenRules = FilePath | Rules | Mapping[str, Any] | None
 _LISTED = 12
 _DEFAULTS = {field.name: field.default for field in fields(Offer)}
 # The columns that are written for each offer, after its names and its demand.
@@ -80,6 +80,7 @@ def read_quotes(
     fill: Mapping[str, Number] | None = None,
     rules: FilePath | Rules | Mapping[str, Any] | None = None,
     time_model: str = "serial",
+    objectives: Sequence[str] | None = None,
     columns: Headings | None = None,
     ignore: Iterable[str] | None = None,
     accept: Iterable[str] | None = None,
@@ -103,6 +104,8 @@ def read_quotes(
         rules: A TOML file of sourcing rules, or nested dictionaries of the same shape.
         time_model: "serial" for the suppliers' summed workload, or "parallel" for the latest
             arrival.
+        objectives: Two or three of "cost", "time" and any columns of numbers, cost first, as in
+            ["cost", "co2"]. By default they are cost and time.
         columns: The heading that a column has in the file, as in {"unit_price": "Net EUR"}. A
             list allows several, for files that differ, and "A+B" joins two headings into one name.
         ignore: The headings of columns that are not to be read.
@@ -137,6 +140,8 @@ def read_quotes(
         currency=currency,
         rates=rates,
         as_of=as_of,
+        rules=rules,
+        objectives=objectives,
     )
     layouts = [QUOTES] if demands is None else [QUOTES, DEMANDS]
     choices = ReadingChoices(layouts, columns, sheet, decimal_mark, ignore, accept)
@@ -144,7 +149,7 @@ def read_quotes(
         quotes = read_quote_rows(path, choices, options)
         if choices.shared:
             choices.check_used()
-        instance = instance_from(quotes, options, rules, time_model)
+        instance = instance_from(quotes, options, time_model)
         # Freed now, so that the collector need not go through the rows once it resumes.
         del quotes
     return instance
@@ -188,11 +193,12 @@ def quote_rows(source: Source, choices: ReadingChoices, options: QuoteOptions) -
     return quotes
 
 
-def instance_from(
-    quotes: QuoteRows, options: QuoteOptions, rules: GivenRules, time_model: str
-) -> Instance:
+def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> Instance:
     """From rows to offers. Adds what it does to the prices to the `steps` of the quotes."""
-    tables = quotes.tables
+    tables, rules = quotes.tables, options.rules
+    criteria = rules.criteria(options.objectives)
+    for table in tables:
+        claim_columns(table, criteria)
     void = {row for table in tables for row in table.void}
     cells = Cells(*tables, without=void, converts=True)
     for column in QUOTES.required:
@@ -205,9 +211,10 @@ def instance_from(
             cells.require("demand", DEMAND_ADVICE, among=())
         warn_and_refuse(quotes.every_table, ())
     check_names(cells, "component")
-    check_names(cells, "supplier", bool(rules) or "disruption_probability" in cells)
+    check_names(cells, "supplier", bool(rules.content) or "disruption_probability" in cells)
     demands = quotes.demands or table_demands(cells, options.fills.get("demand"))
     values = OfferValues(cells, options.fills)
+    scores = criterion_values(cells, values, criteria)
     net = NetPrices(cells, values, options)
     quotes.steps.extend(net.steps)
     _doubt_what_is_unread(cells, values, demands, options)
@@ -221,6 +228,7 @@ def instance_from(
         "order_code": cells.texts("order_code"),
         "currency": net.codes,
         "details": _details(cells, values),
+        "criteria": scores,
     }
     offers = offers_from_columns(*names, values.columns | net.columns, labels)
     listed = dict.fromkeys(name for table in tables for name in table.texts("component"))
@@ -230,13 +238,14 @@ def instance_from(
         # As in one table, each component's offers stand together.
         sorted(offers, key=lambda offer: rank[offer.component]) if len(tables) > 1 else offers,
         {name: float(units) for name, units in demands.units.items() if name in offered},
-        _rules(rules, offers, quotes) if rules else None,
+        _rules(rules, offers, quotes) if rules.content else None,
         time_model,
         {name: float(units) for name, units in demands.units.items() if name not in offered},
         net.currency,
         values.time_unit,
         cells.table.choices.accept,
         options.as_of if is_dated else None,
+        options.objectives,
     )
     able = _able_to_win(offers, instance)
     doubt_prices(cells, {index: offers[index] for index in able}, net.currency)
@@ -299,16 +308,18 @@ def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:
     carried = dict.fromkeys(heading for offer in offers for heading, _ in offer.details)
     details = [h for h in carried if not (match := QUOTES.match(h)) or match.fit == Fit.LOOSE_NAME]
     currency = {"currency": instance.currency} if instance.currency else {}
+    criteria = {c.column: c.name for c in instance.rules.criteria if c.column not in terms}
     rows: Iterator[Row] = (
         (
             *(o.component, o.supplier, instance.demand[o.component]),
             *(getattr(o, name) for name in terms),
             *currency.values(),
+            *map(dict(o.criteria).get, criteria.values()),
             *map(dict(o.details).get, details),
         )
         for o in offers
     )
-    headings = (*QUOTES.keys, "demand", *terms, *currency, *details)
+    headings = (*QUOTES.keys, "demand", *terms, *currency, *criteria, *details)
     unquoted: Iterator[Row] = (
         (name, None, units, *[None] * (len(headings) - 3))
         for name, units in instance.unquoted.items()
@@ -401,11 +412,8 @@ def _details(cells: Cells, values: OfferValues) -> list[tuple[tuple[str, str], .
     return list(map(details, zip(*map(column, headings), strict=True)))
 
 
-def _rules(rules: GivenRules, offers: list[Offer], quotes: QuoteRows) -> Rules:
+def _rules(rules: WrittenRules, offers: list[Offer], quotes: QuoteRows) -> Rules:
     """A rule may name what was quoted or is needed, but has no offer in this order."""
-    from sourcefront._sourcing.files.rules import read_rules
-    from sourcefront._sourcing.model.rules.parse import parse_rules
-
     named: dict[str, dict[str, None]] | None = None
     offered = grouped_offers(offers)
     if quotes.demands or len(offers) != sum(len(names) for names, _ in quotes.quoted):
@@ -414,6 +422,4 @@ def _rules(rules: GivenRules, offers: list[Offer], quotes: QuoteRows) -> Rules:
         for components, suppliers in quotes.quoted:
             for component, supplier in zip(components, suppliers, strict=True):
                 named.setdefault(component, {})[supplier] = None
-    if isinstance(rules, str | os.PathLike):
-        return read_rules(rules, offered, named)
-    return parse_rules(rules, offered, named)
+    return rules.parsed(offered, named)

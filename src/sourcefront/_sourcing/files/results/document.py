@@ -27,11 +27,12 @@ from sourcefront._sourcing.model.result import (
     front_of,
 )
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT
+from sourcefront._toolkit.fronts.dominance import nondominated_rows
 from sourcefront._toolkit.fronts.front import Status
 
 Document = dict[str, Any]
 
-_LABELS = ("currency", "quoted_price", "details")
+_LABELS = ("currency", "quoted_price", "details", "criteria")
 # Fields of an offer that are stored only where some offer departs from the default.
 _OCCASIONAL = {
     field.name: field.default
@@ -63,6 +64,10 @@ def result_document(result: Result) -> Document:
         "instance": _instance_document(problem.instance),
         "cost": {"decimals": problem.cost_scale.places, "steps": front.cost.tolist()},
         "time": {"decimals": problem.time_scale.places, "steps": front.time.tolist()},
+        "totals": {
+            name: {"decimals": problem.scales[name].places, "steps": steps.tolist()}
+            for name, steps in front.further.items()
+        },
         "plans": [_runs_document(runs, front.plans.size) for runs in front.plans.components],
     }
 
@@ -102,11 +107,14 @@ def _instance_document(instance: Instance) -> Document:
         for name, values in columns.items()
         if name not in _OCCASIONAL or any(value != _OCCASIONAL[name] for value in values)
     }
+    if "criteria" in offers:
+        offers["criteria"] = [{name: str(v) for name, v in own} for own in columns["criteria"]]
     return {
         "demand": dict(instance.demand),
         "offers": offers,
         "rules": json.loads(json.dumps(instance.rules.document(), default=str)),
         "time_model": instance.time_model,
+        "objectives": instance.objectives,
         "unquoted": dict(instance.unquoted),
         "currency": instance.currency,
         "time_unit": instance.time_unit,
@@ -124,8 +132,9 @@ def _instance(document: Document) -> Instance:
         document.get, ("unquoted", "currency", "time_unit", "accepted")
     )
     as_of = date.fromisoformat(document["as_of"]) if document.get("as_of") else None
+    labels = unquoted, currency, unit, accepted, as_of
     return Instance(
-        offers, document["demand"], rules, time_model, unquoted, currency, unit, accepted, as_of
+        offers, document["demand"], rules, time_model, *labels, document.get("objectives")
     )
 
 
@@ -184,8 +193,13 @@ def _front(document: Document) -> PlanFront:
         np.array_equal(figures.cost, cost) and np.array_equal(figures.time, time),
         "a plan does not have its point's cost and time",
     )
-    _expect((np.diff(cost) > 0).all() and (np.diff(time) < 0).all(), "its points are no front")
-    return PlanFront(problem, plans, cost, time)
+    for name, steps in figures.further.items():
+        stored = _steps(document["totals"][name], problem.scales[name])
+        _expect(np.array_equal(steps, stored), f"a plan does not have its point's {name}")
+    front = PlanFront.of(problem, plans, figures)
+    in_order = np.array_equal(nondominated_rows(front.points), np.arange(plans.size))
+    _expect(in_order, "its points are no front")
+    return front
 
 
 def _steps(document: Document, scale: Scale) -> Ints:

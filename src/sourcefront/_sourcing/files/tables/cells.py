@@ -79,10 +79,11 @@ class Cells:
         """None for an empty cell, and for one whose fault is recorded."""
         if column not in self:
             return [None] * self.size
+        own = next(table.layout.columns[column] for table in self.tables if column in table.columns)
         values: Values = []
         for table, texts in self._sliced(column):
-            values += self._values(table, table.layout.columns[column], texts, len(values))
-        kind = self.table.layout.columns[column].kind
+            values += self._values(table, own, texts, len(values))
+        kind = own.kind
         if kind in (Kind.MONEY, Kind.TIME) and not self._converts:
             self.one_unit(kind)
         return values
@@ -231,7 +232,7 @@ class Cells:
         if not any(texts):
             return [None] * len(texts)
         _, unit, fit = table.columns[column.name]
-        is_share, heading = column.kind is Kind.SHARE, table.heading(column.name)
+        is_share, heading = column.kind in (Kind.SHARE, Kind.ANY_UNIT), table.heading(column.name)
         if unit.scale or (unit.percent and not is_share):
             reason = f"{shown(heading)} is scaled by {unit.scale or '%'!r}"
             table.fault(table.header_row, f"{reason}. Give {column.name} in plain units")

@@ -123,11 +123,15 @@ def number_value(
     if typed is None:
         raise NumberError(_why_no_number(column, cell))
     unit, stored = typed.unit, isinstance(cell, Stored)
-    if unit is not _NO_UNIT and (
-        (unit.percent and column.kind is not Kind.SHARE)
-        or (unit.time and column.kind is not Kind.TIME)
-        # A currency format is often dragged over a whole sheet.
-        or (unit.currency and column.kind is not Kind.MONEY and not stored)
+    if (
+        unit is not _NO_UNIT
+        and column.kind is not Kind.ANY_UNIT
+        and (
+            (unit.percent and column.kind is not Kind.SHARE)
+            or (unit.time and column.kind is not Kind.TIME)
+            # A currency format is often dragged over a whole sheet.
+            or (unit.currency and column.kind is not Kind.MONEY and not stored)
+        )
     ):
         raise NumberError(f"is not a plain number; its unit does not fit {column.name}")
     value = Decimal(typed.digits if stored else _plain_digits(typed, mark))

@@ -5,7 +5,6 @@ nothing. Doing this afterwards holds for every method and every rule.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -60,7 +59,7 @@ def with_ties_broken(
         figures = evaluate_plans(problem, plans, totals)
         no_worse = (figures.cost <= front.cost) & (figures.time <= front.time)
         assert (figures.feasible & no_worse).all(), "a simpler order is never a worse one"
-        front = replace(front, plans=plans, cost=figures.cost, time=figures.time)
+        front = PlanFront.of(problem, plans, figures)
         front, waiting = front.select(nondominated(front.cost, front.time)), list(alternatives)
         if watch.stop_reason is not None:
             break

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._core.watch import Watch
@@ -13,6 +14,7 @@ from sourcefront._sourcing.model.formulation.time_rows import add_parallel_time,
 from sourcefront._sourcing.model.formulation.whole_rows import WholeRows
 from sourcefront._sourcing.model.offer_tables import OfferTable, linking_rows
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.quantity_bounds import useful_ranges
 from sourcefront._toolkit.program import stop_if_asked
 
 
@@ -61,6 +63,19 @@ class PlanModel:
         """The first use adds the rows that it needs."""
         add = add_parallel_time if self.problem.parallel else add_serial_time
         return add(self.pyomo, self.parts, self._watch)
+
+    def total(self, name: str) -> Any:
+        """Cost, time or a criterion's total, in the steps of `problem.scales`."""
+        criterion = next((own for own in self.problem.criteria if own.name == name), None)
+        if criterion is None:
+            return self.cost if name == "cost" else self.time
+        steps = self.problem.scales[name].steps
+        return sum(
+            part.total(
+                np.array([steps(criterion.amount(row)) for own in ranges for row, _, _ in own])
+            )
+            for part, ranges in zip(self.parts, useful_ranges(self.problem), strict=True)
+        )
 
     @property
     def largest_row_total(self) -> float:

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.model.criteria import COST_AND_TIME
 from sourcefront._sourcing.model.formulation.plan_model import PlanModel
 from sourcefront._sourcing.model.formulation.whole_rows import in_units
 from sourcefront._sourcing.model.instance import Instance
@@ -37,8 +38,9 @@ def supplier_model(
     Returns:
         A ConcreteModel. `quantity`, the binary `used` and the `UncertainParam` `yields` are indexed
         by `offers`, which are pairs of a component and a supplier. The expression `good_units` and
-        the constraint `demand` are indexed by `components`. `cost` and `time` are Objectives. Each
-        is exact where it is minimised, and may be overstated elsewhere.
+        the constraint `demand` are indexed by `components`. `cost`, `time` and each criterion, under
+        its name, are Objectives. Each is exact where it is minimised, and may be overstated
+        elsewhere.
 
     Raises:
         InputError: An offer has no limit, a component has no offer, or a total is too large.
@@ -54,8 +56,11 @@ def supplier_model(
     plan_model = PlanModel(problem, tables, Watch(), covers_demand=False)
     model = plan_model.pyomo
     _add_uncertain_demand(model, problem, tables)
-    model.cost = pyo.Objective(expr=in_units(plan_model.cost, problem.cost_scale))
-    model.time = pyo.Objective(expr=in_units(plan_model.time, problem.time_scale))
+    for name in (*COST_AND_TIME, *(criterion.name for criterion in problem.criteria)):
+        total = in_units(plan_model.total(name), problem.scales[name])
+        if hasattr(model, name):
+            raise InputError(f"The model has its own {name!r}; give the criterion another name.")
+        model.add_component(name, pyo.Objective(expr=total))
     return model
 
 

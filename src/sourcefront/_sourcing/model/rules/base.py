@@ -51,6 +51,7 @@ class OfferSpend(NamedTuple):
     `ordinary` is the most that demand and the rules with bounds of their own can call for. Above it
     an order can be cut, at no greater cost or time, by a `step` of spend at most. `largest` is the
     most that the offer allows. An `entangled` order cannot be cut without the component's others.
+    `rows` has each price break with its ordinary and its largest quantity, which may be infinite.
     """
 
     component: str
@@ -59,6 +60,7 @@ class OfferSpend(NamedTuple):
     step: float
     largest: float
     entangled: bool
+    rows: Sequence[tuple[Offer, int, float]]
 
 
 class Totals(Protocol):
@@ -74,6 +76,10 @@ class Totals(Protocol):
     def cost(self) -> Ints: ...
     @property
     def time(self) -> Ints: ...
+    @property
+    def criteria(self) -> Mapping[str, Ints]: ...
+    @property
+    def scales(self) -> Mapping[str, Scale]: ...
 
     def units(self, supplier: str, components: Collection[str] | None = None) -> Ints: ...
 
@@ -90,7 +96,7 @@ class Rule(ABC):
     name: str
     value: Any
 
-    section: ClassVar[Literal["order", "components", "suppliers", "groups"]]
+    section: ClassVar[Literal["order", "components", "suppliers", "groups", "criteria"]]
     key: ClassVar[str]
     # False for terms that only change what a plan costs.
     restricts: ClassVar[bool] = True
@@ -108,6 +114,8 @@ class Rule(ABC):
     binds_each_component: ClassVar[bool] = False
     # True if a plan that meets it still does when one of its orders grows at no greater cost.
     allows_surplus: ClassVar[bool] = False
+    # True if it asks nothing, and only says what its table is about. It holds without its key.
+    is_definition: ClassVar[bool] = False
 
     @staticmethod
     @abstractmethod
@@ -295,6 +303,10 @@ class LinkingRule(Rule):
         """For a rule that reads spend: terms at least as good as any spend gives, or None."""
         return None
 
+    def helped_by(self, row: Offer) -> bool:
+        """Where the bound depends on others: whether a larger order can help to meet the rule."""
+        return False
+
     def bounded_among(
         self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend], tried_spend: float
     ) -> Self:
@@ -309,6 +321,12 @@ class LinkingRule(Rule):
     def cost(self, totals: Totals) -> Ints | int:
         """For the evaluator: what a rule that does not restrict adds to each plan's cost."""
         return 0
+
+
+class OfferTerm(Rule):
+    """A rule that only says what each unit costs or counts as, so every method takes it."""
+
+    restricts = False
 
 
 class ObjectiveLimit(Rule):

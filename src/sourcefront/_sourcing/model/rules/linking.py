@@ -103,8 +103,11 @@ class LinkingRowsBuilder:
             largest[offer] = max(largest.get(offer, 0), most * rate)
         return sum(largest.values())
 
+    def offers(self, breaks: Ints) -> list[Offer]:
+        return [self._breaks.rows[b] for b in breaks.tolist()]
+
     def amounts(self, breaks: Ints, per_unit: Callable[[Offer], Decimal]) -> Ints:
-        steps = [self.cost_scale.steps(per_unit(self._breaks.rows[b])) for b in breaks.tolist()]
+        steps = [self.cost_scale.steps(per_unit(row)) for row in self.offers(breaks)]
         return np.array(steps, dtype=np.int64)
 
     def variable(self, label: str, upper: int, cost: int = 0, number: int | None = None) -> int:

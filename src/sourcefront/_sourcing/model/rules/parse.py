@@ -67,12 +67,13 @@ class _RulesParser:
             kinds = [kind for kind in self._kinds if kind.section == section]
             for name, table in tables.items():
                 read = self._values(table, kinds, heading(section, name))
-                if read and not any(kind.key in table for kind in kinds):
+                if read and not any(kind.key in table or kind.is_definition for kind in kinds):
                     keys = ", ".join(kind.key for kind in kinds)
                     self.faults.append(
                         f"{heading(section, name)} sets no limit; add one of {keys}."
                     )
-                yield from (kind.in_table(name, read) for kind in kinds if kind.key in read)
+                held = (kind for kind in kinds if kind.key in read or kind.is_definition)
+                yield from (kind.in_table(name, read) for kind in held)
 
     def _values(self, table: object, kinds: Sequence[type[Rule]], place: str) -> dict[str, Any]:
         readers: dict[str, Callable[[Any], Any]] = {kind.key: kind.read for kind in kinds}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
+from sourcefront._sourcing.model.criteria import Criterion
 from sourcefront._sourcing.model.rules.base import EVERY_COMPONENT, Offered, Rule
 
 
@@ -75,6 +76,15 @@ class Rules:
     def groups(self) -> tuple[tuple[str, RuleTable], ...]:
         """(name, table) pairs."""
         return self._section("groups")
+
+    @cached_property
+    def criteria(self) -> tuple[Criterion, ...]:
+        """Each with its `name`, `column`, `per`, `cost` and `penalty`."""
+        terms = ("column", "per", "cost", "penalty")
+        return tuple(
+            Criterion(name, **{key: value for key, value in given(own).items() if key in terms})
+            for name, own in self._section("criteria")
+        )
 
     def of_component(self, name: str) -> RuleTable:
         """The rules of the component `name`: those of every one, overridden key by key.

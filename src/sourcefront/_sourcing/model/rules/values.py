@@ -43,6 +43,12 @@ def names(value: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(value))
 
 
+def column_heading(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError('a heading in quotes, such as "kg CO2e"')
+    return value
+
+
 def nearest(name: object, known: Iterable[str]) -> str:
     by_case = {candidate.casefold(): candidate for candidate in known}
     return by_case[difflib.get_close_matches(str(name)[:80].casefold(), by_case, 1, cutoff=0)[0]]

@@ -59,7 +59,7 @@ class Baseline:
         self.violations = tuple(line for line in violations if not line.startswith(unknown))
         plans = plan_set(problem, quoted)
         figures = evaluate_plans(problem, plans)
-        self.front = PlanFront(problem, plans, figures.cost, figures.time)
+        self.front = PlanFront.of(problem, plans, figures)
         self.places = Scale.fitting(self.prices.values()).places
         today = problem.cost_scale.exact(figures.cost[0])
         self.today = today + sum(map(self.unquoted_cost, self.unquoted))

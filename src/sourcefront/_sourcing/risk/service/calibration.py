@@ -77,7 +77,7 @@ class _Calibration:
             elif (
                 largest := self._search.simulated(plans, _CONFIRMATIONS + 1)
             ).max() > levels.max():
-                front = PlanFront(front.problem, plans, figures.cost, figures.time)
+                front = PlanFront.of(front.problem, plans, figures)
                 levels, stream, source = largest, _CONFIRMATIONS + 1, LARGEST_ORDERS
         if levels.max() < wanted:
             best = self._best(front, levels, stream, source)

@@ -2,6 +2,12 @@
 
 from sourcefront._sourcing.model.rules.base import Rule
 from sourcefront._sourcing.model.rules.kinds.capacity import Capacity
+from sourcefront._sourcing.model.rules.kinds.criterion import (
+    CriterionColumn,
+    CriterionCost,
+    CriterionPenalty,
+)
+from sourcefront._sourcing.model.rules.kinds.criterion_limit import MaxAverage, MaxTotal, MinAverage
 from sourcefront._sourcing.model.rules.kinds.fixed_cost import FixedCost
 from sourcefront._sourcing.model.rules.kinds.group import (
     GroupMaxSuppliers,
@@ -27,4 +33,5 @@ KINDS: tuple[type[Rule], ...] = (
     *(MinSuppliers, MaxSuppliers, MinShare, MaxShare, Gamma, Deviation, Require, Exclude),
     *(FixedCost, Capacity, MinSpend, Rebates),
     *(MinSpendShare, MaxSpendShare, MinUnits, MaxUnits, GroupMinSuppliers, GroupMaxSuppliers),
+    *(CriterionColumn, MaxTotal, MinAverage, MaxAverage, CriterionCost, CriterionPenalty),
 )

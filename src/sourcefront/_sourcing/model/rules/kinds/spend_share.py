@@ -42,8 +42,11 @@ class _SpendShare(Share, GroupRule):
         inside = GroupRule.concerns(self, component, supplier)
         return self.covers(component) and inside == self.is_least
 
+    def helped_by(self, row: Offer) -> bool:
+        return self.needs(row.component, row.supplier)
+
     def quantity_bound(self, row: Offer) -> int:
-        helps = self.needed_spend and self.needs(row.component, row.supplier)
+        helps = self.needed_spend and self.helped_by(row)
         return units_to_spend(row, Decimal(self.needed_spend)) if helps else 0
 
     def bounded_among(
@@ -114,7 +117,7 @@ def _needed_spends(
     """
     needed = np.array([[rule.needs(*own[:2]) for own in offers] for rule in shares])
     other = np.array([[rule.covers(own.component) for own in offers] for rule in shares]) & ~needed
-    ordinary, step, largest, entangled = np.array([own[2:] for own in offers], dtype=float).T
+    ordinary, step, largest, entangled = np.array([own[2:6] for own in offers], dtype=float).T
     ratio = np.array([rule.ratio for rule in shares]) * _MARGIN * needed.any(axis=1)
     steps, ceiling = (needed * step).max(axis=1), np.where(other, largest, 0).sum(axis=1)
     holds = ((other @ needed.T) & (ratio > 0)).astype(float)
