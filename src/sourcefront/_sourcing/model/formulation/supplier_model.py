@@ -38,8 +38,8 @@ def supplier_model(
     Returns:
         A ConcreteModel. `quantity`, the binary `used` and the `UncertainParam` `yields` are indexed
         by `offers`, which are pairs of a component and a supplier. The expression `good_units` and
-        the constraint `demand` are indexed by `components`. `cost`, `time` and each criterion, under
-        its name, are Objectives. Each is exact where it is minimised, and may be overstated
+        the constraint `demand` are indexed by `components`. `cost`, `time` and each criterion,
+        under its name, are Objectives. Each is exact where it is minimised, and may be overstated
         elsewhere.
 
     Raises:
