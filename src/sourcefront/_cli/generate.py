@@ -24,6 +24,7 @@ _RULE_OPTIONS = "--dual-sourcing, --supplier-fixed-costs, --max-suppliers or --c
 @click.option("--supplier-fixed-costs", is_flag=True, help="Rule: a fixed cost for each supplier.")
 @click.option("--max-suppliers", type=int, metavar="N", help="Rule: at most N suppliers in all.")
 @click.option("--capacities", is_flag=True, help="Rule: a tight capacity for each supplier.")
+@click.option("--criteria", is_flag=True, help="Add the columns co2 and quality.")
 @click.option(
     "--shape",
     type=click.Choice(["paper", "bom"]),
@@ -45,7 +46,12 @@ def generate(out: str | None, rules_out: str | None, form: str, **options: Any) 
     from sourcefront._sourcing.generator.generate import generate as random_instance
 
     instance = random_instance(**options)
-    _check_outputs(out, rules_out, bool(instance.rules))
+    # A criterion needs no rules file to be an objective.
+    if rules_out is None and not all(rule.is_definition for rule in instance.rules.each):
+        raise InputError("Rules go in a file of their own; name it with --rules-out FILE.")
+    if rules_out is not None and not instance.rules:
+        raise InputError(f"--rules-out has no rules to write; give {_RULE_OPTIONS}.")
+    _check_outputs(out, rules_out)
     if out is not None:
         write_quotes(instance, out)
     if rules_out is not None:
@@ -62,15 +68,11 @@ def generate(out: str | None, rules_out: str | None, form: str, **options: Any) 
         show(f"Wrote the rules to {rules_out}. To solve under them:\n{solve}\n")
 
 
-def _check_outputs(out: str | None, rules_out: str | None, has_rules: bool) -> None:
+def _check_outputs(out: str | None, rules_out: str | None) -> None:
     from sourcefront._core.atomic import check_output
     from sourcefront._sourcing.files.quotes.quote_table import GENERATED_OUTPUT
     from sourcefront._sourcing.files.rules import RULES_OUTPUT
 
-    if has_rules and rules_out is None:
-        raise InputError("Rules go in a file of their own; name it with --rules-out FILE.")
-    if rules_out is not None and not has_rules:
-        raise InputError(f"--rules-out has no rules to write; give {_RULE_OPTIONS}.")
     paths = [path for path in (out, rules_out) if path is not None]
     if len(set(map(os.path.realpath, paths))) < len(paths):
         raise InputError("--out and --rules-out name the same file; choose two names.")

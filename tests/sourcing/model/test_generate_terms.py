@@ -48,3 +48,18 @@ def test_the_capacities_rule_out_the_cheapest_plan():
     check = sf.verify(sf.generate(22, 4, seed=1, capacities=True), cheapest)
     assert check.violations
     assert all("against capacity" in violation for violation in check.violations)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("options", [{"breaks": 2}, {"shape": "bom"}])
+def test_criteria_change_nothing_else_and_can_be_read_back(tmp_path, options):
+    objectives = ["cost", "time", "co2"]
+    full = sf.generate(6, 4, seed=3, criteria=True, objectives=objectives, **options)
+    plain = sf.generate(6, 4, seed=3, **options)
+    assert tuple(replace(offer, criteria=()) for offer in full.offers) == plain.offers
+    assert len({offer.criteria for offer in full.offers}) > 6
+    table, rules = tmp_path / "q.csv", tmp_path / "r.toml"
+    sf.write_quotes(full, table)
+    sf.write_rules(full, rules)
+    assert sf.read_quotes(table, rules=rules, objectives=objectives) == full
+    assert len(sf.read_quotes(table).offers) == len(plain.offers)

@@ -1,4 +1,4 @@
-"""Packs, fixed costs, price breaks and rules for a generated table. Every range is made up.
+"""Packs, fixed costs, breaks, criteria and rules for a generated table. Every range is made up.
 
 Each feature draws from a sequence of its own, so that asking for one changes no other's draws.
 """
@@ -6,12 +6,14 @@ Each feature draws from a sequence of its own, so that asking for one changes no
 import random
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 from typing import TypeVar
 
+from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Orders
 
@@ -23,6 +25,8 @@ _MOST_LOST_TO_PACKS = Fraction(5, 100)
 _OFFER_FIXED_COSTS = range(20, 121)
 _SUPPLIER_FIXED_COSTS_PER_COMPONENT = range(10, 41)
 _DISCOUNT_PERCENTS = range(2, 7)
+_CO2_PERCENTS_OF_PRICE = range(50, 151)
+_QUALITIES = range(70, 100)
 _CENT = Decimal("0.01")
 
 
@@ -57,6 +61,19 @@ def with_breaks(offers: Sequence[Offer], rows: int, seed: int) -> Iterator[Offer
             price = (price * (100 - drawn(_DISCOUNT_PERCENTS, rng)) / 100).quantize(_CENT)
             least = quantities[len(quantities) * step // count]
             yield replace(offer, min_order=least, unit_price=price)
+
+
+def with_criteria(instance: Instance, seed: int, objectives: Iterable[str] | None) -> Instance:
+    """An offer's breaks share their values. Its co2 is of the size of its component's prices."""
+    rng, offers = random.Random(f"criteria {seed}"), []
+    for _, component in groupby(instance.offers, key=lambda row: row.component):
+        rows = list(component)
+        for _, own in groupby(rows, key=lambda row: row.supplier):
+            co2 = rows[0].unit_price * drawn(_CO2_PERCENTS_OF_PRICE, rng) / 100
+            values = ("co2", Decimal(f"{co2:.3g}")), ("quality", Decimal(drawn(_QUALITIES, rng)))
+            offers += [replace(row, criteria=values) for row in own]
+    rules = {**instance.rules.document(), "criteria": {"co2": {}, "quality": {}}}
+    return Instance(offers, instance.demand, rules, objectives=objectives)
 
 
 def drawn_supplier_costs(

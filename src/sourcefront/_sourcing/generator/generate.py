@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
@@ -52,6 +53,8 @@ def generate(
     max_suppliers: int | None = None,
     capacities: bool = False,
     shape: str = "paper",
+    criteria: bool = False,
+    objectives: Iterable[str] | None = None,
 ) -> Instance:
     """A random instance with components P1, P2, … that each have suppliers S1, S2, ….
 
@@ -72,7 +75,10 @@ def generate(
         shape: "bom" gives a bill of materials instead: heavy-tailed demands and prices, 2 to 8 of
             the suppliers for each component, breaks, packs, stock, and suppliers' fixed costs,
             minimum spends, capacities and a limit on their number. Of the options it takes only
-            `max_suppliers`, which can leave it with no plan.
+            the next two and `max_suppliers`, which can leave it with no plan.
+        criteria: Give offers the criteria `co2`, of about the size of their price, and `quality`,
+            from 70 to 99.
+        objectives: With `criteria`, the instance's objectives, such as ["cost", "time", "co2"].
 
     Raises:
         InputError: A number is out of range, or the options leave no feasible order.
@@ -82,12 +88,15 @@ def generate(
         if not isinstance(value, Integral) or value < least:
             raise InputError(f"{name} is {value!r}, but must be a whole number, {least} or more.")
     check_count("breaks", breaks or 0, least=1, most=MAX_BREAKS)
+    if objectives is not None and not criteria:
+        raise InputError("To choose the objectives, give criteria=True too.")
     if shape != "paper":
         options = str(demand) != str(_PAPER_DEMAND), breaks != 1, fixed_costs, packs, dual_sourcing
         _check_bom(shape, components, any([*options, supplier_fixed_costs, capacities]))
         check_count("max_suppliers", max_suppliers, least=1)
         check_count("suppliers", suppliers, least=1, most=_MOST_BOM_SUPPLIERS)
-        return bill_of_materials(components, suppliers, int(seed), max_suppliers)
+        instance = bill_of_materials(components, suppliers, int(seed), max_suppliers)
+        return terms.with_criteria(instance, int(seed), objectives) if criteria else instance
     if (rows := components * suppliers * breaks) > MAX_OFFERS:
         noun = "offers" if breaks == 1 else "rows"
         raise InputError(f"That is {rows:,} {noun}; the limit is {MAX_OFFERS:,}.")
@@ -118,7 +127,8 @@ def generate(
     }
     if breaks > 1:
         offers = list(terms.with_breaks(offers, breaks, seed))
-    return Instance(offers, units, rules)
+    instance = Instance(offers, units, rules)
+    return terms.with_criteria(instance, seed, objectives) if criteria else instance
 
 
 def _check_bom(shape: str, components: int, has_options: bool) -> None:
