@@ -86,6 +86,20 @@ class LowerBoundSet:
         return table[:, : self._size], table[:, self._size : -1], table[:, -1]
 
 
+def depths_above(corners: Floats, ranges: Floats, weights: Floats, bounds: Floats) -> Floats:
+    """`LowerBoundSet.depths` for half-spaces alone, which is quicker where there are thousands."""
+    scales = weights @ np.maximum(ranges, _NO_RANGE)
+    depths, is_open = np.empty(len(corners)), np.isinf(corners)
+    for sides in np.unique(is_open, axis=0):
+        binds, rows = ~weights[:, sides].any(axis=1), np.flatnonzero((is_open == sides).all(axis=1))
+        normals, limits, sizes = weights[binds][:, ~sides].T, bounds[binds], scales[binds]
+        for part in np.array_split(rows, 1 + len(rows) * len(limits) // _CELLS_AT_ONCE):
+            with np.errstate(over="ignore"):
+                reach = (corners[part][:, ~sides] @ normals - limits) / sizes
+            depths[part] = reach.min(axis=1, initial=math.inf)
+    return depths.clip(min=0)
+
+
 def factors_above(corners: Floats, weights: Floats, bounds: Floats) -> Floats:
     """By how much each corner can be divided before it leaves one of the half-spaces.
 

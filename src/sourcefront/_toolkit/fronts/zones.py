@@ -1,5 +1,7 @@
 """The search region: the part of objective space that no known point dominates or equals."""
 
+from bisect import bisect_left, bisect_right
+
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -15,10 +17,30 @@ def local_upper_bounds(front: Floats, unbounded: float = np.inf) -> Floats:
     if front.shape[1] == 2:
         first, second = front.T
         return np.column_stack([np.append(first, unbounded), np.append(unbounded, second)])
+    if front.shape[1] == 3:
+        return np.minimum(_swept_corners(front), unbounded)
     zones = Zones(front.shape[1], float)
     for point in front.tolist():
         zones.split(point)
     return np.minimum(zones.corners, unbounded)
+
+
+def _swept_corners(front: Floats) -> Floats:
+    """By rising third objective, each point ends the zones that it covers in the other two."""
+    # The staircase so far, with the second objective negated so that both lists rise.
+    firsts, seconds = [-np.inf, np.inf], [-np.inf, np.inf]
+    since, corners = [-np.inf], []
+    for first, second, third in front[np.lexsort(front.T[[1, 0, 2]])].tolist():
+        start, end = bisect_right(firsts, first) - 1, bisect_left(seconds, -second)
+        ended = range(start, end)
+        corners += [(firsts[i + 1], -seconds[i], third) for i in ended if since[i] < third]
+        if ended:
+            low, high = start + (firsts[start] < first), end + (seconds[end] == -second)
+            firsts[low:high], seconds[low:high] = [first], [-second]
+            kept = since[low - 1] if low == start else third, since[end] if high > end else third
+            since[low - 1 : high] = kept
+    last = zip(firsts[1:], seconds, strict=False)
+    return np.array([*corners, *((first, -second, np.inf) for first, second in last)])
 
 
 class Zones:
