@@ -61,6 +61,7 @@ from ._toolkit.robust.ellipsoid import Ellipsoid as Ellipsoid
 from ._toolkit.robust.parameters import UncertainParam as UncertainParam
 from ._toolkit.robust.polyhedron import Polyhedron as Polyhedron
 from ._toolkit.robust.products import UncertainProduct as UncertainProduct
+from ._toolkit.robust.scenarios import Scenarios as Scenarios
 from ._toolkit.robust.simulation import RobustSimulation as RobustSimulation
 from ._toolkit.robust.simulation import simulate_robust as simulate_robust
 from ._toolkit.robust.solve import Solution as Solution

@@ -1,7 +1,8 @@
 """Decisions that are taken after some of the uncertainty has been seen."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from operator import mul
 from typing import Any
 
 import pyomo.environ as pyo
@@ -16,9 +17,11 @@ from sourcefront._toolkit.robust.parameters import (
     UncertainEntry,
     UncertainParam,
     checked_number,
-    deviation_of,
     nominal_of,
+    scale_of,
 )
+from sourcefront._toolkit.robust.recourse import Recourse, Stage, copied_for
+from sourcefront._toolkit.robust.scenarios import ScenarioTable
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,8 @@ class DecisionRule:
         Raises:
             ModelError: One of the rule's parameters has no value, or one that is no number.
         """
-        values, total = by_entry_name(realisation), self.constant
-        for name, coefficient in self.coefficients.items():
-            if name not in values:
-                raise ModelError(f"The rule depends on {name}; give its value in the realisation.")
-            total += coefficient * checked_number(values[name], name, "a finite number")
-        return total
+        values = _values_in(realisation, self.coefficients)
+        return self.constant + sum(map(mul, self.coefficients.values(), values))
 
     def __str__(self) -> str:
         terms = (
@@ -62,12 +61,37 @@ class DecisionRule:
         return f"{self.constant:g}{''.join(terms)}"
 
 
+class ScenarioRule:
+    """An adjustable variable under `Scenarios`. Call it, as a `DecisionRule`, with one of them."""
+
+    def __init__(self, name: str, stage: Stage, rules: Mapping[int, DecisionRule]) -> None:
+        self._name, self._stage, self._rules = name, stage, rules
+
+    def __call__(self, realisation: Any) -> float:
+        """The decision. Raises `ModelError` if no scenario has what the variable sees here."""
+        history = _values_in(realisation, [entry.name for entry in self._stage.entries])
+        return self._rules[self._stage.node_of(history, self._name)](realisation)
+
+    def __repr__(self) -> str:
+        return f"By scenario: {', '.join(str(self._rules[node]) for node in self._stage.nodes)}"
+
+
+def _values_in(realisation: Any, names: Iterable[str]) -> list[float]:
+    values = by_entry_name(realisation)
+    for name in (name for name in names if name not in values):
+        raise ModelError(f"The rule depends on {name}; give its value in the realisation.")
+    return [checked_number(values[name], name, "a finite number") for name in names]
+
+
 class AdjustableVar(Var):  # type: ignore[misc]
-    """A continuous Pyomo Var that is chosen after the parameters in `depends_on` are known.
+    """A Pyomo Var that is chosen after the parameters in `depends_on` are known.
 
     `robust_counterpart` makes each entry an affine function of them (Ben-Tal, Goryashko, Guslitzer
     and Nemirovski, 2004). Its bounds and rows, equalities included, then hold in every realisation.
     After a solve, `.value` is the decision at the nominal values, and `decision_rule` the function.
+
+    Under `Scenarios` it has a free value for each distinct value of those parameters instead.
+    `recourse` then lists its values, and `.value` is that in the first scenario.
 
     Args:
         indexes: Its index sets; none for a scalar.
@@ -75,13 +99,13 @@ class AdjustableVar(Var):  # type: ignore[misc]
             or a rule `(model, *index)`, gives each entry its own. An empty list means a decision
             that is taken in advance.
         bounds: As for a Var.
-        within: As for a Var, but an interval of reals.
+        within: As for a Var, but integer only under `Scenarios`.
         domain: Another name for `within`.
         initialize: As for a Var.
         doc: A description, as for any Pyomo component.
 
     Raises:
-        ModelError: It is integer, or `depends_on` holds something other than uncertain parameters.
+        ModelError: `depends_on` holds something other than uncertain parameters.
     """
 
     def __new__(cls, *indexes: Any, **_: Any) -> Any:
@@ -107,6 +131,7 @@ class AdjustableVar(Var):  # type: ignore[misc]
         self._observed: dict[Any, list[Any]] = {}
         # On a counterpart: for each index, the parameters with their variables in `<name>_slope`.
         self._slopes: dict[Any, list[tuple[Any, Any]]] | None = None
+        self._recourse: dict[Any, Recourse] = {}
 
     def construct(self, data: Any = None) -> None:
         if self.is_constructed():
@@ -121,12 +146,11 @@ class AdjustableVar(Var):  # type: ignore[misc]
                 )
         shared = _entries(source, self) if isinstance(source, list) else None
         for index, variable in self.items():
-            _refuse_discrete(variable)
             self._observed[index] = self._own_entries(variable) if shared is None else shared
         # Rules are often lambdas, which would keep the model from being pickled.
         self._depends_on = None
 
-    def decision_rule(self, index: Any = None) -> DecisionRule:
+    def decision_rule(self, index: Any = None) -> DecisionRule | ScenarioRule:
         """One entry's rule, in the solution that a counterpart's variables hold.
 
         Args:
@@ -136,6 +160,26 @@ class AdjustableVar(Var):  # type: ignore[misc]
             ModelError: The model is not the counterpart, or has not been solved.
             KeyError: There is no such index.
         """
+        variable = self._solved_entry(index)
+        entries = [entry for entry, _ in slopes_of(variable)]
+        recourse = self._recourse.get(variable.index())
+        if recourse is None or not recourse.stage.entries:
+            return _affine_rule(entries, variable, *(slope for _, slope in slopes_of(variable)))
+        rules = {node: _affine_rule(entries, *copy) for node, copy in recourse.copies.items()}
+        return ScenarioRule(variable.name, recourse.stage, rules)
+
+    def recourse(self, index: Any = None) -> list[float]:
+        """One entry's value in each of the `Scenarios`, in their order.
+
+        Any parameters of other sets are at their nominal values. `index` and the errors are as for
+        `decision_rule`.
+        """
+        variable = self._solved_entry(index)
+        if (recourse := self._recourse.get(variable.index())) is None:
+            raise ModelError(f"The counterpart has no Scenarios; ask {self.name}.decision_rule.")
+        return [recourse.copies[node][0].value for node in recourse.stage.nodes]
+
+    def _solved_entry(self, index: Any) -> Any:
         if self._slopes is None:
             raise ModelError(
                 f"Only a robust counterpart has rules. Solve it, or load a point of a front into "
@@ -144,12 +188,9 @@ class AdjustableVar(Var):  # type: ignore[misc]
         if index is None and self.is_indexed():
             raise ModelError(f"{self.name} is indexed; give the index of one entry.")
         variable = self[index]
-        slopes = slopes_of(variable)
-        if variable.value is None or any(slope.value is None for _, slope in slopes):
+        if variable.value is None or any(slope.value is None for _, slope in slopes_of(variable)):
             raise ModelError(f"{variable.name} has no value. Solve the counterpart first.")
-        rates = [(entry, slope.value / deviation_of(entry) + 0.0) for entry, slope in slopes]
-        constant = variable.value - sum(rate * nominal_of(entry) for entry, rate in rates)
-        return DecisionRule(constant + 0.0, {entry.name: rate for entry, rate in rates})
+        return variable
 
     def _own_entries(self, variable: Any) -> list[Any]:
         source, index = self._depends_on, variable.index()
@@ -168,8 +209,14 @@ class _IndexedAdjustableVar(AdjustableVar, IndexedVar):  # type: ignore[misc]
     pass
 
 
+def _affine_rule(entries: list[Any], variable: Any, *slopes: Any) -> DecisionRule:
+    rates = [(e, slope.value / scale_of(e) + 0.0) for e, slope in zip(entries, slopes, strict=True)]
+    constant = variable.value - sum(rate * nominal_of(entry) for entry, rate in rates)
+    return DecisionRule(constant + 0.0, {entry.name: rate for entry, rate in rates})
+
+
 def slopes_of(variable: Any) -> list[tuple[Any, Any]]:
-    """On a counterpart, a variable stands for itself plus Σ slope·(entry − nominal)/deviation.
+    """On a counterpart, a variable stands for itself plus Σ slope·(entry − nominal)/scale.
 
     Centred and scaled so, every slope is in the variable's own unit, and in no row's nominal part.
     """
@@ -179,31 +226,64 @@ def slopes_of(variable: Any) -> list[tuple[Any, Any]]:
     return owner._slopes.get(variable.index(), [])
 
 
+def recourse_of(variable: Any) -> Recourse | None:
+    """Its copies, if it has others than itself."""
+    owner = variable.parent_component()
+    recourse = owner._recourse.get(variable.index()) if isinstance(owner, AdjustableVar) else None
+    return recourse if recourse is not None and len(recourse.copies) > 1 else None
+
+
+def is_adjusted(variable: Any) -> bool:
+    return bool(slopes_of(variable)) or recourse_of(variable) is not None
+
+
 def adjustable_components(model: Any) -> list[Any]:
     return [own for own in model.component_objects(pyo.Var) if isinstance(own, AdjustableVar)]
 
 
-def add_rules(component: Any, block: Any) -> None:
-    """Give an AdjustableVar its slopes, and turn its bounds into rows, both on `block`."""
-    slope = pyo.Var(pyo.Any, dense=False, initialize=0)
-    rows = pyo.Constraint(*([component.index_set()] if component.is_indexed() else []))
-    for suffix, added in (("slope", slope), ("bounds", rows)):
-        block.add_component(unique_component_name(block, f"{component.local_name}_{suffix}"), added)
+def add_rules(component: Any, block: Any, is_given: Callable[[Any], bool]) -> None:
+    """Give an AdjustableVar its slopes, and turn its bounds into rows, both on `block`.
+
+    It needs no slope for a parameter that `is_given` by scenarios.
+    """
+    slope = _added(block, component, "slope", pyo.Var(pyo.Any, dense=False, initialize=0))
+    indexes = [component.index_set()] if component.is_indexed() else []
+    rows = _added(block, component, "bounds", pyo.Constraint(*indexes))
     component._slopes = {}
+    # The name of each parameter so far, or "" if it needs no slope.
     names: dict[int, str] = {}
     for index, variable in component.items():
-        entries = [entry for entry in component._observed[index] if deviation_of(entry)]
-        if variable.fixed or not entries:
+        seen = [] if variable.fixed else component._observed[index]
+        for entry in (entry for entry in seen if id(entry) not in names):
+            name = _name_in(block.model(), entry, variable)
+            names[id(entry)] = name if not is_given(entry) and scale_of(entry) else ""
+        if not (entries := [entry for entry in seen if names[id(entry)]]):
             continue
-        _refuse_discrete(variable)
-        for entry in (entry for entry in entries if id(entry) not in names):
-            names[id(entry)] = _name_in(block.model(), entry, variable)
-        own = () if index is None else index if isinstance(index, tuple) else (index,)
-        component._slopes[index] = [(entry, slope[(*own, names[id(entry)])]) for entry in entries]
+        _refuse_discrete(variable, entries[0])
+        key = _key(index)
+        component._slopes[index] = [(entry, slope[(*key, names[id(entry)])]) for entry in entries]
         if variable.lower is not None or variable.upper is not None:
             rows[index] = (variable.lower, variable, variable.upper)
         # A polyhedron need not contain the nominal values, so the bounds need not hold there.
         variable.domain, variable.bounds = pyo.Reals, (None, None)
+
+
+def add_recourse(component: Any, block: Any, scenarios: ScenarioTable) -> None:
+    """Copy an AdjustableVar, with any slopes, for each history that it can tell apart."""
+    container = _added(block, component, "recourse", pyo.Var(pyo.Any, dense=False))
+    for index, variable in component.items():
+        stage = scenarios.stage([] if variable.fixed else component._observed[index])
+        originals = [variable, *(slope for _, slope in slopes_of(variable))]
+        component._recourse[index] = copied_for(stage, originals, container, _key(index))
+
+
+def _added(block: Any, owner: Any, suffix: str, component: Any) -> Any:
+    block.add_component(unique_component_name(block, f"{owner.local_name}_{suffix}"), component)
+    return component
+
+
+def _key(index: Any) -> tuple[Any, ...]:
+    return () if index is None else index if isinstance(index, tuple) else (index,)
 
 
 def _name_in(model: Any, entry: Any, variable: Any) -> str:
@@ -215,12 +295,12 @@ def _name_in(model: Any, entry: Any, variable: Any) -> str:
     return str(entry.name)
 
 
-def _refuse_discrete(variable: Any) -> None:
+def _refuse_discrete(variable: Any, entry: Any) -> None:
     if not variable.is_continuous():
         raise ModelError(
-            f"{variable.name} is adjustable and integer, but an affine function of a parameter "
-            "takes fractional values. Make it continuous, or an ordinary Var that is decided in "
-            "advance."
+            f"{variable.name} is adjustable and integer, but an affine function of {entry.name} "
+            "takes fractional values. Use Scenarios, or make it continuous, or an ordinary Var "
+            "that is decided in advance."
         )
 
 

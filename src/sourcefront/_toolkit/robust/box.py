@@ -1,7 +1,8 @@
 """Soyster's box: every parameter at its worst at once."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.environ as pyo
@@ -17,6 +18,8 @@ class Box:
 
     It is the most conservative set. Give it to `robust_counterpart`; the counterpart is linear.
     """
+
+    _size: ClassVar[float] = math.inf
 
     def violation_bound(self, parameters: int) -> float:
         """The chance of violating a protected row: 0, if no parameter leaves its interval.
@@ -41,6 +44,9 @@ class Box:
             for loss in losses[index]:
                 block.covers.add(block.excess[index] >= loss)
         return known + sum(block.excess.values())
+
+    def _resize(self, block: Any) -> None:
+        pass
 
     def _worst_shares(self, losses: Floats) -> Floats:
         return np.ones_like(losses)

@@ -74,6 +74,10 @@ class Budget:
             return bounds.binomial_bound(self.gamma, parameters)
         return bounds.exponential_bound(self.gamma / math.sqrt(parameters), parameters)
 
+    @property
+    def _size(self) -> float:
+        return self.gamma
+
     def _of(self, component: Any) -> "Budget":
         own = component.parent_block().component("own_gamma")
         gamma = own.get(component, self.gamma) if isinstance(own, pyo.Suffix) else self.gamma

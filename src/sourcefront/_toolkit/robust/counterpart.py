@@ -1,51 +1,54 @@
 """The robust counterpart: a model whose constraints hold for every value in an uncertainty set."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
-from pyomo.core.expr.visitor import replace_expressions
 
 from sourcefront._core.collector import collector_paused
 from sourcefront._core.errors import InputWarning, ModelError
-from sourcefront._toolkit.robust.adjustable import add_rules, adjustable_components
+from sourcefront._toolkit.robust.adjustable import add_recourse, add_rules, adjustable_components
 from sourcefront._toolkit.robust.long_sums import balanced_clone
-from sourcefront._toolkit.robust.parameters import UncertainParam
+from sourcefront._toolkit.robust.own_sets import OwnSets, Uncertainty, uncertain_parameters
 from sourcefront._toolkit.robust.polyhedron import Polyhedron
-from sourcefront._toolkit.robust.polyhedron_dual import Polytope
+from sourcefront._toolkit.robust.polyhedron_dual import PolytopeProtection
 from sourcefront._toolkit.robust.protect import protect_row, worst_objective
+from sourcefront._toolkit.robust.protection import Protection
 from sourcefront._toolkit.robust.refusals import refuse_uncertain_bounds, refuse_uncertain_logic
 from sourcefront._toolkit.robust.sides import (
-    UncertaintySet,
+    ProtectedSide,
     check_model,
     counterpart_sides,
     is_active,
-    own_set,
     sides_of,
+    with_protections,
 )
-from sourcefront._toolkit.robust.terms import uncertain_part
+from sourcefront._toolkit.robust.terms import substituted, uncertain_part
 
 
-def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
+def robust_counterpart(model: Any, uncertainty: Uncertainty) -> Any:
     """A copy of a Pyomo model in which each uncertain row and objective is at its worst case.
 
     Args:
         model: A ConcreteModel that is linear in its variables and in its `UncertainParam`s. It is
             left as it is.
-        uncertainty: The uncertainty set: `Box()`, `Budget(gamma)`, `Ellipsoid(theta)` or
-            `Polyhedron(rows)`.
+        uncertainty: The uncertainty set: `Box()`, `Budget(gamma)`, `Ellipsoid(theta)`,
+            `Polyhedron(rows)` or `Scenarios(realisations)`. Or a dict with a set for each
+            `UncertainParam`, by its name, or for a tuple of names that share one.
 
     Returns:
         A ConcreteModel, for `solve_robust` or `pareto_front`. Components keep their names. The
         variables and rows added for the one named "c" are in the block `protection["c"]`. An
         `AdjustableVar` y gets its rules' slopes in `y_slope`, and its bounds as rows, `y_bounds`.
+        Under `Scenarios`, its values in further scenarios are in `y_recourse`.
 
     Raises:
         ModelError: The model has an uncertain equality that no adjustable variable can meet, a
             nonlinear term beside an uncertain parameter, an uncertain coefficient on an adjustable
             variable, or an uncertain parameter outside its constraints and objectives. Or the
-            polyhedron is empty.
+            polyhedron is empty, or a parameter has no set.
 
     Warns:
         InputWarning: The model has nothing to protect.
@@ -56,12 +59,13 @@ def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
             "The model is already a robust counterpart. Give the original, or change Γ or θ with "
             "set_uncertainty."
         )
-    if isinstance(uncertainty, Polyhedron):
-        uncertainty._refuse_other_models(model)
+    for own in uncertainty.values() if isinstance(uncertainty, Mapping) else [uncertainty]:
+        if isinstance(own, Polyhedron):
+            own._refuse_other_models(model)
     with collector_paused():
         robust = balanced_clone(model)
         make_robust(robust, uncertainty)
-    if not any(side.terms for side in sides_of(robust)):
+    if not any(side.has_scenarios or side.terms for side in sides_of(robust)):
         warnings.warn(
             "No active constraint or objective holds an uncertain parameter with a deviation "
             "above 0, so the counterpart protects nothing.",
@@ -71,69 +75,106 @@ def robust_counterpart(model: Any, uncertainty: UncertaintySet) -> Any:
     return robust
 
 
-def make_robust(model: Any, uncertainty: UncertaintySet) -> None:
+def make_robust(model: Any, uncertainty: Uncertainty) -> None:
     """As `robust_counterpart`, but in place, which saves the copy of a model built only for it."""
     refuse_uncertain_bounds(model)
+    sets = OwnSets(uncertainty, model)
+    for covariance in (own.covariance for own in sets.each if own.covariance is not None):
+        for entry, deviation in zip(covariance.entries, covariance.deviations, strict=True):
+            entry.parent_component()._standard_deviations[entry.index()] = deviation
     for variable in adjustable_components(model):
-        add_rules(
-            variable, variable.parent_block() if is_active(variable.parent_block()) else model
-        )
+        block = variable.parent_block() if is_active(variable.parent_block()) else model
+        add_rules(variable, block, sets.is_in_scenarios)
+        if sets.scenarios is not None:
+            add_recourse(variable, block, sets.scenarios)
     rows = model.component_data_objects(pyo.Constraint, active=True)
     components = {
         component.getname(fully_qualified=True, relative_to=model): component
         for component in (*rows, *model.component_data_objects(pyo.Objective))
         if uncertain_part(component.expr) is not None
     }
-    within = own_set(uncertainty, model, components.values())
+    sets.refuse_unknown_rows(components.values())
     refuse_uncertain_logic(model)
     protection = pyo.Block(list(components))
     model.add_component(unique_component_name(model, "protection"), protection)
     _detach_inactive_rows(model)
     worst = []
     for name, component in components.items():
-        block, own = protection[name], within._of(component)
         if component.ctype is pyo.Objective:
-            worst.append((component, worst_objective(block, component, own)))
+            worst.append((component, worst_objective(protection[name], component, sets)))
         else:
-            protect_row(block, component, own)
+            protect_row(protection[name], component, sets)
     # One objective can be a term of another, which must read it as it was written.
     for objective, expression in worst:
         objective.set_value(expression)
     for side in sides_of(model):
-        side.written = side.component.expr
-    for parameter in model.component_objects(pyo.Param):
-        if isinstance(parameter, UncertainParam):
-            parameter._is_in_counterpart = True
+        for own in (side, *side.copies):
+            own.written = side.component.expr
+    for parameter in uncertain_parameters(model):
+        parameter._is_in_counterpart = True
 
 
-def set_uncertainty(robust: Any, uncertainty: UncertaintySet) -> None:
+def set_uncertainty(robust: Any, uncertainty: Uncertainty) -> None:
     """Change a counterpart's Γ or θ in place, without building it again.
 
     Args:
         robust: What `robust_counterpart` returned.
-        uncertainty: A set of the kind that it was built for. It replaces every row's size.
+        uncertainty: A set of the kind that it was built for. It replaces every row's size. Or a
+            dict of such sets by name, which leaves the other parameters' sets as they are.
 
     Raises:
-        ModelError: The model is no counterpart, or the set is of another kind or a `Polyhedron`.
+        ModelError: The model is no counterpart; or a set is of another kind, has another
+            covariance, or is a `Polyhedron` or `Scenarios`. Nothing is then changed.
     """
     sides = counterpart_sides(robust)
-    within = own_set(uncertainty, robust, (side.component for side in sides))
-    if isinstance(sides[0].uncertainty, Polytope):
+    built = sides[0].sets
+    sets = OwnSets(uncertainty, robust, kept=built)
+    sets.refuse_unknown_rows(side.component for side in sides)
+    for table in (built.scenarios, sets.scenarios):
+        for entry in () if table is None else table.entries:
+            if sets.of(entry) is not built.of(entry):
+                raise ModelError(
+                    f"Scenarios are part of a counterpart, so the set of {entry.name} cannot "
+                    "change. Leave it out, or call robust_counterpart on the original model."
+                )
+    protected = with_protections(sides)
+    changes = [change for side in protected for change in _resized_parts(side, sets)]
+    for part, resized in changes:
+        part.resize(resized.uncertainty)
+    for side in (*sides, *protected):
+        side.sets = sets
+
+
+def _resized_parts(side: ProtectedSide, sets: OwnSets) -> list[tuple[Protection, Protection]]:
+    parts = sets.protections(side.component, side.every_term)
+    by_entry = {id(term.entry): part for part in parts for term in part.terms}
+    pairs = []
+    for part in side.parts:
+        name = (entry := part.terms[0].entry).parent_component().name
+        other = by_entry.get(id(entry))
+        if isinstance(part, PolytopeProtection) and not (other and part.has_form_of(other)):
+            raise ModelError(
+                f"For {name}, the counterpart was built for a Polyhedron, whose rows are part of "
+                "it. Leave it out, give a row a mutable Param as its bound, or call "
+                "robust_counterpart on the original model."
+            )
+        if other is None or not part.has_form_of(other):
+            raise ModelError(
+                f"For {name}, the counterpart was built for {part.uncertainty}, and only its size "
+                "can change. Call robust_counterpart on the original model for another kind of set "
+                "or another covariance."
+            )
+        pairs.append((part, other))
+    if [part.terms for part in parts] != [part.terms for part in side.parts]:
         raise ModelError(
-            "The counterpart was built for a Polyhedron, whose rows are part of it. Give a row a "
-            "mutable Param as its bound, or call robust_counterpart on the original model."
+            f"In {side.component.name}, the parameters would share their sets in another way than "
+            "they were built to. Give the sets under the same names as before."
         )
-    if not isinstance(uncertainty, kind := type(sides[0].uncertainty)):
-        raise ModelError(
-            f"The counterpart was built for {kind.__name__}, not {type(uncertainty).__name__}. "
-            "Call robust_counterpart on the original model for another kind of set."
-        )
-    for side in sides:
-        side.resize(within._of(side.component))
+    return pairs
 
 
 def _detach_inactive_rows(model: Any) -> None:
     """One that has an objective as a term would otherwise lose its uncertain parameters."""
     for row in model.component_data_objects(pyo.Constraint):
         if not is_active(row) and uncertain_part(row.expr) is not None:
-            row.set_value(replace_expressions(row.expr, {}, remove_named_expressions=True))
+            row.set_value(substituted(row.expr, {}))

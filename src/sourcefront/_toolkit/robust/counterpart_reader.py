@@ -1,6 +1,6 @@
 """Reading a robust counterpart, or any linear model, into a `Program`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,10 +14,10 @@ from sourcefront._toolkit.program.linear_forms import Label, linear_form
 from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, Program, RobustRow
 from sourcefront._toolkit.program.thread_safe import standard_form, variables_in
-from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
-from sourcefront._toolkit.robust.polyhedron_dual import Polytope
+from sourcefront._toolkit.robust.protection import Protection
 from sourcefront._toolkit.robust.refusals import refuse_stale_protection
-from sourcefront._toolkit.robust.sides import ProtectedSide, is_active, sides_of
+from sourcefront._toolkit.robust.sides import ProtectedSide, is_active, sides_of, with_protections
+from sourcefront._toolkit.robust.worst_scenario import WorstScenario
 
 
 def read_counterpart(model: Any, objectives: Sequence[Any]) -> Program:
@@ -34,17 +34,23 @@ def counterpart_reader(
     """Its program has the cones and exact worst cases as `robust_rows`."""
     refuse_stale_protection(model)
     sides = sides_of(model)
-    without = [side.block.cone for side in sides if side.has_cone]
+    protected = with_protections(sides)
+    without = [part.block.cone for side in protected for part in side.parts if part.has_cone]
     for side in sides:
-        if side.is_matched and not side.is_in_use:
-            without += side.block.matches.values()
-    checked = [(side, _WorstCase(side)) for side in sides if _needs_checking(side)]
+        if not side.is_in_use:
+            without += getattr(side.block, "conditions", {}).values()
+    checked = [
+        (side, _WorstCase(side, curved))
+        for side in filter(_needs_checking, protected)
+        for curved in [part for part in side.parts if part.has_cone] or [None]
+    ]
     also = [variable for _, worst_case in checked for variable in worst_case.variables]
     reader = ModelReader(model, objectives, watch, also=also, without=without)
     rows, units = [], reader.program.variable_units.copy()
     for side, worst_case in checked:
-        cone, block = None, side.block
-        if side.has_cone:
+        cone = None
+        if worst_case.curved is not None:
+            block = worst_case.curved.block
             members, squares = (
                 reader.columns(own.values()) for own in (block.pooled, block.square)
             )
@@ -52,6 +58,11 @@ def counterpart_reader(
             units[squares] = units[cone.norm]
         columns = reader.columns(worst_case.variables)
         rows.append(RobustRow(side.component.name, columns, worst_case, cone))
+    # These come last, as they read the protections that the others have tightened.
+    for side in sides:
+        if side.is_objective and side.has_scenarios and is_active(side.block):
+            worst = WorstScenario(side, reader)
+            rows.append(RobustRow(side.component.name, worst.columns, worst, None))
     reader.program = replace(reader.program, robust_rows=rows, variable_units=units)
     return reader
 
@@ -66,7 +77,7 @@ def _needs_checking(side: ProtectedSide) -> bool:
         return False
     if side.is_objective or side.has_cone:
         return True
-    if side.is_rewritten or isinstance(side.uncertainty, Ellipsoid):
+    if side.is_rewritten or side.parts[0].block is None:
         return False
     return _are_integers(side.variables()) and _are_integers(variables_in(side.nominal))
 
@@ -110,11 +121,14 @@ class _LinearForms:
 
 
 class _WorstCase:
-    """A protected side's exact worst case, as a function of the values of its `variables`."""
+    """A protected side's exact worst case, as a function of the values of its `variables`.
 
-    def __init__(self, side: ProtectedSide) -> None:
+    A side with several cones has one for each, whose normal is that of the `curved` part.
+    """
+
+    def __init__(self, side: ProtectedSide, curved: Protection | None) -> None:
         kind = "The objective" if side.is_objective else "The constraint"
-        name, block = Label(kind, side.component), side.block
+        name, self.curved = Label(kind, side.component), curved
         self._side = side
         # What the worst loss may be: a row's slack, or what an objective has set aside for it.
         has_slack = not (side.is_objective or side.is_rewritten)
@@ -126,15 +140,8 @@ class _WorstCase:
         allowed = side.nominal if has_slack and not is_void else side.protection
         self._allowed = _LinearForms([allowed], name, places)
         self._protection = _LinearForms([side.protection] if side.has_cone else [], name, places)
-        # The protection's own variables, by their names in the block.
-        self._own: dict[str, Ints] = {}
-        if side.is_objective or side.has_cone:
-            splits = [row.body for row in getattr(block, "splits", {}).values()]
-            self._splits = _LinearForms(splits, name, places)
-            for own in block.component_objects(pyo.Var, descend_into=False):
-                found = [places.setdefault(id(x), (len(places), x))[0] for x in own.values()]
-                self._own[own.local_name] = np.array(found, dtype=np.int64)
-        self._indexes = {key: list(getattr(block, key)) for key in self._own}
+        is_tightened = side.is_objective or side.has_cone
+        self._own = [_OwnVariables(part, name, places) for part in side.parts if is_tightened]
         self.variables = [variable for _, variable in places.values()]
 
     def is_broken(self, values: Floats) -> bool:
@@ -142,40 +149,46 @@ class _WorstCase:
             return False
         side = self._side
         loss = side.worst_loss(self._moves.at(values))
-        if isinstance(side.uncertainty, Ellipsoid):
-            tolerance = side.uncertainty.tolerance * max(side.least_scale, loss)
+        if self.curved is not None:
+            tolerance = side.tolerance * max(side.least_scale, loss)
         else:
             size = self._moves.size_at(values) + self._allowed.size_at(values)
             tolerance = ROW_TOLERANCE * side.least_scale + ROUNDING * size
         return bool(loss - self._allowed.at(values)[0] > tolerance)
 
     def is_broken_along(self, ray: Floats) -> bool:
-        ellipsoid = self._side.uncertainty
-        assert isinstance(ellipsoid, Ellipsoid)
         loss = self._side.worst_loss(self._moves.at(ray, is_ray=True))
-        return bool(loss * (1 - ellipsoid.tolerance) > self._protection.at(ray, is_ray=True)[0])
+        return bool(loss * (1 - self._side.tolerance) > self._protection.at(ray, is_ray=True)[0])
 
     def normal(self, values: Floats, is_ray: bool = False) -> Floats:
-        ellipsoid = self._side.uncertainty
-        assert isinstance(ellipsoid, Ellipsoid)
-        return ellipsoid._worst_shares(self._side.losses(self._moves.at(values, is_ray)))
+        parts = self._side.by_part(self._moves.at(values, is_ray))
+        return next(part.cone_normal(moves) for part, moves in parts if part is self.curved)
 
     def tightened(self, values: Floats) -> Floats:
-        if not self._own:
-            return values
-        side, moves = self._side, self._moves.at(values)
-        if isinstance(side.uncertainty, Polytope):
-            duals = side.uncertainty.worst_vertex(side.terms, moves).multipliers
-            own = [duals.get(row, 0.0) / side.unit for row in self._indexes["multiplier"]]
-            values[self._own["multiplier"]] = own
-        else:
-            for key, least in side.uncertainty._tightest(side.losses(moves) / side.unit).items():
-                # A box has an excess for only some terms, and none at all if every sign is known.
-                if key in self._own:
-                    values[self._own[key]] = least[self._indexes[key]] if np.ndim(least) else least
-        if "positive" in self._own:
-            values[self._own["positive"]] = values[self._own["negative"]] = 0
-            sums = self._splits.at(values)
-            values[self._own["positive"]] = np.maximum(sums, 0)
-            values[self._own["negative"]] = np.maximum(-sums, 0)
+        if self._own:
+            parts = self._side.by_part(self._moves.at(values))
+            for own, (part, moves) in zip(self._own, parts, strict=True):
+                own.assign(values, part.tightest(moves, self._side.unit))
         return values
+
+
+class _OwnVariables:
+    """The variables of one protection's block, by their names in it."""
+
+    def __init__(self, part: Protection, name: Label, places: dict[int, tuple[int, Any]]) -> None:
+        splits = [row.body for row in getattr(part.block, "splits", {}).values()]
+        self._splits = _LinearForms(splits, name, places)
+        self._places: dict[str, Ints] = {}
+        for own in part.block.component_objects(pyo.Var, descend_into=False):
+            found = [places.setdefault(id(x), (len(places), x))[0] for x in own.values()]
+            self._places[own.local_name] = np.array(found, dtype=np.int64)
+
+    def assign(self, values: Floats, given: Mapping[str, Any]) -> None:
+        """Put the `given` values in, and split each sum into its positive or its negative part."""
+        for key in given.keys() & self._places.keys():
+            values[self._places[key]] = given[key]
+        if "positive" in self._places:
+            positive, negative = self._places["positive"], self._places["negative"]
+            values[positive] = values[negative] = 0
+            sums = self._splits.at(values)
+            values[positive], values[negative] = np.maximum(sums, 0), np.maximum(-sums, 0)

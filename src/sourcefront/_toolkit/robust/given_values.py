@@ -39,6 +39,8 @@ def by_index(source: Any, indexes: Any, label: str) -> dict[Any, Any]:
 
 def by_entry_name(realisation: Any) -> dict[str, Any]:
     """Names serve for an original model and for its counterpart alike."""
+    if hasattr(realisation, "to_dict"):
+        realisation = realisation.to_dict()
     if not isinstance(realisation, Mapping):
         raise ModelError(
             f"A realisation is {type(realisation).__name__}; give a dict from parameters, or "
@@ -47,6 +49,8 @@ def by_entry_name(realisation: Any) -> dict[str, Any]:
     values = {}
     for key, given in realisation.items():
         name = str(getattr(key, "name", key))
+        if hasattr(given, "to_dict"):
+            given = given.to_dict()
         if is_listed(given) and hasattr(key, "ctype") and key.is_indexed():
             given = by_index(given, key.index_set(), f"The realisation of {name}")
         if isinstance(given, Mapping):

@@ -75,6 +75,12 @@ def deviation_of(entry: Any) -> float:
     return max(deviations_of(entry))
 
 
+def scale_of(entry: Any) -> float:
+    """Its usual move, in which a counterpart counts: its deviation, unless it has a covariance."""
+    scale = entry.parent_component()._standard_deviations.get(entry.index())
+    return deviation_of(entry) if scale is None else float(scale)
+
+
 def checked_number(
     value: Any, label: str, wanted: str, least: float = -math.inf, most: float = math.inf
 ) -> float:
@@ -193,6 +199,8 @@ class UncertainParam(Param):  # type: ignore[misc]
         # An entry has either a deviation, which moves with its nominal value, or limits.
         self._deviations: dict[Any, float] = {}
         self._limits: dict[Any, tuple[float, float]] = {}
+        # On a counterpart whose set for it has a covariance.
+        self._standard_deviations: dict[Any, float] = {}
         self._is_in_counterpart = False
 
     def _initializer(self, what: str) -> Any:

@@ -1,7 +1,7 @@
 """A Polyhedron in one model's parameters: its worst cases, and their LP dual."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ from sourcefront._toolkit.program.thread_safe import leaves_of
 from sourcefront._toolkit.robust.losses import split_sums
 from sourcefront._toolkit.robust.parameters import deviations_of, nominal_of
 from sourcefront._toolkit.robust.polyhedron import Halfspace, Polyhedron
+from sourcefront._toolkit.robust.protection import Protection
 from sourcefront._toolkit.robust.terms import Product, UncertainTerm, linear_sum
 
 # As shares of a deviation: less depth than the first is flat, and less than the second empty.
@@ -43,11 +44,12 @@ class Polytope:
     Each row of A has 1 for its largest entry. b follows the model's mutable Params.
     """
 
-    def __init__(self, polyhedron: Polyhedron, model: Any) -> None:
+    def __init__(self, polyhedron: Polyhedron, model: Any, parameters: Sequence[Any]) -> None:
         self._columns = ComponentMap()
         self._limits: list[Any] = []
         self._mutable_weights: list[tuple[Any, float]] = []
-        read = [self._read(halfspace, model) for halfspace in polyhedron._halfspaces]
+        own = set(map(id, parameters))
+        read = [self._read(halfspace, model, own) for halfspace in polyhedron._halfspaces]
         self._entries = list(self._columns)
         ends = np.array([deviations_of(entry) for entry in self._entries]).reshape(-1, 2)
         self._scale = ends.max(axis=1, initial=0)
@@ -77,9 +79,6 @@ class Polytope:
         if ((limits := self._present_limits()) != self._checked_at).any():
             self._depth(limits)
             self._checked_at = limits
-
-    def _of(self, component: Any) -> "Polytope":
-        return self
 
     def protection(self, block: Any, terms: Sequence[UncertainTerm], unit: float) -> Any:
         """The dual of the worst case: b·λ, plus the box's protection of the terms + Aᵀλ, λ ≥ 0.
@@ -128,14 +127,15 @@ class Polytope:
         groups = np.unique(self._group_of_column[own])
         columns = np.flatnonzero(np.isin(self._group_of_column, groups))
         rows = np.flatnonzero(np.isin(self._group_of_row, groups))
-        signs, at = np.sign([terms[index].scale for index in inside]), np.searchsorted(columns, own)
-        size = float(np.abs(moves[inside]).max()) or 1.0
+        ratios = self._scale[own] / [terms[index].scale for index in inside]
+        at = np.searchsorted(columns, own)
+        size = float(np.abs(ratios * moves[inside]).max()) or 1.0
         costs = np.zeros(len(columns))
-        costs[at] = signs * moves[inside] / size
+        costs[at] = ratios * moves[inside] / size
         bounds = -self._down[columns], self._up[columns]
         found = _minimum(costs, *bounds, self._rows[rows][:, columns], self._checked_at[rows])
         u = found.values().clip(*bounds)
-        shares[inside] = signs * u[at]
+        shares[inside] = ratios * u[at]
         entries = [self._entries[column] for column in columns.tolist()]
         shifts = zip(entries, (u * self._scale[columns]).tolist(), strict=True)
         duals = np.maximum(-size * found.row_duals(), 0.0)
@@ -145,11 +145,16 @@ class Polytope:
             dict(zip(rows.tolist(), duals.tolist(), strict=True)),
         )
 
-    def _read(self, halfspace: Halfspace, model: Any) -> dict[int, float]:
+    def _read(self, halfspace: Halfspace, model: Any, parameters: set[int]) -> dict[int, float]:
         """Record a halfspace's limit, and return its row of A."""
         row, at_nominal, name = {}, 0.0, f"Row {halfspace.number} of the Polyhedron"
         for given, entry in zip(halfspace.weights, halfspace.entries, strict=True):
             entry, weight = _in_model(entry, model), given
+            if id(entry.parent_component()) not in parameters:
+                raise ModelError(
+                    f"{name} holds {entry.name}, but is the set of another parameter. Give it "
+                    "under a tuple of all its parameters' names."
+                )
             if given.__class__ is not float or not abs(given) < 1e15:
                 weight = linear_form(given := _in_model(given, model), name)[0]
                 self._mutable_weights += [(given, weight)] if leaves_of(given) else []
@@ -223,6 +228,31 @@ class Polytope:
                 "of its rows. Loosen a row, or widen an interval."
             )
         return depth
+
+
+class PolytopeProtection(Protection):
+    uncertainty: Polytope
+
+    def __init__(self, uncertainty: Polytope, terms: Sequence[UncertainTerm]) -> None:
+        super().__init__(uncertainty, terms)
+        self.has_interior = uncertainty.has_interior
+
+    def write(self, block: Any, unit: float, other_end: Protection | None) -> Any:
+        return self.uncertainty.protection(block, self.terms, unit)
+
+    def worst_shares(self, moves: Floats) -> Floats:
+        return self.uncertainty.worst_vertex(self.terms, moves).shares
+
+    def worst_values(self, moves: Floats) -> list[tuple[Any, float]]:
+        """With all the parameters that the polyhedron links to the row's."""
+        return super().worst_values(moves) + self.uncertainty.worst_vertex(self.terms, moves).values
+
+    def tightest(self, moves: Floats, unit: float) -> Mapping[str, Any]:
+        duals = self.uncertainty.worst_vertex(self.terms, moves).multipliers
+        return {"multiplier": [duals.get(row, 0.0) / unit for row in self.block.multiplier]}
+
+    def has_form_of(self, other: Protection) -> bool:
+        return other.uncertainty is self.uncertainty
 
 
 def _entries(matrix: Any, at: int) -> list[tuple[int, float]]:

@@ -14,14 +14,14 @@ from pyomo.core.expr.relational_expr import (
 
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.scaling import row_unit
-from sourcefront._toolkit.robust.losses import add_splits, loss_expressions
-from sourcefront._toolkit.robust.polyhedron_dual import Polytope
-from sourcefront._toolkit.robust.sides import OwnSet, ProtectedSide, ProtectedSides
+from sourcefront._toolkit.robust.own_sets import OwnSets
+from sourcefront._toolkit.robust.sides import ProtectedSide, ProtectedSides
 from sourcefront._toolkit.robust.terms import (
     UncertainTerm,
     at_nominal,
     largest_coefficient,
     largest_weight,
+    substituted,
     uncertain_part,
     uncertain_terms,
 )
@@ -30,65 +30,87 @@ _END_NAMES = {1: "lower", -1: "upper"}
 _LARGEST_LOSS = 1e4
 
 
-def worst_objective(block: Any, objective: Any, uncertainty: OwnSet) -> Any:
+def worst_objective(block: Any, objective: Any, sets: OwnSets) -> Any:
     sign = -1 if objective.is_minimizing() else 1
-    (side,) = _add_sides(block, objective, objective.expr, [(sign, 0)], uncertainty)
-    return at_nominal(objective.expr) - sign * side.protection
+    (side,) = _add_sides(block, objective, objective.expr, [(sign, 0)], sets)
+    copies = _protected(side)
+    if not side.has_scenarios:
+        return at_nominal(objective.expr) - sign * side.protection
+    block.worst = pyo.Var()
+    _add_conditions(block, [sign * block.worst <= own.nominal - own.protection for own in copies])
+    return block.worst
 
 
-def protect_row(block: Any, row: Any, uncertainty: OwnSet) -> None:
+def protect_row(block: Any, row: Any, sets: OwnSets) -> None:
     # Pyomo will not take apart a range with a variable at one end, but here each end is a row.
     is_range = isinstance(row.expr, RangedExpression)
     lower, body, upper = row.expr.args if is_range else row.to_bounded_expression()
-    if row.equality and _match_coefficients(block, row, body - upper, uncertainty):
-        return
     ends = [(sign, bound) for sign, bound in ((1, lower), (-1, upper)) if _binds(sign, bound)]
-    sides = _add_sides(block, row, body, ends, uncertainty)
-    if len(ends) == 1:
+    sides = _add_sides(block, row, body, ends, sets)
+    if row.equality and all(part.has_interior for part in sides[0].parts):
+        _match_coefficients(block, row, sides[0])
+        return
+    copies = _protected(sides[0]) if sides else []
+    if len(sides) == 2:
+        copies += _protected(sides[1], copies if _are_certain(ends) else None)
+    if any(side.has_scenarios for side in sides):
+        first, *others = (_at_most(own.protection, own.nominal) for own in copies)
+        row.set_value(first)
+        _add_conditions(block, others)
+    elif len(sides) == 1:
         sign, bound = ends[0]
         worst, bound = at_nominal(body) - sign * sides[0].protection, at_nominal(bound)
-        # Not `<=`, which gives a bare True or False for a row with no variable.
-        row.set_value(InequalityExpression((bound, worst) if sign == 1 else (worst, bound), False))
-        return
-    # A range takes two rows. Joined by their margin, they still go with `row.deactivate()`.
-    block.margin = pyo.Var()
-    for side in sides:
-        slack = side.nominal - side.protection
-        holds = pyo.Constraint(expr=slack >= side.unit * block.margin)
-        block.add_component(f"{_END_NAMES[side.sign]}_holds", holds)
-    row.set_value(block.margin >= 0)
+        row.set_value(_at_most(bound, worst) if sign == 1 else _at_most(worst, bound))
+    else:
+        # A range takes two rows. Joined by their margin, they still go with `row.deactivate()`.
+        block.margin = pyo.Var()
+        for side in sides:
+            holds = pyo.Constraint(expr=side.nominal - side.protection >= side.unit * block.margin)
+            block.add_component(f"{_END_NAMES[side.sign]}_holds", holds)
+        row.set_value(block.margin >= 0)
+
+
+def _at_most(smaller: Any, larger: Any) -> Any:
+    """Not `<=`, which gives a bare True or False for a row with no variable."""
+    return InequalityExpression((smaller, larger), False)
+
+
+def _add_conditions(block: Any, conditions: Sequence[Any]) -> list[Any]:
+    """Further rows, which count only while the block's component is in use."""
+    if block.component("conditions") is None:
+        block.conditions = pyo.ConstraintList()
+    return [block.conditions.add(condition) for condition in conditions]
+
+
+def _are_certain(ends: Sequence[tuple[int, Any]]) -> bool:
+    return all(uncertain_part(bound) is None for _, bound in ends)
 
 
 def _binds(sign: int, bound: Any) -> bool:
     return bound is not None and not (isinstance(bound, Real) and bound == -sign * math.inf)
 
 
-def _match_coefficients(block: Any, row: Any, difference: Any, uncertainty: OwnSet) -> bool:
-    """An equality holds throughout a set with an interior if every parameter's term is 0.
-
-    Returns False for a set that may have none, where it must be protected as a range.
-    """
-    every = uncertain_terms(difference, row.name)
-    terms = _moving(every)
-    if terms and isinstance(uncertainty, Polytope) and not uncertainty.has_interior:
-        return False
-    _refuse_unmatched(row, terms)
-    block.matches = pyo.ConstraintList()
-    for term in terms:
-        block.matches.add(EqualityExpression((term.expression, 0)))
-    nominal = at_nominal(difference)
-    unit = _unit(nominal, terms)
-    block.sides = ProtectedSides(
-        ProtectedSide(row, sign, block, sign * nominal, _signed(every, sign), uncertainty, 0, unit)
-        for sign in (1, -1)
-    )
-    block.sides[0].resize(uncertainty)
-    row.set_value(at_nominal(row.expr))
-    return True
+def _match_coefficients(block: Any, row: Any, side: ProtectedSide) -> None:
+    """An equality holds throughout sets with an interior if none of them can move it."""
+    if side.terms:
+        _refuse_unmatched(row, side.terms)
+    copies = side.in_scenarios()
+    for copy in copies:
+        for part in copy.parts:
+            matches = [EqualityExpression((direction, 0)) for direction in part.directions()]
+            part.matches = _add_conditions(block, matches)
+            part.resize(part.uncertainty)
+    if side.has_scenarios:
+        side.copies = [copy for copy in copies if copy.parts]
+        first, *others = (EqualityExpression((copy.nominal, 0)) for copy in copies)
+        row.set_value(first)
+        _add_conditions(block, others)
+    else:
+        row.set_value(at_nominal(row.expr))
 
 
 def _refuse_unmatched(row: Any, terms: Sequence[UncertainTerm]) -> None:
-    if terms and not any(term.has_slopes for term in terms):
+    if not any(term.has_slopes for term in terms):
         raise ModelError(
             f"{row.name} is an equality with an uncertain parameter, so it cannot hold for every "
             f"value. Write it with <= or >=, or with an AdjustableVar that depends on "
@@ -104,56 +126,48 @@ def _refuse_unmatched(row: Any, terms: Sequence[UncertainTerm]) -> None:
 
 
 def _add_sides(
-    block: Any, component: Any, body: Any, ends: Sequence[tuple[int, Any]], uncertainty: OwnSet
+    block: Any, component: Any, body: Any, ends: Sequence[tuple[int, Any]], sets: OwnSets
 ) -> list[ProtectedSide]:
-    """A range's second end shares all that it can with the first."""
-    are_alike = all(uncertain_part(bound) is None for _, bound in ends)
-    name, sides = component.name, ProtectedSides()
+    sides = ProtectedSides()
     for sign, bound in ends:
-        quantity = sign * (body - bound)
-        first = sides[0] if sides and are_alike else None
-        every = uncertain_terms(quantity, name) if first is None else _signed(first.every_term, -1)
-        nominal, terms = at_nominal(quantity), _moving(every)
-        unit = _unit(nominal, terms) if first is None else first.unit
-        if first is not None and _is_symmetric(terms, uncertainty):
-            part, protection = first.block, first.protection
+        quantity = substituted(sign * (body - bound), {})
+        is_opposite = bool(sides) and _are_certain(ends)
+        if is_opposite:
+            terms = [term.opposite() for term in sides[0].every_term]
         else:
-            block.add_component(_END_NAMES[sign], part := pyo.Block())
-            protection = _protection(part, first, terms, uncertainty, unit)
-        sides.append(
-            ProtectedSide(component, sign, part, nominal, every, uncertainty, protection, unit)
-        )
+            terms = uncertain_terms(quantity, component.name, sets.is_in_scenarios)
+        side = ProtectedSide(component, sign, block, quantity, at_nominal(quantity), terms, sets)
+        if is_opposite:
+            side.unit = sides[0].unit
+        else:
+            side.unit = _unit(side.nominal, [] if side.has_scenarios else side.terms)
+        sides.append(side)
     block.sides = sides
     return sides
 
 
-def _protection(
-    block: Any,
-    first: ProtectedSide | None,
-    terms: Sequence[UncertainTerm],
-    uncertainty: OwnSet,
-    unit: float,
-) -> Any:
-    if isinstance(uncertainty, Polytope):
-        protection = uncertainty.protection(block, terms, unit)
-    else:
-        if first is None:
-            add_splits(block, terms, unit)
-        splits = block if first is None else first.block
-        protection = uncertainty._protection(block, loss_expressions(splits, terms, unit))
-    return protection if unit == 1 else unit * protection
-
-
-def _is_symmetric(terms: Sequence[UncertainTerm], uncertainty: OwnSet) -> bool:
-    return not isinstance(uncertainty, Polytope) and all(term.down == term.up for term in terms)
-
-
-def _moving(terms: Sequence[UncertainTerm]) -> list[UncertainTerm]:
-    return [term for term in terms if term.can_move]
-
-
-def _signed(terms: list[UncertainTerm], sign: int) -> list[UncertainTerm]:
-    return terms if sign == 1 else [term.opposite() for term in terms]
+def _protected(
+    side: ProtectedSide, other_end: Sequence[ProtectedSide] | None = None
+) -> list[ProtectedSide]:
+    """The side in each scenario, with its protection. A range's second end shares what it can."""
+    copies, count = side.in_scenarios(), 0
+    if side.has_scenarios:
+        side.copies = [copy for copy in copies if copy.parts]
+        for copy in side.copies:
+            copy.unit = _unit(copy.nominal, copy.terms)
+    for place, copy in enumerate(copies):
+        for number, part in enumerate(copy.parts):
+            other = None if other_end is None else other_end[place].parts[number]
+            if other is not None and part.is_symmetric:
+                part.block, part.expression = other.block, other.expression
+                continue
+            count += 1
+            name = _END_NAMES[side.sign] + ("" if count == 1 else f"_{count}")
+            part.block = pyo.Block()
+            side.block.add_component(name, part.block)
+            expression = part.write(part.block, copy.unit, other)
+            part.expression = expression if copy.unit == 1 else copy.unit * expression
+    return copies
 
 
 def _unit(nominal: Any, terms: Sequence[UncertainTerm]) -> float:
@@ -161,4 +175,4 @@ def _unit(nominal: Any, terms: Sequence[UncertainTerm]) -> float:
     largest_loss = max((largest_weight(term.products) for term in terms), default=0.0)
     if _LARGEST_LOSS < largest_loss < math.inf:
         return 10.0 ** math.ceil(math.log10(largest_loss / _LARGEST_LOSS))
-    return row_unit(max(largest_coefficient(nominal), largest_loss))
+    return 1.0 if largest_loss >= 1 else row_unit(max(largest_coefficient(nominal), largest_loss))

@@ -6,14 +6,14 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
 
 from sourcefront._core.errors import ModelError
-from sourcefront._toolkit.robust.adjustable import adjustable_components, slopes_of
+from sourcefront._toolkit.robust.adjustable import adjustable_components, recourse_of, slopes_of
 from sourcefront._toolkit.robust.parameters import UncertainEntry, uncertain_entries
 from sourcefront._toolkit.robust.sides import (
     ProtectedSide,
     own_data,
     own_rows,
-    refuse_changed_sets,
     sides_of,
+    with_protections,
 )
 from sourcefront._toolkit.robust.terms import keeps_sign, uncertain_part
 
@@ -77,11 +77,17 @@ def refuse_uncertain_logic(model: Any) -> None:
 def refuse_stale_protection(model: Any) -> None:
     """Refuse a counterpart that was changed in a way that its protection cannot follow."""
     sides = sides_of(model)
-    refuse_changed_sets(sides)
+    if sides:
+        sides[0].sets.refuse_changes()
     for side in sides:
         _refuse_turned_round(side)
+        # The row itself is only its first scenario.
+        if side.has_scenarios and side.is_in_use and not side.is_objective:
+            side.refuse_rewritten()
     for component in adjustable_components(model):
         for variable in component.values():
+            if (recourse := recourse_of(variable)) is not None:
+                recourse.refuse_changes()
             slopes = slopes_of(variable)
             is_half_fixed = variable.fixed and not all(slope.fixed for _, slope in slopes)
             is_limited = variable.bounds != (None, None) or not variable.is_continuous()
@@ -95,7 +101,8 @@ def refuse_stale_protection(model: Any) -> None:
 
 def _refuse_turned_round(side: ProtectedSide) -> None:
     """With a sense or a variable's sign turned round, a protection would give the best case."""
-    for term in side.terms if side.is_in_use else ():
+    terms = (term for own in with_protections([side]) for term in own.terms)
+    for term in terms if side.is_in_use else ():
         for variable, sign in term.relies_on:
             if not keeps_sign(variable, sign):
                 raise ModelError(

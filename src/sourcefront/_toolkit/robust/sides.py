@@ -1,8 +1,9 @@
 """What a counterpart remembers of each bound or objective that it protects."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -11,59 +12,68 @@ import pyomo.environ as pyo
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.thread_safe import leaves_of
-from sourcefront._toolkit.robust.box import Box
-from sourcefront._toolkit.robust.budget import Budget
-from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
+from sourcefront._toolkit.robust.adjustable import recourse_of
+from sourcefront._toolkit.robust.own_sets import OwnSets
 from sourcefront._toolkit.robust.parameters import nominal_of
-from sourcefront._toolkit.robust.polyhedron import Polyhedron
-from sourcefront._toolkit.robust.polyhedron_dual import Polytope
-from sourcefront._toolkit.robust.set_sizes import names_of
-from sourcefront._toolkit.robust.terms import UncertainTerm
-
-UncertaintySet = Budget | Box | Ellipsoid | Polyhedron
-# A set as it applies within one model. In the first three, only the size of each parameter's loss
-# matters, and they have the same private methods:
-#   _of            the set that applies to one component
-#   _protection    an expression that can fall to, but not below, the most that the row can move
-#   _resize        put this set's Γ or θ into a protection (a box has neither)
-#   _worst_shares  how much of each loss the worst case uses
-#   _tightest      the values of a protection's variables, by name, at which it is least
-OwnSet = Budget | Box | Ellipsoid | Polytope
+from sourcefront._toolkit.robust.protection import Protection
+from sourcefront._toolkit.robust.recourse import Recourse
+from sourcefront._toolkit.robust.scenarios import ScenarioTable
+from sourcefront._toolkit.robust.terms import UncertainTerm, substituted, uncertain_terms
 
 
 @dataclass(eq=False)
 class ProtectedSide:
     """One bound of a constraint, or an objective, as a quantity that is better when larger.
 
-    That is `sign` times an objective, or times a row's body less its bound. `nominal` is the
-    quantity at the nominal values, and `nominal - protection` is at most its worst case. The
-    variables of `block`, which a range's two ends may share, count in multiples of `unit`. `terms`
-    are those of `every_term` whose parameter can deviate. `written` is the component's expression,
+    That `quantity` is `sign` times an objective, or times a row's body less its bound. `nominal` is
+    it at the nominal values, and `nominal - protection` is at most its worst case. The variables in
+    the component's `block` count in multiples of `unit`. `written` is the component's expression,
     as the counterpart left it.
+
+    A side that scenarios change stands for a copy in each. A copy has the number of its `scenario`,
+    whose values are in its `nominal`. `copies` keeps those that other sets protect.
     """
 
     component: Any
     sign: int
     block: Any
+    quantity: Any
     nominal: Any
     every_term: list[UncertainTerm]
-    uncertainty: OwnSet
-    protection: Any
-    unit: float
+    sets: OwnSets
+    unit: float = 1.0
     written: Any = None
-    terms: list[UncertainTerm] = field(init=False)
+    scenario: int | None = None
+    copies: list["ProtectedSide"] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
-        self.terms = [term for term in self.every_term if term.can_move]
+    @cached_property
+    def parts(self) -> list[Protection]:
+        return self.sets.protections(self.component, self.every_term)
+
+    @cached_property
+    def terms(self) -> list[UncertainTerm]:
+        """Those of `every_term` that their sets can move, part by part."""
+        return [term for part in self.parts for term in part.terms]
+
+    @cached_property
+    def has_scenarios(self) -> bool:
+        table = self.sets.scenarios
+        if table is None or self.scenario is not None:
+            return False
+        return bool(self.recourses()) or any(leaf in table for leaf in self._leaves())
 
     @property
-    def is_matched(self) -> bool:
-        """Whether it is an equality whose terms are held at 0, in place of a protection."""
-        return hasattr(self.block, "matches")
+    def protection(self) -> Any:
+        first, *others = [part.expression for part in self.parts] or [0]
+        return sum(others, first)
 
     @property
     def has_cone(self) -> bool:
-        return hasattr(self.block, "cone")
+        return any(part.has_cone for part in self.parts)
+
+    @property
+    def tolerance(self) -> float:
+        return min((part.tolerance for part in self.parts if part.tolerance), default=0.0)
 
     @property
     def is_rewritten(self) -> bool:
@@ -88,60 +98,65 @@ class ProtectedSide:
         """How far the quantity rises for each term's u = 1."""
         return np.array([term.value() for term in self.terms], dtype=float)
 
+    def by_part(self, moves: Floats) -> list[tuple[Protection, Floats]]:
+        spans = pairwise(accumulate((len(part.terms) for part in self.parts), initial=0))
+        return [(part, moves[slice(*span)]) for part, span in zip(self.parts, spans, strict=True)]
+
+    def worst_loss(self, moves: Floats) -> float:
+        return -sum(float(part.worst_shares(own) @ own) for part, own in self.by_part(moves))
+
     def variables(self) -> list[Any]:
         return [variable for term in self.terms for variable in term.variables()]
 
-    def losses(self, moves: Floats) -> Floats:
-        """What each parameter takes from the quantity at the worse end of its interval."""
-        return -self._worse_ends(moves) * moves
+    def recourses(self) -> list[Recourse]:
+        variables = (leaf for leaf in leaves_of(self.quantity) if leaf.is_variable_type())
+        return [recourse for recourse in map(recourse_of, variables) if recourse is not None]
 
-    def worst_loss(self, moves: Floats) -> float:
-        if isinstance(self.uncertainty, Polytope):
-            return -float(self.uncertainty.worst_vertex(self.terms, moves).shares @ moves)
-        losses = self.losses(moves)
-        return float(self.uncertainty._worst_shares(losses) @ losses)
+    def in_scenarios(self) -> list["ProtectedSide"]:
+        """Its distinct copies; or itself, if scenarios do not change it."""
+        table = self.sets.scenarios
+        return list(self.copied(table)) if table is not None and self.has_scenarios else [self]
 
-    def worst_realisation(self, moves: Floats) -> tuple[float, dict[str, float]]:
-        """The worst loss, and values by name that cause it, with all that a polyhedron links."""
-        linked = []
-        if isinstance(self.uncertainty, Polytope):
-            vertex = self.uncertainty.worst_vertex(self.terms, moves)
-            shares, linked = vertex.shares, vertex.values
-        else:
-            shares = self._worse_ends(moves) * self.uncertainty._worst_shares(self.losses(moves))
-        own = [
-            (term.entry, nominal_of(term.entry) + share * term.scale)
-            for term, share in zip(self.terms, shares.tolist(), strict=True)
-        ]
-        return -float(shares @ moves), {entry.name: value for entry, value in own + linked}
+    def copied(self, table: ScenarioTable, repeats: bool = False) -> Iterator["ProtectedSide"]:
+        for scenario, replacements in table.replacements(self._leaves(), self.recourses(), repeats):
+            nominal, terms = substituted(self.quantity, replacements), []
+            for term in (term.substituted(replacements) for term in self.every_term):
+                if term.entry in table:
+                    # The slopes of a rule that was made for another set.
+                    shift = replacements[id(term.entry)] - nominal_of(term.entry)
+                    nominal = nominal + shift / term.scale * term.expression
+                else:
+                    terms.append(term)
+            yield replace(self, nominal=nominal, every_term=terms, scenario=scenario, copies=[])
 
-    def resize(self, uncertainty: OwnSet) -> None:
-        self.uncertainty = uncertainty
-        if isinstance(uncertainty, Box | Polytope):
-            return
-        if not self.is_matched:
-            uncertainty._resize(self.block)
-        elif uncertainty.gamma if isinstance(uncertainty, Budget) else uncertainty.theta:
-            self.block.matches.activate()
-        else:
-            self.block.matches.deactivate()
+    def under(self, sets: OwnSets) -> "ProtectedSide":
+        """The side as other sets would move it, which is to be looked at and not solved."""
+        for recourse in self.recourses():
+            if not all(map(sets.is_in_scenarios, recourse.stage.entries)):
+                raise ModelError(
+                    f"{recourse.variable.name} has a value only in its own scenarios, so give some "
+                    "of those. To try other data, fix the first decisions on the original model, "
+                    "and solve its counterpart for them."
+                )
+        terms = self.every_term
+        if self.sets.scenarios is not None or sets.scenarios is not None:
+            terms = uncertain_terms(self.quantity, self.component.name, sets.is_in_scenarios)
+        return replace(self, every_term=terms, sets=sets, copies=[])
 
-    def refuse_unsolved(self, terms: Sequence[UncertainTerm]) -> None:
+    def refuse_rewritten(self) -> None:
         if self.is_rewritten:
             raise ModelError(
                 f"{self.component.name} was rewritten after it was protected. Change it on the "
                 "original model and call robust_counterpart again, or give it a mutable Param."
             )
+
+    def refuse_unsolved(self, terms: Sequence[UncertainTerm]) -> None:
+        self.refuse_rewritten()
         variables = [leaf for leaf in leaves_of(self.nominal) if leaf.is_variable_type()]
         refuse_unset(variables + [x for term in terms for x in term.variables()], self.component)
 
-    @cached_property
-    def _ends(self) -> Floats:
-        return np.array([(term.down, term.up) for term in self.terms]).reshape(-1, 2).T
-
-    def _worse_ends(self, moves: Floats) -> Floats:
-        down, up = self._ends
-        return np.where(moves > 0, -down, np.where(moves < 0, up, 0.0))
+    def _leaves(self) -> list[Any]:
+        return leaves_of(self.quantity) + [term.entry for term in self.every_term]
 
 
 def refuse_unset(variables: Iterable[Any], component: Any) -> None:
@@ -160,6 +175,12 @@ def protection_blocks(model: Any) -> list[Any]:
 
 def sides_of(model: Any) -> list[ProtectedSide]:
     return [side for block in protection_blocks(model) for side in block.sides]
+
+
+def with_protections(sides: Iterable[ProtectedSide]) -> list[ProtectedSide]:
+    """The sides, or their copies, for which some set's protection was written."""
+    copies = (side.copies if side.has_scenarios else [side] for side in sides)
+    return [side for own in copies for side in own if side.parts]
 
 
 def own_rows(model: Any) -> Iterator[Any]:
@@ -192,32 +213,6 @@ def is_active(component: Any) -> bool:
     while component is not None and component.active:
         component = component.parent_block()
     return component is None
-
-
-def own_set(uncertainty: UncertaintySet, model: Any, components: Iterable[Any]) -> OwnSet:
-    """Check a set against a model's uncertain components."""
-    if not isinstance(uncertainty, UncertaintySet):
-        raise ModelError(
-            f"{uncertainty!r} is not an uncertainty set; give Budget(gamma), Box(), "
-            "Ellipsoid(theta) or Polyhedron(rows)."
-        )
-    if isinstance(uncertainty, Polyhedron):
-        return Polytope(uncertainty, model)
-    if isinstance(uncertainty, Box) or not uncertainty.per_constraint:
-        return uncertainty
-    known = {name for component in components for name in names_of(component)}
-    if unknown := sorted(set(uncertainty.per_constraint) - known):
-        raise ModelError(
-            f"per_constraint names {', '.join(unknown)}, but the model has no uncertain constraint "
-            "or objective of that name. Give a component's `.name`."
-        )
-    return uncertainty
-
-
-def refuse_changed_sets(sides: Sequence[ProtectedSide]) -> None:
-    for uncertainty in {id(side.uncertainty): side.uncertainty for side in sides}.values():
-        if isinstance(uncertainty, Polytope):
-            uncertainty.refuse_changes()
 
 
 def check_model(model: Any) -> None:

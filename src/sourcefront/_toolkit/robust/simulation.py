@@ -1,12 +1,12 @@
 """How a solution fares in sampled realisations of the uncertain parameters."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentSet
+from pyomo.common.collections import ComponentMap, ComponentSet
 from scipy import sparse
 
 from sourcefront._core.arrays import Floats
@@ -19,14 +19,15 @@ from sourcefront._toolkit.robust.adjustable import adjustable_components
 from sourcefront._toolkit.robust.box import Box
 from sourcefront._toolkit.robust.by_name import ByName
 from sourcefront._toolkit.robust.counterpart import robust_counterpart
-from sourcefront._toolkit.robust.given_values import by_entry_name
-from sourcefront._toolkit.robust.parameters import (
-    UncertainParam,
-    checked_number,
-    deviations_of,
-    nominal_of,
-)
+from sourcefront._toolkit.robust.own_sets import OwnSets, uncertain_parameters
+from sourcefront._toolkit.robust.parameters import deviation_of, deviations_of, nominal_of, scale_of
 from sourcefront._toolkit.robust.products import UncertainProduct
+from sourcefront._toolkit.robust.realisations import (
+    EntryNames,
+    listed_realisations,
+    realisation_table,
+)
+from sourcefront._toolkit.robust.scenarios import ScenarioTable
 from sourcefront._toolkit.robust.sides import (
     ProtectedSide,
     check_model,
@@ -37,6 +38,8 @@ from sourcefront._toolkit.robust.sides import (
 )
 
 Distribution = Literal["uniform", "endpoints"]
+# Some sides, and batches of deviations from nominal to try them on, with a row for each entry.
+Trial = tuple[Sequence[ProtectedSide], Iterable[Floats]]
 
 _MOST_SAMPLES = 10_000_000
 _CELLS_AT_ONCE = 2_000_000
@@ -67,13 +70,15 @@ def simulate_robust(
     *,
     seed: int = 0,
     distribution: Distribution = "uniform",
-    realisations: Sequence[Any] | None = None,
+    realisations: Any = None,
 ) -> RobustSimulation:
     """The share of sampled realisations in which a solution meets each constraint, and all of them.
 
     Parameters are drawn independently, whatever the uncertainty set: a `Budget` or a `Polyhedron`
     says what to protect against, and not what can happen. An `UncertainProduct` is drawn as the
-    product of its own two jointly normal factors. Adjustable variables follow their rules.
+    product of its own two jointly normal factors, and a parameter with a covariance from the normal
+    distribution. Adjustable variables follow their rules; under `Scenarios` they have a value only
+    in those, so `realisations` must be among them.
 
     Args:
         model: A robust counterpart, with a solution from anywhere in its variables. Without
@@ -82,8 +87,8 @@ def simulate_robust(
         seed: The same seed gives the same realisations, for any solution of the same model.
         distribution: For an `UncertainParam`: "uniform" over its interval, or "endpoints", either
             end with equal chance.
-        realisations: Your own in place of drawn ones, such as past data. Each is a mapping, as for
-            a `DecisionRule`, with a value for every parameter that can deviate.
+        realisations: Your own in place of drawn ones, such as past data. They are written as for
+            `Scenarios`, with a value for every parameter that can deviate.
 
     Returns:
         A `RobustSimulation`. A share p has the standard error √(p·(1 − p)/samples).
@@ -98,16 +103,14 @@ def simulate_robust(
         raise InputError(f"distribution is {distribution!r}; give 'uniform' or 'endpoints'.")
     model = _as_counterpart(model)
     sides = [side for side in sides_of(model) if side.is_in_use]
-    for side in sides:
-        side.refuse_unsolved(side.every_term)
     entries = _entries(model, sides)
-    if realisations is None:
-        batches = _drawn(entries, samples, len(sides), distribution, np.random.default_rng(seed))
-    else:
-        needed = ComponentSet(term.entry for side in sides for term in side.terms)
-        given = _given(entries, needed, realisations)
-        batches, samples = iter([given]), given.shape[1]
-    return _simulation(model, sides, entries, batches, samples)
+    if realisations is not None:
+        return _simulation(model, sides, entries, *_given(model, sides, entries, realisations))
+    sets = sides[0].sets if sides else OwnSets(Box(), model)
+    linear = _linear_sides(model, sides)
+    _refuse_no_interval(sets)
+    batches = _drawn(entries, sets, samples, len(sides), distribution, np.random.default_rng(seed))
+    return _simulation(model, sides, entries, [(linear, batches)], samples)
 
 
 def _as_counterpart(model: Any) -> Any:
@@ -124,20 +127,36 @@ def _as_counterpart(model: Any) -> Any:
 
 def _entries(model: Any, sides: Sequence[ProtectedSide]) -> list[Any]:
     """In the order of their declaration, so that a seed's draws do not depend on the rows."""
-    owners = (own for own in model.component_objects(pyo.Param) if isinstance(own, UncertainParam))
-    declared = (entry for owner in owners for entry in owner.values())
+    declared = (entry for owner in uncertain_parameters(model) for entry in owner.values())
     used = (term.entry for side in sides for term in side.every_term)
     return list({id(entry): entry for entry in (*declared, *used)}.values())
 
 
+def _linear_sides(model: Any, sides: Sequence[ProtectedSide]) -> list[ProtectedSide]:
+    """With a term for every parameter, those of scenarios too."""
+    box = OwnSets(Box(), model)
+    return [side.under(box) if side.has_scenarios else side for side in sides]
+
+
+def _refuse_no_interval(sets: OwnSets) -> None:
+    for entry in () if sets.scenarios is None else sets.scenarios.entries:
+        if not any(map(deviation_of, entry.parent_component().values())):
+            raise ModelError(
+                f"{entry.name} has scenarios, but no interval to draw from. Give realisations, or "
+                "declare it with a deviation."
+            )
+
+
 def _drawn(
     entries: Sequence[Any],
+    sets: OwnSets,
     samples: int,
     rows: int,
     distribution: Distribution,
     random: np.random.Generator,
 ) -> Iterator[Floats]:
-    """Batches of deviations from nominal, with a row for each entry."""
+    places = ComponentMap(zip(entries, range(len(entries)), strict=True))
+    covariances = [own.covariance for own in sets.each if own.covariance is not None]
     down, up = np.array([deviations_of(entry) for entry in entries]).reshape(-1, 2).T[:, :, None]
     products = [
         (place, entry)
@@ -153,39 +172,54 @@ def _drawn(
         for place, entry in products:
             values = entry.parent_component()._draw(entry.index(), count, random)
             batch[place] = values - nominal_of(entry)
+        for covariance in covariances:
+            factor = covariance.factor(covariance.entries)
+            normal = random.standard_normal((factor.shape[1], count))
+            batch[[places[entry] for entry in covariance.entries]] = factor @ normal
         yield from (batch[:, at : at + step] for at in range(0, count, step))
 
 
-def _given(entries: Sequence[Any], needed: Any, realisations: Sequence[Any]) -> Floats:
-    if isinstance(realisations, Mapping) or not (listed := list(realisations)):
-        raise InputError("realisations must be a list of one or more, each of them a dict.")
-    names, columns = [entry.name for entry in entries], []
-    for number, realisation in enumerate(listed, start=1):
-        values = by_entry_name(realisation)
-        if unknown := values.keys() - set(names):
-            raise ModelError(
-                f"Realisation {number} has a value for {min(map(str, unknown))}, which is no entry "
-                "of an uncertain parameter. Give an entry's name, or a dict by index."
-            )
-        column = []
-        for entry, name in zip(entries, names, strict=True):
-            value = values.get(name, None if entry in needed else nominal_of(entry))
-            label = f"In realisation {number}, {name}"
-            column.append(checked_number(value, label, "a finite number") - nominal_of(entry))
-        columns.append(column)
-    return np.array(columns, dtype=float).T
+def _given(
+    model: Any, sides: Sequence[ProtectedSide], entries: Sequence[Any], realisations: Any
+) -> tuple[Iterable[Trial], int]:
+    listed = listed_realisations(realisations, "realisation")
+    own = sides[0].sets.scenarios if sides else None
+    in_scenarios = [] if own is None else own.entries
+    needed = [term.entry for side in sides for term in side.every_term if scale_of(term.entry)]
+    names = EntryNames(uncertain_parameters(model))
+    given = ScenarioTable(*realisation_table(listed, names, "realisation", needed + in_scenarios))
+    batch = np.zeros((len(entries), len(listed)))
+    for place, entry in enumerate(entries):
+        if entry in given:
+            batch[place] = given.values_of([entry])[:, 0] - nominal_of(entry)
+    try:
+        return [(_linear_sides(model, sides), [batch])], len(listed)
+    except ModelError:
+        # With recourse, or a product of parameters, a side must be copied for each realisation.
+        table = ScenarioTable(in_scenarios, given.values_of(in_scenarios))
+        copies = zip(*(side.copied(table, repeats=True) for side in sides), strict=True)
+        return ((own, [batch[:, [k]]]) for k, own in enumerate(copies)), len(listed)
+
+
+def _quantities(trials: Iterable[Trial], entries: Sequence[Any]) -> Iterator[tuple[Floats, Floats]]:
+    """For each batch, a row of each side's values, and how far below 0 each side may be."""
+    for sides, batches in trials:
+        for side in sides:
+            side.refuse_unsolved(side.every_term)
+        effects = _effects(sides, entries)
+        nominal = np.array([pyo.value(side.nominal) for side in sides], dtype=float)[:, None]
+        allowed = np.array([_allowance(side) for side in sides], dtype=float)[:, None]
+        for batch in batches:
+            yield nominal + effects @ batch, allowed
 
 
 def _simulation(
     model: Any,
     sides: Sequence[ProtectedSide],
     entries: Sequence[Any],
-    batches: Iterator[Floats],
+    trials: Iterable[Trial],
     samples: int,
 ) -> RobustSimulation:
-    effects = _effects(sides, entries)
-    nominal = np.array([pyo.value(side.nominal) for side in sides], dtype=float)[:, None]
-    allowed = np.array([_allowance(side) for side in sides], dtype=float)[:, None]
     ends: dict[str, list[int]] = {}
     for place, side in enumerate(sides):
         if not side.is_objective:
@@ -193,8 +227,7 @@ def _simulation(
     first, last = (np.array([own[end] for own in ends.values()], dtype=np.int64) for end in (0, -1))
     values: dict[int, list[Floats]] = {p: [] for p, side in enumerate(sides) if side.is_objective}
     counts, all_hold = np.zeros(len(ends)), 0
-    for batch in batches:
-        quantities = nominal + effects @ batch
+    for quantities, allowed in _quantities(trials, entries):
         is_met = quantities >= -allowed
         holds = is_met[first] & is_met[last]
         counts += holds.sum(axis=1)

@@ -17,7 +17,7 @@ from sourcefront._toolkit.program.program import Program, Solver
 from sourcefront._toolkit.program.scaling import row_unit
 from sourcefront._toolkit.robust.counterpart_reader import counterpart_reader
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
-from sourcefront._toolkit.robust.sides import check_model, sides_of
+from sourcefront._toolkit.robust.sides import check_model, sides_of, with_protections
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,8 @@ def _solver_for(model: Any, program: Program, watch: Watch) -> Solver:
         return HighsSolver(watch)
     if not program.is_integer.any():
         return ConeSolver(program, watch)
-    in_cones = (x for side in sides_of(model) if side.has_cone for x in side.variables())
+    sides = with_protections(sides_of(model))
+    in_cones = (x for side in sides if side.has_cone for x in side.variables())
     is_mixed = any(x.is_continuous() and not x.fixed for x in in_cones)
     return CuttingSolver(program, HighsSolver(watch), watch, completes=is_mixed)
 

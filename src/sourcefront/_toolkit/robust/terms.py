@@ -1,24 +1,24 @@
 """Splitting an expression into its nominal part and what each uncertain parameter can add."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
+from operator import is_
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.numeric_types import native_numeric_types
+from pyomo.common.numeric_types import native_numeric_types, native_types
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
-from pyomo.core.expr.visitor import replace_expressions
 
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.thread_safe import leaves_of, standard_form
-from sourcefront._toolkit.robust.adjustable import slopes_of
+from sourcefront._toolkit.robust.adjustable import is_adjusted, slopes_of
 from sourcefront._toolkit.robust.parameters import (
     UncertainEntry,
-    deviation_of,
     deviations_of,
     nominal_of,
+    scale_of,
     uncertain_entries,
 )
 
@@ -33,7 +33,7 @@ _SOLVER_NOISE = 1e-6
 class UncertainTerm:
     """With `entry` at nominal + u·`scale`, the row moves by u times the sum of `products`.
 
-    u runs from −`down` to `up`. The larger of those is 1, unless the entry has no deviation.
+    u runs from −`down` to `up`. Under a set that keeps to the interval, the larger is 1 or 0.
     `sign` is 1 if the sum is never negative, -1 if it is never positive, and otherwise 0. It
     `relies_on` these variables' keeping these signs. With `has_slopes`, a decision rule takes part.
     """
@@ -67,6 +67,14 @@ class UncertainTerm:
         fixed = [x for weight in weights for x in leaves_of(weight) if x.is_variable_type()]
         return fixed + [variable for _, variable in self.products if variable is not None]
 
+    def substituted(self, replacements: Mapping[int, Any]) -> "UncertainTerm":
+        products = [
+            (substituted(weight, replacements), replacements.get(id(x), x))
+            for weight, x in self.products
+        ]
+        relies_on = [(replacements.get(id(x), x), sign) for x, sign in self.relies_on]
+        return replace(self, products=products, relies_on=relies_on)
+
     def opposite(self) -> "UncertainTerm":
         """The same parameter's term in minus the expression, which has the same products."""
         return replace(self, scale=-self.scale, down=self.up, up=self.down)
@@ -86,35 +94,60 @@ def linear_sum(products: Iterable[Product], factor: float = 1) -> Any:
 
 
 def uncertain_part(expression: Any, *, not_within: Any = None) -> Any:
-    """The first uncertain parameter or decision rule in the expression, or None."""
+    """The first uncertain parameter or adjustable variable in the expression, or None."""
     for leaf in leaves_of(expression, not_within=not_within):
-        if isinstance(leaf, UncertainEntry) or (leaf.is_variable_type() and slopes_of(leaf)):
+        if isinstance(leaf, UncertainEntry) or (leaf.is_variable_type() and is_adjusted(leaf)):
             return leaf
     return None
 
 
+def substituted(node: Any, replacements: Mapping[int, Any]) -> Any:
+    """With leaves replaced by their id, and named expressions written out.
+
+    Pyomo's `replace_expressions` takes longer to set itself up than this takes for a short row.
+    """
+    if node.__class__ in native_types:
+        return node
+    if not node.is_expression_type():
+        return replacements.get(id(node), node)
+    if node.is_named_expression_type():
+        return substituted(node.expr, replacements)
+    old = node.args
+    new = tuple([substituted(argument, replacements) for argument in old])
+    return node if all(map(is_, old, new)) else node.create_node_with_local_data(new)
+
+
 def at_nominal(expression: Any) -> Any:
     entries = uncertain_entries(expression)
-    return replace_expressions(expression, {id(entry): nominal_of(entry) for entry in entries})
+    return substituted(expression, {id(entry): nominal_of(entry) for entry in entries})
 
 
-def uncertain_terms(expression: Any, name: str) -> list[UncertainTerm]:
-    """One term for each parameter in `expression` or its decision rules, however often it is."""
-    entries = uncertain_entries(expression)
+def uncertain_terms(
+    expression: Any, name: str, is_given: Callable[[Any], bool]
+) -> list[UncertainTerm]:
+    """One term for each parameter in `expression` or its decision rules, however often it is.
+
+    A parameter that `is_given` by scenarios stays in the weights, for its values to be put in.
+    """
+    leaves = leaves_of(expression)
+    entries = [leaf for leaf in leaves if isinstance(leaf, UncertainEntry)]
     if not all(entry.parent_component().is_constructed() for entry in entries):
         raise ModelError(
             f"{name} holds an uncertain parameter that is part of no model. Assign it to the "
             "model first, as in model.a = UncertainParam(...)."
         )
+    entries = [entry for entry in entries if not is_given(entry)]
+    if not entries and not any(leaf.is_variable_type() and slopes_of(leaf) for leaf in leaves):
+        return []
     try:
         return _terms(expression, entries, name)
     except ModelError:
         # A parameter with no deviation may stand wherever a number can.
-        certain = {id(entry): nominal_of(entry) for entry in entries if not deviation_of(entry)}
+        certain = {id(entry): nominal_of(entry) for entry in entries if not scale_of(entry)}
         if not certain:
             raise
         others = [entry for entry in entries if id(entry) not in certain]
-        return _terms(replace_expressions(expression, certain), others, name)
+        return _terms(substituted(expression, certain), others, name)
 
 
 def with_stand_ins(expression: Any, entries: Sequence[Any]) -> tuple[Any, dict[int, Any]]:
@@ -123,7 +156,7 @@ def with_stand_ins(expression: Any, entries: Sequence[Any]) -> tuple[Any, dict[i
     if entries:
         stand_ins.construct()
         places = dict(zip(map(id, entries), stand_ins.values(), strict=True))
-        expression = replace_expressions(expression, places)
+        expression = substituted(expression, places)
     # Mutable Params and fixed variables stay symbolic, so that the counterpart follows them.
     form = standard_form(expression, quadratic=True, compute_values=False)
     return form, dict(zip(map(id, stand_ins.values()), entries, strict=True))
@@ -152,7 +185,8 @@ def _terms(expression: Any, entries: Sequence[Any], name: str) -> list[Uncertain
             raise ModelError(
                 f"In {name}, the adjustable variable {variable.name} has the uncertain coefficient "
                 f"{entry.name}. Their product is quadratic in the parameters, and has no linear "
-                "counterpart. Make the coefficient certain, or the variable an ordinary Var."
+                "counterpart. Use Scenarios, or make the coefficient certain, or the variable an "
+                "ordinary Var."
             )
         found[id(entry)][1].append((weight, variable))
     terms = (_term(*parts) for parts in found.values())
@@ -166,7 +200,7 @@ def _is_present(weight: Any) -> bool:
 def _term(entry: Any, products: list[Product], slopes: list[Product]) -> UncertainTerm:
     products = [product for product in products if _is_present(product[0])]
     down, up = deviations_of(entry)
-    scale = max(down, up) or 1.0
+    scale = scale_of(entry) or 1.0
     signs = {_sign(weight) * _sign(variable) for weight, variable in products}
     sign = signs.pop() if len(signs) == 1 and not slopes else 0
     variables = (x for pair in products for x in pair if sign and hasattr(x, "domain"))
