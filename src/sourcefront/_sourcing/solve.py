@@ -8,8 +8,10 @@ from sourcefront._core.watch import ProgressCallback, Watch
 from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import method_settings, traits
 from sourcefront._sourcing.methods.solve import find_front
+from sourcefront._sourcing.model.criteria import COST_AND_TIME
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.reduction import reduced, restored
 from sourcefront._sourcing.model.result import Result, Uncovered
 from sourcefront._sourcing.risk.doubts import check_deviations
 from sourcefront._sourcing.risk.scenarios import checked_distribution
@@ -90,6 +92,8 @@ def solve(
     checked_distribution(distribution)
     if service_level is not None:
         check_service_level(service_level)
+    if on_time is not None and problem.objectives != COST_AND_TIME:
+        raise InputError("--on-time cannot be combined with --objectives other than cost,time.")
     check_deviations(instance, yields=service_level is not None, times=on_time is not None)
     workers = workers or os.cpu_count() or 1
     request = Request(tolerance, points, workers, seed=int(seed or 0), settings=settings)
@@ -118,7 +122,9 @@ def solve(
         else:
             from sourcefront._sourcing.risk.service.service_front import service_level_front
 
-            found = service_level_front(problem, service_level, distribution, find, request, watch)
+            plain = reduced(problem)
+            found = service_level_front(plain, service_level, distribution, find, request, watch)
+            found = restored(found, problem)
     return replace(found, uncovered=uncovered)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from sourcefront._core.atomic import FilePath
+from sourcefront._core.names import appearance
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import TableInput
@@ -13,7 +14,6 @@ from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.names import check_names
 from sourcefront._sourcing.files.tables.reading import read_cells
-from sourcefront._sourcing.files.tables.table import appearance
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import checked_number
 from sourcefront._sourcing.model.plans import Orders

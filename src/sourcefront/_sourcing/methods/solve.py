@@ -15,6 +15,7 @@ from sourcefront._sourcing.methods.stages import StageRunner
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
+from sourcefront._sourcing.model.reduction import reduced, restored
 from sourcefront._sourcing.model.result import Result, no_plan
 from sourcefront._sourcing.model.shortfall import shortfalls
 
@@ -33,6 +34,9 @@ def find_front(
 
     `start` has plans for the search to improve on. Any that break a rule are ignored.
     """
+    if (plain := reduced(problem)) is not problem:
+        with watch.catching_interrupts():
+            return restored(find_front(plain, method, request, watch, policy, start), problem)
     with watch.catching_interrupts():
         name = method if isinstance(method, str) else method.name
         if reasons := shortfalls(problem):

@@ -179,7 +179,7 @@ def evaluate_plans(
             rows = [row for own in component.breaks for row in own]
             for column in np.flatnonzero((runs.quantities != 0).any(axis=0)).tolist():
                 amounts = runs.quantities[:, column], figures.spend[:, column]
-                own = OfferOrders(component.name, runs, *amounts, rows, figures.applying[:, column])
+                own = OfferOrders(runs, *amounts, rows, figures.applying[:, column])
                 orders[component.offers[column].supplier].append(own)
     cost, work, faults, *others = sums.totals()
     further = dict(zip(list(problem.scales)[2:], others, strict=True))

@@ -1,6 +1,6 @@
 """An order to place: the offers, each component's demand, the rules, and what time means."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from types import MappingProxyType
@@ -93,7 +93,7 @@ class Instance:
         object.__setattr__(self, "demand", MappingProxyType(checked))
         object.__setattr__(self, "objectives", checked_objectives(objectives))
         object.__setattr__(self, "rules", _with_criteria(rules, self.objectives, grouped))
-        _check_criteria(offers, self.rules)
+        _check_columns(offers, self.rules)
         object.__setattr__(self, "time_model", cast(TimeModel, time_model))
 
     @property
@@ -122,7 +122,9 @@ def _with_criteria(given: object, objectives: Iterable[str], offered: Offered) -
     return rules
 
 
-def _check_criteria(offers: Iterable[Offer], rules: Rules) -> None:
+def _check_columns(offers: Sequence[Offer], rules: Rules) -> None:
+    if faults := [f"{r.heading}: {why}" for r in rules.each for why in r.unknown_cells(offers)]:
+        raise InputError(*dict.fromkeys(faults))
     for name in (criterion.name for criterion in rules.criteria):
         if lacking := next((offer for offer in offers if name not in dict(offer.criteria)), None):
             raise InputError(

@@ -87,6 +87,7 @@ class Offer:
         tail_sd: The standard deviation of a normal whose lower tail covers that of the good share.
             Normal yields are widened to it, if it is above `delivery_sd`. Γ and beta ignore it.
         criteria: Its value for each criterion of the rules, as {name: value} or as pairs.
+        tags: Its text under each heading that a group's `where` names, in the same forms.
 
     Raises:
         InputError: A value is out of range. Every fault is listed.
@@ -116,6 +117,7 @@ class Offer:
     transport_time_sd: Decimal = Decimal(0)
     tail_sd: float = 0.0
     criteria: tuple[tuple[str, Decimal], ...] = ()
+    tags: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         owner = f"Offer of {self.supplier!r} for {self.component!r}"
@@ -168,10 +170,13 @@ class Offer:
                 yield f"{owner}: {field} must be text that is not empty."
         if not (isinstance(self.order_code, str) and isinstance(self.currency, str)):
             yield f"{owner}: order_code and currency must be text."
-        try:
-            object.__setattr__(self, "details", tuple((str(k), str(v)) for k, v in self.details))
-        except (TypeError, ValueError):
-            yield f"{owner}: details must be (heading, text) pairs."
+        for field in ("details", "tags"):
+            texts = getattr(self, field)
+            try:
+                every = texts.items() if isinstance(texts, Mapping) else texts
+                object.__setattr__(self, field, tuple((str(k), str(v)) for k, v in every))
+            except (TypeError, ValueError):
+                yield f"{owner}: {field} must be (heading, text) pairs."
         try:
             given = dict(self.criteria).items()
             pairs = ((str(k), checked_number("criteria", v, f"{owner}, {k}")) for k, v in given)

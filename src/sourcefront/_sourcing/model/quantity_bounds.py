@@ -132,7 +132,7 @@ def _ranges(
 
 def _drop_dearer_breaks(breaks: list[Break], needed: list[int]) -> None:
     """A higher break is of no use if its least order costs more than enough from a lower one."""
-    if breaks[0][0].criteria or not all(
+    if any(row.criteria or row.tags != breaks[0][0].tags for row, _, _ in breaks) or not all(
         getattr(above, term) >= getattr(below, term)
         for (below, _, _), (above, _, _) in pairwise(breaks)
         for term in ("transport_cost", "fixed_cost", "production_time", "transport_time")

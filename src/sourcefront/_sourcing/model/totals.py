@@ -1,6 +1,6 @@
 """The evaluator's sums over components, for many plans at once."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from sourcefront._core.arrays import Ints
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Runs
 from sourcefront._sourcing.model.problem import Problem
+from sourcefront._sourcing.model.rules.base import Scope
 
 
 class RunningSums:
@@ -30,7 +31,6 @@ class RunningSums:
 class OfferOrders(NamedTuple):
     """One offer's distinct orders. `applying` indexes the one of `rows` that each falls in."""
 
-    component: str
     runs: Runs
     quantities: Ints
     spend: Ints
@@ -53,14 +53,14 @@ class PlanTotals:
         self.suppliers, self.cost, self.time = tuple(orders), cost, time
         self.scales, self.criteria = problem.scales, criteria
         self._orders = orders
-        self._known: dict[tuple[str, frozenset[str] | None], Ints] = {}
+        self._known: dict[tuple[str, Scope], Ints] = {}
 
-    def units(self, supplier: str, components: Collection[str] | None = None) -> Ints:
-        units: Ints = self._units_and_spend(supplier, components)[0]
+    def units(self, supplier: str, scope: Scope = None) -> Ints:
+        units: Ints = self._units_and_spend(supplier, scope)[0]
         return units
 
-    def spend(self, supplier: str, components: Collection[str] | None = None) -> Ints:
-        spend: Ints = self._units_and_spend(supplier, components)[1]
+    def spend(self, supplier: str, scope: Scope = None) -> Ints:
+        spend: Ints = self._units_and_spend(supplier, scope)[1]
         return spend
 
     def amount(self, supplier: str, per_unit: Callable[[Offer], Decimal]) -> Ints:
@@ -72,20 +72,31 @@ class PlanTotals:
         amount: Ints = sums.totals()[0]
         return amount
 
-    def _units_and_spend(self, supplier: str, components: Collection[str] | None) -> Ints:
-        wanted = None if components is None else frozenset(components)
-        if (supplier, wanted) not in self._known:
+    def time_by(self, times: Callable[[Offer], Sequence[int]], parallel: bool) -> Ints:
+        size, dtype = len(self.cost), self.cost.dtype
+        workload, arrivals = RunningSums(1, size, dtype), []
+        for own in (own for orders in self._orders.values() for own in orders):
+            production, transport = np.array(list(map(times, own.rows)), dtype)[own.applying].T
+            made, arrival = own.quantities * production, (own.quantities != 0) * transport
+            workload.add(own.runs, made[None] * (not parallel))
+            arrivals.append((own.runs.starts, (arrival + made * parallel)[own.runs.rows]))
+        time: Ints = workload.totals()[0] + latest_times(arrivals, size, dtype)
+        return time
+
+    def _units_and_spend(self, supplier: str, scope: Scope) -> Ints:
+        if (supplier, scope) not in self._known:
             sums = RunningSums(2, len(self.cost), self.cost.dtype)
             for own in self._orders[supplier]:
-                if wanted is None or own.component in wanted:
-                    sums.add(own.runs, np.array([own.quantities, own.spend]))
-            self._known[supplier, wanted] = sums.totals()
-        return self._known[supplier, wanted]
+                counts = True if scope is None else np.array([*map(scope, own.rows)])[own.applying]
+                if np.any(counts):
+                    sums.add(own.runs, np.array([own.quantities, own.spend]) * counts)
+            self._known[supplier, scope] = sums.totals()
+        return self._known[supplier, scope]
 
 
 def latest_times(times: list[tuple[Ints, Ints]], size: int, dtype: np.dtype) -> Ints:
     latest = np.zeros(size, dtype=dtype)
-    for own in _deciding(times, size) if size else ():
+    for own in _deciding(times, size) if size and times else ():
         np.maximum(latest, own, out=latest)
     return latest
 

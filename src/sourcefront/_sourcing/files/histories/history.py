@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from sourcefront._core.names import folded
 from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.units import words
@@ -25,7 +26,6 @@ from sourcefront._sourcing.files.table_kinds import HISTORY, KEYS
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.names import check_names, plain_name
-from sourcefront._sourcing.files.tables.table import folded
 from sourcefront._sourcing.risk.estimation.deliveries import Delivery, Key, Recorded
 
 # Also as accountants write it: 5- and (5).

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from sourcefront._core.names import appearance
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
@@ -23,7 +24,7 @@ from sourcefront._sourcing.files.tables.reading import (
     position_of,
     read_table,
 )
-from sourcefront._sourcing.files.tables.table import Row, TextTable, appearance
+from sourcefront._sourcing.files.tables.table import Row, TextTable
 from sourcefront._sourcing.model.columns import DEMAND
 from sourcefront._sourcing.model.instance import Instance
 

@@ -4,12 +4,13 @@ import re
 from collections.abc import Container, Sequence
 from datetime import date
 
+from sourcefront._core.names import folded
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.grid import column_letter
 from sourcefront._sourcing.files.grids.units import is_currency, unit_of, words
 from sourcefront._sourcing.files.tables.numbers import rough_value
-from sourcefront._sourcing.files.tables.table import Row, TextTable, folded
+from sourcefront._sourcing.files.tables.table import Row, TextTable
 
 PERIOD = re.compile(r"(\d{1,3})(?: ?[^\W\d]\D*)?")
 _DAYS_IN = {"working days": 1.4, "weeks": 7, "months": 31}

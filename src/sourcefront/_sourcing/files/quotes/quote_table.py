@@ -15,7 +15,7 @@ from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import Source, TableInput
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.quotes import measures, notes, shapes, unread_columns
-from sourcefront._sourcing.files.quotes.criteria import claim_columns, criterion_values
+from sourcefront._sourcing.files.quotes.criteria import claim_columns, criterion_values, group_tags
 from sourcefront._sourcing.files.quotes.demands import (
     DEMAND_ADVICE,
     Demands,
@@ -214,9 +214,10 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
     check_names(cells, "supplier", bool(rules.content) or "disruption_probability" in cells)
     demands = quotes.demands or table_demands(cells, options.fills.get("demand"))
     values = OfferValues(cells, options.fills)
-    scores = criterion_values(cells, values, criteria)
     net = NetPrices(cells, values, options)
     quotes.steps.extend(net.steps)
+    scores = criterion_values(cells, values, criteria, net.currency)
+    tags = group_tags(cells, values, rules.tables("groups"))
     _doubt_what_is_unread(cells, values, demands, options)
     if cells.size == 0 and cells.faultless:
         needed = f" for what {demands.cells.source} lists" if quotes.demands else ""
@@ -229,6 +230,7 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
         "currency": net.codes,
         "details": _details(cells, values),
         "criteria": scores,
+        "tags": tags,
     }
     offers = offers_from_columns(*names, values.columns | net.columns, labels)
     listed = dict.fromkeys(name for table in tables for name in table.texts("component"))
@@ -305,7 +307,7 @@ def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:
         name for name in _OCCASIONAL if all(getattr(o, name) == _DEFAULTS[name] for o in offers)
     }
     terms = [name for name in _TERMS if name not in unused]
-    carried = dict.fromkeys(heading for offer in offers for heading, _ in offer.details)
+    carried = dict.fromkeys(heading for o in offers for heading, _ in (*o.details, *o.tags))
     details = [h for h in carried if not (match := QUOTES.match(h)) or match.fit == Fit.LOOSE_NAME]
     currency = {"currency": instance.currency} if instance.currency else {}
     criteria = {c.column: c.name for c in instance.rules.criteria if c.column not in terms}
@@ -315,7 +317,7 @@ def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:
             *(getattr(o, name) for name in terms),
             *currency.values(),
             *map(dict(o.criteria).get, criteria.values()),
-            *map(dict(o.details).get, details),
+            *map(dict((*o.details, *o.tags)).get, details),
         )
         for o in offers
     )

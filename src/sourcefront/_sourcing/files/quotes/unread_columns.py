@@ -11,6 +11,7 @@ from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
+from sourcefront._core.names import folded
 from sourcefront._sourcing.files.grids.dates import possible_dates
 from sourcefront._sourcing.files.grids.units import unit_of, words
 from sourcefront._sourcing.files.quotes.notes import (
@@ -27,7 +28,8 @@ from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value, taken_apart
 from sourcefront._sourcing.files.tables.qualifiers import unit_positions
-from sourcefront._sourcing.files.tables.table import BY_ITSELF, Readings, Row, TextTable, folded
+from sourcefront._sourcing.files.tables.table import BY_ITSELF, Readings, Row, TextTable
+from sourcefront._sourcing.model.rules.values import toml_key, toml_value
 
 
 class Context(NamedTuple):
@@ -255,6 +257,8 @@ def doubt_unread_columns(
                 if (own := term.readings(row[position], context)) is not None:
                     readings[row] = own
             cause = f"looks like {term.noun}, and is not read"
+            if term.noun.startswith("a charge") and not term.column:
+                cause += _as_criterion(table, position)
             options = _options(table, position, term.column)
             table.doubt(readings, position, cause, "", *options)
             if readings:
@@ -343,6 +347,20 @@ def _options(table: TextTable, position: int, column: str) -> Iterator[str]:
     elif column and column not in table.columns and _fits(column, heading, table.cells(position)):
         yield option("column", f"{column}={heading}")
     yield option("ignore", heading)
+
+
+def _as_criterion(table: TextTable, position: int) -> str:
+    """The rules that add a charge to the cost. A small plain number could be a share."""
+    heading, filled = table.headings[position], set(table.cells(position)) - {""}
+    if not all(map(taken_apart, filled)):
+        return ""
+    name = "_".join(word for word in words(heading) if word.isalnum()) or "charge"
+    keys = f"column = {toml_value(heading)} and cost = 1 under [criteria.{toml_key(name)}]"
+    advice = f". To add it to the cost of each unit, put {keys} in the rules"
+    if "%" in heading or any("%" in cell for cell in filled):
+        return f'{advice}, with per = "spend"'
+    could_be_share = all(rough_value(cell) < 1 for cell in filled)
+    return advice + ', with per = "spend" if it is a share of the price' * could_be_share
 
 
 def _fits(column: str, heading: str, cells: Sequence[str]) -> bool:

@@ -32,7 +32,7 @@ from sourcefront._toolkit.fronts.front import Status
 
 Document = dict[str, Any]
 
-_LABELS = ("currency", "quoted_price", "details", "criteria")
+_LABELS = ("currency", "quoted_price", "details", "criteria", "tags")
 # Fields of an offer that are stored only where some offer departs from the default.
 _OCCASIONAL = {
     field.name: field.default

@@ -7,6 +7,7 @@ from itertools import chain
 from operator import itemgetter
 from typing import TypeVar
 
+from sourcefront._core.names import as_seen
 from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.grids.grid import Stored, Unusable
 from sourcefront._sourcing.files.grids.units import currency_named, meanings, unit_of, words
@@ -23,7 +24,7 @@ from sourcefront._sourcing.files.tables.numbers import (
 )
 from sourcefront._sourcing.files.tables.open_doubts import warn_and_refuse
 from sourcefront._sourcing.files.tables.qualifiers import stated_currency, unit_positions
-from sourcefront._sourcing.files.tables.table import Note, Row, TextTable, as_seen
+from sourcefront._sourcing.files.tables.table import Note, Row, TextTable
 from sourcefront._sourcing.model.columns import Column, Kind
 
 _T = TypeVar("_T")

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Container
 
+from sourcefront._core.names import folded
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.table import folded
 
 # Not a point or a comma between digits: 1.5 mm is not 15 mm.
 _PUNCTUATION = re.compile(r"(?<!\d)[.,]|[.,](?!\d)|[\s_'\"’\u2018“”\-\u2010-\u2015−]")

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from sourcefront._core.atomic import STANDARD_INPUT
 from sourcefront._core.errors import InputError
+from sourcefront._core.names import folded
 from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.delimited import HeaderFit
 from sourcefront._sourcing.files.grids.grid import Grid
@@ -13,7 +14,7 @@ from sourcefront._sourcing.files.tables.choices import EVERY_SHEET, ReadingChoic
 from sourcefront._sourcing.files.tables.framing import frame
 from sourcefront._sourcing.files.tables.header import find_header, layout_fit
 from sourcefront._sourcing.files.tables.layout import Layout, letters, nearest
-from sourcefront._sourcing.files.tables.table import Note, Row, TextTable, folded
+from sourcefront._sourcing.files.tables.table import Note, Row, TextTable
 
 # For each column or heading, the values that a row may have.
 Conditions = Mapping[str, Sequence[str]]
@@ -131,7 +132,7 @@ def keep_matching(tables: Collection[TextTable], where: Conditions) -> None:
                 hint = f"; the nearest is {shown(near)}" if near else ""
                 faults.append(f"--where {name}: {table.grid.source} has no such column{hint}.")
                 continue
-            cells = table.cells(position) if "" in wanted else _spanning_cells(table, position)
+            cells = table.cells(position) if "" in wanted else spanning_cells(table, position)
             plain = {cell: folded(cell) for cell in dict.fromkeys(cells)}
             present |= {own: cell for cell, own in plain.items()}
             pairs = zip(table.rows, cells, strict=True)
@@ -148,7 +149,7 @@ def keep_matching(tables: Collection[TextTable], where: Conditions) -> None:
         table.drop_rows(unwanted)
 
 
-def _spanning_cells(table: TextTable, position: int) -> list[str]:
+def spanning_cells(table: TextTable, position: int) -> list[str]:
     """Left of the components, a value that is written once holds for the rows below it."""
     cells, component = table.cells(position), table.columns.get("component")
     filled = list(filter(None, cells))

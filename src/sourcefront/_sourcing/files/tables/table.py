@@ -1,6 +1,5 @@
 """A table as rows of text under its headings, and what was found in reading it."""
 
-import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from operator import itemgetter
@@ -11,9 +10,6 @@ from sourcefront._sourcing.files.grids.grid import Grid, Record, column_letter
 from sourcefront._sourcing.files.grids.units import Unit
 from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, letters
-
-# What comes along, unseen, with text that is pasted from a web page or a PDF.
-_UNSEEN = str.maketrans("\xa0\u202f", "  ", "\xad\u200b\u200e\u200f\u2060\ufeff")
 
 
 class Row(list[str]):
@@ -188,18 +184,3 @@ class TextTable:
             cell = f"cell {self.letter(position)}{number}" if names else shown(heading)
             return f"{place} ({cell}, of {shown(extract.supplier)})"
         return place if heading in (*names, "") else f"{place} ({shown(heading)})"
-
-
-def as_seen(name: str) -> str:
-    """Equal for names that no one can tell apart."""
-    return name if name.isascii() else unicodedata.normalize("NFC", name).translate(_UNSEEN)
-
-
-def appearance(name: str) -> str:
-    """Equal for names that look the same, however their accents and spaces are encoded."""
-    return " ".join(as_seen(name).split())
-
-
-def folded(name: str) -> str:
-    """Equal for names that differ only in case, width or spacing."""
-    return appearance(unicodedata.normalize("NFKC", name)).casefold()

@@ -24,6 +24,8 @@ INFINITE = Decimal("Infinity")
 
 # Each component's suppliers.
 Offered = Mapping[str, Collection[str]]
+# Which rows of the table count, or None for all.
+Scope = Callable[[Offer], bool] | None
 
 
 def suppliers_of(offered: Offered) -> Collection[str]:
@@ -64,7 +66,7 @@ class OfferSpend(NamedTuple):
 
 
 class Totals(Protocol):
-    """What the evaluator adds up, with an entry for each plan. None stands for all."""
+    """What the evaluator adds up, with an entry for each plan."""
 
     @property
     def cost_scale(self) -> Scale: ...
@@ -81,12 +83,15 @@ class Totals(Protocol):
     @property
     def scales(self) -> Mapping[str, Scale]: ...
 
-    def units(self, supplier: str, components: Collection[str] | None = None) -> Ints: ...
+    def units(self, supplier: str, scope: Scope = None) -> Ints: ...
 
-    def spend(self, supplier: str, components: Collection[str] | None = None) -> Ints: ...
+    def spend(self, supplier: str, scope: Scope = None) -> Ints: ...
 
     def amount(self, supplier: str, per_unit: Callable[[Offer], Decimal]) -> Ints:
         """Σ per_unit·x over a supplier's orders, in steps of cost."""
+
+    def time_by(self, times: Callable[[Offer], Sequence[int]], parallel: bool) -> Ints:
+        """The plans' times, if each row had this production time and this transport time."""
 
 
 @dataclass(frozen=True)
@@ -139,6 +144,10 @@ class Rule(ABC):
         return {self.key: self.value}
 
     def unknown_names(self, offered: Offered) -> Iterable[str]:
+        return ()
+
+    def unknown_cells(self, offers: Sequence[Offer]) -> Iterable[str]:
+        """Faults in what it says of the table's other columns."""
         return ()
 
     def unmeetable(self, offered: Offered) -> Iterable[str]:

@@ -11,6 +11,7 @@ from sourcefront._core.arrays import Ints
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.rules.base import Scope
 
 # Leaves space in 64 bits for the sum of two totals.
 MAX_TOTAL_STEPS = 2**61
@@ -75,6 +76,7 @@ class LinkingRowsBuilder:
     def __init__(self, breaks: Breaks, cost_scale: Scale) -> None:
         self.cost_scale, self.most, self.unit_price = cost_scale, breaks.most, breaks.unit_price
         self._breaks = breaks
+        self._usable = np.bincount(breaks.offer, breaks.most > 0)
         quoted: dict[str, list[int]] = {}
         for place, row in enumerate(breaks.rows):
             quoted.setdefault(row.supplier, []).append(place)
@@ -86,12 +88,11 @@ class LinkingRowsBuilder:
         self._upper: list[int] = []
         self._indicators: dict[bytes, tuple[int, Ints]] = {}
 
-    def breaks(self, suppliers: Collection[str], components: Collection[str] | None = None) -> Ints:
-        """The places of these suppliers' breaks, for these components or for all."""
+    def breaks(self, suppliers: Collection[str], scope: Scope = None) -> Ints:
+        """The places of these suppliers' breaks that can take an order."""
         places = np.concatenate([_NO_TERMS[0], *(self._quoted[name] for name in suppliers)])
-        if components is not None:
-            wanted, rows = set(components), self._breaks.rows
-            places = places[np.array([rows[p].component in wanted for p in places.tolist()], bool)]
+        if scope is not None:
+            places = places[np.array(list(map(scope, self.offers(places))), dtype=bool)]
         usable: Ints = places[self.most[places] > 0]
         return usable
 
@@ -118,15 +119,32 @@ class LinkingRowsBuilder:
         self._upper.append(upper)
         return len(self._labels) - 1
 
-    def indicator(self, supplier: str, components: Collection[str] | None = None) -> int:
-        """A variable that is 1 if the supplier has an order for any of these components."""
-        offers = np.unique(self._breaks.offer[self.breaks([supplier], components)])
-        if (key := supplier.encode() + b"\0" + offers.tobytes()) not in self._indicators:
-            kind = "engaged" if components is None else "grouped"
-            number = self.suppliers.index(supplier) + 1 if components is None else None
-            variable = self.variable(f"{kind}_{supplier}", int(len(offers) > 0), number=number)
-            self._indicators[key] = variable, offers
-        return self._indicators[key][0]
+    def indicator(self, supplier: str) -> int:
+        """A variable that is 1 if the supplier has any order."""
+        number = self.suppliers.index(supplier) + 1
+        return self.any_used(f"engaged_{supplier}", self.breaks([supplier]), number)
+
+    def any_used(self, label: str, breaks: Ints, number: int | None = None) -> int:
+        """A variable that is 1 if any of these breaks has an order."""
+        offer = self._breaks.offer
+        is_partial = np.bincount(offer[breaks], minlength=len(self._usable)) < self._usable
+        offers = np.unique(offer[breaks[~is_partial[offer[breaks]]]])
+        if (
+            key := label.partition("_")[2].encode() + b"\0" + offers.tobytes()
+        ) not in self._indicators:
+            self._indicators[key] = (
+                self.variable(label, int(len(offers) > 0), number=number),
+                offers,
+            )
+        indicator = self._indicators[key][0]
+        if not len(rest := breaks[is_partial[offer[breaks]]]):
+            return indicator
+        # An indicator knows only whole offers.
+        either = self.variable(label, 1)
+        self.at_most("any_used", 0, variables={indicator: 1, either: -1})
+        for own in np.unique(offer[rest]):
+            self.at_most("any_used", 0, used=(rest[offer[rest] == own], 1), variables={either: -1})
+        return either
 
     def charge(self, variable: int, cost: int) -> None:
         self._cost[variable] += cost

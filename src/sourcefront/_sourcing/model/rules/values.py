@@ -43,6 +43,17 @@ def names(value: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(value))
 
 
+def conditions(value: Any) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    """Each heading with the cells that it may have. A single one needs no list."""
+    every = value.items() if isinstance(value, Mapping) else ()
+    lists = [(str(key), own if isinstance(own, list | tuple) else [own]) for key, own in every]
+    if not lists or not all(
+        own and all(type(cell) in (str, int) for cell in own) for _, own in lists
+    ):
+        raise ValueError('headings with their cells in quotes, such as { origin = ["CN", "VN"] }')
+    return tuple((key, tuple(dict.fromkeys(map(str, own)))) for key, own in lists)
+
+
 def column_heading(value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ValueError('a heading in quotes, such as "kg CO2e"')
@@ -75,7 +86,8 @@ def toml_value(value: object) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, Mapping):
-        return f"{{ {', '.join(f'{key} = {toml_value(own)}' for key, own in value.items())} }}"
+        pairs = (f"{toml_key(key)} = {toml_value(own)}" for key, own in value.items())
+        return f"{{ {', '.join(pairs)} }}"
     # TOML's strings are JSON's, except that they must escape this character too.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 

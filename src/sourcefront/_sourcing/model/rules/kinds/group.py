@@ -1,6 +1,6 @@
 """Limits on a group: the orders of some components from some suppliers."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from sourcefront._core.arrays import Ints
+from sourcefront._core.names import folded
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
@@ -26,20 +27,30 @@ from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
 
 @dataclass(frozen=True)
 class GroupRule(LinkingRule):
-    """None stands for all suppliers, or all components."""
+    """None stands for all suppliers, or all components. `where` has headings and their cells."""
 
     suppliers: tuple[str, ...] | None = None
     components: tuple[str, ...] | None = None
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     section = "groups"
-    qualifiers = (("suppliers", values.names), ("components", values.names))
+    qualifiers = (
+        ("suppliers", values.names),
+        ("components", values.names),
+        ("where", values.conditions),
+    )
 
     @classmethod
     def in_table(cls, name: str, table: Mapping[str, Any]) -> Self:
-        return cls(name, table[cls.key], table.get("suppliers"), table.get("components"))
+        scope = table.get("suppliers"), table.get("components"), table.get("where", ())
+        return cls(name, table[cls.key], *scope)
 
     def entries(self) -> dict[str, Any]:
-        scope = {"suppliers": self.suppliers, "components": self.components}
+        scope = {
+            "suppliers": self.suppliers,
+            "components": self.components,
+            "where": dict(self.where) or None,
+        }
         return {key: own for key, own in scope.items() if own is not None} | {self.key: self.value}
 
     def unknown_names(self, offered: Offered) -> Iterator[str]:
@@ -52,6 +63,14 @@ class GroupRule(LinkingRule):
             yield f"{key} names {name!r}, which has no offer; the nearest is {nearest!r}."
         if not unknown and not self._has_offers(offered):
             yield "none of its suppliers has an offer for its components; change either list."
+
+    def unknown_cells(self, offers: Sequence[Offer]) -> Iterator[str]:
+        for heading, _ in self.where:
+            if not any(heading in dict(offer.tags) for offer in offers):
+                yield (
+                    f"where names {heading!r}, but no offer has that among its tags. Give it in "
+                    "each Offer's tags, or give these rules to read_quotes()."
+                )
 
     def unmeetable(self, offered: Offered) -> Iterator[str]:
         needs_orders = self.key.startswith("min_") and self.value > 0
@@ -74,6 +93,12 @@ class GroupRule(LinkingRule):
     def covers(self, component: str) -> bool:
         return self.components is None or component in self._component_set
 
+    def holds(self, row: Offer) -> bool:
+        """Whether orders under this row of the table are the group's."""
+        return GroupRule.concerns(self, row.component, row.supplier) and all(
+            folded(dict(row.tags).get(heading, "")) in cells for heading, cells in self._conditions
+        )
+
     def members(self, every: Collection[str]) -> Collection[str]:
         return every if self.suppliers is None else self.suppliers
 
@@ -85,11 +110,16 @@ class GroupRule(LinkingRule):
     def subject(self) -> str:
         scope = {"from": self.suppliers, "for": self.components}
         lists = [f"{word} {values.in_words(names)}" for word, names in scope.items() if names]
+        lists += [f"where {heading} is {' or '.join(cells)}" for heading, cells in self.where]
         return f"{self.label} ({'; '.join(lists)})" if lists else self.label
 
     @cached_property
     def _component_set(self) -> frozenset[str]:
         return frozenset(self.components or ())
+
+    @cached_property
+    def _conditions(self) -> list[tuple[str, set[str]]]:
+        return [(heading, set(map(folded, cells))) for heading, cells in self.where]
 
     def _has_offers(self, offered: Offered) -> bool:
         return any(GroupRule.concerns(self, c, s) for c, own in offered.items() for s in own)
@@ -104,7 +134,7 @@ class _GroupUnits(GroupRule):
 
     def checks(self, totals: Totals) -> Iterator[Check]:
         units: Ints = np.sum(
-            [totals.units(name, self.components) for name in self.members(totals.suppliers)], axis=0
+            [totals.units(name, self.holds) for name in self.members(totals.suppliers)], axis=0
         )
         yield Check(
             units < self.value if self._sign < 0 else units > self.value,
@@ -115,7 +145,7 @@ class _GroupUnits(GroupRule):
         )
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
-        own = rows.breaks(self.members(rows.suppliers), self.components)
+        own = rows.breaks(self.members(rows.suppliers), self.holds)
         if self.value > 0 if self._sign < 0 else self.value < rows.largest_total(own, 1):
             rows.at_most(self.key, self._sign * self.value, units=(own, self._sign))
 
@@ -125,7 +155,7 @@ class MinUnits(_GroupUnits):
     allows_surplus = True
 
     def quantity_bound(self, row: Offer) -> int:
-        return int(self.value)
+        return int(self.value) if self.holds(row) else 0
 
     def loosening(self, suppliers: int, cost_scale: Scale) -> Loosening:
         return Loosening(Decimal(-1), Decimal(0))
@@ -139,13 +169,13 @@ class MaxUnits(_GroupUnits):
     def quantity_bound(self, row: Offer) -> int:
         return 0
 
-    def quantity_limit(self, row: Offer) -> int:
-        return int(self.value)
+    def quantity_limit(self, row: Offer) -> int | None:
+        return int(self.value) if self.holds(row) else None
 
 
 class _GroupSupplierCount(SupplierCount, GroupRule):
     def checks(self, totals: Totals) -> Iterator[Check]:
-        used = suppliers_used(totals, self.members(totals.suppliers), self.components)
+        used = suppliers_used(totals, self.members(totals.suppliers), self.holds)
         yield self.count_check(self.label, used)
 
 
@@ -157,7 +187,7 @@ class GroupMinSuppliers(_GroupSupplierCount):
         counted = {}
         for name in self.members(rows.suppliers) if self.value else ():
             counted[variable := rows.variable(f"counted_{name}", 1)] = -1
-            own = rows.breaks([name], self.components)
+            own = rows.breaks([name], self.holds)
             rows.at_most(self.key, 0, used=(own, -1), variables={variable: 1})
         if counted:
             rows.at_most(self.key, -min(self.value, len(counted) + 1), variables=counted)
@@ -169,5 +199,8 @@ class GroupMaxSuppliers(_GroupSupplierCount):
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
         if self.value < len(members := self.members(rows.suppliers)):
-            engaged = [rows.indicator(name, self.components) for name in members]
+            engaged = [
+                rows.any_used(f"grouped_{name}", rows.breaks([name], self.holds))
+                for name in members
+            ]
             rows.at_most(self.key, self.value, variables=dict.fromkeys(engaged, 1))

@@ -37,13 +37,11 @@ class _SpendShare(Share, GroupRule):
     def concerns(self, component: str, supplier: str) -> bool:
         return self.covers(component)
 
-    def needs(self, component: str, supplier: str) -> bool:
-        """Whether more spend on this offer helps to meet the limit."""
-        inside = GroupRule.concerns(self, component, supplier)
-        return self.covers(component) and inside == self.is_least
-
     def helped_by(self, row: Offer) -> bool:
-        return self.needs(row.component, row.supplier)
+        return self._is_covered(row) and self.holds(row) == self.is_least
+
+    def harmed_by(self, row: Offer) -> bool:
+        return self._is_covered(row) and self.holds(row) != self.is_least
 
     def quantity_bound(self, row: Offer) -> int:
         helps = self.needed_spend and self.helped_by(row)
@@ -71,8 +69,11 @@ class _SpendShare(Share, GroupRule):
 
     def checks(self, totals: Totals) -> Iterator[Check]:
         inside, whole = (
-            np.sum([totals.spend(name, self.components) for name in names], axis=0).astype(object)
-            for names in (self.members(totals.suppliers), totals.suppliers)
+            np.sum([totals.spend(name, scope) for name in names], axis=0).astype(object)
+            for names, scope in (
+                (self.members(totals.suppliers), self.holds),
+                (totals.suppliers, None if self.components is None else self._is_covered),
+            )
         )
         part, of = self.value.as_integer_ratio()
         excess, exact = inside * of - whole * part, totals.cost_scale.exact
@@ -89,13 +90,16 @@ class _SpendShare(Share, GroupRule):
         if not self.binds:
             return
         part, of = self.value.as_integer_ratio()
-        every = rows.breaks(rows.suppliers, self.components)
-        inside = np.isin(every, rows.breaks(self.members(rows.suppliers), self.components))
+        every = rows.breaks(rows.suppliers, self._is_covered)
+        inside = np.isin(every, rows.breaks(self.members(rows.suppliers), self.holds))
         prices = rows.unit_price[every] // max(int(np.gcd.reduce(rows.unit_price[every])), 1)
         if int(prices.max(initial=0)) * of > MAX_TOTAL_STEPS:
             raise InputError(f"{self} cannot be held exactly; give it fewer decimals.")
         sign = -1 if self.is_least else 1
         rows.at_most(self.key, 0, units=(every, sign * (inside * of - part) * prices))
+
+    def _is_covered(self, row: Offer) -> bool:
+        return self.covers(row.component)
 
 
 class MinSpendShare(_SpendShare):
@@ -115,8 +119,9 @@ def _needed_spends(
     limit whose needed side has less than ratio × the other side, and a step. The other side has at
     most its ordinary spends, and the needed sides of the limits that hold some of its orders.
     """
-    needed = np.array([[rule.needs(*own[:2]) for own in offers] for rule in shares])
-    other = np.array([[rule.covers(own.component) for own in offers] for rule in shares]) & ~needed
+    rows = [[row for row, _, _ in own.rows] for own in offers]
+    needed = np.array([[any(map(rule.helped_by, own)) for own in rows] for rule in shares])
+    other = np.array([[any(map(rule.harmed_by, own)) for own in rows] for rule in shares])
     ordinary, step, largest, entangled = np.array([own[2:6] for own in offers], dtype=float).T
     ratio = np.array([rule.ratio for rule in shares]) * _MARGIN * needed.any(axis=1)
     steps, ceiling = (needed * step).max(axis=1), np.where(other, largest, 0).sum(axis=1)

@@ -17,6 +17,7 @@ from sourcefront._sourcing.model.rules.base import (
     Loosening,
     OrderVariables,
     Rule,
+    Scope,
     SupplierSetLimits,
     Totals,
 )
@@ -94,10 +95,8 @@ class OrderMaxSuppliers(SupplierCount, LinkingRule):
             rows.at_most(self.key, self.value, variables=dict.fromkeys(engaged, 1))
 
 
-def suppliers_used(
-    totals: Totals, suppliers: Collection[str], components: Collection[str] | None = None
-) -> Ints:
+def suppliers_used(totals: Totals, suppliers: Collection[str], scope: Scope = None) -> Ints:
     counts = np.zeros(len(totals.time), dtype=np.int64)
     for supplier in suppliers:
-        counts += totals.units(supplier, components) > 0
+        counts += totals.units(supplier, scope) > 0
     return counts
