@@ -8,6 +8,7 @@ import itertools
 import math
 import random
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -35,11 +36,15 @@ GROUPS_AND_REBATES = (
     *("min_spend_share", "max_spend_share", "min_units", "max_units"),
     *("group_min_suppliers", "group_max_suppliers"),
 )
+TERMS = ("order_codes", "incremental", "fractions", "free_from_spend")
 FEATURES = (*WITHIN_COMPONENTS, *ACROSS_COMPONENTS, "max_cost", "max_time", "parallel")
 
 # An offer with no max_order is tried this far. The cases' demands and spends need much less.
 _UNLIMITED = 30
+_TIMES = ("production_time", "transport_time")
 _STEPS = 10**6
+# Quantities are counted in tenths.
+_TENTHS = 10
 
 
 def rule_case(seed, features=None):
@@ -48,14 +53,18 @@ def rule_case(seed, features=None):
     if features is None:
         features = rng.sample(FEATURES, rng.randint(2, 7))
     features = {features} if isinstance(features, str) else set(features)
-    assert features <= {*FEATURES, *GROUPS_AND_REBATES}
+    assert features <= {*FEATURES, *GROUPS_AND_REBATES, *TERMS}
     names = [f"P{number}" for number in range(rng.choice([1, 2, 2, 2, 3]))]
-    if features & {*ACROSS_COMPONENTS, *GROUPS_AND_REBATES}:
+    if features & {*ACROSS_COMPONENTS, *GROUPS_AND_REBATES, "free_from_spend"}:
         names = ["P0", "P1"]
     offers = [offer for name in names for offer in _component_offers(rng, name, features)]
     demand = {name: rng.choice([3, 4, 5, 5.5, 6, 7, 8]) for name in names}
     if "zero_demand" in features:
         demand[rng.choice(names)] = 0
+    if "fractions" in features:
+        step = Decimal(rng.choice(["0.1", "0.5"]))
+        offers = [_in_steps(row, step) if row.component == names[0] else row for row in offers]
+        demand[names[0]] = float(step * int(demand[names[0]]))
     rules = {
         "order": {"max_suppliers": rng.choice([1, 2, 2, 2])}
         if "order_max_suppliers" in features
@@ -86,10 +95,38 @@ def _component_offers(rng, component, features):
     if "unlimited" in features:
         rows = rng.choice(quotes)
         rows[-1] = replace(rows[-1], max_order=None)
+    if "order_codes" in features:
+        for index in rng.sample(range(3), 2 if component == "P0" else 1):
+            quotes[index] = _with_further_codes(rng, quotes[index], features)
     offers = [row for rows in quotes for row in rows]
     if "price_breaks" in features and rng.random() < 0.3:
         rng.shuffle(offers)
     return offers
+
+
+def _with_further_codes(rng, rows, features):
+    """Stocks are small, so that codes are worth mixing and plans are few enough to try."""
+    stock = rng.choice([3, 4, 5])
+    coded = [replace(row, order_code="loose", stock=stock) for row in rows]
+    for code in ("box", "crate")[: rng.choice([1, 1, 1, 2])]:
+        other = _quote(rng, rows[0].component, rows[0].supplier, features)[0]
+        pack = rng.choice([1, 2, 3, 4])
+        stock = pack * rng.choice([1, 2, 2] if code == "box" else [1])
+        own = {name: getattr(other, name) for name in ("unit_price", "fixed_cost", *_TIMES)}
+        limits = {"min_order": 1, "max_order": None, "pack_size": pack, "stock": stock}
+        coded.append(replace(rows[0], order_code=code, **limits, **own))
+    return coded
+
+
+def _in_steps(row, step):
+    """The same offer for a unit that is `1 / step` times as large."""
+    limits = {name: getattr(row, name) for name in ("min_order", "max_order", "pack_size", "stock")}
+    rates = {name: getattr(row, name) for name in ("unit_price", "production_time")}
+    return replace(
+        row,
+        **{name: limit * step for name, limit in limits.items() if limit},
+        **{name: rate / step for name, rate in rates.items()},
+    )
 
 
 def _quote(rng, component, supplier, features):
@@ -117,7 +154,7 @@ def _quote(rng, component, supplier, features):
             pack_size=pack(),
         )
     ]
-    for _ in range(rng.choice([0, 1, 2, 2]) if "price_breaks" in features else 0):
+    for _ in range(rng.choice([0, 1, 2, 2]) if features & {"price_breaks", "incremental"} else 0):
         below = rows[-1]
         start = max(below.min_order, 1) + rng.randint(2, 4)
         rows[-1] = replace(below, max_order=start + rng.choice([-2, -1, -1, 2]))
@@ -133,6 +170,8 @@ def _quote(rng, component, supplier, features):
                 pack_size=pack(),
             )
         )
+        if "incremental" in features:
+            rows[-1] = replace(rows[-1], break_type=rng.choice(["all-units", *["incremental"] * 4]))
     return rows
 
 
@@ -174,6 +213,12 @@ def _supplier_rules(rng, features):
             {"from_spend": rng.choice([0, 8, 14.5, 20, 27]), "rate": rng.choice([0.1, 1 / 8, 0.45])}
             for _ in range(rng.randint(1, 2))
         ]
+    for supplier in rng.sample(["S0", "S1", "S2"], 2) if "free_from_spend" in features else ():
+        waiver = {
+            "fixed_cost": rng.choice([2.5, 4, 9]),
+            "free_from_spend": rng.choice([6, 12.5, 20]),
+        }
+        tables.setdefault(supplier, {}).update(waiver)
     return tables
 
 
@@ -233,22 +278,26 @@ def _across(instance, suppliers, parts, allowed):
     rules, cost = instance.rules.document(), 0
     by_component = dict(zip(instance.demand, parts, strict=True))
 
-    def amounts(supplier, spend=False, components=instance.demand):
-        column = 3 + suppliers.index(supplier) + spend * len(suppliers)
+    def amounts(supplier, kind=0, components=instance.demand):
+        """Of tenths of units (0), spend (1), or the rebate at one of the rates (2 and up)."""
+        column = 3 + suppliers.index(supplier) + kind * len(suppliers)
         return [by_component[name][column] for name in components]
 
     if (most := rules.get("order", {}).get("max_suppliers")) is not None:
         allowed &= sum(sum(amounts(supplier)) > 0 for supplier in suppliers) <= most
     for supplier, policy in rules.get("suppliers", {}).items():
-        units, spend = sum(amounts(supplier)), sum(amounts(supplier, spend=True))
-        cost = cost + (units > 0) * _steps(policy.get("fixed_cost", 0))
-        allowed &= units <= policy.get("capacity", math.inf)
+        units, spend = sum(amounts(supplier)), sum(amounts(supplier, 1))
+        waived = (
+            spend >= _steps(policy["free_from_spend"]) if "free_from_spend" in policy else False
+        )
+        cost = cost + (units > 0) * np.logical_not(waived) * _steps(policy.get("fixed_cost", 0))
+        allowed &= units <= float(policy.get("capacity", math.inf) * _TENTHS)
         allowed &= (units == 0) | (spend >= _steps(policy.get("min_spend", 0)))
-        rate = 0
+        rebate = 0
         for tier in policy.get("rebates", ()):
-            rate = np.maximum(rate, (spend >= _steps(tier["from_spend"])) * _steps(tier["rate"]))
-        for x, paid in zip(amounts(supplier), amounts(supplier, spend=True), strict=True):
-            cost = cost - paid // np.maximum(x, 1) * rate // _STEPS * x
+            own = sum(amounts(supplier, 2 + _rebate_rates(instance).index(tier["rate"])))
+            rebate = np.maximum(rebate, (spend >= _steps(tier["from_spend"])) * own)
+        cost = cost - rebate
     for group in rules.get("groups", {}).values():
         scope, members = group.get("components", instance.demand), group.get("suppliers", suppliers)
         units = [sum(amounts(supplier, False, scope)) for supplier in members]
@@ -258,9 +307,12 @@ def _across(instance, suppliers, parts, allowed):
         )
         allowed &= inside * _STEPS >= whole * _steps(group.get("min_spend_share", 0))
         allowed &= inside * _STEPS <= whole * _steps(group.get("max_spend_share", 1))
-        for noun, total in (("units", sum(units)), ("suppliers", sum(x > 0 for x in units))):
-            allowed &= total >= group.get(f"min_{noun}", 0)
-            allowed &= total <= group.get(f"max_{noun}", math.inf)
+        for noun, total in (
+            ("units", sum(units) / _TENTHS),
+            ("suppliers", sum(x > 0 for x in units)),
+        ):
+            allowed &= total >= float(group.get(f"min_{noun}", 0))
+            allowed &= total <= float(group.get(f"max_{noun}", math.inf))
     return cost
 
 
@@ -275,18 +327,50 @@ def _undominated_rows(rows):
     return padded
 
 
-def _options(rows, parallel):
-    """(quantity, cost, summed work, arrival, spend) of each quantity that an offer allows."""
-    options = [(0, 0, 0, 0, 0)]
-    for x in range(1, max(_UNLIMITED if r.max_order is None else r.max_order for r in rows) + 1):
-        row = max((r for r in rows if r.min_order <= x), key=lambda r: r.min_order, default=None)
-        if row is None or x % row.pack_size or (row.max_order is not None and x > row.max_order):
+def _rebate_rates(instance):
+    policies = instance.rules.document().get("suppliers", {}).values()
+    return sorted({tier["rate"] for policy in policies for tier in policy.get("rebates", ())})
+
+
+def _prices_paid(rows, x, step):
+    """(units, price) pairs. Below an incremental break, units cost what they would without it."""
+    *lower, row = [own for own in rows if own.min_order <= x] or rows[:1]
+    if not lower or getattr(row, "break_type", "") != "incremental":
+        return [(x, row.unit_price)]
+    before = math.ceil(row.min_order / step) * step - step
+    return [*_prices_paid(lower, before, step), (x - before, row.unit_price)]
+
+
+def _code_options(rows, instance, step):
+    """(tenths, cost, summed work, arrival, spend, rebates...) of each quantity that is allowed."""
+    rows, rates = sorted(rows, key=lambda row: row.min_order), _rebate_rates(instance)
+    most = max(_UNLIMITED * step if r.max_order is None else r.max_order for r in rows)
+    options = [[0] * (5 + len(rates))]
+    for x in (step * count for count in range(1, int(most / step) + 1)):
+        row = next((r for r in reversed(rows) if r.min_order <= x), None)
+        if row is None or x % row.pack_size:
             continue
-        cost = (row.unit_price + row.transport_cost) * x + row.fixed_cost
+        if any(limit is not None and x > limit for limit in (row.max_order, row.stock)):
+            continue
+        paid = _prices_paid(rows, x, step)
+        spend = sum(units * price for units, price in paid)
+        cost = spend + row.transport_cost * x + row.fixed_cost
         work, arrival = row.production_time * x, row.transport_time
-        times = (0, work + arrival) if parallel else (work, arrival)
-        options.append((x, *map(_steps, (cost, *times, row.unit_price * x))))
+        times = (0, work + arrival) if instance.time_model == "parallel" else (work, arrival)
+        rebates = [int(sum(n * int(p * rate * _STEPS) for n, p in paid)) for rate in rates]
+        options.append([int(x * _TENTHS), *map(_steps, (cost, *times, spend)), *rebates])
     return np.array(options)
+
+
+def _options(rows, instance, step):
+    """The same for one supplier, with its codes mixed in every way."""
+    codes = [[r for r in rows if r.order_code == code] for code in {r.order_code for r in rows}]
+    mixes = np.array(
+        list(itertools.product(*(_code_options(own, instance, step) for own in codes)))
+    )
+    totals = mixes.sum(axis=1)
+    totals[:, 3] = mixes[:, :, 3].max(axis=1)
+    return np.unique(totals, axis=0)
 
 
 def _outcomes(instance, name, gamma, k, suppliers):
@@ -297,25 +381,27 @@ def _outcomes(instance, name, gamma, k, suppliers):
     for offer in instance.offers:
         if offer.component == name:
             quotes.setdefault(offer.supplier, []).append(offer)
-    options = [_options(rows, instance.time_model == "parallel") for rows in quotes.values()]
+    is_fractional = any(row.pack_size % 1 for rows in quotes.values() for row in rows)
+    step = Decimal(1) / (_TENTHS if is_fractional else 1)
+    options = [_options(rows, instance, step) for rows in quotes.values()]
     picks = np.array(list(itertools.product(*(range(len(own)) for own in options))))
-    x, cost, work, arrival, spend = np.stack(
+    x, cost, work, arrival, *money = np.stack(
         [own[pick].T for own, pick in zip(options, picks.T, strict=True)], axis=2
     )
     k, gamma = rules.get("deviation", k), rules.get("gamma", gamma)
     mean, deviation = np.array([moments(rows[0], k) for rows in quotes.values()]).T
     losses = -np.sort(-x * deviation, axis=1)
     worst = x @ mean - losses @ np.clip(gamma - np.arange(len(quotes)), 0, 1)
-    allowed = worst >= instance.demand[name] * (1 - 1e-9)
+    allowed = worst / _TENTHS >= instance.demand[name] * (1 - 1e-9)
     count, ordered = (x > 0).sum(axis=1), x.sum(axis=1, keepdims=True)
     allowed &= count >= rules.get("min_suppliers", 0)
     allowed &= count <= rules.get("max_suppliers", math.inf)
     allowed &= ((x == 0) | (x * _STEPS >= ordered * _steps(rules.get("min_share", 0)))).all(axis=1)
     allowed &= (x * _STEPS <= ordered * _steps(rules.get("max_share", 1))).all(axis=1)
-    by_supplier = np.zeros((len(x), 2, len(suppliers)), dtype=np.int64)
+    by_supplier = np.zeros((len(x), 1 + len(money), len(suppliers)), dtype=np.int64)
     for column, supplier in enumerate(quotes):
         allowed &= (x[:, column] > 0) | (supplier not in rules.get("require", ()))
         allowed &= (x[:, column] == 0) | (supplier not in rules.get("exclude", ()))
-        by_supplier[:, :, suppliers.index(supplier)] = np.c_[x[:, column], spend[:, column]]
+        by_supplier[:, :, suppliers.index(supplier)] = np.array([x, *money])[:, :, column].T
     objectives = np.c_[cost.sum(axis=1), work.sum(axis=1), arrival.max(axis=1)]
     return np.c_[objectives, by_supplier.reshape(len(x), -1)][allowed]

@@ -21,7 +21,8 @@ def test_the_manual_leads_from_a_bill_of_materials_to_an_order_list_for_each_sup
     for cost, days in sf.load_result("lamps.json").points:
         assert re.search(rf"{cost:,.2f} USD\sin {days:g}", page)
     promised = re.findall(r"^\| (\w+) \| (\S+) \| (\d+) \| (\S*) ?\|", page, re.MULTILINE)
-    assert sf.read_plan("orders.xlsx") == {(part, name): int(n) for name, part, n, _ in promised}
+    lines = {(part, name, code): int(n) for name, part, n, code in promised}
+    assert sf.read_plan("orders.xlsx").by_code == lines
     lists, listed = {}, []
     for row in load_workbook("orders.xlsx")["By supplier"].values:
         listed = lists.setdefault(row[0], []) if str(row[0]).startswith("Order for") else listed

@@ -1,127 +1,125 @@
-"""Stock and order codes, against every plan tried by the definition alone."""
+"""Order codes that are ordered separately, and may be mixed."""
 
 import itertools
-import random
-from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
 import sourcefront as sf
-from tests.brute_force import moments, undominated, worst_case
 
-LARGEST = 40
-
-
-def drawn_offers(rng, largest):
-    for supplier in "ST":
-        shared = {"production_reliability": rng.choice([1, 0.9]), "production_sd": 0.05}
-        for code in "abc"[: rng.randint(1, 3)]:
-            stock = rng.choice([largest, rng.randint(0, LARGEST)])
-            for least in rng.sample([1, 3, 8], rng.randint(1, 2)):
-                yield sf.Offer(
-                    component="P",
-                    supplier=supplier,
-                    order_code=code,
-                    stock=stock,
-                    min_order=least,
-                    max_order=rng.choice([None, None, least + rng.randint(0, 12)]),
-                    pack_size=rng.choice([1, 1, 2, 3, 4]),
-                    unit_price=rng.randint(1, 4),
-                    fixed_cost=rng.choice([0, 0, 6]),
-                    production_time=rng.choice([0, 0, 1]),
-                    transport_time=rng.choice([1, 1, 5]),
-                    **shared,
-                )
+RELEASED = Path(__file__).parents[1] / "files"
 
 
-def orders_of(rows):
-    """Each quantity that can be had, with its cost, work, transport time and spend."""
-    found = {0: (0, 0, 0, 0)}
-    for x in range(1, LARGEST + 1):
-        able = []
-        for row in sorted(rows, key=lambda row: row.min_order):
-            higher = [r for r in rows if r.order_code == row.order_code]
-            if row.min_order > x or any(row.min_order < r.min_order <= x for r in higher):
-                continue
-            if x % row.pack_size == 0 and x <= min(row.stock, row.max_order or x):
-                spend = row.unit_price * x
-                able.append(
-                    (spend + row.fixed_cost, row.production_time * x, row.transport_time, spend)
-                )
-        if able:
-            found[x] = min(able, key=lambda terms: (terms[0], terms[1] + terms[2]))
-    return found
+def code(name, price, supplier="S", **terms):
+    return sf.Offer(component="P", supplier=supplier, order_code=name, unit_price=price, **terms)
 
 
-RULES = [
-    ({}, lambda x, y, spend: True),
-    ({"components": {"P": {"min_suppliers": 2}}}, lambda x, y, spend: x and y),
-    ({"components": {"P": {"max_share": 0.6}}}, lambda x, y, spend: 5 * max(x, y) <= 3 * (x + y)),
-    ({"components": {"P": {"max_share": 0.5}}}, lambda x, y, spend: x == y),
-    (
-        {"components": {"P": {"min_share": 0.4}}},
-        lambda x, y, spend: not (x and y) or 5 * min(x, y) >= 2 * (x + y),
-    ),
-    ({"groups": {"G": {"suppliers": ["S"], "min_units": 6}}}, lambda x, y, spend: x >= 6),
-    ({"suppliers": {"S": {"capacity": 7}}}, lambda x, y, spend: x <= 7),
-    ({"suppliers": {"S": {"min_spend": 30}}}, lambda x, y, spend: not x or spend >= 30),
-]
+def reel_and_tape(demand=5300, **tape):
+    return sf.Instance([code("R", "0.02", pack_size=5000), code("T", "0.05", **tape)], demand)
 
 
-def front_by_trial(offers, demand, gamma, allows):
-    own = [[offer for offer in offers if offer.supplier == name] for name in "ST"]
-    yields = [moments(rows[0], 1) for rows in own]
-    points = {
-        (float(s[0] + t[0]), float(s[1] + t[1] + max(s[2], t[2])))
-        for (x, s), (y, t) in itertools.product(*(orders_of(rows).items() for rows in own))
-        if allows(x, y, s[3]) and worst_case(yields, (x, y), gamma) >= demand * (1 - 1e-9)
-    }
-    return undominated(points)
+def test_a_reel_is_topped_up_with_cut_tape():
+    plan = sf.solve(reel_and_tape()).pick()
+    assert (plan.cost, dict(plan)) == (115, {("P", "S"): 5300})
+    assert plan.by_code == {("P", "S", "R"): 5000, ("P", "S", "T"): 300}
 
 
-def check_against_trial(seed, method):
-    rng = random.Random(seed)
-    offers, demand = list(drawn_offers(rng, LARGEST)), rng.randint(1, 24)
-    (rules, allows), gamma = RULES[seed % len(RULES)], rng.choice([0, 1])
-    result = sf.solve(sf.Instance(offers, demand, rules), gamma=gamma, method=method, tolerance=0)
-    assert list(result.points) == front_by_trial(offers, demand, gamma, allows)
+def test_a_large_demand_is_no_harder():
+    offers = [code("R", "0.1", pack_size=10, transport_time=5), code("T", "0.3", transport_time=1)]
+    assert sf.solve(sf.Instance(offers, 10**7 + 1)).points == ((1000000.3, 5), (3000000.3, 1))
 
 
-@pytest.mark.parametrize("seed", range(35))
-def test_the_front_is_that_of_every_plan_tried(seed):
-    check_against_trial(seed, "auto")
+def test_codes_count_once_towards_gamma():
+    risky = {"production_reliability": 0.9, "production_sd": 0.1, "stock": 70}
+    instance = sf.Instance([code("A", 1, **risky), code("B", 1, **risky)], 100)
+    assert dict(sf.solve(instance, gamma=1).pick()) == {("P", "S"): 125}
+    assert sf.solve(instance).protection["P"].gamma == 1
 
 
-@pytest.mark.parametrize("seed", range(100, 107))
-def test_the_milp_agrees(seed):
-    check_against_trial(seed, "milp")
+def test_codes_share_one_delivery_in_simulation():
+    risky = {"production_reliability": 0.9, "production_sd": 0.05}
+    two = sf.Instance([code("A", 1, **risky), code("B", 1, **risky)], 100)
+    one = sf.Instance([code("A", 1, **risky)], 100)
+    mixed = sf.verify(two, {("P", "S", "A"): 60, ("P", "S", "B"): 58}, simulate=4000)
+    assert mixed.simulation == sf.verify(one, {("P", "S"): 118}, simulate=4000).simulation
 
 
-def loose_and_reel(demand, pack, **loose):
-    names = {"component": "P", "supplier": "S"}
-    offers = [
-        sf.Offer(**names, order_code="L", unit_price="0.3", **{"transport_time": 5} | loose),
-        sf.Offer(**names, order_code="R", unit_price="0.1", pack_size=pack, transport_time=5),
-    ]
-    return sf.Instance(offers, demand)
+@pytest.mark.parametrize("disruption", [0, 0.01])
+def test_a_service_level_mixes_codes(disruption):
+    risky = {"production_reliability": 0.95, "production_sd": 0.01}
+    risky["disruption_probability"] = disruption
+    offers = [code("R", "0.02", pack_size=5000, **risky), code("T", "0.05", **risky)]
+    instance = sf.Instance([*offers, code("", "0.06", "Other")], 5300)
+    plan = sf.solve(instance, service_level=0.9).pick(point=1)
+    assert plan.by_code["P", "S", "R"] == 5000 and plan.cost < 140
+    assert sf.verify(instance, plan, gamma=0, simulate=20_000).service_level > 0.89
 
 
-def test_a_large_demand_takes_whole_packs_of_the_cheaper_code():
-    assert dict(sf.solve(loose_and_reel(10**7 + 1, 10)).pick()) == {("P", "S"): 10**7 + 10}
+def test_nsga2_mixes_codes():
+    result = sf.solve(reel_and_tape(), method="nsga2", seed=1, generations=5)
+    assert result.points == ((115, 0),)
 
 
-def test_one_unit_more_than_a_pack_is_the_way_to_the_faster_code():
-    assert sf.solve(loose_and_reel(1000, 1000, transport_time=1)).points == ((100, 5), (300.3, 1))
+@pytest.mark.parametrize("rule", [{"min_share": 0.333333}, {"max_share": 0.5}, {"min_share": 0.49}])
+def test_shares_may_call_for_orders_far_above_demand(rule):
+    """Both suppliers must be used, and their packs seldom add up to about the same."""
+    packs = {"S": (7, 14), "T": (5, 11)}
+    offers = [code(str(n), 20 - n, name, pack_size=n) for name in packs for n in packs[name]]
+    instance = sf.Instance(offers, 1, {"components": {"P": {"min_suppliers": 2, **rule}}})
+    least = rule.get("min_share", 0.5)
+    cheapest = min(
+        sum(n * count * (20 - n) for n, count in zip((7, 14, 5, 11), counts, strict=True))
+        for counts in itertools.product(range(9), repeat=4)
+        for s, t in [(7 * counts[0] + 14 * counts[1], 5 * counts[2] + 11 * counts[3])]
+        if s and min(s, t) >= least * (s + t)
+    )
+    assert sf.solve(instance).points == ((cheapest, 0),)
 
 
-def test_too_many_changes_of_code_are_refused():
-    with pytest.raises(sf.InputError, match="Give the code with the smallest packs a max_order"):
-        sf.solve(loose_and_reel(10**7, 10, transport_time=1))
+def test_an_order_without_a_code_takes_the_cheapest_that_can_supply_it():
+    instance = reel_and_tape(5000)
+    assert [sf.verify(instance, {("P", "S"): n}).cost for n in (5000, 5001)] == [100, 250.05]
+    assert sf.verify(instance, {("P", "S", "T"): 5000}).cost == 250
+    assert sf.verify(instance, {("P", "S", "T"): 300, ("P", "S"): 5000}).cost == 115
 
 
 def test_an_order_above_the_stock_is_a_violation():
-    [violation] = sf.verify(loose_and_reel(5, 10, stock=3), {("P", "S"): 5}).violations
-    assert "no other code takes it" in violation
-    offer = sf.Offer(component="P", supplier="S", unit_price=Decimal(1), stock=4)
-    [violation] = sf.verify(sf.Instance([offer], 5), {("P", "S"): 5}).violations
-    assert "above its stock of 4" in violation
+    [violation] = sf.verify(reel_and_tape(5, stock=3), {("P", "S", "T"): 5}).violations
+    assert "above its stock of 3 under the code T" in violation
+
+
+def test_a_plan_file_has_a_row_for_each_code(tmp_path):
+    instance, path = reel_and_tape(), tmp_path / "plan.csv"
+    plan = sf.solve(instance).pick()
+    sf.write_plan(plan, path)
+    read = sf.read_plan(path, instance)
+    assert (read, read.by_code) == ({("P", "S"): 5300}, plan.by_code)
+    assert sf.verify(instance, read).cost == 115
+    read["P", "S"] = 10_000
+    assert sf.verify(instance, read).cost == 200
+
+
+def test_a_code_that_is_not_quoted_is_refused(tmp_path):
+    path = tmp_path / "plan.csv"
+    path.write_text("component,supplier,quantity,order_code\nP,S,5300,TT\n")
+    with pytest.raises(sf.InputError, match=r"row 2.*no code 'TT'.*nearest name is 'T'"):
+        sf.read_plan(path, reel_and_tape())
+    with pytest.raises(sf.InputError, match="no code of that offer"):
+        sf.verify(reel_and_tape(), sf.read_plan(path))
+
+
+def test_a_stored_result_keeps_its_codes(tmp_path):
+    result = sf.solve(reel_and_tape())
+    sf.save_result(result, tmp_path / "result.json")
+    assert sf.load_result(tmp_path / "result.json").pick().by_code == result.pick().by_code
+
+
+def test_a_result_of_version_2_keeps_each_order_under_its_cheapest_code():
+    result = sf.load_result(RELEASED / "result_version_2_codes.json")
+    plans = [result.pick(point=n + 1) for n in range(len(result.points))]
+    hubs = {("Hub", "Acme", "BOX"): 12}
+    assert [(plan.cost, plan.time, plan.by_code) for plan in plans] == [
+        (154, 6, {("Cap", "Acme", "REEL"): 5000, ("Cap", "Birch", ""): 300, **hubs}),
+        (274.5, 2, {("Cap", "Acme", "CUT"): 5300, **hubs}),
+        (354, 1, {("Cap", "Birch", ""): 5300, **hubs}),
+    ]

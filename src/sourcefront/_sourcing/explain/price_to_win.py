@@ -26,7 +26,7 @@ from sourcefront._sourcing.model.columns import MAX_AMOUNT
 from sourcefront._sourcing.model.component_alone import component_alone
 from sourcefront._sourcing.model.decimals import rounded
 from sourcefront._sourcing.model.offer import Offer
-from sourcefront._sourcing.model.plans import Orders
+from sourcefront._sourcing.model.plans import CodedOrders, Orders, lines_of
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule, Rules
 from sourcefront._sourcing.model.rules.base import LinkingRule
@@ -65,10 +65,10 @@ def prices_to_win(what_if: WhatIf, base: LeastCost, supplier: str) -> tuple[Pric
     """For the offers of `supplier` that the plan of `base` does not use."""
     assert base.orders is not None
     lost = [
-        (component, rows)
+        (component, [row for column in columns for row in component.breaks[column]])
         for component in what_if.problem.components
-        for rows in component.breaks
-        if rows[0].supplier == supplier and (component.name, supplier) not in base.orders
+        if (columns := component.columns_of(supplier))
+        and (component.name, supplier) not in base.orders
     ]
     searches = []
     # Every offer gets a quick answer before any gets a solve of the whole order.
@@ -113,10 +113,9 @@ class _PriceSearch:
             return
         found = self.what_if.least_cost(component_alone(variant, index, {}), _SOLVES_PER_OFFER)
         if found.orders is not None:
-            rest = {
-                key: units for key, units in self._base.orders.items() if key[0] != self._key[0]
-            }
-            plan = {**rest, **found.orders}
+            lines = lines_of(self._base.orders).items()
+            rest = {line: units for line, units in lines if line[0] != self._key[0]}
+            plan = CodedOrders((rest | lines_of(found.orders)).items())
             self._try_plan(plan, self._break_even(plan, self._quoted, self._base.cost), _NO_PRICE)
 
     def run(self) -> None:

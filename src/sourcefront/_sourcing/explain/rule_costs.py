@@ -194,5 +194,8 @@ def _broken_component_rules(problem: Problem, orders: Orders) -> set[ComponentRu
         rule
         for component, runs in parts
         for rule in component.own_rules
-        if any(check.broken[0] for check in rule.checks(component.offers, runs.quantities))
+        if any(
+            check.broken[0]
+            for check in rule.checks(component.offers, component.by_offer(runs.quantities))
+        )
     }

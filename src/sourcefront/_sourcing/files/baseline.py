@@ -14,13 +14,12 @@ from sourcefront._sourcing.files.tables.reading import read_cells
 from sourcefront._sourcing.model.columns import Kind
 from sourcefront._sourcing.model.decimals import rounded
 from sourcefront._sourcing.model.instance import Instance
-
-Key = tuple[str, str]
+from sourcefront._sourcing.model.plans import CodedOrders, Line
 
 
 def read_baseline(
     path: TableInput, choices: ReadingChoices, instance: Instance, left_out: Collection[str]
-) -> tuple[dict[Key, int], dict[Key, Decimal]]:
+) -> tuple[CodedOrders, dict[Line, Decimal]]:
     """The orders and their prices. One with a price, or for `left_out`, need not be an offer."""
     cells = read_cells(path, BASELINE, choices)
     prices = _prices(cells, instance.currency) if "unit_price" in cells else [None] * cells.size
@@ -30,12 +29,8 @@ def read_baseline(
     }
     advice = ". If it is no longer quoted, give the unit_price that was paid"
     rows = order_rows(cells, instance, free, advice)
-    paid = {
-        key: price
-        for (key, units), price in zip(rows, prices, strict=True)
-        if units and price is not None
-    }
-    return {key: units for key, units in rows if units}, paid
+    paid = {line: price for (line, _), price in zip(rows, prices, strict=True) if price is not None}
+    return CodedOrders((line, units) for line, units in rows if units), paid
 
 
 def _prices(cells: Cells, currency: str | None) -> list[Decimal | None]:

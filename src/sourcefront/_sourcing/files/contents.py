@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.files.grids.writing import Row
-from sourcefront._sourcing.files.plans import plan_from, plan_rows
+from sourcefront._sourcing.files.plans import plan_from, plan_table
 from sourcefront._sourcing.files.quotes.demands import demand_layouts, demands_from
 from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
 from sourcefront._sourcing.files.quotes.quote_table import QuoteRows, quote_rows, quote_table
@@ -102,7 +102,7 @@ def other_contents(table: TextTable, options: QuoteOptions) -> Contents:
     cells = Cells(table)
     if table.layout is PLAN:
         plan = plan_from(cells, None)
-        return _with_names(PLAN.required, list(plan_rows(plan)), {"order": len(plan)})
+        return _with_names(*plan_table(plan), {"order": len(plan)})
     if table.layout is FRONT:
         points: list[Row] = list(zip(*front_from(cells), strict=True))
         return Contents(FRONT.required, points, {"point": len(points)})

@@ -1,6 +1,6 @@
 """Plan files, read and written."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.names import appearance
@@ -14,9 +14,9 @@ from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.names import check_names
 from sourcefront._sourcing.files.tables.reading import read_cells
-from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import checked_number
-from sourcefront._sourcing.model.plans import Orders
+from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, lines_of
 
 PLAN_HEADINGS = PLAN.required
 
@@ -34,7 +34,7 @@ def read_plan(
     sheet: str | None = None,
     decimal_mark: str | None = None,
 ) -> dict[tuple[str, str], int]:
-    """Read a plan file, with the columns component, supplier and quantity.
+    """Read a plan file, with the columns component, supplier, quantity and any order_code.
 
     Args:
         path: A file or a DataFrame, as for `read_quotes`.
@@ -46,7 +46,8 @@ def read_plan(
         decimal_mark: "." or ",", where the numbers do not show it, as with 1,250.
 
     Returns:
-        {(component, supplier): quantity}, without the quantities of 0.
+        {(component, supplier): quantity}, without the quantities of 0. As with a `Plan`, its
+        `by_code` has the file's rows.
 
     Raises:
         InputError: The file cannot be read or has faults. One error lists them all.
@@ -55,13 +56,13 @@ def read_plan(
     return plan_from(read_cells(path, PLAN, choices), instance)
 
 
-def plan_from(cells: Cells, instance: Instance | None) -> dict[tuple[str, str], int]:
-    return {key: quantity for key, quantity in order_rows(cells, instance) if quantity}
+def plan_from(cells: Cells, instance: Instance | None) -> CodedOrders:
+    return CodedOrders((line, units) for line, units in order_rows(cells, instance) if units)
 
 
 def order_rows(
     cells: Cells, instance: Instance | None, free: Collection[int] = (), advice: str = ""
-) -> list[tuple[tuple[str, str], int]]:
+) -> list[tuple[Line, int]]:
     """The rows at the indices `free` need not be offers. `advice` is for others that are none."""
     for column in PLAN_HEADINGS:
         cells.require(column)
@@ -72,16 +73,20 @@ def order_rows(
         for column in PLAN.keys:
             check_names(cells, column)
     quantities = cells.numbers("quantity")
-    first_index: dict[tuple[str, str], int] = {}
-    for index, key in enumerate(keys):
-        if all(key) and (first := first_index.setdefault(key, index)) != index:
-            earlier = f"already has an order for {shown(key[0])} in row {cells.row_numbers[first]}"
-            cells.fault(index, "supplier", f"{shown(key[1])} {earlier}. Keep one row")
+    codes: list[str | None] = [None] * cells.size
+    if "order_code" in cells:
+        codes = list(cells.texts("order_code"))
+    lines = [(*key, code) for key, code in zip(keys, codes, strict=True)]
+    first_index: dict[Line, int] = {}
+    for index, line in enumerate(lines):
+        if all(line[:2]) and (first := first_index.setdefault(line, index)) != index:
+            earlier = f"already has an order for {shown(line[0])} in row {cells.row_numbers[first]}"
+            cells.fault(index, "supplier", f"{shown(line[1])} {earlier}. Keep one row")
     if instance is not None:
-        bound = {key: index for key, index in first_index.items() if index not in free}
+        bound = {line: index for line, index in first_index.items() if index not in free}
         _check_offered(cells, bound, instance, advice)
     cells.finish()
-    return [(key, int(quantity or 0)) for key, quantity in zip(keys, quantities, strict=True)]
+    return [(line, int(quantity or 0)) for line, quantity in zip(lines, quantities, strict=True)]
 
 
 def _is_written_plan(grid: Grid) -> bool:
@@ -103,12 +108,18 @@ def write_plan(plan: Orders, path: FilePath) -> None:
     Raises:
         InputError: A quantity is no whole number from 0 up, or the file cannot be written.
     """
-    write_table(path, PLAN_HEADINGS, plan_rows(plan), PLAN.sheet, PLAN_OUTPUT)
+    write_table(path, *plan_table(plan), PLAN.sheet, PLAN_OUTPUT)
 
 
-def plan_rows(plan: Orders) -> Iterator[Row]:
-    for key, quantity in plan.items():
-        yield (*key, int(checked_number("quantity", quantity, f"Order {key!r}")))
+def plan_table(plan: Orders) -> tuple[tuple[str, ...], list[Row]]:
+    """The headings and rows, with codes if any order has one."""
+    lines = lines_of(plan)
+    headings = (*PLAN_HEADINGS, "order_code")[: 3 + any(line[2] for line in lines)]
+    rows = (
+        (*line[:2], int(checked_number("quantity", units, f"Order {line[:2]!r}")), line[2])
+        for line, units in lines.items()
+    )
+    return headings, [row[: len(headings)] for row in rows]
 
 
 def _as_quoted(keys: list[tuple[str, str]], instance: Instance) -> list[tuple[str, str]]:
@@ -120,20 +131,21 @@ def _as_quoted(keys: list[tuple[str, str]], instance: Instance) -> list[tuple[st
     return [found[0] if len(found) == 1 else key for key, found in zip(keys, matches, strict=True)]
 
 
-def _check_offered(
-    cells: Cells, orders: dict[tuple[str, str], int], instance: Instance, advice: str
-) -> None:
-    suppliers: dict[str, set[str]] = {name: set() for name in instance.components}
-    for offer in instance.offers:
-        suppliers[offer.component].add(offer.supplier)
-    unknown = [key for key in orders if key[1] not in suppliers.get(key[0], ())]
-    for count, (component, supplier) in enumerate(unknown):
-        if component in suppliers:
-            column, name, known = "supplier", supplier, sorted(suppliers[component])
-            reason = f"{shown(supplier)} has no offer for {shown(component)} in the quote table"
-        else:
-            column, name, known = "component", component, list(suppliers)
+def _check_offered(cells: Cells, lines: dict[Line, int], instance: Instance, advice: str) -> None:
+    quoted, count = grouped_offers(instance.offers), 0
+    for (component, supplier, code), index in lines.items():
+        codes = {row.order_code for row in quoted.get(component, {}).get(supplier, ())}
+        if component not in quoted:
+            column, name, known = "component", component, list(quoted)
             reason = f"{shown(component)} is not in the quote table"
-        if count < _MAX_SUGGESTIONS:
+        elif not codes:
+            column, name, known = "supplier", supplier, sorted(quoted[component])
+            reason = f"{shown(supplier)} has no offer for {shown(component)} in the quote table"
+        elif code and any(codes) and code not in codes:
+            column, name, known = "order_code", code, sorted(filter(None, codes))
+            reason = f"{shown(supplier)} has no code {shown(code)} for {shown(component)}"
+        else:
+            continue
+        if (count := count + 1) <= _MAX_SUGGESTIONS:
             reason += f"; the nearest name is {shown(nearest(name, known, 0))}"
-        cells.fault(orders[component, supplier], column, reason + advice)
+        cells.fault(index, column, reason + advice)

@@ -89,7 +89,12 @@ BILL_OF_MATERIALS = replace(
     sheet="BOM",
 )
 
-PLAN = Layout("plan", (COMPONENT, SUPPLIER, QUANTITY), (*KEYS, "quantity"), "orders", "Orders")
+_ORDER_CODE = Column(
+    "order_code", Kind.TEXT, "The code to order under.", "the cheapest that will do"
+)
+PLAN = Layout(
+    "plan", (COMPONENT, SUPPLIER, QUANTITY, _ORDER_CODE), (*KEYS, "quantity"), "orders", "Orders"
+)
 # "Cost" is not a price in a list of orders, which has each line's total under that heading.
 # Nor is "quoted price" what was paid: our own plans have it, in the currency of the quote.
 _PRICE_PAID = replace(

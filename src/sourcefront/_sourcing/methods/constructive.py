@@ -91,7 +91,8 @@ def _fill(tables: list[OfferTable], weights: Floats, max_transport: int) -> Ints
         return np.array([getattr(table, name) for table in tables]).reshape(len(tables), 1, -1)
 
     mean, deviation, gamma, least = map(column, ("mean", "deviation", "gamma", "least"))
-    required, pack, forced = column("required")[..., 0], column("pack"), column("forced")
+    required, pack = column("required")[..., 0], column("pack")
+    supplier, forced = column("supplier"), column("forced") | column("needed")
     most = np.where(column("transport_time") <= max_transport, column("most"), 0)
     value = weights[:, :1] * column("unit_cost") + weights[:, 1:] * column("production_time")
     order = np.argsort(value / np.maximum(mean, 1e-300), axis=-1, kind="stable")
@@ -109,6 +110,6 @@ def _fill(tables: list[OfferTable], weights: Floats, max_transport: int) -> Ints
     too_few = np.full_like(enough, -1)
     while (enough - too_few > 1).any():
         middle = (too_few + enough + 1) // 2
-        covers = worst_case_units(mean, deviation, gamma, orders(middle)) >= required
+        covers = worst_case_units(mean, deviation, gamma, supplier, orders(middle)) >= required
         enough, too_few = np.where(covers, middle, enough), np.where(covers, too_few, middle)
     return orders(enough)

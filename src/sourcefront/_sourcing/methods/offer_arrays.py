@@ -26,6 +26,7 @@ class OfferArrays(NamedTuple):
     deviation: Floats
     supplier: Ints
     forced: Ints
+    needed: Ints
     first: Ints
     least: Ints
     most: Ints
@@ -41,7 +42,7 @@ class OfferArrays(NamedTuple):
     def of(cls, tables: list[OfferTable]) -> "OfferArrays":
         required, gamma, *columns = zip(*tables, strict=True)
         arrays = [np.concatenate(column) for column in columns[4:]]
-        breaks = np.diff(arrays[4])
+        breaks = np.diff(np.concatenate([table.first for table in tables]))
         breaks = breaks[breaks > 0]
         return cls._make(
             [

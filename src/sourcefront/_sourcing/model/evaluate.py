@@ -1,6 +1,6 @@
 """The one evaluator of plans. It reads the offers themselves, and shares no code with a method.
 
-Quantities come as arrays of rows × offers. With dtype object, totals are Python's exact integers.
+Quantities come as arrays of rows × codes. With dtype object, totals are Python's exact integers.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.criteria import PAID
-from sourcefront._sourcing.model.order_limits import offer_checks, place_of_row
+from sourcefront._sourcing.model.order_limits import limits_check, outside_limits
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule, ObjectiveLimit
@@ -26,7 +26,7 @@ _ROUNDING_ALLOWANCE = 2e-14
 
 @dataclass(frozen=True)
 class ComponentFigures:
-    """One component's orders. The first five are rows × offers, and the rest have a row each."""
+    """One component's orders. The first six are rows × codes, and the rest have a row each."""
 
     # The place of the row that applies, among all the component's. One row may stand for all.
     applying: Ints
@@ -34,10 +34,11 @@ class ComponentFigures:
     spend: Ints
     production_time: Ints
     transport_time: Ints
+    outside_limits: Flags
     expected_units: Floats
     worst_case_units: Floats
     checks: list[Check]
-    # Rows × offers again: each criterion's amounts, and then any penalty within the cost.
+    # Rows × codes again: each criterion's amounts, and then any penalty within the cost.
     further: list[Ints]
 
 
@@ -68,7 +69,7 @@ class PlanFigures:
 
 def worst_case_units(component: Component, quantities: Ints) -> Floats:
     """Σ μ·x less the ⌊Γ⌋ largest d·x and the fraction of the next, for each row."""
-    units = quantities.astype(float)
+    units = component.by_offer(quantities).astype(float)
     losses = units * component.yield_deviations
     rank = np.argsort(np.argsort(-losses, axis=1), axis=1)
     hit = np.clip(component.gamma - rank, 0, 1)
@@ -98,6 +99,7 @@ def evaluate_component(
     applying = np.array(terms, quantities.dtype).T[:, chosen]
     price, unit_cost, fixed, work, transport, *further = applying
     used, worst = quantities != 0, worst_case_units(component, quantities)
+    outside, by_offer = outside_limits(rows, chosen, quantities), component.by_offer(quantities)
 
     def shortfall(row: int) -> str:
         return (
@@ -112,11 +114,12 @@ def evaluate_component(
         spend=quantities * price,
         production_time=quantities * work,
         transport_time=used * transport,
-        expected_units=quantities.astype(float) @ component.yield_means,
+        outside_limits=outside,
+        expected_units=by_offer.astype(float) @ component.yield_means,
         worst_case_units=worst,
         checks=[
-            *offer_checks(rows, chosen, quantities),
-            *(c for rule in component.own_rules for c in rule.checks(component.offers, quantities)),
+            limits_check(rows, chosen, quantities, outside),
+            *(c for rule in component.own_rules for c in rule.checks(component.offers, by_offer)),
             Check(~covers_demand(component, worst), shortfall),
         ],
         further=[quantities * rates for rates in further],
@@ -180,7 +183,7 @@ def evaluate_plans(
             for column in np.flatnonzero((runs.quantities != 0).any(axis=0)).tolist():
                 amounts = runs.quantities[:, column], figures.spend[:, column]
                 own = OfferOrders(runs, *amounts, rows, figures.applying[:, column])
-                orders[component.offers[column].supplier].append(own)
+                orders[component.codes[column].supplier].append(own)
     cost, work, faults, *others = sums.totals()
     further = dict(zip(list(problem.scales)[2:], others, strict=True))
     if problem.on_time:
@@ -213,13 +216,7 @@ def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:
         return np.arange(len(component.breaks))[None]
     chosen, first = np.zeros(quantities.shape, dtype=np.int64), 0
     for column, own in enumerate(component.breaks):
-        ordered = quantities[:, column]
-        if len({row.order_code for row in own}) > 1:
-            distinct, each = np.unique(ordered, return_inverse=True)
-            places = [place_of_row(own, quantity) for quantity in distinct.tolist()]
-            chosen[:, column] = first + np.array(places, dtype=np.int64)[each]
-        else:
-            chosen[:, column] = first + sum(ordered >= row.min_order for row in own[1:])
+        chosen[:, column] = first + sum(quantities[:, column] >= row.min_order for row in own[1:])
         first += len(own)
     return chosen
 

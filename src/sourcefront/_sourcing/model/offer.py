@@ -76,8 +76,8 @@ class Offer:
         fixed_cost: Paid once if anything is ordered.
         pack_size: Quantities are multiples of it.
         stock: The most that can be ordered under its code, whatever the break, or None.
-        order_code: The supplier's own code. Each code has its own breaks, packs and stock, and a
-            quantity takes the cheapest code that can supply it; of equals, the fastest.
+        order_code: The supplier's own code. Each code has its own breaks, packs, stock and times.
+            A plan may mix them. They share one yield, and count as one supplier.
         currency: The supplier's own currency, where `unit_price` was converted from it.
         quoted_price: The price of one unit in that currency.
         details: (heading, text) pairs, such as a description, that are shown on its orders.

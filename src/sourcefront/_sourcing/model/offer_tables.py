@@ -8,7 +8,6 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model.order_codes import has_codes
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.quantity_bounds import MAX_USEFUL_ORDER, Ranges, useful_ranges
 from sourcefront._sourcing.model.rules import Rule
@@ -38,6 +37,9 @@ class OfferTable(NamedTuple):
     Offer v has the breaks `first[v]` up to `first[v + 1]`, by rising quantity. Its quantity is 0,
     unless it is `forced`, or a multiple of one break's `pack` from `least` to `most`. A `most` of 0
     rules a break out.
+
+    Each order code is an offer of its own here, and a supplier's codes stand together. Γ, counts
+    and shares take their sum. Where several are `needed`, at least one of them must be used.
     """
 
     required: float
@@ -51,6 +53,7 @@ class OfferTable(NamedTuple):
     deviation: Floats
     supplier: Ints
     forced: Ints
+    needed: Ints
     first: Ints
     # One entry for each break.
     least: Ints
@@ -101,9 +104,6 @@ def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
     # Without such rules nothing looks at the breaks, which may be very many.
     count = len(tables) if rules else 0
     quotes = [own for part in problem.components[:count] for own in part.breaks]
-    if any(map(has_codes, quotes)):
-        ranges = useful_ranges(problem)
-        quotes = [tuple(row for row, _, _ in own) for part in ranges for own in part]
     nothing = np.zeros(0, dtype=np.int64)
     breaks = Breaks(
         [row for own in quotes for row in own],
@@ -136,10 +136,17 @@ def _offer_table(
 ) -> OfferTable:
     cost, time = problem.cost_scale.steps, problem.time_scale.steps
     breaks = [each for own in ranges for each in own]
-    count, names = len(component.offers), [offer.supplier for offer in component.offers]
+    count, names = len(component.offers), [code.supplier for code in component.codes]
     limits = KernelLimits(0, count)
     for rule in component.own_rules:
         rule.restrict(limits)
+    forced = np.array([name in limits.forced for name in names], dtype=np.int64)
+    needed = 0 * forced
+    if component.has_codes:
+        needed = forced * (np.bincount(component.offer_of) > 1)[component.offer_of]
+    if needed.any():
+        # The kernels look at rules only where there is a count or a share.
+        limits.min_suppliers = max(limits.min_suppliers, len(limits.forced))
     has_shares = limits.min_share > 0 or limits.max_share < WHOLE_SHARE
     limit = MAX_TOTAL_STEPS // WHOLE_SHARE if has_shares else MAX_USEFUL_ORDER
     if (units := sum(most for _, _, most in breaks)) > limit:
@@ -164,13 +171,14 @@ def _offer_table(
         component.demand * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE),
         component.gamma,
         min(limits.min_suppliers, count + 1),
-        min(limits.max_suppliers, count),
+        limits.max_suppliers if limits.max_suppliers < count else len(names),
         limits.min_share,
         limits.max_share,
-        np.array(component.yield_means),
-        np.array(component.yield_deviations),
+        np.array(component.yield_means)[component.offer_of],
+        np.array(component.yield_deviations)[component.offer_of],
         np.array([numbers[name] for name in names]),
-        np.array([name in limits.forced for name in names], dtype=np.int64),
+        forced - needed,
+        needed,
         np.array([0, *accumulate(map(len, ranges))]),
         *np.array(list(zip(*by_break, strict=True))),
     )

@@ -1,20 +1,42 @@
 """Plans: one at a time for users, and many at once without repeating what they share."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sourcefront._core.arrays import Ints
 
 Orders = Mapping[tuple[str, str], int]
+# A component, a supplier and an order code. None is the cheapest code that can supply the order.
+Line = tuple[str, str, str | None]
+
+
+class CodedOrders(dict[tuple[str, str], int]):
+    """{(component, supplier): quantity}. `by_code` has the lines of which each is the sum."""
+
+    def __init__(self, lines: Iterable[tuple[Line, int]]) -> None:
+        self.by_code: dict[Line, int] = {}
+        for line, quantity in lines:
+            self.by_code[line] = self.by_code.get(line, 0) + quantity
+            self[line[:2]] = self.get(line[:2], 0) + quantity
+
+
+def lines_of(orders: Orders | Mapping[Line, int]) -> dict[Line, int]:
+    """Keys may name a code. An order that was changed after it was read no longer has any."""
+    given: dict[Any, int] = dict(orders.items())
+    read = CodedOrders(getattr(orders, "by_code", {}).items())
+    kept = {line: n for line, n in read.by_code.items() if read[line[:2]] == given.get(line[:2])}
+    return kept | {(*key, None)[:3]: n for key, n in given.items() if n != read.get(key)}
 
 
 class Plan(Mapping[tuple[str, str], int]):
     """A point's orders, as a mapping {(component, supplier): quantity}. Offers left out are 0.
 
-    `Result.pick` makes one. Functions that take a plan also take a plain dictionary.
+    `Result.pick` makes one. Each quantity is the sum of a supplier's order codes, which `by_code`
+    has as {(component, supplier, order_code): quantity}. Functions that take a plan also take a
+    plain dictionary of either kind. An order with no code takes the cheapest that can supply it.
 
     Args:
         orders: The quantities.
@@ -26,14 +48,15 @@ class Plan(Mapping[tuple[str, str], int]):
 
     def __init__(
         self,
-        orders: Orders,
+        orders: Orders | Mapping[Line, int],
         *,
         point: int,
         cost: float,
         time: float,
         totals: Mapping[str, float] | None = None,
     ) -> None:
-        self._orders = dict(orders)
+        self._orders = CodedOrders(lines_of(orders).items())
+        self.by_code = self._orders.by_code
         self.point = point
         self.cost = cost
         self.time = time
@@ -64,7 +87,7 @@ class Runs(NamedTuple):
     """One component's share of many plans.
 
     Plans from `starts[i]` up to the next start order row `rows[i]` of `quantities`, which has a
-    column for each offer. `starts` rises from 0.
+    column for each order code. `starts` rises from 0.
     """
 
     quantities: Ints

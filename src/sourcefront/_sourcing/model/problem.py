@@ -1,19 +1,22 @@
 """An instance together with the protection asked of its plans."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from numbers import Real
 from typing import NamedTuple, cast
 
+import numpy as np
+
+from sourcefront._core.arrays import Ints
 from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.breaks import order_limit
 from sourcefront._sourcing.model.criteria import PAID, Criterion
 from sourcefront._sourcing.model.decimals import MAX_PLACES, Scale
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer
-from sourcefront._sourcing.model.order_codes import order_limit
-from sourcefront._sourcing.model.order_limits import place_of_row
 from sourcefront._sourcing.model.rules import RuleTable
 from sourcefront._sourcing.model.rules.base import ComponentRule
 
@@ -30,7 +33,11 @@ class Protection(NamedTuple):
 
 @dataclass(frozen=True)
 class Component:
-    """What one component's suppliers must cover. `breaks` has each one's rows, by min_order."""
+    """What one component's suppliers must cover.
+
+    Its quantities have a column for each order code, and a supplier's codes stand together.
+    `breaks` has each code's rows, by min_order.
+    """
 
     name: str
     demand: float
@@ -44,19 +51,50 @@ class Component:
         return cast(tuple[ComponentRule, ...], self.rules.each)
 
     @cached_property
-    def offers(self) -> tuple[Offer, ...]:
-        """Each supplier's lowest row, which has the yield that all its rows share."""
+    def codes(self) -> tuple[Offer, ...]:
+        """Each code's lowest row."""
         return tuple(rows[0] for rows in self.breaks)
 
     @cached_property
+    def offers(self) -> tuple[Offer, ...]:
+        """One row of each supplier, which has the yield that all its rows share."""
+        return tuple({code.supplier: code for code in self.codes}.values())
+
+    @property
+    def has_codes(self) -> bool:
+        """Whether any supplier has several."""
+        return len(self.offers) < len(self.codes)
+
+    @cached_property
+    def offer_of(self) -> Ints:
+        """For each code, its place in `offers`."""
+        places = {offer.supplier: place for place, offer in enumerate(self.offers)}
+        return np.array([places[code.supplier] for code in self.codes])
+
+    def columns_of(self, supplier: str, code: str | None = None) -> list[int]:
+        """That of one code, or with None all of the supplier's."""
+        return [
+            column
+            for column, row in enumerate(self.codes)
+            if row.supplier == supplier and code in (None, row.order_code)
+        ]
+
+    def by_offer(self, quantities: Ints) -> Ints:
+        """With each supplier's codes added up, along the last axis."""
+        if not self.has_codes:
+            return quantities
+        starts = np.flatnonzero(np.diff(self.offer_of, prepend=-1))
+        return np.add.reduceat(quantities, starts, axis=-1)
+
+    @cached_property
     def order_limits(self) -> tuple[int | None, ...]:
-        """Each supplier's largest order, or None for no limit."""
+        """Each code's largest order, or None for no limit."""
         return tuple(map(order_limit, self.breaks))
 
     def row_for(self, column: int, quantity: int) -> Offer:
-        """The row of the supplier in this column that prices a quantity."""
+        """The row of the code in this column that prices a quantity."""
         rows = self.breaks[column]
-        return rows[place_of_row(rows, quantity)]
+        return rows[sum(quantity >= row.min_order for row in rows[1:])]
 
     @cached_property
     def yield_means(self) -> tuple[float, ...]:
@@ -179,8 +217,17 @@ class Problem:
         return Component(
             name,
             self.instance.demand[name],
-            tuple(tuple(sorted(own, key=lambda offer: offer.min_order)) for own in rows),
+            tuple(code for own in rows for code in _by_code(own)),
             float(min(common.gamma if rules.gamma is None else rules.gamma, len(rows))),
             float(common.deviation if rules.deviation is None else rules.deviation),
             rules,
         )
+
+
+def _by_code(rows: list[Offer]) -> Iterable[tuple[Offer, ...]]:
+    if len(rows) == 1:
+        return (tuple(rows),)
+    codes: dict[str, list[Offer]] = {}
+    for row in rows:
+        codes.setdefault(row.order_code, []).append(row)
+    return (tuple(sorted(own, key=lambda row: row.min_order)) for own in codes.values())

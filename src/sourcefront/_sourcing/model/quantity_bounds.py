@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
+from sourcefront._sourcing.model.breaks import Break, in_packs
 from sourcefront._sourcing.model.offer import Offer
-from sourcefront._sourcing.model.order_codes import Break, code_breaks, has_codes, in_packs
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules.base import LinkingRule, OfferSpend, Rule
 
 # Floats count whole units exactly up to here.
 MAX_USEFUL_ORDER = 2**52
 
-# For each supplier of a component, its breaks by rising quantity.
+# For each order code of a component, its breaks by rising quantity.
 Ranges = list[list[Break]]
 
 
@@ -66,7 +66,7 @@ def _offer_spend(
 ) -> OfferSpend:
     names = component.name, rows[0].supplier
     limits = [rule.quantity_limit(rows[0]) for rule in rules if rule.concerns(*names)]
-    ends = [None] * len(rows) if has_codes(rows) else [*(r.min_order - 1 for r in rows[1:]), None]
+    ends = [*(r.min_order - 1 for r in rows[1:]), None]
     whole = [_break(row, MAX_USEFUL_ORDER, end, ()) for row, end in zip(rows, ends, strict=True)]
     whole = [own for own in (_limited(*own, limits) for own in whole) if own[2]]
     steps = [float(row.unit_price) * row.pack_size for row, _, _ in whole]
@@ -77,7 +77,7 @@ def _offer_spend(
         unlimited = most >= MAX_USEFUL_ORDER and row.unit_price
         largest = max(largest, math.inf if unlimited else float(row.unit_price) * most)
     ordinary = max(float(row.unit_price) * most for row, _, most in breaks) + step
-    entangled = has_codes(rows) or any(rule.raises_bounds for rule in component.own_rules)
+    entangled = any(rule.raises_bounds for rule in component.own_rules)
     usual = {id(row): most for row, _, most in breaks}
     sizes = [
         (row, usual.get(id(row), 0), most if most < MAX_USEFUL_ORDER else math.inf)
@@ -96,7 +96,7 @@ def _all_ranges(problem: Problem, rules: Sequence[Rule]) -> list[Ranges]:
 
 
 def useful_orders(component: Component) -> list[int]:
-    """Each supplier's largest useful quantity, leaving aside the rules across components."""
+    """Each code's largest useful quantity, leaving aside the rules across components."""
     return [max(most for _, _, most in own) for own in _ranges(component, {}, ())]
 
 
@@ -120,8 +120,6 @@ def _ranges(
         first += len(own)
         if not any(needed):
             ranges.append([_break(row, 0, 0, ()) for row in own])
-        elif has_codes(own):
-            ranges.append(_coded_breaks(own, needed, rules))
         else:
             ends = [*(row.min_order - 1 for row in own[1:]), None]
             ranges.append([_break(*each, rules) for each in zip(own, needed, ends, strict=True)])
@@ -154,18 +152,6 @@ def _break(row: Offer, enough: int, end: int | None, rules: Iterable[Rule]) -> B
     return _limited(row, least, max(least, in_packs(enough, pack)), limits)
 
 
-def _coded_breaks(rows: Sequence[Offer], needed: list[int], rules: Sequence[Rule]) -> list[Break]:
-    """A rule's limit comes last, since it has no say in which code a quantity takes."""
-    limits = {id(row): [rule.quantity_limit(row) for rule in rules] for row in rows}
-    enough = [
-        min(n for n in (units, *limits[id(row)]) if n is not None)
-        for row, units in zip(rows, needed, strict=True)
-    ]
-    breaks = code_breaks(rows, enough, all(rule.allows_surplus for rule in rules))
-    limited = (_limited(row, least, most, limits[id(row)]) for row, least, most in breaks)
-    return [each for each in limited if each[2]] or [_break(rows[0], 0, 0, ())]
-
-
 def _limited(row: Offer, least: int, most: int, limits: Iterable[int | None]) -> Break:
     for limit in limits:
         if limit is not None and limit < most:
@@ -174,7 +160,7 @@ def _limited(row: Offer, least: int, most: int, limits: Iterable[int | None]) ->
 
 
 def _covering_alone(component: Component) -> list[int]:
-    """For each supplier, a quantity beyond which more adds nothing to a plan that covers demand."""
+    """For each code, a quantity beyond which more adds nothing to a plan that covers demand."""
     quantities = []
     for mean, deviation in zip(component.yield_means, component.yield_deviations, strict=True):
         assured = mean - min(component.gamma, 1) * deviation
@@ -184,4 +170,4 @@ def _covering_alone(component: Component) -> list[int]:
             assured = mean * (math.floor(component.gamma) + 1 - component.gamma)
         units = component.demand / assured if assured else 0
         quantities.append(math.ceil(min(units, MAX_USEFUL_ORDER + 1)))
-    return quantities
+    return [quantities[offer] for offer in component.offer_of.tolist()]

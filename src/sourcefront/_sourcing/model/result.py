@@ -17,7 +17,7 @@ from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.evaluate import PlanFigures
 from sourcefront._sourcing.model.instance import Instance
-from sourcefront._sourcing.model.plans import Plan, PlanSet
+from sourcefront._sourcing.model.plans import Line, Plan, PlanSet
 from sourcefront._sourcing.model.problem import Problem, Protection
 from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._toolkit.fronts.front import Status
@@ -136,12 +136,12 @@ class PlanFront:
         )
 
     def plan(self, index: int) -> Plan:
-        orders = {
-            (offer.component, offer.supplier): int(quantity)
+        orders: dict[Line, int] = {
+            (offer.component, offer.supplier, offer.order_code): int(quantity)
             for component, quantities in zip(
                 self.problem.components, self.plans.quantities(index), strict=True
             )
-            for offer, quantity in zip(component.offers, quantities, strict=True)
+            for offer, quantity in zip(component.codes, quantities, strict=True)
             if quantity
         }
         totals = self.totals(index)
@@ -381,7 +381,7 @@ def chosen_index(result: Result, plan: Plan | None) -> int:
 
 def no_plan(problem: Problem, method: str, message: str) -> Result:
     plans = PlanSet.from_quantities(
-        [np.zeros((0, len(component.offers)), dtype=np.int64) for component in problem.components]
+        [np.zeros((0, len(component.codes)), dtype=np.int64) for component in problem.components]
     )
     nothing = np.zeros(0, dtype=np.int64)
     further = dict.fromkeys(list(problem.scales)[2:], nothing)

@@ -41,11 +41,10 @@ def _capacity(component: Component) -> float:
 def _plainly_coverable(component: Component) -> bool:
     """Whether the largest orders do even if all fall short, which is quick to see."""
     units = 0.0
-    yields = zip(component.yield_means, component.yield_deviations, strict=True)
-    for (*_, top), (mean, deviation) in zip(component.breaks, yields, strict=True):
+    for (*_, top), offer in zip(component.breaks, component.offer_of.tolist(), strict=True):
         most = MAX_QUANTITY if top.max_order is None else top.max_order
         if top.stock is None and (most := most - most % top.pack_size) >= top.min_order:
-            units += (mean - deviation) * most
+            units += (component.yield_means[offer] - component.yield_deviations[offer]) * most
     return units >= component.demand and not component.rules.exclude
 
 

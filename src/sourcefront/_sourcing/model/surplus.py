@@ -39,11 +39,13 @@ def surplus_orders(problem: Problem, plan: list[Ints]) -> list[Surplus]:
         rules: list[Rule] = [
             rule
             for rule in component.own_rules
-            if any(check.broken[0] for check in rule.checks(component.offers, cut))
+            if any(
+                check.broken[0] for check in rule.checks(component.offers, component.by_offer(cut))
+            )
         ]
         rules += [check.rule for check in figures.checks if check.rule and check.broken[row]]
         dearer = figures.cost[row] > figures.cost[0]
-        supplier = component.offers[column].supplier
+        supplier = component.codes[column].supplier
         if dearer and not rules:
             for rule, charge in figures.charges.items():
                 without = figures.cost - charge

@@ -4,15 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from sourcefront._core.arrays import Ints
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.decimals import to_decimal
 from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component, evaluate_plans
-from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import checked_number
-from sourcefront._sourcing.model.plans import Orders, PlanSet
+from sourcefront._sourcing.model.order_codes import plan_quantities
+from sourcefront._sourcing.model.plans import CodedOrders, Orders, PlanSet, lines_of
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.model.rules.base import Check
@@ -42,8 +39,8 @@ class Verification:
 
 
 def verify_plan(problem: Problem, plan: Orders) -> Verification:
-    orders = _checked_orders(problem.instance, plan)
-    rows = _quantities(problem, orders)
+    orders = checked_orders(problem, plan)
+    rows = plan_quantities(problem, orders)
     checks, covers = [], []
     for component, quantities in zip(problem.components, rows, strict=True):
         figures = evaluate_component(problem, component, quantities)
@@ -67,7 +64,9 @@ def on_time_probability(problem: Problem, orders: Orders, due: float) -> float:
     """That the plan's time is at most `due`."""
     parts = [
         (part, evaluate_component(problem, part, quantities))
-        for part, quantities in zip(problem.components, _quantities(problem, orders), strict=True)
+        for part, quantities in zip(
+            problem.components, plan_quantities(problem, orders), strict=True
+        )
     ]
     work = 0 if problem.parallel else sum(own.production_time.sum() for _, own in parts)
     deadline = float(to_decimal(due).scaleb(problem.time_scale.places) - work)
@@ -76,26 +75,30 @@ def on_time_probability(problem: Problem, orders: Orders, due: float) -> float:
 
 def plan_set(problem: Problem, orders: Orders) -> PlanSet:
     """One plan, for the evaluator."""
-    return PlanSet.listing(_quantities(problem, orders))
+    return PlanSet.listing(plan_quantities(problem, orders))
 
 
-def _quantities(problem: Problem, orders: Orders) -> list[Ints]:
-    return [
-        np.array([[orders.get((part.name, o.supplier), 0) for o in part.offers]], dtype=object)
-        for part in problem.components
-    ]
-
-
-def _checked_orders(instance: Instance, plan: Orders) -> Orders:
+def checked_orders(problem: Problem, plan: Orders) -> CodedOrders:
     if not isinstance(plan, Mapping):
         raise InputError(
             f"Expected a plan as {{(component, supplier): quantity}}, not {type(plan).__name__}; "
             "read a plan file with read_plan()."
         )
-    offered = {(offer.component, offer.supplier) for offer in instance.offers}
-    if unknown := [key for key in plan if key not in offered]:
+    codes = {(row.component, row.supplier, row.order_code) for row in problem.instance.offers}
+    known: set[object] = {*codes, *(line[:2] for line in codes)}
+    if unknown := [key for key in plan if key not in known]:
         raise InputError(*(f"The plan names {key!r}, which is no offer." for key in unknown))
-    return {key: int(checked_number("quantity", plan[key], f"Order {key!r}")) for key in plan}
+    # A table that has no codes for an offer cannot tell a plan's codes apart.
+    coded, lines = {line[:2] for line in codes if line[2]}, lines_of(plan)
+    if stale := [line for line in lines if line[2] and line[:2] in coded and line not in codes]:
+        raise InputError(*(f"The plan names {n!r}, which is no code of that offer." for n in stale))
+    return CodedOrders(
+        (
+            line if line in codes else (*line[:2], None),
+            int(checked_number("quantity", quantity, f"Order {line[:2]!r}")),
+        )
+        for line, quantity in lines.items()
+    )
 
 
 def _violations(checks: list[Check]) -> Iterator[str]:

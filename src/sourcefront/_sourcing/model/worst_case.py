@@ -7,9 +7,16 @@ from sourcefront._sourcing.model.offer_tables import OfferTable
 
 
 def worst_case_units(
-    mean: Floats, deviation: Floats, gamma: float | Floats, orders: Ints
+    mean: Floats, deviation: Floats, gamma: float | Floats, supplier: Ints, orders: Ints
 ) -> Floats:
     """Of orders whose last axis runs over the offers."""
+    is_further_code = supplier[..., 1:] == supplier[..., :-1]
+    if is_further_code.any():
+        orders = orders.copy()
+        for offer in range(orders.shape[-1] - 1):
+            moved = orders[..., offer] * is_further_code[..., offer]
+            orders[..., offer] -= moved
+            orders[..., offer + 1] += moved
     by_loss = np.argsort(np.argsort(-deviation * orders, axis=-1), axis=-1)
     assured = mean - np.clip(gamma - by_loss, 0, 1) * deviation
     units: Floats = (assured * orders).sum(axis=-1)
@@ -18,8 +25,11 @@ def worst_case_units(
 
 def meets_demand(table: OfferTable, quantities: Ints) -> bool:
     """The demand constraint without a solver's tolerance."""
-    units = worst_case_units(table.mean, table.deviation, table.gamma, quantities)
-    return bool(units >= table.required)
+    return bool(_worst_case(table, quantities) >= table.required)
+
+
+def _worst_case(table: OfferTable, orders: Ints) -> Floats:
+    return worst_case_units(table.mean, table.deviation, table.gamma, table.supplier, orders)
 
 
 def lowest_transport_cap(tables: list[OfferTable]) -> int:
@@ -30,8 +40,7 @@ def lowest_transport_cap(tables: list[OfferTable]) -> int:
             times = np.sort(table.transport_time)
             allowed = np.where(table.transport_time <= times[:, None], table.most, 0)
             largest_orders = np.maximum.reduceat(allowed, table.first[:-1], axis=1)
-            units = worst_case_units(table.mean, table.deviation, table.gamma, largest_orders)
-            covered = units >= table.required
+            covered = _worst_case(table, largest_orders) >= table.required
             covered[-1] = True
             cap = max(cap, int(times[covered.argmax()]))
     return cap

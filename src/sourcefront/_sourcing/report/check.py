@@ -141,7 +141,7 @@ def _absent_text(parts: list[Cells]) -> str:
         # With its price under an unknown heading, a quote table has just the columns of a plan.
         matched = {match.column for match in map(QUOTES.match, table.headings) if match}
         if (
-            len(list(filter(None, table.headings))) > len(PLAN.columns)
+            len(list(filter(None, table.headings))) > len(PLAN.required)
             and "unit_price" not in matched
         ):
             return (

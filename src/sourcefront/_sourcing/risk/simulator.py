@@ -151,7 +151,8 @@ class Simulator:
             if self._watch.stop_reason or (until_all_missed and _ones(missed).min() == count):
                 break
             deliveries = self.deliveries(distribution, index)
-            orders = runs.quantities[:, self._columns[index]].astype(float)
+            by_offer = self._components[index].by_offer(runs.quantities)
+            orders = by_offer[:, self._columns[index]].astype(float)
             deficit = _deficit(self._components[index], orders, deliveries)
             departures = deliveries.draw(count, rng, disruptions)
             if clipped:

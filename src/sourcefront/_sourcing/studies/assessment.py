@@ -10,7 +10,12 @@ from sourcefront._core.errors import InputError, check_count
 from sourcefront._sourcing.model.doubts import poor_fit
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Component, Problem
-from sourcefront._sourcing.model.verify import Verification, on_time_probability, verify_plan
+from sourcefront._sourcing.model.verify import (
+    Verification,
+    checked_orders,
+    on_time_probability,
+    verify_plan,
+)
 from sourcefront._sourcing.risk.doubts import check_deviations, has_service_level
 from sourcefront._sourcing.risk.plan_risk import MAX_SCENARIOS, Simulation, simulate_plan
 from sourcefront._sourcing.risk.scenarios import checked_distribution
@@ -94,8 +99,8 @@ def assess_plan(
     asks_level = scenarios is not None and due is None
     check_count("The number of scenarios", scenarios, least=1, most=MAX_SCENARIOS)
     check_deviations(problem.instance, yields=asks_level, times=due is not None)
-    check = verify_plan(problem, plan)
-    orders = {key: int(float(quantity)) for key, quantity in plan.items()}
+    orders = checked_orders(problem, plan)
+    check = verify_plan(problem, orders)
     simulation = on_time = in_full = None
     doubts: tuple[str, ...] = ()
     if (scenarios or due is not None) and has_service_level(problem.instance):

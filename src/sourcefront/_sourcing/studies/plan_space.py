@@ -1,4 +1,4 @@
-"""Populations of plans, with a column for each offer."""
+"""Populations of plans, with a column for each offer, or for each of its order codes."""
 
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any
@@ -27,8 +27,11 @@ class PlanSpace:
     def __init__(self, problem: Problem) -> None:
         tables = offer_tables(problem)
         self._problem, self._arrays = problem, OfferArrays.of(tables)
-        offers = (offer for part in problem.components for offer in part.offers)
-        self.variables: Sequence[Hashable] = [(o.component, o.supplier) for o in offers]
+        self.variables: Sequence[Hashable] = [
+            (o.component, o.supplier, o.order_code)[: 2 + (len(part.columns_of(o.supplier)) > 1)]
+            for part in problem.components
+            for o in part.codes
+        ]
         self.fixed: Collection[Hashable] = ()
         self.upper: Floats = np.concatenate(list(map(largest_orders, tables))).astype(float)
         self.lower: Floats = np.zeros_like(self.upper)

@@ -14,8 +14,9 @@ from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.order_codes import add_to_cheapest_code
 from sourcefront._sourcing.model.plans import PlanSet, Runs
-from sourcefront._sourcing.model.problem import Problem, Protection
+from sourcefront._sourcing.model.problem import Component, Problem, Protection
 from sourcefront._sourcing.model.result import (
     Evolution,
     PlanFront,
@@ -170,6 +171,15 @@ def _runs(document: Document, offers: int, size: int) -> Runs:
     return Runs(quantities, lengths.cumsum() - lengths, rows)
 
 
+def _by_code(problem: Problem, component: Component, runs: Runs) -> Runs:
+    """Up to version 2, a supplier had one quantity, which took its cheapest code."""
+    quantities = np.zeros((len(runs.quantities), len(component.codes)), dtype=object)
+    for offer, own in zip(component.offers, runs.quantities.T.tolist(), strict=True):
+        columns = component.columns_of(offer.supplier)
+        add_to_cheapest_code(problem, component, columns, quantities, own)
+    return runs._replace(quantities=quantities.astype(np.int64))
+
+
 def _front(document: Document) -> PlanFront:
     settings = document["settings"]
     protection = tuple(Protection(*pair) for pair in settings.get("protection", ()))
@@ -183,7 +193,9 @@ def _front(document: Document) -> PlanFront:
     time = _steps(document["time"], problem.time_scale)
     _expect(len(document["plans"]) == len(problem.components), "a component has no plans")
     runs = (
-        _runs(stored, len(component.offers), len(cost))
+        _runs(stored, len(component.codes), len(cost))
+        if document["version"] >= 3
+        else _by_code(problem, component, _runs(stored, len(component.offers), len(cost)))
         for stored, component in zip(document["plans"], problem.components, strict=True)
     )
     plans = PlanSet(len(cost), tuple(runs))

@@ -161,6 +161,9 @@ class Reformulation:
         hit = np.minimum(arrays.gamma[component], 1)
         assured = arrays.mean[offer] - hit * arrays.deviation[offer]
         allowed = (fewest <= 1) & (most >= 1) & (largest_share == WHOLE_SHARE) & (assured > 0)
+        allowed &= (
+            arrays.needed[offer] == np.maximum.reduceat(arrays.needed, arrays.start[:-1])[component]
+        )
         needed = np.ceil(arrays.required[component] / np.maximum(assured, 1e-300))
         needed = np.where(allowed, needed, np.inf).clip(max=2.0**60).astype(np.int64)
         return -(-needed // arrays.pack) * arrays.pack
@@ -183,6 +186,9 @@ class Reformulation:
 
     @cached_property
     def single_sources_suffice(self) -> bool:
-        """Whether each component takes one supplier, and no row rewards a larger order."""
+        """Whether each component takes one order, and no row rewards a larger one."""
+        if (np.diff(self.arrays.supplier) == 0)[np.diff(self.component_of_offer) == 0].any():
+            # One supplier may still mix its codes.
+            return False
         one_each = (self.arrays.rules[:, 1] <= 1) & (self.arrays.required > 0)
         return bool(one_each.all() and (self.links.units.value > 0).all())

@@ -5,6 +5,7 @@ from sourcefront._core.kernels import subkernel, whole
 from sourcefront._sourcing.methods.component.quantities import (
     break_of,
     has_rules,
+    is_last_code,
     round_down,
     round_up,
 )
@@ -15,11 +16,18 @@ _RULE_ROUNDS = 4
 
 
 @subkernel
+def _is_sole_code(table: OfferTable, offer: int) -> bool:
+    return is_last_code(table, offer) and (offer == 0 or is_last_code(table, offer - 1))
+
+
+@subkernel
 def find_twins(table: OfferTable, twin: Ints) -> None:
     """For each offer, the interchangeable one just before it by transport time and place, or -1."""
     for offer in range(len(twin)):
         twin[offer], row = -1, table.first[offer]
         if table.first[offer + 1] > row + 1 or table.pack[row] > 1:
+            continue
+        if not _is_sole_code(table, offer):
             continue
         latest = -1
         for other in range(len(twin)):
@@ -36,6 +44,8 @@ def find_twins(table: OfferTable, twin: Ints) -> None:
                 and table.mean[other] == table.mean[offer]
                 and table.gamma * (table.deviation[other] - table.deviation[offer]) == 0
                 and table.forced[other] == table.forced[offer]
+                and table.needed[other] == table.needed[offer]
+                and _is_sole_code(table, other)
             ):
                 twin[offer], latest = other, table.transport_time[its]
 
@@ -98,6 +108,15 @@ def _affordable_units(rates: Ints, limit: int, low: Ints, high: Ints) -> int:
 
 
 @subkernel
+def _supplier_range(table: OfferTable, low: Ints, high: Ints, start: int) -> tuple[int, int, int]:
+    """Where the codes of one supplier end, and their least and most units together."""
+    end, lowest, highest = start + 1, low[start], high[start]
+    while not is_last_code(table, end - 1):
+        end, lowest, highest = end + 1, lowest + low[end], highest + high[end]
+    return end, lowest, highest
+
+
+@subkernel
 def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: Rates) -> int:
     """Narrow by supplier counts and shares. Returns -1 if the box is empty, and 1 if it changed."""
     used = usable = fewest = largest = available = 0
@@ -106,13 +125,17 @@ def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: 
         _affordable_units(rates.cost, window[0] - rates.base[0], low, high),
         _affordable_units(rates.time, window[1], low, high),
     )
-    for offer in range(len(low)):
-        used, usable = used + (low[offer] > 0), usable + (high[offer] > 0)
-        fewest, available = fewest + low[offer], available + high[offer]
-        largest = max(largest, low[offer])
-        best_yield = max(best_yield, table.mean[offer] if high[offer] else 0.0)
-        if low[offer] and table.min_share:
-            most = min(most, high[offer] * WHOLE_SHARE // table.min_share)
+    start = whole(0)
+    while start < len(low):
+        end, lowest, highest = _supplier_range(table, low, high, start)
+        lowest = max(lowest, table.needed[start])
+        used, usable = used + (lowest > 0), usable + (highest > 0)
+        fewest, available = fewest + lowest, available + highest
+        largest = max(largest, lowest)
+        best_yield = max(best_yield, table.mean[start] if highest else 0.0)
+        if lowest and table.min_share:
+            most = min(most, highest * WHOLE_SHARE // table.min_share)
+        start = end
     fewest = max(fewest, int(min(table.required / best_yield, available + 1.0)))
     if table.max_share < WHOLE_SHARE:
         fewest = max(fewest, largest * WHOLE_SHARE // max(table.max_share, 1))
@@ -120,16 +143,24 @@ def _apply_rules(table: OfferTable, low: Ints, high: Ints, window: Ints, rates: 
         return -1
     smallest = -(-table.min_share * fewest // WHOLE_SHARE) if table.min_share else 0
     ceiling = table.max_share * most // WHOLE_SHARE if table.max_share < WHOLE_SHARE else most
-    changed = 0
-    for offer in range(len(low)):
-        bottom, top = max(low[offer], fewest - available + high[offer]), min(high[offer], ceiling)
-        if usable == table.min_suppliers and high[offer]:
-            bottom = max(bottom, 1)
-        if top < smallest or (used == table.max_suppliers and low[offer] == 0):
+    changed, start = 0, whole(0)
+    while start < len(low):
+        end, lowest, highest = _supplier_range(table, low, high, start)
+        bottom, top = max(lowest, table.needed[start]), min(highest, ceiling)
+        if top < smallest or (used == table.max_suppliers and bottom == 0):
             top = 0
+        bottom = max(bottom, fewest - available + highest)
+        if usable == table.min_suppliers and highest:
+            bottom = max(bottom, 1)
         bottom = max(bottom, smallest) if bottom else 0
-        changed |= (bottom != low[offer]) | (top != high[offer])
-        low[offer], high[offer] = bottom, top
+        if bottom > top:
+            return -1
+        for offer in range(start, end):
+            own_low = max(low[offer], bottom - highest + high[offer])
+            own_high = min(high[offer], top - lowest + low[offer])
+            changed |= (own_low != low[offer]) | (own_high != high[offer])
+            low[offer], high[offer] = own_low, own_high
+        start = end
     return changed
 
 

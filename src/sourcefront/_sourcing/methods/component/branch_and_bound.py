@@ -15,7 +15,7 @@ from sourcefront._sourcing.methods.component.quantities import (
     round_up,
     worst_case,
 )
-from sourcefront._sourcing.methods.component.relaxation import aim_at, relax, sort_pieces
+from sourcefront._sourcing.methods.component.relaxation import aim_at, relax
 from sourcefront._sourcing.methods.component.staircase import collect_corners, record
 from sourcefront._sourcing.methods.component.state import (
     MAX_RELAXATIONS,
@@ -137,7 +137,6 @@ def _bound(
         return 0, 0
     short_units = worst_case(table, low, scratch.losses)
     required = min(_attainable(table, low, high, short_units), ample_units)
-    sort_pieces(table, low, high, lp)
     cost, time = scratch.corner_cost, scratch.corner_time
     lp.weights[0, 0] = time[0] - time[corners - 1] + 1
     lp.weights[0, 1] = cost[corners - 1] - cost[0] + 1
@@ -197,9 +196,10 @@ def _choose_split(
     the widest side. Sides with the same yield and rates as another come last, since moving units
     between them changes no bound.
     """
-    in_use = 0
+    in_use, counted = 0, -1
     for offer in range(len(low)):
-        in_use += lp.solution[0, offer] > _ZERO
+        if lp.solution[0, offer] > _ZERO and table.supplier[offer] != counted:
+            in_use, counted = in_use + 1, table.supplier[offer]
     chosen, best = 0, -1.0
     for offer in range(len(low)):
         if low[offer] == high[offer]:
@@ -215,7 +215,7 @@ def _choose_split(
             smallest < rates.least[offer] - 1
             or rates.twin[offer] >= 0
             or (largest > 0 and (table.min_share > 0 or in_use > table.max_suppliers))
-            or (largest == 0 and in_use < table.min_suppliers)
+            or (largest == 0 and (in_use < table.min_suppliers or table.needed[offer]))
         ):
             return offer, 0
         score = float(high[offer] - low[offer])

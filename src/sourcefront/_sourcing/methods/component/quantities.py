@@ -1,4 +1,8 @@
-"""Kernels for the quantities that an offer can take: by demand, its breaks and the rules."""
+"""Kernels for the quantities that an offer can take: by demand, its breaks and the rules.
+
+As in `OfferTable`, each order code is an offer of its own. Γ, counts and shares take the sum of a
+supplier's codes.
+"""
 
 from typing import Protocol
 
@@ -20,29 +24,54 @@ class Yields(Protocol):
     def mean(self) -> Floats: ...
     @property
     def deviation(self) -> Floats: ...
+    @property
+    def supplier(self) -> Ints: ...
 
 
 @subkernel
-def _rank_losses(offers: Yields, plan: Ints, left_out: int, losses: Floats) -> float:
-    """Put the ⌊Γ⌋ + 1 largest d·x into `losses`, falling, and return Σ μ·x, without one offer."""
+def is_last_code(offers: Yields, offer: int) -> bool:
+    """Whether no further code of the same supplier follows."""
+    following = offer + 1
+    return following == len(offers.mean) or offers.supplier[following] != offers.supplier[offer]
+
+
+@subkernel
+def has_codes(offers: Yields) -> bool:
+    found = False
+    for offer in range(1, len(offers.mean)):
+        found |= offers.supplier[offer] == offers.supplier[offer - 1]
+    return found
+
+
+@subkernel
+def _rank_losses(offers: Yields, plan: Ints, left_out: int, losses: Floats) -> tuple[float, int]:
+    """Put the ⌊Γ⌋ + 1 largest d·x into `losses`, falling, without the supplier of one offer.
+
+    Returns the others' Σ μ·x, and the units under that supplier's other codes.
+    """
     last = int(offers.gamma)
     for rank in range(last + 1):
         losses[rank] = 0.0
-    expected = 0.0
+    skipped = offers.supplier[left_out] if left_out < len(plan) else -1
+    expected, units, beside = 0.0, 0, 0
     for offer in range(len(plan)):
-        if offer != left_out:
-            expected += offers.mean[offer] * plan[offer]
-            loss = offers.deviation[offer] * plan[offer]
+        if offers.supplier[offer] == skipped:
+            beside += plan[offer] if offer != left_out else 0
+            continue
+        units += plan[offer]
+        if units and is_last_code(offers, offer):
+            expected += offers.mean[offer] * units
+            loss, units = offers.deviation[offer] * units, 0
             for rank in range(last + 1):
                 held = losses[rank]
                 losses[rank] = max(held, loss)
                 loss = min(held, loss)
-    return expected
+    return expected, beside
 
 
 @subkernel
 def worst_case(offers: Yields, plan: Ints, losses: Floats) -> float:
-    units = _rank_losses(offers, plan, len(plan), losses)
+    units, _ = _rank_losses(offers, plan, len(plan), losses)
     whole = int(offers.gamma)
     for rank in range(whole):
         units -= losses[rank]
@@ -63,8 +92,8 @@ def completing_quantity(offers: Yields, plan: Ints, offer: int, losses: Floats) 
     The worst case spares the offer, hits it with the fraction of Γ, or hits it fully. Each is
     linear in the quantity, and all three must hold. Infinite if no quantity will do.
     """
-    missing = offers.required - _rank_losses(offers, plan, offer, losses)
-    whole = int(offers.gamma)
+    expected, beside = _rank_losses(offers, plan, offer, losses)
+    missing, whole = offers.required - expected, int(offers.gamma)
     fraction = offers.gamma - whole
     for rank in range(whole):
         missing += losses[rank]
@@ -76,7 +105,7 @@ def completing_quantity(offers: Yields, plan: Ints, offer: int, losses: Floats) 
     if whole > 0:
         displaced = (1 - fraction) * losses[whole - 1]
         quantity = max(quantity, _units_for(missing - displaced, mean - deviation))
-    return float(np.ceil(quantity))
+    return max(float(np.ceil(quantity)) - beside, 0.0)
 
 
 class Choices(Yields, Protocol):
@@ -92,6 +121,8 @@ class Choices(Yields, Protocol):
     def max_share(self) -> int: ...
     @property
     def forced(self) -> Ints: ...
+    @property
+    def needed(self) -> Ints: ...
     @property
     def first(self) -> Ints: ...
     @property
@@ -147,12 +178,22 @@ def completions(table: Choices, plan: Ints, offer: int, losses: Floats) -> tuple
     offers must hold quantities that they take, and be used where they are forced.
     """
     least, most = int(min(completing_quantity(table, plan, offer, losses), UNLIMITED)), UNLIMITED
-    others = units = largest = 0
+    others = units = largest = beside = total = 0
     smallest = UNLIMITED
     for other in range(len(plan)):
-        if other != offer and plan[other]:
-            others, units = others + 1, units + plan[other]
-            largest, smallest = max(largest, plan[other]), min(smallest, plan[other])
+        if table.supplier[other] == table.supplier[offer]:
+            beside += plan[other] if other != offer else 0
+            continue
+        total += plan[other]
+        if is_last_code(table, other):
+            if total:
+                others, units = others + 1, units + total
+                largest, smallest = max(largest, total), min(smallest, total)
+            elif table.needed[other]:
+                return False, 1, -1
+            total = 0
+    # From here on, the least and the most are for all of the supplier's codes.
+    least += beside
     if table.max_share < WHOLE_SHARE:
         least = max(least, -(-largest * WHOLE_SHARE // max(table.max_share, 1)) - units)
         most = table.max_share * units // (WHOLE_SHARE - table.max_share)
@@ -165,4 +206,5 @@ def completions(table: Choices, plan: Ints, offer: int, losses: Floats) -> tuple
         most = -1
     if table.min_share > 0:
         least = max(least, -(-table.min_share * units // max(WHOLE_SHARE - table.min_share, 1)))
-    return unused and not table.forced[offer], max(least, 1), most
+    unused = least <= beside <= most if beside else unused and not table.needed[offer]
+    return unused and not table.forced[offer], max(least - beside, 1), most - beside

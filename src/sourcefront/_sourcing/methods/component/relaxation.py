@@ -2,11 +2,13 @@
 
 Take a price π ≥ 0 on demand and a scenario u (0 ≤ u ≤ 1, Σ u ≤ Γ). Every robust plan in the box
 has w·x ≥ π·demand + Σ r·x, with reduced costs r = w − π·(μ − u·d). Any π and u give a valid bound,
-so stopping early or rounding badly can weaken it but never make it wrong.
+so stopping early or rounding badly can weaken it but never make it wrong. A supplier's codes share
+one u.
 """
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel
+from sourcefront._sourcing.methods.component.quantities import has_codes
 from sourcefront._sourcing.methods.component.state import Rates, Relaxation
 from sourcefront._sourcing.model.offer_tables import OfferTable
 
@@ -17,11 +19,35 @@ _SAFETY = 1e-13
 
 
 @subkernel
-def sort_pieces(table: OfferTable, low: Ints, high: Ints, lp: Relaxation) -> None:
-    """Order the losses d·high (piece 2i) and d·low (piece 2i + 1) of all offers, largest first."""
+def _rank_codes(table: OfferTable, low: Ints, high: Ints, lp: Relaxation) -> None:
+    """A supplier's codes are filled cheapest first. Find that one, and what the others hold."""
+    start = 0
+    for offer in range(len(low)):
+        if table.supplier[offer] != table.supplier[start]:
+            start = offer
+        cheapest, beside, other = offer, 0, start
+        while other < len(low) and table.supplier[other] == table.supplier[offer]:
+            if (lp.unit_weight[other], other) < (lp.unit_weight[offer], offer):
+                beside += high[other]
+            elif other != offer:
+                beside += low[other]
+            if (lp.unit_weight[other], other) < (lp.unit_weight[cheapest], cheapest):
+                cheapest = other
+            other += 1
+        lp.cheapest_code[offer], lp.beside[offer] = cheapest, beside
+
+
+@subkernel
+def _sort_pieces(table: OfferTable, low: Ints, high: Ints, lp: Relaxation) -> None:
+    """Order the supplier's loss with offer i at high (piece 2i) and at low (2i + 1), largest first.
+
+    With any code but the cheapest at low, the loss is that with the next cheaper one at high.
+    """
     for piece in range(2 * len(low)):
         offer = piece >> 1
-        slope = table.deviation[offer] * (low[offer] if piece & 1 else high[offer])
+        units = lp.beside[offer] + (low[offer] if piece & 1 else high[offer])
+        is_repeat = piece & 1 and lp.cheapest_code[offer] != offer
+        slope = 0.0 if is_repeat else table.deviation[offer] * units
         place = piece
         while place > 0 and lp.piece_slope[place - 1] < slope:
             lp.piece_slope[place] = lp.piece_slope[place - 1]
@@ -48,19 +74,21 @@ def _respond(
     budget, threshold = table.gamma, 0.0
     for place in range(2 * len(low)):
         piece = lp.piece_offer[place]
-        offer = piece >> 1
-        length = 1.0 - lp.knee[offer] if piece & 1 else lp.knee[offer]
+        code = lp.cheapest_code[piece >> 1]
+        length = max((1.0 if piece & 1 else lp.knee[piece >> 1]) - lp.hit[code], 0.0)
         if length > budget:
-            lp.hit[offer] += budget
+            lp.hit[code] += budget
             threshold = lp.piece_slope[place]
             break
-        lp.hit[offer] += length
+        lp.hit[code] += length
         budget -= length
     value = units = 0.0
     for offer in range(len(low)):
+        lp.hit[offer] = lp.hit[lp.cheapest_code[offer]]
         quantity = float(low[offer] if lp.knee[offer] == 0 else high[offer])
         if 0 < lp.knee[offer] < 1:
-            quantity = max(min(threshold / table.deviation[offer], quantity), float(low[offer]))
+            at_threshold = threshold / table.deviation[offer] - lp.beside[offer]
+            quantity = max(min(at_threshold, quantity), float(low[offer]))
         lp.trial[offer] = quantity
         value += lp.unit_weight[offer] * quantity
         units += (table.mean[offer] - lp.hit[offer] * table.deviation[offer]) * quantity
@@ -91,6 +119,9 @@ def relax(
         lp.hit[offer] = 0.0
         short_value += weight * low[offer]
         ample_value += weight * high[offer]
+    if row == 0 or has_codes(table):
+        _rank_codes(table, low, high, lp)
+        _sort_pieces(table, low, high, lp)
     for _ in range(_MAX_PRICES if short_units < required else 0):
         price = max((ample_value - short_value) / (ample_units - short_units), 0.0)
         value, units = _respond(table, low, high, price, lp)

@@ -80,6 +80,8 @@ class Boxes(NamedTuple):
 class Relaxation(NamedTuple):
     """Working space and results of the linear relaxations of one box, a row for each."""
 
+    cheapest_code: Ints
+    beside: Ints
     piece_offer: Ints
     piece_slope: Floats
     unit_weight: Floats
@@ -97,6 +99,8 @@ class Relaxation(NamedTuple):
     @classmethod
     def sized(cls, offers: int) -> "Relaxation":
         return cls(
+            cheapest_code=np.empty(offers, dtype=np.int64),
+            beside=np.empty(offers, dtype=np.int64),
             piece_offer=np.empty(2 * offers, dtype=np.int64),
             piece_slope=np.empty(2 * offers),
             unit_weight=np.empty(offers),

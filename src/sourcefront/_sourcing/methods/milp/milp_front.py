@@ -90,7 +90,7 @@ def _outcome(problem: Problem, walk: EpsilonResult[Quantities]) -> Outcome:
     cost, time = np.array([p.values for p in walk.points], dtype=np.int64).reshape(-1, 2).T
     plans = PlanSet.from_quantities(
         [
-            np.array([p.solution[i] for p in walk.points], np.int64).reshape(-1, len(part.offers))
+            np.array([p.solution[i] for p in walk.points], np.int64).reshape(-1, len(part.breaks))
             for i, part in enumerate(problem.components)
         ]
     )

@@ -58,11 +58,11 @@ def units_under(rule: Rule) -> Measure:
     """The units of the offers that a rule concerns."""
 
     def chosen(problem: Problem) -> list[list[bool]]:
-        return [[rule.concerns(c.name, o.supplier) for o in c.offers] for c in problem.components]
+        return [[rule.concerns(c.name, o.supplier) for o in c.codes] for c in problem.components]
 
     def expression(model: PlanModel) -> Any:
         parts = zip(model.parts, chosen(model.problem), strict=True)
-        return sum(x for part, own in parts for x in compress(part.quantity, own))
+        return sum(x for part, own in parts for x in compress(part.code_quantity, own))
 
     def value(problem: Problem, plan: Quantities, _: PlanFigures) -> int:
         return sum(int(x[own].sum()) for x, own in zip(plan, chosen(problem), strict=True))

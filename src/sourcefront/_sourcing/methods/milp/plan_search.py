@@ -83,7 +83,7 @@ class _PlanProgram:
         self._model, self._score = model, score
         variables = model.pyomo.component_data_objects(pyo.Var)
         self._reader = reader = ModelReader(model.pyomo, [], watch, also=variables)
-        self._quantities = [reader.columns(part.quantity) for part in model.parts]
+        self._quantities = [reader.columns(part.code_quantity) for part in model.parts]
         self.sums = [
             replace(total, variables=reader.columns(total.variables).tolist())
             for total in map(whole_sum, objectives)

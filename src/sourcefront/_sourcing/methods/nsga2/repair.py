@@ -64,8 +64,7 @@ def _split_evenly(
     while rising:
         rising = False
         for offer in offers[:count]:
-            order[offer] = min(round_up(sub, offer, each), largest(sub, offer))
-            rising |= each < largest(sub, offer)
+            rising |= _order_from_supplier(sub, order, offer, each)
         for offer in offers[: max(count, 1)]:
             if complete(sub, order, offer):
                 return True
@@ -74,22 +73,40 @@ def _split_evenly(
 
 
 @subkernel
+def _order_from_supplier(sub: Subproblem, order: Ints, offer: int, units: int) -> bool:
+    """From one code first, and the rest from the supplier's others. False if it has no more."""
+    room = -units
+    for turn in range(len(order)):
+        code = (offer + turn) % len(order)
+        if sub.supplier[code] == sub.supplier[offer]:
+            if units > 0:
+                order[code] = min(round_up(sub, code, units), largest(sub, code))
+            units, room = units - order[code], room + largest(sub, code)
+    return room > 0
+
+
+@subkernel
 def _choose_suppliers(
     sub: Subproblem, order: Ints, offers: Ints, large: bool, random: RandomState
 ) -> int:
-    """Empty the order, and put first the offers to use: forced ones, then large or random ones."""
+    """Empty the order, and put first the offers to use: forced ones, then large or random ones.
+
+    One code stands for each supplier.
+    """
     forced = usable = 0
     for place in range(len(offers)):
         best, chosen = -1.0, place
         for other in range(place, len(offers)):
             size = largest(sub, offers[other])
+            for earlier in offers[:place]:
+                size *= sub.supplier[earlier] != sub.supplier[offers[other]]
             rank = (4 + uniform(random)) * (size if large else min(size, 1))
-            rank += 1e30 * sub.forced[offers[other]]
+            rank += 1e30 * (sub.forced[offers[other]] or (size and sub.needed[offers[other]]))
             if rank > best:
                 best, chosen = rank, other
         offers[place], offers[chosen] = offers[chosen], offers[place]
         order[offers[place]] = 0
-        forced, usable = forced + sub.forced[offers[place]], usable + (best > 0)
+        forced, usable = forced + (best >= 1e30), usable + (best > 0)
     fewest = max(forced, sub.min_suppliers, -(-WHOLE_SHARE // max(sub.max_share, 1)))
     most = min(usable, sub.max_suppliers, WHOLE_SHARE // max(sub.min_share, 1))
     # Too few would leave out a forced offer, which completing an order takes for granted.

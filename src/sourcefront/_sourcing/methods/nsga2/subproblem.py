@@ -37,7 +37,9 @@ class Subproblem(NamedTuple):
     stepped: bool
     mean: Floats
     deviation: Floats
+    supplier: Ints
     forced: Ints
+    needed: Ints
     first: Ints
     least: Ints
     most: Ints
@@ -131,7 +133,9 @@ def subproblem_of(
         stepped,
         arrays.mean[start:end],
         arrays.deviation[start:end],
+        arrays.supplier[start:end],
         context.limits[0],
+        arrays.needed[start:end],
         arrays.first[start + component : end + component + 1],
         least,
         most,

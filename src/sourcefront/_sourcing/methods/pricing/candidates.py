@@ -57,13 +57,13 @@ def best_single_source(table: OfferTable, own: Candidates, best: float) -> float
     """Replace the best order by one from a single offer, if that is better."""
     if table.min_suppliers > 1 or table.max_suppliers < 1 or table.max_share < WHOLE_SHARE:
         return best
-    forced = 0
+    forced = any_needed = 0
     for offer in range(len(table.mean)):
-        forced += own.forced[offer]
+        forced, any_needed = forced + own.forced[offer], any_needed | table.needed[offer]
     chosen, units = -1, 0
     for offer in range(len(table.mean)):
         assured = table.mean[offer] - min(table.gamma, 1.0) * table.deviation[offer]
-        if forced > own.forced[offer] or assured <= 0:
+        if forced > own.forced[offer] or any_needed > table.needed[offer] or assured <= 0:
             continue
         needed = np.ceil(table.required / assured)
         for row in range(table.first[offer], table.first[offer + 1]):

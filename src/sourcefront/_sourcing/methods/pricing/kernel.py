@@ -5,7 +5,7 @@ import numpy as np
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import kernel, subkernel, whole
 from sourcefront._sourcing.methods.component.branch_and_bound import search_boxes
-from sourcefront._sourcing.methods.component.quantities import break_of
+from sourcefront._sourcing.methods.component.quantities import break_of, has_codes, is_last_code
 from sourcefront._sourcing.methods.component.state import BEYOND, Rates, Scratch
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.pricing.candidates import (
@@ -49,6 +49,7 @@ def _own_table(arrays: OfferArrays, component: int) -> OfferTable:
         arrays.deviation[first:last],
         arrays.supplier[first:last],
         arrays.forced[first:last],
+        arrays.needed[first:last],
         arrays.first[first + component : last + component + 1],
         arrays.least[low:high],
         arrays.most[low:high],
@@ -65,10 +66,11 @@ def _own_table(arrays: OfferArrays, component: int) -> OfferTable:
 def _remaining_table(
     table: OfferTable, scale: float, exact: bool, space: PricingSpace
 ) -> OfferTable:
-    """The candidates that are left, with their values as costs. `supplier` is an offer's place."""
+    """The candidates that are left, with their values as costs. Notes each offer's `place`."""
     own, rows, mean, deviation = space.candidates, space.whole, space.real[0], space.real[1]
-    place, forced, first, least, most = rows[0], rows[1], rows[2], rows[3], rows[4]
+    supplier, forced, first, least, most = rows[0], rows[1], rows[2], rows[3], rows[4]
     pack, unit, fixed, no_time, transport = rows[5], rows[6], rows[7], rows[8], rows[9]
+    needed = rows[10]
     offers = breaks = 0
     for offer in range(len(table.mean)):
         for row in range(table.first[offer], table.first[offer + 1]):
@@ -80,10 +82,15 @@ def _remaining_table(
                 breaks += 1
         if breaks > first[offers]:
             mean[offers], deviation[offers] = table.mean[offer], table.deviation[offer]
-            place[offers], forced[offers] = offer, own.forced[offer]
+            own.place[offers], supplier[offers] = offer, table.supplier[offer]
+            forced[offers], needed[offers] = own.forced[offer], table.needed[offer]
             offers += 1
             first[offers] = breaks
-        elif own.forced[offer]:
+        elif own.forced[offer] or (
+            table.needed[offer]
+            and is_last_code(table, offer)
+            and (offers == 0 or supplier[offers - 1] != table.supplier[offer])
+        ):
             offers = breaks = 0
             break
     return OfferTable(
@@ -95,8 +102,9 @@ def _remaining_table(
         table.max_share,
         mean[:offers],
         deviation[:offers],
-        place[:offers],
+        supplier[:offers],
         forced[:offers],
+        needed[:offers],
         first[: offers + 1],
         least[:breaks],
         most[:breaks],
@@ -156,7 +164,7 @@ def _searched(
             for offer in range(len(table.mean)):
                 own.order[offer] = 0
             for offer in range(count):
-                own.order[left.supplier[offer]] = front.plans[front.row[1], offer]
+                own.order[own.place[offer]] = front.plans[front.row[1], offer]
         # Only the best order matters, so the staircase needs no plans.
         front.row[1], front.used[1] = -1, 0
         if budget == 0:
@@ -215,7 +223,7 @@ def price_components(
         bound = best = best_single_source(table, own, best)
         for row in range(len(table.most)):
             gainful |= unit[row] < 0
-        if task.exact or table.max_suppliers > 1 or table.required <= 0:
+        if task.exact or table.max_suppliers > 1 or table.required <= 0 or has_codes(table):
             shrink = task.shrink[component]
             cutoff = best * (1 - shrink) * (1 + MARGIN)
             bound = rule_out(table, own, cutoff)

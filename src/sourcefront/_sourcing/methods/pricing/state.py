@@ -99,6 +99,7 @@ class Candidates(NamedTuple):
     most: Ints
     forced: Ints
     order: Ints
+    place: Ints
 
 
 class PricingSpace(NamedTuple):
@@ -119,8 +120,8 @@ class PricingSpace(NamedTuple):
         front = Staircase.holding(*ComponentFront.none(offers), 4 * PLANS_PER_BREAK * breaks)
         high = np.full(offers, int(arrays.most.max()))
         return cls(
-            Candidates(*np.zeros((2, breaks)), *np.zeros((4, breaks), dtype=np.int64)),
-            np.zeros((10, breaks + 1), dtype=np.int64),
+            Candidates(*np.zeros((2, breaks)), *np.zeros((5, breaks), dtype=np.int64)),
+            np.zeros((11, breaks + 1), dtype=np.int64),
             np.zeros((2, offers)),
             front,
             Boxes.single(0 * high, high, breaks),

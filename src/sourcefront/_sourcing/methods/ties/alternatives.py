@@ -67,7 +67,9 @@ def alternatives_to(
 
     figures = evaluate_component(problem, component, orders)
     broken = np.logical_or.reduce([check.broken for check in figures.checks])
-    cost, count = figures.cost.sum(axis=1), _counts(orders)
+    cost, count = figures.cost.sum(axis=1), _counts(component.by_offer(orders))
+    # Fewer suppliers count for more than fewer codes.
+    count = count * orders.shape[1] + _counts(orders)
     times = (figures.production_time + figures.transport_time).sum(axis=1)
     workload, latest = workload_and_latest(problem, figures)
     is_fewer = count[new] < count[old]
@@ -92,8 +94,9 @@ def _counts(orders: Ints) -> Ints:
 def _sole_orders(component: Component) -> Iterator[tuple[int, int]]:
     """The column and the least quantity of each price break that could cover demand alone."""
     required, hit = component.demand * (1 - SHORTFALL_TOLERANCE), min(component.gamma, 1)
-    yields = zip(component.yield_means, component.yield_deviations, strict=True)
-    for column, ((mean, deviation), rows) in enumerate(zip(yields, component.breaks, strict=True)):
+    for column, rows in enumerate(component.breaks):
+        offer = component.offer_of[column]
+        mean, deviation = component.yield_means[offer], component.yield_deviations[offer]
         if (worst := mean - hit * deviation) <= 0 or required > worst * _LARGEST_TOTAL:
             continue
         enough = max(math.ceil(required / worst), 1)
@@ -111,12 +114,12 @@ def _has_equal_prices(component: Component) -> bool:
 def _equal_suppliers(problem: Problem, component: Component) -> list[list[int]]:
     """The columns of suppliers between which units move at no cost, the fastest first."""
     groups: dict[object, list[int]] = {}
-    for column, offer in enumerate(component.offers):
+    for column, offer in enumerate(component.codes):
         workload = 0 if problem.parallel else offer.production_time
         groups.setdefault((offer.unit_price + offer.transport_cost, workload), []).append(column)
 
     def arrival(column: int) -> float:
-        offer = component.offers[column]
+        offer = component.codes[column]
         return float(offer.production_time) * component.demand + float(offer.transport_time)
 
     return [sorted(group, key=arrival) for group in groups.values() if len(group) > 1]
@@ -128,7 +131,7 @@ def _regrouped(component: Component, own: Ints, group: list[int]) -> Iterator[In
     moved[:, group] = -np.sort(-own[:, group], axis=1)
     total = rest = own[:, group].sum(axis=1)
     for column, following in zip(group, [*group[1:], group[-1]], strict=True):
-        limit, least = component.order_limits[column], component.offers[following].min_order
+        limit, least = component.order_limits[column], component.codes[following].min_order
         taken = rest if limit is None else np.minimum(rest, limit)
         filled[:, column] = np.where(taken < rest, np.clip(rest - least, 0, taken), taken)
         rest = rest - filled[:, column]

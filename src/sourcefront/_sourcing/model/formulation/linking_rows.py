@@ -23,7 +23,7 @@ def add_linking_rows(model: Any, rows: WholeRows, parts: Sequence[Part], links: 
     breaks = [(part, b) for part in parts for b in range(len(part.table.most))]
     units = [int(part.table.pack[b]) * part.packs.get(b, 0) for part, b in breaks]
     chosen = [part.chosen.get(b, 0) for part, b in breaks]
-    used = [variable for part in parts for variable in part.used]
+    used = [variable for part in parts for variable in part.code_used]
     for variable, offer, _ in _listed(links.indicators):
         rows.at_most("engagement", used[offer], model.linking[variable])
     terms: list[list[Any]] = [[] for _ in links.keys]

@@ -67,7 +67,7 @@ def supplier_model(
 def _refuse_unlimited_offers(problem: Problem) -> None:
     across = [rule for rule in problem.instance.rules.each if rule.section != "components"]
     for component in problem.components:
-        for offer, own_limit in zip(component.offers, component.order_limits, strict=True):
+        for offer, own_limit in zip(component.codes, component.order_limits, strict=True):
             limits = [
                 rule.quantity_limit(offer)
                 for rule in (*component.own_rules, *across)
@@ -85,8 +85,8 @@ def _add_uncertain_demand(model: Any, problem: Problem, tables: Sequence[OfferTa
     model.components = pyo.Set(initialize=[component.name for component in problem.components])
     model.yields = UncertainParam(
         model.offers,
-        nominal=[mean for table in tables for mean in table.mean.tolist()],
-        deviation=[fall for table in tables for fall in table.deviation.tolist()],
+        nominal=[mean for part in problem.components for mean in part.yield_means],
+        deviation=[fall for part in problem.components for fall in part.yield_deviations],
     )
     model.good_units = pyo.Expression(model.components)
     model.demand = pyo.Constraint(model.components)

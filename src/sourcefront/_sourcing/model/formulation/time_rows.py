@@ -54,7 +54,7 @@ def add_parallel_time(model: Any, parts: Sequence[Part], watch: Watch) -> Any:
     deadline = sum(BASE**place * digit for place, digit in model.deadline.items())
     for part in parts:
         stop_if_asked(watch)
-        for offer in part.offers:
-            arrival = part.total(part.table.production_time, part.table.transport_time, offer)
+        for code in range(len(part.breaks)):
+            arrival = part.total(part.table.production_time, part.table.transport_time, code)
             part.rows.at_most("arrival", arrival, deadline)
     return deadline

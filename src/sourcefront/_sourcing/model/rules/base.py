@@ -241,7 +241,7 @@ class SupplierSetLimits:
 
 
 class OrderVariables(Protocol):
-    """One component in the Pyomo model. The lists have an entry for each offer."""
+    """One component in the Pyomo model. The lists have an entry for each supplier."""
 
     suppliers: list[str]
     most: list[int]
@@ -261,7 +261,7 @@ class ComponentRule(Rule):
 
     @abstractmethod
     def checks(self, offers: Sequence[Offer], quantities: Ints) -> Iterable[Check]:
-        """For the evaluator. `quantities` has a column for each offer."""
+        """For the evaluator. `quantities` has a column for each offer, with its codes added up."""
 
     @abstractmethod
     def add_rows(self, order: OrderVariables) -> None:

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import counted, some_names
-from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.decimals import Scale, rounded
 from sourcefront._sourcing.model.evaluate import evaluate_plans
-from sourcefront._sourcing.model.plans import Orders
+from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, lines_of
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.model.verify import plan_set, verify_plan
@@ -24,7 +24,7 @@ class CurrentPlan:
     """As it was given: the orders, and the unit prices paid for those that have one."""
 
     orders: Orders
-    prices: Mapping[Key, Decimal] = field(default_factory=dict)
+    prices: Mapping[Line, Decimal] = field(default_factory=dict)
 
 
 class Baseline:
@@ -35,10 +35,12 @@ class Baseline:
     """
 
     def __init__(self, problem: Problem, current: CurrentPlan, uncovered: set[str]) -> None:
-        offered = {(offer.component, offer.supplier) for offer in problem.instance.offers}
-        orders = {key: units for key, units in current.orders.items() if units}
+        codes = {(row.component, row.supplier, row.order_code) for row in problem.instance.offers}
+        offered = {line[:2] for line in codes}
+        lines = {line: units for line, units in lines_of(current.orders).items() if units}
+        orders, self._goods = CodedOrders(lines.items()), _goods_paid(lines, current.prices)
         for key in orders:
-            if key not in offered and key not in current.prices and key[0] not in uncovered:
+            if key not in offered and key not in self._goods and key[0] not in uncovered:
                 raise InputError(
                     f"It orders {key[0]!r} from {key[1]!r}, which is no offer there. If it is no "
                     "longer quoted, give the unit_price that was paid."
@@ -48,8 +50,17 @@ class Baseline:
         }
         if orders and not compared:
             raise InputError("It orders none of the components there.")
-        quoted = {key: units for key, units in compared.items() if key in offered}
-        self.prices = {key: current.prices[key] for key in compared if key in current.prices}
+        # An order under a code that is no longer quoted takes the cheapest that is.
+        quoted = CodedOrders(
+            (line if line in codes else (*line[:2], None), units)
+            for line, units in lines.items()
+            if line[:2] in offered
+        )
+        self.prices = {
+            key: rounded(goods / orders[key])
+            for key, goods in self._goods.items()
+            if key in compared
+        }
         self.unquoted = {key: units for key, units in compared.items() if key not in offered}
         self._left_out = list(dict.fromkeys(key[0] for key in orders if key not in compared))
         self._unpriced = len(compared) - len(self.prices)
@@ -65,14 +76,13 @@ class Baseline:
         self.today = today + sum(map(self.unquoted_cost, self.unquoted))
         self.paid: Decimal | None = None
         if self.prices:
-            self.paid = self.today + sum(
-                line.quantity * (self.prices[key] - line.unit_price)
-                for line in order_lines(self.front, 0)
-                if (key := (line.component, line.supplier)) in self.prices
-            )
+            priced = {key: self._goods[key] for key in self.prices if key in offered}
+            now = order_lines(self.front, 0)
+            self.paid = self.today + sum(priced.values())
+            self.paid -= sum(own.goods for own in now if (own.component, own.supplier) in priced)
 
     def unquoted_cost(self, key: Key) -> Decimal:
-        return self.unquoted[key] * self.prices[key]
+        return self._goods[key]
 
     def notes(self) -> list[str]:
         """How the comparison was made, where that is not plain."""
@@ -99,3 +109,13 @@ class Baseline:
             names = some_names(self._left_out, _NAMES_SHOWN, "; ")
             notes.append(f"Left out, since this result does not buy them: {names}.")
         return notes
+
+
+def _goods_paid(lines: Mapping[Line, int], prices: Mapping[Line, Decimal]) -> dict[Key, Decimal]:
+    """For each order that has a price on all its lines."""
+    unpriced = {line[:2] for line in lines if line not in prices}
+    goods: dict[Key, Decimal] = {}
+    for line, units in lines.items():
+        if line[:2] not in unpriced:
+            goods[line[:2]] = goods.get(line[:2], 0) + units * prices[line]
+    return goods

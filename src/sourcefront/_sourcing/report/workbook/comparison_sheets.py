@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from sourcefront._core.document import PERCENT, WHOLE, Column, Fact, NumberFormat, Section, Table
+from sourcefront._sourcing.model.decimals import rounded
 from sourcefront._sourcing.report.content.baseline import Baseline, Key
 from sourcefront._sourcing.report.content.differences import comparison_notes, differences
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
+from sourcefront._sourcing.report.orders import OrderLine
 from sourcefront._sourcing.report.totals import totals
-from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan
+from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan, cost_of
 from sourcefront._sourcing.report.workbook.renderer import Sheet
 
 
@@ -100,9 +102,17 @@ def _changed_orders(
 
 
 def _priced_orders(plan: PricedPlan) -> dict[Key, tuple[int, Decimal | None, Decimal]]:
+    """With each supplier's codes together, at their mean price."""
+    lines: dict[Key, list[OrderLine]] = {}
+    for line in plan.lines:
+        lines.setdefault((line.component, line.supplier), []).append(line)
     return {
-        (line.component, line.supplier): (line.quantity, line.unit_price, line.cost)
-        for line in plan.lines
+        key: (
+            units := sum(line.quantity for line in own),
+            rounded(sum((line.goods for line in own), Decimal(0)) / units),
+            cost_of(own),
+        )
+        for key, own in lines.items()
     }
 
 

@@ -119,7 +119,7 @@ def out_of_reach(best: BestAttained, target: ServiceTarget, method: str) -> Resu
 
 
 def largest_orders(component: Component) -> Ints:
-    """One row: each offer's max_order, or the most that can be of use where it has none."""
+    """One row: each code's max_order, or the most that can be of use where it has none."""
     both = zip(component.order_limits, useful_orders(component), strict=True)
     return np.array([[limit if useful and limit else useful for limit, useful in both]])
 
@@ -127,7 +127,7 @@ def largest_orders(component: Component) -> Ints:
 def _order_bounds(component: Component) -> Ints:
     """The largest orders, with each unlimited one as large as any protection would make it."""
     bounds: Ints = largest_orders(component)[0]
-    for index, top in enumerate(component.offers):
+    for index, top in enumerate(component.codes):
         if bounds[index] and component.order_limits[index] is None and top.yield_mean:
             units = component.demand / ((1 - MAX_SHARE_LOST) * top.yield_mean)
             bounds[index] = max(bounds[index], math.ceil(min(units, MAX_USEFUL_ORDER)))

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._sourcing.model.evaluate import evaluate_component
+from sourcefront._sourcing.model.order_codes import plan_quantities
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Problem
 from sourcefront._sourcing.risk.estimation.deliveries import Delivery, Key, is_lost_whole, orders_of
@@ -78,12 +80,13 @@ def replay(
     for order in orders_of(later):
         by_supplier.get(order[0].offer[1], []).append(order)
     suppliers = {name: _SupplierOrders(orders) for name, orders in by_supplier.items()}
-    made = {
-        (part.name, offer.supplier): float(part.row_for(column, units).production_time * units)
-        for part in problem.components
-        for column, offer in enumerate(part.offers)
-        if (units := plan.get((part.name, offer.supplier)))
-    }
+    made: dict[Key, float] = {}
+    for part, quantities in zip(problem.components, plan_quantities(problem, plan), strict=True):
+        work = evaluate_component(problem, part, quantities).production_time[0]
+        for column in np.flatnonzero(quantities[0]).tolist():
+            key = part.name, part.codes[column].supplier
+            times = made.get(key, 0), problem.time_scale.value(work[column])
+            made[key] = max(times) if problem.parallel else sum(times)
     starts = made if problem.parallel else dict.fromkeys(made, sum(made.values()))
     met, kept = np.zeros((2, _RESAMPLES))
     counters: list[Counter[str]] = [Counter() for _ in range(4)]

@@ -1,17 +1,17 @@
 """Limits on each supplier's share of a component's ordered units."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby
 
 import numpy as np
 
 from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.breaks import in_packs
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.offer import Offer
-from sourcefront._sourcing.model.order_codes import has_codes, in_packs, last_change_to_faster
 from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import (
     WHOLE_SHARE,
@@ -70,24 +70,32 @@ class _UnitShare(Share, ComponentRule):
 
     def raised_bounds(self, rows: Sequence[Offer], bounds: list[int]) -> list[int]:
         """Cutting every order down to one common ceiling never spoils a share."""
-        ceiling = max(*bounds, *(row.min_order for row in rows), 1)
         pack = math.lcm(*(row.pack_size for row in rows))
-        offers = [list(own) for _, own in groupby(rows, key=lambda row: row.supplier)]
-        changes = [last_change_to_faster(own) for own in offers if has_codes(own)]
-        if known := [change for change in changes if change is not None]:
-            # The ceiling itself may fall to a slower code. So orders are cut by whole multiples
-            # of `pack` instead, which keeps their codes, until neighbours differ by less than one.
-            spread = len(offers) * pack
-            ceiling = max(ceiling, *known, self._least_order_despite(spread)) + spread
-        return [in_packs(ceiling, pack)] * len(rows)
+        ceiling = in_packs(max(*bounds, *(row.min_order for row in rows), 1), pack)
+        codes = Counter(name for name, _ in {(row.supplier, row.order_code) for row in rows})
+        if max(codes.values()) > 1:
+            ceiling = self._ceiling_with_codes(ceiling, pack, list(codes.values()))
+        return [ceiling] * len(rows)
 
-    def _least_order_despite(self, spread: int) -> int:
+    def _ceiling_with_codes(self, ceiling: int, pack: int, codes: list[int]) -> int:
+        """A sum of codes cannot be cut to just any size. Either of two bounds allows for that.
+
+        First, a supplier that is above the ceiling with no code that reaches it raises the ceiling
+        by its number of codes, at most once. Second, the largest orders can all lose a common
+        `pack` from one code, until neighbours differ by less than that.
+        """
+        spread = len(codes) * pack
+        cuttable = max(max(codes) * (ceiling + pack), self._least_despite(spread, len(codes)))
+        return min(ceiling * math.prod(codes), in_packs(cuttable, pack) + spread + pack)
+
+    def _least_despite(self, spread: int, suppliers: int) -> int:
         """Orders of this size keep to the share, if they differ by `spread` and equal ones do."""
-        share = Fraction(self.value)
-        if not share:
+        if not (share := Fraction(self.value)):
             return 0
         count = math.ceil(1 / share) - 1 if self.is_least else math.floor(1 / share) + 1
-        return math.ceil(spread / abs(share * count - 1))
+        if count > suppliers and not self.is_least:
+            return 0
+        return math.ceil(spread / abs(share * min(count, suppliers) - 1))
 
 
 class MinShare(_UnitShare):

@@ -57,10 +57,12 @@ function changedOrders(reference, plan) {
       const key = `${component.rank} ${supplier.rank}`;
       const paid = reference.pricesPaid?.get(key) ?? null;
       if (!changes.has(key)) changes.set(key, { component, supplier, paid, before: none, after: none });
-      changes.get(key)[side] = order;
+      // A supplier's codes count together, and have no one price.
+      const { quantity, cost } = changes.get(key)[side];
+      changes.get(key)[side] = quantity ? { quantity: quantity + order.quantity, cost: cost + order.cost } : order;
     }
   }
-  const repriced = ({ paid, after }) => paid !== null && paid !== after.price;
+  const repriced = ({ paid, after }) => paid !== null && paid !== (after.price ?? paid);
   return [...changes.values()]
     .filter((own) => own.before.quantity !== own.after.quantity || own.before.cost !== own.after.cost || repriced(own))
     .sort((a, b) => a.component.rank - b.component.rank || a.supplier.rank - b.supplier.rank);

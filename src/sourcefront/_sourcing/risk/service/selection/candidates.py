@@ -42,7 +42,7 @@ class CandidateGrid(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CandidateOrders:
-    """A row for each order, those of one split together. Columns are the offers at `places`.
+    """A row for each order, those of one split together. Columns are the codes at `places`.
 
     `misses` has a column for each combination of failures among the `risky` suppliers: the binary
     digits of its number say which fail. Equal `split` numbers mean the same suppliers in the same
@@ -71,12 +71,12 @@ class CandidateMaker:
         grid: CandidateGrid,
         rules: Sequence[Sequence[Rule]],
         rule_orders: Floats,
-        supplier_codes: Floats,
+        supplier_keys: Floats,
     ) -> None:
         self._problem, self.part, self._grid = problem, part, grid
         self.ranges = OrderRanges(problem, part, rules)
         self._yields = YieldModel(part, deliveries)
-        self._rule_orders, self._codes = rule_orders, supplier_codes
+        self._rule_orders, self._keys = rule_orders, supplier_keys
         self._chances = np.array([offer.disruption_probability for offer in part.offers])
         self._own = KernelLimits(0, len(part.offers))
         for rule in part.own_rules:
@@ -98,6 +98,7 @@ class CandidateMaker:
     ) -> CandidateOrders | None:
         """`known` is an order to include, and `preferred` suppliers go first on the shortlist."""
         row_limits = self.ranges.row_limits(deadline)
+        known = None if known is None else self.part.by_offer(known)
         places = self._shortlist(row_limits, weight, known, preferred)
         key = row_limits.tobytes() + places.tobytes() + (b"" if known is None else known.tobytes())
         if key not in self._made:
@@ -107,8 +108,8 @@ class CandidateMaker:
         return self._made[key]
 
     def in_full(self, places: Ints, quantities: Ints) -> Ints:
-        """With a column for every offer."""
-        orders = np.zeros((len(quantities), len(self.part.offers)), dtype=np.int64)
+        """With a column for every code."""
+        orders = np.zeros((len(quantities), len(self.part.codes)), dtype=np.int64)
         orders[:, places] = quantities
         return orders
 
@@ -185,34 +186,37 @@ class CandidateMaker:
         shares, useful = shares_of_demand(splits, largest, bool(self.part.own_rules))
         wanted = (shares * demand / counted)[useful]
         # A plan must meet the demand constraint as well, which at Γ = 0 is on expected units.
-        in_full = np.zeros((len(wanted), len(self.part.offers)))
-        in_full[:, places] = wanted
+        in_full = np.zeros((len(wanted), len(self.part.codes)))
+        in_full[:, self.part.offer_of.searchsorted(places)] = wanted
         assured = worst_case_units(self.part, in_full)  # type: ignore[arg-type]
         wanted *= np.maximum(demand / np.maximum(assured, demand * 1e-6), 1)[:, None]
         roles = splits.equal + 2**0.5 * splits.fixed + 3**0.5 * splits.tops_up
-        numbers = (roles * self._codes[places]).sum(axis=1) + splits.spare * 5**0.5 + share
+        numbers = (roles * self._keys[places]).sum(axis=1) + splits.spare * 5**0.5 + share
         return wanted, numbers.round(9)[np.nonzero(useful)[0]]
 
     def _evaluated(self, places: Ints, orders: Ints, split: Floats) -> CandidateOrders | None:
-        _, distinct = np.unique((orders * self._codes[places]).sum(axis=1), return_index=True)
-        orders, split = orders[np.sort(distinct)], split[np.sort(distinct)]
-        figures = evaluate_component(self._problem, self.part, self.in_full(places, orders))
+        totals = self.part.by_offer(orders)[:, places]
+        distinct = np.sort(np.unique((totals * self._keys[places]).sum(axis=1), True)[1])
+        orders, totals, split = orders[distinct], totals[distinct], split[distinct]
+        figures = evaluate_component(self._problem, self.part, orders)
         kept: Flags = ~np.logical_or.reduce([check.broken for check in figures.checks])
         if not kept.any():
             return None
         risky = np.flatnonzero(self._chances[places])
         failed = np.zeros((2 ** len(risky), len(places)), dtype=bool)
         failed[:, risky] = np.arange(len(failed))[:, None] >> np.arange(len(risky)) & 1
-        misses = self._yields.misses(places, orders[kept], failed, self._grid.samples)
+        misses = self._yields.misses(places, totals[kept], failed, self._grid.samples)
         self.ticks += (
             1500
             + 2 * len(orders)
             + misses.size / 20
             + min(self._grid.samples, 1000 * misses.size) / 300
         )
+        # A supplier's codes stand together, in the order of the suppliers' places.
+        columns = np.flatnonzero(places[:, None] == self.part.offer_of) % len(self.part.codes)
         return CandidateOrders(
-            places,
-            orders[kept],
+            columns,
+            orders[kept][:, columns],
             split[kept],
             figures.cost.sum(axis=1)[kept].astype(float),
             figures.production_time.sum(axis=1)[kept] * float(not self._problem.parallel),
@@ -220,7 +224,7 @@ class CandidateMaker:
             np.where(failed, self._chances[places], 1 - self._chances[places]).prod(axis=1),
             misses.astype(np.float32),
             Arrivals(
-                *(own[kept][:, places] for own in arrivals_of(self._problem, self.part, figures))
+                *(own[kept][:, columns] for own in arrivals_of(self._problem, self.part, figures))
             ),
         )
 
@@ -237,7 +241,7 @@ def candidate_makers(target: ServiceTarget, rng: np.random.Generator) -> list[Ca
         # A skewed share is mostly above its mean, and has a long tail below it.
         margins = np.append(-1, 2 * widest * np.linspace(0, 1, steps) ** 1.5)
         grid = CandidateGrid(freely_combined, margins, _SAMPLED_ORDERS / count)
-    codes = dict(zip(problem.suppliers, 1 + rng.random(len(problem.suppliers)), strict=True))
+    keys = dict(zip(problem.suppliers, 1 + rng.random(len(problem.suppliers)), strict=True))
     quoted = Counter(offer.supplier for part in problem.components for offer in part.offers)
     linking: dict[str | None, list[Rule]] = {}
     for rule in problem.instance.rules.each:
@@ -261,8 +265,8 @@ def candidate_makers(target: ServiceTarget, rng: np.random.Generator) -> list[Ca
             / quoted[o.supplier]
             for o, own in zip(part.offers, rules, strict=True)
         ]
-        own_codes = np.array([codes[offer.supplier] for offer in part.offers])
+        own_keys = np.array([keys[offer.supplier] for offer in part.offers])
         makers.append(
-            CandidateMaker(problem, part, deliveries, grid, rules, np.array(asked), own_codes)
+            CandidateMaker(problem, part, deliveries, grid, rules, np.array(asked), own_keys)
         )
     return makers

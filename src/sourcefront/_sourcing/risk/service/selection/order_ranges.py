@@ -7,7 +7,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.model.arrivals import Arrivals
-from sourcefront._sourcing.model.order_codes import spans
+from sourcefront._sourcing.model.breaks import spans
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS
@@ -22,15 +22,17 @@ class OrderRanges:
     def __init__(self, problem: Problem, part: Component, rules: Sequence[Sequence[Rule]]) -> None:
         cost, time = 10**problem.cost_scale.places, 10**problem.time_scale.places
         entries = []
-        for offer, (rows, own) in enumerate(zip(part.breaks, rules, strict=True)):
+        for code, rows in enumerate(part.breaks):
+            own = rules[part.offer_of[code]]
             for row, least, end in spans(rows):
                 limits = [n for rule in own if (n := rule.quantity_limit(row)) is not None]
                 prices = row.unit_price + row.transport_cost, row.fixed_cost
                 times = row.production_time, row.transport_time, row.transport_time_sd
                 figures = [float(v * cost) for v in prices] + [float(v * time) for v in times]
-                entries.append((offer, least, min([end - 1, *limits]), row.pack_size, *figures))
+                entries.append((code, least, min([end - 1, *limits]), row.pack_size, *figures))
         columns = np.array(entries, dtype=float).T
-        self._offer = columns[0].astype(np.int64)
+        self._code = columns[0].astype(np.int64)
+        self._offer, self._part = part.offer_of[self._code], part
         self._least, most, self._pack, self._price, self._fixed, self._workload, mean, sd = columns[
             1:
         ]
@@ -52,13 +54,11 @@ class OrderRanges:
         return np.where(most >= self._least, most, 0)
 
     def offer_limits(self, row_limits: Floats) -> Floats:
-        limits = np.zeros(self._count)
-        np.maximum.at(limits, self._offer, row_limits)
-        return limits
+        return np.bincount(self._part.offer_of, self._code_limits(row_limits)).astype(float)
 
     def unit_scores(self, row_limits: Floats, units: float, weight: float) -> Floats:
         """Each offer's least cost + weight × workload, for each unit of an order of about these."""
-        wanted = np.minimum(units, self.offer_limits(row_limits))[self._offer]
+        wanted = np.minimum(units, self._code_limits(row_limits))[self._code]
         ordered = np.maximum(wanted, self._least)
         total = ordered * (self._price + weight * self._workload) + self._fixed
         scores = np.full(self._count, np.inf)
@@ -67,16 +67,44 @@ class OrderRanges:
         return scores
 
     def rounded_up(self, row_limits: Floats, places: Ints, wanted: Floats) -> Ints:
-        """The cheapest quantities of at least those wanted, or else the largest."""
+        """Cheap quantities of the codes, which give each offer what is wanted, or all it has."""
         wanted = np.minimum(wanted, self.offer_limits(row_limits)[places])
-        orders = np.zeros(wanted.shape, dtype=np.int64)
-        for column, place in enumerate(places.tolist()):
-            rows, own = np.flatnonzero(self._offer == place), wanted[:, column]
-            packs = np.ceil(
-                np.maximum(own[:, None] * (1 - 1e-12), self._least[rows]) / self._pack[rows]
-            )
-            units = packs * self._pack[rows]
-            cost = np.where(units <= row_limits[rows], units * self._price[rows], np.inf)
-            cheapest = (cost + self._fixed[rows]).argmin(axis=1)
-            orders[:, column] = units[np.arange(len(own)), cheapest] * (own > 0)
+        orders = np.zeros((len(wanted), len(self._part.codes)), dtype=np.int64)
+        for own, place in zip(wanted.T, places.tolist(), strict=True):
+            orders += self._mixed(row_limits, place, own)
         return orders
+
+    def _mixed(self, row_limits: Floats, offer: int, left: Floats) -> Ints:
+        """Whole packs of the cheapest codes first, and the rest from whichever one costs least."""
+        usable = np.flatnonzero((self._offer == offer) & (row_limits > 0))
+        codes = list(dict.fromkeys(self._code[usable[self._price[usable].argsort()]].tolist()))
+        best, taken = np.zeros((2, len(left), len(self._part.codes)), dtype=np.int64)
+        least_cost, paid = np.where(left > 0, np.inf, 0), np.zeros(len(left))
+        for number, code in enumerate(codes):
+            for last in codes[number:]:
+                units, cost = self._cheapest(row_limits, last, left)
+                better = (left > 0) & (paid + cost < least_cost)
+                best[better], least_cost[better] = taken[better], (paid + cost)[better]
+                best[better, last] = units[better]
+            if code != codes[-1]:
+                rows = np.flatnonzero(self._code == code)
+                within = np.minimum(left[:, None], row_limits[rows]) // self._pack[rows]
+                within *= self._pack[rows]
+                units = (within * (within >= self._least[rows])).max(axis=1)
+                taken[:, code], left = units, left - units
+                paid += np.where(units > 0, self._cheapest(row_limits, code, units)[1], 0)
+        return best
+
+    def _cheapest(self, row_limits: Floats, code: int, wanted: Floats) -> tuple[Floats, Floats]:
+        """One code's cheapest quantities of at least those wanted, and their costs or infinity."""
+        rows = np.flatnonzero(self._code == code)
+        enough = np.maximum(wanted[:, None] * (1 - 1e-12), self._least[rows])
+        units = np.ceil(enough / self._pack[rows]) * self._pack[rows]
+        cost = np.where(units <= row_limits[rows], units * self._price[rows], np.inf)
+        cost += self._fixed[rows]
+        return units[np.arange(len(wanted)), cost.argmin(axis=1)], cost.min(axis=1)
+
+    def _code_limits(self, row_limits: Floats) -> Floats:
+        limits = np.zeros(len(self._part.codes))
+        np.maximum.at(limits, self._code, row_limits)
+        return limits

@@ -159,7 +159,7 @@ class Planner:
         self, deadline: float, weight: float, known: list[Ints] | None
     ) -> CandidatePool | None:
         engaged = {
-            maker.part.offers[place].supplier
+            maker.part.codes[place].supplier
             for maker, order in zip(self.makers, known or (), strict=False)
             for place in np.flatnonzero(order)
         }
