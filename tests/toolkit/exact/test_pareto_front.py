@@ -48,7 +48,7 @@ def test_the_solver_alone_finds_the_front_too(monkeypatch, seed, objectives, wor
 def test_a_solve_that_is_too_hard_for_a_light_try_goes_on(monkeypatch):
     case = Case(1, 3)
     usual = front_of(case)
-    monkeypatch.setitem(highs_solver._EFFORTS, "mip_max_nodes", (0, 10**6))
+    monkeypatch.setitem(highs_solver.LIGHT_OPTIONS, "mip_max_nodes", 0)
     front = front_of(case)
     assert (front.status, rows(front)) == ("complete", case.front())
     assert usual.solver_calls < front.solver_calls

@@ -10,9 +10,10 @@ from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.conclusion import conclude
 from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
-from sourcefront._toolkit.exact.epsilon.anytime import AnytimeSearch, Schedule
+from sourcefront._toolkit.exact.epsilon.anytime import AnytimeSearch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch
 from sourcefront._toolkit.exact.epsilon.epsilon_front import EpsilonResult, epsilon_front, stopped
+from sourcefront._toolkit.exact.epsilon.schedule import Schedule
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.heuristics import FrontHeuristics
 from sourcefront._toolkit.exact.linear_front import CheckedSolves, linear_front
@@ -96,8 +97,8 @@ class _Run:
         try:
             if self.tolerance is not None and self.program.is_linear_with_two_objectives:
                 result = self._linear(scales, state)
-            elif self.tolerance is None and (self.points or not scales.stepped):
-                result = self._sample(scales, state)
+            elif self.tolerance is None and not self.program.is_integer.any():
+                result = self._continuous_sample(scales, state)
             else:
                 result = self._anytime(scales, state)
         except StoppedError as stop:
@@ -116,29 +117,32 @@ class _Run:
             with suppress(UnsolvedError):
                 work = partial(linear_front, solves.minimise, state.bounds, tolerance, solves.check)
                 return off_the_main_thread(work, self.watch)
-        search = self._search(scales, self.watch, state)
+        search = self._search(scales, state)
         if search.prove(0) is None:
             return EpsilonResult([], "infeasible")
         return linear_front(search.supported, state.bounds, tolerance)
 
-    def _sample(self, scales: Scales, state: SearchState[Floats]) -> EpsilonResult[Floats]:
-        heuristics = FrontHeuristics(self.program, scales, state, self.watch, self._may_relax)
-        if self.program.is_integer.any():
-            heuristics.start()
-            heuristics.improve(_SAMPLE_GAP, 0)
-        search = self._search(scales, self.watch, state, heuristics.duals)
-        return epsilon_front(search, self.points, self.watch)
+    def _continuous_sample(
+        self, scales: Scales, state: SearchState[Floats]
+    ) -> EpsilonResult[Floats]:
+        """A continuous solve that is cut short leaves nothing, so these have no schedule."""
+        return epsilon_front(self._search(scales, state), self.points, self.watch)
 
     def _anytime(self, scales: Scales, state: SearchState[Floats]) -> EpsilonResult[Floats]:
         heuristics = FrontHeuristics(self.program, scales, state, self.watch, self._may_relax)
         heuristics.start()
+        count = self.points if self.tolerance is None else None
+        is_sample = self.tolerance is None and (count is not None or not scales.stepped)
+        if is_sample:
+            heuristics.improve(_SAMPLE_GAP, 0)
         schedule, duals = Schedule(self.watch), heuristics.duals
-        search = self._search(scales, schedule.stage, state, duals)
-        count = self.workers if self.workers > 1 and scales.stepped else 0
-        workers = [self._search(scales, schedule.stage, None, duals) for _ in range(count)]
-        anytime = AnytimeSearch(search, workers, heuristics, schedule, self.tolerance or 0)
+        search = self._search(scales, state, duals, schedule)
+        threads = self.workers if self.workers > 1 and scales.stepped and not is_sample else 0
+        workers = [self._search(scales, None, duals, schedule) for _ in range(threads)]
+        anytime = AnytimeSearch(search, workers, heuristics, schedule, self.tolerance or 0, count)
         # A relaxation that leaves an objective without a bound may be unbounded in it.
-        return anytime.front(0 if len(state.bounds) >= len(self.program.costs) else _FIRST_SOLVES)
+        is_bounded = len(state.bounds) >= len(self.program.costs)
+        return anytime.front(0 if is_bounded or is_sample else _FIRST_SOLVES)
 
     @property
     def _may_relax(self) -> bool:
@@ -147,12 +151,14 @@ class _Run:
     def _search(
         self,
         scales: Scales,
-        watch: Watch,
         state: SearchState[Floats] | None,
         duals: DualBounds | None = None,
+        schedule: Schedule | None = None,
     ) -> BaseSearch[Floats]:
         """A worker's search has a state of its own."""
-        self._solvers.append(solver := self._new_solver(watch))
+        watch = self.watch if schedule is None else schedule.stage
+        solver = self._new_solver(watch)
+        self._solvers.append(solver := solver if schedule is None else schedule.timed(solver))
         stop_if_asked(self.watch)
         state = state or SearchState(len(self.program.costs))
         return program_search(self.program, scales, solver, watch, state, duals)

@@ -1,4 +1,4 @@
-"""Primal heuristics: the relaxation, diving, slices and local search."""
+"""Primal heuristics: the relaxation, diving, slices, local search and recombination."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,6 +12,7 @@ from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
 from sourcefront._toolkit.exact.epsilon.anytime import PLENTY
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.local_search import LocalSearch
+from sourcefront._toolkit.exact.recombination import Recombination
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.exact.slices import Slices
 from sourcefront._toolkit.fronts.archive import Candidate, Values
@@ -27,6 +28,8 @@ _WEIGHTS_PER_OBJECTIVE = 12
 # The first dives must cost little beside a small model's whole front.
 _ENTRIES_PER_DIVE = 1000
 _MOST_FIRST_DIVES = 30
+# Diving ends once this many more dives have failed than have given a solution.
+_SPARE_DIVES = 2
 
 
 class FrontHeuristics:
@@ -55,6 +58,8 @@ class FrontHeuristics:
             self._local = LocalSearch(program, scales, state, self.duals, watch)
         self._fractional: dict[Values, Floats] = {}
         self._dives: list[Floats] = []
+        self._dive_credit = _SPARE_DIVES
+        self.recombine = Recombination(program, scales.weights, self._candidate, state, watch).under
 
     def start(self) -> None:
         """The relaxation's supported points and bounds, and a few dives where it is fractional."""
@@ -121,12 +126,18 @@ class FrontHeuristics:
             self._dives.append(weights[place] + 1e-3 * (weights[place] @ ranges) / ranges)
 
     def _dive(self) -> None:
-        with suppress(UnsolvedError):
-            if not self._dives or self.relaxation is None:
-                return
-            self.relaxation.set_costs(self._dives.pop() @ self._scales.weights)
-            if candidate := self._candidate(self.relaxation.dive()):
-                self._state.keep(candidate)
+        if not self._dives or self.relaxation is None:
+            return
+        self.relaxation.set_costs(self._dives.pop() @ self._scales.weights)
+        try:
+            candidate = self._candidate(self.relaxation.dive())
+        except UnsolvedError:
+            candidate = None
+        if candidate is not None:
+            self._state.keep(candidate)
+        self._dive_credit += 1 if candidate else -1
+        if not self._dive_credit:
+            self._dives.clear()
 
     def _candidate(self, x: Floats) -> Candidate[Floats] | None:
         checked = self._program.checked(self._program.rounded(x))

@@ -113,12 +113,13 @@ class NondominatedArchive(Mapping[Values, Candidate[S]]):
                     break
         return left[np.argsort(values[left].sum(axis=1), kind="stable")]
 
-    def best(self, objective: int, limits: Values) -> Candidate[S] | None:
-        """The least in one objective, and then in each in turn, of those within the limits."""
+    def best(self, objective: int | Floats, limits: Values) -> Candidate[S] | None:
+        """The least within the limits, in one objective or weighted sum, then in each in turn."""
         within = self.table[(self.table <= self.row(limits)).all(axis=1)]
         if not len(within):
             return None
-        tied = within[within[:, objective] == within[:, objective].min()]
+        totals = within @ objective if isinstance(objective, np.ndarray) else within[:, objective]
+        tied = within[totals == totals.min()]
         return self._members[tuple(min(tied.tolist()))]
 
     @property

@@ -16,13 +16,15 @@ Option = bool | int | float | str
 class Answer:
     """`x` is the best solution, if there is one. `bound` is a proven lower bound on the optimum.
 
-    A MILP that was stopped keeps both, as far as it got.
+    A MILP that was stopped keeps both, as far as it got. `is_hard` says that a light effort
+    from a given start was not enough.
     """
 
     ending: Ending
     x: Floats | None = None
     bound: float = -math.inf
     detail: str = ""
+    is_hard: bool = False
 
 
 class StoppedError(Exception):

@@ -36,8 +36,12 @@ _EFFORTS: Mapping[str, tuple[Option, Option]] = {
     "mip_pscost_minreliable": (0, 8),
 }
 LIGHT_OPTIONS = {name: light for name, (light, _) in _EFFORTS.items()}
+_THOROUGH = {name: thorough for name, (_, thorough) in _EFFORTS.items()}
 # A light solve that runs out of nodes wastes about what this many others have saved.
 _COST_OF_A_MISS = 2
+_FIRST_CREDIT = 3 * _COST_OF_A_MISS
+# A light solve lacks the cuts and heuristics that close a loose gap, so it gives up sooner there.
+_LOOSE_NODES = 1000
 
 
 class HighsSolver:
@@ -53,8 +57,8 @@ class HighsSolver:
         self._watch, self._highs = watch, new_highs(options)
         self._presolves = options.get("presolve") != "off"
         self._is_simplex = "solver" not in options
-        self._efforts = {name: pair for name, pair in _EFFORTS.items() if name not in options}
-        self._credit = 3 * _COST_OF_A_MISS
+        self._efforts = [name for name in _EFFORTS if name not in options]
+        self._credit = _FIRST_CREDIT
 
     def minimise(
         self,
@@ -81,7 +85,9 @@ class HighsSolver:
         if start is None or second_opinion or not is_mip:
             answer = self._run(is_mip)
         else:
-            answer = self._run_from(start / units[: len(start)])
+            answer = self._run_from(start / units[: len(start)], is_loose=gap > 0)
+        if answer.ending == "stopped":
+            self._credit -= _FIRST_CREDIT
         if self._highs.getModelStatus() == highspy.HighsModelStatus.kUnboundedOrInfeasible:
             # With nothing to minimise, only one of the two is possible.
             self._load(scaled, 0 * scaled.costs[0])
@@ -103,21 +109,23 @@ class HighsSolver:
                 "HiGHS refused the model. Check that every number in it is finite and below 1e15."
             )
 
-    def _run_from(self, start: Floats) -> Answer:
+    def _run_from(self, start: Floats, is_loose: bool) -> Answer:
         if self._credit > 0:
-            answer = self._run(True, start, is_light=True)
+            nodes = {"mip_max_nodes": _LOOSE_NODES} if is_loose else {}
+            answer = self._run(True, start, LIGHT_OPTIONS | nodes)
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kSolutionLimit:
-                self._credit += 1
+                self._credit += answer.ending != "stopped"
                 return answer
-            self._credit -= _COST_OF_A_MISS
+            self._credit -= _FIRST_CREDIT if is_loose else _COST_OF_A_MISS
             start = start if answer.x is None else answer.x
             self._highs.clearSolver()
-        return self._run(True, start)
+        return replace(self._run(True, start), is_hard=True)
 
-    def _run(self, is_mip: bool, start: Floats | None = None, is_light: bool = False) -> Answer:
+    def _run(
+        self, is_mip: bool, start: Floats | None = None, effort: Mapping[str, Option] = _THOROUGH
+    ) -> Answer:
         self.runs += 1
-        efforts = self._efforts.items()
-        set_options(self._highs, {name: pair[0 if is_light else 1] for name, pair in efforts})
+        set_options(self._highs, {name: effort[name] for name in self._efforts})
         if start is not None:
             known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             self._highs.setSolution(len(known), known, start[known])

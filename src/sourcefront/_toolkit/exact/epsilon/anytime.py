@@ -1,37 +1,35 @@
 """A search that can be stopped at any time, with a well spread front and a small gap.
 
-It first goes straight for what was asked: the tolerance, or the whole front. If the time limit will
-not let that finish, it turns to halving the gap wherever it is widest.
+It first goes straight for what was asked: a sample, the tolerance, or the whole front. If the
+solves prove hard or too many for that, it turns to halving the gap wherever it is widest.
 """
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Generic, Protocol
 
 import numpy as np
 
-from sourcefront._core.watch import Watch
+from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch
 from sourcefront._toolkit.exact.epsilon.epsilon_front import EpsilonResult, epsilon_front, stopped
 from sourcefront._toolkit.exact.epsilon.refinement import Refinement
+from sourcefront._toolkit.exact.epsilon.schedule import Schedule
 from sourcefront._toolkit.fronts.archive import S, Values
 from sourcefront._toolkit.fronts.gap import GapMeter
 from sourcefront._toolkit.program import StoppedError
 
-# In shares of the time that was left at the start. The first moments are not typical of the rest.
-_FIRST_LOOK = 0.04
-_BETWEEN_LOOKS = 0.08
-_LONGEST_SOLVE = 0.25
-# In shares of the time that is left when the search turns.
+# Of the time that is left when the search turns.
 _FIRST_SEARCH = 0.15
-_FIRST_TRY = 0.03
 # The heuristics get this much time for each second of proof.
 _SEARCH_SHARE = 0.5
 # Beyond this many points, their close neighbours add little to an approximation.
 PLENTY = 1000
 # The gap that is reported is rounded up, and must still be within the tolerance.
 _MARGIN = 0.999
+# Exact solves get another try at the first gap if all went well, and for a sample at the second.
+_ROUGH_GAP, _FINE_GAP = 0.1, 0.005
 
 
 class PrimalHeuristics(Protocol):
@@ -39,49 +37,11 @@ class PrimalHeuristics(Protocol):
 
     def search_for(self, seconds: float) -> None: ...
 
-
-class Schedule:
-    """When to give up a proof that the time limit will not let finish.
-
-    The solvers run on `stage`, which ends with `watch`, or when one solve has had its share.
-    """
-
-    def __init__(self, watch: Watch) -> None:
-        self.watch, self.stage = watch, watch.within(math.inf)
-        self._total = self._next_look = math.inf
-        self._last: tuple[float, float] | None = None
-
-    def start(self) -> None:
-        self._total = self.watch.remaining
-        self._next_look = self._total * (1 - _FIRST_LOOK)
-        self.stage.allow(self._total * _LONGEST_SOLVE)
-
-    def end(self) -> None:
-        self._total = math.inf
-        self.stage.allow(math.inf)
-
-    def keep_pace(self, work_left: Callable[[], float]) -> None:
-        """Between solves: end the stage if, at the recent rate, the work would not be done."""
-        self.stage.allow(self._total * _LONGEST_SOLVE)
-        if self._total == math.inf or (remaining := self.watch.remaining) >= self._next_look:
-            return
-        last, self._last = self._last, (remaining, work := work_left())
-        self._next_look = remaining - self._total * _BETWEEN_LOOKS
-        if last is not None:
-            # An early estimate is rough, and there is time to correct it.
-            allowed = remaining * (1 + remaining / self._total)
-            if work * (last[0] - remaining) > (last[1] - work) * allowed:
-                self.stage.allow(0)
-                raise StoppedError("time_limit")
-
-    @property
-    def gave_way(self) -> bool:
-        """Whether only the stage has ended, and the search may go on."""
-        return self.watch.stop_reason is None and self.stage.stop_reason is not None
+    def recombine(self, corner: Floats, ranges: Floats) -> None: ...
 
 
 class AnytimeSearch(Generic[S]):
-    """A `tolerance` of 0 asks for the whole front, which needs whole-numbered objectives."""
+    """With no `tolerance`, the result is that of `epsilon_front` for `count`, if time allows."""
 
     def __init__(
         self,
@@ -90,31 +50,34 @@ class AnytimeSearch(Generic[S]):
         heuristics: PrimalHeuristics,
         schedule: Schedule,
         tolerance: float,
+        count: int | None,
     ) -> None:
         self._search, self._workers, self._heuristics = search, workers, heuristics
-        self._schedule, self._watch, self._tolerance = schedule, schedule.watch, tolerance
+        self._schedule, self._watch = schedule, schedule.watch
+        self._tolerance, self._count = tolerance, count
         self._meter = GapMeter(search.state.bounds, search.size, search.is_whole)
-        self._refinement = Refinement(search, self._meter)
+        self._refinement = Refinement(search, self._meter, heuristics.recombine, self._watch)
+        self._overruns: Counter[Values] = Counter()
 
     def front(self, first_solves: int) -> EpsilonResult[S]:
         """`first_solves` go to a rough front, where no relaxation has given one."""
-        self._schedule.start()
         result = self._straight(first_solves)
-        if result.stopped_by != "time_limit" or not self._schedule.gave_way:
-            return result
         try:
-            self._schedule.end()
-            self._heuristics.search_for(_FIRST_SEARCH * self._watch.remaining)
-            self._halve_the_gap()
+            if self._schedule.gave_way(result.stopped_by):
+                self._heuristics.search_for(_FIRST_SEARCH * self._watch.remaining)
+            while self._schedule.gave_way(result.stopped_by):
+                self._halve_the_gap()
+                result = self._straight(0)
         except StoppedError as stop:
             return stopped(self._search.found.in_order(), stop)
-        return self._straight(0)
+        return result
 
     def _straight(self, first_solves: int) -> EpsilonResult[S]:
         search = self._search
         try:
-            if (first_solves or self._tolerance) and not search.found and not search.prove(0):
+            if (first_solves or self._tolerance) and not self._has_a_solution():
                 return EpsilonResult([], "infeasible")
+            self._schedule.allow_exact_solves()
             for _ in range(first_solves):
                 self._meter.update(search.found.table)
                 if not self._is_exact_next(target := _half(self._meter.gap)):
@@ -123,7 +86,14 @@ class AnytimeSearch(Generic[S]):
                 return EpsilonResult(search.found.in_order(), "approximate")
         except StoppedError as stop:
             return stopped(search.found.in_order(), stop)
-        return epsilon_front(search, None, self._watch, self._workers, self._between_solves)
+        return epsilon_front(search, self._count, self._watch, self._workers, self._between_solves)
+
+    def _has_a_solution(self) -> bool:
+        """Nothing can be done without one, so this solve alone may take all the time."""
+        if self._search.found:
+            return True
+        self._schedule.allow_any_solve()
+        return self._search.find_any()
 
     def _between_solves(self, target: float = 0.0) -> None:
         self._heuristics.improve(target, 1 / target if target else math.inf)
@@ -135,51 +105,53 @@ class AnytimeSearch(Generic[S]):
 
     def _reach_the_tolerance(self) -> bool:
         """False where the tolerance is so fine that it takes the whole front."""
-        meter, tolerance = self._meter, self._tolerance
+        meter, target = self._meter, self._tolerance * _MARGIN
         while True:
-            self._between_solves(tolerance)
+            self._between_solves(self._tolerance)
             self._measure()
-            if self._is_exact_next(tolerance):
+            if self._is_exact_next(self._tolerance):
                 return False
-            if self._refinement.tidy_an_end():
-                continue
-            if meter.gap <= tolerance * _MARGIN:
-                return True
-            self._refinement.narrow(int(meter.depths.argmax()), tolerance * _MARGIN)
+            if self._search.is_hard and meter.gap > target:
+                self._halve_the_gap()
+            elif not self._refinement.tidy_an_end(target):
+                if meter.gap <= target:
+                    return True
+                self._refinement.narrow(int(meter.depths.argmax()), target)
 
     def _halve_the_gap(self) -> None:
         """A zone whose solve runs long waits its turn, and then gets more time."""
-        meter, first_try = self._meter, _FIRST_TRY * self._watch.remaining
-        overruns: Counter[Values] = Counter()
-        target, credit = _half(1), 0.0
-        while True:
-            self._heuristics.improve(max(target, self._tolerance), PLENTY)
+        meter, target, credit = self._meter, _half(1), 0.0
+        while self._has_a_solution():
+            goal = self._goal()
+            self._heuristics.improve(max(target, goal), PLENTY)
             self._measure()
-            ranks = meter.depths.clip(max=1)
-            for corner, count in overruns.items():
-                ranks[(meter.corners == corner).all(axis=1)] /= 2**count
-            zone = int(np.where(meter.depths > self._tolerance, ranks, -1).argmax())
-            corner, target = tuple(meter.corners[zone].tolist()), _half(meter.depths[zone])
-            if meter.gap <= 1.5 * self._tolerance or self._is_exact_next(_half(meter.gap)):
+            if meter.gap <= goal or self._is_exact_next(max(_half(meter.gap), goal)):
                 return
+            ranks = meter.depths.clip(max=1)
+            for corner, count in self._overruns.items():
+                ranks[(meter.corners == corner).all(axis=1)] /= 2**count
+            zone = int(np.where(meter.depths > goal, ranks, -1).argmax())
+            corner, target = tuple(meter.corners[zone].tolist()), _half(meter.depths[zone])
             started = self._watch.elapsed
-            self._schedule.stage.allow(first_try * 2 ** overruns.get(corner, 0))
+            self._schedule.allow_loose_solves(self._overruns[corner])
             try:
-                if self._search.found:
-                    self._refinement.narrow(zone, max(target, self._tolerance * _MARGIN))
-                elif not self._search.prove(0):
-                    return
+                self._refinement.narrow(zone, max(target, goal))
             except StoppedError as stop:
-                if stop.reason != "time_limit" or not self._schedule.gave_way:
+                if not self._schedule.gave_way(stop.reason):
                     raise
-                overruns[corner] += 1
-            finally:
-                self._schedule.stage.allow(math.inf)
+                self._overruns[corner] += 1
             credit += _SEARCH_SHARE * (self._watch.elapsed - started)
             if credit > 0:
                 started = self._watch.elapsed
                 self._heuristics.search_for(credit)
                 credit -= self._watch.elapsed - started
+
+    def _goal(self) -> float:
+        if self._tolerance:
+            return self._tolerance * _MARGIN
+        if self._schedule.has_a_try_left and not self._overruns:
+            return _ROUGH_GAP
+        return 0.0 if self._search.is_whole and self._count is None else _FINE_GAP
 
     def _measure(self) -> None:
         self._meter.update(self._search.found.table)

@@ -21,6 +21,8 @@ from sourcefront._toolkit.program.scaling import unit_for
 STAGE = "Solving for points"
 MAX_CUTS_PER_SOLVE = 200
 _DEEPEST = 10
+# A relative gap that any solution meets.
+_WIDEST_GAP = 100.0
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ class BaseSearch(ABC, Generic[S]):
         # What each objective is divided by, where its weights are too large for a solver.
         self._scales = [1] * self.size
         self._start: Floats | None = None
+        # Whether a solve that may end early has needed the solver's full effort, or was stopped.
+        self.is_hard = False
         self.state, self.found = state, state.found
         self.keep, self.rule_out = state.keep, state.rule_out
 
@@ -132,36 +136,51 @@ class BaseSearch(ABC, Generic[S]):
     def proofs(self) -> Floats:
         return self.state.proofs
 
-    def search_below(self, area: SumBelow) -> None:
-        """Find the least weighted sum in the area, or prove that no solution lies there."""
-        corner, weights, bound, vertices = area
-        limits = tuple((corner - self.is_whole).tolist())
-        # Between two steps of one objective there is nothing.
-        cutoff = bound - (self.is_whole and np.count_nonzero(weights) == 1) / 2
+    def find_any(self) -> bool:
+        """Whether the model has a solution. The solver stops at its first."""
+        weights = np.eye(self.size)[0]
         for second_opinion in (False, True):
-            answer, verdict = self._weighted(weights, limits, second_opinion, vertices, cutoff)
+            answer, verdict = self._weighted(weights, self.no_limits, second_opinion, math.inf)
+            if isinstance(verdict, Candidate):
+                return True
+            if answer.ending == "infeasible" and second_opinion:
+                return False
+        raise self._failure(0, answer, fault_of(answer, verdict))
+
+    def search_below(self, area: SumBelow, slack: float) -> None:
+        """Find the least weighted sum in the area, or prove that no solution lies there.
+
+        Here and below, the solver may stop once its solution is within `slack` of its bound.
+        """
+        corner, weights, bound, _ = area
+        limits = tuple((corner - self.is_whole).tolist())
+        for second_opinion in (False, True):
+            answer, verdict = self._weighted(weights, limits, second_opinion, slack, area)
             known = self.found.best(0, limits)
             if answer.ending == "infeasible" and second_opinion and known is None:
                 self.state.bounds.add(corner, weights, bound)
                 return
             if answer.ending == "optimal" and isinstance(verdict, Candidate):
-                proven = bound if answer.bound >= cutoff else answer.bound
-                self.state.bounds.add(corner, weights, proven)
+                self.state.bounds.add(corner, weights, answer.bound)
                 return
         raise self._failure(int(weights.argmax()), answer, fault_of(answer, verdict))
 
-    def supported(self, weights: Values) -> Candidate[S]:
+    def supported(self, weights: Values, slack: float = 0.0) -> Candidate[S]:
         """The least weighted sum of a model that is known to have solutions."""
         for second_opinion in (False, True):
-            answer, verdict = self._weighted(np.array(weights), self.no_limits, second_opinion)
+            answer, verdict = self._weighted(
+                np.array(weights), self.no_limits, second_opinion, slack
+            )
             if answer.ending == "optimal" and isinstance(verdict, Candidate):
                 self.state.bounds.add_half_space(weights, answer.bound)
                 return verdict
         raise self._failure(int(np.argmax(weights)), answer, fault_of(answer, verdict))
 
-    def improve(self, point: Candidate[S], weights: Floats) -> Candidate[S] | None:
+    def improve(self, point: Candidate[S], weights: Floats, slack: float) -> Candidate[S] | None:
         """The least weighted sum of the solutions no worse than a point, if it is found."""
-        answer, verdict = self._weighted(weights, point.values, False, np.array([point.values]))
+        values = np.array(point.values)
+        area = SumBelow(values + self.is_whole, weights, math.inf, values[None])
+        answer, verdict = self._weighted(weights, point.values, False, slack, area)
         if answer.ending == "unbounded":
             # One of these raises, and names the objective.
             for objective in range(self.size):
@@ -179,17 +198,28 @@ class BaseSearch(ABC, Generic[S]):
         weights: Floats,
         limits: Values,
         second_opinion: bool,
-        vertices: Floats | None = None,
-        cutoff: float = math.inf,
+        slack: float,
+        area: SumBelow | None = None,
     ) -> tuple[Answer, Candidate[S] | Rejection]:
-        scale = float((weights * self._scales).max())
+        """A solve that is stopped still leaves its bound. None is higher than the area's own."""
+        corner, _, most, _ = area or (self.no_limits, weights, math.inf, None)
+        # Between two steps of one objective there is nothing.
+        cutoff = most - (self.is_whole and np.count_nonzero(weights) == 1) / 2
+        scale, constant = float((weights * self._scales).max()), float(weights @ self._constants)
         program = self._limited(limits).with_costs(weights / scale @ self._objectives)
-        start = self._start_within(int(weights.argmax()), limits)
-        areas, constant = [] if vertices is None else [vertices], float(weights @ self._constants)
-        answer, verdict = self._judged_answer(
-            program, start, second_opinion, areas, cutoff=(cutoff - constant) / scale
+        start, gap = self._start_within(weights, limits), _WIDEST_GAP if slack else 0.0
+        if self.found:
+            largest = np.abs(self.found.table @ weights - constant).max()
+            gap = min(gap, slack / (largest or 1.0))
+        areas = [] if area is None else [area.vertices]
+        answer, verdict = self._answer_so_far(
+            program, start, second_opinion, areas, gap, (cutoff - constant) / scale
         )
-        return replace(answer, bound=answer.bound * scale + constant), verdict
+        bound = answer.bound * scale + constant
+        answer = replace(answer, bound=most if bound >= cutoff else bound)
+        if answer.ending == "stopped":
+            self.state.bounds.add(corner, weights, answer.bound)
+        return self._unless_stopped(answer), verdict
 
     def deepest(self, corner: Values, ranges: Values) -> Candidate[S]:
         """The solution furthest below a corner in all objectives at once: a Chebyshev solve.
@@ -219,8 +249,11 @@ class BaseSearch(ABC, Generic[S]):
                 return verdict
         raise StoppedError("solver_error", fault_of(answer, verdict))
 
-    def _start_within(self, objective: int, limits: Values) -> Floats | None:
-        """With no solution known there, the last start still lets HiGHS try lightly first."""
+    def _start_within(self, objective: int | Floats, limits: Values) -> Floats | None:
+        """For one objective, or for weights.
+
+        With no solution known there, the last start still lets HiGHS try lightly first.
+        """
         if (known := self.found.best(objective, limits)) is not None:
             self._start = self._model.start(known)
         return self._start if known is not None or self._program.is_integer.any() else None
@@ -238,7 +271,23 @@ class BaseSearch(ABC, Generic[S]):
         areas: Sequence[Floats] = (),
         *,
         gap: float = 0.0,
-        cutoff: float = math.inf,
+    ) -> tuple[Answer, Candidate[S] | Rejection]:
+        answer, verdict = self._answer_so_far(program, start, second_opinion, areas, gap, math.inf)
+        return self._unless_stopped(answer), verdict
+
+    def _unless_stopped(self, answer: Answer) -> Answer:
+        if answer.ending == "stopped":
+            raise StoppedError(self._watch.stop_reason or "time_limit")
+        return answer
+
+    def _answer_so_far(
+        self,
+        program: Program,
+        start: Floats | None,
+        second_opinion: bool,
+        areas: Sequence[Floats],
+        gap: float,
+        cutoff: float,
     ) -> tuple[Answer, Candidate[S] | Rejection]:
         """Solve, and cut off each rejected solution, until one is accepted or none is left.
 
@@ -258,8 +307,9 @@ class BaseSearch(ABC, Generic[S]):
             verdict = Rejection() if x is None else self._model.judge(x, program)
             if isinstance(verdict, Candidate):
                 self.keep(verdict)
+            self.is_hard |= answer.ending == "stopped" or (gap > 0 and answer.is_hard)
             if answer.ending == "stopped":
-                raise StoppedError(self._watch.stop_reason or "time_limit")
+                return answer, verdict
             if x is None or isinstance(verdict, Candidate) or not (verdict.groups or verdict.rows):
                 return answer, verdict
             program, self._program = (_cut(own, verdict, x) for own in (program, self._program))
