@@ -42,16 +42,18 @@ class ModelSpace:
         self.model = program = read_counterpart(model, chosen)
         self.variables: Sequence[Hashable] = self.model.variable_names
         self.fixed: Collection[Hashable] = self.model.left_out
-        self.lower: Floats = program.least
-        self.upper: Floats = program.most
-        self.is_integer: Flags = program.is_integer
+        # Any further columns are those of a quadratic's cone, and follow from these.
+        self._own = slice(len(self.variables))
+        self.lower: Floats = program.least[self._own]
+        self.upper: Floats = program.most[self._own]
+        self.is_integer: Flags = program.is_integer[self._own]
         self.objectives: tuple[str, ...] = self.model.objective_names
         self.senses: tuple[str, ...] = tuple("min" if sign > 0 else "max" for sign in program.signs)
         self._repair: _Repair | None = None
 
     def evaluate(self, population: Floats) -> Evaluation:
         """A violation is the sum by which rows, bounds and integrality are broken."""
-        program = self.model
+        program, population = self.model, self._with_cones(population)
         violation = program.violations(population).sum(axis=1)
         violation += np.abs(population - program.rounded(population)).sum(axis=1)
         solutions = population.copy()
@@ -65,20 +67,28 @@ class ModelSpace:
         return Evaluation(values, violation == 0, violation)
 
     def repair(self, population: Floats, rng: np.random.Generator) -> Floats:
-        rows = self.model.rounded(population)
-        for row in np.flatnonzero(~self.evaluate(rows).feasible):
+        rows = self.model.rounded(self._with_cones(population))
+        for row in np.flatnonzero(~self.evaluate(rows[:, self._own]).feasible):
             self._repair = self._repair or _Repair(linearised(self.model, Watch()), rng)
             if (solution := self._repair(rows[row])) is not None:
                 rows[row] = solution
-        return rows
+        return rows[:, self._own]
 
     def fault(self, row: Floats) -> str:
-        model = self.model
+        model, (row,) = self.model, self._with_cones(row[None])
         if len(outside := np.flatnonzero(row != model.rounded(row))):
             return f"{model.variable_names[outside[0]]} cannot be {row[outside[0]]:g}"
         if len(broken := np.flatnonzero(model.violations(row))):
             return f"it breaks {model.row_name(broken[0])}"
-        return "it is not feasible in the worst case"
+        return "it is not feasible in the worst case, or breaks a quadratic row"
+
+    def _with_cones(self, population: Floats) -> Floats:
+        if not (count := len(self.model.least) - len(self.variables)):
+            return population
+        padded = np.pad(population, ((0, 0), (0, count)))
+        for row in padded:
+            row[-count:] = self.model.tightened(row)[-count:]
+        return padded
 
 
 class _Repair:

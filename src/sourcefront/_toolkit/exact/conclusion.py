@@ -51,13 +51,15 @@ def conclude(
         note = f"{_stop(result)}. The points are feasible, but may be dominated."
     elif result.status == "infeasible":
         note = "No solution meets the model's constraints."
-    segments = []
+    elif result.status == "complete":
+        note = ""
+    is_whole, segments = result.status == "complete" and bool(program.is_integer.any()), []
     if program.is_linear_with_two_objectives and not scales.stepped:
         segments = proven_edges(values, state.bounds, result.status == "complete")
     return build_front(
         program,
         solutions,
-        [scales.in_model_units(x, program) for x in solutions],
+        [scales.in_model_units(x, program, is_whole) for x in solutions],
         result.status,
         watch,
         steps=[float(unit) for unit in scales.units] if scales.stepped else None,

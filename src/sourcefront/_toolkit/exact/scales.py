@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats
+from sourcefront._toolkit.exact.epsilon.chebyshev_sample import nearest_simple_fraction
 from sourcefront._toolkit.exact.epsilon.whole_search import MAX_PROVABLE_TOTAL
 from sourcefront._toolkit.exact.limits import BASE
 from sourcefront._toolkit.exact.steps import as_fraction
@@ -101,10 +102,15 @@ class Scales:
         is_on: Flags = np.abs(totals - totals.round()) <= noise
         return is_on
 
-    def in_model_units(self, x: Floats, program: Program) -> list[float]:
-        """Whole steps are added up exactly, so that 0.1 + 0.2 comes out as 0.3."""
+    def in_model_units(self, x: Floats, program: Program, is_whole: bool = False) -> list[float]:
+        """Whole steps are added up exactly, so that 0.1 + 0.2 comes out as 0.3.
+
+        A point that `is_whole` without steps loses the solver's noise.
+        """
         values = []
         totals = (self.weights @ x).tolist()
+        if is_whole and not self.stepped:
+            totals = [float(nearest_simple_fraction(total)) for total in totals]
         rows = zip(totals, self.units, program.constants, program.signs, strict=True)
         if not self.stepped:
             return [sign * float(unit) * total + start for total, unit, start, sign in rows]

@@ -19,6 +19,8 @@ _LARGEST_DENOMINATOR = 10_000
 # What a few sums and products of floats can be off by.
 _NOISE = 1e-14
 _NOISE_OF_A_DIFFERENCE = 1e-15
+# Cutting planes hold a quadratic to a few millionths of its unit.
+_FINEST_IN_A_CONE = Fraction(1, 10_000)
 
 
 def as_fraction(number: float) -> Step:
@@ -39,10 +41,14 @@ def infer_steps(program: Program) -> list[Step]:
     if program.is_integer.all():
         distinct = (np.unique(cost).tolist() for cost in program.costs)
         return [_above_zero(_common(map(as_fraction, costs))) for costs in distinct]
+    for quadratic in program.robust_rows:
+        multiples = () if quadratic.multiples is None else quadratic.multiples.tolist()
+        if (step := _common(map(as_fraction, multiples))) and step >= _FINEST_IN_A_CONE:
+            steps[int(quadratic.uncertain[-1])] = step
     if not steps:
         return [None if cost.any() else Fraction(1) for cost in program.costs]
     rows = _Rows(program, steps)
-    waiting = np.flatnonzero(~program.is_integer).tolist()
+    waiting = [column for column in range(len(program.least)) if column not in steps]
     while waiting:
         for column in waiting:
             step = rows.defined_step(column)

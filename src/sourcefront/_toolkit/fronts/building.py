@@ -33,6 +33,10 @@ def build_front(
     values = np.array(rows, dtype=float).reshape(-1, len(senses))
     payoff = payoff_table(values, senses)
     values.flags.writeable = payoff.flags.writeable = False
+    names, is_integer = program.variable_names, program.is_integer
+    if len(names) < len(is_integer):
+        # The columns of a quadratic's cone are none of the user's.
+        solutions, is_integer = [x[: len(names)] for x in solutions], is_integer[: len(names)]
     return Front(
         status,
         program.objective_names,
@@ -43,7 +47,7 @@ def build_front(
         watch.elapsed,
         stopped_by,
         message,
-        Solutions(program.variable_names, program.is_integer, solutions, program.left_out),
+        Solutions(names, is_integer, solutions, program.left_out),
         tuple("min" if sense > 0 else "max" for sense in senses),
         gap,
         tuple(segments),

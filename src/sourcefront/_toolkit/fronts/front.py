@@ -150,11 +150,12 @@ class Front:
         # A stored front is opened and scored without Pyomo.
         import pyomo.environ as pyo
 
+        from sourcefront._toolkit.program.disjunctive import every, set_booleans
         from sourcefront._toolkit.robust.sides import check_model
 
         check_model(model)
         values = self.variables(row, share)
-        variables = list(model.component_data_objects(pyo.Var))
+        variables = list(every(model, pyo.Var))
         for variable in variables:
             if variable.name not in values:
                 raise ModelError(
@@ -163,6 +164,7 @@ class Front:
                 )
         for variable in variables:
             variable.set_value(values[variable.name], skip_validation=True)
+        set_booleans(model, values)
 
 
 def payoff_table(values: Floats, senses: list[int]) -> Floats:

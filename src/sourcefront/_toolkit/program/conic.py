@@ -43,11 +43,12 @@ class ConicResult:
     """`normals` are each cone's dual direction, where there are duals.
 
     Cuts along them make a linear program as tight as the cones: with the same optimum, or
-    infeasible too.
+    infeasible too. `estimate` is the solver's x, even if it was too inaccurate for an answer.
     """
 
     answer: Answer
     normals: list[Floats] = field(default_factory=list)
+    estimate: Floats | None = None
 
 
 def solve_conic(program: Program, watch: Watch, second_opinion: bool = False) -> ConicResult:
@@ -72,14 +73,15 @@ def solve_conic(program: Program, watch: Watch, second_opinion: bool = False) ->
         [np.searchsorted(used, cone) for cone in cones],
     )
     result = _solve(conic, watch, second_opinion)
-    if result.answer.x is None:
+    if result.estimate is None:
         return result
     x = np.zeros(len(units))
-    x[used] = result.answer.x * units[used]
+    x[used] = result.estimate * units[used]
     x = x.clip(program.least, program.most)
     for cone in program.cones:
         x[cone.squares] = squares_of(x[cone.members], x[cone.norm])
-    return replace(result, answer=replace(result.answer, x=x))
+    is_accurate = result.answer.ending == "optimal"
+    return ConicResult(replace(result.answer, x=x if is_accurate else None), result.normals, x)
 
 
 def _solve(program: _ConicProgram, watch: Watch, second_opinion: bool) -> ConicResult:
@@ -111,8 +113,8 @@ def _solve(program: _ConicProgram, watch: Watch, second_opinion: bool) -> ConicR
         return ConicResult(Answer("infeasible", detail=status), normals)
     x = form.within_cones(x.clip(program.least, program.most))
     if not form.is_feasible(x, min(unit, 1.0)) or (bound := form.bound(x, z, unit)) is None:
-        return ConicResult(Answer("failed", detail=f"{status}, but inaccurate"), normals)
-    return ConicResult(Answer("optimal", x, bound, status), normals)
+        return ConicResult(Answer("failed", detail=f"{status}, but inaccurate"), normals, x)
+    return ConicResult(Answer("optimal", x, bound, status), normals, x)
 
 
 def _column_units(program: Program, cones: Sequence[Ints]) -> Floats:

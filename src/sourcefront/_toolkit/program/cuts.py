@@ -46,9 +46,10 @@ class Tangents:
         for place, cone in enumerate(self._cones):
             size = len(cone.members)
             self.rows.append(Row([*cone.squares, cone.norm], [1.0] * size + [-size], upper=0.0))
-            # Exact where one member stands alone, and where all are equal.
-            for slope in (1.0, 1 / math.sqrt(size)):
-                self._add(place, np.full(size, slope))
+            # Exact where all members are of one size.
+            is_free = self._program.least[cone.members] < 0
+            for signs in (np.ones(size), np.where(is_free, -1.0, 1.0)):
+                self._add(place, signs)
         for costs in self._program.costs if self._cones else ():
             self.follow_duals(solve_conic(self._program.with_costs(costs), watch).normals)
         self._cut_off_rays(watch)
@@ -70,7 +71,7 @@ class Tangents:
     def _add(self, place: int, normal: Floats, least: float = 0.0) -> None:
         """For each term, the tangent to s ≥ n·w²/t where w/t is its part of the unit normal."""
         cone, size = self._cones[place], len(normal)
-        slopes = np.where(normal < least, 0.0, normal) / (np.linalg.norm(normal) or 1.0)
+        slopes = np.where(np.abs(normal) < least, 0.0, normal) / (np.linalg.norm(normal) or 1.0)
         for term in np.flatnonzero(size * slopes**2 >= _LEAST_COEFFICIENT).tolist():
             slope, known = float(slopes[term]), self._slopes[place][term]
             if all(abs(slope - other) > _SAME_SLOPE for other in known):
@@ -82,8 +83,7 @@ class Tangents:
         """An unbounded solve gives no point to cut at, so cut at its directions beforehand."""
         program = self._program
         is_open = np.isinf(program.most - program.least)
-        uncertain = (row.columns[: row.worst_case.uncertain_columns] for row in self._curved)
-        if not any(is_open[columns].any() for columns in uncertain):
+        if not any(is_open[row.uncertain].any() for row in self._curved):
             return
         solver = HighsSolver(watch)
         directions = replace(
@@ -117,16 +117,18 @@ def linearised(program: Program, watch: Watch) -> Program:
 class CuttingSolver:
     """A `Solver` for `program` and its extensions, which cuts until a solution is in every cone.
 
-    With `completes`, this is the method of Duran and Grossmann (1986): each assignment of the
-    integers is completed by a conic solve, which gives a solution and the cuts that settle it.
+    With real variables in a cone, this is the method of Duran and Grossmann (1986): each choice of
+    the integers is completed by a conic solve, which gives a solution and the cuts that settle it.
     """
 
-    def __init__(
-        self, program: Program, linear: Solver, watch: Watch, completes: bool = False
-    ) -> None:
+    def __init__(self, program: Program, linear: Solver, watch: Watch) -> None:
         self.tangents = Tangents(program)
         self.tangents.start(watch)
-        self._linear, self._watch, self._completes = linear, watch, completes
+        self._linear, self._watch, self._completes = (
+            linear,
+            watch,
+            program.has_reals_in_cones and bool(program.is_integer.any()),
+        )
         self._conic_runs = 0
 
     @property

@@ -12,6 +12,9 @@ from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.thread_safe import leaves_of, standard_form
 
 Terms = list[tuple[float, Any]]
+Products = list[tuple[float, Any, Any]]
+
+_QUADRATIC = "linear or quadratic", "two variables"
 
 
 class Label(NamedTuple):
@@ -24,32 +27,40 @@ class Label(NamedTuple):
         return f"{self.kind} {self.component.name}"
 
 
-def linear_form(expression: Any, name: object) -> tuple[float, Terms]:
-    """The constant, and each coefficient with its variable, at the Params' present values."""
+def linear_form(
+    expression: Any, name: object, products: Products | None = None
+) -> tuple[float, Terms]:
+    """The constant, and each coefficient with its variable, at the Params' present values.
+
+    Terms with two variables are added to `products`, or refused if that is None.
+    """
     if expression is None:
         raise ModelError(f"{name} has no expression; give it one.")
     if (plain := _plain_terms(expression)) is not None:
         return plain
     # Evaluated at once, p·x·y would pass for linear while a mutable p is 0.
     try:
-        form = standard_form(expression, quadratic=False, compute_values=False)
+        form = standard_form(expression, quadratic=products is not None, compute_values=False)
     except (ValueError, ArithmeticError) as error:
         raise _no_value(name, error) from None
-    if not form.is_linear():
+    if form.nonlinear_expr is not None:
+        kind, most = ("linear", "one variable") if products is None else _QUADRATIC
         raise ModelError(
-            f"{name} is not linear. Write each term as a number or a Param times at most one "
-            "variable."
+            f"{name} is not {kind}. Write each term as a number or a Param times at most {most}."
         )
     constant, *weights = (
         number if number.__class__ in (float, int) else _evaluated(number, name)
-        for number in (form.constant, *form.linear_coefs)
+        for number in (form.constant, *form.linear_coefs, *form.quadratic_coefs)
     )
     if not all(abs(number) < 1e15 for number in (constant, *weights)):
         raise ModelError(
             f"{name} holds a number that is missing, not finite, or 1e15 or more. Check its data, "
             "or rescale it."
         )
-    pairs = zip(weights, form.linear_vars, strict=True)
+    if products is not None:
+        factors = zip(weights[len(form.linear_vars) :], form.quadratic_vars, strict=True)
+        products += [(float(weight), *pair) for weight, pair in factors if weight]
+    pairs = zip(weights, form.linear_vars, strict=False)
     return float(constant), [(float(weight), x) for weight, x in pairs if weight]
 
 
@@ -86,7 +97,9 @@ def _evaluated(number: Any, name: object) -> float:
     return float(value) if isinstance(value, Real) else math.nan
 
 
-def linear_row(row: Any) -> tuple[float | None, Terms, float | None]:
+def linear_row(
+    row: Any, products: Products | None = None
+) -> tuple[float | None, Terms, float | None]:
     """A constraint's terms between its bounds, which take up its constant."""
     name = Label("The constraint", row)
     try:
@@ -95,7 +108,7 @@ def linear_row(row: Any) -> tuple[float | None, Terms, float | None]:
         raise ModelError(
             f"{name} has a variable in one of its two bounds. Write it as two constraints."
         ) from None
-    constant, terms = linear_form(body, name)
+    constant, terms = linear_form(body, name, products)
     if not all(
         end is None or (end.__class__ in (float, int) and math.isfinite(end))
         for end in (least, most)

@@ -1,4 +1,4 @@
-"""Reading a Pyomo model into a `Program`, with errors for whatever is not linear."""
+"""Reading a Pyomo model into a `Program`, with errors for whatever it cannot hold."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
 from scipy import sparse
 
 from sourcefront._core.arrays import Floats, Ints
@@ -15,14 +16,17 @@ from sourcefront._core.collector import collector_paused
 from sourcefront._core.errors import ModelError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.answer import stop_if_asked
+from sourcefront._toolkit.program.disjunctive import every, set_booleans
 from sourcefront._toolkit.program.linear_forms import (
     Label,
+    Products,
     Terms,
     bounds_of,
     linear_form,
     linear_row,
 )
 from sourcefront._toolkit.program.program import ROW_TOLERANCE, Program
+from sourcefront._toolkit.program.quadratic import QuadraticPart
 from sourcefront._toolkit.program.scaling import INFINITE, column_units, row_unit
 
 _LINEAR_KINDS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
@@ -33,7 +37,8 @@ class ModelReader:
     """Reads a model once into `program`, and leaves it as it is.
 
     `variables` are the columns: in the model's order, those that the active rows or the
-    `objectives` use, and those of `also`. The rows in `without` are passed over.
+    `objectives` use, and those of `also`. The rows in `without` are passed over. The program
+    has only the linear terms, and `quadratic_parts` the others.
     """
 
     def __init__(
@@ -47,7 +52,8 @@ class ModelReader:
     ) -> None:
         _refuse_other_kinds(model)
         # A Reference lists a variable a second time.
-        self._declared = {id(x): x for x in model.component_data_objects(pyo.Var)}
+        self._declared = {id(x): x for x in every(model, pyo.Var)}
+        self._products: dict[int, Products] = {}
         self._used = {id(x) for x in also if not x.fixed}
         passed_over = set(map(id, without))
         active = model.component_data_objects(pyo.Constraint, active=True)
@@ -58,30 +64,47 @@ class ModelReader:
             for constraint in constraints:
                 if watch is not None and len(rows) % _ROWS_BETWEEN_CHECKS == 0:
                     stop_if_asked(watch)
-                rows.append(row := linear_row(constraint))
-                self._use(row[1], Label("The constraint", constraint))
+                rows.append(row := linear_row(constraint, products := []))
+                self._use(row[1], products, Label("The constraint", constraint))
             self.variables = [x for key, x in self._declared.items() if key in self._used]
             self._columns = {id(x): column for column, x in enumerate(self.variables)}
+            self.quadratic_parts: list[QuadraticPart] = []
             self.program = self._program(objectives, goals, constraints, rows)
 
     def columns(self, variables: Iterable[Any]) -> Ints:
         return np.array([self._columns[id(x)] for x in variables], dtype=np.int64)
 
-    def write(self, x: Floats) -> None:
-        """Put a solution into the model. An unused variable keeps any value that it has."""
-        for variable, value in zip(self.variables, x.tolist(), strict=True):
-            own = round(value) if variable.is_integer() else value
-            variable.set_value(own, skip_validation=True)
-        for variable in self._declared.values():
-            if variable.value is None and not variable.fixed:
-                variable.set_value(_nearest_to_zero(variable), skip_validation=True)
+    def write(self, model: Any, x: Floats) -> None:
+        """Put a solution into the model, or into the one that it is a reformulated copy of.
+
+        An unused variable keeps any value that it has.
+        """
+        own = list(every(model, pyo.Var))
+        is_copy = bool(own) and id(own[0]) not in self._declared
+        key = str if is_copy else id
+        values: dict[Any, float] = dict(
+            zip(map(key, self.program.column_labels), x.tolist(), strict=False)
+        )
+        for variable in own:
+            if (value := values.get(key(variable))) is None and not variable.fixed:
+                value = _nearest_to_zero(variable) if variable.value is None else variable.value
+            elif value is not None and variable.is_integer():
+                value = round(value)
+            if value is not None:
+                variable.set_value(value, skip_validation=True)
+        if is_copy:
+            set_booleans(model, values)
 
     def _objective(self, objective: Any) -> tuple[float, Terms]:
-        constant, terms = linear_form(objective.expr, name := Label("The objective", objective))
-        self._use(terms, name)
+        name = Label("The objective", objective)
+        constant, terms = linear_form(objective.expr, name, products := [])
+        self._use(terms, products, name)
         return constant, terms
 
-    def _use(self, terms: Terms, name: Label) -> None:
+    def _use(self, terms: Terms, products: Products, name: Label) -> None:
+        if products:
+            self._products[id(name.component)] = products
+            terms = terms + [(weight, x) for weight, *pair in products for x in pair]
         for _, variable in terms:
             if (key := id(variable)) not in self._declared:
                 raise ModelError(
@@ -101,6 +124,9 @@ class ModelReader:
         costs = self._matrix([terms for _, terms in goals]).toarray() * np.array(signs)[:, None]
         matrix = self._matrix([terms for _, terms, _ in rows])
         units = np.array([row_unit(max((abs(w) for w, _ in row[1]), default=0)) for row in rows])
+        if self._products:
+            self._read_products("The objective", objectives, np.array(signs))
+            self._read_products("The constraint", constraints, units)
         matrix.data /= np.repeat(units, np.diff(matrix.indptr))
         lower, upper = _intervals([(low, high) for low, _, high in rows]) / units
         is_integer = np.array(list(map(_is_integer, self.variables)), dtype=bool)
@@ -124,6 +150,15 @@ class ModelReader:
             column_labels=self.variables,
             left_out={x.name: x.value if x.fixed else _nearest_to_zero(x) for x in left_out},
         )
+
+    def _read_products(self, kind: str, components: Sequence[Any], divisors: Floats) -> None:
+        for place, component in enumerate(components):
+            if products := self._products.get(id(component)):
+                weights, first, second = zip(*products, strict=True)
+                columns, places = np.unique(self.columns(first + second), return_inverse=True)
+                half = sparse.csr_array((weights, np.split(places, 2)), (len(columns),) * 2)
+                matrix, name = (half + half.T) / (2 * divisors[place]), Label(kind, component)
+                self.quadratic_parts.append(QuadraticPart(name, place, columns, matrix))
 
     def _matrix(self, rows: Sequence[Terms]) -> Any:
         entries = (
@@ -165,8 +200,11 @@ def _nearest_to_zero(variable: Any) -> float:
 
 def _refuse_other_kinds(model: Any) -> None:
     for component in model.component_objects(active=True):
-        if hasattr(component, "deactivate") and component.ctype not in _LINEAR_KINDS:
+        if component.ctype in _LINEAR_KINDS or not hasattr(component, "deactivate"):
+            continue
+        if any(member.active for member in component.values()):
+            advice = "Put it in a Disjunction" if component.ctype is Disjunct else "Rewrite it"
             raise ModelError(
-                f"{component.name} is a {component.ctype.__name__}, and the model must be "
-                "linear. Write it with linear constraints and binary variables."
+                f"{component.name} is a {component.ctype.__name__}, which cannot be solved as it "
+                f"stands. {advice}, or deactivate it."
             )

@@ -66,12 +66,20 @@ class WorstCase(Protocol):
 
 
 class RobustRow(NamedTuple):
-    """A protected row or objective that the linear rows alone do not check exactly."""
+    """A protected or quadratic row or objective, which the linear rows alone do not check exactly.
+
+    With `multiples`, its last uncertain column is a sum of whole multiples of these numbers.
+    """
 
     name: str
     columns: Ints
     worst_case: WorstCase
     cone: Cone | None
+    multiples: Floats | None = None
+
+    @property
+    def uncertain(self) -> Ints:
+        return self.columns[: self.worst_case.uncertain_columns]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +122,12 @@ class Program:
     def is_curved(self) -> bool:
         """Whether it has cones, so that the linear rows are only a relaxation."""
         return any(row.cone is not None for row in self.robust_rows)
+
+    @property
+    def has_reals_in_cones(self) -> bool:
+        """If so, a conic solve is left to do once the integers are chosen."""
+        curved = (row for row in self.robust_rows if row.cone is not None)
+        return not all(self.is_integer[row.uncertain].all() for row in curved)
 
     @property
     def is_linear_with_two_objectives(self) -> bool:

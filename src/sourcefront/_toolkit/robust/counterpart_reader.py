@@ -10,12 +10,15 @@ import pyomo.environ as pyo
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import ModelError
 from sourcefront._core.watch import Watch
+from sourcefront._toolkit.program.disjunctive import is_disjunctive, reformulate
 from sourcefront._toolkit.program.linear_forms import Label, linear_form
 from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, Program, RobustRow
+from sourcefront._toolkit.program.quadratic import with_quadratics
 from sourcefront._toolkit.program.thread_safe import standard_form, variables_in
+from sourcefront._toolkit.robust.long_sums import balanced_clone
 from sourcefront._toolkit.robust.protection import Protection
-from sourcefront._toolkit.robust.refusals import refuse_stale_protection
+from sourcefront._toolkit.robust.refusals import refuse_stale_protection, refuse_uncertain_logic
 from sourcefront._toolkit.robust.sides import ProtectedSide, is_active, sides_of, with_protections
 from sourcefront._toolkit.robust.worst_scenario import WorstScenario
 
@@ -31,8 +34,16 @@ def read_counterpart(model: Any, objectives: Sequence[Any]) -> Program:
 def counterpart_reader(
     model: Any, objectives: Sequence[Any], watch: Watch | None = None
 ) -> ModelReader:
-    """Its program has the cones and exact worst cases as `robust_rows`."""
+    """Its program has the cones and exact worst cases as `robust_rows`.
+
+    A disjunctive model is reformulated in a copy, whose variables have the same names.
+    """
     refuse_stale_protection(model)
+    booleans = {}
+    if is_disjunctive(model):
+        refuse_uncertain_logic(model)
+        booleans = reformulate(model := balanced_clone(model))
+        objectives = [model.find_component(objective) for objective in objectives]
     sides = sides_of(model)
     protected = with_protections(sides)
     without = [part.block.cone for side in protected for part in side.parts if part.has_cone]
@@ -63,7 +74,9 @@ def counterpart_reader(
         if side.is_objective and side.has_scenarios and is_active(side.block):
             worst = WorstScenario(side, reader)
             rows.append(RobustRow(side.component.name, worst.columns, worst, None))
-    reader.program = replace(reader.program, robust_rows=rows, variable_units=units)
+    labels = [booleans.get(id(variable), variable) for variable in reader.variables]
+    program = replace(reader.program, robust_rows=rows, variable_units=units, column_labels=labels)
+    reader.program = with_quadratics(program, reader.quadratic_parts, watch or Watch())
     return reader
 
 

@@ -17,7 +17,7 @@ from sourcefront._toolkit.program.program import Program, Solver
 from sourcefront._toolkit.program.scaling import row_unit
 from sourcefront._toolkit.robust.counterpart_reader import counterpart_reader
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
-from sourcefront._toolkit.robust.sides import check_model, sides_of, with_protections
+from sourcefront._toolkit.robust.sides import check_model
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def solve_robust(
         raise ModelError(f"Neither {objective.name} nor any constraint has a variable; add one.")
     costs = reader.program.costs[0]
     program = reader.program.with_costs(costs / row_unit(float(np.abs(costs).max())))
-    solver = _solver_for(robust, program, watch)
+    solver = _solver_for(program, watch)
     answer = _minimum(program, solver)
     # Cuts may turn an unbounded program into an infeasible one.
     if answer.ending == "unbounded":
@@ -82,20 +82,17 @@ def solve_robust(
         return Solution("infeasible", None, solver.runs)
     if answer.x is None:
         raise _no_solution(answer)
-    reader.write(program.tightened(answer.x))
+    reader.write(robust, program.tightened(answer.x))
     value = float(pyo.value(objective))
     return Solution("optimal" if answer.ending == "optimal" else "partial", value, solver.runs)
 
 
-def _solver_for(model: Any, program: Program, watch: Watch) -> Solver:
+def _solver_for(program: Program, watch: Watch) -> Solver:
     if not program.is_curved:
         return HighsSolver(watch)
     if not program.is_integer.any():
         return ConeSolver(program, watch)
-    sides = with_protections(sides_of(model))
-    in_cones = (x for side in sides if side.has_cone for x in side.variables())
-    is_mixed = any(x.is_continuous() and not x.fixed for x in in_cones)
-    return CuttingSolver(program, HighsSolver(watch), watch, completes=is_mixed)
+    return CuttingSolver(program, HighsSolver(watch), watch)
 
 
 def _minimum(program: Program, solver: Solver) -> Answer:

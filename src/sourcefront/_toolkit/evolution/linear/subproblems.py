@@ -4,6 +4,7 @@ Guided diving is that of Danna, Rothberg and Le Pape (2005).
 """
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,26 +12,34 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
 from sourcefront._toolkit.program import Answer, stop_if_asked
-from sourcefront._toolkit.program.cuts import CuttingSolver
+from sourcefront._toolkit.program.conic import ConicResult, solve_conic
+from sourcefront._toolkit.program.cuts import CuttingSolver, Tangents
 from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.program import Program, Row
 from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
 # A solver would drop a term this far below an objective's largest.
 _NEGLIGIBLE = 1e-8
+# Rough microseconds to set a conic solve up.
+_CONIC_WORK = 5000
 
 
 class Subproblems:
     """One warm relaxation, with an extra column for the Chebyshev distance.
 
     `costs` are the scaled objectives, which can be replaced until a reference point is first used.
+    Real variables in cones come from conic solves, since cutting planes would pile up by the
+    thousand. The relaxation then has only the cuts at the supported points.
     """
 
     def __init__(self, program: Program, watch: Watch) -> None:
         self.costs = program.costs
         self._program, self._watch = program, watch
         with_distance = program.with_columns([-np.inf], [np.inf], is_integer=False)
-        self._relaxation = Relaxation(with_distance, watch, is_dual_only=True)
+        self._with_distance = with_distance
+        self._tangents = Tangents(program) if program.has_reals_in_cones else None
+        relaxed = replace(with_distance, robust_rows=()) if self._tangents else with_distance
+        self._relaxation = Relaxation(relaxed, watch, is_dual_only=True)
         self._distance_rows: list[int] = []
         self._distance_unit = 1.0
 
@@ -46,11 +55,21 @@ class Subproblems:
     def relaxed(self, weights: Floats) -> tuple[Floats, Floats]:
         """The relaxation's least weighted sum, and its rows' duals. Raises `UnsolvedError`."""
         self._scalarise(weights)
+        exact = None
+        if self._tangents:
+            result, known = self._conic(self._with_distance, weights), len(self._tangents.rows)
+            self._tangents.follow_duals(result.normals)
+            self._relaxation.add_rows(self._tangents.rows[known:])
+            exact = result.answer.x
         x, duals = self._relaxation.solve()
-        return x[:-1], duals[: len(self._program.lower)]
+        return (x if exact is None else exact)[:-1], duals[: len(self._program.lower)]
 
     def with_best_reals(self, guide: Floats, direction: SearchDirection) -> Floats | None:
         """The guide with its best continuous variables, or None if its integers allow none."""
+        if self._tangents:
+            held = self._with_distance.holding_integers(np.append(guide, 0))
+            x = self._conic(held, direction.weights, direction.reference).answer.x
+            return None if x is None else x[:-1]
         self._scalarise(direction.weights, direction.reference)
         with suppress(UnsolvedError), self._relaxation.holding_integers(guide):
             return self._relaxation.solve()[0][:-1]
@@ -76,6 +95,16 @@ class Subproblems:
         if answer.ending == "stopped":
             stop_if_asked(self._watch)
         return answer
+
+    def _conic(
+        self, program: Program, weights: Floats, reference: Floats | None = None
+    ) -> ConicResult:
+        if reference is not None:
+            limits = zip(self.costs, reference.tolist(), strict=True)
+            program = program.with_rows([Row.at_most(np.append(c, -1), most) for c, most in limits])
+        self._relaxation.work += _CONIC_WORK + program.matrix.nnz
+        costs = np.append(weights @ self.costs, reference is not None)
+        return solve_conic(program.with_costs(costs), self._watch)
 
     def _scalarise(
         self, weights: Floats, reference: Floats | None = None, pulls: Floats | float = 0.0

@@ -93,7 +93,7 @@ class BaseSearch(ABC, Generic[S]):
         self._model, self._solver, self._watch, self._duals = model, solver, watch, duals
         # This one gains the cuts of rejected solutions.
         self._program, self._objectives = model.program, model.program.costs
-        self.size = len(self._objectives)
+        self.size, self.has_integers = len(self._objectives), bool(model.program.is_integer.any())
         self.no_limits: Values = (math.inf,) * self.size
         self._constants: Sequence[float] = [0] * self.size
         # What each objective is divided by, where its weights are too large for a solver.

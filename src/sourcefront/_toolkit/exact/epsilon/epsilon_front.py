@@ -6,7 +6,7 @@ from typing import Generic
 
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch, UnboundedError
-from sourcefront._toolkit.exact.epsilon.chebyshev_sample import spread_points
+from sourcefront._toolkit.exact.epsilon.chebyshev_sample import are_whole, spread_points
 from sourcefront._toolkit.exact.epsilon.enumeration import enumerate_front
 from sourcefront._toolkit.exact.epsilon.halving_sample import sample_pairs, unproven_sample
 from sourcefront._toolkit.exact.epsilon.whole_search import WholeSearch
@@ -52,7 +52,7 @@ def epsilon_front(
         if search.prove(0) is None:
             return EpsilonResult([], "infeasible")
         if not isinstance(search, WholeSearch):
-            return EpsilonResult(spread_points(search, count or SAMPLE_POINTS, watch), "sampled")
+            return _without_steps(search, count, watch)
         if count is not None and search.size == 2:
             pairs, complete = sample_pairs(search, count, watch)
             return EpsilonResult(
@@ -69,6 +69,20 @@ def epsilon_front(
         return EpsilonResult(sorted(kept, key=lambda point: point.values), "sampled")
     except StoppedError as stop:
         return stopped(search.found.in_order(), stop)
+
+
+def _without_steps(search: BaseSearch[S], count: int | None, watch: Watch) -> EpsilonResult[S]:
+    """A sample, unless the points turn out to be whole, as they often are for a disjunctive model.
+
+    Such a front is complete once no solution is clearly outside what its points dominate.
+    """
+    sample = spread_points(search, count or SAMPLE_POINTS, watch)
+    if search.has_integers and are_whole(search, sample):
+        if len(sample) < (count or SAMPLE_POINTS):
+            return EpsilonResult(sample, "complete")
+        if count is None and are_whole(search, points := spread_points(search, None, watch)):
+            return EpsilonResult(points, "complete")
+    return EpsilonResult(sample, "sampled")
 
 
 def stopped(points: list[Candidate[S]], stop: StoppedError) -> EpsilonResult[S]:
