@@ -245,7 +245,10 @@ def test_an_unbounded_objective_is_named_under_a_tolerance(first, tolerance, ord
 @pytest.mark.parametrize(
     ("part", "message"),
     [
-        (lambda m: pyo.Constraint(expr=m.x * m.y <= 4), "constraint part is not linear"),
+        (
+            lambda m: pyo.Constraint(expr=m.x * m.y <= 4),
+            "constraint part is quadratic but not convex",
+        ),
         (lambda m: pyo.Constraint(expr=(m.y, m.x, 4)), "part has a variable in one of its"),
         (lambda m: pyo.Constraint(expr=m.x * 1e15 >= m.y), "part holds a number"),
         (lambda m: pyo.Constraint(expr=m.x >= endless()[0].y), "a variable of another model"),

@@ -124,11 +124,8 @@ class CuttingSolver:
     def __init__(self, program: Program, linear: Solver, watch: Watch) -> None:
         self.tangents = Tangents(program)
         self.tangents.start(watch)
-        self._linear, self._watch, self._completes = (
-            linear,
-            watch,
-            program.has_reals_in_cones and bool(program.is_integer.any()),
-        )
+        self._linear, self._watch = linear, watch
+        self._completes = program.has_reals_in_cones and bool(program.is_integer.any())
         self._conic_runs = 0
 
     @property
@@ -158,9 +155,13 @@ class CuttingSolver:
             if not self.tangents.separate(answer.x):
                 return replace(answer, x=best) if least < program.costs[0] @ answer.x else answer
             x = self._completed(program, answer.x) if self._completes else None
+            if x is None:
+                # Where only objectives are curved, the solution stands, with their true values.
+                x = program.checked(program.tightened(answer.x))
             if x is not None and (value := float(program.costs[0] @ x)) < least:
                 best, least = x, value
-            if answer.ending == "optimal" and is_near(least, answer.bound):
+            is_settled = answer.bound >= cutoff or is_near(least, answer.bound, gap)
+            if best is not None and (is_settled or answer.ending == "stopped"):
                 return replace(answer, x=best)
         else:
             answer = Answer("failed", detail="The cutting planes did not converge")
@@ -175,5 +176,6 @@ class CuttingSolver:
         return result.answer.x
 
 
-def is_near(value: float, bound: float) -> bool:
-    return value < math.inf and value - bound <= _GAP_TOLERANCE * max(1.0, abs(value))
+def is_near(value: float, bound: float, gap: float = 0.0) -> bool:
+    allowed = max(_GAP_TOLERANCE * max(1.0, abs(value)), gap * abs(value))
+    return value < math.inf and value - bound <= allowed

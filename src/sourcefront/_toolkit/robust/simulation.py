@@ -13,6 +13,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError, ModelError, check_count
 from sourcefront._toolkit.program.linear_forms import linear_form, linear_row
 from sourcefront._toolkit.program.program import ROW_TOLERANCE
+from sourcefront._toolkit.program.quadratic import CONE_TOLERANCE
 from sourcefront._toolkit.program.scaling import row_unit
 from sourcefront._toolkit.program.thread_safe import leaves_of
 from sourcefront._toolkit.robust.adjustable import adjustable_components
@@ -277,10 +278,12 @@ def _certain_rows(model: Any, sides: Sequence[ProtectedSide]) -> Iterator[tuple[
         if any(id(x.parent_block().parent_block()) in added for x in variables):
             continue
         refuse_unset(variables, row)
-        lower, terms, upper = linear_row(row)
+        lower, terms, upper = linear_row(row, products := [])
         parts = [weight * variable.value for weight, variable in terms]
+        squares = [weight * x.value * y.value for weight, x, y in products]
         unit = row_unit(max((abs(weight) for weight, _ in terms), default=0))
-        total, allowed = sum(parts), ROW_TOLERANCE * unit + _NOISE * sum(map(abs, parts))
+        total, allowed = sum(parts + squares), ROW_TOLERANCE * unit + _NOISE * sum(map(abs, parts))
+        allowed += 10 * CONE_TOLERANCE * sum(map(abs, squares))
         is_high = upper is not None and total > upper + allowed
         is_low = lower is not None and total < lower - allowed
         yield row.name, float(not (is_high or is_low))
