@@ -19,6 +19,7 @@ EXPECTED = {
         "cost 7,304 with a warehouse of 231",
         "8,304 with a warehouse of 90",
     ],
+    "limited_portfolio.py": ["proven within 5.0%", "hypervolume ratio of "],
     "portfolio.py": ["Γ = 5: robust return 1.17089", "Box: robust return 1.12668"],
     "two_uncertain_factors.py": ["Γ = 0: profit 32330", "Γ = 1.5: profit 28680", "profit 28280"],
 }

@@ -1,4 +1,4 @@
-"""`pareto_front`: the front of any linear or mixed-integer Pyomo model, by either method."""
+"""`pareto_front`: the front of a Pyomo model, by either method."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -40,14 +40,15 @@ def pareto_front(
     archive: bool = False,
     progress: ProgressCallback | None = None,
 ) -> Front:
-    """Find the nondominated points of a linear or mixed-integer Pyomo model.
+    """Find the nondominated points of a linear, mixed-integer or convex quadratic Pyomo model.
 
     The front is complete if every objective moves in steps, such as whole cents. Otherwise, or with
     `points`, it is a sample. The time limit, Ctrl-C and a failing solver give a partial front. Its
     `gap` says how far any of these can be from the whole front. The model is left as it is.
 
     Args:
-        model: A ConcreteModel, which may be a robust counterpart.
+        model: A ConcreteModel, which may be a robust counterpart, and may hold disjunctions,
+            logical constraints and special ordered sets.
         objectives: Two or more of its Objectives, minimised or maximised, active or not. An
             indexed one stands for its members.
         method: "exact", or "nsga2" for a heuristic front of feasible solutions. That one takes
@@ -78,7 +79,8 @@ def pareto_front(
         empty one, with the status "infeasible".
 
     Raises:
-        ModelError: The model is not linear, an objective is unbounded, or a declared step is false.
+        ModelError: The model is not convex but for its integers, an objective is unbounded, a
+            big-M lacks a bound, or a declared step is false.
         InputError: An argument is out of range, or Pyomo cannot run the solver.
         SolverError: The solver failed or time ran out before any solution was found.
         KeyboardInterrupt: Ctrl-C came before any solution was found.

@@ -253,13 +253,11 @@ def test_an_unbounded_objective_is_named_under_a_tolerance(first, tolerance, ord
         (lambda m: pyo.Constraint(expr=m.x * 1e15 >= m.y), "part holds a number"),
         (lambda m: pyo.Constraint(expr=m.x >= endless()[0].y), "a variable of another model"),
         (lambda m: pyo.Constraint(expr=m.a * m.x <= 4), "part holds the uncertain parameter a"),
-        (lambda m: pyo.SOSConstraint(var=m.pair, sos=1), "part is a SOSConstraint"),
     ],
 )
 def test_a_part_that_is_not_linear_and_certain_is_named(part, message):
     model, goals = two_goals(lambda x, y: x, lambda x, y: y)
     model.a = sf.UncertainParam(nominal=1, deviation=0.5)
-    model.pair = pyo.Var(range(2), bounds=(0, 1))
     model.part = part(model)
     with pytest.raises(sf.ModelError, match=message):
         sf.pareto_front(model, goals)
@@ -272,13 +270,13 @@ def test_a_part_that_is_not_linear_and_certain_is_named(part, message):
         (lambda m: m.first, "two or more"),
         (lambda m: [m.first, m.x + m.y], r"x \+ y is not an Objective"),
         (lambda m: [m.first, m.clone().second], "second belongs to another model"),
-        (lambda m: [m.first, m.square], "objective square is not linear"),
+        (lambda m: [m.first, m.cube], "objective cube is not linear"),
         (lambda m: [m.flat, m.flat], "No objective has a variable"),
     ],
 )
 def test_unfit_objectives_are_named(objectives, message):
     model, _ = two_goals(lambda x, y: x, lambda x, y: y)
-    model.square, model.flat = pyo.Objective(expr=model.x**2), pyo.Objective(expr=1)
+    model.cube, model.flat = pyo.Objective(expr=model.x**3), pyo.Objective(expr=1)
     with pytest.raises(sf.ModelError, match=message):
         sf.pareto_front(model, objectives(model))
 

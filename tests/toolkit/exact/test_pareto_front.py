@@ -99,7 +99,7 @@ def test_no_solution_dominates_a_sampled_point_of_a_mixed_model(seed, objectives
     model = case.model(pyo.Reals)
     model.x[0].domain = model.x[1].domain = pyo.Integers
     front = sf.pareto_front(model, model.goal, points=6)
-    assert front.status == "sampled"
+    assert front.status in (["sampled"] if len(front) == 6 else ["sampled", "complete"])
     costs = [
         goal.expr * sense for goal, sense in zip(model.goal.values(), case.senses, strict=True)
     ]
@@ -178,14 +178,12 @@ def knapsack_with_uncertain_profit(uncertainty):
     return robust, [robust.profit, robust.other], outcomes
 
 
-def test_a_declared_step_completes_the_front_of_an_uncertain_objective():
+def test_the_front_of_an_uncertain_objective_is_complete_and_a_false_step_is_refused():
     robust, goals, outcomes = knapsack_with_uncertain_profit(sf.Budget(1.5))
     exact = undominated([(p - d[-1] - d[-2] / 2, o) for p, d, o in outcomes], [-1, -1])
-    sample = sf.pareto_front(robust, goals)
-    assert sample.status == "sampled"
-    assert np.array(rows(sample)) == pytest.approx(np.array(exact))
-    front = sf.pareto_front(robust, goals, steps=[0.5, None])
-    assert (front.status, rows(front)) == ("complete", exact)
+    for steps in (None, [0.5, None]):
+        front = sf.pareto_front(robust, goals, steps=steps)
+        assert (front.status, rows(front)) == ("complete", exact)
     with pytest.raises(sf.ModelError, match=r"profit does not move in steps of 2: it is \d"):
         sf.pareto_front(robust, goals, steps=[2, None])
 

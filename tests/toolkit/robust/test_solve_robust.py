@@ -47,21 +47,6 @@ def test_the_objective_must_be_one_of_the_models_own(robust):
     assert sf.solve_robust(robust, robust.first).value == pytest.approx(12)
 
 
-@pytest.mark.parametrize(
-    ("component", "message"),
-    [
-        (lambda m: pyo.Constraint(expr=m.x["a"] * m.x["b"] >= 1), "bad is not linear"),
-        (lambda m: pyo.Constraint(expr=m.zero * m.x["a"] * m.x["b"] >= -1), "bad is not linear"),
-        (lambda m: pyo.SOSConstraint(var=m.x, sos=1), "bad is a SOSConstraint"),
-    ],
-)
-def test_what_highs_cannot_take_is_named(robust, component, message):
-    robust.zero = pyo.Param(initialize=0, mutable=True)
-    robust.bad = component(robust)
-    with pytest.raises(sf.ModelError, match=message):
-        sf.solve_robust(robust)
-
-
 @pytest.mark.parametrize("ending", ["stopped", "failed"])
 @pytest.mark.parametrize("is_mixed", [False, True])
 def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending, is_mixed):
@@ -162,15 +147,17 @@ def test_a_big_m_that_leaks_never_gives_a_broken_solution():
 
 
 @pytest.mark.parametrize("in_objective", [False, True])
-def test_a_product_behind_a_param_of_zero_is_refused_by_a_front_too(in_objective):
+def test_a_product_counts_at_its_params_present_value(in_objective):
     model = pyo.ConcreteModel()
     model.p = pyo.Param(initialize=0, mutable=True)
     model.x = x = pyo.Var(range(2), within=pyo.Binary)
     product = model.p * x[0] * x[1]
     model.row = pyo.Constraint(expr=x[0] + x[1] + (0 if in_objective else product) >= 1)
     model.goal = pyo.Objective([0, 1], rule=lambda _, i: x[i] + (product if in_objective else 0))
+    assert sf.pareto_front(model, model.goal).values.tolist() == [[0, 1], [1, 0]]
+    model.p = 1
     for call in (sf.pareto_front, lambda m, goals: sf.solve_robust(m, goals[0])):
-        with pytest.raises(sf.ModelError, match=r"(row|goal\[0\]) is not linear"):
+        with pytest.raises(sf.ModelError, match=r"(row|goal\[0\]) is quadratic but not convex"):
             call(model, model.goal)
 
 

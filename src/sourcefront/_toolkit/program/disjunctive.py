@@ -16,7 +16,7 @@ from pyomo.contrib.fbbt.fbbt import fbbt
 from pyomo.gdp import Disjunct, Disjunction, GDP_Error
 
 from sourcefront._core.errors import ModelError
-from sourcefront._toolkit.program.linear_forms import linear_row
+from sourcefront._toolkit.program.linear_forms import Products, linear_row
 from sourcefront._toolkit.program.thread_safe import pyomo_lock
 
 _KINDS = (pyo.SOSConstraint, Disjunction, pyo.LogicalConstraint)
@@ -98,7 +98,8 @@ def _needed_bounds(model: Any) -> Iterator[tuple[Any, Any, int]]:
         return
     for disjunct in _active(model, Disjunct):
         for row in disjunct.component_data_objects(pyo.Constraint, active=True):
-            lower, terms, upper = linear_row(row, products := [])
+            products: Products = []
+            lower, terms, upper = linear_row(row, products)
             for limit, rises in ((upper, True), (lower, False)):
                 if limit is not None:
                     yield from ((row, x, int((weight > 0) == rises)) for weight, x in terms)

@@ -59,7 +59,7 @@ def linear_form(
         )
     if products is not None:
         factors = zip(weights[len(form.linear_vars) :], form.quadratic_vars, strict=True)
-        products += [(float(weight), *pair) for weight, pair in factors if weight]
+        products += [(float(weight), x, y) for weight, (x, y) in factors if weight]
     pairs = zip(weights, form.linear_vars, strict=False)
     return float(constant), [(float(weight), x) for weight, x in pairs if weight]
 

@@ -64,7 +64,8 @@ class ModelReader:
             for constraint in constraints:
                 if watch is not None and len(rows) % _ROWS_BETWEEN_CHECKS == 0:
                     stop_if_asked(watch)
-                rows.append(row := linear_row(constraint, products := []))
+                products: Products = []
+                rows.append(row := linear_row(constraint, products))
                 self._use(row[1], products, Label("The constraint", constraint))
             self.variables = [x for key, x in self._declared.items() if key in self._used]
             self._columns = {id(x): column for column, x in enumerate(self.variables)}
@@ -97,7 +98,8 @@ class ModelReader:
 
     def _objective(self, objective: Any) -> tuple[float, Terms]:
         name = Label("The objective", objective)
-        constant, terms = linear_form(objective.expr, name, products := [])
+        products: Products = []
+        constant, terms = linear_form(objective.expr, name, products)
         self._use(terms, products, name)
         return constant, terms
 

@@ -50,8 +50,9 @@ def squares_of(members: Floats, norm: float) -> Floats:
 class WorstCase(Protocol):
     """The exact worst case of a robust row. `values` are those of the row's own columns."""
 
-    # How many of those columns, from the first, have uncertain coefficients.
-    uncertain_columns: int
+    @property
+    def uncertain_columns(self) -> int:
+        """How many of those columns, from the first, have uncertain or quadratic terms."""
 
     def is_broken(self, values: Floats) -> bool: ...
 

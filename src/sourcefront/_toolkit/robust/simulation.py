@@ -11,7 +11,7 @@ from scipy import sparse
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError, ModelError, check_count
-from sourcefront._toolkit.program.linear_forms import linear_form, linear_row
+from sourcefront._toolkit.program.linear_forms import Products, linear_form, linear_row
 from sourcefront._toolkit.program.program import ROW_TOLERANCE
 from sourcefront._toolkit.program.quadratic import CONE_TOLERANCE
 from sourcefront._toolkit.program.scaling import row_unit
@@ -278,7 +278,8 @@ def _certain_rows(model: Any, sides: Sequence[ProtectedSide]) -> Iterator[tuple[
         if any(id(x.parent_block().parent_block()) in added for x in variables):
             continue
         refuse_unset(variables, row)
-        lower, terms, upper = linear_row(row, products := [])
+        products: Products = []
+        lower, terms, upper = linear_row(row, products)
         parts = [weight * variable.value for weight, variable in terms]
         squares = [weight * x.value * y.value for weight, x, y in products]
         unit = row_unit(max((abs(weight) for weight, _ in terms), default=0))

@@ -41,11 +41,11 @@ def solve_robust(
 ) -> Solution:
     """Optimise one objective of a robust counterpart, and leave the solution in its variables.
 
-    HiGHS solves a linear or mixed-integer counterpart, at gap 0. With an `Ellipsoid`, Clarabel
-    solves a continuous one, and an integer one is solved by outer approximation.
+    HiGHS solves a linear or mixed-integer counterpart, at gap 0. With an `Ellipsoid` or a convex
+    quadratic, Clarabel solves a continuous one, and outer approximation an integer one.
 
     Args:
-        robust: What `robust_counterpart` returned, or any linear or mixed-integer model.
+        robust: What `robust_counterpart` returned, or any model that `pareto_front` takes.
         objective: One of its Objectives; by default the active one.
         time_limit: Seconds, after which the best robust solution so far is returned.
 
@@ -53,7 +53,7 @@ def solve_robust(
         A `Solution`. If it is infeasible, the variables keep the values that they had.
 
     Raises:
-        ModelError: The model is nonlinear or unbounded, or holds an unprotected uncertain row.
+        ModelError: The model is not convex or is unbounded, or holds an unprotected uncertain row.
         SolverError: The solver failed, or time ran out, before a robust solution was found.
     """
     watch = Watch(time_limit)

@@ -13,7 +13,7 @@ from sourcefront._toolkit.fronts.zones import Zones
 # A whole point's values are fractions this simple, to within the solver's tolerance.
 _LARGEST_DENOMINATOR = 100
 # Their step is at least so many times what a solver can tell apart.
-_CLEARANCE = 20
+_CLEARANCE = 4
 
 
 def spread_points(search: BaseSearch[S], count: int | None, watch: Watch) -> list[Candidate[S]]:
@@ -58,14 +58,13 @@ def spread_points(search: BaseSearch[S], count: int | None, watch: Watch) -> lis
 
 
 def are_whole(search: BaseSearch[S], points: list[Candidate[S]]) -> bool:
-    """Whether each objective's values have a step that is far above the solver's tolerance."""
+    """Whether each objective's values have a step that is well above the solver's tolerance."""
     for values in zip(*(point.values for point in points), strict=True):
         simple = list(map(nearest_simple_fraction, values))
-        denominator = math.lcm(*(value.denominator for value in simple))
-        step = math.gcd(*(int(value * denominator) for value in simple)) / denominator
+        step = 1 / math.lcm(*(value.denominator for value in simple))
         tolerance = search.tolerance(max(map(abs, values)))
         noise = np.abs(np.array(simple, dtype=float) - values).max()
-        if noise > tolerance or 0 < step < _CLEARANCE * tolerance:
+        if noise > tolerance or step < _CLEARANCE * tolerance:
             return False
     return True
 
