@@ -153,6 +153,24 @@ def test_a_certain_variance_beside_an_uncertain_gain():
     assert fronts[0] == pytest.approx(fronts[1], rel=1e-2)
 
 
+@pytest.mark.parametrize("uncertainty", [sf.Box(), sf.Budget(1), sf.Ellipsoid(1)], ids=repr)
+@pytest.mark.parametrize("as_row", [False, True])
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_a_square_beside_an_uncertain_term_in_one_expression(uncertainty, as_row, domain):
+    m = pyo.ConcreteModel()
+    m.x, m.earned = pyo.Var(within=domain), pyo.Var()
+    m.price = sf.UncertainParam(nominal=10, deviation=2)
+    profit = m.price * m.x - m.x**2
+    m.profit = pyo.Objective(expr=m.earned if as_row else profit, sense=pyo.maximize)
+    if as_row:
+        m.at_most = pyo.Constraint(expr=m.earned <= profit)
+    robust = sf.robust_counterpart(m, uncertainty)
+    assert sf.solve_robust(robust).value == pytest.approx(16, rel=1e-5)
+    case = sf.worst_cases(robust)["at_most" if as_row else "profit"]
+    assert abs(case.nominal - case.worst) == pytest.approx(8, rel=1e-2)
+    sf.simulate_robust(robust, 10)
+
+
 def test_an_evaluator_takes_only_the_models_own_variables():
     mean, covariance = market(3, 4)
     m = portfolio(mean, covariance)

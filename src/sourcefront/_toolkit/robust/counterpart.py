@@ -46,7 +46,7 @@ def robust_counterpart(model: Any, uncertainty: Uncertainty) -> Any:
 
     Raises:
         ModelError: The model has an uncertain equality that no adjustable variable can meet, a
-            nonlinear term beside an uncertain parameter, an uncertain coefficient on an adjustable
+            nonlinear term in an uncertain parameter, an uncertain coefficient on an adjustable
             variable, or an uncertain parameter outside its constraints and objectives. Or the
             polyhedron is empty, or a parameter has no set.
 

@@ -11,7 +11,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import ModelError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.disjunctive import is_disjunctive, reformulate
-from sourcefront._toolkit.program.linear_forms import Label, linear_form
+from sourcefront._toolkit.program.linear_forms import Label, Products, linear_form
 from sourcefront._toolkit.program.model_reader import ModelReader
 from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, Program, RobustRow
 from sourcefront._toolkit.program.quadratic import with_quadratics
@@ -114,7 +114,8 @@ class _LinearForms:
     def __init__(
         self, expressions: Sequence[Any], name: Label, places: dict[int, tuple[int, Any]]
     ) -> None:
-        forms = [linear_form(expression, name) for expression in expressions]
+        self.products: Products = []
+        forms = [linear_form(expression, name, self.products) for expression in expressions]
         entries = [
             (row, places.setdefault(id(variable), (len(places), variable))[0], weight)
             for row, (_, terms) in enumerate(forms)
@@ -152,6 +153,9 @@ class _WorstCase:
         self.uncertain_columns = len(places)
         allowed = side.nominal if has_slack and not is_void else side.protection
         self._allowed = _LinearForms([allowed], name, places)
+        if self._allowed.products:
+            # The row's own cone checks its slack.
+            self._allowed = _LinearForms([side.protection], name, places)
         self._protection = _LinearForms([side.protection] if side.has_cone else [], name, places)
         is_tightened = side.is_objective or side.has_cone
         self._own = [_OwnVariables(part, name, places) for part in side.parts if is_tightened]

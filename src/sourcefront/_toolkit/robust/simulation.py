@@ -262,7 +262,7 @@ def _effects(sides: Sequence[ProtectedSide], entries: Sequence[Any]) -> Any:
 
 def _allowance(side: ProtectedSide) -> float:
     """A row that a solver left exactly tight, such as an equality, must count as met."""
-    _, terms = linear_form(side.nominal, side.component.name)
+    _, terms = linear_form(side.nominal, side.component.name, products=[])
     size = sum(abs(weight * x.value) for weight, x in terms) + float(np.abs(side.moves()).sum())
     return ROW_TOLERANCE * side.least_scale + _NOISE * size
 

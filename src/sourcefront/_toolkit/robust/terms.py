@@ -177,6 +177,8 @@ def _terms(expression: Any, entries: Sequence[Any], name: str) -> list[Uncertain
             for entry, slope in slopes_of(variable):
                 found.setdefault(id(entry), (entry, [], []))[2].append((weight, slope))
     for weight, pair in zip(form.quadratic_coefs, form.quadratic_vars, strict=True):
+        if not any(id(x) in entry_of or slopes_of(x) for x in pair):
+            continue  # A certain product stays in the nominal part.
         stand_in, variable = pair if id(pair[0]) in entry_of else reversed(pair)
         if id(stand_in) not in entry_of or id(variable) in entry_of:
             raise _nonlinear(name)
