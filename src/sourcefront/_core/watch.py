@@ -120,6 +120,12 @@ class Watch:
         stage._stage_ends = min(self._stage_ends, self._stage_clock.now() + seconds)
         return stage
 
+    def silent(self) -> "Watch":
+        """The same deadline, for a step whose own progress would mislead."""
+        stage = copy.copy(self)
+        stage._progress = None
+        return stage
+
     def allow(self, seconds: float) -> None:
         """Let a stage of a whole run end `seconds` from now, even if it had ended already."""
         self._stage_ends = self._stage_clock.now() + seconds

@@ -8,6 +8,7 @@ search is repeated up to the cost of the dearest plan known, above which none ca
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -16,12 +17,13 @@ from sourcefront._core.errors import InputError, SolverError
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import StageRunner
+from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.rules import Rules
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
-_ADVICE = "Give the offers a max_order, so that the spend shares cannot call for more."
+_ADVICE = "Give the offers a max_order, so that the rules cannot call for more."
 # Until a plan is known, each further search tries orders this many times as large.
 _GROWTH = 16
 _FURTHER_SEARCHES = 3
@@ -36,7 +38,7 @@ def allowing_for_larger_orders(
     outcome = search(run)
     if not rules_with_assumed_bounds(run.known.problem):
         return outcome
-    relaxed = [np.zeros((1, 2))]
+    relaxed = [np.zeros((1, len(run.known.problem.objectives)))]
     for further in range(_FURTHER_SEARCHES, -1, -1):
         front = _front(run.known, outcome, cheapest_only)
         if run.stopped or (outcome.status == "heuristic" and len(front)):
@@ -99,15 +101,21 @@ def _relaxed_bounds(run: StageRunner, search: Search) -> list[Floats]:
 def _beyond(known: SearchState, front: Floats, relaxed: list[Floats]) -> Floats:
     """A lower bound set of the plans with an order above those that were tried."""
     problem = known.problem
-    workloads = (
-        units * float(row.production_time)
+    orders = [
+        (units, row)
         for rule in rules_with_assumed_bounds(problem)
         for row in problem.instance.offers
         if (units := rule.quantity_bound(row))
-    )
+    ]
+
+    def least(name: str, rate: Callable[[Offer], Decimal]) -> float:
+        totals = (units * float(rate(row)) for units, row in orders)
+        return min(totals, default=0) * 10.0 ** problem.scales[name].places
+
     cost = _tried_spend(problem) * _share_paid(problem) * 10**problem.cost_scale.places
-    time = min(workloads, default=0) * 10**problem.time_scale.places
-    corner = cost, max(time, lowest_transport_cap(known.tables))
+    time = max(least("time", lambda row: row.production_time), lowest_transport_cap(known.tables))
+    third = (own for own in problem.criteria if own.name in problem.objectives)
+    corner = [cost, time, *(least(own.name, own.amount) for own in third)]
     sets = [known.limits.cut(np.maximum(bound, corner)) for bound in relaxed]
     return min(sets, key=lambda own: known.limits.gap(front, [own]))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.arrays import Ints
 from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.lower_bounds import Limits
@@ -17,8 +17,8 @@ from sourcefront._sourcing.model.evaluate import ComponentTotals, PlanFigures, e
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, no_plan
-from sourcefront._toolkit.fronts.dominance import nondominated
-from sourcefront._toolkit.fronts.thinning import spread
+from sourcefront._toolkit.fronts.dominance import nondominated_rows
+from sourcefront._toolkit.fronts.thinning import spread_rows
 
 
 def checked_result(
@@ -27,17 +27,17 @@ def checked_result(
     totals: dict[int, ComponentTotals] = {}
     figures = evaluate_plans(problem, outcome.plans, totals)
     _check_claims(method, outcome, figures)
-    kept = _nondominated(figures)
+    kept = _nondominated(problem, figures)
     if len(kept) == 0:
         return replace(_without_plans(problem, method, outcome, watch), seconds=watch.elapsed)
     status, gap, lower_bounds = outcome.status, outcome.gap, outcome.lower_bounds
-    limits = Limits.of(problem)
-    if status == "approximate" and limits.gap(_points(figures, kept), lower_bounds) == 0:
+    limits, values = Limits.of(problem), figures.steps(problem.objectives)
+    if status == "approximate" and limits.gap(values[kept].astype(float), lower_bounds) == 0:
         status, gap, lower_bounds = "complete", 0.0, ()
     if (points := request.points) is not None and len(kept) > points:
         if status == "complete":
-            status, lower_bounds = "sampled", (_points(figures, kept),)
-        kept, gap = kept[spread(figures.cost[kept], figures.time[kept], points)], None
+            status, lower_bounds = "sampled", (values[kept].astype(float),)
+        kept, gap = kept[spread_rows(values[kept], points)], None
     if request.cheapest_only:
         # Time is left out of the gap, by making the plan's as short as can be.
         kept, status = kept[:1], "sampled" if status == "complete" and len(kept) > 1 else status
@@ -45,7 +45,7 @@ def checked_result(
         gap = 0.0 if status in ("complete", "sampled") else limits.gap(cheapest, lower_bounds)
         gap = None if math.isinf(gap) else gap
     elif lower_bounds:
-        gap = limits.gap(_points(figures, kept), lower_bounds)
+        gap = limits.gap(values[kept].astype(float), lower_bounds)
         gap = None if math.isinf(gap) else gap
     if status == "approximate" and gap is None:
         status = "heuristic"
@@ -60,25 +60,21 @@ def nondominated_plans(
 ) -> tuple[PlanFront, Ints]:
     """The front of those that keep every rule, thinned to `points`, and their places in `plans`."""
     figures = evaluate_plans(problem, plans)
-    kept = _nondominated(figures)
+    kept = _nondominated(problem, figures)
     if points is not None and len(kept) > points:
-        kept = kept[spread(figures.cost[kept], figures.time[kept], points)]
+        kept = kept[spread_rows(figures.steps(problem.objectives)[kept], points)]
     return PlanFront.of(problem, plans, figures).select(kept), kept
 
 
-def _nondominated(figures: PlanFigures) -> Ints:
+def _nondominated(problem: Problem, figures: PlanFigures) -> Ints:
     allowed = np.flatnonzero(figures.feasible & figures.within_limits)
-    return allowed[nondominated(figures.cost[allowed], figures.time[allowed])]
+    return allowed[nondominated_rows(figures.steps(problem.objectives)[allowed])]
 
 
 def _message(outcome: Outcome, watch: Watch) -> str:
     if outcome.stopped_by == "time_limit" and watch.compiling:
         return f"{outcome.message} The time went on compiling: run once without a time limit."
     return outcome.message
-
-
-def _points(figures: PlanFigures, rows: Ints) -> Floats:
-    return np.column_stack([figures.cost[rows], figures.time[rows]]).astype(float)
 
 
 def _check_claims(method: str, outcome: Outcome, figures: PlanFigures) -> None:

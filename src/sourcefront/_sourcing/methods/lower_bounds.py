@@ -1,4 +1,4 @@
-"""What lower bounds prove about listed points. All figures are rows of (cost, time) in steps."""
+"""What lower bounds prove about listed points. Figures are rows of the objectives, in steps."""
 
 import math
 from collections.abc import Iterable
@@ -8,8 +8,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._toolkit.fronts.dominance import nondominated
-from sourcefront._toolkit.fronts.point_sets import worst_factor
+from sourcefront._toolkit.fronts.point_sets import best_points, worst_factor
 from sourcefront._toolkit.fronts.zones import local_upper_bounds
 
 # A small gap is not enough for a choice: that takes many points, close to the whole front.
@@ -38,14 +37,13 @@ class Limits:
     def cut(self, points: Floats) -> Floats:
         return points[self.allow(points)]
 
-    def front(self, cost: Ints | Floats, time: Ints | Floats) -> Floats:
-        kept = nondominated(cost, time)
-        return self.cut(np.column_stack([cost[kept], time[kept]]).astype(float))
+    def front(self, *objectives: Ints | Floats) -> Floats:
+        return self.cut(best_points(np.column_stack(objectives)).astype(float))
 
     def gap(self, front: Floats, lower_bounds: Iterable[Floats]) -> float:
         """By the best of the lower bound sets; infinite where they prove nothing."""
         factors = (
-            worst_factor(front, self.cut(_whole(lower_bound))) for lower_bound in lower_bounds
+            worst_factor(front, self.cut(whole_steps(lower_bound))) for lower_bound in lower_bounds
         )
         factor = min(factors, default=math.inf)
         return 0.0 if factor <= 1 else factor - 1 + 1e-12
@@ -54,17 +52,17 @@ class Limits:
         """Whether the points are many, and dominate nearly all the area that the bound does."""
         if len(front) < ENOUGH_POINTS:
             return False
-        best = self.front(*_whole(lower_bound).T)
+        best = self.front(*whole_steps(lower_bound).T)
         corner = front.max(axis=0) + 0.1 * np.ptp(front, axis=0)
         return _area(front, corner) >= _ENOUGH_AREA * _area(best, corner)
 
 
 def empty_corners(lower_bound: Floats) -> Floats:
     """Points such that no plan is below one of them in both objectives."""
-    return local_upper_bounds(Limits().front(*_whole(lower_bound).T))
+    return local_upper_bounds(Limits().front(*whole_steps(lower_bound).T))
 
 
-def _whole(lower_bound: Floats) -> Floats:
+def whole_steps(lower_bound: Floats) -> Floats:
     """Totals are whole steps, so a bound between two holds for the higher."""
     return np.ceil(lower_bound * (1 - 1e-15) - 1e-6).clip(min=0)
 

@@ -36,7 +36,7 @@ METHODS = {
         "is exact where components are independent",
         closes_gap=True,
         default_tolerance=0,
-        stages=("weighted-sums", "decompose-relaxed"),
+        stages=("weighted-sums", "decompose-relaxed", "enumeration"),
     ),
     "branch-and-price": Traits("branch_and_price", "proves a gap under any rules", closes_gap=True),
     "milp": Traits("milp", "is exact, and slow"),

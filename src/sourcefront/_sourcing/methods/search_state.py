@@ -22,6 +22,7 @@ class SearchState:
         self.tables = offer_tables(problem)
         self.outcomes: list[Outcome] = []
         self._evaluated: list[Ints] = []
+        self._no_points = np.zeros((0, len(problem.objectives)), dtype=np.int64)
 
     @cached_property
     def links(self) -> LinkingRows:
@@ -52,14 +53,14 @@ class SearchState:
         """Of the feasible plans within the limits, with `more` besides."""
         self._evaluated += map(self._feasible_points, self.plans[len(self._evaluated) :])
         points = [*self._evaluated, *map(self._feasible_points, more)]
-        return self.limits.front(*np.hstack([np.zeros((2, 0), dtype=np.int64), *points]))
+        return self.limits.front(*np.vstack([self._no_points, *points]).T)
 
     def gap(self) -> float:
         return self.limits.gap(self.front(), self.lower_bounds)
 
     def prove_no_plan(self) -> bool:
-        return self.limits.gap(np.zeros((0, 2)), self.lower_bounds) == 0
+        return self.limits.gap(self._no_points.astype(float), self.lower_bounds) == 0
 
     def _feasible_points(self, plans: PlanSet) -> Ints:
         figures = evaluate_plans(self.problem, plans)
-        return np.array([figures.cost, figures.time])[:, figures.feasible]
+        return figures.steps(self.problem.objectives)[figures.feasible]

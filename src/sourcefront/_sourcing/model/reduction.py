@@ -45,7 +45,7 @@ def reduced(problem: Problem) -> Problem:
         rules.append(DisplacedMaxTime("", (deadline, problem.time_scale, problem.parallel)))
 
     def plain(row: Offer) -> Offer:
-        criteria = [pair for pair in row.criteria if pair[0] in kept]
+        criteria = [pair for pair in row.criteria if pair[0] in kept or pair[0] not in by_name]
         return unchecked(
             row,
             transport_cost=problem.unit_cost(row) - row.unit_price,

@@ -15,6 +15,7 @@ Segments = Sequence[tuple[int, int]]
 _PAIRS_AT_ONCE = 500_000
 # Shared among a front's segments by length. An indicator is then off by about its reciprocal.
 _SEGMENT_POINTS = 10_000
+_NOTHING = 1e-200
 
 
 def best_points(points: Floats) -> Floats:
@@ -49,6 +50,13 @@ def listed_in(points: Floats, front: Floats, slack: Floats) -> Flags:
 
 
 def worst_factor(front: Floats, points: Floats) -> float:
+    """The largest of the `factors`, for any number of objectives."""
+    if points.shape[1] > 2 and len(front) and len(points):
+        import moocore
+
+        # 0 becomes so small that nothing else is within a finite factor of it.
+        factor = moocore.epsilon_mult(front.clip(min=_NOTHING), points.clip(min=_NOTHING))
+        return np.inf if factor > _NOTHING**-0.5 else float(factor)
     return float(factors(front, points).max(initial=0.0))
 
 

@@ -27,6 +27,13 @@ def spread(first: Ints, second: Ints, count: int) -> Ints:
     return distinct
 
 
+def spread_rows(points: Ints, count: int) -> Ints:
+    """As `spread`, for a front of any number of objectives in lexicographic order."""
+    if points.shape[1] == 2:
+        return spread(points[:, 0], points[:, 1], count)
+    return np.sort(farthest_first(points.astype(float), count))
+
+
 def farthest_first(points: Floats, count: int) -> list[int]:
     """Up to `count` rows, with any number of objectives: each objective's best, and then always the
     row that those so far miss by the greatest share of the ranges.

@@ -10,6 +10,7 @@ from sourcefront._sourcing.methods.decompose.supplier_sets import MAX_SETS, Supp
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.protocol import unsupported
 from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.methods.three_objectives.enumeration import order_count
 from sourcefront._sourcing.model.offer_tables import OfferTable, kernels_honour, largest_orders
 from sourcefront._sourcing.model.rules.base import LinkingRule
 
@@ -22,6 +23,7 @@ _MAX_FINENESS = 40
 @dataclass(frozen=True)
 class Features:
     offers: int
+    objectives: int
     parallel: bool
     # Whether time goes with the quantities, so that a front has very many points.
     production_times: bool
@@ -40,6 +42,8 @@ class Features:
     # of 260: over all sets of suppliers, and without any rule across components.
     effort: float
     effort_apart: float
+    # With three objectives: how many orders the components have, all told.
+    orders: float
 
     @classmethod
     def of(cls, known: SearchState) -> "Features":
@@ -47,6 +51,7 @@ class Features:
         sets, apart = SupplierSets.of(problem), _effort_apart(known.tables, problem.parallel)
         return cls(
             offers=len(problem.instance.offers),
+            objectives=len(problem.objectives),
             parallel=problem.parallel,
             production_times=any(table.production_time.any() for table in known.tables),
             kernels_suffice=all(kernels_honour(r) or isinstance(r, LinkingRule) for r in rules),
@@ -58,6 +63,7 @@ class Features:
             decomposes=not (sets.too_many or unsupported(DECOMPOSE, rules)),
             effort=_effort_over(sets, known) if links.ties_components else apart,
             effort_apart=apart,
+            orders=sum(map(order_count, known.tables)) if len(problem.objectives) > 2 else math.inf,
         )
 
 

@@ -1,11 +1,21 @@
 """`auto`: follow the schedule, and gather what its stages found if none proves the front."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from sourcefront._core.arrays import Floats
+from sourcefront._core.errors import SolverError
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.methods.assumed_bounds import allowing_for_larger_orders
 from sourcefront._sourcing.methods.auto.features import Features
-from sourcefront._sourcing.methods.auto.schedule import SCHEDULES, Policy, target_gap
+from sourcefront._sourcing.methods.auto.schedule import (
+    SCHEDULES,
+    Policy,
+    target_gap,
+    three_objectives,
+)
 from sourcefront._sourcing.methods.constructive import constructed_outcome
 from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.protocol import Request
@@ -14,7 +24,9 @@ from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import StageRunner
 from sourcefront._sourcing.methods.thread_pool import MAX_POINTS
 from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import StoppedBy
+from sourcefront._sourcing.model.shortfall import shortfalls
 
 # A stopped run with fewer plans than this is given constructed ones too.
 _FEW_PLANS = 10
@@ -35,7 +47,11 @@ def scheduled_outcome(
     # Only a choice left to us gets our own time limit.
     own_limit = request.tolerance is None and watch.remaining == math.inf
     budget = watch.within(policy.seconds if own_limit else math.inf)
-    if proven := run.follow(SCHEDULES[name](features, request, budget.remaining, policy), budget):
+    if features.objectives > 2:
+        steps = three_objectives(name, features, request, policy, partial(_slice, name, policy))
+    else:
+        steps = SCHEDULES[name](features, request, budget.remaining, policy)
+    if proven := run.follow(steps, budget):
         return proven
     if known.prove_no_plan():
         return no_plans(known.tables, "infeasible")
@@ -61,6 +77,24 @@ def scheduled_outcome(
         message=message or (_STOP_MESSAGES[stopped_by] if stopped_by else ""),
         lower_bounds=tuple(known.lower_bounds),
     )
+
+
+def _slice(
+    name: str, policy: Policy, problem: Problem, request: Request, watch: Watch
+) -> tuple[PlanSet, list[Floats]]:
+    """The plans and the lower bound sets of one slice of a front of three objectives."""
+
+    def search(run: StageRunner) -> Outcome:
+        return scheduled_outcome(run, name, request, watch, policy)
+
+    run = StageRunner(SearchState(problem), watch)
+    outcome = no_plans(run.known.tables, "infeasible" if shortfalls(problem) else "partial")
+    # Whether larger orders would give a plan is then left open.
+    with suppress(SolverError):
+        if outcome.status != "infeasible":
+            outcome = allowing_for_larger_orders(run, search, search, cheapest_only=False)
+    is_proven = outcome.status in ("complete", "infeasible")
+    return outcome.plans, [run.known.front(outcome.plans)] if is_proven else [*outcome.lower_bounds]
 
 
 def _why_short(known: SearchState, target: float, request: Request) -> tuple[StoppedBy | None, str]:

@@ -12,6 +12,7 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import AUTO
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import Step
+from sourcefront._sourcing.methods.three_objectives.method import ENUMERATION, Search, Slices
 from sourcefront._sourcing.methods.weighted_sums.method import METHOD as WEIGHTED_SUMS
 
 
@@ -23,6 +24,13 @@ class Policy:
     gap: float = 1e-3
     # Where suppliers' amounts are limited, the cheap end is flat, and awards differ within 0.1%.
     gap_of_limited_amounts: float = 5e-4
+    # A surface takes the square of the points that a curve does.
+    gap_of_three: float = 5e-3
+    # Slices up to which a front of three objectives is then refined towards `gap`.
+    most_slices: int = 60
+    # Orders of all components, and then rounds of summing, up to which such a front is complete.
+    few_orders: float = 4e6
+    few_rounds: int = 1000
     # A run with no options answers within a minute, reading and checking included.
     seconds: float = 45.0
     # Up to this effort the complete front takes seconds.
@@ -47,12 +55,13 @@ class Policy:
 
 _TIED = "rules tie the components together"
 _MAY_NOT_BIND = "the rules across components may not bind"
+_SMALL = "the front is small enough to finish"
 _QUICKER = "a gap is quicker to prove than every point"
 
 
 def target_gap(features: Features, request: Request, policy: Policy) -> float:
     default = policy.gap_of_limited_amounts if features.limits_amounts else policy.gap
-    return request.tolerance or default
+    return request.tolerance or (policy.gap_of_three if features.objectives > 2 else default)
 
 
 def schedule(features: Features, request: Request, seconds: float, policy: Policy) -> list[Step]:
@@ -144,7 +153,38 @@ def _tied(
     steps.append(milp(policy.tiny_front, "the front is forecast to be tiny"))
     steps.append(Step(BRANCH_AND_PRICE, certified, _TIED))
     if asked is None:
-        steps.append(milp(policy.small_front, "the front is small enough to finish"))
+        steps.append(milp(policy.small_front, _SMALL))
+    return steps
+
+
+def three_objectives(
+    name: str, features: Features, request: Request, policy: Policy, search: Search
+) -> list[Step]:
+    """The steps of the method `name`, by which `search` solves a problem of two objectives."""
+    exact, is_default = replace(request, tolerance=0, points=None), request.tolerance is None
+    steps, is_auto = [], name == AUTO
+    is_enumerable = features.orders <= policy.few_orders and not features.tied
+    if is_enumerable and name != BRANCH_AND_PRICE.name and not request.tolerance:
+        limited = replace(exact, tick_limit=policy.few_rounds if is_default else None)
+        reason = "the components have few orders"
+        steps.append(
+            Step(ENUMERATION, limited, reason, share=policy.exact_share if is_default else 1)
+        )
+    if is_auto and request.tolerance == 0:
+        return [*steps, Step(MILP, exact, "the complete front was asked for")]
+    refines = is_default and not features.tied
+    slices = Slices(search, policy.gap, policy.most_slices) if refines else Slices(search)
+    gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
+    steps.append(Step(slices, replace(exact, tolerance=gap), _QUICKER))
+
+    def is_small(known: SearchState) -> bool:
+        return (
+            features.offers <= policy.small_order
+            and len(known.front()) * features.offers <= policy.small_front / 3
+        )
+
+    if is_auto and is_default:
+        steps.append(Step(MILP, exact, _SMALL, is_small, policy.exact_share, optional=True))
     return steps
 
 

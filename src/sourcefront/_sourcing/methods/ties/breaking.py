@@ -25,7 +25,7 @@ from sourcefront._sourcing.model.evaluate import ComponentTotals, evaluate_compo
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.model.totals import latest_times
-from sourcefront._toolkit.fronts.dominance import nondominated
+from sourcefront._toolkit.fronts.dominance import nondominated_rows
 
 # One change can make way for another, or take the capacity that it needed.
 _MOST_ROUNDS = 20
@@ -50,17 +50,17 @@ def with_ties_broken(
         if not alternatives:
             break
         plans = front.plans
-        if may_improve and not linking:
+        if may_improve and not linking and len(problem.objectives) == 2:
             plans = _replaced_in_every_plan(plans, alternatives)
         if plans is front.plans:
             plans = _replaced_by_trial(front, alternatives, totals, may_improve)
         if plans is front.plans:
             break
         figures = evaluate_plans(problem, plans, totals)
-        no_worse = (figures.cost <= front.cost) & (figures.time <= front.time)
+        no_worse = (figures.steps(problem.objectives) <= front.points).all(axis=1)
         assert (figures.feasible & no_worse).all(), "a simpler order is never a worse one"
         front = PlanFront.of(problem, plans, figures)
-        front, waiting = front.select(nondominated(front.cost, front.time)), list(alternatives)
+        front, waiting = front.select(nondominated_rows(front.points)), list(alternatives)
         if watch.stop_reason is not None:
             break
     return front
@@ -92,8 +92,8 @@ def _replaced_by_trial(
         trials = trial_plans(front.plans, alternatives, changes, cumulative)
         figures = evaluate_plans(front.problem, trials, totals)
         holds = np.less_equal if may_improve else np.equal
-        cost, time = front.cost[changes.plan], front.time[changes.plan]
-        good: Flags = figures.feasible & holds(figures.cost, cost) & holds(figures.time, time)
+        before, after = front.points[changes.plan], figures.steps(front.problem.objectives)
+        good: Flags = figures.feasible & holds(after, before).all(axis=1)
         return good
 
     made = []

@@ -134,7 +134,7 @@ def governs(rules: Rules, rule: Rule, component: str) -> bool:
 def with_key(rules: Rules, section: str, name: str, key: str, value: Any) -> Rules:
     """The rules with one key of one table set, to a value as its reader gives it."""
     kind = next(kind for kind in known_kinds() if (kind.section, kind.key) == (section, key))
-    rule = kind(name, value)
+    rule = kind.in_table(name, given(rules._tables.get((section, name), _NO_RULES)) | {key: value})
     return Rules((*(own for own in rules.each if own.dotted_key != rule.dotted_key), rule))
 
 

@@ -1,0 +1,1 @@
+"""The stages of `auto` for cost, time and a criterion."""
