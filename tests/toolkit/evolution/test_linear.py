@@ -88,6 +88,46 @@ def test_a_robust_counterpart_gets_only_protected_solutions(uncertainty):
     assert len(front) > 1
 
 
+def test_blocks_with_a_linking_maximum_come_close_to_their_front():
+    instance = sf.generate(12, 4, seed=5)
+    robust = sf.robust_counterpart(sf.supplier_model(instance), sf.Budget(1.5))
+    front = evolve(robust, [robust.cost, robust.time], generations=12)
+    for row in range(0, len(front), 8):
+        front.load(row, robust)
+        plan = {offer: x.value for offer, x in robust.quantity.items()}
+        checked = sf.verify(instance, plan, gamma=1.5)
+        assert checked.feasible
+        assert checked.cost == pytest.approx(front.values[row, 0])
+    assert sf.score(front.values, sf.solve(instance, gamma=1.5)).hypervolume_ratio > 0.96
+
+
+def test_blocks_with_cones_get_only_protected_solutions():
+    instance = sf.generate(3, 3, seed=5, demand=30)
+    robust = sf.robust_counterpart(sf.supplier_model(instance), sf.Ellipsoid(1.2))
+    front = evolve(robust, [robust.cost, robust.time], population=8, generations=3)
+    for row in range(len(front)):
+        front.load(row, robust)
+        assert min(case.slack for case in sf.worst_cases(robust).values()) > -1e-4
+    assert len(front) > 1
+
+
+def test_quantities_that_must_move_together_fill_their_segments():
+    demand, price, model = [9, 14, 8, 12, 15, 11], [3, 5, 4, 8, 6, 9], pyo.ConcreteModel()
+    model.made, model.stock = (pyo.Var(range(6), within=pyo.NonNegativeIntegers) for _ in "ab")
+    model.setup = pyo.Var(range(6), within=pyo.Binary)
+    model.rows = pyo.ConstraintList()
+    for t, made in model.made.items():
+        model.rows.add((model.stock[t - 1] if t else 0) + made == demand[t] + model.stock[t])
+        model.rows.add(made <= 69 * model.setup[t])
+    model.goal = pyo.ObjectiveList()
+    model.goal.add(expr=dot(price, model.made.values()) + 12 * sum(model.setup.values()))
+    model.goal.add(expr=sum(model.stock.values()))
+    true = rows(sf.pareto_front(model, model.goal))
+    front = evolve(model, population=100, generations=12, archive=True)
+    assert_solutions_hold(front, model)
+    assert len(set(rows(front)) & set(true)) > 0.85 * len(true) > 40
+
+
 def test_a_solution_is_found_where_no_rounding_gives_one():
     model = pyo.ConcreteModel()
     model.x = pyo.Var(range(3), within=pyo.NonNegativeIntegers)

@@ -120,6 +120,11 @@ class Program:
         return [row.cone for row in self.robust_rows if row.cone is not None]
 
     @property
+    def is_binary(self) -> Flags:
+        """For each variable, whether it is an integer with at most two values."""
+        return self.is_integer & (self.most - self.least <= 1)
+
+    @property
     def is_curved(self) -> bool:
         """Whether it has cones, so that the linear rows are only a relaxation."""
         return any(row.cone is not None for row in self.robust_rows)

@@ -68,6 +68,9 @@ class Encoding:
         chromosome.reals = x[self._reals]
         return chromosome
 
+    def assign(self, chromosome: Chromosome, x: Floats) -> None:
+        chromosome.genes[:], chromosome.reals = x[self._integers], x[self._reals]
+
     def solution(self, chromosome: Chromosome) -> Floats:
         """Continuous variables that have not been solved for are 0."""
         if not len(self._reals):

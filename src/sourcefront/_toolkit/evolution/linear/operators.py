@@ -5,11 +5,12 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from deap import base, tools
+from deap import base
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
+from sourcefront._toolkit.evolution.linear.block_pool import block_crossover
 from sourcefront._toolkit.evolution.linear.chromosome import Chromosome, Encoding, SearchDirection
 from sourcefront._toolkit.evolution.linear.relaxed_front import RelaxedFront
 from sourcefront._toolkit.evolution.linear.repair import AdaptiveRepair
@@ -19,7 +20,9 @@ from sourcefront._toolkit.evolution.linear.variation import (
     step_mutation,
     uniform_crossover,
 )
+from sourcefront._toolkit.evolution.survival import survivors
 from sourcefront._toolkit.program import StoppedError, stop_if_asked
+from sourcefront._toolkit.program.blocks import find_blocks
 from sourcefront._toolkit.program.program import Program
 from sourcefront._toolkit.program.relaxation import WHOLE
 
@@ -44,7 +47,8 @@ class LinearOperators:
     ) -> None:
         self._model, self._own, self._watch, self._rng = model, own, watch, rng
         self._relaxed = relaxed
-        self._repair = AdaptiveRepair(model, self._relaxed, watch, rng)
+        split = find_blocks(model) if model.is_integer.any() else None
+        self._repair = AdaptiveRepair(model, self._relaxed, watch, rng, split)
         self.encoding = encoding = Encoding(model)
         self.stop: StoppedError | None = None
         self._evaluations = 0
@@ -53,8 +57,12 @@ class LinearOperators:
         self.toolbox = toolbox = base.Toolbox()
         toolbox.register("select_parents", select_neighbours, ranges=self._relaxed.ranges, rng=rng)
         toolbox.register("mate", uniform_crossover, rng=rng)
+        if split:
+            toolbox.register(
+                "mate", block_crossover, blocks=split.blocks, encoding=encoding, rng=rng
+            )
         toolbox.register("mutate", step_mutation, least=encoding.least, most=encoding.most, rng=rng)
-        toolbox.register("select", tools.selNSGA2, nd="log")
+        toolbox.register("select", survivors)
         for name, operator in own.items():
             toolbox.register(name, operator)
         toolbox.register("select_parents", self._select_parents, toolbox.select_parents)
@@ -107,7 +115,7 @@ class LinearOperators:
             if len(pair[0]) > 1 and self._rng.random() < _CROSSOVER_RATE:
                 _take_genes(pair, toolbox.mate(*pair), "mate")
             values = scaled_values(list(couple), self._relaxed.ranges)
-            for child, own, other in zip(pair, values, values[::-1], strict=True):
+            for child, parent, own, other in zip(pair, couple, values, values[::-1], strict=True):
                 if self._evaluations == last:
                     return
                 stop_if_asked(self._watch)
@@ -115,7 +123,7 @@ class LinearOperators:
                 child.direction = self._direction(own, other)
                 if len(child):
                     _take_genes([child], toolbox.mutate(child), "mutate")
-                if (x := self._repaired(child)) is not None:
+                if (x := self._repaired(child, parent)) is not None:
                     yield self.encoding.chromosome(x, child.direction)
 
     def _direction(self, own: Floats, other: Floats) -> SearchDirection:
@@ -126,10 +134,13 @@ class LinearOperators:
             return direction
         return direction._replace(reference=None)
 
-    def _repaired(self, child: Chromosome) -> Floats | None:
+    def _repaired(self, child: Chromosome, parent: Chromosome) -> Floats | None:
         if "repair" not in self._own:
             guide = self._model.rounded(self.encoding.solution(child))
-            return self._repair(guide, child.direction)
+            # What a user's own operators made is never passed over.
+            is_own = "mate" in self._own or "mutate" in self._own
+            start = guide if is_own else self.encoding.solution(parent)
+            return self._repair(guide, start, child.direction)
         _take_genes([child], self.toolbox.repair(child), "repair")
         return self._repair.completed(self.encoding.solution(child), child.direction)
 

@@ -14,12 +14,13 @@ from sourcefront._toolkit.evolution.linear.chromosome import SearchDirection
 from sourcefront._toolkit.program import Answer, stop_if_asked
 from sourcefront._toolkit.program.conic import ConicResult, solve_conic
 from sourcefront._toolkit.program.cuts import CuttingSolver, Tangents
-from sourcefront._toolkit.program.highs_solver import HighsSolver
+from sourcefront._toolkit.program.highs_solver import LIGHT_OPTIONS, HighsSolver
 from sourcefront._toolkit.program.program import Program, Row
 from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
 # A solver would drop a term this far below an objective's largest.
 _NEGLIGIBLE = 1e-8
+_SHORT_SEARCH = {**LIGHT_OPTIONS, "presolve": "off", "mip_max_nodes": 200}
 # Rough microseconds to set a conic solve up.
 _CONIC_WORK = 5000
 
@@ -28,6 +29,7 @@ class Subproblems:
     """One warm relaxation, with an extra column for the Chebyshev distance.
 
     `costs` are the scaled objectives, which can be replaced until a reference point is first used.
+    Heuristics add to `other_work` what they do besides solving.
     Real variables in cones come from conic solves, since cutting planes would pile up by the
     thousand. The relaxation then has only the cuts at the supported points.
     """
@@ -42,15 +44,16 @@ class Subproblems:
         self._relaxation = Relaxation(relaxed, watch, is_dual_only=True)
         self._distance_rows: list[int] = []
         self._distance_unit = 1.0
+        self._short_solver, self.other_work = HighsSolver(watch, _SHORT_SEARCH), 0.0
 
     @property
     def solves(self) -> int:
-        return self._relaxation.runs
+        return self._relaxation.runs + self._short_solver.runs
 
     @property
     def work(self) -> float:
         """Rough microseconds so far. They come from counts, so that a seed decides the run."""
-        return self._relaxation.work
+        return self._relaxation.work + self.other_work
 
     def relaxed(self, weights: Floats) -> tuple[Floats, Floats]:
         """The relaxation's least weighted sum, and its rows' duals. Raises `UnsolvedError`."""
@@ -88,6 +91,13 @@ class Subproblems:
             return self._relaxation.dive(np.append(guide, 0))[:-1]
         return None
 
+    def short_search(self, part: Program, start: Floats | None = None) -> Answer:
+        """Branch and bound on a part of the program, for a limited number of nodes."""
+        answer = CuttingSolver(part, self._short_solver, self._watch).minimise(part, start=start)
+        stop_if_asked(self._watch)
+        self.other_work += 3000 + 80 * part.matrix.nnz
+        return answer
+
     def any_solution(self) -> Answer:
         """By branch and bound: the last resort where rounding finds none."""
         solver = CuttingSolver(self._program, HighsSolver(self._watch), self._watch)
@@ -122,9 +132,17 @@ class Subproblems:
 
     def _add_distance_rows(self) -> None:
         """They are dense, so they are left out until they are needed."""
-        sizes = np.abs(self.costs * self._program.variable_units)
-        self._distance_unit = float(sizes.max()) or 1.0
-        rows = np.where(sizes > _NEGLIGIBLE * sizes.max(), self.costs / self._distance_unit, 0)
+        limits = np.full(len(self.costs), np.inf)
+        rows, self._distance_unit = distance_rows(self.costs, self._program.variable_units, limits)
         first = len(self._relaxation.program.lower)
         self._distance_rows = list(range(first, first + len(rows)))
-        self._relaxation.add_rows([Row.at_most(np.append(row, -1), np.inf) for row in rows])
+        self._relaxation.add_rows(rows)
+
+
+def distance_rows(costs: Floats, units: Floats, reference: Floats) -> tuple[list[Row], float]:
+    """The rows by which one more column is the Chebyshev distance, and that column's unit."""
+    sizes = np.abs(costs * units)
+    unit = float(sizes.max()) or 1.0
+    weights = np.where(sizes > _NEGLIGIBLE * sizes.max(), costs / unit, 0)
+    limits = zip(weights, (reference / unit).tolist(), strict=True)
+    return [Row.at_most(np.append(row, -1), limit) for row, limit in limits], unit
