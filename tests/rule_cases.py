@@ -335,7 +335,7 @@ def _rebate_rates(instance):
 def _prices_paid(rows, x, step):
     """(units, price) pairs. Below an incremental break, units cost what they would without it."""
     *lower, row = [own for own in rows if own.min_order <= x] or rows[:1]
-    if not lower or getattr(row, "break_type", "") != "incremental":
+    if not lower or row.break_type != "incremental":
         return [(x, row.unit_price)]
     before = math.ceil(row.min_order / step) * step - step
     return [*_prices_paid(lower, before, step), (x - before, row.unit_price)]
@@ -344,7 +344,7 @@ def _prices_paid(rows, x, step):
 def _code_options(rows, instance, step):
     """(tenths, cost, summed work, arrival, spend, rebates...) of each quantity that is allowed."""
     rows, rates = sorted(rows, key=lambda row: row.min_order), _rebate_rates(instance)
-    most = max(_UNLIMITED * step if r.max_order is None else r.max_order for r in rows)
+    most = max(r.max_order or r.stock or _UNLIMITED * min(r.pack_size, 1) for r in rows)
     options = [[0] * (5 + len(rates))]
     for x in (step * count for count in range(1, int(most / step) + 1)):
         row = next((r for r in reversed(rows) if r.min_order <= x), None)

@@ -53,7 +53,7 @@ def test_the_break_below_comes_before_a_fill(read):
         ("A,S,1,,5,,,, A,S,9,,4,2,,, A,S,20,,,,,,", "row 2, column transport_time: the empty cell"),
         ("A,S,1,,5,,,, A,S,many,,4,,,,", "row 3, column min_order: 'many'"),
         ("A,S,1,,cheap,,,, A,S,9,,,,,,", "row 2, column unit_price: 'cheap'"),
-        ("A,S,1,,5,,,,0", "row 2, column pack_size: '0' must be at least 1"),
+        ("A,S,1,,5,,,,0", "row 2, column pack_size: '0' must be above 0"),
         ("A,S,1,,5,,,,2.5", "row 2, column pack_size: '2.5' must be a whole number"),
         ("A,S,1,,5,,,-1,", "row 2, column fixed_cost: '-1' must not be negative"),
     ],

@@ -117,7 +117,6 @@ REFUSED = {
     "'A' is taken from the row above": ("|A;S;9;5|;T;9;6|B;S;9;5", {}),
     "a rival or the demand is in 'BOX'": (";Purchase UoM|A;S;9;5;EA|A;T;9;6;BOX", {}),
     "may not have been taken off 'Price net'": (" net;Discount|A;S;9;5;10%", {}),
-    "would be rounded up": (";Setup cost|A;S;0.2;5;1", {}),
 }
 
 
@@ -131,7 +130,6 @@ def test_what_could_give_a_wrong_award_is_refused(cause):
 
 WARNED = {
     "1 row left out, as 'Project budget' is no bidder": "|A;Budget Bolts;9;5|A;Project budget;9;4",
-    "the demand is rounded up": "|A;S;12.2;5",
     "3 rows left out, as there is no bid": "|A;S;9;5|A;T;9;|A;U;9;Declined|A;V;9;N/Q",
     "2 rows left out, as 'Active' rules it out": ";Active|A;S;9;5;yes|A;T;9;4;no|A;U;9;4;False",
 }

@@ -161,7 +161,7 @@ def test_fill_supplies_an_absent_column(read):
 def test_bad_fills_are_all_listed(read):
     fill = {"transport_tme": 1, "production_sd": 7, "pack_size": 0, "demand": 1}
     listed = faults(read, CLEAN, fill=fill, demand=2)
-    causes = ["nearest is transport_time", "between 0 and 1", "at least 1", "twice"]
+    causes = ["nearest is transport_time", "between 0 and 1", "above 0", "twice"]
     assert all(cause in fault for cause, fault in zip(causes, listed, strict=True))
 
 

@@ -34,7 +34,8 @@ class Commitment(LinkingRule):
         yield Check(totals.units(self.name) < self.value, lambda _: f"{self.name} is owed units")
 
     def add_linking_rows(self, rows):
-        rows.at_most(self.key, -self.value, units=(rows.breaks([self.name]), -1))
+        own = rows.breaks([self.name])
+        rows.at_most(self.key, -self.value, amounts=(own, -rows.units(own)))
 
 
 class Handling(LinkingRule):

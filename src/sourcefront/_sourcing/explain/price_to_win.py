@@ -24,7 +24,7 @@ from sourcefront._sourcing.explain.what_if import (
 )
 from sourcefront._sourcing.model.columns import MAX_AMOUNT
 from sourcefront._sourcing.model.component_alone import component_alone
-from sourcefront._sourcing.model.decimals import rounded
+from sourcefront._sourcing.model.decimals import rounded, to_decimal
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import CodedOrders, Orders, lines_of
 from sourcefront._sourcing.model.problem import Component, Problem
@@ -193,7 +193,7 @@ class _PriceSearch:
         """What the smallest order adds to a plan's cost, for a rise of 1 in the price."""
         own = (rule for rule in self.rules if rule.concerns(*self._key))
         rate = max((rule.largest_discount for rule in own), default=Decimal(0))
-        spend = min(max(row.min_order, 1) * row.unit_price for row in self._rows)
+        spend = min(max(row.min_order, row.pack_size) * row.unit_price for row in self._rows)
         return spend * (1 - rate) / self._quoted
 
     def _cost(self, plan: Orders, price: Decimal) -> tuple[Decimal, bool]:
@@ -210,7 +210,7 @@ class _PriceSearch:
         if slope <= 0:
             return Decimal(MAX_AMOUNT) if cost <= limit else _NO_PRICE
         # Prices and rebates are rounded, each by up to a step a unit.
-        allowance = 2 * STEP * plan[self._key]
+        allowance = 2 * STEP * to_decimal(plan[self._key])
         return rounded_down(price + (limit - cost + allowance) / slope)
 
     def _try_plan(self, plan: Orders, top: Decimal, allowed_at: Decimal) -> None:
@@ -225,7 +225,9 @@ class _PriceSearch:
     ) -> Decimal:
         """The highest price up to `price` at which the plan is allowed, and within `limit`."""
         # The cost falls no faster than this with the price, so no step passes a winning price.
-        steepest = plan[self._key] * max(row.unit_price for row in self._rows) / self._quoted
+        steepest = (
+            to_decimal(plan[self._key]) * max(row.unit_price for row in self._rows) / self._quoted
+        )
         while price >= 0 and not self.what_if.watch.stop_reason:
             cost, allowed = self._cost(plan, price)
             if cost <= limit and allowed:

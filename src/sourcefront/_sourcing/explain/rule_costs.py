@@ -18,6 +18,7 @@ from sourcefront._sourcing.explain.what_if import (
     evaluated,
     is_allowed,
 )
+from sourcefront._sourcing.model.evaluate import rule_checks
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rule
@@ -194,8 +195,5 @@ def _broken_component_rules(problem: Problem, orders: Orders) -> set[ComponentRu
         rule
         for component, runs in parts
         for rule in component.own_rules
-        if any(
-            check.broken[0]
-            for check in rule.checks(component.offers, component.by_offer(runs.quantities))
-        )
+        if any(check.broken[0] for check in rule_checks(component, rule, runs.quantities))
     }

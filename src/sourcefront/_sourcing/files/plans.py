@@ -1,6 +1,8 @@
 """Plan files, read and written."""
 
 from collections.abc import Collection, Iterable
+from decimal import Decimal
+from itertools import chain
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.names import appearance
@@ -14,8 +16,10 @@ from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
 from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.names import check_names
 from sourcefront._sourcing.files.tables.reading import read_cells
+from sourcefront._sourcing.model.breaks import quantity_scale, step_fault
+from sourcefront._sourcing.model.decimals import as_quantity, plain_quantity
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
-from sourcefront._sourcing.model.offer import checked_number
+from sourcefront._sourcing.model.offer import Offer, checked_quantity
 from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, lines_of
 
 PLAN_HEADINGS = PLAN.required
@@ -33,7 +37,7 @@ def read_plan(
     accept: Iterable[str] | None = None,
     sheet: str | None = None,
     decimal_mark: str | None = None,
-) -> dict[tuple[str, str], int]:
+) -> dict[tuple[str, str], float]:
     """Read a plan file, with the columns component, supplier, quantity and any order_code.
 
     Args:
@@ -62,7 +66,7 @@ def plan_from(cells: Cells, instance: Instance | None) -> CodedOrders:
 
 def order_rows(
     cells: Cells, instance: Instance | None, free: Collection[int] = (), advice: str = ""
-) -> list[tuple[Line, int]]:
+) -> list[tuple[Line, float]]:
     """The rows at the indices `free` need not be offers. `advice` is for others that are none."""
     for column in PLAN_HEADINGS:
         cells.require(column)
@@ -84,9 +88,20 @@ def order_rows(
             cells.fault(index, "supplier", f"{shown(line[1])} {earlier}. Keep one row")
     if instance is not None:
         bound = {line: index for line, index in first_index.items() if index not in free}
-        _check_offered(cells, bound, instance, advice)
+        quoted = grouped_offers(instance.offers)
+        _check_offered(cells, bound, quoted, advice)
+        for index, ((component, _), units) in enumerate(zip(keys, quantities, strict=True)):
+            if units and units % 1 and component in quoted:
+                scale = quantity_scale(chain(*quoted[component].values()))
+                if fault := step_fault(units, scale):
+                    cells.fault(
+                        index, "quantity", f"{shown(cells.texts('quantity')[index])} {fault}"
+                    )
     cells.finish()
-    return [(line, int(quantity or 0)) for line, quantity in zip(lines, quantities, strict=True)]
+    return [
+        (line, plain_quantity(as_quantity(quantity or Decimal(0))))
+        for line, quantity in zip(lines, quantities, strict=True)
+    ]
 
 
 def _is_written_plan(grid: Grid) -> bool:
@@ -116,7 +131,7 @@ def plan_table(plan: Orders) -> tuple[tuple[str, ...], list[Row]]:
     lines = lines_of(plan)
     headings = (*PLAN_HEADINGS, "order_code")[: 3 + any(line[2] for line in lines)]
     rows = (
-        (*line[:2], int(checked_number("quantity", units, f"Order {line[:2]!r}")), line[2])
+        (*line[:2], checked_quantity(units, f"Order {line[:2]!r}"), line[2])
         for line, units in lines.items()
     )
     return headings, [row[: len(headings)] for row in rows]
@@ -131,8 +146,10 @@ def _as_quoted(keys: list[tuple[str, str]], instance: Instance) -> list[tuple[st
     return [found[0] if len(found) == 1 else key for key, found in zip(keys, matches, strict=True)]
 
 
-def _check_offered(cells: Cells, lines: dict[Line, int], instance: Instance, advice: str) -> None:
-    quoted, count = grouped_offers(instance.offers), 0
+def _check_offered(
+    cells: Cells, lines: dict[Line, int], quoted: dict[str, dict[str, list[Offer]]], advice: str
+) -> None:
+    count = 0
     for (component, supplier, code), index in lines.items():
         codes = {row.order_code for row in quoted.get(component, {}).get(supplier, ())}
         if component not in quoted:

@@ -101,9 +101,8 @@ def _covering_plan(
         for component in [name for name, own in able.items() if supplier in own]:
             rows = quotes[component][supplier]
             needed = demand[component] / (rows[0].yield_mean - rows[0].yield_sd)
-            quantity = max(
-                math.ceil(needed / rows[0].pack_size) * rows[0].pack_size, rows[0].min_order
-            )
+            pack = int(rows[0].pack_size)
+            quantity = max(math.ceil(needed / pack) * pack, int(rows[0].min_order))
             price = [row.unit_price for row in rows if row.min_order <= quantity][-1]
             units[supplier] += quantity
             spend[supplier] = spend.get(supplier, Decimal(0)) + price * quantity

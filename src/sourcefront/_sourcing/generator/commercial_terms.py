@@ -13,6 +13,7 @@ from fractions import Fraction
 from itertools import groupby
 from typing import TypeVar
 
+from sourcefront._sourcing.model.breaks import in_packs
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Orders
@@ -39,7 +40,7 @@ def with_packs(offers: Sequence[Offer], scale: Fraction, seed: int) -> Iterator[
     rng = random.Random(f"packs {seed}")
     sizes = [size * max(1, round(scale)) for size in _PACK_SIZES]
     for offer in offers:
-        most = offer.max_order or 0
+        most = int(offer.max_order or 0)
         fitting = [size for size in sizes if most % size <= most * _MOST_LOST_TO_PACKS]
         yield replace(offer, pack_size=drawn(fitting or [1], rng))
 
@@ -90,7 +91,7 @@ def tight_capacity(plan: Orders) -> int:
     """Enough for an even plan. A cheap or a fast one favours some suppliers, and so needs more."""
     totals: Counter[str] = Counter()
     for (_, supplier), quantity in plan.items():
-        totals[supplier] += quantity
+        totals[supplier] += int(quantity)
     return max(totals.values())
 
 
@@ -118,8 +119,8 @@ def _even_orders(offers: Sequence[Offer], demand: float) -> list[int]:
 
 
 def _quantities(offer: Offer) -> range:
-    pack = offer.pack_size
-    return range(-(-offer.min_order // pack) * pack, (offer.max_order or 0) + 1, pack)
+    pack = int(offer.pack_size)
+    return range(in_packs(int(offer.min_order), pack), int(offer.max_order or 0) + 1, pack)
 
 
 def _amount(value: Fraction) -> Decimal:

@@ -10,18 +10,20 @@ from decimal import Decimal
 from enum import Enum, auto
 
 from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.decimals import MAX_QUANTITY_PLACES, places
 
 MAX_QUANTITY = 10**12
 MAX_AMOUNT = 10**12
 MAX_TOTAL = 10**19
 REQUIRED = "required"
+BREAK_TYPES = ("all-units", "incremental")
 
 
 class Kind(Enum):
     TEXT = auto()
     DATE = auto()
     NUMBER = auto()
-    WHOLE = auto()
+    QUANTITY = auto()
     MONEY = auto()
     TIME = auto()
     SHARE = auto()
@@ -65,7 +67,7 @@ class Column:
     headings: str = ""
     second: str = ""
     loose: str = ""
-    least: int = 0
+    least: int | Decimal = 0
     most: int = MAX_AMOUNT
     scope: Scope = Scope.ROW
     default_wins: bool = False
@@ -83,12 +85,14 @@ class Column:
             return "must be a finite number"
         if self.kind is Kind.SHARE:
             return None if self.least <= value <= 1 else f"must be between {self.least} and 1"
+        if value < 0:
+            return "must not be negative"
         if value < self.least:
-            return "must not be negative" if value < 0 else f"must be at least {self.least}"
+            return f"must be at least {self.least}" if value else "must be above 0"
         if value > self.most:
             return f"must be at most {self.most:,}"
-        if self.kind is Kind.WHOLE and value != value.to_integral_value():
-            return "must be a whole number"
+        if self.kind is Kind.QUANTITY and places(value) > MAX_QUANTITY_PLACES:
+            return f"must have at most {MAX_QUANTITY_PLACES} decimals"
         return None
 
 
@@ -172,7 +176,7 @@ CURRENCY = Column(
 )
 QUANTITY = Column(
     "quantity",
-    Kind.WHOLE,
+    Kind.QUANTITY,
     "The units to order. Offers left out get none.",
     REQUIRED,
     headings="qty, order quantity, order qty, purchase quantity",
@@ -203,7 +207,7 @@ _QUOTE_COLUMNS = (
     DEMAND,
     Column(
         "min_order",
-        Kind.WHOLE,
+        Kind.QUANTITY,
         "The smallest order, in units. A further row with a higher one is a price break.",
         "1",
         headings="moq, minbm, " + each("min|minimum|minimal", "|order", f"|capacity|{QTY}"),
@@ -213,7 +217,7 @@ _QUOTE_COLUMNS = (
     ),
     Column(
         "max_order",
-        Kind.WHOLE,
+        Kind.QUANTITY,
         "The largest order, in units.",
         "no limit",
         headings="capacity, " + each("max|maximum", "|order", f"|capacity|{QTY}"),
@@ -308,12 +312,12 @@ _QUOTE_COLUMNS = (
     ),
     Column(
         "pack_size",
-        Kind.WHOLE,
+        Kind.QUANTITY,
         "Orders are multiples of this many units.",
         "1",
         headings="pack quantity, pack qty, order multiple, spq",
         second="package size, multiple, multiples, mult, order increment, packing unit",
-        least=1,
+        least=Decimal(1).scaleb(-MAX_QUANTITY_PLACES),
         scope=Scope.BREAK,
         dash="",
         occasional=True,
@@ -353,13 +357,21 @@ _QUOTE_COLUMNS = (
     ),
     Column(
         "stock",
-        Kind.WHOLE,
+        Kind.QUANTITY,
         "The most that can be ordered under the row's code, whatever the break.",
         "no limit",
         second="in stock, supplier stock, available stock, availability, available, "
         f"{each('stock|available', QTY)}, {each(QTY, 'available|in stock')}",
         scope=Scope.CODE,
         dash="0",
+        occasional=True,
+    ),
+    Column(
+        "break_type",
+        Kind.TEXT,
+        "Or incremental: the row's price is paid only for the units from its min_order on.",
+        "all-units",
+        headings="tier type, price break type",
         occasional=True,
     ),
     PRICE_PER,
@@ -413,7 +425,6 @@ DOUBT_KINDS = {
     "currency": "A price that names no currency is in that of the result",
     "units": "Rivals' units of measure or of time are the same",
     "percent": "A bare deviation beside percentages is a share",
-    "fraction": "A demand with decimals is rounded up",
     "status": "An offer with an unknown status holds",
     "hidden": "Hidden rows and columns count",
     "struck": "A term that is struck through holds",

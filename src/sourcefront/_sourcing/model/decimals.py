@@ -6,8 +6,11 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 
 MAX_PLACES = 6
+MAX_QUANTITY_PLACES = 3
 
 Number = Decimal | int | float | str
+# An int wherever it is whole.
+Quantity = int | Decimal
 
 
 def to_decimal(value: Number) -> Decimal:
@@ -29,9 +32,18 @@ def rounded(value: Decimal) -> Decimal:
     return value.quantize(Decimal(f"1e-{MAX_PLACES}"), ROUND_HALF_UP, Context(prec=60))
 
 
+def as_quantity(value: Decimal) -> Quantity:
+    return int(value) if value == value.to_integral_value() else value.normalize()
+
+
+def plain_quantity(value: Quantity) -> float:
+    """As a plan holds it: an int, or else a float."""
+    return value if isinstance(value, int) else float(value)
+
+
 @dataclass(frozen=True)
 class Scale:
-    """Counts an objective in steps of 10^-places."""
+    """Counts a total or a quantity in steps of 10^-places."""
 
     places: int
 
@@ -39,20 +51,27 @@ class Scale:
     def fitting(cls, values: Iterable[Decimal]) -> "Scale":
         return cls(max(map(places, set(values)), default=0))
 
-    def steps(self, value: Decimal) -> int:
+    def per_step(self, quantities: "Scale") -> "Scale":
+        """Counts an amount for one unit as this one counts that for one step of `quantities`."""
+        return Scale(self.places - quantities.places) if quantities.places else self
+
+    def steps(self, value: Decimal | int) -> int:
         """The whole steps in `value`, rounded down."""
         if not value:
             return 0
         numerator, denominator = value.as_integer_ratio()
         return int(numerator * 10**self.places // denominator)
 
-    def steps_reaching(self, value: Decimal) -> int:
+    def steps_reaching(self, value: Decimal | int) -> int:
         """The whole steps in `value`, rounded up."""
         numerator, denominator = value.as_integer_ratio()
         return int(-(-numerator * 10**self.places // denominator))
 
     def exact(self, steps: int) -> Decimal:
         return Decimal(f"{steps}e-{self.places}")
+
+    def quantity(self, steps: int) -> Quantity:
+        return as_quantity(self.exact(steps)) if self.places else int(steps)
 
     def value(self, steps: int) -> float:
         return float(Fraction(int(steps), 10**self.places))

@@ -3,18 +3,21 @@
 Quantities come as arrays of rows × codes. With dtype object, totals are Python's exact integers.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._sourcing.model.breaks import PerUnit
 from sourcefront._sourcing.model.criteria import PAID
+from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.order_limits import limits_check, outside_limits
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
-from sourcefront._sourcing.model.rules.base import Check, LinkingRule, ObjectiveLimit
+from sourcefront._sourcing.model.rules.base import Check, ComponentRule, LinkingRule, ObjectiveLimit
 from sourcefront._sourcing.model.totals import OfferOrders, PlanTotals, RunningSums, latest_times
 
 if TYPE_CHECKING:
@@ -69,7 +72,7 @@ class PlanFigures:
 
 def worst_case_units(component: Component, quantities: Ints) -> Floats:
     """Σ μ·x less the ⌊Γ⌋ largest d·x and the fraction of the next, for each row."""
-    units = component.by_offer(quantities).astype(float)
+    units = component.units(quantities)
     losses = units * component.yield_deviations
     rank = np.argsort(np.argsort(-losses, axis=1), axis=1)
     hit = np.clip(component.gamma - rank, 0, 1)
@@ -84,22 +87,31 @@ def covers_demand(component: Component, units: Floats) -> Flags:
 def evaluate_component(
     problem: Problem, component: Component, quantities: Ints
 ) -> ComponentFigures:
-    cost, time = problem.cost_scale.steps, problem.time_scale.steps
     rows = [row for own in component.breaks for row in own]
-    chosen = _breaks_that_apply(component, quantities)
-    terms = [
-        (
-            *map(cost, (row.unit_price, problem.unit_cost(row), row.fixed_cost)),
-            *map(time, (row.production_time, row.transport_time)),
-            *(problem.scales[own.name].steps(own.amount(row)) for own in problem.criteria),
-            *([cost(problem.unit_penalty(row))] if PAID in problem.scales else []),
-        )
-        for row in rows
+    chosen, used = _breaks_that_apply(component, quantities), quantities != 0
+
+    def applying(values: list[list[int]]) -> Ints:
+        return np.array(values, quantities.dtype)[:, chosen]
+
+    cost, time = problem.cost_scale, problem.time_scale
+    amounts: list[tuple[PerUnit, Scale]] = [
+        (attrgetter("unit_price"), cost),
+        (problem.unit_cost, cost),
+        (attrgetter("production_time"), time),
+        *((own.amount, problem.scales[own.name]) for own in problem.criteria),
+        *([(problem.unit_penalty, cost)] if PAID in problem.scales else []),
     ]
-    applying = np.array(terms, quantities.dtype).T[:, chosen]
-    price, unit_cost, fixed, work, transport, *further = applying
-    used, worst = quantities != 0, worst_case_units(component, quantities)
-    outside, by_offer = outside_limits(rows, chosen, quantities), component.by_offer(quantities)
+    rates = [[*map(own.per_step(component.scale).steps, map(of, rows))] for of, own in amounts]
+    totals = quantities * applying(rates)
+    if component.has_tiers:
+        breaks = [each for own in component.ranges for each in own]
+        totals += used * applying([[each.once(*own) for each in breaks] for own in amounts])
+    spend, variable_cost, work, *further = totals
+    fixed, transport = used * applying(
+        [[cost.steps(o.fixed_cost) for o in rows], [time.steps(o.transport_time) for o in rows]]
+    )
+    worst = worst_case_units(component, quantities)
+    outside = outside_limits(rows, component.scale, chosen, quantities)
 
     def shortfall(row: int) -> str:
         return (
@@ -110,20 +122,27 @@ def evaluate_component(
 
     return ComponentFigures(
         applying=chosen,
-        cost=quantities * unit_cost + used * fixed,
-        spend=quantities * price,
-        production_time=quantities * work,
-        transport_time=used * transport,
+        cost=variable_cost + fixed,
+        spend=spend,
+        production_time=work,
+        transport_time=transport,
         outside_limits=outside,
-        expected_units=by_offer.astype(float) @ component.yield_means,
+        expected_units=component.units(quantities) @ component.yield_means,
         worst_case_units=worst,
         checks=[
-            limits_check(rows, chosen, quantities, outside),
-            *(c for rule in component.own_rules for c in rule.checks(component.offers, by_offer)),
+            limits_check(rows, component.scale, chosen, quantities, outside),
+            *(c for rule in component.own_rules for c in rule_checks(component, rule, quantities)),
             Check(~covers_demand(component, worst), shortfall),
         ],
-        further=[quantities * rates for rates in further],
+        further=further,
     )
+
+
+def rule_checks(component: Component, rule: ComponentRule, quantities: Ints) -> Iterable[Check]:
+    units: Any = component.by_offer(quantities)
+    if component.scale.places:
+        units = np.frompyfunc(component.scale.quantity, 1, 1)(units)
+    return rule.checks(component.offers, units)
 
 
 def arrivals_of(problem: Problem, component: Component, figures: ComponentFigures) -> "Arrivals":
@@ -179,10 +198,10 @@ def evaluate_plans(
         if problem.on_time:
             arrivals.append((runs, arrivals_of(problem, component, figures)))
         if linking:
-            rows = [row for own in component.breaks for row in own]
+            breaks = [each for own in component.ranges for each in own]
             for column in np.flatnonzero((runs.quantities != 0).any(axis=0)).tolist():
                 amounts = runs.quantities[:, column], figures.spend[:, column]
-                own = OfferOrders(runs, *amounts, rows, figures.applying[:, column])
+                own = OfferOrders(runs, *amounts, breaks, figures.applying[:, column])
                 orders[component.codes[column].supplier].append(own)
     cost, work, faults, *others = sums.totals()
     further = dict(zip(list(problem.scales)[2:], others, strict=True))
@@ -216,7 +235,8 @@ def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:
         return np.arange(len(component.breaks))[None]
     chosen, first = np.zeros(quantities.shape, dtype=np.int64), 0
     for column, own in enumerate(component.breaks):
-        chosen[:, column] = first + sum(quantities[:, column] >= row.min_order for row in own[1:])
+        starts = (component.scale.steps_reaching(row.min_order) for row in own[1:])
+        chosen[:, column] = first + sum(quantities[:, column] >= start for start in starts)
         first += len(own)
     return chosen
 

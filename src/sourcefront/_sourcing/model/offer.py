@@ -12,6 +12,7 @@ from typing import Any
 
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.columns import (
+    BREAK_TYPES,
     QUANTITY,
     QUOTE_COLUMNS,
     UNIT_PRICE,
@@ -19,7 +20,13 @@ from sourcefront._sourcing.model.columns import (
     Kind,
     Scope,
 )
-from sourcefront._sourcing.model.decimals import rounded, to_decimal
+from sourcefront._sourcing.model.decimals import (
+    Quantity,
+    as_quantity,
+    plain_quantity,
+    rounded,
+    to_decimal,
+)
 from sourcefront._toolkit.robust.moments import product_moments
 
 SHARES = tuple(
@@ -34,7 +41,7 @@ _COLUMNS = {
     "criteria": Column("criteria", Kind.ANY_UNIT),
 }
 _TYPES: dict[Kind, Callable[[Decimal], object]] = {
-    Kind.WHOLE: int,
+    Kind.QUANTITY: as_quantity,
     Kind.MONEY: rounded,
     Kind.TIME: rounded,
     Kind.SHARE: float,
@@ -50,6 +57,11 @@ def checked_number(field: str, value: Any, owner: str) -> Decimal:
     if fault := _COLUMNS[field].fault(number):
         raise InputError(f"{owner}: {field} is {value}, but {fault}.")
     return number
+
+
+def checked_quantity(value: Any, owner: str) -> float:
+    """As a plan holds it."""
+    return plain_quantity(as_quantity(checked_number("quantity", value, owner)))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -74,8 +86,10 @@ class Offer:
         transport_sd: That of the second.
         correlation: Pearson's, between the two shares.
         fixed_cost: Paid once if anything is ordered.
-        pack_size: Quantities are multiples of it.
+        pack_size: Quantities are multiples of it. With decimals, parts of a unit can be bought.
         stock: The most that can be ordered under its code, whatever the break, or None.
+        break_type: "all-units", or "incremental" where `unit_price` is paid only for the units
+            from `min_order` on, and the rest cost what they do under the breaks below.
         order_code: The supplier's own code. Each code has its own breaks, packs, stock and times.
             A plan may mix them. They share one yield, and count as one supplier.
         currency: The supplier's own currency, where `unit_price` was converted from it.
@@ -96,8 +110,8 @@ class Offer:
     component: str
     supplier: str
     unit_price: Decimal
-    min_order: int = 1
-    max_order: int | None = None
+    min_order: Quantity = 1
+    max_order: Quantity | None = None
     transport_cost: Decimal = Decimal(0)
     production_time: Decimal = Decimal(0)
     transport_time: Decimal = Decimal(0)
@@ -107,8 +121,9 @@ class Offer:
     transport_sd: float = 0.0
     correlation: float = 0.0
     fixed_cost: Decimal = Decimal(0)
-    pack_size: int = 1
-    stock: int | None = None
+    pack_size: Quantity = 1
+    stock: Quantity | None = None
+    break_type: str = BREAK_TYPES[0]
     order_code: str = ""
     currency: str = dataclass_field(default="", compare=False)
     quoted_price: Decimal | None = dataclass_field(default=None, compare=False)
@@ -126,6 +141,11 @@ class Offer:
             faults = [f"{owner}: {fault}." for fault in self._conflicts()]
         if faults:
             raise InputError(*faults)
+
+    @property
+    def is_incremental(self) -> bool:
+        """Whether the lower breaks' prices are paid for the units below `min_order`."""
+        return self.break_type == "incremental"
 
     @property
     def yield_mean(self) -> float:
@@ -170,6 +190,8 @@ class Offer:
                 yield f"{owner}: {field} must be text that is not empty."
         if not (isinstance(self.order_code, str) and isinstance(self.currency, str)):
             yield f"{owner}: order_code and currency must be text."
+        if self.break_type not in BREAK_TYPES:
+            yield f"{owner}: break_type is {self.break_type!r}, but must be one of {BREAK_TYPES}."
         for field in ("details", "tags"):
             texts = getattr(self, field)
             try:

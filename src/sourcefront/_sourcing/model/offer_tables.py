@@ -36,7 +36,8 @@ class OfferTable(NamedTuple):
 
     Offer v has the breaks `first[v]` up to `first[v + 1]`, by rising quantity. Its quantity is 0,
     unless it is `forced`, or a multiple of one break's `pack` from `least` to `most`. A `most` of 0
-    rules a break out.
+    rules a break out. A unit is a step of the component's scale. `fixed_cost` includes what
+    lower incremental tiers add, and is negative if they are cheaper, though no order's cost is.
 
     Each order code is an offer of its own here, and a supplier's codes stand together. Γ, counts
     and shares take their sum. Where several are `needed`, at least one of them must be used.
@@ -77,15 +78,16 @@ def offer_tables(problem: Problem) -> list[OfferTable]:
     all_ranges = useful_ranges(problem)
     parts = zip(problem.components, all_ranges, strict=True)
     tables = [_offer_table(problem, part, numbers, ranges) for part, ranges in parts]
-    cost = sum(_exact_dot(t.unit_cost, t.most) + sum(t.fixed_cost.tolist()) for t in tables)
+    cost = sum(_exact_dot(t.unit_cost, t.most) + sum(abs(t.fixed_cost).tolist()) for t in tables)
     offers, rules = problem.instance.offers, problem.instance.rules.each
     cost += sum(problem.cost_scale.steps(v) for rule in rules for v in rule.amounts(offers))
     time = sum(_exact_dot(table.production_time, table.most) for table in tables)
     time += max(max(table.transport_time.tolist()) for table in tables)
     largest = {"cost": cost, "time": time}
     for own in problem.criteria:
-        steps, every = problem.scales[own.name].steps, chain(*chain(*all_ranges))
-        largest[own.name] = sum(steps(own.amount(row)) * most for row, _, most in every)
+        amount = own.amount, problem.scales[own.name]
+        every = chain(*chain(*all_ranges))
+        largest[own.name] = sum(b.rate(*amount) * b.most + abs(b.once(*amount)) for b in every)
     for name, total in largest.items():
         scale = problem.scales[name]
         if total > MAX_TOTAL_STEPS:
@@ -103,10 +105,10 @@ def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
     rules = [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]
     # Without such rules nothing looks at the breaks, which may be very many.
     count = len(tables) if rules else 0
-    quotes = [own for part in problem.components[:count] for own in part.breaks]
+    quotes = [own for part in problem.components[:count] for own in part.ranges]
     nothing = np.zeros(0, dtype=np.int64)
     breaks = Breaks(
-        [row for own in quotes for row in own],
+        [each for own in quotes for each in own],
         np.repeat(np.arange(len(quotes)), [len(own) for own in quotes]),
         np.concatenate([nothing, *(table.most for table in tables[:count])]),
         np.concatenate([nothing, *(table.unit_price for table in tables[:count])]),
@@ -134,7 +136,8 @@ def _offer_table(
     numbers: dict[str, int],
     ranges: Ranges,
 ) -> OfferTable:
-    cost, time = problem.cost_scale.steps, problem.time_scale.steps
+    cost, time = problem.cost_scale, problem.time_scale
+    step_cost, step_time = (own.per_step(component.scale).steps for own in (cost, time))
     breaks = [each for own in ranges for each in own]
     count, names = len(component.offers), [code.supplier for code in component.codes]
     limits = KernelLimits(0, count)
@@ -149,26 +152,27 @@ def _offer_table(
         limits.min_suppliers = max(limits.min_suppliers, len(limits.forced))
     has_shares = limits.min_share > 0 or limits.max_share < WHOLE_SHARE
     limit = MAX_TOTAL_STEPS // WHOLE_SHARE if has_shares else MAX_USEFUL_ORDER
-    if (units := sum(most for _, _, most in breaks)) > limit:
+    if (units := sum(own.most for own in breaks)) > limit:
         raise InputError(
-            f"Orders for {component.name!r} could reach {units:.3g} units, and the limit is "
-            f"{limit:.3g}. Give its offers a max_order, above all those with a low yield."
+            f"Orders for {component.name!r} could reach {component.scale.value(units):.3g} units, "
+            f"and the limit is {component.scale.value(limit):.3g}. Give its offers a max_order, "
+            "above all those with a low yield."
         )
     by_break = [
         (
-            least,
-            most,
-            row.pack_size,
-            cost(row.unit_price),
-            cost(problem.unit_cost(row)),
-            cost(row.fixed_cost),
-            time(row.production_time),
-            time(row.transport_time),
+            own.least,
+            own.most,
+            own.pack,
+            step_cost(own.row.unit_price),
+            step_cost(problem.unit_cost(own.row)),
+            cost.steps(own.row.fixed_cost) + own.once(problem.unit_cost, cost),
+            step_time(own.row.production_time),
+            time.steps(own.row.transport_time),
         )
-        for row, least, most in breaks
+        for own in breaks
     ]
     return OfferTable(
-        component.demand * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE),
+        component.demand_in_steps * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE),
         component.gamma,
         min(limits.min_suppliers, count + 1),
         limits.max_suppliers if limits.max_suppliers < count else len(names),

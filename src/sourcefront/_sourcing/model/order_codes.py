@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from sourcefront._core.arrays import Ints
+from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.breaks import step_fault
+from sourcefront._sourcing.model.decimals import to_decimal
 from sourcefront._sourcing.model.evaluate import evaluate_component
 from sourcefront._sourcing.model.plans import Line, Orders, lines_of
 from sourcefront._sourcing.model.problem import Component, Problem
@@ -12,17 +15,22 @@ from sourcefront._sourcing.model.problem import Component, Problem
 
 def plan_quantities(problem: Problem, orders: Orders) -> list[Ints]:
     """One row for each component, of Python's exact integers. What is no offer is left out."""
-    lines: dict[str, dict[Line, int]] = {}
+    lines: dict[str, dict[Line, float]] = {}
     for line, quantity in lines_of(orders).items():
         lines.setdefault(line[0], {})[line] = quantity
     return [_row(problem, part, lines.get(part.name, {}).items()) for part in problem.components]
 
 
-def _row(problem: Problem, component: Component, lines: Iterable[tuple[Line, int]]) -> Ints:
+def _row(problem: Problem, component: Component, lines: Iterable[tuple[Line, float]]) -> Ints:
     quantities = np.zeros((1, len(component.codes)), dtype=object)
     for (_, supplier, code), quantity in sorted(lines, key=lambda line: line[0][2] is None):
         if columns := component.columns_of(supplier, code):
-            add_to_cheapest_code(problem, component, columns, quantities, [quantity])
+            units = to_decimal(quantity)
+            if fault := step_fault(units, component.scale):
+                order = component.name, supplier
+                raise InputError(f"Order {order!r}: quantity is {quantity}, but {fault}.")
+            steps = [component.scale.steps(units)]
+            add_to_cheapest_code(problem, component, columns, quantities, steps)
     return quantities
 
 

@@ -1,42 +1,50 @@
 """The evaluator's check that each quantity is one that its offer takes."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Ints
+from sourcefront._sourcing.model.decimals import Quantity, Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules.base import Check
 
 
-def _most(row: Offer) -> int:
-    """-1 for no limit."""
-    if row.stock is None:
-        return -1 if row.max_order is None else row.max_order
-    return row.stock if row.max_order is None else min(row.stock, row.max_order)
-
-
-def outside_limits(rows: Sequence[Offer], chosen: Ints, quantities: Ints) -> Flags:
+def outside_limits(rows: Sequence[Offer], scale: Scale, chosen: Ints, quantities: Ints) -> Flags:
     """`chosen` indexes the row that applies to each quantity."""
-    limits = [(row.min_order, _most(row), row.pack_size) for row in rows]
+    unit = 10**scale.places
+    limits = [
+        (math.ceil(row.min_order * unit), math.floor(_most(row) * unit), int(row.pack_size * unit))
+        for row in rows
+    ]
     least, most, pack = np.array(limits).T[:, chosen]
     outside = (quantities < least) | ((quantities > most) & (most >= 0)) | (quantities % pack != 0)
     ordered_outside: Flags = outside & (quantities != 0)
     return ordered_outside
 
 
-def limits_check(rows: Sequence[Offer], chosen: Ints, quantities: Ints, outside: Flags) -> Check:
+def _most(row: Offer) -> Quantity:
+    """-1 for no limit."""
+    if row.stock is None:
+        return -1 if row.max_order is None else row.max_order
+    return row.stock if row.max_order is None else min(row.stock, row.max_order)
+
+
+def limits_check(
+    rows: Sequence[Offer], scale: Scale, chosen: Ints, quantities: Ints, outside: Flags
+) -> Check:
     def explain(row: int) -> list[str]:
         applying = np.broadcast_to(chosen, quantities.shape)[row]
         return [
-            _outside_text(rows[applying[column]], quantities[row, column])
+            _outside_text(rows[applying[column]], scale.quantity(quantities[row, column]))
             for column in np.flatnonzero(outside[row])
         ]
 
     return Check(np.logical_or.reduce(outside, axis=1), explain)
 
 
-def _outside_text(offer: Offer, quantity: int) -> str:
+def _outside_text(offer: Offer, quantity: Quantity) -> str:
     if quantity < offer.min_order:
         fault = f"below its min_order of {offer.min_order:,}"
     elif offer.max_order is not None and quantity > offer.max_order:

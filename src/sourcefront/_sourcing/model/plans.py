@@ -2,36 +2,38 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.decimals import MAX_PLACES
 
-Orders = Mapping[tuple[str, str], int]
+Orders = Mapping[tuple[str, str], float]
 # A component, a supplier and an order code. None is the cheapest code that can supply the order.
 Line = tuple[str, str, str | None]
 
 
-class CodedOrders(dict[tuple[str, str], int]):
+class CodedOrders(dict[tuple[str, str], float]):
     """{(component, supplier): quantity}. `by_code` has the lines of which each is the sum."""
 
-    def __init__(self, lines: Iterable[tuple[Line, int]]) -> None:
-        self.by_code: dict[Line, int] = {}
+    def __init__(self, lines: Iterable[tuple[Line, float]]) -> None:
+        self.by_code: dict[Line, float] = {}
         for line, quantity in lines:
-            self.by_code[line] = self.by_code.get(line, 0) + quantity
-            self[line[:2]] = self.get(line[:2], 0) + quantity
+            self.by_code[line] = round(self.by_code.get(line, 0) + quantity, MAX_PLACES)
+            self[line[:2]] = round(self.get(line[:2], 0) + quantity, MAX_PLACES)
 
 
-def lines_of(orders: Orders | Mapping[Line, int]) -> dict[Line, int]:
+def lines_of(orders: Orders | Mapping[Line, float]) -> dict[Line, float]:
     """Keys may name a code. An order that was changed after it was read no longer has any."""
-    given: dict[Any, int] = dict(orders.items())
+    given: dict[Any, float] = dict(orders.items())
     read = CodedOrders(getattr(orders, "by_code", {}).items())
     kept = {line: n for line, n in read.by_code.items() if read[line[:2]] == given.get(line[:2])}
-    return kept | {(*key, None)[:3]: n for key, n in given.items() if n != read.get(key)}
+    changed = (key for key, quantity in given.items() if quantity != read.get(key))
+    return kept | {cast(Line, (*key, None)[:3]): given[key] for key in changed}
 
 
-class Plan(Mapping[tuple[str, str], int]):
+class Plan(Mapping[tuple[str, str], float]):
     """A point's orders, as a mapping {(component, supplier): quantity}. Offers left out are 0.
 
     `Result.pick` makes one. Each quantity is the sum of a supplier's order codes, which `by_code`
@@ -48,7 +50,7 @@ class Plan(Mapping[tuple[str, str], int]):
 
     def __init__(
         self,
-        orders: Orders | Mapping[Line, int],
+        orders: Orders | Mapping[Line, float],
         *,
         point: int,
         cost: float,
@@ -62,14 +64,14 @@ class Plan(Mapping[tuple[str, str], int]):
         self.time = time
         self.totals = {"cost": cost, "time": time, **(totals or {})}
 
-    def records(self) -> list[dict[str, str | int]]:
+    def records(self) -> list[dict[str, str | float]]:
         """A row for each order, as `pandas.DataFrame` takes them."""
         return [
             {"component": component, "supplier": supplier, "quantity": quantity}
             for (component, supplier), quantity in self.items()
         ]
 
-    def __getitem__(self, key: tuple[str, str]) -> int:
+    def __getitem__(self, key: tuple[str, str]) -> float:
         return self._orders[key]
 
     def __iter__(self) -> Iterator[tuple[str, str]]:

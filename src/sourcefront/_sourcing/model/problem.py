@@ -1,18 +1,18 @@
 """An instance together with the protection asked of its plans."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from sourcefront._core.arrays import Ints
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model.breaks import order_limit
+from sourcefront._sourcing.model.breaks import ENDLESS, Break, breaks_of, quantity_scale
 from sourcefront._sourcing.model.criteria import PAID, Criterion
 from sourcefront._sourcing.model.decimals import MAX_PLACES, Scale
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
@@ -36,7 +36,7 @@ class Component:
     """What one component's suppliers must cover.
 
     Its quantities have a column for each order code, and a supplier's codes stand together.
-    `breaks` has each code's rows, by min_order.
+    They count the steps of `scale`. `breaks` has each code's rows, by min_order.
     """
 
     name: str
@@ -87,14 +87,32 @@ class Component:
         return np.add.reduceat(quantities, starts, axis=-1)
 
     @cached_property
+    def scale(self) -> Scale:
+        return quantity_scale(row for rows in self.breaks for row in rows)
+
+    @property
+    def demand_in_steps(self) -> float:
+        return float(self.demand * 10**self.scale.places)
+
+    def units(self, quantities: Ints) -> Floats:
+        """What each supplier is ordered in all, in the table's own unit."""
+        units: Floats = self.by_offer(quantities).astype(float) / 10**self.scale.places
+        return units
+
+    @cached_property
+    def ranges(self) -> tuple[tuple[Break, ...], ...]:
+        """The same as `breaks`, in steps."""
+        return tuple(breaks_of(rows, self.scale) for rows in self.breaks)
+
+    @cached_property
+    def has_tiers(self) -> bool:
+        return any(row.is_incremental for rows in self.breaks for row in rows[1:])
+
+    @cached_property
     def order_limits(self) -> tuple[int | None, ...]:
         """Each code's largest order, or None for no limit."""
-        return tuple(map(order_limit, self.breaks))
-
-    def row_for(self, column: int, quantity: int) -> Offer:
-        """The row of the code in this column that prices a quantity."""
-        rows = self.breaks[column]
-        return rows[sum(quantity >= row.min_order for row in rows[1:])]
+        largest = (max(each.most for each in own) for own in self.ranges)
+        return tuple(None if most == ENDLESS else most for most in largest)
 
     @cached_property
     def yield_means(self) -> tuple[float, ...]:
@@ -175,7 +193,7 @@ class Problem:
         """Of a plan's totals: cost, time, each criterion's, and with a penalty what is paid."""
         scales = {"cost": self.cost_scale, "time": self.time_scale}
         for criterion in self.criteria:
-            scales[criterion.name] = Scale.fitting(map(criterion.amount, self.instance.offers))
+            scales[criterion.name] = self.scale_fitting(partial(map, criterion.amount))
         if any(criterion.penalty for criterion in self.criteria):
             scales[PAID] = self.cost_scale
         return scales
@@ -197,19 +215,44 @@ class Problem:
         return tuple(dict.fromkeys(offer.supplier for offer in self.instance.offers))
 
     @cached_property
+    def unit_scale(self) -> Scale:
+        """Of units that are added up over components."""
+        return quantity_scale(self.instance.offers)
+
+    def scale_fitting(self, amounts: Callable[[Sequence[Offer]], Iterable[Decimal]]) -> Scale:
+        """For the totals of what `amounts` lists for one unit of each of some rows."""
+        places = [Scale.fitting(amounts(rows)).places + more for more, rows in self._priced_rows]
+        return Scale(max(places))
+
+    @cached_property
+    def _priced_rows(self) -> list[tuple[int, Sequence[Offer]]]:
+        """By the decimals of their quantities: every row, at each price that is paid under it."""
+        offers = self.instance.offers
+        if not self.unit_scale.places and not any(row.is_incremental for row in offers):
+            return [(0, offers)]
+        rows: dict[int, list[Offer]] = {}
+        for own in (own for part in self.components for code in part.ranges for own in code):
+            rows.setdefault(own.scale.places, []).extend([own.row, *(n for n, _ in own.earlier)])
+        return list(rows.items())
+
+    @cached_property
     def cost_scale(self) -> Scale:
-        offers, rules = self.instance.offers, self.instance.rules.each
-        amounts = [v for o in offers for v in (o.unit_price, o.transport_cost, o.fixed_cost)]
-        amounts += [v for c in self.criteria for o in offers for v in (c.charge(o), c.unpaid(o))]
-        return Scale.fitting(amounts + [v for rule in rules for v in rule.amounts(offers)])
+        def amounts(offers: Sequence[Offer]) -> list[Decimal]:
+            own = [v for o in offers for v in (o.unit_price, o.transport_cost, o.fixed_cost)]
+            own += [v for c in self.criteria for o in offers for v in (c.charge(o), c.unpaid(o))]
+            return own + [v for rule in self.instance.rules.each for v in rule.amounts(offers)]
+
+        return self.scale_fitting(amounts)
 
     @cached_property
     def time_scale(self) -> Scale:
         offers = self.instance.offers
-        scale = Scale.fitting(v for o in offers for v in (o.production_time, o.transport_time))
+        scale = self.scale_fitting(
+            lambda rows: (v for o in rows for v in (o.production_time, o.transport_time))
+        )
         if self.on_time and (widest := max(offer.transport_time_sd for offer in offers)):
             # A promise is rounded up: to hundredths, or to three digits of the largest deviation.
-            return Scale(min(max(scale.places, 2, 2 - widest.adjusted()), MAX_PLACES))
+            return Scale(max(scale.places, 2, min(2 - widest.adjusted(), MAX_PLACES)))
         return scale
 
     def _component(self, name: str, rows: list[list[Offer]], common: Protection) -> Component:

@@ -1,7 +1,7 @@
 """The quantities of each price break that a point of the front can need."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from sourcefront._sourcing.model.breaks import Break, in_packs
@@ -44,9 +44,9 @@ def bounded_rules(problem: Problem) -> list[LinkingRule]:
         if any(rule.bound_depends_on_others and rule.section == section for rule in rules):
             parts = zip(problem.components, _all_ranges(problem, rules), strict=True)
             spends = [
-                _offer_spend(component, rows, breaks, rules)
+                _offer_spend(component, every, useful, rules)
                 for component, ranges in parts
-                for rows, breaks in zip(component.breaks, ranges, strict=True)
+                for every, useful in zip(component.ranges, ranges, strict=True)
             ]
             rules = [
                 rule.bounded_among(rules, spends, problem.tried_spend)
@@ -62,26 +62,25 @@ def rules_with_assumed_bounds(problem: Problem) -> list[LinkingRule]:
 
 
 def _offer_spend(
-    component: Component, rows: Sequence[Offer], breaks: list[Break], rules: Sequence[Rule]
+    component: Component, every: Sequence[Break], useful: list[Break], rules: Sequence[Rule]
 ) -> OfferSpend:
-    names = component.name, rows[0].supplier
-    limits = [rule.quantity_limit(rows[0]) for rule in rules if rule.concerns(*names)]
-    ends = [*(r.min_order - 1 for r in rows[1:]), None]
-    whole = [_break(row, MAX_USEFUL_ORDER, end, ()) for row, end in zip(rows, ends, strict=True)]
-    whole = [own for own in (_limited(*own, limits) for own in whole) if own[2]]
-    steps = [float(row.unit_price) * row.pack_size for row, _, _ in whole]
-    for (below, _, most), (above, least, _) in pairwise(whole):
-        steps.append(float(above.unit_price * least - below.unit_price * most))
+    names = component.name, every[0].row.supplier
+    bearing = [rule for rule in rules if rule.concerns(*names)]
+    every = [own.within(rule.quantity_limit(own.row) for rule in bearing) for own in every]
+    whole = [own for own in every if own.most]
+    steps = [float(own.row.unit_price * own.row.pack_size) for own in whole]
+    steps += [high.spend(high.least) - low.spend(low.most) for low, high in pairwise(whole)]
     step, largest = max(steps, default=0.0), 0.0
-    for row, _, most in whole:
-        unlimited = most >= MAX_USEFUL_ORDER and row.unit_price
-        largest = max(largest, math.inf if unlimited else float(row.unit_price) * most)
-    ordinary = max(float(row.unit_price) * most for row, _, most in breaks) + step
+    for own in whole:
+        unlimited = own.most >= MAX_USEFUL_ORDER and own.row.unit_price
+        largest = max(largest, math.inf if unlimited else own.spend(own.most))
+    ordinary = max((own.spend(own.most) for own in useful if own.most), default=0) + step
     entangled = any(rule.raises_bounds for rule in component.own_rules)
-    usual = {id(row): most for row, _, most in breaks}
+    units = component.scale.value
     sizes = [
-        (row, usual.get(id(row), 0), most if most < MAX_USEFUL_ORDER else math.inf)
-        for row, _, most in whole
+        (own, units(usual.most), units(own.most) if own.most < MAX_USEFUL_ORDER else math.inf)
+        for own, usual in zip(every, useful, strict=True)
+        if own.most
     ]
     return OfferSpend(*names, ordinary, step, largest, entangled, sizes)
 
@@ -97,66 +96,59 @@ def _all_ranges(problem: Problem, rules: Sequence[Rule]) -> list[Ranges]:
 
 def useful_orders(component: Component) -> list[int]:
     """Each code's largest useful quantity, leaving aside the rules across components."""
-    return [max(most for _, _, most in own) for own in _ranges(component, {}, ())]
+    return [max(each.most for each in own) for own in _ranges(component, {}, ())]
 
 
 def _ranges(
     component: Component, of_supplier: Mapping[str, list[Rule]], others: Sequence[Rule]
 ) -> Ranges:
-    rows = [row for own in component.breaks for row in own]
     bounds, bearing, common = [], [], (*component.own_rules, *others)
-    for own, cover in zip(component.breaks, _covering_alone(component), strict=True):
-        supplier = own[0].supplier
+    unit = 10**component.scale.places
+    for rows, cover in zip(component.breaks, _covering_alone(component), strict=True):
+        supplier = rows[0].supplier
         rules = [r for r in common if r.concerns(component.name, supplier)]
         bearing.append(rules := rules + of_supplier.get(supplier, []))
-        bounds += [max([cover, *(rule.quantity_bound(row) for rule in rules)]) for row in own]
+        bounds += [max([cover, *(r.quantity_bound(row) * unit for r in rules)]) for row in rows]
     raising = [rule for rule in component.own_rules if rule.raises_bounds]
     for rule in raising:
-        bounds = rule.raised_bounds(rows, bounds)
+        bounds = rule.raised_bounds([each for own in component.ranges for each in own], bounds)
     ranges: Ranges = []
     first = 0
-    for own, rules in zip(component.breaks, bearing, strict=True):
+    for own, rules in zip(component.ranges, bearing, strict=True):
         needed = bounds[first : first + len(own)]
         first += len(own)
         if not any(needed):
-            ranges.append([_break(row, 0, 0, ()) for row in own])
+            ranges.append([each.up_to(0) for each in own])
         else:
-            ends = [*(row.min_order - 1 for row in own[1:]), None]
-            ranges.append([_break(*each, rules) for each in zip(own, needed, ends, strict=True)])
+            ranges.append([_useful(*each, rules) for each in zip(own, needed, strict=True)])
             if len(own) > 1 and not raising:
                 _drop_dearer_breaks(ranges[-1], needed)
     return ranges
 
 
+def _useful(own: Break, enough: int, rules: Sequence[Rule]) -> Break:
+    own = own.up_to(max(own.least, in_packs(enough, own.pack)))
+    return own.within([rule.quantity_limit(own.row) for rule in rules]) if rules else own
+
+
 def _drop_dearer_breaks(breaks: list[Break], needed: list[int]) -> None:
     """A higher break is of no use if its least order costs more than enough from a lower one."""
-    if any(row.criteria or row.tags != breaks[0][0].tags for row, _, _ in breaks) or not all(
-        getattr(above, term) >= getattr(below, term)
-        for (below, _, _), (above, _, _) in pairwise(breaks)
+    rows = [own.row for own in breaks]
+    if any(row.criteria or row.is_incremental or row.tags != rows[0].tags for row in rows):
+        return
+    if any(
+        getattr(above, term) < getattr(below, term)
+        for below, above in pairwise(rows)
         for term in ("transport_cost", "fixed_cost", "production_time", "transport_time")
     ):
         return
     cheapest = math.inf
-    for place, ((row, least, most), enough) in enumerate(zip(breaks, needed, strict=True)):
+    for place, (own, enough) in enumerate(zip(breaks, needed, strict=True)):
         # With a margin for rebates, which are rounded down on each unit.
-        if float(row.unit_price) * least > cheapest:
-            breaks[place] = row, least, 0
-        elif most >= max(enough, 1):
-            cheapest = min(cheapest, (float(row.unit_price) + 2e-6) * most * (1 + 1e-12))
-
-
-def _break(row: Offer, enough: int, end: int | None, rules: Iterable[Rule]) -> Break:
-    pack = row.pack_size
-    least = in_packs(max(row.min_order, 1), pack)
-    limits = [row.max_order, row.stock, end, *(rule.quantity_limit(row) for rule in rules)]
-    return _limited(row, least, max(least, in_packs(enough, pack)), limits)
-
-
-def _limited(row: Offer, least: int, most: int, limits: Iterable[int | None]) -> Break:
-    for limit in limits:
-        if limit is not None and limit < most:
-            most = limit // row.pack_size * row.pack_size
-    return row, least, most if most >= least else 0
+        if (price := float(own.row.unit_price)) * own.least > cheapest:
+            breaks[place] = own.up_to(0)
+        elif own.most >= max(enough, 1):
+            cheapest = min(cheapest, (price + 2e-6) * own.most * (1 + 1e-12))
 
 
 def _covering_alone(component: Component) -> list[int]:
@@ -168,6 +160,6 @@ def _covering_alone(component: Component) -> list[int]:
             # The offer can be lost whole, so it only helps up to the dual threshold z. Worst-case
             # units rise with z at no less than this slope until they meet the demand.
             assured = mean * (math.floor(component.gamma) + 1 - component.gamma)
-        units = component.demand / assured if assured else 0
+        units = component.demand_in_steps / assured if assured else 0
         quantities.append(math.ceil(min(units, MAX_USEFUL_ORDER + 1)))
     return [quantities[offer] for offer in component.offer_of.tolist()]

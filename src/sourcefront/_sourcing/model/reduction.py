@@ -6,8 +6,10 @@ A criterion's total is a sum over the units ordered, as the workload is. So it c
 
 from dataclasses import replace
 from decimal import Decimal
+from itertools import chain
 from typing import Any, TypeVar
 
+from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.criteria import COST_AND_TIME, Criterion
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.offer import Offer
@@ -44,11 +46,30 @@ def reduced(problem: Problem) -> Problem:
         rules = [rule for rule in rules if rule.key != "max_time"]
         rules.append(DisplacedMaxTime("", (deadline, problem.time_scale, problem.parallel)))
 
+    tiers = {
+        id(each.row): each
+        for component in problem.components
+        if component.has_tiers
+        for each in chain(*component.ranges)
+    }
+    if second and any(
+        own.once(second.amount, problem.scales[second.name]) for own in tiers.values()
+    ):
+        raise InputError(
+            f"{second.name} is counted on spend, so under incremental tiers it can be an objective "
+            f"only beside time. Use --objectives cost,time,{second.name}, or give it a max_total."
+        )
+
+    def charges(row: Offer) -> Decimal:
+        return problem.unit_cost(row) - row.unit_price
+
     def plain(row: Offer) -> Offer:
         criteria = [pair for pair in row.criteria if pair[0] in kept or pair[0] not in by_name]
+        once = tiers[id(row)].once(charges, problem.cost_scale) if id(row) in tiers else 0
         return unchecked(
             row,
-            transport_cost=problem.unit_cost(row) - row.unit_price,
+            transport_cost=charges(row),
+            fixed_cost=row.fixed_cost + problem.cost_scale.exact(once) if once else row.fixed_cost,
             criteria=tuple(criteria if deadline is None else criteria + kept_times(row)),
             **_as_time(second, row),
         )

@@ -13,7 +13,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import InputError, NoPlanError
 from sourcefront._core.wording import gap_percent
 from sourcefront._sourcing.model.choice import as_fraction, compromise
-from sourcefront._sourcing.model.decimals import Number
+from sourcefront._sourcing.model.decimals import Number, plain_quantity
 from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.evaluate import PlanFigures
 from sourcefront._sourcing.model.instance import Instance
@@ -136,8 +136,10 @@ class PlanFront:
         )
 
     def plan(self, index: int) -> Plan:
-        orders: dict[Line, int] = {
-            (offer.component, offer.supplier, offer.order_code): int(quantity)
+        orders: dict[Line, float] = {
+            (offer.component, offer.supplier, offer.order_code): plain_quantity(
+                component.scale.quantity(quantity)
+            )
             for component, quantities in zip(
                 self.problem.components, self.plans.quantities(index), strict=True
             )
@@ -211,7 +213,7 @@ class Result:
         """Those of NSGA-II, or None for another method."""
         return self.evolution.evaluations if self.evolution else None
 
-    def variables(self, row: int) -> dict[tuple[str, str], int]:
+    def variables(self, row: int) -> dict[tuple[str, str], float]:
         """The quantities ordered at `values[row]`, by component and supplier. Rows count from 0."""
         return dict(self.pick(point=row + 1))
 

@@ -44,7 +44,9 @@ def _plainly_coverable(component: Component) -> bool:
     for (*_, top), offer in zip(component.breaks, component.offer_of.tolist(), strict=True):
         most = MAX_QUANTITY if top.max_order is None else top.max_order
         if top.stock is None and (most := most - most % top.pack_size) >= top.min_order:
-            units += (component.yield_means[offer] - component.yield_deviations[offer]) * most
+            units += (component.yield_means[offer] - component.yield_deviations[offer]) * float(
+                most
+            )
     return units >= component.demand and not component.rules.exclude
 
 

@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._sourcing.model.evaluate import covers_demand, evaluate_plans, worst_case_units
+from sourcefront._sourcing.model.breaks import in_packs
+from sourcefront._sourcing.model.decimals import Quantity
+from sourcefront._sourcing.model.evaluate import (
+    covers_demand,
+    evaluate_plans,
+    rule_checks,
+    worst_case_units,
+)
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule
@@ -18,7 +25,7 @@ class Surplus(NamedTuple):
 
     component: str
     supplier: str
-    units: int
+    units: Quantity
     rules: tuple[Rule, ...]
 
 
@@ -39,9 +46,7 @@ def surplus_orders(problem: Problem, plan: list[Ints]) -> list[Surplus]:
         rules: list[Rule] = [
             rule
             for rule in component.own_rules
-            if any(
-                check.broken[0] for check in rule.checks(component.offers, component.by_offer(cut))
-            )
+            if any(check.broken[0] for check in rule_checks(component, rule, cut))
         ]
         rules += [check.rule for check in figures.checks if check.rule and check.broken[row]]
         dearer = figures.cost[row] > figures.cost[0]
@@ -52,7 +57,8 @@ def surplus_orders(problem: Problem, plan: list[Ints]) -> list[Surplus]:
                 if rule.concerns(component.name, supplier) and without[row] <= without[0]:
                     rules.append(rule)
         if rules or dearer:
-            found.append(Surplus(component.name, supplier, units, tuple(dict.fromkeys(rules))))
+            beyond = component.scale.quantity(units)
+            found.append(Surplus(component.name, supplier, beyond, tuple(dict.fromkeys(rules))))
     return found
 
 
@@ -69,10 +75,10 @@ def _cuts(component: Component, quantities: Ints) -> Iterator[tuple[int, int]]:
             continue
         needed = bisect_left(range(ordered), True, key=covers)
         takes = [0] if needed == 0 else []
-        for row in component.breaks[column]:
-            quantity = -(-max(needed, row.min_order, 1) // row.pack_size) * row.pack_size
-            within = row.max_order is None or quantity <= row.max_order
-            if within and quantity < ordered and component.row_for(column, quantity) is row:
+        for own in component.ranges[column]:
+            if (quantity := in_packs(max(needed, own.least), own.pack)) <= min(
+                own.most, ordered - 1
+            ):
                 takes.append(quantity)
         if takes:
             yield column, ordered - min(takes)

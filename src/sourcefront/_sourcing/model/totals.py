@@ -1,13 +1,12 @@
 """The evaluator's sums over components, for many plans at once."""
 
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._sourcing.model.offer import Offer
+from sourcefront._sourcing.model.breaks import Break, PerUnit
 from sourcefront._sourcing.model.plans import Runs
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules.base import Scope
@@ -29,12 +28,12 @@ class RunningSums:
 
 
 class OfferOrders(NamedTuple):
-    """One offer's distinct orders. `applying` indexes the one of `rows` that each falls in."""
+    """One offer's distinct orders. `applying` indexes the one of `breaks` that each falls in."""
 
     runs: Runs
     quantities: Ints
     spend: Ints
-    rows: list[Offer]
+    breaks: list[Break]
     applying: Ints
 
 
@@ -51,7 +50,7 @@ class PlanTotals:
     ) -> None:
         self.cost_scale, self.time_scale = problem.cost_scale, problem.time_scale
         self.suppliers, self.cost, self.time = tuple(orders), cost, time
-        self.scales, self.criteria = problem.scales, criteria
+        self.scales, self.unit_scale, self.criteria = problem.scales, problem.unit_scale, criteria
         self._orders = orders
         self._known: dict[tuple[str, Scope], Ints] = {}
 
@@ -63,20 +62,23 @@ class PlanTotals:
         spend: Ints = self._units_and_spend(supplier, scope)[1]
         return spend
 
-    def amount(self, supplier: str, per_unit: Callable[[Offer], Decimal]) -> Ints:
+    def amount(self, supplier: str, per_unit: PerUnit) -> Ints:
         sums = RunningSums(1, len(self.cost), self.cost.dtype)
         for own in self._orders[supplier]:
-            steps = [self.cost_scale.steps(per_unit(row)) for row in own.rows]
-            rates = np.array(steps, dtype=self.cost.dtype)[own.applying]
-            sums.add(own.runs, (own.quantities * rates)[None])
+            terms = [
+                (each.rate(per_unit, self.cost_scale), each.once(per_unit, self.cost_scale))
+                for each in own.breaks
+            ]
+            rate, once = np.array(terms, dtype=self.cost.dtype)[own.applying].T
+            sums.add(own.runs, (own.quantities * rate + (own.quantities != 0) * once)[None])
         amount: Ints = sums.totals()[0]
         return amount
 
-    def time_by(self, times: Callable[[Offer], Sequence[int]], parallel: bool) -> Ints:
+    def time_by(self, times: Callable[[Break], Sequence[int]], parallel: bool) -> Ints:
         size, dtype = len(self.cost), self.cost.dtype
         workload, arrivals = RunningSums(1, size, dtype), []
         for own in (own for orders in self._orders.values() for own in orders):
-            production, transport = np.array(list(map(times, own.rows)), dtype)[own.applying].T
+            production, transport = np.array(list(map(times, own.breaks)), dtype)[own.applying].T
             made, arrival = own.quantities * production, (own.quantities != 0) * transport
             workload.add(own.runs, made[None] * (not parallel))
             arrivals.append((own.runs.starts, (arrival + made * parallel)[own.runs.rows]))
@@ -87,9 +89,11 @@ class PlanTotals:
         if (supplier, scope) not in self._known:
             sums = RunningSums(2, len(self.cost), self.cost.dtype)
             for own in self._orders[supplier]:
-                counts = True if scope is None else np.array([*map(scope, own.rows)])[own.applying]
+                rows = (each.row for each in own.breaks)
+                counts = True if scope is None else np.array([*map(scope, rows)])[own.applying]
                 if np.any(counts):
-                    sums.add(own.runs, np.array([own.quantities, own.spend]) * counts)
+                    units = own.quantities * self.unit_scale.per_step(own.breaks[0].scale).steps(1)
+                    sums.add(own.runs, np.array([units, own.spend]) * counts)
             self._known[supplier, scope] = sums.totals()
         return self._known[supplier, scope]
 

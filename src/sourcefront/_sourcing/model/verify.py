@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sourcefront._core.errors import InputError
 from sourcefront._sourcing.model.decimals import to_decimal
 from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component, evaluate_plans
-from sourcefront._sourcing.model.offer import checked_number
+from sourcefront._sourcing.model.offer import checked_quantity
 from sourcefront._sourcing.model.order_codes import plan_quantities
 from sourcefront._sourcing.model.plans import CodedOrders, Orders, PlanSet, lines_of
 from sourcefront._sourcing.model.problem import Problem
@@ -95,7 +95,7 @@ def checked_orders(problem: Problem, plan: Orders) -> CodedOrders:
     return CodedOrders(
         (
             line if line in codes else (*line[:2], None),
-            int(checked_number("quantity", quantity, f"Order {line[:2]!r}")),
+            checked_quantity(quantity, f"Order {line[:2]!r}"),
         )
         for line, quantity in lines.items()
     )

@@ -135,7 +135,7 @@ def _orders(study: CaseStudy, ours: Plan) -> Section:
         covers = verify(instance, plan, gamma=FRONT_GAMMA).components
         for row, cover in zip(rows, covers, strict=True):
             known = plan is not papers or cover.component in published.REAL_COMPONENTS
-            row += [plan.get((cover.component, supplier), 0) for supplier in _SUPPLIERS]
+            row += [int(plan.get((cover.component, supplier), 0)) for supplier in _SUPPLIERS]
             row.append(_fixed(cover.expected_units, 1) if known else None)
     parts = (*_SUPPLIERS, "good")
     return _section(

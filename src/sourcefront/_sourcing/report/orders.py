@@ -14,6 +14,7 @@ from sourcefront._core.document import Column, NumberFormat
 from sourcefront._core.wording import figure, name_text
 from sourcefront._sourcing.files.table_kinds import PLAN
 from sourcefront._sourcing.files.tables.layout import Fit
+from sourcefront._sourcing.model.decimals import Quantity
 from sourcefront._sourcing.model.evaluate import evaluate_component, evaluate_plans
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.problem import Problem
@@ -28,10 +29,13 @@ _QUOTED = {
 
 
 class OrderLine(NamedTuple):
-    """`offer` is the price break that applies. `cost` includes its transport and fixed cost."""
+    """`offer` is the price break that applies. `cost` includes its transport and fixed cost.
+
+    `goods` is the spend, which under incremental tiers is not the price times the quantity.
+    """
 
     offer: Offer
-    quantity: int
+    quantity: Quantity
     cost: Decimal
     production_time: Decimal
     transport_time: Decimal
@@ -59,10 +63,11 @@ def order_lines(front: PlanFront, index: int) -> list[OrderLine]:
     money, time = problem.cost_scale.exact, problem.time_scale.exact
     for component, own in zip(problem.components, front.plans.quantities(index), strict=True):
         figures = evaluate_component(problem, component, own[None])
+        rows = [row for code in component.breaks for row in code]
         lines += [
             OrderLine(
-                component.row_for(column, int(own[column])),
-                int(own[column]),
+                rows[figures.applying[0, column]],
+                component.scale.quantity(own[column]),
                 money(figures.cost[0, column]),
                 time(figures.production_time[0, column]),
                 time(figures.transport_time[0, column]),

@@ -115,13 +115,13 @@ def _surplus_text(problem: Problem, orders: Plan) -> str:
     return f"Surplus: the plan buys {'; and '.join(sentences)}." if sentences else ""
 
 
-def surplus_remark(part: Component, quantities: Sequence[int]) -> str:
+def surplus_remark(part: Component, quantities: Sequence[float]) -> str:
     """The same for one component, with a quantity for each offer. Empty for an ordinary order."""
     ratio, reason = _large_surplus(part, quantities)
     return reason and f"{ratio:,.1f} times the demand, {reason}"
 
 
-def _large_surplus(part: Component, quantities: Sequence[int]) -> tuple[float, str]:
+def _large_surplus(part: Component, quantities: Sequence[float]) -> tuple[float, str]:
     """The good units expected over the demand, and the reason if that is large."""
     placed = [(offer, units) for offer, units in zip(part.offers, quantities, strict=True) if units]
     ratio = sum(units * offer.yield_mean for offer, units in placed) / (part.demand or math.inf)

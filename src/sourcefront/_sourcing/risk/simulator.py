@@ -151,8 +151,7 @@ class Simulator:
             if self._watch.stop_reason or (until_all_missed and _ones(missed).min() == count):
                 break
             deliveries = self.deliveries(distribution, index)
-            by_offer = self._components[index].by_offer(runs.quantities)
-            orders = by_offer[:, self._columns[index]].astype(float)
+            orders = self._components[index].units(runs.quantities)[:, self._columns[index]]
             deficit = _deficit(self._components[index], orders, deliveries)
             departures = deliveries.draw(count, rng, disruptions)
             if clipped:

@@ -32,7 +32,7 @@ class ShortDelivery:
 
     component: str
     supplier: str
-    quantity: int
+    quantity: float
     lost_units: float
 
 

@@ -26,7 +26,6 @@ from sourcefront._sourcing.files.tables.reading import (
 )
 from sourcefront._sourcing.files.tables.table import Row, TextTable
 from sourcefront._sourcing.model.columns import DEMAND
-from sourcefront._sourcing.model.instance import Instance
 
 DEMAND_ADVICE = "Add it, or use --demand N or --column demand=HEADING, or --demands FILE"
 _OF_STOCK = re.compile(r"\b(?:hand|stock|inventory|available|qoh|soh|oh|balance|bestand)\b")
@@ -57,22 +56,6 @@ class Demands:
     given_in: dict[str, int]
     description: str = ""
     measures: dict[str, str] = field(default_factory=dict)
-
-    def check_fractions(self, instance: Instance) -> None:
-        """With a yield below 1, a whole order delivers a fraction, and no demand is rounded."""
-        fractional = {name for name, units in self.units.items() if units % 1}
-        offers = [offer for offer in instance.offers if offer.component in fractional]
-        names = dict.fromkeys(offer.component for offer in offers if offer.yield_mean == 1)
-        indices = [self.given_in[name] for name in names]
-        column = "demand" if "demand" in self.cells else "component"
-        remark = (
-            "rounded up, since orders are whole units. To buy a part of one, use a smaller unit"
-        )
-        # Rivals keep their order at any quantity, unless rules or fixed costs weigh it.
-        if instance.rules or any(offer.fixed_cost for offer in offers):
-            self.cells.doubt(indices, column, f"would be {remark}", "fraction")
-        else:
-            self.cells.note(indices, column, f"the demand is {remark}")
 
 
 def table_demands(offers: Cells, default: Decimal | None) -> Demands:

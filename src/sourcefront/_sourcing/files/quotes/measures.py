@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import unit_of, words
@@ -12,6 +13,7 @@ _COUNT = re.compile(
     r"(?:dozen|doz|dz|gross|pair|pr|hundred|thousand|k|10+ ?(?:pc|piece|ea|unit)?)s?\.?",
     re.IGNORECASE,
 )
+_PIECES = re.compile("piece|pair|set|kit|box|carton|case|pack|bag|reel|roll|sheet|drum|pallet")
 _SAME_MEASURE = {
     spelling: group.split()[0]
     for group in (
@@ -66,6 +68,19 @@ def doubt_counted_needs(tables: Sequence[TextTable], needed_in: Mapping[str, str
             if (unit := needed_in.get(row[component])) in counted and row not in named:
                 cause = f"is needed in {shown(unit or '')}, but its price names no unit"
                 table.doubt([row], component, f"{cause}. Give all in one unit", "units")
+
+
+def divisible(
+    tables: Sequence[TextTable], demands: Mapping[str, Decimal], needed_in: Mapping[str, str]
+) -> dict[str, Decimal]:
+    """The demands that have decimals, unless their unit counts pieces."""
+    fractional = {name: units for name, units in demands.items() if units % 1}
+    units = [(name, measure_of(needed_in.get(name, ""))) for name in fractional]
+    for table in tables if fractional else ():
+        component = table.columns["component"].position
+        units += [(row[component], measure) for row, _, measure in _measures(table)]
+    counted = {name for name, measure in units if _PIECES.fullmatch(measure)}
+    return {name: demand for name, demand in fractional.items() if name not in counted}
 
 
 def measure_of(text: str) -> str:

@@ -1,23 +1,29 @@
 """The numbers of each offer: what price breaks share, and what an empty cell means."""
 
+import math
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, cast
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
+from sourcefront._sourcing.files.grids.units import words
 from sourcefront._sourcing.files.quotes.void_rows import break_steps
 from sourcefront._sourcing.files.tables.cells import Cells, Values
 from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.numbers import taken_apart
-from sourcefront._sourcing.model.columns import QUOTE_COLUMNS, Column, Kind, Scope
-from sourcefront._sourcing.model.decimals import MAX_PLACES, places
+from sourcefront._sourcing.model.columns import BREAK_TYPES, QUOTE_COLUMNS, Column, Kind, Scope
+from sourcefront._sourcing.model.decimals import MAX_PLACES, MAX_QUANTITY_PLACES, places
 from sourcefront._sourcing.model.offer import SHARES, Offer
 
 Columns = dict[str, Values]
 _TIMES = [name for name, column in QUOTE_COLUMNS.items() if column.kind is Kind.TIME]
 # Few yields vary by this much, so beside a percentage it is more likely one itself.
 _IMPLAUSIBLE_SD = Decimal("0.2")
+_BREAK_TYPES = {
+    **dict.fromkeys(("", "allunits", "allunit", "all", "volume", "retroactive"), BREAK_TYPES[0]),
+    **dict.fromkeys(("incremental", "graduated", "marginal"), BREAK_TYPES[1]),
+}
 _SHARERS = {
     Scope.CODE: "An offer's price breaks share one",
     Scope.OFFER: "An offer's price breaks share one",
@@ -28,8 +34,15 @@ _SHARERS = {
 class OfferValues:
     """`columns` has each row's numbers, with None for a default. `steps` pairs the price breaks."""
 
-    def __init__(self, cells: Cells, fills: Mapping[str, Decimal]) -> None:
+    def __init__(
+        self, cells: Cells, fills: Mapping[str, Decimal], needs: Mapping[str, Decimal]
+    ) -> None:
+        """`needs` has the demands that can be met in fractions of a unit."""
         self._cells, self._fills = cells, fills
+        self._least_orders = {
+            name: Decimal(1).scaleb(-min(places(units), MAX_QUANTITY_PLACES))
+            for name, units in needs.items()
+        }
         self.columns: Columns = {}
         self.steps: list[tuple[int, int]] = []
         offers = list(zip(*map(cells.texts, Scope.OFFER.value), strict=True))
@@ -38,6 +51,8 @@ class OfferValues:
         for column in QUOTE_COLUMNS.values():
             if column.is_number and column.scope is not Scope.COMPONENT:
                 self.columns[column.name] = self._read(column)
+            if column.kind is Kind.QUANTITY:
+                self._allow_fractions(column.name)
             if column.name == "min_order" and self._has_breaks:
                 self._find_breaks()
         self._check_rows()
@@ -97,6 +112,31 @@ class OfferValues:
             values[index] = values[source]
         return values
 
+    def _allow_fractions(self, column: str) -> None:
+        """Only in a component whose demand has some. Its last decimal then stands in for 1."""
+        cells, values, least = self._cells, self.columns[column], self._least_orders
+        names, texts = cells.texts("component"), cells.texts(column)
+        if fractions := {value for value in set(values) if value and value % 1}:
+            for index, value in enumerate(values):
+                if value in fractions and names[index] not in least:
+                    given = shown(texts[index] or str(value))
+                    cells.fault(index, column, f"{given} must be a whole number, as the demand is")
+        if least and column in ("min_order", "pack_size"):
+            values[:] = [
+                least.get(name) if value is None else value
+                for name, value in zip(names, values, strict=True)
+            ]
+
+    def break_types(self) -> list[str]:
+        """Each row's, or nothing at all if there is no such column."""
+        cells = self._cells
+        texts = self.repeated(cells.texts("break_type")) if "break_type" in cells else []
+        types = {text: _BREAK_TYPES.get("".join(words(text))) for text in set(texts)}
+        for text in (text for text, own in types.items() if own is None):
+            reason = f"{shown(text)} is no kind of price break. Write {' or '.join(BREAK_TYPES)}"
+            cells.fault(texts.index(text), "break_type", reason)
+        return [types[text] or "" for text in texts]
+
     def _sources(self, column: Column, values: Values) -> dict[int, int]:
         """For each empty cell, the row that gives its value. Rows that share one must agree."""
         cells, texts = self._cells, self._cells.texts(column.name)
@@ -134,7 +174,7 @@ class OfferValues:
 
     def _find_breaks(self) -> None:
         cells, minimums = self._cells, self.columns["min_order"]
-        least = [1 if value is None else int(value) for value in minimums]
+        least = [1 if value is None else float(value) for value in minimums]
         texts, names = cells.texts("min_order"), cells.texts("component")
         self.steps += break_steps(zip(*map(cells.texts, Scope.CODE.value), strict=True), least)
         for lower, higher in self.steps:
@@ -201,11 +241,11 @@ class OfferValues:
     def _note_unusable(self) -> None:
         """Warn of rows whose limits, or the next break, admit no whole pack."""
         columns, unusable = self.columns, []
-        ends = {lower: (columns["min_order"][higher] or 1) - 1 for lower, higher in self.steps}
+        ends = {lower: columns["min_order"][higher] or 1 for lower, higher in self.steps}
         for index, pack in enumerate(columns["pack_size"]):
             if pack and pack > 1 and (most := columns["max_order"][index]) != 0:
-                smallest = -(-int(columns["min_order"][index] or 1) // int(pack)) * pack
-                if any(end is not None and end < smallest for end in (most, ends.get(index))):
+                smallest = math.ceil((columns["min_order"][index] or 1) / pack) * pack
+                if smallest > (most or smallest) or smallest >= ends.get(index, math.inf):
                     unusable.append(index)
         remark = "no whole number of packs lies within the row's limits, so it can take no order"
         self._cells.note(unusable, "pack_size", remark)

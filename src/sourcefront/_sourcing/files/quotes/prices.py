@@ -264,7 +264,7 @@ def _doubt_pack_prices(cells: Cells, offers: Mapping[int, Offer]) -> None:
     for own in rivals.values():
         cheapest = min((offers[index] for index in own), key=lambda offer: offer.unit_price)
         dear = [index for index in own if _is_for_a_pack(offers[index], cheapest)]
-        each = [float(offers[index].unit_price) / offers[index].pack_size for index in own if dear]
+        each = [float(offers[n].unit_price / max(offers[n].pack_size, 1)) for n in own if dear]
         for index in (index for index in dear if not lots[index]):
             offer, heading = offers[index], cells.owners[index].heading("unit_price")
             ratio = offer.unit_price / cheapest.unit_price
@@ -284,10 +284,12 @@ def _doubt_pack_price(cells: Cells, index: int, cause: str) -> None:
 
 def _is_for_a_pack(offer: Offer, cheapest: Offer) -> bool:
     """Whether the two prices come much closer when each is taken to be for its pack."""
-    if offer.pack_size <= cheapest.pack_size:
+    if offer.pack_size <= max(cheapest.pack_size, 1):
         return False
     ratio = float(offer.unit_price / cheapest.unit_price)
-    divided = (ratio * own / offer.pack_size for own in (1, cheapest.pack_size))
+    divided = (
+        ratio * float(own) / float(offer.pack_size) for own in (1, max(cheapest.pack_size, 1))
+    )
     closest = min(abs(math.log(each)) for each in divided)
     return ratio >= _LEAST_PACK_RATIO and closest < math.log(ratio) / 2
 

@@ -213,7 +213,10 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
     check_names(cells, "component")
     check_names(cells, "supplier", bool(rules.content) or "disruption_probability" in cells)
     demands = quotes.demands or table_demands(cells, options.fills.get("demand"))
-    values = OfferValues(cells, options.fills)
+    values = OfferValues(
+        cells, options.fills, measures.divisible(tables, demands.units, demands.measures)
+    )
+    break_types = values.break_types()
     net = NetPrices(cells, values, options)
     quotes.steps.extend(net.steps)
     scores = criterion_values(cells, values, criteria, net.currency)
@@ -227,6 +230,7 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
     names = cells.texts("component"), cells.texts("supplier")
     labels: dict[str, list[Any]] = {
         "order_code": cells.texts("order_code"),
+        "break_type": break_types,
         "currency": net.codes,
         "details": _details(cells, values),
         "criteria": scores,
@@ -251,7 +255,6 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
     )
     able = _able_to_win(offers, instance)
     doubt_prices(cells, {index: offers[index] for index in able}, net.currency)
-    demands.check_fractions(instance)
     warn_and_refuse(quotes.every_table, _contests(cells, demands, able))
     return instance
 
@@ -306,6 +309,9 @@ def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:
     unused = {
         name for name in _OCCASIONAL if all(getattr(o, name) == _DEFAULTS[name] for o in offers)
     }
+    if any(units % 1 for units in instance.demand.values()):
+        # Without it, such a demand would be read back as one that is met in fractions.
+        unused.discard("pack_size")
     terms = [name for name in _TERMS if name not in unused]
     carried = dict.fromkeys(heading for o in offers for heading, _ in (*o.details, *o.tags))
     details = [h for h in carried if not (match := QUOTES.match(h)) or match.fit == Fit.LOOSE_NAME]

@@ -117,10 +117,6 @@ def _not_begun(cell: str, context: Context) -> Readings | None:
     return BY_ITSELF if any(day > context.as_of for day in possible_dates([cell])[cell]) else None
 
 
-def _incremental(cell: str, _: Context) -> Readings | None:
-    return None if "".join(words(cell)) in ("allunits", "allunit", "all", "volume") else BY_ITSELF
-
-
 def _buyer_ships(cell: str, _: Context) -> Readings | None:
     return {"collected"} if _COLLECTED.match(cell) else None
 
@@ -163,7 +159,6 @@ _BASIS = re.compile(r"\b(?:one time|per [^\W\d]+)\b")
 _FURTHER_PRICE = "a further price or cost"
 # The first that a heading shows is taken.
 _TERMS = (
-    Term("a kind of price break that is not supported", r"(?:break|tier) type", "", _incremental),
     Term("a variant of the component", r"variants?", "", _text, "component"),
     Term(
         "a sign that freight is not included",

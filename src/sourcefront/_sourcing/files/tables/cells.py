@@ -275,8 +275,8 @@ class Cells:
             named = table.columns[column.name].unit.currency or stated_currency(table)
             if all(meanings(own.unit.currency or named) & _WHOLE_CURRENCIES for own in doubtful):
                 return "."
-        # Whole units have no decimals, so 1,250 is thousands there. 1,000 alone could be either.
-        is_count = column.kind is Kind.WHOLE or column.name == "on_hand"
+        # Few quantities have three decimals, so 1,250 is thousands. 1,000 alone could be either.
+        is_count = column.kind is Kind.QUANTITY or column.name == "on_hand"
         telling = is_count and any(not typed.digits.endswith("000") for typed in doubtful)
         if len(separators) == 1 and telling:
             return "." if separators == {","} else ","

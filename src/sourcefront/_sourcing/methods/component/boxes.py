@@ -67,6 +67,13 @@ def _equalise_twins(twin: Ints, low: Ints, high: Ints) -> None:
 
 
 @subkernel
+def _least_rate(table: OfferTable, row: int, most: int) -> int:
+    """The least that a unit of a break costs, with its share of the fixed cost."""
+    fixed = table.fixed_cost[row]
+    return int(table.unit_cost[row] + fixed // (most if fixed >= 0 else table.least[row]))
+
+
+@subkernel
 def _snap(table: OfferTable, low: Ints, high: Ints, rates: Rates) -> bool:
     """Move each side onto quantities that the offer takes, and set its rates. False if empty."""
     rates.base[0] = 0
@@ -82,13 +89,11 @@ def _snap(table: OfferTable, low: Ints, high: Ints, rates: Rates) -> bool:
         rates.least[offer], rates.step[offer] = bottom, table.pack[last]
         if first == last and low[offer] > 0:
             rates.base[0] += table.fixed_cost[last]
-        elif top > 0 and (first < last or table.fixed_cost[last] > 0):
-            cost, rates.step[offer] = cost + table.fixed_cost[last] // top, 0
+        elif top > 0 and (first < last or table.fixed_cost[last] != 0):
+            cost, rates.step[offer] = _least_rate(table, last, top), 0
             for row in range(first, last):
                 if table.most[row]:
-                    cost = min(
-                        cost, table.unit_cost[row] + table.fixed_cost[row] // table.most[row]
-                    )
+                    cost = min(cost, _least_rate(table, row, table.most[row]))
                     time = min(time, table.production_time[row])
         rates.cost[offer], rates.time[offer] = cost, time
     return True

@@ -1,8 +1,8 @@
 """One plan that meets every rule: any such plan, or the best by one measure."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from itertools import compress
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,17 +57,25 @@ TIME = Measure(
 def units_under(rule: Rule) -> Measure:
     """The units of the offers that a rule concerns."""
 
-    def chosen(problem: Problem) -> list[list[bool]]:
-        return [[rule.concerns(c.name, o.supplier) for o in c.codes] for c in problem.components]
+    def weights(problem: Problem) -> list[list[int]]:
+        return [
+            [
+                problem.unit_scale.per_step(part.scale).steps(1)
+                * rule.concerns(part.name, o.supplier)
+                for o in part.codes
+            ]
+            for part in problem.components
+        ]
 
-    def expression(model: PlanModel) -> Any:
-        parts = zip(model.parts, chosen(model.problem), strict=True)
-        return sum(x for part, own in parts for x in compress(part.code_quantity, own))
+    def total(problem: Problem, quantities: Iterable[Sequence[Any]]) -> Any:
+        terms = zip(chain(*weights(problem)), chain(*quantities), strict=True)
+        return sum(weight * x for weight, x in terms if weight)
 
-    def value(problem: Problem, plan: Quantities, _: PlanFigures) -> int:
-        return sum(int(x[own].sum()) for x, own in zip(plan, chosen(problem), strict=True))
-
-    return Measure(expression, value, lambda _: Scale(0))
+    return Measure(
+        lambda model: total(model.problem, (part.code_quantity for part in model.parts)),
+        lambda problem, plan, _: int(total(problem, (own.tolist() for own in plan))),
+        lambda problem: problem.unit_scale,
+    )
 
 
 class Least(NamedTuple):
@@ -137,7 +145,9 @@ def _plainly_infeasible(problem: Problem, tables: Sequence[OfferTable]) -> bool:
     for table in (table for table in tables if table.required > 0):
         mean = np.repeat(table.mean, np.diff(table.first))
         usable = (table.most > 0) & (mean > 0)
-        least_cost += table.required * (table.unit_cost[usable] / mean[usable]).min()
+        rates = table.unit_cost + np.minimum(table.fixed_cost, 0) / table.least
+        least_cost += table.required * (rates[usable] / mean[usable]).min()
+    least_cost *= 1 - float(max(rule.largest_discount for rule in problem.instance.rules.each))
     return least_cost * (1 - _ROUNDING) > problem.cost_scale.steps(budget)
 
 

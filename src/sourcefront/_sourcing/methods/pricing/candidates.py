@@ -18,7 +18,7 @@ _RAISING_ROUNDS = 3
 
 @subkernel
 def set_values(table: OfferTable, prices: Prices, base: int, own: Candidates) -> float:
-    """Copy the prices so that none is negative. Returns what that adds to an order, at most.
+    """Copy the prices so that no order gains. Returns what that adds to an order, at most.
 
     A break that gains with every unit is valued at its largest quantity, and each offer's breaks
     are then raised alike. Not ordering is not raised, so the copy's optimum gives a lower bound.
@@ -29,7 +29,7 @@ def set_values(table: OfferTable, prices: Prices, base: int, own: Candidates) ->
         for row in range(table.first[offer], table.first[offer + 1]):
             unit, fixed = prices.unit[base + row], prices.fixed[base + row]
             own.unit[row], own.fixed[row] = max(unit, 0.0), fixed + min(unit, 0.0) * own.most[row]
-            if own.most[row]:
+            if own.most[row] and own.fixed[row] + own.unit[row] * own.least[row] < 0:
                 lowest = min(lowest, own.fixed[row])
         for row in range(table.first[offer], table.first[offer + 1]):
             own.fixed[row] -= lowest
@@ -89,7 +89,8 @@ def rule_out(table: OfferTable, own: Candidates, cutoff: float) -> float:
     for offer in range(len(table.mean)):
         for row in range(table.first[offer], table.first[offer + 1]):
             if own.most[row] and table.mean[offer] > 0:
-                per_unit = own.unit[row] + own.fixed[row] / own.most[row]
+                shares = own.fixed[row] / own.most[row], own.fixed[row] / own.least[row]
+                per_unit = own.unit[row] + min(shares)
                 price = min(price, per_unit / table.mean[offer])
     price = 0.0 if price == np.inf else price * (1 - MARGIN)
     spare = cutoff - price * table.required

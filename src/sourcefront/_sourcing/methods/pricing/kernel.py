@@ -135,7 +135,7 @@ def _searched(
     own, front, boxes = space.candidates, space.front, space.boxes
     total = best if best < np.inf else 0.0
     for row in range(len(table.most)):
-        total += own.unit[row] * own.most[row] + own.fixed[row] if own.most[row] else 0.0
+        total += own.unit[row] * own.most[row] + abs(own.fixed[row]) if own.most[row] else 0.0
     scale = 1.0 if task.exact or total < 1e-200 else _LARGEST_VALUE / total
     left = _remaining_table(table, scale * (1 - 1e-14), task.exact, space)
     count = len(left.mean)

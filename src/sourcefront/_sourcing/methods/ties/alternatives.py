@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.breaks import in_packs
 from sourcefront._sourcing.model.evaluate import ComponentFigures, evaluate_component
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.rules.base import LinkingRule
@@ -93,16 +94,15 @@ def _counts(orders: Ints) -> Ints:
 
 def _sole_orders(component: Component) -> Iterator[tuple[int, int]]:
     """The column and the least quantity of each price break that could cover demand alone."""
-    required, hit = component.demand * (1 - SHORTFALL_TOLERANCE), min(component.gamma, 1)
-    for column, rows in enumerate(component.breaks):
+    required, hit = component.demand_in_steps * (1 - SHORTFALL_TOLERANCE), min(component.gamma, 1)
+    for column, breaks in enumerate(component.ranges):
         offer = component.offer_of[column]
         mean, deviation = component.yield_means[offer], component.yield_deviations[offer]
         if (worst := mean - hit * deviation) <= 0 or required > worst * _LARGEST_TOTAL:
             continue
         enough = max(math.ceil(required / worst), 1)
-        for row in rows:
-            quantity = -(-max(enough, row.min_order) // row.pack_size) * row.pack_size
-            if row.max_order is None or quantity <= row.max_order:
+        for own in breaks:
+            if (quantity := in_packs(max(enough, own.least), own.pack)) <= own.most:
                 yield column, quantity
 
 
@@ -131,7 +131,7 @@ def _regrouped(component: Component, own: Ints, group: list[int]) -> Iterator[In
     moved[:, group] = -np.sort(-own[:, group], axis=1)
     total = rest = own[:, group].sum(axis=1)
     for column, following in zip(group, [*group[1:], group[-1]], strict=True):
-        limit, least = component.order_limits[column], component.codes[following].min_order
+        limit, least = component.order_limits[column], component.ranges[following][0].least
         taken = rest if limit is None else np.minimum(rest, limit)
         filled[:, column] = np.where(taken < rest, np.clip(rest - least, 0, taken), taken)
         rest = rest - filled[:, column]

@@ -9,6 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._core.arrays import Ints
+from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.formulation.whole_rows import WholeRows
 from sourcefront._sourcing.model.offer_tables import OfferTable, largest_orders
 from sourcefront._toolkit.exact.limits import BASE
@@ -25,7 +26,9 @@ class Part:
     variables, and a sole break with no packs shares its code's.
     """
 
-    def __init__(self, block: Any, table: OfferTable, names: list[tuple[str, str]]) -> None:
+    def __init__(
+        self, block: Any, table: OfferTable, names: list[tuple[str, str]], scale: Scale
+    ) -> None:
         self.suppliers, self.has_demand = [supplier for _, supplier in names], table.required > 0
         self.quantity = [block.model().quantity[name] for name in names]
         self.used = [block.model().used[name] for name in names]
@@ -40,6 +43,8 @@ class Part:
         self.code_used: list[Any] = []
         self.packs: dict[int, Any] = {}
         self.chosen: dict[int, Any] = {}
+        if scale.places:
+            self._count_in_steps(scale)
         self._add_codes()
         self._add_orders()
         self.ordered = block.ordered
@@ -69,6 +74,17 @@ class Part:
                 applies = int(table.least[b] <= quantity <= table.most[b])
                 yield self.chosen[b], applies
                 yield self.packs[b], applies * quantity // int(table.pack[b])
+
+    def _count_in_steps(self, scale: Scale) -> None:
+        """The model's own quantities stay in units, and so are no longer whole."""
+        block, in_units = self.block, self.quantity
+        block.steps = pyo.VarList(within=pyo.NonNegativeIntegers)
+        block.in_steps = pyo.ConstraintList()
+        self.quantity = [block.steps.add() for _ in in_units]
+        for units, steps, most in zip(in_units, self.quantity, self.most, strict=True):
+            units.domain = pyo.NonNegativeReals
+            units.setub(scale.value(most))
+            block.in_steps.add(scale.steps(1) * units == steps)
 
     def _add_codes(self) -> None:
         block = self.block

@@ -14,7 +14,6 @@ from sourcefront._sourcing.model.formulation.time_rows import add_parallel_time,
 from sourcefront._sourcing.model.formulation.whole_rows import WholeRows
 from sourcefront._sourcing.model.offer_tables import OfferTable, linking_rows
 from sourcefront._sourcing.model.problem import Problem
-from sourcefront._sourcing.model.quantity_bounds import useful_ranges
 from sourcefront._toolkit.program import stop_if_asked
 
 
@@ -44,7 +43,7 @@ class PlanModel:
         for index, (component, table) in enumerate(zip(problem.components, tables, strict=True)):
             stop_if_asked(watch)
             watch.report("Building the model", index, len(tables))
-            self.parts.append(Part(model.part[index], table, names[index]))
+            self.parts.append(Part(model.part[index], table, names[index], component.scale))
             if covers_demand:
                 self.parts[-1].add_robust_demand()
             for rule in component.own_rules:
@@ -69,12 +68,13 @@ class PlanModel:
         criterion = next((own for own in self.problem.criteria if own.name == name), None)
         if criterion is None:
             return self.cost if name == "cost" else self.time
-        steps = self.problem.scales[name].steps
+        amount = criterion.amount, self.problem.scales[name]
+        terms = (
+            [(each.rate(*amount), each.once(*amount)) for own in component.ranges for each in own]
+            for component in self.problem.components
+        )
         return sum(
-            part.total(
-                np.array([steps(criterion.amount(row)) for own in ranges for row, _, _ in own])
-            )
-            for part, ranges in zip(self.parts, useful_ranges(self.problem), strict=True)
+            part.total(*np.array(own).T) for part, own in zip(self.parts, terms, strict=True)
         )
 
     @property

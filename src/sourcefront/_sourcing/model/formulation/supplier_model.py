@@ -95,6 +95,6 @@ def _add_uncertain_demand(model: Any, problem: Problem, tables: Sequence[OfferTa
         name = component.name
         offers = [(name, offer.supplier) for offer in component.offers]
         model.good_units[name] = sum(model.yields[own] * model.quantity[own] for own in offers)
-        model.demand[name] = model.good_units[name] >= table.required
+        model.demand[name] = model.good_units[name] >= table.required / component.scale.steps(1)
         if component.rules.gamma is not None:
             model.own_gamma[model.demand[name]] = component.gamma

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
-from sourcefront._sourcing.model.decimals import MAX_PLACES, Scale
+from sourcefront._sourcing.model.breaks import Break
+from sourcefront._sourcing.model.decimals import MAX_PLACES, Quantity, Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
 
@@ -53,7 +54,7 @@ class OfferSpend(NamedTuple):
     `ordinary` is the most that demand and the rules with bounds of their own can call for. Above it
     an order can be cut, at no greater cost or time, by a `step` of spend at most. `largest` is the
     most that the offer allows. An `entangled` order cannot be cut without the component's others.
-    `rows` has each price break with its ordinary and its largest quantity, which may be infinite.
+    `rows` has each price break with its ordinary and its largest units, which may be infinite.
     """
 
     component: str
@@ -62,7 +63,7 @@ class OfferSpend(NamedTuple):
     step: float
     largest: float
     entangled: bool
-    rows: Sequence[tuple[Offer, int, float]]
+    rows: Sequence[tuple[Break, float, float]]
 
 
 class Totals(Protocol):
@@ -72,6 +73,8 @@ class Totals(Protocol):
     def cost_scale(self) -> Scale: ...
     @property
     def time_scale(self) -> Scale: ...
+    @property
+    def unit_scale(self) -> Scale: ...
     @property
     def suppliers(self) -> Collection[str]: ...
     @property
@@ -83,14 +86,15 @@ class Totals(Protocol):
     @property
     def scales(self) -> Mapping[str, Scale]: ...
 
-    def units(self, supplier: str, scope: Scope = None) -> Ints: ...
+    def units(self, supplier: str, scope: Scope = None) -> Ints:
+        """In steps of `unit_scale`."""
 
     def spend(self, supplier: str, scope: Scope = None) -> Ints: ...
 
     def amount(self, supplier: str, per_unit: Callable[[Offer], Decimal]) -> Ints:
         """Σ per_unit·x over a supplier's orders, in steps of cost."""
 
-    def time_by(self, times: Callable[[Offer], Sequence[int]], parallel: bool) -> Ints:
+    def time_by(self, times: Callable[[Break], Sequence[int]], parallel: bool) -> Ints:
         """The plans' times, if each row had this production time and this transport time."""
 
 
@@ -117,8 +121,6 @@ class Rule(ABC):
     sets_protection: ClassVar[bool] = False
     # Whether each component's order must meet it by itself too, whatever the others order.
     binds_each_component: ClassVar[bool] = False
-    # True if a plan that meets it still does when one of its orders grows at no greater cost.
-    allows_surplus: ClassVar[bool] = False
     # True if it asks nothing, and only says what its table is about. It holds without its key.
     is_definition: ClassVar[bool] = False
 
@@ -167,7 +169,7 @@ class Rule(ABC):
         """The rule for part of the order, or None if it has no bearing on that."""
         return self if self.section != "suppliers" or self.name in suppliers_of(offered) else None
 
-    def quantity_limit(self, row: Offer) -> int | None:
+    def quantity_limit(self, row: Offer) -> Quantity | None:
         """The most that the rule lets any plan order from a price break."""
         return None
 
@@ -261,7 +263,7 @@ class ComponentRule(Rule):
 
     @abstractmethod
     def checks(self, offers: Sequence[Offer], quantities: Ints) -> Iterable[Check]:
-        """For the evaluator. `quantities` has a column for each offer, with its codes added up."""
+        """For the evaluator. `quantities` has each offer's units, as exact numbers."""
 
     @abstractmethod
     def add_rows(self, order: OrderVariables) -> None:
@@ -283,7 +285,8 @@ class ComponentRule(Rule):
         """Whether one large order can make another of the same component worthwhile."""
         return False
 
-    def raised_bounds(self, rows: Sequence[Offer], bounds: list[int]) -> list[int]:
+    def raised_bounds(self, breaks: Sequence[Break], bounds: list[int]) -> list[int]:
+        """In steps, for each break."""
         return bounds
 
 
@@ -292,10 +295,13 @@ class LinkingRule(Rule):
 
     # For a rule that changes the cost: its line on an order, such as "Rebate".
     charge_name: ClassVar[str] = ""
-    # Whether its checks or its cost depend on the unit prices of the offers that it concerns.
-    reads_spend: ClassVar[bool] = False
     # Whether `quantity_bound` is known only after `bounded_among`.
     bound_depends_on_others: ClassVar[bool] = False
+
+    @property
+    def reads_spend(self) -> bool:
+        """Whether its checks or its cost depend on the prices of the offers that it concerns."""
+        return False
 
     @abstractmethod
     def checks(self, totals: Totals) -> Iterable[Check]:

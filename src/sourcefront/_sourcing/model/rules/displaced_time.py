@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.breaks import Break
+from sourcefront._sourcing.model.decimals import Quantity, Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule, Totals
 from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
@@ -42,17 +42,19 @@ class DisplacedMaxTime(LinkingRule):
     def quantity_bound(self, row: Offer) -> int:
         return 0
 
-    def quantity_limit(self, row: Offer) -> int | None:
+    def quantity_limit(self, row: Offer) -> Quantity | None:
         production, transport = _times(row)
         if transport > self.value[0]:
             return 0
-        return (
-            int(Fraction(self.value[0] - transport) / Fraction(production)) if production else None
-        )
+        return (self.value[0] - transport) / production if production else None
+
+    def _steps(self, own: Break) -> tuple[int, int]:
+        scale, (production, transport) = self.value[1], _times(own.row)
+        return scale.per_step(own.scale).steps(production), scale.steps(transport)
 
     def checks(self, totals: Totals) -> Iterator[Check]:
         limit, scale, parallel = self.value
-        time = totals.time_by(lambda row: list(map(scale.steps, _times(row))), parallel)
+        time = totals.time_by(self._steps, parallel)
         yield Check(
             time > scale.steps(limit),
             lambda row: f"The order: its time is {scale.exact(time[row]):,f}, against {self}",
@@ -65,13 +67,14 @@ class DisplacedMaxTime(LinkingRule):
         scale: Scale
         limit, scale, parallel = self.value
         every = rows.breaks(rows.suppliers)
-        steps = [list(map(scale.steps, _times(row))) for row in rows.offers(every)]
+        steps = list(map(self._steps, rows.each(every)))
         production, transport = np.array(steps, dtype=np.int64).reshape(-1, 2).T
-        longest = rows.largest_total(every, production) + int(transport.max(initial=0))
+        workload = np.array([production, 0 * production])
+        longest = rows.largest_total(every, workload) + int(transport.max(initial=0))
         if parallel or longest <= scale.steps(limit):
             return
         rises = {}
         for shorter, longer in pairwise(np.union1d([0], transport).tolist()):
             reached = rows.any_used("transport_reached", every[transport >= longer])
             rises[reached] = longer - shorter
-        rows.at_most("max_time", scale.steps(limit), units=(every, production), variables=rises)
+        rows.at_most("max_time", scale.steps(limit), amounts=(every, workload), variables=rises)

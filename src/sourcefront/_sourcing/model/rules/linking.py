@@ -1,16 +1,16 @@
 """Rules across components in one linear form, so that a method that takes it takes them all."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.errors import InputError
+from sourcefront._sourcing.model.breaks import Break, PerUnit
 from sourcefront._sourcing.model.decimals import Scale
-from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules.base import Scope
 
 # Leaves space in 64 bits for the sum of two totals.
@@ -62,7 +62,7 @@ class LinkingRows:
 class Breaks(NamedTuple):
     """Every price break, in the order of `LinkingRows`. `offer` numbers the offers likewise."""
 
-    rows: Sequence[Offer]
+    each: Sequence[Break]
     offer: Ints
     most: Ints
     unit_price: Ints
@@ -73,13 +73,16 @@ _NO_TERMS = np.zeros(0, dtype=np.int64), 0
 
 
 class LinkingRowsBuilder:
+    """*Amounts* of some breaks have two rows: what each step adds, and what any order adds once."""
+
     def __init__(self, breaks: Breaks, cost_scale: Scale) -> None:
-        self.cost_scale, self.most, self.unit_price = cost_scale, breaks.most, breaks.unit_price
+        self.cost_scale, self.most = cost_scale, breaks.most
+        self.unit_scale = Scale(max((own.scale.places for own in breaks.each), default=0))
         self._breaks = breaks
         self._usable = np.bincount(breaks.offer, breaks.most > 0)
         quoted: dict[str, list[int]] = {}
-        for place, row in enumerate(breaks.rows):
-            quoted.setdefault(row.supplier, []).append(place)
+        for place, own in enumerate(breaks.each):
+            quoted.setdefault(own.row.supplier, []).append(place)
         self._quoted = {name: np.array(own) for name, own in quoted.items()}
         self.suppliers = tuple(quoted)
         self._rows: list[tuple[str, int, _Terms, _Terms, Mapping[int, int]]] = []
@@ -92,24 +95,36 @@ class LinkingRowsBuilder:
         """The places of these suppliers' breaks that can take an order."""
         places = np.concatenate([_NO_TERMS[0], *(self._quoted[name] for name in suppliers)])
         if scope is not None:
-            places = places[np.array(list(map(scope, self.offers(places))), dtype=bool)]
+            places = places[np.array([scope(own.row) for own in self.each(places)], dtype=bool)]
         usable: Ints = places[self.most[places] > 0]
         return usable
 
-    def largest_total(self, breaks: Ints, per_unit: Ints | int) -> int:
+    def largest_total(self, breaks: Ints, amounts: Ints) -> int:
         """An offer takes only one of its breaks."""
         largest: dict[int, int] = {}
-        columns = np.broadcast_arrays(self._breaks.offer[breaks], self.most[breaks], per_unit)
-        for offer, most, rate in zip(*(column.tolist() for column in columns), strict=True):
-            largest[offer] = max(largest.get(offer, 0), most * rate)
+        columns = self._breaks.offer[breaks], self.most[breaks], *amounts
+        for offer, most, rate, once in zip(*(column.tolist() for column in columns), strict=True):
+            largest[offer] = max(largest.get(offer, 0), most * max(rate, 0) + once)
         return sum(largest.values())
 
-    def offers(self, breaks: Ints) -> list[Offer]:
-        return [self._breaks.rows[b] for b in breaks.tolist()]
+    def each(self, breaks: Ints) -> list[Break]:
+        return [self._breaks.each[b] for b in breaks.tolist()]
 
-    def amounts(self, breaks: Ints, per_unit: Callable[[Offer], Decimal]) -> Ints:
-        steps = [self.cost_scale.steps(per_unit(row)) for row in self.offers(breaks)]
-        return np.array(steps, dtype=np.int64)
+    def amounts(self, breaks: Ints, per_unit: PerUnit, scale: Scale) -> Ints:
+        """As Python's exact integers."""
+        terms = [
+            (own.rate(per_unit, scale), own.once(per_unit, scale)) for own in self.each(breaks)
+        ]
+        return np.array(terms, dtype=object).reshape(-1, 2).T
+
+    def spend(self, breaks: Ints) -> Ints:
+        once = [own.once(attrgetter("unit_price"), self.cost_scale) for own in self.each(breaks)]
+        return np.array([self._breaks.unit_price[breaks], once], dtype=np.int64)
+
+    def units(self, breaks: Ints) -> Ints:
+        """In steps of `unit_scale`."""
+        places = np.array([own.scale.places for own in self.each(breaks)], dtype=np.int64)
+        return np.array([10 ** (self.unit_scale.places - places), 0 * places])
 
     def variable(self, label: str, upper: int, cost: int = 0, number: int | None = None) -> int:
         """`label` is a word, an underscore and a name. Model files get a number between them."""
@@ -154,13 +169,16 @@ class LinkingRowsBuilder:
         key: str,
         limit: int,
         *,
-        units: _Terms = _NO_TERMS,
+        amounts: tuple[Ints, Ints] | None = None,
         used: _Terms = _NO_TERMS,
         variables: Mapping[int, int] | None = None,
     ) -> None:
-        """Add a row. `units` and `used` are the places of breaks, and their coefficients."""
+        """Add a row. `amounts` or `used` are the places of breaks, and their coefficients."""
         if max(map(abs, [limit, *(variables or {}).values()])) > MAX_TOTAL_STEPS:
             raise InputError(f"A rule's {key} is too large to be held exactly; lower it.")
+        units: _Terms = _NO_TERMS
+        if amounts is not None:
+            units, used = ((amounts[0], own) for own in amounts[1].astype(np.int64))
         self._rows.append((key, limit, units, used, variables or {}))
 
     @property

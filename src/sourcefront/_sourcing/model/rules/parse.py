@@ -1,7 +1,7 @@
 """From nested dictionaries, as in a rules file, to rules that are checked against the offers."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -67,11 +67,7 @@ class _RulesParser:
             kinds = [kind for kind in self._kinds if kind.section == section]
             for name, table in tables.items():
                 read = self._values(table, kinds, heading(section, name))
-                if read and not any(kind.key in table or kind.is_definition for kind in kinds):
-                    keys = ", ".join(kind.key for kind in kinds)
-                    self.faults.append(
-                        f"{heading(section, name)} sets no limit; add one of {keys}."
-                    )
+                self.faults += _idle_qualifiers(read, table, kinds, heading(section, name))
                 held = (kind for kind in kinds if kind.key in read or kind.is_definition)
                 yield from (kind.in_table(name, read) for kind in held)
 
@@ -111,6 +107,20 @@ class _RulesParser:
         if homes and noun in ("key", "section"):
             return f"it belongs under {' or '.join(homes)}"
         return f"the nearest is {nearest(name, known)!r}"
+
+
+def _idle_qualifiers(
+    read: Iterable[str], table: Collection[str], kinds: Sequence[type[Rule]], place: str
+) -> list[str]:
+    """A fault for the first key that only qualifies rules which the table does not have."""
+    for key in read:
+        readers = [kind for kind in kinds if key in dict(kind.qualifiers)]
+        if readers and not any(kind.key in table or kind.is_definition for kind in readers):
+            keys = ", ".join(kind.key for kind in readers)
+            if len(readers) == 1:
+                return [f"{place}: {key} bears only on the {keys} of this table; add that."]
+            return [f"{place} sets no limit; add one of {keys}."]
+    return []
 
 
 def _shown(value: object) -> str:

@@ -8,7 +8,15 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from sourcefront._sourcing.model.columns import MAX_TOTAL
-from sourcefront._sourcing.model.decimals import MAX_PLACES, places, rounded, to_decimal
+from sourcefront._sourcing.model.decimals import (
+    MAX_PLACES,
+    MAX_QUANTITY_PLACES,
+    Quantity,
+    as_quantity,
+    places,
+    rounded,
+    to_decimal,
+)
 
 
 def number(value: Any) -> Decimal:
@@ -29,6 +37,12 @@ def count(value: Any) -> int:
     if places(read := number(value)):
         raise ValueError("a whole number")
     return int(read)
+
+
+def units(value: Any) -> Quantity:
+    if places(read := number(value)) > MAX_QUANTITY_PLACES:
+        raise ValueError(f"a number with at most {MAX_QUANTITY_PLACES} decimals")
+    return as_quantity(read)
 
 
 def share(value: Any) -> Decimal:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import counted, some_names
-from sourcefront._sourcing.model.decimals import Scale, rounded
+from sourcefront._sourcing.model.decimals import Scale, rounded, to_decimal
 from sourcefront._sourcing.model.evaluate import evaluate_plans
 from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, lines_of
 from sourcefront._sourcing.model.problem import Problem
@@ -57,7 +57,7 @@ class Baseline:
             if line[:2] in offered
         )
         self.prices = {
-            key: rounded(goods / orders[key])
+            key: rounded(goods / to_decimal(orders[key]))
             for key, goods in self._goods.items()
             if key in compared
         }
@@ -111,11 +111,11 @@ class Baseline:
         return notes
 
 
-def _goods_paid(lines: Mapping[Line, int], prices: Mapping[Line, Decimal]) -> dict[Key, Decimal]:
+def _goods_paid(lines: Mapping[Line, float], prices: Mapping[Line, Decimal]) -> dict[Key, Decimal]:
     """For each order that has a price on all its lines."""
     unpriced = {line[:2] for line in lines if line not in prices}
     goods: dict[Key, Decimal] = {}
     for line, units in lines.items():
         if line[:2] not in unpriced:
-            goods[line[:2]] = goods.get(line[:2], 0) + units * prices[line]
+            goods[line[:2]] = goods.get(line[:2], 0) + to_decimal(units) * prices[line]
     return goods

@@ -101,7 +101,7 @@ class ReportedResult:
         return [
             [
                 surplus_remark(part, row) if self.result.service else ""
-                for row in part.by_offer(runs.quantities).tolist()
+                for row in part.units(runs.quantities).tolist()
             ]
             for part, runs in zip(self.problem.components, front.plans.components, strict=True)
         ]

@@ -138,9 +138,7 @@ def _level_text(level: float | None) -> str:
 
 def _short_without(component: Component, quantities: Ints) -> Ints:
     """1 where the other suppliers' mean deliveries would miss the demand."""
-    units = component.by_offer(quantities).astype(float) * [
-        offer.delivery_mean for offer in component.offers
-    ]
+    units = component.units(quantities) * [offer.delivery_mean for offer in component.offers]
     others = units.sum(axis=1, keepdims=True) - units
     short: Ints = (others < component.demand * (1 - SHORTFALL_TOLERANCE)).astype(np.int64)
     return short[:, component.offer_of]

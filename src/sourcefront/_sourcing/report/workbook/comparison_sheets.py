@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from sourcefront._core.document import PERCENT, WHOLE, Column, Fact, NumberFormat, Section, Table
-from sourcefront._sourcing.model.decimals import rounded
+from sourcefront._sourcing.model.decimals import Quantity, as_quantity, rounded, to_decimal
 from sourcefront._sourcing.report.content.baseline import Baseline, Key
 from sourcefront._sourcing.report.content.differences import comparison_notes, differences
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
@@ -88,7 +88,8 @@ def _changed_orders(
 ) -> Iterator[list[object]]:
     before, after = _priced_orders(current), _priced_orders(plan)
     before |= {
-        key: (units, None, baseline.unquoted_cost(key)) for key, units in baseline.unquoted.items()
+        key: (as_quantity(to_decimal(units)), None, baseline.unquoted_cost(key))
+        for key, units in baseline.unquoted.items()
     }
     offers = [(part.name, o.supplier) for part in plan.problem.components for o in part.offers]
     for key in (*offers, *baseline.unquoted):
@@ -101,7 +102,7 @@ def _changed_orders(
             yield [*key, old, new, new - old, paid, today, cost - old_cost]
 
 
-def _priced_orders(plan: PricedPlan) -> dict[Key, tuple[int, Decimal | None, Decimal]]:
+def _priced_orders(plan: PricedPlan) -> dict[Key, tuple[Quantity, Decimal | None, Decimal]]:
     """With each supplier's codes together, at their mean price."""
     lines: dict[Key, list[OrderLine]] = {}
     for line in plan.lines:

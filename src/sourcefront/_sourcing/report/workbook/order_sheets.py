@@ -1,6 +1,6 @@
 """The sheets that list the chosen plan."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from sourcefront._core.document import PERCENT, WHOLE, Column, NumberFormat, Tab
 from sourcefront._core.wording import figure
 from sourcefront._sourcing.files.table_kinds import BASELINE
 from sourcefront._sourcing.files.tables.layout import Fit
+from sourcefront._sourcing.model.decimals import Quantity
 from sourcefront._sourcing.report.content.reported_result import floor_to_tenth, rule_surpluses
 from sourcefront._sourcing.report.orders import of_lines, quoted_columns
 from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan
@@ -61,7 +62,7 @@ def cover_sheet(plan: PricedPlan) -> Sheet:
         Column("Cost", format=plan.money),
         Column("Remark", optional=True),
     ]
-    ordered: Counter[str] = Counter()
+    ordered: dict[str, Quantity] = defaultdict(int)
     for line in plan.lines:
         ordered[line.component] += line.quantity
     no_chance = 0 if reported.uncertain else None

@@ -55,7 +55,7 @@ class RiskAllocation:
         ratios, prices = [], []
         for component, runs in zip(self.problem.components, front.plans.components, strict=True):
             orders = runs.orders_of(points)
-            losses = component.by_offer(orders) * [offer.yield_sd for offer in component.offers]
+            losses = component.units(orders) * [offer.yield_sd for offer in component.offers]
             ratios.append(_norm_ratio(component, losses))
             prices.append(_price_of_a_score(front, component, orders, losses, points))
         # An order with no uncertain offer has no ratio, and no risk.
@@ -103,8 +103,12 @@ def _price_of_a_score(
     growth = np.linalg.norm(losses, axis=1) / (component.demand or 1)
     cost = orders @ [float(offer.unit_price + offer.transport_cost) for offer in component.codes]
     time = orders @ [float(offer.production_time) for offer in component.codes]
-    cost *= 10**front.problem.cost_scale.places / np.maximum(front.cost[points], 1)
-    time *= 10**front.problem.time_scale.places / np.maximum(front.time[points], 1)
+    cost *= front.problem.cost_scale.per_step(component.scale).steps(1) / np.maximum(
+        front.cost[points], 1
+    )
+    time *= front.problem.time_scale.per_step(component.scale).steps(1) / np.maximum(
+        front.time[points], 1
+    )
     return float(np.mean(growth * (cost + time)))
 
 

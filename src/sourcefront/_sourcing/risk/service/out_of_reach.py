@@ -129,6 +129,6 @@ def _order_bounds(component: Component) -> Ints:
     bounds: Ints = largest_orders(component)[0]
     for index, top in enumerate(component.codes):
         if bounds[index] and component.order_limits[index] is None and top.yield_mean:
-            units = component.demand / ((1 - MAX_SHARE_LOST) * top.yield_mean)
+            units = component.demand_in_steps / ((1 - MAX_SHARE_LOST) * top.yield_mean)
             bounds[index] = max(bounds[index], math.ceil(min(units, MAX_USEFUL_ORDER)))
     return bounds

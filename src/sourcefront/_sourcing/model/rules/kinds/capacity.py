@@ -1,7 +1,9 @@
 """The most units that a supplier takes on, over all components."""
 
 from collections.abc import Iterator
+from typing import cast
 
+from sourcefront._sourcing.model.decimals import Quantity
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule, Totals
@@ -12,27 +14,26 @@ class Capacity(LinkingRule):
     section, key = "suppliers", "capacity"
     words, limited_total = "at most {} units", "units"
     binds_each_component = True
-    read = staticmethod(values.count)
+    read = staticmethod(values.units)
 
     def quantity_bound(self, row: Offer) -> int:
         return 0
 
-    def quantity_limit(self, row: Offer) -> int:
-        return int(self.value)
+    def quantity_limit(self, row: Offer) -> Quantity:
+        return cast(Quantity, self.value)
 
     def checks(self, totals: Totals) -> Iterator[Check]:
-        units = totals.units(self.name)
+        units, scale = totals.units(self.name), totals.unit_scale
         yield Check(
-            units > self.value,
+            units > scale.steps(self.value),
             lambda row: (
-                f"{self.name}: {units[row]:,} units are ordered in all, against capacity = "
-                f"{self.value:,}"
+                f"{self.name}: {scale.quantity(units[row]):,} units are ordered in all, against "
+                f"capacity = {self.value:,}"
             ),
         )
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
-        own = rows.breaks([self.name])
-        if self.value < rows.largest_total(own, 1):
-            rows.at_most(
-                self.key, 0, units=(own, 1), variables={rows.indicator(self.name): -self.value}
-            )
+        own, most = rows.breaks([self.name]), rows.unit_scale.steps(self.value)
+        if most < rows.largest_total(own, units := rows.units(own)):
+            engaged = rows.indicator(self.name)
+            rows.at_most(self.key, 0, amounts=(own, units), variables={engaged: -most})

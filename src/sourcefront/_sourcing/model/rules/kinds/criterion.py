@@ -49,7 +49,7 @@ class CriterionColumn(CriterionRule, OfferTerm):
 
     key = "column"
     read = staticmethod(values.column_heading)
-    is_definition = allows_surplus = True
+    is_definition = True
 
     @classmethod
     def in_table(cls, name: str, table: Mapping[str, Any]) -> Self:

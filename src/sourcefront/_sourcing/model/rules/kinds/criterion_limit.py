@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from fractions import Fraction
 from typing import Self
 
 import numpy as np
 
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.decimals import Quantity, Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import Check, LinkingRule, OfferSpend, Totals
 from sourcefront._sourcing.model.rules.kinds.criterion import CriterionRule
-from sourcefront._sourcing.model.rules.kinds.min_spend import units_to_spend
+from sourcefront._sourcing.model.rules.kinds.min_spend import lower_tier_units, units_to_spend
 from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS, LinkingRowsBuilder
 
 
@@ -23,17 +22,17 @@ class _CriterionLimit(CriterionRule, LinkingRule):
     read = staticmethod(values.amount)
 
     @property
-    def reads_spend(self) -> bool:  # type: ignore[override]
+    def reads_spend(self) -> bool:
         return self.per == "spend"
 
     def _add_row(self, rows: LinkingRowsBuilder, limit: Decimal) -> None:
         """Σ excess·x ≤ limit, in the smallest whole numbers."""
         every = rows.breaks(rows.suppliers)
-        excesses = list(map(self.excess, rows.offers(every)))
-        scale = Scale.fitting(excesses)
-        steps = list(map(scale.steps, excesses))
-        unit = math.gcd(*steps) or 1
-        rates, most = np.array(steps, dtype=object) // unit, scale.steps(limit) // unit
+        priced = (row for own in rows.each(every) for row, _ in [(own.row, 0), *own.earlier])
+        scale = Scale(Scale.fitting(map(self.excess, priced)).places + rows.unit_scale.places)
+        steps = rows.amounts(every, self.excess, scale)
+        unit = math.gcd(*steps.flat) or 1
+        rates, most = steps // unit, scale.steps(limit) // unit
         if rows.largest_total(every, rates) <= most:
             return
         if rows.largest_total(every, abs(rates)) > MAX_TOTAL_STEPS:
@@ -41,7 +40,7 @@ class _CriterionLimit(CriterionRule, LinkingRule):
                 f"{self} cannot be held exactly. Give it and the column {self.column} fewer "
                 "decimals, or the offers a max_order."
             )
-        rows.at_most(self.key, most, units=(every, rates.astype(np.int64)))
+        rows.at_most(self.key, most, amounts=(every, rates))
 
     def excess(self, row: Offer) -> Decimal:
         """What one unit adds to the side of the limit that must stay small."""
@@ -52,8 +51,8 @@ class MaxTotal(_CriterionLimit):
     key, words = "max_total", "a total of at most {}"
     binds_each_component = True
 
-    def quantity_limit(self, row: Offer) -> int | None:
-        return int(Fraction(self.value) / Fraction(own)) if (own := self.excess(row)) else None
+    def quantity_limit(self, row: Offer) -> Quantity | None:
+        return self.value / own + lower_tier_units(row) if (own := self.excess(row)) else None
 
     def checks(self, totals: Totals) -> Iterator[Check]:
         total, scale = totals.criteria[self.name], totals.scales[self.name]
@@ -103,18 +102,18 @@ class _Average(_CriterionLimit):
         others = [rule for rule in rules if rule.bound_depends_on_others and rule is not self]
         excess, dearest = 0.0, dict[str, float]()
         for offer in offers:
-            excess += sum(
-                float(own) * (limit if offer.entangled or _helps(others, row) else ordinary)
-                for row, ordinary, limit in offer.rows
-                if (own := self.excess(row)) > 0
-            )
+            for own, ordinary, limit in offer.rows:
+                units = limit if offer.entangled or _helps(others, own.row) else ordinary
+                tiers = [(row, own.scale.value(steps)) for row, steps in own.earlier]
+                for row, count in [(own.row, units), *tiers]:
+                    excess += float(each) * count if (each := self.excess(row)) > 0 else 0
             dearest[offer.component] = max(dearest.get(offer.component, 0), offer.ordinary)
         spend = max(tried_spend, 2 * sum(dearest.values()))
         bounded = replace(self, largest_excess=excess * (1 + 1e-9), tried_spend=spend)
         untried = [
-            bounded._tried_units(row) * float(row.unit_price)
+            (bounded._tried_units(row) - lower_tier_units(row)) * float(row.unit_price)
             for offer in offers
-            for row, _, limit in offer.rows
+            for (row, *_), _, limit in offer.rows
             if self.helped_by(row)
             and bounded._tried_units(row) < min(limit, bounded._making_up(row))
         ]
@@ -128,7 +127,7 @@ class _Average(_CriterionLimit):
         by_spend, total = self.per == "spend", totals.criteria[self.name].astype(object)
         amounts = map(totals.spend if by_spend else totals.units, totals.suppliers)
         basis = np.sum(list(amounts), axis=0).astype(object)
-        total = total * 10 ** (totals.cost_scale.places if by_spend else 0)
+        total = total * 10 ** (totals.cost_scale if by_spend else totals.unit_scale).places
         basis = basis * 10 ** totals.scales[self.name].places
         part, of = self.value.as_integer_ratio()
         above = total * of - basis * part
@@ -144,7 +143,7 @@ class _Average(_CriterionLimit):
         self._add_row(rows, Decimal(0))
 
     def _making_up(self, row: Offer) -> float:
-        return self.largest_excess / -float(self.excess(row))
+        return self.largest_excess / -float(self.excess(row)) + lower_tier_units(row)
 
     def _tried_units(self, row: Offer) -> int:
         """What costs nothing is tried as if it cost 1."""

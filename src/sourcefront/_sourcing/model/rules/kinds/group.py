@@ -1,5 +1,6 @@
 """Limits on a group: the orders of some components from some suppliers."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -10,7 +11,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.names import folded
-from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.decimals import Quantity, Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import (
@@ -126,7 +127,7 @@ class GroupRule(LinkingRule):
 
 
 class _GroupUnits(GroupRule):
-    read = staticmethod(values.count)
+    read = staticmethod(values.units)
 
     @property
     def _sign(self) -> int:
@@ -136,26 +137,27 @@ class _GroupUnits(GroupRule):
         units: Ints = np.sum(
             [totals.units(name, self.holds) for name in self.members(totals.suppliers)], axis=0
         )
+        scale = totals.unit_scale
         yield Check(
-            units < self.value if self._sign < 0 else units > self.value,
+            self._sign * units > scale.steps(self._sign * self.value),
             lambda row: (
-                f"{self.label}: {units[row]:,} units are ordered in all, against {self.key} = "
-                f"{self.value:,}"
+                f"{self.label}: {scale.quantity(units[row]):,} units are ordered in all, against "
+                f"{self.key} = {self.value:,}"
             ),
         )
 
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
         own = rows.breaks(self.members(rows.suppliers), self.holds)
-        if self.value > 0 if self._sign < 0 else self.value < rows.largest_total(own, 1):
-            rows.at_most(self.key, self._sign * self.value, units=(own, self._sign))
+        limit, units = rows.unit_scale.steps(self._sign * self.value), self._sign * rows.units(own)
+        if limit < rows.largest_total(own, units):
+            rows.at_most(self.key, limit, amounts=(own, units))
 
 
 class MinUnits(_GroupUnits):
     key, words = "min_units", "at least {} units"
-    allows_surplus = True
 
     def quantity_bound(self, row: Offer) -> int:
-        return int(self.value) if self.holds(row) else 0
+        return math.ceil(Decimal(self.value)) if self.holds(row) else 0
 
     def loosening(self, suppliers: int, cost_scale: Scale) -> Loosening:
         return Loosening(Decimal(-1), Decimal(0))
@@ -169,8 +171,8 @@ class MaxUnits(_GroupUnits):
     def quantity_bound(self, row: Offer) -> int:
         return 0
 
-    def quantity_limit(self, row: Offer) -> int | None:
-        return int(self.value) if self.holds(row) else None
+    def quantity_limit(self, row: Offer) -> Quantity | None:
+        return self.value if self.holds(row) else None
 
 
 class _GroupSupplierCount(SupplierCount, GroupRule):

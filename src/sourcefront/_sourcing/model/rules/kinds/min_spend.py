@@ -13,7 +13,14 @@ from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS, LinkingRo
 
 
 def units_to_spend(row: Offer, spend: Decimal) -> int:
-    return math.ceil(Fraction(spend) / Fraction(row.unit_price)) if row.unit_price else 0
+    if not row.unit_price:
+        return 0
+    return math.ceil(Fraction(spend) / Fraction(row.unit_price)) + lower_tier_units(row)
+
+
+def lower_tier_units(row: Offer) -> int:
+    """At most so many units of an order are paid for at other prices than the row's."""
+    return math.ceil(row.min_order) if row.is_incremental else 0
 
 
 class MinSpend(LinkingRule):
@@ -41,6 +48,4 @@ class MinSpend(LinkingRule):
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
         if needed := min(rows.cost_scale.steps_reaching(self.value), MAX_TOTAL_STEPS):
             own, engaged = rows.breaks([self.name]), rows.indicator(self.name)
-            rows.at_most(
-                self.key, 0, units=(own, -rows.unit_price[own]), variables={engaged: needed}
-            )
+            rows.at_most(self.key, 0, amounts=(own, -rows.spend(own)), variables={engaged: needed})

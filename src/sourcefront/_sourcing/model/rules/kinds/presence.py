@@ -21,7 +21,6 @@ from sourcefront._sourcing.model.rules.base import (
 
 class _Presence(ComponentRule):
     read = staticmethod(values.names)
-    allows_surplus = True
 
     def unknown_names(self, offered: Offered) -> Iterator[str]:
         common = self.name == EVERY_COMPONENT

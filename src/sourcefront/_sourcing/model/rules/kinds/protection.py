@@ -10,7 +10,7 @@ from sourcefront._sourcing.model.rules.base import ComponentRule, KernelLimits, 
 
 
 class _OwnProtection(ComponentRule):
-    sets_protection = allows_surplus = True
+    sets_protection = True
 
     @staticmethod
     def read(value: Any) -> float:

@@ -110,15 +110,16 @@ class Rebates(LinkingRule):
     def add_linking_rows(self, rows: LinkingRowsBuilder) -> None:
         """Each tier has a binary for being reached, and a variable for what it adds to the last."""
         own = rows.breaks([self.name])
-        prices, below = rows.unit_price[own], 0 * rows.unit_price[own]
+        prices = rows.spend(own)
+        below = 0 * prices
         for from_spend, rate in self.tiers:
             needed = rows.cost_scale.steps_reaching(from_spend)
-            more = rows.amounts(own, partial(unit_rebate, rate)) - below
+            more = rows.amounts(own, partial(unit_rebate, rate), rows.cost_scale) - below
             below, most = below + more, rows.largest_total(own, more)
             if most == 0 or needed > rows.largest_total(own, prices):
                 continue
             reached = rows.variable(f"reached_{self.name}", 1)
             gain = rows.variable(f"rebate_{self.name}", most, cost=-1)
-            rows.at_most(self.key, 0, units=(own, -prices), variables={reached: needed})
-            rows.at_most(self.key, 0, units=(own, -more), variables={gain: 1})
+            rows.at_most(self.key, 0, amounts=(own, -prices), variables={reached: needed})
+            rows.at_most(self.key, 0, amounts=(own, -more), variables={gain: 1})
             rows.at_most(self.key, 0, variables={gain: 1, reached: -most})

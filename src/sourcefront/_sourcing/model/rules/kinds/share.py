@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._sourcing.model.breaks import in_packs
+from sourcefront._sourcing.model.breaks import Break, in_packs
 from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
@@ -68,14 +68,14 @@ class _UnitShare(Share, ComponentRule):
     def raises_bounds(self) -> bool:
         return self.binds
 
-    def raised_bounds(self, rows: Sequence[Offer], bounds: list[int]) -> list[int]:
+    def raised_bounds(self, breaks: Sequence[Break], bounds: list[int]) -> list[int]:
         """Cutting every order down to one common ceiling never spoils a share."""
-        pack = math.lcm(*(row.pack_size for row in rows))
-        ceiling = in_packs(max(*bounds, *(row.min_order for row in rows), 1), pack)
-        codes = Counter(name for name, _ in {(row.supplier, row.order_code) for row in rows})
+        pack = math.lcm(*(own.pack for own in breaks))
+        ceiling = in_packs(max(*bounds, *(own.least for own in breaks)), pack)
+        codes = Counter(name for name, _ in {(b.row.supplier, b.row.order_code) for b in breaks})
         if max(codes.values()) > 1:
             ceiling = self._ceiling_with_codes(ceiling, pack, list(codes.values()))
-        return [ceiling] * len(rows)
+        return [ceiling] * len(breaks)
 
     def _ceiling_with_codes(self, ceiling: int, pack: int, codes: list[int]) -> int:
         """A sum of codes cannot be cut to just any size. Either of two bounds allows for that.

@@ -92,11 +92,12 @@ class _SpendShare(Share, GroupRule):
         part, of = self.value.as_integer_ratio()
         every = rows.breaks(rows.suppliers, self._is_covered)
         inside = np.isin(every, rows.breaks(self.members(rows.suppliers), self.holds))
-        prices = rows.unit_price[every] // max(int(np.gcd.reduce(rows.unit_price[every])), 1)
-        if int(prices.max(initial=0)) * of > MAX_TOTAL_STEPS:
+        prices = rows.spend(every)
+        prices //= max(int(np.gcd.reduce(prices.ravel())), 1)
+        if int(abs(prices).max(initial=0)) * of > MAX_TOTAL_STEPS:
             raise InputError(f"{self} cannot be held exactly; give it fewer decimals.")
         sign = -1 if self.is_least else 1
-        rows.at_most(self.key, 0, units=(every, sign * (inside * of - part) * prices))
+        rows.at_most(self.key, 0, amounts=(every, sign * (inside * of - part) * prices))
 
     def _is_covered(self, row: Offer) -> bool:
         return self.covers(row.component)
@@ -119,7 +120,7 @@ def _needed_spends(
     limit whose needed side has less than ratio × the other side, and a step. The other side has at
     most its ordinary spends, and the needed sides of the limits that hold some of its orders.
     """
-    rows = [[row for row, _, _ in own.rows] for own in offers]
+    rows = [[each.row for each, _, _ in own.rows] for own in offers]
     needed = np.array([[any(map(rule.helped_by, own)) for own in rows] for rule in shares])
     other = np.array([[any(map(rule.harmed_by, own)) for own in rows] for rule in shares])
     ordinary, step, largest, entangled = np.array([own[2:6] for own in offers], dtype=float).T

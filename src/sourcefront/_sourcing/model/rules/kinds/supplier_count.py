@@ -26,7 +26,6 @@ from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
 
 class SupplierCount(Rule):
     read = staticmethod(values.count)
-    allows_surplus = True
 
     @property
     def _is_least(self) -> bool:

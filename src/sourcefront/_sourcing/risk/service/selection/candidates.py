@@ -88,7 +88,7 @@ class CandidateMaker:
     def may_reach(self, deadline: float, target: float) -> bool:
         """A quick test: enough can arrive in time, and its suppliers seldom all fail."""
         limits = self.ranges.offer_limits(self.ranges.row_limits(deadline))
-        enough = limits @ self._yields.mean >= self.part.demand * (1 - 1e-9)
+        enough = limits @ self._yields.mean >= self.part.demand_in_steps * (1 - 1e-9)
         return not self.part.demand or bool(
             enough and self._chances[limits > 0].prod() <= 1 - target
         )
@@ -130,7 +130,7 @@ class CandidateMaker:
         if len(usable) <= count:
             return usable
         means = np.maximum(self.part.yield_means, 1e-9)
-        scores = self.ranges.unit_scores(row_limits, self.part.demand / 2, weight) / means
+        scores = self.ranges.unit_scores(row_limits, self.part.demand_in_steps / 2, weight) / means
         other = np.array([offer.supplier not in preferred for offer in offers])
         spreads = np.array([offer.yield_sd for offer in offers]) / means
         cheap, safe = (
@@ -148,7 +148,7 @@ class CandidateMaker:
         units, size = (limits * means)[ranked], max(count, len(needed), self._own.min_suppliers)
         while (
             size < len(ranked)
-            and np.sort(units[:size])[:-2].sum() < self.part.demand * _CAPACITY_WANTED
+            and np.sort(units[:size])[:-2].sum() < self.part.demand_in_steps * _CAPACITY_WANTED
         ):
             size += 1
         return np.concatenate(
@@ -177,7 +177,7 @@ class CandidateMaker:
         mean, sd, demand = (
             self._yields.mean[places],
             self._yields.sd[places],
-            self.part.demand or 1e-9,
+            self.part.demand_in_steps or 1e-9,
         )
         counted = np.maximum(mean - self._grid.margins[:, None] * sd, (1 - MAX_SHARE_LOST) * mean)
         counted = counted.clip(1e-9, np.maximum(mean, 1))
@@ -189,6 +189,7 @@ class CandidateMaker:
         in_full = np.zeros((len(wanted), len(self.part.codes)))
         in_full[:, self.part.offer_of.searchsorted(places)] = wanted
         assured = worst_case_units(self.part, in_full)  # type: ignore[arg-type]
+        assured *= self.part.scale.steps(1)
         wanted *= np.maximum(demand / np.maximum(assured, demand * 1e-6), 1)[:, None]
         roles = splits.equal + 2**0.5 * splits.fixed + 3**0.5 * splits.tops_up
         numbers = (roles * self._keys[places]).sum(axis=1) + splits.spare * 5**0.5 + share
@@ -262,6 +263,7 @@ def candidate_makers(target: ServiceTarget, rng: np.random.Generator) -> list[Ca
         # An even share of what a rule such as min_spend can ask of a supplier.
         asked = [
             max((r.quantity_bound(o) for r in own if isinstance(r, LinkingRule)), default=0)
+            * part.scale.steps(1)
             / quoted[o.supplier]
             for o, own in zip(part.offers, rules, strict=True)
         ]

@@ -1,6 +1,7 @@
 """Where rules tie the components together, the integer master chooses among their candidates."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -82,7 +83,7 @@ def _breaks_and_units(
     problem: Problem, makers: Sequence[CandidateMaker], pool: CandidatePool
 ) -> tuple[Breaks, csc_array]:
     """Every price row, by rising largest order within its offer, and each order's units of it."""
-    quotes = [own for part in problem.components for own in part.breaks]
+    quotes = [own for part in problem.components for own in part.ranges]
     rows = [row for own in quotes for row in own]
     entries, first_row = [], 0
     for maker, part, first in zip(makers, pool.parts, pool.orders.starts.tolist(), strict=True):
@@ -98,7 +99,7 @@ def _breaks_and_units(
     offer = np.repeat(np.arange(len(quotes)), [len(own) for own in quotes])
     rising = np.lexsort((most, offer))
     rows = [rows[place] for place in rising.tolist()]
-    prices = np.array([problem.cost_scale.steps(each.unit_price) for each in rows])
+    prices = np.array([each.rate(attrgetter("unit_price"), problem.cost_scale) for each in rows])
     units = csc_array(sparse(Nonzeros(row, order, quantity), len(rows), len(pool.cost))[rising])
     return Breaks(rows, offer, most[rising], prices), units
 

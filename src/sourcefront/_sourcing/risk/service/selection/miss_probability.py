@@ -27,7 +27,7 @@ class YieldModel:
     """
 
     def __init__(self, component: Component, deliveries: Mapping[str, Deliveries]) -> None:
-        self._required = component.demand * (1 - SHORTFALL_TOLERANCE)
+        self._required = component.demand_in_steps * (1 - SHORTFALL_TOLERANCE)
         self.mean = np.array([offer.delivery_mean for offer in component.offers])
         self.sd: Floats = np.max([own.sd for own in deliveries.values()], axis=0)
         self._deliveries = deliveries

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.model.arrivals import Arrivals
-from sourcefront._sourcing.model.breaks import spans
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.rules import Rule
 from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS
@@ -20,16 +20,19 @@ class OrderRanges:
     """
 
     def __init__(self, problem: Problem, part: Component, rules: Sequence[Sequence[Rule]]) -> None:
-        cost, time = 10**problem.cost_scale.places, 10**problem.time_scale.places
+        cost, time = problem.cost_scale, problem.time_scale
         entries = []
-        for code, rows in enumerate(part.breaks):
-            own = rules[part.offer_of[code]]
-            for row, least, end in spans(rows):
-                limits = [n for rule in own if (n := rule.quantity_limit(row)) is not None]
-                prices = row.unit_price + row.transport_cost, row.fixed_cost
-                times = row.production_time, row.transport_time, row.transport_time_sd
-                figures = [float(v * cost) for v in prices] + [float(v * time) for v in times]
-                entries.append((code, least, min([end - 1, *limits]), row.pack_size, *figures))
+        for code, breaks in enumerate(part.ranges):
+            for own in breaks:
+                row, bearing = own.row, rules[part.offer_of[code]]
+                most = own.within(rule.quantity_limit(row) for rule in bearing).most
+                fixed = cost.steps(row.fixed_cost) + own.once(problem.unit_cost, cost)
+                costs = own.rate(problem.unit_cost, cost), fixed
+                workload = own.rate(attrgetter("production_time"), time)
+                times = (
+                    float(v * 10**time.places) for v in (row.transport_time, row.transport_time_sd)
+                )
+                entries.append((code, own.least, most, own.pack, *costs, workload, *times))
         columns = np.array(entries, dtype=float).T
         self._code = columns[0].astype(np.int64)
         self._offer, self._part = part.offer_of[self._code], part
