@@ -1,6 +1,6 @@
-"""Robust counterparts beside RSOME, and how the time to build one grows.
+"""Robust counterparts beside RSOME, scenarios beside plain HiGHS, and how building times grow.
 
-python benchmarks/robust.py [peer] [growth] [--repeats N]
+python benchmarks/robust.py [peer] [scenarios] [growth] [--repeats N]
 
 `peer` needs rsome and ecos, from the `benchmarks` extra. The programs take turns in one process.
 Times are CPU seconds, from the empty model to the optimum, and leave out imports.
@@ -21,12 +21,14 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from processes import machine
+from pyomo.contrib.solver.solvers.highs import Highs
 
 import sourcefront as sf
 
 inventory = runpy.run_path(str(Path(__file__).parents[1] / "models" / "inventory.py"))["inventory"]
 
-SIZES = (10_000, 100_000)
+SIZES = (4_000, 40_000)
+SECONDS = 15
 
 
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
@@ -114,6 +116,7 @@ def beside_rsome(repeats: int) -> None:
         "Inventory, 24 periods, ellipsoid": (own_inventory, peer_inventory, 24, 2),
         "Inventory, 12 periods, ellipsoid": (own_inventory, peer_inventory, 12, 2),
         "Lot sizing, 12 stores, polyhedron": (own_lot_sizing, peer_lot_sizing, 12),
+        "Lot sizing, 20 stores, polyhedron": (own_lot_sizing, peer_lot_sizing, 20),
     }
     print("| Model | Optimum | RSOME's | Seconds | RSOME's | Ratio |\n|---|---|---|---|---|---|")
     with silenced():
@@ -124,7 +127,54 @@ def beside_rsome(repeats: int) -> None:
             runs = [(timed(own, *arguments), timed(peer, *arguments)) for _ in range(repeats)]
         ours, theirs = (statistics.median(run[side][1] for run in runs) for side in (0, 1))
         optima = " | ".join(f"{value:,.3f}" for value, _ in runs[0])
-        print(f"| {name} | {optima} | {ours:.2f} | {theirs:.2f} | {ours / theirs:.2f} |")
+        print(
+            f"| {name} | {optima} | {ours:.2f} | {theirs:.2f} | {ours / theirs:.2f} |", flush=True
+        )
+
+
+def purchasing(components: int, count: int) -> tuple[Any, Any]:
+    """Made-up contracts with three suppliers, and then whole pallets of two sizes."""
+    random, m = np.random.default_rng(0), pyo.ConcreteModel()
+    parts, suppliers = range(components), range(3)
+    prices = random.uniform(10, 13, (components, 3)).round(1)
+    m.share = sf.UncertainParam(parts, suppliers, lower=0.6, upper=1)
+    m.demand = sf.UncertainParam(parts, lower=300, upper=500)
+    m.x = pyo.Var(parts, suppliers, within=pyo.NonNegativeIntegers, bounds=(0, 250))
+    m.y = sf.AdjustableVar(parts, [7, 20], depends_on=[m.share, m.demand], within=pyo.Integers)
+    m.y.setlb(0)
+    m.met = pyo.ConstraintList()
+    for i in parts:
+        arrived = sum(m.share[i, j] * m.x[i, j] for j in suppliers)
+        m.met.add(arrived + 7 * m.y[i, 7] + 20 * m.y[i, 20] >= m.demand[i])
+    pallets = sum(120 * m.y[i, 7] + 300 * m.y[i, 20] for i in parts)
+    m.cost = pyo.Objective(expr=sum(prices[i, j] * m.x[i, j] for i, j in m.x) + pallets)
+    past = [
+        {
+            "share": random.uniform(0.6, 1, (components, 3)).round(2),
+            "demand": random.integers(300, 500, components),
+        }
+        for _ in range(count)
+    ]
+    return m, sf.Scenarios(past)
+
+
+def all_at_once(robust: Any) -> str:
+    """The same counterpart, handed whole to HiGHS."""
+    found = Highs().solve(
+        robust, rel_gap=0, time_limit=SECONDS, raise_exception_on_nonoptimal_result=False
+    )
+    return f"{found.incumbent_objective:,.1f}, at least {found.objective_bound:,.1f}"
+
+
+def scenarios() -> None:
+    print("| Components, scenarios | Found | Seconds | HiGHS alone | Seconds |")
+    print("|---|---|---|---|---|")
+    for size in ((1, 50), (1, 1000), (2, 20), (3, 30)):
+        robust = sf.robust_counterpart(*purchasing(*size))
+        plain, theirs = timed(all_at_once, robust.clone())
+        found, ours = timed(lambda own: sf.solve_robust(own, time_limit=SECONDS), robust)
+        cells = f"{found.value:,.1f}, {found.status} | {ours:.2f} | {plain} | {theirs:.2f}"
+        print(f"| {size[0]}, {size[1]:,} | {cells} |", flush=True)
 
 
 def rows_model(size: int, width: int) -> Any:
@@ -174,17 +224,20 @@ def growth() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["peer", "growth"])
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - {"peer", "growth"}:
+    parts: dict[str, Callable[[], None]] = {
+        "peer": lambda: beside_rsome(arguments.repeats),
+        "scenarios": scenarios,
+        "growth": growth,
+    }
+    if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {min(unknown)}")
-    print(machine(), end="\n\n")
-    if "peer" in arguments.parts:
-        beside_rsome(arguments.repeats)
+    print(machine(), flush=True)
+    for name in arguments.parts or parts:
         print()
-    if "growth" in arguments.parts:
-        growth()
+        parts[name]()
 
 
 if __name__ == "__main__":

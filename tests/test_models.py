@@ -21,6 +21,7 @@ EXPECTED = {
     ],
     "limited_portfolio.py": ["proven within 5.0%", "hypervolume ratio of "],
     "portfolio.py": ["Γ = 5: robust return 1.17089", "Box: robust return 1.12668"],
+    "two_stage_purchasing.py": ["Worst cost 5,238.32", "each season: [0, 2, 3, 2, 0, 0]"],
     "two_uncertain_factors.py": ["Γ = 0: profit 32330", "Γ = 1.5: profit 28680", "profit 28280"],
 }
 

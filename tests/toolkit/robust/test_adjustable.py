@@ -1,3 +1,4 @@
+import gc
 import pickle
 
 import pyomo.environ as pyo
@@ -150,6 +151,8 @@ def test_what_no_rule_can_do_is_named(component, message):
     model = delivery_model()
     with pytest.raises(sf.ModelError, match=message):
         model.bad = component(model)
+        if "this model" in message:
+            gc.collect()
         sf.robust_counterpart(model, sf.Box())
 
 

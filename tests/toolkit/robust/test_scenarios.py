@@ -10,6 +10,8 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
+from sourcefront._toolkit.program.blocks import find_blocks
+from sourcefront._toolkit.robust.counterpart_reader import read_counterpart
 from tests.toolkit.robust.small_models import RandomModel
 
 pytestmark = pytest.mark.filterwarnings("error::sourcefront.InputWarning")
@@ -94,6 +96,74 @@ def test_whole_recourse_over_three_stages_agrees_with_backward_induction(seed):
     # An objective that was not optimised still shows its worst scenario, and no more.
     sf.solve_robust(robust, robust.advance)
     assert pyo.value(robust.cost) == pytest.approx(sf.worst_cases(robust)["cost"].worst)
+
+
+def pallet_model(seed, count, most=None):
+    """Two suppliers with uncertain yields, and then whole pallets of two sizes."""
+    random = np.random.default_rng(seed)
+    past = np.column_stack([random.integers(5, 11, (count, 2)) / 10, random.integers(9, 30, count)])
+    model = pyo.ConcreteModel()
+    model.a = a = sf.UncertainParam(range(3), nominal=1, deviation=0)
+    model.x = x = pyo.Var(range(2), within=pyo.Integers, bounds=(0, 14))
+    model.y = y = sf.AdjustableVar([3, 7], depends_on=a, within=pyo.Integers, bounds=(0, most))
+    model.met = pyo.Constraint(expr=a[0] * x[0] + a[1] * x[1] + 3 * y[3] + 7 * y[7] >= a[2])
+    model.cost = pyo.Objective(expr=9 * a[0] * x[0] + 8 * x[1] + 40 * y[3] + 85 * y[7])
+    return model, past
+
+
+def pallet_costs(past, most):
+    """By each first decision and scenario, the cost with the best recourse."""
+    first, second, small, large = np.ix_(range(15), range(15), *[range(most + 1)] * 2)
+    costs = []
+    for one, other, demand in past:
+        is_met = one * first + other * second + 3 * small + 7 * large >= demand - 1e-9
+        cost = 9 * one * first + 8 * second + 40 * small + 85 * large
+        costs.append(np.where(is_met, cost, np.inf).min(axis=(2, 3)))
+    return np.stack(costs, axis=-1)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("most", [1, 10])
+def test_many_scenarios_each_get_their_best_recourse(seed, most):
+    model, past = pallet_model(seed, 30, most)
+    sign = 1 if seed % 2 else -1
+    model.cost.expr, model.cost.sense = sign * model.cost.expr, sign
+    model.spare = pyo.Objective(expr=model.y[7])
+    robust, costs = sf.robust_counterpart(model, sf.Scenarios(past)), pallet_costs(past, most)
+    found, best = sf.solve_robust(robust, robust.cost), costs.max(axis=-1).min()
+    if best == math.inf:
+        assert found.status == "infeasible"
+        return
+    assert (found.status, found.value) == ("optimal", pytest.approx(sign * best))
+    paid = sf.simulate_robust(robust, realisations=past).objectives["cost"]
+    assert sign * paid == pytest.approx(costs[robust.x[0].value, robust.x[1].value])
+    assert pyo.value(robust.spare) == max(robust.y.recourse(7))
+
+
+@pytest.mark.parametrize("within", [pyo.Reals, pyo.Integers])
+def test_a_quadratic_cost_takes_its_worst_scenario(within):
+    model = pyo.ConcreteModel()
+    model.demand = sf.UncertainParam(lower=0, upper=10)
+    model.x = pyo.Var(bounds=(0, 10))
+    model.y = sf.AdjustableVar(depends_on=model.demand, within=within, bounds=(0, 10))
+    model.met = pyo.Constraint(expr=model.x + model.y >= model.demand)
+    model.cost = pyo.Objective(expr=4 * model.x + model.y**2)
+    robust = sf.robust_counterpart(model, sf.Scenarios([3, 9, 8]))
+    assert sf.solve_robust(robust).value == pytest.approx(32, abs=1e-4)
+    assert robust.y.recourse() == pytest.approx([0, 2, 1], abs=0.01)
+
+
+def test_scenarios_that_share_a_few_first_decisions_are_blocks():
+    model = pyo.ConcreteModel()
+    model.demand = sf.UncertainParam(lower=0, upper=900)
+    model.open = pyo.Var(range(2), within=pyo.Binary)
+    model.y = y = sf.AdjustableVar(range(4), depends_on=model.demand, within=pyo.Integers)
+    model.met = pyo.Constraint(expr=sum((7 + j) * y[j] for j in y) == model.demand)
+    model.room = pyo.Constraint(range(4), rule=lambda m, j: y[j] <= 40 * m.open[j % 2])
+    model.goal = pyo.Objective(range(2), rule=lambda m, k: m.open[k])
+    robust = sf.robust_counterpart(model, sf.Scenarios([200, 310, 420, 530, 640]))
+    blocks = find_blocks(read_counterpart(robust, list(robust.goal.values()))).blocks
+    assert [len(block.columns) for block in blocks] == [4] * 5
 
 
 def stock_model(sees=lambda m: m.demand):

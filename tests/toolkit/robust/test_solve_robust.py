@@ -85,7 +85,9 @@ def test_a_loop_cut_short_leaves_no_unprotected_solution(monkeypatch, ending, is
 
 def test_a_robust_solution_that_is_not_proven_best_is_partial(monkeypatch, robust):
     minimise = HighsSolver.minimise
-    monkeypatch.setattr(HighsSolver, "minimise", lambda *call: Answer("stopped", minimise(*call).x))
+    monkeypatch.setattr(
+        HighsSolver, "minimise", lambda *call, **how: Answer("stopped", minimise(*call, **how).x)
+    )
     solution = sf.solve_robust(robust)
     assert (solution.status, solution.value) == ("partial", 24)
 

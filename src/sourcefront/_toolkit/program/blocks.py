@@ -64,6 +64,13 @@ def find_blocks(program: Program) -> Decomposition | None:
     return best
 
 
+def blocks_without(program: Program, linking: Ints) -> list[Block]:
+    """The parts that are left once these columns are fixed."""
+    of_rows, of_columns = _components(_pattern(program), linking)
+    labels, count = (of_columns, of_rows[: len(program.lower)]), of_columns.max(initial=-1) + 1
+    return list(map(Block, *(_grouped(own, count) for own in labels)))
+
+
 def _pattern(program: Program) -> Any:
     """Which columns each row holds, with a further row for each cone."""
     pattern = sparse.csr_array(program.matrix != 0)

@@ -45,9 +45,9 @@ def reformulate(model: Any) -> dict[int, Any]:
 
 
 def every(model: Any, ctype: Any) -> Iterator[Any]:
-    """As `component_data_objects`, but within Disjuncts too."""
-    found: Iterator[Any] = model.component_data_objects(ctype, descend_into=(pyo.Block, Disjunct))
-    return found
+    """As `component_data_objects`, but within Disjuncts too, and with any repeats."""
+    components = model.component_objects(ctype, descend_into=(pyo.Block, Disjunct))
+    return (member for component in components for member in component.values())
 
 
 def set_booleans(model: Any, values: Mapping[str, float]) -> None:

@@ -70,13 +70,13 @@ def _plain_terms(expression: Any) -> tuple[float, Terms] | None:
         return None
     constant, terms = 0.0, []
     for term in expression.args:
-        if term.__class__ is MonomialTermExpression:
+        if term.__class__ is VarData:
+            weight, variable = 1.0, term
+        elif term.__class__ is MonomialTermExpression:
             weight, variable = term.args
         elif term.__class__ is float:
             constant += term
             continue
-        elif term.__class__ is VarData:
-            weight, variable = 1.0, term
         else:
             return None
         if weight.__class__ is not float or variable.fixed or not 0 < abs(weight) < 1e15:
@@ -109,13 +109,14 @@ def linear_row(
             f"{name} has a variable in one of its two bounds. Write it as two constraints."
         ) from None
     constant, terms = linear_form(body, name, products)
-    if not all(
-        end is None or (end.__class__ in (float, int) and math.isfinite(end))
-        for end in (least, most)
-    ):
+    if not (_is_plain_bound(least) and _is_plain_bound(most)):
         least, most = bounds_of(row)
     lower, upper = (None if end is None else end - constant for end in (least, most))
     return lower, terms, upper
+
+
+def _is_plain_bound(end: Any) -> bool:
+    return end is None or (end.__class__ in (float, int) and math.isfinite(end))
 
 
 def bounds_of(component: Any) -> tuple[float | None, float | None]:

@@ -50,14 +50,16 @@ class ModelReader:
         also: Iterable[Any] = (),
         without: Iterable[Any] = (),
     ) -> None:
-        _refuse_other_kinds(model)
+        active = list(model.component_objects(active=True))
+        _refuse_other_kinds(active)
+        self.model = model
         # A Reference lists a variable a second time.
         self._declared = {id(x): x for x in every(model, pyo.Var)}
         self._products: dict[int, Products] = {}
         self._used = {id(x) for x in also if not x.fixed}
         passed_over = set(map(id, without))
-        active = model.component_data_objects(pyo.Constraint, active=True)
-        constraints = [row for row in active if id(row) not in passed_over]
+        members = {id(r): r for own in active if own.ctype is pyo.Constraint for r in own.values()}
+        constraints = [row for key, row in members.items() if row.active and key not in passed_over]
         with collector_paused():
             goals = [self._objective(objective) for objective in objectives]
             rows: list[Any] = []
@@ -80,8 +82,8 @@ class ModelReader:
 
         An unused variable keeps any value that it has.
         """
-        own = list(every(model, pyo.Var))
-        is_copy = bool(own) and id(own[0]) not in self._declared
+        is_copy = model is not self.model
+        own = every(model, pyo.Var) if is_copy else self._declared.values()
         key = str if is_copy else id
         values: dict[Any, float] = dict(
             zip(map(key, self.program.column_labels), x.tolist(), strict=False)
@@ -107,13 +109,13 @@ class ModelReader:
         if products:
             self._products[id(name.component)] = products
             terms = terms + [(weight, x) for weight, *pair in products for x in pair]
-        for _, variable in terms:
-            if (key := id(variable)) not in self._declared:
-                raise ModelError(
-                    f"{name} uses {variable.name}, a variable of another model. Use this model's "
-                    "own."
-                )
-            self._used.add(key)
+        keys = [id(variable) for _, variable in terms]
+        if not all(map(self._declared.__contains__, keys)):
+            foreign = next(x for _, x in terms if id(x) not in self._declared)
+            raise ModelError(
+                f"{name} uses {foreign.name}, a variable of another model. Use this model's own."
+            )
+        self._used.update(keys)
 
     def _program(
         self,
@@ -125,13 +127,18 @@ class ModelReader:
         signs = tuple(int(objective.sense) for objective in objectives)
         costs = self._matrix([terms for _, terms in goals]).toarray() * np.array(signs)[:, None]
         matrix = self._matrix([terms for _, terms, _ in rows])
-        units = np.array([row_unit(max((abs(w) for w, _ in row[1]), default=0)) for row in rows])
+        largest = np.zeros(len(rows))
+        np.maximum.at(largest, matrix.tocoo().row, np.abs(matrix.data))
+        units = np.array(list(map(row_unit, largest.tolist())))
         if self._products:
             self._read_products("The objective", objectives, np.array(signs))
             self._read_products("The constraint", constraints, units)
         matrix.data /= np.repeat(units, np.diff(matrix.indptr))
         lower, upper = _intervals([(low, high) for low, _, high in rows]) / units
-        is_integer = np.array(list(map(_is_integer, self.variables)), dtype=bool)
+        domains = [id(variable.domain) for variable in self.variables]
+        examples = dict(zip(domains, self.variables, strict=True))
+        has_integers = {domain: _is_integer(variable) for domain, variable in examples.items()}
+        is_integer = np.array([has_integers[domain] for domain in domains], dtype=bool)
         least, most = _intervals(list(map(bounds_of, self.variables)))
         least = np.where(is_integer, np.ceil(least - ROW_TOLERANCE) + 0.0, least)
         most = np.where(is_integer, np.floor(most + ROW_TOLERANCE), most)
@@ -165,7 +172,7 @@ class ModelReader:
     def _matrix(self, rows: Sequence[Terms]) -> Any:
         entries = (
             np.array([weight for weight, _ in chain(*rows)], dtype=float),
-            self.columns(variable for _, variable in chain(*rows)).astype(np.int32),
+            self.columns([variable for _, variable in chain(*rows)]).astype(np.int32),
             np.cumsum([0, *map(len, rows)], dtype=np.int32),
         )
         matrix = sparse.csr_array(entries, shape=(len(rows), len(self.variables)))
@@ -200,8 +207,8 @@ def _nearest_to_zero(variable: Any) -> float:
     return 0.0
 
 
-def _refuse_other_kinds(model: Any) -> None:
-    for component in model.component_objects(active=True):
+def _refuse_other_kinds(components: Iterable[Any]) -> None:
+    for component in components:
         if component.ctype in _LINEAR_KINDS or not hasattr(component, "deactivate"):
             continue
         if any(member.active for member in component.values()):

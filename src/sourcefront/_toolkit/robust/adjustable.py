@@ -13,6 +13,7 @@ from pyomo.core.pyomoobject import PyomoObject
 
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.robust.given_values import by_entry_name
+from sourcefront._toolkit.robust.own_components import own_components
 from sourcefront._toolkit.robust.parameters import (
     UncertainEntry,
     UncertainParam,
@@ -147,6 +148,10 @@ class AdjustableVar(Var):  # type: ignore[misc]
         shared = _entries(source, self) if isinstance(source, list) else None
         for index, variable in self.items():
             self._observed[index] = self._own_entries(variable) if shared is None else shared
+        # An entry holds its parameter weakly, and one of another model must last to be refused.
+        lists = {id(entries): entries for entries in self._observed.values()}.values()
+        owners = (entry.parent_component() for entries in lists for entry in entries)
+        self._parameters = list({id(owner): owner for owner in owners}.values())
         # Rules are often lambdas, which would keep the model from being pickled.
         self._depends_on = None
 
@@ -238,7 +243,11 @@ def is_adjusted(variable: Any) -> bool:
 
 
 def adjustable_components(model: Any) -> list[Any]:
-    return [own for own in model.component_objects(pyo.Var) if isinstance(own, AdjustableVar)]
+    return [own for own in own_components(model, pyo.Var) if isinstance(own, AdjustableVar)]
+
+
+def adjustable_entries(model: Any) -> list[Any]:
+    return [entry for component in adjustable_components(model) for entry in component.values()]
 
 
 def add_rules(component: Any, block: Any, is_given: Callable[[Any], bool]) -> None:
@@ -246,22 +255,26 @@ def add_rules(component: Any, block: Any, is_given: Callable[[Any], bool]) -> No
 
     It needs no slope for a parameter that `is_given` by scenarios.
     """
-    slope = _added(block, component, "slope", pyo.Var(pyo.Any, dense=False, initialize=0))
-    indexes = [component.index_set()] if component.is_indexed() else []
-    rows = _added(block, component, "bounds", pyo.Constraint(*indexes))
-    component._slopes = {}
     # The name of each parameter so far, or "" if it needs no slope.
     names: dict[int, str] = {}
+    observed = {}
     for index, variable in component.items():
         seen = [] if variable.fixed else component._observed[index]
         for entry in (entry for entry in seen if id(entry) not in names):
             name = _name_in(block.model(), entry, variable)
             names[id(entry)] = name if not is_given(entry) and scale_of(entry) else ""
-        if not (entries := [entry for entry in seen if names[id(entry)]]):
-            continue
-        _refuse_discrete(variable, entries[0])
-        key = _key(index)
-        component._slopes[index] = [(entry, slope[(*key, names[id(entry)])]) for entry in entries]
+        if entries := [entry for entry in seen if names[id(entry)]]:
+            _refuse_discrete(variable, entries[0])
+            observed[index] = entries
+    keys = [(*_key(index), names[id(e)]) for index, entries in observed.items() for e in entries]
+    slope = pyo.Var(pyo.Set(initialize=keys, dimen=None), initialize=0)
+    slopes = iter(_added(block, component, "slope", slope).values())
+    indexes = [component.index_set()] if component.is_indexed() else []
+    rows = _added(block, component, "bounds", pyo.Constraint(*indexes))
+    component._slopes = {}
+    for index, entries in observed.items():
+        component._slopes[index] = [(entry, next(slopes)) for entry in entries]
+        variable = component[index]
         if variable.lower is not None or variable.upper is not None:
             rows[index] = (variable.lower, variable, variable.upper)
         # A polyhedron need not contain the nominal values, so the bounds need not hold there.

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.modeling import unique_component_name
 
 from sourcefront._core.collector import collector_paused
 from sourcefront._core.errors import InputWarning, ModelError
 from sourcefront._toolkit.robust.adjustable import add_recourse, add_rules, adjustable_components
 from sourcefront._toolkit.robust.long_sums import balanced_clone
+from sourcefront._toolkit.robust.own_components import add_protection, is_active, own_data
 from sourcefront._toolkit.robust.own_sets import OwnSets, Uncertainty, uncertain_parameters
 from sourcefront._toolkit.robust.polyhedron import Polyhedron
 from sourcefront._toolkit.robust.polyhedron_dual import PolytopeProtection
@@ -21,7 +21,6 @@ from sourcefront._toolkit.robust.sides import (
     ProtectedSide,
     check_model,
     counterpart_sides,
-    is_active,
     sides_of,
     with_protections,
 )
@@ -95,8 +94,7 @@ def make_robust(model: Any, uncertainty: Uncertainty) -> None:
     }
     sets.refuse_unknown_rows(components.values())
     refuse_uncertain_logic(model)
-    protection = pyo.Block(list(components))
-    model.add_component(unique_component_name(model, "protection"), protection)
+    protection = add_protection(model, list(components))
     _detach_inactive_rows(model)
     worst = []
     for name, component in components.items():
@@ -175,6 +173,6 @@ def _resized_parts(side: ProtectedSide, sets: OwnSets) -> list[tuple[Protection,
 
 def _detach_inactive_rows(model: Any) -> None:
     """One that has an objective as a term would otherwise lose its uncertain parameters."""
-    for row in model.component_data_objects(pyo.Constraint):
+    for row in own_data(model, pyo.Constraint):
         if not is_active(row) and uncertain_part(row.expr) is not None:
             row.set_value(substituted(row.expr, {}))

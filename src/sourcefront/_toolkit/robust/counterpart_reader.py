@@ -17,9 +17,10 @@ from sourcefront._toolkit.program.program import ROUNDING, ROW_TOLERANCE, Cone, 
 from sourcefront._toolkit.program.quadratic import with_quadratics
 from sourcefront._toolkit.program.thread_safe import standard_form, variables_in
 from sourcefront._toolkit.robust.long_sums import balanced_clone
+from sourcefront._toolkit.robust.own_components import is_active
 from sourcefront._toolkit.robust.protection import Protection
 from sourcefront._toolkit.robust.refusals import refuse_stale_protection, refuse_uncertain_logic
-from sourcefront._toolkit.robust.sides import ProtectedSide, is_active, sides_of, with_protections
+from sourcefront._toolkit.robust.sides import ProtectedSide, sides_of, with_protections
 from sourcefront._toolkit.robust.worst_scenario import WorstScenario
 
 
@@ -92,7 +93,7 @@ def _needs_checking(side: ProtectedSide) -> bool:
         return True
     if side.is_rewritten or side.parts[0].block is None:
         return False
-    return _are_integers(side.variables()) and _are_integers(variables_in(side.nominal))
+    return _are_integers(variables_in(side.nominal)) and _are_integers(side.variables())
 
 
 def _has_infinite_bound(side: ProtectedSide) -> bool:
@@ -204,8 +205,7 @@ class _OwnVariables:
         """Put the `given` values in, and split each sum into its positive or its negative part."""
         for key in given.keys() & self._places.keys():
             values[self._places[key]] = given[key]
-        if "positive" in self._places:
-            positive, negative = self._places["positive"], self._places["negative"]
-            values[positive] = values[negative] = 0
+        if (halves := self._places.get("halves")) is not None:
+            values[halves] = 0
             sums = self._splits.at(values)
-            values[positive], values[negative] = np.maximum(sums, 0), np.maximum(-sums, 0)
+            values[halves[::2]], values[halves[1::2]] = np.maximum(sums, 0), np.maximum(-sums, 0)

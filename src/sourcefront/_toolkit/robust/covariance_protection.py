@@ -30,9 +30,8 @@ class CovarianceProtection(Protection):
         return True
 
     def write(self, block: Any, unit: float, other_end: Protection | None) -> Any:
-        split_sums(block, dict(enumerate(self._factor_sums())), unit)
-        sizes = [[block.positive[k] + block.negative[k]] for k in block.positive]
-        protection = add_cone(block, sizes)
+        parts = split_sums(block, self._factor_sums(), unit)
+        protection = add_cone(block, [[positive + negative] for positive, negative in parts])
         block.theta.value = self.uncertainty.theta
         return protection
 

@@ -20,7 +20,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.robust.box import Box
 from sourcefront._toolkit.robust.budget import Budget
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
-from sourcefront._toolkit.robust.losses import add_splits, loss_expressions
+from sourcefront._toolkit.robust.losses import Halves, add_splits, loss_expressions
 from sourcefront._toolkit.robust.protection import Protection
 
 
@@ -32,10 +32,11 @@ class IntervalProtection(Protection):
         return all(term.down == term.up for term in self.terms)
 
     def write(self, block: Any, unit: float, other_end: Protection | None) -> Any:
-        if other_end is None:
-            add_splits(block, self.terms, unit)
-        splits = block if other_end is None else other_end.block
-        return self.uncertainty._protection(block, loss_expressions(splits, self.terms, unit))
+        if isinstance(other_end, IntervalProtection):
+            self._splits: list[Halves] = other_end._splits
+        else:
+            self._splits = add_splits(block, self.terms, unit)
+        return self.uncertainty._protection(block, loss_expressions(self._splits, self.terms, unit))
 
     def worst_shares(self, moves: Floats) -> Floats:
         return self._worse_ends(moves) * self.uncertainty._worst_shares(self._losses(moves))

@@ -14,6 +14,7 @@ from sourcefront._toolkit.robust.covariance import EntryCovariance
 from sourcefront._toolkit.robust.covariance_protection import CovarianceProtection
 from sourcefront._toolkit.robust.ellipsoid import Ellipsoid
 from sourcefront._toolkit.robust.interval_protection import IntervalProtection
+from sourcefront._toolkit.robust.own_components import own_components
 from sourcefront._toolkit.robust.parameters import UncertainParam, deviation_of
 from sourcefront._toolkit.robust.polyhedron import Polyhedron
 from sourcefront._toolkit.robust.polyhedron_dual import Polytope, PolytopeProtection
@@ -132,7 +133,7 @@ class OwnSets:
 
 
 def uncertain_parameters(model: Any) -> list[Any]:
-    return [own for own in model.component_objects(pyo.Param) if isinstance(own, UncertainParam)]
+    return [own for own in own_components(model, pyo.Param) if isinstance(own, UncertainParam)]
 
 
 def _groups(named: Mapping[Any, UncertaintySet], model: Any) -> list[tuple[Any, list[Any]]]:

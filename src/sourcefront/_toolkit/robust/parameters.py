@@ -64,7 +64,7 @@ def nominal_of(entry: Any) -> float:
 
 def deviations_of(entry: Any) -> tuple[float, float]:
     """How far it can fall below its nominal value, and how far it can rise above it."""
-    owner, index = entry.parent_component(), entry.index()
+    owner, index = entry.parent_component(), entry._index
     if index not in owner._limits:
         return owner._deviations[index], owner._deviations[index]
     lower, upper = owner._limits[index]
@@ -77,8 +77,9 @@ def deviation_of(entry: Any) -> float:
 
 def scale_of(entry: Any) -> float:
     """Its usual move, in which a counterpart counts: its deviation, unless it has a covariance."""
-    scale = entry.parent_component()._standard_deviations.get(entry.index())
-    return deviation_of(entry) if scale is None else float(scale)
+    if known := entry.parent_component()._standard_deviations:
+        return float(known[entry.index()])
+    return max(deviations_of(entry))
 
 
 def checked_number(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ class Polytope:
             ),
             shape=(len(read), len(self._entries)),
         )
-        self._by_column = self._rows.tocsc()
+        self._in_column = _entries(self._rows.tocsc())
         self._classify(np.array([halfspace.number for halfspace in polyhedron._halfspaces]))
         self._checked_at = self._present_limits()
         is_mutable = any(leaves_of(limit) for limit in self._limits)
@@ -87,28 +88,28 @@ class Polytope:
         """
         places = self._places(terms)
         rows, others = self._reach([column for column in places if column is not None])
-        block.multiplier = pyo.Var(rows, within=pyo.NonNegativeReals)
+        block.multiplier = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeReals)
+        multipliers = {row: block.multiplier[row] for row in rows}
         freed = dict(zip(rows, self._freed[rows].tolist(), strict=True))
         sums: list[list[Product]] = []
         shares = []
         for term, column in (*zip(terms, places, strict=True), *((None, c) for c in others)):
             if term is None:
-                products, down, up = [], self._down[column], self._up[column]
+                products, down, up = [], float(self._down[column]), float(self._up[column])
             else:
                 factor = math.copysign(1 / unit, term.scale)
                 products = [(factor * weight, x) for weight, x in term.products]
                 down, up = (term.down, term.up) if term.scale > 0 else (term.up, term.down)
-            for row, weight in () if column is None else _entries(self._by_column, column):
+            for row, weight in () if column is None else self._in_column[column]:
                 if row in freed:
-                    products.append((weight, block.multiplier[row]))
+                    products.append((weight, multipliers[row]))
                     if self._is_passive[column]:
                         freed[row] -= weight * down if weight > 0 else -weight * up
             sums.append(products)
-            shares.append((float(down), float(up)))
-        split_sums(block, dict(enumerate(sums)))
-        parts: list[Product] = [(self._limits[r] + freed[r], block.multiplier[r]) for r in rows]
-        for index, (down, up) in enumerate(shares):
-            parts += [(down, block.positive[index]), (up, block.negative[index])]
+            shares.append((down, up))
+        parts: list[Product] = [(self._limits[r] + freed[r], multipliers[r]) for r in rows]
+        for ends, halves in zip(shares, split_sums(block, sums), strict=True):
+            parts += zip(ends, halves, strict=True)
         return linear_sum(parts)
 
     def worst_vertex(self, terms: Sequence[UncertainTerm], moves: Floats) -> WorstVertex:
@@ -173,7 +174,7 @@ class Polytope:
         A passive one is in only one of the user's rows, or has one sign in all. Where a constraint
         does not hold it, it can stand at the end of its interval that frees the most in each row.
         """
-        entries = self._by_column
+        entries = self._rows.tocsc()
         starts, weights = entries.indptr[:-1], entries.data
         own = numbers[entries.indices]
         self._is_passive = np.zeros(len(starts), dtype=bool)
@@ -183,9 +184,10 @@ class Polytope:
         rising, falling = self._rows.maximum(0), self._rows.minimum(0)
         self._freed = rising @ (self._down * self._is_passive)
         self._freed -= falling @ (self._up * self._is_passive)
-        self._linking = self._rows.copy()
-        self._linking.data[self._is_passive[self._linking.indices]] = 0
-        self._linking.eliminate_zeros()
+        linking = self._rows.copy()
+        linking.data[self._is_passive[linking.indices]] = 0
+        linking.eliminate_zeros()
+        self._linked_by = _entries(linking)
         count, size = self._rows.shape[0], sum(self._rows.shape)
         links = self._rows.tocoo()
         graph = sparse.coo_array((links.data, (links.row, count + links.col)), shape=(size, size))
@@ -197,10 +199,10 @@ class Polytope:
         rows: set[int] = set()
         known, waiting = set(columns), list(columns)
         while waiting:
-            for row, _ in _entries(self._by_column, waiting.pop()):
+            for row, _ in self._in_column[waiting.pop()]:
                 if row not in rows:
                     rows.add(row)
-                    new = [c for c, _ in _entries(self._linking, row) if c not in known]
+                    new = [c for c, _ in self._linked_by[row] if c not in known]
                     known.update(new)
                     waiting += new
         return sorted(rows), sorted(known - set(columns))
@@ -255,9 +257,10 @@ class PolytopeProtection(Protection):
         return other.uncertainty is self.uncertainty
 
 
-def _entries(matrix: Any, at: int) -> list[tuple[int, float]]:
-    span = slice(matrix.indptr[at], matrix.indptr[at + 1])
-    return list(zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True))
+def _entries(matrix: Any) -> list[list[tuple[int, float]]]:
+    """The places and values in each row of a CSR matrix, or each column of a CSC one."""
+    pairs = list(zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True))
+    return [pairs[start:end] for start, end in pairwise(matrix.indptr.tolist())]
 
 
 def _minimum(

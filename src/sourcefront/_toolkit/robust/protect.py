@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import LinearExpression
 from pyomo.core.expr.relational_expr import (
     EqualityExpression,
     InequalityExpression,
@@ -15,7 +16,7 @@ from pyomo.core.expr.relational_expr import (
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.scaling import row_unit
 from sourcefront._toolkit.robust.own_sets import OwnSets
-from sourcefront._toolkit.robust.sides import ProtectedSide, ProtectedSides
+from sourcefront._toolkit.robust.sides import ProtectedSide
 from sourcefront._toolkit.robust.terms import (
     UncertainTerm,
     at_nominal,
@@ -35,7 +36,7 @@ def worst_objective(block: Any, objective: Any, sets: OwnSets) -> Any:
     (side,) = _add_sides(block, objective, objective.expr, [(sign, 0)], sets)
     copies = _protected(side)
     if not side.has_scenarios:
-        return at_nominal(objective.expr) - sign * side.protection
+        return _moved(at_nominal(objective.expr), -sign, side.protection)
     block.worst = pyo.Var()
     _add_conditions(block, [sign * block.worst <= own.nominal - own.protection for own in copies])
     return block.worst
@@ -59,7 +60,7 @@ def protect_row(block: Any, row: Any, sets: OwnSets) -> None:
         _add_conditions(block, others)
     elif len(sides) == 1:
         sign, bound = ends[0]
-        worst, bound = at_nominal(body) - sign * sides[0].protection, at_nominal(bound)
+        worst, bound = _moved(at_nominal(body), -sign, sides[0].protection), at_nominal(bound)
         row.set_value(_at_most(bound, worst) if sign == 1 else _at_most(worst, bound))
     else:
         # A range takes two rows. Joined by their margin, they still go with `row.deactivate()`.
@@ -68,6 +69,13 @@ def protect_row(block: Any, row: Any, sets: OwnSets) -> None:
             holds = pyo.Constraint(expr=side.nominal - side.protection >= side.unit * block.margin)
             block.add_component(f"{_END_NAMES[side.sign]}_holds", holds)
         row.set_value(block.margin >= 0)
+
+
+def _moved(nominal: Any, sign: int, protection: Any) -> Any:
+    """Term by term where it can be, since one flat sum is several times as quick to read."""
+    if sign > 0 or protection.__class__ is not LinearExpression:
+        return nominal + sign * protection
+    return nominal + LinearExpression([-term for term in protection.args])
 
 
 def _at_most(smaller: Any, larger: Any) -> Any:
@@ -128,7 +136,7 @@ def _refuse_unmatched(row: Any, terms: Sequence[UncertainTerm]) -> None:
 def _add_sides(
     block: Any, component: Any, body: Any, ends: Sequence[tuple[int, Any]], sets: OwnSets
 ) -> list[ProtectedSide]:
-    sides = ProtectedSides()
+    sides: list[ProtectedSide] = []
     for sign, bound in ends:
         quantity = substituted(sign * (body - bound), {})
         is_opposite = bool(sides) and _are_certain(ends)
@@ -150,7 +158,7 @@ def _protected(
     side: ProtectedSide, other_end: Sequence[ProtectedSide] | None = None
 ) -> list[ProtectedSide]:
     """The side in each scenario, with its protection. A range's second end shares what it can."""
-    copies, count = side.in_scenarios(), 0
+    copies = side.in_scenarios()
     if side.has_scenarios:
         side.copies = [copy for copy in copies if copy.parts]
         for copy in side.copies:
@@ -161,13 +169,20 @@ def _protected(
             if other is not None and part.is_symmetric:
                 part.block, part.expression = other.block, other.expression
                 continue
-            count += 1
-            name = _END_NAMES[side.sign] + ("" if count == 1 else f"_{count}")
-            part.block = pyo.Block()
-            side.block.add_component(name, part.block)
+            part.block = _block_for(side)
             expression = part.write(part.block, copy.unit, other)
             part.expression = expression if copy.unit == 1 else copy.unit * expression
     return copies
+
+
+def _block_for(side: ProtectedSide) -> Any:
+    """Blocks are slow to make and to walk, so a component with one protection has only its own."""
+    outer = side.block
+    if len(outer.sides) == len(side.parts) == 1 and not side.has_scenarios:
+        return outer
+    if outer.component("parts") is None:
+        outer.parts = pyo.Block(pyo.Any)
+    return outer.parts[len(outer.parts)]
 
 
 def _unit(nominal: Any, terms: Sequence[UncertainTerm]) -> float:

@@ -7,11 +7,10 @@ from pyomo.common.collections import ComponentSet
 
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.robust.adjustable import adjustable_components, recourse_of, slopes_of
+from sourcefront._toolkit.robust.own_components import own_data, own_rows
 from sourcefront._toolkit.robust.parameters import UncertainEntry, uncertain_entries
 from sourcefront._toolkit.robust.sides import (
     ProtectedSide,
-    own_data,
-    own_rows,
     sides_of,
     with_protections,
 )
@@ -22,7 +21,7 @@ def refuse_uncertainty(model: Any) -> None:
     """Stop a model that was never made robust from being solved at its nominal values."""
     refuse_uncertain_bounds(model)
     protected = ComponentSet(side.component for side in sides_of(model) if not side.is_rewritten)
-    for component in (*own_rows(model), *model.component_data_objects(pyo.Objective)):
+    for component in (*own_rows(model), *own_data(model, pyo.Objective)):
         if component in protected:
             continue
         # An objective within a row is at its own worst case, or is refused in its own turn.

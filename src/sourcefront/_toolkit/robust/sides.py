@@ -13,6 +13,7 @@ from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.thread_safe import leaves_of
 from sourcefront._toolkit.robust.adjustable import recourse_of
+from sourcefront._toolkit.robust.own_components import is_active, protection_blocks
 from sourcefront._toolkit.robust.own_sets import OwnSets
 from sourcefront._toolkit.robust.parameters import nominal_of
 from sourcefront._toolkit.robust.protection import Protection
@@ -168,11 +169,6 @@ def refuse_unset(variables: Iterable[Any], component: Any) -> None:
             )
 
 
-def protection_blocks(model: Any) -> list[Any]:
-    """The block of each protected component."""
-    return [block for block in _outer_blocks(model, active=None) if _is_protection(block)]
-
-
 def sides_of(model: Any) -> list[ProtectedSide]:
     return [side for block in protection_blocks(model) for side in block.sides]
 
@@ -181,38 +177,6 @@ def with_protections(sides: Iterable[ProtectedSide]) -> list[ProtectedSide]:
     """The sides, or their copies, for which some set's protection was written."""
     copies = (side.copies if side.has_scenarios else [side] for side in sides)
     return [side for own in copies for side in own if side.parts]
-
-
-def own_rows(model: Any) -> Iterator[Any]:
-    """The active constraints, without those that a counterpart added to protect them."""
-    return own_data(model, pyo.Constraint, active=True)
-
-
-def own_data(model: Any, ctype: Any, active: bool | None = None) -> Iterator[Any]:
-    for block in _outer_blocks(model, active):
-        if not _is_protection(block):
-            yield from block.component_data_objects(ctype, active=active, descend_into=False)
-
-
-def _outer_blocks(block: Any, active: bool | None) -> Iterator[Any]:
-    yield block
-    if not _is_protection(block):
-        for inner in block.component_data_objects(pyo.Block, active=active, descend_into=False):
-            yield from _outer_blocks(inner, active)
-
-
-def _is_protection(block: Any) -> bool:
-    return isinstance(vars(block).get("sides"), ProtectedSides)
-
-
-class ProtectedSides(list[ProtectedSide]):
-    """A protection block's `sides`. The type tells it from a user's attribute of that name."""
-
-
-def is_active(component: Any) -> bool:
-    while component is not None and component.active:
-        component = component.parent_block()
-    return component is None
 
 
 def check_model(model: Any) -> None:

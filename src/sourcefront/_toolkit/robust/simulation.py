@@ -20,6 +20,7 @@ from sourcefront._toolkit.robust.adjustable import adjustable_components
 from sourcefront._toolkit.robust.box import Box
 from sourcefront._toolkit.robust.by_name import ByName
 from sourcefront._toolkit.robust.counterpart import robust_counterpart
+from sourcefront._toolkit.robust.own_components import own_rows, protection_blocks
 from sourcefront._toolkit.robust.own_sets import OwnSets, uncertain_parameters
 from sourcefront._toolkit.robust.parameters import deviation_of, deviations_of, nominal_of, scale_of
 from sourcefront._toolkit.robust.products import UncertainProduct
@@ -32,8 +33,6 @@ from sourcefront._toolkit.robust.scenarios import ScenarioTable
 from sourcefront._toolkit.robust.sides import (
     ProtectedSide,
     check_model,
-    own_rows,
-    protection_blocks,
     refuse_unset,
     sides_of,
 )

@@ -1,5 +1,6 @@
 """Solving a robust counterpart for one objective."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -9,15 +10,20 @@ import pyomo.environ as pyo
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
-from sourcefront._toolkit.program import Answer, StoppedError
+from sourcefront._toolkit.program import Answer, Option, StoppedError
 from sourcefront._toolkit.program.cone_solver import ConeSolver
 from sourcefront._toolkit.program.cuts import CuttingSolver, is_near
 from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.program import Program, Solver
 from sourcefront._toolkit.program.scaling import row_unit
+from sourcefront._toolkit.robust.adjustable import adjustable_entries, slopes_of
 from sourcefront._toolkit.robust.counterpart_reader import counterpart_reader
+from sourcefront._toolkit.robust.own_components import own_data
 from sourcefront._toolkit.robust.refusals import refuse_uncertainty
+from sourcefront._toolkit.robust.scenario_blocks import ScenarioBlocks, first_decisions
 from sourcefront._toolkit.robust.sides import check_model
+
+_LARGE_LP = 5000
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,8 @@ def solve_robust(
     HiGHS solves a linear or mixed-integer counterpart, at gap 0. With an `Ellipsoid` or a convex
     quadratic, Clarabel solves a continuous one, and outer approximation an integer one.
 
+    Under `Scenarios`, each is left with its own best recourse, given the first decisions.
+
     Args:
         robust: What `robust_counterpart` returned, or any model that `pareto_front` takes.
         objective: One of its Objectives; by default the active one.
@@ -68,38 +76,60 @@ def solve_robust(
         raise ModelError(f"Neither {objective.name} nor any constraint has a variable; add one.")
     costs = reader.program.costs[0]
     program = reader.program.with_costs(costs / row_unit(float(np.abs(costs).max())))
-    solver = _solver_for(program, watch)
-    answer = _minimum(program, solver)
+    minimum = _Minimum(watch, _lp_options(robust, program))
+    is_first = first_decisions(reader.model, reader.variables)
+    scenarios = None if is_first is None else ScenarioBlocks(program, is_first, minimum)
+    answer = minimum(program) if scenarios is None else scenarios.minimum()
     # Cuts may turn an unbounded program into an infeasible one.
     if answer.ending == "unbounded":
-        answer = _minimum(program.with_costs(0 * costs), solver)
+        answer = minimum(program.with_costs(0 * costs))
         if answer.x is not None:
             raise ModelError(
                 f"The objective {objective.name} is unbounded. Add the constraint or the bound "
                 "that is missing, or check its sense."
             )
     if answer.ending == "infeasible":
-        return Solution("infeasible", None, solver.runs)
+        return Solution("infeasible", None, minimum.runs)
     if answer.x is None:
         raise _no_solution(answer)
-    reader.write(robust, program.tightened(answer.x))
+    x = answer.x if scenarios is None else scenarios.with_best_recourse(answer.x)
+    reader.write(robust, program.tightened(x))
     value = float(pyo.value(objective))
-    return Solution("optimal" if answer.ending == "optimal" else "partial", value, solver.runs)
+    return Solution("optimal" if answer.ending == "optimal" else "partial", value, minimum.runs)
 
 
-def _solver_for(program: Program, watch: Watch) -> Solver:
-    if not program.is_curved:
-        return HighsSolver(watch)
-    if not program.is_integer.any():
-        return ConeSolver(program, watch)
-    return CuttingSolver(program, HighsSolver(watch), watch)
+class _Minimum:
+    """Minimises any program with a solver that suits it, and counts their `runs`."""
+
+    def __init__(self, watch: Watch, options: Mapping[str, Option]) -> None:
+        self._watch, self._options, self.runs = watch, options, 0
+
+    def __call__(self, program: Program, gap: float = 0.0, start: Floats | None = None) -> Answer:
+        solver = self._solver_for(program)
+        answer = _checked_minimum(program, solver, gap, start)
+        self.runs += solver.runs
+        return answer
+
+    def _solver_for(self, program: Program) -> Solver:
+        if not program.is_curved:
+            return HighsSolver(self._watch, self._options)
+        if not program.is_integer.any():
+            return ConeSolver(program, self._watch)
+        return CuttingSolver(program, HighsSolver(self._watch), self._watch)
 
 
-def _minimum(program: Program, solver: Solver) -> Answer:
+def _lp_options(model: Any, program: Program) -> dict[str, Option]:
+    """Decision rules make an LP so degenerate that the simplex method stalls on a large one."""
+    if len(program.least) < _LARGE_LP or program.is_integer.any():
+        return {}
+    return {"solver": "ipx"} if any(map(slopes_of, adjustable_entries(model))) else {}
+
+
+def _checked_minimum(program: Program, solver: Solver, gap: float, start: Floats | None) -> Answer:
     """Any solution in the answer breaks no row."""
-    answer = solver.minimise(program)
+    answer = solver.minimise(program, gap=gap, start=start)
     if answer.ending in ("infeasible", "failed") and answer.x is None:
-        answer = solver.minimise(program, second_opinion=True)
+        answer = solver.minimise(program, gap=gap, second_opinion=True)
     if answer.ending == "unbounded" or answer.x is None:
         return answer
     if (row := _broken_row(program, answer.x)) is None:
@@ -113,7 +143,7 @@ def _minimum(program: Program, solver: Solver) -> Answer:
             f"The solver's solution broke the constraint {row} once rounded; rescale the model, "
             "or make any big-M smaller."
         )
-    ending = answer.ending if is_near(repair.bound, answer.bound) else "failed"
+    ending = answer.ending if gap or is_near(repair.bound, answer.bound) else "failed"
     return replace(answer, ending=ending, x=repair.x)
 
 
@@ -131,7 +161,7 @@ def _no_solution(answer: Answer) -> SolverError:
 
 def _chosen(model: Any, objective: Any) -> Any:
     if objective is None:
-        active = list(model.component_data_objects(pyo.Objective, active=True))
+        active = list(own_data(model, pyo.Objective, active=True))
         if len(active) != 1:
             raise ModelError(
                 f"The model has {len(active)} active objectives. Give the Objective to optimise, "

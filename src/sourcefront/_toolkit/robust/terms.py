@@ -29,7 +29,7 @@ Product = tuple[Any, Any]
 _SOLVER_NOISE = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class UncertainTerm:
     """With `entry` at nominal + u·`scale`, the row moves by u times the sum of `products`.
 
@@ -88,8 +88,10 @@ def linear_sum(products: Iterable[Product], factor: float = 1) -> Any:
             others.append(factor * weight * (1 if variable is None else variable))
         elif variable is None:
             plain.append(factor * weight)
+        elif (weight := factor * weight) == 1:
+            plain.append(variable)
         else:
-            plain.append(MonomialTermExpression((factor * weight, variable)))
+            plain.append(MonomialTermExpression((weight, variable)))
     return sum(others, LinearExpression(plain))
 
 
@@ -200,9 +202,10 @@ def _is_present(weight: Any) -> bool:
 
 
 def _term(entry: Any, products: list[Product], slopes: list[Product]) -> UncertainTerm:
+    (down, up), scale = deviations_of(entry), scale_of(entry) or 1.0
+    if not products:
+        return UncertainTerm(entry, slopes, scale, down / scale, up / scale, 0, [], bool(slopes))
     products = [product for product in products if _is_present(product[0])]
-    down, up = deviations_of(entry)
-    scale = scale_of(entry) or 1.0
     signs = {_sign(weight) * _sign(variable) for weight, variable in products}
     sign = signs.pop() if len(signs) == 1 and not slopes else 0
     variables = (x for pair in products for x in pair if sign and hasattr(x, "domain"))
