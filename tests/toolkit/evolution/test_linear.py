@@ -107,7 +107,7 @@ def test_blocks_with_cones_get_only_protected_solutions():
     front = evolve(robust, [robust.cost, robust.time], population=8, generations=3)
     for row in range(len(front)):
         front.load(row, robust)
-        assert min(case.slack for case in sf.worst_cases(robust).values()) > -1e-4
+        assert min(case.worst for case in sf.worst_cases(robust).values()) > -1e-4
     assert len(front) > 1
 
 
