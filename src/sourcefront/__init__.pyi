@@ -33,6 +33,7 @@ from ._sourcing.model.result import Result as Result
 from ._sourcing.model.rules import Rules as Rules
 from ._sourcing.paper.claims import Finding as Finding
 from ._sourcing.paper.reproduce import reproduce as reproduce
+from ._sourcing.report.write_orders import write_orders as write_orders
 from ._sourcing.report.write_report import write_report as write_report
 from ._sourcing.solve import solve as solve
 from ._sourcing.studies.assessment import Assessment as Assessment

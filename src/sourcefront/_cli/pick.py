@@ -8,8 +8,12 @@ import click
 from sourcefront._cli.options import format_option
 from sourcefront._cli.output import command_line, show, show_document
 from sourcefront._cli.plan_choice import PlanChoice, choice_options
+from sourcefront._core.document import Table
+from sourcefront._core.render import plain_text
+from sourcefront._core.wording import counted
 
 if TYPE_CHECKING:
+    from sourcefront._sourcing.model.plans import Plan
     from sourcefront._sourcing.model.result import Result
 
 
@@ -17,8 +21,9 @@ if TYPE_CHECKING:
 @click.argument("stored", metavar="RESULT")
 @choice_options
 @click.option("--out", metavar="PLAN", help="Write the plan file, or as .xlsx a workbook.")
+@click.option("--orders", metavar="FOLDER", help="Write a workbook to send to each supplier.")
 @format_option
-def pick(stored: str, choice: PlanChoice, out: str | None, form: str) -> None:
+def pick(stored: str, choice: PlanChoice, out: str | None, orders: str | None, form: str) -> None:
     """Print one plan of RESULT, a file from solve --out.
 
     With no choice it is the compromise: equal weights on cost and time, each scaled to the
@@ -41,9 +46,24 @@ def pick(stored: str, choice: PlanChoice, out: str | None, form: str) -> None:
         write_report({Path(stored).stem: result}, out, plan=plan, explain_seconds=0)
     elif out is not None:
         write_table(out, *document.table.keyed(), PLAN.sheet, plan_output(result))
+    written = "" if orders is None else _write_orders(result, plan, orders)
     show_document(document, form)
+    if written and form == "text":
+        show(f"\n{written}")
     if out is not None and form == "text":
         show(_next_step(out, result, plan.time))
+
+
+def _write_orders(result: "Result", plan: "Plan", folder: str) -> str:
+    from sourcefront._sourcing.report.write_orders import write_orders
+
+    files = write_orders(result, folder, plan=plan)
+    rows = [(supplier, file.name) for supplier, file in files.items()]
+    caption = (
+        f"Wrote {counted(len(rows), 'order')} to {folder}, where none of an earlier award is left. "
+        "They leave out what may be your own estimate, such as criteria and a rule's fixed cost."
+    )
+    return plain_text([caption, Table.of_rows(["Supplier", "File"], rows)])
 
 
 def _next_step(out: str, result: "Result", time: float) -> str:

@@ -42,8 +42,8 @@ def report(
     """Write a report on RESULT, a file from solve --out. Several stand side by side.
 
     The page opens at the chosen plan of the first result, and the workbook lists its orders. With
-    no choice it is the compromise. Both hold every supplier's prices: only a printed page of the
-    sheet "By supplier" is for a supplier.
+    no choice it is the compromise. Both hold every supplier's prices: for files to send to
+    suppliers, use pick --orders.
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._core.atomic import check_output

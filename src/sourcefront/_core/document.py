@@ -27,9 +27,9 @@ def fixed(places: int) -> NumberFormat:
     return NumberFormat(f"{{:,.{places}f}}".format, f"#,##0.{'0' * places}".rstrip("."))
 
 
-def formatted(specification: str) -> NumberFormat:
+def formatted(specification: str, spreadsheet: str = "General") -> NumberFormat:
     """By one of Python's format specifications, such as ".3g"."""
-    return NumberFormat(f"{{:{specification}}}".format)
+    return NumberFormat(f"{{:{specification}}}".format, spreadsheet)
 
 
 WHOLE = NumberFormat("{:,}".format, "#,##0")

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
 import sourcefront as sf
 from sourcefront._core.text import located
@@ -132,8 +133,8 @@ def test_demands_plans_and_baselines():
     plan = pd.DataFrame(result.pick().records())
     assert sf.read_plan(plan) == {("Bolt", "Acme"): 7}
     assert sf.verify(result.instance, plan).feasible and not sf.verify(quotes(), plan).feasible
-    sf.write_report(result, "r.html", baseline=plan.assign(unit_price=2))
-    assert '"paid":"1400"' in Path("r.html").read_text("utf-8")
+    sf.write_report(result, "r.xlsx", baseline=plan.assign(unit_price=2))
+    assert ("Paid", 14) in [row[:2] for row in load_workbook("r.xlsx")["Summary"].values]
 
 
 def test_histories():

@@ -52,7 +52,7 @@ def test_an_instance_is_frozen_and_can_be_pickled():
 @pytest.mark.parametrize(
     ("mistake", "advice"),
     [
-        (lambda instance: sf.verify(instance, "plan.csv"), "read_plan"),
+        (lambda instance: sf.verify(instance, [("A", "S", 1)]), "pandas DataFrame"),
         (lambda instance: sf.solve("quotes.csv"), "read_quotes"),
         (lambda instance: sf.Instance([{"component": "A"}], 1), "Offer objects"),
         (lambda instance: sf.solve(instance, progress=True), "function"),

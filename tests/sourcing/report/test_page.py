@@ -146,7 +146,7 @@ def test_changes_from_the_baseline_and_from_a_pin(report_page, stored):
 
     assert_changes(current, result.pick())
     assert not page.is_visible("#violations")
-    page.click("#as-fast")
+    page.click("#as-good")
     assert_changes(current, result.pick(max_time=sf.verify(result.instance, current).time))
     page.fill("#deadline", "")
     for button in ("#cheapest", "#pin", "#fastest"):
@@ -209,7 +209,7 @@ def test_a_large_front_is_thinned_and_says_so(report_page, stored, assert_as_pic
 
 @pytest.mark.parametrize(
     ("price", "demand", "cost"),
-    [("9999.999999", 1_000_001, "10,000,009,998.999999"), ("3", 0, "0.00")],
+    [("9999.999999", 1_000_001, "10,000,009,999.00"), ("3", 0, "0.00")],
 )
 def test_one_plan_with_extreme_totals(report_page, price, demand, cost):
     offer = sf.Offer(component="A", supplier="S", unit_price=price)
@@ -261,8 +261,8 @@ def test_lines_multiply_out_and_carry_their_units_and_details(
     page = report_page(stored("detailed"), "--point", 1)
     assert_as_picked(page, stored("detailed"), "--point 1")
     assert ["|".join(row.values()) for row in table(page, "lines")] == [
-        "Acme|Bolt|100|€10.00|€1,000.00|€0.00|€0.00|€1,000.00|9\xa0days|A-1|Zinc, bright",
-        "Acme|Nut|100|€3.00|€300.00|€25.00|€7.00|€332.00|1\xa0day||",
+        "Acme|Bolt|A-1|100|€10.00|€1,000.00|€0.00|€0.00|€1,000.00|9\xa0days|Zinc, bright",
+        "Acme|Nut||100|€3.00|€300.00|€25.00|€7.00|€332.00|1\xa0day|",
     ]
     assert page.text_content("#plan-cover") == "2 of 3" and "Washer" in page.inner_text("#warnings")
     page.fill("#deadline", "3 days")
@@ -332,7 +332,7 @@ def test_a_supplier_that_no_longer_quotes_counts_at_the_price_paid(report_page):
         "part,vendor,qty,price\nBolt,Acme,400,\nBolt,Gone,600,13.125\nRivet,Acme,5,2\n"
     )
     page = report_page("r.json", "--baseline", "paid.csv")
-    assert page.text_content("#saving").startswith("Saves 1,675.000 (13.2%) against what was paid.")
+    assert page.text_content("#saving").startswith("Saves 1,675.00 (13.2%) against what was paid.")
     assert ["Time", "not known", "0", ""] in rows(page, "#change-totals")
     # These quotes have no deviations.
     assert "Service level" not in page.inner_text("body") and "100.0%" not in page.inner_text(
@@ -342,7 +342,7 @@ def test_a_supplier_that_no_longer_quotes_counts_at_the_price_paid(report_page):
     assert "No longer quoted: Bolt from Gone" in notes and "does not buy them: Rivet" in notes
     assert not page.is_visible("#violations")
     changes = {row["Supplier"]: row["Change from current"] for row in table(page, "suppliers")}
-    assert changes == {"Birch": "+11,000.000", "Acme": "−4,800.000", "Gone": "−7,875.000"}
+    assert changes == {"Birch": "+11,000.00", "Acme": "−4,800.00", "Gone": "−7,875.00"}
 
 
 def test_the_rules_costs_are_those_of_explain(report_page):
@@ -371,7 +371,7 @@ def test_keys_do_not_change_a_plan_that_is_out_of_sight_or_over_budget(report_pa
     page.evaluate("getSelection().empty()")
     page.focus("#chart")
     assert_stays("ArrowRight", "End")
-    assert page.text_content("#message").startswith("Faster plans are over the budget")
+    assert page.text_content("#message").startswith("The budget allows no further")
     page.evaluate("scrollTo(0, document.body.scrollHeight)")
     assert_stays("ArrowRight", "ArrowLeft")
 
@@ -385,8 +385,8 @@ def test_a_budget_and_a_deadline_both_apply(report_page, stored):
     assert page.input_value("#budget") == "24000"
     page.fill("#deadline", "35")
     assert page.text_content("#message") == (
-        f"No plan meets both. The deadline needs a budget of {result.pick(max_time=35).cost:,.2f}, "
-        f"and the budget a deadline of {result.pick(max_cost=24000).time:g}."
+        f"No plan meets both. Raise the budget to {result.pick(max_time=35).cost:,.2f}, "
+        f"or the deadline to {result.pick(max_cost=24000).time:g}."
     )
     assert figure(page, "number") == both.point
     assert "Over the deadline of 35" in page.inner_text("#bar")
@@ -569,7 +569,7 @@ def test_rebates_and_the_reasons_for_a_surplus(report_page, assert_as_picked):
     ]
     assert [row[-1] for row in rows(page, "#changes tfoot")] == ["−100.00", "−50.00"]
     assert [row[::2] for row in rows(page, "#rule-costs tbody")] == [
-        ["Local", "50.00"],
+        ["The group Local (from Birch)", "50.00"],
         ["Acme", "−50.00"],
     ]
 

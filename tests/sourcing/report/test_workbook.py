@@ -15,6 +15,11 @@ def table(workbook, title):
     return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
+def filled_rows(sheet, **which):
+    rows = sheet.iter_rows(values_only=True, **which)
+    return list(filter(None, ([cell for cell in row if cell is not None] for row in rows)))
+
+
 def facts(workbook):
     return {row[0]: row[1] for row in reversed(list(workbook["Summary"].values))}
 
@@ -40,8 +45,9 @@ def test_the_orders_are_those_picked_and_read_back(cli, stored, command, name, c
     assert (summary["Total cost"], summary["Time"]) == (picked["cost"], picked["time"])
     fixed = sum(picked["supplier_fixed_costs"].values())
     assert sum(order["Cost"] for order in orders) + fixed == pytest.approx(picked["cost"])
-    totals = [row[5] for row in workbook["By supplier"].values if row[0] == "Total"]
-    assert len(totals) == len(set(suppliers)) and sum(totals) == pytest.approx(picked["cost"])
+    totals = [row[-1] for row in filled_rows(workbook["By supplier"]) if row[0] == "Total"]
+    assert len(totals) == len(set(suppliers))
+    assert sum(totals) + fixed == pytest.approx(picked["cost"])
     assert {c.data_type for sheet in workbook for row in sheet.rows for c in row} <= {"s", "n"}
     assert sf.read_plan("plan.xlsx", accept=["odd-name"] if name == "hostile" else []) == plan
 
@@ -186,7 +192,8 @@ def test_a_picked_plan_with_a_converted_price_is_a_baseline(cli, stored):
     cli("pick --point 2 --out plan.csv", stored("detailed"))
     assert "13.2,USD" in Path("plan.csv").read_text()
     ran = cli("report --point 1 --baseline plan.csv --out r.xlsx", stored("detailed"))
-    assert (ran.code, ran.err, facts(load_workbook("r.xlsx"))["Saving"]) == (0, "", 200)
+    summary = facts(load_workbook("r.xlsx"))
+    assert (ran.code, ran.err, summary["Saving on what was paid"]) == (0, "", 200)
 
 
 def test_the_rules_costs_have_a_sheet():
@@ -203,7 +210,7 @@ def test_the_rules_costs_have_a_sheet():
 def test_a_rebate_is_on_its_suppliers_list_and_a_surplus_has_its_reason():
     sf.write_report(rebated(), "r.xlsx", explain_seconds=0)
     workbook = load_workbook("r.xlsx")
-    listed = [(row[0], row[5]) for row in workbook["By supplier"].values][2:5]
+    listed = [(row[0], row[-1]) for row in filled_rows(workbook["By supplier"])][2:5]
     assert listed == [("Bolt", 1000), ("Rebate", -100), ("Total", 900)]
     assert table(workbook, "Cover")[0]["Remark"] == "5 more from Acme, to reach a rebate of Acme"
 
@@ -236,13 +243,12 @@ def test_a_suppliers_page_has_only_what_is_its_own():
     workbook = load_workbook("r.xlsx")
     sheet = workbook["By supplier"]
     (page_break,) = sheet.row_breaks.brk
-    page = [[cell for cell in row if cell is not None] for row in sheet.values][: page_break.id]
-    amounts = ["Unit price", "Goods", "Transport and fixed", "Cost"]
-    assert list(filter(None, page)) == [
+    assert filled_rows(sheet, max_row=page_break.id) == [
         ["Order for Acme"],
-        ["Component", "Quantity", *amounts, "Order code", "Item Description", "UoM"],
-        ["Bolt", 60, 10, 600, 0, 600, "Acme-1", "Hex bolt M6", "each"],
-        ["Total", 60, 600, 0, 600],
+        ["Component", "Order code", "Item Description", "UoM", "Quantity", "Unit price", "Amount"],
+        ["Bolt", "Acme-1", "Hex bolt M6", "each", 60, 10, 600],
+        ["Total", 600],
+        ["Taxes, and any charge or rebate that is not listed, are as quoted."],
     ]
     assert set(_PRIVATE.values()) <= set(table(workbook, "Orders")[0].values())
 
@@ -268,4 +274,4 @@ def test_a_new_kind_of_charge_is_named_and_adds_up():
     costs = {row[0]: row[4] for row in workbook["Summary"].values}
     assert (costs["Acme"], costs["Levy"], costs["Total"]) == (120, 35, 155)
     assert "a levy of 35" in facts(workbook)["Rules"]
-    assert [row[5] for row in workbook["By supplier"].values] == [None, "Cost", 120, 120]
+    assert [row[-1] for row in filled_rows(workbook["By supplier"])][1:4] == ["Amount", 120, 120]

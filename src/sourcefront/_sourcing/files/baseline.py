@@ -10,7 +10,7 @@ from sourcefront._sourcing.files.plans import order_rows
 from sourcefront._sourcing.files.table_kinds import BASELINE
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import ReadingChoices
-from sourcefront._sourcing.files.tables.reading import read_cells
+from sourcefront._sourcing.files.tables.reading import read_table
 from sourcefront._sourcing.model.columns import Kind
 from sourcefront._sourcing.model.decimals import rounded
 from sourcefront._sourcing.model.instance import Instance
@@ -21,7 +21,11 @@ def read_baseline(
     path: TableInput, choices: ReadingChoices, instance: Instance, left_out: Collection[str]
 ) -> tuple[CodedOrders, dict[Line, Decimal]]:
     """The orders and their prices. One with a price, or for `left_out`, need not be an offer."""
-    cells = read_cells(path, BASELINE, choices)
+    table = read_table(path, [BASELINE], choices)
+    if "quoted_price" in table.headings:
+        # In a plan that was written here, the currency is that of the quoted price alone.
+        table.columns.pop("currency", None)
+    cells = Cells(table)
     prices = _prices(cells, instance.currency) if "unit_price" in cells else [None] * cells.size
     components = cells.texts("component")
     free = {

@@ -17,10 +17,11 @@ from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.names import check_names
 from sourcefront._sourcing.files.tables.reading import read_cells
 from sourcefront._sourcing.model.breaks import quantity_scale, step_fault
+from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._sourcing.model.decimals import as_quantity, plain_quantity
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer, checked_quantity
-from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, lines_of
+from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, plan_records
 
 PLAN_HEADINGS = PLAN.required
 
@@ -104,19 +105,23 @@ def order_rows(
     ]
 
 
-def _is_written_plan(grid: Grid) -> bool:
-    """With a price, it could as well be a table of quotes."""
-    return set(grid.records[0][1]) - {"order_code"} == {*PLAN_HEADINGS}
+def is_written_plan(grid: Grid, further: Collection[str | None] = ()) -> bool:
+    """With `further` headings allowed. With a price and no cost, it could be the user's own."""
+    headings = grid.records[0][1]
+    others = set(headings) - {*PLAN_HEADINGS, "order_code", *further}
+    priced = {"unit_price", "cost"}
+    return set(PLAN_HEADINGS) <= set(headings) and others in (set(), priced, {*priced, PAID})
 
 
-PLAN_OUTPUT = table_output("plan", _is_written_plan)
+PLAN_OUTPUT = table_output("plan", is_written_plan)
 
 
 def write_plan(plan: Orders, path: FilePath) -> None:
     """Write a plan file, which `read_plan` and the command `verify` read.
 
     Args:
-        plan: {(component, supplier): quantity}, such as the plan of a result's point.
+        plan: {(component, supplier): quantity}, such as the plan of a result's point. That of
+            a result is written with its `unit_price` and `cost`.
         path: The file, which may replace only an earlier plan. It is xlsx, TSV or JSON if its
             name ends so, and otherwise CSV.
 
@@ -127,14 +132,12 @@ def write_plan(plan: Orders, path: FilePath) -> None:
 
 
 def plan_table(plan: Orders) -> tuple[tuple[str, ...], list[Row]]:
-    """The headings and rows, with codes if any order has one."""
-    lines = lines_of(plan)
-    headings = (*PLAN_HEADINGS, "order_code")[: 3 + any(line[2] for line in lines)]
-    rows = (
-        (*line[:2], checked_quantity(units, f"Order {line[:2]!r}"), line[2])
-        for line, units in lines.items()
-    )
-    return headings, [row[: len(headings)] for row in rows]
+    """The headings and rows."""
+    records = plan_records(plan)
+    for own in records:
+        place = f"Order {own['component'], own['supplier']!r}"
+        own["quantity"] = checked_quantity(own["quantity"], place)
+    return tuple(records[0]) if records else PLAN_HEADINGS, [[*own.values()] for own in records]
 
 
 def _as_quoted(keys: list[tuple[str, str]], instance: Instance) -> list[tuple[str, str]]:

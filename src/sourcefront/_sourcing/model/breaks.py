@@ -87,6 +87,7 @@ def _earlier_tiers(row: Offer, start: int, below: Break) -> tuple[tuple[Offer, i
     repriced = [(copy(row), count) for _, count in tiers]
     for (own, _), (lower, _) in zip(repriced, tiers, strict=True):
         object.__setattr__(own, "unit_price", lower.unit_price)
+        object.__setattr__(own, "quoted_price", lower.quoted_price)
     return tuple(repriced)
 
 

@@ -75,3 +75,9 @@ class Scale:
 
     def value(self, steps: int) -> float:
         return float(Fraction(int(steps), 10**self.places))
+
+
+def with_cents(amount: Decimal) -> Decimal:
+    """The same amount, with every decimal that it needs and at least two."""
+    whole, _, decimals = f"{amount:f}".partition(".")
+    return Decimal(f"{whole}.{decimals.rstrip('0'):0<2}")

@@ -40,6 +40,8 @@ class Instance:
         as_of: The day on which the offers were valid, where their table has dates.
         objectives: Two or three of "cost", "time" and the criteria, cost first. By default cost
             and time. A criterion that the rules do not list is totalled by the unit.
+        assumed: The columns that hold the buyer's own values, as from `fill` in `read_quotes`. They
+            are left off the orders that go to suppliers.
 
     Raises:
         InputError: The offers, demands and rules do not fit together. Every fault is listed.
@@ -55,6 +57,7 @@ class Instance:
     accepted: frozenset[str] = field(compare=False)
     as_of: date | None = field(compare=False)
     objectives: tuple[str, ...]
+    assumed: frozenset[str] = field(compare=False)
 
     def __init__(
         self,
@@ -68,6 +71,7 @@ class Instance:
         accepted: Iterable[str] | None = None,
         as_of: date | None = None,
         objectives: Iterable[str] | None = None,
+        assumed: Iterable[str] = (),
     ) -> None:
         offers = tuple(offers)
         if strangers := [offer for offer in offers if type(offer) is not Offer]:
@@ -88,6 +92,7 @@ class Instance:
         object.__setattr__(self, "currency", currency)
         object.__setattr__(self, "time_unit", time_unit)
         object.__setattr__(self, "accepted", accepted_kinds(accepted))
+        object.__setattr__(self, "assumed", frozenset(assumed))
         object.__setattr__(self, "as_of", as_of)
         object.__setattr__(self, "offers", offers)
         object.__setattr__(self, "demand", MappingProxyType(checked))
@@ -111,7 +116,7 @@ class Instance:
         # A mapping proxy cannot be pickled.
         labels = dict(self.unquoted), self.currency, self.time_unit, self.accepted, self.as_of
         terms = self.offers, dict(self.demand), self.rules, self.time_model
-        return Instance, (*terms, *labels, self.objectives)
+        return Instance, (*terms, *labels, self.objectives, self.assumed)
 
 
 def _with_criteria(given: object, objectives: Iterable[str], offered: Offered) -> Rules:

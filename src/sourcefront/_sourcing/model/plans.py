@@ -1,7 +1,8 @@
 """Plans: one at a time for users, and many at once without repeating what they share."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -62,13 +63,15 @@ class Plan(Mapping[tuple[str, str], float]):
         self.point = point
         self.cost = cost
         self.time = time
+        # Pricing the orders takes an evaluation, which most plans never need.
+        self._priced: Callable[[], list[dict[str, Any]]] | None = None
         self.totals = {"cost": cost, "time": time, **(totals or {})}
 
     def records(self) -> list[dict[str, str | float]]:
-        """A row for each order, as `pandas.DataFrame` takes them."""
+        """The rows of its plan file, as `pandas.DataFrame` takes them."""
         return [
-            {"component": component, "supplier": supplier, "quantity": quantity}
-            for (component, supplier), quantity in self.items()
+            {key: float(cell) if isinstance(cell, Decimal) else cell for key, cell in row.items()}
+            for row in plan_records(self)
         ]
 
     def __getitem__(self, key: tuple[str, str]) -> float:
@@ -83,6 +86,19 @@ class Plan(Mapping[tuple[str, str], float]):
     def __repr__(self) -> str:
         totals = ", ".join(f"{name} {value}" for name, value in self.totals.items())
         return f"<Plan {self.point}: {totals}, {len(self)} orders>"
+
+
+def plan_records(orders: Orders) -> list[dict[str, Any]]:
+    """A row for each line. Only a plan from a result knows its prices."""
+    if isinstance(orders, Plan) and orders._priced:
+        return orders._priced()
+    lines = lines_of(orders)
+    has_codes = any(code for *_, code in lines)
+    return [
+        {"component": component, "supplier": supplier, "quantity": quantity}
+        | ({"order_code": code} if has_codes else {})
+        for (component, supplier, code), quantity in lines.items()
+    ]
 
 
 class Runs(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
 from numbers import Integral
 from typing import Literal, NamedTuple, Self, cast
@@ -17,6 +17,7 @@ from sourcefront._sourcing.model.decimals import Number, plain_quantity
 from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.evaluate import PlanFigures
 from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.order_lines import OrderLine, order_lines, priced_records
 from sourcefront._sourcing.model.plans import Line, Plan, PlanSet
 from sourcefront._sourcing.model.problem import Problem, Protection
 from sourcefront._sourcing.model.time_meaning import time_meaning
@@ -147,9 +148,14 @@ class PlanFront:
             if quantity
         }
         totals = self.totals(index)
-        return Plan(
+        plan = Plan(
             orders, point=index + 1, cost=totals["cost"], time=totals["time"], totals=totals
         )
+        plan._priced = partial(priced_records, self.problem, self.plans.quantities(index))
+        return plan
+
+    def lines(self, index: int) -> list[OrderLine]:
+        return order_lines(self.problem, self.plans.quantities(index))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 
 from sourcefront._core.atomic import OutputKind
-from sourcefront._core.document import WHOLE, Block, Column, Document, Table
-from sourcefront._core.wording import counted, name_text
+from sourcefront._core.document import Block, Column, Document, Table
+from sourcefront._core.wording import counted, figure, name_text
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.writing import table_output
-from sourcefront._sourcing.files.plans import PLAN_HEADINGS, PLAN_OUTPUT
+from sourcefront._sourcing.files.plans import PLAN_OUTPUT, is_written_plan
+from sourcefront._sourcing.model.order_lines import OrderLine, plan_cell, plan_headings
 from sourcefront._sourcing.model.plans import Plan
+from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.model.surplus import Surplus
 from sourcefront._sourcing.report.orders import (
     Charge,
-    OrderLine,
     of_lines,
-    order_lines,
     plan_charges,
     plan_surplus,
     quoted_columns,
@@ -30,18 +31,13 @@ from sourcefront._sourcing.report.status import (
     time_text,
     uncovered_text,
 )
-from sourcefront._sourcing.report.totals import FigureUnits, totals, totals_text
+from sourcefront._sourcing.report.totals import FigureUnits, quantity_format, totals, totals_text
 
 _MAX_COMPONENTS_IN_FULL = 30
 _LINES_IN_BRIEF = 12
 _LONGEST_NAME = 40
 _NOT_COMPLETE = (
     "This is the best of the stored points. The complete front may hold a better choice."
-)
-_ORDER_COLUMNS = (
-    Column("Component", "component"),
-    Column("Supplier", "supplier"),
-    Column("Quantity", "quantity", WHOLE),
 )
 _SURPLUS_COLUMNS = (
     *(Column(None, key) for key in ("component", "supplier", "units")),
@@ -52,11 +48,9 @@ _SURPLUS_COLUMNS = (
 def plan_document(result: Result, plan: Plan) -> Document:
     """Its table is a plan file."""
     front, index = front_of(result), plan.point - 1
-    lines, charges = order_lines(front, index), plan_charges(front, index)
-    quoted = of_lines(quoted_columns([line.offer for line in lines]))
-    money = FigureUnits.of(result.instance).money_format
-    cost = Column("Cost", format=money, value=lambda line: line.cost)
-    orders = Table([*_ORDER_COLUMNS, cost, *quoted], lines)
+    lines, charges = front.lines(index), plan_charges(front, index)
+    columns = _order_columns(front.problem, lines)
+    orders = Table([*columns, *of_lines(quoted_columns([line.offer for line in lines]))], lines)
     surplus = plan_surplus(front, index)
 
     def blocks() -> Iterator[Block]:
@@ -65,8 +59,8 @@ def plan_document(result: Result, plan: Plan) -> Document:
             f"{model_text(front.problem, result.service)}): {totals_text(front, plan)}"
         )
         yield orders.followed_by(
-            {"Component": f"({name.lower()})", "Supplier": supplier, "Cost": cost}
-            for name, supplier, cost in charges
+            {"Component": f"({name.lower()})", "Supplier": supplier, "Cost": cost, "Paid": cost}
+            for name, supplier, cost, _ in charges
         )
         yield surplus_text(surplus)
         yield uncovered_text(result)
@@ -81,32 +75,47 @@ def plan_document(result: Result, plan: Plan) -> Document:
         "supplier_fixed_costs": _by_supplier(charges, 1),
         "supplier_rebates": _by_supplier(charges, -1),
         "surplus": Table(_SURPLUS_COLUMNS, surplus),
-        "orders": list(map(_order_members, lines)),
+        "orders": [_order_members(columns, line) for line in lines],
     }
     return Document(blocks(), orders, members, warnings=[uncovered_text(result)])
 
 
+def _order_columns(problem: Problem, lines: Sequence[OrderLine]) -> list[Column]:
+    units = FigureUnits.of(problem.instance)
+    formats = {
+        "quantity": quantity_format(line.quantity for line in lines),
+        "unit_price": units.price_format,
+        **dict.fromkeys(("cost", "paid"), units.money_format),
+    }
+    return [
+        Column(
+            key.replace("_", " ").capitalize(),
+            key,
+            formats.get(key),
+            value=partial(plan_cell, key),
+            optional=True,
+        )
+        for key in plan_headings(problem)
+    ]
+
+
 def plan_output(result: Result) -> OutputKind:
-    """A plan may replace a plain plan file, or one with this result's codes and labels."""
+    """A plan may replace a plan file, also one with this result's labels."""
     offers = result.instance.offers
-    known = {*PLAN_HEADINGS, *(column.key for column in quoted_columns(offers))}
+    labels = [column.key for column in quoted_columns(offers)]
     quoted = {(offer.component, offer.supplier) for offer in offers}
 
     def is_plan(grid: Grid) -> bool:
         headings, *rows = (tuple(cells) for _, cells in grid.records)
-        # With a price and every offer, it could be the quote table itself.
-        is_quotes = "quoted_price" in headings and quoted <= {row[:2] for row in rows}
-        return headings[:3] == tuple(PLAN_HEADINGS) and set(headings) <= known and not is_quotes
+        # With a price, no cost and every offer, it could be the quote table itself.
+        is_priced = "quoted_price" in headings and "cost" not in headings
+        return is_written_plan(grid, labels) and not (is_priced and quoted <= {r[:2] for r in rows})
 
-    kinds = (PLAN_OUTPUT, table_output(PLAN_OUTPUT.noun, is_plan))
-    return PLAN_OUTPUT._replace(is_earlier=lambda path: any(own.is_earlier(path) for own in kinds))
+    return table_output(PLAN_OUTPUT.noun, is_plan)
 
 
-def _order_members(line: OrderLine) -> dict[str, object]:
-    offer = line.offer
-    members = {own.key: getattr(line, own.key) for own in _ORDER_COLUMNS if own.key}
-    if offer.order_code:
-        members["order_code"] = offer.order_code
+def _order_members(columns: Sequence[Column], line: OrderLine) -> dict[str | None, object]:
+    offer, members = line.offer, {column.key: column.cell(line) for column in columns}
     if offer.quoted_price is not None:
         members |= {"quoted_price": offer.quoted_price, "currency": offer.currency}
     if offer.details:
@@ -117,7 +126,7 @@ def _order_members(line: OrderLine) -> dict[str, object]:
 def _by_supplier(charges: Sequence[Charge], sign: int) -> dict[str, Decimal]:
     """The charges that add to the cost, or with a `sign` of -1 those that take off."""
     amounts: dict[str, Decimal] = {}
-    for _, supplier, cost in charges:
+    for _, supplier, cost, _ in charges:
         if sign * cost > 0:
             amounts[supplier] = amounts.get(supplier, 0) + abs(cost)
     return amounts
@@ -126,13 +135,15 @@ def _by_supplier(charges: Sequence[Charge], sign: int) -> dict[str, Decimal]:
 def plan_summary(front: PlanFront, plan: Plan) -> Table:
     """A line for each component, or for the costliest where there are many."""
     orders: dict[str, list[OrderLine]] = {}
-    for line in order_lines(front, plan.point - 1):
+    for line in front.lines(plan.point - 1):
         orders.setdefault(line.component, []).append(line)
     rows = [
         (
             _shortened(name),
             sum((line.cost for line in lines), Decimal(0)),
-            "; ".join(f"{line.quantity:,} from {_shortened(line.supplier)}" for line in lines),
+            "; ".join(
+                f"{figure(line.quantity)} from {_shortened(line.supplier)}" for line in lines
+            ),
         )
         for name, lines in orders.items()
     ]

@@ -27,11 +27,16 @@ _TITLE_WIDTH = 80
 
 def plot_front(path: FilePath, result: Result, name: str) -> None:
     """For a result that has plans."""
-    front, last = front_of(result), len(result.values) - 1
-    rows = {"Cheapest": 0, "Compromise": result.pick().point - 1, "Fastest": last} if last else {}
-    marked = {f"{name}: {point_text(front, row)}": result.values[row] for name, row in rows.items()}
+    front = front_of(result)
+    cheapest, *others = front.ends().items()
+    rows = [cheapest, ("compromise", result.pick().point - 1), *others]
+    marked = {
+        f"{words[0].upper()}{label(words[1:])}: {point_text(front, row)}": result.values[row]
+        for words, row in (rows if front.plans.size > 1 else ())
+    }
     aim = textwrap.fill(f"At {aim_text(result)}", _TITLE_WIDTH, max_lines=2)
-    titles = "Total cost", time_meaning(result.instance).title
+    time = time_meaning(result.instance).title
+    titles = [time if own == "time" else f"Total {label(own)}" for own in result.objectives]
     draw_fronts({"": GivenFront.of(result)}, path, f"{label(name)}\n{aim}", titles, marked)
 
 

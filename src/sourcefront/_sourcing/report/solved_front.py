@@ -7,12 +7,14 @@ import numpy as np
 from sourcefront._core.document import Block, Column, Document, Table
 from sourcefront._core.wording import counted, figure, name_text
 from sourcefront._sourcing.model.instance import Instance
+from sourcefront._sourcing.model.order_lines import OrderLine
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.model.rules.base import ObjectiveLimit
 from sourcefront._sourcing.model.shortfall import coverable
 from sourcefront._sourcing.report.chosen_plan import plan_summary, surplus_text
-from sourcefront._sourcing.report.orders import OrderLine, order_lines, plan_surplus
+from sourcefront._sourcing.report.cuts import cut_blocks
+from sourcefront._sourcing.report.orders import plan_surplus
 from sourcefront._sourcing.report.service import plan_service_text
 from sourcefront._sourcing.report.status import (
     model_text,
@@ -21,7 +23,7 @@ from sourcefront._sourcing.report.status import (
     time_text,
     uncovered_text,
 )
-from sourcefront._sourcing.report.totals import point_table, totals, totals_text
+from sourcefront._sourcing.report.totals import FigureUnits, point_table, totals, totals_text
 from sourcefront._toolkit.fronts.thinning import spread
 
 _POINTS_SHOWN = 10
@@ -58,6 +60,7 @@ def _blocks(result: Result) -> Iterator[Block]:
     yield uncovered_text(result)
     if front.plans.size > 1:
         yield _overview(front, plan.point)
+        yield from cut_blocks(result, FigureUnits.of(instance))
     elif result.status in ("complete", "sampled"):
         yield single_point_reason(front)
     title = "The compromise plan" if front.plans.size > 1 else "The plan"
@@ -89,7 +92,7 @@ def single_point_reason(front: PlanFront) -> str:
 
 
 def _reasons(front: PlanFront) -> Iterator[str]:
-    problem, lines = front.problem, order_lines(front, 0)
+    problem, lines = front.problem, front.lines(0)
     offers, rules = problem.instance.offers, problem.instance.rules
     if not lines:
         yield "Every demand is 0, so nothing is ordered."

@@ -14,12 +14,14 @@ from sourcefront._core.document import EVERY_DIGIT, WHOLE, Column, NumberFormat,
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import counted, figure
 from sourcefront._sourcing.model.criteria import PAID
-from sourcefront._sourcing.model.decimals import Scale
+from sourcefront._sourcing.model.decimals import Scale, with_cents
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.plans import Plan
 from sourcefront._sourcing.model.result import PlanFront
 
 _LONGEST_LABEL = 20
+# From here on, two decimals of a criterion leave five digits.
+_LARGE_TOTAL = 100
 # More digits than any total has.
 _EXACT = Context(prec=60, rounding=ROUND_HALF_UP)
 _CENT = Decimal("0.01")
@@ -66,9 +68,8 @@ class FigureUnits:
 
     def price(self, amount: Decimal | float) -> str:
         """With every decimal that it has, and at least two."""
-        exact = Decimal(str(amount)).normalize(_EXACT)
-        digits = abs(exact) if exact != _cents(exact) else _cents(abs(exact))
-        return f"{'−' if exact < 0 else ''}{self.sign}{digits:,f}"
+        digits = with_cents(Decimal(str(amount))).copy_abs()
+        return f"{'−' if amount < 0 else ''}{self.sign}{digits:,f}"
 
     def money(self, amount: Decimal | float) -> str:
         """With two decimals, unless nothing would be left of it."""
@@ -92,6 +93,11 @@ class FigureUnits:
 
     def _with_unit(self, number: str) -> str:
         return f"{number} {self.time.removesuffix('s') if number == '1' else self.time}".strip()
+
+
+def quantity_format(quantities: Iterable[Decimal | float]) -> NumberFormat:
+    """With as many decimals as any of them needs."""
+    return fixed(Scale.fitting(Decimal(str(quantity)) for quantity in quantities).places)
 
 
 def _cents(amount: Decimal) -> Decimal:
@@ -120,6 +126,8 @@ class Total(NamedTuple):
     steps: Ints
     scale: Scale
     format: NumberFormat
+    # The decimals that people see.
+    places: int
 
     def at(self, index: int) -> Decimal:
         return self.scale.exact(int(self.steps[index]))
@@ -135,12 +143,18 @@ class Total(NamedTuple):
 def totals(front: PlanFront, units: FigureUnits | None = None) -> list[Total]:
     """What every output gives for a whole plan. `units` are by default the table's."""
     units = units or FigureUnits.of(front.problem.instance)
-    money, duration = units.money_format, units.time_format(front.problem.time_scale.places)
-    known = {"cost": ("Cost", money), "time": ("Time", duration), PAID: ("Paid", money)}
     every = []
     for name, steps in front.steps.items():
-        title, form = known.get(name, (name, EVERY_DIGIT))
-        every.append(Total(name, title, steps, front.problem.scales[name], form))
+        scale = front.problem.scales[name]
+        if name in ("cost", PAID):
+            every.append(Total(name, name.title(), steps, scale, units.money_format, 2))
+        elif name == "time":
+            duration = units.time_format(scale.places)
+            every.append(Total(name, "Time", steps, scale, duration, scale.places))
+        else:
+            is_large = scale.value(steps.max(initial=0)) >= _LARGE_TOTAL
+            places = min(scale.places, 2) if is_large else scale.places
+            every.append(Total(name, name, steps, scale, fixed(places), places))
     return every
 
 
@@ -156,6 +170,11 @@ def point_table(
     return Table.of_rows([Column("Point", "point", WHOLE._replace(text=str)), *columns], rows)
 
 
+def payment(front: PlanFront, index: int) -> Decimal:
+    """A plan's cost without its penalties, which nobody pays and so nobody saves."""
+    return front.problem.cost_scale.exact(int(front.further.get(PAID, front.cost)[index]))
+
+
 def point_text(front: PlanFront, index: int) -> str:
     return ", ".join(f"{own.key} {own.format.text(own.at(index))}" for own in totals(front))
 
@@ -163,8 +182,3 @@ def point_text(front: PlanFront, index: int) -> str:
 def totals_text(front: PlanFront, plan: Plan) -> str:
     suppliers = counted(len({supplier for _, supplier in plan}), "supplier")
     return f"{point_text(front, plan.point - 1)}, {counted(len(plan), 'order')} from {suppliers}"
-
-
-def exact_point(front: PlanFront, index: int) -> tuple[Decimal, Decimal]:
-    cost, time, *_ = (total.at(index) for total in totals(front))
-    return cost, time

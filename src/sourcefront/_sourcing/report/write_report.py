@@ -19,7 +19,7 @@ from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.model.plans import Orders, Plan
 from sourcefront._sourcing.model.result import Result, chosen_index
 from sourcefront._sourcing.report.content.baseline import Baseline, CurrentPlan
-from sourcefront._sourcing.report.content.reported_result import ReportedResult
+from sourcefront._sourcing.report.content.reported_result import ReportedResult, shared_objectives
 from sourcefront._sourcing.report.explanation import RuleCostTable
 from sourcefront._sourcing.report.totals import FigureUnits
 
@@ -78,7 +78,7 @@ def write_report(
     first, *others = solved = [own for own in reported if own.plans]
     first.chosen = chosen
     for other in others:
-        other.chosen = other.matching_point(first)
+        other.chosen = other.matching_point(first, shared_objectives(solved))
     if not isinstance(baseline, Mapping | CurrentPlan | None):
         baseline = current_plan(baseline, ReadingChoices([BASELINE]), first.result)
     if baseline is not None:

@@ -27,7 +27,13 @@ REPORT_OUTPUT = OutputKind("report", lambda file: is_own_output(file.read_bytes(
 
 
 def save_workbook(workbook: Any, path: FilePath, kind: OutputKind | None) -> None:
-    """Put together in memory, and then written at once.
+    content = workbook_bytes(workbook)
+    with replacing(path, kind) as draft:
+        draft.write_bytes(content)
+
+
+def workbook_bytes(workbook: Any) -> bytes:
+    """Put together in memory, to be written at once.
 
     If the disk fills during openpyxl's own `save`, the archive and the sheets' temporary files stay
     open, and each fails once more, with a traceback, when it is collected.
@@ -52,8 +58,7 @@ def save_workbook(workbook: Any, path: FilePath, kind: OutputKind | None) -> Non
 
     content = io.BytesIO()
     InMemoryWriter(workbook, ZipFile(content, "w", ZIP_DEFLATED)).save()
-    with replacing(path, kind) as draft:
-        draft.write_bytes(content.getvalue())
+    return content.getvalue()
 
 
 def write_workbook(

@@ -69,13 +69,19 @@ def read_workbook(source: str, content: bytes, tally: Tally) -> list[Grid]:
 
 def is_own_output(content: bytes) -> bool:
     """Whether it is a report or an order workbook that was written here."""
+    return own_title(content) is not None
+
+
+def own_title(content: bytes) -> str | None:
+    """That of a workbook that was written here, which says what kind it is. Otherwise None."""
     from openpyxl.packaging.core import DocumentProperties
     from openpyxl.xml.functions import fromstring
 
     with suppress(Exception), ZipFile(io.BytesIO(content)) as archive:
         properties = DocumentProperties.from_tree(fromstring(archive.read("docProps/core.xml")))
-        return bool(properties.keywords == OUTPUT_MARK or properties.creator == "sourcefront")
-    return False
+        if properties.keywords == OUTPUT_MARK or properties.creator == "sourcefront":
+            return str(properties.title or "")
+    return None
 
 
 def _sheets(source: str, content: bytes, tally: Tally) -> list[Grid]:

@@ -252,6 +252,7 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
         cells.table.choices.accept,
         options.as_of if is_dated else None,
         options.objectives,
+        options.fills,
     )
     able = _able_to_win(offers, instance)
     doubt_prices(cells, {index: offers[index] for index in able}, net.currency)

@@ -120,6 +120,7 @@ def _instance_document(instance: Instance) -> Document:
         "currency": instance.currency,
         "time_unit": instance.time_unit,
         "accepted": sorted(instance.accepted),
+        "assumed": sorted(instance.assumed),
         "as_of": instance.as_of and instance.as_of.isoformat(),
     }
 
@@ -133,9 +134,9 @@ def _instance(document: Document) -> Instance:
         document.get, ("unquoted", "currency", "time_unit", "accepted")
     )
     as_of = date.fromisoformat(document["as_of"]) if document.get("as_of") else None
-    labels = unquoted, currency, unit, accepted, as_of
+    labels = unquoted, currency, unit, accepted, as_of, document.get("objectives")
     return Instance(
-        offers, document["demand"], rules, time_model, *labels, document.get("objectives")
+        offers, document["demand"], rules, time_model, *labels, document.get("assumed", ())
     )
 
 

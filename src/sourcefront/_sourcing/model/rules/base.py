@@ -299,6 +299,11 @@ class LinkingRule(Rule):
     bound_depends_on_others: ClassVar[bool] = False
 
     @property
+    def is_quoted(self) -> bool:
+        """Whether its charge can only be the supplier's own term, and so may be shown to it."""
+        return False
+
+    @property
     def reads_spend(self) -> bool:
         """Whether its checks or its cost depend on the prices of the offers that it concerns."""
         return False

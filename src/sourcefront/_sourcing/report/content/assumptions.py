@@ -8,6 +8,7 @@ from sourcefront._core.arrays import Ints
 from sourcefront._core.document import Fact, Section
 from sourcefront._core.wording import counted, gap_percent, name_text
 from sourcefront._sourcing.explain.explain import why_unexplained
+from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._sourcing.model.offer import disruption_probabilities
 from sourcefront._sourcing.model.rules.ruleset import descriptions
 from sourcefront._sourcing.model.time_meaning import time_meaning
@@ -53,15 +54,16 @@ def status_caption(reported: ReportedResult) -> str:
     )
 
 
-def one_plan_text(reported: ReportedResult) -> str:
-    """Empty unless the result has a single plan."""
-    if reported.plans != 1:
+def one_plan_text(results: Sequence[ReportedResult]) -> str:
+    """Empty unless there is a single plan in all."""
+    reported, *others = (own for own in results if own.plans)
+    if others or reported.plans != 1:
         return ""
     if reported.result.status in ("complete", "sampled"):
         return single_point_reason(reported.front)
     return (
         "There is nothing to trade off: only one plan was found. The result is "
-        f"{reported.result.status}, so a cheaper or a faster one may exist."
+        f"{reported.result.status}, so a better one may exist."
     )
 
 
@@ -72,19 +74,28 @@ def time_hint(reported: ReportedResult) -> str:
 
 def service_hint(reported: ReportedResult) -> str:
     demands = "every covered demand" if reported.uncovered else "every demand"
-    return f"simulated chance that {demands} is met"
+    return f"Simulated chance that {demands} is met"
 
 
-def axis_titles(results: Sequence[ReportedResult]) -> tuple[str, str]:
-    """For cost and for time, with what all the results have in common."""
+def axis_title(results: Sequence[ReportedResult], name: str) -> str:
+    """With the meaning and the unit that all the results have in common."""
 
     def shared(values: set[str]) -> str:
         return values.pop() if len(values) == 1 else ""
 
-    time = shared({time_meaning(own.problem.instance).title for own in results}) or "Time"
-    currency = shared({own.units.currency for own in results})
-    unit = shared({own.units.time for own in results})
-    return f"Total cost, {currency}".removesuffix(", "), f"{time}, {unit}".removesuffix(", ")
+    title, unit = f"Total {name_text(name)}", ""
+    if name == "cost":
+        unit = shared({own.units.currency for own in results})
+    elif name == "time":
+        title = shared({time_meaning(own.problem.instance).title for own in results}) or "Time"
+        unit = shared({own.units.time for own in results})
+    return f"{title}, {unit}".removesuffix(", ")
+
+
+def no_worse(objectives: Sequence[str]) -> str:
+    """How plans are matched, in the objectives after cost."""
+    others = " or ".join(map(name_text, objectives[1:]))
+    return "no slower" if others == "time" else f"no worse in {others}"
 
 
 def cautions(reported: ReportedResult) -> list[str]:
@@ -128,6 +139,10 @@ def _assumptions(reported: ReportedResult) -> Iterator[Fact]:
 
 def _cost_text(reported: ReportedResult) -> str:
     text = "Unit prices and transport costs of all units ordered, plus fixed costs, less rebates."
+    if charged := [name_text(own.name) for own in reported.problem.criteria if own.cost]:
+        text += f" It includes the charges on {' and '.join(charged)}."
+    if PAID in reported.problem.scales:
+        text += " It includes penalties, which only steer the choice; Paid and savings do not."
     unnamed = [
         what
         for what, unit in zip(("currency", "unit of time"), astuple(reported.units), strict=True)
@@ -140,7 +155,8 @@ def thinning_note(reported: ReportedResult, kept: Ints) -> str:
     """Empty where nothing was left out."""
     if len(kept) == reported.plans:
         return ""
-    gap = thinning_gap(reported.front.cost, reported.front.time, kept)
+    first, second, *third = reported.front.points.T
+    gap = None if third else thinning_gap(first, second, kept)
     loss = "" if gap is None else f" None left out beats them all by more than {gap_percent(gap)}."
     return (
         f"The front of {reported.name} is thinned to {len(kept):,} of its {reported.plans:,} "
@@ -160,7 +176,7 @@ def _gap_text(gap: float | None) -> str:
         return "None. Every plan that meets the requirements is matched or beaten by one of these."
     return (
         f"{gap_percent(gap)}, proven. For every plan that meets the requirements, one of these is "
-        "at most that much worse in cost and in time."
+        "at most that much worse in each objective."
     )
 
 

@@ -12,7 +12,7 @@ from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, lines_o
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.model.verify import plan_set, verify_plan
-from sourcefront._sourcing.report.orders import order_lines
+from sourcefront._sourcing.report.totals import payment
 
 Key = tuple[str, str]
 
@@ -71,13 +71,13 @@ class Baseline:
         plans = plan_set(problem, quoted)
         figures = evaluate_plans(problem, plans)
         self.front = PlanFront.of(problem, plans, figures)
-        self.places = Scale.fitting(self.prices.values()).places
-        today = problem.cost_scale.exact(figures.cost[0])
+        self.places = Scale.fitting([*self.prices.values(), *self._goods.values()]).places
+        today = payment(self.front, 0)
         self.today = today + sum(map(self.unquoted_cost, self.unquoted))
         self.paid: Decimal | None = None
         if self.prices:
             priced = {key: self._goods[key] for key in self.prices if key in offered}
-            now = order_lines(self.front, 0)
+            now = self.front.lines(0)
             self.paid = self.today + sum(priced.values())
             self.paid -= sum(own.goods for own in now if (own.component, own.supplier) in priced)
 

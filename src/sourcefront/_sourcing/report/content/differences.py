@@ -37,6 +37,11 @@ def comparison_notes(results: Sequence[ReportedResult]) -> list[str]:
             "The current plan's own cost differs with these results' quotes and rules, so compare "
             "them by their costs and not by their savings."
         )
+    if len({frozenset(own.problem.objectives) for own in solved}) > 1:
+        notes.append(
+            "These results differ in their objectives. A result may do badly in a total that it "
+            "did not try to lower."
+        )
     if len({own.time_basis for own in solved}) > 1:
         notes.append(
             "These results measure time in different ways, so their times are not comparable."
@@ -93,6 +98,7 @@ def _settings(reported: ReportedResult) -> tuple[str, ...]:
     protection = aim_text(result) if result.service else budget_text(result.gamma, result.deviation)
     return (
         protection,
+        f"the objectives {', '.join(problem.objectives)}",
         f"{problem.instance.time_model} time",
         f"times kept with {problem.on_time * 100:g}%" if problem.on_time else "mean times",
     )

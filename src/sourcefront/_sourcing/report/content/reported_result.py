@@ -10,8 +10,10 @@ import numpy as np
 from sourcefront._core.arrays import Ints
 from sourcefront._core.document import Section
 from sourcefront._core.wording import name_text
+from sourcefront._sourcing.model.decimals import MAX_PLACES
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.report.content.baseline import Baseline
+from sourcefront._sourcing.report.cuts import cuts
 from sourcefront._sourcing.report.orders import plan_surplus, surplus_reason
 from sourcefront._sourcing.report.service import LOW_LEVEL, surplus_remark
 from sourcefront._sourcing.report.totals import FigureUnits
@@ -52,12 +54,16 @@ class ReportedResult:
 
     @property
     def cost_places(self) -> int:
-        return max(2, self.problem.cost_scale.places, self.baseline.places if self.baseline else 0)
+        mean_prices = MAX_PLACES if any(own.has_tiers for own in self.problem.components) else 2
+        baseline = self.baseline.places if self.baseline else 0
+        return max(self.problem.cost_scale.places, mean_prices, baseline)
 
     @property
     def time_basis(self) -> tuple[object, ...]:
         """Two results' times can be compared if this is the same."""
-        return self.problem.parallel, self.problem.on_time, self.units.time
+        problem = self.problem
+        is_parallel = problem.parallel and any(o.production_time for o in problem.instance.offers)
+        return is_parallel, problem.on_time, self.units.time
 
     @cached_property
     def compromise(self) -> int:
@@ -68,18 +74,28 @@ class ReportedResult:
         """How many components each supplier quotes for."""
         return Counter(offer.supplier for part in self.problem.components for offer in part.offers)
 
-    def matching_point(self, other: "ReportedResult") -> int:
-        """The index of the cheapest plan no slower than the other's chosen one, or the fastest."""
-        if self.time_basis != other.time_basis:
+    def is_comparable(self, other: "ReportedResult", objectives: Sequence[str]) -> bool:
+        return self.time_basis == other.time_basis or "time" not in objectives
+
+    def matching_point(self, other: "ReportedResult", objectives: Sequence[str]) -> int:
+        """The index of the cheapest plan no worse than the other's chosen one, or the nearest."""
+        if not self.is_comparable(other, objectives):
             return self.compromise
-        deadline = other.problem.time_scale.exact(int(other.front.time[other.chosen]))
-        slower = int((self.front.time > self.problem.time_scale.steps(deadline)).sum())
-        return min(slower, self.plans - 1)
+        excess = np.zeros(self.plans)
+        for name in objectives[1:]:
+            limit = other.problem.scales[name].exact(int(other.front.steps[name][other.chosen]))
+            steps = int(limit.scaleb(self.problem.scales[name].places))
+            excess = np.maximum(excess, (self.front.steps[name] - steps) / (steps or 1))
+        return int(excess.argmin())
 
     def sample(self, count: int) -> Ints:
-        """About `count` indices, with both ends, the compromise and the chosen point among them."""
-        kept = [self.compromise, self.chosen]
-        return np.union1d(spread(self.front.cost, self.front.time, max(2, count)), kept)
+        """About `count` indices, and among them those of every plan that a report names."""
+        named = [self.compromise, self.chosen, *self.front.ends().values()]
+        named += [cut.index for cut in cuts(self.front) if cut.index is not None]
+        points = self.front.points
+        if points.shape[1] == 2:
+            return np.union1d(spread(points[:, 0], points[:, 1], max(2, count)), named)
+        return np.union1d(np.linspace(0, self.plans - 1, min(count, self.plans), dtype=int), named)
 
     def service_levels(self, front: PlanFront) -> tuple[Levels, Sequence[Levels]]:
         """For each plan, and for each row of each component.
@@ -110,6 +126,14 @@ class ReportedResult:
     def _simulator(self) -> Simulator:
         service = self.result.service
         return Simulator(self.problem, self.distribution, service.seed if service else 0)
+
+
+def shared_objectives(results: Sequence[ReportedResult]) -> list[str]:
+    """The objectives of any result of which all have a total. Cost is first, and never alone."""
+    solved = [own.problem for own in results if own.plans]
+    names = dict.fromkeys(name for problem in solved for name in problem.objectives)
+    shared = [name for name in names if all(name in problem.scales for problem in solved)]
+    return shared if len(shared) > 1 else ["cost", "time"]
 
 
 def rule_surpluses(front: PlanFront, index: int) -> dict[str, str]:

@@ -1,12 +1,13 @@
 """Every figure that the page can show. Its script looks them up, and evaluates nothing.
 
-Amounts are strings of steps on one scale for all results, since JSON's numbers would lose digits.
+Amounts are whole steps, on one scale for all results.
 """
 
 import hashlib
 import json
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,22 +15,27 @@ from sourcefront._core.arrays import Ints
 from sourcefront._core.figures import look
 from sourcefront._core.render import csv_cell
 from sourcefront._core.wording import name_text
-from sourcefront._sourcing.files.plans import PLAN_HEADINGS
-from sourcefront._sourcing.model.decimals import Scale
 from sourcefront._sourcing.model.offer import disruption_probabilities
+from sourcefront._sourcing.model.order_lines import plan_headings
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.report.content import assumptions
 from sourcefront._sourcing.report.content.baseline import Baseline
-from sourcefront._sourcing.report.content.reported_result import ReportedResult, rule_surpluses
+from sourcefront._sourcing.report.content.reported_result import (
+    ReportedResult,
+    rule_surpluses,
+    shared_objectives,
+)
 from sourcefront._sourcing.report.orders import can_have_surplus
+from sourcefront._sourcing.report.page.figures import PageFigures
 from sourcefront._sourcing.report.page.plan_encoder import PageTexts, PlanEncoder
 
-_BYTES_PER_POINT = 45
+_BYTES_PER_POINT = 21
+_BYTES_PER_TOTAL = 12
 _BYTES_PER_CHARGE = 18
 _BYTES_PER_RUN = 10
 _BYTES_PER_ROW = 44
-_BYTES_PER_ORDER = 26
+_BYTES_PER_ORDER = 20
 _LONGEST_FILE_NAME = 60
 # Plans × components. Each plan takes an evaluation of its own, so a large front gets only a few.
 _SURPLUSES_SOUGHT = 3000
@@ -42,11 +48,12 @@ def points_that_fit(reported: ReportedResult, size: int) -> Ints:
     varying = sum(
         not rule.restricts and rule.reads_spend for rule in rules if isinstance(rule, LinkingRule)
     )
-    per_point = _BYTES_PER_POINT + _BYTES_PER_CHARGE * varying
+    totals = _BYTES_PER_TOTAL * len(reported.problem.scales)
+    per_point = _BYTES_PER_POINT + totals + _BYTES_PER_CHARGE * varying
     count = min(reported.plans, size // per_point)
     while True:
         kept = reported.sample(count)
-        needed = per_point * len(kept) + _bytes(reported.front.plans.select(kept))
+        needed = per_point * len(kept) + _bytes(reported.front.plans.select(kept), totals)
         if needed <= size or count <= 2:
             return kept
         count = int(count * min(0.85, size / needed))
@@ -55,23 +62,20 @@ def points_that_fit(reported: ReportedResult, size: int) -> Ints:
 def page_data(results: Sequence[ReportedResult], kept: dict[int, Ints]) -> dict[str, object]:
     """`kept` has the points to show for each result that has any, by its place in the list."""
     solved = [results[place] for place in kept]
-    texts = PageTexts(solved)
-    cost = Scale(max(own.cost_places for own in solved))
-    time = Scale(max(own.problem.time_scale.places for own in solved))
+    texts, figures = PageTexts(solved), PageFigures(solved)
     file_names = _file_names(results)
     encoded = [
-        _result(own, place, kept[place], PlanEncoder(own, texts, cost, time))
+        _result(own, place, kept[place], PlanEncoder(own, texts, figures))
         | {"fileName": file_names[place]}
         for place, own in zip(kept, solved, strict=True)
     ]
-    cost_title, time_title = assumptions.axis_titles(solved)
     data = {
         "names": texts.rows(),
-        "csvHeader": ",".join(PLAN_HEADINGS),
-        "costPlaces": cost.places,
-        "timePlaces": time.places,
-        "costTitle": cost_title,
-        "timeTitle": time_title,
+        "totals": figures.totals(),
+        "objectives": figures.objectives(),
+        "pairs": figures.pairs(),
+        "noWorse": assumptions.no_worse(shared_objectives(solved)),
+        "quantityPlaces": figures.quantity_places,
         "opening": int(np.searchsorted(kept[min(kept)], solved[0].chosen)),
         "results": encoded,
     }
@@ -81,7 +85,6 @@ def page_data(results: Sequence[ReportedResult], kept: dict[int, Ints]) -> dict[
 def _result(
     reported: ReportedResult, place: int, kept: Ints, encoder: PlanEncoder
 ) -> dict[str, object]:
-    units = reported.units
     chances = disruption_probabilities(reported.problem.instance.offers)
     return {
         "name": reported.name,
@@ -89,12 +92,13 @@ def _result(
         "colour": look(place)[0],
         "size": reported.plans,
         "compromise": int(np.searchsorted(kept, reported.compromise)),
-        "currency": units.currency,
-        "currencySign": units.sign,
-        "timeUnit": units.time,
+        "totals": list(encoder.figures.of_result(reported)),
+        "objectives": [encoder.figures.ids[name] for name in reported.problem.objectives],
+        "amounts": encoder.amounts,
+        "hasCodes": "order_code" in plan_headings(reported.problem),
+        "clock": repr(reported.time_basis),
         "timeHint": assumptions.time_hint(reported),
         "uncovered": len(reported.uncovered),
-        "onePlan": assumptions.one_plan_text(reported),
         "warnings": assumptions.cautions(reported),
         "lowService": assumptions.LOW_SERVICE,
         "serviceHint": assumptions.service_hint(reported),
@@ -128,18 +132,16 @@ def _surpluses(
 
 
 def _baseline(baseline: Baseline, encoder: PlanEncoder) -> dict[str, object]:
-    number, steps = encoder.texts.number, encoder.cost.steps
+    number, figures = encoder.texts.number, encoder.figures
+    money = partial(figures.steps, "cost")
     return {
         "plans": encoder.plans(baseline.front, [0]),
         "unquoted": [
-            [*map(number, key), units, str(steps(baseline.unquoted_cost(key)))]
+            [*map(number, key), figures.quantity(units), money(baseline.unquoted_cost(key))]
             for key, units in baseline.unquoted.items()
         ],
-        "prices": [
-            [*map(number, key), str(steps(price))] for key, price in baseline.prices.items()
-        ],
-        "today": str(steps(baseline.today)),
-        "paid": None if baseline.paid is None else str(steps(baseline.paid)),
+        "prices": [[*map(number, key), money(price)] for key, price in baseline.prices.items()],
+        "asPaid": None if baseline.paid is None else money(baseline.paid),
         "notes": baseline.notes(),
         "violations": assumptions.shortened(baseline.violations),
     }
@@ -153,10 +155,10 @@ def _file_names(results: Sequence[ReportedResult]) -> list[str]:
     return [f"{place}-{name}".strip("-") for place, name in enumerate(names, start=1)]
 
 
-def _bytes(plans: PlanSet) -> int:
+def _bytes(plans: PlanSet, amounts: int) -> int:
     return sum(
         _BYTES_PER_RUN * len(runs.starts)
         + _BYTES_PER_ROW * len(runs.quantities)
-        + _BYTES_PER_ORDER * int(np.count_nonzero(runs.quantities))
+        + (_BYTES_PER_ORDER + amounts) * int(np.count_nonzero(runs.quantities))
         for runs in plans.components
     )

@@ -7,9 +7,11 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sourcefront._core.document import Section
 from sourcefront._sourcing.report.content import assumptions
 from sourcefront._sourcing.report.content.differences import comparison_notes, differences
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
+from sourcefront._sourcing.report.cuts import cut_blocks
 from sourcefront._sourcing.report.page.data import page_data, points_that_fit
 from sourcefront._version import __version__
 
@@ -38,7 +40,14 @@ def page_text(results: Sequence[ReportedResult]) -> str:
             captions=[assumptions.status_caption(reported) for reported in results],
             notes=[*comparison_notes(results), *filter(None, notes)],
             differences=differences(results),
+            one_plan=assumptions.one_plan_text(results),
             has_trade_off=any(reported.plans > 1 for reported in results),
+            has_chart=sum(reported.plans for reported in results) > 1,
+            cuts={
+                place: Section(own.name, blocks)
+                for place, own in solved.items()
+                if (blocks := cut_blocks(own.result, own.units))
+            },
             rule_costs={
                 f"{place + 1}-{own.chosen + 1}": own.rule_costs
                 for place, own in solved.items()

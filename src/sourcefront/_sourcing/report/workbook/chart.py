@@ -1,4 +1,4 @@
-"""The chart of the fronts, drawn from their sheets."""
+"""The charts of the fronts, drawn from their sheets."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -8,66 +8,79 @@ from openpyxl.chart import Reference, ScatterChart, Series
 from openpyxl.chart.label import DataLabelList
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.drawing.line import LineProperties
+from openpyxl.utils import get_column_letter
 
 from sourcefront._core.document import fixed
 from sourcefront._core.figures import look
-from sourcefront._sourcing.report.content.assumptions import axis_titles
-from sourcefront._sourcing.report.content.reported_result import ReportedResult
-from sourcefront._sourcing.report.totals import exact_point
+from sourcefront._sourcing.report.content.assumptions import axis_title
+from sourcefront._sourcing.report.content.reported_result import ReportedResult, shared_objectives
+from sourcefront._sourcing.report.totals import totals
 from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan
 
 _MARKERS = ("circle", "square", "triangle", "diamond")
 _DASHES = ("solid", "dash", "sysDot", "dashDot")
 _MAX_POINTS_MARKED = 200
 _LINE_WIDTH = 22_000
+# The rows and the columns that a chart covers.
+_ROWS, _COLUMNS = 26, 13
 
 
-def add_chart(workbook: Any, sheets: Mapping[ReportedResult, Any], chosen: PricedPlan) -> None:
-    """On the first of the fronts' sheets, with the chosen and the current plan marked."""
-    chart, marked = ScatterChart(scatterStyle="lineMarker"), {"Chosen plan": chosen}
+def add_charts(workbook: Any, sheets: Mapping[ReportedResult, Any], chosen: PricedPlan) -> None:
+    """Cost against each other objective, beside the first of the fronts."""
+    points, cells = workbook.create_sheet("Chart points"), sheets[chosen.reported]
+    points.sheet_state = "hidden"
+    _, *others = shared_objectives(list(sheets))
+    left, right = (get_column_letter(cells.max_column + 2 + shift) for shift in (0, _COLUMNS))
+    for place, name in enumerate(others):
+        cells.add_chart(_chart(name, sheets, chosen, points), f"{left}{2 + place * _ROWS}")
+    # Thousands of points are not for paper.
+    cells.print_area, cells.print_title_rows = f"{left}1:{right}{1 + len(others) * _ROWS}", None
+    cells.page_setup.orientation = "landscape"
+
+
+def _chart(name: str, sheets: Mapping[ReportedResult, Any], chosen: PricedPlan, points: Any) -> Any:
+    """With the chosen and the current plan marked, whose figures go on the sheet `points`."""
+    chart, plans = ScatterChart(scatterStyle="lineMarker"), {"Chosen plan": chosen}
     if chosen.current and chosen.reported.baseline and not chosen.reported.baseline.unquoted:
-        marked["Current plan"] = chosen.current
-    ends = [(plan.cost, plan.time) for plan in marked.values()]
+        plans["Current plan"] = chosen.current
+    marked = {title: (plan.cost, plan.totals[name].at(0)) for title, plan in plans.items()}
+    ends = list(marked.values())
     for place, (reported, sheet) in enumerate(sheets.items()):
-        series = _series(sheet, 2, reported.name)
-        colour = look(place)[0].removeprefix("#")
-        if sheet.max_row - 1 <= _MAX_POINTS_MARKED:
-            _mark(series, _MARKERS[place % len(_MARKERS)], colour, 6)
-        else:
+        figures = {total.key: total for total in totals(reported.front)}
+        series = _series(sheet, 2, 2 + list(figures).index(name), reported.name)
+        colour, is_dense = look(place)[0].removeprefix("#"), sheet.max_row - 1 > _MAX_POINTS_MARKED
+        if is_dense and reported.problem.objectives == ("cost", name):
             series.marker.symbol = "none"
             dash = _DASHES[place % len(_DASHES)]
             line = LineProperties(solidFill=colour, w=_LINE_WIDTH, prstDash=dash)
             series.graphicalProperties.line = line
+        else:
+            _mark(series, _MARKERS[place % len(_MARKERS)], colour, 3 if is_dense else 6)
         chart.series.append(series)
-        ends += [exact_point(reported.front, 0), exact_point(reported.front, -1)]
-    points = workbook.create_sheet("Chart points")
-    points.sheet_state = "hidden"
+        cost, other = figures["cost"], figures[name]
+        extremes = (0, -1, int(other.steps.argmin()), int(other.steps.argmax()))
+        ends += [(cost.at(index), other.at(index)) for index in extremes]
     # Two plans are often close, so their labels point away from each other.
-    by_time = sorted(marked, key=lambda title: marked[title].time)
-    sides = dict(zip(by_time, "bt" if len(marked) > 1 else "r", strict=False))
-    for (title, plan), symbol in zip(marked.items(), ("diamond", "square"), strict=False):
-        points.append([title, plan.cost, plan.time])
-        series = _series(points, points.max_row, title)
+    upwards = sorted(marked, key=lambda title: marked[title][1])
+    sides = dict(zip(upwards, "bt" if len(marked) > 1 else "r", strict=False))
+    for (title, point), symbol in zip(marked.items(), ("diamond", "square"), strict=False):
+        points.append([title, *point])
+        series = _series(points, points.max_row, 3, title)
         _mark(series, symbol, "17232E", 13)
         hidden = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent"), False)
         series.dLbls = DataLabelList(dLblPos=sides[title], showSerName=True, **hidden)
         chart.series.append(series)
-    cost_title, time_title = axis_titles(list(sheets))
-    _fit(chart.x_axis, cost_title, [cost for cost, _ in ends])
-    _fit(chart.y_axis, time_title, [time for _, time in ends])
+    _fit(chart.x_axis, axis_title(list(sheets), "cost"), [cost for cost, _ in ends])
+    _fit(chart.y_axis, axis_title(list(sheets), name), [other for _, other in ends])
     chart.x_axis.axPos, chart.legend.position, chart.roundedCorners = "b", "b", False
     chart.width, chart.height, chart.varyColors = 21, 12, False
-    cells = sheets[chosen.reported]
-    cells.add_chart(chart, "E2")
-    # Thousands of points are not for paper.
-    cells.print_area, cells.print_title_rows = "E1:R27", None
-    cells.page_setup.orientation = "landscape"
+    return chart
 
 
-def _series(sheet: Any, first_row: int, title: str) -> Any:
-    """From that row to the last."""
-    cost, time = (Reference(sheet, column, first_row, column, sheet.max_row) for column in (2, 3))
-    series = Series(time, cost, title=title)
+def _series(sheet: Any, first_row: int, column: int, title: str) -> Any:
+    """That column against the costs in the second, from that row to the last."""
+    costs, others = (Reference(sheet, own, first_row, own, sheet.max_row) for own in (2, column))
+    series = Series(others, costs, title=title)
     series.smooth = False
     return series
 

@@ -6,14 +6,12 @@ from dataclasses import replace
 
 from sourcefront._core.document import PERCENT, WHOLE, Column, NumberFormat, Table, fixed
 from sourcefront._core.wording import figure
-from sourcefront._sourcing.files.table_kinds import BASELINE
-from sourcefront._sourcing.files.tables.layout import Fit
 from sourcefront._sourcing.model.decimals import Quantity
 from sourcefront._sourcing.report.content.reported_result import floor_to_tenth, rule_surpluses
-from sourcefront._sourcing.report.orders import of_lines, quoted_columns
+from sourcefront._sourcing.report.orders import is_plan_heading, of_lines, quoted_columns
 from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan
 from sourcefront._sourcing.report.workbook.renderer import MAX_PAGES, Sheet
-from sourcefront._sourcing.report.workbook.supplier_order import supplier_order
+from sourcefront._sourcing.report.workbook.supplier_order import supplier_orders
 
 
 def orders_sheet(plan: PricedPlan) -> Sheet:
@@ -22,12 +20,23 @@ def orders_sheet(plan: PricedPlan) -> Sheet:
     columns = [
         Column("Supplier", "supplier"),
         Column("Component", "component"),
-        Column("Quantity", "quantity", WHOLE),
+        Column("Quantity", "quantity", plan.quantity),
         Column("Unit price", "unit_price", plan.price),
         Column("Goods", "goods", plan.money),
-        Column("Transport and fixed", "extras", plan.money),
+        Column(
+            "Transport and fixed", None, plan.money, value=lambda own: own.transport + own.fixed
+        ),
+        Column(
+            "Charges on criteria",
+            None,
+            plan.money,
+            value=lambda own: own.charges or None,
+            optional=True,
+        ),
         Column("Cost", "cost", plan.money),
+        *plan.further_columns(lambda line: [line]),
         Column("Transport time", "transport_time", plan.reported.units.time_format()),
+        Column("Order code", "order_code", optional=True),
         *map(_retitled_if_ambiguous, of_lines(quoted_columns([line.offer for line in lines]))),
     ]
     return Sheet("Orders", [Table(columns, lines)])
@@ -35,15 +44,15 @@ def orders_sheet(plan: PricedPlan) -> Sheet:
 
 def _retitled_if_ambiguous(column: Column) -> Column:
     """A column carried from the quotes must not pass for one of ours when the sheet is read."""
-    match = BASELINE.match(column.title or "")
-    if match and match.fit != Fit.LOOSE_NAME:
+    if is_plan_heading(column.title or ""):
         return replace(column, title=f"As quoted: {column.title}")
     return column
 
 
 def supplier_sheets(plan: PricedPlan) -> Iterator[Sheet]:
     """Each supplier prints on a page of its own, so that none sees another's prices."""
-    orders = [supplier_order(plan, supplier) for supplier in plan.by_supplier]
+    units = plan.reported.units
+    orders = [*supplier_orders(plan.problem.instance, plan.lines, plan.charges, units).values()]
     for number, start in enumerate(range(0, len(orders), MAX_PAGES), start=1):
         title = f"By supplier {number}" if start else "By supplier"
         yield Sheet(title, orders[start : start + MAX_PAGES], paged=True)
@@ -55,7 +64,7 @@ def cover_sheet(plan: PricedPlan) -> Sheet:
     columns = [
         Column("Component"),
         Column("Demand", format=WHOLE if whole else NumberFormat(figure, "#,##0.0#####")),
-        Column("Ordered in all", format=WHOLE),
+        Column("Ordered in all", format=plan.quantity),
         Column("Expected good units", format=fixed(1)),
         Column("Worst-case good units", format=fixed(1)),
         Column("Service level", format=PERCENT, optional=True),

@@ -1,17 +1,21 @@
 """One plan with all that a workbook says about it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from sourcefront._core.document import Column, NumberFormat
 from sourcefront._core.wording import percent
+from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._sourcing.model.evaluate import covers_demand, evaluate_component
+from sourcefront._sourcing.model.order_lines import OrderLine
 from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
-from sourcefront._sourcing.report.orders import Charge, OrderLine, order_lines, plan_charges
-from sourcefront._sourcing.report.totals import exact_point
+from sourcefront._sourcing.report.orders import Charge, by_supplier, plan_charges
+from sourcefront._sourcing.report.totals import payment, quantity_format, totals
 
 
 class PricedPlan:
@@ -19,12 +23,12 @@ class PricedPlan:
 
     def __init__(self, reported: ReportedResult, front: PlanFront) -> None:
         self.reported, self.front, self.problem = reported, front, front.problem
-        self.cost, self.time = exact_point(front, 0)
+        self.totals = {total.key: total for total in totals(front, reported.units)}
+        self.cost, self.paid = self.totals["cost"].at(0), payment(front, 0)
         self.money, self.price = reported.units.money_format, reported.units.price_format
-        self.lines, self.charges = order_lines(front, 0), plan_charges(front, 0)
-        self.by_supplier: dict[str, list[OrderLine]] = {}
-        for line in sorted(self.lines, key=lambda line: (line.supplier.casefold(), line.supplier)):
-            self.by_supplier.setdefault(line.supplier, []).append(line)
+        self.lines, self.charges = front.lines(0), plan_charges(front, 0)
+        self.by_supplier = by_supplier(self.lines)
+        self.quantity = quantity_format(line.quantity for line in self.lines)
         plans, components = reported.service_levels(front)
         self.service_level, self.component_service_levels = plans[0], [own[0] for own in components]
         parts = list(zip(self.problem.components, front.plans.components, strict=True))
@@ -52,6 +56,19 @@ class PricedPlan:
     def supplier_cost(self, supplier: str) -> Decimal:
         return cost_of([*self.by_supplier.get(supplier, ()), *self.charges_of(supplier)])
 
+    def further_columns(self, lines_of: Callable[[Any], Iterable[OrderLine]]) -> list[Column]:
+        """Any penalty, and each criterion, for a table whose records each have some lines."""
+
+        def column(title: str, form: NumberFormat, part: Callable[[OrderLine], Decimal]) -> Column:
+            return Column(title, None, form, value=lambda own: sum(map(part, lines_of(own))))
+
+        def criterion(name: str) -> Column:
+            return column(f"Total {name}", self.totals[name].format, lambda own: own.criteria[name])
+
+        penalty = column("Penalty in that cost", self.money, lambda line: line.penalty)
+        criteria = [criterion(own.name) for own in self.problem.criteria]
+        return [penalty, *criteria] if PAID in self.totals else criteria
+
     def against_baseline(self) -> list[str]:
         """Against what was paid, where that is known, and against the same orders today."""
         baseline, current = self.reported.baseline, self.current
@@ -69,11 +86,11 @@ class PricedPlan:
         name = other.reported.name
         if self.reported.units.currency != other.reported.units.currency:
             return f"Not comparable with {name}, which is in another currency."
-        return self._saving(other.cost, name, other.service_level)
+        return self._saving(other.paid, name, other.service_level)
 
     def _saving(self, before: Decimal, name: str, service_level: float | None) -> str:
         """With what it gives up. The page says the same of any plan, in saving.js."""
-        saving = before - self.cost
+        saving = before - self.paid
         amount = self.money.text(abs(saving))
         if before:
             amount += f" ({percent(float(abs(saving) / before))})"

@@ -9,7 +9,7 @@ from sourcefront._sourcing.files.grids.workbook_writing import REPORT_OUTPUT, sa
 from sourcefront._sourcing.report.content.assumptions import thinning_note
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
 from sourcefront._sourcing.report.totals import point_table
-from sourcefront._sourcing.report.workbook.chart import add_chart
+from sourcefront._sourcing.report.workbook.chart import add_charts
 from sourcefront._sourcing.report.workbook.comparison_sheets import changes_sheet, results_sheet
 from sourcefront._sourcing.report.workbook.order_sheets import (
     cover_sheet,
@@ -38,7 +38,7 @@ def write_workbook(path: FilePath, results: Sequence[ReportedResult]) -> None:
         notes.append(Fact(f"Sheet {title}", note))
     sheets = [*_sheets(results, plans, Section("Fronts", notes)), *fronts.values()]
     workbook = render_workbook("Sourcing report", sheets)
-    add_chart(workbook, {own: workbook[sheet.title] for own, sheet in fronts.items()}, plans[0])
+    add_charts(workbook, {own: workbook[sheet.title] for own, sheet in fronts.items()}, plans[0])
     save_workbook(workbook, path, REPORT_OUTPUT)
 
 

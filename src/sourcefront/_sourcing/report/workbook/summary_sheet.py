@@ -1,14 +1,17 @@
 """The workbook's summary of the chosen plan."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from sourcefront._core.document import PERCENT, WHOLE, Column, Fact, Section, Table
+from sourcefront._core.wording import figure
+from sourcefront._sourcing.model.criteria import PAID, Criterion
+from sourcefront._sourcing.model.order_lines import OrderLine
 from sourcefront._sourcing.report.content import assumptions
 from sourcefront._sourcing.report.content.baseline import Baseline
 from sourcefront._sourcing.report.content.reported_result import ReportedResult
-from sourcefront._sourcing.report.orders import OrderLine
-from sourcefront._sourcing.report.totals import totals
+from sourcefront._sourcing.report.cuts import cut_blocks
 from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan, cost_of
 from sourcefront._sourcing.report.workbook.renderer import Sheet
 from sourcefront._sourcing.risk.supplier_failure import supplier_failures
@@ -17,12 +20,14 @@ from sourcefront._sourcing.risk.supplier_failure import supplier_failures
 def summary_sheet(results: Sequence[ReportedResult], plan: PricedPlan, fronts: Section) -> Sheet:
     reported = plan.reported
     opening = [Fact("Result", assumptions.headline([reported]))]
-    if one_plan := assumptions.one_plan_text(reported):
+    if one_plan := assumptions.one_plan_text(results):
         opening.insert(0, Fact("One plan", one_plan))
     sections = [Section("Sourcing report", opening), Section("The chosen plan", [*_figures(plan)])]
     if reported.baseline and plan.current:
         saving = list(_saving(plan, plan.current, reported.baseline))
         sections.append(Section("Against the current plan", saving))
+    if blocks := cut_blocks(reported.result, reported.units):
+        sections.append(Section("What a cut costs", blocks))
     sections.append(Section("Suppliers", [_suppliers(plan)]))
     for own in assumptions.assumptions(results):
         whose = f": {own.title}" if len(results) > 1 else ""
@@ -35,7 +40,9 @@ def _figures(plan: PricedPlan) -> Iterator[Fact]:
     place = f"of {reported.plans:,}, counted from the cheapest"
     yield Fact("Plan number", reported.chosen + 1, WHOLE, place)
     labels, remarks = {"cost": "Total cost"}, {"time": assumptions.time_hint(reported)}
-    for total in totals(plan.front, reported.units):
+    remarks |= {own.name: _average(plan, own) for own in plan.problem.criteria}
+    remarks[PAID] = "The total cost without its penalties"
+    for total in plan.totals.values():
         label = labels.get(total.key, total.title)
         yield Fact(label, total.at(0), total.format, remarks.get(total.key, ""))
     demands = len(plan.figures) + len(reported.uncovered)
@@ -48,9 +55,17 @@ def _figures(plan: PricedPlan) -> Iterator[Fact]:
         yield Fact("Take care", assumptions.LOW_SERVICE)
 
 
+def _average(plan: PricedPlan, criterion: Criterion) -> str:
+    by_spend = criterion.per == "spend"
+    if not (base := sum(line.goods if by_spend else line.quantity for line in plan.lines)):
+        return ""
+    average = Decimal(f"{plan.totals[criterion.name].at(0) / base:.4g}")
+    return f"On average {figure(average)}{', weighted by spend' if by_spend else ' a unit'}"
+
+
 def _saving(plan: PricedPlan, current: PricedPlan, baseline: Baseline) -> Iterator[Fact]:
     def compare(label: str, before: Decimal, against: str) -> Iterator[Fact]:
-        saving = before - plan.cost
+        saving = before - plan.paid
         yield Fact(label, before, plan.money)
         yield Fact(("Saving" if saving >= 0 else "Extra cost") + against, abs(saving), plan.money)
 
@@ -58,10 +73,12 @@ def _saving(plan: PricedPlan, current: PricedPlan, baseline: Baseline) -> Iterat
     if baseline.paid is None:
         yield from compare("Current cost", baseline.today, "")
     else:
-        yield from compare("Paid", baseline.paid, " on what was paid")
+        yield from compare(
+            "Paid" if PAID not in plan.totals else "Paid before", baseline.paid, " on what was paid"
+        )
         yield from compare("Current cost, today", baseline.today, " at today's quotes")
     if not baseline.unquoted:
-        _, *others = totals(current.front, plan.reported.units)
+        others = (own for key, own in current.totals.items() if key not in ("cost", PAID))
         yield from (Fact(f"Current {own.key}", own.at(0), own.format) for own in others)
         if current.service_level is not None:
             yield Fact("Current service level", current.service_level, PERCENT)
@@ -95,12 +112,16 @@ def _suppliers(plan: PricedPlan) -> Table:
         Column("Orders", None, WHOLE, value=lambda own: len(lines(own)), total=len(plan.lines)),
         Column(
             "Units in all",
-            format=WHOLE,
+            format=plan.quantity,
             value=lambda own: sum(line.quantity for line in lines(own)),
             total=sum(line.quantity for line in plan.lines),
         ),
         Column("Cost", None, money, value=plan.supplier_cost, total=plan.cost),
         Column("Share of cost", None, PERCENT, value=share, total=1 if plan.cost else 0),
+        *(
+            replace(column, total=sum(map(column.cell, quoted)))
+            for column in plan.further_columns(lines)
+        ),
         *map(charged, dict.fromkeys(charge.name for charge in plan.charges)),
         Column("Components short if it fails", None, WHOLE, value=lambda own: short.get(own, 0)),
         Column("Chance that it fails", None, PERCENT, value=chances.get, optional=True),

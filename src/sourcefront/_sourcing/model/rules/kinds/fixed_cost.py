@@ -37,6 +37,11 @@ class FixedCost(LinkingRule):
         return self.free_from_spend is not None
 
     @property
+    def is_quoted(self) -> bool:
+        """With no waiver it may be the buyer's own cost of dealing with the supplier."""
+        return self.free_from_spend is not None
+
+    @property
     def description(self) -> str:
         if self.free_from_spend is None:
             return super().description

@@ -40,6 +40,7 @@ def _read(tier: Mapping[str, Any], key: str, reader: Callable[[Any], Decimal]) -
 class Rebates(LinkingRule):
     section, key = "suppliers", "rebates"
     charge_name = "Rebate"
+    is_quoted = True
     restricts = False
     reads_spend = True
 

@@ -9,14 +9,14 @@ function planOfKey(report, key) {
   return index < 0 ? null : plans.plan(index);
 }
 
-function saveView({ report, plan, pinned, target, limits }) {
+function saveView({ report, plan, pinned, target, limits, pair }) {
   const view = {
     report: report.id,
     plan: planKey(plan),
     match: target && planKey(target),
     pin: pinned && planKey(pinned),
-    budget: limits.cost.typed,
-    deadline: limits.time.typed,
+    chart: report.pairs.indexOf(pair),
+    ...Object.fromEntries(limits.map(({ field, typed }) => [field, typed])),
   };
   const address = `#${new URLSearchParams(Object.entries(view).filter(([, value]) => value))}`;
   try {
@@ -35,6 +35,9 @@ function restoreView(choice) {
   if (!plan) return;
   choice.plan = plan;
   choice.pinned = planOfKey(report, view.get("pin"));
-  for (const [objective, name] of Object.entries(LIMIT_FIELDS)) choice.setLimit(objective, view.get(name) ?? "");
-  choice.target = planOfKey(report, view.get("match")) ?? (limitsInForce(choice).length ? null : plan);
+  choice.setPair(Number(view.get("chart")));
+  for (const { id, field } of choice.limits) choice.setLimit(id, view.get(field) ?? "");
+  choice.target = planOfKey(report, view.get("match")) ?? (choice.inForce.length ? null : plan);
+  // The address may be from the middle of an edit.
+  if (choice.brokenBy(plan).length) choice.applyLimits();
 }

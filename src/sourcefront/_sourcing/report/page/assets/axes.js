@@ -9,6 +9,11 @@ const MARKS = [
 ];
 const DASHES = ["none", "7 3", "2 3", "9 3 2 3"];
 
+// Stops of viridis, which colour-blind readers can follow, without its palest end.
+const RAMP = [[68, 1, 84], [62, 74, 137], [38, 130, 142], [53, 183, 121], [194, 223, 35]];
+
+const rgb = (channels) => `rgb(${channels.map(Math.round).join(" ")})`;
+
 const markAt = (result, x, y, size = 1) =>
   svg("path", {
     d: MARKS[result.look % MARKS.length],
@@ -27,12 +32,10 @@ const lineOf = (result, d) =>
 
 class Axis {
   // `values` are in steps of `scale`.
-  constructor(values, scale) {
+  constructor(id, values, scale) {
     const [least, most] = [Math.min, Math.max].map((end) => end(...values.map(Number)));
     const margin = (most - least) * 0.06 || Math.max(most * 0.02, 1);
-    this.low = least - margin;
-    this.high = most + margin;
-    this.scale = scale;
+    Object.assign(this, { id, scale, least, most, low: least - margin, high: most + margin });
   }
 
   spanning(start, end) {
@@ -43,6 +46,12 @@ class Axis {
   place(steps) {
     const share = (Number(steps) - this.low) / (this.high - this.low);
     return this.start + share * (this.end - this.start);
+  }
+
+  colour(steps) {
+    const place = ((RAMP.length - 1) * (Number(steps) - this.least)) / (this.most - this.least || 1);
+    const stop = Math.min(Math.floor(place), RAMP.length - 2);
+    return rgb(RAMP[stop].map((from, at) => from + (place - stop) * (RAMP[stop + 1][at] - from)));
   }
 
   holds(steps) {
@@ -56,7 +65,7 @@ class Axis {
     const minimumFractionDigits = Math.max(0, this.scale.places - Math.floor(Math.log10(step)));
     const first = Math.max(0, Math.ceil(this.low / step));
     const ticks = Array.from({ length: wanted + 1 }, (_, count) => (first + count) * step)
-      .filter((steps) => steps <= this.high)
+      .filter((steps) => steps <= this.high && (this.id !== SERVICE.id || this.scale.value(steps) <= 100))
       .map((steps) => ({
         steps,
         text: this.scale.value(steps).toLocaleString("en-US", { minimumFractionDigits }),

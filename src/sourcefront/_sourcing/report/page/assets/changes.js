@@ -31,17 +31,23 @@ function changedTotals(reference, plan, side) {
       [side, "Chosen", "Change"].map((heading, at) => labelledCell({ heading, kind: "number" }, texts[at])),
     );
   const both = (text) => [isKnown(reference) ? text(reference) : "not known", text(plan)];
-  const costRow = (label, before) => {
-    const change = sameCurrency(reference.result, result) ? result.cost.signed(plan.cost - before) : "not comparable";
-    return row(label, reference.result.cost.text(before), result.cost.text(plan.cost), change);
+  const moneyRow = (label, before, after) => {
+    const change = sameCurrency(reference.result, result) ? result.cost.signed(after - before) : "not comparable";
+    return row(label, reference.result.cost.text(before), result.cost.text(after), change);
   };
-  const gain = plan.time - reference.time;
-  const timeChange = sameClock(reference.result, result) ? signOf(gain) + result.time.brief(gain) : "not comparable";
-  const paid = reference.paid ?? null;
+  const otherRow = ({ id, title }) => {
+    if (!isKnown(reference) || !reference.result[id]) return row(title, "not known", result[id].brief(plan[id]));
+    const change = id !== "time" || sameClock(reference.result, result) ? result[id].signed(plan[id] - reference[id]) : "not comparable";
+    return row(title, ...both((own) => own.result[id].brief(own[id])), change);
+  };
+  const asPaid = reference.asPaid ?? null;
+  const hasPenalty = result.paid || reference.result.paid;
+  const money = hasPenalty ? "Paid" : "Total cost";
   return [
-    paid !== null && costRow("Total cost, as paid", paid),
-    costRow(paid === null ? "Total cost" : "Total cost, at today’s quotes", reference.cost),
-    row("Time", ...both((own) => own.result.time.brief(own.time)), isKnown(reference) && timeChange),
+    asPaid !== null && moneyRow(`${money}, at the prices paid`, asPaid, payment(plan)),
+    moneyRow(asPaid === null ? money : `${money}, at today’s quotes`, payment(reference), payment(plan)),
+    hasPenalty && moneyRow("Total cost, with penalties", reference.cost, plan.cost),
+    ...result.totals.filter(({ id }) => id !== "cost" && id !== "paid").map(otherRow),
     Boolean(plan.service) && row("Service level", ...both((own) => own.service)),
     row("Worst-case cover", ...both(coverText)),
     row("Suppliers", countText(reference.suppliers.size), countText(plan.suppliers.size)),
@@ -49,12 +55,12 @@ function changedTotals(reference, plan, side) {
 }
 
 function changedOrders(reference, plan) {
-  const none = { quantity: 0, cost: 0n };
+  const none = { quantity: 0n, cost: 0n };
   const changes = new Map();
   for (const [side, { orders }] of [["after", plan], ["before", reference]]) {
     for (const order of orders) {
       const { component, supplier } = order;
-      const key = `${component.rank} ${supplier.rank}`;
+      const key = orderKey(order);
       const paid = reference.pricesPaid?.get(key) ?? null;
       if (!changes.has(key)) changes.set(key, { component, supplier, paid, before: none, after: none });
       // A supplier's codes count together, and have no one price.
@@ -62,7 +68,7 @@ function changedOrders(reference, plan) {
       changes.get(key)[side] = quantity ? { quantity: quantity + order.quantity, cost: cost + order.cost } : order;
     }
   }
-  const repriced = ({ paid, after }) => paid !== null && paid !== (after.price ?? paid);
+  const repriced = ({ paid, after }) => paid !== null && paid !== (after.unit_price ?? paid);
   return [...changes.values()]
     .filter((own) => own.before.quantity !== own.after.quantity || own.before.cost !== own.after.cost || repriced(own))
     .sort((a, b) => a.component.rank - b.component.rank || a.supplier.rank - b.supplier.rank);
@@ -70,10 +76,10 @@ function changedOrders(reference, plan) {
 
 function showChangedOrders(table, reference, plan, side) {
   const { result } = plan;
-  const units = (heading, value) => countColumn(heading, value, { text: (count) => (count ? countText(count) : "–") });
+  const units = (heading, value) => unitsColumn(heading, result, value, { text: (steps) => (steps ? result.quantity.brief(steps) : "–") });
   const price = (heading, value) =>
     reference.pricesPaid?.size &&
-    numberColumn(heading, (own) => value(own) ?? -1n, (steps) => (steps < 0 ? "–" : result.cost.text(steps)));
+    numberColumn(heading, (own) => value(own) ?? -1n, (steps) => (steps < 0 ? "–" : result.cost.exact(steps)));
   const undone = reference.charges.map((charge) => ({ ...charge, cost: -charge.cost }));
   const compares = sameCurrency(reference.result, result);
   table.show(
@@ -82,11 +88,11 @@ function showChangedOrders(table, reference, plan, side) {
       textColumn("Supplier", (own) => own.supplier.text),
       units(`${side} units`, (own) => own.before.quantity),
       units("Chosen units", (own) => own.after.quantity),
-      countColumn("Change", (own) => own.after.quantity - own.before.quantity, {
-        text: (count) => signOf(count) + countText(magnitude(count)),
+      unitsColumn("Change", result, (own) => own.after.quantity - own.before.quantity, {
+        text: (steps) => result.quantity.signed(steps),
       }),
       price("Price paid", (own) => own.paid),
-      price("Price today", (own) => own.after.price ?? own.before.price),
+      price("Price today", (own) => own.after.unit_price ?? own.before.unit_price),
       compares &&
         moneyColumn("Cost change", result, (own) => own.after.cost - own.before.cost, {
           text: (steps) => result.cost.signed(steps),
@@ -94,8 +100,8 @@ function showChangedOrders(table, reference, plan, side) {
     ],
     changedOrders(reference, plan),
     {
-      extras: compares ? chargeTotals([...plan.charges, ...undone]) : [],
-      extrasUnder: "Cost change",
+      extras: compares ? [...plan.charges, ...undone] : [],
+      extrasUnder: ["Cost change"],
     },
   );
 }

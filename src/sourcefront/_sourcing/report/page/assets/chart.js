@@ -1,7 +1,8 @@
-// The fronts, with cost to the right and time upwards.
+// The fronts, on two of their figures. A third objective is shown by colour.
 
 const MARK_EVERY_POINT_UP_TO = 120;
 const PIXELS_BETWEEN_MARKS = 70;
+const PIXELS_FOR_EACH_MARK = 5;
 const LETTER_WIDTH = 7;
 const BOLD_LETTER_WIDTH = 7.5;
 
@@ -11,64 +12,85 @@ class Chart {
   constructor(node, report) {
     this.node = node;
     this.report = report;
-    const ends = (objective) =>
-      report.results.flatMap(({ plans, baseline }) => [
-        plans[objective][0],
-        plans[objective].at(-1),
-        ...(baseline?.stillQuoted ? [baseline[objective]] : []),
-      ]);
-    this.x = new Axis(ends("cost"), report.cost);
-    this.y = new Axis(ends("time"), report.time);
     this.flags = svg("g");
     this.hover = svg("g");
   }
 
-  draw(width) {
+  axisOf({ id }, withBaseline = true) {
+    const ends = this.report.results.flatMap(({ plans, baseline }) => [
+      ...[1n, -1n].map((way) => plans[id][best(plans.indices, (index) => way * plans[id][index])]),
+      ...(withBaseline && baseline?.stillQuoted ? [baseline[id]] : []),
+    ]);
+    return new Axis(id, ends, this.report.scales[id]);
+  }
+
+  draw(width, pair) {
+    Object.assign(this, { pair, x: this.axisOf(pair.x), y: this.axisOf(pair.y), scattered: [] });
+    this.colours = pair.colour && this.axisOf(pair.colour, false);
     const height = Math.round(Math.min(420, Math.max(280, width * 0.56)));
-    const timeTicks = this.y.ticks(7);
-    const left = 32 + LETTER_WIDTH * Math.max(2, ...timeTicks.map((tick) => tick.text.length));
+    const upTicks = this.y.ticks(7);
+    const left = 32 + LETTER_WIDTH * Math.max(2, ...upTicks.map((tick) => tick.text.length));
     const [right, top, bottom] = [width - 14, 10, height - 44];
     this.x.spanning(left, right);
     this.y.spanning(bottom, top);
-    const labelWidth = 24 + LETTER_WIDTH * countText(Math.round(this.report.cost.value(this.x.high))).length;
-    const costTicks = this.x.ticks(Math.max(2, Math.min(8, Math.floor((right - left) / labelWidth))));
+    const labelWidth = 24 + LETTER_WIDTH * Math.max(...this.x.ticks(8).map((tick) => tick.text.length));
+    const acrossTicks = this.x.ticks(Math.max(2, Math.min(8, Math.floor((right - left) / labelWidth))));
     const label = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor }, text);
     const title = (transform, text) => svg("text", { transform, class: "title" }, text);
     this.node.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    setContent("choose-title", pair.title);
     setContent(
       this.node.id,
-      costTicks.flatMap(({ steps, text }) => [
-        this.rule("cost", steps, "grid"),
+      acrossTicks.flatMap(({ steps, text }) => [
+        this.rule(this.x, steps, "grid"),
         label(this.x.place(steps), bottom + 17, "middle", text),
       ]),
-      timeTicks.flatMap(({ steps, text }) => [
-        this.rule("time", steps, "grid"),
+      upTicks.flatMap(({ steps, text }) => [
+        this.rule(this.y, steps, "grid"),
         label(left - 7, this.y.place(steps) + 4, "end", text),
       ]),
       svg("path", { d: `M${left} ${top}V${bottom}H${right}`, class: "axis" }),
-      title(`translate(${(left + right) / 2} ${height - 5})`, this.report.costTitle),
-      title(`translate(13 ${(top + bottom) / 2}) rotate(-90)`, this.report.timeTitle),
-      this.report.results.flatMap((result) => this.front(result)),
+      title(`translate(${(left + right) / 2} ${height - 5})`, pair.x.axis),
+      title(`translate(13 ${(top + bottom) / 2}) rotate(-90)`, pair.y.axis),
+      this.report.results.flatMap((result) =>
+        String(result.objectives) === String([pair.x.id, pair.y.id]) && !pair.colour ? this.staircase(result) : this.scatter(result),
+      ),
       this.hover,
       this.flags,
     );
+    this.drawKeys();
   }
 
-  rule(objective, steps, kind) {
+  // Where colour stands for an objective, results differ only in their marks.
+  drawKeys() {
+    const { colours, pair } = this;
+    for (const result of this.report.results) {
+      const look = colours ? { ...result, colour: "#52616e" } : result;
+      const line = !colours && result.plans.size > 1 ? [lineOf(look, "M0 8H40")] : [];
+      document.querySelector(`[data-key="${result.look}"]`)?.replaceChildren(...line, markAt(look, 20, 8));
+    }
+    const end = (steps) => html("span", {}, colours.scale.brief(BigInt(steps)));
+    const ramp = html("span", { class: "ramp", style: `background: linear-gradient(to right, ${RAMP.map(rgb)})` });
+    setOptional("colour-key", colours && [html("b", { class: "name" }, pair.colour.axis), html("span", {}, end(colours.least), ramp, end(colours.most))]);
+  }
+
+  rule(axis, steps, kind) {
     const { x, y } = this;
-    const d =
-      objective === "cost"
-        ? `M${x.place(steps)} ${y.start}V${y.end}`
-        : `M${x.start} ${y.place(steps)}H${x.end}`;
+    const d = axis === x ? `M${x.place(steps)} ${y.start}V${y.end}` : `M${x.start} ${y.place(steps)}H${x.end}`;
     return svg("path", { d, class: kind });
   }
 
   position(plans, index) {
-    return [this.x.place(plans.cost[index]), this.y.place(plans.time[index])];
+    return [this.x.place(plans[this.x.id][index]), this.y.place(plans[this.y.id][index])];
   }
 
-  // A staircase, since no plan lies between two points.
-  front(result) {
+  mark(result, index, size) {
+    const colour = this.colours?.colour(result.plans[this.colours.id][index]) ?? result.colour;
+    return markAt({ ...result, colour }, ...this.position(result.plans, index), size);
+  }
+
+  // No plan lies between two points.
+  staircase(result) {
     const { plans } = result;
     // On a dense front, marks are there only to tell it from another.
     const apart = this.report.results.length > 1 ? PIXELS_BETWEEN_MARKS : Infinity;
@@ -93,38 +115,52 @@ class Chart {
     return [lineOf(result, path), ...marks];
   }
 
-  // Shades what a budget or a deadline rules out.
-  beyond(objective, steps) {
-    const { x, y } = this;
-    const axis = objective === "cost" ? x : y;
-    if (steps === null || steps > axis.high) return [];
-    const edge = axis.place(Math.max(Number(steps), axis.low));
-    const [left, bottom] = objective === "cost" ? [edge, y.start] : [x.start, edge];
-    const shade = svg("path", { d: `M${left} ${bottom}H${x.end}V${y.end}H${left}z`, class: "beyond" });
-    return [shade, axis.holds(steps) && this.rule(objective, steps, "limit")];
+  // Of the points that would hide each other, only the best in the third objective is drawn.
+  scatter(result) {
+    const { plans } = result;
+    const third = plans[this.colours?.id ?? "cost"];
+    const cells = new Map();
+    for (const index of plans.indices) {
+      const cell = String(this.position(plans, index).map((place) => Math.round(place / PIXELS_FOR_EACH_MARK)));
+      if (!cells.has(cell) || third[index] < third[cells.get(cell)]) cells.set(cell, index);
+    }
+    const size = cells.size > 3 * MARK_EVERY_POINT_UP_TO ? 0.8 : 1.2;
+    const drawn = [...cells.values()].sort((a, b) => compared(third[b], third[a]));
+    const marks = drawn.map((index) => ({ plans, index, node: this.mark(result, index, size) }));
+    this.scattered.push(...marks);
+    return marks.map(({ node }) => node);
   }
 
-  show({ plan, pinned, limits }) {
+  // Shades what a limit rules out.
+  beyond({ id, steps }) {
+    const { x, y } = this;
+    const axis = [x, y].find((own) => own.id === id);
+    if (!axis || steps > axis.high) return [];
+    const edge = axis.place(Math.max(Number(steps), axis.low));
+    const [left, bottom] = axis === x ? [edge, y.start] : [x.start, edge];
+    const shade = svg("path", { d: `M${left} ${bottom}H${x.end}V${y.end}H${left}z`, class: "beyond" });
+    return [shade, axis.holds(steps) && this.rule(axis, steps, "limit")];
+  }
+
+  show({ plan, pinned, inForce }) {
     const baseline = plan.result.baseline?.stillQuoted && plan.result.baseline;
     const flags = [
-      [plan, `Plan ${countText(plan.number)}`, MARKS[0], "chosen", -1],
+      [plan, plan.result.size > 1 ? `Plan ${countText(plan.number)}` : "Chosen", MARKS[0], "chosen", -1],
       [pinned, "Pinned", "M-7-7h14v14h-14z", "pinned", 1],
       [baseline, "Current plan", "M-5-5l10 10m0-10l-10 10", "baseline", -1],
-    ].filter(([point]) => point);
-    const taken = flags.map(([{ cost, time }]) => {
-      const [x, y] = [this.x.place(cost), this.y.place(time)];
-      return { left: x - 9, right: x + 9, top: y - 9, bottom: y + 9 };
-    });
-    const parts = [
-      ...Object.entries(limits).flatMap(([objective, { steps }]) => this.beyond(objective, steps)),
-      ...flags.map((flag) => this.flag(...flag, taken)).reverse(),
-    ];
+    ]
+      .filter(([point]) => point)
+      .map(([point, ...rest]) => [[this.x, this.y].map((axis) => axis.place(point[axis.id])), ...rest]);
+    const taken = flags.map(([[x, y]]) => ({ left: x - 9, right: x + 9, top: y - 9, bottom: y + 9 }));
+    const parts = [...inForce.flatMap((limit) => this.beyond(limit)), ...flags.map((flag) => this.flag(...flag, taken)).reverse()];
     this.flags.replaceChildren(...parts.filter(Boolean));
+    for (const { plans, index, node } of this.scattered) {
+      node.classList.toggle("ruled-out", inForce.some(({ id, steps }) => plans[id][index] > steps));
+    }
   }
 
   // `side` is -1 for a label above the point and 1 for one below, unless a `taken` box is there.
-  flag({ cost, time }, text, d, kind, side, taken) {
-    const [x, y] = [this.x.place(cost), this.y.place(time)];
+  flag([x, y], text, d, kind, side, taken) {
     const width = text.length * BOLD_LETTER_WIDTH;
     const boxes = [1, 2.5, 4, 5.5].flatMap((far) => [far * side, -far * side]).flatMap((rise) =>
       [-side, side].map((way) => {
@@ -143,23 +179,20 @@ class Chart {
   }
 
   preview(point) {
-    this.hover.replaceChildren(
-      ...(point ? [markAt(point.result, ...this.position(point.result.plans, point.index), 1.5)] : []),
-    );
+    this.hover.replaceChildren(...(point ? [this.mark(point.result, point.index, 1.6)] : []));
   }
 
-  // Where fronts coincide, `favoured` wins.
+  // The nearest point, and the `distance` of each plan of its result. Of equals, `favoured` wins.
   nearest(event, favoured) {
     const toChart = this.node.getScreenCTM().inverse();
     const pointer = new DOMPoint(event.clientX, event.clientY).matrixTransform(toChart);
-    let best = { distance: Infinity };
-    for (const result of [favoured, ...this.report.results.filter((own) => own !== favoured)]) {
-      for (let index = 0; index < result.plans.size; index++) {
+    const points = [favoured, ...this.report.results.filter((own) => own !== favoured)].map((result) => {
+      const distance = (index) => {
         const [x, y] = this.position(result.plans, index);
-        const distance = (x - pointer.x) ** 2 + (y - pointer.y) ** 2;
-        if (distance < best.distance) best = { distance, result, index };
-      }
-    }
-    return best;
+        return (x - pointer.x) ** 2 + (y - pointer.y) ** 2;
+      };
+      return { result, distance, index: best(result.plans.indices, distance) };
+    });
+    return best(points, ({ distance, index }) => distance(index));
   }
 }

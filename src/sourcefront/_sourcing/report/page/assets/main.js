@@ -5,7 +5,7 @@ const PRINTED_CHART_WIDTH = 680;
 function showChoice(choice, chart, tables) {
   const { report, plan, pinned } = choice;
   const { result } = plan;
-  const totals = `cost ${result.cost.text(plan.cost)}, time ${result.time.brief(plan.time)}`;
+  const totals = report.objectives.map(({ id, name }) => `${name} ${result[id].brief(plan[id])}`).join(", ");
   const spoken = `Plan ${plan.number}: ${totals}${plan.service && `, service level ${plan.service}`}`;
   const slider = { valuemax: result.size, valuenow: plan.number, valuetext: spoken };
   for (const [name, value] of Object.entries(slider)) chart.node.setAttribute(`aria-${name}`, value);
@@ -20,45 +20,47 @@ function showChoice(choice, chart, tables) {
   // The chart speaks for itself while it has the focus.
   setContent("spoken", document.activeElement === chart.node ? "" : spoken);
   setContent("pin", pinned ? `Unpin ${planName(report, pinned)}` : "Pin to compare");
-  setOptional("one-plan", result.onePlan);
   byId("steps").hidden = result.plans.size === 1;
-  byId("as-fast").hidden = !result.baseline?.stillQuoted;
-  for (const button of document.querySelectorAll("[data-plan]")) button.hidden = button.dataset.plan === planKey(plan);
+  byId("as-good").hidden = !result.baseline?.stillQuoted;
+  showPlanButtons(plan);
 }
 
-function connectControls(choice, chart) {
+function connectControls(choice, chart, draw) {
   const { report } = choice;
   const on = (id, type, handler) => byId(id)?.addEventListener(type, handler);
   const nearest = (event) => chart.nearest(event, choice.plan.result);
-  const select = ({ result, index }) => choice.select(result, index);
-  on("chart", "click", (event) => select(nearest(event)));
+  on("chart", "click", (event) => {
+    const { result, distance } = nearest(event);
+    choice.choose(result, distance);
+  });
   on("chart", "mousemove", (event) => chart.preview(nearest(event)));
   on("chart", "mouseleave", () => chart.preview(null));
-  for (const [objective, id] of Object.entries(LIMIT_FIELDS)) {
-    const type = (apply) => choice.type(objective, byId(id).value, apply);
-    // Erasing passes through smaller numbers, none of which is meant unless it is left there.
-    on(id, "input", (event) => type(!event.inputType?.startsWith("delete")));
-    on(id, "change", () => choice.target && type(true));
+  on("pair", "change", (event) => {
+    choice.setPair(event.target.selectedIndex);
+    draw();
+    choice.stay();
+  });
+  for (const button of document.querySelectorAll("[data-least]")) {
+    button.addEventListener("click", () => {
+      const { result } = choice.plan;
+      choice.choose(result, (index) => result.plans[button.dataset.least][index]);
+    });
   }
-  on("cheapest", "click", () => choice.move(-Infinity));
   on("previous", "click", () => choice.move(-1));
   on("compromise", "click", () => choice.select(choice.plan.result, choice.plan.result.compromise));
   on("next", "click", () => choice.move(1));
-  on("fastest", "click", () => choice.move(Infinity));
-  on("as-fast", "click", () => {
-    const { time, baseline } = choice.plan.result;
-    choice.type("time", time.brief(baseline.time), true);
+  on("as-good", "click", () => {
+    const { result } = choice.plan;
+    for (const { id } of report.objectives.slice(1)) choice.setLimit(id, result[id].exact(result.baseline[id]));
+    choice.applyLimits();
   });
   on("pin", "click", () => choice.togglePin());
   on("print", "click", () => window.print());
   on("download", "click", () => {
     const { plan } = choice;
-    download(`${plan.result.fileName}-plan-${plan.number}.csv`, planCsv(report, plan));
+    download(`${plan.result.fileName}-plan-${plan.number}.csv`, planCsv(plan));
   });
   for (const result of report.results) on(`result-${result.look}`, "change", () => choice.switchTo(result));
-  for (const button of document.querySelectorAll("[data-plan]")) {
-    button.addEventListener("click", () => select(planOfKey(report, button.dataset.plan)));
-  }
   // Not links, since the address holds the view.
   for (const button of document.querySelectorAll("[data-section]")) {
     button.addEventListener("click", () => {
@@ -109,19 +111,18 @@ function start() {
   const save = viewSaver(choice);
   let printing = false;
   const draw = () => {
-    chart.draw(printing ? PRINTED_CHART_WIDTH : Math.max(280, chart.node.parentNode.clientWidth));
+    chart.draw(printing ? PRINTED_CHART_WIDTH : Math.max(280, chart.node.parentNode.clientWidth), choice.pair);
     chart.show(choice);
   };
   const restore = () => {
     restoreView(choice);
+    byId("pair").selectedIndex = report.pairs.indexOf(choice.pair);
+    draw();
     showChoice(choice, chart, tables);
   };
-  for (const result of report.results) {
-    for (const key of document.querySelectorAll(`[data-key="${result.look}"]`)) {
-      key.append(lineOf(result, "M0 8H40"), markAt(result, 20, 8));
-    }
-  }
-  connectControls(choice, chart);
+  connectControls(choice, chart, draw);
+  connectLimits(choice);
+  connectPlanButtons(choice);
   connectKeys(choice, chart);
   new ResizeObserver(() => {
     document.documentElement.style.scrollPaddingTop = `${byId("bar").offsetHeight + 8}px`;

@@ -1,4 +1,4 @@
-// Costs and times are BigInt counts of steps, since a total can have more digits than a float.
+// Totals and quantities are BigInt counts of steps, since one can have more digits than a float.
 
 const countText = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 const counted = (count, noun) => `${countText(count)} ${noun}${count === 1 ? "" : "s"}`;
@@ -6,35 +6,45 @@ const magnitude = (value) => (value < 0 ? -value : value);
 const signOf = (value) => (value < 0 ? "−" : value > 0 ? "+" : "");
 
 // Writes and reads one kind of figure. A `currency` stands before the number, and a `unit` after it.
+// It has `places` decimals, of which `shown` are written, and `least` even if they are zeros.
 class Scale {
-  constructor(places, { currency = "", code = "", unit = "" } = {}) {
-    Object.assign(this, { places, currency, code, unit });
+  constructor({ places, shown = places, least = 0, currency = "", code = "", unit = "" }) {
+    Object.assign(this, { places, shown, least, currency, code, unit });
+    this.lastShown = 10n ** BigInt(places - shown);
   }
 
-  digits(steps) {
+  // With no sign and no separators, and with at least `least` decimals.
+  plain(steps, least = this.least) {
     const digits = magnitude(steps).toString().padStart(this.places + 1, "0");
     const point = digits.length - this.places;
-    const whole = countText(digits.slice(0, point));
-    return this.places ? `${whole}.${digits.slice(point)}` : whole;
+    const decimals = digits.slice(point).replace(/0+$/, "").padEnd(least, "0");
+    return digits.slice(0, point) + (decimals && `.${decimals}`);
   }
 
-  labelled(number) {
+  exact(steps, least = this.least) {
+    const number = this.plain(steps, least).replace(/^\d+/, countText);
     const unit = number === "1" ? this.unit.replace(/s$/, "") : this.unit;
-    return this.currency + number + (unit && `\u00a0${unit}`);
+    return (steps < 0 ? "−" : "") + this.currency + number + (unit && `\u00a0${unit}`);
   }
 
-  // With every decimal, so that a column's figures line up.
+  // Rounded, unless nothing would be left of it.
+  brief(steps, least = this.least) {
+    const rounded = ((magnitude(steps) + this.lastShown / 2n) / this.lastShown) * this.lastShown;
+    return this.exact((steps < 0 ? -rounded : rounded) || steps, least);
+  }
+
+  // With its last zeros, so that a column's figures line up.
   text(steps) {
-    return (steps < 0 ? "−" : "") + this.labelled(this.digits(steps));
+    return this.brief(steps, this.shown);
   }
 
-  brief(steps) {
-    const digits = this.digits(steps);
-    return this.labelled(this.places ? digits.replace(/\.?0*$/, "") : digits);
+  // As a limit that the figure is within.
+  roundedUp(steps) {
+    return this.exact(((steps + this.lastShown - 1n) / this.lastShown) * this.lastShown);
   }
 
   signed(steps) {
-    return signOf(steps) + this.labelled(this.digits(steps));
+    return signOf(steps) + this.brief(magnitude(steps));
   }
 
   value(steps) {
@@ -72,6 +82,16 @@ function shareText(part, whole) {
   if (!whole) return "";
   const share = (100 * Number(magnitude(part))) / Number(whole);
   return share > 0 && share < 0.05 ? "<0.1%" : `${share.toFixed(1)}%`;
+}
+
+// The first of the items with the least score.
+function best(items, score) {
+  let [found, least] = [items[0], score(items[0])];
+  for (const item of items) {
+    const own = score(item);
+    if (own < least) [found, least] = [item, own];
+  }
+  return found;
 }
 
 // How many of the indices below `size` pass a test that passes only the first ones.

@@ -15,25 +15,32 @@ const planName = (report, plan) =>
 const chargeTotals = (charges) =>
   [...new Set(charges.map(({ name }) => name))].sort().map((name) => [name, costOf(charges.filter((own) => own.name === name))]);
 
+const totalTexts = (plan) => Object.fromEntries(plan.result.totals.map(({ id }) => [id, plan.result[id].brief(plan[id])]));
+const amountOf = (orders, id) => sumOf(orders, (order) => order[id] ?? 0n);
+
+// What a criterion's total comes to for each unit ordered, or for each unit of money spent on goods.
+function averageText({ result, orders, ...plan }, { id, per }) {
+  const base = per === "spend" ? result.cost.value(amountOf(orders, "goods")) : result.quantity.value(amountOf(orders, "quantity"));
+  const average = (result[id].value(plan[id]) / base).toLocaleString("en-US", { maximumSignificantDigits: 4 });
+  return base ? `On average ${average}${per === "spend" ? ", weighted by spend" : " a unit"}` : "";
+}
+
 function showTotals(plan) {
   const { result } = plan;
-  const figures = {
-    number: countText(plan.number),
-    place: `of ${countText(result.size)} in ${result.name}`,
-    cost: result.cost.text(plan.cost),
-    time: result.time.brief(plan.time),
-    service: plan.service,
-  };
-  for (const [name, text] of Object.entries(figures)) {
-    setContent(`plan-${name}`, text);
-    setContent(`bar-${name}`, text);
+  const totals = totalTexts(plan);
+  const place = `of ${countText(result.size)} in ${result.name}`;
+  const figures = { number: countText(plan.number), place, service: plan.service, ...totals };
+  for (const node of document.querySelectorAll("[data-figure]")) {
+    const text = figures[node.dataset.figure] ?? "";
+    setContent(node.id, text);
+    if (node.matches("dd")) node.parentNode.hidden = !text;
   }
-  for (const id of ["plan-service", "bar-service"]) byId(id).parentNode.hidden = !plan.service;
-  byId("totals").style.setProperty("--letters", Math.max(figures.cost.length, figures.time.length));
+  byId("totals").style.setProperty("--letters", Math.max(...Object.values(totals).map((text) => text.length)));
+  for (const criterion of criteriaOf(result)) setContent(`${criterion.id}-hint`, averageText(plan, criterion));
   setContent("plan-cover", coverText(plan));
   setContent("time-hint", result.timeHint);
   setContent("service-hint", result.serviceHint);
-  setContent("plan-size", `${counted(plan.orders.length, "order")}, ${counted(plan.suppliers.size, "supplier")}`);
+  setContent("cost-hint", `${counted(plan.orders.length, "order")}, ${counted(plan.suppliers.size, "supplier")}`);
   const warnings = [...result.warnings, result.plans.stored.risky[plan.index] && result.lowService];
   setContent("warnings", warnings.filter(Boolean).map((text) => html("p", { class: "warning" }, text)));
 }
@@ -56,13 +63,26 @@ function supplierSummaries(plan, reference) {
     .sort((a, b) => compared(b.cost, a.cost) || a.name.rank - b.name.rank);
 }
 
+// What is paid, if penalties make that differ from the cost, and each criterion.
+const furtherColumns = (result, ordersOf, chargesOf = () => []) => [
+  result.paid && moneyColumn("Paid", result, (row) => amountOf(ordersOf(row), "paid") + costOf(chargesOf(row))),
+  ...criteriaOf(result).map(({ id, title }) =>
+    numberColumn(`Total ${title}`, (row) => amountOf(ordersOf(row), id), (steps) => result[id].text(steps), { total: true }),
+  ),
+];
+
+const componentsIn = (orders) => new Set(orders.map((order) => order.component)).size;
+
 function showSuppliers(table, plan, reference, side) {
   const { result } = plan;
   const compares = reference && sameCurrency(reference.result, result);
-  const goods = (own) => sumOf(own.orders, (order) => order.goods);
+  const column = (heading, ...ids) => {
+    const value = (own) => sumOf(ids, (id) => amountOf(own.orders, id));
+    return rows.some(value) && moneyColumn(heading, result, value);
+  };
   const rows = supplierSummaries(plan, compares ? reference : null);
-  const other = (own) => costOf(own.orders) - goods(own);
-  const hasOther = rows.some(other);
+  const transport = plan.orders.some((order) => order.fixed) ? "Transport and order fees" : "Transport";
+  const additions = [column(transport, "transport", "fixed"), column("Charges on criteria", "charges"), column("Penalty", "penalty")];
   const charged = chargeTotals(plan.charges.filter((charge) => charge.supplier)).map(([name]) =>
     moneyColumn(name, result, (own) => costOf(own.charges.filter((charge) => charge.name === name))),
   );
@@ -70,27 +90,32 @@ function showSuppliers(table, plan, reference, side) {
     [
       textColumn("Supplier", (own) => own.name.text),
       countColumn("Components quoted", (own) => own.quoted),
-      countColumn("Awarded", (own) => own.orders.length, { text: (count) => (count ? countText(count) : "none") }),
-      countColumn("Units", (own) => sumOf(own.orders, (order) => order.quantity)),
-      (hasOther || charged.length) && moneyColumn("Goods", result, goods),
-      hasOther && moneyColumn(plan.orders.some((order) => order.fixed) ? "Transport and order fees" : "Transport", result, other),
+      countColumn("Awarded", (own) => componentsIn(own.orders), { text: (count) => (count ? countText(count) : "none") }),
+      unitsColumn("Units", result, (own) => amountOf(own.orders, "quantity")),
+      (additions.some(Boolean) || charged.length) && column("Goods", "goods"),
+      ...additions,
       ...charged,
       moneyColumn("Cost", result, (own) => own.cost),
       numberColumn("Share of cost", (own) => own.cost, (cost) => shareText(cost, plan.cost)),
+      ...furtherColumns(result, (own) => own.orders, (own) => own.charges),
       compares && moneyColumn(`Change from ${side}`, result, (own) => own.cost - own.before, { text: (steps) => result.cost.signed(steps) }),
-      countColumn("Short if it fails", (own) => own.orders.filter((order) => order.vital).length, { total: false }),
+      countColumn("Short if it fails", (own) => componentsIn(own.orders.filter((order) => order.vital)), { total: false }),
       rows.some((own) => own.chance) &&
         numberColumn("Chance that it fails", (own) => own.chance, (chance) => `${Number((100 * chance).toPrecision(3))}%`),
     ],
     rows,
-    { extras: chargeTotals(plan.charges.filter((charge) => !charge.supplier)), extrasUnder: "Cost" },
+    { extras: plan.charges.filter((charge) => !charge.supplier), extrasUnder: ["Cost", "Paid"] },
   );
 }
 
 function showComponents(table, report, plan) {
-  const orderItem = ({ supplier, quantity }) =>
-    html("li", {}, html("b", {}, countText(quantity)), " ", html("span", { class: "name" }, supplier.text));
-  const orders = (own) => own.orders.map(({ supplier, quantity }) => `${supplier.text} ${quantity}`).join(", ");
+  const ordered = (order) => plan.result.quantity.brief(order.quantity);
+  // A code is named only where it tells a supplier's orders apart.
+  const source = ({ supplier, code }, orders) =>
+    supplier.text + (code.text && orders.filter((own) => own.supplier === supplier).length > 1 ? ` (${code.text})` : "");
+  const orderItem = (order, _, orders) =>
+    html("li", {}, html("b", {}, ordered(order)), " ", html("span", { class: "name" }, source(order, orders)));
+  const orders = (own) => own.orders.map((order) => `${source(order, own.orders)} ${ordered(order)}`).join(", ");
   const units = (heading, member) => numberColumn(heading, (own) => figureValue(own[member]), (_, own) => own[member]);
   const { surpluses } = plan.result;
   const found = surpluses?.[plan.number];
@@ -108,10 +133,11 @@ function showComponents(table, report, plan) {
       units("Expected", "expected"),
       plan.service && numberColumn("Service level", (own) => percentValue(own.service), (_, own) => own.service),
       moneyColumn("Cost", plan.result, (own) => costOf(own.orders)),
+      ...furtherColumns(plan.result, (own) => own.orders),
       plan.components.some(remark) && textColumn("Surplus", remark),
     ],
     plan.components,
-    { extras: chargeTotals(plan.charges), extrasUnder: "Cost" },
+    { extras: plan.charges, extrasUnder: ["Cost", "Paid"] },
   );
 }
 
@@ -127,24 +153,26 @@ function showOrderLines(table, plan) {
   filter.value = wanted?.value ?? "";
   const ifAny = (heading, member) =>
     plan.orders.some((order) => order[member]) && moneyColumn(heading, result, (order) => order[member]);
-  const additions = [ifAny("+ Transport", "transport"), ifAny("+ Fixed cost", "fixed")];
+  const additions = [ifAny("+ Transport", "transport"), ifAny("+ Fixed cost", "fixed"), ifAny("+ Charges on criteria", "charges"), ifAny("+ Penalty", "penalty")];
   table.show(
     [
       textColumn("Supplier", (order) => order.supplier.text),
       textColumn("Component", (order) => order.component.text),
-      countColumn("Quantity", (order) => order.quantity),
-      moneyColumn("× Unit price", result, (order) => order.price, { total: false }),
+      plan.orders.some((order) => order.code.text) && textColumn("Order code", (order) => order.code.text),
+      unitsColumn("Quantity", result, (order) => order.quantity),
+      numberColumn("× Unit price", (order) => order.unit_price, (steps) => result.cost.exact(steps)),
       additions.some(Boolean) && moneyColumn("= Goods", result, (order) => order.goods),
       ...additions,
       moneyColumn("= Cost", result, (order) => order.cost),
+      ...furtherColumns(result, (order) => [order]),
       numberColumn("Transport time", (order) => order.transportTime, (steps) => result.time.brief(steps)),
       ...detailsOf(plan).map(({ heading, at }) => textColumn(heading, (order) => order.details[at].text)),
     ],
     [...plan.orders].sort((a, b) => a.supplier.rank - b.supplier.rank),
     {
-      extras: chargeTotals(plan.charges),
-      extrasUnder: "= Cost",
-      keep: (order) => !filter.value || filter.value === String(order.supplier.rank),
+      extras: plan.charges,
+      extrasUnder: ["= Cost", "Paid"],
+      keep: ({ supplier }) => !filter.value || filter.value === String(supplier?.rank),
       kept: () => filter.value && `from ${filter.selectedOptions[0].text}`,
     },
   );

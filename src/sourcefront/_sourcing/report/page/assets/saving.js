@@ -9,12 +9,19 @@ function savingText({ cost }, saving, before) {
 // A current plan with orders that are no longer quoted has no known time or service level.
 const isKnown = (reference) => reference.stillQuoted ?? true;
 
-function timeClause(reference, plan) {
-  if (!isKnown(reference) || !sameClock(reference.result, plan.result)) return "";
-  const gain = reference.time - plan.time;
-  if (!gain) return ", in the same time";
-  const { time } = plan.result;
-  return `, and takes ${time.brief(gain)} ${gain > 0 ? "less" : "more"}${time.unit ? "" : " time"}`;
+// How the plan differs in each objective but cost.
+function objectiveClauses(reference, plan) {
+  const { result } = plan;
+  const clause = ({ id, name }) => {
+    if (!isKnown(reference) || !reference.result[id] || (id === "time" && !sameClock(reference.result, result))) return "";
+    const gain = reference[id] - plan[id];
+    const amount = `${result[id].brief(magnitude(gain))} ${gain > 0 ? "less" : "more"}`;
+    if (id === "time") return gain ? `, and takes ${amount}${result.time.unit ? "" : " time"}` : ", in the same time";
+    return gain ? `, with ${amount} ${name}${reference[id] ? ` (${shareText(gain, reference[id])})` : ""}` : `, with the same ${name}`;
+  };
+  const shown = result.totals.filter(({ id }) => id !== "cost" && result.objectives.includes(id));
+  // Criteria come first, so that "and takes" ends the list.
+  return shown.reverse().map(clause).join("");
 }
 
 function serviceClause(reference, plan) {
@@ -23,17 +30,17 @@ function serviceClause(reference, plan) {
 }
 
 // [{ amount, rest }]: against what was paid, where that is known, and against `reference` itself.
-function savingSentences(reference, name, plan, withTime = true) {
+function savingSentences(reference, name, plan, withObjectives = true) {
   if (!sameCurrency(reference.result, plan.result)) {
     return [{ amount: "Not comparable", rest: ` with ${name}, which is in another currency.` }];
   }
-  const sentence = (before, what, time) => ({
-    amount: savingText(plan.result, before - plan.cost, before),
-    rest: ` ${plan.cost > before ? "than" : "against"} ${what}${time}${serviceClause(reference, plan)}.`,
+  const sentence = (before, what, clauses) => ({
+    amount: savingText(plan.result, before - payment(plan), before),
+    rest: ` ${payment(plan) > before ? "than" : "against"} ${what}${clauses}${serviceClause(reference, plan)}.`,
   });
-  const time = withTime ? timeClause(reference, plan) : "";
-  if ((reference.paid ?? null) === null) return [sentence(reference.cost, name, time)];
-  return [sentence(reference.paid, "what was paid", ""), sentence(reference.cost, `${name} at today’s quotes`, time)];
+  const clauses = withObjectives ? objectiveClauses(reference, plan) : "";
+  if ((reference.asPaid ?? null) === null) return [sentence(payment(reference), name, clauses)];
+  return [sentence(reference.asPaid, "what was paid", ""), sentence(payment(reference), `${name} at today’s quotes`, clauses)];
 }
 
 const savingNodes = (sentences) =>

@@ -1,22 +1,26 @@
 // Several results side by side, each at the plan that answers the same question.
 
 function scenarioQuestion(choice) {
-  const { report, target, limits } = choice;
+  const { report, target, inForce, sought } = choice;
+  if (report.results.every(({ size }) => size === 1)) return "Each result has one plan.";
   if (target) {
-    const time = target.result.time.brief(target.time);
-    return `Each result is at its cheapest plan that is no slower than ${planName(report, target)}, which takes ${time}.`;
+    const figures = report.objectives.slice(1).map(({ id, name }) => `${name} ${target.result[id].brief(target[id])}`);
+    return `Each result is at its cheapest plan that is ${report.noWorse} than ${planName(report, target)} (${figures.join(", ")}).`;
   }
-  if (limits.time.steps === null) return "Each result is at its fastest plan within the budget.";
-  return `Each result is at its cheapest plan within the ${limitsInForce(choice).map(([name]) => LIMIT_FIELDS[name]).join(" and the ")}.`;
+  const which = { cost: "cheapest plan", time: "fastest plan" }[sought.id] ?? `plan with the least ${sought.name}`;
+  return `Each result is at its ${which} within the ${limitNames(inForce)}.`;
 }
 
 // Why a result's plan does not answer that question.
 function scenarioRemark(choice, plan) {
-  const { target } = choice;
-  const broken = limitsBroken(choice, plan);
-  if (broken.length) return `over the ${broken.join(" and the ")}`;
-  if (target && !sameClock(target.result, plan.result)) return "its compromise: times are not comparable";
-  return target && plan.time > target.time ? "slower: it has no such plan" : "";
+  const { report, target } = choice;
+  const broken = choice.brokenBy(plan);
+  if (broken.length) return `over the ${limitNames(broken)}`;
+  if (!target || report.results.every(({ size }) => size === 1)) return "";
+  if (!isComparable(report, target.result, plan.result)) return "its compromise: times are not comparable";
+  const worse = report.objectives.slice(1).filter(({ id }) => plan[id] > target[id]);
+  const words = worse.map(({ id, name }) => (id === "time" ? "slower" : `more ${name}`));
+  return worse.length ? `${words.join(", ")}: it has no such plan` : "";
 }
 
 function showScenarios(choice) {
@@ -32,8 +36,7 @@ function showScenarios(choice) {
     const name = result.baseline ? "the current plan" : reference.result.name;
     const cells = {
       plan: [countText(plan.number), remark && html("div", { class: "fault" }, remark)],
-      cost: result.cost.text(plan.cost),
-      time: result.time.brief(plan.time),
+      ...totalTexts(plan),
       suppliers: countText(plan.suppliers.size),
       service: plan.service,
       saving: reference === plan ? "–" : savingNodes(savingSentences(reference, name, plan, false)),

@@ -12,6 +12,8 @@ const compared = (a, b) => (typeof a === "string" ? collator.compare(a, b) : a <
 const textColumn = (heading, value, more = {}) => ({ heading, value, text: String, kind: "name", ...more });
 const numberColumn = (heading, value, text, more = {}) => ({ heading, value, text, kind: "number", ...more });
 const countColumn = (heading, value, more = {}) => numberColumn(heading, value, countText, { total: true, ...more });
+const unitsColumn = (heading, { quantity }, value, more = {}) =>
+  numberColumn(heading, value, (steps) => quantity.brief(steps), { total: true, ...more });
 const moneyColumn = (heading, { cost }, value, more = {}) =>
   numberColumn(heading, value, (steps) => cost.text(steps), { total: true, ...more });
 
@@ -29,11 +31,12 @@ class DataTable {
     this.part = (selector) => this.section.querySelector(selector);
     this.sorting = null;
     this.rendered = new Map();
-    this.part(".tools").addEventListener("input", () => this.render());
+    this.part(".tools").addEventListener("input", () => this.renderFromTop());
   }
 
-  // `extras` are [label, amount] lines that the column headed `extrasUnder` adds to its total.
-  show(columns, rows, { extras = [], extrasUnder = "", keep = () => true, kept = () => "" } = {}) {
+  // `extras` are charges beside the rows, which the columns headed `extrasUnder` add to their totals.
+  // `keep` filters them as it does the rows, and `kept` says how.
+  show(columns, rows, { extras = [], extrasUnder = [], keep = () => true, kept = () => "" } = {}) {
     Object.assign(this, { columns: columns.filter(Boolean), rows, extras, extrasUnder, keep, kept });
     this.render();
   }
@@ -46,7 +49,8 @@ class DataTable {
       const names = folded(texts.filter((_, at) => columns[at].kind !== "number").join(" "));
       return words.every((word) => names.includes(word));
     };
-    const lines = this.sorted(this.rows.filter(this.keep))
+    const kept = this.rows.filter(this.keep);
+    const lines = this.sorted([...kept])
       .map((row) => ({ row, texts: columns.map((column) => column.text(column.value(row), row)) }))
       .filter(({ texts }) => !query || matches(texts));
     const whole = lines.length === this.rows.length;
@@ -57,7 +61,9 @@ class DataTable {
     this.part(".scroll").classList.toggle("long", this.rows.length > LONG_TABLE);
     this.renderHeadings();
     this.renderRows(lines);
-    this.renderTotals(lines.map(({ row }) => row), whole);
+    // Some of a supplier's rows do not bear its charges.
+    const extras = lines.length === kept.length ? chargeTotals(this.extras.filter(this.keep)) : [];
+    this.renderTotals(lines.map(({ row }) => row), extras.filter(([, amount]) => amount), lines.length === kept.length);
   }
 
   sorted(rows) {
@@ -70,7 +76,12 @@ class DataTable {
   sortBy({ heading, kind }) {
     const way = this.sorting?.heading === heading ? -this.sorting.way : kind === "number" ? -1 : 1;
     this.sorting = { heading, way };
+    this.renderFromTop();
+  }
+
+  renderFromTop() {
     this.render();
+    this.part(".scroll").scrollTop = 0;
   }
 
   renderHeadings() {
@@ -115,8 +126,7 @@ class DataTable {
     }
   }
 
-  renderTotals(rows, whole) {
-    const extras = whole ? this.extras.filter(([, amount]) => amount) : [];
+  renderTotals(rows, extras, whole) {
     const line = (label, amountIn) =>
       html(
         "tr",
@@ -126,7 +136,7 @@ class DataTable {
           return labelledCell(column, at ? amount !== null && column.text(amount, {}) : label, at === 0);
         }),
       );
-    const takesExtras = (column) => column.heading === this.extrasUnder && column.total;
+    const takesExtras = (column) => this.extrasUnder.includes(column.heading) && column.total;
     const total = (column) =>
       sumOf(rows, column.value) + (takesExtras(column) ? sumOf(extras, ([, amount]) => amount) : 0n);
     this.part(".data tfoot").replaceChildren(
