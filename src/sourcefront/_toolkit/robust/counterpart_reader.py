@@ -51,10 +51,14 @@ def counterpart_reader(
     for side in sides:
         if not side.is_in_use:
             without += getattr(side.block, "conditions", {}).values()
+    # The two ends of a range can share their protection, and then its cone must not count twice.
+    ends: dict[tuple[int, ...], list[ProtectedSide]] = {}
+    for side in filter(_needs_checking, protected):
+        ends.setdefault(tuple(id(part.block) for part in side.parts), []).append(side)
     checked = [
-        (side, _WorstCase(side, curved))
-        for side in filter(_needs_checking, protected)
-        for curved in [part for part in side.parts if part.has_cone] or [None]
+        (own[0], _WorstCase(own, curved))
+        for own in ends.values()
+        for curved in [part for part in own[0].parts if part.has_cone] or [None]
     ]
     also = [variable for _, worst_case in checked for variable in worst_case.variables]
     reader = ModelReader(model, objectives, watch, also=also, without=without)
@@ -136,24 +140,24 @@ class _LinearForms:
 
 
 class _WorstCase:
-    """A protected side's exact worst case, as a function of the values of its `variables`.
+    """The exact worst case of `ends` that lose the same, as a function of its `variables`.
 
     A side with several cones has one for each, whose normal is that of the `curved` part.
     """
 
-    def __init__(self, side: ProtectedSide, curved: Protection | None) -> None:
+    def __init__(self, ends: Sequence[ProtectedSide], curved: Protection | None) -> None:
+        self._side = side = ends[0]
         kind = "The objective" if side.is_objective else "The constraint"
         name, self.curved = Label(kind, side.component), curved
-        self._side = side
         # What the worst loss may be: a row's slack, or what an objective has set aside for it.
-        has_slack = not (side.is_objective or side.is_rewritten)
-        is_void = has_slack and _has_infinite_bound(side)
-        self._is_checked = (side.has_cone or not side.is_objective) and not is_void
+        allowed = [side.protection]
+        if not (side.is_objective or side.is_rewritten):
+            allowed = [end.nominal for end in ends if not _has_infinite_bound(end)]
+        self._is_checked = (side.has_cone or not side.is_objective) and bool(allowed)
         places: dict[int, tuple[int, Any]] = {}
         self._moves = _LinearForms([term.expression for term in side.terms], name, places)
         self.uncertain_columns = len(places)
-        allowed = side.nominal if has_slack and not is_void else side.protection
-        self._allowed = _LinearForms([allowed], name, places)
+        self._allowed = _LinearForms(allowed, name, places)
         if self._allowed.products:
             # The row's own cone checks its slack.
             self._allowed = _LinearForms([side.protection], name, places)
@@ -172,7 +176,7 @@ class _WorstCase:
         else:
             size = self._moves.size_at(values) + self._allowed.size_at(values)
             tolerance = ROW_TOLERANCE * side.least_scale + ROUNDING * size
-        return bool(loss - self._allowed.at(values)[0] > tolerance)
+        return bool(loss - self._allowed.at(values).min() > tolerance)
 
     def is_broken_along(self, ray: Floats) -> bool:
         loss = self._side.worst_loss(self._moves.at(ray, is_ray=True))
