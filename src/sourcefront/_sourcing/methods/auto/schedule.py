@@ -26,8 +26,6 @@ class Policy:
     gap_of_limited_amounts: float = 5e-4
     # A surface takes the square of the points that a curve does.
     gap_of_three: float = 5e-3
-    # Slices up to which a front of three objectives is then refined towards `gap`.
-    most_slices: int = 60
     # Orders of all components, and then rounds of summing, up to which such a front is complete.
     few_orders: float = 4e6
     few_rounds: int = 1000
@@ -173,7 +171,7 @@ def three_objectives(
     if is_auto and request.tolerance == 0:
         return [*steps, Step(MILP, exact, "the complete front was asked for")]
     refines = is_default and not features.tied
-    slices = Slices(search, policy.gap, policy.most_slices) if refines else Slices(search)
+    slices = Slices(search, policy.gap) if refines else Slices(search)
     gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
     steps.append(Step(slices, replace(exact, tolerance=gap), _QUICKER))
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sourcefront._core.arrays import Ints
-from sourcefront._sourcing.model.evaluate import ComponentTotals, evaluate_component
+from sourcefront._sourcing.methods.three_objectives.order_pool import order_figures
 from sourcefront._sourcing.model.offer_tables import OfferTable
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.problem import Component, Problem
@@ -55,19 +55,14 @@ def _best_orders(
     ranges = [np.arange(*own) for own in zip(table.least, table.most + 1, table.pack, strict=True)]
     choices = [np.concatenate([[0], *ranges[a:b]]) for a, b in pairwise(table.first.tolist())]
     shape = list(map(len, choices))
-    third = 3 + [own.name for own in problem.criteria].index(problem.objectives[2])
     orders, figures = np.zeros((0, len(shape)), dtype=np.int64), np.zeros((0, 4), dtype=np.int64)
     for start in range(0, count := math.prod(shape), _ORDERS_AT_ONCE):
         checkpoint()
         places = np.unravel_index(np.arange(start, min(start + _ORDERS_AT_ONCE, count)), shape)
         tried = np.column_stack([own[at] for own, at in zip(choices, places, strict=True)])
         tried = tried[tried @ table.mean >= table.required * (1 - 1e-9)]
-        _, sums, latest = ComponentTotals.of(
-            problem, tried, evaluate_component(problem, component, tried)
-        )
-        feasible = sums[2] == 0
-        orders = np.vstack([orders, tried[feasible]])
-        figures = np.vstack([figures, np.column_stack([*sums[[0, 1, third]], latest])[feasible]])
+        own, feasible = order_figures(problem, component, tried)
+        orders, figures = np.vstack([orders, tried[feasible]]), np.vstack([figures, own[feasible]])
         kept = nondominated_rows(figures)
         orders, figures = orders[kept], figures[kept]
     return orders, figures

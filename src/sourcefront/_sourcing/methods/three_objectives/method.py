@@ -19,11 +19,10 @@ Search = Callable[[Problem, Request, Watch], tuple[PlanSet, list[Floats]]]
 
 @dataclass(frozen=True)
 class Slices:
-    """Once the gap is reached, it goes on towards `finer_gap` for up to `most_slices` in all."""
+    """Once the gap is reached, it goes on towards `finer_gap` while that is cheap."""
 
     search: Search
     finer_gap: float = 1.0
-    most_slices: int = 0
     name = "slices"
 
     def supports(self, rule: Rule) -> bool:
@@ -38,7 +37,7 @@ class Slices:
 
         sweep = SliceSweep(known, solve, watch)
         if reached := sweep.close_to(request.tolerance or 0):
-            sweep.close_to(self.finer_gap, self.most_slices)
+            sweep.close_to(self.finer_gap, only_if_cheap=True)
         return replace(
             sweep.outcome(), sufficient=reached, stopped_by=None if reached else watch.stop_reason
         )

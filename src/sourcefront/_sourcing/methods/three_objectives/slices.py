@@ -50,6 +50,16 @@ class Slice(NamedTuple):
     def is_limited(self) -> bool:
         return min(self.limits) < math.inf
 
+    @property
+    def ties_components(self) -> bool:
+        return self.limits[1] < math.inf
+
+    def steps(self, problem: Problem, own: Problem) -> Floats:
+        """The size of the steps of the slice's `own` problem, which may need fewer decimals."""
+        second = problem.scales[problem.objectives[TIME if self.weights[0] else CRITERION]].places
+        fewer = 0 if all(self.weights) else second - own.time_scale.places
+        return 10.0 ** np.array([problem.cost_scale.places - own.cost_scale.places, fewer])
+
     def seen(self, points: Floats) -> Floats:
         return np.column_stack([points[:, 0], points[:, 1:] @ self.weights])
 

@@ -16,6 +16,7 @@ from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.lower_bounds import Limits, whole_steps
 from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.methods.three_objectives.order_pool import OrderPool
 from sourcefront._sourcing.methods.three_objectives.slices import (
     CRITERION,
     TIME,
@@ -39,6 +40,11 @@ _SHARE = 0.3
 _COARSEST = 0.02
 # No slice may take more of the time that is left, since many more are to come.
 _TIME_SHARE = 0.25
+_CHEAP_SLICES = 40
+# Recombination stops at so many points, or points × components.
+_MOST_POINTS, _MOST_CHOICES = 30_000, 4_000_000
+_ZONES_AT_ONCE = 300
+_FILL_PROGRESS = 0.9
 
 # Gives the plans and the lower bound sets of a problem of two objectives, to a tolerance.
 SolveSlice = Callable[[Problem, float, Watch], tuple[PlanSet, list[Floats]]]
@@ -47,23 +53,30 @@ SolveSlice = Callable[[Problem, float, Watch], tuple[PlanSet, list[Floats]]]
 class SliceSweep:
     def __init__(self, known: SearchState, solve: SolveSlice, watch: Watch) -> None:
         self._known, self._solve, self._watch = known, solve, watch
-        self._mixes = has_workload(known.problem)
-        self._plans: list[PlanSet] = []
-        # A solution is the place of a set of plans, and a place in that set.
-        self._front = Archive(np.zeros((0, 3), dtype=np.int64), np.zeros((0, 2), dtype=np.int64))
+        self._problem, self._mixes = known.problem, has_workload(known.problem)
+        self._pool = OrderPool(
+            known.problem, counts_suppliers=bool(len(known.links.indicators.row))
+        )
+        nothing = np.zeros((0, len(known.tables)), dtype=np.int32)
+        self._front = Archive(np.zeros((0, 3), dtype=np.int64), nothing)
+        self._most_points = min(_MOST_POINTS, _MOST_CHOICES // len(known.tables))
+        self._corners = np.full((1, 3), _FAR)
         self._units = 1.0
         self.solved: list[SolvedSlice] = []
         self.gap = math.inf
 
-    def close_to(self, target: float, most_slices: float = math.inf) -> bool:
-        """Whether the gap is within the target."""
-        while len(self.solved) < most_slices and not self._watch.stop_reason:
-            if self.gap <= target:
-                return True
-            tolerance = _SHARE * max(target, min(self.gap / 3, _COARSEST))
-            if (chosen := self._next_slice(tolerance)) is None:
+    def close_to(self, target: float, only_if_cheap: bool = False) -> bool:
+        """Whether the gap is within the target. A cheap slice adds no rule across components."""
+        while self.gap > target and not self._watch.stop_reason:
+            # Coarse slices first, so that an early stop leaves a whole front.
+            aim = max(target, min(self.gap / 2, _COARSEST))
+            if (chosen := self._next_slice(_SHARE * aim)) is None:
                 return False
-            self._add(chosen, tolerance, _SHARE * target)
+            if only_if_cheap and (len(self.solved) >= _CHEAP_SLICES or chosen.ties_components):
+                return False
+            self._add(chosen, _SHARE * aim, _SHARE * target)
+            if len(self.solved) > 2:
+                self._fill(aim)
             self._measure()
             self._watch.report(
                 f"Closing the gap, now {self.gap:.3%}" if self.gap < 1 else "Finding plans"
@@ -73,10 +86,7 @@ class SliceSweep:
     def outcome(self) -> Outcome:
         if not len(self._front.values):
             return no_plans(self._known.tables, "infeasible" if self.gap == 0 else "partial")
-        sets, places = self._front.solutions.T
-        plans = PlanSet.joined(
-            [own.select(np.sort(places[sets == n])) for n, own in enumerate(self._plans)]
-        )
+        plans = self._pool.plans(self._front.solutions)
         if self.gap == math.inf:
             return Outcome(plans, None, None, "approximate")
         bound = self._front.values / (1 + self.gap)
@@ -84,18 +94,15 @@ class SliceSweep:
 
     def _next_slice(self, tolerance: float) -> Slice | None:
         """None if every slice through the deepest corner is solved already."""
-        # Limits on the latest arrival, unlike those on a sum, leave the components independent.
-        limited = CRITERION if self._mixes else TIME
         if len(self.solved) < 2:
             return Slice.limiting((CRITERION, TIME)[len(self.solved)])
-        corner, choices = self._deepest, []
-        if self._mixes:
-            choices = self._weighted_slices(corner)
-        choices += [
-            Slice.limiting(own) for own in (TIME, CRITERION) if corner[own] > _FAR / _WIDEST_GAP / 2
-        ]
-        if corner[limited] <= _FAR / _WIDEST_GAP / 2:
-            choices.append(Slice.limiting(limited, corner[limited]))
+        corner = self._below(self._corners[:1], min(self.gap, _COARSEST) / 2)[0]
+        limits = np.where(corner < _FAR / _WIDEST_GAP, corner, math.inf).tolist()
+        choices = self._weighted_slices(corner) if self._mixes else []
+        choices += [Slice.limiting(own) for own in (TIME, CRITERION) if limits[own] == math.inf]
+        # A limit on the latest arrival, unlike one on a sum, leaves the components independent.
+        limited = CRITERION if self._mixes else TIME
+        choices.append(Slice.limiting(limited, limits[limited]))
         done = {own.slice for own in self.solved if own.tolerance <= 1.5 * tolerance}
         return next((own for own in choices if own not in done), None)
 
@@ -119,49 +126,54 @@ class SliceSweep:
         return []
 
     def _add(self, chosen: Slice, tolerance: float, spacing: float) -> None:
-        problem, watch = self._known.problem, self._watch
-        two = chosen.of(problem)
-        plans, bounds = self._solve(two, tolerance, watch.within(_TIME_SHARE * watch.remaining))
+        problem, watch = self._problem, self._watch
+        plans, bounds = self._solve(
+            two := chosen.of(problem), tolerance, watch.within(_TIME_SHARE * watch.remaining)
+        )
         figures = evaluate_plans(problem, plans)
-        feasible = np.flatnonzero(figures.feasible)
-        points = figures.steps(problem.objectives)[feasible]
-        kept = _spaced(chosen.seen(points.astype(float)), spacing)
-        feasible, points = feasible[kept], points[kept]
-        # The slice's own problem may need fewer decimals.
-        second = problem.scales[problem.objectives[TIME if chosen.weights[0] else CRITERION]]
-        places = (
-            problem.cost_scale.places - two.cost_scale.places,
-            second.places - two.time_scale.places,
-        )
-        steps = 10.0 ** np.array([places[0], 0 if all(chosen.weights) else places[1]])
-        bounds = [best_points(whole_steps(own) * steps) for own in bounds]
-        self.solved.append(SolvedSlice(chosen, tolerance, points.astype(float), bounds))
-        allowed = figures.within_limits[feasible]
-        origins = np.column_stack(
-            [np.full(allowed.sum(), len(self._plans)), np.arange(allowed.sum())]
-        )
-        self._plans.append(plans.select(feasible[allowed]))
-        self._front = self._front.merged(points[allowed], origins)
-        if plans.size:
-            self._units = max(sum(float(own.sum()) for own in plans.quantities(0)), 1)
+        feasible, points = np.flatnonzero(figures.feasible), figures.steps(problem.objectives)
+        kept = feasible[_spaced(chosen.seen(points[feasible].astype(float)), spacing)]
+        bounds = [best_points(whole_steps(own) * chosen.steps(problem, two)) for own in bounds]
+        self.solved.append(SolvedSlice(chosen, tolerance, points[kept].astype(float), bounds))
+        if len(kept):
+            self._units = max(sum(float(own.sum()) for own in plans.quantities(kept[0])), 1)
+        if len(kept := kept[figures.within_limits[kept]]):
+            self._front = self._front.merged(points[kept], self._pool.choices(plans.select(kept)))
+
+    def _fill(self, gap: float) -> None:
+        """Put recombined plans into the zones that are open at this gap, while that closes many."""
+        before = math.inf
+        while 0 < len(self._front.values) < self._most_points and not self._watch.stop_reason:
+            points, choices = self._front.values.astype(float), self._front.solutions
+            corners = self._still_open(local_upper_bounds(points, _FAR), gap)
+            if not 0 < len(corners) < _FILL_PROGRESS * before:
+                return
+            before, units = len(corners), points.mean(axis=0) + 1
+            # Neighbouring zones are often filled by one point.
+            corners = (
+                self._below(corners[:: math.ceil(math.sqrt(len(corners) / _ZONES_AT_ONCE))], 0) + 1
+            )
+            exchanges = self._pool.exchanges(choices, units)
+            _, found = exchanges.furthest_below(corners / units, points / units, choices)
+            figures = evaluate_plans(self._problem, self._pool.plans(found))
+            good = figures.feasible & figures.within_limits
+            self._front = self._front.merged(
+                figures.steps(self._problem.objectives)[good], found[good]
+            )
 
     def _measure(self) -> None:
         """Bisection on the gap. A corner that is ruled out at one is so at any wider one."""
         corners = local_upper_bounds(self._front.values.astype(float), _FAR)
-        corners, low, high = self._still_open(corners, 0), _NARROWEST_GAP, _WIDEST_GAP
-        if not len(corners):
-            self.gap = 0.0
-            return
+        low, high = _NARROWEST_GAP, _WIDEST_GAP
         while high > 1.002 * low:
             middle = math.sqrt(low * high)
             if len(deeper := self._still_open(corners, middle)):
                 corners, low = deeper, middle
             else:
                 high = middle
-        self.gap = min(self.gap, math.inf if high == _WIDEST_GAP else high)
-        self._deepest = self._below(corners[:1], min(low, _COARSEST) / 2 * (low > _NARROWEST_GAP))[
-            0
-        ]
+        self._corners = self._still_open(corners, 0)
+        gap = math.inf if high == _WIDEST_GAP else high if len(self._corners) else 0.0
+        self.gap = min(self.gap, gap)
 
     def _still_open(self, corners: Floats, gap: float) -> Floats:
         points = self._below(corners, gap)

@@ -4,24 +4,22 @@ Weighted sums give only the vertices of a front. The deepest zones between them 
 exchanging one part's solution at a time.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._toolkit.fronts.lower_bounds import depths_above
+from sourcefront._toolkit.fronts.sums.exchanges import Exchanges
 from sourcefront._toolkit.fronts.sums.recombination import Recombination, weight_lattice
 from sourcefront._toolkit.fronts.zones import local_upper_bounds
 
 _WEIGHTS = 2000
 _CELLS_AT_ONCE = 2**18
-_EXCHANGES = 3
 # The zones of four or more objectives take quadratic time, and far outnumber the points.
 _MOST_POINTS, _MOST_POINTS_BEYOND_THREE = 10_000, 400
 # Of the bounds and the ranges: what the hulls and the sums of floats can be off by.
 _ROUNDING = 1e-12
-_LEAST_GAIN = 1e-7
 
 
 class DenseFront:
@@ -81,31 +79,18 @@ class DenseFront:
         return depths_above(corners, ranges, self.weights, bounds)
 
     def _furthest_below(self, corners: Floats, ranges: Floats) -> Ints:
-        """From the nearest point, make the exchanges that go furthest into each corner's zone."""
-        whole, points = self._whole, self.points
-        owners = np.repeat(np.arange(len(whole.parts)), [len(p.values) for p in whole.parts])
-        firsts = np.searchsorted(owners, np.arange(len(whole.parts)))
-        table = (np.vstack([part.values for part in whole.parts]) / ranges).T
-        found, size = [], 1 + _CELLS_AT_ONCE // max(len(owners), len(points.values))
-        for start in range(0, len(corners), size):
-            own, every = corners[start : start + size] / ranges, np.arange(size)
-            every = every[: len(own)]
-            nearest = _worst((points.values / ranges).T[:, None] - own.T[..., None]).argmin(axis=1)
-            choices, excess = points.solutions[nearest], points.values[nearest] / ranges - own
-            is_barred = ~np.hstack(
-                [part.is_feasible.T[part.version_of[choices[:, 0]]] for part in whole.parts]
+        parts, points = self._whole.parts, self.points
+        owners = np.repeat(np.arange(len(parts)), [len(part.values) for part in parts])
+        firsts, settings = np.searchsorted(owners, np.arange(len(parts))), points.solutions[:, 0]
+
+        def is_barred(rows: Ints) -> Flags:
+            return ~np.hstack(
+                [part.is_feasible.T[part.version_of[settings[rows]]] for part in parts]
             )
-            for _ in range(_EXCHANGES):
-                without = excess.T[..., None] - table[:, firsts + choices[:, 1:]]
-                after = without[..., owners] + table[:, None]
-                best = np.where(is_barred, math.inf, _worst(after)).argmin(axis=1)
-                choices[every, 1 + owners[best]] = best - firsts[owners[best]]
-                excess = after[:, every, best].T
-            found.append(choices[excess.max(axis=1) < -_LEAST_GAIN])
-        return np.vstack(found)
 
-
-def _worst(excess: Floats) -> Floats:
-    """Over the objectives, on the first axis."""
-    worst: Floats = np.maximum.reduce(excess)
-    return worst
+        values = np.vstack([part.values for part in parts]) / ranges
+        exchanges = Exchanges(values, owners, np.arange(len(owners)), is_barred)
+        starts, rows = exchanges.furthest_below(
+            corners / ranges, points.values / ranges, firsts + points.solutions[:, 1:]
+        )
+        return np.column_stack([settings[starts], rows - firsts]).astype(settings.dtype)
