@@ -56,6 +56,19 @@ class OfferArrays(NamedTuple):
             ]
         )
 
+    def split_at(self, last: Ints) -> tuple["OfferArrays", Ints]:
+        """Each break with quantities up to `last` and beyond it, as two. With their old places."""
+        is_split = (self.least <= last) & (last < self.most)
+        source = np.repeat(np.arange(len(last)), 1 + is_split)
+        place = np.append(0, (1 + is_split).cumsum())
+        by_break = self._fields[self._fields.index("least") :]
+        fields = {name: getattr(self, name)[source] for name in by_break}
+        fields["most"][place[:-1][is_split]] = last[is_split]
+        fields["least"][place[:-1][is_split] + 1] = (last + self.pack)[is_split]
+        base = np.repeat(self.break_start[:-1], np.diff(self.start) + 1)
+        first = place[base + self.first] - place[base]
+        return self._replace(break_start=place[self.break_start], first=first, **fields), source
+
     def breaks_in_use(self, plan: Ints) -> Ints:
         """A plan's quantities, each moved to the break that it falls in."""
         quantities = plan[self.offer_of]

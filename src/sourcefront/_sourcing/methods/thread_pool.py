@@ -32,7 +32,7 @@ class StoppablePool:
         self.watch, self.workers = watch, workers
         self.halt = np.zeros(1, dtype=bool)
         self._threads = ThreadPoolExecutor(workers)
-        self._too_large = False
+        self._too_large, self._gap = False, math.inf
         self._tick_limit = math.inf if tick_limit is None else tick_limit
         # Each thread counts its own.
         self._ticks: Counter[int] = Counter()
@@ -71,6 +71,8 @@ class StoppablePool:
             raise _AbandonedError
 
     def report_gap(self, gap: float) -> None:
+        """A gap that was proven once stays proven, whatever a later estimate says."""
+        self._gap = gap = min(self._gap, gap)
         self.watch.report(f"Closing the gap, now {gap:.3%}" if gap < 1 else "Finding plans")
 
     def map(

@@ -73,6 +73,11 @@ class MatrixModel:
     def set_options(self, options: Mapping[str, Option]) -> None:
         set_options(self._highs, options)
 
+    def take_basis(self, other: "MatrixModel") -> None:
+        """From a model of the same shape, if that has one."""
+        if (basis := other._highs.getBasis()).valid:
+            _check(self._highs.setBasis(basis))
+
     def forget_basis(self) -> None:
         self._highs.clearSolver()
 

@@ -21,6 +21,8 @@ _TRIALS = 4
 _COMPONENTS_TRIED = 3
 # Beside a fractional binary, a component is worth a try if it costs this many times the gap.
 _LARGE_COMPONENT = 20
+# Beside the mixed component with most at stake, one below this share of it moves no bound.
+_LEAST_STAKE = 0.2
 
 
 class Split(NamedTuple):
@@ -49,6 +51,10 @@ def fractional(generation: ColumnGeneration, variables: Floats) -> Ints:
     effect = np.ones(len(variables))
     np.maximum.at(effect, variable, np.abs(value) * generation.scaling.rows[row] / 100)
     return np.flatnonzero(model.binary & (np.abs(variables - variables.round()) * effect > _WHOLE))
+
+
+def is_whole(generation: ColumnGeneration, relaxation: NodeRelaxation) -> bool:
+    return relaxation.is_exact and not len(fractional(generation, relaxation.variables))
 
 
 class Pseudocosts:
@@ -121,7 +127,7 @@ def _offer_splits(model: Reformulation, relaxation: NodeRelaxation, smallest: fl
     stake = (1 - heaviest) * worth * (np.bincount(columns.component) > 1)
     splits: list[tuple[bool, Split]] = []
     for component in np.argsort(-stake, kind="stable")[: 3 * _COMPONENTS_TRIED].tolist():
-        if stake[component] > smallest * worth.sum():
+        if stake[component] > max(smallest * worth.sum(), _LEAST_STAKE * stake.max()):
             own = columns.component == component
             splits.append(_offer_split(model, columns.where(own), shares[own]))
     discrete = [split for differs, split in splits if differs]

@@ -57,12 +57,6 @@ class NodeRelaxation(NamedTuple):
         return _bound_on(self.objective, self.lagrangian)
 
     @property
-    def line(self) -> tuple[float, float, float]:
-        """The weights on cost and on workload, and the bound that is proven for their sum."""
-        multipliers = self.lagrangian.multipliers
-        return multipliers.on_cost, multipliers.on_workload, self.lagrangian.bound
-
-    @property
     def size(self) -> float:
         """Of weighted cost and workload together, which is what a gap is a share of."""
         return self.value + self.objective.price_of_limit(self.lagrangian.multipliers)
@@ -75,7 +69,7 @@ class ColumnGeneration:
         self.model, self.scaling, self._pool = model, scaling, pool
         self.master = Master(model, scaling, pool.watch)
         self.pricer = Pricer(model.arrays, pool, threads)
-        self._pricing = LagrangianRelaxation(model, self.pricer)
+        self.pricing = LagrangianRelaxation(model, self.pricer)
         self._rounds = 0
         self._dual: SmoothedDual | None = None
         offers = len(model.arrays.mean)
@@ -115,9 +109,9 @@ class ColumnGeneration:
             return None if estimate.bound == math.inf else estimate
         master.forget_unused()
         if (bare := master.restrict(node.lower, node.upper, ranges)).any():
-            if not self._pricing.find_orders(ranges, tolerance):
+            if not self.pricing.find_orders(ranges, tolerance):
                 return None
-            master.add(self.model.columns_of(self._pricing.orders.plan, bare))
+            master.add(self.model.columns_of(self.pricing.orders.plan, bare))
         for penalty in _PENALTIES:
             solution, best = self._converged(
                 node, ranges, objective._replace(penalty=penalty), tolerance, cutoff, known
@@ -126,6 +120,9 @@ class ColumnGeneration:
             columns = master.columns.at(np.flatnonzero(shares > ZERO))
             if solution.excess < 10 * ZERO or _bound_on(objective, best) > cutoff:
                 break
+            # Overtime outweighs the lowest penalty, so that shows nothing of the rows.
+            if objective.overtime and penalty == _PENALTIES[0]:
+                continue
             # With no objective, a positive bound proves that the rows cannot be met.
             if self._converged(node, ranges, _FEASIBILITY, _FEASIBILITY_TOLERANCE, 0)[1].bound > 0:
                 return None
@@ -149,7 +146,7 @@ class ColumnGeneration:
         if (found := self._dual.solve(node, ranges)) is None:
             return None
         self._rounds += 1
-        best = self._pricing.bound(node, ranges, found.multipliers, tolerance)
+        best = self.pricing.bound(node, ranges, found.multipliers, tolerance)
         variables = np.where(
             np.abs(found.variables - 0.5) > 0.48, found.variables.round(), found.variables
         )
@@ -168,7 +165,7 @@ class ColumnGeneration:
         known: float = -math.inf,
     ) -> tuple[MasterSolution, LagrangianBound]:
         """Solve the master and price in turn, until the bound meets the master's value."""
-        master, pricing, may_be_rough = self.master, self._pricing, True
+        master, pricing, may_be_rough = self.master, self.pricing, True
         best: LagrangianBound | None = None
         bound = -math.inf
         master.set_objective(objective)

@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from sourcefront._core.arrays import Flags, Floats
+from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.methods.branch_and_price.node import Node
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._toolkit.fronts.dominance import nondominated
@@ -18,6 +18,13 @@ from sourcefront._toolkit.fronts.zones import local_upper_bounds
 FAR = 1e60
 # Above this, nodes count as equally far from the front.
 _WIDEST_FACTOR = 1e6
+
+
+def chord_gaps(front: Floats) -> Floats:
+    """For each two neighbours, about the gap that is left if the true front is their chord."""
+    dearer, slower = np.abs(np.diff(np.log1p(front), axis=0)).T
+    gaps: Floats = dearer * slower / (dearer + slower).clip(1e-300)
+    return gaps
 
 
 class Corners:
@@ -35,7 +42,7 @@ class Corners:
         reachable: Flags = (self.targets @ weights.T >= bounds).all(axis=1)
         return reachable
 
-    def factors(self, node: Node, chosen: Flags | slice = slice(None)) -> Floats:
+    def factors(self, node: Node, chosen: Ints | slice = slice(None)) -> Floats:
         """By how much each corner can be divided before it leaves what the node's lines allow."""
         (weights, bounds), points = _lines(node), self.points[chosen]
         factors = factors_above(points, weights, bounds)
@@ -47,13 +54,10 @@ class Corners:
             factors *= bool((weights @ self.limits >= bounds).all())
         return factors
 
-    def worst(self, node: Node, among: Flags | None = None) -> tuple[float, int] | None:
-        """The largest factor of an open corner, and that corner."""
-        chosen = self.open_in(node) if among is None else self.open_in(node) & among
-        if not chosen.any():
-            return None
-        factors = self.factors(node, chosen).clip(1, _WIDEST_FACTOR)
-        return float(factors.max()), int(np.flatnonzero(chosen)[factors.argmax()])
+    def gaps(self, node: Node, among: Flags) -> tuple[Ints, Floats]:
+        """The corners that are open, and the node's gap at each."""
+        chosen = np.flatnonzero(self.open_in(node) & among)
+        return chosen, self.factors(node, chosen).clip(1, _WIDEST_FACTOR) - 1
 
     def still_open(self, trees: list[list[Node]]) -> Flags:
         """Each tree's nodes hold every plan, so one tree is enough to close a corner."""

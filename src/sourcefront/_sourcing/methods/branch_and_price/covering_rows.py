@@ -1,12 +1,10 @@
 """Rows that every plan meets, and the relaxation does not: enough suppliers for all the demand."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
-from sourcefront._sourcing.model.rules.linking import LinkingRows, Nonzeros
+from sourcefront._sourcing.model.rules.linking import NO_TERMS, LinkingRows, Row
 
 
 def with_covering_rows(arrays: OfferArrays, links: LinkingRows) -> LinkingRows:
@@ -29,14 +27,9 @@ def with_covering_rows(arrays: OfferArrays, links: LinkingRows) -> LinkingRows:
     count = int(np.sort(capacity)[::-1].cumsum().searchsorted(needed)) + 1
     if count < 2:
         return links
-    rows = len(links.limit) + np.repeat([0, 1], len(suppliers))
-    added = rows, np.tile(suppliers, 2), -np.append(capacity, np.ones_like(capacity))
-    return replace(
-        links,
-        keys=(*links.keys, "total_capacity", "fewest_suppliers"),
-        limit=np.append(links.limit, [-int(needed), -count]),
-        variables=Nonzeros(*map(np.append, links.variables, added)),
-    )
+    enough = Row("total_capacity", -int(needed), NO_TERMS, NO_TERMS, (suppliers, -capacity))
+    counted = Row("fewest_suppliers", -count, NO_TERMS, NO_TERMS, (suppliers, -1))
+    return links.extended([enough, counted])
 
 
 def _capacities(links: LinkingRows, owners: Ints) -> Floats:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csc_array
 
-from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.branch_and_price.annealing import annealed
-from sourcefront._sourcing.methods.branch_and_price.branching import fractional
+from sourcefront._sourcing.methods.branch_and_price.branching import fractional, is_whole
 from sourcefront._sourcing.methods.branch_and_price.column_generation import (
     ColumnGeneration,
     NodeRelaxation,
@@ -18,12 +18,15 @@ from sourcefront._sourcing.methods.branch_and_price.column_generation import (
 from sourcefront._sourcing.methods.branch_and_price.columns import OrderColumns
 from sourcefront._sourcing.methods.branch_and_price.incumbents import Incumbents
 from sourcefront._sourcing.methods.branch_and_price.node import Node
+from sourcefront._sourcing.methods.branch_and_price.reformulation import Reformulation
 from sourcefront._sourcing.methods.branch_and_price.repair import Repair
 from sourcefront._sourcing.methods.branch_and_price.subproblem import Subproblem
 from sourcefront._sourcing.methods.integer_master import Orders, Variables, choose_orders
 
 # The shares of all ticks that dives, annealing and enumeration may take once there is a plan.
 _DIVING_SHARE, _ANNEALING_SHARE, _ENUMERATION_SHARE = 0.2, 0.25, 0.5
+# A dive that finds a plan counts this many times less towards that share.
+_PAID_DIVE = 3
 # About a second, in which enumeration often finishes a small order.
 _FREE_TICKS = 1_000_000
 # For each component, beside its best.
@@ -31,9 +34,10 @@ _COLUMNS_TO_ANNEAL, _COLUMNS_FOR_A_FIRST_PLAN = 4, 20
 _ANNEALING_ROUNDS = 40, 1000
 _MILP_NODES = 200
 _DEAD_ENDS = 3
-# A dive rounds up half of the indicators above the first at once, and any other binary, such as a
-# rebate's tier, above the second.
-_LIKELY, _NEARLY_REACHED = 0.6, 0.85
+# A dive rounds up half of the indicators above this at once.
+_LIKELY = 0.6
+# Where there are tiers, it tries both values of a binary that is further than this from either.
+_IN_DOUBT = 0.05
 
 
 class PrimalHeuristics:
@@ -47,11 +51,13 @@ class PrimalHeuristics:
     def all_ticks(self) -> int:
         return self._ticks + self._annealing + self._milp + self._generation.ticks
 
-    def round(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> bool:
-        """For whole binaries: repair the mix, and search further if that loses too much.
+    def search(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> bool:
+        """Returns whether a plan is found that is close to the relaxation."""
+        find = self.round if is_whole(self._generation, relaxation) else self.dive
+        return find(node, relaxation, problem)
 
-        Returns whether a plan is within the plan tolerance of the relaxation.
-        """
+    def round(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> bool:
+        """For whole binaries: repair the mix, and search further if that loses too much."""
         model = self._model
         repair = Repair(self._generation, node, relaxation, problem.plan_tolerance / 8)
         best, good = math.inf, relaxation.value + problem.plan_tolerance * relaxation.size
@@ -69,16 +75,21 @@ class PrimalHeuristics:
             self._find_first_plan(repair.node, relaxation)
         return best <= good
 
-    def dive(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> None:
+    def dive(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> bool:
         """Round binaries and solve again, until all are whole."""
         has_plan, before = problem.incumbent < math.inf, self.all_ticks
         if has_plan and self._diving > _DIVING_SHARE * before:
-            return
+            return False
+        is_close, front = False, self._incumbents.front
         if found := self._with_whole_binaries(node, relaxation, problem):
-            self.round(*found, problem)
+            loss = (found[1].value - relaxation.value) / relaxation.size
+            is_close = self.round(*found, problem) and loss < problem.gap / 3
         elif not has_plan:
             self._find_first_plan(node, relaxation)
-        self._diving += self.all_ticks - before
+        # On a dense front most dives find a point, and that says little of their worth.
+        has_paid = self._incumbents.front is not front and not self._model.has_workload
+        self._diving += (self.all_ticks - before) // (_PAID_DIVE if has_paid else 1)
+        return is_close
 
     def close_by_enumeration(
         self, node: Node, relaxation: NodeRelaxation, problem: Subproblem
@@ -106,21 +117,47 @@ class PrimalHeuristics:
         self, node: Node, relaxation: NodeRelaxation, problem: Subproblem
     ) -> tuple[Node, NodeRelaxation] | None:
         generation, dead_ends = self._generation, 0
-        objective, tolerance = problem.objective, problem.plan_tolerance
         while len(loose := fractional(generation, relaxation.variables)) or not relaxation.is_exact:
-            values = relaxation.variables
-            for chosen, value in _roundings(loose, values, self._model.is_indicator):
-                child = node.child() if len(loose) else _with_binaries_fixed(node, values)
-                child.lower[chosen] = child.upper[chosen] = value
-                solved = generation.solve(child, objective, tolerance, problem.incumbent)
-                if solved is not None and solved.bound <= problem.incumbent:
-                    break
-                if (dead_ends := dead_ends + 1) > _DEAD_ENDS:
-                    return None
+            if len(contested := _contested(self._model, loose, relaxation.variables)):
+                found = self._better_side(node, relaxation, problem, contested)
             else:
+                for chosen, value in _roundings(loose, relaxation.variables, self._model):
+                    start = node if len(loose) else _with_binaries_fixed(node, relaxation.variables)
+                    found = self._fixed(start, relaxation, problem, chosen, value)
+                    if found or (dead_ends := dead_ends + 1) > _DEAD_ENDS:
+                        break
+            if found is None:
                 return None
-            node, relaxation = child, solved
+            node, relaxation = found
         return node, relaxation
+
+    def _better_side(
+        self, node: Node, relaxation: NodeRelaxation, problem: Subproblem, binary: Ints
+    ) -> tuple[Node, NodeRelaxation] | None:
+        nearer = relaxation.variables[binary].round()
+        first = self._fixed(node, relaxation, problem, binary, nearer)
+        if first is not None:
+            if first[1].value - relaxation.value < problem.plan_tolerance * relaxation.size / 3:
+                return first
+            problem = problem._replace(incumbent=min(problem.incumbent, first[1].value))
+        second = self._fixed(node, relaxation, problem, binary, 1 - nearer)
+        return min(filter(None, (first, second)), key=lambda own: own[1].value, default=None)
+
+    def _fixed(
+        self,
+        node: Node,
+        relaxation: NodeRelaxation,
+        problem: Subproblem,
+        binaries: Ints,
+        values: Floats | int,
+    ) -> tuple[Node, NodeRelaxation] | None:
+        """None where that leaves no better plan."""
+        child = node.child()
+        child.lower[binaries] = child.upper[binaries] = values
+        solved = self._generation.solve(
+            child, problem.objective, problem.plan_tolerance, problem.incumbent, relaxation.value
+        )
+        return (child, solved) if solved and solved.bound <= problem.incumbent else None
 
     def _annealed(self, repair: Repair, relaxation: NodeRelaxation, cutoff: float) -> list[Ints]:
         """Each search may be as long as a share of all that came before it."""
@@ -166,7 +203,7 @@ class PrimalHeuristics:
         cutoff: float,
     ) -> float:
         """Returns a bound on the plans made of these columns, at the relaxation's weights."""
-        model, (on_cost, on_workload, _) = self._model, relaxation.line
+        model, (on_cost, on_workload, _) = self._model, relaxation.lagrangian.line
         if len(np.unique(columns.component)) < model.components:
             return cutoff
         values = model.weighted(columns, on_cost, on_workload)
@@ -192,21 +229,34 @@ class PrimalHeuristics:
         self._generation.master.add(self._model.columns_of(plan))
         if (totals := self._incumbents.offer(plan, variables)) is None:
             return math.inf
-        (on_cost, on_workload, _), (cost, workload) = relaxation.line, totals
+        (on_cost, on_workload, _), (cost, workload) = relaxation.lagrangian.line, totals
         limit = relaxation.objective.price_of_limit(relaxation.lagrangian.multipliers)
         return on_cost * cost + on_workload * workload - limit
 
 
+def _contested(model: Reformulation, loose: Ints, values: Floats) -> Ints:
+    """Tiers compete for the same spend, so the binary with most at stake is settled alone.
+
+    An indicator counts as a small tier.
+    """
+    doubt = np.abs(values - values.round())
+    loose = loose[doubt[loose] > _IN_DOUBT]
+    if not (len(loose) and len(model.tiers.reached)):
+        return loose[:0]
+    stakes = np.full(len(values), np.median(model.tiers.needed) / 4)
+    stakes[model.tiers.reached] = model.tiers.needed
+    return loose[[(stakes * doubt)[loose].argmax()]]
+
+
 def _roundings(
-    loose: Ints, values: Floats, is_indicator: Flags
+    loose: Ints, values: Floats, model: Reformulation
 ) -> Sequence[tuple[Ints, Floats | int]]:
     """Binaries with a value to fix them at, and a second choice for a dead end."""
     if len(loose) == 0:
         return [(loose, 1)]
     loose = loose[np.argsort(-values[loose], kind="stable")]
-    if len(others := loose[~is_indicator[loose]]):
-        nearly = (values[others] > _NEARLY_REACHED).astype(float)
-        return [(others, nearly), (others[:1], int(1 - nearly[0]))]
+    if len(others := loose[~model.is_indicator[loose]]):
+        return [(others, values[others].round()), (others[:1], 1 - values[others[:1]].round())]
     return [(loose[: max(1, int((values[loose] > _LIKELY).sum()) // 2)], 1), (loose[:1], 0)]
 
 

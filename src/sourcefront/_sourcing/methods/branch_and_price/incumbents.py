@@ -38,7 +38,7 @@ class Incumbents:
     def offer(self, plan: Ints, suggested: Floats) -> tuple[float, float] | None:
         """Keep a plan if it is new to the front. Returns its cost and workload, if feasible.
 
-        `suggested` gives the binaries that are no indicators, since the plan does not imply them.
+        `suggested` gives the binaries that are no indicators or tiers, which the plan implies.
         """
         model = self._model
         if (variables := self._completed(plan, suggested)) is None:
@@ -68,11 +68,12 @@ class Incumbents:
         in_use = np.bincount(model.indicator, plan[model.indicated], count) > 0
         variables: Floats = np.where(model.is_indicator, in_use, suggested.round() * model.binary)
         slack = model.limit - model.units @ quantities - model.used @ (quantities > 0)
-        slack -= model.variables @ variables
+        variables[model.tiers.reached] = slack[model.tiers.threshold] >= model.tiers.needed
+        slack = np.where(model.is_cut, np.inf, slack - model.variables @ variables)
         row, variable, value = model.links.variables
         for gainful in np.flatnonzero(~model.binary & (model.variable_cost < 0)):
             own = variable == gainful
-            spare = (slack[row[own]] // value[own])[value[own] > 0]
+            spare = np.floor(slack[row[own]] / value[own])[value[own] > 0]
             variables[gainful] = max(spare.min(initial=model.links.upper[gainful]), 0)
             slack[row[own]] -= value[own] * variables[gainful]
         return variables if (slack >= 0).all() else None

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sourcefront._core.arrays import Flags, Floats
-from sourcefront._sourcing.methods.branch_and_price.node import Node
+from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._sourcing.methods.branch_and_price.node import Duals, Node
 from sourcefront._sourcing.methods.branch_and_price.reformulation import Multipliers, Reformulation
 from sourcefront._sourcing.methods.pricing.pricer import Pricer
 from sourcefront._sourcing.methods.pricing.state import PricedOrders, Prices, Ranges
@@ -26,6 +26,10 @@ class LagrangianBound(NamedTuple):
     prices: Prices
     variable_prices: Floats
     component_bounds: Floats
+
+    @property
+    def line(self) -> tuple[float, float, float]:
+        return self.multipliers.on_cost, self.multipliers.on_workload, self.bound
 
 
 class LagrangianRelaxation:
@@ -48,17 +52,38 @@ class LagrangianRelaxation:
         prices, variable_prices = self._model.prices(multipliers)
         if multipliers.on_cost or multipliers.on_workload:
             self._prices = prices
+        self._price(prices, ranges, tolerance)
+        return self._summed(node, multipliers, prices, variable_prices, self.orders.bound.copy())
+
+    def lifted(
+        self, node: Node, ranges: Ranges, duals: Duals, narrowed: Ints, tolerance: float
+    ) -> LagrangianBound:
+        """A child's bound at its parent's multipliers, for which few components are priced."""
+        prices, variable_prices = self._model.prices(duals.multipliers)
+        orders = PricedOrders.blank(self._model.arrays)
+        self._pricer.solve(prices, ranges, tolerance, orders, narrowed)
+        bounds = duals.component_bounds.copy()
+        bounds[narrowed] = np.maximum(bounds[narrowed], orders.bound[narrowed])
+        return self._summed(node, duals.multipliers, prices, variable_prices, bounds)
+
+    def _summed(
+        self,
+        node: Node,
+        multipliers: Multipliers,
+        prices: Prices,
+        variable_prices: Floats,
+        bounds: Floats,
+    ) -> LagrangianBound:
         terms = np.concatenate(
             [
-                [self._price(prices, ranges, tolerance)],
+                [bounds.sum()],
                 variable_prices * np.where(variable_prices > 0, node.lower, node.upper),
                 -multipliers.on_rows * self._model.limit,
             ]
         )
         size = np.abs(terms).sum() + multipliers.on_indicator_rows.sum()
         size += multipliers.on_rows @ self._model.row_sizes
-        bound = float(terms.sum() - _SAFETY * size)
-        bounds = self.orders.bound.copy()
+        bound = float(terms.sum() - _SAFETY * size) if size < math.inf else math.inf
         return LagrangianBound(bound, multipliers, prices, variable_prices, bounds)
 
     def _price(self, prices: Prices, ranges: Ranges, tolerance: float) -> float:
@@ -71,13 +96,10 @@ class LagrangianRelaxation:
         return self._pricer.solve(prices, ranges, tolerances, self.orders, stale)
 
     def _changed(self, prices: Prices, ranges: Ranges) -> Flags:
-        arrays = self._model.arrays
+        model = self._model
         if self._priced is None:
-            return np.ones(self._model.components, dtype=bool)
+            return np.ones(model.components, dtype=bool)
         (unit, fixed), old = self._priced
         differs = ((prices.unit != unit) | (prices.fixed != fixed)) & (ranges.most > 0)
-        if old is not ranges:
-            differs |= (ranges.least != old.least) | (ranges.most != old.most)
-            differs |= (ranges.forced != old.forced)[arrays.offer_of]
-        changed: Flags = np.logical_or.reduceat(differs, arrays.break_start[:-1])
-        return changed
+        changed: Flags = np.logical_or.reduceat(differs, model.arrays.break_start[:-1])
+        return changed if old is ranges else changed | model.differing(ranges, old)

@@ -31,6 +31,8 @@ _OPTIONS: Mapping[str, Option] = {
 }
 # A value of the scaled master that is below this counts as 0.
 ZERO = 1e-7
+# No share exceeds 1. With a finite bound, the dual simplex method needs no first phase.
+_MOST_SHARE = 2
 # Columns beyond this many for each component, and a few more, are dropped if long unused.
 _COLUMNS_PER_COMPONENT, _MORE_COLUMNS = 6, 1000
 
@@ -79,9 +81,10 @@ class Master:
         self._highs.add_columns(np.zeros(elastic), 0, math.inf, entries)
 
     def adopt(self, other: "Master") -> None:
-        """Start from another's columns and indicator rows."""
+        """Start from another's columns, indicator rows and basis."""
         self.add(other.columns)
         self._add_indicator_rows(other._indicator_rows)
+        self._highs.take_basis(other._highs)
 
     def set_objective(self, objective: Objective) -> None:
         if objective == self._objective:
@@ -105,7 +108,7 @@ class Master:
         self._highs.set_bounds(np.arange(len(lower)), lower / scale, upper / scale)
         active = self.columns.within(self._model.arrays, ranges)
         changed, self._active = np.flatnonzero(active != self._active), active
-        most = np.where(active[changed], math.inf, 0)
+        most = np.where(active[changed], _MOST_SHARE, 0)
         self._highs.set_bounds(self._first_column + changed, 0, most)
         held = np.bincount(self.columns.component[active], minlength=self._model.components)
         bare: Flags = held == 0
@@ -119,7 +122,7 @@ class Master:
             self._keys.add(key)
         if new.any():
             columns = columns.where(new)
-            self._highs.add_columns(self._values(columns), 0, math.inf, self._entries(columns))
+            self._highs.add_columns(self._values(columns), 0, _MOST_SHARE, self._entries(columns))
             self.columns = self.columns.joined(columns)
             self._active = np.append(self._active, np.ones(columns.size, dtype=bool))
             self._last_used = np.append(self._last_used, np.full(columns.size, self._solves))

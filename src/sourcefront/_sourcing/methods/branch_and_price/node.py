@@ -1,13 +1,18 @@
 """A node of the search: a set of plans, and lines that none of them lies below."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sourcefront._core.arrays import Floats
-from sourcefront._sourcing.methods.branch_and_price.reformulation import Objective, Reformulation
+from sourcefront._sourcing.methods.branch_and_price.reformulation import (
+    Multipliers,
+    Objective,
+    Reformulation,
+)
 from sourcefront._sourcing.methods.pricing.state import Ranges
 
 _MOST_LINES = 200
@@ -27,12 +32,20 @@ class Branch(NamedTuple):
     distance: float
 
 
+class Duals(NamedTuple):
+    """What proves a line: multipliers, and a bound on each component's order at their prices."""
+
+    multipliers: Multipliers
+    component_bounds: Floats
+
+
 @dataclass(eq=False)
 class Node:
     """The plans within bounds on the linking variables, some quantities and the latest arrival.
 
-    Each row (a, b, c) of `lines` says that a·cost + b·workload ≥ c. `reached` is the latest
-    arrival in the node's relaxation, once that is solved.
+    Each row (a, b, c) of `lines` says that a·cost + b·workload ≥ c, and `duals` has the
+    proofs of a few, by their slope. `reached` is the latest arrival in the node's relaxation, once
+    that is solved.
     """
 
     lower: Floats
@@ -41,6 +54,7 @@ class Node:
     latest: int
     quantities: tuple[QuantityLimit, ...] = ()
     lines: Floats = field(default_factory=lambda: np.array([[1.0, 0, 0], [0, 1.0, 0]]))
+    duals: Mapping[int, Duals] = field(default_factory=dict)
     depth: int = 0
     reached: int | None = None
     branch: Branch | None = None
@@ -64,6 +78,11 @@ class Node:
             own = lines[int(on_workload > 0)]
             own[2] = max(own[2], bound / (on_cost or on_workload))
         self.lines = lines
+
+    def allows(self, point: Floats) -> bool:
+        """Whether its lines leave room for a plan of this cost and time."""
+        cost, time = point
+        return bool((self.lines[:, :2] @ (cost, time - self.earliest) >= self.lines[:, 2]).all())
 
     def bound_on(self, objective: Objective) -> float:
         """What the lines say of the objective."""

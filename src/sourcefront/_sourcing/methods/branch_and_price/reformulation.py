@@ -48,6 +48,15 @@ class Multipliers(NamedTuple):
     on_indicator_rows: Floats
 
 
+class Tiers(NamedTuple):
+    """For each tier of spend: its two rows, its binary, and the spend that it needs."""
+
+    threshold: Ints
+    amount: Ints
+    reached: Ints
+    needed: Ints
+
+
 class Reformulation:
     """Time is `workload`, which is summed over the orders, plus the latest `arrival` of any."""
 
@@ -73,6 +82,12 @@ class Reformulation:
         # Of the terms that a bound adds up for each row, for its rounding error.
         self.row_sizes: Floats = abs(self.variables) @ (links.upper <= 1) + np.abs(self.limit)
         self.binary: Flags = links.upper <= 1
+        # A row with a variable that is no binary gives way at a price, and is no limit.
+        row, variable, _ = links.variables
+        self.is_soft: Flags = np.bincount(row[~self.binary[variable]], minlength=self.rows) > 0
+        # Those with a variable that is also free only strengthen the relaxation.
+        is_auxiliary = ~self.binary & (self.variable_cost == 0)
+        self.is_cut: Flags = np.bincount(row[is_auxiliary[variable]], minlength=self.rows) > 0
         self.is_indicator: Flags = np.bincount(self.indicator, minlength=len(links.cost)) > 0
 
     def prices(self, multipliers: Multipliers) -> tuple[Prices, Floats]:
@@ -90,6 +105,13 @@ class Reformulation:
         paid = np.bincount(self.indicator[rows], on_indicator_rows, len(self.variable_cost))
         own = on_cost * self.variable_cost + variables @ on_rows - paid
         return Prices(unit, fixed + by_offer[self.arrays.offer_of]), own
+
+    def differing(self, ranges: Ranges, other: Ranges) -> Flags:
+        """The components whose ranges are not the same."""
+        differs = (ranges.least != other.least) | (ranges.most != other.most)
+        differs |= (ranges.forced != other.forced)[self.arrays.offer_of]
+        components: Flags = np.logical_or.reduceat(differs, self.arrays.break_start[:-1])
+        return components
 
     def columns_of(self, plan: Ints, components: Flags | None = None) -> OrderColumns:
         quantities = self.arrays.breaks_in_use(plan)
@@ -167,6 +189,14 @@ class Reformulation:
         needed = np.ceil(arrays.required[component] / np.maximum(assured, 1e-300))
         needed = np.where(allowed, needed, np.inf).clip(max=2.0**60).astype(np.int64)
         return -(-needed // arrays.pack) * arrays.pack
+
+    @cached_property
+    def tiers(self) -> Tiers:
+        rows = np.array([tier for own in self.links.tiers for tier in own], dtype=np.int64)
+        threshold, amount = rows.reshape(-1, 2).T
+        row, variable, value = self.links.variables
+        entry = row.searchsorted(threshold)
+        return Tiers(threshold, amount, variable[entry], value[entry])
 
     @cached_property
     def raisable(self) -> Nonzeros:

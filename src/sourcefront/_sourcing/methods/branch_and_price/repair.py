@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.methods.branch_and_price.column_generation import (
     ColumnGeneration,
     NodeRelaxation,
@@ -15,6 +15,8 @@ from sourcefront._sourcing.methods.branch_and_price.reformulation import Multipl
 from sourcefront._sourcing.methods.pricing.state import PricedOrders, Ranges, SharedRows
 
 _PASSES = 3
+# A component is small if it is worth less than this many times the accuracy asked of a plan.
+_SMALL = 80
 _NONE = np.zeros(0, dtype=np.int64)
 
 
@@ -31,11 +33,10 @@ class Repair:
         upper = np.where(model.binary, self.variables, node.upper)
         self.node = replace(node, lower=np.maximum(self.variables, node.lower), upper=upper)
         self.ranges = self.node.ranges(model)
-        # A row with a variable that is no binary gives way at a price, and is no limit.
-        row, variable, _ = model.links.variables
-        self._soft = np.bincount(row[~model.binary[variable]], minlength=model.rows) > 0
         on_cost, on_workload, on_rows, rows, on_rest = relaxation.lagrangian.multipliers
-        own = Multipliers(on_cost, on_workload, on_rows * self._soft, rows[:0], on_rest[:0])
+        on_rows = on_rows * (model.is_soft & ~model.is_cut)
+        on_rows[model.tiers.amount] = on_cost * self.variables[model.tiers.reached]
+        own = Multipliers(on_cost, on_workload, on_rows, rows[:0], on_rest[:0])
         self._prices, _ = model.prices(own)
 
     def rounded(self) -> Iterator[Ints]:
@@ -72,6 +73,9 @@ class Repair:
         yield plan
         orders = PricedOrders.of(self._model.arrays, plan)
         for _ in range(_PASSES):
+            if (broken := self._slack(orders.plan) < 0).any():
+                self._solve(orders, self._small_first(orders.plan, broken), self.ranges)
+                yield orders.plan.copy()
             self._solve(orders, np.append(first, self._concerned(orders.plan)), self.ranges)
             if np.array_equal(orders.plan, plan):
                 return
@@ -79,13 +83,24 @@ class Repair:
             if (self._slack(plan) >= 0).all():
                 return
 
+    def _small_first(self, plan: Ints, broken: Flags) -> Ints:
+        """Whichever component comes first mends a row at any price, so the small ones start."""
+        on_cost, on_workload, _ = self._relaxation.lagrangian.line
+        size = self._model.weighted(self._model.columns_of(plan), on_cost, on_workload)
+        own = self._in_rows(broken)
+        own = own[size[own] < _SMALL * self._tolerance * size.sum()]
+        return own[np.argsort(size[own], kind="stable")]
+
     def _concerned(self, plan: Ints) -> Ints:
         """The components that a priced or broken row bears on. The others have their best order."""
+        priced = self._relaxation.lagrangian.multipliers.on_rows > 0
+        return self._in_rows(priced | (self._slack(plan) < 0))
+
+    def _in_rows(self, rows: Flags) -> Ints:
         model = self._model
-        binding = (self._relaxation.lagrangian.multipliers.on_rows > 0) | (self._slack(plan) < 0)
         start, row, _, _ = model.by_break
         breaks = np.repeat(np.arange(len(model.component_of)), np.diff(start))
-        breaks = breaks[binding[row] & (self.ranges.most[breaks] > 0)]
+        breaks = breaks[rows[row] & (self.ranges.most[breaks] > 0)]
         return np.unique(model.component_of[breaks])
 
     def _slack(self, plan: Ints) -> Floats:
@@ -96,7 +111,9 @@ class Repair:
         first = fits & (before[:-1] == before[arrays.offer_of.searchsorted(arrays.offer_of)])
         quantities = plan[arrays.offer_of] * first
         taken = model.units @ quantities + model.used @ (quantities > 0)
-        return np.where(self._soft, np.inf, model.limit - model.variables @ self.variables - taken)
+        return np.where(
+            model.is_soft, np.inf, model.limit - model.variables @ self.variables - taken
+        )
 
     def _solve(self, orders: PricedOrders, components: Ints, ranges: Ranges) -> None:
         if len(components):

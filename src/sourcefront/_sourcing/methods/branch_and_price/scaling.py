@@ -42,11 +42,28 @@ class Scaling(NamedTuple):
         # A large negative coefficient may be a big M, which says nothing of its row's size.
         typical = model.binary[variable] & ((value > 0) | model.is_indicator[variable])
         np.maximum.at(sizes, row[typical], np.abs(value[typical]))
-        sizes = np.maximum(sizes, 1)
+        sizes, units = _with_amounts(model, sizes)
 
         cost = float(np.mean([model.cost(plan).sum() for plan in plans]))
         cost = max(cost + model.variable_cost.clip(min=0).sum() / 4, model.unit_cost.mean(), 1)
         workload = float(np.mean([plan.values(model.workload).sum() for plan in plans]))
         workload = max(workload, model.workload.mean(), 1)
-        total, units = _SIZE * model.components, variable_units(model.links, sizes)
+        total = _SIZE * model.components
         return cls(_SIZE / sizes, _SIZE / workload, units, total / cost, total / workload)
+
+
+def _with_amounts(model: Reformulation, sizes: Floats) -> tuple[Floats, Floats]:
+    """The rows' sizes, and the variables' units, allowing for variables that are no binaries.
+
+    A row that defines such an amount has no limit, and the cheapest plan may not touch it. It is
+    as large as one order can make it, or else as its variable.
+    """
+    start, row, unit, used = model.by_break
+    place = np.repeat(np.arange(len(start) - 1), np.diff(start))
+    quantity = np.minimum(model.arrays.required[model.component_of], model.arrays.most)[place]
+    np.maximum.at(sizes, row, np.abs(unit * quantity + used) * model.is_soft[row])
+    units = variable_units(model.links, np.where(sizes > 0, sizes, np.inf))
+    row, variable, value = model.links.variables
+    own = ~model.binary[variable] & (sizes[row] == 0)
+    np.maximum.at(sizes, row[own], np.abs(value * units[variable])[own])
+    return np.maximum(sizes, 1), units

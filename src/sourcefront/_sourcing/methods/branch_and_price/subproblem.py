@@ -50,11 +50,17 @@ def subproblem_at(
     scaling: Scaling,
     has_workload: bool,
     strict: bool,
+    towards: Floats | None = None,
 ) -> Subproblem:
-    """A `strict` one puts ε at the target itself. That fills a front slowly, but always decides."""
+    """A `strict` one puts ε at the target itself. That fills a front slowly, but always decides.
+
+    `towards` is a point to aim at instead, in search of a plan.
+    """
     point, target = _unbounded(corners.points[corner]), _unbounded(corners.targets[corner])
     towards_bound = point / (1 + _STEP_TO_BOUND * min(gap, WIDE_GAP))
     cost, time = target if strict else np.minimum(towards_bound, target)
+    if towards is not None:
+        cost, time = towards
 
     if has_workload and math.isinf(cost) and math.isfinite(time):
         # Beyond the fastest plan any cost will do, so the workload is minimised.

@@ -1,7 +1,7 @@
 """Rules across components in one linear form, so that a method that takes it takes them all."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -23,6 +23,26 @@ class Nonzeros(NamedTuple):
     row: Ints
     column: Ints
     value: Ints
+
+
+# Places, and their coefficients.
+_Terms = tuple[Ints, Ints | int]
+NO_TERMS = np.zeros(0, dtype=np.int64), 0
+
+
+class Row(NamedTuple):
+    key: str
+    limit: int
+    units: _Terms
+    used: _Terms
+    variables: _Terms
+
+
+class TierRows(NamedTuple):
+    """A tier's binary needs the spend in the row `threshold`, and `amount` limits its gain."""
+
+    threshold: int
+    amount: int
 
 
 @dataclass(frozen=True)
@@ -48,6 +68,8 @@ class LinkingRows:
     upper: Ints
     # Rows are indicators, and columns their offers.
     indicators: Nonzeros
+    # Each supplier's tiers of spend, rising, from which a method may derive stronger rows.
+    tiers: tuple[tuple[TierRows, ...], ...] = ()
 
     @property
     def ties_components(self) -> bool:
@@ -58,6 +80,34 @@ class LinkingRows:
         """Whether the rows look at more than which indicators are 1."""
         return bool(len(self.units.row) or len(self.used.row))
 
+    def row(self, row: int) -> Row:
+        def terms(entries: Nonzeros) -> _Terms:
+            own = slice(*entries.row.searchsorted([row, row + 1]))
+            return entries.column[own], entries.value[own]
+
+        parts = map(terms, (self.units, self.used, self.variables))
+        return Row(self.keys[row], int(self.limit[row]), *parts)
+
+    def extended(self, rows: Sequence[Row], upper: Ints = NO_TERMS[0]) -> "LinkingRows":
+        """With rows that every plan meets, and the bounds of any free variables that they need."""
+        keys, limits, units, used, variables = zip(*rows, strict=True)
+
+        def joined(entries: Nonzeros, terms: Sequence[_Terms]) -> Nonzeros:
+            row, column, value = _entries(terms)
+            return Nonzeros(*map(np.append, entries, (len(self.limit) + row, column, value)))
+
+        return replace(
+            self,
+            keys=self.keys + keys,
+            limit=np.append(self.limit, limits),
+            units=joined(self.units, units),
+            used=joined(self.used, used),
+            variables=joined(self.variables, variables),
+            labels=self.labels + ("",) * len(upper),
+            cost=np.append(self.cost, 0 * upper),
+            upper=np.append(self.upper, upper),
+        )
+
 
 class Breaks(NamedTuple):
     """Every price break, in the order of `LinkingRows`. `offer` numbers the offers likewise."""
@@ -66,10 +116,6 @@ class Breaks(NamedTuple):
     offer: Ints
     most: Ints
     unit_price: Ints
-
-
-_Terms = tuple[Ints, Ints | int]
-_NO_TERMS = np.zeros(0, dtype=np.int64), 0
 
 
 class LinkingRowsBuilder:
@@ -86,6 +132,7 @@ class LinkingRowsBuilder:
         self._quoted = {name: np.array(own) for name, own in quoted.items()}
         self.suppliers = tuple(quoted)
         self._rows: list[tuple[str, int, _Terms, _Terms, Mapping[int, int]]] = []
+        self.tiers: list[list[TierRows]] = []
         self._labels: list[str] = []
         self._cost: list[int] = []
         self._upper: list[int] = []
@@ -93,7 +140,7 @@ class LinkingRowsBuilder:
 
     def breaks(self, suppliers: Collection[str], scope: Scope = None) -> Ints:
         """The places of these suppliers' breaks that can take an order."""
-        places = np.concatenate([_NO_TERMS[0], *(self._quoted[name] for name in suppliers)])
+        places = np.concatenate([NO_TERMS[0], *(self._quoted[name] for name in suppliers)])
         if scope is not None:
             places = places[np.array([scope(own.row) for own in self.each(places)], dtype=bool)]
         usable: Ints = places[self.most[places] > 0]
@@ -170,16 +217,17 @@ class LinkingRowsBuilder:
         limit: int,
         *,
         amounts: tuple[Ints, Ints] | None = None,
-        used: _Terms = _NO_TERMS,
+        used: _Terms = NO_TERMS,
         variables: Mapping[int, int] | None = None,
-    ) -> None:
-        """Add a row. `amounts` or `used` are the places of breaks, and their coefficients."""
+    ) -> int:
+        """Add a row, and number it. `amounts` or `used` are places of breaks, and coefficients."""
         if max(map(abs, [limit, *(variables or {}).values()])) > MAX_TOTAL_STEPS:
             raise InputError(f"A rule's {key} is too large to be held exactly; lower it.")
-        units: _Terms = _NO_TERMS
+        units: _Terms = NO_TERMS
         if amounts is not None:
             units, used = ((amounts[0], own) for own in amounts[1].astype(np.int64))
         self._rows.append((key, limit, units, used, variables or {}))
+        return len(self._rows) - 1
 
     @property
     def additions(self) -> tuple[int, int]:
@@ -208,7 +256,8 @@ class LinkingRowsBuilder:
             tuple(self._labels[v] for v in kept),
             np.array([self._cost[v] for v in kept], dtype=np.int64),
             np.array([self._upper[v] for v in kept], dtype=np.int64),
-            _entries([(offers[v], 1) if v in offers else _NO_TERMS for v in kept]),
+            _entries([(offers[v], 1) if v in offers else NO_TERMS for v in kept]),
+            tuple(tuple(own) for own in self.tiers if own),
         )
 
 

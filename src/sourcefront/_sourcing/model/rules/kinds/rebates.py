@@ -14,7 +14,7 @@ from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import INFINITE, LinkingRule, Totals
 from sourcefront._sourcing.model.rules.kinds.min_spend import units_to_spend
-from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder
+from sourcefront._sourcing.model.rules.linking import LinkingRowsBuilder, TierRows
 
 _SHAPE = "a list of tiers such as [{ from_spend = 20000, rate = 0.02 }]"
 _EXACT = Context(prec=60, rounding=ROUND_DOWN)
@@ -113,6 +113,7 @@ class Rebates(LinkingRule):
         own = rows.breaks([self.name])
         prices = rows.spend(own)
         below = 0 * prices
+        rows.tiers.append(tiers := [])
         for from_spend, rate in self.tiers:
             needed = rows.cost_scale.steps_reaching(from_spend)
             more = rows.amounts(own, partial(unit_rebate, rate), rows.cost_scale) - below
@@ -121,6 +122,10 @@ class Rebates(LinkingRule):
                 continue
             reached = rows.variable(f"reached_{self.name}", 1)
             gain = rows.variable(f"rebate_{self.name}", most, cost=-1)
-            rows.at_most(self.key, 0, amounts=(own, -prices), variables={reached: needed})
-            rows.at_most(self.key, 0, amounts=(own, -more), variables={gain: 1})
+            threshold = rows.at_most(
+                self.key, 0, amounts=(own, -prices), variables={reached: needed}
+            )
+            amount = rows.at_most(self.key, 0, amounts=(own, -more), variables={gain: 1})
             rows.at_most(self.key, 0, variables={gain: 1, reached: -most})
+            if needed:
+                tiers.append(TierRows(threshold, amount))
