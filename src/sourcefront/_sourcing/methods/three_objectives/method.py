@@ -19,7 +19,7 @@ Search = Callable[[Problem, Request, Watch], tuple[PlanSet, list[Floats]]]
 
 @dataclass(frozen=True)
 class Slices:
-    """Once the gap is reached, it goes on towards `finer_gap` while that is cheap."""
+    """Once the gap is reached, it goes on towards `finer_gap` by quick slices."""
 
     search: Search
     finer_gap: float = 1.0
@@ -37,7 +37,7 @@ class Slices:
 
         sweep = SliceSweep(known, solve, watch)
         if reached := sweep.close_to(request.tolerance or 0):
-            sweep.close_to(self.finer_gap, only_if_cheap=True)
+            sweep.close_to(self.finer_gap, may_tie=False)
         return replace(
             sweep.outcome(), sufficient=reached, stopped_by=None if reached else watch.stop_reason
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._sourcing.methods.three_objectives.slices import third_objective
 from sourcefront._sourcing.model.evaluate import ComponentTotals, evaluate_component
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.problem import Component, Problem
@@ -15,7 +16,7 @@ def order_figures(problem: Problem, component: Component, orders: Ints) -> tuple
     """Each order's cost, workload, criterion and latest arrival, and whether it is feasible."""
     figures = evaluate_component(problem, component, orders)
     _, (cost, workload, faults, *totals), latest = ComponentTotals.of(problem, orders, figures)
-    total = totals[[own.name for own in problem.criteria].index(problem.objectives[2])]
+    total = totals[problem.criteria.index(third_objective(problem))]
     return np.column_stack([cost, workload, total, latest]), faults == 0
 
 

@@ -12,16 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats
-from sourcefront._sourcing.model.criteria import COST_AND_TIME
+from sourcefront._sourcing.model.criteria import COST_AND_TIME, Criterion
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.reduction import reduced, unchecked
-from sourcefront._sourcing.model.rules.ruleset import with_key
-from sourcefront._toolkit.fronts.point_sets import matched_by
+from sourcefront._sourcing.model.rules.ruleset import Rules, with_key
+from sourcefront._toolkit.fronts.point_sets import best_points, factors, matched_by
 
 TIME, CRITERION = 1, 2
-# Rates are rounded down to whole steps. With this many for a typical unit, that loses nothing.
-_STEPS_A_UNIT = 1e6
 
 
 class Slice(NamedTuple):
@@ -31,74 +29,63 @@ class Slice(NamedTuple):
     limits: tuple[float, float] = math.inf, math.inf
 
     @classmethod
-    def mixing(cls, ratio: float, typical: Floats, units: float) -> "Slice":
-        """`ratio` is the criterion's weight over time's. `typical` is a point of so many units."""
-        size = _STEPS_A_UNIT * units / max(typical[TIME] + ratio * typical[CRITERION], 1)
-        return cls((size, size * ratio))
-
-    @classmethod
     def limiting(cls, objective: int, limit: float = math.inf) -> "Slice":
         if objective == TIME:
             return cls((0, 1), (limit, math.inf))
         return cls((1, 0), (math.inf, limit))
 
     @property
-    def ratio(self) -> float:
-        return self.weights[1] / self.weights[0] if self.weights[0] else math.inf
-
-    @property
-    def is_limited(self) -> bool:
-        return min(self.limits) < math.inf
-
-    @property
     def ties_components(self) -> bool:
+        """A limit on time is only ever one on the latest arrival, which does not."""
         return self.limits[1] < math.inf
-
-    def steps(self, problem: Problem, own: Problem) -> Floats:
-        """The size of the steps of the slice's `own` problem, which may need fewer decimals."""
-        second = problem.scales[problem.objectives[TIME if self.weights[0] else CRITERION]].places
-        fewer = 0 if all(self.weights) else second - own.time_scale.places
-        return 10.0 ** np.array([problem.cost_scale.places - own.cost_scale.places, fewer])
 
     def seen(self, points: Floats) -> Floats:
         return np.column_stack([points[:, 0], points[:, 1:] @ self.weights])
 
     def of(self, problem: Problem) -> Problem:
         """A problem whose time is this slice's second objective, or a little less."""
-        instance, name = problem.instance, problem.objectives[CRITERION]
-        rules, (time_limit, total_limit) = instance.rules, self.limits
-        if time_limit < math.inf:
-            rules = with_key(
-                rules, "order", "", "max_time", problem.time_scale.exact(int(time_limit))
-            )
-        if total_limit < math.inf:
-            limit = problem.scales[name].exact(int(total_limit))
-            own = (
-                rule.value for rule in rules.each if (rule.name, rule.key) == (name, "max_total")
-            )
-            rules = with_key(rules, "criteria", name, "max_total", min([limit, *own]))
-        if not self.is_limited and self.weights[1] and has_workload(problem):
-            # The order's max_time would tie the components together. Without it the bound holds.
-            for rule in (rule for rule in rules.each if rule.key == "max_time"):
-                rules = rules.without(rule)
-        offers, objectives = instance.offers, COST_AND_TIME if self.weights[0] else ("cost", name)
+        offers, criterion = problem.instance.offers, third_objective(problem)
         if all(self.weights):
-            offers = tuple(self._mixed(problem, offer) for offer in offers)
-        changed = unchecked(instance, offers=offers, rules=rules, objectives=objectives)
-        return reduced(replace(problem, instance=changed))
+            offers = tuple(self._mixed(problem, criterion, offer) for offer in offers)
+        objectives = COST_AND_TIME if self.weights[0] else ("cost", criterion.name)
+        changes = {"offers": offers, "rules": self._rules(problem), "objectives": objectives}
+        return reduced(replace(problem, instance=unchecked(problem.instance, **changes)))
 
-    def _mixed(self, problem: Problem, row: Offer) -> Offer:
-        criterion = next(own for own in problem.criteria if own.name == problem.objectives[-1])
+    def lower_bound(self, own_steps: Floats, own: Problem, problem: Problem) -> Floats:
+        """As it is `seen`, from the steps of the slice's `own` problem."""
+        second = problem.scales[problem.objectives[TIME if self.weights[0] else CRITERION]]
+        wanted = problem.cost_scale.places, 0 if all(self.weights) else second.places
+        places = np.subtract(wanted, [own.cost_scale.places, own.time_scale.places])
+        return best_points(own_steps * 10.0**places)
+
+    def _rules(self, problem: Problem) -> Rules:
+        rules, name = problem.instance.rules, third_objective(problem).name
+        time, total = self.limits
+        if time < math.inf:
+            return with_key(rules, "order", "", "max_time", problem.time_scale.exact(int(time)))
+        if total < math.inf:
+            own = (r.value for r in rules.each if (r.name, r.key) == (name, "max_total"))
+            limit = min([problem.scales[name].exact(int(total)), *own])
+            return with_key(rules, "criteria", name, "max_total", limit)
+        if self.weights[1] and has_workload(problem):
+            # Here max_time would tie the components together. A bound holds without it too.
+            return Rules(tuple(rule for rule in rules.each if rule.key != "max_time"))
+        return rules
+
+    def _mixed(self, problem: Problem, criterion: Criterion, row: Offer) -> Offer:
+        """Rounded down, so that a lower bound holds."""
         amount = problem.scales[criterion.name].steps(criterion.amount(row))
-        production, transport = map(
-            problem.time_scale.steps, (row.production_time, row.transport_time)
-        )
+        production = problem.time_scale.steps(row.production_time)
         on_time, on_criterion = (weight * (1 - 1e-12) for weight in self.weights)
         return unchecked(
             row,
             production_time=Decimal(int(on_time * production + on_criterion * amount)),
-            transport_time=Decimal(int(on_time * transport)),
+            transport_time=Decimal(int(on_time * problem.time_scale.steps(row.transport_time))),
         )
+
+
+def third_objective(problem: Problem) -> Criterion:
+    return next(own for own in problem.criteria if own.name == problem.objectives[CRITERION])
 
 
 def has_workload(problem: Problem) -> bool:
@@ -106,13 +93,16 @@ def has_workload(problem: Problem) -> bool:
     return not problem.parallel and any(offer.production_time for offer in problem.instance.offers)
 
 
+def has_rates(problem: Problem) -> bool:
+    """Whether each unit of an order adds the same to the criterion, as it must to be weighted."""
+    has_tiers = any(component.has_tiers for component in problem.components)
+    return not (has_tiers and third_objective(problem).per == "spend")
+
+
 @dataclass(frozen=True)
 class SolvedSlice:
-    """Its `points` by rising cost, and lower bound sets in its own two objectives."""
-
     slice: Slice
     tolerance: float
-    points: Floats
     lower_bounds: list[Floats]
 
     def rules_out(self, points: Floats) -> Flags:
@@ -123,8 +113,7 @@ class SolvedSlice:
             is_below |= ~matched_by(seen, lower_bound)
         return is_below & (points[:, 1:] <= self.slice.limits).all(axis=1)
 
-    def best_within(self, cost: float) -> Floats:
-        """Its best point that costs no more, or else its cheapest."""
-        place = np.searchsorted(self.points[:, 0], cost, side="right")
-        point: Floats = self.points[max(place - 1, 0)]
-        return point
+    def nearness(self, point: Floats) -> float:
+        """Greater, the nearer it comes to ruling the point out."""
+        seen = self.slice.seen(point[None])
+        return max((float(factors(own, seen)[0]) for own in self.lower_bounds), default=0.0)
