@@ -54,6 +54,18 @@ def table(page, section, part="tbody"):
     return [dict(zip(headings, row, strict=False)) for row in rows(page, f"#{section} {part}")]
 
 
+def orders_by_component(page):
+    found = page.locator("#components li").evaluate_all(
+        """items => items.map(item => [item.closest("tr").cells[0].textContent,
+            item.lastChild.textContent, item.firstChild.textContent])"""
+    )
+    return {(component, supplier): number(units) for component, supplier, units in found}
+
+
+def orders_by_line(page):
+    return {(o["Component"], o["Supplier"]): number(o["Quantity"]) for o in table(page, "lines")}
+
+
 @contextmanager
 def firefox(profile):
     command = [installed("firefox-esr", "firefox"), "--headless", "--no-remote"]

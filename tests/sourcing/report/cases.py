@@ -6,6 +6,7 @@ import sourcefront as sf
 from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import LinkingRule
 
+CARBON = "<CO2e>"
 HOSTILE_COMPONENTS = ("=SUM(A1)", "</script><script>alert(1)</script>", 'Bolt; M6, "fine"', "007")
 HOSTILE_SUPPLIERS = (
     "<img src=//example.invalid/x onerror=alert(1)>",
@@ -49,6 +50,42 @@ def detailed_instance():
         for name, supplier, price, days, more in rows
     ]
     return sf.Instance(offers, 100, unquoted={"Washer": 40}, currency="EUR", time_unit="days")
+
+
+def criteria_instance(*objectives):
+    """Carbon is charged at 0.50 and penalised by 0.25 more. Its name is no valid id in HTML."""
+    rows = [
+        ("Bolt", "Acme", 10, 3, 4, 70),
+        ("Bolt", "Birch", 13, 1, 5, 80),
+        ("Bolt", "Cedar", 15, 2, 3, 90),
+        ("Nut", "Acme", 2, 2, 3, 70),
+        ("Nut", "Birch", 5, 1, 2, 95),
+    ]
+    offers = [
+        sf.Offer(
+            component=component,
+            supplier=supplier,
+            unit_price=price,
+            production_time=time,
+            criteria={CARBON: carbon, "quality": quality},
+        )
+        for component, supplier, price, time, carbon, quality in rows
+    ]
+    rules = {"criteria": {CARBON: {"cost": 0.5, "penalty": 0.25}, "quality": {}}}
+    return sf.Instance(offers, 5, rules, currency="EUR", objectives=objectives)
+
+
+def coded_and_fractional():
+    """A reel of 100 and 15 on tape; 12.25 acres, of which the first 10 cost 3 and the rest 2."""
+    chip = {"component": "Chip", "supplier": "Acme"}
+    land = {"component": "Land", "supplier": "Birch", "pack_size": "0.01"}
+    offers = [
+        sf.Offer(**chip, order_code="REEL", unit_price=1, pack_size=100),
+        sf.Offer(**chip, order_code="TAPE", unit_price="1.125"),
+        sf.Offer(**land, unit_price=3, min_order="0.01"),
+        sf.Offer(**land, unit_price=2, min_order="10.01", break_type="incremental"),
+    ]
+    return sf.solve(sf.Instance(offers, {"Chip": 115, "Land": 12.25}))
 
 
 def requoted(**risks):

@@ -5,8 +5,20 @@ from playwright.sync_api import sync_playwright
 
 import sourcefront as sf
 from tests.cli.conftest import cli, in_scratch_folder  # noqa: F401
-from tests.sourcing.report.browsers import installed
-from tests.sourcing.report.cases import detailed_instance, hostile_instance
+from tests.sourcing.report.browsers import (
+    figure,
+    installed,
+    number,
+    orders_by_component,
+    orders_by_line,
+    table,
+)
+from tests.sourcing.report.cases import (
+    CARBON,
+    criteria_instance,
+    detailed_instance,
+    hostile_instance,
+)
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -26,6 +38,8 @@ def stored(tmp_path_factory):
         "parallel": lambda: sf.solve(workshop(time_model="parallel")),
         "hostile": lambda: sf.solve(hostile_instance()),
         "detailed": lambda: sf.solve(detailed_instance(), partial=True),
+        "three": lambda: sf.solve(criteria_instance("cost", "time", CARBON), gamma=0),
+        "carbon": lambda: sf.solve(criteria_instance("cost", CARBON), gamma=0),
         "impossible": lambda: sf.solve(workshop(), gamma=4, deviation=90),
     }
 
@@ -68,3 +82,24 @@ def report_page(browser, cli):  # noqa: F811
     yield report_page
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def assert_as_picked(cli):  # noqa: F811
+    def check(page, result, choice):
+        picked = cli(f"pick {choice} --out picked.csv --format json", result).json
+        orders = {
+            (order["component"].replace("\n", "\\n"), order["supplier"]): order["quantity"]
+            for order in picked["orders"]
+        }
+        assert figure(page, "number") == picked["point"]
+        assert float(figure(page, "cost")) == picked["cost"]
+        assert float(figure(page, "time")) == picked["time"]
+        assert orders_by_component(page) == orders_by_line(page) == orders
+        assert sum(number(row["Cost"]) for row in table(page, "suppliers")) == figure(page, "cost")
+        assert number(table(page, "lines", "tfoot")[-1]["= Cost"]) == figure(page, "cost")
+        with page.expect_download() as download:
+            page.click("#download")
+        assert Path(download.value.path()).read_bytes() == Path("picked.csv").read_bytes()
+
+    return check

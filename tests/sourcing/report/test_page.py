@@ -12,41 +12,8 @@ from pypdf import PdfReader
 
 import sourcefront as sf
 from sourcefront._sourcing.report.page import html as page_module
-from tests.sourcing.report.browsers import figure, firefox, number, rows, table
+from tests.sourcing.report.browsers import figure, firefox, number, orders_by_line, rows, table
 from tests.sourcing.report.cases import HOSTILE_SUPPLIERS, levied, rebated, requoted, wasteful_plan
-
-
-def orders_by_component(page):
-    found = page.locator("#components li").evaluate_all(
-        """items => items.map(item => [item.closest("tr").cells[0].textContent,
-            item.lastChild.textContent, item.firstChild.textContent])"""
-    )
-    return {(component, supplier): number(units) for component, supplier, units in found}
-
-
-def orders_by_line(page):
-    return {(o["Component"], o["Supplier"]): number(o["Quantity"]) for o in table(page, "lines")}
-
-
-@pytest.fixture
-def assert_as_picked(cli):
-    def check(page, result, choice):
-        picked = cli(f"pick {choice} --out picked.csv --format json", result).json
-        orders = {
-            (order["component"].replace("\n", "\\n"), order["supplier"]): order["quantity"]
-            for order in picked["orders"]
-        }
-        assert figure(page, "number") == picked["point"]
-        assert float(figure(page, "cost")) == picked["cost"]
-        assert float(figure(page, "time")) == picked["time"]
-        assert orders_by_component(page) == orders_by_line(page) == orders
-        assert sum(number(row["Cost"]) for row in table(page, "suppliers")) == figure(page, "cost")
-        assert number(table(page, "lines", "tfoot")[-1]["= Cost"]) == figure(page, "cost")
-        with page.expect_download() as download:
-            page.click("#download")
-        assert Path(download.value.path()).read_bytes() == Path("picked.csv").read_bytes()
-
-    return check
 
 
 def test_every_point_of_the_case_can_be_chosen(report_page, stored, assert_as_picked):

@@ -1,5 +1,6 @@
 """Plan files, read and written."""
 
+import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from itertools import chain
@@ -24,6 +25,8 @@ from sourcefront._sourcing.model.offer import Offer, checked_quantity
 from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, plan_records
 
 PLAN_HEADINGS = PLAN.required
+_PRICED = ["unit_price", "cost"]
+_WITH_CENTS = re.compile(r"\d+\.\d{2,}")
 
 # Each suggestion compares a name with every other, which is slow for a wholly wrong file.
 _MAX_SUGGESTIONS = 10
@@ -106,11 +109,18 @@ def order_rows(
 
 
 def is_written_plan(grid: Grid, further: Collection[str | None] = ()) -> bool:
-    """With `further` headings allowed. With a price and no cost, it could be the user's own."""
-    headings = grid.records[0][1]
-    others = set(headings) - {*PLAN_HEADINGS, "order_code", *further}
-    priced = {"unit_price", "cost"}
-    return set(PLAN_HEADINGS) <= set(headings) and others in (set(), priced, {*priced, PAID})
+    """With `further` headings allowed. One with prices could be the user's own record of what was
+    paid, unless it has its costs too, and both in the very form in which they are written here.
+    """
+    headings, *rows = (cells for _, cells in grid.records)
+    others = [own for own in headings if own not in (*PLAN_HEADINGS, "order_code", *further)]
+    if not others:
+        return set(PLAN_HEADINGS) <= set(headings)
+    if tuple(headings[:3]) != PLAN_HEADINGS or others not in (_PRICED, [*_PRICED, PAID]):
+        return False
+    first = headings.index("unit_price")
+    amounts = (cell for row in rows for cell in row[first : first + len(others)])
+    return grid.sheet == PLAN.sheet or all(map(_WITH_CENTS.fullmatch, amounts))
 
 
 PLAN_OUTPUT = table_output("plan", is_written_plan)

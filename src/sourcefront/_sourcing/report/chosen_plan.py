@@ -141,9 +141,7 @@ def plan_summary(front: PlanFront, plan: Plan) -> Table:
         (
             _shortened(name),
             sum((line.cost for line in lines), Decimal(0)),
-            "; ".join(
-                f"{figure(line.quantity)} from {_shortened(line.supplier)}" for line in lines
-            ),
+            "; ".join(_order_text(line, lines) for line in lines),
         )
         for name, lines in orders.items()
     ]
@@ -158,6 +156,13 @@ def plan_summary(front: PlanFront, plan: Plan) -> Table:
         rows.append((f"({name.lower()})", amount, whose if charges[0].supplier else ""))
     money = FigureUnits.of(front.problem.instance).money_format
     return Table.of_rows(["Component", Column("Cost", format=money), "Orders"], rows, caption)
+
+
+def _order_text(line: OrderLine, lines: Sequence[OrderLine]) -> str:
+    """A code is named only where it tells a supplier's orders apart."""
+    is_mixed = line.order_code and sum(own.supplier == line.supplier for own in lines) > 1
+    code = f" ({_shortened(line.order_code)})" if is_mixed else ""
+    return f"{figure(line.quantity)} from {_shortened(line.supplier)}{code}"
 
 
 def surplus_text(surplus: Sequence[Surplus]) -> str:

@@ -181,4 +181,5 @@ def point_text(front: PlanFront, index: int) -> str:
 
 def totals_text(front: PlanFront, plan: Plan) -> str:
     suppliers = counted(len({supplier for _, supplier in plan}), "supplier")
-    return f"{point_text(front, plan.point - 1)}, {counted(len(plan), 'order')} from {suppliers}"
+    orders = counted(len(plan.by_code), "order")
+    return f"{point_text(front, plan.point - 1)}, {orders} from {suppliers}"

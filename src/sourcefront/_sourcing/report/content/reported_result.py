@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from sourcefront._core.arrays import Ints
 from sourcefront._core.document import Section
 from sourcefront._core.wording import name_text
-from sourcefront._sourcing.model.decimals import MAX_PLACES
+from sourcefront._sourcing.model.decimals import MAX_PLACES, Scale
+from sourcefront._sourcing.model.problem import Component
 from sourcefront._sourcing.model.result import PlanFront, Result, front_of
 from sourcefront._sourcing.report.content.baseline import Baseline
 from sourcefront._sourcing.report.cuts import cuts
@@ -145,6 +147,7 @@ def rule_surpluses(front: PlanFront, index: int) -> dict[str, str]:
     return {component: "; ".join(texts) for component, texts in found.items()}
 
 
-def floor_to_tenth(units: float) -> float:
-    """Rounded down, so that a shortfall never looks like enough."""
-    return math.floor(units * 10 + 1e-6) / 10
+def good_units(units: float, component: Component) -> Decimal:
+    """Rounded down to a tenth, or to a finer step, so that a shortfall never looks like enough."""
+    scale = Scale(max(1, component.scale.places))
+    return scale.exact(math.floor(units * 10**scale.places + 1e-6))

@@ -48,8 +48,9 @@ class PageFigures:
         return whole_number(_QUANTITY.steps(Decimal(str(units))))
 
     def totals(self) -> list[dict[str, object]]:
-        """Those of any result, with what is paid next to the cost."""
-        names = sorted(self.scales, key=lambda name: name not in ("cost", PAID))
+        """Those of any result, with what is paid next to the cost, and then the objectives."""
+        first = dict.fromkeys(["cost", PAID, *self._objectives, *self.scales])
+        names = [name for name in first if name in self.scales]
         return list(map(self._words, names))
 
     def objectives(self) -> list[dict[str, object]]:

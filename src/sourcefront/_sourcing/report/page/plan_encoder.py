@@ -18,7 +18,7 @@ from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.report.content.reported_result import (
     Levels,
     ReportedResult,
-    floor_to_tenth,
+    good_units,
 )
 from sourcefront._sourcing.report.orders import Charge, front_charges, quoted_columns
 from sourcefront._sourcing.report.page.figures import PageFigures, whole_number
@@ -111,8 +111,11 @@ class PlanEncoder:
         worst = zip(figures.worst_case_units.tolist(), covered, strict=True)
         parts = zip(
             orders,
-            map(_units_text, figures.expected_units.tolist()),
-            (_units_text(units) + ("" if enough else " (short)") for units, enough in worst),
+            (figure(good_units(units, component)) for units in figures.expected_units.tolist()),
+            (
+                figure(good_units(units, component)) + ("" if enough else " (short)")
+                for units, enough in worst
+            ),
             map(int, covered),
             map(_level_text, service_levels),
             (self.texts.number(remark) if remark else 0 for remark in remarks),
@@ -159,7 +162,3 @@ def _short_without(component: Component, quantities: Ints) -> Ints:
     others = units.sum(axis=1, keepdims=True) - units
     short: Ints = (others < component.demand * (1 - SHORTFALL_TOLERANCE)).astype(np.int64)
     return short[:, component.offer_of]
-
-
-def _units_text(units: float) -> str:
-    return f"{floor_to_tenth(units):,.1f}"

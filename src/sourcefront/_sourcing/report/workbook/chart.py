@@ -1,6 +1,6 @@
 """The charts of the fronts, drawn from their sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -25,21 +25,30 @@ _LINE_WIDTH = 22_000
 _ROWS, _COLUMNS = 26, 13
 
 
-def add_charts(workbook: Any, sheets: Mapping[ReportedResult, Any], chosen: PricedPlan) -> None:
-    """Cost against each other objective, beside the first of the fronts."""
+def add_charts(
+    workbook: Any, sheets: Mapping[ReportedResult, Any], plans: Sequence[PricedPlan]
+) -> None:
+    """Beside the first of the fronts. `plans` has the chosen plan of each."""
+    chosen = plans[0]
     points, cells = workbook.create_sheet("Chart points"), sheets[chosen.reported]
     points.sheet_state = "hidden"
     _, *others = shared_objectives(list(sheets))
+    if len(plans) > 1 and all(own.reported.plans == 1 and own.reported.uncertain for own in plans):
+        charts = [_service_chart(plans, points)]
+    else:
+        charts = [_chart(name, sheets, chosen, points) for name in others]
     left, right = (get_column_letter(cells.max_column + 2 + shift) for shift in (0, _COLUMNS))
-    for place, name in enumerate(others):
-        cells.add_chart(_chart(name, sheets, chosen, points), f"{left}{2 + place * _ROWS}")
+    for place, chart in enumerate(charts):
+        chart.x_axis.axPos, chart.legend.position, chart.roundedCorners = "b", "b", False
+        chart.width, chart.height, chart.varyColors = 21, 12, False
+        cells.add_chart(chart, f"{left}{2 + place * _ROWS}")
     # Thousands of points are not for paper.
-    cells.print_area, cells.print_title_rows = f"{left}1:{right}{1 + len(others) * _ROWS}", None
+    cells.print_area, cells.print_title_rows = f"{left}1:{right}{1 + len(charts) * _ROWS}", None
     cells.page_setup.orientation = "landscape"
 
 
 def _chart(name: str, sheets: Mapping[ReportedResult, Any], chosen: PricedPlan, points: Any) -> Any:
-    """With the chosen and the current plan marked, whose figures go on the sheet `points`."""
+    """Cost against `name`. The figures of the chosen and the current plan go on `points`."""
     chart, plans = ScatterChart(scatterStyle="lineMarker"), {"Chosen plan": chosen}
     if chosen.current and chosen.reported.baseline and not chosen.reported.baseline.unquoted:
         plans["Current plan"] = chosen.current
@@ -72,8 +81,22 @@ def _chart(name: str, sheets: Mapping[ReportedResult, Any], chosen: PricedPlan, 
         chart.series.append(series)
     _fit(chart.x_axis, axis_title(list(sheets), "cost"), [cost for cost, _ in ends])
     _fit(chart.y_axis, axis_title(list(sheets), name), [other for _, other in ends])
-    chart.x_axis.axPos, chart.legend.position, chart.roundedCorners = "b", "b", False
-    chart.width, chart.height, chart.varyColors = 21, 12, False
+    return chart
+
+
+def _service_chart(plans: Sequence[PricedPlan], points: Any) -> Any:
+    """For results that have one plan each."""
+    chart = ScatterChart(scatterStyle="lineMarker")
+    levels = [Decimal(f"{100 * (plan.service_level or 0):.1f}") for plan in plans]
+    for place, (plan, level) in enumerate(zip(plans, levels, strict=True)):
+        points.append([None, plan.cost, level])
+        series = _series(points, place + 1, 3, plan.reported.name)
+        _mark(series, _MARKERS[place % len(_MARKERS)], look(place)[0].removeprefix("#"), 9)
+        chart.series.append(series)
+    results = [plan.reported for plan in plans]
+    _fit(chart.x_axis, axis_title(results, "cost"), [plan.cost for plan in plans])
+    _fit(chart.y_axis, "Service level, %", levels)
+    chart.y_axis.scaling.max = min(chart.y_axis.scaling.max, 100)
     return chart
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from sourcefront._core.document import PERCENT, WHOLE, Column, NumberFormat, Table, fixed
 from sourcefront._core.wording import figure
 from sourcefront._sourcing.model.decimals import Quantity
-from sourcefront._sourcing.report.content.reported_result import floor_to_tenth, rule_surpluses
+from sourcefront._sourcing.report.content.reported_result import good_units, rule_surpluses
 from sourcefront._sourcing.report.orders import is_plan_heading, of_lines, quoted_columns
 from sourcefront._sourcing.report.workbook.priced_plan import PricedPlan
 from sourcefront._sourcing.report.workbook.renderer import MAX_PAGES, Sheet
@@ -60,13 +60,14 @@ def supplier_sheets(plan: PricedPlan) -> Iterator[Sheet]:
 
 def cover_sheet(plan: PricedPlan) -> Sheet:
     components, reported = plan.problem.components, plan.reported
+    good = fixed(max(1, plan.problem.unit_scale.places))
     whole = all(isinstance(own.demand, int) for own in components)
     columns = [
         Column("Component"),
         Column("Demand", format=WHOLE if whole else NumberFormat(figure, "#,##0.0#####")),
         Column("Ordered in all", format=plan.quantity),
-        Column("Expected good units", format=fixed(1)),
-        Column("Worst-case good units", format=fixed(1)),
+        Column("Expected good units", format=good),
+        Column("Worst-case good units", format=good),
         Column("Service level", format=PERCENT, optional=True),
         Column("Cost", format=plan.money),
         Column("Remark", optional=True),
@@ -86,8 +87,8 @@ def cover_sheet(plan: PricedPlan) -> Sheet:
             component.name,
             component.demand,
             ordered[component.name],
-            floor_to_tenth(figures.expected_units[0]),
-            floor_to_tenth(figures.worst_case_units[0]),
+            good_units(figures.expected_units[0], component),
+            good_units(figures.worst_case_units[0], component),
             service_level,
             plan.problem.cost_scale.exact(int(figures.cost.sum())),
             for_rules.get(component.name, surplus[0]) or None,

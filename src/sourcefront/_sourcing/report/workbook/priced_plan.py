@@ -70,12 +70,12 @@ class PricedPlan:
         return [penalty, *criteria] if PAID in self.totals else criteria
 
     def against_baseline(self) -> list[str]:
-        """Against what was paid, where that is known, and against the same orders today."""
+        """Against what was paid, where that differs, and against the same orders today."""
         baseline, current = self.reported.baseline, self.current
         if baseline is None or current is None:
             return []
         service_level = None if baseline.unquoted else current.service_level
-        if baseline.paid is None:
+        if baseline.paid is None or baseline.paid == baseline.today:
             return [self._saving(baseline.today, "the current plan", service_level)]
         return [
             self._saving(baseline.paid, "what was paid", service_level),
@@ -99,7 +99,8 @@ class PricedPlan:
         if service_level is not None and self.service_level is not None:
             old, new = percent(service_level), percent(self.service_level)
             if self.service_level < service_level and old != new:
-                text += f", but lowers the service level from {old} to {new}"
+                joint = "and" if saving < 0 else "but"
+                text += f", {joint} lowers the service level from {old} to {new}"
         return f"{text}."
 
 

@@ -38,7 +38,7 @@ def write_workbook(path: FilePath, results: Sequence[ReportedResult]) -> None:
         notes.append(Fact(f"Sheet {title}", note))
     sheets = [*_sheets(results, plans, Section("Fronts", notes)), *fronts.values()]
     workbook = render_workbook("Sourcing report", sheets)
-    add_charts(workbook, {own: workbook[sheet.title] for own, sheet in fronts.items()}, plans[0])
+    add_charts(workbook, {own: workbook[sheet.title] for own, sheet in fronts.items()}, plans)
     save_workbook(workbook, path, REPORT_OUTPUT)
 
 

@@ -124,7 +124,7 @@ class Chart {
       const cell = String(this.position(plans, index).map((place) => Math.round(place / PIXELS_FOR_EACH_MARK)));
       if (!cells.has(cell) || third[index] < third[cells.get(cell)]) cells.set(cell, index);
     }
-    const size = cells.size > 3 * MARK_EVERY_POINT_UP_TO ? 0.8 : 1.2;
+    const size = cells.size > MARK_EVERY_POINT_UP_TO ? 0.8 : 1.2;
     const drawn = [...cells.values()].sort((a, b) => compared(third[b], third[a]));
     const marks = drawn.map((index) => ({ plans, index, node: this.mark(result, index, size) }));
     this.scattered.push(...marks);

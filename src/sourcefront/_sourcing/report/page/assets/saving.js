@@ -24,22 +24,22 @@ function objectiveClauses(reference, plan) {
   return shown.reverse().map(clause).join("");
 }
 
-function serviceClause(reference, plan) {
+function serviceClause(reference, plan, before) {
   const lower = isKnown(reference) && percentValue(plan.service) < percentValue(reference.service);
-  return lower ? `, but lowers the service level from ${reference.service} to ${plan.service}` : "";
+  return lower ? `, ${payment(plan) > before ? "and" : "but"} lowers the service level from ${reference.service} to ${plan.service}` : "";
 }
 
-// [{ amount, rest }]: against what was paid, where that is known, and against `reference` itself.
+// [{ amount, rest }]: against what was paid, where that differs, and against `reference` itself.
 function savingSentences(reference, name, plan, withObjectives = true) {
   if (!sameCurrency(reference.result, plan.result)) {
     return [{ amount: "Not comparable", rest: ` with ${name}, which is in another currency.` }];
   }
   const sentence = (before, what, clauses) => ({
     amount: savingText(plan.result, before - payment(plan), before),
-    rest: ` ${payment(plan) > before ? "than" : "against"} ${what}${clauses}${serviceClause(reference, plan)}.`,
+    rest: ` ${payment(plan) > before ? "than" : "against"} ${what}${clauses}${serviceClause(reference, plan, before)}.`,
   });
   const clauses = withObjectives ? objectiveClauses(reference, plan) : "";
-  if ((reference.asPaid ?? null) === null) return [sentence(payment(reference), name, clauses)];
+  if ((reference.asPaid ?? payment(reference)) === payment(reference)) return [sentence(payment(reference), name, clauses)];
   return [sentence(reference.asPaid, "what was paid", ""), sentence(payment(reference), `${name} at today’s quotes`, clauses)];
 }
 
