@@ -37,6 +37,10 @@ GROUPS_AND_REBATES = (
     *("group_min_suppliers", "group_max_suppliers"),
 )
 TERMS = ("order_codes", "incremental", "fractions", "free_from_spend")
+CRITERIA = (
+    *("max_total", "min_average", "max_average", "criterion_cost", "penalty", "where"),
+    *("cost,co2", "cost,time,co2", "cost,co2,quality"),
+)
 FEATURES = (*WITHIN_COMPONENTS, *ACROSS_COMPONENTS, "max_cost", "max_time", "parallel")
 
 # An offer with no max_order is tried this far. The cases' demands and spends need much less.
@@ -53,9 +57,9 @@ def rule_case(seed, features=None):
     if features is None:
         features = rng.sample(FEATURES, rng.randint(2, 7))
     features = {features} if isinstance(features, str) else set(features)
-    assert features <= {*FEATURES, *GROUPS_AND_REBATES, *TERMS}
+    assert features <= {*FEATURES, *GROUPS_AND_REBATES, *TERMS, *CRITERIA}
     names = [f"P{number}" for number in range(rng.choice([1, 2, 2, 2, 3]))]
-    if features & {*ACROSS_COMPONENTS, *GROUPS_AND_REBATES, "free_from_spend"}:
+    if features & {*ACROSS_COMPONENTS, *GROUPS_AND_REBATES, "free_from_spend", *CRITERIA}:
         names = ["P0", "P1"]
     offers = [offer for name in names for offer in _component_offers(rng, name, features)]
     demand = {name: rng.choice([3, 4, 5, 5.5, 6, 7, 8]) for name in names}
@@ -75,6 +79,8 @@ def rule_case(seed, features=None):
     }
     time_model = "parallel" if "parallel" in features else "serial"
     gamma, k = rng.choice([0, 0.5, 1, 1, 1.5, 2, 7]), rng.choice([1, 1, 2])
+    if features & set(CRITERIA):
+        offers = _add_criteria(rng, offers, rules, features)
     instance = sf.Instance(offers, demand, rules, time_model)
     if features & {"max_cost", "max_time"} and (
         front := brute_force_with_rules(instance, gamma, k)
@@ -83,8 +89,35 @@ def rule_case(seed, features=None):
         for key, limit in (("max_cost", last[0]), ("max_time", first[1])):
             if key in features:
                 rules["order"][key] = max(0, round(limit + rng.choice([0, 0, 0.0004, -0.01]), 6))
-        instance = sf.Instance(offers, demand, rules, time_model)
-    return instance, gamma, k
+    objectives = next((name for name in CRITERIA if name in features and "," in name), None)
+    return sf.Instance(offers, demand, rules, time_model, objectives=objectives), gamma, k
+
+
+def _add_criteria(rng, offers, rules, features):
+    """A price break mostly has the values of the one below, as in a table with empty cells."""
+    co2, quality = ({"per": rng.choice(["unit", "unit", "spend"])} for _ in range(2))
+    choices = {
+        "max_total": (co2, "max_total", [20, 28.5, 35, 50]),
+        "max_average": (co2, "max_average", [1.6, 2, 2.25]),
+        "min_average": (quality, "min_average", [80, 84.5, 88]),
+        "criterion_cost": (co2, "cost", [0.1, 0.5, 1]),
+        "penalty": (quality, "penalty", [0.01, 0.05]),
+    }
+    for feature, (table, key, values) in choices.items():
+        table |= {key: rng.choice(values)} if feature in features else {}
+    rules["criteria"] = {"co2": co2, "quality": quality}
+    for table in rules["groups"].values() if "where" in features else ():
+        table["where"] = {"origin": rng.sample(["CN", "VN", "US"], 2)}
+        if rng.random() < 0.7:
+            del table["suppliers"]
+
+    def draw():
+        values = {"co2": rng.choice([0, 1, 1.5, 2, 3.2]), "quality": rng.choice([70, 80, 88, 95])}
+        return {"criteria": values, "tags": {"origin": rng.choice(["CN", "VN", "US", "US"])}}
+
+    usual = {key: draw() for key in dict.fromkeys((o.component, o.supplier) for o in offers)}
+    own = (draw() if rng.random() < 0.25 else usual[o.component, o.supplier] for o in offers)
+    return [replace(offer, **values) for offer, values in zip(offers, own, strict=True)]
 
 
 def _component_offers(rng, component, features):
@@ -245,11 +278,12 @@ def _group_rules(rng, features):
 
 
 def brute_force_with_rules(instance, gamma, k=1.0):
-    """(cost, time) floats, cheapest first; none where there is no plan."""
+    """Tuples of the objectives, cheapest first; none where there is no plan."""
     rules = instance.rules.document()
     order, policies = rules.get("order", {}), rules.get("suppliers", {})
     suppliers = sorted({offer.supplier for offer in instance.offers})
     separate = not policies and "max_suppliers" not in order and "groups" not in rules
+    separate = separate and "criteria" not in rules
     outcomes = [_outcomes(instance, name, gamma, k, suppliers) for name in instance.demand]
     if separate:
         outcomes = [_undominated_rows(own[:, :3]) for own in outcomes]
@@ -259,27 +293,27 @@ def brute_force_with_rules(instance, gamma, k=1.0):
     cost, work = (sum(own[column] for own in parts) for column in (0, 1))
     time = work + functools.reduce(np.maximum, (own[2] for own in parts))
     allowed = np.ones(cost.shape, dtype=bool)
+    totals = {"time": time}
     if not separate:
-        cost = cost + _across(instance, suppliers, parts, allowed)
+        cost = cost + _across(instance, suppliers, parts, allowed, totals)
     for key, values in (("max_cost", cost), ("max_time", time)):
         if key in order:
             allowed &= values <= _steps(order[key])
-    cost, time = cost[allowed], time[allowed]
-    by_cost = np.lexsort((time, cost))
-    cost, time = cost[by_cost], time[by_cost]
-    faster = np.diff(np.minimum.accumulate(time), prepend=time[:1] + 1) < 0
-    return list(
-        zip((cost[faster] / _STEPS).tolist(), (time[faster] / _STEPS).tolist(), strict=True)
-    )
+    points = np.array([own[allowed] for own in (cost, *map(totals.get, instance.objectives[1:]))])
+    points, front = points[:, np.lexsort(points[::-1])], []
+    while points.size:
+        front.append(tuple((points[:, 0] / _STEPS).tolist()))
+        points = points[:, (points[1:] < points[1:, :1]).any(axis=0)]
+    return front
 
 
-def _across(instance, suppliers, parts, allowed):
-    """Narrows what is allowed, and returns the cost that suppliers add."""
+def _across(instance, suppliers, parts, allowed, totals):
+    """Narrows what is allowed, adds the criteria's totals, and returns the cost that suppliers add."""
     rules, cost = instance.rules.document(), 0
     by_component = dict(zip(instance.demand, parts, strict=True))
 
     def amounts(supplier, kind=0, components=instance.demand):
-        """Of tenths of units (0), spend (1), or the rebate at one of the rates (2 and up)."""
+        """Of tenths of units (0), spend (1), the rebate at a rate, or one of `_further`."""
         column = 3 + suppliers.index(supplier) + kind * len(suppliers)
         return [by_component[name][column] for name in components]
 
@@ -298,12 +332,24 @@ def _across(instance, suppliers, parts, allowed):
             own = sum(amounts(supplier, 2 + _rebate_rates(instance).index(tier["rate"])))
             rebate = np.maximum(rebate, (spend >= _steps(tier["from_spend"])) * own)
         cost = cost - rebate
+    kinds = itertools.count(2 + len(_rebate_rates(instance)))
+    for name, keys in rules.get("criteria", {}).items():
+        total, basis = (
+            sum(sum(amounts(supplier, kind)) for supplier in suppliers)
+            for kind in (next(kinds), keys["per"] == "spend")
+        )
+        totals[name] = total
+        basis = basis if keys["per"] == "spend" else basis * (_STEPS // _TENTHS)
+        allowed &= total <= _steps(keys.get("max_total", 10**9))
+        allowed &= total * 100 >= basis * int(keys.get("min_average", 0) * 100)
+        allowed &= total * 100 <= basis * int(keys.get("max_average", 1000) * 100)
     for group in rules.get("groups", {}).values():
+        of_units, of_spend = next(kinds), next(kinds)
         scope, members = group.get("components", instance.demand), group.get("suppliers", suppliers)
-        units = [sum(amounts(supplier, False, scope)) for supplier in members]
+        units = [sum(amounts(supplier, of_units, scope)) for supplier in members]
         inside, whole = (
-            sum(sum(amounts(supplier, True, scope)) for supplier in names)
-            for names in (members, suppliers)
+            sum(sum(amounts(supplier, kind, scope)) for supplier in names)
+            for names, kind in ((members, of_spend), (suppliers, 1))
         )
         allowed &= inside * _STEPS >= whole * _steps(group.get("min_spend_share", 0))
         allowed &= inside * _STEPS <= whole * _steps(group.get("max_spend_share", 1))
@@ -341,11 +387,25 @@ def _prices_paid(rows, x, step):
     return [*_prices_paid(lower, before, step), (x - before, row.unit_price)]
 
 
+def _further(rules, row, x, spend):
+    """Each criterion's total, and then each group's tenths of units and spend. Last, their cost."""
+    amounts, cost = [], 0
+    for name, keys in rules.get("criteria", {}).items():
+        total = dict(row.criteria)[name] * (spend if keys["per"] == "spend" else x)
+        cost += total * (keys.get("cost", 0) + keys.get("penalty", 0))
+        amounts.append(_steps(total))
+    for group in rules.get("groups", {}).values():
+        inside = all(dict(row.tags)[key] in cells for key, cells in group.get("where", {}).items())
+        amounts += [inside * int(x * _TENTHS), inside * _steps(spend)]
+    return [*amounts, cost]
+
+
 def _code_options(rows, instance, step):
     """(tenths, cost, summed work, arrival, spend, rebates...) of each quantity that is allowed."""
     rows, rates = sorted(rows, key=lambda row: row.min_order), _rebate_rates(instance)
     most = max(r.max_order or r.stock or _UNLIMITED * min(r.pack_size, 1) for r in rows)
-    options = [[0] * (5 + len(rates))]
+    rules = instance.rules.document()
+    options = [[0] * (4 + len(rates) + len(_further(rules, rows[0], 0, 0)))]
     for x in (step * count for count in range(1, int(most / step) + 1)):
         row = next((r for r in reversed(rows) if r.min_order <= x), None)
         if row is None or x % row.pack_size:
@@ -354,11 +414,12 @@ def _code_options(rows, instance, step):
             continue
         paid = _prices_paid(rows, x, step)
         spend = sum(units * price for units, price in paid)
-        cost = spend + row.transport_cost * x + row.fixed_cost
+        *further, charges = _further(rules, row, x, spend)
+        cost = spend + row.transport_cost * x + row.fixed_cost + charges
         work, arrival = row.production_time * x, row.transport_time
         times = (0, work + arrival) if instance.time_model == "parallel" else (work, arrival)
         rebates = [int(sum(n * int(p * rate * _STEPS) for n, p in paid)) for rate in rates]
-        options.append([int(x * _TENTHS), *map(_steps, (cost, *times, spend)), *rebates])
+        options.append([int(x * _TENTHS), *map(_steps, (cost, *times, spend)), *rebates, *further])
     return np.array(options)
 
 
