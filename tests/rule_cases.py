@@ -308,12 +308,12 @@ def brute_force_with_rules(instance, gamma, k=1.0):
 
 
 def _across(instance, suppliers, parts, allowed, totals):
-    """Narrows what is allowed, adds the criteria's totals, and returns the cost that suppliers add."""
+    """Narrows what is allowed, fills in `totals`, and returns the cost that suppliers add."""
     rules, cost = instance.rules.document(), 0
     by_component = dict(zip(instance.demand, parts, strict=True))
 
     def amounts(supplier, kind=0, components=instance.demand):
-        """Of tenths of units (0), spend (1), the rebate at a rate, or one of `_further`."""
+        """Of tenths of units (0), spend (1), a rebate, or one of `_further`."""
         column = 3 + suppliers.index(supplier) + kind * len(suppliers)
         return [by_component[name][column] for name in components]
 

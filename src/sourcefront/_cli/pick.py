@@ -66,12 +66,22 @@ def _write_orders(result: "Result", plan: "Plan", folder: str) -> str:
     return plain_text([caption, Table.of_rows(["Supplier", "File"], rows)])
 
 
+def _implied_rules(result: "Result") -> dict[str, object]:
+    """What --objectives says by itself."""
+    names = (name for name in result.objectives if name not in ("cost", "time"))
+    return {"criteria": {name: {"column": name, "per": "unit"} for name in names}}
+
+
 def _next_step(out: str, result: "Result", time: float) -> str:
+    from sourcefront._sourcing.files.tables.choices import option
+
     options = f"--gamma {result.gamma}"
     if result.deviation != 1:
         options += f" --deviation {result.deviation}"
     files = "your quote table as TABLE"
-    if result.instance.rules:
+    if result.objectives != ("cost", "time"):
+        options += f" {option('objectives', ','.join(result.objectives))}"
+    if result.instance.rules.document() not in ({}, _implied_rules(result)):
         options += " --rules RULES"
         files += " and your rules file as RULES"
     if result.instance.time_model != "serial":

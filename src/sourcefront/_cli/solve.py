@@ -69,7 +69,7 @@ def solve(
     form: str,
     **options: Any,
 ) -> int:
-    """Find every best trade-off between cost and time for the quotes in TABLE.
+    """Find every best trade-off between cost and time, or other --objectives, in TABLE.
 
     TABLE is a CSV, TSV, xlsx or JSON file, or a bundled one such as example:case.
     """
@@ -78,7 +78,6 @@ def solve(
     from sourcefront._core.versioned_json import check_result_name
     from sourcefront._core.watch import Watch
     from sourcefront._sourcing.files.results.stored import STORED_RESULT, save_result
-    from sourcefront._sourcing.model.result import front_of
     from sourcefront._sourcing.model.shortfall import shortfalls
     from sourcefront._sourcing.solve import solve as find_front
 
@@ -117,7 +116,7 @@ def solve(
 
         plot_front(plot, result, table)
     if form == "text":
-        show(_next_step(out, front_of(result).plans.size > 1))
+        show(_next_step(out, result))
     interrupted = "interrupt" in (result.stopped_by, saving.stop_reason)
     return exit_codes.INTERRUPTED if interrupted else exit_codes.SUCCESS
 
@@ -135,9 +134,11 @@ def _print(result: "Result", form: str) -> None:
         warn(f"The plans do not cover {names}." if in_full else uncovered_text(result))
 
 
-def _next_step(out: str | None, has_choice: bool) -> str:
+def _next_step(out: str | None, result: "Result") -> str:
     if out is not None:
-        choice = ", or choose another with --point, --max-cost or --max-time" if has_choice else ""
+        is_usual = result.objectives == ("cost", "time")
+        ways = "--point, --max-cost or --max-time" if is_usual else "--point, --max or --weights"
+        choice = f", or choose another with {ways}" if len(result.values) > 1 else ""
         return (
             f"\nNext, write out that plan{choice}:"
             f"\n{command_line('pick', out)} --out plan.csv"

@@ -57,7 +57,7 @@ def by_column(example: str) -> Callback[dict[str, str]]:
     def parse(context: click.Context, option: click.Parameter, pairs: Pairs) -> dict[str, str]:
         values = lists_by_column(example)(context, option, pairs)
         if twice := [column for column, own in values.items() if len(own) > 1]:
-            raise InputError(f"--{option.name} {twice[0]}: {twice[0]} is given twice; keep one.")
+            raise InputError(f"{option.opts[0]} {twice[0]}: {twice[0]} is given twice; keep one.")
         return {column: own[0] for column, own in values.items()}
 
     return parse

@@ -41,7 +41,7 @@ def solve(
     evaluations: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> Result:
-    """Find the best trade-offs between cost and time that cover demand within the budget `gamma`.
+    """Find the best trade-offs among the instance's objectives that cover demand within `gamma`.
 
     Args:
         instance: The offers, demands and rules.

@@ -1,11 +1,12 @@
 """A result's front, as `solve` prints it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from sourcefront._core.document import Block, Column, Document, Table
 from sourcefront._core.wording import counted, figure, name_text
+from sourcefront._sourcing.model.criteria import COST_AND_TIME, PAID
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.order_lines import OrderLine
 from sourcefront._sourcing.model.problem import Problem
@@ -18,13 +19,15 @@ from sourcefront._sourcing.report.orders import plan_surplus
 from sourcefront._sourcing.report.service import plan_service_text
 from sourcefront._sourcing.report.status import (
     model_text,
+    objectives_text,
+    penalty_text,
     result_members,
     status_text,
     time_text,
     uncovered_text,
 )
 from sourcefront._sourcing.report.totals import FigureUnits, point_table, totals, totals_text
-from sourcefront._toolkit.fronts.thinning import spread
+from sourcefront._toolkit.fronts.thinning import spread_rows
 
 _POINTS_SHOWN = 10
 
@@ -45,7 +48,8 @@ def result_document(result: Result) -> Document:
     }
     warnings = [status_text(result)] if result.status == "partial" else []
     blocks = _blocks(result) if front.plans.size else ()
-    return Document(blocks, point_table(front), members, warnings=warnings)
+    listed = [*result.objectives, *[PAID] * (PAID in front.further)]
+    return Document(blocks, point_table(front, keys=listed), members, warnings=warnings)
 
 
 def _blocks(result: Result) -> Iterator[Block]:
@@ -69,15 +73,19 @@ def _blocks(result: Result) -> Iterator[Block]:
     if instance.rules:
         yield surplus_text([own for own in plan_surplus(front, plan.point - 1) if own.rules])
     yield plan_service_text(result, plan)
+    yield penalty_text(front.problem)
     yield time_text(front.problem)
 
 
 def _overview(front: PlanFront, compromise: int) -> Table:
-    marks = {1: "cheapest", front.plans.size: "fastest"}
-    marks[compromise] = f"{marks[compromise]}, compromise" if compromise in marks else "compromise"
-    indices = np.union1d(spread(front.cost, front.time, _POINTS_SHOWN), [compromise - 1])
+    marks = front.ends() | {"compromise": compromise - 1}
+    indices = np.union1d(spread_rows(front.points, _POINTS_SHOWN), list(marks.values()))
     points = point_table(front, indices)
-    return Table([*points.columns, Column("", value=lambda row: marks.get(row[0]))], points.records)
+
+    def mark(row: Sequence[int]) -> str | None:
+        return ", ".join(word for word, index in marks.items() if index + 1 == row[0]) or None
+
+    return Table([*points.columns, Column("", value=mark)], points.records)
 
 
 def single_point_reason(front: PlanFront) -> str:
@@ -96,6 +104,9 @@ def _reasons(front: PlanFront) -> Iterator[str]:
     offers, rules = problem.instance.offers, problem.instance.rules
     if not lines:
         yield "Every demand is 0, so nothing is ordered."
+        return
+    if problem.objectives != COST_AND_TIME:
+        yield f"The cheapest plan is also the best in {objectives_text(problem.objectives[1:])}."
         return
     if not any(offer.production_time or offer.transport_time for offer in offers):
         yield "The table has no production or transport times, so only cost counts."

@@ -1,5 +1,7 @@
 """What a result promises, in plain words."""
 
+from collections.abc import Sequence
+
 from sourcefront._core.wording import counted, gap_percent, name_text
 from sourcefront._sourcing.model.problem import Problem, Protection
 from sourcefront._sourcing.model.result import Result, Service, front_of
@@ -8,8 +10,8 @@ from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._sourcing.report.service import reached_text, scenarios_text
 
 _PROMISES = {
-    "complete": "Every best trade-off between cost and time is on this front.",
-    "sampled": "Each is a best trade-off; the cheapest and the fastest plan are among them.",
+    "complete": "Every best trade-off between {} is on this front.",
+    "sampled": "Each is a best trade-off; the ends of the front are among them.",
     "approximate": "The plans are feasible, and proven to be close to the best.",
     "heuristic": "The plans are feasible, but not proven to be the best.",
     "partial": "The plans are feasible, but better ones may exist.",
@@ -19,7 +21,8 @@ _PROMISES = {
 
 def status_text(result: Result) -> str:
     size = front_of(result).plans.size
-    sentences = [f"Status: {result.status}, {counted(size, 'point')}.", _PROMISES[result.status]]
+    promise = _PROMISES[result.status].format(objectives_text(result.objectives))
+    sentences = [f"Status: {result.status}, {counted(size, 'point')}.", promise]
     if result.gap:
         sentences.append(f"No plan beats them all by more than {gap_percent(result.gap)}.")
     if service := result.service:
@@ -30,6 +33,17 @@ def status_text(result: Result) -> str:
         if front_of(result).problem.protection:
             sentences.append("The status holds for the protection chosen.")
     return " ".join([*sentences, *result.message.split()])
+
+
+def objectives_text(names: Sequence[str]) -> str:
+    *first, last = map(name_text, names)
+    return " and ".join(filter(None, [", ".join(first), last]))
+
+
+def penalty_text(problem: Problem) -> str:
+    if not (names := [own.name for own in problem.criteria if own.penalty]):
+        return ""
+    return f"Cost includes a penalty on {objectives_text(names)}. What is paid does not."
 
 
 def uncovered_text(result: Result) -> str:
@@ -60,7 +74,7 @@ def result_members(result: Result) -> dict[str, object]:
 
 def model_text(problem: Problem, service: Service | None = None) -> str:
     """For a heading, after "at": the protection, and whether rules and parallel time apply."""
-    terms = ["sourcing rules"] if problem.instance.rules else []
+    terms = ["sourcing rules"] * any(not own.is_definition for own in problem.instance.rules.each)
     if problem.parallel:
         terms.append("parallel time")
     if problem.on_time:
@@ -119,6 +133,7 @@ def model_members(problem: Problem) -> dict[str, object]:
     return {
         "gamma": problem.gamma,
         "deviation": problem.deviation,
+        "objectives": problem.objectives,
         "time_model": problem.instance.time_model,
         "on_time": problem.on_time,
         "rules": problem.instance.rules.document(),

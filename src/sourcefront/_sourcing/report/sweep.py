@@ -33,18 +33,21 @@ _GAMMA, _STATUS = Column("Γ", "gamma", formatted("g")), Column("Status", "statu
 
 
 def sweep_document(sweep: Sweep) -> Document:
-    table = Table.of_fields(SweepRow, sweep.rows)
+    fields = Table.of_fields(SweepRow, sweep.rows).columns
+    columns = [own for own in fields if own.key != "criteria"] + _criterion_columns(sweep)
+    table = Table(columns, sweep.rows)
     return Document(_blocks(sweep), table, sweep, warnings=_shortcomings(sweep))
 
 
 def _blocks(sweep: Sweep) -> list[Block]:
-    shortcomings = "\n".join(_shortcomings(sweep))
+    shortcomings, criteria = "\n".join(_shortcomings(sweep)), _criterion_columns(sweep)
     if not any(row.runs for row in sweep.rows):
         return [Table([_GAMMA, _STATUS], sweep.rows), shortcomings]
     return [
         _introduction(sweep),
         Table([_GAMMA, _STATUS, *_price_columns()], sweep.rows),
         _statistics(sweep),
+        Table([_GAMMA, *criteria], sweep.rows, "Criteria, over each front:") if criteria else "",
         shortcomings,
         _advice(sweep),
         sweep.time_meaning,
@@ -101,6 +104,14 @@ def _price_columns() -> Iterator[Column]:
             above = title.split()[0] if name == OBJECTIVES[0] else ""
             yield Column(f"{above}\n+{name}", f"{place}price_{name}", _AMOUNT, missing="-")
         yield Column("service", f"{place}service_level", PERCENT, missing="-", optional=True)
+
+
+def _criterion_columns(sweep: Sweep) -> list[Column]:
+    def column(key: str) -> Column:
+        title = key.replace("mean_", "Mean ", 1) if key.startswith("mean_") else f"+{key[6:]}"
+        return Column(title, key, _AMOUNT, value=lambda row: row.criteria.get(key), missing="-")
+
+    return list(map(column, dict.fromkeys(key for row in sweep.rows for key in row.criteria)))
 
 
 def _statistics(sweep: Sweep) -> Table:

@@ -1,6 +1,6 @@
 """The figures of a whole plan, such as its cost and time, with their currency and unit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property, partial
@@ -159,11 +159,15 @@ def totals(front: PlanFront, units: FigureUnits | None = None) -> list[Total]:
 
 
 def point_table(
-    front: PlanFront, indices: Ints | None = None, units: FigureUnits | None = None
+    front: PlanFront,
+    indices: Ints | None = None,
+    units: FigureUnits | None = None,
+    keys: Sequence[str] = (),
 ) -> Table:
-    """The number and the totals of some points, or of all."""
+    """The number and the totals of some points, or of all. `keys` chooses among the totals."""
     indices = np.arange(front.plans.size) if indices is None else indices
-    figures = totals(front, units)
+    every = {total.key: total for total in totals(front, units)}
+    figures = [every[key] for key in keys or every]
     columns = [Column(total.title, total.key, total.format) for total in figures]
     rows = zip(_integers(indices + 1), *(total.decimals(indices) for total in figures), strict=True)
     # Without a thousands separator, so that it can be pasted after --point.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from operator import itemgetter
 from typing import Any
 
@@ -17,6 +18,7 @@ from sourcefront._core.document import (
     members_of,
 )
 from sourcefront._core.wording import counted, name_text, percent, some_names
+from sourcefront._sourcing.model.criteria import COST_AND_TIME, PAID, RESERVED_NAMES
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.report.service import (
     failures_summary,
@@ -25,12 +27,19 @@ from sourcefront._sourcing.report.service import (
     level_text,
     low_level_advice,
 )
-from sourcefront._sourcing.report.status import model_members, model_text, time_text
+from sourcefront._sourcing.report.status import (
+    model_members,
+    model_text,
+    objectives_text,
+    penalty_text,
+    time_text,
+)
 from sourcefront._sourcing.report.totals import FigureUnits
 from sourcefront._sourcing.risk.doubts import has_service_level
 from sourcefront._sourcing.risk.plan_risk import Simulation
 from sourcefront._sourcing.risk.supplier_failure import SupplierFailure
 from sourcefront._sourcing.studies.assessment import Assessment
+from sourcefront._sourcing.studies.comparison import Alternative
 
 _RISKS_SHOWN = 5
 _FAILURES_SHOWN = 10
@@ -42,6 +51,8 @@ _LONGER = "More --compare-seconds may settle it, or else solve with a smaller --
 def verification_document(problem: Problem, check: Assessment) -> Document:
     components = list(map(members_of, check.components))
     members = model_members(problem) | members_of(check) | {"components": components}
+    # As in a point of `solve`, each total stands under its own name too, if that is free.
+    members |= {name: total for name, total in check.totals.items() if name not in members}
     if check.due is None:
         del members["due"], members["on_time"], members["on_time_in_full"]
     del members["simulation"]
@@ -53,11 +64,11 @@ def verification_document(problem: Problem, check: Assessment) -> Document:
         levels = _level_columns(level_places(simulation))
 
     def blocks() -> Iterator[Block]:
-        units = FigureUnits.of(problem.instance)
+        formats = _formats(problem)
+        figures = (f"{name_text(key)} {formats[key].text(v)}" for key, v in check.totals.items())
         yield (
             f"The plan is {'feasible' if check.feasible else 'infeasible'} at "
-            f"{model_text(problem)}: cost {units.money(check.cost)}, "
-            f"time {units.time_format(problem.time_scale.places).text(check.time)}"
+            f"{model_text(problem)}: {', '.join(figures)}"
         )
         yield "\n".join(f"  - {name_text(violation)}" for violation in check.violations)
         yield Table(covers, components)
@@ -73,10 +84,18 @@ def verification_document(problem: Problem, check: Assessment) -> Document:
                 yield "To see how often the plan meets demand, add --simulate 100000."
         yield _failures(check.supplier_failures)
         yield _comparison(problem, check)
+        yield penalty_text(problem)
         yield time_text(problem)
 
     notes = [*check.violations, _on_time_text(problem, check)]
     return Document(blocks(), Table([*covers, *levels], components), members, notes)
+
+
+def _formats(problem: Problem) -> dict[str, NumberFormat]:
+    units = FigureUnits.of(problem.instance)
+    formats = {name: fixed(scale.places) for name, scale in problem.scales.items()}
+    formats["time"] = units.time_format(problem.time_scale.places)
+    return formats | dict.fromkeys(("cost", PAID), units.money_format)
 
 
 def _member(title: str, key: str, number_format: NumberFormat | None = None) -> Column:
@@ -183,22 +202,27 @@ def _failures(failures: Sequence[SupplierFailure]) -> Block:
 
 def _comparison(problem: Problem, check: Assessment) -> Block:
     # The rules of a conflict each have a line of their own.
-    lines = re.sub(r"(?<=\S) +", " ", _verdict(check)).splitlines()
+    lines = re.sub(r"(?<=\S) +", " ", _verdict(problem, check)).splitlines()
     verdict = "\n".join(name_text(line.rstrip()) for line in lines)
     if not check.comparison.alternatives:
         return verdict
-    columns, units = [], FigureUnits.of(problem.instance)
-    formats = {"cost": units.money_format, "time": units.time_format(problem.time_scale.places)}
-    for key, number_format in formats.items():
-        change = NumberFormat(_change_text(getattr(check, key), number_format))
-        columns.append(Column(key.title(), key, number_format))
-        columns.append(Column("Change", f"{key}_saving", change))
+    columns, formats = [], _formats(problem)
+    for key in (*problem.objectives, *[PAID] * (PAID in check.totals)):
+        change = NumberFormat(_change_text(check.totals[key], formats[key]))
+        title, total = key.title() if key in RESERVED_NAMES else key, partial(_total, key)
+        columns.append(Column(title, format=formats[key], value=total))
+        columns.append(Column("Change", format=change, value=total))
     columns.append(Column("Service level", "service_level", PERCENT, optional=True))
     return Table(columns, check.comparison.alternatives, verdict)
 
 
+def _total(key: str, alternative: Alternative) -> float:
+    return alternative.totals[key]
+
+
 def _change_text(before: float, number_format: NumberFormat) -> Callable[[Any], str]:
-    def text(saving: float) -> str:
+    def text(after: float) -> str:
+        saving = before - after
         share = f" ({-saving / before:+.2%})" if before else ""
         sign = "-" if saving > 0 else "+"
         return f"{sign}{number_format.text(abs(saving))}{share}" if saving else "none"
@@ -206,7 +230,8 @@ def _change_text(before: float, number_format: NumberFormat) -> Callable[[Any], 
     return text
 
 
-def _verdict(check: Assessment) -> str:
+def _verdict(problem: Problem, check: Assessment) -> str:
+    objectives, is_usual = objectives_text(problem.objectives), problem.objectives == COST_AND_TIME
     comparison = check.comparison
     reason = comparison.message
     if comparison.verdict == "skipped":
@@ -220,11 +245,14 @@ def _verdict(check: Assessment) -> str:
                 f"A feasible plan beats this one, and the full saving is unproven. {reason} "
                 f"{_LONGER} Found so far:"
             )
-        which = "The cheapest and the fastest that do" if several else "It is"
-        return f"A plan on the front beats this one on cost and time, at the same Γ. {which}:"
+        ends = "The cheapest and the fastest that do" if is_usual else "The best in each that do"
+        which = ends if several else "It is"
+        return f"A plan on the front beats this one on {objectives}, at the same Γ. {which}:"
     if comparison.verdict == "unproven":
         found = "" if check.feasible else " The nearest feasible plan found:"
         return f"No better plan was found, but that is unproven. {reason} {_LONGER}{found}"
+    if check.feasible and not is_usual:
+        return f"The plan is on the front: no other beats it on {objectives}."
     if check.feasible:
         return "The plan is on the front: any cheaper plan is slower, and any faster one dearer."
-    return "No feasible plan beats its cost and time. The nearest on the front is:"
+    return f"No feasible plan beats its {objectives}. The nearest on the front is:"

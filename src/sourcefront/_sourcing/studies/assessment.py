@@ -43,6 +43,7 @@ class Assessment(Verification):
     Attributes:
         feasible: Whether the plan keeps every limit and rule, and covers worst-case demand.
         cost, time: Its two objectives, also where it is infeasible.
+        totals: Cost and time by name, each criterion's total, and with a penalty what is "paid".
         violations: A sentence for each limit, rule or demand that it breaks.
         components: For each, `component`, `demand`, `expected_units` and `worst_case_units`.
         worst_case: The orders that fall short in the worst case that Γ allows, each with

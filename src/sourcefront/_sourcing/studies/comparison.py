@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from sourcefront._core.errors import InputError, SolverError
 from sourcefront._core.wording import gap_percent
 from sourcefront._sourcing.model.problem import Problem
@@ -16,22 +18,26 @@ Verdict = Literal["beaten", "unbeaten", "unproven", "no_plan", "skipped"]
 
 @dataclass(frozen=True)
 class Alternative:
-    """A feasible plan. A saving is negative where the plan that was checked does better."""
+    """A feasible plan. A saving is negative where the plan that was checked does better.
+
+    `totals` also has each criterion's total, and with a penalty what is paid.
+    """
 
     cost: float
     time: float
     cost_saving: float
     time_saving: float
     service_level: float | None
+    totals: dict[str, float]
 
 
 @dataclass(frozen=True)
 class FrontComparison:
     """`complete` says whether the whole front was found, which makes the savings the largest.
 
-    A beaten plan has as `alternatives` the cheapest plan that is no slower and the fastest that is
-    no dearer. An infeasible plan that nothing beats has the cheapest that is no slower, or else
-    the fastest.
+    A beaten plan has as `alternatives` the best in each objective of those that beat it. An
+    infeasible plan that nothing beats has the cheapest that is no worse in the other objectives,
+    or else the best in the second.
     """
 
     verdict: Verdict
@@ -61,16 +67,13 @@ def compare_plan(
     if result.status == "infeasible":
         return FrontComparison("no_plan", complete=True, message=result.message)
     complete = result.status == "complete"
-    no_slower = [n for n, point in enumerate(result.points) if point.time <= check.time]
-    better = [
-        n
-        for n in no_slower
-        if result.points[n].cost <= check.cost and result.points[n] != (check.cost, check.time)
-    ]
-    verdict: Verdict = "beaten" if better else "unbeaten" if complete else "unproven"
-    shown = sorted({*better[:1], *better[-1:]})
-    if not better and not check.feasible:
-        shown = no_slower[:1] or [len(result.points) - 1]
+    points, own = result.values, [check.totals[name] for name in result.objectives]
+    better = np.flatnonzero((points <= own).all(axis=1) & (points < own).any(axis=1))
+    verdict: Verdict = "beaten" if len(better) else "unbeaten" if complete else "unproven"
+    shown = np.unique(better[points[better].argmin(axis=0)]).tolist() if len(better) else []
+    if not shown and not check.feasible:
+        no_worse = np.flatnonzero((points <= own)[:, 1:].all(axis=1))
+        shown = no_worse[:1].tolist() or [int(points[:, 1].argmin())]
     alternatives = tuple(_alternative(result, index, check, simulated) for index in shown)
     cause = " The first run also has to compile the search." if "Compiling" in stages else ""
     return FrontComparison(
@@ -98,4 +101,5 @@ def _alternative(
         cost_saving=round(check.cost - plan.cost, problem.cost_scale.places),
         time_saving=round(check.time - plan.time, problem.time_scale.places),
         service_level=seen.service_level if seen else None,
+        totals=plan.totals,
     )

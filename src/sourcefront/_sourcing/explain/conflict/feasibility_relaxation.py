@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sourcefront._sourcing.explain.conflict.feasibility_oracle import FeasibilityOracle, Scope
 from sourcefront._sourcing.explain.conflict.restrictions import Loosened, Restriction
-from sourcefront._sourcing.methods.milp.one_plan import COST, TIME, Measure, units_under
+from sourcefront._sourcing.methods.milp.one_plan import COST, TIME, Measure, total_of, units_under
 from sourcefront._sourcing.model.rules import Rule
 
 
@@ -62,4 +62,6 @@ def _bisected(
 def _measure(rule: Rule) -> Measure | None:
     if rule.limited_total == "units":
         return units_under(rule)
+    if rule.limited_total == "criterion":
+        return total_of(rule.name)
     return {"cost": COST, "time": TIME, None: None}[rule.limited_total]

@@ -11,7 +11,7 @@ from sourcefront._sourcing.model.rules.base import Loosening
 
 _PROTECTION_STEP = Decimal("0.01")
 _ONLY_DROPPED = Loosening(Decimal(0), Decimal(0))
-_NARROWEST_FIRST = ("components", "suppliers", "groups", "order")
+_NARROWEST_FIRST = ("components", "suppliers", "groups", "criteria", "order")
 
 
 @dataclass(frozen=True, eq=False)

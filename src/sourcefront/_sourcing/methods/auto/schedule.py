@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from sourcefront._core.errors import InputError
 from sourcefront._sourcing.methods.auto.features import Features
 from sourcefront._sourcing.methods.branch_and_price.method import METHOD as BRANCH_AND_PRICE
 from sourcefront._sourcing.methods.decompose.method import METHOD as DECOMPOSE
@@ -168,9 +169,16 @@ def three_objectives(
         steps.append(
             Step(ENUMERATION, limited, reason, share=policy.exact_share if is_default else 1)
         )
+    if name == DECOMPOSE.name and request.tolerance == 0:
+        if not steps:
+            raise InputError(
+                "With three objectives, the method decompose is exact only for small orders with "
+                "no rule across components. Give a --tolerance, or use --method auto."
+            )
+        return steps
     if is_auto and request.tolerance == 0:
         return [*steps, Step(MILP, exact, "the complete front was asked for")]
-    refines = is_default and not features.tied
+    refines = is_default and request.refines and not features.tied
     slices = Slices(search, policy.gap) if refines else Slices(search)
     gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
     steps.append(Step(slices, replace(exact, tolerance=gap), _QUICKER))

@@ -54,14 +54,22 @@ TIME = Measure(
 )
 
 
+def total_of(criterion: str) -> Measure:
+    return Measure(
+        lambda model: model.total(criterion),
+        lambda _, __, figures: int(figures.further[criterion][0]),
+        lambda problem: problem.scales[criterion],
+    )
+
+
 def units_under(rule: Rule) -> Measure:
-    """The units of the offers that a rule concerns."""
+    """The units of the offers that a rule limits."""
 
     def weights(problem: Problem) -> list[list[int]]:
         return [
             [
                 problem.unit_scale.per_step(part.scale).steps(1)
-                * rule.concerns(part.name, o.supplier)
+                * (rule.concerns(part.name, o.supplier) and rule.quantity_limit(o) is not None)
                 for o in part.codes
             ]
             for part in problem.components

@@ -114,7 +114,7 @@ class Rule(ABC):
     # What it asks, with {} for its value, such as "at most {} units".
     words: ClassVar[str] = ""
     # The total that it is an upper limit on, if any. The least such total mends a conflict.
-    limited_total: ClassVar[Literal["cost", "time", "units"] | None] = None
+    limited_total: ClassVar[Literal["cost", "time", "units", "criterion"] | None] = None
     # False if a component's own value adds to that for every component, and does not replace it.
     overrides: ClassVar[bool] = True
     # True for a component's own Γ and k, which change its demand constraint.

@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sourcefront._core.errors import SolverError
+from sourcefront._core.errors import InputError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.checking import nondominated_plans
 from sourcefront._sourcing.methods.protocol import Request
@@ -61,6 +61,14 @@ def service_level_front(
         partial(calibrated_front, find, target),
         partial(_selected, find, target, request),
     )
+    if len(problem.objectives) > 2:
+        if disruption_probabilities(problem.instance.offers):
+            raise InputError(
+                "--service-level cannot be combined with three --objectives where suppliers have "
+                "a disruption_probability. Take two, and limit the third in the rules."
+            )
+        # Each trial is a whole front, and the protection chosen matters more than a finer gap.
+        return calibrated_front(lambda trial: find(trial, replace(request, refines=False)), target)
     if disruption_probabilities(problem.instance.offers):
         return selected() or calibrated()
     try:

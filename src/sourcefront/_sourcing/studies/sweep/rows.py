@@ -1,7 +1,7 @@
 """From the fronts at one budget to the statistics of Table 6 and the prices of Eq. 52."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,10 @@ _DECIMALS = 6
 
 @dataclass(frozen=True)
 class SweepRow:
-    """One budget. `status` is that of `solve`, or "failed". Without plans, figures are None."""
+    """One budget. `status` is that of `solve`, or "failed". Without plans, figures are None.
+
+    `criteria` has `mean_NAME` and `price_NAME` for each criterion, and for what is paid.
+    """
 
     gamma: float
     status: str
@@ -55,19 +58,25 @@ class SweepRow:
     fastest_price_time: float | None = None
     fastest_service_level: float | None = None
     message: str = ""
+    criteria: dict[str, float] = field(default_factory=dict)
 
 
 def priced_rows(
-    answers: Mapping[float, Sequence[Answer]], over_runs: bool
+    answers: Mapping[float, Sequence[Answer]], over_runs: bool, further: Sequence[str] = ()
 ) -> dict[float, SweepRow]:
-    """Statistics are over the means of repeated runs, or else over the one front's points."""
-    rows = {gamma: _row(gamma, each, over_runs) for gamma, each in answers.items()}
+    """Statistics are over the means of repeated runs, or else over the one front's points.
+
+    `further` names the points' totals after cost and time.
+    """
+    rows = {gamma: _row(gamma, each, over_runs, further) for gamma, each in answers.items()}
     if 0 not in rows:
         return rows
     return {gamma: _priced(row, rows[0]) for gamma, row in rows.items()}
 
 
-def _row(gamma: float, answers: Sequence[Answer], over_runs: bool) -> SweepRow:
+def _row(
+    gamma: float, answers: Sequence[Answer], over_runs: bool, further: Sequence[str]
+) -> SweepRow:
     statuses = {each.status if isinstance(each, Trial) else "failed" for each in answers}
     status = statuses.pop() if len(statuses) == 1 else "partial"
     message = next((each.message for each in answers if each.message), "")
@@ -81,9 +90,12 @@ def _row(gamma: float, answers: Sequence[Answer], over_runs: bool) -> SweepRow:
     figures: dict[str, Any] = _service_levels(trials)
     for column, objective in enumerate(OBJECTIVES):
         values = _statistics(sample[:, column], over_runs)
-        for place, end in (("cheapest", 0), ("fastest", -1)):
-            values[place] = _rounded(np.mean([front[end, column] for front in fronts]))
+        for best_in, place in enumerate(("cheapest", "fastest")):
+            ends = [front[front[:, best_in].argmin(), column] for front in fronts]
+            values[place] = _rounded(np.mean(ends))
         figures |= {f"{name}_{objective}": value for name, value in values.items()}
+    means = zip(further, sample.mean(axis=0)[2:], strict=True)
+    figures["criteria"] = {f"mean_{name}": _rounded(mean) for name, mean in means}
     points = sum(map(len, fronts)) / len(fronts) if over_runs else len(fronts[0])
     return SweepRow(gamma, status, len(trials), points, message=message, **figures)
 
@@ -116,7 +128,11 @@ def _priced(row: SweepRow, baseline: SweepRow) -> SweepRow:
         price: _rounded(getattr(row, figure) - getattr(baseline, figure))
         for price, figure in _PRICED.items()
     }
-    return replace(row, **prices)
+    rises = {
+        key.replace("mean", "price", 1): _rounded(mean - baseline.criteria[key])
+        for key, mean in row.criteria.items()
+    }
+    return replace(row, criteria=row.criteria | rises, **prices)
 
 
 def _rounded(value: float) -> float:

@@ -41,6 +41,7 @@ class Refusal(Failure):
 class SweepAlgorithm:
     """`solve` with these `options`, as an algorithm that a campaign can run.
 
+    Its points have every total: cost, time, the criteria's, and what is paid.
     Deliveries follow the whole `instance`, also where plans guard against one factor alone.
     """
 
@@ -70,11 +71,8 @@ class SweepAlgorithm:
         finally:
             if watch.stop_reason:
                 raise KeyboardInterrupt
-        points, status, message = (
-            np.array(result.points).reshape(-1, 2),
-            result.status,
-            caveat(result),
-        )
+        front, status, message = front_of(result), result.status, caveat(result)
+        points = np.column_stack(list(map(front.floats, front.steps)))
         if len(points) == 0 or not has_service_level(self.instance):
             return Trial(points, status, result.seconds, message=message)
         service = self._service_levels(result)
@@ -102,8 +100,9 @@ class SweepAlgorithm:
         problem = replace(front.problem, instance=self.instance)
         indices = np.unique(np.linspace(0, front.plans.size - 1, SIMULATED_PLANS).round())
         sample = self.distribution, self.scenario_seed, self.scenarios
-        levels = [
-            quick_service_level(problem, front.plan(int(index)), *sample).service_level
-            for index in indices
-        ]
-        return ServiceLevels(fmean(levels), levels[0], levels[-1])
+        levels = {
+            index: quick_service_level(problem, front.plan(int(index)), *sample).service_level
+            for index in {*indices, front.time.argmin()}
+        }
+        mean = fmean(levels[index] for index in indices)
+        return ServiceLevels(mean, levels[0], levels[front.time.argmin()])

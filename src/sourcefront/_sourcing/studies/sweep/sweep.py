@@ -47,6 +47,7 @@ class Sweep:
         baseline: The row of Γ = 0, from which prices are counted.
         rows: One for each budget: `gamma`, `status`, `mean_cost`, `mean_time`, their rises over the
             baseline `price_cost` and `price_time`, `service_level`, and more statistics.
+            `criteria` has `mean_NAME` and `price_NAME` for each criterion.
             A table with no deviations has no service level.
     """
 
@@ -147,7 +148,7 @@ def sweep(
         answers, interrupted = repeated_runs(problems, solver, seeds or _PAPER_SEEDS, campaign)
     else:
         answers, interrupted = _one_by_one(problems, solver, watch, progress)
-    rows = priced_rows(answers, over_runs=repeated)
+    rows = priced_rows(answers, repeated, list(unprotected.scales)[2:])
     return Sweep(
         method,
         uncertain,

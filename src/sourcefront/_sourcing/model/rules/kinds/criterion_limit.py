@@ -9,13 +9,15 @@ from typing import Self
 import numpy as np
 
 from sourcefront._core.errors import InputError
-from sourcefront._sourcing.model.decimals import Quantity, Scale
+from sourcefront._sourcing.model.decimals import MAX_PLACES, Quantity, Scale
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
-from sourcefront._sourcing.model.rules.base import Check, LinkingRule, OfferSpend, Totals
+from sourcefront._sourcing.model.rules.base import Check, LinkingRule, Loosening, OfferSpend, Totals
 from sourcefront._sourcing.model.rules.kinds.criterion import CriterionRule
 from sourcefront._sourcing.model.rules.kinds.min_spend import lower_tier_units, units_to_spend
 from sourcefront._sourcing.model.rules.linking import MAX_TOTAL_STEPS, LinkingRowsBuilder
+
+_FAR_ABOVE = 1000
 
 
 class _CriterionLimit(CriterionRule, LinkingRule):
@@ -29,18 +31,23 @@ class _CriterionLimit(CriterionRule, LinkingRule):
         """Σ excess·x ≤ limit, in the smallest whole numbers."""
         every = rows.breaks(rows.suppliers)
         priced = (row for own in rows.each(every) for row, _ in [(own.row, 0), *own.earlier])
-        scale = Scale(Scale.fitting(map(self.excess, priced)).places + rows.unit_scale.places)
+        excesses = list(map(self.excess, priced))
+        scale = Scale(Scale.fitting(excesses).places + rows.unit_scale.places)
+        self._check_size(scale.steps(max(map(abs, excesses), default=Decimal(0))))
         steps = rows.amounts(every, self.excess, scale)
         unit = math.gcd(*steps.flat) or 1
         rates, most = steps // unit, scale.steps(limit) // unit
         if rows.largest_total(every, rates) <= most:
             return
-        if rows.largest_total(every, abs(rates)) > MAX_TOTAL_STEPS:
+        self._check_size(rows.largest_total(every, abs(rates)))
+        rows.at_most(self.key, most, amounts=(every, rates))
+
+    def _check_size(self, steps: int) -> None:
+        if steps > MAX_TOTAL_STEPS:
             raise InputError(
                 f"{self} cannot be held exactly. Give it and the column {self.column} fewer "
                 "decimals, or the offers a max_order."
             )
-        rows.at_most(self.key, most, amounts=(every, rates))
 
     def excess(self, row: Offer) -> Decimal:
         """What one unit adds to the side of the limit that must stay small."""
@@ -49,6 +56,7 @@ class _CriterionLimit(CriterionRule, LinkingRule):
 
 class MaxTotal(_CriterionLimit):
     key, words = "max_total", "a total of at most {}"
+    limited_total = "criterion"
     binds_each_component = True
 
     def quantity_limit(self, row: Offer) -> Quantity | None:
@@ -86,6 +94,13 @@ class _Average(_CriterionLimit):
         allowed = self.value * row.unit_price if self.per == "spend" else self.value
         above: Decimal = self.criterion.amount(row) - allowed
         return above if self.key == "max_average" else -above
+
+    def loosening(self, suppliers: int, cost_scale: Scale) -> Loosening:
+        """In steps of its fourth digit."""
+        step = Decimal(1).scaleb(max(self.value.adjusted() - 3, -MAX_PLACES))
+        if self.key == "min_average":
+            return Loosening(-step, Decimal(0))
+        return Loosening(step, _FAR_ABOVE * max(self.value, 1))
 
     def helped_by(self, row: Offer) -> bool:
         return self.excess(row) < 0
