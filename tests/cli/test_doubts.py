@@ -8,7 +8,9 @@ import pytest
 from tests.outside_data import DATA, needs_data, read_rows
 
 CASES = [
-    (kind, case) for kind in ("files", "doubts") for case in read_rows(DATA / kind / "index.csv")
+    (kind, case)
+    for kind in ("files", "doubts", "terms")
+    for case in read_rows(DATA / kind / "index.csv")
 ]
 OPTION = re.compile(
     r"""--(?:column|ignore|fill|accept|where|currency|rate) (?:"[^"]*"|'[^']*'|\S+)"""

@@ -73,10 +73,11 @@ _STOCKS = (
         dash="0",
     ),
 )
+_ALTERNATIVE = Column("alternative")
 _NEED = replace(DEMAND, second=f"{DEMAND.second}, {each('total', QTY)}", loose="")
 DEMANDS = Layout(
     "demands",
-    (COMPONENT, replace(_NEED, loose=DEMAND.loose), _PER_UNIT, *_STOCKS),
+    (COMPONENT, replace(_NEED, loose=DEMAND.loose), _PER_UNIT, *_STOCKS, _ALTERNATIVE),
     ("component", "demand"),
     "demands",
     "Demands",
@@ -84,7 +85,7 @@ DEMANDS = Layout(
 # With a number of products to build, a bare quantity is that of one product.
 BILL_OF_MATERIALS = replace(
     DEMANDS,
-    fields=(COMPONENT, _NEED, replace(_PER_UNIT, second=each(QTY)), *_STOCKS),
+    fields=(COMPONENT, _NEED, replace(_PER_UNIT, second=each(QTY)), *_STOCKS, _ALTERNATIVE),
     required=("component", "per_unit"),
     sheet="BOM",
 )

@@ -425,6 +425,7 @@ DOUBT_KINDS = {
     "currency": "A price that names no currency is in that of the result",
     "units": "Rivals' units of measure or of time are the same",
     "percent": "A bare deviation beside percentages is a share",
+    "shared-stock": "A part that serves several components has its stock for each",
     "status": "An offer with an unknown status holds",
     "hidden": "Hidden rows and columns count",
     "struck": "A term that is struck through holds",

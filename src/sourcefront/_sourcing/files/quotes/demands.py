@@ -8,6 +8,7 @@ from decimal import Decimal
 from sourcefront._core.names import appearance
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import words
+from sourcefront._sourcing.files.quotes.alternatives import alternative_uses
 from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
 from sourcefront._sourcing.files.quotes.vocabulary import says_no_bid
 from sourcefront._sourcing.files.quotes.void_rows import find_cancelled
@@ -41,7 +42,6 @@ _NOT_BOUGHT = re.compile(
 )
 _NO_QUANTITY = re.compile(r".*\b(?:no|number|code|id|location|bin|uom|unit|date|value|price|cost)")
 _PERIOD = re.compile(r"\b(?:month|week|quarter|year|period|date|day|due|(?:required|need\w*) by)\b")
-_ALTERNATIVE = re.compile(r"\b(?:alternat\w+|alt|substitutes?|equivalents?|second source)\b")
 
 
 @dataclass(frozen=True)
@@ -141,38 +141,40 @@ def demands_from(table: TextTable, options: QuoteOptions) -> Demands:
     return Demands(cells, units, given_in, description, next(iter(measures), {}))
 
 
-def keep_listed(tables: Sequence[TextTable], demands: Demands) -> None:
-    """Components are spelt as the demands spell them, and a table's own demands are not read."""
+def keep_listed(tables: Sequence[TextTable], demands: Demands) -> dict[str, list[str]]:
+    """Components are spelt as the demands spell them, and a table's own demands are not read.
+
+    Returns the `alternative_uses` of the other parts that are kept.
+    """
     listed = {appearance(name): name for name in demands.units}
-    similar = {plain_name(name): name for name, units in demands.units.items() if units}
-    quoted: set[str] = set()
+    needed = {name: name for name, units in demands.units.items() if units}
+    quoted = {appearance(name) for table in tables for name in set(table.texts("component"))}
+    uses = alternative_uses(demands.cells.table, quoted - {""}, needed)
+    # Each name that is wanted, with the component in whose row it stands.
+    wanted = {part: names[0] for part, names in uses.items()} | needed
+    similar = {plain_name(name): component for name, component in wanted.items()}
     for table in tables:
         table.columns.pop("demand", None)
         position, unwanted = table.columns["component"].position, list[Row]()
-        spellings = {name: listed.get(appearance(name)) for name in set(table.cells(position))}
-        quoted.update(spellings)
+        looks = {name: appearance(name) for name in set(table.cells(position))}
         for row in table.rows:
-            if (spelling := spellings[row[position]]) and demands.units[spelling]:
-                row[position] = spelling
+            look = looks[row[position]]
+            if listed.get(look) in needed or look in uses:
+                row[position] = listed.get(look, row[position])
             elif row[position]:
                 unwanted.append(row)
-                if not spelling and (near := similar.get(plain_name(row[position]))):
+                if look not in listed and (near := similar.get(plain_name(look))):
+                    is_own = plain_name(near) == plain_name(look)
                     cause = (
-                        f"is nearly {shown(row[position])} in {table.place(row.number)}, which "
+                        f"{'is' if is_own else 'has an alternative that is'} nearly "
+                        f"{shown(row[position])} in {table.place(row.number)}, which "
                         "would be left out. Spell them alike if they are one component"
                     )
                     demands.cells.doubt(
                         [demands.given_in[near]], "component", cause, "similar-names"
                     )
         table.drop_rows(unwanted)
-    table = demands.cells.table
-    for position, heading in table.unread():
-        if _ALTERNATIVE.search(" ".join(words(heading))):
-            rows = [row for row in table.rows if quoted & {*re.split(r" *[,;|] *", row[position])}]
-            cause = "is quoted too, but alternatives are not read"
-            table.doubt(
-                (r for r in rows if r[position]), position, cause, "", option("ignore", heading)
-            )
+    return {part: names for part, names in uses.items() if part in quoted}
 
 
 def _with_void_rows(offers: Cells) -> Cells:

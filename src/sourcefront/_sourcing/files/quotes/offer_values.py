@@ -26,7 +26,7 @@ _BREAK_TYPES = {
 }
 _SHARERS = {
     Scope.CODE: "An offer's price breaks share one",
-    Scope.OFFER: "An offer's price breaks share one",
+    Scope.OFFER: "An offer's codes and price breaks share one",
     Scope.SUPPLIER: "A supplier has one",
 }
 

@@ -10,11 +10,13 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.collector import collector_paused
+from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import Source, TableInput
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.quotes import measures, notes, shapes, unread_columns
+from sourcefront._sourcing.files.quotes.alternatives import add_as_codes
 from sourcefront._sourcing.files.quotes.criteria import claim_columns, criterion_values, group_tags
 from sourcefront._sourcing.files.quotes.demands import (
     DEMAND_ADVICE,
@@ -47,6 +49,7 @@ from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer, offers_from_columns
 from sourcefront._sourcing.model.rules import Rules
+from sourcefront._sourcing.model.rules.values import units as read_units
 
 _LISTED = 12
 _DEFAULTS = {field.name: field.default for field in fields(Offer)}
@@ -184,12 +187,16 @@ def quote_rows(source: Source, choices: ReadingChoices, options: QuoteOptions) -
     for table in tables:
         _drop_textual_rows(table)
         notes.doubt_charge_lines(table, demands.units if demands else ())
+    uses: dict[str, list[str]] = {}
     if demands:
         before = _size(tables)
-        keep_listed(tables, demands)
+        uses = keep_listed(tables, demands)
         others = f"Rows of quotes for others, left out: {before - _size(tables):,}."
         quotes.steps.append(f"{demands.description} {others}")
     quotes.steps.extend(find_void_rows(tables, options))
+    if demands and uses:
+        add_as_codes(tables, uses, demands.units)
+        quotes.steps.append(f"Alternative parts, read as further order codes: {len(uses):,}.")
     return quotes
 
 
@@ -431,4 +438,8 @@ def _rules(rules: WrittenRules, offers: list[Offer], quotes: QuoteRows) -> Rules
         for components, suppliers in quotes.quoted:
             for component, supplier in zip(components, suppliers, strict=True):
                 named.setdefault(component, {})[supplier] = None
-    return rules.parsed(offered, named)
+    parsed = rules.parsed(offered, named)
+    if not any(offer.pack_size % 1 for offer in offers):
+        for rule in (own for own in parsed.each if own.read is read_units and own.value % 1):
+            raise InputError(f"{rule} must be a whole number, since every order is.")
+    return parsed

@@ -21,7 +21,7 @@ from sourcefront._sourcing.methods.nsga2.subproblem import (
 
 _ROUNDING_PACKS = 3
 # A gain must be more than rounding error, or a descent could go round in a circle.
-_CLEARLY_LESS = 1 - 1e-14
+_ROUNDING = 1e-14
 _DEAD_END, _NO_GAIN, _GAIN = range(3)
 
 
@@ -48,7 +48,8 @@ def _try(sub: Subproblem, order: Ints, moved: int, quantity: int, filler: int) -
     if filled == NO_QUANTITY:
         return _DEAD_END
     before = value(sub, moved, held) + value(sub, filler, order[filler])
-    if value(sub, moved, quantity) + value(sub, filler, filled) < before * _CLEARLY_LESS:
+    after = value(sub, moved, quantity) + value(sub, filler, filled)
+    if after < before - _ROUNDING * abs(before):
         order[moved], order[filler] = quantity, filled
         return _GAIN
     return _NO_GAIN if filled else _DEAD_END
