@@ -92,7 +92,9 @@ def test_a_service_level_is_reached_in_fractions():
 
 
 def test_the_supplier_model_counts_units():
-    model = sf.supplier_model(read(f"{TOP},max_order,transport_time,production_sd|A,S,10.9,10,20,3,0.1"))
+    model = sf.supplier_model(
+        read(f"{TOP},max_order,transport_time,production_sd|A,S,10.9,10,20,3,0.1")
+    )
     robust = sf.robust_counterpart(model, sf.Budget(1))
     front = sf.pareto_front(robust, [robust.cost, robust.time])
     assert front.values.tolist() == [[pytest.approx(122), 3]]
