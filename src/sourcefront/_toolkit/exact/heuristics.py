@@ -28,7 +28,8 @@ _WEIGHTS_PER_OBJECTIVE = 12
 # The first dives must cost little beside a small model's whole front.
 _ENTRIES_PER_DIVE = 1000
 _MOST_FIRST_DIVES = 30
-# Diving ends once this many more dives have failed than have given a solution.
+_FIRST_DIVES_SHARE = 0.1
+# Diving ends once this many more dives have failed than have given a new point.
 _SPARE_DIVES = 2
 
 
@@ -77,15 +78,15 @@ class FrontHeuristics:
             self._local.explore(enough)
 
     def search_for(self, seconds: float) -> None:
-        """Spend about this long on further dives, and on the neighbours of what they find."""
-        if self._dives:
-            off_the_main_thread(partial(self._dive_until, self._watch.within(seconds)), self._watch)
+        """Spend at most about this long on further dives, and on the local search."""
+        if self._dives or self._local is not None:
+            off_the_main_thread(partial(self._search, self._watch.within(seconds)), self._watch)
 
-    def _dive_until(self, stage: Watch) -> None:
-        while stage.stop_reason is None and self._dives:
+    def _search(self, stage: Watch) -> None:
+        while stage.stop_reason is None:
             self._dive()
-            if self._local is not None:
-                self._local.explore(PLENTY)
+            if not ((self._local and self._local.explore(PLENTY, stage.remaining)) or self._dives):
+                return
 
     def _start(self, relaxation: Relaxation) -> None:
         minimise: Callable[[Values], Candidate[bool]] = partial(self._relax, relaxation)
@@ -101,8 +102,10 @@ class FrontHeuristics:
                     minimise(tuple(shares / ranges))
             self._plan_dives(ranges)
             entries = self._program.matrix.nnz
+            stage = self._watch.within(_FIRST_DIVES_SHARE * self._watch.remaining)
             for _ in range(min(self._size + entries // _ENTRIES_PER_DIVE, _MOST_FIRST_DIVES)):
-                self._dive()
+                if stage.stop_reason is None:
+                    self._dive()
             if self._size == 2:
                 search.run(lambda left, right, _: left.solution and right.solution)
 
@@ -129,13 +132,11 @@ class FrontHeuristics:
         if not self._dives or self.relaxation is None:
             return
         self.relaxation.set_costs(self._dives.pop() @ self._scales.weights)
-        try:
-            candidate = self._candidate(self.relaxation.dive())
-        except UnsolvedError:
-            candidate = None
-        if candidate is not None:
-            self._state.keep(candidate)
-        self._dive_credit += 1 if candidate else -1
+        mark = self._state.found.mark
+        with suppress(UnsolvedError):
+            if candidate := self._candidate(self.relaxation.dive()):
+                self._state.keep(candidate)
+        self._dive_credit += 1 if self._state.found.mark > mark else -1
         if not self._dive_credit:
             self._dives.clear()
 

@@ -5,6 +5,8 @@ points at once. Most points of a front differ from another in a few variables, o
 that has been seen before.
 """
 
+import math
+
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
@@ -54,10 +56,11 @@ class LocalSearch:
         self._last: Floats | None = None
         self._mark = 0
 
-    def explore(self, enough: float) -> None:
-        """Go on for a while, or until there are `enough` points."""
+    def explore(self, enough: float, seconds: float = math.inf) -> bool:
+        """Go on for a while, or until there are `enough` points. False if nothing is left to do."""
         if len(found := self._state.found) >= enough:
-            return
+            return False
+        stage = self._watch.within(seconds)
         self._learn_from(found.since(self._mark))
         enough = min(enough, len(found) + _MOST_VISITS)
         for _ in range(_MOST_VISITS):
@@ -69,13 +72,14 @@ class LocalSearch:
             self._mark = found.mark
             while self._waiting and next(reversed(self._waiting)) not in found:
                 self._waiting.popitem()
-            if not self._waiting or len(found) >= enough:
-                return
+            if not self._waiting or len(found) >= enough or stage.stop_reason:
+                break
             values, was_visited = self._waiting.popitem()
             x = found[values].solution
             self._exchange(x)
             if not was_visited:
                 self._chain(x)
+        return bool(self._waiting)
 
     def _learn_from(self, arrivals: list[Candidate[Floats]]) -> None:
         """Solutions from elsewhere differ from their neighbours in ways not yet known."""

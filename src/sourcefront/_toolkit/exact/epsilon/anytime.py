@@ -20,16 +20,14 @@ from sourcefront._toolkit.fronts.archive import S, Values
 from sourcefront._toolkit.fronts.gap import GapMeter
 from sourcefront._toolkit.program import StoppedError
 
-# Of the time that is left when the search turns.
-_FIRST_SEARCH = 0.15
 # The heuristics get this much time for each second of proof.
 _SEARCH_SHARE = 0.5
 # Beyond this many points, their close neighbours add little to an approximation.
 PLENTY = 1000
 # The gap that is reported is rounded up, and must still be within the tolerance.
 _MARGIN = 0.999
-# Exact solves get another try at the first gap if all went well, and for a sample at the second.
-_ROUGH_GAP, _FINE_GAP = 0.1, 0.005
+# Between these gaps, exact solves get another try.
+_ROUGH_GAP, _FINE_GAP = 0.2, 0.01
 
 
 class PrimalHeuristics(Protocol):
@@ -63,8 +61,6 @@ class AnytimeSearch(Generic[S]):
         """`first_solves` go to a rough front, where no relaxation has given one."""
         result = self._straight(first_solves)
         try:
-            if self._schedule.gave_way(result.stopped_by):
-                self._heuristics.search_for(_FIRST_SEARCH * self._watch.remaining)
             while self._schedule.gave_way(result.stopped_by):
                 self._halve_the_gap()
                 result = self._straight(0)
@@ -123,7 +119,8 @@ class AnytimeSearch(Generic[S]):
         meter, target, credit = self._meter, _half(1), 0.0
         while self._has_a_solution():
             goal = self._goal()
-            self._heuristics.improve(max(target, goal), PLENTY)
+            target = max(target, goal)
+            self._heuristics.improve(target, 1 / target if self._search.is_hard else PLENTY)
             self._measure()
             if meter.gap <= goal or self._is_exact_next(max(_half(meter.gap), goal)):
                 return
@@ -141,7 +138,8 @@ class AnytimeSearch(Generic[S]):
                     raise
                 self._overruns[corner] += 1
             credit += _SEARCH_SHARE * (self._watch.elapsed - started)
-            if credit > 0:
+            # With no time limit, the result must not depend on the clock.
+            if credit > 0 and self._watch.remaining < math.inf:
                 started = self._watch.elapsed
                 self._heuristics.search_for(credit)
                 credit -= self._watch.elapsed - started
@@ -150,7 +148,8 @@ class AnytimeSearch(Generic[S]):
         if self._tolerance:
             return self._tolerance * _MARGIN
         if self._schedule.has_a_try_left and not self._overruns:
-            return _ROUGH_GAP
+            # The fewer points there are to prove, the likelier it is that the time will do.
+            return min(max(1 / (self._count or len(self._search.found)), _FINE_GAP), _ROUGH_GAP)
         return 0.0 if self._search.is_whole and self._count is None else _FINE_GAP
 
     def _measure(self) -> None:
