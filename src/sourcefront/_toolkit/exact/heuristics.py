@@ -12,6 +12,7 @@ from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
 from sourcefront._toolkit.exact.epsilon.anytime import PLENTY
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.local_search import LocalSearch
+from sourcefront._toolkit.exact.ranking import Ranking, can_rank
 from sourcefront._toolkit.exact.recombination import Recombination
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.exact.slices import Slices
@@ -50,9 +51,12 @@ class FrontHeuristics:
         self.duals: DualBounds | None = None
         self._slices: Slices | None = None
         self._local: LocalSearch | None = None
+        self._ranking: Ranking | None = None
         if may_relax and not program.is_curved and is_well_scaled(program, scales.weights):
             self.relaxation = Relaxation(program, watch)
             self.duals = DualBounds(program, scales.weights)
+            if can_rank(program, scales) and not program.robust_rows:
+                self._ranking = Ranking(program, scales, state, watch)
             if self._size == 2 and not scales.stepped and not program.is_integer.all():
                 self._slices = Slices(self.relaxation, scales.weights, self._candidate, state)
         if scales.stepped and not program.is_curved:
@@ -76,6 +80,10 @@ class FrontHeuristics:
             off_the_main_thread(partial(self._slices.extend, target), self._watch)
         if self._local is not None:
             self._local.explore(enough)
+
+    def settle(self, corners: Floats) -> bool:
+        """Work on these zones without a MILP solve. False where that is of no use."""
+        return self._ranking is not None and self._ranking.settle(corners)
 
     def search_for(self, seconds: float) -> None:
         """Spend at most about this long on further dives, and on the local search."""

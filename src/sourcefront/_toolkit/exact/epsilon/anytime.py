@@ -35,6 +35,8 @@ class PrimalHeuristics(Protocol):
 
     def search_for(self, seconds: float) -> None: ...
 
+    def settle(self, corners: Floats) -> bool: ...
+
     def recombine(self, corner: Floats, ranges: Floats) -> None: ...
 
 
@@ -82,7 +84,7 @@ class AnytimeSearch(Generic[S]):
                 return EpsilonResult(search.found.in_order(), "approximate")
         except StoppedError as stop:
             return stopped(search.found.in_order(), stop)
-        return epsilon_front(search, self._count, self._watch, self._workers, self._between_solves)
+        return epsilon_front(search, self._count, self._watch, self._workers, self._prepare)
 
     def _has_a_solution(self) -> bool:
         """Nothing can be done without one, so this solve alone may take all the time."""
@@ -91,9 +93,12 @@ class AnytimeSearch(Generic[S]):
         self._schedule.allow_any_solve()
         return self._search.find_any()
 
-    def _between_solves(self, target: float = 0.0) -> None:
-        self._heuristics.improve(target, 1 / target if target else math.inf)
+    def _prepare(self, corners: Floats) -> bool:
         self._schedule.keep_pace(self._work_left)
+        if self._heuristics.settle(corners):
+            return True
+        self._heuristics.improve(0, math.inf)
+        return False
 
     def _work_left(self) -> float:
         self._meter.update(self._search.found.table)
@@ -103,7 +108,8 @@ class AnytimeSearch(Generic[S]):
         """False where the tolerance is so fine that it takes the whole front."""
         meter, target = self._meter, self._tolerance * _MARGIN
         while True:
-            self._between_solves(self._tolerance)
+            self._heuristics.improve(self._tolerance, 1 / self._tolerance)
+            self._schedule.keep_pace(self._work_left)
             self._measure()
             if self._is_exact_next(self._tolerance):
                 return False

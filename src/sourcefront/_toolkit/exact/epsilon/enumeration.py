@@ -12,6 +12,7 @@ from typing import Generic
 
 import numpy as np
 
+from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch, limits_below
 from sourcefront._toolkit.exact.epsilon.chebyshev_sample import made_nondominated
@@ -27,25 +28,32 @@ def enumerate_front(
     search: BaseSearch[S],
     watch: Watch,
     workers: Sequence[BaseSearch[S]],
-    explore: Callable[[], None],
+    prepare: Callable[[Floats], bool],
 ) -> None:
-    """Leave the whole front in `search.found`, given the first objective's optimum."""
+    """Leave the whole front in `search.found`, given the first objective's optimum.
+
+    Before each solve, `prepare` gets the open zones' corners and may add solutions and proofs. If
+    it returns True, it gets another turn first.
+    """
     optima = {min(search.found)}
     for objective in range(1, search.size):
         search.optimum(objective)
     zones = Zones(search.size, search.found.table.dtype)
     seen = closed = 0
     proven = spoilt = 0
-    ties = _Ties(search)
+    ties, is_prepared = _Ties(search), False
     with SolverPool(search, workers, watch) as pool:
         while True:
-            explore()
             for candidate in search.found.since(seen):
                 zones.split(candidate.values, search.proofs)
             zones.close(search.proofs[closed:])
             seen, closed = search.found.mark, len(search.proofs)
             if not len(zones.corners):
                 break
+            if not is_prepared:
+                is_prepared = not prepare(zones.corners)
+                continue
+            is_prepared = False
             optima.intersection_update(search.found)
             watch.report(STAGE, len(optima))
             # A new point spoils a group's proof, so a group holds about one such point.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
+from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.base_search import STAGE, BaseSearch, UnboundedError
 from sourcefront._toolkit.exact.epsilon.chebyshev_sample import are_whole, spread_points
@@ -37,12 +38,12 @@ def epsilon_front(
     count: int | None,
     watch: Watch,
     pool: Sequence[BaseSearch[S]] = (),
-    explore: Callable[[], None] = lambda: None,
+    prepare: Callable[[Floats], bool] = lambda _: False,
 ) -> EpsilonResult[S]:
     """The whole front, or `count` of its points with each objective's best among them.
 
-    For a whole front, the searches in `pool` share the solves, and `explore` may add solutions to
-    `search` between them.
+    For a whole front, the searches in `pool` share the solves, and `prepare` is as for
+    `enumerate_front`.
     """
     try:
         watch.report(STAGE, 0, count)
@@ -60,7 +61,7 @@ def epsilon_front(
             )
         if count is not None and len(points := spread_points(search, count, watch)) == count:
             return EpsilonResult(points, "sampled")
-        enumerate_front(search, watch, pool, explore)
+        enumerate_front(search, watch, pool, prepare)
         front = search.found.in_order()
         if count is None or len(front) <= count:
             return EpsilonResult(front, "complete")
