@@ -7,12 +7,11 @@ solutions are close to the bound, and one breadth-first search lists them for ma
 """
 
 import math
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats, Ints
+from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.scales import Scales
@@ -21,13 +20,12 @@ from sourcefront._toolkit.fronts.dominance import nondominated_rows
 from sourcefront._toolkit.program.program import ROW_TOLERANCE, Program, Row
 from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 
-# A search goes this many times as far above the bound as its own zone needs, if its width allows.
-_REACH = 2.0
+# The most states that a search keeps, at the first and at each further try for a zone.
 _FIRST_WIDTH, _WIDENING = 1000, 4
-# Work is counted in cells of the search's arrays, of which a MILP solve is worth about this many.
-_CELLS_A_SOLVE = 500_000
-_CELLS_A_LEVEL = 5000
-_FIRST_CREDIT, _MOST_CREDIT = 5 * _CELLS_A_SOLVE, 100 * _CELLS_A_SOLVE
+# Work is counted in cells of the search's arrays. A zone that is proven earns about what a MILP
+# solver would have spent on it, and each new point earns an advance on its zones.
+_CELLS_A_ZONE, _CELLS_A_POINT, _CELLS_A_LEVEL = 500_000, 100_000, 5000
+_MOST_CREDIT = 100 * _CELLS_A_ZONE
 # Between this and a row's tolerance, solvers disagree on what is feasible.
 _STRICT_TOLERANCE = 1e-9
 _ROUNDING = 1e-11
@@ -54,7 +52,9 @@ class Ranking:
         self, program: Program, scales: Scales, state: SearchState[Floats], watch: Watch
     ) -> None:
         self._program, self._scales, self._state, self._watch = program, scales, state, watch
-        self._credit = float(_FIRST_CREDIT)
+        # With few rows it is nearly sure to pay, and quicker than the local search.
+        self._credit = 10 * _CELLS_A_ZONE / (1 + len(program.lower))
+        self._credit_needed, self._points = 0.0, 0
         # Every solution y with weights·y at or below a row's level has been seen.
         self._weights: Floats = np.empty((0, len(scales.weights)))
         self._levels: Floats = np.empty(0)
@@ -72,24 +72,29 @@ class Ranking:
         return relaxation
 
     def settle(self, corners: Floats) -> bool:
-        """Prove some of these zones empty, or work on the first. False once it has given up."""
+        """Prove some of these zones empty, or work on the first. False if it has given up for now."""
         is_open = np.isinf(corners)
         totals = np.where(is_open, 0, corners - 1) @ self._weights.T
         is_seen = (totals <= self._levels) & ~(is_open @ (self._weights.T > 0))
         for corner in (empty := corners[is_seen.any(axis=1)]).tolist():
             self._state.rule_out(tuple(corner))
-        self._credit = min(self._credit + len(empty) * _CELLS_A_SOLVE, _MOST_CREDIT)
-        if len(empty):
-            return True
-        with suppress(_GiveUpError, UnsolvedError):
-            self._spend(10 * _CELLS_A_LEVEL + self._program.matrix.nnz)
+        known, self._points = self._points, max(self._points, len(self._state.found))
+        earned = len(empty) * _CELLS_A_ZONE
+        earned += (self._points - known) * (corners.shape[1] - 1) ** 2 * _CELLS_A_POINT
+        self._credit = min(self._credit + earned, _MOST_CREDIT)
+        if len(empty) or (credit := self._credit) <= self._credit_needed:
+            return len(empty) > 0
+        try:
             self._rank(corners[0])
-            return True
-        self._credit = -math.inf
-        return False
+        except (_GiveUpError, UnsolvedError):
+            self._credit, self._credit_needed = 0, 2 * credit
+            return False
+        self._credit_needed = 0
+        return True
 
     def _rank(self, corner: Floats) -> None:
         program, key = self._program, tuple(corner.tolist())
+        self._spend(10 * _CELLS_A_LEVEL + program.matrix.nnz)
         weights, duals = self._duals(corner)
         reduced = weights @ self._scales.weights - program.matrix.T @ duals
         base = np.where(reduced < 0, program.most, program.least)
@@ -98,7 +103,7 @@ class Ranking:
         margin = _ROUNDING * np.abs(terms).sum() + 2 * ROW_TOLERANCE * np.abs(duals).sum()
         needed = weights @ np.where(np.isinf(corner), 0, corner) - terms.sum() + margin
         self._widths[key] = width = _WIDENING * self._widths.get(key, _FIRST_WIDTH // _WIDENING)
-        solutions, reach = self._search(base, reduced, duals, _REACH * max(needed, 0), width)
+        solutions, reach = self._search(base, reduced, duals, max(needed, 0), width)
         self._keep(solutions)
         self._weights = np.vstack([self._weights, weights])
         self._levels = np.append(self._levels, terms.sum() + reach - margin)
@@ -120,9 +125,10 @@ class Ranking:
         is_free = (program.least < program.most) & (costs <= reach)
         columns = np.flatnonzero(is_free)[np.argsort(-costs[is_free], kind="stable")]
         self._spend(len(columns) * (_CELLS_A_LEVEL + len(duals)))
-        signs = np.where(reduced[columns] < 0, -1, 1)
-        spans = (program.most - program.least)[columns]
-        effects = program.matrix[:, columns].toarray().T * signs[:, None]
+        effects = program.matrix[:, columns].toarray().T
+        order = _row_by_row(effects != 0)
+        columns, signs = columns[order], np.where(reduced[columns[order]] < 0, -1, 1)
+        effects, spans = effects[order] * signs[:, None], (program.most - program.least)[columns]
         # A state has the least total that each row can still come to, and the costs so far.
         falls = np.minimum(effects, 0) * spans[:, None]
         lows, spent = (program.matrix @ base + falls.sum(axis=0))[None], np.zeros(1)
@@ -131,7 +137,7 @@ class Ranking:
         lower, upper = np.where(duals > 0, program.lower, 0), np.where(duals < 0, program.upper, 0)
         trail: list[tuple[Ints, Ints]] = []
         for cost, span, effect, fall in zip(costs[columns], spans, effects, falls, strict=True):
-            self._spend(len(spent) * (span + 1) * (len(duals) + 4))
+            self._spend(len(spent) * (span + 1) * (2 * len(duals) + 3))
             tried = spent[:, None] + cost * np.arange(span + 1)
             parents, steps = np.nonzero(tried <= reach)
             lows, spent = lows[parents] + steps[:, None] * effect - fall, tried[parents, steps]
@@ -169,3 +175,15 @@ class Ranking:
         self._credit -= cells
         if self._credit < 0:
             raise _GiveUpError
+
+
+def _row_by_row(is_in: Flags) -> Ints:
+    """An order of the variables that finishes rows early: always that with the fewest left."""
+    ranks, left = np.full(len(is_in), len(is_in)), is_in.sum(axis=0)
+    for rank in range(len(is_in)):
+        if not left.any():
+            break
+        taken = is_in[:, np.where(left, left, math.inf).argmin()] & (ranks > rank)
+        ranks[taken] = rank
+        left -= is_in[taken].sum(axis=0)
+    return np.argsort(ranks, kind="stable")
