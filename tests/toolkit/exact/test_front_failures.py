@@ -51,6 +51,7 @@ def record_solutions(monkeypatch):
     ("ending", "reason"),
     [("stopped", "time_limit"), ("failed", "solver_error"), ("infeasible", "solver_error")],
 )
+@pytest.mark.usefixtures("without_ranking")
 def test_a_solver_that_breaks_at_any_call_completes_nothing_and_loses_nothing(
     monkeypatch, search, ending, reason
 ):
@@ -78,6 +79,7 @@ def test_a_solver_that_breaks_at_any_call_completes_nothing_and_loses_nothing(
 
 
 @pytest.mark.parametrize("ending", ["failed", "infeasible", "unbounded"])
+@pytest.mark.usefixtures("without_ranking")
 def test_one_false_answer_at_any_call_is_asked_again(monkeypatch, ending):
     case = Case(2, 3, size=3, largest=3)
     model = case.model()

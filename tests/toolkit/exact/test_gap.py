@@ -126,6 +126,7 @@ def test_a_search_that_cannot_finish_spreads_its_points(monkeypatch):
     assert true_gap(front, [(x, 10**8 - x) for x in range(0, 10**8, 10**6)]) <= front.gap < 0.05
 
 
+@pytest.mark.usefixtures("without_ranking")
 def test_a_search_that_turns_to_the_gap_lists_only_solutions_and_keeps_its_proof(monkeypatch):
     program = general_cases.packing(40, 40, 4, seed=2)
     model, exact = program.model(), epsilon_loop(program, "off")
@@ -219,6 +220,7 @@ FAMILIES = {
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, 2, 3))])
+@pytest.mark.usefixtures("without_ranking")
 def test_fixing_variables_by_reduced_costs_loses_no_point(family, seed):
     program = FAMILIES[family](seed)
     model = program.model()

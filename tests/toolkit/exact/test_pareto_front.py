@@ -38,6 +38,7 @@ def test_equals_enumeration_and_each_point_has_its_solution(seed, objectives):
 
 @pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize(("seed", "objectives"), [(0, 2), (1, 2), (2, 3), (3, 3)])
+@pytest.mark.usefixtures("without_ranking")
 def test_the_solver_alone_finds_the_front_too(monkeypatch, seed, objectives, workers):
     monkeypatch.setattr(LocalSearch, "explore", lambda *_: None)
     case = Case(seed, objectives)
@@ -45,6 +46,7 @@ def test_the_solver_alone_finds_the_front_too(monkeypatch, seed, objectives, wor
     assert (front.status, rows(front)) == ("complete", case.front())
 
 
+@pytest.mark.usefixtures("without_ranking")
 def test_a_solve_that_is_too_hard_for_a_light_try_goes_on(monkeypatch):
     case = Case(1, 3)
     usual = front_of(case)
@@ -54,6 +56,7 @@ def test_a_solve_that_is_too_hard_for_a_light_try_goes_on(monkeypatch):
     assert usual.solver_calls < front.solver_calls
 
 
+@pytest.mark.usefixtures("without_ranking")
 def test_workers_give_the_same_solutions_every_time():
     case = Case(4, 3, size=5, largest=2)
     first, second = front_of(case, workers=2), front_of(case, workers=2)
@@ -244,6 +247,7 @@ def test_the_model_is_left_as_it_is_until_a_point_is_loaded(capfd):
     assert (model.x.value, model.y.value) == (1, 2)
 
 
+@pytest.mark.usefixtures("without_ranking")
 def test_progress_ends_at_the_number_of_points():
     seen = []
     front = front_of(Case(1, 3), progress=seen.append)

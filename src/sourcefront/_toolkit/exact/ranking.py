@@ -72,7 +72,7 @@ class Ranking:
         return relaxation
 
     def settle(self, corners: Floats) -> bool:
-        """Prove some of these zones empty, or work on the first. False if it has given up for now."""
+        """Prove some of these zones empty, or work on the first. False if it gives up for now."""
         is_open = np.isinf(corners)
         totals = np.where(is_open, 0, corners - 1) @ self._weights.T
         is_seen = (totals <= self._levels) & ~(is_open @ (self._weights.T > 0))

@@ -96,6 +96,7 @@ class AnytimeSearch(Generic[S]):
     def _prepare(self, corners: Floats) -> bool:
         self._schedule.keep_pace(self._work_left)
         if self._heuristics.settle(corners):
+            self._watch.report(STAGE, len(self._search.found))
             return True
         self._heuristics.improve(0, math.inf)
         return False
