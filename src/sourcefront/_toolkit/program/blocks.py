@@ -3,16 +3,18 @@
 import heapq
 import math
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from sourcefront._core.arrays import Floats, Ints
-from sourcefront._toolkit.program.links import MOST_SETTINGS, Link, possible_links
+from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._toolkit.program.links import Link, possible_links, sides_in_the_way
 from sourcefront._toolkit.program.program import ROW_TOLERANCE, Program
 
+_MOST_LINKS, _MOST_SETTINGS = 24, 4096
 # A larger block is nearly the whole model, and better searched as that.
 _LARGEST_SHARE = 0.8
 # Below this many binary digits, a solve takes about as long as setting it up.
@@ -31,36 +33,53 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Decomposition:
-    """Every column is in one of the `blocks`, or is `linking`.
+    """Every column is in one of the `blocks`, or is `linking`, or is `shared`.
 
     Every nondominated point has a solution whose linking variables equal a row of `settings`. Those
-    meet the rows that are in no block, and the ones that restrict the blocks least come first.
+    meet the rows among themselves, and the ones that restrict the blocks least come first.
+
+    The shared variables are maxima with too many values to try. Each block can have a copy of its
+    own, and of the `shared_rows`: the copy that lies furthest in its `directions` suits them all.
     """
 
     blocks: list[Block]
     linking: Ints
     settings: Floats
+    shared: Ints
+    directions: Floats
+    shared_rows: Ints
 
 
 def find_blocks(program: Program) -> Decomposition | None:
     """The split that promises the least work, or None if that is to leave the program whole."""
     pattern, digits = _pattern(program), _digits(program)
-    links = _separating_last(pattern, possible_links(program))
-    best, least, count = None, _work(digits.sum(keepdims=True))[0], 1
-    for fixed in range(len(links) + 1):
-        chosen = links[len(links) - fixed :]
-        if (count := count * len(chosen[0].settings) if chosen else 1) > MOST_SETTINGS**1.5:
-            break
-        linking = np.concatenate([np.arange(0), *(link.columns for link in chosen)])
-        of_rows, of_columns = _components(pattern, linking)
+    links = _separating_last(pattern, possible_links(program))[::-1]
+    best, least = None, _work(digits.sum(keepdims=True))[0]
+    for chosen in (links[:count] for count in range(min(len(links), _MOST_LINKS) + 1)):
+        of_rows, of_columns = _components(pattern, _columns(chosen))
         sizes = np.bincount(of_columns[of_columns >= 0], digits[of_columns >= 0])
         if len(sizes) < 2 or sizes.max() > _LARGEST_SHARE * sizes.sum():
             continue
-        work = _work(sizes) @ _versions(pattern, of_rows, len(sizes), chosen)
-        of_rows = of_rows[: len(program.lower)]
-        if work < least and 0 < len(own := _settings(program, chosen, of_rows)) <= MOST_SETTINGS:
+        touched = np.zeros((len(chosen), len(sizes) + 1), dtype=bool)
+        for own, link in zip(touched, chosen, strict=True):
+            own[of_rows[pattern[:, link.columns].indices]] = True
+        # A level's values share most of their solves, so every link counts as one binary.
+        work = _work(sizes) @ 2.0 ** touched[:, :-1].sum(axis=0)
+        of_rows, directions = of_rows[: len(program.lower)], np.zeros(len(digits))
+        if not len(settings := _settings(program, chosen, of_rows < 0)):
+            for link in compress(chosen, touched[:, :-1].mean(axis=1) >= 0.5):
+                directions[link.columns] = _loosening_direction(program, link)
+            chosen = [link for link in chosen if not directions[link.columns[0]]]
+            work = _work(sizes + np.count_nonzero(directions) ** 0.5).sum() * 2.0 ** len(chosen)
+        is_copied = (of_rows < 0) & (abs(program.matrix) @ abs(directions) > 0)
+        if directions.any():
+            settings = _settings(program, chosen, (of_rows < 0) & ~is_copied)
+        if work < least and len(settings):
             members = (_grouped(labels, len(sizes)) for labels in (of_columns, of_rows))
-            best, least = Decomposition(list(map(Block, *members)), linking, own), work
+            shared = np.flatnonzero(directions)
+            copies = shared, directions[shared], np.flatnonzero(is_copied)
+            best = Decomposition([*map(Block, *members)], _columns(chosen), settings, *copies)
+            least = work
     return best
 
 
@@ -69,6 +88,22 @@ def blocks_without(program: Program, linking: Ints) -> list[Block]:
     of_rows, of_columns = _components(_pattern(program), linking)
     labels, count = (of_columns, of_rows[: len(program.lower)]), of_columns.max(initial=-1) + 1
     return list(map(Block, *(_grouped(own, count) for own in labels)))
+
+
+def _columns(links: list[Link]) -> Ints:
+    return np.concatenate([np.arange(0), *(link.columns for link in links)])
+
+
+def _loosening_direction(program: Program, link: Link) -> int:
+    """For a level or a maximum: the way in which it breaks no row with other variables, or 0."""
+    is_own = np.isin(np.arange(len(program.least)), link.columns)
+    if (np.diff(link.settings, axis=0) < 0).any() or len(link.settings) == 2:
+        return 0
+    has_others = (abs(program.matrix) @ ~is_own > 0)[program.matrix.tocoo().row]
+    for direction in (1, -1):
+        if np.isinf(sides_in_the_way(program, direction * is_own)[has_others]).all():
+            return direction
+    return 0
 
 
 def _pattern(program: Program) -> Any:
@@ -93,15 +128,6 @@ def _digits(program: Program) -> Floats:
 def _work(digits: Floats) -> Floats:
     """A front's points grow with a model's size, and each solve with about the square of that."""
     return digits * (_DIGITS_OF_OVERHEAD**2 + digits**2)
-
-
-def _versions(pattern: Any, of_rows: Ints, blocks: int, links: list[Link]) -> Floats:
-    """About how often each block has to be solved. A level's values share most of their solves."""
-    versions = np.ones(blocks)
-    for link in links:
-        touched = np.unique(of_rows[pattern[:, link.columns].indices])
-        versions[touched[touched >= 0]] *= min(len(link.settings), 2)
-    return versions
 
 
 def _components(pattern: Any, without: Ints) -> tuple[Ints, Ints]:
@@ -161,24 +187,28 @@ def _separating_last(pattern: Any, links: list[Link]) -> list[Link]:
     return order
 
 
-def _settings(program: Program, links: list[Link], of_rows: Ints) -> Floats:
-    """Every combination of the links' values that the rows among them allow, the loosest first."""
+def _settings(program: Program, links: list[Link], is_own: Flags) -> Floats:
+    """Every combination of the links' values that their own rows allow, the loosest first.
+
+    There are none if there would be too many.
+    """
     columns, settings = np.arange(0), np.zeros((1, 0))
     lengths = np.diff(program.matrix.indptr)
     matrix = program.matrix[:, columns]
     for link in links:
-        if len(settings) * len(link.settings) > 4 * MOST_SETTINGS:
+        if not 0 < len(settings) * len(link.settings) <= 4 * _MOST_SETTINGS:
             return settings[:0]
         first, second = np.divmod(np.arange(len(settings) * len(link.settings)), len(link.settings))
         settings = np.hstack([settings[first], link.settings[second]])
         matrix = program.matrix[:, columns := np.append(columns, link.columns)]
         settings = settings[_meet(program, matrix, np.diff(matrix.indptr) == lengths, settings)]
-    settings = settings[_meet(program, matrix, of_rows < 0, settings)]
+    if len(settings := settings[_meet(program, matrix, is_own, settings)]) > _MOST_SETTINGS:
+        return settings[:0]
     helps = np.isfinite(program.lower).astype(float) - np.isfinite(program.upper)
-    return settings[np.argsort(-(settings @ (matrix.T @ (helps * (of_rows >= 0)))), kind="stable")]
+    return settings[np.argsort(-(settings @ (matrix.T @ (helps * ~is_own))), kind="stable")]
 
 
-def _meet(program: Program, matrix: Any, rows: Any, settings: Floats) -> Any:
+def _meet(program: Program, matrix: Any, rows: Flags, settings: Floats) -> Any:
     totals = (matrix[np.flatnonzero(rows)] @ settings.T).T
     excess = np.maximum(program.lower[rows] - totals, totals - program.upper[rows])
     return excess.max(axis=1, initial=-math.inf) <= ROW_TOLERANCE

@@ -11,14 +11,16 @@ import numpy as np
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._toolkit.program.program import Program
 
-MOST_SETTINGS = 4096
 _WIDEST_RANGE = 8
 _LARGEST_GROUP = 512
 _ROUNDING = 1e-9
 
 
 class Link(NamedTuple):
-    """Every nondominated point has a solution in which `columns` equal some row of `settings`."""
+    """Every nondominated point has a solution in which `columns` equal some row of `settings`.
+
+    It has no rows for a maximum whose values are not known.
+    """
 
     columns: Ints
     settings: Floats
@@ -29,11 +31,11 @@ def possible_links(program: Program) -> list[Link]:
     is_free = np.ones(len(program.least), dtype=bool)
     # A worst case is checked on all of its columns at once.
     for row in program.robust_rows:
-        is_free[row.columns] = False
+        is_free[row.columns] &= row.is_objective and row.cone is None
     is_narrow = is_free & program.is_integer & (program.most - program.least <= _WIDEST_RANGE)
     is_binary = is_narrow & (program.least == 0) & (program.most == 1)
     links, is_left = [], is_narrow.copy()
-    for link in (*_chain(program, is_binary), *_choices(program, is_binary)):
+    for link in (*_chains(program, is_binary), *_choices(program, is_binary)):
         if is_left[link.columns].all():
             is_left[link.columns] = False
             links.append(link)
@@ -47,8 +49,8 @@ def _rows_of_binaries(program: Program, is_binary: Flags) -> Ints:
     return np.flatnonzero(abs(program.matrix) @ ~is_binary == 0)
 
 
-def _chain(program: Program, is_binary: Flags) -> Iterator[Link]:
-    """The longest run of binaries in which each implies the next."""
+def _chains(program: Program, is_binary: Flags) -> Iterator[Link]:
+    """Runs of binaries in which each implies the one before, the longest first."""
     rows = _rows_of_binaries(program, is_binary)
     rows = rows[np.diff(program.matrix.indptr)[rows] == 2]
     pairs = program.matrix[rows]
@@ -67,19 +69,22 @@ def _chain(program: Program, is_binary: Flags) -> Iterator[Link]:
     for column in order:
         longest = max((runs[other] for other in implied.get(column, ())), key=len, default=())
         runs[column] = (*longest, column)[-_LARGEST_GROUP:]
-    run = np.array(max(runs.values(), key=len, default=()), dtype=np.int64)
-    # The last is mostly a block's own variable, which calls for the level before it.
-    if len(run) and not _only_loosens(program, int(run[-1])):
-        run = run[:-1]
-    if len(run) > 1:
-        yield Link(run, np.tri(len(run) + 1, len(run), -1))
+    # A level is called for by other rows, and can break only the one that puts it in its run.
+    entries = program.matrix.tocoo()
+    breakable = np.bincount(entries.col, np.isfinite(sides_in_the_way(program, 1)), len(is_binary))
+    is_level = (breakable <= 1) & (np.bincount(entries.col, minlength=len(is_binary)) > 1)
+    steps = cache(lambda size: np.tri(size + 1, size, -1))
+    for run in sorted(runs.values(), key=len, reverse=True):
+        if len(run := run if is_level[run[-1]] else run[:-1]) > 1:
+            yield Link(np.array(run), steps(len(run)))
 
 
-def _only_loosens(program: Program, column: int) -> bool:
-    """Whether raising it can break no row but the one that puts it in its run."""
-    entries = program.matrix[:, [column]].tocoo()
-    sides = np.where(entries.data > 0, program.upper[entries.row], program.lower[entries.row])
-    return bool(np.isfinite(sides).sum() <= 1 < entries.nnz)
+def sides_in_the_way(program: Program, directions: Floats | int) -> Floats:
+    """For each entry of the matrix, the side of its row that its variable moves towards."""
+    entries = program.matrix.tocoo()
+    moves = entries.data * np.broadcast_to(directions, program.least.shape)[entries.col]
+    sides = np.where(moves > 0, program.upper[entries.row], program.lower[entries.row])
+    return np.where(moves == 0, np.inf, sides)
 
 
 def _choices(program: Program, is_binary: Flags) -> Iterator[Link]:
@@ -98,21 +103,25 @@ def _choices(program: Program, is_binary: Flags) -> Iterator[Link]:
 def _extremes(
     program: Program, is_wide: Flags, is_narrow: Flags, links: list[Link]
 ) -> Iterator[Link]:
-    """A maximum or a minimum over known values.
+    """Maxima and minima.
 
-    No objective pulls it away from its rows, so it can rest on a bound or on one of them, and
-    their other variables are narrow.
+    No objective pulls one away from its rows, so it can rest on a bound or on one of them. Its
+    values are known where their other variables are narrow.
     """
     entries, count = program.matrix.tocoo(), len(is_wide)
     falls = (program.costs >= 0).all(axis=0)
-    is_held = falls[entries.col] == (entries.data > 0)
-    sides = np.where(is_held, program.lower[entries.row], program.upper[entries.row])
-    stops = np.isfinite(sides) & (entries.data != 0)
+    sides = sides_in_the_way(program, np.where(falls, -1.0, 1.0))
+    stops = np.isfinite(sides)
     is_mixed = np.bincount(entries.row, ~is_narrow[entries.col], len(program.lower)) > 1
     is_wide = is_wide & (falls | (program.costs <= 0).all(axis=0))
-    is_wide &= np.bincount(entries.col, stops & is_mixed[entries.row], count) == 0
     is_wide &= np.bincount(entries.col, stops, count) > 1
-    if not is_wide.any():
+    is_unknown = np.bincount(entries.col, stops & is_mixed[entries.row], count) > 0
+    is_held = np.isfinite(sides_in_the_way(program, np.where(falls, 1.0, -1.0)))
+    is_held &= np.diff(program.matrix.indptr)[entries.row] > 1
+    is_maximum = (np.bincount(entries.col, is_held, count) == 0) & program.costs.any(axis=0)
+    for alone in np.flatnonzero(is_wide & is_unknown & is_maximum)[:, None]:
+        yield Link(alone, np.empty((0, 1)))
+    if not (is_wide := is_wide & ~is_unknown).any():
         return
     places = {
         c: (n, p) for n, link in enumerate(links) for p, c in enumerate(link.columns.tolist())
@@ -127,9 +136,10 @@ def _extremes(
         values = np.concatenate([*own, [least if falls[column] else most]])
         if program.is_integer[column]:
             values = np.ceil(values - _ROUNDING) if falls[column] else np.floor(values + _ROUNDING)
-        values = np.unique(values.clip(least, most) + 0.0)
-        if not np.isnan(values).any() and len(values) <= MOST_SETTINGS:
-            yield Link(np.array([column]), values[np.isfinite(values), None])
+        is_known = not np.isnan(values).any()
+        values = values[(least - _ROUNDING <= values) & (values <= most + _ROUNDING) & is_known]
+        values = np.unique(values[np.isfinite(values)].clip(least, most) + 0.0)
+        yield Link(np.array([column]), values[:, None])
 
 
 def _totals(

@@ -76,6 +76,9 @@ class RobustRow(NamedTuple):
     columns: Ints
     worst_case: WorstCase
     cone: Cone | None
+    is_objective: bool = False
+    # Whether only a larger value of one of its columns can mend a solution that breaks it.
+    is_covering: bool = False
     multiples: Floats | None = None
 
     @property

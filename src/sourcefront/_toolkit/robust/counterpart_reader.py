@@ -73,12 +73,12 @@ def counterpart_reader(
             cone = Cone(int(reader.columns([block.norm])[0]), members, squares)
             units[squares] = units[cone.norm]
         columns = reader.columns(worst_case.variables)
-        rows.append(RobustRow(side.component.name, columns, worst_case, cone))
+        rows.append(RobustRow(side.component.name, columns, worst_case, cone, side.is_objective))
     # These come last, as they read the protections that the others have tightened.
     for side in sides:
         if side.is_objective and side.has_scenarios and is_active(side.block):
             worst = WorstScenario(side, reader)
-            rows.append(RobustRow(side.component.name, worst.columns, worst, None))
+            rows.append(RobustRow(side.component.name, worst.columns, worst, None, is_objective=True))
     labels = [booleans.get(id(variable), variable) for variable in reader.variables]
     program = replace(reader.program, robust_rows=rows, variable_units=units, column_labels=labels)
     reader.program = with_quadratics(program, reader.quadratic_parts, watch or Watch())

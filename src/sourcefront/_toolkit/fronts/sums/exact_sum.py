@@ -17,6 +17,7 @@ _FIRST_PAIRS = 256
 _QUARTERS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 
 Checkpoint = Callable[[], None]
+_Add = Callable[[Floats, Floats], Floats]
 
 
 def exact_sum(
@@ -24,13 +25,23 @@ def exact_sum(
     offsets: Floats,
     fronts: Sequence[Sequence[Ints]],
     checkpoint: Checkpoint = lambda: None,
+    maxima: Sequence[int] = (),
 ) -> Archive:
     """The front over all settings. `checkpoint` is called often, and raises to stop.
 
     Under setting s, a point is `offsets[s]` plus a row from `fronts[s][p]` of each `tables[p]`.
     Those rows are nondominated, and in lexicographic order. A solution is s and then those rows.
+    In the objectives named in `maxima`, the largest of the rows counts, and not their sum.
     """
-    root = _tree([_Leaf(table) for table in tables], checkpoint)
+
+    def add(left: Floats, right: Floats) -> Floats:
+        checkpoint()
+        sums = left + right
+        for objective in maxima:
+            sums[:, objective] = np.maximum(left[:, objective], right[:, objective])
+        return sums
+
+    root = _tree([_Leaf(table) for table in tables], add)
     best = Archive(offsets[:0], np.empty((0, 2), dtype=np.int64))
     for setting, (offset, own) in enumerate(zip(offsets, fronts, strict=True)):
         root.move_to(iter(own))
@@ -62,8 +73,8 @@ class _Leaf:
 class _Node:
     """As a leaf. `_pairs` holds the two sides' ids for each point that was ever on its front."""
 
-    def __init__(self, left: "_Node | _Leaf", right: "_Node | _Leaf", checkpoint: Checkpoint):
-        self._sides, self._checkpoint = (left, right), checkpoint
+    def __init__(self, left: "_Node | _Leaf", right: "_Node | _Leaf", add: _Add) -> None:
+        self._sides, self._add = (left, right), add
         self._pairs = np.empty((0, 2), dtype=np.int32)
         self.values: Floats = left.values
         self.ids: Ints = np.arange(0)
@@ -107,10 +118,9 @@ class _Node:
             size *= 2
         waiting = [(size, size * np.argwhere(np.ones(-(-sizes // size), dtype=bool)))]
         while waiting:
-            self._checkpoint()
             size, squares = waiting.pop()
             rows, columns = squares.T
-            sums = left.values[rows] + right.values[columns]
+            sums = self._add(left.values[rows], right.values[columns])
             fresh = np.flatnonzero(~matched_by(sums, front.values)) if is_plane else slice(None)
             ids = left.solutions[rows[fresh]], right.solutions[columns[fresh]]
             front = front.merged(sums[fresh], np.column_stack([*ids, np.full(len(ids[0]), -1)]))
@@ -118,7 +128,7 @@ class _Node:
                 continue
             if is_plane:
                 rows, columns = np.minimum(squares + size, sizes).T - 1
-                sums[:, 1] = left.values[rows, 1] + right.values[columns, 1]
+                sums[:, 1] = self._add(left.values[rows], right.values[columns])[:, 1]
                 squares = squares[~matched_by(sums, front.values)]
             squares = (squares[:, None] + size // 2 * _QUARTERS).reshape(-1, 2)
             squares = squares[(squares < sizes).all(axis=1)]
@@ -127,8 +137,8 @@ class _Node:
         return front
 
 
-def _tree(leaves: Sequence[_Leaf], checkpoint: Checkpoint) -> _Node | _Leaf:
+def _tree(leaves: Sequence[_Leaf], add: _Add) -> _Node | _Leaf:
     if len(leaves) == 1:
         return leaves[0]
     half = len(leaves) // 2
-    return _Node(_tree(leaves[:half], checkpoint), _tree(leaves[half:], checkpoint), checkpoint)
+    return _Node(_tree(leaves[:half], add), _tree(leaves[half:], add), add)

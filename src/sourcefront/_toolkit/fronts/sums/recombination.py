@@ -124,8 +124,12 @@ class Recombination:
             values += part.values[rows]
         return values
 
-    def exact(self, settings: Ints, checkpoint: Checkpoint) -> Archive:
-        """Every nondominated combination of known solutions, under these solved settings."""
+    def exact(self, settings: Ints, checkpoint: Checkpoint, maxima: Sequence[int] = ()) -> Archive:
+        """Every nondominated combination of known solutions, under these solved settings.
+
+        In the objectives named in `maxima`, every part counts as the largest of them does. With
+        any, the totals must be whole.
+        """
         # From the tightest on, fronts mostly just gain points, and that is cheapest to follow.
         settings, fronts = settings[::-1], {}
         for part in self._copies:
@@ -134,7 +138,9 @@ class Recombination:
             fronts[part] = [own[place] for place in places]
         by_setting = list(zip(*(fronts[part] for part in self.parts), strict=True))
         tables = [part.values for part in self.parts]
-        front = exact_sum(tables, self.offsets[settings], by_setting, checkpoint)
+        factors = np.where(np.isin(np.arange(self.objectives), maxima), len(self.parts), 1)
+        tables = [(table * factors).round() for table in tables] if maxima else tables
+        front = exact_sum(tables, self.offsets[settings], by_setting, checkpoint, maxima)
         kind = np.promote_types(front.solutions.dtype, np.min_scalar_type(len(self.offsets)))
         choices = front.solutions.astype(kind, copy=False)
         choices[:, 0] = settings[choices[:, 0]]
