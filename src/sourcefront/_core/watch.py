@@ -126,6 +126,12 @@ class Watch:
         stage._progress = None
         return stage
 
+    def quietly(self) -> "Watch":
+        """A stage that reports no progress, for work that is only a part of what is reported."""
+        stage = copy.copy(self)
+        stage._progress = None
+        return stage
+
     def allow(self, seconds: float) -> None:
         """Let a stage of a whole run end `seconds` from now, even if it had ended already."""
         self._stage_ends = self._stage_clock.now() + seconds

@@ -36,7 +36,7 @@ def conclude(
     watch: Watch,
 ) -> Front:
     """Lists at most `most` points. `note` says why a sample is not the whole front."""
-    _refuse_what_is_no_front(program, result)
+    refuse_what_is_no_front(program, result)
     if not scales.stepped and result.status in ("approximate", "partial"):
         kept = distinct_nondominated(_table(result, program)).tolist()
         result = replace(result, points=[result.points[row] for row in kept])
@@ -47,12 +47,6 @@ def conclude(
     solutions, values = Arrays([point.solution for point in result.points]), _table(result, program)
     if result.stopped_by is None and scales.stepped:
         _refuse_false_steps(program, scales, solutions)
-    if result.stopped_by is not None:
-        note = f"{_stop(result)}. The points are feasible, but may be dominated."
-    elif result.status == "infeasible":
-        note = "No solution meets the model's constraints."
-    elif result.status == "complete":
-        note = ""
     is_whole, segments = result.status == "complete" and bool(program.is_integer.any()), []
     if program.is_linear_with_two_objectives and not scales.stepped:
         segments = proven_edges(values, state.bounds, result.status == "complete")
@@ -64,10 +58,18 @@ def conclude(
         watch,
         steps=[float(unit) for unit in scales.units] if scales.stepped else None,
         stopped_by=result.stopped_by,
-        message=note,
+        message=message_of(result, note),
         gap=0.0 if result.status == "complete" else _gap(scales, state, values, solutions),
         segments=segments,
     )
+
+
+def message_of(result: EpsilonResult[Floats], note: str = "") -> str:
+    if result.stopped_by is not None:
+        return f"{_stop(result)}. The points are feasible, but may be dominated."
+    if result.status == "infeasible":
+        return "No solution meets the model's constraints."
+    return "" if result.status == "complete" else note
 
 
 def _table(result: EpsilonResult[Floats], program: Program) -> Floats:
@@ -89,7 +91,7 @@ def _gap(
     return gap * float((counted / np.where(counted, listed, 1)).max(initial=1))
 
 
-def _refuse_what_is_no_front(program: Program, result: EpsilonResult[Floats]) -> None:
+def refuse_what_is_no_front(program: Program, result: EpsilonResult[Floats]) -> None:
     if result.unbounded is not None:
         raise ModelError(
             f"The objective {program.objective_names[result.unbounded]} is unbounded. Add the "

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
+from sourcefront._toolkit.exact.blocks.block_front import BlockFront
 from sourcefront._toolkit.exact.conclusion import conclude
 from sourcefront._toolkit.exact.dual_bounds import DualBounds, is_well_scaled
 from sourcefront._toolkit.exact.epsilon.anytime import AnytimeSearch
@@ -22,6 +23,7 @@ from sourcefront._toolkit.exact.scales import Scales, TooManyStepsError
 from sourcefront._toolkit.exact.steps import Step, infer_steps
 from sourcefront._toolkit.fronts.front import Front
 from sourcefront._toolkit.program import Option, StoppedError, stop_if_asked
+from sourcefront._toolkit.program.blocks import find_blocks
 from sourcefront._toolkit.program.cone_solver import ConeSolver
 from sourcefront._toolkit.program.cuts import CuttingSolver
 from sourcefront._toolkit.program.highs_solver import HighsSolver
@@ -54,6 +56,15 @@ def exact_front(
     return _Run(program, declared, points, tolerance, workers, solver, options or {}, watch).front()
 
 
+def _better(by_blocks: Front, whole: Front) -> Front:
+    """A search of the whole that was stopped may not have caught up with the blocks' many points."""
+    is_narrower = by_blocks.gap is not None and (whole.gap is None or by_blocks.gap < whole.gap)
+    if whole.stopped_by is None or not is_narrower:
+        return whole
+    ending = {name: getattr(whole, name) for name in ("status", "stopped_by", "message", "seconds")}
+    return replace(by_blocks, **ending)
+
+
 @dataclass
 class _Run:
     program: Program
@@ -70,7 +81,7 @@ class _Run:
         program, names = self.program, self.program.objective_names
         if self.tolerance is not None and program.is_linear_with_two_objectives:
             return self._front(Scales.of_reals(program))
-        pairs = zip(infer_steps(program), self.declared_steps, strict=True)
+        pairs = zip(self._inferred_steps, self.declared_steps, strict=True)
         steps = [inferred or declared for inferred, declared in pairs]
         if unknown := [name for name, step in zip(names, steps, strict=True) if step is None]:
             reason = f"No step is known for {', '.join(unknown)}"
@@ -92,8 +103,42 @@ class _Run:
         note = f"{reason}, so the front is sampled. {advice}" if self.tolerance is None else ""
         return self._front(Scales.of_reals(program), note)
 
+    @cached_property
+    def _inferred_steps(self) -> list[Step]:
+        return infer_steps(self.program)
+
     def _front(self, scales: Scales, note: str = "") -> Front:
+        """By blocks where there are any. The whole model is searched for what they leave open."""
         state: SearchState[Floats] = SearchState(len(self.program.costs))
+        front = self._by_blocks(scales, state, note)
+        if front is None:
+            front = self._as_a_whole(scales, state, note)
+        elif state.found:
+            front = _better(front, self._as_a_whole(scales, state, note))
+        return replace(front, solver_calls=sum(solver.runs for solver in self._solvers))
+
+    def _by_blocks(self, scales: Scales, state: SearchState[Floats], note: str) -> Front | None:
+        program = self.program
+        if not program.is_integer.any() or (found := find_blocks(program)) is None:
+            return None
+        has_steps = scales.stepped and all(self._inferred_steps)
+        blocks = BlockFront(
+            program, found, scales, has_steps, self.points, self.tolerance, self.watch
+        )
+        if (front := blocks.front(self._block_solver, self.workers, state)) is None:
+            return None
+        linking = (str(program.column_labels[c]) for c in (*found.linking, *found.shared))
+        message = note if front.status == "sampled" else front.message
+        return replace(front, message=message, blocks=len(found.blocks), linking=tuple(linking))
+
+    def _block_solver(self, block: Program, watch: Watch, suits: Mapping[str, Option]) -> Solver:
+        options = {**suits, **self.options} if self.solver == "highs" else self.options
+        self._solvers.append(
+            solver := replace(self, program=block, options=options)._new_solver(watch)
+        )
+        return solver
+
+    def _as_a_whole(self, scales: Scales, state: SearchState[Floats], note: str) -> Front:
         try:
             if self.tolerance is not None and self.program.is_linear_with_two_objectives:
                 result = self._linear(scales, state)
@@ -104,8 +149,7 @@ class _Run:
         except StoppedError as stop:
             result = stopped(state.found.in_order(), stop)
         most = None if self.tolerance is None else self.points
-        front = conclude(self.program, scales, state, result, most, note, self.watch)
-        return replace(front, solver_calls=sum(solver.runs for solver in self._solvers))
+        return conclude(self.program, scales, state, result, most, note, self.watch)
 
     def _linear(self, scales: Scales, state: SearchState[Floats]) -> EpsilonResult[Floats]:
         tolerance = self.tolerance if self.tolerance and self.tolerance >= FINEST_TOLERANCE else 0

@@ -102,6 +102,18 @@ class Scales:
         is_on: Flags = np.abs(totals - totals.round()) <= noise
         return is_on
 
+    def totals_in_model_units(self, totals: Floats, program: Program) -> Floats:
+        """As `in_model_units`, for a row of `weights` · x for each of many solutions."""
+        values: Floats = totals * np.array(self.units, float) * program.signs + program.constants
+        for place, unit in enumerate(self.units if self.stepped else ()):
+            steps, constant = totals[:, place].round(), program.constants[place]
+            is_on = np.abs(totals[:, place] - steps) <= 1e-6
+            start, step = as_fraction(constant) or Fraction(constant), program.signs[place] * unit
+            whole = steps[is_on].astype(np.int64).astype(object)
+            tops = whole * (step.numerator * start.denominator) + start.numerator * step.denominator
+            values[is_on, place] = tops / (step.denominator * start.denominator)
+        return values
+
     def in_model_units(self, x: Floats, program: Program, is_whole: bool = False) -> list[float]:
         """Whole steps are added up exactly, so that 0.1 + 0.2 comes out as 0.3.
 

@@ -14,7 +14,7 @@ from sourcefront._toolkit.program.program import Program
 def build_front(
     program: Program,
     solutions: Sequence[Floats],
-    rows: Sequence[Sequence[float]],
+    rows: Sequence[Sequence[float]] | Floats,
     status: Status,
     watch: Watch,
     *,

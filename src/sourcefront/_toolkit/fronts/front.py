@@ -80,6 +80,8 @@ class Front:
         segments: Pairs of rows between which every mixture is nondominated too. With them, the
             vertices of a linear program are its complete front.
         evaluations: How many solutions NSGA-II made, or None for the exact method.
+        blocks: Into how many blocks the exact method split the model; 1 if it did not.
+        linking: The names of the variables that joined those blocks.
     """
 
     status: Status
@@ -96,6 +98,8 @@ class Front:
     gap: float | None = None
     segments: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     evaluations: int | None = None
+    blocks: int = 1
+    linking: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def _problem(self) -> None:

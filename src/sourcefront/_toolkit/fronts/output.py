@@ -80,7 +80,11 @@ def _summary(front: Front) -> str:
     if front.gap:
         gap = f"No solution is better by over {gap_percent(front.gap)} of an objective's range."
     heading = f"{counted(len(front), 'point')}, {front.status}, in {front.seconds:.1f} s."
-    return " ".join(filter(None, [heading, promise, gap, front.message]))
+    blocks = ""
+    if front.blocks > 1:
+        links = f", joined by {counted(len(front.linking), 'variable')}" if front.linking else ""
+        blocks = f"The model has {front.blocks:,} blocks{links}."
+    return " ".join(filter(None, [heading, promise, gap, blocks, front.message]))
 
 
 def _number(value: float) -> float:

@@ -1,4 +1,4 @@
-"""The stored `Front`: its values, and the nonzero variables of each solution.
+"""The stored `Front`: its values, and the nonzero variables of each solution or block.
 
 As with results, a file of any earlier version must stay readable.
 """
@@ -9,7 +9,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from sourcefront._core.arrays import Floats
+from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.errors import InputError
 from sourcefront._core.text import read_bytes, source_name
@@ -18,10 +18,11 @@ from sourcefront._core.versioned_json import (
     VersionedFormat,
     check_result_name,
 )
+from sourcefront._toolkit.fronts.block_solutions import BlockSolutions
 from sourcefront._toolkit.fronts.front import Front, Solutions
 
 STORED_FRONT = VersionedFormat(
-    "front", 1, "save_front, or sourcefront front MODEL --out FRONT", "Solve the model again."
+    "front", 2, "save_front, or sourcefront front MODEL --out FRONT", "Solve the model again."
 )
 _ARRAYS = ("values", "payoff")
 _MEMBERS = [field.name for field in fields(Front) if not field.name.startswith("_")]
@@ -46,15 +47,39 @@ def save_front(front: Front, path: FilePath) -> None:
     members = {name: getattr(front, name) for name in _MEMBERS}
     members |= {name: members[name].tolist() for name in _ARRAYS}
     members["segments"] = [list(map(int, pair)) for pair in front.segments]
+    members["linking"] = list(front.linking)
     known = front._solutions
     members["variables"] = known.names
     members["integers"] = np.flatnonzero(known.is_integer).tolist()
     members["fixed"] = {name: _plain(value) for name, value in known.fixed.items()}
-    members["solutions"] = [
-        [np.flatnonzero(row).tolist(), list(map(_plain, row[row != 0].tolist()))]
-        for row in known.rows
-    ]
+    if isinstance(known.rows, BlockSolutions):
+        members["block_solutions"] = [_stored_block(*block) for block in known.rows.blocks]
+    else:
+        members["solutions"] = list(map(_nonzeros, known.rows))
     STORED_FRONT.write(path, members)
+
+
+def _nonzeros(row: Floats) -> list[list[Any]]:
+    return [np.flatnonzero(row).tolist(), list(map(_plain, row[row != 0].tolist()))]
+
+
+def _stored_block(columns: Ints, table: Floats, rows: Ints) -> dict[str, Any]:
+    """Neighbouring points mostly share a block's solution, so each run of them is one entry."""
+    starts = np.append(0, 1 + np.flatnonzero(rows[1:] != rows[:-1]))
+    used, runs = np.unique(rows[starts], return_inverse=True)
+    return {
+        "columns": columns.tolist(),
+        "solutions": list(map(_nonzeros, table[used])),
+        "runs": runs.tolist(),
+        "lengths": np.diff(starts, append=len(rows)).tolist(),
+    }
+
+
+def _block(stored: dict[str, Any]) -> tuple[Ints, Floats, Ints]:
+    columns = np.array(stored["columns"], dtype=np.int64)
+    table = np.array([*_SparseRows(len(columns), stored["solutions"])])
+    runs = np.array(stored["runs"], dtype=np.min_scalar_type(len(table)))
+    return columns, table, np.repeat(runs, stored["lengths"])
 
 
 def load_front(path: FilePath) -> Front:
@@ -85,7 +110,11 @@ def _front(document: dict[str, Any]) -> Front:
         members[name].flags.writeable = False
     names = document["variables"]
     is_integer = np.isin(np.arange(len(names)), document["integers"])
-    rows = _SparseRows(len(names), document["solutions"])
+    rows: Sequence[Floats]
+    if "block_solutions" in document:
+        rows = BlockSolutions(list(map(_block, document["block_solutions"])))
+    else:
+        rows = _SparseRows(len(names), document["solutions"])
     return Front(**members, _solutions=Solutions(names, is_integer, rows, document["fixed"]))
 
 

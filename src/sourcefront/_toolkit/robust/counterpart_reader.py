@@ -78,7 +78,9 @@ def counterpart_reader(
     for side in sides:
         if side.is_objective and side.has_scenarios and is_active(side.block):
             worst = WorstScenario(side, reader)
-            rows.append(RobustRow(side.component.name, worst.columns, worst, None, is_objective=True))
+            rows.append(
+                RobustRow(side.component.name, worst.columns, worst, None, is_objective=True)
+            )
     labels = [booleans.get(id(variable), variable) for variable in reader.variables]
     program = replace(reader.program, robust_rows=rows, variable_units=units, column_labels=labels)
     reader.program = with_quadratics(program, reader.quadratic_parts, watch or Watch())

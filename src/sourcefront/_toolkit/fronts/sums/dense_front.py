@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sourcefront._core.arrays import Flags, Floats, Ints
+from sourcefront._toolkit.fronts.gap import real_tolerance
 from sourcefront._toolkit.fronts.lower_bounds import depths_above
 from sourcefront._toolkit.fronts.sums.exchanges import Exchanges
 from sourcefront._toolkit.fronts.sums.recombination import Recombination, weight_lattice
@@ -30,8 +31,7 @@ class DenseFront:
         self._most = _MOST_POINTS if whole.objectives <= 3 else _MOST_POINTS_BEYOND_THREE
         shares = weight_lattice(whole.objectives, _WEIGHTS)
         self.weights = shares / whole.ranges
-        bounds = whole.lower_bounds(self.weights, whole.possible_settings)
-        self.bounds = bounds - _ROUNDING * np.abs(bounds)
+        self.bounds = self._bounds(self.weights)
         shares = weight_lattice(whole.objectives, min(_WEIGHTS, self._most // 2))
         # A setting can have nondominated points without being the best for any weights.
         others = whole.supported(shares, np.resize(solved, len(shares)))
@@ -54,12 +54,16 @@ class DenseFront:
             choices = self._furthest_below(corners, ranges)
             self.points = self.points.merged(self._whole.values_of(choices), choices)
 
-    def gap(self, listed: Floats, resolution: Floats | float = 0.0) -> float:
+    def gap(self, listed: Floats, resolution: Floats | float = 0.0) -> float | None:
         """In shares of their ranges, the most by which these points can miss a solution.
 
-        An objective with no range counts as proven if it is so to within its `resolution`.
+        An objective with no range counts as proven if it is so to within its `resolution`. It is
+        None if the bounds prove nothing, or if a solution belies them.
         """
-        ranges = np.ptp(listed, axis=0)
+        ranges, noise = np.ptp(listed, axis=0), self.weights @ real_tolerance(listed[0])
+        best = self._whole.upper_bounds(self.weights, self._whole.solved_settings).min(axis=0)
+        if (best + len(self._whole.parts) * noise < self.bounds.min(axis=0)).any():
+            return None
         corners = local_upper_bounds(listed) - np.where(ranges, 0, resolution)
         depths, gap = self._depths(corners, ranges, self.bounds.min(axis=0)), 0.0
         # The settings' own bounds are tighter, but only the deepest zones need them.
@@ -69,7 +73,17 @@ class DenseFront:
                 break
             own = corners[order[start : start + size]]
             gap = max(gap, *(self._depths(own, ranges, bounds).max() for bounds in self.bounds))
-        return float(gap)
+        return None if gap > 1 / _ROUNDING else float(gap * (1 + _ROUNDING))
+
+    def half_spaces(self, count: int) -> tuple[Floats, Floats]:
+        """The weights and bounds of about so many that hold under every setting."""
+        whole = self._whole
+        weights = weight_lattice(whole.objectives, count) / whole.ranges
+        return weights, self._bounds(weights).min(axis=0)
+
+    def _bounds(self, weights: Floats) -> Floats:
+        bounds = self._whole.lower_bounds(weights, self._whole.possible_settings)
+        return bounds - _ROUNDING * np.abs(bounds)
 
     def _ranges(self, points: Floats) -> Floats:
         spans = np.ptp(points, axis=0)
