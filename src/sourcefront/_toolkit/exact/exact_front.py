@@ -57,7 +57,7 @@ def exact_front(
 
 
 def _better(by_blocks: Front, whole: Front) -> Front:
-    """A search of the whole that was stopped may not have caught up with the blocks' many points."""
+    """A search of the whole that was stopped may not have caught up with the blocks."""
     is_narrower = by_blocks.gap is not None and (whole.gap is None or by_blocks.gap < whole.gap)
     if whole.stopped_by is None or not is_narrower:
         return whole

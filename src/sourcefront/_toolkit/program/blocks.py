@@ -74,6 +74,7 @@ def find_blocks(program: Program) -> Decomposition | None:
         is_copied = (of_rows < 0) & (abs(program.matrix) @ abs(directions) > 0)
         if directions.any():
             settings = _settings(program, chosen, (of_rows < 0) & ~is_copied)
+        work += len(settings) * _work(np.array([2.0]))[0]
         if work < least and len(settings):
             members = (_grouped(labels, len(sizes)) for labels in (of_columns, of_rows))
             shared = np.flatnonzero(directions)
@@ -157,7 +158,9 @@ def _separating_last(pattern: Any, links: list[Link]) -> list[Link]:
     if not links:
         return []
     of_rows, _ = _components(pattern, np.concatenate([link.columns for link in links]))
-    of_rows = np.where(of_rows < 0, of_rows.max(initial=0) + 1 + np.arange(len(of_rows)), of_rows)
+    # A row of nothing but links is a part by itself, numbered after the others.
+    count = int(of_rows.max(initial=-1)) + 1
+    of_rows = np.where(of_rows < 0, count + np.arange(len(of_rows)), of_rows)
     entries, starts = of_rows[pattern.indices], pattern.indptr.tolist()
     sizes, listed = np.bincount(entries).tolist(), entries.tolist()
     touched = [
@@ -172,12 +175,14 @@ def _separating_last(pattern: Any, links: list[Link]) -> list[Link]:
             part = parents[part]
         return part
 
-    queue, order = [(0, place) for place in range(len(links))], []
+    # One that belongs to a single part goes first, so that what calls for it is seen to join parts.
+    is_own = [sum(part < count for part in parts) == 1 for parts in touched]
+    queue, order = sorted((-own, place) for place, own in enumerate(is_own)), []
     while queue:
         known, place = heapq.heappop(queue)
         touched[place] = parts = set(map(root, touched[place]))
         size = sum(sizes[part] for part in parts)
-        if size * len(parts) > _STALE * known:
+        if not is_own[place] and size * len(parts) > _STALE * known:
             heapq.heappush(queue, (size * len(parts), place))
             continue
         order.append(links[place])

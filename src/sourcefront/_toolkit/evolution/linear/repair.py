@@ -59,7 +59,7 @@ class AdaptiveRepair:
             heuristics += map(Heuristic, [*self._tabu_search(watch), self._dive])
         if not model.is_integer.all():
             heuristics.append(Heuristic(self.completed))
-        if split is not None:
+        if split is not None and not len(split.shared):
             # Its solves pay off only in later children, so its own record understates it.
             pool = BlockPool(model, split, relaxed.subproblems, watch, rng)
 

@@ -39,7 +39,7 @@ _MOST_SEEDS = 300
 
 @dataclass
 class BlockFront:
-    """`points` and `tolerance` are those of `pareto_front`. `has_steps` says that all are inferred."""
+    """`points` and `tolerance` are those of `pareto_front`. With `has_steps`, all are inferred."""
 
     program: Program
     found: Decomposition

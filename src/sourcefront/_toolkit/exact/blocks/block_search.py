@@ -1,6 +1,5 @@
 """Which solves the blocks get: weighted sums first, then a sample or their whole fronts."""
 
-import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -81,7 +80,7 @@ class BlockSearch:
         )
 
     def sample(self, count: int) -> Archive | None:
-        """So many nondominated points with the ends, if weighted sums have enough to choose from."""
+        """So many nondominated points with the ends, if weighted sums give enough of them."""
         whole = self._whole
         shares = weight_lattice(whole.objectives, 10 * _WEIGHTS).clip(min=_LEAST_SHARE)
         vertices = whole.supported(shares).values

@@ -57,18 +57,17 @@ class Part:
     def least_possible(self, version: int, weights: Floats) -> Floats:
         """A bound for each row of weights, also for those that were never solved.
 
-        It is −∞ until each objective has a bound of its own.
+        It is −∞ until each weighted objective has a bound of its own.
         """
         if (key := self._holds[:, version].tobytes()) not in self._vertices:
             self._vertices[key] = _vertices_above(self._half_spaces[self._holds[:, version]])
-        if not len(vertices := self._vertices[key]):
-            return np.full(len(weights), -np.inf)
-        least: Floats = (vertices @ weights.T).min(axis=0)
-        return least
+        is_open = np.isinf((vertices := self._vertices[key])[0])
+        least = (np.where(is_open, 0, vertices) @ weights.T).min(axis=0)
+        return np.where(weights @ is_open > 0, -np.inf, least)
 
 
 def _vertices_above(half_spaces: Floats) -> Floats:
-    """The vertices of their intersection, or none if an objective has no bound of its own.
+    """The vertices of their intersection, or just the ideal point if that is infinite.
 
     Plotted over the simplex of weights, the bounds have an upper hull whose facets are these
     vertices. This is the geometric duality of Heyde and Löhne (2008).
@@ -77,7 +76,7 @@ def _vertices_above(half_spaces: Floats) -> Floats:
     is_alone = (weights > 0) & (np.count_nonzero(weights, axis=1) == 1)[:, None]
     own = np.where(is_alone, bounds[:, None] / np.where(is_alone, weights, 1), -np.inf)
     if np.isinf(ideal := own.max(axis=0, initial=-np.inf)).any():
-        return weights[:0]
+        return ideal[None]
     above = bounds - weights @ ideal
     is_cut = (above > 0) & ~is_alone.any(axis=1)
     if not is_cut.any():
