@@ -40,9 +40,10 @@ CODED = (
 def test_orders_show_the_code_the_own_price_and_the_description(cli):
     Path("q.csv").write_text(CODED)
     cli("solve q.csv --gamma 0 --partial --currency USD --rate CNY=0.14 --out r.json")
-    assert "Cap Acme 1,000 140.00 REEL 1 CNY =Ceramic" in cli("pick r.json").prose
+    assert "Cap Acme 1,000 REEL $0.14 $140.00 1 CNY =Ceramic" in cli("pick r.json").prose
     assert (
-        cli("pick r.json --format csv").out.splitlines()[1] == "Cap,Acme,1000,REEL,1,CNY,'=Ceramic"
+        cli("pick r.json --format csv").out.splitlines()[1]
+        == "Cap,Acme,1000,REEL,0.14,140.00,1,CNY,'=Ceramic"
     )
     [order] = cli("pick r.json --format json").json["orders"]
     assert (order["order_code"], order["details"]) == ("REEL", {"Description": "=Ceramic"})

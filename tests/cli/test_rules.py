@@ -105,7 +105,7 @@ def test_a_plans_lines_add_up_to_its_total(cli):
     result = sf.load_result("r.json")
 
     def total(text):
-        costs = re.findall(r"^  (?:Bolt|Nut|\(fixed cost\)) .*?(\d+\.\d\d)\b", text, re.MULTILINE)
+        costs = re.findall(r"^  (?:Bolt|Nut|\(fixed cost\)) .* (\d+\.\d\d)\b", text, re.MULTILINE)
         return float(sum(map(Decimal, costs)))
 
     assert total(summary) == result.pick().cost

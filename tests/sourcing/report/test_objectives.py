@@ -100,8 +100,8 @@ def test_a_penalty_is_no_saving(report_page, stored):
     wanted = {"Saving": 35, "Paid": 77.5, "Total cost": 86.25, CARBON: 35, f"Current {CARBON}": 25}
     assert {name: summary[name] for name in wanted} == wanted
     headings, bolts, _ = workbook["Orders"].values
-    amounts = ["Goods", "Charges on criteria", "Cost", "Penalty in that cost", f"Total {CARBON}"]
-    assert [bolts[headings.index(name)] for name in amounts] == [50, 10, 65, 5, 20]
+    amounts = ["Goods", "Charges on criteria", "Cost", "Paid", f"Total {CARBON}"]
+    assert [bolts[headings.index(name)] for name in amounts] == [50, 10, 65, 60, 20]
 
 
 def test_results_are_matched_in_every_objective(report_page, stored):

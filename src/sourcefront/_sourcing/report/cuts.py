@@ -17,11 +17,11 @@ _PERCENTAGES = (5, 10, 20, 30)
 
 
 class Cut(NamedTuple):
-    """`index` is that of the cheapest plan with such a cut, or None."""
+    """`plan` is the index of the cheapest plan with such a cut, or None."""
 
     criterion: str
     percentage: int
-    index: int | None
+    plan: int | None
 
 
 def cuts(front: PlanFront) -> Iterator[Cut]:
@@ -48,9 +48,9 @@ def cut_blocks(result: Result, units: FigureUnits) -> list[Block]:
 
     def per_unit(cut: Cut) -> Decimal | None:
         total = every[cut.criterion]
-        if cut.index is None:
+        if cut.plan is None:
             return None
-        return Decimal(f"{extra(cut.index) / (total.at(0) - total.at(cut.index)):.3g}")
+        return Decimal(f"{extra(cut.plan) / (total.at(0) - total.at(cut.plan)):.3g}")
 
     def start(name: str) -> str:
         total = every[name]
@@ -85,4 +85,4 @@ def cut_blocks(result: Result, units: FigureUnits) -> list[Block]:
 
 
 def _of_plan(figure: Callable[[int], object], cut: Cut, otherwise: str | None = None) -> object:
-    return otherwise if cut.index is None else figure(cut.index)
+    return otherwise if cut.plan is None else figure(cut.plan)

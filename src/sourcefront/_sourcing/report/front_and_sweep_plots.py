@@ -14,7 +14,7 @@ from sourcefront._sourcing.model.result import Result, front_of
 from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._sourcing.report.status import aim_text
 from sourcefront._sourcing.report.sweep import PRICED_PLANS, UNCERTAIN_TITLES, has_levels
-from sourcefront._sourcing.report.totals import point_text
+from sourcefront._sourcing.report.totals import totals
 from sourcefront._sourcing.risk.scenarios import distribution_text
 from sourcefront._sourcing.studies.sweep.rows import SweepRow
 from sourcefront._sourcing.studies.sweep.sweep import Sweep
@@ -30,10 +30,15 @@ def plot_front(path: FilePath, result: Result, name: str) -> None:
     front = front_of(result)
     cheapest, *others = front.ends().items()
     rows = [cheapest, ("compromise", result.pick().point - 1), *others]
-    marked = {
-        f"{words[0].upper()}{label(words[1:])}: {point_text(front, row)}": result.values[row]
-        for words, row in (rows if front.plans.size > 1 else ())
-    }
+    figures = [total for total in totals(front) if total.key in result.objectives]
+    # With three objectives the legend has only a corner.
+    separator = ", " if len(figures) == 2 else "\n"
+    marked = {}
+    for words, row in rows if front.plans.size > 1 else ():
+        texts = (f"{label(own.key)} {own.format.text(own.at(row))}" for own in figures)
+        marked[f"{words[0].upper()}{label(words[1:])}: {separator.join(texts)}"] = result.values[
+            row
+        ]
     aim = textwrap.fill(f"At {aim_text(result)}", _TITLE_WIDTH, max_lines=2)
     time = time_meaning(result.instance).title
     titles = [time if own == "time" else f"Total {label(own)}" for own in result.objectives]

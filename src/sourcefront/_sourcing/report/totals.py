@@ -179,11 +179,8 @@ def payment(front: PlanFront, index: int) -> Decimal:
     return front.problem.cost_scale.exact(int(front.further.get(PAID, front.cost)[index]))
 
 
-def point_text(front: PlanFront, index: int) -> str:
-    return ", ".join(f"{own.key} {own.format.text(own.at(index))}" for own in totals(front))
-
-
 def totals_text(front: PlanFront, plan: Plan) -> str:
     suppliers = counted(len({supplier for _, supplier in plan}), "supplier")
     orders = counted(len(plan.by_code), "order")
-    return f"{point_text(front, plan.point - 1)}, {orders} from {suppliers}"
+    figures = (f"{own.key} {own.format.text(own.at(plan.point - 1))}" for own in totals(front))
+    return f"{', '.join(figures)}, {orders} from {suppliers}"

@@ -105,7 +105,7 @@ def _file_names(suppliers: Collection[str]) -> dict[str, str]:
     """Valid and distinct on any system. A name that needs no change is not taken by another."""
     stems = {supplier: _stem(supplier) for supplier in suppliers}
     own = {_comparable(f"{stem}.xlsx") for stem in stems.values()}
-    names, taken = dict.fromkeys(suppliers, ""), set()
+    names, taken = dict.fromkeys(suppliers, ""), set[str]()
     for supplier in sorted(suppliers, key=lambda supplier: stems[supplier] != supplier):
         name = f"{stems[supplier]}.xlsx"
         if _comparable(name) in taken:

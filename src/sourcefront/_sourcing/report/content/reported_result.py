@@ -93,7 +93,7 @@ class ReportedResult:
     def sample(self, count: int) -> Ints:
         """About `count` indices, and among them those of every plan that a report names."""
         named = [self.compromise, self.chosen, *self.front.ends().values()]
-        named += [cut.index for cut in cuts(self.front) if cut.index is not None]
+        named += [cut.plan for cut in cuts(self.front) if cut.plan is not None]
         points = self.front.points
         if points.shape[1] == 2:
             return np.union1d(spread(points[:, 0], points[:, 1], max(2, count)), named)

@@ -71,7 +71,11 @@ class PageFigures:
         """Each of its totals, with what the script needs to write and to read one."""
         units, bases = reported.units, {own.name: own.per for own in reported.problem.criteria}
         money = {"least": 2, "currency": units.sign, "code": units.currency}
-        labels = {"cost": money, PAID: money, "time": {"unit": units.time}}
+        labels: dict[str, dict[str, object]] = {
+            "cost": money,
+            PAID: money,
+            "time": {"unit": units.time},
+        }
         for total in totals(reported.front, units):
             decimals = {"places": self.scales[total.key].places, "shown": total.places}
             basis = {"per": bases.get(total.key)}

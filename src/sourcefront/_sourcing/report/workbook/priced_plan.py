@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sourcefront._core.document import Column, NumberFormat
+from sourcefront._core.document import Column
 from sourcefront._core.wording import percent
 from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._sourcing.model.evaluate import covers_demand, evaluate_component
@@ -28,6 +28,8 @@ class PricedPlan:
         self.money, self.price = reported.units.money_format, reported.units.price_format
         self.lines, self.charges = front.lines(0), plan_charges(front, 0)
         self.by_supplier = by_supplier(self.lines)
+        # The title of a column of what is paid, which only a penalty calls for.
+        self.paid_title = "Paid" if PAID in self.totals else None
         self.quantity = quantity_format(line.quantity for line in self.lines)
         plans, components = reported.service_levels(front)
         self.service_level, self.component_service_levels = plans[0], [own[0] for own in components]
@@ -56,18 +58,20 @@ class PricedPlan:
     def supplier_cost(self, supplier: str) -> Decimal:
         return cost_of([*self.by_supplier.get(supplier, ()), *self.charges_of(supplier)])
 
-    def further_columns(self, lines_of: Callable[[Any], Iterable[OrderLine]]) -> list[Column]:
-        """Any penalty, and each criterion, for a table whose records each have some lines."""
+    def criterion_columns(self, lines_of: Callable[[Any], Iterable[OrderLine]]) -> list[Column]:
+        """For a table whose records each have some lines."""
 
-        def column(title: str, form: NumberFormat, part: Callable[[OrderLine], Decimal]) -> Column:
-            return Column(title, None, form, value=lambda own: sum(map(part, lines_of(own))))
+        def column(name: str) -> Column:
+            def total(record: Any) -> Decimal:
+                return sum((line.criteria[name] for line in lines_of(record)), Decimal(0))
 
-        def criterion(name: str) -> Column:
-            return column(f"Total {name}", self.totals[name].format, lambda own: own.criteria[name])
+            return Column(f"Total {name}", format=self.totals[name].format, value=total)
 
-        penalty = column("Penalty in that cost", self.money, lambda line: line.penalty)
-        criteria = [criterion(own.name) for own in self.problem.criteria]
-        return [penalty, *criteria] if PAID in self.totals else criteria
+        return [column(criterion.name) for criterion in self.problem.criteria]
+
+    def supplier_payment(self, supplier: str) -> Decimal:
+        lines = self.by_supplier.get(supplier, ())
+        return self.supplier_cost(supplier) - sum(line.penalty for line in lines)
 
     def against_baseline(self) -> list[str]:
         """Against what was paid, where that differs, and against the same orders today."""

@@ -117,15 +117,18 @@ def _suppliers(plan: PricedPlan) -> Table:
             total=sum(line.quantity for line in plan.lines),
         ),
         Column("Cost", None, money, value=plan.supplier_cost, total=plan.cost),
+        Column(plan.paid_title, None, money, value=plan.supplier_payment, total=plan.paid),
         Column("Share of cost", None, PERCENT, value=share, total=1 if plan.cost else 0),
         *(
             replace(column, total=sum(map(column.cell, quoted)))
-            for column in plan.further_columns(lines)
+            for column in plan.criterion_columns(lines)
         ),
         *map(charged, dict.fromkeys(charge.name for charge in plan.charges)),
         Column("Components short if it fails", None, WHOLE, value=lambda own: short.get(own, 0)),
         Column("Chance that it fails", None, PERCENT, value=chances.get, optional=True),
     ]
     suppliers = sorted(quoted, key=lambda own: (-plan.supplier_cost(own), own.casefold()))
-    others = ({"Supplier": own.name, "Cost": own.cost} for own in plan.charges_of(""))
+    others = (
+        {"Supplier": own.name, "Cost": own.cost, "Paid": own.cost} for own in plan.charges_of("")
+    )
     return Table(columns, suppliers).followed_by(others)
