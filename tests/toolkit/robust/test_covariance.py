@@ -106,7 +106,7 @@ def test_a_rule_follows_correlated_demands():
 @pytest.mark.parametrize("label", [lambda own: own, str, lambda own: None])
 def test_a_dataframe_is_read_by_its_labels(indexes, label):
     mean, covariance = moments(0)
-    model = portfolio(mean, indexes=indexes)
+    model = portfolio(pd.Series(mean, indexes).iloc[::-1], indexes=indexes)
     frame = pd.DataFrame(covariance)
     if label(indexes[0]) is not None:
         by_name = [entry.name for entry in model.returns.values()]
@@ -141,6 +141,8 @@ def test_what_a_covariance_cannot_do_is_named():
     model, ball = portfolio(1.0), sf.Ellipsoid(1, covariance=np.eye(3))
     with pytest.raises(sf.ModelError, match="give a finite θ"):
         sf.Ellipsoid(math.inf, covariance=np.eye(3))
+    with pytest.raises(sf.ModelError, match="covariance=matrix"):
+        sf.Ellipsoid(1, np.eye(3))
     for other in (sf.Ellipsoid(1), sf.Ellipsoid(1, covariance=2 * np.eye(3))):
         with pytest.raises(sf.ModelError, match="only its size can change"):
             sf.set_uncertainty(sf.robust_counterpart(model, ball), other)

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
@@ -96,6 +97,22 @@ def test_a_rows_dual_does_not_grow_with_the_set():
         robust = sf.robust_counterpart(model, sf.Polyhedron([sum(model.d.values()) == 45]))
         sizes.append(len(list(robust.protection["each[0]"].component_data_objects(pyo.Var))))
     assert sizes[0] == sizes[1]
+
+
+def test_a_wide_program_of_rules_has_the_optimum_that_rsome_finds():
+    places = np.random.default_rng(0).uniform(0, 10, (12, 2))
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    m, stores = pyo.ConcreteModel(), range(12)
+    m.d = sf.UncertainParam(stores, lower=0, upper=20)
+    m.stock = pyo.Var(stores, bounds=(0, 20))
+    m.move = sf.AdjustableVar(stores, stores, depends_on=m.d, bounds=(0, None))
+    m.met = pyo.Constraint(
+        stores, rule=lambda m, i: m.stock[i] + sum(m.move[:, i]) - sum(m.move[i, :]) >= m.d[i]
+    )
+    moving = sum(distances[i, j] * m.move[i, j] for i, j in m.move)
+    m.cost = pyo.Objective(expr=20 * sum(m.stock.values()) + moving)
+    capped = sf.Polyhedron([sum(m.d.values()) <= 20 * math.sqrt(12)])
+    assert optimum(m, capped) == pytest.approx(1756.8383998)
 
 
 def test_a_sum_of_many_parameters_is_no_deeper_than_python_allows():

@@ -10,7 +10,9 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
+from sourcefront._toolkit.program import Answer
 from sourcefront._toolkit.program.blocks import find_blocks
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.robust.counterpart_reader import read_counterpart
 from tests.toolkit.robust.small_models import RandomModel
 
@@ -138,6 +140,50 @@ def test_many_scenarios_each_get_their_best_recourse(seed, most):
     paid = sf.simulate_robust(robust, realisations=past).objectives["cost"]
     assert sign * paid == pytest.approx(costs[robust.x[0].value, robust.x[1].value])
     assert pyo.value(robust.spare) == max(robust.y.recourse(7))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_whole_recourse_beside_another_set_and_a_limit_agrees_with_enumeration(seed):
+    model, past = pallet_model(seed, 8)
+    model.fee = sf.UncertainParam([3, 7], nominal=0, deviation=[9, 20])
+    model.cost.expr += model.fee[3] * model.y[3] + model.fee[7] * model.y[7]
+    model.large = pyo.Objective(expr=model.y[7])
+    kind, size = [(sf.Budget, np.maximum), (sf.Ellipsoid, np.hypot)][seed % 2]
+    robust = sf.robust_counterpart(model, {"a": sf.Scenarios(past), "fee": kind(1)})
+    robust.few = pyo.Constraint(expr=robust.large <= 1)
+    first, second, small, large = np.ix_(range(15), range(15), range(11), range(2))
+    later = 8 * second + 40 * small + 85 * large + size(9 * small, 20 * large)
+    costs = [
+        np.where(a * first + b * second + 3 * small + 7 * large >= d, 9 * a * first + later, np.inf)
+        for a, b, d in past - [0, 0, 1e-9]
+    ]
+    best = np.min(costs, axis=(3, 4)).max(axis=0).min()
+    assert sf.solve_robust(robust, robust.cost).value == pytest.approx(best, rel=1e-5)
+    assert max(robust.y.recourse(7)) <= 1
+
+
+def test_a_stop_at_any_solve_leaves_a_robust_solution_or_none(monkeypatch):
+    model, past = pallet_model(1, 6)
+    minimise, outcomes = HighsSolver.minimise, []
+    best = sf.solve_robust(sf.robust_counterpart(model, sf.Scenarios(past)))
+    for allowed in range(best.solves):
+        calls = iter(range(allowed))
+
+        def stopping(*call, calls=calls, **how):
+            return Answer("stopped") if next(calls, None) is None else minimise(*call, **how)
+
+        monkeypatch.setattr(HighsSolver, "minimise", stopping)
+        robust = sf.robust_counterpart(model, sf.Scenarios(past))
+        try:
+            found = sf.solve_robust(robust)
+        except sf.SolverError:
+            continue
+        outcomes.append(found.status)
+        cases = sf.worst_cases(robust)
+        assert cases["met"].worst > -1e-9
+        assert cases["cost"].worst == pytest.approx(found.value)
+        assert found.status == "partial" or found.value == pytest.approx(best.value)
+    assert set(outcomes) == {"partial", "optimal"}
 
 
 @pytest.mark.parametrize("within", [pyo.Reals, pyo.Integers])

@@ -9,6 +9,11 @@ from pyomo.core.base.component_namer import index_repr
 from sourcefront._core.errors import ModelError
 
 
+def from_series(source: Any) -> Any:
+    """A pandas Series as a dict by its labels, and anything else as it is."""
+    return source.to_dict() if hasattr(source, "to_dict") and np.ndim(source) == 1 else source
+
+
 def is_listed(source: Any) -> bool:
     if isinstance(source, np.ndarray):
         return source.ndim > 0
@@ -39,18 +44,14 @@ def by_index(source: Any, indexes: Any, label: str) -> dict[Any, Any]:
 
 def by_entry_name(realisation: Any) -> dict[str, Any]:
     """Names serve for an original model and for its counterpart alike."""
-    if hasattr(realisation, "to_dict"):
-        realisation = realisation.to_dict()
-    if not isinstance(realisation, Mapping):
+    if not isinstance(realisation := from_series(realisation), Mapping):
         raise ModelError(
             f"A realisation is {type(realisation).__name__}; give a dict from parameters, or "
             "their names, to values."
         )
     values = {}
     for key, given in realisation.items():
-        name = str(getattr(key, "name", key))
-        if hasattr(given, "to_dict"):
-            given = given.to_dict()
+        name, given = str(getattr(key, "name", key)), from_series(given)
         if is_listed(given) and hasattr(key, "ctype") and key.is_indexed():
             given = by_index(given, key.index_set(), f"The realisation of {name}")
         if isinstance(given, Mapping):

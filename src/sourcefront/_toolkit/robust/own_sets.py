@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
@@ -158,8 +159,9 @@ def _groups(named: Mapping[Any, UncertaintySet], model: Any) -> list[tuple[Any, 
 
 def _own_set(uncertainty: UncertaintySet, model: Any, parameters: Sequence[Any]) -> OwnSet:
     if not isinstance(uncertainty, UncertaintySet):
+        shown = uncertainty if np.isscalar(uncertainty) else f"A {type(uncertainty).__name__}"
         raise ModelError(
-            f"{str(uncertainty)[:80]} is not an uncertainty set; give Budget(gamma), Box(), "
+            f"{shown!s} is not an uncertainty set; give Budget(gamma), Box(), "
             "Ellipsoid(theta), Polyhedron(rows) or Scenarios(realisations), or a dict of these by "
             "the parameters' names."
         )

@@ -15,7 +15,7 @@ from pyomo.core.expr.numvalue import NumericValue, is_potentially_variable
 
 from sourcefront._core.errors import InputWarning, ModelError
 from sourcefront._toolkit.program.thread_safe import leaves_of
-from sourcefront._toolkit.robust.given_values import by_index, is_listed
+from sourcefront._toolkit.robust.given_values import by_index, from_series, is_listed
 
 Values = float | Mapping[Any, float] | Sequence[Any] | np.ndarray | Callable[..., float]
 
@@ -103,8 +103,8 @@ class UncertainParam(Param):  # type: ignore[misc]
 
     Args:
         indexes: Its index sets; none for a scalar.
-        nominal: A number, a mapping, a Param, a rule, or a list or array in the order of the index
-            sets. With `lower` and `upper` it is by default their midpoint.
+        nominal: A number, a mapping or Series, a Param, a rule, or a list or array in the order of
+            the index sets. With `lower` and `upper` it is by default their midpoint.
         deviation: The same, and 0 or more.
         lower: With `upper`, in place of `deviation`: the least value.
         upper: The greatest value. A `Budget` or an `Ellipsoid` counts a deviation as a share of
@@ -205,7 +205,7 @@ class UncertainParam(Param):  # type: ignore[misc]
         self._is_in_counterpart = False
 
     def _initializer(self, what: str) -> Any:
-        source = self._sources[what]
+        source = from_series(self._sources[what])
         if self.is_indexed() and is_listed(source):
             source = by_index(source, self.index_set(), f"The {what} of {self.name}")
         return Initializer(source, treat_sequences_as_mappings=False, arg_not_specified=NOTSET)

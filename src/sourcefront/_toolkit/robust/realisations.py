@@ -9,7 +9,7 @@ from pyomo.core.base.component_namer import index_repr
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.errors import ModelError
-from sourcefront._toolkit.robust.given_values import by_entry_name
+from sourcefront._toolkit.robust.given_values import by_entry_name, from_series
 from sourcefront._toolkit.robust.parameters import checked_number
 
 
@@ -37,9 +37,7 @@ class EntryNames:
 
     def values_in(self, realisation: Any) -> dict[str, Any]:
         """By entry name. A single parameter's values need not be under its name."""
-        if hasattr(realisation, "to_dict"):
-            realisation = realisation.to_dict()
-        if not isinstance(realisation, Mapping):
+        if not isinstance(realisation := from_series(realisation), Mapping):
             if len(self.parameters) != 1:
                 return by_entry_name(realisation)
             realisation = {str(self): realisation}

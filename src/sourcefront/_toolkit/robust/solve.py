@@ -23,7 +23,7 @@ from sourcefront._toolkit.robust.refusals import refuse_uncertainty
 from sourcefront._toolkit.robust.scenario_blocks import ScenarioBlocks, first_decisions
 from sourcefront._toolkit.robust.sides import check_model
 
-_LARGE_LP = 5000
+_LARGE_LP, _WIDE_LP, _SHORT_ROW = 5000, 10, 4
 
 
 @dataclass(frozen=True)
@@ -119,8 +119,12 @@ class _Minimum:
 
 
 def _lp_options(model: Any, program: Program) -> dict[str, Option]:
-    """Decision rules make an LP so degenerate that the simplex method stalls on a large one."""
-    if len(program.least) < _LARGE_LP or program.is_integer.any():
+    """An interior-point method, for a large LP of decision rules that is mostly their slopes.
+
+    The simplex method stalls on those, but is the faster where presolve leaves many long rows.
+    """
+    long_rows = np.count_nonzero(np.diff(program.matrix.indptr) > _SHORT_ROW)
+    if len(program.least) < max(_LARGE_LP, _WIDE_LP * long_rows) or program.is_integer.any():
         return {}
     return {"solver": "ipx"} if any(map(slopes_of, adjustable_entries(model))) else {}
 
