@@ -206,6 +206,18 @@ def test_a_row_with_no_variable_still_counts(full, limit, status):
     assert sf.solve_robust(sf.robust_counterpart(model, full)).status == status
 
 
+def test_a_long_chain_of_expressions_is_no_deeper_than_python_allows():
+    model = pyo.ConcreteModel()
+    model.demand = sf.UncertainParam(range(400), nominal=2, deviation=1)
+    model.x = pyo.Var()
+    model.stock = pyo.Expression(
+        range(400), rule=lambda m, t: (m.stock[t - 1] if t else m.x) - m.demand[t]
+    )
+    model.lasts = pyo.Constraint(expr=model.stock[399] >= 0)
+    model.cost = pyo.Objective(expr=model.x)
+    assert optimum(model, sf.Budget(5)) == pytest.approx(805)
+
+
 def test_a_protected_objective_cannot_be_turned_round():
     model = cover_model()
     model.cost.expr = model.a["a"] * model.x["a"]

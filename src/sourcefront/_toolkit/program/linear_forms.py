@@ -70,16 +70,18 @@ def _plain_terms(expression: Any) -> tuple[float, Terms] | None:
         return None
     constant, terms = 0.0, []
     for term in expression.args:
-        if term.__class__ is VarData:
+        if (kind := term.__class__) is VarData:
             weight, variable = 1.0, term
-        elif term.__class__ is MonomialTermExpression:
+        elif kind is MonomialTermExpression:
             weight, variable = term.args
-        elif term.__class__ is float:
+            if weight.__class__ not in (float, int) or not 0 < abs(weight := float(weight)) < 1e15:
+                return None
+        elif kind in (float, int):
             constant += term
             continue
         else:
             return None
-        if weight.__class__ is not float or variable.fixed or not 0 < abs(weight) < 1e15:
+        if variable.fixed:
             return None
         terms.append((weight, variable))
     is_plain = abs(constant) < 1e15 and len({id(x) for _, x in terms}) == len(terms)

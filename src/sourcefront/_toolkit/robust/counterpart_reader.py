@@ -55,11 +55,10 @@ def counterpart_reader(
     ends: dict[tuple[int, ...], list[ProtectedSide]] = {}
     for side in filter(_needs_checking, protected):
         ends.setdefault(tuple(id(part.block) for part in side.parts), []).append(side)
-    checked = [
-        (own[0], _WorstCase(own, curved))
-        for own in ends.values()
-        for curved in [part for part in own[0].parts if part.has_cone] or [None]
-    ]
+    checked = []
+    for alike in ends.values():
+        cones: list[Protection | None] = [part for part in alike[0].parts if part.has_cone]
+        checked += [(alike[0], _WorstCase(alike, curved)) for curved in cones or [None]]
     also = [variable for _, worst_case in checked for variable in worst_case.variables]
     reader = ModelReader(model, objectives, watch, also=also, without=without)
     rows, units = [], reader.program.variable_units.copy()

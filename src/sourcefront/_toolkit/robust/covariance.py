@@ -43,7 +43,8 @@ class Covariance:
             )
 
     def __array__(self, *_: Any, **__: Any) -> Floats:
-        return self.correlations * np.outer(self.deviations, self.deviations)
+        matrix: Floats = self.correlations * np.outer(self.deviations, self.deviations)
+        return matrix
 
     def __repr__(self) -> str:
         return f"<{len(self.labels)} × {len(self.labels)}>"

@@ -71,7 +71,8 @@ class CovarianceProtection(Protection):
     def _factor(self) -> Floats:
         """L, for the terms' u."""
         factor = self._covariance.factor([term.entry for term in self.terms])
-        return factor / np.array([[term.scale] for term in self.terms])
+        scaled: Floats = factor / np.array([[term.scale] for term in self.terms])
+        return scaled
 
     def _factor_sums(self) -> list[list[Product]]:
         """Lᵀ·moves."""

@@ -49,7 +49,7 @@ class Ellipsoid:
     tolerance: float = field(default=1e-6, kw_only=True)
 
     def __post_init__(self) -> None:
-        if np.ndim(self.per_constraint) == 2:
+        if getattr(self.per_constraint, "ndim", 0) == 2:
             raise ModelError("Give the matrix by name, as in Ellipsoid(theta, covariance=matrix).")
         check_sizes("θ", self.theta, self.per_constraint)
         checked_number(self.tolerance, "The tolerance", "a number from 1e-7 to 0.1", 1e-7, 0.1)

@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._core.arrays import Floats
+from sourcefront._core.collector import collector_paused
 from sourcefront._core.errors import ModelError, SolverError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program import Answer, Option, StoppedError
@@ -69,7 +70,8 @@ def solve_robust(
     objective = _chosen(robust, objective)
     refuse_uncertainty(robust)
     try:
-        reader = counterpart_reader(robust, [objective], watch)
+        with collector_paused():
+            reader = counterpart_reader(robust, [objective], watch)
     except StoppedError:
         raise _no_solution(Answer("stopped")) from None
     if not reader.variables:
@@ -123,7 +125,7 @@ def _lp_options(model: Any, program: Program) -> dict[str, Option]:
 
     The simplex method stalls on those, but is the faster where presolve leaves many long rows.
     """
-    long_rows = np.count_nonzero(np.diff(program.matrix.indptr) > _SHORT_ROW)
+    long_rows = int(np.count_nonzero(np.diff(program.matrix.indptr) > _SHORT_ROW))
     if len(program.least) < max(_LARGE_LP, _WIDE_LP * long_rows) or program.is_integer.any():
         return {}
     return {"solver": "ipx"} if any(map(slopes_of, adjustable_entries(model))) else {}

@@ -10,6 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_numeric_types, native_types
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr.visitor import replace_expressions
 
 from sourcefront._core.errors import ModelError
 from sourcefront._toolkit.program.thread_safe import leaves_of, standard_form
@@ -103,19 +104,27 @@ def uncertain_part(expression: Any, *, not_within: Any = None) -> Any:
     return None
 
 
-def substituted(node: Any, replacements: Mapping[int, Any]) -> Any:
+def substituted(expression: Any, replacements: Mapping[int, Any]) -> Any:
     """With leaves replaced by their id, and named expressions written out.
 
-    Pyomo's `replace_expressions` takes longer to set itself up than this takes for a short row.
+    Pyomo's `replace_expressions` takes longer to set itself up than this takes for a short row,
+    so it is kept for those that are too deep to recurse into.
     """
+    try:
+        return _substituted(expression, replacements)
+    except RecursionError:
+        return replace_expressions(expression, dict(replacements))
+
+
+def _substituted(node: Any, replacements: Mapping[int, Any]) -> Any:
     if node.__class__ in native_types:
         return node
     if not node.is_expression_type():
         return replacements.get(id(node), node)
     if node.is_named_expression_type():
-        return substituted(node.expr, replacements)
+        return _substituted(node.expr, replacements)
     old = node.args
-    new = tuple([substituted(argument, replacements) for argument in old])
+    new = tuple([_substituted(argument, replacements) for argument in old])
     return node if all(map(is_, old, new)) else node.create_node_with_local_data(new)
 
 
