@@ -13,7 +13,7 @@ from sourcefront._sourcing.methods.protocol import Request
 from sourcefront._sourcing.methods.registry import AUTO
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import Step
-from sourcefront._sourcing.methods.three_objectives.method import ENUMERATION, Search, Slices
+from sourcefront._sourcing.methods.three_objectives.method import Enumeration, Search, Slices
 from sourcefront._sourcing.methods.weighted_sums.method import METHOD as WEIGHTED_SUMS
 
 
@@ -27,9 +27,15 @@ class Policy:
     gap_of_limited_amounts: float = 5e-4
     # A surface takes the square of the points that a curve does.
     gap_of_three: float = 5e-3
-    # Orders of all components, and then rounds of summing, up to which such a front is complete.
+    # With three objectives: orders of all components that take seconds to list, and the forecast
+    # for summing the best of them.
     few_orders: float = 4e6
-    few_rounds: int = 1000
+    short_sum: float = 2e6
+    # Orders up to which the MILP goes first. Orders, and points at the default gap, up to which it
+    # can still finish the front.
+    tiny_order: float = 4000
+    very_few_orders: float = 1e5
+    few_points: int = 300
     # A run with no options answers within a minute, reading and checking included.
     seconds: float = 45.0
     # Up to this effort the complete front takes seconds.
@@ -164,11 +170,9 @@ def three_objectives(
     steps, is_auto = [], name == AUTO
     is_enumerable = features.orders <= policy.few_orders and not features.tied
     if is_enumerable and name != BRANCH_AND_PRICE.name and not request.tolerance:
-        limited = replace(exact, tick_limit=policy.few_rounds if is_default else None)
-        reason = "the components have few orders"
-        steps.append(
-            Step(ENUMERATION, limited, reason, share=policy.exact_share if is_default else 1)
-        )
+        method = Enumeration(policy.short_sum if is_default else math.inf)
+        share = policy.exact_share if is_default else 1
+        steps.append(Step(method, exact, "the components have few orders", share=share))
     if name == DECOMPOSE.name and request.tolerance == 0:
         if not steps:
             raise InputError(
@@ -178,19 +182,19 @@ def three_objectives(
         return steps
     if is_auto and request.tolerance == 0:
         return [*steps, Step(MILP, exact, "the complete front was asked for")]
+    milp = Step(MILP, exact, _SMALL, share=policy.exact_share, optional=True)
+    if is_auto and is_default and features.orders <= policy.tiny_order:
+        steps.append(milp)
     refines = is_default and request.refines and not features.tied
     slices = Slices(search, policy.gap) if refines else Slices(search)
     gap = 0 if request.tolerance == 0 else target_gap(features, request, policy)
     steps.append(Step(slices, replace(exact, tolerance=gap), _QUICKER))
 
     def is_small(known: SearchState) -> bool:
-        return (
-            features.offers <= policy.small_order
-            and len(known.front()) * features.offers <= policy.small_front / 3
-        )
+        return features.orders <= policy.very_few_orders and len(known.front()) <= policy.few_points
 
-    if is_auto and is_default:
-        steps.append(Step(MILP, exact, _SMALL, is_small, policy.exact_share, optional=True))
+    if is_auto and is_default and milp not in steps:
+        steps.append(replace(milp, when=is_small))
     return steps
 
 

@@ -22,8 +22,13 @@ def order_count(table: OfferTable) -> float:
     return math.prod(1.0 + own for own in np.add.reduceat(sizes, table.first[:-1]).tolist())
 
 
-def enumerated_plans(problem: Problem, tables: list[OfferTable], checkpoint: Checkpoint) -> PlanSet:
-    """Under each limit on the latest arrival, the front is the sum of the components' own."""
+def enumerated_plans(
+    problem: Problem, tables: list[OfferTable], most_effort: float, checkpoint: Checkpoint
+) -> PlanSet | None:
+    """Under each limit on the latest arrival, the front is the sum of the components' own.
+
+    None if that is forecast to take too long.
+    """
     parts = [
         _best_orders(problem, *own, checkpoint)
         for own in zip(problem.components, tables, strict=True)
@@ -31,6 +36,9 @@ def enumerated_plans(problem: Problem, tables: list[OfferTable], checkpoint: Che
     caps = np.unique(np.concatenate([figures[:, 3] for _, figures in parts]))
     caps = caps[caps >= max(figures[:, 3].min(initial=2**62) for _, figures in parts)]
     fronts = [[_front_within(figures, cap) for _, figures in parts] for cap in caps]
+    effort = sum(sum(map(len, own)) ** 2 for own in fronts) * len(parts)
+    if effort > most_effort:
+        return None
     offsets = np.outer(caps, [0, 1, 0])
     rows = exact_sum(
         [figures[:, :3] for _, figures in parts], offsets, fronts, checkpoint

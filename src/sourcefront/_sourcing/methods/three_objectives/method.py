@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from sourcefront._core.arrays import Floats
 from sourcefront._core.watch import Watch
@@ -43,7 +44,9 @@ class Slices:
         )
 
 
+@dataclass(frozen=True)
 class Enumeration:
+    most_effort: float
     name = "enumeration"
 
     def supports(self, rule: Rule) -> bool:
@@ -52,13 +55,9 @@ class Enumeration:
     def run(self, known: SearchState, request: Request, watch: Watch) -> Outcome:
         from sourcefront._sourcing.methods.three_objectives.enumeration import enumerated_plans
 
-        pool = StoppablePool(watch, 1, request.tick_limit)
-        plans = pool.run(
-            lambda: enumerated_plans(known.problem, known.tables, lambda: pool.checkpoint(0, 1))
-        )
+        pool = StoppablePool(watch, 1)
+        task = partial(enumerated_plans, known.problem, known.tables, self.most_effort)
+        plans = pool.run(lambda: task(lambda: pool.checkpoint(0)))
         if plans is None:
             return replace(no_plans(known.tables, "partial"), stopped_by=pool.stopped_by)
         return Outcome(plans, None, None, "complete", 0.0)
-
-
-ENUMERATION = Enumeration()
