@@ -50,7 +50,7 @@ def report(
     from sourcefront._sourcing.files.results.stored import load_result
     from sourcefront._sourcing.files.table_kinds import BASELINE
     from sourcefront._sourcing.model.result import front_of
-    from sourcefront._sourcing.report.totals import totals_text
+    from sourcefront._sourcing.report.totals import FigureUnits, totals_text
     from sourcefront._sourcing.report.write_report import (
         check_report_name,
         current_plan,
@@ -71,7 +71,8 @@ def report(
     for name, result in results.items():
         if result.status == "infeasible":
             warn(f"{name} has no plans, so the report only says why.")
-    show(f"Wrote {out}, at point {plan.point}: {totals_text(front_of(first), plan)}.\n")
+    units = FigureUnits.of(first.instance, options["currency"], options["time_unit"])
+    show(f"Wrote {out}, at point {plan.point}: {totals_text(front_of(first), plan, units)}.\n")
 
 
 def _names(paths: Sequence[str]) -> dict[str, str]:

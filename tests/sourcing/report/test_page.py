@@ -269,7 +269,7 @@ def test_results_stand_side_by_side_at_the_same_time(report_page, stored):
         assert (int(row["Suppliers"]), row["Uncovered"]) == (len({s for _, s in plan}), "0")
     assert f"{abs(plans[0].cost - plans[1].cost):,.2f}" in listed[1]["Saving"]
     assert (
-        "A service level of 95%, not Γ = 1. Drops [order] max_suppliers = 4."
+        "A service level of 95%, not Γ = 1. The whole order: at most 4 suppliers (dropped)."
         in listed[1]["What differs"]
     )
     assert listed[2]["What differs"].startswith(

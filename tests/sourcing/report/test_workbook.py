@@ -127,7 +127,7 @@ def test_several_results_open_side_by_side(stored):
     assert sheet.title == "Results" and listed["impossible"][1] == "infeasible"
     assert listed["safe"][2:5] == (other.point, other.cost, other.time)
     assert listed["safe"][8].startswith(f"Saves {first.cost - other.cost:,.2f} (")
-    assert "Drops [order] max_suppliers = 4." in listed["safe"][9]
+    assert "The whole order: at most 4 suppliers (dropped)." in listed["safe"][9]
     assert sf.read_plan("r.xlsx") == first
 
 

@@ -179,8 +179,10 @@ def payment(front: PlanFront, index: int) -> Decimal:
     return front.problem.cost_scale.exact(int(front.further.get(PAID, front.cost)[index]))
 
 
-def totals_text(front: PlanFront, plan: Plan) -> str:
+def totals_text(front: PlanFront, plan: Plan, units: FigureUnits | None = None) -> str:
     suppliers = counted(len({supplier for _, supplier in plan}), "supplier")
     orders = counted(len(plan.by_code), "order")
-    figures = (f"{own.key} {own.format.text(own.at(plan.point - 1))}" for own in totals(front))
+    figures = (
+        f"{own.key} {own.format.text(own.at(plan.point - 1))}" for own in totals(front, units)
+    )
     return f"{', '.join(figures)}, {orders} from {suppliers}"

@@ -87,10 +87,12 @@ def _lines(first: ReportedResult, other: ReportedResult) -> Iterator[str]:
     old, new = ({r.dotted_key: r for r in own.result.instance.rules.each} for own in (first, other))
     for key, rule in new.items():
         if key not in old:
-            yield f"Adds {rule}."
+            yield f"{rule.subject}: {rule.description} (added)."
         elif rule != old[key]:
-            yield f"Has {rule}, not {str(old[key]).partition(f'{rule.key} = ')[2]}."
-    yield from (f"Drops {rule}." for key, rule in old.items() if key not in new)
+            yield f"{rule.subject}: {rule.description} (was {old[key].description})."
+    for key, rule in old.items():
+        if key not in new:
+            yield f"{rule.subject}: {rule.description} (dropped)."
 
 
 def _settings(reported: ReportedResult) -> tuple[str, ...]:
