@@ -100,6 +100,15 @@ def offer_tables(problem: Problem) -> list[OfferTable]:
     return tables
 
 
+def criterion_terms(problem: Problem, name: str) -> list[Ints]:
+    """For each component, two rows: what a unit of each break adds to a total, and its use once."""
+    amount = next(c.amount for c in problem.criteria if c.name == name), problem.scales[name]
+    return [
+        np.array([(each.rate(*amount), each.once(*amount)) for each in chain(*part.ranges)]).T
+        for part in problem.components
+    ]
+
+
 def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
     """The rules across components, over the breaks of these tables."""
     rules = [rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule)]

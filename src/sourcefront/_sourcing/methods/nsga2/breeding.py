@@ -18,7 +18,7 @@ from sourcefront._sourcing.methods.nsga2.subproblem import (
     Scalarisation,
     SearchContext,
     copy_order,
-    count_evaluation,
+    count_child,
     subproblem_of,
 )
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
@@ -122,7 +122,7 @@ def breed(
     """Fill each row of `children`, and say if it is a feasible plan within its mating's cap."""
     components = len(arrays.required)
     for row in range(len(children)):
-        if not count_evaluation(context.evaluations_left):
+        if not count_child(context.evaluations_left, matings[row].allowance):
             return
         mating, child = matings[row], children[row]
         father, old_cap = parents[mating.father], mating.old_cap

@@ -13,12 +13,14 @@ from sourcefront._sourcing.methods.nsga2.population import (
     PlanObjectives,
     crowding_of,
     objectives_of,
+    plan_sums,
     quantities_of,
 )
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
 from sourcefront._sourcing.methods.nsga2.tied.breeder import TiedBreeder
-from sourcefront._sourcing.model.offer_tables import UNLIMITED
+from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.model.rules.linking import LinkingRows
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 _FOUNDERS = 16
@@ -27,6 +29,52 @@ _RETRY_GENES = 2_000
 
 # The population, its quantities, and a record for each child that is to be made of it.
 MatingPool = tuple[list[PlanChromosome], Ints, Records]
+
+
+class Breeder:
+    """Makes children for the front of these arrays' cost against time."""
+
+    def __init__(
+        self,
+        arrays: OfferArrays,
+        linking: LinkingRows,
+        lowest_transport_cap: int,
+        settings: Settings,
+        context: SearchContext,
+        rng: np.random.Generator,
+    ) -> None:
+        self._arrays, self._context = arrays, context
+        self._mating = MatingSelection.of(
+            arrays, context.parallel, lowest_transport_cap, settings, rng
+        )
+        self._kernel = (
+            TiedBreeder(arrays, linking, context, rng)
+            if linking.ties_components
+            else EliteArchive.empty(arrays, lowest_transport_cap)
+        )
+
+    def founders(self, count: int) -> list[PlanChromosome]:
+        """Children of the empty plan, along the trade-off."""
+        empty = np.zeros((1, len(self._arrays.mean)), dtype=np.int64)
+        return self.children(([], empty, self._mating.founding(count)), np.zeros((2, 0), np.int64))
+
+    def mating_pool(self, front: list[PlanChromosome], values: Ints, births: int) -> MatingPool:
+        """`values` are a row of their rising costs, and a row of their times."""
+        parents = quantities_of(front)
+        caps = plan_sums(self._arrays, self._context.parallel, parents)[2]
+        return front, parents, self._mating.mating(values, crowding_of(front), caps, births)
+
+    def children(self, pool: MatingPool, to_beat: Ints) -> list[PlanChromosome]:
+        """One kernel does their crossover, mutation and repair. `to_beat` is a front, as above."""
+        population, parents, matings = pool
+        if isinstance(self._kernel, TiedBreeder):
+            return self._kernel.breed(population, parents, matings)
+        children = np.empty((len(matings), parents.shape[1]), dtype=np.int64)
+        feasible, seen = np.zeros(len(matings), dtype=bool), np.ascontiguousarray(to_beat)
+        breed(
+            self._arrays, self._kernel, parents, matings, *seen, children, feasible, self._context
+        )
+        return [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]
 
 
 class DefaultPreset:
@@ -39,67 +87,47 @@ class DefaultPreset:
         rng: np.random.Generator,
     ) -> None:
         self._objectives, self._limits = objectives, limits
-        self._arrays = arrays = objectives.arrays
-        self._context = SearchContext.sized(arrays, objectives.problem.parallel, rng)
-        self._budget = min(settings.evaluations or UNLIMITED, UNLIMITED)
-        self._context.evaluations_left[0] = self._budget
-        self._mating = MatingSelection.of(
-            arrays, objectives.problem.parallel, lowest_transport_cap, settings, rng
+        self._context = SearchContext.sized(
+            objectives.arrays, objectives.problem.parallel, rng, settings.evaluations
         )
-        self._breeder = (
-            TiedBreeder(arrays, objectives.linking, self._context, rng)
-            if objectives.linking.ties_components
-            else EliteArchive.empty(arrays, lowest_transport_cap)
+        self._breeder = Breeder(
+            objectives.arrays,
+            objectives.linking,
+            lowest_transport_cap,
+            settings,
+            self._context,
+            rng,
         )
         self._founders = _FOUNDERS
-        # The front of every plan so far.
-        self._seen_cost = self._seen_time = np.zeros(0, dtype=np.int64)
+        # The costs and times of the front of every plan so far.
+        self._seen = np.zeros((2, 0), dtype=np.int64)
 
     def toolbox(self) -> base.Toolbox:
-        toolbox = base.Toolbox()
+        toolbox, budget = base.Toolbox(), int(self._context.evaluations_left[1])
         toolbox.register("populate", self._populate)
         toolbox.register("select_parents", self._select_parents)
-        toolbox.register("vary", self._vary)
+        toolbox.register("vary", lambda pool, _: self._breeder.children(pool, self._seen))
         toolbox.register("evaluate", self._objectives.evaluate)
         toolbox.register("select", self._select)
-        toolbox.register(
-            "evaluations", lambda: self._budget - int(self._context.evaluations_left[0])
-        )
+        toolbox.register("evaluations", lambda: budget - int(self._context.evaluations_left[1]))
         return toolbox
 
     def _populate(self, births: int) -> list[PlanChromosome]:
-        """A few children of the empty plan, along the trade-off."""
-        offers, matings = len(self._arrays.mean), self._mating.founding(min(births, self._founders))
-        self._founders = 2 + _RETRY_GENES // offers
-        return self._vary(([], np.zeros((1, offers), dtype=np.int64), matings), len(matings))
+        count = min(births, self._founders)
+        self._founders = 2 + _RETRY_GENES // len(self._objectives.arrays.mean)
+        return self._breeder.founders(count)
 
     def _select_parents(self, population: list[PlanChromosome], births: int) -> MatingPool:
-        parents, crowding = quantities_of(population), crowding_of(population)
-        caps = self._objectives.sums(parents)[2]
-        matings = self._mating.mating(objectives_of(population), crowding, caps, births)
-        return population, parents, matings
-
-    def _vary(self, pool: MatingPool, births: int) -> list[PlanChromosome]:
-        """One kernel does the crossover, mutation and repair of a whole generation."""
-        population, parents, matings = pool
-        if isinstance(self._breeder, TiedBreeder):
-            return self._breeder.breed(population, parents, matings)
-        children, feasible = np.empty((births, parents.shape[1]), np.int64), np.zeros(births, bool)
-        seen = self._seen_cost, self._seen_time
-        breed(
-            self._arrays, self._breeder, parents, matings, *seen, children, feasible, self._context
-        )
-        return [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]
+        return self._breeder.mating_pool(population, objectives_of(population), births)
 
     def _select(self, plans: list[PlanChromosome], size: int) -> list[PlanChromosome]:
         """NSGA-II's selection among those that no earlier plan dominates, by rising cost."""
-        cost, time = objectives_of(plans)
-        eligible = ~_dominated(cost, time, self._seen_cost, self._seen_time)
-        within = eligible & (cost <= self._limits.cost) & (time <= self._limits.time)
+        values = objectives_of(plans)
+        eligible = ~_dominated(*values, *self._seen)
+        within = eligible & (values[0] <= self._limits.cost) & (values[1] <= self._limits.time)
         rows = np.flatnonzero(within if within.any() else eligible).tolist()
-        cost, time = np.append(self._seen_cost, cost), np.append(self._seen_time, time)
-        best = nondominated(cost, time)
-        self._seen_cost, self._seen_time = cost[best], time[best]
+        seen = np.hstack([self._seen, values])
+        self._seen = seen[:, nondominated(*seen)]
         chosen = tools.selNSGA2([plans[row] for row in rows], size, nd="log")
         return sorted(chosen, key=lambda plan: -plan.fitness.wvalues[0])
 

@@ -1,7 +1,8 @@
 """Who mates in the default preset, and each child's scalarisation.
 
 A mating is a record. Its child starts as `mother`, and seeks the least value by `cost_weight` and
-`time_weight` within `cap`, where its mother had `old_cap`.
+`time_weight` within `cap`, where its mother had `old_cap`. It may take an `allowance` of
+evaluations.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats, Ints, Records, records
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
 # As an old cap, this asks for a local search in every component.
 NO_CAP = -1
@@ -20,6 +22,9 @@ _CAP_CHANGE_RATE = 0.1
 _REOPTIMISE_RATE = 0.02
 # An end of the front all but ignores the other objective, which only breaks ties.
 _EXTREME_SLOPE = 1e7
+# Local search takes only so much of a budget of evaluations that it lasts for this many
+# generations, or for this many of the children that search every component.
+_FEWEST_GENERATIONS, _FEWEST_FULL_SEARCHES = 4, 64
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,7 @@ class MatingSelection:
             mutated=False,
             greedy=False,
             at_end=False,
+            allowance=self._allowance(_FEWEST_FULL_SEARCHES),
         )
 
     def mating(self, objectives: Ints, crowding: Floats, own_caps: Ints, count: int) -> Records:
@@ -109,7 +115,16 @@ class MatingSelection:
             mutated=mutated,
             greedy=greedy,
             at_end=at_end,
+            allowance=np.where(
+                afresh | (cap != old_cap),
+                self._allowance(_FEWEST_FULL_SEARCHES),
+                self._allowance(_FEWEST_GENERATIONS * self.settings.population),
+            ),
         )
+
+    def _allowance(self, children: int) -> int:
+        budget = self.settings.evaluations
+        return UNLIMITED if budget is None else min(max(budget // children, 1), UNLIMITED)
 
     def _slopes(self, objectives: Ints, caps: Ints) -> Floats:
         """The production time that the front trades for a step of cost, near each member."""

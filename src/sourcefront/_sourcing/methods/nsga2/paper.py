@@ -29,12 +29,12 @@ from sourcefront._sourcing.model.offer_tables import UNLIMITED
 
 
 class PaperPreset:
-    """`units` are the sizes of one step of cost and of time."""
+    """`units` are the sizes of one step of each objective."""
 
     def __init__(
         self,
         objectives: PlanObjectives,
-        units: tuple[float, float],
+        units: Floats,
         settings: Settings,
         rng: np.random.Generator,
     ) -> None:
@@ -89,10 +89,13 @@ def _start(arrays: OfferArrays, first: Ints, missing: Flags, context: SearchCont
 
 
 def crowding_distances(values: Floats) -> Floats:
-    """Eq. 50 for one rank's points, in order along it: unscaled, and infinite at both ends."""
-    distances = np.full(len(values), np.inf)
-    distances[1:-1] = np.abs(values[2:] - values[:-2]).mean(axis=1)
-    return distances
+    """Eq. 50 for one rank's points: unscaled, and infinite at the ends of each objective."""
+    distances = np.zeros(len(values))
+    for own in values.T:
+        order = np.argsort(own, kind="stable")
+        distances[order[1:-1]] += own[order[2:]] - own[order[:-2]]
+        distances[order[[0, -1]]] = np.inf
+    return distances / values.shape[1]
 
 
 def roulette(crowding: Floats) -> Floats:
@@ -111,14 +114,12 @@ def spin_roulette(
     return [population[row] for row in rng.choice(len(chances), births + births % 2, p=chances)]
 
 
-def elite(
-    plans: list[PlanChromosome], size: int, units: tuple[float, float]
-) -> list[PlanChromosome]:
+def elite(plans: list[PlanChromosome], size: int, units: Floats) -> list[PlanChromosome]:
     """Steps 4, 5 and 9: the best chromosomes, by nondomination rank and then crowding distance."""
     chosen = []
     for rank in tools.sortLogNondominated(plans, size):
         rank.sort(key=lambda plan: -plan.fitness.wvalues[0])
-        crowding = crowding_distances(objectives_of(rank).T * np.array(units))
+        crowding = crowding_distances(objectives_of(rank).T * units)
         for plan, distance in zip(rank, crowding.tolist(), strict=True):
             plan.fitness.crowding_dist = distance
         chosen += sorted(rank, key=lambda plan: -plan.fitness.crowding_dist)

@@ -1,7 +1,8 @@
-"""A plan as an individual of the NSGA-II loop, and its cost and time."""
+"""A plan as an individual of the NSGA-II loop, and its objectives."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._core.kernels import kernel, subkernel
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.evaluate import evaluate_plans
+from sourcefront._sourcing.model.offer_tables import criterion_terms
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules.linking import LinkingRows
@@ -36,9 +38,8 @@ def quantities_of(plans: Sequence[PlanChromosome]) -> Ints:
 
 
 def objectives_of(plans: Sequence[PlanChromosome]) -> Ints:
-    """A row of their costs and a row of their times, in the problem's scaled steps."""
-    weighted = np.array([plan.fitness.wvalues for plan in plans], dtype=np.int64)
-    return -weighted.reshape(-1, 2).T
+    """A row for each objective, in the problem's scaled steps."""
+    return -np.array([plan.fitness.wvalues for plan in plans], dtype=np.int64).T
 
 
 def crowding_of(plans: Sequence[PlanChromosome]) -> Floats:
@@ -84,32 +85,45 @@ def plan_totals(arrays: OfferArrays, parallel: bool, plan: Ints) -> tuple[int, i
 
 @dataclass(frozen=True)
 class PlanObjectives:
-    """Step 3: the cost and time of whole plans."""
+    """Step 3: the objectives of whole plans."""
 
     problem: Problem
     arrays: OfferArrays
     linking: LinkingRows
 
-    def evaluate(self, plans: Sequence[PlanChromosome]) -> list[tuple[int, int]]:
+    @cached_property
+    def criterion(self) -> OfferArrays | None:
+        """With three objectives, arrays whose costs are the third."""
+        if len(names := self.problem.objectives) == 2:
+            return None
+        rates, once = np.hstack(criterion_terms(self.problem, names[2]))
+        return self.arrays._replace(unit_cost=rates.copy(), fixed_cost=once.copy())
+
+    def evaluate(self, plans: Sequence[PlanChromosome]) -> list[tuple[int, ...]]:
         quantities, (variable, offer, _) = quantities_of(plans), self.linking.indicators
+        parallel = self.problem.parallel
         indicators, starts = np.unique(variable, return_index=True)
         if np.delete(self.linking.cost, indicators).any():
             # Only the rules themselves know the values of other variables, such as rebates.
             figures = evaluate_plans(self.problem, PlanSet.listing(self.arrays.split(quantities)))
             cost, time = figures.cost, figures.time
         else:
-            cost, workload, cap = self.sums(quantities)
+            cost, workload, cap = plan_sums(self.arrays, parallel, quantities)
             time = workload + cap
             if self.linking.cost.any():
                 used = np.logical_or.reduceat((quantities > 0)[:, offer], starts, axis=1)
                 cost = cost + used @ self.linking.cost[indicators]
-        return list(zip(cost.tolist(), time.tolist(), strict=True))
+        values = [cost, time]
+        if self.criterion is not None:
+            values.append(plan_sums(self.criterion, parallel, quantities)[0])
+        return list(zip(*(own.tolist() for own in values), strict=True))
 
-    def sums(self, quantities: Ints) -> Ints:
-        """Rows of each plan's cost in its offers alone, its production time and its least cap."""
-        sums = np.empty((3, len(quantities)), dtype=np.int64)
-        _add_up(self.arrays, self.problem.parallel, quantities, sums)
-        return sums
+
+def plan_sums(arrays: OfferArrays, parallel: bool, quantities: Ints) -> Ints:
+    """Rows of each plan's cost in its offers alone, its production time and its least cap."""
+    sums = np.empty((3, len(quantities)), dtype=np.int64)
+    _add_up(arrays, parallel, quantities, sums)
+    return sums
 
 
 @kernel

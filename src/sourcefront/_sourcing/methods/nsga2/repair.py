@@ -18,22 +18,28 @@ from sourcefront._sourcing.methods.nsga2.subproblem import (
     complete,
     largest,
     subproblem_of,
+    value,
 )
 from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.model.offer_tables import UNLIMITED, WHOLE_SHARE
 
 _EVEN_SPLITS = 9
+# About what a descent takes for each pair of offers.
+_DESCENT_EVALUATIONS = 3
 
 
 @subkernel
 def repair(sub: Subproblem, order: Ints, queue: Ints, random: RandomState) -> bool:
     """Top up random offers until one completes the order, then trim any surplus.
 
+    Where too few evaluations are left for a local search to follow, the best offers come first.
     Where counts or shares defeat that, try even splits among a few sets of suppliers. False if the
     order is still infeasible. Only without such rules does that prove anything.
     """
     offers = queue[: len(order)]
     shuffle(offers, random)
+    if sub.evaluations_left[0] < _DESCENT_EVALUATIONS * len(order) ** 2:
+        _sort_by_value(sub, offers)
     for offer in offers:
         order[offer] = round_down(sub, offer, order[offer])
         if sub.forced[offer] and not order[offer]:
@@ -52,6 +58,22 @@ def repair(sub: Subproblem, order: Ints, queue: Ints, random: RandomState) -> bo
         if done and order[offer]:
             complete(sub, order, offer)
     return done
+
+
+@subkernel
+def _sort_by_value(sub: Subproblem, offers: Ints) -> None:
+    """By that of a good unit in the offer's largest order."""
+    for place in range(1, len(offers)):
+        for own in range(place, 0, -1):
+            if _unit_value(sub, offers[own]) < _unit_value(sub, offers[own - 1]):
+                offers[own], offers[own - 1] = offers[own - 1], offers[own]
+
+
+@subkernel
+def _unit_value(sub: Subproblem, offer: int) -> float:
+    quantity = largest(sub, offer)
+    good_units = quantity * (sub.mean[offer] - min(sub.gamma, 1) * sub.deviation[offer] / 2)
+    return value(sub, offer, quantity) / good_units if good_units else np.inf
 
 
 @subkernel

@@ -26,14 +26,14 @@ from sourcefront._sourcing.model.rules.base import LinkingRule
 from sourcefront._sourcing.model.rules.linking import LinkingRows
 from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 from sourcefront._toolkit.evolution.loop import Generation, Termination, nsga2
-from sourcefront._toolkit.fronts.dominance import nondominated
+from sourcefront._toolkit.fronts.dominance import nondominated_rows
 
 MAX_GENES = 50_000_000
 _NONE_FOUND = (
     "That NSGA-II could not meet every rule proves nothing; the exact method milp decides."
 )
 
-# Called after each generation with the evaluations so far, and its front as (cost, time) rows.
+# Called after each generation with the evaluations so far, and its front as rows of objectives.
 Observer = Callable[[int, Floats], None]
 
 
@@ -54,7 +54,7 @@ def solve_nsga2(
     linking = linking_rows(problem, tables)
     if settings.preset == "paper":
         _refuse_shared_limits(problem, linking)
-    units = problem.cost_scale.value(1), problem.time_scale.value(1)
+    units = np.array([problem.scales[name].value(1) for name in problem.objectives])
     latest: list[Generation] = []
 
     def evolve() -> None:
@@ -69,10 +69,8 @@ def solve_nsga2(
                     spent = min(generation.evaluations, settings.evaluations)
                     watch.report("Evaluations", spent, settings.evaluations)
                 if observe is not None and generation.population:
-                    values = objectives_of(generation.population)
-                    observe(
-                        generation.evaluations, values.T[nondominated(*values)] * np.array(units)
-                    )
+                    values = objectives_of(generation.population).T
+                    observe(generation.evaluations, values[nondominated_rows(values)] * units)
                 if watch.stop_reason:
                     return
 
@@ -80,7 +78,7 @@ def solve_nsga2(
     if not latest:
         message = "The run was stopped before its first generation, so these are greedy plans."
         return replace(constructed_outcome(tables), stopped_by=watch.stop_reason, message=message)
-    return _outcome(tables, settings, latest[0], watch)
+    return _outcome(tables, len(units), settings, latest[0], watch)
 
 
 def _refuse_shared_limits(problem: Problem, linking: LinkingRows) -> None:
@@ -102,7 +100,7 @@ def _generations(
     problem: Problem,
     tables: list[OfferTable],
     linking: LinkingRows,
-    units: tuple[float, float],
+    units: Floats,
     settings: Settings,
 ) -> Iterator[Generation]:
     objectives = PlanObjectives(problem, OfferArrays.of(tables), linking)
@@ -113,19 +111,25 @@ def _generations(
         toolbox = PaperPreset(objectives, units, settings, rng).toolbox()
     else:
         from sourcefront._sourcing.methods.nsga2.default_preset import DefaultPreset
+        from sourcefront._sourcing.methods.nsga2.three_objectives import ThreeObjectivePreset
 
         cap, limits = lowest_transport_cap(tables), Limits.of(problem)
-        toolbox = DefaultPreset(objectives, cap, limits, settings, rng).toolbox()
+        preset = DefaultPreset if objectives.criterion is None else ThreeObjectivePreset
+        toolbox = preset(objectives, cap, limits, settings, rng).toolbox()
     termination = Termination(settings.generations, settings.evaluations)
     return nsga2(toolbox, settings.population, termination)
 
 
 def _outcome(
-    tables: list[OfferTable], settings: Settings, generation: Generation, watch: Watch
+    tables: list[OfferTable],
+    objectives: int,
+    settings: Settings,
+    generation: Generation,
+    watch: Watch,
 ) -> Outcome:
     """Step 11: the nondominated part of the last population."""
-    cost, time = objectives_of(generation.population)
-    front = nondominated(cost, time)
+    values = objectives_of(generation.population).T.reshape(-1, objectives)
+    front = nondominated_rows(values)
     ends = np.cumsum([len(table.mean) for table in tables], dtype=np.int64)
     quantities = quantities_of(generation.population).reshape(-1, ends[-1]).astype(np.int64)
     message = "" if len(front) else _NONE_FOUND
@@ -137,8 +141,8 @@ def _outcome(
     spent = replace(settings, generations=ran, evaluations=generation.evaluations)
     return Outcome(
         PlanSet.from_quantities(np.split(quantities[front], ends[:-1], axis=1)),
-        cost[front],
-        time[front],
+        values[front, 0],
+        values[front, 1],
         "heuristic" if generation.last else "partial",
         stopped_by=None if generation.last else watch.stop_reason,
         message=message,

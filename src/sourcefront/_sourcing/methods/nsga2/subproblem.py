@@ -65,7 +65,7 @@ class SearchContext(NamedTuple):
     """Working space, the random state, and what is left of the budget of evaluations.
 
     `limits` and `values` hold, row by row, the arrays of the one `Subproblem` that is in use.
-    `parallel` is the time model.
+    `parallel` is the time model. `evaluations_left` has the present child's, and then the run's.
     """
 
     parallel: bool
@@ -79,7 +79,11 @@ class SearchContext(NamedTuple):
 
     @classmethod
     def sized(
-        cls, arrays: OfferArrays, parallel: bool, rng: np.random.Generator
+        cls,
+        arrays: OfferArrays,
+        parallel: bool,
+        rng: np.random.Generator,
+        budget: int | None = None,
     ) -> "SearchContext":
         width = np.diff(arrays.break_start).max() + 2
         spare, queue = np.zeros((2, np.diff(arrays.start).max()), dtype=np.int64)
@@ -91,7 +95,7 @@ class SearchContext(NamedTuple):
             queue,
             np.empty((SWAPS, 5), dtype=np.int64),
             rng.integers(2**64, size=1, dtype=np.uint64),
-            np.array([UNLIMITED]),
+            np.full(2, min(budget or UNLIMITED, UNLIMITED)),
         )
 
 
@@ -153,7 +157,14 @@ def count_evaluation(evaluations_left: Ints) -> bool:
     if evaluations_left[0] == 0:
         return False
     evaluations_left[0] -= 1
+    evaluations_left[1] -= 1
     return True
+
+
+@subkernel
+def count_child(evaluations_left: Ints, allowance: int) -> bool:
+    evaluations_left[0] = min(allowance, evaluations_left[1])
+    return count_evaluation(evaluations_left)
 
 
 @subkernel

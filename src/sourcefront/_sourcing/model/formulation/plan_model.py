@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from sourcefront._core.watch import Watch
+from sourcefront._sourcing.model.criteria import COST_AND_TIME
 from sourcefront._sourcing.model.formulation.linking_rows import add_linking_rows
 from sourcefront._sourcing.model.formulation.order_rows import Part
 from sourcefront._sourcing.model.formulation.time_rows import add_parallel_time, add_serial_time
 from sourcefront._sourcing.model.formulation.whole_rows import WholeRows
-from sourcefront._sourcing.model.offer_tables import OfferTable, linking_rows
+from sourcefront._sourcing.model.offer_tables import OfferTable, criterion_terms, linking_rows
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.program import stop_if_asked
 
@@ -65,17 +65,10 @@ class PlanModel:
 
     def total(self, name: str) -> Any:
         """Cost, time or a criterion's total, in the steps of `problem.scales`."""
-        criterion = next((own for own in self.problem.criteria if own.name == name), None)
-        if criterion is None:
+        if name in COST_AND_TIME:
             return self.cost if name == "cost" else self.time
-        amount = criterion.amount, self.problem.scales[name]
-        terms = (
-            [(each.rate(*amount), each.once(*amount)) for own in component.ranges for each in own]
-            for component in self.problem.components
-        )
-        return sum(
-            part.total(*np.array(own).T) for part, own in zip(self.parts, terms, strict=True)
-        )
+        terms = criterion_terms(self.problem, name)
+        return sum(part.total(*own) for part, own in zip(self.parts, terms, strict=True))
 
     @property
     def largest_row_total(self) -> float:

@@ -45,8 +45,8 @@ class TiedBreeder:
         self._settings = RepairSettings(
             _PATIENCE,
             _MULTIPLIER_ROUNDS * linking.limits_amounts,
-            _spread(arrays, arrays.unit_cost),
-            _spread(arrays, arrays.production_time),
+            spread_of_offers(arrays, arrays.unit_cost),
+            spread_of_offers(arrays, arrays.production_time),
             records(activity=0 * linking.limit, price=np.zeros(len(linking.limit))),
             np.zeros(len(self._binary), dtype=np.int64),
             np.zeros(2),
@@ -120,6 +120,7 @@ class TiedBreeder:
         matings["old_cap"][moving & allowed] = NO_CAP
 
 
-def _spread(arrays: OfferArrays, values: Ints) -> float:
+def spread_of_offers(arrays: OfferArrays, values: Ints) -> float:
+    """How much a component's offers typically differ in a value."""
     by_component = np.split(values.astype(float), arrays.break_start[1:-1])
     return float(np.mean([own.std() for own in by_component]) + _LEAST_SPREAD * values.mean())

@@ -13,7 +13,7 @@ from sourcefront._sourcing.methods.nsga2.subproblem import (
     Scalarisation,
     SearchContext,
     copy_order,
-    count_evaluation,
+    count_child,
 )
 from sourcefront._sourcing.methods.nsga2.tied.child_state import (
     OPEN,
@@ -172,7 +172,7 @@ def breed_tied(
 ) -> None:
     """Make each child, adjust its multipliers, and say if it meets every row."""
     for row in range(len(matings)):
-        if not count_evaluation(context.evaluations_left):
+        if not count_child(context.evaluations_left, matings[row].allowance):
             return
         mating = matings[row]
         goal = Scalarisation(mating.cost_weight, mating.time_weight, mating.cap)
