@@ -65,14 +65,15 @@ def benchmark(
 ) -> int:
     """Run each algorithm on each TABLE, and score its fronts against the exact one.
 
-    A TABLE may also be suite:v1, or a family or member of it, or a model in a .mop file.
+    A TABLE may also be suite:v1 or suite:v2, a family or member of those, or a .mop model.
 
     Your own algorithm is a function such as search(instance, gamma, deviation, seed) that returns
     plans, each as {(component, supplier): quantity}. They are verified before they are scored.
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.benchmark import campaigns
-    from sourcefront._sourcing.files.results.fronts import read_front
+    from sourcefront._sourcing.files.results.fronts import read_fronts
+    from sourcefront._sourcing.model.criteria import COST_AND_TIME
     from sourcefront._toolkit.benchmark.output.documents import benchmark_document
     from sourcefront._toolkit.benchmark.output.publication import benchmark_tables
 
@@ -81,7 +82,10 @@ def benchmark(
         raise InputError(
             f"Give --reference once for each of the {len(instances)} instances, or never."
         )
-    known: dict[str, Any] = dict(zip(instances, map(read_front, references), strict=False))
+    known: dict[str, Any] = {
+        name: read_fronts([path], usual=getattr(instance, "objectives", COST_AND_TIME))[0]
+        for (name, instance), path in zip(instances.items(), references, strict=False)
+    }
     with showing_progress() as progress:
         study = campaigns.benchmark(
             instances,

@@ -29,7 +29,8 @@ def senses_option(purpose: str) -> Callable[[Command], Command]:
     "--objectives",
     metavar="A,B,...",
     callback=listed,
-    help="The headings of the columns to score.  [default: cost and time, or else all]",
+    help="The headings of the columns to score.  [default: a stored result's objectives, or cost "
+    "and time, or else all]",
 )
 @table_options
 @format_option
@@ -46,7 +47,7 @@ def score(
     Each front is a table with a row for each point and a column for each objective, or what solve
     or front printed or stored.
     """
-    from sourcefront._sourcing.files.results.fronts import read_front
+    from sourcefront._sourcing.files.results.fronts import read_fronts
     from sourcefront._sourcing.files.table_kinds import FRONT
     from sourcefront._sourcing.files.tables.reading import check_one_standard_input
     from sourcefront._toolkit.fronts.output import score_document
@@ -54,7 +55,7 @@ def score(
 
     check_one_standard_input([front, reference])
     choices = reading.choices(FRONT, FRONT)
-    scored, best = (read_front(path, choices, objectives) for path in (front, reference))
+    scored, best = read_fronts([front, reference], choices, objectives)
     choices.check_used()
     indicators = score_given(scored, best, senses)
     names = best.objectives or scored.objectives

@@ -17,8 +17,8 @@ from sourcefront._cli.output import show_document
 def suite(name: str, out: str | None, form: str) -> None:
     """List the members of the suite NAME, with the size and the digest of each one's front.
 
-    NAME is a version, a family or a member: v1, v1/plain or v1/plain-5x4. To run algorithms on
-    it, use: sourcefront benchmark suite:NAME
+    NAME is a version, a family or a member: v1, v1/plain or v1/plain-5x4. v1 has two objectives,
+    and v2 three. To run algorithms on it, use: sourcefront benchmark suite:NAME
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.benchmark.suite import PREFIX, members_named

@@ -12,7 +12,7 @@ from sourcefront._sourcing.studies.supplier_problem import SupplierProblem
 from sourcefront._toolkit.benchmark.campaign.trial import Trial
 from sourcefront._toolkit.benchmark.references import front_digest, instance_reference
 
-QUICK = ("v1/plain-5x4", "v1/breaks-5x4", "v1/dual-20x6")
+QUICK = ("v1/plain-5x4", "v1/breaks-5x4", "v1/dual-20x6", "v2/plain-2x4", "v2/breaks-5x4")
 
 
 def test_version_1_never_changes():
@@ -58,7 +58,7 @@ def test_written_files_are_the_suite_and_a_wrong_front_is_noticed(tmp_path, caps
 
 
 @pytest.mark.parametrize(
-    "line", ["suite v2", "benchmark suite:v1/none", "benchmark suite:v1 --time-model parallel"]
+    "line", ["suite v3", "benchmark suite:v1/none", "benchmark suite:v1 --time-model parallel"]
 )
 def test_what_is_not_the_suite_is_refused(line, capsys):
     assert run(line.split()) == 2

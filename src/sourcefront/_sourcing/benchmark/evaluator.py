@@ -22,7 +22,8 @@ class Evaluator(PopulationEvaluator):
         seed: That of the random choices of `repair`.
 
     Attributes:
-        variables: What each column is: (component, supplier), or the name of a model's variable.
+        variables: What each column is: (component, supplier), with the order code where that
+            supplier has several; or the name of a model's variable.
         lower: Each column's least value.
         upper: Its largest, which for an offer is the most that a best plan could need.
         is_integer: Whether it takes only whole numbers.
@@ -45,7 +46,9 @@ class Evaluator(PopulationEvaluator):
     ) -> None:
         if isinstance(problem, Instance):
             if objectives is not None:
-                raise InputError("An Instance has its own objectives; leave objectives out.")
+                raise InputError(
+                    "An Instance has its own objectives; give them to read_quotes() instead."
+                )
             super().__init__(PlanSpace(Problem(problem, gamma, deviation)), seed)
         else:
             from sourcefront._toolkit.benchmark.model_space import ModelSpace

@@ -37,10 +37,16 @@ class SuiteMember:
         return f"{self.version}/{self.name}"
 
     def instance(self) -> Instance:
-        seed, terms = 100 * self.components + self.suppliers, _FAMILIES[self.family]
+        terms = {**_VERSIONS[self.version], **_FAMILIES[self.family]}
+        seed = 100 * self.components + self.suppliers
         return generate(self.components, self.suppliers, seed=seed, **terms)
 
 
+_VERSIONS: Mapping[str, Mapping[str, Any]] = {
+    "v1": {},
+    # A complete front of three objectives is within reach only for small demands.
+    "v2": {"demand": 20, "criteria": True, "objectives": ("cost", "time", "co2")},
+}
 _FAMILIES: Mapping[str, Mapping[str, Any]] = {
     "plain": {},
     "breaks": {"breaks": 3, "packs": True, "fixed_costs": True},
@@ -66,7 +72,14 @@ _V1 = (
     ("limit", 20, 8, 10739, "1765139e1880cf67a8987b2b2381c1812dec39c78d5f118d52a07e85a17c0754"),
     ("capacity", 2, 4, 161, "ee0478704871cdbad96e548917f73838ac55b1f382a32395f95a9baed360e5c3"),
 )
-MEMBERS = tuple(SuiteMember("v1", *member) for member in _V1)
+_V2 = (
+    ("plain", 2, 4, 135, "e4c4f1f59c6b96d2432218897131a0f110ecea173327569a8fb94fe7c8918617"),
+    ("plain", 5, 4, 8694, "87012d70ee0252341db3824b5f02508091e83041a4df495a71585cb2fa982f09"),
+    ("breaks", 5, 4, 1489, "4aef1caeaf9b92c82df3514989ea823e1b42759b160b21c71ea9408777ed06aa"),
+    ("breaks", 8, 4, 2605, "e24dd2f47167be39fca1e8db0d9bcfe9b94d14e0e95495ac32c1bf6922d37ba6"),
+    ("dual", 4, 4, 5973, "fd522e9b800b5fb5fe26175d9c36252b40139f6e3800bf9f4ea4af52d3e96e05"),
+)
+MEMBERS = (*(SuiteMember("v1", *own) for own in _V1), *(SuiteMember("v2", *own) for own in _V2))
 
 
 def suite(name: str = "v1") -> dict[str, Instance]:
@@ -76,7 +89,8 @@ def suite(name: str = "v1") -> dict[str, Instance]:
     digests, so that scores can be compared between papers.
 
     Args:
-        name: A version, "v1"; or one family or member of it, as "v1/plain" or "v1/plain-5x4".
+        name: A version: "v1", of cost and time, or "v2", with co2 as a third objective. Or one
+            family or member, as "v1/plain" or "v1/plain-5x4".
 
     Returns:
         {"v1/plain-5x4": instance, ...}, ready for `benchmark`.
@@ -91,8 +105,8 @@ def members_named(name: str) -> list[SuiteMember]:
     found = [m for m in MEMBERS if name in (m.version, f"{m.version}/{m.family}", m.full_name)]
     if not found:
         raise InputError(
-            f"The suite has no {name!r}. Give v1, a family such as v1/plain, or a member such as "
-            f"{MEMBERS[0].full_name}; `sourcefront suite` lists them."
+            f"The suite has no {name!r}. Give v1, v2, a family such as v1/plain, or a member "
+            f"such as {MEMBERS[0].full_name}; `sourcefront suite v1` lists them."
         )
     return found
 

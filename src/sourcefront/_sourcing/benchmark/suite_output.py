@@ -45,4 +45,4 @@ def write_suite(
                 f"The {result.status} front found for {member.full_name} is not the one stored, so "
                 f"it was not written. {result.message}".strip()
             )
-        write_table(f"{stem}-front.csv", ("cost", "time"), result.points)
+        write_table(f"{stem}-front.csv", result.objectives, result.points)

@@ -1,6 +1,7 @@
 """Populations of plans, with a column for each offer, or for each of its order codes."""
 
 from collections.abc import Collection, Hashable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.verify import verify_plan
 from sourcefront._toolkit.benchmark.problem import Evaluation
-from sourcefront._toolkit.fronts.given_front import COST_AND_TIME
 
 _REMEMBERED_PLANS = 256
+# By which a fraction of a unit may miss its decimal value.
+_FLOAT_NOISE = 1e-9
 # In each attempt, the share of its own orders that a plan tries to take back.
 _RETURNING_SHARES = (0.5, 0.5, 0.25, 0.25, 0.12, 0.12, 0.06, 0.03)
 
@@ -33,23 +35,30 @@ class PlanSpace:
             for o in part.codes
         ]
         self.fixed: Collection[Hashable] = ()
-        self.upper: Floats = np.concatenate(list(map(largest_orders, tables))).astype(float)
+        # Columns are in units, and plans in steps, of which a unit has this many.
+        self._steps = np.repeat(
+            [part.scale.steps(Decimal(1)) for part in problem.components],
+            np.diff(self._arrays.start),
+        )
+        self._most = np.concatenate(list(map(largest_orders, tables))).astype(float)
+        self.upper: Floats = self._most / self._steps
         self.lower: Floats = np.zeros_like(self.upper)
-        self.is_integer: Flags = np.ones(len(self.upper), dtype=bool)
-        self.objectives: tuple[str, ...] = COST_AND_TIME
-        self.senses: tuple[str, ...] = ("min", "min")
+        self.is_integer: Flags = self._steps == 1
+        self.objectives: tuple[str, ...] = problem.objectives
+        self.senses: tuple[str, ...] = ("min",) * len(self.objectives)
         self._feasible_plans = np.zeros((0, len(self.upper)), dtype=np.int64)
 
     def evaluate(self, population: Floats) -> Evaluation:
         """A violation is 1, plus each component's shortfall as a share of its demand."""
-        whole = population.round().clip(0, MAX_QUANTITY)
+        whole = (population.clip(0, MAX_QUANTITY) * self._steps).round()
         plans = whole.astype(np.int64)
         # Beyond the largest useful orders, totals may not fit in 64 bits.
-        figures = self._figures(plans if (whole <= self.upper).all() else plans.astype(object))
-        scales = self._problem.cost_scale, self._problem.time_scale
-        totals = zip((figures.cost, figures.time), scales, strict=True)
+        figures = self._figures(plans if (whole <= self._most).all() else plans.astype(object))
+        scales = (self._problem.scales[name] for name in self.objectives)
+        totals = zip(figures.steps(self.objectives).T, scales, strict=True)
         values = np.array([[scale.value(v) for v in own.tolist()] for own, scale in totals]).T
-        feasible = figures.feasible & figures.within_limits & (whole == population).all(axis=1)
+        is_exact = np.abs(whole / self._steps - population) <= _FLOAT_NOISE * (self._steps > 1)
+        feasible = figures.feasible & figures.within_limits & is_exact.all(axis=1)
         violation = (~feasible).astype(float)
         if not feasible.all():
             parts = zip(self._problem.components, self._arrays.split(plans[~feasible]), strict=True)
@@ -58,15 +67,15 @@ class PlanSpace:
                 for part, orders in parts
                 if part.demand
             )
-        return Evaluation(values.reshape(-1, 2), feasible, violation)
+        return Evaluation(values.reshape(-1, len(self.objectives)), feasible, violation)
 
     def repair(self, population: Floats, rng: np.random.Generator) -> Floats:
         from sourcefront._sourcing.methods.nsga2.repair import repaired_orders
 
-        given = population.round().clip(0, self.upper).astype(np.int64)
+        given = (population.clip(0, self.upper) * self._steps).round().astype(np.int64)
         plans, covered = repaired_orders(self._arrays, given, self._allowed(given), rng)
         if not self._problem.instance.rules and covered.all():
-            return plans.astype(float)
+            return plans / self._steps
         failed = np.flatnonzero(~self._feasible(plans))
         if len(failed):
             # Trimming a surplus can break a minimum that spans components.
@@ -76,7 +85,7 @@ class PlanSpace:
         if len(failed):
             plans[failed] = self._from_a_feasible_plan(plans[failed], rng)
             self._remember(plans[failed])
-        return plans.astype(float)
+        return plans / self._steps
 
     def fault(self, row: Floats) -> str:
         quantities = [int(value) if value.is_integer() else value for value in row.tolist()]
@@ -90,9 +99,10 @@ class PlanSpace:
         """Each supplier's capacity, or 0 for the least used where a plan has too many."""
         rules, names = self._problem.instance.rules, self._problem.suppliers
         limits = {name: own.capacity for name, own in rules.suppliers if own.capacity is not None}
-        capacity = [min(limits.get(name, UNLIMITED), UNLIMITED) for name in names]
+        finest = int(self._steps.max())
+        capacity = [int(min(limits.get(name, UNLIMITED) * finest, UNLIMITED)) for name in names]
         use = np.zeros((len(names), len(plans)))
-        np.add.at(use, self._arrays.supplier, (plans / self.upper.clip(min=1)).T)
+        np.add.at(use, self._arrays.supplier, (plans / self._most.clip(min=1)).T)
         rank = (-use.T).argsort(axis=1).argsort(axis=1)
         return np.where(rank < (rules.order.max_suppliers or len(names)), capacity, 0)
 
@@ -103,7 +113,7 @@ class PlanSpace:
         """
         if not len(self._feasible_plans):
             self._remember(self._any_plan()[None])
-        known, own = (each / self.upper.clip(min=1) for each in (self._feasible_plans, plans))
+        known, own = (each / self._most.clip(min=1) for each in (self._feasible_plans, plans))
         nearest = ((known**2).sum(axis=1) - 2 * own @ known.T).argmin(axis=1)
         best: Ints = self._feasible_plans[nearest]
         sizes = np.diff(self._arrays.start)

@@ -2,11 +2,14 @@
 
 import pkgutil
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from importlib import import_module
 from typing import Any
 
+from sourcefront._core.errors import SolverError
+from sourcefront._core.wording import name_text
 from sourcefront._sourcing import methods
 from sourcefront._sourcing.generator.generate import generate
 from sourcefront._sourcing.methods.nsga2.settings import PRESETS, Settings
@@ -21,7 +24,6 @@ from sourcefront._toolkit.benchmark.campaign.keys import digest
 from sourcefront._toolkit.benchmark.campaign.trial import Recorder, RunLimits, Trial
 from sourcefront._toolkit.benchmark.evaluator import PopulationEvaluator
 from sourcefront._toolkit.benchmark.problem import EXACT, unknown_algorithm
-from sourcefront._toolkit.fronts.given_front import COST_AND_TIME
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
 
 
@@ -30,9 +32,15 @@ class SupplierProblem:
     """A `BenchmarkProblem`."""
 
     source: Problem
-    objectives = COST_AND_TIME
-    senses = ("min", "min")
     tolerance = SUMMING_ERROR
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self.source.objectives
+
+    @property
+    def senses(self) -> tuple[str, ...]:
+        return ("min",) * len(self.objectives)
 
     @cached_property
     def digest(self) -> str:
@@ -40,11 +48,14 @@ class SupplierProblem:
         # An instance's repr gives only its size.
         terms = list(map(_compared, instance.offers)), instance.rules.document()
         needs = dict(instance.demand), dict(instance.unquoted)
-        return digest(terms, needs, instance.time_model, _compared(self.source)[1:])
+        return digest(
+            terms, needs, instance.time_model, self.objectives, _compared(self.source)[1:]
+        )
 
     @property
     def axis_titles(self) -> tuple[str, ...]:
-        return "Cost", time_meaning(self.source.instance).title
+        titles = {"cost": "Cost", "time": time_meaning(self.source.instance).title}
+        return tuple(titles.get(name, f"Total {name_text(name)}") for name in self.objectives)
 
     @property
     def protection(self) -> dict[str, float]:
@@ -112,7 +123,17 @@ class SolveMethod:
         request = Request(
             self.tolerance, workers=1, seed=seed, settings=settings, observe=recorder.observe
         )
-        return explained_front(problem, self.method, request, recorder.watch)
+        watch = recorder.watch
+        if self.tolerance == 0 and len(problem.objectives) > 2:
+            # Cut short, the complete search leaves next to nothing, so a certified front stands by.
+            certified = explained_front(problem, AUTO, replace(request, tolerance=None), watch)
+            if certified.status in ("complete", "infeasible") or watch.stop_reason:
+                return certified
+            with suppress(SolverError):
+                if (exact := explained_front(problem, AUTO, request, watch)).status == "complete":
+                    return exact
+            return certified
+        return explained_front(problem, self.method, request, watch)
 
 
 def _compared(record: Any) -> list[object]:

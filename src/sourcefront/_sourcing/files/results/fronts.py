@@ -30,16 +30,39 @@ from sourcefront._toolkit.fronts.given_front import COST_AND_TIME, GivenFront
 from sourcefront._toolkit.fronts.stored_front import STORED_FRONT, parse_front
 
 
-def read_front(
-    path: FilePath, choices: ReadingChoices | None = None, objectives: Sequence[str] = ()
+def read_fronts(
+    paths: Sequence[FilePath],
+    choices: ReadingChoices | None = None,
+    objectives: Sequence[str] = (),
+    usual: Sequence[str] = COST_AND_TIME,
+) -> list[GivenFront]:
+    """Unless `objectives` are named, a table with cost and time gives the `usual` columns.
+
+    Where one of the fronts is a stored result, those are its objectives.
+    """
+    contents = [read_bytes(path, _max_megabytes(path), "the file of the front") for path in paths]
+    files = list(zip(map(source_name, paths), contents, strict=True))
+    stored: dict[int, GivenFront] = {}
+    for place, (source, content) in enumerate(files):
+        if STORED_RESULT.starts(content):
+            stored[place] = GivenFront.of(parse_result(source, content))
+            usual = stored[place].objectives
+        elif STORED_FRONT.starts(content):
+            stored[place] = GivenFront.of(parse_front(source, content))
+    choices = choices or ReadingChoices([FRONT])
+    return [
+        stored.get(place) or _from_table(*file, choices, objectives, tuple(usual))
+        for place, file in enumerate(files)
+    ]
+
+
+def _from_table(
+    source: str,
+    content: bytes,
+    choices: ReadingChoices,
+    objectives: Sequence[str],
+    usual: tuple[str, ...],
 ) -> GivenFront:
-    """A table with cost and time gives those, unless other `objectives` are named."""
-    source, choices = source_name(path), choices or ReadingChoices([FRONT])
-    content = read_bytes(path, _max_megabytes(path), "the file of the front")
-    if STORED_RESULT.starts(content):
-        return GivenFront.of(parse_result(source, content))
-    if STORED_FRONT.starts(content):
-        return GivenFront.of(parse_front(source, content))
     if objectives:
         return read_values(source, content, objectives, choices.decimal_mark)
     # A workbook, or --column, can only mean cost and time.
@@ -47,6 +70,8 @@ def read_front(
     try:
         table = parse_table(source, content, [FRONT], choices)
         of_costs = of_costs or set(FRONT.required) <= set(table.columns)
+        if of_costs and usual != COST_AND_TIME:
+            return read_values(source, content, usual, choices.decimal_mark)
         if of_costs:
             return _costs_and_times(table, content)
     except InputError as error:

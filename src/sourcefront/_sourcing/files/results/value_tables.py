@@ -34,7 +34,7 @@ def read_values(
     """With `objectives`, a table that has headings gives only those columns."""
     text, encoding = decoded(source, content, "Save the values as CSV")
     if re.match(r"\s*[\[{]", text):
-        return _from_json(source, text)
+        return _from_json(source, text, objectives)
     text = _COMMENT.sub("", text).replace("−", "-")
     grid = parse_delimited(source, text, encoding, _fit)
     records = grid.records
@@ -130,14 +130,17 @@ def _number(source: str, row: int, column: int, cell: str, mark: str) -> float:
     )
 
 
-def _from_json(source: str, text: str) -> GivenFront:
-    """A list of rows, or what `sourcefront front` prints."""
+def _from_json(source: str, text: str, objectives: Sequence[str]) -> GivenFront:
+    """A list of rows, or what `sourcefront front` or `solve` prints."""
     document: Any = None
     with suppress(ValueError, RecursionError):
         document = json.loads(text)
     if isinstance(document, list):
         document = {"values": document}
     try:
+        if objectives and "values" not in document:
+            rows = [[point[name] for name in objectives] for point in document["points"]]
+            document |= {"values": rows, "objectives": objectives}
         front = GivenFront.of(document["values"])
         names = tuple(map(str, document.get("objectives", ())))
         points = front.points.reshape(len(front.points), len(names) or front.points.shape[1])
