@@ -127,3 +127,13 @@ def test_a_model_file_against_a_published_front_as_a_latex_table(cli):
     assert (ran.code, "Instance & exact" in ran.out) == (0, True)
     assert "beats the given front of example:knapsack" in ran.err
     assert "once for each of the 1 instances" in cli(line, "--reference", "best.txt").err
+
+
+def test_the_suite_of_three_objectives_is_scored_against_its_digest(cli):
+    ran = cli(f"benchmark suite:v2/plain-2x4 {QUICK} --format json")
+    (reference,) = ran.json["references"]
+    assert (reference["suite"], reference["objectives"]) == (
+        "v2/plain-2x4",
+        ["cost", "time", "co2"],
+    )
+    assert [0 < run["hypervolume_ratio"] < 1 for run in ran.json["runs"]] == [True] * 4

@@ -88,3 +88,17 @@ def test_cost_and_time_may_be_negative_or_have_a_third_beside_them(cli):
     assert (ran.json["error_ratio"], "If risk is an objective too" in ran.err) == (0, True)
     ran = cli("score a.csv --reference b.csv --objectives cost,time,risk --format json")
     assert (ran.json["epsilon"], ran.err) == (0.25, "")
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+@pytest.mark.parametrize("objectives", ["cost,co2", "cost,time,co2"])
+def test_a_stored_results_objectives_choose_the_other_fronts_columns(cli, objectives, form):
+    sf.write_quotes(sf.generate(2, 3, seed=1, demand=20, criteria=True), "q.csv")
+    solve = f"solve q.csv --objectives {objectives} --out exact.json --format {form}"
+    Path("front").write_text(cli(solve).out)
+    for line in ("front --reference exact.json", "exact.json --reference front"):
+        ran = cli(f"score {line} --format json")
+        assert (ran.err, {name: ran.json[name] for name in PERFECT}) == ("", PERFECT)
+    Path("front").write_text("cost,time\n1,2\n")
+    ran = cli("score front --reference exact.json")
+    assert (ran.code, "has no column 'co2'" in ran.err) == (2, True)

@@ -125,6 +125,13 @@ def test_a_budget_of_evaluations_is_spent_exactly(preset, budget, tied):
     assert sf.verify(instance, result.pick()).feasible
 
 
+@pytest.mark.parametrize("tied", [False, True])
+def test_a_small_budget_is_not_used_up_by_local_search(tied):
+    instance = sf.generate(12, 4, seed=7, supplier_fixed_costs=tied)
+    score = sf.score(evolve(instance, evaluations=600), sf.solve(instance))
+    assert score.hypervolume_ratio > 0.75
+
+
 def test_a_stored_run_keeps_its_settings(tmp_path):
     result = evolve(sf.generate(2, 3, seed=1), preset="paper", generations=4)
     sf.save_result(result, tmp_path / "run.json")
