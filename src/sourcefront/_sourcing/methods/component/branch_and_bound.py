@@ -12,10 +12,11 @@ from sourcefront._sourcing.methods.component.boxes import find_twins, settle
 from sourcefront._sourcing.methods.component.quantities import (
     break_of,
     completions,
+    is_last_code,
     round_up,
     worst_case,
 )
-from sourcefront._sourcing.methods.component.relaxation import aim_at, relax
+from sourcefront._sourcing.methods.component.relaxation import aim_at, rank_codes, relax
 from sourcefront._sourcing.methods.component.staircase import collect_corners, record
 from sourcefront._sourcing.methods.component.state import (
     MAX_RELAXATIONS,
@@ -25,7 +26,7 @@ from sourcefront._sourcing.methods.component.state import (
     Scratch,
     Staircase,
 )
-from sourcefront._sourcing.model.offer_tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, WHOLE_SHARE, OfferTable
 
 # Trying this many plans costs about as much as bounding a box.
 SMALL_BOX = 32
@@ -121,6 +122,28 @@ def _attainable(table: OfferTable, low: Ints, high: Ints, units: float) -> float
 
 
 @subkernel
+def _under_largest_share(
+    table: OfferTable, low: Ints, high: Ints, short_units: float, required: float
+) -> tuple[float, int]:
+    """Worst-case units that the box's plans must reach, and one share of enough for that.
+
+    Each unit above `low` adds at least `assured` to its `short_units`.
+    """
+    assured, largest, units, ordered = 1e6, 0, 0, 0
+    for offer in range(len(low)):
+        if low[offer] < high[offer]:
+            assured = min(assured, table.mean[offer] - min(table.gamma, 1) * table.deviation[offer])
+        units, ordered = units + low[offer], ordered + low[offer]
+        if is_last_code(table, offer):
+            largest, units = max(largest, units), 0
+    share = max(table.max_share, 1) / WHOLE_SHARE
+    lacking = max(np.ceil(largest / share * (1 - 1e-13)) - ordered, 0.0)
+    required = max(required, (short_units + assured * lacking) * (1 - 1e-13))
+    enough = ordered + max(required - short_units, 0.0) / max(assured, 1e-200)
+    return required, int(min(share * enough * (1 + 1e-13) + 1, UNLIMITED))
+
+
+@subkernel
 def _bound(
     table: OfferTable,
     front: Staircase,
@@ -132,17 +155,22 @@ def _bound(
     scratch: Scratch,
 ) -> tuple[int, int]:
     """Drop the corners that the box cannot reach. Returns those left, and the relaxations used."""
-    ample_units = worst_case(table, high, scratch.losses)
+    short_units = worst_case(table, low, scratch.losses)
+    required, cap, top = _attainable(table, low, high, short_units), whole(UNLIMITED), high
+    if table.max_share < WHOLE_SHARE:
+        required, cap = _under_largest_share(table, low, high, short_units, required)
+        rank_codes(table, low, high, cap, lp)
+        top = lp.top[: len(low)]
+    ample_units = worst_case(table, top, scratch.losses)
     if ample_units < table.required:
         return 0, 0
-    short_units = worst_case(table, low, scratch.losses)
-    required = min(_attainable(table, low, high, short_units), ample_units)
+    required = min(required, ample_units)
     cost, time = scratch.corner_cost, scratch.corner_time
     lp.weights[0, 0] = time[0] - time[corners - 1] + 1
     lp.weights[0, 1] = cost[corners - 1] - cost[0] + 1
     solved = whole(0)
     while True:
-        relax(table, rates, low, high, required, short_units, ample_units, lp, solved)
+        relax(table, rates, low, high, required, short_units, ample_units, cap, lp, solved)
         kept = 0
         for corner in range(corners):
             value = lp.weights[solved, 0] * cost[corner] + lp.weights[solved, 1] * time[corner]

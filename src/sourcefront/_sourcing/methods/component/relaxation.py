@@ -4,13 +4,16 @@ Take a price π ≥ 0 on demand and a scenario u (0 ≤ u ≤ 1, Σ u ≤ Γ). E
 has w·x ≥ π·demand + Σ r·x, with reduced costs r = w − π·(μ − u·d). Any π and u give a valid bound,
 so stopping early or rounding badly can weaken it but never make it wrong. A supplier's codes share
 one u.
+
+Under a largest share, every plan can be cut to one that still covers demand and has at most `cap`
+from each supplier. So the relaxation may keep to that.
 """
 
 from sourcefront._core.arrays import Ints
 from sourcefront._core.kernels import subkernel
 from sourcefront._sourcing.methods.component.quantities import has_codes
 from sourcefront._sourcing.methods.component.state import Rates, Relaxation
-from sourcefront._sourcing.model.offer_tables import OfferTable
+from sourcefront._sourcing.model.offer_tables import UNLIMITED, OfferTable
 
 _MAX_PRICES = 24
 _CONVERGED = 1e-10
@@ -19,22 +22,26 @@ _SAFETY = 1e-13
 
 
 @subkernel
-def _rank_codes(table: OfferTable, low: Ints, high: Ints, lp: Relaxation) -> None:
-    """A supplier's codes are filled cheapest first. Find that one, and what the others hold."""
+def rank_codes(table: OfferTable, low: Ints, high: Ints, cap: int, lp: Relaxation) -> None:
+    """A supplier's codes are filled cheapest first, up to `cap` in all.
+
+    For each, find the cheapest one, what the others hold `beside` it, and its own `top`.
+    """
     start = 0
     for offer in range(len(low)):
         if table.supplier[offer] != table.supplier[start]:
             start = offer
-        cheapest, beside, other = offer, 0, start
+        cheapest, beside, least, other = offer, 0, 0, start
         while other < len(low) and table.supplier[other] == table.supplier[offer]:
-            if (lp.unit_weight[other], other) < (lp.unit_weight[offer], offer):
-                beside += high[other]
-            elif other != offer:
-                beside += low[other]
-            if (lp.unit_weight[other], other) < (lp.unit_weight[cheapest], cheapest):
-                cheapest = other
+            if other != offer:
+                is_cheaper = (lp.unit_weight[other], other) < (lp.unit_weight[offer], offer)
+                beside, least = beside + (high if is_cheaper else low)[other], least + low[other]
+                if (lp.unit_weight[other], other) < (lp.unit_weight[cheapest], cheapest):
+                    cheapest = other
             other += 1
+        beside = max(min(beside, cap - low[offer]), least)
         lp.cheapest_code[offer], lp.beside[offer] = cheapest, beside
+        lp.top[offer] = max(min(high[offer], cap - beside), low[offer])
 
 
 @subkernel
@@ -96,6 +103,20 @@ def _respond(
 
 
 @subkernel
+def _price_caps(high: Ints, lp: Relaxation, row: int) -> None:
+    """Add each cap's price to its codes' reduced costs: what the best unit that it bars gains."""
+    prices = lp.trial
+    for offer in range(len(high)):
+        prices[offer] = 0.0
+    for offer in range(len(high)):
+        if lp.top[offer] < high[offer]:
+            code = lp.cheapest_code[offer]
+            prices[code] = max(prices[code], -lp.reduced[row, offer])
+    for offer in range(len(high)):
+        lp.reduced[row, offer] += prices[lp.cheapest_code[offer]]
+
+
+@subkernel
 def relax(
     table: OfferTable,
     rates: Rates,
@@ -104,27 +125,31 @@ def relax(
     required: float,
     short_units: float,
     ample_units: float,
+    cap: int,
     lp: Relaxation,
     row: int,
 ) -> None:
     """Solve for `weights[row]`, and fill that row of bound, reduced, solution and point.
 
-    `low` gives `short_units`, and `high` gives `ample_units` ≥ `required`. The price is where the
-    dual's tangents at a short and an ample solution cross, and their mix is the primal.
+    `low` gives `short_units`, and `high` within the cap gives `ample_units` ≥ `required`. The price
+    is where the dual's tangents at a short and an ample solution cross, and their mix is the
+    primal.
     """
-    short_value = ample_value = price = 0.0
     for offer in range(len(low)):
         weight = lp.weights[row, 0] * rates.cost[offer] + lp.weights[row, 1] * rates.time[offer]
-        lp.unit_weight[offer], lp.short[offer], lp.ample[offer] = weight, low[offer], high[offer]
-        lp.hit[offer] = 0.0
-        short_value += weight * low[offer]
-        ample_value += weight * high[offer]
+        lp.unit_weight[offer] = weight
+    top = lp.top
     if row == 0 or has_codes(table):
-        _rank_codes(table, low, high, lp)
-        _sort_pieces(table, low, high, lp)
+        rank_codes(table, low, high, cap, lp)
+        _sort_pieces(table, low, top, lp)
+    short_value = ample_value = price = 0.0
+    for offer in range(len(low)):
+        lp.short[offer], lp.ample[offer], lp.hit[offer] = low[offer], top[offer], 0.0
+        short_value += lp.unit_weight[offer] * low[offer]
+        ample_value += lp.unit_weight[offer] * top[offer]
     for _ in range(_MAX_PRICES if short_units < required else 0):
         price = max((ample_value - short_value) / (ample_units - short_units), 0.0)
-        value, units = _respond(table, low, high, price, lp)
+        value, units = _respond(table, low, top, price, lp)
         gain = short_value - value + price * (units - short_units)
         if gain <= _CONVERGED * short_value:
             break
@@ -140,12 +165,14 @@ def relax(
     for offer in range(len(low)):
         worth = price * (table.mean[offer] - lp.hit[offer] * table.deviation[offer])
         reduced = lp.unit_weight[offer] - worth
-        bound += reduced * (low[offer] if reduced > 0 else high[offer])
-        magnitude += (lp.unit_weight[offer] + price * table.mean[offer]) * high[offer]
+        bound += reduced * (low[offer] if reduced > 0 else top[offer])
+        magnitude += (lp.unit_weight[offer] + price * table.mean[offer]) * top[offer]
         quantity = lp.short[offer] + mix * (lp.ample[offer] - lp.short[offer])
         lp.reduced[row, offer], lp.solution[row, offer] = reduced, quantity
         cost += rates.cost[offer] * quantity
         time += rates.time[offer] * quantity
+    if cap < UNLIMITED:
+        _price_caps(high, lp, row)
     lp.bound[row] = bound - _SAFETY * magnitude
     lp.point[row, 0], lp.point[row, 1] = cost, time
 

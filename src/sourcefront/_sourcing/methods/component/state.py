@@ -82,6 +82,7 @@ class Relaxation(NamedTuple):
 
     cheapest_code: Ints
     beside: Ints
+    top: Ints
     piece_offer: Ints
     piece_slope: Floats
     unit_weight: Floats
@@ -101,9 +102,10 @@ class Relaxation(NamedTuple):
         return cls(
             cheapest_code=np.empty(offers, dtype=np.int64),
             beside=np.empty(offers, dtype=np.int64),
+            top=np.empty(offers, dtype=np.int64),
             piece_offer=np.empty(2 * offers, dtype=np.int64),
             piece_slope=np.empty(2 * offers),
-            unit_weight=np.empty(offers),
+            unit_weight=np.zeros(offers),
             knee=np.empty(offers),
             hit=np.empty(offers),
             trial=np.empty(offers),
