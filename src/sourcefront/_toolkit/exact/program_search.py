@@ -62,7 +62,10 @@ class ScaledModel:
         program = self._original
         x = self._polished(x, solved)[: len(program.least)]
         # A cone holds as well as the solver's cuts can make it.
-        broken = [(r.name, r.columns) for r in program.broken_robust_rows(x) if r.cone is None]
+        robust = [row for row in program.broken_robust_rows(x) if row.cone is None]
+        if short := [row.columns for row in robust if row.is_covering]:
+            return Rejection(short)
+        broken = [(row.name, row.columns) for row in robust]
         for row in np.flatnonzero(program.violations(x)).tolist():
             broken.append((program.row_name(row), program.row_columns(row)))
         if broken:

@@ -24,11 +24,14 @@ class BlockSolutions(Sequence[Floats]):
             x[columns] = table[rows[point]]
         return x
 
-    def of(self, wanted: Ints) -> Floats:
-        """These columns at every point."""
-        values = np.empty((len(self), len(wanted)))
-        for columns, table, rows in self.blocks:
-            _, ours, theirs = np.intersect1d(wanted, columns, return_indices=True)
-            if len(ours):
-                values[:, ours] = table[:, theirs][rows]
-        return values
+
+def values_of(solutions: Sequence[Floats], wanted: Ints) -> Floats:
+    """These columns at every point, however the solutions are held."""
+    if not isinstance(solutions, BlockSolutions):
+        return np.reshape([x[wanted] for x in solutions], (-1, len(wanted)))
+    values = np.empty((len(solutions), len(wanted)))
+    for columns, table, rows in solutions.blocks:
+        _, ours, theirs = np.intersect1d(wanted, columns, return_indices=True)
+        if len(ours):
+            values[:, ours] = table[:, theirs][rows]
+    return values

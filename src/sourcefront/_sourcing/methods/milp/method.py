@@ -20,7 +20,9 @@ class Milp:
         from sourcefront._sourcing.methods.milp.milp_front import solve_milp
 
         plans = PlanSet.joined(known.plans) if known.plans else None
-        return solve_milp(known.problem, request.points, watch, plans, known.lower_bounds)
+        return solve_milp(
+            known.problem, request.points, watch, plans, known.lower_bounds, request.workers
+        )
 
 
 METHOD = Milp()

@@ -24,7 +24,7 @@ from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.program import Option
 from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.model_reader import ModelReader
-from sourcefront._toolkit.program.program import Program
+from sourcefront._toolkit.program.program import Program, RobustRow
 
 # HiGHS counts an integer's range in 32 bits.
 MAX_UNITS = 10**9
@@ -42,6 +42,8 @@ OPTIONS: Mapping[str, Option] = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 
+_LIMITS = ("max_cost", "max_time")
+
 Quantities = list[Ints]
 Scorer = Callable[[Quantities, PlanFigures], tuple[int, ...]]
 
@@ -57,24 +59,25 @@ class PlanSearch(WholeSearch[Quantities]):
         watch: Watch,
         options: Mapping[str, Option] = OPTIONS,
     ) -> None:
-        self._plans = _PlanProgram(model, objectives, score, watch)
-        sums = self._plans.sums
-        kind = float if all(total.largest_total < 2**53 for total in sums) else object
-        state: SearchState[Quantities] = SearchState(len(sums), kind)
-        super().__init__(self._plans, sums, HighsSolver(watch, options), watch, state)
+        self.plans = PlanProgram(model, objectives, score, watch)
+        sums = self.plans.sums
+        is_small = all(total.largest_total < 2**52 for total in sums)
+        state: SearchState[Quantities] = SearchState(len(sums), float if is_small else object)
+        super().__init__(self.plans, sums, HighsSolver(watch, options), watch, state)
         # Whether the solver can be believed when it finds that the model has no solution.
         self.rows_provable = model.largest_row_total <= MAX_PROVABLE_TOTAL
         self.provable = self.rows_provable and all(
             total.largest_row_total <= MAX_PROVABLE_TOTAL for total in sums
         )
+        self.fits_floats = self.provable and is_small
 
     def offer(self, plan: Quantities) -> None:
         """Keep a plan from elsewhere, if it meets every rule."""
-        if candidate := self._plans.candidate(plan):
+        if candidate := self.plans.candidate(plan):
             self.keep(candidate)
 
 
-class _PlanProgram:
+class PlanProgram:
     """The supplier model as a program, and the way between its columns and plans."""
 
     def __init__(
@@ -83,7 +86,7 @@ class _PlanProgram:
         self._model, self._score = model, score
         variables = model.pyomo.component_data_objects(pyo.Var)
         self._reader = reader = ModelReader(model.pyomo, [], watch, also=variables)
-        self._quantities = [reader.columns(part.code_quantity) for part in model.parts]
+        self.quantities = [reader.columns(part.code_quantity) for part in model.parts]
         self.sums = [
             replace(total, variables=reader.columns(total.variables).tolist())
             for total in map(whole_sum, objectives)
@@ -91,17 +94,35 @@ class _PlanProgram:
         costs = np.zeros((len(self.sums), len(reader.variables)))
         for row, total in zip(costs, self.sums, strict=True):
             row[total.variables] = total.weights
-        self.program = replace(reader.program, costs=costs)
+        demands = [
+            RobustRow("demand", columns, _Demand(part.table), None, is_covering=True)
+            for part, columns in zip(model.parts, self.quantities, strict=True)
+        ]
+        self.program = replace(
+            reader.program,
+            costs=costs,
+            robust_rows=demands,
+            signs=(1,) * len(costs),
+            constants=tuple(float(total.constant) for total in self.sums),
+            objective_names=tuple(model.problem.objectives[: len(costs)]),
+        )
+
+    def without_limits(self) -> Program:
+        """The program without `max_cost` and `max_time`."""
+        program, limits = self.program, [self._model.pyomo.component(name) for name in _LIMITS]
+        own = {id(row) for rows in limits if rows is not None for row in rows.values()}
+        kept = np.flatnonzero([id(label) not in own for label in program.row_labels])
+        labels, matrix = [program.row_labels[row] for row in kept], program.matrix[kept]
+        sides = {"lower": program.lower[kept], "upper": program.upper[kept]}
+        return replace(program, matrix=matrix, row_labels=labels, **sides)
 
     def candidate(self, plan: Quantities) -> Candidate[Quantities] | None:
         figures = figures_if_allowed(self._model.problem, plan)
         return None if figures is None else Candidate(self._score(plan, figures), plan)
 
     def judge(self, x: Floats, solved: Program) -> Candidate[Quantities] | Rejection:
-        plan = [x[columns].astype(np.int64) for columns in self._quantities]
-        parts = zip(self._model.parts, plan, self._quantities, strict=True)
-        # Whatever the rules say, no plan without a larger order there covers demand.
-        short = [columns for part, own, columns in parts if not meets_demand(part.table, own)]
+        plan = [x[columns].astype(np.int64) for columns in self.quantities]
+        short = [row.columns for row in self.program.broken_robust_rows(x)]
         # The rules' rows are exact, so a solution that breaks one is the solver's fault.
         return Rejection(short) if short else self.candidate(plan) or Rejection()
 
@@ -111,6 +132,30 @@ class _PlanProgram:
         start = np.full(len(self.program.least), np.nan)
         start[self._reader.columns(variables)] = values
         return start
+
+
+class _Demand:
+    """The `WorstCase` of a component's demand, without a solver's tolerance.
+
+    Whatever the rules say, only a larger order can mend a plan that is short.
+    """
+
+    uncertain_columns = 0
+
+    def __init__(self, table: OfferTable) -> None:
+        self._table = table
+
+    def is_broken(self, values: Floats) -> bool:
+        return not meets_demand(self._table, values.astype(np.int64))
+
+    def is_broken_along(self, ray: Floats) -> bool:
+        return False
+
+    def normal(self, values: Floats, is_ray: bool = False) -> Floats:
+        raise NotImplementedError
+
+    def tightened(self, values: Floats) -> Floats:
+        return values
 
 
 def figures_if_allowed(problem: Problem, plan: Quantities) -> PlanFigures | None:
