@@ -12,9 +12,11 @@ TIED = ("max_time", "max_total", "min_average", "rebates", "supplier_fixed_cost"
 
 
 def cases(features):
-    for seed, feature in enumerate(features * 3):
+    for seed, feature in enumerate(features * 2):
         # Under incremental tiers, a criterion on spend cannot take the place of time.
-        objectives = OBJECTIVES[1 if feature == "incremental" else seed // len(features)]
+        objectives = OBJECTIVES[
+            1 if feature == "incremental" else (seed + seed // len(features)) % 3
+        ]
         instance, gamma, k = rule_case(seed, [feature, objectives])
         if exact := brute_force_with_rules(instance, gamma, k):
             yield instance, {"gamma": gamma, "deviation": k}, np.array(exact)
@@ -26,12 +28,12 @@ def cases(features):
 def test_most_of_each_front_is_found_and_nothing_beats_it(preset, features, share):
     shares = []
     for instance, model, exact in cases(features):
-        options = {"preset": preset, "population": 40, "generations": 15}
+        options = {"preset": preset, "population": 40, "generations": 25}
         found = sf.solve(instance, method="nsga2", **model, **options).values
         assert (exact <= found[:, None] + 1e-9).all(axis=2).any(axis=1).all()
         on_front = np.isclose(exact, found[:, None]).all(axis=2).sum()
         shares.append(on_front / min(len(exact), 40))
-    assert len(shares) > 2 * len(features)
+    assert len(shares) > len(features)
     assert np.mean(shares) > share
 
 

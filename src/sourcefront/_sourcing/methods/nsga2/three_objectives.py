@@ -12,10 +12,12 @@ from deap import base
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.nsga2.default_preset import Breeder
+from sourcefront._sourcing.methods.nsga2.paper import cross, mutate
 from sourcefront._sourcing.methods.nsga2.population import (
     PlanChromosome,
     PlanObjectives,
     objectives_of,
+    quantities_of,
 )
 from sourcefront._sourcing.methods.nsga2.settings import Settings
 from sourcefront._sourcing.methods.nsga2.subproblem import SearchContext
@@ -27,6 +29,7 @@ from sourcefront._toolkit.evolution.survival import survivors
 from sourcefront._toolkit.fronts.dominance import nondominated
 
 _SLICES, _SLICES_AT_ONCE, _FOUNDERS = 16, 6, 4
+_BLIND_SHARE = 0.25
 # The first and the last slice all but ignore one of the two.
 _LEAST_WEIGHT = 1e-3
 # Rates are rounded to whole steps. With this many between two offers, that loses nothing.
@@ -48,6 +51,8 @@ class ThreeObjectivePreset:
         )
         arrays, criterion, linking = objectives.arrays, objectives.criterion, objectives.linking
         assert criterion is not None
+        # Under linking rows the usual operators take blind steps, and the paper's would break them.
+        self._settings, self._blind_share = settings, 0 if linking.ties_components else _BLIND_SHARE
         factor, self._penalties = _penalties(arrays, criterion, linking)
         self._factor, rows, self._breeders = (
             factor,
@@ -78,14 +83,27 @@ class ThreeObjectivePreset:
         return [plan for own, count in shares for plan in self._breeders[own].founders(count)]
 
     def _vary(self, population: list[PlanChromosome], births: int) -> list[PlanChromosome]:
-        """A slice's parents are the members that are nondominated in it."""
-        (cost, time, criterion), children = objectives_of(population), []
-        for own, count in self._shares(births, _SLICES_AT_ONCE):
+        """A slice's parents are its best of a random sample, so that any member can be one."""
+        cost, time, criterion = objectives_of(population)
+        children = self._blind_children(population, int(births * self._blind_share))
+        for own, count in self._shares(births - len(children), _SLICES_AT_ONCE):
             values = np.array([self._mixed(own, cost, criterion), time])
-            front, breeder = nondominated(*values), self._breeders[own]
+            sample = self._rng.permutation(len(cost))[: self._rng.integers(len(cost)) + 1]
+            front, breeder = sample[nondominated(*values[:, sample])], self._breeders[own]
             pool = breeder.mating_pool([population[row] for row in front], values[:, front], count)
             children += breeder.children(pool, values[:, front])
         return children
+
+    def _blind_children(self, population: list[PlanChromosome], count: int) -> list[PlanChromosome]:
+        """By the paper's operators, which reach the orders that no slice would archive."""
+        if not count:
+            return []
+        arrays, rng = self._objectives.arrays, self._rng
+        children = quantities_of(population)[rng.integers(len(population), size=count)]
+        cross(arrays, children, self._settings.crossover_rate, rng)
+        mutate(arrays, children, self._settings.mutation_rate / 2, rng, self._context)
+        self._context.evaluations_left[1] -= count
+        return list(map(PlanChromosome, children))
 
     def _shares(self, births: int, slices: int) -> list[tuple[int, int]]:
         """So many random slices, each with its number of the births."""
