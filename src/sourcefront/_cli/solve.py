@@ -88,7 +88,11 @@ def solve(
         check_plot(plot, model.inputs(table))
         if out is not None and os.path.realpath(out) == os.path.realpath(plot):
             raise InputError(f"--out and --plot both name {plot}; give each its own file.")
+    reading = Watch(options["time_limit"])
     problem = model.read(table, protects=options["service_level"] is None)
+    if options["time_limit"] is not None:
+        # Reading counts towards the limit, but leaves the search at least half of it.
+        options["time_limit"] = max(reading.remaining, options["time_limit"] / 2)
     with showing_progress(verbose) as progress:
         result = find_front(
             problem.instance,

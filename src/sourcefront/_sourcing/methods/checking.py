@@ -22,9 +22,14 @@ from sourcefront._toolkit.fronts.thinning import spread_rows
 
 
 def checked_result(
-    problem: Problem, method: str, outcome: Outcome, request: Request, watch: Watch
+    problem: Problem,
+    method: str,
+    outcome: Outcome,
+    request: Request,
+    watch: Watch,
+    totals: dict[int, ComponentTotals],
 ) -> Result:
-    totals: dict[int, ComponentTotals] = {}
+    """`totals` is what the evaluator has found so far."""
     figures = evaluate_plans(problem, outcome.plans, totals)
     _check_claims(method, outcome, figures)
     kept = _nondominated(problem, figures)

@@ -7,7 +7,7 @@ import numpy as np
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._sourcing.methods.lower_bounds import Limits
 from sourcefront._sourcing.methods.outcome import ComponentPlans, Outcome
-from sourcefront._sourcing.model.evaluate import evaluate_plans
+from sourcefront._sourcing.model.evaluate import ComponentTotals, evaluate_plans
 from sourcefront._sourcing.model.offer_tables import linking_rows, offer_tables
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
@@ -21,6 +21,8 @@ class SearchState:
         self.problem, self.limits = problem, Limits.of(problem)
         self.tables = offer_tables(problem)
         self.outcomes: list[Outcome] = []
+        # What the evaluator has found so far, which it need not find again.
+        self.totals: dict[int, ComponentTotals] = {}
         self._evaluated: list[Ints] = []
         self._no_points = np.zeros((0, len(problem.objectives)), dtype=np.int64)
 
@@ -62,5 +64,5 @@ class SearchState:
         return self.limits.gap(self._no_points.astype(float), self.lower_bounds) == 0
 
     def _feasible_points(self, plans: PlanSet) -> Ints:
-        figures = evaluate_plans(self.problem, plans)
+        figures = evaluate_plans(self.problem, plans, self.totals)
         return figures.steps(self.problem.objectives)[figures.feasible]

@@ -94,5 +94,6 @@ class StageRunner:
 
     def result(self, outcome: Outcome, request: Request) -> Result:
         name = reported_name(self._stages[-1].method if self._stages else AUTO)
-        result = checked_result(self.known.problem, name, outcome, request, self._watch)
+        problem, totals = self.known.problem, self.known.totals
+        result = checked_result(problem, name, outcome, request, self._watch, totals)
         return replace(result, stages=tuple(self._stages))

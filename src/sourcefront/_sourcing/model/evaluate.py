@@ -161,6 +161,8 @@ class ComponentTotals(NamedTuple):
     quantities: Ints
     sums: Ints
     latest: Ints
+    # Kept only where rules across components read them.
+    figures: ComponentFigures | None = None
 
     @classmethod
     def of(cls, problem: Problem, quantities: Ints, figures: ComponentFigures) -> "ComponentTotals":
@@ -185,23 +187,24 @@ def evaluate_plans(
     sums = RunningSums(1 + len(problem.scales), plans.size, dtype)
     latest, arrivals = [], []
     orders: dict[str, list[OfferOrders]] = {name: [] for name in problem.suppliers if linking}
-    earlier = {} if earlier is None or linking or problem.on_time else earlier
+    earlier = {} if earlier is None or problem.on_time else earlier
     for index, (component, runs) in enumerate(
         zip(problem.components, plans.components, strict=True)
     ):
         known = earlier.get(index)
         if known is None or not np.array_equal(known.quantities, runs.quantities):
             figures = evaluate_component(problem, component, runs.quantities)
-            known = earlier[index] = ComponentTotals.of(problem, runs.quantities, figures)
+            known = ComponentTotals.of(problem, runs.quantities, figures)
+            known = earlier[index] = known._replace(figures=figures if linking else None)
         sums.add(runs, known.sums)
         latest.append((runs.starts, known.latest[runs.rows]))
         if problem.on_time:
             arrivals.append((runs, arrivals_of(problem, component, figures)))
-        if linking:
+        if known.figures:
             breaks = [each for own in component.ranges for each in own]
             for column in np.flatnonzero((runs.quantities != 0).any(axis=0)).tolist():
-                amounts = runs.quantities[:, column], figures.spend[:, column]
-                own = OfferOrders(runs, *amounts, breaks, figures.applying[:, column])
+                amounts = runs.quantities[:, column], known.figures.spend[:, column]
+                own = OfferOrders(runs, *amounts, breaks, known.figures.applying[:, column])
                 orders[component.codes[column].supplier].append(own)
     cost, work, faults, *others = sums.totals()
     further = dict(zip(list(problem.scales)[2:], others, strict=True))

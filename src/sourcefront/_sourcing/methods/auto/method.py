@@ -46,7 +46,10 @@ def scheduled_outcome(
     watch.note(f"Forecast effort of a complete front: {features.effort:,.0f}")
     # Only a choice left to us gets our own time limit.
     own_limit = request.tolerance is None and watch.remaining == math.inf
-    budget = watch.within(policy.seconds if own_limit else math.inf)
+    searching = max(
+        watch.remaining - policy.checking_seconds * features.offers, watch.remaining / 2
+    )
+    budget = watch.within(policy.seconds if own_limit else searching)
     if features.objectives > 2:
         steps = three_objectives(name, features, request, policy, partial(_slice, name, policy))
     else:
@@ -55,7 +58,7 @@ def scheduled_outcome(
         return proven
     if known.prove_no_plan():
         return no_plans(known.tables, "infeasible")
-    stopped_by: StoppedBy | None = watch.stop_reason
+    stopped_by: StoppedBy | None = watch.stop_reason if own_limit else budget.stop_reason
     message = ""
     if stopped_by is None and not any(outcome.sufficient for outcome in known.outcomes):
         stopped_by, message = _why_short(

@@ -38,6 +38,8 @@ class Policy:
     few_points: int = 300
     # A run with no options answers within a minute, reading and checking included.
     seconds: float = 45.0
+    # Checking the plans takes about this long for each offer, and comes out of a time limit.
+    checking_seconds: float = 2e-4
     # Up to this effort the complete front takes seconds.
     small_effort: float = 1100
     # So that a short time limit gets a certified front, and not part of a complete one.

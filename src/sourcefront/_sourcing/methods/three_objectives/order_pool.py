@@ -15,7 +15,7 @@ _MOST_OFFERED = 1500
 def order_figures(problem: Problem, component: Component, orders: Ints) -> tuple[Ints, Flags]:
     """Each order's cost, workload, criterion and latest arrival, and whether it is feasible."""
     figures = evaluate_component(problem, component, orders)
-    _, (cost, workload, faults, *totals), latest = ComponentTotals.of(problem, orders, figures)
+    _, (cost, workload, faults, *totals), latest, _ = ComponentTotals.of(problem, orders, figures)
     total = totals[problem.criteria.index(third_objective(problem))]
     return np.column_stack([cost, workload, total, latest]), faults == 0
 

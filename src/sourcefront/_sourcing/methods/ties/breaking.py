@@ -4,7 +4,7 @@ The methods keep whichever of several equal plans they meet first, and so may sp
 nothing. Doing this afterwards holds for every method and every rule.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from sourcefront._sourcing.methods.ties.trials import (
     distinct_runs,
     trial_plans,
 )
-from sourcefront._sourcing.model.evaluate import ComponentTotals, evaluate_component, evaluate_plans
+from sourcefront._sourcing.model.evaluate import ComponentTotals, evaluate_plans
 from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.result import PlanFront
 from sourcefront._sourcing.model.totals import latest_times
@@ -30,6 +30,8 @@ from sourcefront._toolkit.fronts.dominance import nondominated_rows
 # One change can make way for another, or take the capacity that it needed.
 _MOST_ROUNDS = 20
 _TRIALS_AT_ONCE = 100_000
+# Once the run has been stopped, this is enough for all but the largest orders.
+_SECONDS_OF_GRACE = 0.5
 
 
 def with_ties_broken(
@@ -37,13 +39,19 @@ def with_ties_broken(
 ) -> PlanFront:
     """Every plan is then feasible and no worse, and unless it `may_improve`, has the same point.
 
-    `totals` is what the evaluator has found so far.
+    `totals` is what the evaluator has found so far. Ties that there is no time for are left.
     """
     problem, linking = front.problem, linking_rules(front.problem)
-    waiting = list(range(len(problem.components)))
+    waiting, until = list(range(len(problem.components))), watch.elapsed + _SECONDS_OF_GRACE
+
+    def is_late() -> bool:
+        return watch.stop_reason is not None and watch.elapsed > until
+
     for _ in range(_MOST_ROUNDS):
         alternatives = {}
         for index in waiting:
+            if is_late():
+                return front
             own = front.plans.components[index].quantities
             if found := alternatives_to(problem, problem.components[index], own, linking):
                 alternatives[index] = found
@@ -53,7 +61,7 @@ def with_ties_broken(
         if may_improve and not linking and len(problem.objectives) == 2:
             plans = _replaced_in_every_plan(plans, alternatives)
         if plans is front.plans:
-            plans = _replaced_by_trial(front, alternatives, totals, may_improve)
+            plans = _replaced_by_trial(front, alternatives, totals, may_improve, is_late)
         if plans is front.plans:
             break
         figures = evaluate_plans(problem, plans, totals)
@@ -61,8 +69,6 @@ def with_ties_broken(
         assert (figures.feasible & no_worse).all(), "a simpler order is never a worse one"
         front = PlanFront.of(problem, plans, figures)
         front, waiting = front.select(nondominated_rows(front.points)), list(alternatives)
-        if watch.stop_reason is not None:
-            break
     return front
 
 
@@ -85,6 +91,7 @@ def _replaced_by_trial(
     alternatives: Mapping[int, Alternatives],
     totals: dict[int, ComponentTotals],
     may_improve: bool,
+    is_late: Callable[[], bool],
 ) -> PlanSet:
     """Try each change alone, and then make as many of a plan's good ones as are good together."""
 
@@ -98,8 +105,10 @@ def _replaced_by_trial(
 
     made = []
     for changes in _in_batches(_possible_changes(front, alternatives, totals)):
+        if is_late():
+            break
         good = changes.select(are_good(changes, cumulative=False))
-        if len(good.plan):
+        if len(good.plan) and not is_late():
             is_best = np.diff(good.plan, prepend=-1) | np.diff(good.component, prepend=-1)
             best = good.select(is_best != 0)
             together = np.flatnonzero(are_good(best, cumulative=True))
@@ -132,13 +141,10 @@ def _possible_changes(
 
 
 def _latest_of_plans(front: PlanFront, totals: dict[int, ComponentTotals]) -> Ints:
-    problem, times = front.problem, []
-    for index, runs in enumerate(front.plans.components):
-        known = totals.get(index)
-        if known is None or not np.array_equal(known.quantities, runs.quantities):
-            figures = evaluate_component(problem, problem.components[index], runs.quantities)
-            known = totals[index] = ComponentTotals.of(problem, runs.quantities, figures)
-        times.append((runs.starts, known.latest[runs.rows]))
+    runs = front.plans.components
+    if not all(np.array_equal(totals[i].quantities, own.quantities) for i, own in enumerate(runs)):
+        evaluate_plans(front.problem, front.plans, totals)
+    times = [(own.starts, totals[index].latest[own.rows]) for index, own in enumerate(runs)]
     return latest_times(times, front.plans.size, front.time.dtype)
 
 
