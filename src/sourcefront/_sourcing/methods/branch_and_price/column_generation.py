@@ -131,11 +131,10 @@ class ColumnGeneration:
         return NodeRelaxation(objective, ranges, value, variables, columns, shares, overtime, best)
 
     def estimate(self, node: Node, objective: Objective) -> float:
-        """The relaxation's value over the columns that are known."""
+        """About the relaxation's value, over the columns that are known."""
         self.master.set_objective(objective)
         bare = self.master.restrict(node.lower, node.upper, node.ranges(self.model)).any()
-        solution = None if bare else self.master.solve()
-        return math.inf if solution is None else solution.value
+        return math.inf if bare else self.master.estimate()
 
     def _by_smoothed_dual(
         self, node: Node, ranges: Ranges, objective: Objective, tolerance: float

@@ -45,6 +45,7 @@ class PrimalHeuristics:
         self._generation, self._model = generation, generation.model
         self._incumbents, self._watch = incumbents, watch
         self._ticks = self._diving = self._annealing = self._milp = 0
+        self._deadlines: set[int] = set()
         self._rng = np.random.default_rng(0)
 
     @property
@@ -78,8 +79,11 @@ class PrimalHeuristics:
     def dive(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> bool:
         """Round binaries and solve again, until all are whole."""
         has_plan, before = problem.incumbent < math.inf, self.all_ticks
-        if has_plan and self._diving > _DIVING_SHARE * before:
+        # A few deadlines, each with suppliers of its own, are worth a dive each.
+        is_first = not self._model.has_dense_front and node.latest not in self._deadlines
+        if has_plan and self._diving > _DIVING_SHARE * before and not is_first:
             return False
+        self._deadlines.add(node.latest)
         is_close, front = False, self._incumbents.front
         if found := self._with_whole_binaries(node, relaxation, problem):
             loss = (found[1].value - relaxation.value) / relaxation.size

@@ -33,6 +33,7 @@ _OPTIONS: Mapping[str, Option] = {
 ZERO = 1e-7
 # No share exceeds 1. With a finite bound, the dual simplex method needs no first phase.
 _MOST_SHARE = 2
+_PIVOTS_OF_AN_ESTIMATE = 150
 # Columns beyond this many for each component, and a few more, are dropped if long unused.
 _COLUMNS_PER_COMPONENT, _MORE_COLUMNS = 6, 1000
 
@@ -135,9 +136,7 @@ class Master:
             highs.forget_basis()
             if highs.solve().ending != "optimal":
                 return None
-        solved, self._solves = highs.solution(), self._solves + 1
-        rows, columns = highs.shape
-        self.ticks += 400 + (rows + columns) // 2 + solved.iterations * (15 + rows // 50)
+        solved = self._counted_solution()
         ends = [len(self._lower), self._first_column]
         variables, excess, shares = np.split(solved.values(), ends)
         variables = self._raised(variables * scaling.variables, solved)
@@ -164,6 +163,13 @@ class Master:
             duals[: model.components],
         )
 
+    def estimate(self) -> float:
+        """The value after a few pivots of the dual simplex method, which only raise it."""
+        self._highs.set_options({"simplex_iteration_limit": _PIVOTS_OF_AN_ESTIMATE})
+        self._highs.solve()
+        self._highs.set_options({"simplex_iteration_limit": 2**31 - 1})
+        return self._counted_solution().objective
+
     def add_broken_rows(self, solution: MasterSolution) -> bool:
         """Whether the solution breaks any indicator row that HiGHS did not have."""
         model, columns = self._model, self.columns
@@ -180,6 +186,12 @@ class Master:
             self._highs.delete_columns(self._first_column + np.flatnonzero(~kept))
             self.columns = self.columns.where(kept)
             self._active, self._last_used = self._active[kept], self._last_used[kept]
+
+    def _counted_solution(self) -> MatrixSolution:
+        solved, (rows, columns) = self._highs.solution(), self._highs.shape
+        self._solves += 1
+        self.ticks += 400 + (rows + columns) // 2 + solved.iterations * (15 + rows // 50)
+        return solved
 
     def _raised(self, variables: Floats, solved: MatrixSolution) -> Floats:
         """A free binary beside a big M stays near 0, though its other rows may allow 1."""
