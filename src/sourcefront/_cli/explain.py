@@ -12,7 +12,12 @@ from sourcefront._cli.plan_choice import PlanChoice, choice_options
 @click.command(short_help="Say what each rule costs, and what price would have won.")
 @click.argument("stored", metavar="RESULT")
 @choice_options
-@click.option("--supplier", metavar="NAME", help="Also price each offer that this supplier lost.")
+@click.option(
+    "--supplier",
+    metavar="NAME",
+    multiple=True,
+    help="Also price each offer that this supplier lost. May be repeated.",
+)
 @click.option(
     "--time-limit",
     type=float,
@@ -26,8 +31,8 @@ from sourcefront._cli.plan_choice import PlanChoice, choice_options
 def explain(stored: str, choice: PlanChoice, form: str, **options: Any) -> None:
     """Say how much cheaper the chosen plan of RESULT could be without each of its rules.
 
-    Every figure is about the cheapest plan that is no slower than the chosen one. With no choice
-    that is the compromise.
+    Every figure is about the cheapest plan that is no worse than the chosen one in time, or in the
+    other objectives. With no choice that is the compromise.
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._sourcing.explain.explain import explain as find_explanation

@@ -6,7 +6,7 @@ them, as in constraint generation. The last relaxation bounds the saving of ever
 dropped, and only the rules that were put back need a solve of their own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -22,11 +22,13 @@ from sourcefront._sourcing.model.evaluate import rule_checks
 from sourcefront._sourcing.model.plans import Orders
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rule
-from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule, ObjectiveLimit
+from sourcefront._sourcing.model.rules.base import ComponentRule, LinkingRule
 from sourcefront._sourcing.model.verify import plan_set
 
 # The solves that a round of screening is expected to be followed by.
 _SOLVES_AFTER_SCREENING = 6
+# So many rules with the highest shadow prices are solved before any other.
+_LIKELY_DEAREST = 3
 
 
 @dataclass(frozen=True)
@@ -55,16 +57,16 @@ class RuleCostSearch:
     def __init__(self, what_if: WhatIf, base: LeastCost) -> None:
         self.base = base
         self._what_if = what_if
-        problem = what_if.without(())
-        assert problem is not None, "the chosen plan meets these rules"
-        self._problem = problem
+        self._problem = what_if.limited
+        self._estimates: Mapping[str, float] = {}
         # The least cost without each rule, as far as it is known.
         self._costs = dict.fromkeys(what_if.rules, INFINITE)
         self._bounds = dict.fromkeys(what_if.rules, Decimal(0))
         self._common_keys = {rule.key for rule in what_if.rules if rule.name == EVERY_COMPONENT}
 
-    def search(self) -> None:
-        what_if = self._what_if
+    def search(self, estimates: Mapping[str, float]) -> None:
+        """`estimates` rank the rules, by their dotted keys."""
+        what_if, self._estimates = self._what_if, estimates
         charges = self._charges()
         budget = self._problem.instance.rules.order.max_cost
         for rule, amount in charges.items():
@@ -72,16 +74,21 @@ class RuleCostSearch:
                 self._costs[rule] = self.base.cost - amount
         # Where the best plan pays all that a rule can charge, no plan gains more without it.
         settled = {rule for rule, amount in charges.items() if amount == rule.cost_range[1]}
-        # A limit on cost or time that the chosen plan keeps cannot hold a cheaper one back.
-        settled |= {rule for rule in what_if.rules if isinstance(rule, ObjectiveLimit)}
+        settled |= set(filter(what_if.is_implied, what_if.rules))
         open_rules = [rule for rule in what_if.rules if rule not in settled]
-        # The rules that reach furthest tend to cost most, so they are sure of their time.
-        general = [rule for rule in open_rules if not _is_local(rule)]
-        screened = [rule for rule in open_rules if _is_local(rule) and self._never_helps(rule)]
-        others = [rule for rule in open_rules if _is_local(rule) and not self._never_helps(rule)]
+        priced = (rule for rule in open_rules if rule.restricts and self._estimate(rule) > 0)
+        likely = sorted(priced, key=self._estimate, reverse=True)[:_LIKELY_DEAREST]
+        # These and the rules that reach furthest tend to cost most, so they are sure of their time.
+        general = list(dict.fromkeys([*likely, *(r for r in open_rules if not _is_local(r))]))
+        local = [rule for rule in open_rules if rule not in general]
+        screened = [rule for rule in local if self._never_helps(rule)]
+        others = [rule for rule in local if not self._never_helps(rule)]
         self._price_each(general, len(others) + _SOLVES_AFTER_SCREENING * bool(screened))
         put_back = self._screened(screened, len(others))
         self._price_each(others + [rule for rule in put_back if not self._is_narrow(rule)], 0)
+
+    def _estimate(self, rule: Rule) -> float:
+        return self._estimates.get(rule.dotted_key, 0)
 
     def _price_each(self, rules: Sequence[Rule], solves_after: int) -> None:
         for done, rule in enumerate(rules):
@@ -104,9 +111,12 @@ class RuleCostSearch:
         )
 
     def results(self) -> tuple[RuleCost, ...]:
-        """The dearest rule first."""
-        charges = self._charges()
-        costs = [self._result(rule, charges.get(rule, Decimal(0))) for rule in self._what_if.rules]
+        """The dearest rule first, and of those with no saving found, the likeliest to have one."""
+        charges, rules = (
+            self._charges(),
+            sorted(self._what_if.rules, key=self._estimate, reverse=True),
+        )
+        costs = [self._result(rule, charges.get(rule, Decimal(0))) for rule in rules]
         return tuple(sorted(costs, key=lambda own: -(own.saving or 0)))
 
     def _never_helps(self, rule: Rule) -> bool:
@@ -176,7 +186,7 @@ class RuleCostSearch:
             least = max(least, Decimal(0))
         if not rule.restricts:
             most = min(most, rule.cost_range[1])
-        if isinstance(rule, ObjectiveLimit):
+        if self._what_if.is_implied(rule):
             cost, most = base.cost, Decimal(0)
         saving, low, high = (
             float(v) if v.is_finite() else None for v in (base.cost - cost, least, most)

@@ -123,13 +123,15 @@ def linking_rows(problem: Problem, tables: Sequence[OfferTable]) -> LinkingRows:
         np.concatenate([nothing, *(table.unit_price for table in tables[:count])]),
     )
     rows = LinkingRowsBuilder(breaks, problem.cost_scale)
+    owners: list[str] = []
     idle = []
     for rule in rules:
         before = rows.additions
         rule.add_linking_rows(rows)
+        owners += [rule.dotted_key] * (rows.additions[0] - before[0])
         if rows.additions == before:
             idle.append(rule.dotted_key)
-    return rows.finished(idle)
+    return rows.finished(owners, idle)
 
 
 def kernels_honour(rule: Rule) -> bool:

@@ -12,7 +12,7 @@ from sourcefront._core.document import (
     Table,
     formatted,
 )
-from sourcefront._core.wording import counted, name_text, some_names
+from sourcefront._core.wording import counted, figure, name_text, some_names
 from sourcefront._sourcing.explain.explain import Explanation
 from sourcefront._sourcing.explain.price_to_win import PriceToWin
 from sourcefront._sourcing.explain.rule_costs import RuleCost
@@ -20,19 +20,20 @@ from sourcefront._sourcing.model.decimals import MAX_PLACES
 from sourcefront._sourcing.model.result import Result
 from sourcefront._sourcing.report.totals import FigureUnits
 
-_NAMES_SHOWN = 10
+_NAMES_SHOWN, _RULES_NAMED = 10, 5
 # A rule that may save more than this share of the cost is listed, unless there are many such.
 _SLIGHT = 0.001
 
 
 def explanation_document(result: Result, explanation: Explanation) -> Document:
-    """Its table has the lost offers where a supplier was asked about, and otherwise the rules."""
+    """Its table has the lost offers where suppliers were asked about, and otherwise the rules."""
     units = FigureUnits.of(result.instance)
     rules = RuleCostTable(result, explanation, units)
     blocks, table = rules.blocks(), Table(rules.columns(), explanation.rules)
     if explanation.supplier is not None:
         table = Table(_offer_columns(explanation, units), explanation.offers)
-        blocks += _lost_offers(explanation, table)
+        for supplier in explanation.won:
+            blocks += _lost_offers(explanation, supplier, table)
     return Document(blocks, table, explanation)
 
 
@@ -51,12 +52,13 @@ class RuleCostTable:
         )
         self.listed = [own for own in explanation.rules if own not in hidden]
         self._money = units.money_format
+        self._rules = {rule.dotted_key: rule for rule in result.instance.rules.each}
 
     def blocks(self) -> list[Block]:
         return [self._introduction(), Table(self.columns(), self.listed), self._conclusion()]
 
     def columns(self) -> list[Column]:
-        rules = {rule.dotted_key: rule for rule in self._result.instance.rules.each}
+        rules = self._rules
         ranges = None if all(own.exact for own in self.listed) else "Proven range"
         return [
             Column(None, "rule"),
@@ -71,8 +73,12 @@ class RuleCostTable:
 
     def _introduction(self) -> str:
         found, money = self.explanation, self._money.text
-        time = self._units.duration(found.time)
-        which = f"plan that is no slower than plan {found.point:,} (time {time})"
+        limits = " and ".join(
+            f"time {self._units.duration(most)}" if name == "time" else f"{name} {figure(most)}"
+            for name, most in found.limits.items()
+        )
+        no_worse = "no slower" if [*found.limits] == ["time"] else "no worse"
+        which = f"plan that is {no_worse} than plan {found.point:,} ({limits})"
         if found.cost == found.cost_bound:
             text = f"The cheapest {which} costs {money(found.cost)}."
         else:
@@ -81,9 +87,21 @@ class RuleCostTable:
             text = f"The best {which} that was found costs {money(found.cost)}; {bound}."
         if self.listed:
             text += " Each saving is for dropping that rule alone, so they do not add up."
+        if unexamined := self._unexamined():
+            text += f" Not examined in time, and perhaps dearer than any listed: {unexamined}."
         if self._result.service:
             text += " The protection chosen for the service level is held as it is."
         return text
+
+    def _unexamined(self) -> str:
+        """The rules that are not listed, and could head the list. The likeliest come first."""
+        dearest = max((own.saving or 0 for own in self.listed), default=0)
+        rest = (own for own in self.explanation.rules if own not in self.listed)
+        least = max(dearest, _SLIGHT * self.explanation.cost)
+        rules = [self._rules[own.rule] for own in rest if _most(own) > least]
+        return some_names(
+            [f"{own.subject}, {own.description}" for own in rules], _RULES_NAMED, "; "
+        )
 
     def _conclusion(self) -> str:
         found = self.explanation
@@ -151,13 +169,15 @@ def _offer_columns(explanation: Explanation, units: FigureUnits) -> list[Column]
         Column(None, "price_to_win"),
         Column(None, "least", value=lambda own: own.price_range[0]),
         Column(None, "most", value=lambda own: own.price_range[1]),
+        Column(None, "supplier"),
     ]
 
 
-def _lost_offers(explanation: Explanation, table: Table) -> Iterator[Block]:
-    won, lost = explanation.won, explanation.offers
+def _lost_offers(explanation: Explanation, supplier: str, table: Table) -> Iterator[Block]:
+    won = explanation.won[supplier]
+    lost = [own for own in explanation.offers if own.supplier == supplier]
     opening = (
-        f"{name_text(explanation.supplier or '')} wins {len(won):,} of its "
+        f"{name_text(supplier)} wins {len(won):,} of its "
         f"{counted(len(won) + len(lost), 'offer')}"
         f"{f': {some_names(won, _NAMES_SHOWN)}' if won else ''}."
     )
@@ -167,12 +187,7 @@ def _lost_offers(explanation: Explanation, table: Table) -> Iterator[Block]:
             "breaks scaled alike and every other price as it is. A plain none means that no price "
             "would do:"
         )
-    yield from (opening, table)
-    if any((own.price_range[1] or 0) > own.unit_price for own in lost):
-        yield (
-            "A range that passes the quoted price means that a higher price is not ruled out. "
-            "Under a rule on spend, an offer can lose for being too cheap."
-        )
+    yield from (opening, Table(table.columns, lost))
 
 
 def _most(own: RuleCost) -> float:

@@ -1,6 +1,7 @@
 """Primal heuristics: from a node's relaxation to plans."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,6 +26,8 @@ from sourcefront._sourcing.methods.integer_master import Orders, Variables, choo
 
 # The shares of all ticks that dives, annealing and enumeration may take once there is a plan.
 _DIVING_SHARE, _ANNEALING_SHARE, _ENUMERATION_SHARE = 0.2, 0.25, 0.5
+# Where time is only the latest delivery, each deadline is owed so many dives, until one pays.
+_TRIES = 3
 # A dive that finds a plan counts this many times less towards that share.
 _PAID_DIVE = 3
 # About a second, in which enumeration often finishes a small order.
@@ -45,7 +48,7 @@ class PrimalHeuristics:
         self._generation, self._model = generation, generation.model
         self._incumbents, self._watch = incumbents, watch
         self._ticks = self._diving = self._annealing = self._milp = 0
-        self._deadlines: set[int] = set()
+        self._tries: Counter[int] = Counter()
         self._rng = np.random.default_rng(0)
 
     @property
@@ -79,11 +82,9 @@ class PrimalHeuristics:
     def dive(self, node: Node, relaxation: NodeRelaxation, problem: Subproblem) -> bool:
         """Round binaries and solve again, until all are whole."""
         has_plan, before = problem.incumbent < math.inf, self.all_ticks
-        # A few deadlines, each with suppliers of its own, are worth a dive each.
-        is_first = not self._model.has_dense_front and node.latest not in self._deadlines
-        if has_plan and self._diving > _DIVING_SHARE * before and not is_first:
+        is_owed = not self._model.has_dense_front and self._tries[node.latest] < _TRIES
+        if has_plan and self._diving > _DIVING_SHARE * before and not is_owed:
             return False
-        self._deadlines.add(node.latest)
         is_close, front = False, self._incumbents.front
         if found := self._with_whole_binaries(node, relaxation, problem):
             loss = (found[1].value - relaxation.value) / relaxation.size
@@ -92,6 +93,7 @@ class PrimalHeuristics:
             self._find_first_plan(node, relaxation)
         # On a dense front most dives find a point, and that says little of their worth.
         has_paid = self._incumbents.front is not front and not self._model.has_workload
+        self._tries[node.latest] += _TRIES if has_paid else 1
         self._diving += (self.all_ticks - before) // (_PAID_DIVE if has_paid else 1)
         return is_close
 

@@ -14,6 +14,10 @@ from sourcefront._sourcing.methods.branch_and_price.reformulation import (
     Reformulation,
 )
 from sourcefront._sourcing.methods.pricing.state import Ranges
+from sourcefront._sourcing.methods.search_state import SearchState
+from sourcefront._sourcing.model.offer_tables import UNLIMITED
+from sourcefront._sourcing.model.rules.linking import LinkingRows
+from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
 _MOST_LINES = 200
 
@@ -58,6 +62,11 @@ class Node:
     depth: int = 0
     reached: int | None = None
     branch: Branch | None = None
+
+    @classmethod
+    def root(cls, known: SearchState, links: LinkingRows) -> "Node":
+        upper, latest = links.upper.astype(float), int(min(UNLIMITED, known.limits.time))
+        return cls(0 * upper, upper, lowest_transport_cap(known.tables), latest)
 
     def child(self, branch: Branch | None = None) -> "Node":
         lower, upper = self.lower.copy(), self.upper.copy()

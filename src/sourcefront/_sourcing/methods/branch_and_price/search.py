@@ -29,8 +29,6 @@ from sourcefront._sourcing.methods.offer_arrays import OfferArrays
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.thread_pool import StoppablePool
-from sourcefront._sourcing.model.offer_tables import UNLIMITED
-from sourcefront._sourcing.model.worst_case import lowest_transport_cap
 
 # A dense front is cut up once its gap is this small, and any other after these ticks.
 _FIRST_GAP, _TICKS_ALONE = 0.02, 8_000_000
@@ -132,12 +130,11 @@ class TreeSearch:
         arrays, links = with_tier_rows(arrays, with_covering_rows(arrays, known.links))
         self.model = model = Reformulation(arrays, links, known.problem.parallel)
         self._limits, self._cheapest_only, self._target = known.limits, cheapest_only, 0.0
-        upper, latest = links.upper.astype(float), int(min(UNLIMITED, known.limits.time))
-        root = Node(0 * upper, upper, lowest_transport_cap(known.tables), latest)
         generation = ColumnGeneration(model, Scaling.of(model, pool), pool, pool.workers)
         incumbents = Incumbents(model, known.limits, known.front())
         worker = NodeWorker(generation, incumbents, pool.watch)
-        self._trees = [_Tree(worker, [root], (FAR / 2 if cheapest_only else -1, FAR))]
+        window = FAR / 2 if cheapest_only else -1, FAR
+        self._trees = [_Tree(worker, [Node.root(known, links)], window)]
 
     @property
     def ticks(self) -> int:

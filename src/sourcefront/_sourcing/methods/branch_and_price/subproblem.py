@@ -67,13 +67,9 @@ def subproblem_at(
         objective, weight = Objective(0, scaling.on_workload), scaling.on_workload
         cutoff, incumbent = target[1] - node.earliest, point[1] - node.earliest
     else:
-        objective, weight = Objective(scaling.on_cost, 0), scaling.on_cost
+        objective = cost_within(node, cost, time, scaling, has_workload, strict)
+        weight = scaling.on_cost
         cutoff, incumbent = target[0], min(point[0], _unbounded(corners.limits)[0] + 1)
-        # With no workload, time is limited by branching on the latest arrival instead.
-        if has_workload and math.isfinite(time):
-            penalty = _STRICT_OVERTIME_PENALTY if strict else _OVERTIME_PENALTY
-            overtime = penalty * weight * max(cost, 1) / max(time, 1)
-            objective = Objective(weight, 0, max(time - node.earliest, 0), overtime)
 
     return Subproblem(
         objective,
@@ -86,6 +82,18 @@ def subproblem_at(
         _FINEST_TOLERANCE if strict else _within(gap / 10, _FINEST_TOLERANCE, _COARSEST_TOLERANCE),
         _within(gap / 3, _FINEST_TOLERANCE, max(corners.gap / 2, _COARSEST_TOLERANCE)),
     )
+
+
+def cost_within(
+    node: Node, cost: float, time: float, scaling: Scaling, has_workload: bool, strict: bool = True
+) -> Objective:
+    """To minimise cost, which is about `cost`, within `time`."""
+    # With no workload, time is limited by branching on the latest arrival instead.
+    if not (has_workload and math.isfinite(time)):
+        return Objective(scaling.on_cost, 0)
+    penalty = _STRICT_OVERTIME_PENALTY if strict else _OVERTIME_PENALTY
+    overtime = penalty * scaling.on_cost * max(cost, 1) / max(time, 1)
+    return Objective(scaling.on_cost, 0, max(time - node.earliest, 0), overtime)
 
 
 def _within(value: float, least: float, most: float) -> float:

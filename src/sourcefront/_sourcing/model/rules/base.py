@@ -327,6 +327,10 @@ class LinkingRule(Rule):
         """Where the bound depends on others: whether a larger order can help to meet the rule."""
         return False
 
+    def favours_higher_price(self, row: Offer) -> bool:
+        """For a rule that reads spend: whether a higher price of this row can only help."""
+        return self.helped_by(row) if self.bound_depends_on_others else self.section == "suppliers"
+
     def bounded_among(
         self, rules: Sequence[LinkingRule], offers: Sequence[OfferSpend], tried_spend: float
     ) -> Self:

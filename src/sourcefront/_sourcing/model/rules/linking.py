@@ -57,6 +57,8 @@ class LinkingRows:
     """
 
     keys: tuple[str, ...]
+    # The dotted key of the rule that each row is for.
+    rules: tuple[str, ...]
     # The dotted keys of the rules that no plan within the quantity bounds can break, or pay for.
     idle: frozenset[str]
     limit: Ints
@@ -99,6 +101,7 @@ class LinkingRows:
         return replace(
             self,
             keys=self.keys + keys,
+            rules=self.rules + ("",) * len(rows),
             limit=np.append(self.limit, limits),
             units=joined(self.units, units),
             used=joined(self.used, used),
@@ -234,7 +237,7 @@ class LinkingRowsBuilder:
         """Changes whenever a row or a cost is added."""
         return len(self._rows), sum(map(abs, self._cost))
 
-    def finished(self, idle: Collection[str]) -> LinkingRows:
+    def finished(self, rules: Sequence[str], idle: Collection[str]) -> LinkingRows:
         """A variable that costs nothing, and only ever loosens rows, is fixed at its largest."""
         held = {v for *_, own in self._rows for v, value in own.items() if value > 0}
         kept = [v for v, cost in enumerate(self._cost) if cost or v in held]
@@ -248,6 +251,7 @@ class LinkingRowsBuilder:
         offers = dict(self._indicators.values())
         return LinkingRows(
             tuple(row[0] for row in self._rows),
+            tuple(rules),
             frozenset(idle),
             np.array(limits, dtype=np.int64),
             _entries([row[2] for row in self._rows]),
