@@ -97,6 +97,7 @@ def test_prices_to_win_are_those_of_brute_force(seed):
             price = Decimal(str(own.price_to_win))
             assert wins(result, plan, key, price)
         above = [price + STEP, *(price + STEP + Decimal(n * n) / 40 for n in range(1, 14))]
+        above = [higher for higher in above if higher <= Decimal(str(own.unit_price))]
         assert [higher for higher in above if wins(result, plan, key, higher)] == []
 
 

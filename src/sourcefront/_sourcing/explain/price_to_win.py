@@ -48,9 +48,10 @@ _SOLVES_PER_OFFER = 2
 _LEAST_SECONDS = 10
 # Shares of the quoted price. A narrow range is left as it is, unless the table has few rows.
 _NARROW, _FEW_ROWS = Decimal("0.01"), 50
-# An estimate is confirmed this far below itself, so that the offer wins by a margin.
-_MARGINS = Decimal("0.0005"), Decimal("0.005")
-_MOST_TIGHTENINGS = 8
+# An estimate is confirmed this far below itself, so that the offer wins by a margin, by a solve
+# whose gap is so many times the offer's resolution.
+_CONFIRMATIONS = (Decimal("0.0005"), 20), (Decimal("0.005"), 0.5)
+_MOST_TIGHTENINGS, _COARSEST_GAP = 8, 5e-4
 # Allows for the rounding of prices, in a bound from shadow prices.
 _ROUNDING = Decimal("0.0001")
 
@@ -97,13 +98,16 @@ def prices_to_win(
                 searches.append(_PriceSearch(what_if, base, rows, rules))
     for search in searches:
         search.limit_by(estimates.get(search.key))
-    # Every offer gets a quick answer before any gets a search.
+    # Every offer gets a quick answer before any gets a longer search.
     for done, search in enumerate(searches):
         watch.report("Estimating the lost offers' prices", done, len(searches))
-        if estimate := estimates.get(search.key):
-            search.confirm(estimate, len(searches) - done)
+        search.confirm(len(searches) - done)
         if search.winning < 0 <= search.upper:
             search.reorder_component()
+    waiting = [search for search in searches if not search.is_narrow]
+    for done, search in enumerate(waiting):
+        watch.report("Narrowing the lost offers' prices", done, len(waiting))
+        search.tighten(len(waiting) - done)
     is_small = len(what_if.problem.instance.offers) <= _FEW_ROWS
     waiting = [search for search in searches if is_small or not search.is_narrow]
     for done, search in enumerate(waiting):
@@ -129,49 +133,64 @@ class _PriceSearch:
         self.winning, self.lower, self.upper = _NO_PRICE, _NO_PRICE, self._quoted
         self.plans: list[Orders] = []
         self._winner: Orders | None = None
+        self._estimate: PriceEstimate | None = None
 
     @property
     def is_narrow(self) -> bool:
         return self.upper < 0 or 0 <= self.lower >= self.upper - _NARROW * self._quoted
 
     def limit_by(self, estimate: PriceEstimate | None) -> None:
+        self._estimate = estimate
         if estimate is not None and estimate.most < 0:
             self.upper = _NO_PRICE
         elif estimate is not None and estimate.most < 1:
             most = (Decimal(estimate.most) + _ROUNDING) * self._quoted + 4 * STEP
             self.upper = min(self.upper, rounded_down(most))
 
-    def confirm(self, estimate: PriceEstimate, offers_left: int) -> None:
-        """Solve just below the estimate, if the best plan is known well enough for a narrow range."""
-        base, width = self._base, _NARROW * self._quoted
-        if not (width and base.cost - base.bound <= width * self._least_slope()):
+    def confirm(self, offers_left: int) -> None:
+        """Solve just below the estimate."""
+        if self._estimate is None or not self._is_resolvable:
             return
-        # A gap of the whole order must not hide what the offer's smallest order gains or loses.
-        what_if = self.what_if.within_gap(float(width * self._least_slope() / base.cost) / 20)
-        for margin in _MARGINS:
-            price = min(rounded_down((Decimal(estimate.even) - margin) * self._quoted), self.upper)
-            if self.lower < 0 <= price:
-                found = what_if.least_cost(self._variant(price), offers_left)
+        for margin, coarseness in _CONFIRMATIONS:
+            price = rounded_down((Decimal(self._estimate.even) - margin) * self._quoted)
+            if max(self.lower, 0) < price <= self.upper:
+                found = self._within(coarseness).least_cost(self._variant(price), offers_left)
                 if found.orders is not None:
                     self._try_plan(found.orders, price, _NO_PRICE)
-        if self.lower >= 0 and math.isfinite(estimate.most):
-            self._tighten(what_if, offers_left)
 
-    def _tighten(self, what_if: WhatIf, offers_left: int) -> None:
-        """Rule out the prices from a little above the winning one up, the top half first if need be."""
-        price = None
+    def tighten(self, offers_left: int) -> None:
+        """Rule out the prices from a little above the winning one up, or else their top half."""
+        is_proven = self._estimate is not None and math.isfinite(self._estimate.most)
+        if not (is_proven and self._is_resolvable and 2 * self.lower > self.upper):
+            return
+        price, what_if = None, self._within(1 / 2)
         for _ in range(_MOST_TIGHTENINGS):
-            price = price or rounded_down(self.lower + _NARROW * self._quoted * 9 / 10)
+            price = price or rounded_down(self.lower + _NARROW * self._quoted * Decimal("0.95"))
             if self.is_narrow or (variant := self._any_price_from(price)) is None:
                 return
             found, before = what_if.least_cost(variant, offers_left), self.lower
             if found.bound > self._base.cost:
                 self.upper, price = price - STEP, None
-                continue
-            if found.orders is None:
+            elif found.orders is None:
                 return
-            self._try_plan(found.orders, self.upper, price)
-            price = None if self.lower > before else rounded_down((price + self.upper) / 2)
+            elif found.cost > self._base.cost:
+                what_if = self._within(1 / 20)
+            else:
+                self._try_plan(found.orders, self.upper, price)
+                price = None if self.lower > before else rounded_down((price + self.upper) / 2)
+
+    @property
+    def _resolution(self) -> Decimal:
+        """What a narrow range of prices is worth on the offer's smallest order."""
+        return _NARROW * self._quoted * self._least_slope() if self._quoted else Decimal(0)
+
+    @property
+    def _is_resolvable(self) -> bool:
+        """Whether the best plan's cost is known well enough for a narrow range."""
+        return self._base.cost - self._base.bound < min(self._resolution, self._base.cost)
+
+    def _within(self, share: float) -> WhatIf:
+        return self.what_if.within_gap(min(share * float(self._resolution / self._base.cost), _COARSEST_GAP))
 
     def _any_price_from(self, price: Decimal) -> Problem | None:
         """A relaxation of all the prices from this one to `upper`, if there is a simple one.
