@@ -1,7 +1,9 @@
 """`explain` against brute force on seeded tiny instances, and its command."""
 
 import copy
+import operator
 import random
+import signal
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -9,7 +11,14 @@ import pytest
 
 import sourcefront as sf
 from tests.cli.conftest import cli, in_scratch_folder  # noqa: F401
-from tests.rule_cases import FEATURES, GROUPS_AND_REBATES, brute_force_with_rules, rule_case
+from tests.outside_data import DATA, needs_data
+from tests.rule_cases import (
+    CRITERIA,
+    FEATURES,
+    GROUPS_AND_REBATES,
+    brute_force_with_rules,
+    rule_case,
+)
 
 STEP = Decimal("0.000001")
 # Brute force tries an offer with no limit only so far, which a low price can make too few.
@@ -21,20 +30,25 @@ def solved_case(seed):
     rng = random.Random(seed)
     while True:
         features = rng.sample(BOUNDED, rng.randint(2, 5)) + rng.sample(GROUPS_AND_REBATES, seed % 3)
+        features += rng.sample(CRITERIA, 3 * (seed % 2))
         instance, gamma, k = rule_case(rng.getrandbits(32), features)
         if instance.rules and brute_force_with_rules(instance, gamma, k):
             result = sf.solve(instance, gamma=gamma, deviation=k, workers=1)
             return result, result.pick(point=rng.randint(1, len(result.points)))
 
 
-def least_cost(result, deadline, rules, offers=None):
+def least_cost(result, plan, rules, offers=None):
+    """Of the plans that are no worse in the other objectives."""
     old = result.instance
     try:
-        instance = sf.Instance(offers or old.offers, old.demand, rules, old.time_model)
+        instance = sf.Instance(
+            offers or old.offers, old.demand, rules, old.time_model, objectives=old.objectives
+        )
     except sf.InputError:
         return None
+    _, *limits = result.points[plan.point - 1]
     front = brute_force_with_rules(instance, result.gamma, result.deviation)
-    return next((cost for cost, time in front if time <= deadline), None)
+    return next((cost for cost, *rest in front if all(map(operator.le, rest, limits))), None)
 
 
 def without(document, dotted_key):
@@ -43,7 +57,7 @@ def without(document, dotted_key):
     for part in path:
         table = table[part]
     del table[key]
-    if path[0] == "groups" and table.keys() <= {"suppliers", "components"}:
+    if path[0] == "groups" and table.keys() <= {"suppliers", "components", "where"}:
         del rules["groups"][path[1]]
     return rules
 
@@ -62,7 +76,7 @@ def wins(result, plan, key, price):
     tables = rules.setdefault("components", {})
     required = (tables.get("*", {}) | tables.get(key[0], {})).get("require", ())
     tables.setdefault(key[0], {})["require"] = [*required, key[1]]
-    cost = least_cost(result, plan.time, rules, offers)
+    cost = least_cost(result, plan, rules, offers)
     return cost is not None and cost <= plan.cost
 
 
@@ -75,9 +89,11 @@ def test_savings_are_those_of_brute_force(seed):
     result, plan = solved_case(seed)
     found = sf.explain(result, plan, workers=1, time_limit=600)
     assert found.cost == found.cost_bound == plan.cost
-    assert {own.rule for own in found.rules} == {r.dotted_key for r in result.instance.rules.each}
+    assert {own.rule for own in found.rules} == {
+        r.dotted_key for r in result.instance.rules.each if r.key != "column"
+    }
     for own in found.rules:
-        cost = least_cost(result, plan.time, without(result.instance.rules.document(), own.rule))
+        cost = least_cost(result, plan, without(result.instance.rules.document(), own.rule))
         expected = None if cost is None else pytest.approx(plan.cost - cost, abs=1e-9)
         assert (own.rule, own.saving, own.exact) == (own.rule, expected, True)
 
@@ -149,6 +165,58 @@ def test_refusals(cli, options, code, message):  # noqa: F811
     sf.save_result(two_suppliers(), "r.json")
     ran = cli(f"explain r.json {options}")
     assert ran.code == code and message in ran.err
+
+
+def test_several_suppliers_are_each_answered(cli):  # noqa: F811
+    prices = {"Acme": 10, "Birch": 12, "Cedar": 15}
+    offers = [sf.Offer(component="Bolt", supplier=s, unit_price=p) for s, p in prices.items()]
+    sf.save_result(sf.solve(sf.Instance(offers, 100)), "r.json")
+    line = "explain r.json --supplier Cedar --supplier Acme --supplier Birch"
+    found = cli(f"{line} --format json").json
+    assert [(own["supplier"], own["price_to_win"]) for own in found["offers"]] == [
+        ("Cedar", 10),
+        ("Birch", 10),
+    ]
+    assert found["won"] == {"Cedar": [], "Acme": ["Bolt"], "Birch": []}
+    assert all(f"{name} wins" in cli(line).out for name in prices)
+
+
+@needs_data
+@pytest.mark.slow
+def test_under_a_spend_share_every_lost_offer_gets_a_narrow_range():
+    table = DATA / "slow" / "tender_60.csv"
+    result = sf.solve(sf.read_quotes(table, rules=table.with_suffix(".toml")), gamma=0)
+    offers = sf.explain(result, supplier="Birch", time_limit=600).offers
+    assert len(offers) == 40
+    for own in offers:
+        assert own.price_range[1] - own.price_range[0] <= 0.01 * own.unit_price
+
+
+def many_capacities():
+    """Of 14 suppliers with a capacity, only the last is cheap enough for its own to bind."""
+    names = [f"S{n:02}" for n in range(14)]
+    offers = [sf.Offer(component="P", supplier=s, unit_price=20 - n) for n, s in enumerate(names)]
+    rules = {name: {"capacity": 60, "fixed_cost": 1} for name in names}
+    return sf.solve(sf.Instance(offers, 100, {"suppliers": rules}))
+
+
+def test_the_rule_with_the_highest_shadow_price_is_solved_first():
+    def press(progress):
+        if (progress.stage, progress.done) in (
+            ("Pricing the rules", 1),
+            ("Screening the rules", 0),
+        ):
+            signal.raise_signal(signal.SIGINT)
+
+    found = sf.explain(many_capacities(), progress=press)
+    assert found.stopped_by == "interrupt"
+    assert (found.rules[0].rule, found.rules[0].saving) == ("suppliers.S13.capacity", 41)
+
+
+def test_rules_that_time_left_unexamined_are_named(cli):  # noqa: F811
+    sf.save_result(many_capacities(), "r.json")
+    text = " ".join(cli("explain r.json --time-limit 1e-9").out.split())
+    assert "Not examined in time, and perhaps dearer than any listed: S00, " in text
 
 
 def test_a_dominated_plan_is_explained_by_the_cheapest_that_is_no_slower():
