@@ -195,9 +195,13 @@ def test_under_a_spend_share_every_lost_offer_gets_a_narrow_range():
 def many_capacities():
     """Of 14 suppliers with a capacity, only the last is cheap enough for its own to bind."""
     names = [f"S{n:02}" for n in range(14)]
-    offers = [sf.Offer(component="P", supplier=s, unit_price=20 - n) for n, s in enumerate(names)]
+    offers = [
+        sf.Offer(component=c, supplier=s, unit_price=20 - n)
+        for n, s in enumerate(names)
+        for c in "PQ"
+    ]
     rules = {name: {"capacity": 60, "fixed_cost": 1} for name in names}
-    return sf.solve(sf.Instance(offers, 100, {"suppliers": rules}))
+    return sf.solve(sf.Instance(offers, 50, {"suppliers": rules}))
 
 
 def test_the_rule_with_the_highest_shadow_price_is_solved_first():

@@ -190,7 +190,9 @@ class _PriceSearch:
         return self._base.cost - self._base.bound < min(self._resolution, self._base.cost)
 
     def _within(self, share: float) -> WhatIf:
-        return self.what_if.within_gap(min(share * float(self._resolution / self._base.cost), _COARSEST_GAP))
+        return self.what_if.within_gap(
+            min(share * float(self._resolution / self._base.cost), _COARSEST_GAP)
+        )
 
     def _any_price_from(self, price: Decimal) -> Problem | None:
         """A relaxation of all the prices from this one to `upper`, if there is a simple one.
