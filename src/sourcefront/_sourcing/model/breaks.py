@@ -33,7 +33,14 @@ class Break(NamedTuple):
         if limit >= self.most:
             return self
         most = limit // self.pack * self.pack
-        return Break(self.row, self.least, most if most >= self.least else 0, *self[3:])
+        return Break(
+            self.row,
+            self.least,
+            most if most >= self.least else 0,
+            self.pack,
+            self.scale,
+            self.earlier,
+        )
 
     def within(self, limits: Iterable[Quantity | None]) -> "Break":
         """`limits` are in units."""
@@ -77,8 +84,11 @@ def breaks_of(rows: Sequence[Offer], scale: Scale) -> tuple[Break, ...]:
     for row, (start, end) in zip(rows, pairwise([*starts, ENDLESS + 1]), strict=True):
         pack, is_tier = int(row.pack_size * unit), breaks and row.is_incremental
         earlier = _earlier_tiers(row, start, breaks[-1]) if is_tier else ()
-        whole = Break(row, in_packs(max(start, 1), pack), ENDLESS, pack, scale, earlier)
-        breaks.append(whole.up_to(end - 1).within((row.max_order, row.stock)))
+        least, most = in_packs(start or 1, pack), end - 1
+        for limit in (row.max_order, row.stock):
+            most = most if limit is None else min(most, int(limit * unit))
+        most -= most % pack if most < ENDLESS else 0
+        breaks.append(Break(row, least, most if most >= least else 0, pack, scale, earlier))
     return tuple(breaks)
 
 

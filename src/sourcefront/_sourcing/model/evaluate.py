@@ -5,6 +5,7 @@ Quantities come as arrays of rows × codes. With dtype object, totals are Python
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,7 +15,7 @@ from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._sourcing.model.breaks import PerUnit
 from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._sourcing.model.decimals import Scale
-from sourcefront._sourcing.model.order_limits import limits_check, outside_limits
+from sourcefront._sourcing.model.order_limits import limits_check, outside_limits, row_limits
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import SHORTFALL_TOLERANCE, Component, Problem
 from sourcefront._sourcing.model.rules.base import Check, ComponentRule, LinkingRule, ObjectiveLimit
@@ -84,34 +85,49 @@ def covers_demand(component: Component, units: Floats) -> Flags:
     return units >= component.demand * (1 - SHORTFALL_TOLERANCE - _ROUNDING_ALLOWANCE)
 
 
+class _RowTerms(NamedTuple):
+    """A column for each row of a component.
+
+    `rates` is what each step adds to spend, cost, production time and the further figures. `once`
+    is what any order adds to those, and then its transport time.
+    """
+
+    rates: Ints
+    once: Ints
+    limits: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, component: Component) -> "_RowTerms":
+        rows = [row for own in component.breaks for row in own]
+        cost, time = problem.cost_scale, problem.time_scale
+        amounts: list[tuple[PerUnit, Scale]] = [
+            (attrgetter("unit_price"), cost),
+            (problem.unit_cost, cost),
+            (attrgetter("production_time"), time),
+            *((own.amount, problem.scales[own.name]) for own in problem.criteria),
+            *([(problem.unit_penalty, cost)] if PAID in problem.scales else []),
+        ]
+        rates = [[*map(own.per_step(component.scale).steps, map(of, rows))] for of, own in amounts]
+        once = np.zeros((len(amounts) + 1, len(rows)), dtype=object)
+        if component.has_tiers:
+            once[:-1] = [[b.once(*own) for b in chain(*component.ranges)] for own in amounts]
+        once[1] += np.array([cost.steps(row.fixed_cost) for row in rows], dtype=object)
+        once[-1] = [time.steps(row.transport_time) for row in rows]
+        return cls(np.array(rates, dtype=object), once, row_limits(rows, component.scale))
+
+
 def evaluate_component(
     problem: Problem, component: Component, quantities: Ints
 ) -> ComponentFigures:
+    if (terms := problem.row_terms.get(component.name)) is None:
+        terms = problem.row_terms[component.name] = _RowTerms.of(problem, component)
     rows = [row for own in component.breaks for row in own]
-    chosen, used = _breaks_that_apply(component, quantities), quantities != 0
-
-    def applying(values: list[list[int]]) -> Ints:
-        return np.array(values, quantities.dtype)[:, chosen]
-
-    cost, time = problem.cost_scale, problem.time_scale
-    amounts: list[tuple[PerUnit, Scale]] = [
-        (attrgetter("unit_price"), cost),
-        (problem.unit_cost, cost),
-        (attrgetter("production_time"), time),
-        *((own.amount, problem.scales[own.name]) for own in problem.criteria),
-        *([(problem.unit_penalty, cost)] if PAID in problem.scales else []),
-    ]
-    rates = [[*map(own.per_step(component.scale).steps, map(of, rows))] for of, own in amounts]
-    totals = quantities * applying(rates)
-    if component.has_tiers:
-        breaks = [each for own in component.ranges for each in own]
-        totals += used * applying([[each.once(*own) for each in breaks] for own in amounts])
-    spend, variable_cost, work, *further = totals
-    fixed, transport = used * applying(
-        [[cost.steps(o.fixed_cost) for o in rows], [time.steps(o.transport_time) for o in rows]]
-    )
+    chosen = _breaks_that_apply(component, terms.limits[0], quantities)
+    rates, once = (own.astype(quantities.dtype)[:, chosen] for own in (terms.rates, terms.once))
+    once = (quantities != 0) * once
+    spend, cost, work, *further = quantities * rates + once[:-1]
     worst = worst_case_units(component, quantities)
-    outside = outside_limits(rows, component.scale, chosen, quantities)
+    outside = outside_limits(terms.limits[:, chosen], quantities)
 
     def shortfall(row: int) -> str:
         return (
@@ -122,10 +138,10 @@ def evaluate_component(
 
     return ComponentFigures(
         applying=chosen,
-        cost=variable_cost + fixed,
+        cost=cost,
         spend=spend,
         production_time=work,
-        transport_time=transport,
+        transport_time=once[-1],
         outside_limits=outside,
         expected_units=component.units(quantities) @ component.yield_means,
         worst_case_units=worst,
@@ -232,15 +248,15 @@ def evaluate_plans(
     )
 
 
-def _breaks_that_apply(component: Component, quantities: Ints) -> Ints:
-    """Each quantity's row, among all the component's."""
-    if all(len(own) == 1 for own in component.breaks):
-        return np.arange(len(component.breaks))[None]
-    chosen, first = np.zeros(quantities.shape, dtype=np.int64), 0
-    for column, own in enumerate(component.breaks):
-        starts = (component.scale.steps_reaching(row.min_order) for row in own[1:])
-        chosen[:, column] = first + sum(quantities[:, column] >= start for start in starts)
-        first += len(own)
+def _breaks_that_apply(component: Component, least: Ints, quantities: Ints) -> Ints:
+    """Each quantity's row, among all the component's. `least` has their min_order."""
+    if len(least) == len(component.breaks):
+        return np.arange(len(least))[None]
+    sizes = np.array([len(own) for own in component.breaks])
+    first = sizes.cumsum() - sizes
+    reached = quantities.repeat(sizes, axis=1) >= least
+    reached[:, first] = False
+    chosen: Ints = first + np.add.reduceat(reached, first, axis=1, dtype=np.int64)
     return chosen
 
 

@@ -11,14 +11,19 @@ from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules.base import Check
 
 
-def outside_limits(rows: Sequence[Offer], scale: Scale, chosen: Ints, quantities: Ints) -> Flags:
-    """`chosen` indexes the row that applies to each quantity."""
+def row_limits(rows: Sequence[Offer], scale: Scale) -> Ints:
+    """In steps: their least orders, their largest, which are negative for no limit, and packs."""
     unit = 10**scale.places
     limits = [
         (math.ceil(row.min_order * unit), math.floor(_most(row) * unit), int(row.pack_size * unit))
         for row in rows
     ]
-    least, most, pack = np.array(limits).T[:, chosen]
+    return np.array(limits).T
+
+
+def outside_limits(limits: Ints, quantities: Ints) -> Flags:
+    """`limits` are those of the row that applies to each quantity."""
+    least, most, pack = limits
     outside = (quantities < least) | ((quantities > most) & (most >= 0)) | (quantities % pack != 0)
     ordered_outside: Flags = outside & (quantities != 0)
     return ordered_outside

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property, partial
 from numbers import Real
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -213,6 +213,11 @@ class Problem:
     @cached_property
     def suppliers(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(offer.supplier for offer in self.instance.offers))
+
+    @cached_property
+    def row_terms(self) -> dict[str, Any]:
+        """By component, what the evaluator has read from its rows, for it to use again."""
+        return {}
 
     @cached_property
     def unit_scale(self) -> Scale:

@@ -127,8 +127,11 @@ def _ranges(
 
 
 def _useful(own: Break, enough: int, rules: Sequence[Rule]) -> Break:
-    own = own.up_to(max(own.least, in_packs(enough, own.pack)))
-    return own.within([rule.quantity_limit(own.row) for rule in rules]) if rules else own
+    most = max(own.least, in_packs(enough, own.pack))
+    for rule in rules:
+        if (limit := rule.quantity_limit(own.row)) is not None:
+            most = min(most, int(limit * 10**own.scale.places))
+    return own.up_to(most)
 
 
 def _drop_dearer_breaks(breaks: list[Break], needed: list[int]) -> None:

@@ -86,7 +86,7 @@ def _units_for(missing: float, rate: float) -> float:
 
 
 @subkernel
-def completing_quantity(offers: Yields, plan: Ints, offer: int, losses: Floats) -> float:
+def _completing_quantity(offers: Yields, plan: Ints, offer: int, losses: Floats) -> float:
     """The least whole quantity of one offer that covers demand, given the rest of the plan.
 
     The worst case spares the offer, hits it with the fraction of Γ, or hits it fully. Each is
@@ -177,7 +177,9 @@ def completions(table: Choices, plan: Ints, offer: int, losses: Floats) -> tuple
     Returns whether 0 does, and the least and most positive ones, before breaks and packs. The other
     offers must hold quantities that they take, and be used where they are forced.
     """
-    least, most = int(min(completing_quantity(table, plan, offer, losses), UNLIMITED)), UNLIMITED
+    least, most = int(min(_completing_quantity(table, plan, offer, losses), UNLIMITED)), UNLIMITED
+    if not has_rules(table):
+        return least == 0 and not table.forced[offer], max(least, 1), most
     others = units = largest = beside = total = 0
     smallest = UNLIMITED
     for other in range(len(plan)):

@@ -8,9 +8,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.kernels import subkernel, whole
 from sourcefront._sourcing.methods.component.quantities import (
     break_of,
-    completing_quantity,
     completions,
-    has_rules,
     round_down,
 )
 from sourcefront._sourcing.methods.nsga2.random_draws import RandomState
@@ -190,11 +188,7 @@ def best_quantity(sub: Subproblem, order: Ints, offer: int) -> int:
 
     That can be more than demand needs, where it reaches a better price break.
     """
-    if has_rules(sub):
-        unused, least, most = completions(sub, order, offer, sub.losses)
-    else:
-        least = int(min(completing_quantity(sub, order, offer, sub.losses), UNLIMITED))
-        unused, most = least == 0 and not sub.forced[offer], UNLIMITED
+    unused, least, most = completions(sub, order, offer, sub.losses)
     if unused:
         return 0
     chosen, best = NO_QUANTITY, np.inf
