@@ -109,13 +109,13 @@ class ModelReader:
         if products:
             self._products[id(name.component)] = products
             terms = terms + [(weight, x) for weight, *pair in products for x in pair]
-        keys = [id(variable) for _, variable in terms]
-        if not all(map(self._declared.__contains__, keys)):
+        keys = {id(variable) for _, variable in terms}
+        if not keys <= self._declared.keys():
             foreign = next(x for _, x in terms if id(x) not in self._declared)
             raise ModelError(
                 f"{name} uses {foreign.name}, a variable of another model. Use this model's own."
             )
-        self._used.update(keys)
+        self._used |= keys
 
     def _program(
         self,

@@ -27,7 +27,8 @@ def add_splits(block: Any, terms: Sequence[UncertainTerm], unit: float) -> list[
 
 def split_sums(block: Any, sums: Sequence[list[Product]], unit: float = 1.0) -> list[Halves]:
     """The halves count in multiples of `unit`."""
-    block.halves = pyo.Var(range(2 * len(sums)), within=pyo.NonNegativeReals)
+    # A Set would take longer to make than the variables.
+    block.halves = pyo.Var(pyo.SetOf(list(range(2 * len(sums)))), within=pyo.NonNegativeReals)
     block.splits = rows = pyo.Constraint(pyo.Any)
     halves = list(block.halves.values())
     parts = list(zip(halves[::2], halves[1::2], strict=True))
