@@ -42,7 +42,7 @@ class Box:
         block.covers = pyo.ConstraintList()
         for index in unsigned:
             for loss in losses[index]:
-                block.covers.add(block.excess[index] >= loss)
+                block.covers.add(loss - block.excess[index] <= 0)
         return known + sum(block.excess.values())
 
     def _resize(self, block: Any) -> None:

@@ -91,7 +91,7 @@ class Budget:
         block.covers = pyo.ConstraintList()
         for index, candidates in enumerate(losses):
             for loss in candidates:
-                block.covers.add(block.threshold + block.excess[index] >= loss)
+                block.covers.add(loss - block.threshold - block.excess[index] <= 0)
         self._resize(block)
         return block.gamma * block.threshold + sum(block.excess.values())
 

@@ -136,7 +136,7 @@ def add_cone(block: Any, losses: Losses) -> Any:
     block.covers = pyo.ConstraintList()
     for pooled, candidates in zip(block.pooled.values(), losses, strict=True):
         for loss in candidates:
-            block.covers.add(pooled >= loss)
+            block.covers.add(loss - pooled <= 0)
     squares = sum(pooled**2 for pooled in block.pooled.values())
     block.cone = pyo.Constraint(expr=squares <= block.norm**2)
     return block.theta * block.norm

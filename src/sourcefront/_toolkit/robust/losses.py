@@ -8,7 +8,8 @@ from pyomo.core.expr.relational_expr import EqualityExpression
 
 from sourcefront._toolkit.robust.terms import Product, UncertainTerm, linear_sum
 
-# For each term, one or two expressions whose larger is at least its loss, and can equal it.
+# For each term, one or two expressions whose larger is at least its loss, and can equal it. A row
+# on one is written as a flat sum of at most 0, which is the quickest to read.
 Losses = Sequence[Sequence[Any]]
 # The positive and the negative part of a sum.
 Halves = tuple[Any, Any]
