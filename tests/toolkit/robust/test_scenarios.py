@@ -11,9 +11,7 @@ import pytest
 
 import sourcefront as sf
 from sourcefront._toolkit.program import Answer
-from sourcefront._toolkit.program.blocks import find_blocks
 from sourcefront._toolkit.program.highs_solver import HighsSolver
-from sourcefront._toolkit.robust.counterpart_reader import read_counterpart
 from tests.toolkit.robust.small_models import RandomModel
 
 pytestmark = pytest.mark.filterwarnings("error::sourcefront.InputWarning")
@@ -199,17 +197,30 @@ def test_a_quadratic_cost_takes_its_worst_scenario(within):
     assert robust.y.recourse() == pytest.approx([0, 2, 1], abs=0.01)
 
 
-def test_scenarios_that_share_a_few_first_decisions_are_blocks():
+@pytest.mark.parametrize("seed", [*SEEDS[2:3], *SEEDS[4:12]])
+def test_a_front_is_found_with_each_scenario_as_a_block(seed):
+    random, sizes = np.random.default_rng(seed), [7, 11, 13]
+    past = np.column_stack([random.integers(3, 9, (6, 3)), random.integers(60, 140, 6)])
+    fees = random.integers(5, 30, 3).tolist()
     model = pyo.ConcreteModel()
-    model.demand = sf.UncertainParam(lower=0, upper=900)
-    model.open = pyo.Var(range(2), within=pyo.Binary)
-    model.y = y = sf.AdjustableVar(range(4), depends_on=model.demand, within=pyo.Integers)
-    model.met = pyo.Constraint(expr=sum((7 + j) * y[j] for j in y) == model.demand)
-    model.room = pyo.Constraint(range(4), rule=lambda m, j: y[j] <= 40 * m.open[j % 2])
-    model.goal = pyo.Objective(range(2), rule=lambda m, k: m.open[k])
-    robust = sf.robust_counterpart(model, sf.Scenarios([200, 310, 420, 530, 640]))
-    blocks = find_blocks(read_counterpart(robust, list(robust.goal.values()))).blocks
-    assert [len(block.columns) for block in blocks] == [4] * 5
+    model.a = a = sf.UncertainParam(range(4), nominal=1, deviation=0)
+    model.open = pyo.Var(range(3), within=pyo.Binary)
+    model.y = y = sf.AdjustableVar(range(3), depends_on=a, within=pyo.Integers, bounds=(0, 20))
+    model.met = pyo.Constraint(expr=pyo.sum_product(sizes, y) >= a[3])
+    model.room = pyo.Constraint(range(3), rule=lambda m, j: y[j] <= 20 * m.open[j])
+    model.cost = pyo.Objective(expr=sum(a[j] * y[j] for j in y))
+    model.fees = pyo.Objective(expr=pyo.sum_product(fees, model.open))
+    robust = sf.robust_counterpart(model, sf.Scenarios(past))
+    front = sf.pareto_front(robust, [robust.cost, robust.fees])
+
+    values = []
+    for chosen in list(itertools.product((0, 1), repeat=3))[1:]:
+        orders = np.indices(1 + 20 * np.array(chosen)).reshape(3, -1).T
+        worst = max((orders @ own[:3])[orders @ sizes >= own[3]].min() for own in past)
+        values.append([worst, np.dot(fees, chosen)])
+    values = np.unique(values, axis=0)
+    best = [own for own in values.tolist() if (values <= own).all(axis=1).sum() == 1]
+    assert (front.status, front.blocks, front.values.tolist()) == ("complete", 6, best)
 
 
 def stock_model(sees=lambda m: m.demand):

@@ -42,10 +42,6 @@ class Covariance:
                 f"eigenvalue {least:.3g}. Estimate it from complete observations, and do not round."
             )
 
-    def __array__(self, *_: Any, **__: Any) -> Floats:
-        matrix: Floats = self.correlations * np.outer(self.deviations, self.deviations)
-        return matrix
-
     def __repr__(self) -> str:
         return f"<{len(self.labels)} × {len(self.labels)}>"
 
