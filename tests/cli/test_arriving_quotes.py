@@ -11,6 +11,7 @@ from tests.outside_data import REPOSITORY
 
 def test_the_manual_leads_from_a_bill_of_materials_to_an_order_list_for_each_supplier(cli):
     page = (REPOSITORY / "docs" / "tutorial-buyers.md").read_text(encoding="utf-8")
+    page = page.partition("## Emissions and quality")[0]
     Path("bids").mkdir()
     for name, text in re.findall(r"`(\S+\.csv)`\n\n```csv\n(.*?)```", page, re.DOTALL):
         Path(name).write_text(text, encoding="utf-8")

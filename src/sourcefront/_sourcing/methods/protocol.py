@@ -23,7 +23,7 @@ class Request:
     cheapest_only: bool = False
     # Gives up an exact search after so many boxes × offers, which no machine's speed changes.
     tick_limit: int | None = None
-    # Whether a front of three objectives is taken beyond the default gap, where that is quick.
+    # Whether a search may go beyond the gap that it needs, for a better front.
     refines: bool = True
     seed: int = 0
     # The method's own, or None for its defaults.

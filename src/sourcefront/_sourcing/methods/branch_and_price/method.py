@@ -39,7 +39,7 @@ class BranchAndPrice:
             searches.append(search := TreeSearch(known, pool, request.cheapest_only))
             gap = request.tolerance or 0
             reached = search.close_to(gap, _MOST_TICKS if gap else math.inf)
-            if reached and not request.cheapest_only:
+            if reached and request.refines and not request.cheapest_only:
                 _go_further(search, gap)
             return reached
 

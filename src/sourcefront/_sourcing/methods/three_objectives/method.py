@@ -34,7 +34,9 @@ class Slices:
         from sourcefront._sourcing.methods.three_objectives.sweep import SliceSweep
 
         def solve(problem: Problem, gap: float, own: Watch) -> tuple[PlanSet, list[Floats]]:
-            return self.search(problem, replace(request, tolerance=gap), own.silent())
+            return self.search(
+                problem, replace(request, tolerance=gap, refines=False), own.silent()
+            )
 
         sweep = SliceSweep(known, solve, watch)
         if reached := sweep.close_to(request.tolerance or 0):
