@@ -57,16 +57,16 @@ def test_a_penalty_changes_the_award_but_is_not_paid(cli):
 
 def test_a_column_among_the_objectives_needs_no_rules(cli):
     write("")
-    options = '--objectives "cost,kg CO2e" --ignore "Duty (%)"'
-    lines = cli(f"solve q.csv {options} --format csv --out r.json").out.splitlines()
+    options = "--objectives", "cost,kg CO2e", "--ignore", "Duty (%)"
+    lines = cli("solve q.csv --format csv --out r.json", *options).out.splitlines()
     assert (lines[0], lines[1], lines[-1]) == ("point,cost,kg CO2e", "1,32,20", "9,48,4")
-    assert "cost 42.00" in cli('pick r.json --max "kg CO2e=10" --weights 1,0').prose
+    assert "cost 42.00" in cli("pick r.json --weights 1,0 --max", "kg CO2e=10").prose
     assert "kg CO2e 12" in cli("pick r.json --max-cost 41").prose
-    assert cli('pick r.json --max "kg CO2e=3"').code == 1
+    assert cli("pick r.json --max", "kg CO2e=3").code == 1
     assert "none of this result's objectives" in cli("pick r.json --max-time 2").err
     Path("plan.csv").write_text("component,supplier,quantity\nBolt,Acme,5\n")
-    assert "beats this one on cost and kg CO2e" in cli(f"verify q.csv plan.csv {options}").prose
-    rows = cli(f"sweep q.csv {options} --gammas 0,1 --format csv").out.splitlines()
+    assert "beats this one on cost and kg CO2e" in cli("verify q.csv plan.csv", *options).prose
+    rows = cli("sweep q.csv --gammas 0,1 --format csv", *options).out.splitlines()
     assert rows[0].endswith("mean_kg CO2e,price_kg CO2e")
     assert rows[1].endswith("12.0,0.0")
 

@@ -1,6 +1,5 @@
 """Criteria as costs, limits and objectives, against brute force and outside fronts."""
 
-import csv
 import random
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 
 import sourcefront as sf
-from tests.outside_data import data_file
+from tests.outside_data import DATA, needs_data, read_rows
 from tests.rule_cases import (
     CRITERIA,
     FEATURES,
@@ -152,10 +151,12 @@ def test_what_cannot_be_combined_is_refused_by_name():
             sf.solve(order, **options)
 
 
+@needs_data
 @pytest.mark.parametrize("method", ["auto", pytest.param("milp", marks=pytest.mark.slow)])
 def test_the_outside_fronts_are_reproduced(method):
-    index = data_file("reference/criteria/index.csv")
-    for case in csv.DictReader(index.read_text().splitlines()):
+    index = DATA / "reference" / "criteria" / "index.csv"
+    assert (cases := read_rows(index))
+    for case in cases:
         table, rules, front = (index.parent / case[key] for key in ("table", "rules", "front"))
         objectives = case["objectives"].split(",")
         instance = sf.read_quotes(table, rules=rules, objectives=objectives, ignore=["duty"])

@@ -32,7 +32,7 @@ def export_model(
 
     Raises:
         InputError: The ending is neither, the file cannot be written, or a total is too large.
-        SolverError: Spend shares leave the quantities without a bound, and no plan gave one.
+        SolverError: Spend shares or averages leave the quantities without a bound, and no plan gave one.
     """
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
@@ -85,11 +85,11 @@ def _names(problem: Problem, model: Any, labels: tuple[str, ...]) -> dict[int, s
     names = {id(x): _plain(labels[v])[: 2 * _LONGEST_NAME_PART] for v, x in model.linking.items()}
     for index, component in enumerate(problem.components):
         part = model.part[index]
-        robust = part.protection["demand"].lower
         tag = f"{index + 1}_{_short(component.name)}"
         names[id(part.ordered)] = f"ordered_{tag}"
         names[id(part.total)] = f"total_{tag}"
-        names[id(robust.threshold)] = f"threshold_{tag}"
+        if (threshold := part.protection["demand"].component("threshold")) is not None:
+            names[id(threshold)] = f"threshold_{tag}"
         names[id(part.demand)] = f"demand_{tag}"
         for offer in component.offers:
             number = row[offer.component, offer.supplier]

@@ -182,7 +182,16 @@ def payment(front: PlanFront, index: int) -> Decimal:
 def totals_text(front: PlanFront, plan: Plan, units: FigureUnits | None = None) -> str:
     suppliers = counted(len({supplier for _, supplier in plan}), "supplier")
     orders = counted(len(plan.by_code), "order")
-    figures = (
-        f"{own.key} {own.format.text(own.at(plan.point - 1))}" for own in totals(front, units)
-    )
+    figures = (_total_text(front, plan.point - 1, own) for own in totals(front, units))
     return f"{', '.join(figures)}, {orders} from {suppliers}"
+
+
+def _total_text(front: PlanFront, index: int, total: Total) -> str:
+    """With a criterion's average, where a rule limits that."""
+    text = f"{total.key} {total.format.text(total.at(index))}"
+    keys = front.problem.instance.rules.document().get("criteria", {}).get(total.key, {})
+    if not keys.keys() & {"min_average", "max_average"}:
+        return text
+    lines, by_spend = front.lines(index), keys["per"] == "spend"
+    basis = sum(line.goods if by_spend else Decimal(line.quantity) for line in lines)
+    return f"{text} ({float(total.at(index) / basis):,.5g} on average)" if basis else text

@@ -100,6 +100,11 @@ def _check_cells(
         )
 
 
+def written_value(value: Decimal, heading: str) -> Decimal:
+    """What is read back as this value."""
+    return value.scaleb(2) if unit_of(words(heading)).percent else value
+
+
 def _column(name: str) -> Column:
     return Column(
         f"criteria.{name}", Kind.ANY_UNIT, if_empty="0", scope=Scope.BREAK, default_wins=True

@@ -17,7 +17,12 @@ from sourcefront._sourcing.files.grids.sources import Source, TableInput
 from sourcefront._sourcing.files.grids.writing import Row, table_output, write_table
 from sourcefront._sourcing.files.quotes import measures, notes, shapes, unread_columns
 from sourcefront._sourcing.files.quotes.alternatives import add_as_codes
-from sourcefront._sourcing.files.quotes.criteria import claim_columns, criterion_values, group_tags
+from sourcefront._sourcing.files.quotes.criteria import (
+    claim_columns,
+    criterion_values,
+    group_tags,
+    written_value,
+)
 from sourcefront._sourcing.files.quotes.demands import (
     DEMAND_ADVICE,
     Demands,
@@ -34,7 +39,7 @@ from sourcefront._sourcing.files.rules import WrittenRules
 from sourcefront._sourcing.files.table_kinds import DEMANDS, QUOTES
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import Headings, ReadingChoices
-from sourcefront._sourcing.files.tables.layout import Fit
+from sourcefront._sourcing.files.tables.layout import Fit, letters
 from sourcefront._sourcing.files.tables.names import check_names
 from sourcefront._sourcing.files.tables.open_doubts import Rivals, warn_and_refuse
 from sourcefront._sourcing.files.tables.qualifiers import unit_positions
@@ -321,7 +326,10 @@ def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:
         # Without it, such a demand would be read back as one that is met in fractions.
         unused.discard("pack_size")
     terms = [name for name in _TERMS if name not in unused]
-    carried = dict.fromkeys(heading for o in offers for heading, _ in (*o.details, *o.tags))
+    carried = dict.fromkeys(heading for o in offers for heading, _ in o.details)
+    # A group may spell a heading in another way than the table does.
+    known = set(map(letters, carried))
+    carried |= dict.fromkeys(h for o in offers for h, _ in o.tags if letters(h) not in known)
     details = [h for h in carried if not (match := QUOTES.match(h)) or match.fit == Fit.LOOSE_NAME]
     currency = {"currency": instance.currency} if instance.currency else {}
     criteria = {c.column: c.name for c in instance.rules.criteria if c.column not in terms}
@@ -330,7 +338,7 @@ def quote_table(instance: Instance) -> tuple[tuple[str, ...], Iterator[Row]]:
             *(o.component, o.supplier, instance.demand[o.component]),
             *(getattr(o, name) for name in terms),
             *currency.values(),
-            *map(dict(o.criteria).get, criteria.values()),
+            *(written_value(dict(o.criteria)[name], own) for own, name in criteria.items()),
             *map(dict((*o.details, *o.tags)).get, details),
         )
         for o in offers
