@@ -155,7 +155,8 @@ def test_what_cannot_be_combined_is_refused_by_name():
 @pytest.mark.parametrize("method", ["auto", pytest.param("milp", marks=pytest.mark.slow)])
 def test_the_outside_fronts_are_reproduced(method):
     index = DATA / "reference" / "criteria" / "index.csv"
-    assert (cases := read_rows(index))
+    cases = read_rows(index)
+    assert cases
     for case in cases:
         table, rules, front = (index.parent / case[key] for key in ("table", "rules", "front"))
         objectives = case["objectives"].split(",")

@@ -32,7 +32,7 @@ def export_model(
 
     Raises:
         InputError: The ending is neither, the file cannot be written, or a total is too large.
-        SolverError: Spend shares or averages leave the quantities without a bound, and no plan gave one.
+        SolverError: Shares or averages leave the quantities without a bound, and no plan gave one.
     """
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
