@@ -56,7 +56,9 @@ class AnytimeSearch(Generic[S]):
         self._schedule, self._watch = schedule, schedule.watch
         self._tolerance, self._count = tolerance, count
         self._meter = GapMeter(search.state.bounds, search.size, search.is_whole)
-        self._refinement = Refinement(search, self._meter, heuristics.recombine, self._watch)
+        self._refinement = Refinement(
+            search, self._meter, heuristics.recombine, self._watch, tolerance
+        )
         self._overruns: Counter[Values] = Counter()
 
     def front(self, first_solves: int) -> EpsilonResult[S]:
@@ -114,12 +116,16 @@ class AnytimeSearch(Generic[S]):
             self._measure()
             if self._is_exact_next(self._tolerance):
                 return False
-            if self._search.is_hard and meter.gap > target:
+            zone, is_hard = int(meter.depths.argmax()), self._search.is_hard
+            if is_hard and meter.gap > target:
                 self._halve_the_gap()
-            elif not self._refinement.tidy_an_end(target):
+            elif self._search.has_integers and meter.gap > max(target, _ROUGH_GAP):
+                # Loose solves show whether the model is hard, before a tight one is tried.
+                self._refinement.narrow(zone, max(target, _half(meter.gap)))
+            elif is_hard or not self._refinement.tidy_an_end(target):
                 if meter.gap <= target:
                     return True
-                self._refinement.narrow(int(meter.depths.argmax()), target)
+                self._refinement.narrow(zone, target)
 
     def _halve_the_gap(self) -> None:
         """A zone whose solve runs long waits its turn, and then gets more time."""

@@ -41,7 +41,9 @@ class Refinement(Generic[S]):
         meter: GapMeter,
         recombine: Callable[[Floats, Floats], None],
         watch: Watch,
+        tolerance: float,
     ) -> None:
+        self._tolerance = tolerance
         self._search, self._meter, self._recombine, self._watch = search, meter, recombine, watch
         self._summed: set[Values] = set()
         self._tries: Counter[tuple[Values, float]] = Counter()
@@ -109,7 +111,9 @@ class Refinement(Generic[S]):
         if (key := (*(weights * ranges).round(2).tolist(), target)) in self._summed:
             return False
         self._summed.add(key)
-        self._search.supported(tuple(weights.tolist()), _SLACK * target)
+        # At an end, none of the tolerance is needed for the spacing of points.
+        least = self._tolerance * (_AIM**2 if np.count_nonzero(weights) == 1 else 0.5)
+        self._search.supported(tuple(weights.tolist()), max(_SLACK * target, least))
         return True
 
     def _slack(self, weights: Floats, target: float) -> float:
