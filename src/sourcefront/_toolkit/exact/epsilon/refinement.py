@@ -46,7 +46,7 @@ class Refinement(Generic[S]):
         self._tolerance = tolerance
         self._search, self._meter, self._recombine, self._watch = search, meter, recombine, watch
         self._summed: set[Values] = set()
-        self._tries: Counter[tuple[Values, float]] = Counter()
+        self._tries: Counter[Values] = Counter()
         self._ends: set[Values] = set()
 
     def tidy_an_end(self, target: float) -> bool:
@@ -71,7 +71,7 @@ class Refinement(Generic[S]):
         if self._search.is_hard and self._narrow_from_the_hull(zone, target):
             return
         corners = meter.corners - _AIM * target * meter.ranges
-        key = tuple(meter.corners[zone].tolist()), target
+        key = tuple(corners[zone].tolist())
         if size == 2 and not self._tries[key] and (line := self._line_under(corners, zone, target)):
             self._search.search_below(line, self._slack(line.weights, target) * _CLEARANCE)
             self._tries[key] = 1
