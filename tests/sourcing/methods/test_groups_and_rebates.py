@@ -163,7 +163,7 @@ def test_rules_are_written_and_stored_whole(tmp_path):
     [
         ({"groups": {"G": {"suppliers": ["S"]}}}, r"\[groups.G\] sets no limit"),
         ({"groups": {"G": {"suppliers": ["s"], "max_units": 1}}}, "the nearest is 'S'"),
-        ({"groups": {"G": {"suppliers": ["S"], "components": ["B"], "min_units": 1}}}, "none of"),
+        ({"groups": {"G": {"components": ["Z"], "min_units": 1}}}, "components names 'Z'"),
         ({"groups": {"G": {"min_units": 5, "max_units": 4}}}, "min_units = 5 is above"),
         ({"groups": {"G": {"max_spend_share": 30}}}, "a share from 0 to 1"),
         ({"suppliers": {"S": {"rebates": [{"rate": 0.1}]}}}, "a list of tiers"),

@@ -40,4 +40,4 @@ def test_totals_beyond_64_bits_do_not_wrap():
 def test_an_order_for_no_offer_is_refused():
     offer = sf.Offer(component="A", supplier="S", unit_price=1)
     with pytest.raises(sf.InputError, match="no offer"):
-        sf.verify(sf.Instance([offer], 1), {("A", "T"): 1})
+        sf.verify(sf.Instance([offer], 1), {("B", "S"): 1})

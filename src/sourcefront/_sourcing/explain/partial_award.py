@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from sourcefront._core.errors import InputError
 from sourcefront._core.watch import Watch
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.problem import Component, Problem
 from sourcefront._sourcing.model.result import Uncovered
-from sourcefront._sourcing.model.rules import EVERY_COMPONENT, Rules
-from sourcefront._sourcing.model.rules.parse import unmeetable
+from sourcefront._sourcing.model.rules import Rules
 from sourcefront._sourcing.model.rules.ruleset import confined
 from sourcefront._sourcing.model.shortfall import shortfall_reasons
 
@@ -28,14 +26,7 @@ def coverable_part(problem: Problem, watch: Watch) -> tuple[Instance, tuple[Unco
     if not (reasons and demand):
         return instance, ()
     offers = tuple(offer for offer in instance.offers if offer.component in demand)
-    offered = grouped_offers(offers)
-    if faults := unmeetable(instance.rules, offered):
-        raise InputError(*faults)
-    # A rule for every component can name a supplier of just those that are left out.
-    kept = confined(instance.rules, offered).each
-    rules = Rules(
-        tuple(r for r in kept if r.name != EVERY_COMPONENT or not any(r.unknown_names(offered)))
-    )
+    rules = confined(instance.rules, grouped_offers(offers))
     needs = {**instance.unquoted, **instance.demand}
     uncovered = tuple(Uncovered(name, needs[name], reason) for name, reason in reasons.items())
     return replace(instance, offers=offers, demand=demand, rules=rules, unquoted={}), uncovered

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
+from functools import cache, partial
 from itertools import chain
 
 from sourcefront._core.atomic import FilePath
-from sourcefront._core.names import appearance
+from sourcefront._core.names import appearance, likely_meant
 from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import TableInput
@@ -23,6 +24,7 @@ from sourcefront._sourcing.model.decimals import as_quantity, plain_quantity
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer, checked_quantity
 from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, plan_records
+from sourcefront._sourcing.model.rules.base import suppliers_of
 
 PLAN_HEADINGS = PLAN.required
 _PRICED = ["unit_price", "cost"]
@@ -46,7 +48,7 @@ def read_plan(
 
     Args:
         path: A file or a DataFrame, as for `read_quotes`.
-        instance: If given, each order must be for one of its offers.
+        instance: If given, a component that it does not have, or a misspelt supplier, is refused.
         columns: The heading that a column has in the file, as in {"quantity": "Buy"}.
         ignore: The headings of columns that are not to be read.
         accept: The kinds of doubt to take as the cells stand, such as "hidden".
@@ -93,7 +95,7 @@ def order_rows(
     if instance is not None:
         bound = {line: index for line, index in first_index.items() if index not in free}
         quoted = grouped_offers(instance.offers)
-        _check_offered(cells, bound, quoted, advice)
+        _check_offered(cells, bound, quoted, instance.unquoted, advice)
         for index, ((component, _), units) in enumerate(zip(keys, quantities, strict=True)):
             if units and units % 1 and component in quoted:
                 scale = quantity_scale(chain(*quoted[component].values()))
@@ -160,16 +162,21 @@ def _as_quoted(keys: list[tuple[str, str]], instance: Instance) -> list[tuple[st
 
 
 def _check_offered(
-    cells: Cells, lines: dict[Line, int], quoted: dict[str, dict[str, list[Offer]]], advice: str
+    cells: Cells,
+    lines: dict[Line, int],
+    quoted: dict[str, dict[str, list[Offer]]],
+    unquoted: Collection[str],
+    advice: str,
 ) -> None:
-    count = 0
+    """A supplier with no offer may have left the quotes, unless its name is nearly another's."""
+    count, meant = 0, cache(partial(likely_meant, known=suppliers_of(quoted)))
     for (component, supplier, code), index in lines.items():
         codes = {row.order_code for row in quoted.get(component, {}).get(supplier, ())}
-        if component not in quoted:
+        if component not in quoted and component not in unquoted:
             column, name, known = "component", component, list(quoted)
             reason = f"{shown(component)} is not in the quote table"
-        elif not codes:
-            column, name, known = "supplier", supplier, sorted(quoted[component])
+        elif not codes and (other := meant(supplier)):
+            column, name, known = "supplier", supplier, [other]
             reason = f"{shown(supplier)} has no offer for {shown(component)} in the quote table"
         elif code and any(codes) and code not in codes:
             column, name, known = "order_code", code, sorted(filter(None, codes))

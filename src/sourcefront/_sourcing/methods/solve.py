@@ -12,11 +12,13 @@ from sourcefront._sourcing.methods.protocol import Method, Request, refuse_unsup
 from sourcefront._sourcing.methods.registry import AUTO, closes_gap, method_named, reported_name
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import StageRunner
+from sourcefront._sourcing.model.instance import grouped_offers
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.quantity_bounds import rules_with_assumed_bounds
 from sourcefront._sourcing.model.reduction import reduced, restored
 from sourcefront._sourcing.model.result import Result, no_plan
+from sourcefront._sourcing.model.rules.ruleset import unmeetable
 from sourcefront._sourcing.model.shortfall import shortfalls
 
 _POLICY = Policy()
@@ -43,6 +45,9 @@ def find_front(
             alike = all(part.rules.gamma is None for part in problem.components)
             budget = f" at Γ = {problem.gamma:g}" if alike else ""
             message = "\n".join([f"No plan covers demand{budget}.", *reasons])
+            return no_plan(problem, reported_name(name), message)
+        if reasons := unmeetable(problem.instance.rules, grouped_offers(problem.instance.offers)):
+            message = "\n".join(["No plan meets the rules.", *reasons])
             return no_plan(problem, reported_name(name), message)
         run = StageRunner(SearchState(problem), watch)
         if start is not None:

@@ -154,6 +154,9 @@ def _offer_table(
     limits = KernelLimits(0, count)
     for rule in component.own_rules:
         rule.restrict(limits)
+    if not set(limits.forced) <= {offer.supplier for offer in component.offers}:
+        # No order can have a supplier with no offer, as none can have this many.
+        limits.min_suppliers = count + 1
     forced = np.array([name in limits.forced for name in names], dtype=np.int64)
     needed = 0 * forced
     if component.has_codes:

@@ -88,7 +88,7 @@ class PlanTotals:
     def _units_and_spend(self, supplier: str, scope: Scope) -> Ints:
         if (supplier, scope) not in self._known:
             sums = RunningSums(2, len(self.cost), self.cost.dtype)
-            for own in self._orders[supplier]:
+            for own in self._orders.get(supplier, ()):
                 rows = (each.row for each in own.breaks)
                 counts = True if scope is None else np.array([*map(scope, rows)])[own.applying]
                 if np.any(counts):

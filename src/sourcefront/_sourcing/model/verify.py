@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.names import likely_meant
 from sourcefront._sourcing.model.decimals import to_decimal
 from sourcefront._sourcing.model.evaluate import arrivals_of, evaluate_component, evaluate_plans
 from sourcefront._sourcing.model.offer import checked_quantity
@@ -49,7 +50,13 @@ def verify_plan(problem: Problem, plan: Orders) -> Verification:
         covers.append(Cover(component.name, component.demand, expected, worst))
     plans = PlanSet.listing(rows)
     totals = evaluate_plans(problem, plans)
-    violations = tuple(_violations(checks + totals.checks))
+    offered = {(row.component, row.supplier) for row in problem.instance.offers}
+    gone = [
+        f"{component}: {supplier} has no offer any more, so its {units:,} units count for nothing"
+        for (component, supplier), units in orders.items()
+        if units and (component, supplier) not in offered
+    ]
+    violations = (*gone, *_violations(checks + totals.checks))
     return Verification(
         feasible=not violations,
         cost=problem.cost_scale.value(totals.cost[0]),
@@ -86,7 +93,17 @@ def checked_orders(problem: Problem, plan: Orders) -> CodedOrders:
         )
     codes = {(row.component, row.supplier, row.order_code) for row in problem.instance.offers}
     known: set[object] = {*codes, *(line[:2] for line in codes)}
-    if unknown := [key for key in plan if key not in known]:
+
+    def has_left(key: object) -> bool:
+        match key:
+            case (str(component), str(supplier), *_) if (component, supplier) not in known:
+                is_needed = (
+                    component in problem.instance.demand or component in problem.instance.unquoted
+                )
+                return is_needed and not likely_meant(supplier, problem.suppliers)
+        return False
+
+    if unknown := [key for key in plan if key not in known and not has_left(key)]:
         raise InputError(*(f"The plan names {key!r}, which is no offer." for key in unknown))
     # A table that has no codes for an offer cannot tell a plan's codes apart.
     coded, lines = {line[:2] for line in codes if line[2]}, lines_of(plan)

@@ -146,6 +146,12 @@ class Rule(ABC):
         return {self.key: self.value}
 
     def unknown_names(self, offered: Offered) -> Iterable[str]:
+        """Faults in the components that it names."""
+        return ()
+
+    @property
+    def named_suppliers(self) -> Sequence[str]:
+        """Those in its lists. Any of them may have left the quotes."""
         return ()
 
     def unknown_cells(self, offers: Sequence[Offer]) -> Iterable[str]:
@@ -166,8 +172,11 @@ class Rule(ABC):
         return self.section != "suppliers" or supplier == self.name
 
     def confined_to(self, offered: Offered) -> Self | None:
-        """The rule for part of the order, or None if it has no bearing on that."""
-        return self if self.section != "suppliers" or self.name in suppliers_of(offered) else None
+        """The rule for these offers, or None if it has no bearing. A need for others stays."""
+        is_idle = self.section == "suppliers" and all(
+            self.name not in own for own in offered.values()
+        )
+        return None if is_idle else self
 
     def quantity_limit(self, row: Offer) -> Quantity | None:
         """The most that the rule lets any plan order from a price break."""
@@ -271,10 +280,6 @@ class ComponentRule(Rule):
 
     def confined_to(self, offered: Offered) -> Self | None:
         return self if self.name == EVERY_COMPONENT or self.name in offered else None
-
-    def unmet_in(self, governed: Offered, offered: Offered) -> Iterable[str]:
-        """Why a rule for every component cannot apply to those that do not override it."""
-        return ()
 
     def restrict(self, limits: KernelLimits) -> bool:
         """For the kernels. False if they cannot keep to the rule, which leaves only the MILP."""

@@ -143,7 +143,9 @@ class LinkingRowsBuilder:
 
     def breaks(self, suppliers: Collection[str], scope: Scope = None) -> Ints:
         """The places of these suppliers' breaks that can take an order."""
-        places = np.concatenate([NO_TERMS[0], *(self._quoted[name] for name in suppliers)])
+        places = np.concatenate(
+            [NO_TERMS[0], *(self._quoted[name] for name in suppliers if name in self._quoted)]
+        )
         if scope is not None:
             places = places[np.array([scope(own.row) for own in self.each(places)], dtype=bool)]
         usable: Ints = places[self.most[places] > 0]

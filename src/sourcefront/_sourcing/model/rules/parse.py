@@ -1,14 +1,16 @@
 """From nested dictionaries, as in a rules file, to rules that are checked against the offers."""
 
 import re
+import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from sourcefront._core.errors import InputError
+from sourcefront._core.errors import InputError, InputWarning
+from sourcefront._core.names import likely_meant
+from sourcefront._core.wording import some_names
 from sourcefront._sourcing.model.rules.base import (
     EVERY_COMPONENT,
-    ComponentRule,
     Offered,
     Rule,
     suppliers_of,
@@ -18,7 +20,6 @@ from sourcefront._sourcing.model.rules.ruleset import (
     RuleTable,
     confined,
     given,
-    governs,
     known_kinds,
 )
 from sourcefront._sourcing.model.rules.values import heading, nearest
@@ -27,43 +28,62 @@ from sourcefront._sourcing.model.rules.values import heading, nearest
 def parse_rules(written: object, offered: Offered, named: Offered | None = None) -> Rules:
     """`offered` gives each component's suppliers. One InputError lists every fault.
 
-    `named` also has the offers that were left out of the order, which a rule may still name.
+    `named` also has the offers that were left out of the order, which a rule may still name. Any
+    other supplier has left the quotes, unless it looks misspelt. `Rules` were checked for that.
     """
-    kinds = known_kinds()
+    kinds, is_checked = known_kinds(), isinstance(written, Rules)
     if isinstance(written, Rules):
         kinds, written = (*dict.fromkeys([*kinds, *map(type, written.each)]),), written.document()
-    parser = _RulesParser(kinds)
-    rules = Rules(tuple(parser.rules(written, named or offered)))
-    if named and not any(fault for rule in rules.each for fault in rule.unknown_names(named)):
-        parser.faults += unmeetable(rules, offered)
-        rules = confined(rules, offered)
-    elif named:
-        offered = named
-    if faults := parser.faults + list(_faults_among(rules, offered)):
+    parser, named = _RulesParser(kinds), named or offered
+    rules = Rules(tuple(parser.rules(written, named)))
+    known = suppliers_of(named)
+    places = parser.suppliers | {name: r.heading for r in rules.each for name in r.named_suppliers}
+    gone = {name: place for name, place in places.items() if name not in known and not is_checked}
+    if faults := [*parser.faults, *_misspellings(gone, known), *_faults_among(rules, named)]:
         raise InputError(*faults)
-    return rules
+    if gone:
+        warnings.warn(
+            f"The rules name {some_names(list(gone))}, with no offer in the quotes. A limit on "
+            "such a supplier holds anyway, and a need for it cannot be met.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return confined(rules, offered)
 
 
-def unmeetable(rules: Rules, offered: Offered) -> list[str]:
-    """The rules that need offers which were left out of the order."""
-    return [f"{rule.heading}: {why}" for rule in rules.each for why in rule.unmeetable(offered)]
+def _misspellings(places: Mapping[str, str], known: Collection[str]) -> list[str]:
+    return [
+        f"{place}: there is no supplier {name!r}; the nearest is {meant!r}. If it is another, "
+        "and has left the quotes, take it out or give it a row with the price 'no bid'."
+        for name, place in places.items()
+        if (meant := likely_meant(name, known))
+    ]
 
 
 class _RulesParser:
     def __init__(self, kinds: Sequence[type[Rule]]) -> None:
         self._kinds = kinds
         self.faults: list[str] = []
+        # Each supplier with a table of its own, and where that is.
+        self.suppliers: dict[str, str] = {}
 
     def rules(self, document: object, offered: Offered) -> Iterator[Rule]:
         sections = dict.fromkeys(kind.section for kind in self._kinds)
         written = self._known(document, sections, "The rules", "section")
-        names = {"components": [EVERY_COMPONENT, *offered], "suppliers": suppliers_of(offered)}
+        names = {"components": [EVERY_COMPONENT, *offered]}
         for section in sections:
             tables = written.get(section, {})
             if section == "order":
                 tables = {"": tables}
             else:
                 tables = self._known(tables, names.get(section), f"[{section}]", section[:-1])
+            if section == "suppliers" and tables.pop(EVERY_COMPONENT, None) is not None:
+                self.faults.append(
+                    f"[suppliers]: {EVERY_COMPONENT!r} stands only for every component, so give "
+                    "each supplier a table of its own."
+                )
+            if section == "suppliers":
+                self.suppliers = dict.fromkeys(tables, "[suppliers]")
             kinds = [kind for kind in self._kinds if kind.section == section]
             for name, table in tables.items():
                 read = self._values(table, kinds, heading(section, name))
@@ -101,8 +121,6 @@ class _RulesParser:
         return {name: value for name, value in table.items() if name in valid}
 
     def _hint(self, name: object, noun: str, known: Collection[str]) -> str:
-        if noun == "supplier" and name == EVERY_COMPONENT:
-            return "that stands only for every component, so give each supplier a table of its own"
         homes = [heading(kind.section, "NAME") for kind in self._kinds if kind.key == name]
         if homes and noun in ("key", "section"):
             return f"it belongs under {' or '.join(homes)}"
@@ -139,7 +157,3 @@ def _faults_among(rules: Rules, offered: Offered) -> Iterator[str]:
         faults = [fault for rule in own for fault in rule.unknown_names(offered)]
         faults += [fault for rule in beside for fault in rule.contradictions(keys)]
         yield from (f"{place}: {fault}" for fault in dict.fromkeys(faults))
-    for rule in rules.of_component(EVERY_COMPONENT).each:
-        assert isinstance(rule, ComponentRule)
-        governed = {c: own for c, own in offered.items() if governs(rules, rule, c)}
-        yield from (f"{rule.heading}: {fault}" for fault in rule.unmet_in(governed, offered))

@@ -131,6 +131,18 @@ def governs(rules: Rules, rule: Rule, component: str) -> bool:
     return rule.section != "components" or rule in rules.of_component(component).each
 
 
+def unmeetable(rules: Rules, offered: Offered) -> list[str]:
+    """Why rules that need offers which are not in the order leave no plan."""
+    reasons = []
+    for rule in (rule for rule in rules.each if rule.restricts and rule.section != "suppliers"):
+        own = offered
+        if rule.section == "components":
+            names = offered if rule.name == EVERY_COMPONENT else [rule.name]
+            own = {name: offered[name] for name in names if governs(rules, rule, name)}
+        reasons += [f"{rule.heading}: {why}" for why in rule.unmeetable(own)]
+    return reasons
+
+
 def with_key(rules: Rules, section: str, name: str, key: str, value: Any) -> Rules:
     """The rules with one key of one table set, to a value as its reader gives it."""
     kind = next(kind for kind in known_kinds() if (kind.section, kind.key) == (section, key))

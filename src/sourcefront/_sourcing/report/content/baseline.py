@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from sourcefront._core.errors import InputError
+from sourcefront._core.names import likely_meant
 from sourcefront._core.wording import counted, some_names
 from sourcefront._sourcing.model.decimals import Scale, rounded, to_decimal
 from sourcefront._sourcing.model.evaluate import evaluate_plans
@@ -39,12 +40,16 @@ class Baseline:
         offered = {line[:2] for line in codes}
         lines = {line: units for line, units in lines_of(current.orders).items() if units}
         orders, self._goods = CodedOrders(lines.items()), _goods_paid(lines, current.prices)
-        for key in orders:
-            if key not in offered and key not in self._goods and key[0] not in uncovered:
+        self._estimated = {}
+        for key, units in orders.items():
+            if key in offered or key in self._goods or key[0] in uncovered:
+                continue
+            if key[0] not in problem.instance.demand or likely_meant(key[1], problem.suppliers):
                 raise InputError(
                     f"It orders {key[0]!r} from {key[1]!r}, which is no offer there. If it is no "
                     "longer quoted, give the unit_price that was paid."
                 )
+            self._estimated[key] = _at_lowest_quote(problem, key[0], to_decimal(units))
         compared = {
             key: units for key, units in orders.items() if key[0] in problem.instance.demand
         }
@@ -71,7 +76,9 @@ class Baseline:
         plans = plan_set(problem, quoted)
         figures = evaluate_plans(problem, plans)
         self.front = PlanFront.of(problem, plans, figures)
-        self.places = Scale.fitting([*self.prices.values(), *self._goods.values()]).places
+        self.places = Scale.fitting(
+            [*self.prices.values(), *self._goods.values(), *self._estimated.values()]
+        ).places
         today = payment(self.front, 0)
         self.today = today + sum(map(self.unquoted_cost, self.unquoted))
         self.paid: Decimal | None = None
@@ -82,7 +89,7 @@ class Baseline:
             self.paid -= sum(own.goods for own in now if (own.component, own.supplier) in priced)
 
     def unquoted_cost(self, key: Key) -> Decimal:
-        return self._goods[key]
+        return self._goods[key] if key in self._goods else self._estimated[key]
 
     def notes(self) -> list[str]:
         """How the comparison was made, where that is not plain."""
@@ -105,10 +112,21 @@ class Baseline:
                 f"No longer quoted: {names}. Such an order counts at the price paid, with no "
                 "transport, and leaves the current plan's time and service level unknown."
             )
+        if self._estimated:
+            notes.append(
+                f"No unit_price was given for {counted(len(self._estimated), 'such order')}, so "
+                "today's lowest quote for that quantity stands in for it."
+            )
         if self._left_out:
             names = some_names(self._left_out, _NAMES_SHOWN, "; ")
             notes.append(f"Left out, since this result does not buy them: {names}.")
         return notes
+
+
+def _at_lowest_quote(problem: Problem, component: str, units: Decimal) -> Decimal:
+    rows = [row for row in problem.instance.offers if row.component == component]
+    reached = [row for row in rows if row.min_order <= units] or rows
+    return units * min(row.unit_price for row in reached)
 
 
 def _goods_paid(lines: Mapping[Line, float], prices: Mapping[Line, Decimal]) -> dict[Key, Decimal]:

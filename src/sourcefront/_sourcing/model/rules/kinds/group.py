@@ -55,15 +55,13 @@ class GroupRule(LinkingRule):
         return {key: own for key, own in scope.items() if own is not None} | {self.key: self.value}
 
     def unknown_names(self, offered: Offered) -> Iterator[str]:
-        known = {"suppliers": suppliers_of(offered), "components": offered}
-        unknown = [
-            (key, n) for key in known for n in getattr(self, key) or () if n not in known[key]
-        ]
-        for key, name in unknown:
-            nearest = values.nearest(name, known[key])
-            yield f"{key} names {name!r}, which has no offer; the nearest is {nearest!r}."
-        if not unknown and not self._has_offers(offered):
-            yield "none of its suppliers has an offer for its components; change either list."
+        for name in (name for name in self.components or () if name not in offered):
+            nearest = values.nearest(name, offered)
+            yield f"components names {name!r}, which has no offer; the nearest is {nearest!r}."
+
+    @property
+    def named_suppliers(self) -> Sequence[str]:
+        return self.suppliers or ()
 
     def unknown_cells(self, offers: Sequence[Offer]) -> Iterator[str]:
         for heading, _ in self.where:
@@ -86,6 +84,8 @@ class GroupRule(LinkingRule):
         suppliers = self.suppliers and tuple(name for name in self.suppliers if name in quoting)
         components = self.components and tuple(name for name in self.components if name in offered)
         confined = replace(self, suppliers=suppliers, components=components)
+        if any(self.unmeetable(offered)):
+            return replace(self, components=components)
         return confined if confined._has_offers(offered) else None
 
     def concerns(self, component: str, supplier: str) -> bool:

@@ -5,7 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
+import numpy as np
+
 from sourcefront._core.arrays import Ints
+from sourcefront._core.wording import some_names
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import (
@@ -22,16 +25,9 @@ from sourcefront._sourcing.model.rules.base import (
 class _Presence(ComponentRule):
     read = staticmethod(values.names)
 
-    def unknown_names(self, offered: Offered) -> Iterator[str]:
-        common = self.name == EVERY_COMPONENT
-        known = suppliers_of(offered) if common else offered[self.name]
-        for supplier in self.value:
-            if supplier not in known:
-                yield (
-                    f"{self.key} names {supplier!r}, which has no offer"
-                    f"{'' if common else ' for this component'}; the nearest is "
-                    f"{values.nearest(supplier, known)!r}."
-                )
+    @property
+    def named_suppliers(self) -> Sequence[str]:
+        return list(self.value)
 
     @property
     def description(self) -> str:
@@ -56,14 +52,19 @@ class _Presence(ComponentRule):
 class Require(_Presence):
     key, words = "require", "must order from {}"
 
-    def unmet_in(self, governed: Offered, offered: Offered) -> Iterator[str]:
-        known = suppliers_of(offered)
-        for supplier in (name for name in self.value if name in known):
-            if lacking := [name for name, own in governed.items() if supplier not in own]:
-                yield (
-                    f"require names {supplier!r}, which has no offer for {lacking[0]!r}; give "
-                    "that component a require of its own."
-                )
+    def unmeetable(self, offered: Offered) -> Iterator[str]:
+        for supplier in self.value:
+            if lacking := [name for name, own in offered.items() if supplier not in own]:
+                names, remedy = some_names(lacking), "take it out"
+                if len(lacking) < len(offered):
+                    remedy += ", or give such a component a require of its own"
+                yield f"require names {supplier!r}, which has no offer for {names}; {remedy}."
+
+    def checks(self, offers: Sequence[Offer], quantities: Ints) -> Iterator[Check]:
+        yield from super().checks(offers, quantities)
+        if absent := [name for name in self.value if all(o.supplier != name for o in offers)]:
+            text = f"{offers[0].component}: require names {some_names(absent)}, with no offer"
+            yield Check(np.ones(len(quantities), dtype=bool), lambda _: text)
 
     def contradictions(self, table: Mapping[str, Any]) -> Iterator[str]:
         for supplier in self.value:
@@ -77,6 +78,8 @@ class Require(_Presence):
         for supplier, used in zip(order.suppliers, order.used, strict=True):
             if supplier in self.value:
                 order.at_most(self.key, 1, used)
+        if not set(self.value) <= set(order.suppliers):
+            order.at_most(self.key, len(order.used) + 1, sum(order.used))
 
     def restrict(self, limits: KernelLimits) -> bool:
         limits.forced = self.value
