@@ -243,13 +243,15 @@ class PrimalHeuristics:
 def _contested(model: Reformulation, loose: Ints, values: Floats) -> Ints:
     """Tiers compete for the same spend, so the binary with most at stake is settled alone.
 
-    An indicator counts as a small tier.
+    The suppliers go first: once the tiers are settled, there may be no good choice of them left.
     """
     doubt = np.abs(values - values.round())
     loose = loose[doubt[loose] > _IN_DOUBT]
     if not (len(loose) and len(model.tiers.reached)):
         return loose[:0]
-    stakes = np.full(len(values), np.median(model.tiers.needed) / 4)
+    if model.is_indicator[loose].any():
+        loose = loose[model.is_indicator[loose]]
+    stakes = np.ones(len(values))
     stakes[model.tiers.reached] = model.tiers.needed
     return loose[[(stakes * doubt)[loose].argmax()]]
 
