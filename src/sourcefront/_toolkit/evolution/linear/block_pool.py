@@ -20,6 +20,7 @@ _RELINK_RATE = 0.2
 # What is left of a block's rate of success after a solve, and the least that it can fall to.
 _MEMORY, _LEAST_SUCCESS = 0.8, 0.03
 _GAIN = 1e-9
+_MOST_VERSIONS = 32
 
 
 @dataclass
@@ -29,7 +30,7 @@ class _FixedBlock:
     block: Block
     program: Program
     costs: Floats
-    # The same block at every value of those variables so far, this one among them.
+    # The same block at the latest values of those variables, this one among them.
     versions: dict[bytes, "_FixedBlock"]
     solutions: Floats
     values: Floats
@@ -65,17 +66,16 @@ class BlockPool:
         self._model, self._subproblems, self._watch, self._rng = model, subproblems, watch, rng
         self._blocks, self._linking = decomposition.blocks, decomposition.linking
         self._settings = decomposition.settings
+        # Shared maxima have no list of settings, and keep the child's own values.
+        self._held = np.append(decomposition.linking, decomposition.shared)
+        self._held_columns = model.matrix[:, self._held]
         self._versions: list[dict[bytes, _FixedBlock]] = [{} for _ in self._blocks]
-        self._at_setting: dict[int, list[_FixedBlock]] = {}
 
     def recombined(self, guide: Floats, direction: SearchDirection) -> Floats | None:
         """Give some blocks, and all broken ones, their best known solution. One may be solved."""
         x, weights, rng = guide.copy(), direction.weights, self._rng
-        setting = self._setting_near(guide)
-        x[self._linking] = self._settings[setting]
-        if setting not in self._at_setting:
-            self._at_setting[setting] = self._fixed_blocks(x)
-        parts, is_broken = self._at_setting[setting], self._model.violations(x) > 0
+        x[self._linking] = self._settings[self._setting_near(guide)]
+        parts, is_broken = self._fixed_blocks(x), self._model.violations(x) > 0
         self._subproblems.other_work += 300 + 60 * len(parts)
         if not all(part.success for part in parts):
             return None
@@ -103,7 +103,7 @@ class BlockPool:
         return int(np.clip(place, 0, count - 1))
 
     def _fixed_blocks(self, x: Floats) -> list[_FixedBlock]:
-        taken, parts = self._model.matrix[:, self._linking] @ x[self._linking], []
+        taken, parts = self._held_columns @ x[self._held], []
         for block, versions in zip(self._blocks, self._versions, strict=True):
             if (key := taken[block.rows].tobytes()) not in versions:
                 stop_if_asked(self._watch)
@@ -116,6 +116,10 @@ class BlockPool:
                 known = np.vstack([none, *(version.solutions for version in versions.values())])
                 versions[key] = _FixedBlock(block, program, costs, versions, none, none @ costs.T)
                 versions[key].take(np.unique(known, axis=0))
+                if len(versions) > _MOST_VERSIONS:
+                    del versions[next(iter(versions))]
+            # The most recently used come last.
+            versions[key] = versions.pop(key)
             parts.append(versions[key])
         return parts
 

@@ -59,7 +59,7 @@ class AdaptiveRepair:
             heuristics += map(Heuristic, [*self._tabu_search(watch), self._dive])
         if not model.is_integer.all():
             heuristics.append(Heuristic(self.completed))
-        if split is not None and not len(split.shared):
+        if split is not None and any(model.costs[:, block.columns].any() for block in split.blocks):
             # Its solves pay off only in later children, so its own record understates it.
             pool = BlockPool(model, split, relaxed.subproblems, watch, rng)
 
