@@ -16,7 +16,7 @@ def build_model(instance):
 if __name__ == "__main__":
     robust = sf.robust_counterpart(build_model(sf.read_quotes("example:case")), sf.Budget(1.5))
     objectives = [robust.cost, robust.time, robust.defects]
-    front = sf.pareto_front(robust, objectives, method="nsga2", generations=2, population=40)
-    print(f"{front.status} front of {len(front)} points")
+    front = sf.pareto_front(robust, objectives, tolerance=0.1)
+    print(f"{front.status} front of {len(front)} points, with a gap of {front.gap:.2f}")
     for name, (cost, time, defects) in zip(front.objectives, front.payoff, strict=True):
         print(f"Best {name}: cost {cost:,.1f}, time {time:.2f}, defects {defects:.2f}")

@@ -41,11 +41,12 @@ def build_model(instance, seasons=SEASONS):
 
 
 if __name__ == "__main__":
+    # Two periods and a brief search keep this quick. For a proven gap on all six, leave the seasons
+    # out, and give pareto_front only time_limit=60.
     model = build_model(sf.read_quotes("example:case"), SEASONS[:2])
     robust = sf.robust_counterpart(model, sf.Budget(1.5))
-    front = sf.pareto_front(
-        robust, [robust.cost, robust.time], method="nsga2", generations=0, population=4
-    )
+    objectives = [robust.cost, robust.time]
+    front = sf.pareto_front(robust, objectives, method="nsga2", population=4, generations=1)
     print(f"{front.status} front of {len(front)} points")
     for name, (cost, time) in zip(front.objectives, front.payoff, strict=True):
         print(f"Best {name}: cost {cost:,.0f}, time {time:.1f}")

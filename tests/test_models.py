@@ -10,7 +10,7 @@ EXPECTED = {
     "dual_sourcing.py": ["complete front", "covers demand", "falls short of demand"],
     # 125 from Acme yield 100 at worst. With no more from Acme than Brandt, 0.8·55 + 56 = 100.
     "exported_model.py": ["Cheapest cost: 250.00", "half of the order: 278.00"],
-    "expected_defects.py": ["Best cost: cost 90,7", "defects 162."],
+    "expected_defects.py": ["approximate front", "Best cost: cost 90,6", "defects 161."],
     "supplier_periods.py": ["Best cost: cost 14", "time 1"],
     "robust_knapsack.py": ["Nominal: complete front of 15", "Box: complete front of 18"],
     "supplier_selection.py": ["complete front of 12 points, in steps of (0.1, 0.01)"],

@@ -5,6 +5,7 @@ import re
 import runpy
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
@@ -77,7 +78,11 @@ def test_the_front_with_defects_equals_enumeration(run):
     for point in sorted({values([*gears, *shafts]) for gears, shafts in plans}):
         if not any(known[1] <= point[1] and known[2] <= point[2] for known in front):
             front.append(point)
-    assert rows(run("expected_defects.py")["front"]) == front
+    model = supplier["build_model"]()
+    defects = sum((1 - quote.made[0]) * model.quantity[o] for o, quote in quotes.items())
+    model.defects = pyo.Objective(expr=defects)
+    robust = sf.robust_counterpart(model, sf.Budget(supplier["GAMMA"]))
+    assert rows(sf.pareto_front(robust, [robust.cost, robust.time, robust.defects])) == front
 
 
 def test_the_knapsacks_fronts_equal_enumeration(run):

@@ -78,6 +78,7 @@ _V2 = (
     ("breaks", 5, 4, 1489, "4aef1caeaf9b92c82df3514989ea823e1b42759b160b21c71ea9408777ed06aa"),
     ("breaks", 8, 4, 2605, "e24dd2f47167be39fca1e8db0d9bcfe9b94d14e0e95495ac32c1bf6922d37ba6"),
     ("dual", 4, 4, 5973, "fd522e9b800b5fb5fe26175d9c36252b40139f6e3800bf9f4ea4af52d3e96e05"),
+    ("fixed", 2, 3, 323, "c835c4d12ad8c6c90c261ffe91ba5bcc323553e16bcd34006dffe8a0689640a6"),
 )
 MEMBERS = (*(SuiteMember("v1", *own) for own in _V1), *(SuiteMember("v2", *own) for own in _V2))
 
