@@ -134,6 +134,30 @@ def test_refuses_what_highs_cannot_hold(instance, message):
         milp(instance)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"time_model": "parallel"},
+        {"rules": {"order": {"max_cost": 2150, "max_time": 68}}},
+        {"rules": {"suppliers": {"S1": {"fixed_cost": 20}, "S2": {"fixed_cost": 9}}}},
+    ],
+)
+def test_solves_the_components_apart_and_equals_decompose(options):
+    instance, stages = replace(sf.generate(4, 4, seed=5, demand=30), **options), []
+    result = milp(instance, progress=lambda step: stages.append(step.stage))
+    assert "Adding up the fronts of 4 blocks" in stages
+    assert result.status == "complete"
+    assert result.points == sf.solve(instance, method="decompose").points
+
+
+def test_three_objectives_equal_those_of_auto():
+    objectives = ["cost", "time", "co2"]
+    instance = sf.generate(3, 3, seed=2, demand=12, criteria=True, objectives=objectives)
+    result = milp(instance)
+    assert (result.status, result.points) == ("complete", sf.solve(instance, tolerance=0).points)
+
+
 def test_the_same_input_gives_the_same_plans():
     instance = random_order(2)
     twins = [replace(offer, supplier=f"{offer.supplier} twin") for offer in instance.offers[:2]]
@@ -142,8 +166,8 @@ def test_the_same_input_gives_the_same_plans():
     assert all(dict(first.pick(point=n)) == dict(second.pick(point=n)) for n in range(1, 5))
 
 
-@pytest.mark.parametrize("calls", range(5))
-def test_a_failing_solver_leaves_a_partial_result(monkeypatch, calls):
+@pytest.mark.parametrize(("components", "calls"), [(1, 0), (1, 2), (3, 0), (3, 4), (3, 20)])
+def test_a_failing_solver_leaves_a_partial_result(monkeypatch, components, calls):
     answers, minimise = iter(range(calls)), HighsSolver.minimise
 
     def failing(*arguments, **options):
@@ -152,21 +176,22 @@ def test_a_failing_solver_leaves_a_partial_result(monkeypatch, calls):
         return minimise(*arguments, **options)
 
     monkeypatch.setattr(HighsSolver, "minimise", failing)
-    result = milp(pair(9))
-    assert (result.status, result.stopped_by, result.gap) == ("partial", "solver_error", None)
-    assert "Solve error" in result.message
-    assert len(result.points) == max(1, calls)
+    result = milp(instance := random_order(components), gamma=1.5)
+    assert (result.status, result.stopped_by) == ("partial", "solver_error")
+    assert "Solve error" in result.message and result.points
+    if result.gap is not None:
+        assert_covers(result, sf.solve(instance, gamma=1.5, method="decompose").points)
 
 
 def test_the_time_limit_keeps_what_was_found():
-    result = milp(random_order(22), gamma=1.5, time_limit=3)
-    assert (result.status, result.stopped_by, result.gap) == ("partial", "time_limit", None)
+    result = milp(random_order(22, 8), gamma=1.5, time_limit=2)
+    assert (result.status, result.stopped_by) == ("partial", "time_limit")
     assert result.points
 
 
 def test_ctrl_c_keeps_what_was_found():
     def press_soon(progress):
-        if progress.stage == "Solving for points" and progress.done == 0:
+        if progress.stage == "Solving 22 blocks for each objective":
             threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
 
     result = milp(random_order(22), gamma=1.5, time_limit=60, progress=press_soon)

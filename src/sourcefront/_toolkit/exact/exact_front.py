@@ -127,9 +127,11 @@ class _Run:
         )
         if (front := blocks.front(self._block_solver, self.workers, state)) is None:
             return None
-        linking = (str(program.column_labels[c]) for c in (*found.linking, *found.shared))
+        linking = [*found.linking, *found.shared]
+        labels = program.column_labels
+        names = tuple(str(labels[column]) for column in linking if column < len(labels))
         message = note if front.status == "sampled" else front.message
-        return replace(front, message=message, blocks=len(found.blocks), linking=tuple(linking))
+        return replace(front, message=message, blocks=len(found.blocks), linking=names)
 
     def _block_solver(self, block: Program, watch: Watch, suits: Mapping[str, Option]) -> Solver:
         options = {**suits, **self.options} if self.solver == "highs" else self.options

@@ -11,6 +11,7 @@ from sourcefront._core.watch import Watch
 from sourcefront._sourcing.methods.constructive import greedy_plan
 from sourcefront._sourcing.methods.lower_bounds import Limits, empty_corners
 from sourcefront._sourcing.methods.milp.plan_search import (
+    OPTIONS,
     PlanSearch,
     Quantities,
     tables_for_highs,
@@ -93,7 +94,7 @@ def _from_scratch(
     if limits != Limits() and find_blocks(unlimited := search.plans.without_limits()):
         program, points = unlimited, None
     try:
-        front = exact_front(program, watch, points=points, workers=workers)
+        front = exact_front(program, watch, points=points, workers=workers, options=OPTIONS)
     except (SolverError, KeyboardInterrupt) as error:
         reason: Halt = "interrupt" if isinstance(error, KeyboardInterrupt) else "solver_error"
         stop = StoppedError(watch.stop_reason or reason, _in_brackets(str(error)))

@@ -33,6 +33,7 @@ MIN_YIELD = 1e-5
 
 OPTIONS: Mapping[str, Option] = {
     # Presolve would substitute away each component's total, the best variable to branch on.
+    # It also returns wrong optima where a plan is short by less than its tolerance.
     "presolve": "off",
     # On models this small, these cost more than they save.
     "mip_allow_restart": False,

@@ -26,8 +26,8 @@ from sourcefront._toolkit.program import StoppedError
 from sourcefront._toolkit.program.blocks import Decomposition
 from sourcefront._toolkit.program.program import Program
 
-# Shares of the ranges. Weighted sums are narrowed to the first before a whole front is tried.
-_FINE_ERROR = 1e-3
+# The gaps that are secured before a whole front is tried, in case it is cut short.
+_ROUGH_GAP, _FINE_GAP = 0.01, 0.004
 # A front that time may cut short at a wider gap leaves half of it to a search of the whole model.
 _WIDE_GAP = 0.02
 # With fewer blocks, the whole model proves a tolerance sooner than they give their whole fronts.
@@ -66,7 +66,8 @@ class BlockFront:
             )
         except StoppedError:
             return None
-        is_in_reach = split.is_exact or not len(self.found.shared)
+        is_sample = self.tolerance is None and (self.points or not self.scales.stepped)
+        is_in_reach = split.is_exact or (is_sample and not len(self.found.shared))
         if not (is_in_reach or self.tolerance or left < math.inf):
             return None
         try:
@@ -77,43 +78,44 @@ class BlockFront:
         except StoppedError as stop:
             if not len(split.whole.solved_settings):
                 refuse_what_is_no_front(self.program, stopped([], stop))
-            front = self._dense(self.tolerance or 0, "partial")
-            return replace(front, stopped_by=stop.reason, message=message_of(stopped([], stop)))
+            front, message = (
+                self._dense(self.tolerance or 0, self.points if self.tolerance else None),
+                message_of(stopped([], stop)),
+            )
+            return replace(front, status="partial", stopped_by=stop.reason, message=message)
 
     def _searched(self, search: BlockSearch) -> Front:
         split, tolerance = self._split, self.tolerance
         if not search.start():
             message = message_of(EpsilonResult([], "infeasible"))
             return build_front(self.program, [], [], "infeasible", self.watch, message=message)
-        count = self.points or (None if self.scales.stepped else SAMPLE_POINTS)
+        has_many = len(split.subproblems) >= _MANY_BLOCKS
         if tolerance:
-            for error in (tolerance / 3, tolerance / 10):
-                search.narrow(error)
-                front = self._dense(tolerance, "approximate")
+            for gap in (tolerance, tolerance / 3):
+                search.approach(gap)
+                front = self._dense(tolerance)
                 if front.gap is not None and front.gap <= tolerance:
-                    return (
-                        front
-                        if self.points is None
-                        else self._dense(tolerance, "approximate", self.points)
-                    )
-            is_quick = len(self.program.costs) == 2 and len(split.subproblems) >= _MANY_BLOCKS
-            if not (split.is_exact and is_quick):
+                    return self._dense(tolerance, self.points) if self.points else front
+            if not (split.is_exact and has_many and split.whole.objectives == 2):
                 return self._handed_over(front)
-        elif tolerance is None and count:
-            search.narrow(max(0.25 / count, _FINE_ERROR))
+        elif tolerance is None and (self.points or not self.scales.stepped):
+            count = self.points or SAMPLE_POINTS
+            search.narrow(max(0.25 / count, _FINE_GAP))
             if not len(self.found.shared) and (sample := search.sample(count)):
                 return self._listed(sample, "sampled", DenseFront(split.whole))
-            if not split.is_exact or len(split.subproblems) < _MANY_BLOCKS:
-                return self._handed_over(self._dense(_FINE_ERROR, "approximate"))
-        search.narrow(_FINE_ERROR)
+            if not (split.is_exact and has_many):
+                return self._handed_over(self._dense(_FINE_GAP))
+        if self.watch.remaining == math.inf:
+            # For the sake of Ctrl-C.
+            search.narrow(_ROUGH_GAP)
+            return self._complete(search, is_wide=False)
+        for gap in (_ROUGH_GAP, _FINE_GAP):
+            search.approach(gap)
         if not split.is_exact:
-            return self._handed_over(self._dense(0, "approximate"))
-        return self._complete(search)
+            return self._handed_over(self._dense(_FINE_GAP))
+        return self._complete(search, (self._dense(_WIDE_GAP).gap or 0) > _WIDE_GAP)
 
-    def _complete(self, search: BlockSearch) -> Front:
-        is_wide = False
-        if self.watch.remaining < math.inf:
-            is_wide = (self._dense(_WIDE_GAP, "approximate").gap or math.inf) > _WIDE_GAP
+    def _complete(self, search: BlockSearch, is_wide: bool) -> Front:
         if is_wide:
             self._stage.allow(self._stage.remaining / 2)
         try:
@@ -121,14 +123,14 @@ class BlockFront:
         except StoppedError as stop:
             if not is_wide or stop.reason != "time_limit":
                 raise
-            return self._handed_over(self._dense(_FINE_ERROR, "approximate"))
+            return self._handed_over(self._dense(_FINE_GAP))
         if self.points is None or len(whole.values) <= self.points:
             return self._listed(whole, "complete", None)
         kept = sorted(farthest_first(whole.values, self.points))
         sample = Archive(whole.values[kept], whole.solutions[kept])
         return self._listed(sample, "sampled", DenseFront(self._split.whole))
 
-    def _dense(self, gap: float, status: Status, most: int | None = None) -> Front:
+    def _dense(self, gap: float, most: int | None = None) -> Front:
         self.watch.report(f"Recombining the solutions of {len(self.found.blocks):,} blocks")
         dense = DenseFront(self._split.whole)
         dense.fill(0.99 * gap, lambda: self.watch.stop_reason)
@@ -136,13 +138,13 @@ class BlockFront:
         if most is not None:
             kept = sorted(farthest_first(points.values, most))
             points = Archive(points.values[kept], points.solutions[kept])
-        return self._listed(points, status, dense)
+        return self._listed(points, "approximate", dense)
 
     def _listed(self, points: Archive, status: Status, dense: DenseFront | None) -> Front:
         program, scales, split = self.program, self.scales, self._split
         solutions: Sequence[Floats] = split.solutions(points.solutions)
         totals = points.values
-        if status in ("approximate", "partial"):
+        if status == "approximate":
             if any(row.is_objective for row in program.robust_rows):
                 # A worst case that spans the blocks shows only in a solution of the whole.
                 solutions = [program.tightened(x) for x in solutions]

@@ -59,6 +59,17 @@ class BlockSearch:
             self._watch.report(f"Weighted sums in {self._blocks}, now to {min(error, 1):.2%}")
             self._whole.solve(weights, _SLACK * error, self._minimise)
 
+    def approach(self, gap: float) -> None:
+        """Make the solves that should let the blocks' solutions recombine to this gap."""
+        self.narrow(gap / 3)
+        whole, shares = self._whole, weight_lattice(self._whole.objectives, _WEIGHTS)
+        settings, tasks = np.unique(whole.supported(shares).solutions[:, 0]), []
+        for part, own in self._of_part.items():
+            for version in dict.fromkeys(part.version_of[settings].tolist()):
+                fill = partial(own.fill, version, shares / whole.ranges, whole.ranges, gap)
+                tasks.append(_Task(own, fill))
+        self._run(tasks, f"Solving {self._blocks} between their weighted sums")
+
     def complete(self) -> Archive:
         whole, solved = self._whole, []
         weights = (shares := weight_lattice(whole.objectives, _WEIGHTS)) / whole.ranges

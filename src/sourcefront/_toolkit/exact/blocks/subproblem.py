@@ -18,6 +18,7 @@ from sourcefront._toolkit.exact.epsilon.state import SearchState
 from sourcefront._toolkit.exact.program_search import program_search
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.fronts.archive import Candidate
+from sourcefront._toolkit.fronts.lower_bounds import depths_above
 from sourcefront._toolkit.fronts.sums.part import Part
 from sourcefront._toolkit.fronts.zones import local_upper_bounds
 from sourcefront._toolkit.program.program import Program, Solver
@@ -93,6 +94,25 @@ class Subproblem:
                 finally:
                     for bound in search.state.bounds.half_spaces()[1][known:]:
                         self.part.add_bound(weights, bound, self._versions.tighter(version))
+
+    def fill(self, version: int, weights: Floats, ranges: Floats, depth: float) -> None:
+        """Add solutions between the weighted sums' optima, in each zone that is deeper than this."""
+        part, tried = self.part, set()
+        bounds = part.least_possible(version, weights)
+        while True:
+            corners = local_upper_bounds(part.values[part.front(version)])
+            depths = depths_above(corners, ranges, weights, bounds)
+            depths[[corner.tobytes() in tried for corner in corners]] = 0
+            if depths.max() <= depth:
+                return
+            corner = corners[depths.argmax()]
+            tried.add(corner.tobytes())
+            with self._searching(version) as search:
+                x = search.deepest(tuple(corner / self._shares), tuple(ranges / self._shares))
+            # What is left of the zone is no deeper than its deepest solution was.
+            if ((corner - self._shares * x.values) / ranges).min() <= depth:
+                shallow = local_upper_bounds(part.values[part.front(version)])
+                tried.update(own.tobytes() for own in shallow[(shallow <= corner).all(axis=1)])
 
     def end(self, version: int, objective: int) -> int:
         """The place of a nondominated solution that is best in one objective, then in each."""

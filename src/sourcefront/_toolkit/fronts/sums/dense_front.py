@@ -18,7 +18,7 @@ from sourcefront._toolkit.fronts.zones import local_upper_bounds
 _WEIGHTS = 2000
 _CELLS_AT_ONCE = 2**18
 # The zones of four or more objectives take quadratic time, and far outnumber the points.
-_MOST_POINTS, _MOST_POINTS_BEYOND_THREE = 10_000, 400
+_MOST_POINTS, _MOST_POINTS_BEYOND_THREE = 20_000, 400
 # Of the bounds and the ranges: what the hulls and the sums of floats can be off by.
 _ROUNDING = 1e-12
 
