@@ -13,6 +13,7 @@ from sourcefront._toolkit.benchmark.campaign.trial import Trial
 from sourcefront._toolkit.benchmark.references import front_digest, instance_reference
 
 QUICK = ("v1/plain-5x4", "v1/breaks-5x4", "v1/dual-20x6", "v2/plain-2x4", "v2/breaks-5x4")
+BY_HIGHS = ("v1/plain-5x4", "v1/plain-20x4", "v1/breaks-5x4", "v1/capacity-2x4", "v2/plain-2x4")
 
 
 def test_version_1_never_changes():
@@ -37,6 +38,15 @@ def test_each_front_has_its_digest(member):
     result = sf.solve(member.instance(), tolerance=0)
     found = result.status, len(result.points), front_digest(np.array(result.points))
     assert found == ("complete", member.points, member.digest)
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(1800)
+@pytest.mark.parametrize("name", BY_HIGHS)
+def test_highs_finds_the_same_digests_without_the_kernels(name):
+    (member,) = suite.members_named(name)
+    result = sf.solve(member.instance(), method="milp")
+    assert (result.status, front_digest(np.array(result.points))) == ("complete", member.digest)
 
 
 def test_written_files_are_the_suite_and_a_wrong_front_is_noticed(tmp_path, capsys):

@@ -111,10 +111,28 @@ def test_one_block_without_a_solution_or_a_bound_decides_the_model():
     assert sf.pareto_front(model, model.goal).status == "infeasible"
 
 
+@pytest.mark.parametrize(("sizes", "blocks"), [([30] + [1] * 9, 1), ([8, 8], 1), ([30] * 4, 4)])
+def test_knapsacks_are_split_only_where_that_pays(sizes, blocks):
+    rng, model = np.random.default_rng(0), pyo.ConcreteModel()
+    model.x = pyo.Var([(b, j) for b, n in enumerate(sizes) for j in range(n)], within=pyo.Binary)
+    weights, values = rng.integers(1, 9, max(sizes)).tolist(), rng.integers(-9, 0, (2, max(sizes)))
+    model.rows = pyo.Constraint(
+        range(len(sizes)),
+        rule=lambda m, b: sum(weights[j] * m.x[b, j] for j in range(sizes[b])) <= 20,
+    )
+    model.goal = pyo.Objective(
+        range(2), rule=lambda m, k: sum(int(values[k, j]) * x for (_, j), x in m.x.items())
+    )
+    front = sf.pareto_front(model, model.goal)
+    assert (front.status, front.blocks) == ("complete", blocks)
+    model.tie = pyo.Constraint(expr=sum(model.x.values()) <= 999)
+    assert front.values.tolist() == sf.pareto_front(model, model.goal).values.tolist()
+
+
 def test_equal_blocks_are_solved_once():
     def solves(copies):
         model = pyo.ConcreteModel()
-        model.x = pyo.Var(range(copies), range(2), within=pyo.Integers, bounds=(0, 9))
+        model.x = pyo.Var(range(copies), range(2), within=pyo.Integers, bounds=(0, 20))
         model.rows = pyo.Constraint(range(copies), rule=lambda m, b: sum(m.x[b, :]) >= 5)
         model.goal = pyo.Objective(range(2), rule=lambda m, k: sum(m.x[:, k]))
         front = sf.pareto_front(model, model.goal)

@@ -125,7 +125,9 @@ class _Run:
         blocks = BlockFront(
             program, found, scales, has_steps, self.points, self.tolerance, self.watch
         )
-        if (front := blocks.front(self._block_solver, self.workers, state)) is None:
+        if (
+            front := blocks.front(self._block_solver, self._may_relax, self.workers, state)
+        ) is None:
             return None
         linking = [*found.linking, *found.shared]
         labels = program.column_labels

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sourcefront._core.arrays import Flags, Floats, Ints
-from sourcefront._toolkit.program.links import Link, possible_links, sides_in_the_way
+from sourcefront._toolkit.program.links import NARROW, Link, possible_links, sides_in_the_way
 from sourcefront._toolkit.program.program import ROW_TOLERANCE, Program
 
 _MOST_LINKS, _MOST_SETTINGS = 24, 4096
@@ -19,6 +19,8 @@ _MOST_LINKS, _MOST_SETTINGS = 24, 4096
 _LARGEST_SHARE = 0.8
 # Below this many binary digits, a solve takes about as long as setting it up.
 _DIGITS_OF_OVERHEAD = 16
+# In units of `_work` for each digit: what starting on a block costs, beside a quick whole model.
+_START_UP, _WIDE_SPREAD = 5000, 5000
 _DIGITS_OF_AN_UNBOUNDED_INTEGER = 8
 # How far a place in the queue may be out of date. Exact places would take quadratic time.
 _STALE = 1.25
@@ -55,27 +57,32 @@ def find_blocks(program: Program) -> Decomposition | None:
     pattern, digits = _pattern(program), _digits(program)
     links = _separating_last(pattern, possible_links(program))[::-1]
     best, least = None, _work(digits.sum(keepdims=True))[0]
-    for chosen in (links[:count] for count in range(min(len(links), _MOST_LINKS) + 1)):
+    start_up = 0 if _may_have_a_long_front(program) else _START_UP
+    for chosen in (links[:count] for count in range(min(len(links), _MOST_LINKS), -1, -1)):
         of_rows, of_columns = _components(pattern, _columns(chosen))
         sizes = np.bincount(of_columns[of_columns >= 0], digits[of_columns >= 0])
         if len(sizes) < 2 or sizes.max() > _LARGEST_SHARE * sizes.sum():
+            # With fewer links taken out, the largest block can only grow.
+            if sizes.max(initial=0) > _LARGEST_SHARE * digits.sum():
+                break
             continue
         touched = np.zeros((len(chosen), len(sizes) + 1), dtype=bool)
         for own, link in zip(touched, chosen, strict=True):
             own[of_rows[pattern[:, link.columns].indices]] = True
         # A level's values share most of their solves, so every link counts as one binary.
-        work = _work(sizes) @ 2.0 ** touched[:, :-1].sum(axis=0)
+        each = _work(sizes) + start_up * (sizes + 4)
+        work = each @ 2.0 ** touched[:, :-1].sum(axis=0)
         of_rows, directions = of_rows[: len(program.lower)], np.zeros(len(digits))
         if not len(settings := _settings(program, chosen, of_rows < 0)):
             for link in compress(chosen, touched[:, :-1].mean(axis=1) >= 0.5):
                 directions[link.columns] = _loosening_direction(program, link)
             chosen = [link for link in chosen if not directions[link.columns[0]]]
-            work = _work(sizes + np.count_nonzero(directions) ** 0.5).sum() * 2.0 ** len(chosen)
+            work = each.sum() * 2.0 ** (len(chosen) + 1)
         is_copied = (of_rows < 0) & (abs(program.matrix) @ abs(directions) > 0)
         if directions.any():
             settings = _settings(program, chosen, (of_rows < 0) & ~is_copied)
         work += len(settings) * _work(np.array([2.0]))[0]
-        if work < least and len(settings):
+        if work <= least and len(settings):
             members = (_grouped(labels, len(sizes)) for labels in (of_columns, of_rows))
             shared = np.flatnonzero(directions)
             copies = shared, directions[shared], np.flatnonzero(is_copied)
@@ -124,6 +131,13 @@ def _digits(program: Program) -> Floats:
     """The size of each variable, in binary digits."""
     digits = np.log2((program.most - program.least).clip(min=1) + 1)
     return np.where(program.is_integer, digits.clip(max=_DIGITS_OF_AN_UNBOUNDED_INTEGER), 1.0)
+
+
+def _may_have_a_long_front(program: Program) -> bool:
+    """Wide integers, or costs of very different sizes, multiply the points of even a few blocks."""
+    costs = np.abs(program.costs[program.costs != 0])
+    is_wide = program.is_integer & (program.most - program.least > NARROW)
+    return bool(is_wide.any() or costs.max(initial=0) > _WIDE_SPREAD * costs.min(initial=math.inf))
 
 
 def _work(digits: Floats) -> Floats:

@@ -11,7 +11,8 @@ import numpy as np
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._toolkit.program.program import Program
 
-_WIDEST_RANGE = 8
+# The widest range of an integer whose values are all worth trying.
+NARROW = 8
 _LARGEST_GROUP = 512
 _ROUNDING = 1e-9
 
@@ -32,7 +33,7 @@ def possible_links(program: Program) -> list[Link]:
     # A worst case is checked on all of its columns at once.
     for row in program.robust_rows:
         is_free[row.columns] &= row.is_objective and row.cone is None
-    is_narrow = is_free & program.is_integer & (program.most - program.least <= _WIDEST_RANGE)
+    is_narrow = is_free & program.is_integer & (program.most - program.least <= NARROW)
     is_binary = is_narrow & (program.least == 0) & (program.most == 1)
     links, is_left = [], is_narrow.copy()
     for link in (*_chains(program, is_binary), *_choices(program, is_binary)):

@@ -32,8 +32,8 @@ _ROUGH_GAP, _FINE_GAP = 0.01, 0.004
 _WIDE_GAP = 0.02
 # With fewer blocks, the whole model proves a tolerance sooner than they give their whole fronts.
 _MANY_BLOCKS = 4
-# What is kept of a time limit for putting the points together: a share, up to some seconds.
-_RESERVE, _MOST_RESERVED = 0.1, 4.0
+# Of a time limit, for putting the points together: at most the seconds for two objectives, or more.
+_RESERVED_SHARE, _RESERVED_SECONDS = 0.1, (1.0, 4.0)
 _MOST_SEEDS = 300
 
 
@@ -50,20 +50,18 @@ class BlockFront:
     watch: Watch
 
     def front(
-        self, new_solver: NewSolver, workers: int, state: SearchState[Floats]
+        self, new_solver: NewSolver, may_relax: bool, workers: int, state: SearchState[Floats]
     ) -> Front | None:
         """What was asked for, or what was found before a stop, unless `state` has gained points.
 
         Then the whole model has to be searched from these, and this is the best front so far.
         """
-        self._stage, self._state = self.watch.quietly(), state
-        self._stage.allow(
-            max((1 - _RESERVE) * (left := self.watch.remaining), left - _MOST_RESERVED)
-        )
+        self._stage, self._state, left = self.watch.quietly(), state, self.watch.remaining
+        reserve = _RESERVED_SECONDS[len(self.program.costs) > 2]
+        self._stage.allow(max((1 - _RESERVED_SHARE) * left, left - reserve))
+        given = self.program, self.scales, self.has_steps, self.found
         try:
-            self._split = split = Split(
-                self.program, self.scales, self.has_steps, self.found, new_solver, self._stage
-            )
+            self._split = split = Split(*given, new_solver, may_relax, self._stage)
         except StoppedError:
             return None
         is_sample = self.tolerance is None and (self.points or not self.scales.stepped)

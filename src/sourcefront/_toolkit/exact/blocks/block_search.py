@@ -11,6 +11,7 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.exact.blocks.split import Split
 from sourcefront._toolkit.exact.blocks.subproblem import Subproblem
+from sourcefront._toolkit.exact.scales import TooManyStepsError
 from sourcefront._toolkit.fronts.archive import Archive
 from sourcefront._toolkit.fronts.dominance import distinct_nondominated
 from sourcefront._toolkit.fronts.lower_bounds import depths_above
@@ -24,7 +25,7 @@ from sourcefront._toolkit.program import stop_if_asked
 _SLACK = 0.25
 _WEIGHTS = 200
 # A lighter weight would leave its objective within a solver's tolerance.
-_LEAST_SHARE, _LEAST_RATIO = 0.01, 1e-5
+_LEAST_SHARE, _LEAST_RATIO = 0.01, 1e-7
 
 
 class _Task(NamedTuple):
@@ -78,7 +79,8 @@ class BlockSearch:
         for setting, bounds in zip(settings, whole.lower_bounds(weights, settings), strict=True):
             # A step is 1, so a setting whose bound is above these corners has only known points.
             is_open = depths_above(corners + 0.5, whole.ranges, weights, bounds).any()
-            if is_open and self._has_a_solution(setting):
+            # Under a maximum, the corners are better than any solution's true values.
+            if (is_open or self._split.maxima) and self._has_a_solution(setting):
                 solved.append(setting)
         tasks = []
         for part, own in self._of_part.items():
@@ -86,9 +88,11 @@ class BlockSearch:
                 tasks.append(_Task(own, partial(own.enumerate, version)))
         self._run(tasks, f"Solving the fronts of {self._blocks}")
         self._watch.report(f"Adding up the fronts of {self._blocks}")
-        return whole.exact(
-            np.array(solved), partial(stop_if_asked, self._stage), self._split.maxima
-        )
+        checkpoint = partial(stop_if_asked, self._stage)
+        front = whole.exact(np.array(solved), checkpoint, self._split.maxima)
+        if (sizes := np.abs(front.values).max(axis=0)).max() >= 2**52:
+            raise TooManyStepsError(int(sizes.argmax()))
+        return front
 
     def sample(self, count: int) -> Archive | None:
         """So many nondominated points with the ends, if weighted sums give enough of them."""
@@ -96,7 +100,7 @@ class BlockSearch:
         shares = weight_lattice(whole.objectives, 10 * _WEIGHTS).clip(min=_LEAST_SHARE)
         vertices = whole.supported(shares).values
         ratio = _LEAST_SHARE * whole.ranges.min() / whole.ranges.max()
-        if len(vertices) < 2 * count or (self._split.is_exact and ratio < _LEAST_RATIO / 100):
+        if len(vertices) < 2 * count or (self._split.is_exact and ratio < _LEAST_RATIO):
             return None
         choices = np.array([self._end(objective) for objective in range(whole.objectives)])
         sample = Archive(vertices[:0], choices[:0]).merged(whole.values_of(choices), choices)
@@ -142,7 +146,8 @@ class BlockSearch:
             queues.setdefault(subproblem, []).append(run)
         with ThreadPoolExecutor(self._workers) as threads:
             try:
-                results = threads.map(lambda queue: [run() for run in queue], queues.values())
+                each = threads.map if self._workers > 1 else map
+                results = each(lambda queue: [run() for run in queue], queues.values())
                 for done, _ in enumerate(results, start=1):
                     if stage:
                         self._watch.report(stage, done, len(queues))

@@ -15,10 +15,13 @@ from sourcefront._toolkit.fronts.block_solutions import BlockSolutions
 from sourcefront._toolkit.fronts.sums.recombination import Recombination
 from sourcefront._toolkit.program import Option, stop_if_asked
 from sourcefront._toolkit.program.blocks import Block, Decomposition
+from sourcefront._toolkit.program.links import NARROW
 from sourcefront._toolkit.program.program import Program, Row, Solver
 
-# Integers of a wider range are near substitutes in a row where their weights differ by less.
-_WIDE, _SIMILAR = 8, 1.5
+# Wide integers are near substitutes in a row where their weights differ by less than this factor.
+_SIMILAR = 1.5
+# On more variables, presolve gains more than the totals that it would take out.
+_SMALL_BLOCK = 100
 _ROUNDING = 1e-9
 
 # Takes a block, its watch, and the options that would suit HiGHS.
@@ -41,13 +44,15 @@ class Split:
         has_steps: bool,
         found: Decomposition,
         new_solver: NewSolver,
+        may_relax: bool,
         watch: Watch,
     ) -> None:
         self._program, self._found = program, found
         in_shared = np.count_nonzero(scales.weights[:, found.shared], axis=1)
         in_all = np.count_nonzero(np.delete(scales.weights, found.linking, axis=1), axis=1)
         self.maxima: list[int] = np.flatnonzero(in_shared).tolist()
-        self.is_exact = has_steps and bool((in_all[self.maxima] == 1).all())
+        is_charged = (scales.weights[:, found.shared] * found.directions >= 0).all()
+        self.is_exact = has_steps and bool(is_charged and (in_all[self.maxima] == 1).all())
         offsets = found.settings @ scales.weights[:, found.linking].T
         shares = np.where(in_shared * self.is_exact, 1 / len(found.blocks), 1.0)
         if self.is_exact:
@@ -71,7 +76,9 @@ class Split:
                 )
                 own_scales = replace(scales, weights=weights, is_whole=is_whole)
                 solver = partial(new_solver, own, watch, options)
-                distinct[key] = Subproblem(own, own_scales, versions, shares, solver, watch)
+                distinct[key] = Subproblem(
+                    own, own_scales, versions, shares, solver, may_relax, watch
+                )
             self.subproblems.append(distinct[key])
             self._columns.append(columns)
         self.whole = Recombination([own.part for own in self.subproblems], offsets)
@@ -131,7 +138,9 @@ def _with_totals(block: Program) -> tuple[Program, Mapping[str, Option]]:
 
     Branching on one of them barely moves the bound. Branching on their total does.
     """
-    matrix, is_wide = block.matrix, block.is_integer & (block.most - block.least > _WIDE)
+    matrix, is_wide = block.matrix, block.is_integer & (block.most - block.least > NARROW)
+    if len(is_wide) > _SMALL_BLOCK:
+        return block, {}
     has_total: dict[tuple[int, ...], bool] = {}
     for row in np.flatnonzero(abs(matrix.sign()) @ is_wide > 1).tolist():
         columns = block.row_columns(row)

@@ -1,5 +1,6 @@
 """The solves of one block, in each version that the linking variables' settings give it."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,16 +16,20 @@ from sourcefront._toolkit.exact.epsilon.base_search import BaseSearch
 from sourcefront._toolkit.exact.epsilon.chebyshev_sample import made_nondominated
 from sourcefront._toolkit.exact.epsilon.enumeration import enumerate_front
 from sourcefront._toolkit.exact.epsilon.state import SearchState
+from sourcefront._toolkit.exact.heuristics import FrontHeuristics
 from sourcefront._toolkit.exact.program_search import program_search
 from sourcefront._toolkit.exact.scales import Scales
 from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.fronts.lower_bounds import depths_above
 from sourcefront._toolkit.fronts.sums.part import Part
 from sourcefront._toolkit.fronts.zones import local_upper_bounds
+from sourcefront._toolkit.program.links import NARROW
 from sourcefront._toolkit.program.program import Program, Solver
 
 # Far tighter than a solver's, so that it accepts a solution that came from another version.
 _TOLERANCE = 1e-8
+# The general heuristics repay their start on more narrow integers than this.
+_FEW = 8
 
 
 class Versions(NamedTuple):
@@ -65,12 +70,14 @@ class Subproblem:
         versions: Versions,
         shares: Floats,
         new_solver: Callable[[], Solver],
+        may_relax: bool,
         watch: Watch,
     ) -> None:
         self.part = Part(len(shares), versions.version_of)
         self.solutions: list[Candidate[Floats]] = []
         self._program, self._scales, self._versions = program, scales, versions
         self._shares, self._new_solver, self._watch = shares, new_solver, watch
+        self._may_relax = may_relax
         self._searches: dict[int, tuple[BaseSearch[Floats], int]] = {}
         self._complete: list[int] = []
 
@@ -96,7 +103,7 @@ class Subproblem:
                         self.part.add_bound(weights, bound, self._versions.tighter(version))
 
     def fill(self, version: int, weights: Floats, ranges: Floats, depth: float) -> None:
-        """Add solutions between the weighted sums' optima, in each zone that is deeper than this."""
+        """Add solutions between the weighted sums' optima, in each zone deeper than this."""
         part, tried = self.part, set()
         bounds = part.least_possible(version, weights)
         while True:
@@ -131,12 +138,25 @@ class Subproblem:
             corners = local_upper_bounds(np.array([self.solutions[row].values for row in front]))
         with self._searching(version) as search:
             search.state.proofs = np.vstack([search.proofs, corners])
-            translations = Translations(
-                self._versions.program(self._program, version), self._scales, search.state
-            )
-            search.optimum(0)
-            enumerate_front(search, self._watch, (), translations.explore)
+            self._walk(self._versions.program(self._program, version), search.state)
         self._complete.append(version)
+
+    def _walk(self, program: Program, state: SearchState[Floats]) -> None:
+        scales, watch, ranges = self._scales, self._watch, program.most - program.least
+        prepare: Callable[[Floats], bool] = Translations(program, scales, state).explore
+        duals = None
+        if program.is_integer.sum() > _FEW and (ranges[program.is_integer] <= NARROW).all():
+            heuristics = FrontHeuristics(program, scales, state, watch, self._may_relax)
+            heuristics.start()
+            duals = heuristics.duals
+
+            def prepare(corners: Floats) -> bool:
+                heuristics.improve(0, math.inf)
+                return heuristics.settle(corners)
+
+        search = program_search(program, scales, self._solver, watch, state, duals)
+        search.optimum(0)
+        enumerate_front(search, watch, (), prepare)
 
     @contextmanager
     def _searching(self, version: int) -> Iterator[BaseSearch[Floats]]:

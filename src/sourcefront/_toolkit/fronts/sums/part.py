@@ -7,7 +7,6 @@ gives it one of them. A solution or a bound can hold in many.
 from contextlib import suppress
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
 
 from sourcefront._core.arrays import Flags, Floats, Ints
 from sourcefront._toolkit.fronts.dominance import nondominated_rows
@@ -88,6 +87,9 @@ def _vertices_above(half_spaces: Floats) -> Floats:
     points = np.column_stack([(weights / scales)[:, :-1], above / height]) / totals[:, None]
     corners = np.eye(size)
     corners[-1] = 0
+    # This takes longer to import than a small model without blocks takes to solve.
+    from scipy.spatial import ConvexHull, QhullError
+
     with suppress(QhullError):
         facets = ConvexHull(np.vstack([corners, points])).equations
         facets = facets[facets[:, size - 1] > _UPRIGHT]
