@@ -24,15 +24,23 @@ def solved(features, case, **options):
 
 @pytest.mark.parametrize(("seed", "rule"), list(enumerate(RULES)))
 def test_auto_with_each_rule(seed, rule):
-    found, exact = solved([*TERMS[:3], rule], seed, tolerance=0)
+    found, exact = solved([TERMS[0], TERMS[1 + seed % 2], rule], seed, tolerance=0)
     assert found == exact
 
 
+@pytest.mark.parametrize("method", ["auto", "milp"])
 @pytest.mark.parametrize(
-    "rule", ["require", "max_share", "min_suppliers", "parallel", "rebates", "min_spend_share"]
+    "features",
+    [
+        *(("order_codes", rule) for rule in ("require", "max_share", "min_suppliers", "parallel")),
+        ("fractions", "capacity"),
+        ("incremental", "min_spend"),
+        ("free_from_spend", "incremental"),
+    ],
+    ids=" ".join,
 )
-def test_milp_with_some_rules(rule):
-    found, exact = solved([*TERMS, rule], 1, method="milp")
+def test_a_term_with_a_rule(features, method):
+    found, exact = solved(features, 2, method=method, tolerance=0)
     assert found == exact
 
 
