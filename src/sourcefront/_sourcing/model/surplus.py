@@ -39,7 +39,7 @@ def surplus_orders(problem: Problem, plan: list[Ints]) -> list[Surplus]:
     if not cuts:
         return []
     figures = evaluate_plans(problem, _with_each_cut(plan, cuts))
-    found = []
+    found: dict[tuple[str, str], Surplus] = {}
     for row, (index, column, units) in enumerate(cuts, start=1):
         component, cut = problem.components[index], plan[index][None].copy()
         cut[0, column] -= units
@@ -56,10 +56,11 @@ def surplus_orders(problem: Problem, plan: list[Ints]) -> list[Surplus]:
                 without = figures.cost - charge
                 if rule.concerns(component.name, supplier) and without[row] <= without[0]:
                     rules.append(rule)
-        if rules or dearer:
-            beyond = component.scale.quantity(units)
-            found.append(Surplus(component.name, supplier, beyond, tuple(dict.fromkeys(rules))))
-    return found
+        beyond, key = component.scale.quantity(units), (component.name, supplier)
+        # The same surplus could come off any of a supplier's codes.
+        if (rules or dearer) and (key not in found or beyond > found[key].units):
+            found[key] = Surplus(*key, beyond, tuple(dict.fromkeys(rules)))
+    return list(found.values())
 
 
 def _cuts(component: Component, quantities: Ints) -> Iterator[tuple[int, int]]:
