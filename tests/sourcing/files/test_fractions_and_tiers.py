@@ -65,6 +65,14 @@ def test_fractions_are_kept_in_every_file():
     assert sf.verify(instance, expected).cost == 7.0666626
 
 
+def test_three_decimals_in_a_plan_are_not_taken_for_thousands():
+    instance = read(f"{TOP}|A,S,4.125,10")
+    Path("p.csv").write_text("component;supplier;quantity\nA;S;4,125\n")
+    with pytest.raises(sf.InputError, match="ambiguous"):
+        sf.read_plan("p.csv", instance)
+    assert sf.read_plan("p.csv", instance, decimal_mark=",") == {("A", "S"): 4.125}
+
+
 def test_whole_orders_for_a_demand_with_decimals_are_written_as_such():
     instance = sf.Instance([sf.Offer(component="A", supplier="S", unit_price=1)], 12.2)
     sf.write_quotes(instance, "written.csv")

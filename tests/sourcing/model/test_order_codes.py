@@ -55,6 +55,12 @@ def test_a_service_level_mixes_codes(disruption):
     assert sf.verify(instance, plan, gamma=0, simulate=20_000).service_level > 0.89
 
 
+def test_no_order_is_split_where_one_supplier_s_codes_do_as_well():
+    for own in ([code("R", 1, pack_size=900), code("T", 2)], [code(n, 2, stock=600) for n in "XY"]):
+        instance = sf.Instance([code("", 2, "Other", stock=500), *own], 1000)
+        assert list(sf.solve(instance).pick()) == [("P", "S")]
+
+
 def test_nsga2_mixes_codes():
     result = sf.solve(reel_and_tape(), method="nsga2", seed=1, generations=5)
     assert result.points == ((115, 0),)

@@ -19,8 +19,9 @@ from sourcefront._sourcing.files.tables.layout import nearest
 from sourcefront._sourcing.files.tables.names import check_names
 from sourcefront._sourcing.files.tables.reading import read_cells
 from sourcefront._sourcing.model.breaks import quantity_scale, step_fault
+from sourcefront._sourcing.model.columns import Kind
 from sourcefront._sourcing.model.criteria import PAID
-from sourcefront._sourcing.model.decimals import as_quantity, plain_quantity
+from sourcefront._sourcing.model.decimals import MAX_QUANTITY_PLACES, as_quantity, plain_quantity
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer, checked_quantity
 from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, plan_records
@@ -82,7 +83,9 @@ def order_rows(
     else:
         for column in PLAN.keys:
             check_names(cells, column)
-    quantities = cells.numbers("quantity")
+    # Where orders go in thousandths, 4,125 need not be thousands.
+    is_fine = instance and quantity_scale(instance.offers).places == MAX_QUANTITY_PLACES
+    quantities = cells.numbers("quantity", Kind.NUMBER if is_fine else None)
     codes: list[str | None] = [None] * cells.size
     if "order_code" in cells:
         codes = list(cells.texts("order_code"))

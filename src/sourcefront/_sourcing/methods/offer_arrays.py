@@ -74,19 +74,6 @@ class OfferArrays(NamedTuple):
         quantities = plan[self.offer_of]
         return np.where((self.least <= quantities) & (quantities <= self.most), quantities, 0)
 
-    def spend(self, plan: Ints) -> Ints:
-        """What a plan pays in unit prices for each offer."""
-        spend = np.zeros_like(plan)
-        np.add.at(spend, self.offer_of, self.breaks_in_use(plan) * self.unit_price)
-        return spend
-
-    def amounts(self, plan: Ints, suppliers: int) -> Ints:
-        """A row of each supplier's units in a plan, and a row of its spend."""
-        amounts = np.zeros((2, suppliers), dtype=np.int64)
-        np.add.at(amounts[0], self.supplier, plan)
-        np.add.at(amounts[1], self.supplier, self.spend(plan))
-        return amounts
-
     def by_component(self, values: Ints) -> Ints:
         """Sums of values that have an entry for each break."""
         return np.add.reduceat(values, self.break_start[:-1])

@@ -18,7 +18,7 @@ from sourcefront._sourcing.model.doubts import service_doubts
 from sourcefront._sourcing.model.evaluate import PlanFigures
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.order_lines import OrderLine, order_lines, priced_records
-from sourcefront._sourcing.model.plans import Line, Plan, PlanSet
+from sourcefront._sourcing.model.plans import CodedOrders, Line, Plan, PlanSet
 from sourcefront._sourcing.model.problem import Problem, Protection
 from sourcefront._sourcing.model.time_meaning import time_meaning
 from sourcefront._toolkit.fronts.front import Status
@@ -221,7 +221,7 @@ class Result:
 
     def variables(self, row: int) -> dict[tuple[str, str], float]:
         """The quantities ordered at `values[row]`, by component and supplier. Rows count from 0."""
-        return dict(self.pick(point=row + 1))
+        return CodedOrders(self.pick(point=row + 1).by_code.items())
 
     @property
     def _problem(self) -> Problem:

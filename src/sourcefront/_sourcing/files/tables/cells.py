@@ -1,6 +1,7 @@
 """The rows of one table or of several, read column by column as names and numbers."""
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache, cached_property
 from itertools import chain
@@ -76,17 +77,16 @@ class Cells:
                 self._tidy_names(column)
         return self._texts[column]
 
-    def numbers(self, column: str) -> Values:
-        """None for an empty cell, and for one whose fault is recorded."""
+    def numbers(self, column: str, kind: Kind | None = None) -> Values:
+        """None for an empty cell, and for one whose fault is recorded. `kind` overrides its own."""
         if column not in self:
             return [None] * self.size
         own = next(table.layout.columns[column] for table in self.tables if column in table.columns)
-        values: Values = []
+        own, values = replace(own, kind=kind or own.kind), Values()
         for table, texts in self._sliced(column):
             values += self._values(table, own, texts, len(values))
-        kind = own.kind
-        if kind in (Kind.MONEY, Kind.TIME) and not self._converts:
-            self.one_unit(kind)
+        if own.kind in (Kind.MONEY, Kind.TIME) and not self._converts:
+            self.one_unit(own.kind)
         return values
 
     def units(self, column: str) -> list[str]:

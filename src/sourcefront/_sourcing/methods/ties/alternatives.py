@@ -122,7 +122,15 @@ def _equal_suppliers(problem: Problem, component: Component) -> list[list[int]]:
         offer = component.codes[column]
         return float(offer.production_time) * component.demand + float(offer.transport_time)
 
-    return [sorted(group, key=arrival) for group in groups.values() if len(group) > 1]
+    fastest = [sorted(group, key=arrival) for group in groups.values() if len(group) > 1]
+    # A supplier with several codes may take everything, though no one code can.
+    mixing = np.flatnonzero(np.bincount(component.offer_of) > 1) if fastest else ()
+    return fastest + [
+        sorted(group, key=(component.offer_of != offer).__getitem__)
+        for group in fastest
+        for offer in mixing
+        if offer in component.offer_of[group[1:]]
+    ]
 
 
 def _regrouped(component: Component, own: Ints, group: list[int]) -> Iterator[Ints]:
