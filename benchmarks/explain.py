@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from dataclasses import replace
 
+from moip_cases import DATA
 from processes import machine
 
 import sourcefront as sf
@@ -33,13 +34,18 @@ def with_group_and_rebates(instance: sf.Instance) -> tuple[sf.Instance, str]:
     return replace(instance, rules=rules), largest[0]
 
 
+def is_narrow(offer) -> bool:
+    low, high = offer.price_range
+    return offer.exact or (low is not None and high - low <= 0.01 * offer.unit_price)
+
+
 def row(title: str, result: sf.Result, supplier: str | None = None) -> str:
     started, worked = time.perf_counter(), time.process_time()
     found = sf.explain(result, supplier=supplier)
     seconds, cpu = time.perf_counter() - started, time.process_time() - worked
     ranges = [own.saving_range for own in found.rules]
     widths = [high - low for low, high in ranges if None not in (low, high)]
-    priced = sum(own.exact or own.price_to_win is not None for own in found.offers)
+    priced = sum(map(is_narrow, found.offers))
     return (
         f"| {title} | {seconds:.0f} | {cpu:.0f} | {found.stopped_by or 'no'} "
         f"| {len(widths)} of {len(ranges)} | {max(widths) / found.cost:.3%} "
@@ -52,13 +58,17 @@ def main() -> None:
         instance = sf.read_quotes(sys.argv[1], rules=sys.argv[2])
     else:
         instance = sf.generate(200, 50, seed=1, shape="bom")
+    tender = DATA / "slow" / "tender_60.csv"
     grouped, supplier = with_group_and_rebates(instance)
     print(machine())
     print(
         "| Order | Seconds | CPU seconds | Cut short | Rules bounded "
-        "| Widest range, of the cost | Offers priced |"
+        "| Widest range, of the cost | Offers within 1% |"
     )
     print("|" + "---|" * 7)
+    if tender.exists():
+        result = sf.solve(sf.read_quotes(tender, rules=tender.with_suffix(".toml")), gamma=0)
+        print(row("tender_60, with `--supplier Birch`", result, "Birch"), flush=True)
     print(row("As it is", sf.solve(instance)), flush=True)
     result = sf.solve(grouped)
     print(row("With the group and rebates", result), flush=True)

@@ -3,9 +3,12 @@
 import argparse
 import csv
 import os
+import random
 import tempfile
 import warnings
 from collections import Counter
+from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 
 from compact_peer import solve_compact, solve_export
@@ -25,9 +28,28 @@ def read_order(table: Path, rules: Path) -> sf.Instance:
     return sf.read_quotes(table, rules=rules, accept=["zero-price"])
 
 
-def solved(name: str, table: Path, rules: Path, gamma: object, best: float | None) -> None:
+def with_criterion(instance: sf.Instance) -> sf.Instance:
+    """A made-up co2 for each offer, of 50% to 150% of its component's first price."""
+    rng, prices, values = random.Random(1), {}, {}
+    for row in instance.offers:
+        price = prices.setdefault(row.component, row.unit_price)
+        values.setdefault((row.component, row.supplier), price * Decimal(rng.uniform(0.5, 1.5)))
+    offers = [
+        replace(row, criteria={"co2": round(values[row.component, row.supplier], 4)})
+        for row in instance.offers
+    ]
+    return replace(instance, offers=offers, objectives=["cost", "co2"])
+
+
+def outside(name: str, folder: Path = TIED) -> sf.Instance:
+    return read_order(folder / f"{name}.csv", folder / f"{name}.toml")
+
+
+def solved(
+    name: str, table: Path, rules: Path, gamma: object, best: float | None, *more: str
+) -> None:
     """Prints a row without its last cell."""
-    options = "--rules", rules, "--gamma", gamma, "--accept", "zero-price"
+    options = "--rules", rules, "--gamma", gamma, "--accept", "zero-price", *more
     run = sourcefront("solve", table, *options, "--format", "json")
     result = run.json
     over = f"{result['points'][0]['cost'] / best - 1:+.3%}" if best else ""
@@ -76,11 +98,13 @@ def main() -> None:
                 peer = f"{cost / best - 1:+.3%}, bound {bound / best - 1:+.3%}, {limit:g} s"
             print(f" {peer} |", flush=True)
         made = {
-            "groups": lambda: with_group_and_rebates(
-                read_order(TIED / "bom_200.csv", TIED / "bom_200.toml")
-            )[0],
+            "groups": lambda: with_group_and_rebates(outside("bom_200"))[0],
             "generated 200 × 50": lambda: sf.generate(200, 50, seed=101, shape="bom"),
             "generated 2,000 × 150": lambda: sf.generate(2000, 150, seed=101, shape="bom"),
+            "hard: bom_200 and co2": lambda: with_criterion(outside("bom_200")),
+            "hard: bom_2000 and co2": lambda: with_criterion(outside("bom_2000")),
+            "hard: times_2000": lambda: outside("times_2000", DATA / "slow"),
+            "hard: rebates_500": lambda: outside("rebates_500", DATA / "slow"),
         }
         for name in (name for name in made if name.startswith(names)):
             table, rules, instance = (
@@ -90,7 +114,7 @@ def main() -> None:
             )
             sf.write_quotes(instance, table)
             sf.write_rules(instance, rules)
-            solved(name, table, rules, 1, None)
+            solved(name, table, rules, 1, None, "--objectives", ",".join(instance.objectives))
             print(" |", flush=True)
     if totals:
         print(

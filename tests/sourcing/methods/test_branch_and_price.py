@@ -15,6 +15,7 @@ from tests.rule_cases import (
     ACROSS_COMPONENTS,
     FEATURES,
     GROUPS_AND_REBATES,
+    TERMS,
     brute_force_with_rules,
     rule_case,
 )
@@ -54,6 +55,38 @@ def test_the_gap_is_never_below_the_true_one_and_no_order_is_wrongly_infeasible(
             assert result.status != "complete" or list(result.points) == exact, seed
             complete, feasible = complete + (result.status == "complete"), feasible + 1
     assert complete >= feasible / 3 >= len(seeds) / 10
+
+
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 200), marks=pytest.mark.slow)])
+def test_the_rows_for_rebate_tiers_cut_off_no_plan(seeds):
+    for seed in seeds:
+        terms = random.Random(seed).sample([*TERMS, "price_breaks", "pack_size", "max_share"], 3)
+        instance, gamma, k = rule_case(seed, ["rebates", *terms])
+        exact, request = brute_force_with_rules(instance, gamma, k), Request(tolerance=0.001)
+        result = find_front(Problem(instance, gamma, k), "branch-and-price", request, Watch())
+        assert bool(exact) == bool(result.points), seed
+        assert not exact or true_gap(result.points, exact) <= result.gap + 1e-12, seed
+
+
+def test_tiers_that_compete_for_the_same_spend_are_proven_in_few_nodes():
+    """With a big M alone, the relaxation earns every supplier's top rate."""
+    order = sf.generate(30, 8, seed=1, shape="bom")
+    spend = sf.solve(replace(order, rules=None), tolerance=0.05).points[0].cost / 8
+    tiers = [{"from_spend": round(spend * n), "rate": 0.02 * n} for n in (1, 2, 3)]
+    rules = {"suppliers": {offer.supplier: {"rebates": tiers} for offer in order.offers}}
+    reports, request = [], Request(tolerance=0.01, cheapest_only=True)
+    problem = Problem(replace(order, rules=rules))
+    result = find_front(problem, "branch-and-price", request, Watch(progress=reports.append))
+    assert result.gap <= 0.01 and sum(not own.note for own in reports) < 10, len(reports)
+
+
+def test_the_gap_that_is_reported_never_rises_and_is_proven():
+    reports = []
+    order = sf.generate(8, 5, seed=2, shape="bom", criteria=True, objectives=["cost", "co2"])
+    result = sf.solve(order, tolerance=0.01, progress=reports.append)
+    gaps = [float(own.stage.split()[-1][:-1]) / 100 for own in reports if ", now " in own.stage]
+    assert len(set(gaps)) > 3 and gaps == sorted(gaps, reverse=True)
+    assert result.gap <= gaps[-1] + 1e-5
 
 
 def test_the_gap_holds_wherever_the_search_is_interrupted():
