@@ -8,7 +8,10 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
+from sourcefront._toolkit.fronts.point_sets import best_points
 from tests.brute_force import undominated
+from tests.toolkit.exact.planted_blocks import Planted
+from tests.toolkit.exact.test_blocks import check_solutions
 
 KNAPSACK = Path(__file__).parents[2] / "instances" / "knapsack.mop"
 # Never regenerate it: it stands for the fronts that users have stored.
@@ -97,6 +100,14 @@ def test_version_1_stays_readable():
     assert (front.status, front.senses, front.gap) == ("complete", ("min", "min"), 0)
     assert front.values.tolist() == [[2, 6], [3.5, 2], [5, -2]]
     assert front.records(variables=True)[1] == {"=f": 3.5, "g": 2, "'x[1]'": 1, "y": 1}
+
+
+def test_version_2_stays_readable():
+    front = sf.load_front(VERSION_1.with_name("front_version_2.json"))
+    assert (front.status, front.blocks, front.linking) == ("complete", 3, ("end",))
+    case = Planted(1, "maximum")
+    assert front.values.tolist() == best_points(case.points()).tolist()
+    check_solutions(front, case.model())
 
 
 def test_a_plot_has_a_panel_for_each_pair_of_objectives():

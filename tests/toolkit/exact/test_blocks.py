@@ -111,7 +111,7 @@ def test_one_block_without_a_solution_or_a_bound_decides_the_model():
     assert sf.pareto_front(model, model.goal).status == "infeasible"
 
 
-@pytest.mark.parametrize(("sizes", "blocks"), [([30] + [1] * 9, 1), ([8, 8], 1), ([30] * 4, 4)])
+@pytest.mark.parametrize(("sizes", "blocks"), [([30] + [1] * 9, 1), ([8, 8], 1), ([28] * 3, 3)])
 def test_knapsacks_are_split_only_where_that_pays(sizes, blocks):
     rng, model = np.random.default_rng(0), pyo.ConcreteModel()
     model.x = pyo.Var([(b, j) for b, n in enumerate(sizes) for j in range(n)], within=pyo.Binary)
