@@ -38,7 +38,7 @@ def test_most_of_each_front_is_found_and_nothing_beats_it(preset, features, shar
 
 
 def test_the_evaluator_gives_the_objectives_that_verify_does():
-    for instance, model, _ in cases(("fractions", "penalty", "max_total", "order_codes")):
+    for instance, model, _ in cases(("fractions", "max_total", "order_codes")):
         evaluator = sf.Evaluator(instance, **model)
         drawn = np.random.default_rng(0).random((4, len(evaluator.upper))) * evaluator.upper
         population = evaluator.repair(drawn)

@@ -2,21 +2,24 @@ import pyomo.environ as pyo
 import pytest
 
 import sourcefront as sf
-from tests.rule_cases import FEATURES, GROUPS_AND_REBATES, rule_case
+from tests.rule_cases import CRITERIA, FEATURES, GROUPS_AND_REBATES, TERMS, rule_case
 
+EVERY_FEATURE = (*FEATURES, *GROUPS_AND_REBATES, *TERMS, *CRITERIA)
 pytestmark = pytest.mark.filterwarnings("ignore:No active constraint")
 
 
-def front_of(model, gamma):
+def front_of(model, gamma, objectives=("cost", "time")):
     robust = sf.robust_counterpart(model, sf.Budget(gamma))
-    return sf.pareto_front(robust, [robust.cost, robust.time])
+    return sf.pareto_front(robust, list(map(robust.component, objectives)))
 
 
-@pytest.mark.parametrize(("seed", "feature"), list(enumerate([*FEATURES, *GROUPS_AND_REBATES])))
+@pytest.mark.parametrize(("seed", "feature"), list(enumerate(EVERY_FEATURE)))
 def test_made_robust_it_gives_the_front_of_solve(seed, feature):
     instance, gamma, k = rule_case(seed, [feature, FEATURES[seed % 3]])
-    expected = sf.solve(instance, gamma=gamma, deviation=k, method="milp")
-    front = front_of(sf.supplier_model(instance, deviation=k, max_order=60), gamma)
+    expected = sf.solve(instance, gamma=gamma, deviation=k, tolerance=0)
+    front = front_of(
+        sf.supplier_model(instance, deviation=k, max_order=60), gamma, instance.objectives
+    )
     assert front.status == expected.status
     assert [tuple(row) for row in front.values.round(6)] == [tuple(p) for p in expected.points]
 

@@ -75,7 +75,7 @@ class PlanSpace:
         given = (population.clip(0, self.upper) * self._steps).round().astype(np.int64)
         plans, covered = repaired_orders(self._arrays, given, self._allowed(given), rng)
         if not self._problem.instance.rules and covered.all():
-            return plans / self._steps
+            return np.asarray(plans / self._steps)
         failed = np.flatnonzero(~self._feasible(plans))
         if len(failed):
             # Trimming a surplus can break a minimum that spans components.
@@ -85,7 +85,7 @@ class PlanSpace:
         if len(failed):
             plans[failed] = self._from_a_feasible_plan(plans[failed], rng)
             self._remember(plans[failed])
-        return plans / self._steps
+        return np.asarray(plans / self._steps)
 
     def fault(self, row: Floats) -> str:
         quantities = [int(value) if value.is_integer() else value for value in row.tolist()]

@@ -22,7 +22,8 @@ def survivors(individuals: list[Any], size: int) -> list[Any]:
     if not individuals or len(individuals[0].fitness.weights) != 3:
         return list(tools.selNSGA2(individuals, size, nd="log"))
     values = -np.array([each.fitness.wvalues for each in individuals], dtype=float)
-    ranks, chosen = moocore.pareto_rank(values), []
+    ranks = moocore.pareto_rank(values)
+    chosen: list[Any] = []
     for rank in np.unique(ranks):
         places = np.flatnonzero(ranks == rank)
         own = _contributions(values[places])

@@ -70,9 +70,17 @@ class Breeder:
         if isinstance(self._kernel, TiedBreeder):
             return self._kernel.breed(population, parents, matings)
         children = np.empty((len(matings), parents.shape[1]), dtype=np.int64)
-        feasible, seen = np.zeros(len(matings), dtype=bool), np.ascontiguousarray(to_beat)
+        feasible, (cost, time) = np.zeros(len(matings), dtype=bool), np.ascontiguousarray(to_beat)
         breed(
-            self._arrays, self._kernel, parents, matings, *seen, children, feasible, self._context
+            self._arrays,
+            self._kernel,
+            parents,
+            matings,
+            cost,
+            time,
+            children,
+            feasible,
+            self._context,
         )
         return [PlanChromosome(children[row]) for row in np.flatnonzero(feasible)]
 

@@ -95,7 +95,7 @@ def crowding_distances(values: Floats) -> Floats:
         order = np.argsort(own, kind="stable")
         distances[order[1:-1]] += own[order[2:]] - own[order[:-2]]
         distances[order[[0, -1]]] = np.inf
-    return distances / values.shape[1]
+    return distances / len(values.T)
 
 
 def roulette(crowding: Floats) -> Floats:

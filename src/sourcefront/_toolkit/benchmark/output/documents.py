@@ -126,7 +126,7 @@ def _rank_tests(benchmark: Benchmark) -> Table:
 
 
 def _mean_ranks(ranking: Ranking) -> Table:
-    columns = ["Algorithm", Column("Mean rank", format=formatted(".2f"))]
+    columns = [Column("Algorithm"), Column("Mean rank", format=formatted(".2f"))]
     return Table.of_rows(columns, list(ranking.mean_ranks.items())).captioned(
         f"Ranks by hypervolume ratio on {ranking.instances} instances. Friedman's test gives p = "
         f"{ranking.p_value:.2g}, and the critical difference is {ranking.critical_difference:.2f}:"

@@ -141,8 +141,8 @@ def plot_critical_difference(path: FilePath, ranking: Ranking) -> None:
         axes.set_axis_off()
         line: dict[str, Any] = {"color": "black", "linewidth": 1, "clip_on": False}
         axes.plot(range(1, count + 1), [0] * count, marker=TICKUP, **line)
-        for rank in range(1, count + 1):
-            axes.text(rank, -0.45, str(rank), ha="center")
+        for tick in range(1, count + 1):
+            axes.text(tick, -0.45, str(tick), ha="center")
         axes.plot([1, 1 + ranking.critical_difference], [-1.6, -1.6], marker="|", **line)
         axes.text(1, -1.95, f"Critical difference {ranking.critical_difference:.2f}")
         for place, (name, rank) in enumerate(ranks.items()):
@@ -154,7 +154,7 @@ def plot_critical_difference(path: FilePath, ranking: Ranking) -> None:
             axes.text(*end, text, ha=side, va="center", parse_math=False)
         for place, clique in enumerate(cliques, start=1):
             ends = [ranks[clique[0]], ranks[clique[-1]]]
-            axes.plot(ends, [place / 2] * 2, **line | {"color": look(0)[0], "linewidth": 4})
+            axes.plot(ends, [place / 2] * 2, color=look(0)[0], linewidth=4, clip_on=False)
 
 
 def _finished(target: InstanceReference, runs: Sequence[Run]) -> list[tuple[int, list[Run]]]:

@@ -1,4 +1,4 @@
-"""Breeding by block, for a program whose blocks share only a few linking variables.
+"""Breeding by block, for a program whose blocks share only linking variables and maxima.
 
 With those fixed, a weighted sum is least where each block's is. So a good solution of one block,
 whichever child found it, serves every other child.
@@ -82,6 +82,7 @@ class BlockPool:
         promising = parts[np.argmax([part.success for part in parts] * rng.random(len(parts)))]
         if rng.random() < promising.success:
             self._solve(promising, weights)
+        # Half of the children keep none of their own blocks, and so go furthest.
         is_kept = rng.random(len(parts)) < rng.uniform(-1, 1)
         for part, keeps in zip(parts, is_kept.tolist(), strict=True):
             columns, rows = part.block
@@ -94,10 +95,8 @@ class BlockPool:
 
     def _setting_near(self, x: Floats) -> int:
         """Mostly the nearest. Neighbours in their order restrict the blocks about alike."""
-        count, place = (
-            len(self._settings),
-            np.abs(self._settings - x[self._linking]).sum(1).argmin(),
-        )
+        count = len(self._settings)
+        place = np.abs(self._settings - x[self._linking]).sum(axis=1).argmin()
         if self._rng.random() < _RELINK_RATE:
             place += self._rng.choice([-1, 1]) * round(count ** self._rng.random())
         return int(np.clip(place, 0, count - 1))
@@ -109,10 +108,8 @@ class BlockPool:
                 stop_if_asked(self._watch)
                 self._subproblems.other_work += 1000
                 program = self._model.part(block.columns, x, block.rows)
-                costs, none = (
-                    self._subproblems.costs[:, block.columns],
-                    np.zeros((0, len(block.columns))),
-                )
+                costs = self._subproblems.costs[:, block.columns]
+                none = np.zeros((0, len(block.columns)))
                 known = np.vstack([none, *(version.solutions for version in versions.values())])
                 versions[key] = _FixedBlock(block, program, costs, versions, none, none @ costs.T)
                 versions[key].take(np.unique(known, axis=0))

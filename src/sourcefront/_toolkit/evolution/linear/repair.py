@@ -62,7 +62,6 @@ class AdaptiveRepair:
         if split is not None and any(model.costs[:, block.columns].any() for block in split.blocks):
             # Its solves pay off only in later children, so its own record understates it.
             pool = BlockPool(model, split, relaxed.subproblems, watch, rng)
-
             heuristics.append(Heuristic(pool.recombined, least_share=3))
         if model.is_integer.any() and not model.is_binary.all():
             nearby = NeighbourhoodSearch(model, relaxed.subproblems, rng)
