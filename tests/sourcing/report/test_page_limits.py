@@ -137,3 +137,15 @@ def test_codes_fractions_and_tiers(report_page, cli):
     with page.expect_download() as download:
         page.click("#download")
     assert Path(download.value.path()).read_bytes() == Path("plan.csv").read_bytes()
+
+
+def test_a_costly_rule_that_time_left_unexamined_is_named(report_page):
+    """Among twelve capacities that change nothing, a share costs 300."""
+    offers = [sf.Offer(component="Bolt", supplier=f"S{n:02}", unit_price=11 + n) for n in range(12)]
+    rules = {
+        "suppliers": {offer.supplier: {"capacity": 5000} for offer in offers},
+        "components": {"*": {"max_share": 0.7}},
+    }
+    sf.save_result(sf.solve(sf.Instance(offers, 1000, rules)), "r.json")
+    text = report_page("r.json", "--explain-seconds", 1e-9).inner_text("#rule-costs")
+    assert "Every component, at most 70% of the units" in text.partition("Not examined")[2]

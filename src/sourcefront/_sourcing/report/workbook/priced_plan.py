@@ -74,17 +74,16 @@ class PricedPlan:
         return self.supplier_cost(supplier) - sum(line.penalty for line in lines)
 
     def against_baseline(self) -> list[str]:
-        """Against what was paid, where that differs, and against the same orders today."""
+        """Against what was paid, where that is known, and the same orders today if they differ."""
         baseline, current = self.reported.baseline, self.current
         if baseline is None or current is None:
             return []
         service_level = None if baseline.unquoted else current.service_level
-        if baseline.paid is None or baseline.paid == baseline.today:
+        if baseline.paid is None:
             return [self._saving(baseline.today, "the current plan", service_level)]
-        return [
-            self._saving(baseline.paid, "what was paid", service_level),
-            self._saving(baseline.today, "the current plan at today's quotes", service_level),
-        ]
+        against = {baseline.paid: "what was paid"}
+        against.setdefault(baseline.today, "the current plan at today's quotes")
+        return [self._saving(before, name, service_level) for before, name in against.items()]
 
     def against(self, other: "PricedPlan") -> str:
         name = other.reported.name

@@ -29,7 +29,7 @@ function serviceClause(reference, plan, before) {
   return lower ? `, ${payment(plan) > before ? "and" : "but"} lowers the service level from ${reference.service} to ${plan.service}` : "";
 }
 
-// [{ amount, rest }]: against what was paid, where that differs, and against `reference` itself.
+// [{ amount, rest }]: against what was paid, where that is known, and against `reference` if it differs.
 function savingSentences(reference, name, plan, withObjectives = true) {
   if (!sameCurrency(reference.result, plan.result)) {
     return [{ amount: "Not comparable", rest: ` with ${name}, which is in another currency.` }];
@@ -39,8 +39,10 @@ function savingSentences(reference, name, plan, withObjectives = true) {
     rest: ` ${payment(plan) > before ? "than" : "against"} ${what}${clauses}${serviceClause(reference, plan, before)}.`,
   });
   const clauses = withObjectives ? objectiveClauses(reference, plan) : "";
-  if ((reference.asPaid ?? payment(reference)) === payment(reference)) return [sentence(payment(reference), name, clauses)];
-  return [sentence(reference.asPaid, "what was paid", ""), sentence(payment(reference), `${name} at today’s quotes`, clauses)];
+  const asPaid = reference.asPaid ?? null;
+  if (asPaid === null) return [sentence(payment(reference), name, clauses)];
+  if (asPaid === payment(reference)) return [sentence(asPaid, "what was paid", clauses)];
+  return [sentence(asPaid, "what was paid", ""), sentence(payment(reference), `${name} at today’s quotes`, clauses)];
 }
 
 const savingNodes = (sentences) =>
