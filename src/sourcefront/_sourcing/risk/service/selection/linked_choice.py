@@ -109,4 +109,4 @@ def _linking_rows(problem: Problem, breaks: Breaks) -> LinkingRows:
     for rule in problem.instance.rules.each:
         if isinstance(rule, LinkingRule):
             rule.add_linking_rows(builder)
-    return builder.finished(())
+    return builder.finished((), ())
