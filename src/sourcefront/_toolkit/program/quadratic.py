@@ -285,6 +285,6 @@ def _with_cone(program: Program, affine: _AffineCone, form: _ConvexForm) -> Prog
         columns, weights = np.append(columns[is_kept], own[entry]), np.append(-weights[is_kept], 1)
         equations.append(Row(columns, weights, offset, offset))
     name = form.part.name.component.name
-    row = RobustRow(name, np.append(affine.columns, own), affine, cone, affine.multiples)
+    row = RobustRow(name, np.append(affine.columns, own), affine, cone, multiples=affine.multiples)
     program = program.with_columns(least, np.full(len(own), math.inf), is_integer=False)
     return replace(program.with_rows(equations), robust_rows=[*program.robust_rows, row])
