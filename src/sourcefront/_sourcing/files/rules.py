@@ -16,7 +16,7 @@ from sourcefront._sourcing.model.criteria import COST_AND_TIME
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.rules import Rules
 from sourcefront._sourcing.model.rules.base import Offered
-from sourcefront._sourcing.model.rules.values import heading, toml_value
+from sourcefront._sourcing.model.rules.values import heading, toml_value, units
 
 MAX_RULES_MEGABYTES = 50
 
@@ -56,12 +56,16 @@ class WrittenRules(NamedTuple):
         named: Tables = {name: {} for name in objectives if name not in COST_AND_TIME}
         return {**named, **self.tables("criteria")}
 
-    def parsed(self, offered: Offered, named: Offered | None) -> Rules:
-        """The arguments are those of `parse_rules`. Every fault names the file."""
+    def parsed(self, offered: Offered, named: Offered | None, has_fractions: bool) -> Rules:
+        """The first two are those of `parse_rules`. Every fault names the file."""
         from sourcefront._sourcing.model.rules.parse import parse_rules
 
         try:
-            return parse_rules(self.content, offered, named)
+            rules = parse_rules(self.content, offered, named)
+            odd = [rule for rule in rules.each if rule.read is units and rule.value % 1]
+            if odd and not has_fractions:
+                raise InputError(*(f"{own} must be a whole number, as orders are." for own in odd))
+            return rules
         except InputError as error:
             if self.path is None:
                 raise

@@ -10,7 +10,6 @@ from typing import Any
 
 from sourcefront._core.atomic import FilePath
 from sourcefront._core.collector import collector_paused
-from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.sources import Source, TableInput
@@ -54,7 +53,6 @@ from sourcefront._sourcing.model.decimals import Number
 from sourcefront._sourcing.model.instance import Instance, grouped_offers
 from sourcefront._sourcing.model.offer import Offer, offers_from_columns
 from sourcefront._sourcing.model.rules import Rules
-from sourcefront._sourcing.model.rules.values import units as read_units
 
 _LISTED = 12
 _DEFAULTS = {field.name: field.default for field in fields(Offer)}
@@ -446,8 +444,4 @@ def _rules(rules: WrittenRules, offers: list[Offer], quotes: QuoteRows) -> Rules
         for components, suppliers in quotes.quoted:
             for component, supplier in zip(components, suppliers, strict=True):
                 named.setdefault(component, {})[supplier] = None
-    parsed = rules.parsed(offered, named)
-    if not any(offer.pack_size % 1 for offer in offers):
-        for rule in (own for own in parsed.each if own.read is read_units and own.value % 1):
-            raise InputError(f"{rule} must be a whole number, since every order is.")
-    return parsed
+    return rules.parsed(offered, named, any(offer.pack_size % 1 for offer in offers))
