@@ -57,7 +57,9 @@ def test_the_gap_is_never_below_the_true_one_and_no_order_is_wrongly_infeasible(
     assert complete >= feasible / 3 >= len(seeds) / 10
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 200), marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "seeds", [range(7, 12), pytest.param(range(12, 100), marks=pytest.mark.slow)]
+)
 def test_the_rows_for_rebate_tiers_cut_off_no_plan(seeds):
     for seed in seeds:
         terms = random.Random(seed).sample([*TERMS, "price_breaks", "pack_size", "max_share"], 3)

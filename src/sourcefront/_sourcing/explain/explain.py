@@ -128,7 +128,7 @@ def explain(
     )
 
 
-def _checked_suppliers(given: object, problem: Problem) -> tuple[str, ...]:
+def _checked_suppliers(given: str | Iterable[str] | None, problem: Problem) -> tuple[str, ...]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         given = [] if given is None else [given]
     names = list(given)

@@ -153,7 +153,7 @@ class _PriceSearch:
             return
         for margin, coarseness in _CONFIRMATIONS:
             price = rounded_down((Decimal(self._estimate.even) - margin) * self._quoted)
-            if max(self.lower, 0) < price <= self.upper:
+            if self.lower < price <= self.upper and price >= 0:
                 found = self._within(coarseness).least_cost(self._variant(price), offers_left)
                 if found.orders is not None:
                     self._try_plan(found.orders, price, _NO_PRICE)
@@ -349,7 +349,9 @@ class _PriceSearch:
         """The highest price up to `price` at which the plan is allowed, and within `limit`."""
         # The cost falls no faster than this with the price, so no step passes a winning price.
         unit_cost = self.what_if.problem.unit_cost
-        part = max(unit_cost(row) - unit_cost(replace(row, unit_price=0)) for row in self._rows)
+        part = max(
+            unit_cost(row) - unit_cost(replace(row, unit_price=Decimal(0))) for row in self._rows
+        )
         steepest = to_decimal(plan[self.key]) * part / self._quoted
         while price >= 0 and not self.what_if.watch.stop_reason:
             cost, allowed = self._cost(plan, price)

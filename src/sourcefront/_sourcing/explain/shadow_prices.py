@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +117,7 @@ class _Repricing:
         """What of each own break's value goes with its price: in the cost, and in rows on spend."""
         problem, model = self._problem, self._model
         rows = [row for row in problem.instance.offers if row.supplier == self._supplier]
-        free = with_rows(problem, rows, [replace(row, unit_price=0) for row in rows])
+        free = with_rows(problem, rows, [replace(row, unit_price=Decimal(0)) for row in rows])
         arrays = OfferArrays.of(offer_tables(free))
         steps = 10.0 ** (problem.cost_scale.places - free.cost_scale.places)
         linking = (rule for rule in problem.instance.rules.each if isinstance(rule, LinkingRule))
@@ -138,8 +139,9 @@ class _Repricing:
             return np.zeros(model.components, dtype=bool)
         whole, on_price = self._relaxation.lagrangian.prices.unit, self._on_price.unit
         gains = self._is_own & ((on_price < 0) | (whole - on_price < -1e-12 * whole))
-        is_tried = model.arrays.by_component(self._is_own * model.arrays.most) > 0
-        return is_tried & (model.arrays.by_component(gains.astype(np.int64)) == 0)
+        is_tried: Flags = model.arrays.by_component(self._is_own * model.arrays.most) > 0
+        none_gains: Flags = model.arrays.by_component(gains.astype(np.int64)) == 0
+        return is_tried & none_gains
 
     def _highest_share(self, room: float) -> Floats:
         """By bisection, and rounded up: at which the reduced cost is still within `room`."""
@@ -169,4 +171,5 @@ class _Repricing:
             orders, using = PricedOrders.blank(model.arrays), ranges._replace(forced=forced)
             self._pricer.solve(prices, using, _FINEST_TOLERANCE, orders, components)
             least[components] = np.minimum(least[components], orders.bound[components])
-        return least - lagrangian.component_bounds
+        reduced: Floats = least - lagrangian.component_bounds
+        return reduced

@@ -89,7 +89,8 @@ class Repair:
         size = self._model.weighted(self._model.columns_of(plan), on_cost, on_workload)
         own = self._in_rows(broken)
         own = own[size[own] < _SMALL * self._tolerance * size.sum()]
-        return own[np.argsort(size[own], kind="stable")]
+        rising: Ints = own[np.argsort(size[own], kind="stable")]
+        return rising
 
     def _concerned(self, plan: Ints) -> Ints:
         """The components that a priced or broken row bears on. The others have their best order."""

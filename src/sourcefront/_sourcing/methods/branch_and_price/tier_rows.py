@@ -83,7 +83,7 @@ def _rows(
     missed: Ints,
 ) -> Iterator[Row]:
     """One supplier's. `missed` has a variable for each tier and each group of offers."""
-    reached, needed = np.hstack([links.row(tier.threshold).variables for tier in tiers])
+    reached, needed = np.hstack([np.array(links.row(t.threshold).variables) for t in tiers])
     breaks = [np.flatnonzero(np.isin(arrays.offer_of, own) & (arrays.most > 0)) for own in groups]
     part = np.array([-(-covering[own].sum() // _PARTS) for own in groups], dtype=np.int64)
     ends, cap = np.array([arrays.least, arrays.most]), covering[arrays.offer_of]

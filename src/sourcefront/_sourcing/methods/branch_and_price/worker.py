@@ -83,7 +83,7 @@ class NodeWorker:
         ends = self.incumbents.front[max(corner - 1, 0) : corner + 1]
         if not self._model.has_workload or len(ends) < 2 or chord_gaps(ends)[0] < gap / 2:
             return None
-        middle = ends.mean(axis=0)
+        middle: Floats = ends.mean(axis=0)
         if ends.tobytes() in self._halved or not node.allows((middle + corners.points[corner]) / 2):
             return None
         self._halved.add(ends.tobytes())
