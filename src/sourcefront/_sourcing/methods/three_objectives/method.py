@@ -39,11 +39,11 @@ class Slices:
             )
 
         sweep = SliceSweep(known, solve, watch)
-        if reached := sweep.close_to(request.tolerance or 0):
-            sweep.close_to(self.finer_gap, may_tie=False)
-        return replace(
-            sweep.outcome(), sufficient=reached, stopped_by=None if reached else watch.stop_reason
-        )
+        if sweep.close_to(request.tolerance or 0):
+            sweep.close_to(self.finer_gap, if_quick=True)
+            return replace(sweep.outcome(), sufficient=True)
+        stopped_by = watch.stop_reason or ("time_limit" if sweep.was_cut_short else None)
+        return replace(sweep.outcome(), stopped_by=stopped_by)
 
 
 @dataclass(frozen=True)

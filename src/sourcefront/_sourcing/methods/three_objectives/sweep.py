@@ -37,7 +37,8 @@ _FAR, _WIDEST_GAP, _NARROWEST_GAP = 1e30, 1e6, 1e-9
 _SHARE = 0.3
 _COARSEST_GAP = 0.02
 # No slice may take more of the time that is left, since many more are to come.
-_TIME_SHARE = 0.25
+_TIME_SHARE, _LEAST_SECONDS = 0.25, 2.0
+_FEW_SLICES = 30
 # The criterion's share of a weighted sum is a multiple of this. Closer slices prove no more.
 _FINEST_SHARE = 1 / 32
 # Weighted rates are rounded to whole steps. With this many for a typical unit, that loses nothing.
@@ -66,15 +67,17 @@ class SliceSweep:
         # The slices that have no limit, by the criterion's share.
         self._weighted = {0.0: Slice.limiting(CRITERION), 1.0: Slice.limiting(TIME)}
         self._weights = np.ones(2)
-        self.gap = math.inf
+        self.gap, self.was_cut_short = math.inf, False
 
-    def close_to(self, target: float, may_tie: bool = True) -> bool:
+    def close_to(self, target: float, if_quick: bool = False) -> bool:
         """Whether the gap is within the target. A slice that ties components together is slow."""
         while self.gap > target and not self._watch.stop_reason:
             # Coarse slices first, so that an early stop leaves a whole front.
             aim = max(target, min(self.gap / 2, _COARSEST_GAP))
             chosen = next((own for own in self._choices() if self._is_new(own, aim)), None)
-            if chosen is None or (chosen.ties_components and not may_tie):
+            if chosen is None:
+                return False
+            if if_quick and (chosen.ties_components or len(self._solved) >= _FEW_SLICES):
                 return False
             self._add(chosen, _SHARE * aim, _SHARE * target)
             if len(self._solved) > 2:
@@ -127,10 +130,11 @@ class SliceSweep:
 
     def _add(self, chosen: Slice, tolerance: float, spacing: float) -> None:
         problem, own = self._problem, chosen.of(self._problem)
-        watch = self._watch.within(_TIME_SHARE * self._watch.remaining)
+        watch = self._watch.within(max(_TIME_SHARE * self._watch.remaining, _LEAST_SECONDS))
         plans, found = self._solve(own, tolerance, watch)
         bounds = [chosen.lower_bound(whole_steps(each), own, problem) for each in found]
         bounds += self._solved[chosen].lower_bounds if chosen in self._solved else []
+        self.was_cut_short |= watch.stop_reason is not None
         self._solved[chosen] = SolvedSlice(chosen, tolerance, bounds)
         figures = evaluate_plans(problem, plans)
         points = figures.steps(problem.objectives)
