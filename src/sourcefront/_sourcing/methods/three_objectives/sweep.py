@@ -99,7 +99,8 @@ class SliceSweep:
 
     def _choices(self) -> Iterator[Slice]:
         """The slices that may rule out the deepest corner, or fill its zone: the quickest first."""
-        corner = self._below(self._deepest[:1], min(self.gap, _COARSEST_GAP) / 2)[0]
+        depth = self.gap / 2 if self.gap < math.inf else _COARSEST_GAP
+        corner = self._below(self._deepest[:1], depth)[0]
         limits = np.where(corner < _FAR / _WIDEST_GAP, corner, math.inf).tolist()
         if not self._has_rates:
             yield Slice.limiting(CRITERION, limits[CRITERION])
