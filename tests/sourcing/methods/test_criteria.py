@@ -46,13 +46,13 @@ def slow_from(first, last):
     return [pytest.param(n, marks=[pytest.mark.slow] * (n >= first)) for n in range(last)]
 
 
-@pytest.mark.parametrize("seed", slow_from(8, 60))
+@pytest.mark.parametrize("seed", slow_from(6, 60))
 @pytest.mark.parametrize("objectives", [None, "cost,co2"])
 def test_criteria_among_other_rules_give_the_front_of_brute_force(seed, objectives):
     assert_complete(*mixed_case(seed, objectives))
 
 
-@pytest.mark.parametrize("seed", slow_from(2, 25))
+@pytest.mark.parametrize("seed", slow_from(1, 25))
 @pytest.mark.parametrize("objectives", ["cost,time,co2", "cost,co2,quality"])
 def test_three_objectives_among_other_rules_give_the_front_of_brute_force(seed, objectives):
     assert_complete(*mixed_case(seed, objectives))
@@ -64,7 +64,13 @@ def test_max_time_holds_where_time_is_no_objective(others):
 
 
 @pytest.mark.parametrize(
-    "others", [["price_breaks"], ["parallel"], ["max_cost", "max_time"], ["fractions"]]
+    "others",
+    [
+        ["price_breaks"],
+        ["parallel"],
+        ["max_cost", "max_time"],
+        pytest.param(["fractions"], marks=pytest.mark.slow),
+    ],
 )
 def test_independent_components_are_enumerated_and_sliced_alike(others):
     instance, gamma, k = rule_case(1, ["cost,time,co2", *others])
@@ -91,6 +97,12 @@ def test_a_dense_front_of_three_objectives_is_within_its_gap_also_when_thinned()
     few = sf.solve(instance, tolerance=0.005, points=12)
     assert len(few.points) == 12
     assert_within_gap(few, whole.points, 0.05)
+
+
+def test_rules_that_leave_a_component_no_order_are_named_with_three_objectives():
+    instance = sf.generate(2, 3, seed=1, demand=8, criteria=True, objectives=THREE)
+    result = sf.solve(replace(instance, rules={"components": {"P1": {"max_share": 0.3}}}))
+    assert (result.status, "max_share" in result.message) == ("infeasible", True)
 
 
 def test_an_average_can_call_for_an_order_far_beyond_demand():
@@ -127,6 +139,7 @@ def test_a_limit_that_leaves_no_plan_is_named_with_the_least_change(keys, remedy
     assert result.message.endswith(f"[criteria.c] {remedy}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objectives", [["cost", "co2"], THREE])
 def test_a_service_level_holds_for_any_objectives(objectives):
     instance = sf.generate(2, 3, seed=1, demand=20, criteria=True, objectives=objectives)

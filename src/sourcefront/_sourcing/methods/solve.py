@@ -12,6 +12,7 @@ from sourcefront._sourcing.methods.protocol import Method, Request, refuse_unsup
 from sourcefront._sourcing.methods.registry import AUTO, closes_gap, method_named, reported_name
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.stages import StageRunner
+from sourcefront._sourcing.model.criteria import COST_AND_TIME
 from sourcefront._sourcing.model.instance import grouped_offers
 from sourcefront._sourcing.model.plans import PlanSet
 from sourcefront._sourcing.model.problem import Problem
@@ -72,7 +73,8 @@ def bounded_for_least_cost(problem: Problem) -> Problem:
     """The problem with bounds on its quantities that are proven to keep its cheapest plan."""
     if not rules_with_assumed_bounds(problem):
         return problem
-    result = find_front(problem, AUTO, Request(tolerance=1, cheapest_only=True), Watch())
+    plain = replace(problem, instance=replace(problem.instance, objectives=COST_AND_TIME))
+    result = find_front(plain, AUTO, Request(tolerance=1, cheapest_only=True), Watch())
     if not result.points:
         return problem
     if not (spend := spend_within(problem, result.points[0][0])):

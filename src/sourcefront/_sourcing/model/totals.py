@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sourcefront._core.arrays import Ints
+from sourcefront._core.arrays import Flags, Ints
 from sourcefront._sourcing.model.breaks import Break, PerUnit
+from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.plans import Runs
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._sourcing.model.rules.base import Scope
@@ -89,13 +90,19 @@ class PlanTotals:
         if (supplier, scope) not in self._known:
             sums = RunningSums(2, len(self.cost), self.cost.dtype)
             for own in self._orders.get(supplier, ()):
-                rows = (each.row for each in own.breaks)
-                counts = True if scope is None else np.array([*map(scope, rows)])[own.applying]
-                if np.any(counts):
+                counts = True if scope is None else _within(own, scope)
+                if counts is not False:
                     units = own.quantities * self.unit_scale.per_step(own.breaks[0].scale).steps(1)
                     sums.add(own.runs, np.array([units, own.spend]) * counts)
             self._known[supplier, scope] = sums.totals()
         return self._known[supplier, scope]
+
+
+def _within(own: OfferOrders, scope: Callable[[Offer], bool]) -> Flags | bool:
+    """Whether each order counts. Mostly all do, or none."""
+    used = set(own.applying.tolist())
+    inside = [place for place in used if scope(own.breaks[place].row)]
+    return np.isin(own.applying, inside) if 0 < len(inside) < len(used) else bool(inside)
 
 
 def latest_times(times: list[tuple[Ints, Ints]], size: int, dtype: np.dtype) -> Ints:

@@ -351,7 +351,7 @@ def _as_criterion(table: TextTable, position: int) -> str:
         return ""
     name = "_".join(word for word in words(heading) if word.isalnum()) or "charge"
     keys = f"column = {toml_value(heading)} and cost = 1 under [criteria.{toml_key(name)}]"
-    advice = f". To add it to the cost of each unit, put {keys} in the rules"
+    advice = f". To add it to the cost of each unit, put {keys} in a rules file"
     if "%" in heading or any("%" in cell for cell in filled):
         return f'{advice}, with per = "spend"'
     could_be_share = all(rough_value(cell) < 1 for cell in filled)

@@ -2,8 +2,10 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sourcefront._core.arrays import Ints
 from sourcefront._sourcing.methods.three_objectives.order_pool import order_figures
@@ -39,10 +41,8 @@ def enumerated_plans(
     effort = sum(sum(map(len, own)) ** 2 for own in fronts) * len(parts)
     if effort > most_effort:
         return None
-    offsets = np.outer(caps, [0, 1, 0])
-    rows = exact_sum(
-        [figures[:, :3] for _, figures in parts], offsets, fronts, checkpoint
-    ).solutions
+    values: list[NDArray[Any]] = [figures[:, :3] for _, figures in parts]
+    rows = exact_sum(values, np.outer(caps, [0, 1, 0]), fronts, checkpoint).solutions
     every = np.arange(len(rows))
     runs = (
         Runs.compact(own, every, at.astype(np.int64))

@@ -12,7 +12,7 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.watch import Watch
-from sourcefront._sourcing.methods.lower_bounds import Limits, whole_steps
+from sourcefront._sourcing.methods.lower_bounds import whole_steps
 from sourcefront._sourcing.methods.outcome import Outcome, no_plans
 from sourcefront._sourcing.methods.search_state import SearchState
 from sourcefront._sourcing.methods.three_objectives.order_pool import OrderPool
@@ -193,10 +193,9 @@ class SliceSweep:
 
     def _below(self, corners: Floats, gap: float) -> Floats:
         """The worst point that a plan can have, if it is this far into each corner's zone."""
-        limits: Limits = self._known.limits
-        return np.minimum(
-            np.ceil(corners / (1 + gap)) - 1, [float(limits.cost), float(limits.time), _FAR]
-        )
+        limits = [float(self._known.limits.cost), float(self._known.limits.time), _FAR]
+        points: Floats = np.minimum(np.ceil(corners / (1 + gap)) - 1, limits)
+        return points
 
 
 def _spaced(points: Floats, spacing: float) -> Ints:
@@ -207,5 +206,5 @@ def _spaced(points: Floats, spacing: float) -> Ints:
         cells = (first - second) // math.log1p(spacing)
         is_first = np.diff(cells, prepend=-math.inf) > 0
         is_first[-1] = True
-        return kept[is_first]
+        kept = kept[is_first]
     return kept
