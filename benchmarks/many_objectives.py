@@ -38,7 +38,7 @@ def published(_: int) -> dict[str, cases.Program]:
 
 def seeded(seed: int) -> dict[str, cases.Program]:
     return {
-        "Knapsack, 3 × 40": cases.knapsack(40, seed, objectives=3),
+        "Knapsack, 3 × 30": cases.knapsack(30, seed, objectives=3),
         "Knapsack, 4 × 20": cases.knapsack(20, seed, objectives=4),
         "Knapsack, 5 × 15": cases.knapsack(15, seed, objectives=5),
         "Assignment, 3 × 10": cases.assignment(10, seed, objectives=3),

@@ -24,8 +24,8 @@ from sourcefront._toolkit.program.relaxation import Relaxation, UnsolvedError
 _FIRST_WIDTH, _WIDENING = 1000, 4
 # Work is counted in cells of the search's arrays. A zone that is proven earns about what a MILP
 # solver would have spent on it, and each new point earns an advance on its zones.
-_CELLS_A_ZONE, _CELLS_A_POINT, _CELLS_A_LEVEL = 500_000, 100_000, 5000
-_MOST_CREDIT = 100 * _CELLS_A_ZONE
+_CELLS_A_ZONE, _CELLS_A_POINT, _CELLS_A_LEVEL = 500_000, 400_000, 5000
+_FIRST_POINTS, _MOST_CREDIT = 10, 100 * _CELLS_A_ZONE
 # Between this and a row's tolerance, solvers disagree on what is feasible.
 _STRICT_TOLERANCE = 1e-9
 _ROUNDING = 1e-11
@@ -52,9 +52,9 @@ class Ranking:
         self, program: Program, scales: Scales, state: SearchState[Floats], watch: Watch
     ) -> None:
         self._program, self._scales, self._state, self._watch = program, scales, state, watch
-        # With few rows it is nearly sure to pay, and quicker than the local search.
-        self._credit = 10 * _CELLS_A_ZONE / (1 + len(program.lower))
-        self._credit_needed, self._points = 0.0, 0
+        # With two objectives the MILP solver is hard to beat, unless the rows are few.
+        self._advance = _CELLS_A_POINT * (len(scales.weights) - 2 + 1 / (1 + len(program.lower)))
+        self._credit, self._credit_needed, self._points = _FIRST_POINTS * self._advance, 0.0, 0
         # Every solution y with weights·y at or below a row's level has been seen.
         self._weights: Floats = np.empty((0, len(scales.weights)))
         self._levels: Floats = np.empty(0)
@@ -79,8 +79,7 @@ class Ranking:
         for corner in (empty := corners[is_seen.any(axis=1)]).tolist():
             self._state.rule_out(tuple(corner))
         known, self._points = self._points, max(self._points, len(self._state.found))
-        earned = len(empty) * _CELLS_A_ZONE
-        earned += (self._points - known) * (corners.shape[1] - 1) ** 2 * _CELLS_A_POINT
+        earned = len(empty) * _CELLS_A_ZONE + (self._points - known) * self._advance
         self._credit = min(self._credit + earned, _MOST_CREDIT)
         if len(empty) or (credit := self._credit) <= self._credit_needed:
             return len(empty) > 0

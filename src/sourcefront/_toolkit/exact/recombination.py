@@ -74,7 +74,8 @@ class Recombination:
             added.append(Row.at_most(np.append(gains, -1), -own))
         choice = choice.with_rows(added).with_costs(np.append(0 * ones, 1))
         x = HighsSolver(self._watch, _OPTIONS).minimise(choice, gap=_GAP).x
-        return base if x is None else base + moves @ x[:-1]
+        child: Floats = base if x is None else base + moves @ x[:-1]
+        return child
 
 
 def _moves(program: Program, parents: Floats) -> tuple[Any, Ints]:
