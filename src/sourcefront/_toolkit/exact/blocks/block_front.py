@@ -27,7 +27,7 @@ from sourcefront._toolkit.program.blocks import Decomposition
 from sourcefront._toolkit.program.program import Program
 
 # The gaps that are secured before a whole front is tried, in case it is cut short.
-_ROUGH_GAP, _FINE_GAP = 0.01, 0.004
+_ROUGH_GAP, _FINE_GAP = 0.01, 0.005
 # A front that time may cut short at a wider gap leaves half of it to a search of the whole model.
 _WIDE_GAP = 0.02
 # With fewer blocks, the whole model proves a tolerance sooner than they give their whole fronts.
@@ -89,7 +89,7 @@ class BlockFront:
             return build_front(self.program, [], [], "infeasible", self.watch, message=message)
         has_many = len(split.subproblems) >= _MANY_BLOCKS
         if tolerance:
-            for gap in (tolerance, tolerance / 3):
+            for gap in (tolerance, tolerance / 2):
                 search.approach(gap)
                 front = self._dense(tolerance)
                 if front.gap is not None and front.gap <= tolerance:

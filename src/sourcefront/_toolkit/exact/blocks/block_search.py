@@ -23,6 +23,8 @@ from sourcefront._toolkit.program import stop_if_asked
 
 # A weighted sum is solved to this share of the error that chose it.
 _SLACK = 0.25
+# Shares of a gap: for the error of the weighted sums, and for the depth of a block's own zones.
+_FOR_BOUNDS, _FOR_ZONES = 0.33, 0.55
 _WEIGHTS = 200
 # A lighter weight would leave its objective within a solver's tolerance.
 _LEAST_SHARE, _LEAST_RATIO = 0.01, 1e-7
@@ -62,12 +64,13 @@ class BlockSearch:
 
     def approach(self, gap: float) -> None:
         """Make the solves that should let the blocks' solutions recombine to this gap."""
-        self.narrow(gap / 3)
-        whole, shares = self._whole, weight_lattice(self._whole.objectives, _WEIGHTS)
+        self.narrow(_FOR_BOUNDS * gap)
+        whole, shares = self._whole, weight_lattice(self._whole.objectives, 5 * _WEIGHTS)
+        depth = _FOR_ZONES * gap
         settings, tasks = np.unique(whole.supported(shares).solutions[:, 0]), []
         for part, own in self._of_part.items():
             for version in dict.fromkeys(part.version_of[settings].tolist()):
-                fill = partial(own.fill, version, shares / whole.ranges, whole.ranges, gap)
+                fill = partial(own.fill, version, shares / whole.ranges, whole.ranges, depth)
                 tasks.append(_Task(own, fill))
         self._run(tasks, f"Solving {self._blocks} between their weighted sums")
 
