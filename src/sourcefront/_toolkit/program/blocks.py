@@ -60,7 +60,7 @@ def find_blocks(program: Program) -> Decomposition | None:
     start_up = 0 if _may_have_a_long_front(program) else _START_UP
     for chosen in (links[:count] for count in range(min(len(links), _MOST_LINKS), -1, -1)):
         of_rows, of_columns = _components(pattern, _columns(chosen))
-        sizes = np.bincount(of_columns[of_columns >= 0], digits[of_columns >= 0])
+        sizes = np.bincount(of_columns[of_columns >= 0], digits[of_columns >= 0]).astype(float)
         if len(sizes) < 2 or sizes.max() > _LARGEST_SHARE * sizes.sum():
             # With fewer links taken out, the largest block can only grow.
             if sizes.max(initial=0) > _LARGEST_SHARE * digits.sum():
@@ -109,7 +109,9 @@ def _loosening_direction(program: Program, link: Link) -> int:
         return 0
     has_others = (abs(program.matrix) @ ~is_own > 0)[program.matrix.tocoo().row]
     for direction in (1, -1):
-        if np.isinf(sides_in_the_way(program, direction * is_own)[has_others]).all():
+        if np.isinf(
+            sides_in_the_way(program, np.where(is_own, float(direction), 0.0))[has_others]
+        ).all():
             return direction
     return 0
 
@@ -211,7 +213,8 @@ def _settings(program: Program, links: list[Link], is_own: Flags) -> Floats:
 
     There are none if there would be too many.
     """
-    columns, settings = np.arange(0), np.zeros((1, 0))
+    columns = np.arange(0)
+    settings: Floats = np.zeros((1, 0))
     lengths = np.diff(program.matrix.indptr)
     matrix = program.matrix[:, columns]
     for link in links:
@@ -224,7 +227,8 @@ def _settings(program: Program, links: list[Link], is_own: Flags) -> Floats:
     if len(settings := settings[_meet(program, matrix, is_own, settings)]) > _MOST_SETTINGS:
         return settings[:0]
     helps = np.isfinite(program.lower).astype(float) - np.isfinite(program.upper)
-    return settings[np.argsort(-(settings @ (matrix.T @ (helps * ~is_own))), kind="stable")]
+    room: Floats = settings @ (matrix.T @ (helps * ~is_own))
+    return settings[np.argsort(-room, kind="stable")]
 
 
 def _meet(program: Program, matrix: Any, rows: Flags, settings: Floats) -> Any:

@@ -110,7 +110,7 @@ def _extremes(
     values are known where their other variables are narrow.
     """
     entries, count = program.matrix.tocoo(), len(is_wide)
-    falls = (program.costs >= 0).all(axis=0)
+    falls: Flags = program.costs.min(axis=0) >= 0
     sides = sides_in_the_way(program, np.where(falls, -1.0, 1.0))
     stops = np.isfinite(sides)
     is_mixed = np.bincount(entries.row, ~is_narrow[entries.col], len(program.lower)) > 1

@@ -64,7 +64,7 @@ class Translations:
     def _improving(self, x: Floats) -> Ints:
         """The feasible rows that neither a known solution nor another row is as good as."""
         program, values = self._program, self._scales.rounded(x @ self._scales.weights.T)
-        rows = self._state.found.improving(values)
+        rows: Ints = self._state.found.improving(values)
         rows = rows[((program.least <= x[rows]) & (x[rows] <= program.most)).all(axis=1)]
         totals = (program.matrix @ x[rows].T).T
         excess = np.maximum(program.lower - totals, totals - program.upper)

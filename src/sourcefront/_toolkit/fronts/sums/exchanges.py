@@ -36,7 +36,7 @@ class Exchanges(NamedTuple):
         starts, found = [], []
         size = 1 + _CELLS_AT_ONCE // max(len(owners), len(points))
         for own in np.split(corners, range(size, len(corners), size)):
-            every, nearest = np.arange(len(own)), _worst(columns - own.T[..., None]).argmin(axis=1)
+            every, nearest = np.arange(len(own)), _nearest(columns - own.T[..., None])
             rows, excess, barred = choices[nearest], points[nearest] - own, self.is_barred(nearest)
             for _ in range(_EXCHANGES):
                 after = (excess.T[..., None] - table[:, rows])[..., owners] + put_in
@@ -49,6 +49,14 @@ class Exchanges(NamedTuple):
             starts.append(nearest[is_inside])
             found.append(rows[is_inside])
         return np.concatenate(starts), np.vstack(found)
+
+
+def _nearest(excess: Floats) -> Ints:
+    """Of the points on a zone's sides, the one with the most room in its other objectives."""
+    worst = _worst(excess)
+    zones, points = np.nonzero(worst <= worst.min(axis=1, keepdims=True) + _LEAST_GAIN)
+    order = np.lexsort((np.sort(excess[:, zones, points], axis=0)[-2], zones))
+    return points[order[np.searchsorted(zones, np.arange(len(worst)))]]
 
 
 def _worst(excess: Floats) -> Floats:

@@ -74,7 +74,8 @@ def _vertices_above(half_spaces: Floats) -> Floats:
     weights, bounds = half_spaces[:, :-1], half_spaces[:, -1]
     is_alone = (weights > 0) & (np.count_nonzero(weights, axis=1) == 1)[:, None]
     own = np.where(is_alone, bounds[:, None] / np.where(is_alone, weights, 1), -np.inf)
-    if np.isinf(ideal := own.max(axis=0, initial=-np.inf)).any():
+    ideal: Floats = own.max(axis=0, initial=-np.inf)
+    if np.isinf(ideal).any():
         return ideal[None]
     above = bounds - weights @ ideal
     is_cut = (above > 0) & ~is_alone.any(axis=1)

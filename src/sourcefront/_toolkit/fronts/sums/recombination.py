@@ -31,7 +31,8 @@ def weight_lattice(objectives: int, count: int) -> Floats:
     while math.comb(divisions + objectives, objectives - 1) <= count:
         divisions += 1
     bars = np.array([*combinations(range(divisions + objectives - 1), objectives - 1)])
-    return (np.diff(bars, prepend=-1, append=divisions + objectives - 1) - 1) / divisions
+    shares: Floats = (np.diff(bars, prepend=-1, append=divisions + objectives - 1) - 1) / divisions
+    return shares
 
 
 class Recombination:
@@ -56,7 +57,7 @@ class Recombination:
     @property
     def solved_settings(self) -> Ints:
         """Those that have a known solution."""
-        has_one = [p.is_feasible.any(axis=0)[p.version_of] for p in self._copies]
+        has_one = [p.is_feasible.sum(axis=0)[p.version_of] for p in self._copies]
         return np.flatnonzero(np.all(has_one, axis=0))
 
     def upper_bounds(self, weights: Floats, settings: Ints) -> Floats:
@@ -110,7 +111,7 @@ class Recombination:
         weights, solved = shares.clip(min=_LEAST_SHARE) / self.ranges, self.solved_settings
         if settings is None:
             settings = solved[self.upper_bounds(weights, solved).argmin(axis=0)]
-        choices = np.empty((len(weights), 1 + len(self.parts)), dtype=np.int32)
+        choices = np.empty((len(weights), 1 + len(self.parts)), dtype=np.int64)
         choices[:, 0], best = settings, {}
         for part in self._copies:
             is_feasible = part.is_feasible.T[part.version_of[settings]]
