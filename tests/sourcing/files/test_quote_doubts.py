@@ -109,10 +109,11 @@ def test_what_is_on_order_or_not_fitted_is_not_bought():
 
 
 @pytest.mark.parametrize("key", ["min_units", "min_suppliers"])
-def test_a_minimum_for_a_group_that_made_no_bid_is_refused(key):
+def test_a_minimum_for_a_group_that_made_no_bid_cannot_be_met(key):
     rules = {"groups": {"Local": {"suppliers": ["T"], key: 1}}}
-    with pytest.raises(sf.InputError, match=f"Local.*{key}"):
-        read(TOP + "|A;S;9;5|A;T;9;no bid", rules=rules)
+    with pytest.warns(sf.InputWarning, match="no bid"):
+        result = sf.solve(read(TOP + "|A;S;9;5|A;T;9;no bid", rules=rules))
+    assert result.status == "infeasible" and f"[groups.Local]: {key}" in result.message
 
 
 def test_check_says_why_a_build_cannot_be_used():
