@@ -7,6 +7,7 @@ from itertools import pairwise
 from sourcefront._sourcing.model.breaks import Break, in_packs
 from sourcefront._sourcing.model.offer import Offer
 from sourcefront._sourcing.model.problem import Component, Problem
+from sourcefront._sourcing.model.rules import values
 from sourcefront._sourcing.model.rules.base import LinkingRule, OfferSpend, Rule
 
 # Floats count whole units exactly up to here.
@@ -27,7 +28,8 @@ def useful_ranges(problem: Problem) -> list[Ranges]:
 class _AnyOrderUpTo(Rule):
     """Stands for rows and objectives that are not known here, and so may call for any order."""
 
-    section, read = "order", staticmethod(int)
+    section = "order"
+    read = staticmethod(values.count)
 
     def quantity_bound(self, row: Offer) -> int:
         return int(self.value)
