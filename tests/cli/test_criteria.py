@@ -128,3 +128,45 @@ def test_a_mistake_is_named(cli, rules, options, said):
     write(DUTY + rules)
     run = cli(f"solve q.csv --rules r.toml {options}")
     assert (run.code, said in " ".join(run.err.split())) == (2, True), run.err
+
+
+HANDLING = "[criteria.handling]\ncost = 1\n"
+IN_YEN = "component,supplier,demand,unit_price,handling\nA,X,5,1.4 USD,0\nA,Z,5,100 JPY,0.2\n"
+RATES = "--rules r.toml --currency USD --rate JPY=0.01 --format csv"
+
+
+def test_a_charge_beside_a_converted_price_must_say_its_currency(cli):
+    write(HANDLING, IN_YEN)
+    assert "--accept currency" in " ".join(cli(f"solve q.csv {RATES}").err.split())
+    assert "1,6.0" in cli(f"solve q.csv {RATES} --accept currency").out
+    for currency, code in (("USD", 0), ("JPY", 2)):
+        heading = f"handling ({currency})"
+        write(f'{HANDLING}column = "{heading}"', IN_YEN.replace("handling", heading))
+        assert cli(f"solve q.csv {RATES}").code == code
+
+
+@pytest.mark.parametrize("rival", ["2%", "0"])
+def test_a_duty_of_a_bare_four_is_a_doubt(cli, rival):
+    quotes = f"component,supplier,demand,unit_price,duty\nA,X,5,1,4\nA,Z,5,2,{rival}\n"
+    write('[criteria.duty]\nper = "spend"\ncost = 1\n', quotes)
+    assert "would be more than 100%" in " ".join(cli("solve q.csv --rules r.toml").err.split())
+    assert cli("solve q.csv --rules r.toml --accept percent").code == 0
+
+
+def test_fronts_are_scored_on_their_objectives_alone(cli):
+    write(DUTY + CO2 + "penalty = 0.1\n")
+    solved = cli("solve q.csv --rules r.toml --objectives cost,co2 --format csv --out co2.json")
+    Path("co2.csv").write_text(solved.out)
+    scored = cli("score co2.csv --reference co2.json --format json")
+    assert json.loads(scored.out)["error_ratio"] == 0
+    cli("solve q.csv --rules r.toml --out time.json")
+    refused = cli("score time.json --reference co2.json")
+    assert (refused.code, "same objectives" in " ".join(refused.err.split())) == (2, True)
+    assert "matched by place" in " ".join(cli("score co2.csv --reference time.json").err.split())
+
+
+def test_a_partial_award_that_the_rules_leave_empty_names_the_rule(cli):
+    write(DUTY + CO2 + "max_total = 1\n", QUOTES + "Nut,Acme,4,no bid,,,,\n")
+    run = cli("solve q.csv --rules r.toml --partial")
+    assert run.code == 1
+    assert "max_total = 1" in " ".join((run.out + run.err).split())

@@ -60,8 +60,8 @@ def _write_orders(result: "Result", plan: "Plan", folder: str) -> str:
     files = write_orders(result, folder, plan=plan)
     rows = [(supplier, file.name) for supplier, file in files.items()]
     caption = (
-        f"Wrote {counted(len(rows), 'order')} to {folder}, where none of an earlier award is left. "
-        "They leave out what may be your own estimate, such as criteria and a rule's fixed cost."
+        f"Wrote {counted(len(rows), 'order')} to {folder}, in place of any earlier award. An order "
+        "leaves out what may be your own estimate, such as criteria and a rule's fixed cost."
     )
     return plain_text([caption, Table.of_rows(["Supplier", "File"], rows)])
 
@@ -93,6 +93,7 @@ def _next_step(out: str, result: "Result", time: float) -> str:
         options += f" --simulate {service.scenarios} --distribution {service.distribution}"
         options += " --compare-seconds 0"
     return (
-        f"\nWrote {out}. To check it, or an edited copy, name {files}:"
+        f"\nWrote {out}. To check it, or an edited copy, name {files}, and repeat any\n"
+        "options that the quotes were read with, such as --demands or --rate:"
         f"\n{command_line('verify', 'TABLE', out)} {options}\n"
     )

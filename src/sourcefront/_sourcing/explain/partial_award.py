@@ -16,12 +16,13 @@ from sourcefront._sourcing.model.shortfall import shortfall_reasons
 def coverable_part(problem: Problem, watch: Watch) -> tuple[Instance, tuple[Uncovered, ...]]:
     """The instance without the components that have no feasible order even by themselves.
 
-    If that would leave nothing, the instance stays whole, and solving it says why it has no plan.
+    If that would leave nothing, the last to go stay in, and solving says why they have no plan.
     """
     instance, reasons = problem.instance, shortfall_reasons(problem)
     if instance.rules:
         rest = [part for part in problem.components if part.name not in reasons]
-        reasons |= dict(_ruled_out(problem, rest, watch))
+        if len(ruled_out := dict(_ruled_out(problem, rest, watch))) < len(rest):
+            reasons |= ruled_out
     demand = {name: units for name, units in instance.demand.items() if name not in reasons}
     if not (reasons and demand):
         return instance, ()

@@ -78,7 +78,7 @@ def cut_blocks(result: Result, units: FigureUnits) -> list[Block]:
     sentences = [f"Each cut is from the cheapest plan, which costs {cost.format.text(cost.at(0))}."]
     sentences += map(start, names)
     if len(front.problem.objectives) > 2:
-        sentences.append("The third objective is left free.")
+        sentences.append("A cut may make the remaining objective worse.")
     if result.status != "complete":
         sentences.append(f"The front is {result.status}, so a cut may cost less.")
     return [" ".join(sentences), Table(columns, rows)]

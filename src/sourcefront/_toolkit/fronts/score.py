@@ -26,7 +26,7 @@ def score(
 
     Raises:
         InputError: A value is no finite number, the reference is empty, or the two differ in their
-            senses or their number of objectives.
+            senses or their objectives.
     """
     return score_given(GivenFront.of(front), GivenFront.of(reference), senses)
 
@@ -34,8 +34,7 @@ def score(
 def score_given(front: GivenFront, reference: GivenFront, senses: object = None) -> Indicators:
     if len(reference.points) == 0:
         raise InputError("The reference front has no points, so nothing can be scored against it.")
-    if front.problem and reference.problem and front.problem != reference.problem:
-        _warn("The front and the reference differ in their quote table or model options.")
+    _check_same_problem(front, reference)
     assumed = senses is None and not front.senses and not reference.senses
     reference, front = aligned([reference, front], senses)
     reference = replace(reference, tolerance=max(front.tolerance, reference.tolerance))
@@ -48,6 +47,22 @@ def score_given(front: GivenFront, reference: GivenFront, senses: object = None)
             f"{_verdict(reference)}{hint * assumed}"
         )
     return indicators
+
+
+def _check_same_problem(front: GivenFront, reference: GivenFront) -> None:
+    """A table may call an objective by another name, but a result's names are its own."""
+    ours, theirs = ({name.casefold() for name in own.objectives} for own in (front, reference))
+    differ = (
+        f"The front is of {', '.join(front.objectives)}, and the reference of "
+        f"{', '.join(reference.objectives)}."
+    )
+    if not (front.problem and reference.problem):
+        if ours & theirs and ours != theirs and len(ours) == len(theirs):
+            _warn(f"{differ} They are matched by place.", depth=5)
+    elif ours != theirs:
+        raise InputError(f"{differ} Solve both with the same objectives.")
+    elif front.problem != reference.problem:
+        _warn("The front and the reference differ in their quote table or model options.", depth=5)
 
 
 def _point_text(point: tuple[float, ...], objectives: tuple[str, ...]) -> str:
@@ -68,5 +83,5 @@ def _verdict(reference: GivenFront) -> str:
     )
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=4)
+def _warn(message: str, depth: int = 4) -> None:
+    warnings.warn(message, InputWarning, stacklevel=depth)

@@ -12,6 +12,7 @@ from sourcefront._core.names import folded
 from sourcefront._core.wording import counted, shown, some_names
 from sourcefront._sourcing.files.grids.units import Unit, meanings, unit_of, words
 from sourcefront._sourcing.files.quotes.offer_values import OfferValues
+from sourcefront._sourcing.files.quotes.prices import NetPrices
 from sourcefront._sourcing.files.rules import Tables
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.layout import Fit, nearest
@@ -43,7 +44,7 @@ def claim_columns(table: TextTable, wanted: Tables) -> None:
 
 
 def criterion_values(
-    cells: Cells, values: OfferValues, wanted: Tables, currency: str | None
+    cells: Cells, values: OfferValues, wanted: Tables, prices: NetPrices
 ) -> list[tuple[tuple[str, Decimal], ...]]:
     """Each offer's, or nothing at all if there are no criteria."""
     columns = []
@@ -51,7 +52,8 @@ def criterion_values(
         # An average is taken over all components, so no offer is without a rival.
         is_averaged = any(key in keys for key in _AVERAGES)
         own = values.read_criterion(_column(name), name, is_averaged)
-        _check_units(cells, name, keys, currency)
+        _check_units(cells, name, keys, own, prices)
+        _doubt_bare_percentages(cells, name, keys, own)
         _check_percentages(cells, name, keys, max(own, default=Decimal(0)))
         columns.append([(name, value) for value in own])
     return list(zip(*columns, strict=True))
@@ -111,18 +113,47 @@ def _column(name: str) -> Column:
     )
 
 
-def _check_units(cells: Cells, name: str, keys: Mapping[str, Any], currency: str | None) -> None:
+def _check_units(
+    cells: Cells, name: str, keys: Mapping[str, Any], values: list[Decimal], prices: NetPrices
+) -> None:
     """Values are summed as they stand, so they need one unit, and a charge the order's currency."""
     column = _column(name).name
     texts = cells.texts(column)
+    headed = {table: unit_of(words(table.heading(column))).currency for table in cells.tables}
     units = {text: typed.unit for text in dict.fromkeys(texts) if (typed := taken_apart(text))}
-    named = {text: own.currency or own.time for text, own in units.items()}
-    expected = currency if keys.get("cost") == 1 and keys.get("per") != "spend" else None
-    for text, unit in named.items():
-        if unit and not meanings(expected := expected or unit) & meanings(unit):
-            reason = f"{shown(text)} is not in {expected}, and a criterion is not converted"
-            cells.fault(texts.index(text), column, f"{reason}. Convert its cells")
+    named = [
+        units[text].currency or units[text].time or headed[table] if text in units else ""
+        for text, table in zip(texts, cells.owners, strict=True)
+    ]
+    is_charge = keys.get("cost") == 1 and keys.get("per") != "spend"
+    expected = prices.currency if is_charge else None
+    for unit in filter(None, dict.fromkeys(named)):
+        if not meanings(expected := expected or unit) & meanings(unit):
+            index = named.index(unit)
+            reason = f"{shown(texts[index])} is not in {expected}, and a criterion is not converted"
+            cells.fault(index, column, f"{reason}. Convert its cells")
             return
+    if is_charge:
+        converted = (index for index, code in enumerate(prices.codes) if code and texts[index])
+        bare = [index for index in converted if values[index] and not named[index]]
+        cause = f"would be taken as {expected}, though its price is not. Give it in {expected}"
+        cells.doubt(bare, column, cause, "currency")
+
+
+def _doubt_bare_percentages(
+    cells: Cells, name: str, keys: Mapping[str, Any], values: list[Decimal]
+) -> None:
+    """A duty of 4 is more likely 4% than four times the price, and so is a 4 beside 2%."""
+    column = _column(name).name
+    texts = cells.texts(column)
+    in_percent = [
+        "%" in text or (column in table.columns and table.columns[column].unit.percent)
+        for text, table in zip(texts, cells.owners, strict=True)
+    ]
+    if any(in_percent) or (keys.get("cost") == 1 and keys.get("per") == "spend"):
+        bare = [n for n, text in enumerate(texts) if text and values[n] > 1 and not in_percent[n]]
+        cause = "would be more than 100%. For a percentage, write % in the cell or its heading"
+        cells.doubt(bare, column, cause, "percent")
 
 
 def _check_percentages(cells: Cells, name: str, keys: Mapping[str, Any], most: Decimal) -> None:

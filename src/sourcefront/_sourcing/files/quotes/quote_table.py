@@ -229,7 +229,7 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
     break_types = values.break_types()
     net = NetPrices(cells, values, options)
     quotes.steps.extend(net.steps)
-    scores = criterion_values(cells, values, criteria, net.currency)
+    scores = criterion_values(cells, values, criteria, net)
     tags = group_tags(cells, values, rules.tables("groups"))
     _doubt_what_is_unread(cells, values, demands, options)
     if cells.size == 0 and cells.faultless:

@@ -25,6 +25,7 @@ from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import ReadingChoices
 from sourcefront._sourcing.files.tables.reading import parse_table
 from sourcefront._sourcing.files.tables.table import TextTable
+from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._toolkit.fronts.front import Status
 from sourcefront._toolkit.fronts.given_front import COST_AND_TIME, GivenFront
 from sourcefront._toolkit.fronts.stored_front import STORED_FRONT, parse_front
@@ -88,7 +89,7 @@ def _from_table(
 def _costs_and_times(table: TextTable, content: bytes) -> GivenFront:
     source = table.grid.source
     points = np.array(front_from(Cells(table)), dtype=float).T
-    if others := [heading for _, heading in table.unread() if heading]:
+    if others := [heading for _, heading in table.unread() if heading not in ("", PAID)]:
         message = (
             f"Of {source}, only cost and time are scored. If {others[0]} is an objective too, "
             "name them all with --objectives."

@@ -14,6 +14,7 @@ from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.delimited import parse_delimited
 from sourcefront._sourcing.files.grids.grid import Record
 from sourcefront._sourcing.files.tables.layout import letters
+from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._toolkit.fronts.front import Status
 from sourcefront._toolkit.fronts.given_front import SOLVER_ERROR, GivenFront
 from sourcefront._toolkit.fronts.indicators import SUMMING_ERROR
@@ -99,6 +100,9 @@ def _columns(
         )
     counted = bool(headings) and letters(headings[0]) in _COUNTERS
     columns = list(range(counted, max(width, len(list(filter(None, headings))))))
+    # `solve` prints what is paid after its objectives.
+    if headings[:2] == ["point", "cost"] and headings[-1] == PAID:
+        columns.pop()
     if headings and body:
         columns = [n for n in columns if not _is_text([own[n] for _, own in body if n < len(own)])]
     if len(columns) < 2:

@@ -192,5 +192,7 @@ def _why_no_number(column: Column, text: str) -> str:
     if _DATE.match(text):
         return _IS_A_DATE
     if any(letter.isdigit() for letter in text):
+        if column.kind is Kind.ANY_UNIT:
+            return "is not a plain number; write one number, in one unit for the whole column"
         return "is not a plain number; write one number, with at most its currency or unit"
     return f"is not a number; write it in digits{advice}"
