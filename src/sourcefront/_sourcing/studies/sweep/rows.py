@@ -58,7 +58,7 @@ class SweepRow:
     fastest_price_time: float | None = None
     fastest_service_level: float | None = None
     message: str = ""
-    criteria: dict[str, float] = field(default_factory=dict)
+    criteria: dict[str, float] = field(default_factory=dict, hash=False)
 
 
 def priced_rows(
