@@ -111,9 +111,11 @@ def test_blocks_with_cones_get_only_protected_solutions():
     assert len(front) > 1
 
 
-def test_quantities_that_must_move_together_fill_their_segments():
+@pytest.mark.parametrize("stock", [pyo.NonNegativeIntegers, pyo.NonNegativeReals])
+def test_quantities_that_must_move_together_fill_their_segments(stock):
     demand, price, model = [9, 14, 8, 12, 15, 11], [3, 5, 4, 8, 6, 9], pyo.ConcreteModel()
-    model.made, model.stock = (pyo.Var(range(6), within=pyo.NonNegativeIntegers) for _ in "ab")
+    model.made = pyo.Var(range(6), within=pyo.NonNegativeIntegers)
+    model.stock = pyo.Var(range(6), within=stock)
     model.setup = pyo.Var(range(6), within=pyo.Binary)
     model.rows = pyo.ConstraintList()
     for t, made in model.made.items():
@@ -125,6 +127,7 @@ def test_quantities_that_must_move_together_fill_their_segments():
     true = rows(sf.pareto_front(model, model.goal))
     front = evolve(model, population=100, generations=12, archive=True)
     assert_solutions_hold(front, model)
+    assert np.abs(front.values - front.values.round()).max() < 1e-9
     assert len(set(rows(front)) & set(true)) > 0.85 * len(true) > 40
 
 

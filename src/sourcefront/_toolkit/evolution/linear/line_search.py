@@ -10,11 +10,12 @@ import numpy as np
 
 from sourcefront._core.arrays import Floats
 from sourcefront._toolkit.evolution.linear.subproblems import Subproblems
-from sourcefront._toolkit.program.program import ROW_TOLERANCE, Program
+from sourcefront._toolkit.program.program import Program
 
 _MOST_MOVES, _MOST_SOLUTIONS = 64, 256
 _TRIES = 2
-_ZERO, _SLACK = 1e-9, ROW_TOLERANCE / 2
+# Selection favours rounding errors, so they would grow up to any wider tolerance.
+_DECIMALS, _ZERO = 11, 1e-9
 
 
 class LineSearch:
@@ -34,7 +35,7 @@ class LineSearch:
         if len(self._latest) > _MOST_SOLUTIONS:
             del self._latest[next(iter(self._latest))]
         if steps := np.gcd.reduce(difference[model.is_integer].astype(np.int64)):
-            move = self._totals(difference / steps)
+            move = self._totals((difference / steps).round(_DECIMALS))
             is_other = np.minimum(*(np.abs(self._moves - m).max(axis=1) for m in (move, -move)))
             self._moves = np.vstack([move, self._moves[is_other > _ZERO]])[:_MOST_MOVES]
 
@@ -42,7 +43,7 @@ class LineSearch:
         """Of some feasible points on the lines through x, the one that leads `front` most."""
         self._subproblems.other_work += 400 + self._moves.size / 50
         totals, moves = self._totals(x), self._moves
-        sides = np.array([self._lower - _SLACK, self._upper + _SLACK]) - totals
+        sides = np.array([self._lower - _ZERO, self._upper + _ZERO]) - totals
         with np.errstate(divide="ignore", invalid="ignore"):
             ends = sides[:, None] / np.where(np.abs(moves) > _ZERO, moves, 0.0)
         least, most = np.ceil(ends.min(axis=0).max(axis=1)), np.floor(ends.max(axis=0).min(axis=1))

@@ -93,7 +93,11 @@ class Subproblems:
 
     def short_search(self, part: Program, start: Floats | None = None) -> Answer:
         """Branch and bound on a part of the program, for a limited number of nodes."""
-        answer = CuttingSolver(part, self._short_solver, self._watch).minimise(part, start=start)
+        solver = CuttingSolver(part, self._short_solver, self._watch)
+        answer = solver.minimise(part, start=start)
+        if answer.x is not None and not part.is_integer.all():
+            # Reals that lean on the solver's tolerance would beat the true point by a hair.
+            answer = replace(answer, x=solver.minimise(part.holding_integers(answer.x)).x)
         stop_if_asked(self._watch)
         self.other_work += 3000 + 80 * part.matrix.nnz
         return answer
