@@ -87,6 +87,27 @@ def test_a_stop_at_any_solve_leaves_a_true_gap(monkeypatch, link, ending, reason
     assert len(gaps) > 5 and gaps[-1] < 1
 
 
+@pytest.mark.parametrize("link", ["binaries", "deadline", "mixed"])
+def test_a_time_limit_that_is_ample_changes_no_point(link):
+    case = Planted(5, link)
+    front = sf.pareto_front(model := case.model(), model.goal, time_limit=300)
+    assert (front.status, front.values.tolist()) == (
+        "complete",
+        best_points(case.points()).tolist(),
+    )
+
+
+def test_objectives_without_steps_get_a_true_gap_and_a_nondominated_sample():
+    case = Planted(2, "maximum", blocks=4)
+    model, scale = case.model(), np.array([2**0.5, 1])
+    model.goal[0].expr *= scale[0]
+    points = best_points(case.points()) * scale
+    check_gap(sf.pareto_front(model, model.goal, tolerance=0.2), points)
+    sample = sf.pareto_front(model, model.goal, points=3)
+    assert (sample.status, sample.steps, len(sample)) == ("sampled", (None, None), 3)
+    assert np.isclose(sample.values[:, None], points).all(axis=2).any(axis=1).all()
+
+
 def test_what_was_found_is_said_and_ctrl_c_keeps_the_points():
     case, stages = Planted(1, "maximum"), []
 

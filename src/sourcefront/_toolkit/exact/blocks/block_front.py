@@ -28,6 +28,8 @@ from sourcefront._toolkit.program.program import Program
 
 # The gaps that are secured before a whole front is tried, in case it is cut short.
 _ROUGH_GAP, _FINE_GAP = 0.01, 0.005
+# Once the solves have ended, points are added up to this gap.
+_LAST_GAP = 0.001
 # A front that time may cut short at a wider gap leaves half of it to a search of the whole model.
 _WIDE_GAP = 0.02
 # With fewer blocks, the whole model proves a tolerance sooner than they give their whole fronts.
@@ -48,6 +50,7 @@ class BlockFront:
     points: int | None
     tolerance: float | None
     watch: Watch
+    _earlier: Sequence[Front] = ()
 
     def front(
         self, new_solver: NewSolver, may_relax: bool, workers: int, state: SearchState[Floats]
@@ -55,6 +58,7 @@ class BlockFront:
         """What was asked for, or what was found before a stop, unless `state` has gained points.
 
         Then the whole model has to be searched from these, and this is the best front so far.
+        None leaves it all to that search.
         """
         self._stage, self._state, left = self.watch.quietly(), state, self.watch.remaining
         reserve = _RESERVED_SECONDS[len(self.program.costs) > 2]
@@ -76,13 +80,20 @@ class BlockFront:
         except StoppedError as stop:
             if not len(split.whole.solved_settings):
                 refuse_what_is_no_front(self.program, stopped([], stop))
+            front = self._dense(
+                self.tolerance or _LAST_GAP, self.points if self.tolerance else None
+            )
+            # With no time left, the points may be fewer than they were before the last solves.
+            front = min(
+                [front, *self._earlier], key=lambda own: math.inf if own.gap is None else own.gap
+            )
             front, message = (
-                self._dense(self.tolerance or 0, self.points if self.tolerance else None),
+                replace(front, seconds=self.watch.elapsed),
                 message_of(stopped([], stop)),
             )
             return replace(front, status="partial", stopped_by=stop.reason, message=message)
 
-    def _searched(self, search: BlockSearch) -> Front:
+    def _searched(self, search: BlockSearch) -> Front | None:
         split, tolerance = self._split, self.tolerance
         if not search.start():
             message = message_of(EpsilonResult([], "infeasible"))
@@ -94,6 +105,7 @@ class BlockFront:
                 front = self._dense(tolerance)
                 if front.gap is not None and front.gap <= tolerance:
                     return self._dense(tolerance, self.points) if self.points else front
+                self._earlier = [] if self.points else [front]
             if not (split.is_exact and has_many and split.whole.objectives == 2):
                 return self._handed_over(front)
         elif tolerance is None and (self.points or not self.scales.stepped):
@@ -113,7 +125,7 @@ class BlockFront:
             return self._handed_over(self._dense(_FINE_GAP))
         return self._complete(search, (self._dense(_WIDE_GAP).gap or 0) > _WIDE_GAP)
 
-    def _complete(self, search: BlockSearch, is_wide: bool) -> Front:
+    def _complete(self, search: BlockSearch, is_wide: bool) -> Front | None:
         if is_wide:
             self._stage.allow(self._stage.remaining / 2)
         try:
@@ -165,10 +177,11 @@ class BlockFront:
             gap=0.0 if dense is None else dense.gap(totals, resolution),
         )
 
-    def _handed_over(self, front: Front) -> Front:
+    def _handed_over(self, front: Front) -> Front | None:
         dense, solutions = DenseFront(self._split.whole), front._solutions.rows
         for row in farthest_first(front.values * self.program.signs, _MOST_SEEDS):
-            self._state.keep(self.scales.candidate(solutions[row]))
+            if candidate := self.scales.on_steps(solutions[row]):
+                self._state.keep(candidate)
         for weights, bound in zip(*dense.half_spaces(_MOST_SEEDS), strict=True):
             self._state.bounds.add_half_space(weights, bound)
-        return front
+        return front if self._state.found else None

@@ -23,6 +23,7 @@ from sourcefront._toolkit.fronts.archive import Candidate
 from sourcefront._toolkit.fronts.lower_bounds import depths_above
 from sourcefront._toolkit.fronts.sums.part import Part
 from sourcefront._toolkit.fronts.zones import local_upper_bounds
+from sourcefront._toolkit.program import StoppedError
 from sourcefront._toolkit.program.links import NARROW
 from sourcefront._toolkit.program.program import Program, Solver
 
@@ -114,8 +115,14 @@ class Subproblem:
                 return
             corner = corners[depths.argmax()]
             tried.add(corner.tobytes())
-            with self._searching(version) as search:
-                x = search.deepest(tuple(corner / self._shares), tuple(ranges / self._shares))
+            try:
+                with self._searching(version) as search:
+                    x = search.deepest(tuple(corner / self._shares), tuple(ranges / self._shares))
+            except StoppedError as stop:
+                # No proof rests on these solves, so a failure need not end the search.
+                if stop.reason == "solver_error":
+                    return
+                raise
             # What is left of the zone is no deeper than its deepest solution was.
             if ((corner - self._shares * x.values) / ranges).min() <= depth:
                 shallow = local_upper_bounds(part.values[part.front(version)])
