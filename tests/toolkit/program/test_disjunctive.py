@@ -1,3 +1,4 @@
+import gc
 from itertools import pairwise, permutations, product
 
 import moocore
@@ -183,3 +184,9 @@ def test_what_cannot_be_reformulated_is_refused_without_a_traceback():
     m.mixed = pyo.LogicalConstraint(expr=m.on[0].implies(m.size[1] >= 1))
     with pytest.raises(sf.ModelError, match="logical constraints"):
         sf.solve_robust(m, m.paid)
+
+
+def test_the_reformulated_copy_outlives_a_garbage_collection():
+    m, _ = tiered(0)
+    front = sf.pareto_front(m, [m.cost, m.short], points=2, progress=lambda *_: gc.collect())
+    assert {"x[0]", "paid[1]"} <= front.variables(0).keys()

@@ -204,3 +204,47 @@ def test_what_is_not_convex_is_refused_by_name(bad):
     m.bad, m.total = bad(m), pyo.Objective(expr=m.x + m.y + m.z)
     with pytest.raises(sf.ModelError, match=r"bad is quadratic.* not convex"):
         sf.solve_robust(m, m.bad if m.bad.ctype is pyo.Objective else m.total)
+
+
+@pytest.mark.parametrize("as_row", [False, True])
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_a_choice_that_keeps_every_solution_far_from_the_relaxations(as_row, domain):
+    m, size = pyo.ConcreteModel(), 1000
+    m.x, m.most = pyo.Var([0, 1], within=domain, bounds=(-3 * size, 3 * size)), pyo.Var()
+    m.is_low = pyo.Var(within=pyo.Binary)
+    total, squares = m.x[0] + m.x[1], m.x[0] ** 2 + m.x[1] ** 2
+    m.high = pyo.Constraint(expr=total >= 2 * size - 8 * size * m.is_low)
+    m.low = pyo.Constraint(expr=total <= -2 * size - 2 + 9 * size * (1 - m.is_low))
+    m.least = pyo.Objective(expr=m.most if as_row else squares)
+    if as_row:
+        m.above = pyo.Constraint(expr=squares <= m.most)
+    solution = sf.solve_robust(m)
+    assert solution.status == "optimal"
+    assert [solution.value, pyo.value(squares)] == pytest.approx([2 * size**2] * 2, rel=1e-5)
+
+
+def test_integers_near_a_million_keep_their_complete_front():
+    def figures(x, y):
+        return (x - 10**6 - 3) ** 2 + 2 * (x + y - 2 * 10**6 - 0.5) ** 2, x - y
+
+    m, values = pyo.ConcreteModel(), range(10**6 - 4, 10**6 + 5)
+    m.x = pyo.Var([0, 1], within=pyo.Integers, bounds=(values[0], values[-1]))
+    m.aim = pyo.Objective([0, 1], rule=lambda m, k: figures(m.x[0], m.x[1])[k])
+    front = sf.pareto_front(m, list(m.aim.values()))
+    expected = moocore.filter_dominated(np.array([figures(*x) for x in product(values, repeat=2)]))
+    assert (front.status, front.values.tolist()) == ("complete", sorted(expected.tolist()))
+
+
+def test_integers_that_run_along_a_parabola_have_no_optimum():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(within=pyo.Integers), pyo.Var()
+    m.above, m.least = pyo.Constraint(expr=m.x**2 <= m.y), pyo.Objective(expr=m.x)
+    with pytest.raises((sf.ModelError, sf.SolverError)):
+        sf.solve_robust(m)
+
+
+def test_a_bound_on_very_large_squares_is_not_lost():
+    m = pyo.ConcreteModel()
+    m.x, m.most = pyo.Var(within=pyo.Integers, bounds=(10**6, None)), pyo.Var()
+    m.above, m.least = pyo.Constraint(expr=m.x**2 <= m.most), pyo.Objective(expr=m.most)
+    assert sf.solve_robust(m).value == pytest.approx(1e12, rel=1e-5)

@@ -10,7 +10,7 @@ from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.answer import Answer
 from sourcefront._toolkit.program.conic import solve_conic
 from sourcefront._toolkit.program.highs_solver import HighsSolver
-from sourcefront._toolkit.program.program import Program, Row, Solver
+from sourcefront._toolkit.program.program import ROUNDING, Program, Row, Solver
 
 # A solver cannot tell apart two tangents whose slopes are closer than this.
 _SAME_SLOPE = 1e-7
@@ -152,7 +152,8 @@ class CuttingSolver:
             )
             if answer.x is None or answer.ending == "unbounded":
                 break
-            if not self.tangents.separate(answer.x):
+            is_cut = bool(self.tangents.separate(answer.x))
+            if not (is_cut or _is_far_outside(program, answer.x)):
                 return replace(answer, x=best) if least < program.costs[0] @ answer.x else answer
             x = self._completed(program, answer.x) if self._completes else None
             if x is None:
@@ -163,6 +164,9 @@ class CuttingSolver:
             is_settled = answer.bound >= cutoff or is_near(least, answer.bound, gap)
             if best is not None and (is_settled or answer.ending == "stopped"):
                 return replace(answer, x=best)
+            if not is_cut:
+                answer = Answer("failed", detail="A quadratic is too large for its cuts")
+                break
         else:
             answer = Answer("failed", detail="The cutting planes did not converge")
         if best is None:
@@ -174,6 +178,14 @@ class CuttingSolver:
         result = solve_conic(program.holding_integers(x), self._watch)
         self.tangents.follow_duals(result.normals)
         return result.answer.x
+
+
+def _is_far_outside(program: Program, x: Floats) -> bool:
+    """Or so far out that rounding would hide it."""
+    return any(
+        np.linalg.norm(x[cone.members]) * (1 + ROUNDING) - x[cone.norm] > cone.most_excess
+        for cone in program.cones
+    )
 
 
 def is_near(value: float, bound: float, gap: float = 0.0) -> bool:

@@ -158,6 +158,7 @@ class ModelReader:
             row_labels=constraints,
             column_labels=self.variables,
             left_out={x.name: x.value if x.fixed else _nearest_to_zero(x) for x in left_out},
+            source=self.model,
         )
 
     def _read_products(self, kind: str, components: Sequence[Any], divisors: Floats) -> None:

@@ -35,11 +35,15 @@ class Row(NamedTuple):
 
 
 class Cone(NamedTuple):
-    """x[`norm`] ≥ ‖x[`members`]‖₂. Its cuts are written in `squares`, a column for each member."""
+    """x[`norm`] ≥ ‖x[`members`]‖₂. Its cuts are written in `squares`, a column for each member.
+
+    A solution whose norm is short by over `most_excess` is refused, even if no cut removes it.
+    """
 
     norm: int
     members: Ints
     squares: Ints
+    most_excess: float = math.inf
 
 
 def squares_of(members: Floats, norm: float) -> Floats:
@@ -100,6 +104,7 @@ class Program:
         row_labels, column_labels: `str` gives their names, which are slow to work out and seldom
             needed. Rows and columns that were added after reading have none.
         left_out: The value of each variable of the model that is fixed or unused, by name.
+        source: The model, which must live as long as its labels: they refer to it only weakly.
     """
 
     costs: Floats
@@ -117,6 +122,7 @@ class Program:
     row_labels: Sequence[object] = ()
     column_labels: Sequence[object] = ()
     left_out: Mapping[str, float] = field(default_factory=dict)
+    source: object = None
 
     @property
     def cones(self) -> list[Cone]:
@@ -293,7 +299,8 @@ class Solver(Protocol):
 
 def _moved(row: RobustRow, places: Ints) -> RobustRow:
     if (cone := row.cone) is not None:
-        cone = Cone(int(places[cone.norm]), places[cone.members], places[cone.squares])
+        norm, members, squares = int(places[cone.norm]), places[cone.members], places[cone.squares]
+        cone = Cone(norm, members, squares, cone.most_excess)
     return row._replace(columns=places[row.columns], cone=cone)
 
 

@@ -17,12 +17,19 @@ from sourcefront._core.arrays import Floats, Ints
 from sourcefront._core.errors import ModelError
 from sourcefront._core.watch import Watch
 from sourcefront._toolkit.program.conic import solve_conic
+from sourcefront._toolkit.program.cuts import linearised
+from sourcefront._toolkit.program.highs_solver import HighsSolver
 from sourcefront._toolkit.program.linear_forms import Label
 from sourcefront._toolkit.program.program import Cone, Program, RobustRow, Row, squares_of
+from sourcefront._toolkit.program.scaling import unit_for
 
 CONE_TOLERANCE = 1e-6
+# What a solver's own tolerances can leave of that, once no cut is left to add.
+_STALLED = 50 * CONE_TOLERANCE
 # An eigenvalue this near to 0, where the diagonal is all 1, is what rounding left of 0.
 _NOISE = 1e-9
+# So is this share of two terms that cancel.
+_CANCELLED = 1e-12
 _MOST_SCALINGS = 4
 # A solver is accurate enough while y is within this factor of 1.
 _WELL_SCALED = 100
@@ -45,16 +52,24 @@ def with_quadratics(program: Program, parts: Sequence[QuadraticPart], watch: Wat
     """Raises `ModelError` for a part that is not convex. The new columns have no labels."""
     forms = [form for part in parts if (form := _convex_form(program, part))]
     for _ in range(_MOST_SCALINGS if forms else 0):
-        conic = _with_cones(program, forms)
-        solves = (solve_conic(conic.with_costs(costs), watch) for costs in conic.costs)
-        optima = np.array([solve.estimate for solve in solves if solve.estimate is not None])
-        if not len(optima):
+        if not len(optima := _rough_optima(_with_cones(program, forms), watch)):
             break
         before, forms = forms, [form.suited_to(optima, program) for form in forms]
         changes = [abs(math.log(a.scale / b.scale)) for a, b in zip(before, forms, strict=True)]
         if max(changes) < math.log(_WELL_SCALED):
             break
+    if program.is_integer.any() and any(form.is_at_centre for form in forms):
+        forms = _suited_to_integers(program, forms, watch)
     return _with_cones(program, forms)
+
+
+def _rough_optima(conic: Program, watch: Watch) -> Floats:
+    """Of the relaxation. Badly scaled cones can seem infeasible, and then the rows give a point."""
+    found = [solve_conic(conic.with_costs(costs), watch).estimate for costs in conic.costs]
+    if all(x is None for x in found):
+        rows = replace(conic.with_costs(np.zeros(0)), is_integer=np.zeros_like(conic.is_integer))
+        found = [HighsSolver(watch).minimise(rows).x]
+    return np.array([x for x in found if x is not None])
 
 
 @dataclass(frozen=True)
@@ -73,20 +88,45 @@ class _ConvexForm:
     scale: float
     radius: Floats | None = None
     offset: float = 0.0
+    is_at_centre: bool = False
+
+    def sizes(self, solutions: Floats, centre: Floats) -> Floats:
+        moves = self.factor @ (solutions[:, self.part.columns] - centre).T
+        squares: Floats = (moves**2).sum(axis=0)
+        return squares
 
     def suited_to(self, solutions: Floats, program: Program) -> "_ConvexForm":
         """Around 0 or the vertex, whichever is nearer, so that large terms do not cancel."""
         columns, diagonal = self.part.columns, np.abs(self.part.matrix.diagonal())
         is_integer = program.is_integer[columns]
         centres = [0 * self.vertex, np.where(is_integer, self.vertex.round(), self.vertex)]
-        moves = (self.factor @ (solutions[:, columns] - centre).T for centre in centres)
-        sizes = [float((move**2).sum(axis=0).max()) for move in moves]
+        sizes = [float(self.sizes(solutions, centre).max()) for centre in centres]
         nearer = int(sizes[1] < sizes[0] / 2)
         # The solutions are those of the relaxation, and may all lie at the vertex.
         rounding = diagonal[is_integer].sum() / 12
         least = (diagonal * program.variable_units[columns] ** 2).min() / _WELL_SCALED**2
         scale = _power_of_ten(max(sizes[nearer] + rounding, least))
-        return replace(self, centre=centres[nearer], scale=scale)
+        is_at_centre = sizes[nearer] < max(rounding, least)
+        return replace(self, centre=centres[nearer], scale=scale, is_at_centre=is_at_centre)
+
+
+def _suited_to_integers(
+    program: Program, forms: list[_ConvexForm], watch: Watch
+) -> list[_ConvexForm]:
+    """A big-M can let the relaxation rest at the centre, far from every solution.
+
+    A rough solution may be far from the best too, so it only keeps y from being too large.
+    """
+    linear = linearised(_with_cones(program, forms), watch)
+    solver = HighsSolver(watch, {"mip_max_nodes": 1})
+    answers = (solver.minimise(linear.with_costs(costs), gap=0.5) for costs in linear.costs)
+    if not len(found := np.array([answer.x for answer in answers if answer.x is not None])):
+        return forms
+    sizes = (form.sizes(found, form.centre).min() / math.sqrt(_WELL_SCALED) for form in forms)
+    return [
+        replace(form, scale=_power_of_ten(max(form.scale, size)))
+        for form, size in zip(forms, sizes, strict=True)
+    ]
 
 
 def _convex_form(program: Program, part: QuadraticPart) -> _ConvexForm | None:
@@ -175,19 +215,26 @@ def _with_cones(program: Program, forms: Sequence[_ConvexForm]) -> Program:
 
 
 def _with_objective(program: Program, form: _ConvexForm) -> Program:
-    """A new column y takes the place of the square."""
+    """A new column y takes the place of the square.
+
+    It takes in the linear terms of integers that were moved, since those are large beside the
+    objective's differences, and tolerances are relative.
+    """
     part, y = form.part, len(program.least)
-    program = program.with_columns([0], [math.inf], is_integer=False)
+    is_moved = program.is_integer[part.columns] & (form.centre != 0)
+    program = program.with_columns([-math.inf if is_moved.any() else 0], [math.inf], False)
     costs, constants = program.costs.copy(), list(program.constants)
-    costs[part.place], constant = _around_the_centre(costs[part.place], form)
-    costs[part.place, y] = form.scale
-    constants[part.place] += program.signs[part.place] * constant
+    linear, constant = _around_the_centre(costs[part.place], form)
+    weights, moved = np.zeros(y + 1), part.columns[is_moved]
+    slopes = linear[moved]
+    weights[moved], weights[y] = -slopes / form.scale, 1
+    linear[moved], linear[y] = 0, form.scale
+    costs[part.place], shift = linear, float(slopes @ form.centre[is_moved])
+    constants[part.place] += program.signs[part.place] * (constant + shift)
     program = replace(program, costs=costs, constants=tuple(constants))
-    weights = np.zeros(y + 1)
-    weights[y] = 1
-    row = _rotated_cone(form, weights, 0.0)
+    row = _rotated_cone(form, weights, shift / form.scale)
     if program.is_integer[part.columns].all():
-        terms = (2 * sparse.triu(part.matrix, k=1)).data, part.matrix.diagonal()
+        terms = (2 * sparse.triu(part.matrix, k=1)).data, part.matrix.diagonal(), slopes
         row = replace(row, multiples=np.unique(np.concatenate(terms)) / form.scale)
     return _with_cone(program, row, form)
 
@@ -199,6 +246,7 @@ def _with_row(program: Program, form: _ConvexForm) -> Program:
         linear, constant = _around_the_centre(form.sign * linear, form)
         slack = (upper if form.sign > 0 else -lower) - constant
         cone = _rotated_cone(form, -linear / form.scale, slack / form.scale)
+        program = _with_units_of_slack(program, linear, form)
     else:
         unit, size = math.sqrt(form.scale), len(part.columns)
         matrix = sparse.vstack([form.radius[None], form.factor, np.zeros((1, size))], format="csr")
@@ -209,12 +257,24 @@ def _with_row(program: Program, form: _ConvexForm) -> Program:
     return _with_cone(replace(program, lower=lowers, upper=uppers), cone, form)
 
 
+def _with_units_of_slack(program: Program, linear: Floats, form: _ConvexForm) -> Program:
+    """A real t that bounds the squares is as large as they are, which no other row may show."""
+    is_bound = ~program.is_integer & (linear != 0)
+    is_bound &= np.isinf(np.where(linear < 0, program.most, program.least))
+    is_bound[form.part.columns] = False
+    units = program.variable_units.copy()
+    for column in np.flatnonzero(is_bound):
+        units[column] = max(units[column], unit_for(form.scale / abs(linear[column])))
+    return replace(program, variable_units=units)
+
+
 def _around_the_centre(linear: Floats, form: _ConvexForm) -> tuple[Floats, float]:
     """The linear terms and the constant that are left beside ‖F·(x − centre)‖²."""
     pull = form.sign * form.part.matrix @ form.centre
     own, rest = linear[form.part.columns] + 2 * pull, linear.copy()
-    rest[form.part.columns] = np.where(np.abs(own) > _NOISE * np.abs(pull), own, 0.0)
-    return rest, -float(pull @ form.centre)
+    noise = np.where(np.abs(own) > _CANCELLED * np.abs(pull), 0.0, own)
+    rest[form.part.columns] = own - noise
+    return rest, float((noise - pull) @ form.centre)
 
 
 @dataclass(frozen=True)
@@ -230,6 +290,9 @@ class _AffineCone:
     offsets: Floats
     is_objective: bool = False
     multiples: Floats | None = None
+    # The most that the tolerance grows with the first entry. Where that is y + 1, a norm that
+    # exceeds it by e already leaves the squares over y by the share e/2.
+    most_growth: float = math.inf
 
     @property
     def uncertain_columns(self) -> int:
@@ -237,7 +300,8 @@ class _AffineCone:
 
     def is_broken(self, values: Floats) -> bool:
         entries = self._entries(values)
-        return bool(np.linalg.norm(entries[1:]) - entries[0] > CONE_TOLERANCE * max(1, entries[0]))
+        allowed = CONE_TOLERANCE * np.clip(entries[0], 1, self.most_growth)
+        return bool(np.linalg.norm(entries[1:]) - entries[0] > allowed)
 
     def is_broken_along(self, ray: Floats) -> bool:
         entries = self._entries(ray, is_ray=True)
@@ -249,7 +313,9 @@ class _AffineCone:
     def tightened(self, values: Floats) -> Floats:
         count = len(self.columns)
         if self.is_objective:
-            values[count - 1] = np.sum(self._entries(values)[1:-1] ** 2) / 4
+            values[count - 1] = 0
+            entries = self._entries(values)
+            values[count - 1] = np.sum(entries[1:-1] ** 2) / 4 - (entries[0] - 1)
         entries = self._entries(values)
         values[count:] = np.append(entries, squares_of(entries[1:], entries[0]))
         return values
@@ -267,14 +333,14 @@ def _rotated_cone(form: _ConvexForm, weights: Floats, constant: float) -> _Affin
     y = sparse.csr_array(weights[None, columns])
     offsets = np.concatenate([[constant + 1], -factor @ form.centre, [constant - 1]])
     matrix = sparse.vstack([y, factor @ spread, y], format="csr")
-    return _AffineCone(columns, matrix, offsets, form.part.is_objective)
+    return _AffineCone(columns, matrix, offsets, form.part.is_objective, most_growth=2)
 
 
 def _with_cone(program: Program, affine: _AffineCone, form: _ConvexForm) -> Program:
     """An equation ties a new column to each of its entries."""
     first, size = len(program.least), len(affine.offsets) - 1
     own = first + np.arange(1 + 2 * size)
-    cone = Cone(first, own[1 : 1 + size], own[1 + size :])
+    cone = Cone(first, own[1 : 1 + size], own[1 + size :], _STALLED * affine.most_growth)
     least = np.where(np.isin(own, cone.members), -math.inf, 0.0)
     matrix, equations = sparse.csr_array(affine.matrix), []
     for entry, offset in enumerate(affine.offsets.tolist()):
