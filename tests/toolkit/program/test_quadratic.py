@@ -248,3 +248,6 @@ def test_a_bound_on_very_large_squares_is_not_lost():
     m.x, m.most = pyo.Var(within=pyo.Integers, bounds=(10**6, None)), pyo.Var()
     m.above, m.least = pyo.Constraint(expr=m.x**2 <= m.most), pyo.Objective(expr=m.most)
     assert sf.solve_robust(m).value == pytest.approx(1e12, rel=1e-5)
+    m.most.domain = pyo.Integers
+    with pytest.raises(sf.ModelError, match="above has squares so large beside most"):
+        sf.solve_robust(m)

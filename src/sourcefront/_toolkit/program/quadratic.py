@@ -60,7 +60,10 @@ def with_quadratics(program: Program, parts: Sequence[QuadraticPart], watch: Wat
             break
     if program.is_integer.any() and any(form.is_at_centre for form in forms):
         forms = _suited_to_integers(program, forms, watch)
-    return _with_cones(program, forms)
+    conic = _with_cones(program, forms)
+    for form in forms if program.is_integer.any() else ():
+        _refuse_lost_slack(program, conic.variable_units, form)
+    return conic
 
 
 def _rough_optima(conic: Program, watch: Watch) -> Floats:
@@ -266,6 +269,20 @@ def _with_units_of_slack(program: Program, linear: Floats, form: _ConvexForm) ->
     for column in np.flatnonzero(is_bound):
         units[column] = max(units[column], unit_for(form.scale / abs(linear[column])))
     return replace(program, variable_units=units)
+
+
+def _refuse_lost_slack(program: Program, units: Floats, form: _ConvexForm) -> None:
+    """HiGHS would drop such a term from the cone's rows, and might then find no solution."""
+    if form.part.is_objective:
+        return
+    weights = np.abs(_linear_part(program, form.part)[0]) / form.scale
+    weights[form.part.columns] = 0
+    for column in np.flatnonzero((weights > 0) & (weights * units[: len(weights)] <= _NOISE)):
+        if weights[column] * max(-program.least[column], program.most[column]) > CONE_TOLERANCE:
+            raise ModelError(
+                f"{form.part.name} has squares so large beside {program.column_labels[column]} "
+                "that a solver would drop it. Count that variable in larger units."
+            )
 
 
 def _around_the_centre(linear: Floats, form: _ConvexForm) -> tuple[Floats, float]:

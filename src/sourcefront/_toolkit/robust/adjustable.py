@@ -80,7 +80,10 @@ class ScenarioRule:
 def _values_in(realisation: Any, names: Iterable[str]) -> list[float]:
     values = by_entry_name(realisation)
     for name in (name for name in names if name not in values):
-        raise ModelError(f"The rule depends on {name}; give its value in the realisation.")
+        raise ModelError(
+            f"The rule depends on {name}; give its value in the realisation, under that name or "
+            "in a dict by index."
+        )
     return [checked_number(values[name], name, "a finite number") for name in names]
 
 
