@@ -280,7 +280,7 @@ def _refuse_lost_slack(program: Program, units: Floats, form: _ConvexForm) -> No
     for column in np.flatnonzero((weights > 0) & (weights * units[: len(weights)] <= _NOISE)):
         if weights[column] * max(-program.least[column], program.most[column]) > CONE_TOLERANCE:
             raise ModelError(
-                f"{form.part.name} has squares so large beside {program.column_labels[column]} "
+                f"{form.part.name} has squares so large beside {program.variable_names[column]} "
                 "that a solver would drop it. Count that variable in larger units."
             )
 
