@@ -157,7 +157,8 @@ def _tied(
 
         return Step(MILP, exact, reason, is_small, policy.exact_share, optional=True)
 
-    steps.append(milp(policy.tiny_front, "the front is forecast to be tiny"))
+    if not certified.cheapest_only:
+        steps.append(milp(policy.tiny_front, "the front is forecast to be tiny"))
     steps.append(Step(BRANCH_AND_PRICE, certified, _TIED))
     if asked is None:
         steps.append(milp(policy.small_front, _SMALL))
