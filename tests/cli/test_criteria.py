@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 import sourcefront as sf
 from tests.outside_data import REPOSITORY
@@ -170,3 +171,16 @@ def test_a_partial_award_that_the_rules_leave_empty_names_the_rule(cli):
     run = cli("solve q.csv --rules r.toml --partial")
     assert run.code == 1
     assert "max_total = 1" in " ".join((run.out + run.err).split())
+
+
+def test_results_that_read_other_columns_are_still_of_one_table(cli):
+    group = '[groups.Imports]\nwhere = { origin = "CN" }\nmax_units = 1\n'
+    cases = {"a": (DUTY, QUOTES), "b": (CO2 + DUTY + group, QUOTES)}
+    cases["c"] = DUTY, QUOTES.replace(",10,CN", ",20,CN")
+    for name, case in cases.items():
+        write(*case)
+        cli(f"solve q.csv --rules r.toml --out {name}.json")
+    for name, differs in (("b", False), ("c", True)):
+        cli(f"report a.json {name}.json --out both.xlsx --explain-seconds 0")
+        cells = [cell for row in load_workbook("both.xlsx")["Results"].values for cell in row]
+        assert any("different quote table" in str(cell) for cell in cells) == differs

@@ -1,6 +1,7 @@
 """How each of several results differs from the first: in table, protection and rules."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sourcefront._core.wording import counted
 from sourcefront._sourcing.model.instance import grouped_offers
@@ -57,7 +58,8 @@ def _different_tables(first: ReportedResult, other: ReportedResult) -> str:
     for own, demand in zip((first, other), demands, strict=True):
         demand |= {each.component: each.demand for each in own.uncovered}
     left_out = {each.component for own in (first, other) for each in own.uncovered}
-    old, new = (_offers(own, left_out) for own in (first, other))
+    shared = _further_columns(first) & _further_columns(other)
+    old, new = (_offers(own, left_out, shared) for own in (first, other))
     counts = {
         "added": len(new.keys() - old.keys()),
         "removed": len(old.keys() - new.keys()),
@@ -69,9 +71,26 @@ def _different_tables(first: ReportedResult, other: ReportedResult) -> str:
     return ", ".join(parts)
 
 
-def _offers(reported: ReportedResult, left_out: set[str]) -> dict[tuple[str, str], set[Offer]]:
+def _further_columns(reported: ReportedResult) -> set[str]:
+    """Those that its rules and objectives made it read."""
+    offers = reported.result.instance.offers
+    return {name for offer in offers for name, _ in (*offer.criteria, *offer.tags)}
+
+
+def _offers(
+    reported: ReportedResult, left_out: set[str], columns: set[str]
+) -> dict[tuple[str, str], set[Offer]]:
+    def compared(row: Offer) -> Offer:
+        if not (row.criteria or row.tags):
+            return row
+        return replace(
+            row,
+            criteria=tuple(sorted(own for own in row.criteria if own[0] in columns)),
+            tags=tuple(sorted(own for own in row.tags if own[0] in columns)),
+        )
+
     return {
-        (component, supplier): set(rows)
+        (component, supplier): set(map(compared, rows))
         for component, suppliers in grouped_offers(reported.result.instance.offers).items()
         for supplier, rows in suppliers.items()
         if component not in left_out
