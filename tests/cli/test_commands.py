@@ -72,7 +72,7 @@ def test_pick(cli, choice, point):
         ("--max-time 1", 1, "the least is 4"),
         ("--point 6", 2, "from 1 to 5"),
         ("--point 1 --max-cost 9", 2, "only one of --point"),
-        ("--weights 1", 2, "two numbers"),
+        ("--weights 1", 2, "two weights, for cost and for time"),
         ("--max-cost cheap", 2, "must be a number"),
     ],
 )
