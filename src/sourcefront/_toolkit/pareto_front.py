@@ -105,7 +105,7 @@ def pareto_front(
     _check_method(method, exact_only, vars(settings))
     with watch.catching_interrupts():
         watch.report("Reading the model")
-        program = read_counterpart(model, chosen)
+        program = read_counterpart(model, chosen, watch)
         if method == "nsga2":
             from sourcefront._toolkit.evolution.linear.nsga2_front import nsga2_front
 

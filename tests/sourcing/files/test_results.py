@@ -51,6 +51,15 @@ def test_a_version_2_result_keeps_the_ban_that_a_component_overrode(tmp_path):
     assert sf.load_result(tmp_path / "again.json").instance == result.instance
 
 
+def test_a_version_3_result_with_codes_fractions_tiers_and_criteria_opens():
+    result = sf.load_result(Path(__file__).with_name("result_version_3.json"))
+    assert result.points == ((35.9, 0, 29), (35.99, 0, 28.9), (36.08, 0, 28.8))
+    plan = result.pick(point=1)
+    assert plan.by_code["Cable", "Acme", "CUT"] == 2.5
+    # A reel, cut tape, and bolts in two tiers. That much waives the fixed cost.
+    assert plan.totals["paid"] == 10 * 1 + 2.5 * 2 + (2 * 5 + 2 * 4)
+
+
 def test_a_version_1_result_with_rules_breaks_and_parallel_time_opens(tmp_path):
     result = sf.load_result(WITH_RULES)
     assert result.instance.time_model == "parallel"

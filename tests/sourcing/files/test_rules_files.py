@@ -36,5 +36,5 @@ def test_written_rules_read_back_whatever_the_names(tmp_path):
 
 
 def test_an_example_without_rules_lists_those_with():
-    with pytest.raises(sf.InputError, match="no rules file example:tiny; choose from example:work"):
+    with pytest.raises(sf.InputError, match="no rules file example:tiny; choose from example:bicy"):
         sf.read_quotes("example:tiny", rules="example:tiny")

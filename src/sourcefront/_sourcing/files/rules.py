@@ -6,7 +6,7 @@ import tomllib
 import warnings
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from sourcefront._core.atomic import FilePath, OutputKind, file_start, write_text
 from sourcefront._core.errors import InputError, InputWarning
@@ -15,7 +15,7 @@ from sourcefront._sourcing.files.toml_errors import explained
 from sourcefront._sourcing.model.criteria import COST_AND_TIME
 from sourcefront._sourcing.model.instance import Instance
 from sourcefront._sourcing.model.rules import Rules
-from sourcefront._sourcing.model.rules.base import Offered
+from sourcefront._sourcing.model.rules.base import Offered, Section
 from sourcefront._sourcing.model.rules.values import heading, toml_value, units
 
 MAX_RULES_MEGABYTES = 50
@@ -41,7 +41,8 @@ class WrittenRules(NamedTuple):
     def of(cls, given: GivenRules) -> "WrittenRules":
         if not isinstance(given, str | os.PathLike) or not given:
             return cls(given)
-        if not any((document := _document(given)).values()):
+        document = _document(given)
+        if not any(document.values()) and set(document) <= set(get_args(Section)):
             warnings.warn(f"{given} holds no rules, so none apply.", InputWarning, stacklevel=4)
         return cls(document, given)
 

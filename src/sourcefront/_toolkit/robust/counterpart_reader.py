@@ -24,16 +24,16 @@ from sourcefront._toolkit.robust.sides import ProtectedSide, sides_of, with_prot
 from sourcefront._toolkit.robust.worst_scenario import WorstScenario
 
 
-def read_counterpart(model: Any, objectives: Sequence[Any]) -> Program:
-    """The model with the objectives of a front."""
-    program = counterpart_reader(model, objectives).program
+def read_counterpart(model: Any, objectives: Sequence[Any], watch: Watch | None = None) -> Program:
+    """The model with the objectives of a front. `watch` ends only the solves that scale cones."""
+    program = counterpart_reader(model, objectives, watch, reads_whole=True).program
     if not program.costs.any():
         raise ModelError("No objective has a variable that is free to change; unfix some.")
     return program
 
 
 def counterpart_reader(
-    model: Any, objectives: Sequence[Any], watch: Watch | None = None
+    model: Any, objectives: Sequence[Any], watch: Watch | None = None, reads_whole: bool = False
 ) -> ModelReader:
     """Its program has the cones and exact worst cases as `robust_rows`.
 
@@ -60,7 +60,9 @@ def counterpart_reader(
         cones: list[Protection | None] = [part for part in alike[0].parts if part.has_cone]
         checked += [(alike[0], _WorstCase(alike, curved)) for curved in cones or [None]]
     also = [variable for _, worst_case in checked for variable in worst_case.variables]
-    reader = ModelReader(model, objectives, watch, also=also, without=without)
+    reader = ModelReader(
+        model, objectives, None if reads_whole else watch, also=also, without=without
+    )
     rows, units = [], reader.program.variable_units.copy()
     for side, worst_case in checked:
         cone = None

@@ -111,7 +111,7 @@ class ThreeObjectivePreset:
         return [(own, int(count)) for own, count in enumerate(np.bincount(chosen)) if count]
 
     def _select(self, plans: list[PlanChromosome], size: int) -> list[PlanChromosome]:
-        within = np.flatnonzero(self._limits.allow(1.0 * objectives_of(plans).T)).tolist()
+        within = np.flatnonzero(self._limits.allow(objectives_of(plans).T.astype(float))).tolist()
         return survivors([plans[row] for row in within] or plans, size)
 
     def _mixed(self, own: int, cost: Ints, criterion: Ints) -> Ints:

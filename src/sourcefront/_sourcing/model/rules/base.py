@@ -27,6 +27,7 @@ INFINITE = Decimal("Infinity")
 Offered = Mapping[str, Collection[str]]
 # Which rows of the table count, or None for all.
 Scope = Callable[[Offer], bool] | None
+Section = Literal["order", "components", "suppliers", "groups", "criteria"]
 
 
 def suppliers_of(offered: Offered) -> Collection[str]:
@@ -105,7 +106,7 @@ class Rule(ABC):
     name: str
     value: Any
 
-    section: ClassVar[Literal["order", "components", "suppliers", "groups", "criteria"]]
+    section: ClassVar[Section]
     key: ClassVar[str]
     # False for terms that only change what a plan costs.
     restricts: ClassVar[bool] = True

@@ -100,7 +100,7 @@ class _Average(_CriterionLimit):
         step = Decimal(1).scaleb(max(self.value.adjusted() - 3, -MAX_PLACES))
         if self.key == "min_average":
             return Loosening(-step, Decimal(0))
-        return Loosening(step, _FAR_ABOVE * max(self.value, 1))
+        return Loosening(step, _FAR_ABOVE * max(self.value, Decimal(1)))
 
     def helped_by(self, row: Offer) -> bool:
         return self.excess(row) < 0
