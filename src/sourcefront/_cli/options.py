@@ -61,10 +61,10 @@ class ModelOptions:
 
     @cached_property
     def quote_options(self) -> "QuoteOptions":
-        from sourcefront._sourcing.files.quotes.quote_options import quote_options
+        from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
 
         shape = self.shape
-        return quote_options(
+        return QuoteOptions(
             demand=self.demand,
             fill=self.fill,
             side_by_side=shape.side_by_side,

@@ -135,3 +135,9 @@ def test_a_plain_table_loads_neither_babel_nor_numpy():
 
 def run(*arguments):
     return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False)
+
+
+def test_a_term_that_all_rivals_share_does_not_hide_a_scale():
+    write("q.csv", "In thousands|Freight extra|Part;Supplier;Price|A;S;8|A;T;9")
+    with pytest.raises(sf.InputError, match="In thousands"):
+        sf.read_quotes("q.csv", demand=1)

@@ -34,6 +34,10 @@ def export_model(
         InputError: The ending is neither, the file cannot be written, or a total is too large.
         SolverError: Shares or averages leave the quantities without a bound, and no plan gave one.
     """
+    from pyomo.opt import WriterFactory
+
+    from sourcefront._toolkit.program.thread_safe import pyomo_lock
+
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
     if kind not in ("lp", "mps"):
@@ -47,18 +51,9 @@ def export_model(
     if kind == "mps":
         # Minimising is the default, and not every reader knows the section that says so.
         options["skip_objective_sense"] = True
-    with replacing(path) as temporary:
-        _write(model, temporary, kind, options)
-
-
-def _write(model: Any, path: Path, kind: str, options: dict[str, Any]) -> None:
-    from pyomo.opt import WriterFactory
-
-    from sourcefront._toolkit.program.thread_safe import pyomo_lock
-
     writer = WriterFactory("lp") if kind == "lp" else WriterFactory("mps", int_marker=True)
-    with pyomo_lock:
-        writer(model, str(path), lambda _capability: True, options)
+    with replacing(path) as temporary, pyomo_lock:
+        writer(model, str(temporary), lambda _capability: True, options)
 
 
 def _cost_model(problem: Problem) -> tuple[Any, tuple[str, ...]]:

@@ -27,7 +27,6 @@ from sourcefront._sourcing.model.offer import Offer, checked_quantity
 from sourcefront._sourcing.model.plans import CodedOrders, Line, Orders, plan_records
 from sourcefront._sourcing.model.rules.base import suppliers_of
 
-PLAN_HEADINGS = PLAN.required
 _PRICED = ["unit_price", "cost"]
 _WITH_CENTS = re.compile(r"\d+\.\d{2,}")
 
@@ -75,7 +74,7 @@ def order_rows(
     cells: Cells, instance: Instance | None, free: Collection[int] = (), advice: str = ""
 ) -> list[tuple[Line, float]]:
     """The rows at the indices `free` need not be offers. `advice` is for others that are none."""
-    for column in PLAN_HEADINGS:
+    for column in PLAN.required:
         cells.require(column)
     keys = list(zip(cells.texts("component"), cells.texts("supplier"), strict=True))
     if instance is not None:
@@ -93,7 +92,7 @@ def order_rows(
     first_index: dict[Line, int] = {}
     for index, line in enumerate(lines):
         if all(line[:2]) and (first := first_index.setdefault(line, index)) != index:
-            earlier = f"already has an order for {shown(line[0])} in row {cells.row_numbers[first]}"
+            earlier = f"already has an order for {shown(line[0])} in {cells.row_name(first, index)}"
             cells.fault(index, "supplier", f"{shown(line[1])} {earlier}. Keep one row")
     if instance is not None:
         bound = {line: index for line, index in first_index.items() if index not in free}
@@ -118,10 +117,10 @@ def is_written_plan(grid: Grid, further: Collection[str | None] = ()) -> bool:
     paid, unless it has its costs too, and both in the very form in which they are written here.
     """
     headings, *rows = (cells for _, cells in grid.records)
-    others = [own for own in headings if own not in (*PLAN_HEADINGS, "order_code", *further)]
+    others = [own for own in headings if own not in (*PLAN.required, "order_code", *further)]
     if not others:
-        return set(PLAN_HEADINGS) <= set(headings)
-    if tuple(headings[:3]) != PLAN_HEADINGS or others not in (_PRICED, [*_PRICED, PAID]):
+        return set(PLAN.required) <= set(headings)
+    if tuple(headings[:3]) != PLAN.required or others not in (_PRICED, [*_PRICED, PAID]):
         return False
     first = headings.index("unit_price")
     amounts = (cell for row in rows for cell in row[first : first + len(others)])
@@ -152,7 +151,7 @@ def plan_table(plan: Orders) -> tuple[tuple[str, ...], list[Row]]:
     for own in records:
         place = f"Order {own['component'], own['supplier']!r}"
         own["quantity"] = checked_quantity(own["quantity"], place)
-    return tuple(records[0]) if records else PLAN_HEADINGS, [[*own.values()] for own in records]
+    return tuple(records[0]) if records else PLAN.required, [[*own.values()] for own in records]
 
 
 def _as_quoted(keys: list[tuple[str, str]], instance: Instance) -> list[tuple[str, str]]:

@@ -6,6 +6,8 @@ from datetime import date, datetime, timedelta
 
 from dateutil.parser import parse
 
+from sourcefront._core.errors import InputError
+
 # A history's times of day are all different, and its days are not, so each day is parsed once.
 _TIME = re.compile(
     r"(?:t|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|[+-][\d:]+)?$"
@@ -35,6 +37,15 @@ def possible_dates(texts: Iterable[str]) -> dict[str, set[date]]:
         text: {day for order in orders if (day := _day(text, order))} for text in {*plain.values()}
     }
     return {text: days[own] for text, own in plain.items()}
+
+
+def given_day(option: str, given: date | str) -> date:
+    if isinstance(given, date):
+        return given.date() if isinstance(given, datetime) else given
+    [days] = possible_dates([str(given)]).values()
+    if len(days) != 1:
+        raise InputError(f"{option} {given}: write the date as 2024-12-31.")
+    return days.pop()
 
 
 def _day(text: str, day_first: bool) -> date | None:

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from itertools import islice
@@ -24,16 +23,13 @@ _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
-def parse_delimited(
-    source: str, text: str, encoding: str, header_fit: HeaderFit | None = None
-) -> Grid:
-    """The delimiter is the one under which the first lines fit best, or else are most regular."""
+def parse_delimited(source: str, text: str, encoding: str, fit: HeaderFit) -> Grid:
+    """The delimiter is the one under which the first lines fit best, or else are widest."""
     check_limit(source, max(text.count("\n"), text.count("\r")), MAX_ROWS, "rows")
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         samples = {option: _sample(text, option) for option in _DELIMITERS}
-        fit = header_fit or _regularity
         delimiter = max(samples, key=lambda each: (fit(samples[each]), _widest(samples[each])))
     check_limit(source, text.count(delimiter), MAX_CELLS, "cells")
     form = f"{encoding} text with {_DELIMITERS.get(delimiter, repr(delimiter))} between the cells"
@@ -76,12 +72,6 @@ def _sample(text: str, delimiter: str) -> list[Record]:
     lines = io.StringIO(text[:_SAMPLE_LENGTH], newline="")
     rows = filter(any, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
     return list(enumerate(islice(rows, _SAMPLE_LINES)))
-
-
-def _regularity(records: list[Record]) -> tuple[int, ...]:
-    """How many rows have the commonest number of cells above one."""
-    widths = Counter(len(cells) for _, cells in records if len(cells) > 1)
-    return (max(widths.values(), default=0),)
 
 
 def _widest(records: list[Record]) -> int:

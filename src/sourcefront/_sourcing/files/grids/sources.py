@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import (
@@ -23,8 +24,8 @@ from sourcefront._sourcing.files.grids.grid import Grid
 from sourcefront._sourcing.files.grids.json_table import parse_json_table
 from sourcefront._sourcing.files.grids.workbooks import (
     check_workbook_size,
-    is_own_output,
     is_workbook,
+    own_title,
     read_workbook,
 )
 
@@ -33,12 +34,22 @@ TableInput = FileInput | DataFrame
 _SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls", ".ods")
 # What systems and open spreadsheets leave in a folder, and our own rules files and reports.
 _NO_TABLES = (".*", "~$*", "thumbs.db", "desktop.ini", "*.toml", "*.html")
-_JSON_MEMBERS = ("offers", "demands", "orders", "deliveries", "points")
 # A title such as "[Draft] Quotes" also starts with a bracket.
 _JSON_START = re.compile(r'\s*(?:\[\s*[\[\]{]|\{\s*["}])')
 _MARKUP_START = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 _STORED_START = re.compile(rb'\s*\{\s*"format":\s*"sourcefront-')
 _ADVICE = "Save the table as .xlsx, or as CSV"
+
+
+class Expected(NamedTuple):
+    """By which a text's delimiter is chosen, and the member of a JSON object that has the rows."""
+
+    header_fit: HeaderFit
+    json_members: Sequence[str] = ()
+
+
+# A table that was written here starts with its header.
+_WRITTEN_HERE = Expected(lambda records: tuple(len(cells) for _, cells in records[:1]))
 
 
 @dataclass
@@ -67,35 +78,25 @@ class Source:
     other_files: list[str] = field(default_factory=list)
 
 
-def read_source(
-    path: TableInput,
-    header_fit: HeaderFit | None = None,
-    other_inputs: Collection[TableInput] = (),
-    json_members: Sequence[str] = _JSON_MEMBERS,
-) -> Source:
-    """`other_inputs` may lie in a folder, and are then no part of its table."""
+def read_source(path: TableInput, expected: Expected, others: Collection[TableInput]) -> Source:
+    """The `others` may lie in a folder, and are then no part of its table."""
     path = located(path)
     name = table_name(path)
     if not is_folder(path):
-        return Source(name, False, [read_file(path, "table", header_fit, json_members)])
+        return Source(name, False, [read_file(path, "table", expected)])
     entries = folder_entries(Path(name))
     check_limit(name, len(entries), MAX_FOLDER_FILES, "files")
-    others = {Path(table_name(other)).resolve() for other in other_inputs}
-    entries = [entry for entry in entries if entry.resolve() not in others]
+    taken = {Path(table_name(other)).resolve() for other in others}
+    entries = [entry for entry in entries if entry.resolve() not in taken]
     source = Source(name, True, [], [str(entry) for entry in entries if not is_table(entry)])
     tally = Tally(name)
     for file, content in _contents(name, list(filter(is_table, entries))).items():
         if not _STORED_START.match(content):
-            source.files.append(parse_file(file, content, header_fit, json_members, tally))
+            source.files.append(parse_file(file, content, expected, tally))
     return source
 
 
-def read_file(
-    path: TableInput,
-    kind: str,
-    header_fit: HeaderFit | None = None,
-    json_members: Sequence[str] = _JSON_MEMBERS,
-) -> TableFile:
+def read_file(path: TableInput, kind: str, expected: Expected = _WRITTEN_HERE) -> TableFile:
     """Where a folder will not do. `kind` is what the table holds, such as "plan"."""
     if isinstance(path, DataFrame):
         return TableFile(DATA_FRAME, [data_frame_grid(path)])
@@ -111,7 +112,7 @@ def read_file(
     if not (content or isinstance(path, str | os.PathLike)):
         advice = "If it has been read or written already, call seek(0) on it first"
         raise InputError(f"Nothing is left to read in {source_name(path)}. {advice}.")
-    return parse_file(source_name(path), content, header_fit, json_members)
+    return parse_file(source_name(path), content, expected)
 
 
 def table_name(path: TableInput) -> str:
@@ -119,20 +120,16 @@ def table_name(path: TableInput) -> str:
 
 
 def parse_file(
-    name: str,
-    content: bytes,
-    header_fit: HeaderFit | None = None,
-    json_members: Sequence[str] = _JSON_MEMBERS,
-    tally: Tally | None = None,
+    name: str, content: bytes, expected: Expected, tally: Tally | None = None
 ) -> TableFile:
     """With `tally`, the file shares the limits of one table with others."""
     check_limit(name, -(-len(content) // MEGABYTE), MAX_TABLE_MEGABYTES, "MB")
     tally = tally or Tally(name)
     if is_workbook(content):
         check_workbook_size(name, content, Tally(name))
-        file = TableFile(name, read_workbook(name, content, tally), is_own_output(content))
+        file = TableFile(name, read_workbook(name, content, tally), own_title(content) is not None)
     else:
-        file = TableFile(name, [_text_grid(name, content, header_fit, json_members)])
+        file = TableFile(name, [_text_grid(name, content, expected)])
         file.grids[0].name = file.stem
     for grid in file.grids:
         # A file need not hold its empty cells, so only parsing shows how many there are.
@@ -173,12 +170,10 @@ def _contents(folder: str, files: list[Path]) -> dict[str, bytes]:
     return contents
 
 
-def _text_grid(
-    name: str, content: bytes, header_fit: HeaderFit | None, json_members: Sequence[str]
-) -> Grid:
+def _text_grid(name: str, content: bytes, expected: Expected) -> Grid:
     text, encoding = decoded(name, content, _ADVICE)
     if _MARKUP_START.match(text):
         raise InputError(f"{name} is a web page or XML. {_ADVICE}.")
     if name.lower().endswith(".json") or _JSON_START.match(text):
-        return parse_json_table(name, text, json_members)
-    return parse_delimited(name, text, encoding, header_fit)
+        return parse_json_table(name, text, expected.json_members)
+    return parse_delimited(name, text, encoding, expected.header_fit)

@@ -11,7 +11,7 @@ from sourcefront._core.atomic import FilePath, OutputKind, replacing
 from sourcefront._core.errors import InputError
 from sourcefront._core.limits import MAX_ROWS, MAX_WORKBOOK_CELLS
 from sourcefront._sourcing.files.grids.grid import column_letter
-from sourcefront._sourcing.files.grids.workbooks import is_own_output
+from sourcefront._sourcing.files.grids.workbooks import own_title
 
 _Value = str | Decimal | float | None
 
@@ -23,7 +23,7 @@ _MAX_TEXT = 32_767
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
-REPORT_OUTPUT = OutputKind("report", lambda file: is_own_output(file.read_bytes()))
+REPORT_OUTPUT = OutputKind("report", lambda file: own_title(file.read_bytes()) is not None)
 
 
 def save_workbook(workbook: Any, path: FilePath, kind: OutputKind | None) -> None:

@@ -67,11 +67,6 @@ def read_workbook(source: str, content: bytes, tally: Tally) -> list[Grid]:
     return grids
 
 
-def is_own_output(content: bytes) -> bool:
-    """Whether it is a report or an order workbook that was written here."""
-    return own_title(content) is not None
-
-
 def own_title(content: bytes) -> str | None:
     """That of a workbook that was written here, which says what kind it is. Otherwise None."""
     from openpyxl.packaging.core import DocumentProperties

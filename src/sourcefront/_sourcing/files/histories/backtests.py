@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 
 from sourcefront._core.errors import InputError, check_count
 from sourcefront._core.watch import ProgressCallback
-from sourcefront._sourcing.files.grids.dates import possible_dates
+from sourcefront._sourcing.files.grids.dates import given_day
 from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.histories.history import history_from
 from sourcefront._sourcing.files.quotes.quote_table import read_quotes
@@ -92,11 +92,6 @@ def backtest(
 
 
 def _day(split: date | str) -> date:
-    if isinstance(split, date):
-        return split.date() if isinstance(split, datetime) else split
-    text = str(split).strip()
-    if short := re.fullmatch(r"(\d{4})(?:-(\d\d))?", text):
-        text = f"{short[1]}-{short[2] or 1}-1"
-    if len(days := possible_dates([text])[text]) != 1:
-        raise InputError(f"--split {split}: write the date as 2025-01-31.")
-    return min(days)
+    """A year or a month stands for its first day."""
+    short = re.fullmatch(r"(\d{4})(?:-(\d\d))?", str(split).strip())
+    return given_day("--split", f"{short[1]}-{short[2] or 1}-1" if short else split)

@@ -89,7 +89,8 @@ def history_from(
     rows = [OrderLine(index, *row) for index, row in enumerate(fields)]
     rows = [row for row in rows if row.state not in ("cancelled", "return")]
     early = [row for row in rows if (row.days or 0) < 0]
-    _note(cells, early, "receipt_date", "it is before the order_date, and gives no lead time")
+    remark = "it is before the order_date, and gives no lead time"
+    cells.note([row.index for row in early], "receipt_date", remark)
     for row in early:
         row.received_on = None
     lines, unclear = join_parts(rows)
@@ -122,8 +123,9 @@ def _doubt_unread_units(cells: Cells) -> None:
         for column, signs in _SIGNS.items():
             if column not in cells and any(map(signs.fullmatch, said)):
                 rows = [row for row in table.rows if row[position].strip("0.,")]
-                options = option("column", f"{column}={heading}"), option("ignore", heading)
-                table.doubt(rows, position, f"is not read, but may be units {column}", "", *options)
+                table.doubt_unread(
+                    rows, position, f"is not read, but may be units {column}", column
+                )
 
 
 def _offers(cells: Cells, quoted: Sequence[Key] | None) -> list[Key]:
@@ -231,12 +233,8 @@ def _settle_outstanding(cells: Cells, lines: list[OrderLine]) -> int:
 
 def _deliveries(cells: Cells, lines: list[OrderLine]) -> list[Delivery]:
     deliveries = []
-    _note(
-        cells,
-        [line for line in lines if line.ordered == 0],
-        "ordered",
-        "an order of 0 units is left out",
-    )
+    unordered = [line.index for line in lines if line.ordered == 0]
+    cells.note(unordered, "ordered", "an order of 0 units is left out")
     for line in (line for line in lines if line.ordered != 0):
         needed = ["ordered"] if "received" in cells or "rejected" in cells else []
         if "received" in cells and line.received is None and line.state != "rejected":
@@ -266,7 +264,3 @@ def _latest_prices(lines: list[OrderLine]) -> dict[Key, Decimal | None]:
     by_date = sorted(lines, key=lambda line: line.ordered_on or date.min)
     paid = {line.offer: line.unit_price for line in by_date if line.unit_price}
     return {line.offer: paid.get(line.offer) for line in lines}
-
-
-def _note(cells: Cells, lines: list[OrderLine], column: str, remark: str) -> None:
-    cells.note([line.index for line in lines], column, remark)

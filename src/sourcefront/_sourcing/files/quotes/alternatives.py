@@ -9,7 +9,6 @@ from itertools import repeat
 from sourcefront._core.names import appearance
 from sourcefront._core.wording import some_names
 from sourcefront._sourcing.files.grids.units import words
-from sourcefront._sourcing.files.tables.choices import option
 from sourcefront._sourcing.files.tables.numbers import rough_count
 from sourcefront._sourcing.files.tables.table import Row, TextTable
 
@@ -21,25 +20,21 @@ def alternative_uses(
     demands: TextTable, quoted: Set[str], needed: Container[str]
 ) -> dict[str, list[str]]:
     """By the appearance of each other part, the needed components that it will do for."""
-    positions = (
-        [demands.columns["alternative"].position] if "alternative" in demands.columns else []
-    )
+    chosen = demands.columns.get("alternative")
+    positions = [chosen.position] if chosen else []
     for position, heading in demands.unread():
         if _HEADING.fullmatch(said := " ".join(words(heading))):
             positions.append(position)
         elif re.search(rf"\b{_WORD}\b", said):
             rows = [row for row in demands.rows if _parts(row[position], quoted) & quoted]
-            options = option("column", f"alternative={heading}"), option("ignore", heading)
-            demands.doubt(rows, position, "is quoted too, and may be an alternative", "", *options)
+            cause = "is quoted too, and may be an alternative"
+            demands.doubt_unread(rows, position, cause, "alternative")
     demands.settled.update(positions)
     uses: dict[str, list[str]] = {}
     for row, name in zip(demands.rows, demands.texts("component"), strict=True):
-        for part in set().union(*(_parts(row[position], quoted) for position in positions)):
-            if (
-                name in needed
-                and part not in ("", appearance(name))
-                and name not in uses.get(part, ())
-            ):
+        parts = set().union(*(_parts(row[position], quoted) for position in positions))
+        for part in parts - {"", appearance(name)}:
+            if name in needed and name not in uses.get(part, ()):
                 uses.setdefault(part, []).append(name)
     return uses
 

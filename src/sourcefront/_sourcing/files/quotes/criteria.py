@@ -15,7 +15,7 @@ from sourcefront._sourcing.files.quotes.offer_values import OfferValues
 from sourcefront._sourcing.files.quotes.prices import NetPrices
 from sourcefront._sourcing.files.rules import Tables
 from sourcefront._sourcing.files.tables.cells import Cells
-from sourcefront._sourcing.files.tables.layout import Fit, nearest
+from sourcefront._sourcing.files.tables.layout import Fit, nearest, nearest_hint
 from sourcefront._sourcing.files.tables.numbers import taken_apart
 from sourcefront._sourcing.files.tables.reading import position_of, spanning_cells
 from sourcefront._sourcing.files.tables.table import FoundColumn, Row, TextTable
@@ -53,8 +53,7 @@ def criterion_values(
         is_averaged = any(key in keys for key in _AVERAGES)
         own = values.read_criterion(_column(name), name, is_averaged)
         _check_units(cells, name, keys, own, prices)
-        _doubt_bare_percentages(cells, name, keys, own)
-        _check_percentages(cells, name, keys, max(own, default=Decimal(0)))
+        _check_percentages(cells, name, keys, own)
         columns.append([(name, value) for value in own])
     return list(zip(*columns, strict=True))
 
@@ -76,8 +75,7 @@ def group_tags(
 
 def _cells_under(heading: str, table: TextTable, rows: list[Row]) -> list[str]:
     if (position := position_of(table, heading)) is None:
-        near = nearest(heading, filter(None, table.headings), 0.4)
-        hint = f"; the nearest is {shown(near)}" if near else ""
+        hint = nearest_hint(heading, table.headings)
         table.fault(0, f"there is no column {shown(heading)} for a group's where{hint}")
         return [""] * len(rows)
     by_row = dict(zip(table.rows, spanning_cells(table, position), strict=True))
@@ -108,9 +106,7 @@ def written_value(value: Decimal, heading: str) -> Decimal:
 
 
 def _column(name: str) -> Column:
-    return Column(
-        f"criteria.{name}", Kind.ANY_UNIT, if_empty="0", scope=Scope.BREAK, default_wins=True
-    )
+    return Column(f"criteria.{name}", Kind.ANY_UNIT, scope=Scope.BREAK)
 
 
 def _check_units(
@@ -140,7 +136,7 @@ def _check_units(
         cells.doubt(bare, column, cause, "currency")
 
 
-def _doubt_bare_percentages(
+def _check_percentages(
     cells: Cells, name: str, keys: Mapping[str, Any], values: list[Decimal]
 ) -> None:
     """A duty of 4 is more likely 4% than four times the price, and so is a 4 beside 2%."""
@@ -154,19 +150,12 @@ def _doubt_bare_percentages(
         bare = [n for n, text in enumerate(texts) if text and values[n] > 1 and not in_percent[n]]
         cause = "would be more than 100%. For a percentage, write % in the cell or its heading"
         cells.doubt(bare, column, cause, "percent")
-
-
-def _check_percentages(cells: Cells, name: str, keys: Mapping[str, Any], most: Decimal) -> None:
-    """90% is read as 0.9, so a limit of 85 on its average would be met by every plan, or none."""
-    column = _column(name).name
-    texts = {*cells.texts(column), *(table.heading(column) for table in cells.tables)}
-    if any("%" in text for text in texts) or any(
-        table.columns[column].unit.percent for table in cells.tables if column in table.columns
-    ):
-        for key in _AVERAGES:
-            if re.fullmatch(r"\d+(\.\d+)?", limit := str(keys.get(key))) and Decimal(limit) > most:
-                cells.table_fault(
-                    f"the criterion {name} is in percent, which is read as shares of at most "
-                    f"{most:f}, but its {key} is {limit}. For {limit}% write "
-                    f"{Decimal(limit).scaleb(-2):f}"
-                )
+    # 90% is read as 0.9, so a limit of 85 on its average would be met by every plan, or none.
+    most = max(values, default=Decimal(0))
+    for key in _AVERAGES if any(in_percent) else ():
+        if re.fullmatch(r"\d+(\.\d+)?", limit := str(keys.get(key))) and Decimal(limit) > most:
+            cells.table_fault(
+                f"the criterion {name} is in percent, which is read as shares of at most "
+                f"{most:f}, but its {key} is {limit}. For {limit}% write "
+                f"{Decimal(limit).scaleb(-2):f}"
+            )

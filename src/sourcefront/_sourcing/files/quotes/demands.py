@@ -21,7 +21,7 @@ from sourcefront._sourcing.files.tables.numbers import rough_value
 from sourcefront._sourcing.files.tables.qualifiers import unit_positions
 from sourcefront._sourcing.files.tables.reading import (
     keep_matching,
-    leave_out,
+    leave_out_void,
     position_of,
     read_table,
 )
@@ -61,25 +61,21 @@ class Demands:
 def table_demands(offers: Cells, default: Decimal | None) -> Demands:
     """A row that is no offer still gives a demand, where no offer does."""
     cells = _with_void_rows(offers)
-    names, texts, values = cells.texts("component"), cells.texts("demand"), cells.numbers("demand")
-    offered, stated_in = set(offers.texts("component")), dict[str, int]()
-    for index in filter(texts.__getitem__, range(cells.size)):
-        first = stated_in.setdefault(names[index], index)
-        if values[first] != values[index] and None not in (values[first], values[index]):
-            reason = (
-                f"{shown(texts[index])} conflicts with {shown(texts[first])} in "
-                f"{cells.row_name(first, index)}. Give {shown(names[index])} one demand"
-            )
-            if (table := cells.owners[index]).columns["demand"].fit >= Fit.LOOSE_NAME:
-                least = option("column", f"min_order={table.heading('demand')}")
-                reason += f". If this is the least order, use {least} with --demand N"
-            cells.fault(index, "demand", reason)
+    names, values = cells.texts("component"), cells.numbers("demand")
+
+    def advice(index: int) -> str:
+        table, one = cells.owners[index], f"Give {shown(names[index])} one demand"
+        least = option("column", f"min_order={table.heading('demand')}")
+        is_vague = table.columns["demand"].fit >= Fit.LOOSE_NAME
+        return one + f". If this is the least order, use {least} with --demand N" * is_vague
+
+    stated_in = cells.first_given("demand", names, values, advice)
     first_row = {name: index for index, name in reversed(list(enumerate(names))) if name}
     unstated = [name for name in dict.fromkeys(names) if name and name not in stated_in]
     if default is None and "demand" not in cells:
         cells.require("demand", DEMAND_ADVICE, among=())
     elif default is None:
-        for name in filter(offered.__contains__, unstated):
+        for name in filter(set(offers.texts("component")).__contains__, unstated):
             reason = f"{shown(name)} has no demand. Give it in one of its rows, or use --demand N"
             cells.fault(first_row[name], "demand", reason)
     elif stated_in and not unstated:
@@ -113,8 +109,7 @@ def demands_from(table: TextTable, options: QuoteOptions) -> Demands:
         [table], {name: own for name, own in where if position_of(table, name) is not None}
     )
     find_cancelled(table)
-    for reason in dict.fromkeys(table.void.values()):
-        leave_out(table, [row for row in table.rows if table.void.get(row) == reason], reason)
+    leave_out_void(table)
     cells = Cells(table)
     cells.require("component")
     check_names(cells, "component")
@@ -230,37 +225,23 @@ def _needs(cells: Cells, options: QuoteOptions) -> list[Decimal | None]:
 
 def _given_once(cells: Cells, column: str) -> dict[str, Decimal]:
     """A stock counts once, however many rows list the component."""
-    names, texts, values = cells.texts("component"), cells.texts(column), cells.numbers(column)
-    stated_in: dict[str, int] = {}
-    for index, value in enumerate(values):
-        if (
-            value is not None
-            and value != values[first := stated_in.setdefault(names[index], index)]
-        ):
-            reason = (
-                f"{shown(texts[index])} conflicts with {shown(texts[first])} in row "
-                f"{cells.row_numbers[first]}. Give the {column} of {shown(names[index])} once"
-            )
-            cells.fault(index, column, reason)
+    names, values = cells.texts("component"), cells.numbers(column)
+    stated_in = cells.first_given(
+        column, names, values, lambda index: f"Give the {column} of {shown(names[index])} once"
+    )
     return {name: values[index] or Decimal(0) for name, index in stated_in.items()}
 
 
 def _doubt_unread_needs(table: TextTable, names: list[str], given_in: dict[str, int]) -> None:
     """The columns by which a buyer would need more or less than is read, or need it in parts."""
     for position, heading in table.unread():
-        said, cells, ignore = (
-            " ".join(words(heading)),
-            table.cells(position),
-            option("ignore", heading),
-        )
+        said, cells = " ".join(words(heading)), table.cells(position)
+        ignore = option("ignore", heading)
         is_stock = "on_hand" not in table.columns and _OF_STOCK.search(said)
         if (is_stock or _CHANGES_NEED.search(said)) and not _NO_QUANTITY.fullmatch(said):
-            is_free = is_stock and not _CHANGES_NEED.search(said)
-            options = [option("column", f"on_hand={heading}")] if is_free else []
+            columns = [] if _CHANGES_NEED.search(said) else ["on_hand"]
             rows = [row for row in table.rows if rough_value(row[position])]
-            table.doubt(
-                rows, position, "may change the need, and is not read", "", *options, ignore
-            )
+            table.doubt_unread(rows, position, "may change the need, and is not read", *columns)
         elif _SOURCING.fullmatch(said):
             rows = [r for r in table.rows if _NOT_BOUGHT.fullmatch(" ".join(words(r[position])))]
             others = sorted(set(cells) - {row[position] for row in rows})
@@ -269,12 +250,11 @@ def _doubt_unread_needs(table: TextTable, names: list[str], given_in: dict[str, 
         elif said == "variant" and len(set(cells) - {""}) > 1:
             where = option("where", f"{heading}={next(filter(None, cells))}")
             rows = [row for row in table.rows if row[position]]
-            table.doubt(
-                rows, position, "is one of several, which would all be bought", "", where, ignore
-            )
+            cause = "is one of several, which would all be bought"
+            table.doubt(rows, position, cause, "", where, ignore)
         elif said in ("level", "bom level") and len(set(cells) - {"", "0"}) > 1:
             cause = "is one of several, but no quantity is multiplied by that of its assembly"
-            table.doubt(_below_top_level(table, position), position, cause, "", ignore)
+            table.doubt_unread(_below_top_level(table, position), position, cause)
         elif _PERIOD.search(said):
             own = zip(table.rows, names, strict=True)
             rows = [row for row, name in own if row[position] != cells[given_in[name]]]

@@ -42,7 +42,9 @@ def doubt_measures(tables: Sequence[TextTable], needed_in: Mapping[str, str]) ->
             is_cell = position != table.columns["unit_price"].position
             of_component = spelt.setdefault(row[table.columns["component"].position], {})
             of_component.setdefault(measure, row[position] if is_cell else measure)
-    if len(every | set(map(measure_of, set(needed_in.values()))) - {""}) < 2 and not in_heading:
+    counted = set(filter(_COUNT.fullmatch, set(needed_in.values())))
+    is_mixed = len(every | set(map(measure_of, set(needed_in.values()))) - {""}) > 1
+    if not (is_mixed or in_heading or counted):
         return
     for table, own in said.items():
         component = table.columns["component"].position
@@ -54,19 +56,14 @@ def doubt_measures(tables: Sequence[TextTable], needed_in: Mapping[str, str]) ->
             readings = BY_ITSELF if needed and measure != needed else {measure}
             table.doubt({row: readings}, position, cause, "units")
         # A row that names no unit is taken to be in its rivals', or for one piece.
-        if every and (bare := set(table.rows) - {row for row, *_ in own}):
+        bare = set(table.rows) - {row for row, *_ in own}
+        if every:
             readings = {None, *(["piece"] if in_heading else every)}
             table.doubt(dict.fromkeys(bare, readings), None, "", "units")
-
-
-def doubt_counted_needs(tables: Sequence[TextTable], needed_in: Mapping[str, str]) -> None:
-    """A demand in dozens or pairs is not one in pieces, which a price with no unit is for."""
-    counted = {text for text in set(needed_in.values()) if _COUNT.fullmatch(text)}
-    for table in tables if counted else ():
-        component, named = table.columns["component"].position, {own[0] for own in _measures(table)}
-        for row in table.rows:
-            if (unit := needed_in.get(row[component])) in counted and row not in named:
-                cause = f"is needed in {shown(unit or '')}, but its price names no unit"
+        # A demand in dozens or pairs is not one in pieces, which a price with no unit is for.
+        for row in table.rows if counted else ():
+            if row in bare and (unit := needed_in.get(row[component], "")) in counted:
+                cause = f"is needed in {shown(unit)}, but its price names no unit"
                 table.doubt([row], component, f"{cause}. Give all in one unit", "units")
 
 

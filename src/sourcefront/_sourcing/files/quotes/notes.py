@@ -67,7 +67,10 @@ _CHARGE_LINE = re.compile(
 
 
 def doubt_notes(table: TextTable, suppliers: Sequence[str], as_of: date) -> None:
-    """A term in a note holds for the suppliers that it names, or for the rows below, or all."""
+    """A term in a note holds for the suppliers that it names, or for the rows below, or all.
+
+    A comment on a cell holds for its row, and one above the rows for all.
+    """
     quoted_on = _date_in_titles(table)
     for number, cells in table.titles_and_notes:
         text = " ".join(filter(None, cells))
@@ -78,29 +81,21 @@ def doubt_notes(table: TextTable, suppliers: Sequence[str], as_of: date) -> None
             rows = {row: {folded(term)} for row in (own if own or named else table.rows)}
             cause = f"row {number} says {shown(text)}, which looks like a term and is not read"
             table.doubt(rows, None, cause, "note")
-
-
-def doubt_comments(table: TextTable, as_of: date) -> None:
-    """A comment on a cell holds for its row. One above the rows holds for all."""
-    if not table.grid.comments:
-        return
-    numbered = {row.number: [row] for row in table.rows}
+    numbered = {row.number: [row] for row in table.rows if table.grid.comments}
     positions = set(map(table.sheet_position, range(len(table.headings))))
     for (number, position), text in table.grid.comments.items():
         if position in positions and (term := term_in_text(" ".join(text.split()), "", as_of)):
-            rows = table.rows if number <= table.header_row else numbered.get(number, [])
+            own = table.rows if number <= table.header_row else numbered.get(number, [])
             cause = f"the comment on cell {column_letter(position)}{number} says {shown(text)}, "
             cause += "which looks like a term and is not read"
-            table.doubt({row: {folded(term)} for row in rows}, None, cause, "note")
+            table.doubt({row: {folded(term)} for row in own}, None, cause, "note")
 
 
 def doubt_charge_lines(table: TextTable, needed: Container[str]) -> None:
     """A row such as "Freight, 50" would be bought as a component, or be left out as none."""
     component, supplier = (table.columns[key].position for key in table.layout.keys)
     names = set(filter(_CHARGE_LINE.fullmatch, set(table.cells(component))))
-    charged = [
-        row for row in table.rows if row[component] in names and row[component] not in needed
-    ]
+    charged = [r for r in table.rows if r[component] in names and r[component] not in needed]
     lines = [(row.number, list(row), row[supplier]) for row in charged]
     # Below a table with no column of suppliers, all the rows are one supplier's.
     if not table.heading("supplier"):
@@ -109,12 +104,10 @@ def doubt_charge_lines(table: TextTable, needed: Container[str]) -> None:
         label = next(filter(_CHARGE_LINE.fullmatch, cells), "")
         amounts = (rough_value(cell) for cell in reversed(cells) if not unit_of(words(cell)).time)
         if label and (amount := next(filter(None, amounts), 0)):
-            rows = {row: {amount} for row in table.rows if row[supplier] == name}
+            own = (row for row in table.rows if row[supplier] == name and row not in charged)
             cause = f"row {number} has {shown(label)}, which looks like a term of the whole order. "
             cause += "Move it to the supplier's fixed_cost or rebates in a rules file"
-            table.doubt(
-                {r: own for r, own in rows.items() if r not in charged}, None, cause, "note"
-            )
+            table.doubt({row: {amount} for row in own}, None, cause, "note")
 
 
 def has_lapsed(quoted_on: str, period: str, as_of: date, heading: str = "") -> bool:
@@ -134,10 +127,8 @@ def _date_in_titles(table: TextTable) -> str:
 def quote_dates(table: TextTable) -> dict[Row, str]:
     """The day from which each row's period of validity runs, as it is written."""
     dated = (at for at, name in table.unread() if re.fullmatch(QUOTED_ON, " ".join(words(name))))
-    cells, in_titles = (
-        next(map(table.cells, dated), table.texts("valid_from")),
-        _date_in_titles(table),
-    )
+    cells = next(map(table.cells, dated), table.texts("valid_from"))
+    in_titles = _date_in_titles(table)
     return {row: cell or in_titles for row, cell in zip(table.rows, cells, strict=True)}
 
 
@@ -153,8 +144,4 @@ def term_in_text(text: str, quoted_on: str, as_of: date) -> str:
 def names_currency(table: TextTable, remark: str) -> bool:
     """As in "prices in GBP", where no column gives each row's currency."""
     found = _CURRENCY_IN_TEXT.search(remark)
-    return (
-        found is not None
-        and not table.heading("currency")
-        and any(map(is_currency, words(found[1])))
-    )
+    return bool(found and not table.heading("currency") and any(map(is_currency, words(found[1]))))

@@ -50,7 +50,7 @@ class OfferValues:
         self.time_unit = self._time_unit()
         for column in QUOTE_COLUMNS.values():
             if column.is_number and column.scope is not Scope.COMPONENT:
-                self.columns[column.name] = self._read(column)
+                self.columns[column.name] = self._read(column, fills.get(column.name))
             if column.kind is Kind.QUANTITY:
                 self._allow_fractions(column.name)
             if column.name == "min_order" and self._has_breaks:
@@ -70,15 +70,13 @@ class OfferValues:
         cells, fill = self._cells, self._fills.get(name)
         if column.name not in cells:
             return [Decimal(0)] * cells.size
-        values, texts = cells.numbers(column.name), self.repeated(cells.texts(column.name))
-        for lower, higher in self.steps:
-            values[higher] = values[lower] if values[higher] is None else values[higher]
+        values, texts = self._read(column, fill), self.repeated(cells.texts(column.name))
         if fill is None and (empty := [index for index, text in enumerate(texts) if not text]):
             if any(texts) and not all_are_rivals:
                 empty = self._beside_rivals(values, empty)
             cause = "would count as 0, where other offers give a value"
             cells.doubt(empty, column.name, cause, "", option("fill", f"{name}=0"))
-        return [fill or Decimal(0) if value is None else value for value in values]
+        return [Decimal(0) if value is None else value for value in values]
 
     def _beside_rivals(self, values: Values, empty: list[int]) -> list[int]:
         """Those of the empty cells for whose component another supplier gives a value."""
@@ -89,8 +87,8 @@ class OfferValues:
                 giving.setdefault(component, set()).add(supplier)
         return [n for n in empty if giving.get(offers[n][0], set()) - {offers[n][1]}]
 
-    def _read(self, column: Column) -> Values:
-        cells, name, fill = self._cells, column.name, self._fills.get(column.name)
+    def _read(self, column: Column, fill: Decimal | None) -> Values:
+        cells, name = self._cells, column.name
         if name not in cells:
             return [fill] * cells.size
         values, texts = cells.numbers(name), cells.texts(name)
@@ -116,11 +114,10 @@ class OfferValues:
         """Only in a component whose demand has some. Its last decimal then stands in for 1."""
         cells, values, least = self._cells, self.columns[column], self._least_orders
         names, texts = cells.texts("component"), cells.texts(column)
-        if fractions := {value for value in set(values) if value and value % 1}:
-            for index, value in enumerate(values):
-                if value in fractions and names[index] not in least:
-                    given = shown(texts[index] or str(value))
-                    cells.fault(index, column, f"{given} must be a whole number, as the demand is")
+        for index, value in enumerate(values):
+            if value and value % 1 and names[index] not in least:
+                given = shown(texts[index] or str(value))
+                cells.fault(index, column, f"{given} must be a whole number, as the demand is")
         if least and column in ("min_order", "pack_size"):
             values[:] = [
                 least.get(name) if value is None else value
@@ -145,19 +142,9 @@ class OfferValues:
         if column.scope is Scope.ROW or not (self._has_breaks or column.scope is Scope.SUPPLIER):
             return {}
         keys = list(zip(*map(cells.texts, column.scope.value), strict=True))
-        given = {key: index for index, key in reversed(list(enumerate(keys))) if texts[index]}
-        sources = {}
-        for index, source in enumerate(map(given.get, keys)):
-            if source is not None and not texts[index]:
-                sources[index] = source
-            elif source is not None and len({values[index], values[source]} - {None}) > 1:
-                reason = (
-                    f"{shown(texts[index])} conflicts with {shown(texts[source])} in "
-                    f"{cells.row_name(source, index)}. {_SHARERS[column.scope]} {column.name}, so "
-                    "give it once"
-                )
-                cells.fault(index, column.name, reason)
-        return sources
+        advice = f"{_SHARERS[column.scope]} {column.name}, so give it once"
+        given = cells.first_given(column.name, keys, values, lambda _: advice)
+        return {n: given[key] for n, key in enumerate(keys) if key in given and not texts[n]}
 
     def _doubt_gaps(self, column: Column, values: Values, empty: list[int]) -> None:
         """A cost is held against its rivals'. A time or a risk bears on the whole plan."""
@@ -255,13 +242,11 @@ class OfferValues:
         for stage in ("production", "transport"):
             mean, column = f"{stage}_reliability", f"{stage}_sd"
             means, texts, indices = cells.texts(mean), cells.texts(column), []
-            large = {
-                value for value in set(self.columns[column]) if (value or 0) >= _IMPLAUSIBLE_SD
-            }
-            for index, value in enumerate(self.columns[column] if large else ()):
-                table = cells.owners[index]
-                is_bare = texts[index] and "%" not in texts[index] + table.heading(column)
-                if value in large and is_bare and "%" in means[index] + table.heading(mean):
-                    indices.append(index)
+            for index, value in enumerate(self.columns[column]):
+                if value and value >= _IMPLAUSIBLE_SD and texts[index]:
+                    heading = cells.owners[index].heading
+                    is_bare = "%" not in texts[index] + heading(column)
+                    if is_bare and "%" in means[index] + heading(mean):
+                        indices.append(index)
             cause = "is read as a share, though its reliability is in percent. Write it with a %"
             cells.doubt(indices, column, cause, "percent")

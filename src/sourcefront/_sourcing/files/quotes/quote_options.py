@@ -1,74 +1,54 @@
 """What the user says about quotes, beside how each table is read."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 
 from sourcefront._core.errors import InputError
 from sourcefront._core.wording import shown
-from sourcefront._sourcing.files.grids.dates import possible_dates
+from sourcefront._sourcing.files.grids.dates import given_day
 from sourcefront._sourcing.files.grids.sources import TableInput
 from sourcefront._sourcing.files.grids.units import currency_named, meanings
 from sourcefront._sourcing.files.rules import GivenRules, WrittenRules
 from sourcefront._sourcing.files.table_kinds import QUOTES
 from sourcefront._sourcing.files.tables.choices import listed
 from sourcefront._sourcing.files.tables.layout import nearest
-from sourcefront._sourcing.files.tables.numbers import NumberError, parse_number
-from sourcefront._sourcing.files.tables.reading import Conditions
+from sourcefront._sourcing.files.tables.numbers import NumberError, number_value, taken_apart
 from sourcefront._sourcing.model.columns import Column, Kind
 from sourcefront._sourcing.model.criteria import checked_objectives
 from sourcefront._sourcing.model.decimals import Number
 
 
-@dataclass(frozen=True)
 class QuoteOptions:
     """Those of `read_quotes`, checked. Currencies are codes in capitals."""
 
-    fills: Mapping[str, Decimal]
-    side_by_side: bool
-    where: Conditions
-    demands: TableInput | None
-    build: Decimal | None
-    currency: str | None
-    rates: Mapping[str, Decimal]
-    as_of: date
-    rules: WrittenRules
-    objectives: tuple[str, ...]
-
-
-def quote_options(
-    *,
-    demand: Number | None,
-    fill: Mapping[str, Number] | None,
-    side_by_side: bool,
-    where: Mapping[str, object] | None,
-    demands: TableInput | None,
-    build: Number | None,
-    currency: str | None,
-    rates: Mapping[str, Number] | None,
-    as_of: date | str | None,
-    rules: GivenRules = None,
-    objectives: Iterable[str] | None = None,
-) -> QuoteOptions:
-    if not isinstance(where, Mapping | None) or not isinstance(rates, Mapping | None):
-        raise InputError("Give where and rates as dictionaries, such as {'CNY': 0.14}.")
-    if build is not None and demands is None:
-        raise InputError("--build needs a bill of materials. Name it with --demands FILE.")
-    target = None if currency is None else _code("--currency", currency)
-    written, names = WrittenRules.of(rules), checked_objectives(objectives)
-    return QuoteOptions(
-        _fills(fill or {}, demand, written.criteria(names)),
-        side_by_side,
-        {str(name): listed(values) for name, values in (where or {}).items()},
-        demands,
-        None if build is None else _positive("--build", build),
-        target,
-        _rates(rates or {}, target),
-        _day(as_of),
-        written,
-        names,
-    )
+    def __init__(
+        self,
+        *,
+        demand: Number | None,
+        fill: Mapping[str, Number] | None,
+        side_by_side: bool,
+        where: Mapping[str, object] | None,
+        demands: TableInput | None,
+        build: Number | None,
+        currency: str | None,
+        rates: Mapping[str, Number] | None,
+        as_of: date | str | None,
+        rules: GivenRules,
+        objectives: Iterable[str] | None,
+    ) -> None:
+        if not isinstance(where, Mapping | None) or not isinstance(rates, Mapping | None):
+            raise InputError("Give where and rates as dictionaries, such as {'CNY': 0.14}.")
+        if build is not None and demands is None:
+            raise InputError("--build needs a bill of materials. Name it with --demands FILE.")
+        self.side_by_side, self.demands = side_by_side, demands
+        self.currency = None if currency is None else _code("--currency", currency)
+        self.rules, self.objectives = WrittenRules.of(rules), checked_objectives(objectives)
+        self.fills = _fills(fill or {}, demand, self.rules.criteria(self.objectives))
+        self.where = {str(name): listed(values) for name, values in (where or {}).items()}
+        self.build = None if build is None else _positive("--build", build)
+        self.rates = _rates(rates or {}, self.currency)
+        self.as_of = date.today() if as_of is None else given_day("--as-of", as_of)
 
 
 def _fills(
@@ -90,20 +70,27 @@ def _fills(
             faults.append(f"{option}: {column} is given twice; keep one.")
         else:
             try:
-                values[column] = parse_number(columns[column], str(value).strip())
-            except NumberError as error:
-                faults.append(f"{option}: {shown(str(value))} {error}.")
+                values[column] = _number(option, columns[column], value)
+            except InputError as error:
+                faults += error.problems
     if faults:
         raise InputError(*faults)
     return values
 
 
-def _positive(option: str, value: Number) -> Decimal:
+def _number(option: str, column: Column, value: Number) -> Decimal:
+    typed = taken_apart(text := str(value).strip())
     try:
-        number = parse_number(Column(option, Kind.NUMBER), str(value).strip())
+        if typed and "," in typed.digits:
+            advice = "write it with a decimal point, and no thousands separators"
+            raise NumberError(f"has a comma; {advice}")
+        return number_value(column, text, typed, ".")
     except NumberError as error:
         raise InputError(f"{option}: {shown(str(value))} {error}.") from None
-    if not number:
+
+
+def _positive(option: str, value: Number) -> Decimal:
+    if not (number := _number(option, Column(option, Kind.NUMBER), value)):
         raise InputError(f"{option}: {shown(str(value))} must be above 0.")
     return number
 
@@ -124,14 +111,3 @@ def _rates(given: Mapping[str, Number], target: str | None) -> dict[str, Decimal
             f"--rate {target}: a rate is the value of one unit in {target}, so this is 1."
         )
     return rates
-
-
-def _day(given: date | str | None) -> date:
-    if given is None:
-        return date.today()
-    if isinstance(given, date):
-        return given.date() if isinstance(given, datetime) else given
-    [days] = possible_dates([str(given)]).values()
-    if len(days) != 1:
-        raise InputError(f"--as-of {given}: write the date as 2024-12-31.")
-    return days.pop()

@@ -31,7 +31,7 @@ from sourcefront._sourcing.files.quotes.demands import (
 )
 from sourcefront._sourcing.files.quotes.offer_values import OfferValues
 from sourcefront._sourcing.files.quotes.prices import NetPrices, doubt_prices
-from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions, quote_options
+from sourcefront._sourcing.files.quotes.quote_options import QuoteOptions
 from sourcefront._sourcing.files.quotes.vocabulary import is_extension
 from sourcefront._sourcing.files.quotes.void_rows import find_void_rows
 from sourcefront._sourcing.files.rules import WrittenRules
@@ -136,7 +136,7 @@ def read_quotes(
             award. One error lists them all, each with its cell and what settles it. What is left
             out as no offer is counted in an `InputWarning`.
     """
-    options = quote_options(
+    options = QuoteOptions(
         demand=demand,
         fill=fill,
         side_by_side=side_by_side,
@@ -175,8 +175,8 @@ def quote_rows(source: Source, choices: ReadingChoices, options: QuoteOptions) -
         sheets.grids = [grid for grid in sheets.grids if grid.source != demands.cells.source]
     tables = shapes.quote_tables(sheets, choices, options, demands.units if demands else ())
     quoted = [(table.texts("component"), table.texts("supplier")) for table in tables]
-    quotes = QuoteRows(source.name, tables, demands, quoted, list(_shape_steps(sheets, tables)))
-    if not all(column in table.columns for table in tables for column in QUOTES.required):
+    quotes = QuoteRows(source.name, tables, demands, quoted, list(_shape_steps(tables)))
+    if not all(table.is_complete for table in tables):
         return quotes
     if where:
         # A condition on a column that only the demands have is for them alone.
@@ -213,7 +213,7 @@ def instance_from(quotes: QuoteRows, options: QuoteOptions, time_model: str) -> 
     cells = Cells(*tables, without=void, converts=True)
     for column in QUOTES.required:
         cells.require(column, among=None if column in QUOTES.keys else ())
-    if not all(column in table.columns for table in tables for column in QUOTES.required):
+    if not all(table.is_complete for table in tables):
         # The other faults are listed too, so that one round of mending will do.
         for column in QUOTES.numbers:
             cells.numbers(column)
@@ -353,7 +353,7 @@ def _size(tables: Sequence[TextTable]) -> int:
     return sum(len(table.rows) for table in tables)
 
 
-def _shape_steps(sheets: shapes.Sheets, tables: Sequence[TextTable]) -> Iterator[str]:
+def _shape_steps(tables: Sequence[TextTable]) -> Iterator[str]:
     if (count := len({table.grid.source for table in tables})) > 1:
         yield f"{count:,} files or sheets are read as one table."
     named = [t for t in tables if "supplier" in t.columns and not t.heading("supplier")]
@@ -379,9 +379,7 @@ def _doubt_what_is_unread(
     suppliers = list(set(cells.texts("supplier")))
     for table in cells.tables:
         notes.doubt_notes(table, suppliers, options.as_of)
-        notes.doubt_comments(table, options.as_of)
     measures.doubt_measures(cells.tables, demands.measures)
-    measures.doubt_counted_needs(cells.tables, demands.measures)
     if any(table.unread() for table in cells.tables):
         quoted = (float(price or 0) for price in values.columns["unit_price"])
         needs = (float(demands.units.get(name, 1)) for name in cells.texts("component"))
@@ -393,6 +391,7 @@ def _doubt_what_is_unread(
 def _able_to_win(offers: Sequence[Offer], instance: Instance) -> list[int]:
     able = [n for n, offer in enumerate(offers) if offer.max_order != 0 != offer.stock]
     if not instance.rules:
+        # Asking the rules would load NumPy.
         return able
     barred = {name: instance.rules.of_component(name).exclude or () for name in instance.demand}
     return [n for n in able if offers[n].supplier not in barred[offers[n].component]]

@@ -19,7 +19,7 @@ from sourcefront._sourcing.files.tables.framing import frame
 from sourcefront._sourcing.files.tables.header import find_header, numbers_lines
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, letters
 from sourcefront._sourcing.files.tables.numbers import rough_count, rough_value
-from sourcefront._sourcing.files.tables.reading import choose_sheet, header_fit
+from sourcefront._sourcing.files.tables.reading import choose_sheet, expecting
 from sourcefront._sourcing.files.tables.table import (
     Doubt,
     Extract,
@@ -60,8 +60,7 @@ def read_quote_source(
 ) -> Source:
     """The demands may lie in the folder of quotes."""
     others = [] if options.demands is None else [options.demands]
-    members = [layout.json_member for layout in layouts] + [PLAN.json_member, "points"]
-    return read_source(path, header_fit(layouts, choices), others, members)
+    return read_source(path, expecting(layouts, choices, PLAN.json_member, "points"), others)
 
 
 def quote_sheets(source: Source, choices: ReadingChoices, options: QuoteOptions) -> Sheets:
@@ -86,9 +85,8 @@ def quote_sheets(source: Source, choices: ReadingChoices, options: QuoteOptions)
             grid, _, notes = choose_sheet(file, quote_layouts(options), choices, source.is_folder)
             grids = [grid]
             sheets.notes += notes
-        for grid in grids:
-            if source.is_folder or not every:
-                grid.name = file.stem
+        for grid in grids if source.is_folder or not every else ():
+            grid.name = file.stem
         sheets.grids += grids
     return sheets
 
@@ -138,7 +136,7 @@ def quote_tables(
         if table.layout is SUPPLIER_QUOTES and "supplier" not in table.columns:
             _name_supplier(table, is_alone=len(tables) == 1 and not sheets.is_several)
         table.layout = QUOTES
-        if all(column in table.columns for column in QUOTES.required):
+        if table.is_complete:
             _doubt_line_numbers(table)
             _split_minimum_and_multiple(table)
             _unfold_breaks(table)
@@ -193,9 +191,8 @@ def _name_supplier(table: TextTable, is_alone: bool) -> None:
             table.columns["supplier"] = FoundColumn(position)
             return
         if competes or (_MAY_NAME_SUPPLIER.fullmatch(said) and any(cells)):
-            options = option("column", f"supplier={heading}"), option("ignore", heading)
             cause = "may be a supplier, as there is no column supplier"
-            table.doubt(table.rows, position, cause, "", *options)
+            table.doubt_unread(table.rows, position, cause, "supplier")
     titles = (" ".join(cells).strip() for _, cells in table.titles_and_notes)
     is_unnamed = not table.extract and _UNNAMED_SHEET.fullmatch(table.name)
     name = next(filter(is_no_bidder, titles), "") if is_unnamed and not is_alone else ""

@@ -263,7 +263,7 @@ def doubt_unread_columns(
                 row: terms[key] for row in rows if (key := (row[position], dates[row])) in terms
             }
             cause = "looks like a term of the offer, and is not read. If it holds, correct the row"
-            table.doubt(noted, position, cause, "", option("ignore", table.title(position)))
+            table.doubt_unread(noted, position, cause)
 
 
 def _term_of(table: TextTable, position: int) -> Term | None:

@@ -58,15 +58,11 @@ def find_void_rows(tables: Sequence[TextTable], options: QuoteOptions) -> list[s
         for name in table.columns.keys() & {"valid_from", "valid_until", "currency"}:
             _repeat_for_further_rows(table, table.columns[name].position)
         find_cancelled(table)
-        if no_bidders:
-            pairs = zip(table.rows, table.texts("supplier"), strict=True)
-            table.void |= {r: f"{shown(n)} is no bidder" for r, n in pairs if n in no_bidders}
+        pairs = zip(table.rows, table.texts("supplier"), strict=True)
+        table.void |= {r: f"{shown(n)} is no bidder" for r, n in pairs if n in no_bidders}
         _find_unpriced(table, "unit_price" in options.fills)
         _find_out_of_date(table, options.as_of)
-        reasons: dict[str, list[Row]] = {}
-        for row in filter(table.void.__contains__, table.rows if table.void else ()):
-            reasons.setdefault(table.void[row], []).append(row)
-        for reason, rows in reasons.items():
+        for reason, rows in table.void_by_reason().items():
             counts[reason] = counts.get(reason, 0) + len(rows)
             names = (rows[0][table.columns[key].position] for key in table.layout.keys)
             offer = " from ".join(map(shown, filter(None, names)))

@@ -80,24 +80,18 @@ def result_from_document(document: Document) -> Result:
     _expect((status == "infeasible") == (front.plans.size == 0), "its status belies its points")
     _expect(stopped_by is None or stopped_by in get_args(StoppedBy), "stopped_by is unknown")
     _expect(gap is None or gap >= 0, "its gap is negative")
-    method, message = str(document["method"]), str(document["message"])
-    evolution = Evolution(**document["evolution"]) if document.get("evolution") else None
-    service = Service(**document["service"]) if document.get("service") else None
-    seconds = float(document["seconds"])
-    stages = tuple(Stage(**stage) for stage in document.get("stages", ()))
-    uncovered = tuple(Uncovered(**each) for each in document.get("uncovered", ()))
     return Result(
         front,
         status,
-        method,
+        str(document["method"]),
         gap,
-        message,
+        str(document["message"]),
         stopped_by,
-        seconds,
-        evolution,
-        service,
-        stages,
-        uncovered,
+        float(document["seconds"]),
+        Evolution(**document["evolution"]) if document.get("evolution") else None,
+        Service(**document["service"]) if document.get("service") else None,
+        tuple(Stage(**stage) for stage in document.get("stages", ())),
+        tuple(Uncovered(**each) for each in document.get("uncovered", ())),
     )
 
 

@@ -15,15 +15,13 @@ from sourcefront._core.errors import InputError, InputWarning
 from sourcefront._core.limits import MAX_TABLE_MEGABYTES
 from sourcefront._core.text import decoded, read_bytes, source_name
 from sourcefront._core.versioned_json import MAX_RESULT_MEGABYTES, START_LENGTH
-from sourcefront._sourcing.files.results.stored import (
-    STORED_RESULT,
-    parse_result,
-)
+from sourcefront._sourcing.files.grids.sources import parse_file
+from sourcefront._sourcing.files.results.stored import STORED_RESULT, parse_result
 from sourcefront._sourcing.files.results.value_tables import read_values
 from sourcefront._sourcing.files.table_kinds import FRONT
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import ReadingChoices
-from sourcefront._sourcing.files.tables.reading import parse_table
+from sourcefront._sourcing.files.tables.reading import choose_sheet, expecting, table_of
 from sourcefront._sourcing.files.tables.table import TextTable
 from sourcefront._sourcing.model.criteria import PAID
 from sourcefront._toolkit.fronts.front import Status
@@ -69,7 +67,8 @@ def _from_table(
     # A workbook, or --column, can only mean cost and time.
     of_costs = bool(choices.headings) or content.startswith(b"PK")
     try:
-        table = parse_table(source, content, [FRONT], choices)
+        file = parse_file(source, content, expecting([FRONT], choices))
+        table = table_of(*choose_sheet(file, [FRONT], choices), choices)
         of_costs = of_costs or set(FRONT.required) <= set(table.columns)
         if of_costs and usual != COST_AND_TIME:
             return read_values(source, content, usual, choices.decimal_mark)
@@ -95,11 +94,8 @@ def _costs_and_times(table: TextTable, content: bytes) -> GivenFront:
             "name them all with --objectives."
         )
         warnings.warn(message, InputWarning, stacklevel=1)
-    document = (
-        json.loads(decoded(source, content, "Save it as JSON")[0])
-        if table.grid.form == "JSON"
-        else None
-    )
+    is_json = table.grid.form == "JSON"
+    document = is_json and json.loads(decoded(source, content, "Save it as JSON")[0])
     status = document.get("status") if isinstance(document, dict) else None
     known = status if status in get_args(Status) else None
     return GivenFront(points, status=known, objectives=COST_AND_TIME)

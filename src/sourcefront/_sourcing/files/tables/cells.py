@@ -61,10 +61,6 @@ class Cells:
     def faultless(self) -> bool:
         return not any(table.faults for table in self.tables)
 
-    @cached_property
-    def row_numbers(self) -> list[int]:
-        return [row.number for row in self.rows]
-
     def gathered(self, of_table: Callable[[TextTable, list[Row]], Iterable[_T]]) -> list[_T]:
         """From a value for each row of each table, one list."""
         return list(chain.from_iterable(of_table(*part) for part in self._parts.items()))
@@ -109,10 +105,7 @@ class Cells:
                         own or named[r[position]] for own, r in zip(beside, rows, strict=True)
                     ]
             default = getattr(found.unit, kind)
-            if any(said.values()) or any(beside):
-                units += [said.get(t) or b or default for t, b in zip(texts, beside, strict=True)]
-            else:
-                units += [default] * len(texts)
+            units += [said.get(t) or b or default for t, b in zip(texts, beside, strict=True)]
         return units
 
     def one_unit(self, kind: Kind) -> str | None:
@@ -157,6 +150,19 @@ class Cells:
         for index in () if all(texts) else range(self.size) if among is None else among:
             if not texts[index] and column in self.owners[index].columns:
                 self.fault(index, column, "the cell is empty. Fill it in, or delete the row")
+
+    def first_given(
+        self, column: str, keys: Sequence[_T], values: Values, advice: Callable[[int], str]
+    ) -> dict[_T, int]:
+        """For each key, the first row that fills the cell. A later one that differs is a fault."""
+        texts, firsts = self.texts(column), dict[_T, int]()
+        for index in filter(texts.__getitem__, range(self.size)):
+            first = firsts.setdefault(keys[index], index)
+            if values[first] != values[index] and None not in (values[first], values[index]):
+                both = f"{shown(texts[index])} conflicts with {shown(texts[first])}"
+                reason = f"{both} in {self.row_name(first, index)}. {advice(index)}"
+                self.fault(index, column, reason)
+        return firsts
 
     def place(self, index: int, column: str) -> str:
         table, number = self.owners[index], self.rows[index].number
@@ -224,9 +230,8 @@ class Cells:
 
     def _as_text(self, table: TextTable, texts: list[str]) -> list[Typed]:
         """The distinct numbers that are held as text."""
-        if table.grid.typed:
-            texts = [text for text in texts if not isinstance(text, Stored)]
-        return list(filter(None, map(self._taken_apart, set(texts))))
+        distinct = {text for text in texts if not isinstance(text, Stored)}
+        return list(filter(None, map(self._taken_apart, distinct)))
 
     def _values(self, table: TextTable, column: Column, texts: list[str], start: int) -> Values:
         """Each distinct cell is read once."""

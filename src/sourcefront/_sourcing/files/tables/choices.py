@@ -14,6 +14,7 @@ from sourcefront._sourcing.files.tables.layout import (
     Match,
     letters,
     nearest,
+    nearest_hint,
 )
 from sourcefront._sourcing.model.columns import accepted_kinds
 
@@ -65,12 +66,11 @@ class ReadingChoices:
         ]
         unseen = self.ignore.keys() - self.seen_headings.keys()
         headings += [("--ignore: no table", self.ignore[key]) for key in sorted(unseen)]
-        faults = []
-        for subject, heading in headings:
-            near = nearest(heading, self.seen_headings.values(), 0.5)
-            hint = f"; the nearest is {shown(near)}" if near else ""
-            faults.append(f"{subject} has the heading {shown(heading)}{hint}.")
-        return faults + [
+        seen = self.seen_headings.values()
+        return [
+            f"{subject} has the heading {shown(heading)}{nearest_hint(heading, seen)}."
+            for subject, heading in headings
+        ] + [
             f"--sheet: no workbook has its table on a sheet {shown(sheet)}."
             for sheet in self.sheets
             if sheet not in self.used_sheets

@@ -5,7 +5,6 @@ from collections.abc import Container
 from itertools import pairwise, zip_longest
 
 from sourcefront._core.errors import InputError
-from sourcefront._core.limits import MAX_CELLS, check_limit
 from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.grids.grid import Coded, Grid, Record, Unusable
 from sourcefront._sourcing.files.grids.units import unit_of, words
@@ -51,12 +50,11 @@ def frame(
         table.remarks.append(f"Row {body[0][0]} is a part of the header.")
         table.headings = _with_units(table, body.pop(0)[1])
     rivals = header.assign_columns(table, body)
-    check_limit(grid.source, len(body) * len(table.headings), MAX_CELLS, "cells")
     _drop_footnotes(table, body, names)
     _add_rows(table, top, body)
     titles = map(table.title, range(len(table.headings)))
     choices.seen_headings |= {letters(title): title for title in titles}
-    if all(column in table.columns for column in layout.required):
+    if table.is_complete:
         spanning = _spanning_keys(table)
         drop_totals(table, spanning)
         for key in layout.keys:
@@ -127,7 +125,6 @@ def _add_rows(table: TextTable, top: list[str], body: list[Record]) -> None:
     if not delimiter:
         # In a sheet no value can have slipped, so one beyond the header merely has no heading.
         widest = max((len(cells) for _, cells in body), default=0)
-        check_limit(table.grid.source, len(body) * widest, MAX_CELLS, "cells")
         table.headings += [""] * (widest - len(table.headings))
     width, long, repeats = len(table.headings), [], []
     for number, cells in body:
@@ -191,12 +188,8 @@ def _spanning_keys(table: TextTable) -> list[str]:
     if len(table.layout.keys) < 2:
         return []
     component, supplier = (table.columns[key].position for key in table.layout.keys)
-    grouped = supplier < component and not _repeats(table, supplier)
-    return ["supplier", "component"] if grouped else ["component"]
-
-
-def _repeats(table: TextTable, position: int) -> bool:
-    return any(one[position] == two[position] != "" for one, two in pairwise(table.rows))
+    repeats = any(one[supplier] == two[supplier] != "" for one, two in pairwise(table.rows))
+    return ["supplier", "component"] if supplier < component and not repeats else ["component"]
 
 
 def _resolve_dittos(table: TextTable, key: str) -> None:
@@ -278,16 +271,12 @@ def _hand_down_caption(table: TextTable, above: Row, row: Row) -> bool:
 def _drop_section_titles(table: TextTable, names: Container[str]) -> None:
     """Rows with one cell of text, in the table's first column, above a row with more."""
     first = next(position for position, heading in enumerate(table.headings) if heading)
-    numbers, empty = _number_positions(table), len(table.headings) - 1
-    if first in numbers:
+    empty = len(table.headings) - 1
+    if first in _number_positions(table):
         return
-    # Most rows are ruled out by one cell, with no need to count them all.
-    other = min(numbers, default=None)
-    sparse = (row for row in table.rows if other is None or not row[other])
-    lone = {row for row in sparse if row.count("") == empty and row[first]}
-    lone = {row for row in lone if not _is_named(table, row, names)}
-    pairs = pairwise(table.rows if lone else ())
-    titles = [row for row, below in pairs if row in lone and below not in lone]
+    sparse = (row for row in table.rows if row.count("") == empty and row[first])
+    lone = {row for row in sparse if not _is_named(table, row, names)}
+    titles = [row for row, below in pairwise(table.rows) if row in lone and below not in lone]
     table.titles_and_notes += [(row.number, row) for row in titles]
     table.drop_rows(titles, "is the title of a section")
 

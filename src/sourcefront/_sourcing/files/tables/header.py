@@ -132,9 +132,9 @@ def doubt_rivals(table: TextTable, rivals: dict[str, list[int]]) -> None:
                 is_alike = is_alike or first == column
             else:
                 is_alike = column not in table.layout.numbers or all(a == b for a, b in pairs)
-            table.settled.update([] if is_alike else [position])
             if is_alike:
                 continue
+            table.settled.add(position)
             both = f"{shown(first)} (column {table.letter(table.columns[column].position)})"
             both += f" and {shown(second)} (column {table.letter(position)})"
             if letters(first) == letters(second):
@@ -159,11 +159,9 @@ def doubt_misspellings(table: TextTable) -> None:
             continue
         # A cost, a time or a discount that all rivals share favours none of them.
         is_relative = column.kind in (Kind.MONEY, Kind.TIME) or name == "discount"
-        rows = {row: {row[position]} if is_relative else BY_ITSELF for row in table.rows}
-        options = option("column", f"{name}={heading}"), option("ignore", heading)
-        cause = f"is not read, but its heading is nearly {name}"
-        filled = {row: own for row, own in rows.items() if row[position]}
-        table.doubt(filled, position, cause, "", *options)
+        filled = (row for row in table.rows if row[position])
+        rows = {row: {row[position]} if is_relative else BY_ITSELF for row in filled}
+        table.doubt_unread(rows, position, f"is not read, but its heading is nearly {name}", name)
         table.settled.add(position)
 
 

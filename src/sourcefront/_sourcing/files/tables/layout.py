@@ -9,6 +9,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
+from sourcefront._core.wording import shown
 from sourcefront._sourcing.files.grids.units import Unit, is_currency, is_unit_word, unit_of, words
 from sourcefront._sourcing.model.columns import PRICE_PER, Column
 
@@ -175,3 +176,9 @@ def nearest(name: str, known: Iterable[str], likeness: float = 0.7) -> str:
     by_letters = {letters(candidate): candidate for candidate in known}
     found = difflib.get_close_matches(letters(name[:MAX_HEADING]), by_letters, 1, likeness)
     return by_letters[found[0]] if found else ""
+
+
+def nearest_hint(name: str, headings: Iterable[str]) -> str:
+    """The end of a message about a heading that is not there."""
+    near = nearest(name, filter(None, headings), 0.4)
+    return f"; the nearest is {shown(near)}" if near else ""

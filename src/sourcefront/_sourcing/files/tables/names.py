@@ -29,8 +29,7 @@ def check_names(cells: Cells, column: str, across_components: bool = True) -> No
     if is_supplier:
         first: dict[str, str] = {}
         spellings = {name: first.setdefault(folded(name), name) for name in dict.fromkeys(texts)}
-        if len(first) < len(spellings):
-            texts[:] = map(spellings.__getitem__, texts)
+        texts[:] = map(spellings.__getitem__, texts)
     first, doubts = {}, {}
     for name in dict.fromkeys(texts):
         plain = plain_name(_firm(name, spellings) if is_supplier else name)

@@ -108,14 +108,6 @@ def shown_mark(numbers: Iterable[Typed]) -> str | None:
     return None if not seen else "." if lead >= 0 else ","
 
 
-def parse_number(column: Column, cell: str) -> Decimal:
-    """The value of an option, which has a decimal point and no thousands separators."""
-    typed = taken_apart(cell)
-    if typed and "," in typed.digits:
-        raise NumberError("has a comma; write it with a decimal point, and no thousands separators")
-    return number_value(column, cell, typed, ".")
-
-
 def number_value(
     column: Column, cell: str, typed: Typed | None, mark: str | None, in_percent: bool = False
 ) -> Decimal:
@@ -123,15 +115,11 @@ def number_value(
     if typed is None:
         raise NumberError(_why_no_number(column, cell))
     unit, stored = typed.unit, isinstance(cell, Stored)
-    if (
-        unit is not _NO_UNIT
-        and column.kind is not Kind.ANY_UNIT
-        and (
-            (unit.percent and column.kind is not Kind.SHARE)
-            or (unit.time and column.kind is not Kind.TIME)
-            # A currency format is often dragged over a whole sheet.
-            or (unit.currency and column.kind is not Kind.MONEY and not stored)
-        )
+    if column.kind is not Kind.ANY_UNIT and (
+        (unit.percent and column.kind is not Kind.SHARE)
+        or (unit.time and column.kind is not Kind.TIME)
+        # A currency format is often dragged over a whole sheet.
+        or (unit.currency and column.kind is not Kind.MONEY and not stored)
     ):
         raise NumberError(f"is not a plain number; its unit does not fit {column.name}")
     value = Decimal(typed.digits if stored else _plain_digits(typed, mark))

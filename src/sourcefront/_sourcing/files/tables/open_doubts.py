@@ -63,14 +63,16 @@ def _open_doubts(tables: Sequence[TextTable], contests: Iterable[Rivals] | None)
     contest_of = {row: rivals for rivals in contests for row in rivals}
     messages: list[str] = []
     for options, group in groups.items():
-        readings = {row: own for _, doubt in group for row, own in doubt.rows.items()}
+        every = [pair for _, doubt in group for pair in doubt.rows.items()]
+        # What matters by itself is not outweighed by another doubt that all rivals share.
+        readings = dict(every) | {row: own for row, own in every if not own}
         deciding = _deciding_rows(readings, contest_of)
         # Of each cause, the first cell is named.
         firsts: dict[object, str] = {}
         for table, doubt in group:
             rows = [row for row in doubt.rows if row in deciding]
             key = doubt.kind if rows and doubt.position is not None else doubt.cause
-            if (rows or not doubt.rows) and key not in firsts:
+            if (rows or not doubt.rows) and doubt.cause and key not in firsts:
                 count = len(deciding) if key == doubt.kind else len(rows)
                 firsts[key] = _message(table, doubt, rows[:1], count, options)
         messages += firsts.values()

@@ -6,14 +6,13 @@ from sourcefront._core.atomic import STANDARD_INPUT
 from sourcefront._core.errors import InputError
 from sourcefront._core.names import folded
 from sourcefront._core.wording import shown, some_names
-from sourcefront._sourcing.files.grids.delimited import HeaderFit
 from sourcefront._sourcing.files.grids.grid import Grid
-from sourcefront._sourcing.files.grids.sources import TableFile, TableInput, parse_file, read_file
+from sourcefront._sourcing.files.grids.sources import Expected, TableFile, TableInput, read_file
 from sourcefront._sourcing.files.tables.cells import Cells
 from sourcefront._sourcing.files.tables.choices import EVERY_SHEET, ReadingChoices
 from sourcefront._sourcing.files.tables.framing import frame
 from sourcefront._sourcing.files.tables.header import find_header, layout_fit
-from sourcefront._sourcing.files.tables.layout import Layout, letters, nearest
+from sourcefront._sourcing.files.tables.layout import Layout, letters, nearest_hint
 from sourcefront._sourcing.files.tables.table import Note, Row, TextTable
 
 # For each column or heading, the values that a row may have.
@@ -27,16 +26,7 @@ def read_cells(path: TableInput, layout: Layout, choices: ReadingChoices) -> Cel
 
 def read_table(path: TableInput, layouts: Sequence[Layout], choices: ReadingChoices) -> TextTable:
     """Every column, known or not, as text, under the one of `layouts` that fits best."""
-    members = [layout.json_member for layout in layouts]
-    file = read_file(path, layouts[0].kind, header_fit(layouts, choices), members)
-    return table_of(*choose_sheet(file, layouts, choices), choices)
-
-
-def parse_table(
-    source: str, content: bytes, layouts: Sequence[Layout], choices: ReadingChoices
-) -> TextTable:
-    members = [layout.json_member for layout in layouts]
-    file = parse_file(source, content, header_fit(layouts, choices), members)
+    file = read_file(path, layouts[0].kind, expecting(layouts, choices))
     return table_of(*choose_sheet(file, layouts, choices), choices)
 
 
@@ -46,20 +36,22 @@ def table_of(
     """Without the rows that are struck through."""
     table = frame(grid, layout, choices)
     table.notes += notes
-    leave_out(table, list(table.void), "it is struck through")
+    leave_out_void(table)
     return table
 
 
-def leave_out(table: TextTable, rows: Sequence[Row], reason: str) -> None:
-    if rows:
-        table.notes.append(
-            Note(table.place(rows[0].number), f"left out, as {reason}", len(rows), of_rows=True)
-        )
-        table.drop_rows(rows)
+def leave_out_void(table: TextTable) -> None:
+    for reason, rows in table.void_by_reason().items():
+        place = table.place(rows[0].number)
+        table.notes.append(Note(place, f"left out, as {reason}", len(rows), of_rows=True))
+    table.drop_rows(table.void)
 
 
-def header_fit(layouts: Sequence[Layout], choices: ReadingChoices) -> HeaderFit:
-    return lambda records: max(layout_fit(records, layout, choices) for layout in layouts)
+def expecting(layouts: Sequence[Layout], choices: ReadingChoices, *members: str) -> Expected:
+    return Expected(
+        lambda records: max(layout_fit(records, layout, choices) for layout in layouts),
+        [*(layout.json_member for layout in layouts), *members],
+    )
 
 
 def check_one_standard_input(paths: Iterable[object]) -> None:
@@ -128,8 +120,7 @@ def keep_matching(tables: Collection[TextTable], where: Conditions) -> None:
         wanted, present = set(map(folded, values)), dict[str, str]()
         for table in tables:
             if (position := position_of(table, name)) is None:
-                near = nearest(name, table.headings, 0.5)
-                hint = f"; the nearest is {shown(near)}" if near else ""
+                hint = nearest_hint(name, table.headings)
                 faults.append(f"--where {name}: {table.grid.source} has no such column{hint}.")
                 continue
             cells = table.cells(position) if "" in wanted else spanning_cells(table, position)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sourcefront._core.wording import and_more, shown
 from sourcefront._sourcing.files.grids.grid import Grid, Record, column_letter
 from sourcefront._sourcing.files.grids.units import Unit
-from sourcefront._sourcing.files.tables.choices import ReadingChoices
+from sourcefront._sourcing.files.tables.choices import ReadingChoices, option
 from sourcefront._sourcing.files.tables.layout import Fit, Layout, letters
 
 
@@ -107,6 +107,10 @@ class TextTable:
         """The supplier's, where no column gives it."""
         return self.extract.supplier if self.extract else self.grid.name
 
+    @property
+    def is_complete(self) -> bool:
+        return all(column in self.columns for column in self.layout.required)
+
     def unread(self) -> list[tuple[int, str]]:
         """The position and heading of each column that is neither read nor ignored."""
         used = {column.position for column in self.columns.values()} | self.settled
@@ -156,6 +160,17 @@ class TextTable:
         """About these rows, if there are any. They may come with their `Readings`."""
         if own := rows if isinstance(rows, Mapping) else dict.fromkeys(rows, BY_ITSELF):
             self.doubts.append(Doubt(own, position, cause, kind, options))
+
+    def doubt_unread(self, rows: Iterable[Row], position: int, cause: str, *columns: str) -> None:
+        """It is settled by reading the cells as one of these columns, or by ignoring them."""
+        named = (option("column", f"{column}={self.title(position)}") for column in columns)
+        self.doubt(rows, position, cause, "", *named, option("ignore", self.title(position)))
+
+    def void_by_reason(self) -> dict[str, list[Row]]:
+        reasons: dict[str, list[Row]] = {}
+        for row in filter(self.void.__contains__, self.rows):
+            reasons.setdefault(self.void[row], []).append(row)
+        return reasons
 
     def sheet_position(self, position: int) -> int | None:
         """None for a supplier's column that was added in reading."""

@@ -57,8 +57,7 @@ class _Totals:
     def _suspect_rows(self) -> set[int]:
         rows = self._table.rows
         if not self._keys:
-            labelled = (n for n, row in enumerate(rows) if _LABEL.fullmatch(row[0]))
-            return set(labelled)
+            return {n for n, row in enumerate(rows) if _LABEL.fullmatch(row[0])}
         suspects = set()
         for position in self._keys:
             names = [row[position] for row in rows]
