@@ -57,7 +57,8 @@ def commands() -> Iterator[str]:
 
 def _options(command: click.Command) -> list[tuple[str, str]]:
     context = click.Context(command)
-    records = (each.get_help_record(context) for each in command.params)
+    options = (each for each in command.params if isinstance(each, click.Option))
+    records = (each.get_help_record(context) for each in options)
     return [own for own in records if own and not own[0].startswith("--format [text|csv|json]")]
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def pick(stored: str, choice: PlanChoice, out: str | None, orders: str | None, form: str) -> None:
     """Print one plan of RESULT, a file from solve --out.
 
-    With no choice it is the compromise: equal weights on cost and time, each scaled to the
+    With no choice it is the compromise: equal weights on the objectives, each scaled to the
     front's range.
     """
     from sourcefront._core.atomic import check_output

@@ -71,7 +71,8 @@ def solve(
 ) -> int:
     """Find every best trade-off between cost and time, or other --objectives, in TABLE.
 
-    TABLE is a CSV, TSV, xlsx or JSON file, or a bundled one such as example:case.
+    TABLE is a CSV, TSV or JSON file, a workbook, a folder of those, or a bundled table such as
+    example:case.
     """
     from sourcefront._cli.progress import showing_progress
     from sourcefront._core.atomic import check_output

@@ -60,7 +60,7 @@ def pareto_front(
             such as 0.001; `points` then thins the result. With 0, a linear program with two
             objectives gives its vertices and the `segments` between them.
         time_limit: Seconds for the whole call.
-        workers: Threads that share the solves of a complete front.
+        workers: Threads that share the solves of a complete front, or of a model's blocks.
         solver: "highs", or a name that Pyomo's SolverFactory knows.
         solver_options: The solver's own options, by name.
         seed: Of NSGA-II's random numbers; 0 by default.
