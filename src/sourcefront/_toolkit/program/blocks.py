@@ -225,10 +225,11 @@ def _settings(program: Program, links: list[Link], is_own: Flags) -> Floats:
         matrix = program.matrix[:, columns := np.append(columns, link.columns)]
         settings = settings[_meet(program, matrix, np.diff(matrix.indptr) == lengths, settings)]
     if len(settings := settings[_meet(program, matrix, is_own, settings)]) > _MOST_SETTINGS:
-        return settings[:0]
+        return np.empty((0, len(columns)))
     helps = np.isfinite(program.lower).astype(float) - np.isfinite(program.upper)
     room: Floats = settings @ (matrix.T @ (helps * ~is_own))
-    return settings[np.argsort(-room, kind="stable")]
+    loosest_first: Floats = settings[np.argsort(-room, kind="stable")]
+    return loosest_first
 
 
 def _meet(program: Program, matrix: Any, rows: Flags, settings: Floats) -> Any:

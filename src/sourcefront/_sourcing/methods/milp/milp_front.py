@@ -19,7 +19,7 @@ from sourcefront._sourcing.methods.milp.plan_search import (
 from sourcefront._sourcing.methods.outcome import Outcome
 from sourcefront._sourcing.model.evaluate import PlanFigures, evaluate_plans
 from sourcefront._sourcing.model.formulation.plan_model import PlanModel
-from sourcefront._sourcing.model.plans import PlanSet
+from sourcefront._sourcing.model.plans import PlanSet, Runs
 from sourcefront._sourcing.model.problem import Problem
 from sourcefront._toolkit.exact.epsilon.epsilon_front import EpsilonResult, epsilon_front, stopped
 from sourcefront._toolkit.exact.exact_front import exact_front
@@ -100,7 +100,7 @@ def _from_scratch(
         stop = StoppedError(watch.stop_reason or reason, _in_brackets(str(error)))
         return _listed(problem, stopped(search.found.in_order(), stop))
     kept = np.flatnonzero(limits.allow(front.values))
-    runs = []
+    runs: list[Runs] = []
     for columns in search.plans.quantities:
         quantities = values_of(front._solutions.rows, columns)[kept].round().astype(np.int64)
         runs += PlanSet.from_quantities([quantities]).components

@@ -113,9 +113,9 @@ class PlanProgram:
         program, limits = self.program, [self._model.pyomo.component(name) for name in _LIMITS]
         own = {id(row) for rows in limits if rows is not None for row in rows.values()}
         kept = np.flatnonzero([id(label) not in own for label in program.row_labels])
-        labels, matrix = [program.row_labels[row] for row in kept], program.matrix[kept]
-        sides = {"lower": program.lower[kept], "upper": program.upper[kept]}
-        return replace(program, matrix=matrix, row_labels=labels, **sides)
+        labels, matrix = [program.row_labels[row] for row in kept.tolist()], program.matrix[kept]
+        lower, upper = program.lower[kept], program.upper[kept]
+        return replace(program, matrix=matrix, row_labels=labels, lower=lower, upper=upper)
 
     def candidate(self, plan: Quantities) -> Candidate[Quantities] | None:
         figures = figures_if_allowed(self._model.problem, plan)

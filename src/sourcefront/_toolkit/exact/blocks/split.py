@@ -71,9 +71,8 @@ class Split:
             if (key := _key(own, versions)) not in distinct:
                 own, options = _with_totals(own)
                 added = (0, 0), (0, len(own.least) - len(columns))
-                weights, is_whole = (
-                    np.pad(table[:, columns], added) for table in (scales.weights, scales.is_whole)
-                )
+                weights = np.pad(scales.weights[:, columns], added)
+                is_whole = np.pad(scales.is_whole[:, columns], added)
                 own_scales = replace(scales, weights=weights, is_whole=is_whole)
                 solver = partial(new_solver, own, watch, options)
                 distinct[key] = Subproblem(

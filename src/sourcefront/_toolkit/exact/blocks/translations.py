@@ -69,4 +69,5 @@ class Translations:
         totals = (program.matrix @ x[rows].T).T
         excess = np.maximum(program.lower - totals, totals - program.upper)
         rows = rows[(excess <= _TOLERANCE).all(axis=1)]
-        return rows[nondominated_rows(values[rows])]
+        best: Ints = rows[nondominated_rows(values[rows])]
+        return best
