@@ -27,6 +27,7 @@ _MOST_ENTRIES = 4000
 _MOST_VISITS = 200
 _MOST_CELLS = 1_000_000
 _NEIGHBOURS = 8
+_MOST_DOUBLINGS = 20
 _LONGEST_CHAIN = 10
 # Far tighter than a solver's, so that it accepts every solution found here.
 _TOLERANCE = 1e-9
@@ -125,8 +126,19 @@ class LocalSearch:
                 chain = np.append(np.flatnonzero(made[:, states[left[0]]]), lasts[left[0]])
                 change = np.bincount(columns[chain], signs[chain], len(x)).astype(float)
                 if self._fit(change, slack):
-                    self._keep(x + change)
+                    self._keep(x + self._repeated(x, change, slack))
                 left = left[(values[left] < values[left[0]]).any(axis=1)]
+
+    def _repeated(self, x: Floats, change: Floats, slack: tuple[Floats, Floats]) -> Floats:
+        """A change that costs nothing is doubled while it fits, as a slack may be many steps."""
+        program, is_free = self._program, (self._scales.weights @ change <= 0).all()
+        for _ in range(_MOST_DOUBLINGS if is_free else 0):
+            further = x + 2 * change
+            is_within = ((program.least <= further) & (further <= program.most)).all()
+            if not (is_within and self._fit(2 * change, slack)):
+                break
+            change = 2 * change
+        return change
 
     def _keep(self, x: Floats) -> None:
         if candidate := self._scales.on_steps(x):
