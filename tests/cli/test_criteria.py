@@ -24,6 +24,16 @@ def write(rules, quotes=QUOTES):
     Path("r.toml").write_text(rules)
 
 
+def test_an_empty_cell_does_not_slip_past_a_groups_limit(cli):
+    rules = '[groups.Imports]\nwhere = { Origin = "CN" }\nmax_units = 1\n'
+    write(DUTY + rules, QUOTES + "Bolt,Dune,4,1,1,1,0,\n")
+    ran = cli("solve q.csv --rules r.toml")
+    assert ran.code == 2
+    assert "row 5" in ran.err
+    assert "--accept ungrouped" in ran.err
+    assert cli("solve q.csv --rules r.toml --accept ungrouped").code == 0
+
+
 def test_the_tutorial_answers_its_two_questions(cli):
     page = (REPOSITORY / "docs" / "tutorial-buyers.md").read_text(encoding="utf-8")
     page = page.partition("## Emissions and quality")[2]

@@ -426,6 +426,7 @@ DOUBT_KINDS = {
     "units": "Rivals' units of measure or of time are the same",
     "percent": "A deviation or a criterion with no % is not a percentage",
     "shared-stock": "A part that serves several components has its stock for each",
+    "ungrouped": "An offer with an empty cell under a group's heading is not in the group",
     "status": "An offer with an unknown status holds",
     "hidden": "Hidden rows and columns count",
     "struck": "A term that is struck through holds",

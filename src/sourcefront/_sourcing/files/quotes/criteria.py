@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from sourcefront._core.names import folded
-from sourcefront._core.wording import counted, shown, some_names
+from sourcefront._core.wording import shown, some_names
 from sourcefront._sourcing.files.grids.units import Unit, meanings, unit_of, words
 from sourcefront._sourcing.files.quotes.offer_values import OfferValues
 from sourcefront._sourcing.files.quotes.prices import NetPrices
@@ -93,11 +93,11 @@ def _check_cells(
             f"{group} asks. The cells are {listed}"
         )
     # Where every filled cell is the group's, an empty one plainly says no.
-    elif "" not in named and present.keys() - named and (empty := texts.count("")):
-        cells.table_note(
-            f"{shown(heading)} is empty in {counted(empty, 'row')}, which the group {group} "
-            "leaves out"
-        )
+    elif "" not in named and present.keys() - named:
+        cause = f"may or may not belong to the group {group}. Fill it in"
+        for table, row, text in zip(cells.owners, cells.rows, texts, strict=True):
+            if not text:
+                table.doubt([row], position_of(table, heading), cause, "ungrouped")
 
 
 def written_value(value: Decimal, heading: str) -> Decimal:
