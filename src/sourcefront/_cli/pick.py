@@ -60,8 +60,9 @@ def _write_orders(result: "Result", plan: "Plan", folder: str) -> str:
     files = write_orders(result, folder, plan=plan)
     rows = [(supplier, file.name) for supplier, file in files.items()]
     caption = (
-        f"Wrote {counted(len(rows), 'order')} to {folder}, in place of any earlier award. An order "
-        "leaves out what may be your own estimate, such as criteria and a rule's fixed cost."
+        f"Wrote {counted(len(rows), 'workbook')} to {folder}, in place of any earlier award. "
+        "An order leaves out what may be your own estimate, such as criteria and a rule's "
+        "fixed cost."
     )
     return plain_text([caption, Table.of_rows(["Supplier", "File"], rows)])
 

@@ -45,7 +45,7 @@ def test_an_order_holds_nothing_of_the_buyers_or_a_rivals(cli):
     options = "--rules rules.toml --currency EUR --rate USD=0.9137 --fill fixed_cost=654"
     assert cli(f"solve secret_quotes.csv {options} --out secret_result.json").code == 0
     ran = cli("pick secret_result.json --orders out/orders")
-    assert ran.code == 0 and "Wrote 3 orders" in ran.out and "Birch.xlsx" in ran.out
+    assert ran.code == 0 and "Wrote 3 workbooks" in ran.out and "Birch.xlsx" in ran.out
     names = ["Component", "Description", "Quantity", "Unit price"]
     assert order_rows("out/orders/Acme.xlsx") == [
         [*names, "Goods", "Transport and fixed", "Amount"],
