@@ -64,8 +64,8 @@ def test_verify_says_how_the_plan_stands_against_the_front(cli, plan):
     sf.write_plan({("Bolt", "Cheap"): 3, ("Bolt", "Quick"): 3, ("Nut", "Quick"): 2}, "plan.csv")
     ran = cli(f"verify example:tiny plan.csv --simulate 100 {PATIENT}")
     assert ran.code == 0
-    assert "13 -3 (-18.75%) 9.0 -0.5 (-5.26%)" in ran.prose
-    assert "16 none 4.0 -5.5 (-57.89%) 100.0%" in ran.prose
+    assert "13.00 -3.00 (-18.75%) 9.0 -0.5 (-5.26%)" in ran.prose
+    assert "16.00 none 4.0 -5.5 (-57.89%) 100.0%" in ran.prose
 
 
 def test_a_comparison_with_an_approximate_front_gives_its_gap(cli, plan, monkeypatch):

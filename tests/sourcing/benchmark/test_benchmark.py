@@ -116,7 +116,8 @@ def test_rank_tests_are_corrected_over_instances_and_name_the_better():
     assert [each.p_adjusted for each in tests] == pytest.approx([6 / 252, 6 / 252, 0.5])
     assert study.summaries[1].hypervolume_ratio.median == pytest.approx(0.92)
     text = " ".join(benchmark_text(study).split())
-    assert "b weak, strong 0.024 strong All instances weak, strong 0.5 undecided" in text
+    assert "b weak, strong 0.00 large 0.024 strong" in text
+    assert "All instances weak, strong 0.00 large 0.5 undecided" in text
 
 
 @pytest.mark.parametrize(
