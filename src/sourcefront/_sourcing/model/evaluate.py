@@ -75,8 +75,10 @@ def worst_case_units(component: Component, quantities: Ints) -> Floats:
     """Σ μ·x less the ⌊Γ⌋ largest d·x and the fraction of the next, for each row."""
     units = component.units(quantities)
     losses = units * component.yield_deviations
-    rank = np.argsort(np.argsort(-losses, axis=1), axis=1)
-    hit = np.clip(component.gamma - rank, 0, 1)
+    order, hit = (-losses).argsort(axis=1), np.empty(losses.shape)
+    hit[np.arange(len(hit))[:, None], order] = (component.gamma - np.arange(hit.shape[1])).clip(
+        0, 1
+    )
     worst: Floats = (units * (component.yield_means - hit * component.yield_deviations)).sum(axis=1)
     return worst
 
@@ -123,11 +125,13 @@ def evaluate_component(
         terms = problem.row_terms[component.name] = _RowTerms.of(problem, component)
     rows = [row for own in component.breaks for row in own]
     chosen = _breaks_that_apply(component, terms.limits[0], quantities)
-    rates, once = (own.astype(quantities.dtype)[:, chosen] for own in (terms.rates, terms.once))
+    rates, once = (
+        own.astype(quantities.dtype).take(chosen, 1) for own in (terms.rates, terms.once)
+    )
     once = (quantities != 0) * once
     spend, cost, work, *further = quantities * rates + once[:-1]
     worst = worst_case_units(component, quantities)
-    outside = outside_limits(terms.limits[:, chosen], quantities)
+    outside = outside_limits(terms.limits.take(chosen, 1), quantities)
 
     def shortfall(row: int) -> str:
         return (

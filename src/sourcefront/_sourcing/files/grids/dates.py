@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from dateutil.parser import parse
-
 from sourcefront._core.errors import InputError
 
 # A history's times of day are all different, and its days are not, so each day is parsed once.
@@ -49,6 +47,9 @@ def given_day(option: str, given: date | str) -> date:
 
 
 def _day(text: str, day_first: bool) -> date | None:
+    # Most tables have no dates, and the import would be a hundredth of a small solve.
+    from dateutil.parser import parse
+
     if serial := _SERIAL.fullmatch(text):
         return _SERIAL_ORIGIN + timedelta(int(serial[1]))
     numeric = _YEAR_LAST.fullmatch(text)
