@@ -72,7 +72,8 @@ def nsga2(toolbox: base.Toolbox, size: int, termination: Termination) -> Iterato
             offspring = toolbox.populate(births)  # Step 2: the initial population
         if offspring:
             for child, values in zip(offspring, toolbox.evaluate(offspring), strict=True):  # Step 3
-                child.fitness = Objectives(len(values))
+                if len(values) != len(child.fitness.weights):
+                    child.fitness = Objectives(len(values))
                 child.fitness.values = values
             # Steps 4, 5 and 9: nondominated sorting, crowding distance and elitist selection
             population = toolbox.select(distinct(population + offspring), size)
