@@ -58,7 +58,9 @@ def find_blocks(program: Program) -> Decomposition | None:
     links = _separating_last(pattern, possible_links(program))[::-1]
     best, least = None, _work(digits.sum(keepdims=True))[0]
     start_up = 0 if _may_have_a_long_front(program) else _START_UP
-    for chosen in (links[:count] for count in range(min(len(links), _MOST_LINKS), -1, -1)):
+    links = links[:_MOST_LINKS]
+    rows_of_links = [pattern[:, link.columns].indices for link in links]
+    for chosen in (links[:count] for count in range(len(links), -1, -1)):
         of_rows, of_columns = _components(pattern, _columns(chosen))
         sizes = np.bincount(of_columns[of_columns >= 0], digits[of_columns >= 0]).astype(float)
         if len(sizes) < 2 or sizes.max() > _LARGEST_SHARE * sizes.sum():
@@ -67,11 +69,15 @@ def find_blocks(program: Program) -> Decomposition | None:
                 break
             continue
         touched = np.zeros((len(chosen), len(sizes) + 1), dtype=bool)
-        for own, link in zip(touched, chosen, strict=True):
-            own[of_rows[pattern[:, link.columns].indices]] = True
+        for own, rows in zip(touched, rows_of_links, strict=False):
+            own[of_rows[rows]] = True
         # A level's values share most of their solves, so every link counts as one binary.
         each = _work(sizes) + start_up * (sizes + 4)
         work = each @ 2.0 ** touched[:, :-1].sum(axis=0)
+        # Listing the settings is slow, and sharing cannot spare a binary's.
+        binaries = sum(len(link.settings) == 2 for link in chosen)
+        if min(work, each.sum() * 2.0 ** (binaries + 1)) > least:
+            continue
         of_rows, directions = of_rows[: len(program.lower)], np.zeros(len(digits))
         if not len(settings := _settings(program, chosen, of_rows < 0)):
             for link in compress(chosen, touched[:, :-1].mean(axis=1) >= 0.5):
