@@ -76,9 +76,8 @@ def worst_case_units(component: Component, quantities: Ints) -> Floats:
     units = component.units(quantities)
     losses = units * component.yield_deviations
     order, hit = (-losses).argsort(axis=1), np.empty(losses.shape)
-    hit[np.arange(len(hit))[:, None], order] = (component.gamma - np.arange(hit.shape[1])).clip(
-        0, 1
-    )
+    by_rank = (component.gamma - np.arange(losses.shape[1])).clip(0, 1)
+    hit[np.arange(len(hit))[:, None], order] = by_rank
     worst: Floats = (units * (component.yield_means - hit * component.yield_deviations)).sum(axis=1)
     return worst
 
