@@ -52,6 +52,10 @@ def test_criteria_among_other_rules_give_the_front_of_brute_force(seed, objectiv
     assert_complete(*mixed_case(seed, objectives))
 
 
+def test_a_relaxation_whose_weighted_sum_is_zero():
+    assert_complete(*mixed_case(50, "cost,co2"))
+
+
 @pytest.mark.parametrize("seed", slow_from(1, 25))
 @pytest.mark.parametrize("objectives", ["cost,time,co2", "cost,co2,quality"])
 def test_three_objectives_among_other_rules_give_the_front_of_brute_force(seed, objectives):

@@ -59,7 +59,7 @@ class NodeRelaxation(NamedTuple):
     @property
     def size(self) -> float:
         """Of weighted cost and workload together, which is what a gap is a share of."""
-        return self.value + self.objective.price_of_limit(self.lagrangian.multipliers)
+        return max(self.value + self.objective.price_of_limit(self.lagrangian.multipliers), ZERO)
 
 
 class ColumnGeneration:
